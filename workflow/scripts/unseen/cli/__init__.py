@@ -1,0 +1,1 @@
+"""The `unseen` command: one module a subcommand."""

@@ -1,0 +1,57 @@
+"""What the subcommands have in common."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unseen.options.base import Options, opposite_of
+from unseen.options.kinds import Choice
+
+Command = Callable[..., Any]
+
+json_flag = click.option(
+    "--json", "as_json", is_flag=True, help="Print the result as JSON and nothing else."
+)
+out_option = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write the results to this folder.",
+)
+
+
+def with_options(*groups: type[Options]) -> Callable[[Command], Command]:
+    """Give a command a flag for every option. `Group.pick(keywords)` collects them again."""
+
+    def decorate(command: Command) -> Command:
+        for entry in reversed([entry for group in groups for entry in fields(group)]):
+            kind, text = entry.metadata["kind"], entry.metadata["help"]
+            if isinstance(kind, Choice):
+                text += f" [{'|'.join(kind.choices)}]"
+            if kind.arguments and entry.default is not None:
+                shown = entry.default if kind.arguments > 1 else [entry.default]
+                text += f" Default: {' '.join(map(str, shown))}."
+            flag = "/".join(f"--{name}" for name in (entry.name, opposite_of(entry)) if name)
+            shape: dict[str, Any] = (
+                {"nargs": kind.arguments, "metavar": kind.metavar}
+                if kind.arguments
+                else {"is_flag": True}
+            )
+            add = click.option(flag.replace("_", "-"), entry.name, default=None, help=text, **shape)
+            command = add(command)
+        return command
+
+    return decorate
+
+
+def print_json(content: object) -> None:
+    click.echo(json.dumps(content, indent=2, allow_nan=False))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning}")

@@ -1,0 +1,25 @@
+"""The one error that users are meant to see."""
+
+
+class InputError(ValueError):
+    """A file or an option can't be used.
+
+    The message names the file, the place in it, the cause and the remedy.
+
+    Parameters
+    ----------
+    problem
+        What is wrong and what to do about it, in whole sentences.
+    source
+        The file, or whatever else the input came from.
+    place
+        The row, column, cell or key.
+    """
+
+    def __init__(self, problem: str, source: object = None, place: str | None = None) -> None:
+        super().__init__(problem, source, place)
+        self.problem, self.source, self.place = problem, source, place
+
+    def __str__(self) -> str:
+        where = ", ".join(str(part) for part in (self.source, self.place) if part)
+        return f"{where}: {self.problem}" if where else self.problem

@@ -1,0 +1,137 @@
+"""The options of a fit."""
+
+from dataclasses import dataclass
+
+from unseen.errors import InputError
+from unseen.options.base import Options, option
+from unseen.options.kinds import Choice, Flag, Number, Pair, Quadrats, Whole
+
+MODELS = ("dr2005", "supercommunity", "finite", "unconditional", "logistic-normal")
+FINITE_MODELS = ("finite", "unconditional")
+MLE_MODELS = ("dr2005", "logistic-normal")
+MOST_SPECIES = 10**7
+
+_PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
+
+
+@dataclass(frozen=True)
+class FitOptions(Options):
+    """Which model to fit, with which priors, and how."""
+
+    model: str = option("dr2005", Choice(MODELS), "The model.")
+    method: str | None = option(
+        None,
+        Choice(("bayes", "mle")),
+        "Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.",
+    )
+    supercommunity: int | None = option(
+        None,
+        Whole(1, MOST_SPECIES),
+        "The upper bound on richness. Default: the species list's length, or else one large "
+        "enough not to matter.",
+    )
+    quadrats: int | dict[str, int] | None = option(
+        None,
+        Quadrats(),
+        "The size of a finite region, or of each stratum: 40, or inner=22,edge=18.",
+    )
+    prior: str | None = option(
+        None,
+        Choice(("jeffreys", "flat", "negbin")),
+        "The prior on richness. Default: jeffreys, or negbin when prior_mean is given.",
+    )
+    prior_mean: float | None = option(None, Number(0, MOST_SPECIES), "The negbin prior's mean.")
+    prior_sd: float | None = option(
+        None, Number(0, MOST_SPECIES), "The negbin prior's standard deviation."
+    )
+    prior_interval: tuple[float, float] | None = option(
+        None, Pair(), "Bounds that hold 95% of the negbin prior, in place of prior_sd."
+    )
+    correlated: bool | None = option(
+        None,
+        Flag(opposite="independent"),
+        "Whether species' occupancy and detection are correlated. Default: the paper's choice.",
+    )
+    occupancy_mean_prior: tuple[float, float] = option(
+        (1.0, 1.0), Pair(), "The beta prior on the inverse logit of occupancy_mean."
+    )
+    detection_mean_prior: tuple[float, float] = option(
+        (1.0, 1.0), Pair(), "The beta prior on the inverse logit of detection_mean."
+    )
+    occupancy_precision_prior: tuple[float, float] | None = option(
+        None, Pair(), f"Shape and rate of the gamma prior on 1/occupancy_sd². {_PRECISION_DEFAULTS}"
+    )
+    detection_precision_prior: tuple[float, float] | None = option(
+        None, Pair(), f"Shape and rate of the gamma prior on 1/detection_sd². {_PRECISION_DEFAULTS}"
+    )
+    correlation_prior: tuple[float, float] = option(
+        (1.0, 1.0), Pair(), "The beta prior on (correlation + 1)/2."
+    )
+    printed_prior: bool = option(
+        False, Flag(), "Use the prior density as the 2005 paper prints it, to reproduce that paper."
+    )
+    draws: int = option(
+        2500, Whole(100, 10**6), "Draws in each chain. A fit that mixes poorly is run for longer."
+    )
+    chains: int = option(4, Whole(1, 64), "Independent chains.")
+    seed: int = option(1, Whole(0), "The random seed.")
+
+    @property
+    def chosen_method(self) -> str:
+        return self.method or ("mle" if self.model == "logistic-normal" else "bayes")
+
+    @property
+    def chosen_prior(self) -> str | None:
+        """The prior on richness that was asked for, if any."""
+        described = self.prior_mean or self.prior_sd or self.prior_interval
+        return self.prior or ("negbin" if described else None)
+
+    def check(self) -> None:
+        finite = self.model in FINITE_MODELS
+        mle = self.chosen_method == "mle"
+        spreads = (self.prior_sd is not None) + (self.prior_interval is not None)
+        negbin = self.chosen_prior == "negbin"
+        priors = sorted(name for name in self.changed() if "prior" in name)
+        conflicts = [
+            (
+                finite and self.quadrats is None,
+                f"The {self.model} model needs the size of the region. Give quadrats, such as 40.",
+            ),
+            (
+                not finite and self.quadrats is not None,
+                f"The {self.model} model has no region size. Drop quadrats, or use model finite.",
+            ),
+            (
+                self.supercommunity and self.model not in ("supercommunity", "unconditional"),
+                f"The {self.model} model has no upper bound. Drop supercommunity, or use model "
+                "supercommunity.",
+            ),
+            (
+                mle and self.model not in MLE_MODELS,
+                f"Method mle is for {' and '.join(MLE_MODELS)}. Fit {self.model} by method bayes.",
+            ),
+            (
+                mle and priors,
+                f"Maximum likelihood uses no prior. Drop {', '.join(priors)}, or use method bayes.",
+            ),
+            (
+                self.chosen_prior and self.model in ("supercommunity", "unconditional"),
+                f"The {self.model} model has its own prior on richness. Drop the prior, or use "
+                "model dr2005 or finite.",
+            ),
+            (
+                negbin and (self.prior_mean is None or spreads != 1),
+                "A negbin prior needs prior_mean, and either prior_sd or prior_interval.",
+            ),
+            (
+                not negbin and (self.prior_mean or spreads),
+                f"The {self.prior} prior has no mean or spread. Drop them, or use prior negbin.",
+            ),
+            (
+                self.model == "logistic-normal" and self.correlated,
+                "The logistic-normal model has no occupancy to correlate. Drop correlated.",
+            ),
+        ]
+        for conflict, problem in conflicts:
+            if conflict:
+                raise InputError(problem)

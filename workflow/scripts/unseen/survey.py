@@ -1,0 +1,143 @@
+"""The survey: the one data type that every analysis starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from unseen.arrays import Integers
+from unseen.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class VisitLog:
+    """What happened on each visit, for files that say.
+
+    Attributes
+    ----------
+    site
+        For each visit, its position in `Survey.sites`.
+    label
+        For each visit, its name within the site.
+    detections
+        One row (position in `Survey.species`, position in this log) for each detection.
+    covariates
+        One row a visit. Values may be missing; whoever uses a column checks it.
+    """
+
+    site: Integers
+    label: tuple[str, ...]
+    detections: Integers
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Detections of species on repeated visits to sites.
+
+    Attributes
+    ----------
+    species
+        The species that were detected.
+    sites
+        The sites that were visited, in the order of the file.
+    visits
+        The number of visits to each site.
+    counts
+        Species × sites: the number of visits on which the species was detected there.
+    visit_log
+        The single visits, when the input has them.
+    individuals
+        Individuals counted of each species, when the input has them.
+    site_table
+        Stratum, covariates and coordinates, indexed by site. It may hold unvisited sites.
+    species_list
+        Species that could occur, each with its prior probability of presence or None.
+    simulated
+        Whether the data are made up. Every plot and page then says so.
+    source, checksum
+        The input's name, and the SHA-256 of what was read.
+    notes, warnings
+        What the reader did or left out, and what may mislead.
+    """
+
+    species: tuple[str, ...]
+    sites: tuple[str, ...]
+    visits: Integers
+    counts: Integers
+    visit_log: VisitLog | None = None
+    individuals: Integers | None = None
+    site_table: pd.DataFrame | None = None
+    species_list: Mapping[str, float | None] | None = None
+    simulated: bool = False
+    source: str = "survey"
+    checksum: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("species", "sites"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+            self._check_distinct(name)
+        self._check_counts(np.asarray(self.visits), np.asarray(self.counts))
+        for name, dtype in (("visits", np.int64), ("counts", np.int32)):
+            frozen = np.array(getattr(self, name), dtype=dtype)
+            frozen.flags.writeable = False
+            object.__setattr__(self, name, frozen)
+
+    @property
+    def detected(self) -> int:
+        """The number of species detected."""
+        return len(self.species)
+
+    def totals(self) -> dict[str, int]:
+        """Species, sites, visits and detections."""
+        return {
+            "species": self.detected,
+            "sites": len(self.sites),
+            "visits": int(self.visits.sum()),
+            "detections": int(self.counts.sum(dtype=np.int64)),
+        }
+
+    def at_sites(self, positions: Integers) -> "Survey":
+        """The counts at some of the sites, with the species that were detected there."""
+        counts = self.counts[:, positions]
+        seen = counts.any(axis=1)
+        return Survey(
+            species=tuple(name for name, kept in zip(self.species, seen, strict=True) if kept),
+            sites=tuple(self.sites[position] for position in positions),
+            visits=self.visits[positions],
+            counts=counts[seen],
+            site_table=self.site_table,
+            simulated=self.simulated,
+            source=self.source,
+            checksum=self.checksum,
+        )
+
+    def _check_distinct(self, what: str) -> None:
+        names = pd.Index(getattr(self, what))
+        if names.has_duplicates:
+            raise InputError(
+                f"'{names[names.duplicated()][0]}' appears twice among the {what}. "
+                "Merge the two or rename one.",
+                self.source,
+            )
+
+    def _check_counts(self, visits: Integers, counts: Integers) -> None:
+        """The last line of defence: readers find the same faults first, and name the cell."""
+        if counts.shape != (self.detected, len(self.sites)) or visits.shape != (len(self.sites),):
+            problem = "Give one row of counts a species, and one column and visit count a site."
+        elif counts.size == 0 or not counts.any():
+            problem = "No species was detected, so richness can't be estimated. Check the input."
+        elif any(a.dtype.kind == "f" and (a != np.round(a)).any() for a in (visits, counts)):
+            problem = "Counts and visits must be whole numbers."
+        elif visits.min() < 1:
+            problem = "A site has no visits. Leave it out."
+        elif counts.min() < 0 or (counts.max(axis=0) > visits).any():
+            problem = "Each count must lie between 0 and the site's number of visits."
+        elif not counts.any(axis=1).all():
+            problem = "A species has no detections. Move it to the species list."
+        else:
+            return
+        raise InputError(problem, self.source)
