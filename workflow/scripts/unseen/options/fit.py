@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from unseen.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import Choice, Flag, Number, Pair, Quadrats, Whole
+from unseen.options.kinds import ByStratum, Choice, Flag, Number, Pair, Whole
 
 MODELS = ("dr2005", "supercommunity", "finite", "unconditional", "logistic-normal")
 FINITE_MODELS = ("finite", "unconditional")
@@ -32,7 +32,7 @@ class FitOptions(Options):
     )
     quadrats: int | dict[str, int] | None = option(
         None,
-        Quadrats(),
+        ByStratum(Whole(1)),
         "The size of a finite region, or of each stratum: 40, or inner=22,edge=18.",
     )
     prior: str | None = option(

@@ -163,30 +163,29 @@ class Text(Kind):
 
 
 @dataclass(frozen=True)
-class Quadrats(Kind):
-    """The size of a region, or of each of its strata by name."""
+class ByStratum(Kind):
+    """One value, or one for each stratum by name."""
 
-    metavar = "N|NAME=N,…"
+    each: Kind
+    metavar = "X|NAME=X,…"
 
-    def parse(self, value: Any) -> int | dict[str, int]:
-        size = Whole(1)
+    def parse(self, value: Any) -> Any:
         entries: Iterable[Any]
         if isinstance(value, Mapping):
             entries = value.items()
         elif isinstance(value, str) and "=" in value:
             entries = (entry.rsplit("=", 1) for entry in re.split("[,;]", value))
         else:
-            return size.parse(value)
-        sizes = [(str(name).strip(), size.parse(count)) for name, count in entries]
-        if not sizes or len({name.casefold() for name, _ in sizes if name}) < len(sizes):
+            return self.each.parse(value)
+        named = [(str(name).strip(), self.each.parse(each)) for name, each in entries]
+        if not named or len({name.casefold() for name, _ in named if name}) < len(named):
             raise ValueError(value)
-        return dict(sizes)
+        return dict(named)
 
     def expected(self) -> str:
-        return "a whole number such as 40, or one for each stratum such as inner=22,edge=18"
+        return f"{self.each.expected()}, or one for each stratum in the form inner=1,edge=1"
 
     def schema(self) -> dict[str, Any]:
-        size = Whole(1).schema()
-        return {
-            "anyOf": [size, {"type": "object", "additionalProperties": size}, {"type": "string"}]
-        }
+        each = self.each.schema()
+        named = {"type": "object", "additionalProperties": each}
+        return {"anyOf": [each, named, {"type": "string"}]}

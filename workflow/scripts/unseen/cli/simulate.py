@@ -1,0 +1,55 @@
+"""`unseen simulate`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unseen.cli.shared import json_flag, out_option, print_json, with_options
+from unseen.options.simulate import SimulateOptions
+
+
+@click.command("simulate")
+@with_options(SimulateOptions)
+@out_option
+@json_flag
+def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
+    """Make a survey with a known truth.
+
+    Prints a species × site table of counts. With --out, writes it as detections.csv, beside
+    visits.csv, truth.json and, for strata, sites.csv.
+    """
+    import pandas as pd
+
+    from unseen.errors import InputError
+    from unseen.files import write_csv, write_json, write_text
+    from unseen.simulate import simulate_community
+
+    options = SimulateOptions.pick(keywords)
+    if not (out or as_json) and (options.fewest_visits or len(options.strata) > 1):
+        raise InputError("Unequal visits and strata take more than one file. Give --out DIR.")
+    simulation = simulate_community(options)
+    survey = simulation.survey()
+    truth = asdict(options) | {"richness_sampled": simulation.richness_sampled}
+    result = {"survey": survey.totals(), "truth": truth, "warnings": []}
+
+    counts = pd.DataFrame(survey.counts, pd.Index(survey.species, name="species"), survey.sites)
+    table = f"# Simulated survey of {options.richness} species\n" + counts.to_csv(
+        lineterminator="\n"
+    )
+    if out:
+        write_text(table, out / "detections.csv")
+        write_csv(pd.DataFrame({"site": survey.sites, "visits": survey.visits}), out / "visits.csv")
+        write_json(result, out / "truth.json")
+        if survey.site_table is not None:
+            write_csv(survey.site_table.reset_index(), out / "sites.csv")
+    if as_json:
+        print_json(result)
+    elif out:
+        click.echo(
+            f"Simulated {options.richness} species at {len(survey.sites)} sites; "
+            f"{survey.detected} were detected. The files are in {out}."
+        )
+    else:
+        click.echo(table, nl=False)
