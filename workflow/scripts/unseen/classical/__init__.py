@@ -1,0 +1,1 @@
+"""The classical richness estimators, one module a family. `analysis` runs them."""

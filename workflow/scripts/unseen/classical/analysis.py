@@ -1,0 +1,152 @@
+"""Run the classical estimators on a survey or on counts."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from unseen.classical.catalogue import Method, last_size, methods_for
+from unseen.classical.counts import Counts
+from unseen.classical.finding import Finding, NoEstimate, need_units
+from unseen.classical.resampling import accumulation_curve
+from unseen.errors import InputError
+from unseen.estimate import Estimate, estimates_table
+from unseen.options.classic import ClassicOptions
+from unseen.progress import progress_bar
+from unseen.survey import Survey
+
+_SPARSE_COVERAGE = 0.5
+_RELIABLE_EXTRAPOLATION = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Classical:
+    """The classical estimates for one set of counts. Both mappings are by the method's key."""
+
+    counts: Counts
+    options: ClassicOptions
+    methods: Mapping[str, Method]
+    findings: Mapping[str, Finding]
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        return {name: finding.estimate for name, finding in self.findings.items()}
+
+    @property
+    def shown(self) -> list[str]:
+        """The usual few, or every key if the options ask for all."""
+        return [name for name, it in self.methods.items() if it.default or self.options.all]
+
+    @property
+    def scope(self) -> str:
+        """Which community the estimates are about."""
+        if self.counts.units:
+            return (
+                "The estimates concern the area that the units represent, taken as a random "
+                "sample of many. A species present but undetected in a unit counts as absent."
+            )
+        return "The estimates concern only the sampled sites, taking individuals to be independent."
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.warnings_for(list(self.findings))
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        """Rarefaction and extrapolation: size, part, estimate, se, lower and upper."""
+        return accumulation_curve(self.counts, last_size(self.counts, self.options))
+
+    def warnings_for(self, names: list[str]) -> list[str]:
+        """Warnings about the counts and about some estimators, each said once."""
+        warnings = list(self.counts.warnings)
+        coverage = self.findings["coverage"].estimate.estimate
+        if coverage is not None and coverage < _SPARSE_COVERAGE:
+            warnings.append(
+                f"Sample coverage is only {coverage:.0%}, so richness may be far above every "
+                "estimate. Sample more."
+            )
+        if last_size(self.counts, self.options) > _RELIABLE_EXTRAPOLATION * self.counts.size:
+            warnings.append("Extrapolation beyond three times the sample tends to be too low.")
+        concerned: dict[str, list[str]] = {}
+        for name in names:
+            for caution in self.findings[name].cautions:
+                concerned.setdefault(caution, []).append(name)
+        return warnings + [f"{', '.join(keys)}: {caution}" for caution, keys in concerned.items()]
+
+    def table(self) -> pd.DataFrame:
+        """One row an estimator: the columns of `summary.csv`, then its description and fit."""
+        methods, findings = self.methods.values(), self.findings.values()
+        return estimates_table(self.estimates).assign(
+            method=[method.label for method in methods],
+            meaning=[method.meaning for method in methods],
+            default=[method.default for method in methods],
+            aic=pd.Series([finding.details.get("aic") for finding in findings], dtype=float),
+            fit_p=pd.Series([finding.details.get("fit_p") for finding in findings], dtype=float),
+            warning=[" ".join(finding.cautions) for finding in findings],
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        """What `unseen classic --json` prints."""
+        return {
+            "survey": self.counts.totals(),
+            "data_type": self.counts.data_type,
+            "sample_size": self.counts.size,
+            "scope": self.scope,
+            "options": self.options.changed(),
+            "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
+            "methods": {
+                name: {"label": it.label, "meaning": it.meaning, "default": it.default}
+                for name, it in self.methods.items()
+            },
+            "details": {name: dict(it.details) for name, it in self.findings.items() if it.details},
+            "notes": list(self.counts.notes),
+            "warnings": self.warnings,
+        }
+
+
+def estimate_classical(
+    data: Survey | Counts, options: ClassicOptions | None = None, everything: bool = False
+) -> Classical:
+    """Estimate richness by the classical methods.
+
+    Parameters
+    ----------
+    data
+        A survey, or counts that already say whether they are abundance or incidence.
+    options
+        Without `all`, only the usual few estimators are computed.
+    everything
+        Compute every estimator, whichever are shown.
+    """
+    options = options or ClassicOptions()
+    counts = Counts.from_survey(data, options.abundance) if isinstance(data, Survey) else data
+    _check(counts, options)
+    wanted = everything or options.all
+    methods = {it.name: it for it in methods_for(counts, options) if it.default or wanted}
+    findings = {}
+    with progress_bar("Estimating", len(methods), "estimator") as bar:
+        for name, method in methods.items():
+            findings[name] = _attempt(method, counts)
+            bar.update()
+    return Classical(counts, options, methods, findings)
+
+
+def _check(counts: Counts, options: ClassicOptions) -> None:
+    sample = f"The sample is of {counts.size:,} {counts.size_name}"
+    if options.units and options.units != counts.units:
+        raise InputError(f"{sample}, not {options.units:,} units. Drop units.", counts.source)
+    if options.abundance and counts.units:
+        raise InputError(f"{sample}, with no individuals. Drop abundance.", counts.source)
+    if options.extrapolate_to and options.extrapolate_to <= counts.size:
+        raise InputError(f"{sample} already. Give a larger extrapolate_to.", counts.source)
+
+
+def _attempt(method: Method, counts: Counts) -> Finding:
+    try:
+        if method.name != "observed":
+            need_units(counts, 2)
+        return method.compute(counts)
+    except NoEstimate as reason:
+        return Finding(details=reason.details, cautions=(f"No estimate: {reason}.",))

@@ -1,0 +1,148 @@
+"""Log-linear forms of the Rasch model: Mh, and Mth in which units differ too.
+
+A history x with k detections has a chance proportional to exp(Σ βⱼ xⱼ + τ ψ(k)), where ψ stands
+for the spread among species. Sums over histories are built unit by unit, never listed.
+
+References
+----------
+Darroch, J. N., Fienberg, S. E., Glonek, G. F. V. and Junker, B. W. (1993). Journal of the
+American Statistical Association 88, 1137–1148.
+Rivest, L.-P. and Baillargeon, S. (2007). Biometrics 63, 999–1006.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.special import expit, logit, logsumexp
+
+from unseen.arrays import Floats, Integers
+from unseen.classical.counts import Counts
+from unseen.classical.finding import Finding, NoEstimate, need_repeats, need_table, need_units
+from unseen.classical.likelihood import (
+    conditional_richness,
+    log_odds_variance,
+    with_aic,
+    with_fit_test,
+)
+from unseen.classical.mixed_binomial import log_choose
+
+# A Newton step takes time in the cube of this number.
+MOST_UNEQUAL_UNITS = 300
+
+Spread = Callable[[Integers], Floats]
+# Over the histories with a detection: the log of their total weight, the mean and covariance of
+# their statistics, and the chances of 1, 2, … detections.
+Moments = tuple[float, Floats, Floats, Floats]
+
+
+def darroch(times: Integers) -> Floats:
+    return times**2 / 2
+
+
+def gamma35(times: Integers) -> Floats:
+    return -np.log1p(times / 3.5)
+
+
+def poisson2(times: Integers) -> Floats:
+    """2ᵏ − 1, scaled so that it can't overflow."""
+    return np.exp2(times - times.max()) - np.exp2(-times.max())
+
+
+def mh(counts: Counts, spread: Spread) -> Finding:
+    need_repeats(counts)
+    need_units(counts, 3)
+    every = np.arange(counts.size + 1)
+    statistics = np.column_stack([every / counts.size, _scaled(spread, every)])
+    log_histories = log_choose(counts.size, every[1:])
+
+    def moments(at: Floats) -> Moments:
+        logs = log_histories + statistics[1:] @ at
+        log_sum = logsumexp(logs)
+        chances = np.exp(logs - log_sum)
+        mean = chances @ statistics[1:]
+        centred = statistics[1:] - mean
+        return log_sum, mean, centred.T * chances @ centred, chances
+
+    observed = counts.species @ statistics[counts.times] / counts.detected
+    start = counts.size * logit(counts.total / (counts.detected * counts.size + 1))
+    finding, log_likelihood = _fit(counts, moments, observed, np.array([start, 0.0]))
+    return with_aic(finding, log_likelihood + counts.species @ log_histories[counts.times - 1], 2)
+
+
+def mth(counts: Counts, spread: Spread) -> Finding:
+    need_table(counts)
+    need_repeats(counts)
+    by_unit = np.sort(np.asarray(counts.presence()).sum(axis=0))
+    # A unit with nothing in it has a chance of 0, and drops out of the likelihood.
+    by_unit = by_unit[by_unit > 0]
+    if not 3 <= len(by_unit) <= MOST_UNEQUAL_UNITS:
+        raise NoEstimate(f"the method needs 3 to {MOST_UNEQUAL_UNITS} units with detections")
+    psi = _scaled(spread, np.arange(len(by_unit) + 1))
+    observed = np.append(by_unit, counts.species @ psi[counts.times]) / counts.detected
+    start = np.append(logit(by_unit / (counts.detected + 1)), 0)
+    return _fit(counts, partial(history_moments, psi), observed, start)[0]
+
+
+def history_moments(psi: Floats, at: Floats) -> Moments:
+    """The moments of (x₁, …, xₜ, ψ(k)), treating a history as a Markov chain in its running sum."""
+    effects, units = at[:-1], len(at) - 1
+    # Backwards: the weight of all endings, and so the chance of a detection, after each sum.
+    ahead = np.append(-np.inf, at[-1] * psi[1:])
+    detect = []
+    for effect in effects[::-1]:
+        detect.append(expit(effect + ahead[1:] - ahead[:-1]))
+        ahead = np.logaddexp(ahead[:-1], effect + ahead[1:])
+
+    # Forwards: row 0 is the distribution of the sum, and row j its part with a detection in unit j.
+    mass = np.zeros((units + 1, units + 1))
+    mass[0, 0] = 1
+    products = np.zeros((units + 1, units + 1))
+    for unit, chance in enumerate(detect[::-1]):
+        moved = mass[: unit + 1, : unit + 1] * chance
+        mass[: unit + 1, : unit + 1] -= moved
+        mass[: unit + 1, 1 : unit + 2] += moved
+        mass[unit + 1, 1 : unit + 2] = moved[0]
+        products[unit, : unit + 1] = np.roll(moved.sum(axis=1), -1)
+    products[units] = np.append(mass[1:] @ psi, mass[0] @ psi**2)
+    mean = np.append(products.diagonal()[:-1], mass[0] @ psi)
+    covariance = products + np.tril(products, -1).T - np.outer(mean, mean)
+    return float(ahead[0]), mean, covariance, mass[0, 1:]
+
+
+def _scaled(spread: Spread, every: Integers) -> Floats:
+    psi = spread(every)
+    return psi / np.abs(psi).max()
+
+
+def _fit(
+    counts: Counts, moments: Callable[[Floats], Moments], observed: Floats, at: Floats
+) -> tuple[Finding, float]:
+    """The fit and the histories' log-likelihood, which is concave, by damped Newton steps."""
+    log_sum, mean, covariance, chances = moments(at)
+    for _ in range(200):
+        scale = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
+        correlation = covariance / np.outer(scale, scale) + 1e-12 * np.eye(len(at))
+        step = np.linalg.lstsq(correlation, (observed - mean) / scale)[0] / scale
+        if step @ (observed - mean) < 1e-15:
+            break
+        for _ in range(150):
+            trial = moments(at + step)
+            if observed @ step - trial[0] + log_sum > -1e-13:
+                break
+            step /= 2
+        at = at + step
+        log_sum, mean, covariance, chances = trial
+    else:
+        raise NoEstimate("the fit did not converge")
+    # The history with no detection has weight 1, so the odds of a miss are 1 over the sum.
+    detected = counts.detected
+    variance = log_odds_variance(
+        detected,
+        -log_sum,
+        -mean / scale,
+        detected * (observed - mean) / scale,
+        detected * correlation,
+    )
+    finding = with_fit_test(conditional_richness(counts, -log_sum, variance), counts, chances, 2)
+    return finding, float(detected * (observed @ at - log_sum))
