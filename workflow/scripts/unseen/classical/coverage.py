@@ -83,7 +83,7 @@ def ace_or_ice(counts: Counts, cutoff: int, corrected: bool = False) -> Finding:
 
 def classic_ice(counts: Counts, cutoff: int) -> Finding:
     """ICE with Turing's coverage, over the units that hold an infrequent species."""
-    holding = np.count_nonzero(_rare_by_unit(counts, cutoff))
+    holding = int(np.count_nonzero(_rare_by_unit(counts, cutoff)))
     return _with_unit_factor(counts, cutoff, True, holding / max(holding - 1, 1))
 
 

@@ -88,8 +88,8 @@ def interpolated(counts: Counts) -> Finding:
 
     # The variance allows for another order being chosen, with the tests' estimated power.
     shift, critical = np.sqrt(np.maximum(tests[:-1] - 1, 0)), math.sqrt(_CRITICAL)
-    # A lone singleton makes a statistic of exactly 1, which rounding must not push below it.
-    power = np.where(tests[:-1] > 1 - 1e-9, ndtr(shift - critical) + ndtr(-shift - critical), 0.5)
+    # A lone singleton makes a statistic of exactly 1, which rounding must not push above it.
+    power = np.where(tests[:-1] > 1 + 1e-9, ndtr(shift - critical) + ndtr(-shift - critical), 0.5)
     chance = np.append(1 - power, 1) * np.append(1, np.cumprod(power))
     variance = chance @ (variances + (unseen - chance @ unseen) ** 2)
     return with_interval(counts, estimate, variance).with_details(order=order)

@@ -67,7 +67,8 @@ def mh(counts: Counts, spread: Spread) -> Finding:
     observed = counts.species @ statistics[counts.times] / counts.detected
     start = counts.size * logit(counts.total / (counts.detected * counts.size + 1))
     finding, log_likelihood = _fit(counts, moments, observed, np.array([start, 0.0]))
-    return with_aic(finding, log_likelihood + counts.species @ log_histories[counts.times - 1], 2)
+    orders = float(counts.species @ log_histories[counts.times - 1])
+    return with_aic(finding, log_likelihood + orders, 2)
 
 
 def mth(counts: Counts, spread: Spread) -> Finding:

@@ -66,7 +66,7 @@ def exponential(counts: Counts) -> Mixture:
 def lognormal(counts: Counts) -> Mixture:
     return Mixture(
         _lognormal_chances,
-        starts=[(counts.species @ np.log(counts.times) / counts.detected, 0)],
+        starts=[(float(counts.species @ np.log(counts.times)) / counts.detected, 0)],
         bounds=[(-60, 35), (-4.5, 2.1)],
         describe=lambda at: {"mu": at[0], "sigma": math.exp(at[1])},
     )

@@ -46,7 +46,7 @@ def bootstrap(counts: Counts) -> Finding:
             return np.exp(counts.size * np.log1p(-np.minimum(times / counts.size, 1)))
 
     pairs = _Pairs(counts, _NEVER_MISSED)
-    unseen = counts.species @ missed(counts.times)
+    unseen = float(counts.species @ missed(counts.times))
     return pairs.qualify(with_interval(counts, unseen, pairs.variance(missed)))
 
 
