@@ -1,0 +1,163 @@
+"""The options for reading a survey."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from unseen.options.base import Options, option
+from unseen.options.kinds import Choice, Flag, Kind, Text, Whole
+
+LAYOUTS = (
+    "species-by-site",
+    "site-by-species",
+    "wide",
+    "long",
+    "camtrap-dp",
+    "camtrapr",
+    "darwin-core",
+    "ebird",
+)
+COLUMN_ROLES = ("species", "site", "visit", "date", "count", "start", "end")
+MOST_VISITS_AT_A_SITE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """A DataFrame, array, mapping or sequence given in place of a file."""
+
+    value: Any
+
+    def __str__(self) -> str:
+        return f"<{type(self.value).__name__}>"
+
+
+@dataclass(frozen=True)
+class Table(Kind):
+    """A file, or from Python the table itself."""
+
+    metavar = "FILE"
+
+    def parse(self, value: Any) -> Any:
+        if isinstance(value, InMemory):
+            return value
+        if isinstance(value, Iterable) and not isinstance(value, str | bytes | os.PathLike):
+            return InMemory(value)
+        if not (path := Text().parse(value)):
+            raise ValueError(value)
+        return path
+
+    def expected(self) -> str:
+        return "the path of a table"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string"}
+
+
+@dataclass(frozen=True)
+class Visits(Table):
+    """One number for every site, or a table."""
+
+    metavar = "K|FILE"
+
+    def parse(self, value: Any) -> Any:
+        if isinstance(value, str | os.PathLike):
+            is_number = bool(re.fullmatch(r"\s*[-+]?\d+([.,]\d*)?\s*", str(value)))
+        else:
+            is_number = not isinstance(value, Iterable | InMemory)
+        return Whole(1, MOST_VISITS_AT_A_SITE).parse(value) if is_number else super().parse(value)
+
+    def expected(self) -> str:
+        return f"{Whole(1, MOST_VISITS_AT_A_SITE).expected()}, or the path of a table of visits"
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [Whole(1, MOST_VISITS_AT_A_SITE).schema(), {"type": "string"}]}
+
+
+@dataclass(frozen=True)
+class Columns(Kind):
+    """The heading of the column that plays each role."""
+
+    metavar = "ROLE=HEADING,…"
+
+    def parse(self, value: Any) -> dict[str, str]:
+        if isinstance(value, Mapping):
+            entries: Iterable[Any] = value.items()
+        else:
+            entries = (entry.split("=", 1) for entry in re.split(r"[,;](?=\s*\w+\s*=)", value))
+        return {Choice(COLUMN_ROLES).parse(role): Text().parse(name) for role, name in entries}
+
+    def expected(self) -> str:
+        return f"pairs such as site=Plot,species=Taxon, for any of {', '.join(COLUMN_ROLES)}"
+
+    def schema(self) -> dict[str, Any]:
+        headings = {"type": "object", "propertyNames": {"enum": list(COLUMN_ROLES)}}
+        return {"anyOf": [headings, {"type": "string"}]}
+
+
+@dataclass(frozen=True)
+class Encoding(Text):
+    metavar = "NAME"
+
+    def parse(self, value: Any) -> str:
+        try:
+            name = codecs.lookup(super().parse(value)).name
+            "".encode(name)  # Refuses codecs that aren't for text, such as zip.
+        except LookupError:
+            raise ValueError(value) from None
+        return name
+
+    def expected(self) -> str:
+        return "the name of a text encoding, such as cp1250"
+
+
+@dataclass(frozen=True)
+class ReadOptions(Options):
+    """The tables that go with a survey, and overrides for what is otherwise recognised."""
+
+    visits: int | str | InMemory | None = option(
+        None,
+        Visits(),
+        "The number of visits to every site, or a table: the visits made (site,visit,…), each "
+        "site's number (site,visits), or a format's own effort table.",
+    )
+    sites: str | InMemory | None = option(
+        None, Table(), "A table with one row a site: its stratum and covariates."
+    )
+    species_list: str | InMemory | None = option(
+        None,
+        Table(),
+        "The species that could occur. An optional presence column holds prior probabilities.",
+    )
+    layout: str | None = option(
+        None, Choice(LAYOUTS), "How the table is laid out. Default: recognised from its header."
+    )
+    columns: dict[str, str] | None = option(
+        None, Columns(), "Headings that aren't recognised, such as site=Plot,species=Taxon."
+    )
+    occasion_days: int | None = option(
+        None,
+        Whole(1, 3660),
+        "Group dates into visits of this many days, from each site's first day.",
+    )
+    date_order: str | None = option(
+        None, Choice(("dmy", "mdy", "ymd")), "How to read dates such as 03/04/2021."
+    )
+    decimal: str | None = option(
+        None, Choice(("point", "comma")), "The decimal mark, for numbers such as 1,234."
+    )
+    encoding: str | None = option(
+        None, Encoding(), "The code page of files that aren't Unicode, such as cp1250."
+    )
+    sheet: str | None = option(None, Text(), "The workbook's sheet that holds the detections.")
+    keep_unidentified: bool = option(
+        False, Flag(), "Count names such as 'Carex sp.', hybrids, slashes and humans as species."
+    )
+    simulated: bool = option(False, Flag(), "Mark the survey as simulated in every result.")
+
+    def files(self) -> dict[str, str]:
+        """The path that each option names, for the options that name one."""
+        named = {name: getattr(self, name) for name in ("visits", "sites", "species_list")}
+        return {name: path for name, path in named.items() if isinstance(path, str)}

@@ -1,0 +1,1 @@
+"""Reading surveys from the files that ecologists have."""
