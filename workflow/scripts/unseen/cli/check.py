@@ -1,0 +1,75 @@
+"""`unseen check`: what was read, and what was left out."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.options.read import ReadOptions
+
+if TYPE_CHECKING:
+    from unseen.survey import Survey
+
+_ONE_VISIT = (
+    "Every site has one visit, so the occupancy models can't tell a missed species from an absent "
+    "one. Use `unseen classic`."
+)
+
+
+@click.command("check")
+@click.argument("table")
+@with_options(ReadOptions)
+@out_option
+@json_flag
+def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
+    """Show what is read from TABLE, and what is left out.
+
+    TABLE is a CSV, TSV or xlsx file, or a folder or archive. With --out, left_out.csv lists every
+    row that was left out, and detections.nc holds the survey.
+    """
+    from unseen.readers.read import read_with_ledger
+
+    options = ReadOptions.pick(given)
+    survey, ledger = read_with_ledger(table, options)
+    warnings = [*survey.warnings, *([_ONE_VISIT] if survey.visits.max() == 1 else [])]
+    if out:
+        from unseen.files import write_csv
+        from unseen.survey_file import save_survey
+
+        save_survey(survey, out / "detections.nc", options)
+        write_csv(ledger.left_out(), out / "left_out.csv")
+    if as_json:
+        about = {"simulated": survey.simulated, "notes": survey.notes, "warnings": warnings}
+        print_json({"survey": survey.totals(), **about})
+        return
+    for line in _description(survey):
+        click.echo(textwrap.fill(line, 100, subsequent_indent="  "))
+    for note in survey.notes:
+        click.echo(f"Note: {note}")
+    print_warnings(warnings)
+
+
+def _description(survey: "Survey") -> list[str]:
+    from unseen.readers.cells import counted, listed
+
+    totals = survey.totals()
+    fewest, most = survey.visits.min(), survey.visits.max()
+    each = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    detections = survey.counts.sum(axis=1)
+    lines = [
+        f"{survey.source}{' (simulated)' if survey.simulated else ''}: "
+        f"{counted(totals['species'], 'species')}, {counted(totals['sites'], 'site')}, "
+        f"{counted(totals['visits'], 'visit')} ({each} a site), "
+        f"{counted(totals['detections'], 'detection')}.",
+        f"Sites: {listed(survey.sites, 5)}.",
+        f"Species: {listed(survey.species, 5)}.",
+    ]
+    if once := [name for name, n in zip(survey.species, detections, strict=True) if n == 1]:
+        lines.append(f"Detected only once: {listed(once)}.")
+    log = survey.visit_log
+    for what, table in (("Site", survey.site_table), ("Visit", log.covariates if log else None)):
+        if table is not None and table.shape[1]:
+            lines.append(f"{what} covariates: {listed([str(name) for name in table.columns])}.")
+    return lines

@@ -1,0 +1,155 @@
+"""A table of text, whatever file it came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from unseen.arrays import Booleans, Integers
+from unseen.errors import InputError
+from unseen.options.read import COLUMN_ROLES, ReadOptions
+from unseen.readers.headings import heading_key, role_columns
+
+Texts = NDArray[np.object_]
+
+_MISSING = frozenset(
+    ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
+)
+
+
+def is_missing(text: str) -> bool:
+    return text.casefold() in _MISSING
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A header and rows of trimmed text.
+
+    Each distinct text is stored once, so that work on names, numbers and dates is done once for
+    each spelling and not once for each of millions of rows.
+
+    Attributes
+    ----------
+    codes, texts
+        Rows × columns of positions in `texts`, whose first entry is the blank.
+    rows, header_row
+        Row numbers in the file, as a spreadsheet shows them.
+    separator
+        What stood between cells, or None for a workbook or a table in memory.
+    """
+
+    source: str
+    header: tuple[str, ...]
+    codes: Integers
+    texts: Texts
+    rows: Integers
+    header_row: int = 1
+    separator: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    checksum: str = ""
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def name(self) -> str:
+        """The file without its folder, for notes that travel with the results."""
+        return PurePath(self.source).name
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [heading_key(heading) for heading in self.header]
+
+    def text(self, column: int) -> Texts:
+        return self.texts[self.codes[:, column]]
+
+    def cell(self, row: int, column: int) -> str:
+        return str(self.texts[self.codes[row, column]])
+
+    def distinct(self, column: int | Sequence[int]) -> tuple[Integers, list[str]]:
+        """For each cell of some columns, its position among their distinct texts; and those."""
+        codes = self.codes[:, column]
+        positions, used = pd.factorize(codes.ravel())
+        return positions.astype(np.int32).reshape(codes.shape), self.texts[used].tolist()
+
+    def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
+        """The rows whose text passes a test. None do, if there is no such column."""
+        if column is None:
+            return np.zeros(len(self), bool)
+        positions, texts = self.distinct(column)
+        return np.array([bool(test(text)) for text in texts], bool)[positions]
+
+    def find(self, *keys: str) -> int | None:
+        """The first of these headings that the table has, each as `heading_key` gives it."""
+        return next((self.keys.index(key) for key in keys if key in self.keys), None)
+
+    def has(self, role: str) -> bool:
+        return bool(role_columns(self.header, role, self.options.columns))
+
+    def role(self, role: str, *keys: str) -> int | None:
+        """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
+        chosen = (self.options.columns or {}).get(role)
+        if (own := self.find(*([heading_key(chosen)] if chosen else []), *keys)) is not None:
+            found = [at for at, key in enumerate(self.keys) if key == self.keys[own]]
+        else:
+            found = role_columns(self.header, role, self.options.columns)
+        if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
+            first, second = (self.header[column] for column in found[:2])
+            choice = role if role in COLUMN_ROLES else "count"
+            alike = self.keys[found[0]] == self.keys[found[1]] or role in ("season", "visits")
+            remedy = "Rename one." if alike else f"Choose one with --columns {choice}={first}."
+            raise self.error(f"Both '{first}' and '{second}' could hold the {role}. {remedy}")
+        return found[0] if found else None
+
+    def need(self, role: str, *keys: str) -> int:
+        if (column := self.role(role, *keys)) is None:
+            raise self.error(
+                f"No column is recognised as the {role} among {listed(self.header)}. "
+                f"Name it with --columns {role}=HEADING."
+            )
+        return column
+
+    def error(self, problem: str, row: Any = None, column: Any = None) -> InputError:
+        """An error at a position among the rows and columns, named as the file shows it."""
+        place = [] if row is None else [f"row {self.rows[row]}"]
+        if column is not None:
+            heading = self.header[column]
+            place.append(f"column '{heading}'" if heading else f"column {column + 1}")
+        return InputError(problem, self.source, ", ".join(place) or None)
+
+    def take(self, rows: Booleans | Integers) -> "Grid":
+        return replace(self, codes=self.codes[rows], rows=self.rows[rows])
+
+    def with_header_as_row(self) -> "Grid":
+        """The same table, for a file whose first row turns out to be data."""
+        added = np.arange(len(self.header), dtype=np.int32) + len(self.texts)
+        return replace(
+            self,
+            header=("",) * len(self.header),
+            codes=np.vstack([np.where([bool(text) for text in self.header], added, 0), self.codes]),
+            texts=np.concatenate([self.texts, np.array(self.header, object)]),
+            rows=np.concatenate([[self.header_row], self.rows]),
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The text, indexed by row number."""
+        cells = self.texts[self.codes]
+        return pd.DataFrame(cells, index=self.rows, columns=list(self.header), dtype=object)
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """Names for a message, quoted and cut short."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"'{name}'" for name in names[:most]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('species') else 's'}"

@@ -1,0 +1,89 @@
+"""Finding a text file's encoding."""
+
+import codecs
+import hashlib
+import re
+from dataclasses import dataclass
+
+from unseen.errors import InputError
+from unseen.readers import limits
+from unseen.readers.sources import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_BLOCK = 2**22
+
+
+@dataclass(frozen=True)
+class Scan:
+    """What one pass over a file shows. `warning` is set when the encoding is a guess."""
+
+    encoding: str
+    checksum: str
+    warning: str | None = None
+
+
+def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
+    """Find the encoding and SHA-256 of a file, or only of its start.
+
+    Unicode can be told from its bytes, so `code_page` applies only to other files.
+    """
+    digest, utf8, size = hashlib.sha256(), codecs.getincrementaldecoder("utf-8")(), 0
+    foreign = b""
+    with source.open() as stream:
+        block = stream.read(_BLOCK)
+        marked = _marked_encoding(block)
+        while block:
+            size += len(block)
+            limits.check_size(size, limits.FILE_BYTES, "bytes", source.name)
+            digest.update(block)
+            if b"\0" in block and marked in (None, "utf-8-sig"):
+                problem = "This is not a text table or an xlsx workbook. Save it as CSV or xlsx."
+                raise InputError(problem, source.name)
+            following = stream.read(_BLOCK)
+            if not marked and not foreign:
+                try:
+                    utf8.decode(block, final=not following)
+                except UnicodeDecodeError:
+                    foreign = block
+            block = following if whole else b""
+    if marked or not foreign:
+        return Scan(marked or "utf-8", digest.hexdigest())
+    if code_page:
+        return Scan(code_page, digest.hexdigest())
+    lines = b"\n".join([line for line in foreign.splitlines() if not line.isascii()][:500])
+    guess = _likeliest_code_page(lines)
+    example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", lines.decode(guess, "replace"))
+    warning = (
+        f"{source.short_name} is not Unicode. It was read as {guess}, which gives "
+        f"'{example[0] if example else ''}'. If that is misspelt, give --encoding."
+    )
+    return Scan(guess, digest.hexdigest(), warning)
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Digits and separators have a zero byte in UTF-16, always on the same side.
+    even, odd = start[:2000:2], start[1:2000:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 4 and others.count(0) <= len(others) / 50:
+            return encoding
+    return None
+
+
+def _likeliest_code_page(lines: bytes) -> str:
+    # Statistical detection is poor on a few accents among ASCII, which are mostly Western.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", lines):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(lines, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"

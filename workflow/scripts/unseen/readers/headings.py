@@ -1,0 +1,90 @@
+"""The headings that are recognised, and what each column is for."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+# For each role, groups of headings from the surest down. Two of one group in a table is a doubt.
+_ROLES = {
+    "species": (
+        "species",
+        "scientificname sciname latinname binomial",
+        "speciesname taxon taxonname",
+        "commonname englishname vernacularname",
+        "speciescode speciesid spcode alphacode sp spp taxa",
+        "art espece especie soort specie",
+    ),
+    "site": (
+        "site",
+        "siteid sitecode siteno sitenumber",
+        "sitename sites",
+        "station stationid plot plotid quadrat quadratid point pointid transect transectid "
+        "route stop locationid localityid",
+        "location locality locationname standort sitio",
+    ),
+    "visit": (
+        "visit",
+        "visitid visitno visitnumber visitnum",
+        "occasion replicate rep repeat round survey surveyid surveyno surveynumber",
+        "besuch visite visita",
+    ),
+    "date": (
+        "date",
+        "datetimeoriginal",
+        "eventdate surveydate visitdate observationdate obsdate sampledate samplingdate",
+        "datetime timestamp datum fecha",
+    ),
+    "count": (
+        "count",
+        "individualcount individuals abundance counts",
+        "number n quantity howmany anzahl",
+    ),
+    "detected": (
+        "detected detection detections present presence occurrencestatus observed seen",
+        "occurrence det pa",
+    ),
+    "visits": ("visits nvisits numvisits numberofvisits noofvisits occasions replicates",),
+    "season": ("year", "season session"),
+    "start": ("setupdate deploymentstart", "setup startdate datestart", "start from"),
+    "end": ("retrievaldate deploymentend", "retrieval enddate dateend", "end to"),
+}
+ROLES = {role: [group.split() for group in groups] for role, groups in _ROLES.items()}
+
+_OTHERS = "deploymentid eventid samplingeventidentifier stratum frequency name table"
+_KNOWN = {key for groups in ROLES.values() for group in groups for key in group}
+_KNOWN |= set(_OTHERS.split())
+_TOTAL = re.compile(r"(grand|row|col|column|sub)?(totals?|sums?)|gesamt|summe|totaal|totale")
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its case, accents, spaces and punctuation."""
+    heading = re.sub(r"^(dwc:|https?://.*/)", "", heading)
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading).casefold()))
+
+
+def known_headings(cells: Sequence[str]) -> int:
+    """How many of a row's cells are recognised as headings."""
+    return len(_KNOWN.intersection(map(heading_key, cells[:100])))
+
+
+def is_total(label: str) -> bool:
+    """Whether a row or column calls itself a total: 'Sum', 'Total birds', 'Site total'."""
+    words = re.findall(r"\w+", label.casefold())
+    ends = {*words[:1], *words[-1:]}
+    return bool(_TOTAL.fullmatch("".join(words)) or ends & {"total", "totals"})
+
+
+def role_columns(header: Sequence[str], role: str, chosen: Mapping[str, str] | None) -> list[int]:
+    """The columns with the best claim to a role. A heading chosen by the user comes first."""
+    keys = [heading_key(heading) for heading in header]
+    claims = {other: heading_key(heading) for other, heading in (chosen or {}).items()}
+    own = [[claims[role]]] if role in claims else []
+    taken = set(claims.values()) - {claims.get(role)}
+    for group in (*own, *ROLES[role]):
+        if found := [at for at, key in enumerate(keys) if key in group and key not in taken]:
+            return found
+    return []

@@ -1,0 +1,79 @@
+"""The account of one reading: the files, what was left out of them, and what may mislead."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.arrays import Booleans, Integers
+from unseen.options.read import InMemory, ReadOptions
+from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.grid import read_grid
+
+_MOST_RANGES = 12
+
+
+@dataclass
+class Ledger:
+    """Collects what every step of a reading has to say."""
+
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    simulated: bool = False
+    _checksums: list[str] = field(default_factory=list)
+    _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
+
+    def read(self, table: Any, **how: Any) -> Grid:
+        """Read a table as `read_grid` does, and record it. It must have rows."""
+        table = table.value if isinstance(table, InMemory) else table
+        grid = table if isinstance(table, Grid) else read_grid(table, self.options, **how)
+        self.notes += grid.notes
+        self.warnings += grid.warnings
+        self.simulated |= grid.simulated
+        self._checksums.append(grid.checksum)
+        if not len(grid):
+            raise grid.error("This table has a header but no rows. Check that it is complete.")
+        return grid
+
+    def leave_out(
+        self,
+        grid: Grid,
+        rows: Booleans,
+        reason: str,
+        names: Sequence[str] = (),
+        noun: str = "record",
+    ) -> None:
+        """Record rows that don't count. `reason` follows 'Left out 3 records'."""
+        if rows.any():
+            numbers = pd.unique(grid.rows[rows])
+            self._left_out.append((grid.name, numbers, reason))
+            which = f" ({listed(names)})" if names else ""
+            self.notes.append(
+                f"Left out {counted(len(numbers), noun)} {reason}{which}: "
+                f"{grid.name}, {_row_ranges(numbers)}."
+            )
+
+    def left_out(self) -> pd.DataFrame:
+        """One row for each row of a file that was left out."""
+        columns = ["file", "row", "reason"]
+        parts = [pd.DataFrame(dict(zip(columns, part, strict=True))) for part in self._left_out]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+
+    def checksum(self) -> str:
+        """The SHA-256 of the only file read, or else of all the files' SHA-256s in turn."""
+        if len(self._checksums) == 1:
+            return self._checksums[0]
+        return hashlib.sha256("".join(self._checksums).encode()).hexdigest()
+
+
+def _row_ranges(rows: Integers) -> str:
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    firsts, lasts = rows[np.r_[0, breaks + 1]], rows[np.r_[breaks, -1]]
+    shown = list(zip(firsts[:_MOST_RANGES], lasts[:_MOST_RANGES], strict=True))
+    ranges = ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in shown)
+    more = int((rows > shown[-1][1]).sum())
+    return f"row{'s' * (len(rows) > 1)} {ranges}" + (f" and {more:,} more" if more else "")

@@ -1,0 +1,68 @@
+"""Telling a table's counts from what surrounds them: totals, row numbers and descriptions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unseen.readers.cells import Grid, is_missing, listed
+from unseen.readers.headings import heading_key, is_total, words
+from unseen.readers.ledger import Ledger
+from unseen.readers.numbers import is_count
+
+_SUMMARIES = words(
+    "mean average richness speciesrichness nspecies numberofspecies noofspecies nsites "
+    "numberofsites noofsites allsites allspecies overall frequency"
+)
+_DESCRIPTIONS = words(
+    "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
+    "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
+    "weather year season month date julian doy distance notes comments remarks family guild"
+)
+_ROW_NUMBERS = frozenset(["", "no", "nr", "id", "row", "index", "unnamed0", "x", "number"])
+
+
+def is_margin(labels: Sequence[str], at: int) -> bool:
+    """Whether a row or column is a total or another summary of the rest."""
+    label = labels[at]
+    # In the middle of a table, SUM is more likely a code for a summit.
+    at_edge = at < 2 or at >= len(labels) - 3
+    summary = heading_key(label) in _SUMMARIES or is_total(label)
+    return summary and (at_edge or "total" in label.casefold())
+
+
+def is_description(label: str) -> bool:
+    return heading_key(label) in _DESCRIPTIONS
+
+
+def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tuple[list[int], ...]:
+    """Sort the columns that aren't `taken` into counts and descriptions, dropping totals."""
+    countable = np.array([is_count(text) for text in grid.texts])
+    missing = np.array([is_missing(text) for text in grid.texts])
+    lengths = np.array([len(text) for text in grid.texts])
+    counts, descriptions, margins = [], [], []
+    for column, heading in enumerate(grid.header):
+        if column in taken:
+            continue
+        codes = grid.codes[:, column]
+        filled = codes[~missing[codes]]
+        # A stray letter among blanks is a count to query, not a column of notes.
+        wordy = filled.size and not countable[filled].any()
+        if is_margin(grid.header, column) or _numbers_the_rows(grid, column):
+            margins.append(heading)
+        elif is_description(heading) or (wordy and lengths[filled].sum() >= min(len(grid), 3)):
+            descriptions.append(column)
+        else:
+            counts.append(column)
+    if ignored := [name for name in (*margins, *(grid.header[at] for at in descriptions)) if name]:
+        ledger.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
+    return counts, descriptions
+
+
+def _numbers_the_rows(grid: Grid, column: int) -> bool:
+    if column > 0 or grid.keys[column] not in _ROW_NUMBERS:
+        return False
+    texts = grid.text(column)
+    if not all(text.isdecimal() for text in texts):
+        return False
+    unnamed = not grid.header[column]
+    return unnamed or (len(texts) > 2 and bool((np.diff([int(t) for t in texts]) == 1).all()))

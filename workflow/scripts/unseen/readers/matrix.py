@@ -1,0 +1,258 @@
+"""Tables of species by sites, or sites by species."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from unseen.arrays import Booleans, Floats, Integers
+from unseen.errors import InputError
+from unseen.options.read import ReadOptions
+from unseen.readers import limits
+from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.headings import ROLES, heading_key, known_headings
+from unseen.readers.ledger import Ledger
+from unseen.readers.margins import count_columns, is_description, is_margin
+from unseen.readers.names import first_repeat, match_names, merge_spellings, name_key, species_key
+from unseen.readers.numbers import counts as read_counts
+from unseen.readers.numbers import is_count
+from unseen.readers.taxa import reasons_to_leave_out, warn_of_near_duplicates
+from unseen.readers.visit_numbers import whole_visits
+
+_LATIN = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)\b")
+_SITE_LIKE = re.compile(r"(site|plot|station|quadrat|transect|point|stop|route)[\W_]*\w{1,4}", re.I)
+_SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|otu)[\W_]*\w{1,4}", re.I)
+
+
+@dataclass(frozen=True)
+class CountTable:
+    """Species × sites of whole numbers, for the species with any above zero."""
+
+    species: tuple[str, ...]
+    sites: tuple[str, ...]
+    counts: Integers
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A table's counts as species × sites, as written, and where each stands in the grid."""
+
+    species: list[str]
+    sites: list[str]
+    counts: Floats
+    blank_sites: Booleans
+    visits: Integers | None
+    grid: Grid
+    columns: list[int]
+    species_in_rows: bool
+
+    def error(self, problem: str, species: int, site: int) -> InputError:
+        row, column = (species, site) if self.species_in_rows else (site, species)
+        return self.grid.error(problem, row, self.columns[column])
+
+
+def read_count_table(table: Any, options: ReadOptions | None = None) -> CountTable:
+    """Read a table of names by names, whatever its cells count.
+
+    Parameters
+    ----------
+    table
+        A path, a DataFrame or a `Grid`.
+    """
+    ledger = Ledger(options or ReadOptions())
+    matrix = read_matrix(ledger.read(table), ledger)
+    species, counts = merged_species(matrix, np.add, ledger)
+    seen = counts.sum(axis=1) > 0
+    species = [name for name, kept in zip(species, seen, strict=True) if kept]
+    warn_of_near_duplicates(species, ledger)
+    said = tuple(ledger.notes), tuple(ledger.warnings)
+    return CountTable(tuple(species), tuple(matrix.sites), counts[seen], *said)
+
+
+def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None) -> Matrix:
+    """Find a table's names and counts, and which way round it is."""
+    column = _name_column(grid)
+    labels = (
+        [str(n) for n in range(1, len(grid) + 1)] if column is None else list(grid.text(column))
+    )
+    margin = np.array([is_margin(labels, at) or is_description(n) for at, n in enumerate(labels)])
+    effort = np.array([heading_key(label) in ROLES["visits"][0] for label in labels])
+    ledger.leave_out(grid, margin, "of totals or descriptions", noun="row")
+    whole, grid = grid, grid.take(~margin & ~effort)
+    labels = [label for label, out in zip(labels, margin | effort, strict=True) if not out]
+    columns, _ = count_columns(grid, [column, grid.role("visits")], ledger)
+    if not columns or not labels:
+        raise grid.error(
+            "No counts were found. Give a row for each species and a column for each site, or "
+            "name the columns of long records with --columns."
+        )
+    limits.check_size(len(grid) * len(columns), limits.SPECIES_BY_SITES, "counts", grid.source)
+    _check_labels(grid, column, labels, columns)
+    values = read_counts(grid, columns, marks=True)
+    rows, kept = (
+        _without_unnamed_total(lines, names, grid, ledger)
+        for lines, names in ((values, labels), (values.T, [grid.header[at] for at in columns]))
+    )
+    grid, labels, columns = grid.take(np.arange(rows)), labels[:rows], columns[:kept]
+    values, headings = values[:rows, :kept], [grid.header[at] for at in columns]
+    _check_for_header(grid, column, headings, values)
+
+    in_rows = _species_are_rows(grid, column, labels, headings, known_sites, ledger)
+    visits = None
+    if in_rows and effort.any():
+        visits = whole_visits(whole.take(np.flatnonzero(effort)[:1]), columns)
+    elif not in_rows and grid.has("visits"):
+        visits = whole_visits(grid, grid.need("visits"))
+    species, sites, values = (labels, headings, values) if in_rows else (headings, labels, values.T)
+    sites = [" ".join(site.split()) for site in sites]
+    blank = np.isnan(values)
+    matrix = Matrix(
+        species, sites, values, (~blank).sum(axis=0) == 0, visits, grid, columns, in_rows
+    )
+    _check_sites(matrix)
+    return replace(matrix, counts=_without_blanks(matrix, blank, ledger))
+
+
+def merged_species(matrix: Matrix, merge: np.ufunc, ledger: Ledger) -> tuple[list[str], Integers]:
+    """The counts with one row for each true species. `merge` joins two spellings' counts."""
+    reasons = reasons_to_leave_out(matrix.species, ledger)
+    for reason in sorted(set(filter(None, reasons))):
+        out = np.array([other == reason for other in reasons])
+        names = [name for name, left in zip(matrix.species, out, strict=True) if left and name]
+        if matrix.species_in_rows:
+            ledger.leave_out(matrix.grid, out, reason, names, noun="row")
+        else:
+            ledger.notes.append(
+                f"Left out {counted(out.sum(), 'column')} {reason}: {listed(names)}."
+            )
+    kept = [at for at, reason in enumerate(reasons) if not reason]
+    merged = merge_spellings([matrix.species[at] for at in kept], species_key, "species", ledger)
+    written = matrix.counts[kept].astype(np.int64)
+    if len(merged.names) == len(kept):
+        return merged.names, written
+    counts = np.zeros((len(merged.names), len(matrix.sites)), np.int64)
+    merge.at(counts, merged.positions, written)
+    if counts.sum() < written.sum():
+        ledger.warnings.append(
+            "Two spellings of a species have detections at one site, perhaps on the same visits, "
+            f"so the larger count was used. Merge their rows in {matrix.grid.name}."
+        )
+    return merged.names, counts
+
+
+def _name_column(grid: Grid) -> int | None:
+    roles = ["site", "species"] if grid.options.layout == "site-by-species" else ["species", "site"]
+    for role in roles:
+        if (column := grid.role(role)) is not None:
+            return column
+    for column in range(min(2, len(grid.header))):
+        if not all(map(is_count, grid.distinct(column)[1])) and (not column or not grid.header[0]):
+            return column
+    numbered = first_repeat(grid.codes[:, 0]) is None and grid.header_row > 0
+    return 0 if numbered or not grid.header[0] else None
+
+
+def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: list[int]) -> None:
+    if (row := first_repeat([label or at for at, label in enumerate(labels)])) is not None:
+        raise grid.error(
+            f"'{labels[row]}' appears twice. Merge the rows or rename one. If these are long "
+            "records, name their columns with --columns site=…,visit=…,species=….",
+            row,
+            column,
+        )
+    if (at := first_repeat([grid.header[at] or at for at in columns])) is not None:
+        problem = "This heading appears twice. Merge the columns or rename one, or add a header."
+        raise grid.error(problem, column=columns[at])
+
+
+def _check_for_header(grid: Grid, column: int | None, headings: list[str], values: Floats) -> None:
+    corner = "" if column is None else grid.header[column]
+    if grid.options.layout or not corner or known_headings([corner]):
+        return
+    if all(heading.isdecimal() for heading in headings):
+        numbers = [int(heading) for heading in headings]
+        if numbers != list(range(1, len(numbers) + 1)) and max(numbers) <= np.nanmax(values) + 5:
+            raise grid.error(
+                f"The first row, '{corner}', looks like counts. Add a header, or give --layout "
+                "species-by-site if it is one."
+            )
+
+
+def _without_unnamed_total(lines: Floats, names: list[str], grid: Grid, ledger: Ledger) -> int:
+    """How many of the lines to keep: all, unless the last is the sum of the others."""
+    last, rest = np.nan_to_num(lines[-1]), np.nansum(lines[:-1], axis=0)
+    if len(lines) < 3 or not last.any() or not np.array_equal(last, rest):
+        return len(lines)
+    if heading_key(names[-1]) in ("", "all", "n", "count", "tot", "σ"):
+        ledger.notes.append(f"Left out the last row or column of {grid.name}, which is a total.")
+        return len(lines) - 1
+    if np.count_nonzero(last) > 3 and np.count_nonzero(np.nansum(lines[:-1], axis=1)) > 2:
+        ledger.warnings.append(
+            f"'{names[-1]}' in {grid.name} is the sum of the others. If it is a total, remove "
+            "it or call it Total."
+        )
+    return len(lines)
+
+
+def _species_are_rows(
+    grid: Grid,
+    column: int | None,
+    rows: list[str],
+    columns: list[str],
+    known_sites: list[str] | None,
+    ledger: Ledger,
+) -> bool:
+    if grid.options.layout in ("species-by-site", "site-by-species"):
+        return grid.options.layout == "species-by-site"
+
+    def like_species(names: list[str]) -> float:
+        if known_sites:
+            return -2 * float(np.mean(match_names(names, known_sites) >= 0))
+        species = np.mean([bool(_LATIN.match(n) or _SPECIES_LIKE.fullmatch(n)) for n in names])
+        return float(species - np.mean([bool(_SITE_LIKE.fullmatch(name)) for name in names]))
+
+    evidence = like_species(rows) - like_species(columns)
+    seems = None if abs(evidence) < 0.5 else evidence > 0
+    said = None
+    if column is not None and column in (grid.role("species"), grid.role("site")):
+        said = column == grid.role("species")
+        if seems is not None and seems != said:
+            raise grid.error(
+                f"The heading '{grid.header[column]}' and the names disagree on whether the rows "
+                "are species or sites. Give --layout species-by-site or --layout site-by-species."
+            )
+    in_rows = next(way for way in (said, seems, True) if way is not None)
+    if said is None:
+        first, second = ("species", "sites") if in_rows else ("sites", "species")
+        other = "site-by-species" if in_rows else "species-by-site"
+        (ledger.warnings if seems is None else ledger.notes).append(
+            f"Read the rows of {grid.name} as {first} ('{rows[0]}', …) and the columns as "
+            f"{second} ('{columns[0]}', …). If that is wrong, give --layout {other}."
+        )
+    return in_rows
+
+
+def _check_sites(matrix: Matrix) -> None:
+    if "" in matrix.sites:
+        raise matrix.error("These counts have no site. Name it.", 0, matrix.sites.index(""))
+    if (at := first_repeat([name_key(site) for site in matrix.sites])) is not None:
+        problem = f"Site '{matrix.sites[at]}' appears twice. Merge the two or rename one."
+        raise matrix.error(problem, 0, at)
+
+
+def _without_blanks(matrix: Matrix, blank: Booleans, ledger: Ledger) -> Floats:
+    """Blanks are zeros only in a table that never writes a zero."""
+    stray = blank & ~matrix.blank_sites & ~blank.all(axis=1, keepdims=True)
+    written = matrix.grid.codes[:, matrix.columns] != 0
+    if not (matrix.counts == 0).any():
+        stray &= written if matrix.species_in_rows else written.T
+        if blank.any():
+            ledger.notes.append(f"{matrix.grid.name} has no zeros, so blanks were read as 0.")
+    if stray.any():
+        species, site = np.argwhere(stray)[0]
+        problem = "This count is missing. Write 0 if the species was not detected."
+        raise matrix.error(problem, species, site)
+    return np.nan_to_num(matrix.counts, nan=0, posinf=1)

@@ -1,0 +1,149 @@
+"""The table of sites and the list of species that can go with a survey."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.readers.cells import Grid, counted, is_missing, listed
+from unseen.readers.headings import ROLES, is_total, known_headings
+from unseen.readers.ledger import Ledger
+from unseen.readers.names import first_repeat, match_names, name_key, site_names, species_key
+from unseen.readers.numbers import numbers, typed_columns
+from unseen.readers.taxa import binomial, reasons_to_leave_out
+from unseen.survey import Survey
+
+_SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
+_PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
+
+
+def read_site_table(survey: Survey, ledger: Ledger) -> pd.DataFrame:
+    """The table's columns, indexed by site as the survey spells it. Unsurveyed sites stay in."""
+    grid = ledger.read(ledger.options.sites, sheets=("sites",))
+    column = grid.role("site") or 0
+    surveyed = {name_key(site) for site in survey.sites}
+    grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
+    sites = site_names(grid, column, ledger)
+    if (row := first_repeat(sites.positions)) is not None:
+        problem = f"'{grid.cell(row, column)}' appears twice. Give each site one row."
+        raise grid.error(problem, row, column)
+    positions = match_names(survey.sites, sites.names)
+    if missing := [site for site, at in zip(survey.sites, positions, strict=True) if at < 0]:
+        raise grid.error(
+            f"There is no row for {counted(len(missing), 'surveyed site')}: {listed(missing)}. "
+            "Add them, or correct their names.",
+            column=column,
+        )
+    index = np.array(sites.names, object)
+    index[positions] = survey.sites
+    if unsurveyed := np.delete(index, positions).tolist():
+        _report_unsurveyed(unsurveyed, grid, survey, ledger)
+
+    stratum = grid.find("stratum", "strata")
+    others = [at for at in range(len(grid.header)) if at not in (column, stratum)]
+    table, warnings = typed_columns(grid, others)
+    ledger.warnings += warnings
+    if stratum is not None:
+        names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
+        table.insert(0, "stratum", pd.Series(names, dtype=object))
+    return table.set_axis(pd.Index(index, dtype=object, name="site"))
+
+
+def _report_unsurveyed(names: list[str], grid: Grid, survey: Survey, ledger: Ledger) -> None:
+    said = f"{counted(len(names), 'site')} in {grid.name} with no visit: {listed(names)}."
+    if survey.visit_log is not None and isinstance(ledger.options.visits, int):
+        ledger.warnings.append(
+            f"Left out {said} If they were surveyed and nothing was detected, give --visits a "
+            "table (site,visits) that lists them."
+        )
+    else:
+        ledger.notes.append(f"Left out {said}")
+
+
+def read_species_list(survey: Survey, ledger: Ledger) -> dict[str, float | None]:
+    """Each listed species, as the survey spells it, with its prior probability of presence."""
+    grid = _species_grid(survey, ledger)
+    column, positions = _best_names(grid, survey)
+    names = [" ".join(name.split()) for name in grid.text(column)]
+    if missing := [name for name, at in zip(survey.species, positions, strict=True) if at < 0]:
+        raise grid.error(
+            f"The list lacks {counted(len(missing), 'detected species')}: {listed(missing)}. "
+            "Add them, or correct their spelling."
+        )
+    presence = _presence(grid)
+    reasons = reasons_to_leave_out(names, Ledger(ledger.options))
+    for name, at in zip(survey.species, positions, strict=True):
+        names[at], reasons[at] = name, None
+        if presence[at] == 0:
+            problem = f"'{name}' was detected, so its presence can't be 0. Raise it."
+            raise grid.error(problem, at, grid.find(*_PRESENCE_HEADINGS))
+    out = np.array([bool(why) or is_total(n) for n, why in zip(names, reasons, strict=True)])
+    out[positions] = False
+    ledger.leave_out(grid, out, "that name no species", grid.text(column)[out].tolist(), "row")
+
+    spellings = {species_key(name): name for name in survey.species}
+    result: dict[str, float | None] = {}
+    for row in np.flatnonzero(~out):
+        name = spellings.setdefault(species_key(names[row]), names[row])
+        if result.setdefault(name, presence[row]) != presence[row]:
+            raise grid.error(f"'{name}' is listed twice, with two presences. Keep one.", row)
+    if repeats := int((~out).sum()) - len(result):
+        ledger.notes.append(f"Merged {counted(repeats, 'repeated name')} in {grid.name}.")
+    detected = set(survey.species)
+    if unseen := [name for name in result if name not in detected]:
+        ledger.notes.append(
+            f"{len(unseen):,} of the {len(result):,} listed species went undetected: "
+            f"{listed(unseen)}."
+        )
+    return result
+
+
+def _species_grid(survey: Survey, ledger: Ledger) -> Grid:
+    value: Any = getattr(ledger.options.species_list, "value", ledger.options.species_list)
+    if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.dtype.kind == "f"):
+        value = pd.DataFrame(list(value.items()), columns=["species", "presence"])
+    elif not isinstance(value, str | pd.DataFrame):
+        value = pd.DataFrame({"species": list(value)})
+    grid = ledger.read(value, sheets=("species", "specieslist"))
+    detected = (match_names(survey.species, grid.header, species_key) >= 0).any()
+    if grid.header_row and (
+        detected or not (known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys))
+    ):
+        if not detected:
+            ledger.warnings.append(
+                f"The first row of {grid.name}, '{grid.header[0]}', was read as a species. If "
+                "it is a heading, change it to 'species'."
+            )
+        grid = grid.with_header_as_row()
+        grid = replace(grid, header=("species", "presence")) if len(grid.header) == 2 else grid
+    return grid
+
+
+def _best_names(grid: Grid, survey: Survey) -> tuple[int, np.ndarray]:
+    """The column that names the most detected species, and the row of each of those."""
+    best: tuple[int, np.ndarray] | None = None
+    for column in range(min(len(grid.header), 30)):
+        names = grid.text(column).tolist()
+        for keys in (map(species_key, names), (species_key(binomial(n) or n) for n in names)):
+            rows = {key: row for row, key in reversed(list(enumerate(keys)))}
+            positions = np.array([rows.get(species_key(name), -1) for name in survey.species])
+            if best is None or (positions >= 0).sum() > (best[1] >= 0).sum():
+                best = column, positions
+    assert best is not None
+    return best
+
+
+def _presence(grid: Grid) -> list[float | None]:
+    if (column := grid.find(*_PRESENCE_HEADINGS)) is None:
+        return [None] * len(grid)
+    values = numbers(grid, column)
+    if (outside := (values < 0) | (values > 1)).any():
+        row = int(outside.argmax())
+        raise grid.error(
+            f"The presence '{grid.cell(row, column)}' is outside 0–1. Give a probability.",
+            row,
+            column,
+        )
+    return [None if np.isnan(value) else float(value) for value in values]

@@ -1,0 +1,152 @@
+"""Files, and the files inside folders and archives.
+
+Archives are read in place and never unpacked, so nothing in one can be written anywhere.
+"""
+
+import gzip
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePath, PurePosixPath
+from typing import IO, Any
+
+from unseen.errors import InputError
+from unseen.files import StrPath
+from unseen.readers import limits
+
+_DAMAGE = (
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    gzip.BadGzipFile,
+    lzma.LZMAError,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+)
+_DESCRIPTORS = ("datapackage.json", "meta.xml")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Bytes that can be read more than once. `name` is for messages."""
+
+    name: str
+    opener: Callable[[], AbstractContextManager[Any]]
+
+    @property
+    def short_name(self) -> str:
+        return PurePath(self.name).name
+
+    @property
+    def file_name(self) -> str:
+        """The name to match on."""
+        return self.short_name.lower().removesuffix(".gz")
+
+    @contextmanager
+    def open(self) -> Iterator[Any]:
+        """The content, with any gzip compression undone."""
+        with _readable(self.name), self.opener() as stream:
+            compressed = stream.read(2) == b"\x1f\x8b"
+            stream.seek(0)
+            yield gzip.GzipFile(fileobj=stream) if compressed else stream
+
+    def start(self, size: int) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    def metadata(self) -> bytes:
+        """The whole of a small file that describes others."""
+        content = self.start(limits.METADATA_BYTES + 1)
+        limits.check_size(len(content), limits.METADATA_BYTES, "bytes", self.name)
+        return content
+
+
+def file_source(path: StrPath) -> Source:
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise InputError("This is a folder. Give the table inside it.", path)
+    if not file.exists():
+        raise InputError("There is no such file. Check the path.", path)
+    if not file.is_file():
+        raise InputError("This is a pipe or a device. Save the table to a file first.", path)
+    limits.check_size(file.stat().st_size, limits.FILE_BYTES, "bytes", path)
+    return Source(str(path), partial(file.open, "rb"))
+
+
+def members_of(path: StrPath) -> list[Source] | None:
+    """The files in a folder or archive, or None if the path is a single table."""
+    folder = Path(path).expanduser()
+    if folder.name.lower() in _DESCRIPTORS and folder.is_file():
+        folder = folder.parent
+    if folder.is_dir():
+        files = sorted(file for file in folder.iterdir() if file.is_file())
+        return [Source(str(file), partial(file.open, "rb")) for file in files if _shown(file.name)]
+    start = file_source(path).start(512)
+    with _readable(path):
+        if start.startswith(b"PK\x03\x04"):
+            return _zip_members(folder, str(path))
+        if start[257:262] == b"ustar":
+            return _tar_members(folder, str(path))
+    return None
+
+
+@contextmanager
+def _readable(name: object) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        problem = f"This archive or workbook is damaged ({error}). Save or download it again."
+        raise InputError(problem, name) from error
+    except OSError as error:
+        problem = f"This can't be read ({error.strerror or error}). Check it and its permissions."
+        raise InputError(problem, name) from error
+
+
+def _shown(name: str) -> bool:
+    """Whether a file is the user's, and not one that a system or spreadsheet left behind."""
+    parts = PurePosixPath(name).parts
+    return bool(parts) and "__MACOSX" not in parts and not parts[-1].startswith((".", "~$"))
+
+
+def _zip_members(path: Path, name: str) -> list[Source] | None:
+    @contextmanager
+    def opener(entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+        with zipfile.ZipFile(path) as archive, archive.open(entry) as stream:
+            yield stream
+
+    with zipfile.ZipFile(path) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+    if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
+        return None  # A workbook.
+    limits.check_size(len(entries), limits.ARCHIVE_MEMBERS, "files", name)
+    unpacked = sum(entry.file_size for entry in entries)
+    limits.check_size(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", name)
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise InputError("This archive has a password. Unpack it and give the folder.", name)
+    return [
+        Source(f"{name}/{entry.filename}", partial(opener, entry))
+        for entry in entries
+        if _shown(entry.filename)
+    ]
+
+
+def _tar_members(path: Path, name: str) -> list[Source]:
+    @contextmanager
+    def opener(entry: tarfile.TarInfo) -> Iterator[IO[bytes] | None]:
+        with tarfile.open(path) as archive:
+            yield archive.extractfile(entry)
+
+    members, unpacked = [], 0
+    with tarfile.open(path) as archive:
+        for number, entry in enumerate(archive, 1):
+            unpacked += entry.size
+            limits.check_size(number, limits.ARCHIVE_MEMBERS, "files", name)
+            limits.check_size(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", name)
+            if entry.isfile() and _shown(entry.name):
+                members.append(Source(f"{name}/{entry.name}", partial(opener, entry)))
+    return members

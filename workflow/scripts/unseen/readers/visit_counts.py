@@ -1,0 +1,111 @@
+"""Surveys whose cells count the visits on which a species was detected at a site."""
+
+import numpy as np
+
+from unseen.arrays import Integers
+from unseen.readers import limits
+from unseen.readers.cells import Grid, counted
+from unseen.readers.effort import distinct_pairs
+from unseen.readers.ledger import Ledger
+from unseen.readers.long import numbers_of_visits, read_outcomes, without_totals
+from unseen.readers.matrix import merged_species, read_matrix
+from unseen.readers.names import first_repeat, site_names
+from unseen.readers.numbers import counts as read_counts
+from unseen.readers.records import Records, build_survey
+from unseen.readers.visit_numbers import joined_numbers, plain_numbers
+from unseen.survey import Survey
+
+_VISITS_NEEDED = (
+    "The number of visits is needed, since each cell counts the visits with a detection. Give "
+    "--visits K, or --visits FILE. If each column is one visit, give --layout wide."
+)
+
+
+def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    """Read a species × site table, either way round."""
+    stated = None if table is None else numbers_of_visits(table, ledger)
+    matrix = read_matrix(grid, ledger, stated[0] if stated else None)
+    sites, visits = _visits_to(matrix.sites, stated, ledger)
+    if visits is None:
+        visits = matrix.visits
+    elif matrix.visits is not None and (matrix.visits != visits[: len(matrix.visits)]).any():
+        raise grid.error("The table's own numbers of visits differ from --visits. Drop one.")
+    if visits is None:
+        raise grid.error(_VISITS_NEEDED)
+    visits = visits.copy()
+    written = visits[: len(matrix.sites)]
+    if stated is None and (grid.texts == "0").any():
+        written[matrix.blank_sites] = 0
+    if (over := np.argwhere(matrix.counts > written)).size:
+        row, site = over[0]
+        count = int(matrix.counts[row, site])
+        problem = _too_many(matrix.species[row], sites[site], count, written[site], table)
+        raise matrix.error(problem, row, site)
+    species, counts = merged_species(matrix, np.maximum, ledger)
+    counts = np.pad(counts, ((0, 0), (0, len(sites) - len(matrix.sites))))
+    return build_survey(species, sites, visits, counts, grid.source, ledger)
+
+
+def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    """Read the same counts from a row for each site and species."""
+    grid = without_totals(grid, ledger)
+    named = site_names(grid, grid.need("site"), ledger)
+    stated = None if table is None else numbers_of_visits(table, ledger)
+    sites, visits = _visits_to(named.names, stated, ledger)
+    assert visits is not None
+    records = Records(grid, ledger)
+    species = records.species(grid.need("species"))
+    individuals, outcome = read_outcomes(grid)
+    column = grid.role("detected") if individuals is None else grid.role("count")
+    if visits.max() == 1:
+        numbers = np.nan_to_num(outcome)
+    elif column is None:
+        raise grid.error("No column names the visit. Name it with --columns visit=HEADING.")
+    else:
+        numbers = _whole_counts(grid, column, records)
+        pairs = distinct_pairs(species.positions, named.positions)[0]
+        if (at := first_repeat(pairs[records.kept])) is not None:
+            raise grid.error(
+                "This species has several rows at this site, but no column names the visit. "
+                "Name it with --columns visit=HEADING.",
+                np.flatnonzero(records.kept)[at],
+            )
+        ledger.warnings.append(
+            f"No column of {grid.name} names the visit, so '{grid.header[column]}' was read as "
+            "the number of visits with a detection. If it isn't, give --columns visit=HEADING."
+        )
+    if (over := records.kept & (numbers > visits[named.positions])).any():
+        row = int(over.argmax())
+        name, site = species.names[species.positions[row]], named.positions[row]
+        problem = _too_many(name, sites[site], int(numbers[row]), visits[site], table)
+        raise grid.error(problem, row, column)
+    shape = (len(species.names), len(sites))
+    limits.check_size(shape[0] * shape[1], limits.SPECIES_BY_SITES, "species × sites", grid.source)
+    counts, kept = np.zeros(shape, np.int64), records.kept
+    cells = (species.positions[kept], named.positions[kept])
+    np.maximum.at(counts, cells, numbers[kept].astype(np.int64))
+    return build_survey(species.names, sites, visits, counts, grid.source, ledger)
+
+
+def _whole_counts(grid: Grid, column: int, records: Records) -> np.ndarray:
+    numbers = read_counts(grid, column)
+    if (blank := np.isnan(numbers) & records.kept).any():
+        raise grid.error("This count is missing. Fill it in.", int(blank.argmax()), column)
+    return numbers
+
+
+def _visits_to(
+    sites: list[str], stated: tuple[list[str], Integers] | None, ledger: Ledger
+) -> tuple[list[str], Integers | None]:
+    return joined_numbers(sites, *stated) if stated else (sites, plain_numbers(sites, ledger))
+
+
+def _too_many(species: str, site: str, count: int, visits: int, table: Grid | None) -> str:
+    if not visits:
+        where = "the numbers of visits" if table is None else table.source
+        return f"Site '{site}' has detections but no visit in {where}. Add its visits there."
+    return (
+        f"'{species}' has a count of {count} at '{site}', which had {counted(visits, 'visit')}. "
+        "Are these counts of individuals? Give the number of visits with a detection, correct "
+        "--visits, or use `unseen classic --abundance`."
+    )

@@ -1,0 +1,62 @@
+"""How many visits each site had, from whatever the `visits` option holds."""
+
+import numpy as np
+import pandas as pd
+
+from unseen.arrays import Integers
+from unseen.errors import InputError
+from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
+from unseen.readers.cells import Grid
+from unseen.readers.grid import frame_grid
+from unseen.readers.ledger import Ledger
+from unseen.readers.names import first_repeat, match_names, site_names
+from unseen.readers.numbers import counts
+
+
+def is_number_table(table: Grid) -> bool:
+    """Whether a table of visits has a row for each site, and not for each visit."""
+    return table.has("visits") and not table.has("visit")
+
+
+def listed_numbers(table: Grid, ledger: Ledger) -> tuple[list[str], Integers]:
+    """The sites and numbers of a `site,visits` table."""
+    site = table.need("site")
+    sites = site_names(table, site, ledger)
+    if (row := first_repeat(sites.positions)) is not None:
+        problem = f"'{table.cell(row, site)}' appears twice. Give each site one row."
+        raise table.error(problem, row, site)
+    return sites.names, whole_visits(table, table.need("visits"))
+
+
+def whole_visits(table: Grid, column: int | list[int]) -> Integers:
+    values = counts(table, column)
+    if (wrong := np.argwhere(~(values <= MOST_VISITS_AT_A_SITE))).size:
+        raise table.error(
+            f"Give a number of visits from 0 to {MOST_VISITS_AT_A_SITE:,}.",
+            wrong[0, 0],
+            column[wrong[0, 1]] if isinstance(column, list) else column,
+        )
+    return values.astype(np.int64).ravel()
+
+
+def plain_numbers(sites: list[str], ledger: Ledger) -> Integers | None:
+    """The visits to each site, when the option is one number or a sequence of them."""
+    given = ledger.options.visits
+    if not isinstance(given, InMemory):
+        return np.full(len(sites), given) if isinstance(given, int) else None
+    values = list(given.value)
+    if len(values) != len(sites) or any(np.ndim(value) for value in values):
+        problem = f"Give one number for each of the {len(sites):,} sites, not {len(values):,}."
+        raise InputError(problem, "visits")
+    column = pd.DataFrame({"site": sites, "visits": values})
+    return whole_visits(frame_grid(column, ledger.options, "visits"), 1)
+
+
+def joined_numbers(
+    sites: list[str], listed: list[str], numbers: Integers
+) -> tuple[list[str], Integers]:
+    """The sites, followed by any others that are listed, and their visits (0 if not listed)."""
+    positions = match_names(sites, listed)
+    others = np.setdiff1d(np.arange(len(listed)), positions)
+    visits = np.append(numbers, 0)[np.concatenate([positions, others])]
+    return [*sites, *(listed[at] for at in others)], visits
