@@ -1,0 +1,1 @@
+"""Integrals of species' likelihoods over the normal spread of their effects."""
