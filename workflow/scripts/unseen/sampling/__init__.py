@@ -1,0 +1,1 @@
+"""A sampler for smooth densities that are cheap to evaluate in batches. It knows no ecology."""

@@ -1,0 +1,81 @@
+"""Tune, sample, diagnose, and go on until the draws are good or flagged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen.arrays import Floats
+from unseen.sampling.chains import Chains, run_chains
+from unseen.sampling.diagnostics import LOWEST_ESS, measure_mixing
+from unseen.sampling.target import Target
+from unseen.sampling.tuning import Tuner
+from unseen.stopwatch import off_the_clock
+
+# Takes the chains and a random stream, and returns chains × draws for each quantity to diagnose.
+Quantities = Callable[[Chains, np.random.Generator], dict[str, NDArray]]
+
+_THINNINGS = (1, 2, 5, 15)
+_POOR_EFFICIENCY = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The chains, the quantities made from them, and how far to trust them."""
+
+    chains: Chains
+    quantities: dict[str, NDArray]
+    diagnostics: dict[str, Any]
+    warnings: tuple[str, ...]
+
+
+def sample(
+    target: Target, draws: int, chains: int, seed: int, quantities: Quantities | None = None
+) -> Sample:
+    """Draw from `target`.
+
+    A run that mixes poorly is thrown away: the proposal is improved, and longer chains are thinned
+    to `draws`. The result depends on the seed alone.
+    """
+    tuning, conditionals, *streams = np.random.default_rng(seed).spawn(2 + chains)
+    tuners = _tune(target, tuning)
+    total = draws * chains
+    wanted = max(min(LOWEST_ESS, total / 2), _POOR_EFFICIENCY * total)
+    for thinning in _THINNINGS:
+        if thinning > 1:
+            for tuner in tuners:
+                tuner.improve(2000 * thinning)
+                tuner.improve(2000 * thinning)
+        run = run_chains(target, [tuner.proposal for tuner in tuners], streams, draws, thinning)
+        named = (quantities or _parameters)(run, conditionals)
+        with off_the_clock():
+            mixing = measure_mixing(named)
+        if mixing.reaches(wanted if thinning <= 2 else min(wanted, LOWEST_ESS)):
+            break
+    diagnostics = mixing._asdict() | {
+        "converged": mixing.reaches(LOWEST_ESS),
+        "acceptance": run.acceptance,
+        "thinning": thinning,
+        "peaks": max(len(tuner.peaks) for tuner in tuners),
+    }
+    return Sample(run, named, diagnostics, mixing.warnings())
+
+
+def _tune(target: Target, rng: np.random.Generator) -> list[Tuner]:
+    """Tune each block with the others held at a typical point, found in a first rough pass."""
+    state: list[Floats] = [starts[0] for starts in target.starts]
+    if len(state) > 1:
+        for block, starts in enumerate(target.starts):
+            state[block] = Tuner(target.conditional(block, state), starts, rng).centre
+    tuners = []
+    for block, starts in enumerate(target.starts):
+        tuners.append(Tuner(target.conditional(block, state), starts, rng))
+        tuners[-1].tune()
+        state[block] = tuners[-1].centre
+    return tuners
+
+
+def _parameters(run: Chains, _: np.random.Generator) -> dict[str, NDArray]:
+    return {str(index): draws for index, draws in enumerate(np.moveaxis(run.points, 2, 0))}
