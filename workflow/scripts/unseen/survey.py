@@ -103,7 +103,7 @@ class Survey:
     def at_sites(self, positions: Integers) -> "Survey":
         """The counts at some of the sites, with the species that were detected there."""
         counts = self.counts[:, positions]
-        seen = counts.any(axis=1)
+        seen = np.asarray(counts.any(axis=1))
         return Survey(
             species=tuple(name for name, kept in zip(self.species, seen, strict=True) if kept),
             sites=tuple(self.sites[position] for position in positions),

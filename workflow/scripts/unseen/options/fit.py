@@ -124,6 +124,12 @@ class FitOptions(Options):
                 "A negbin prior needs prior_mean, and either prior_sd or prior_interval.",
             ),
             (
+                self.prior_mean
+                and self.prior_interval
+                and not self.prior_interval[0] < self.prior_mean < self.prior_interval[1],
+                "prior_mean must lie inside prior_interval. Give the lower bound first.",
+            ),
+            (
                 not negbin and (self.prior_mean or spreads),
                 f"The {self.prior} prior has no mean or spread. Drop them, or use prior negbin.",
             ),

@@ -1,0 +1,66 @@
+"""Bayesian fits: sample the community parameters, check the integration, then draw richness."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen.estimate import Estimate
+from unseen.fit import Fit
+from unseen.inference import cautions
+from unseen.inference.accuracy import REFINEMENTS, accuracy_warnings, is_accurate
+from unseen.inference.posterior import Posterior
+from unseen.inference.richness_draws import draw_richness, listed_presence
+from unseen.models.model import Model
+from unseen.options.fit import FitOptions
+from unseen.sampling.chains import Chains
+from unseen.sampling.sampler import sample
+
+
+def fit_bayes(model: Model, options: FitOptions) -> Fit:
+    """Sample, and sample again on finer lattices for as long as they prove too coarse."""
+    likelihood = model.likelihood()
+    for refinement in range(REFINEMENTS):
+        posterior = Posterior(model, likelihood.refined(refinement))
+        quantities = partial(_quantities, posterior, options)
+        result = sample(posterior.target(), options.draws, options.chains, options.seed, quantities)
+        error = posterior.integration_error(result.chains)
+        if is_accurate(error):
+            break
+
+    draws, seen = result.quantities, result.chains.values[:, :, 1]
+    estimates = {name: Estimate.from_draws(values) for name, values in draws.items()}
+    warnings = [*model.warnings, *result.warnings, *accuracy_warnings(error)]
+    if cautions.has_no_mean(model, seen):
+        warnings.append(f"{cautions.UNBOUNDED} Its posterior has no reliable mean: use the median.")
+        for name in [name for name in estimates if name.startswith("richness")]:
+            estimates[name] = replace(estimates[name], estimate=None, se=None)
+    elif cautions.has_no_useful_bound(model, estimates["richness"]):
+        warnings.append(cautions.UNBOUNDED)
+    warnings += cautions.spread_warnings(draws)
+
+    details: dict[str, Any] = {"richness_prior": dict(model.prior_description)}
+    if model.prior_description.get("listed"):
+        details["listed_presence"] = listed_presence(model, seen.ravel(), draws["richness"])
+    if "omega" in draws:
+        details["bound_is_binding"] = cautions.bound_is_binding(model, seen)
+        warnings += [cautions.bound_warning(model)] if details["bound_is_binding"] else []
+    converged = result.diagnostics["converged"] and not accuracy_warnings(error)
+    diagnostics = {**result.diagnostics, "integration_error": error, "converged": converged}
+    return Fit(model.survey, options, estimates, draws, diagnostics, details, tuple(warnings))
+
+
+def _quantities(
+    posterior: Posterior, options: FitOptions, chains: Chains, rng: np.random.Generator
+) -> dict[str, NDArray]:
+    model, seen = posterior.model, chains.values[:, :, 1]
+    parameters = posterior.parameters(chains.points)
+    counts = draw_richness(
+        model, posterior.likelihood, model.normals(parameters), seen.ravel(), rng
+    )
+    draws = {name: values.reshape(seen.shape) for name, values in counts.items()}
+    if options.model == "dr2005":
+        draws["richness_plugin"] = model.survey.detected / np.maximum(seen, 1e-15)
+    return draws | parameters

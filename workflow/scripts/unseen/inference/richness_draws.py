@@ -1,0 +1,89 @@
+"""Exact draws of richness, given draws of the community parameters."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen.arrays import Floats, Integers
+from unseen.engine.likelihood import Likelihood
+from unseen.engine.normals import Normals
+from unseen.models.model import Model, undetected_on_list
+from unseen.models.richness import Listed, Supercommunity
+
+
+def draw_richness(
+    model: Model,
+    likelihood: Likelihood,
+    normals: Sequence[Normals],
+    seen: Floats,
+    rng: np.random.Generator,
+) -> dict[str, NDArray]:
+    """Richness of the region, of the sampled sites and of each stratum, and what goes with them."""
+    detected = model.survey.detected
+    # A chain repeats its state when it refuses a move, so integrate each state once.
+    moved = np.append(True, np.diff(np.vstack([np.array(own) for own in normals])).any(axis=0))
+    distinct, state = [own.take(np.flatnonzero(moved)) for own in normals], np.cumsum(moved) - 1
+
+    def occupies(sites: Sequence[float]) -> Floats:
+        return likelihood.occupies(distinct, sites)[state]
+
+    members = model.richness.draw_missed(seen, rng)
+    sizes = [area.quadrats or 0 for area in model.areas]
+    sampled = [len(area.sites) for area in model.areas]
+    missed = members
+    in_region: Floats = np.ones(len(seen))
+    if any(sizes) and not model.conditional:
+        in_region = occupies(sizes)
+        missed = _thin(members, in_region - seen, 1 - seen, rng)
+    draws: dict[str, NDArray] = {"richness": detected + missed}
+    if model.effects.everywhere or sampled == sizes:
+        draws["richness_sampled"] = draws["richness"]
+    else:
+        hidden = _thin(missed, occupies(sampled) - seen, in_region - seen, rng)
+        draws["richness_sampled"] = detected + hidden
+    if len(model.areas) > 1:
+        draws |= _stratum_richness(model, likelihood, normals, seen, missed, in_region, rng)
+    if isinstance(model.richness, Supercommunity):
+        draws["omega"] = rng.beta(
+            detected + missed + 1, model.richness.size - detected - missed + 1
+        )
+    return draws
+
+
+def listed_presence(model: Model, seen: Floats, richness: Integers) -> dict[str, Any]:
+    """Each listed but undetected species' posterior probability of being in the region."""
+    undetected = undetected_on_list(model.survey)
+    if model.conditional and isinstance(model.richness, Listed):
+        by_prior = {p: float(Listed.given_missed(p, seen).mean()) for p in model.richness.presence}
+        return {name: by_prior[chance or 0.0] for name, chance in undetected.items()}
+    # Nothing tells these species apart, so each is as likely as any to be among the missed.
+    missed = float(richness.mean()) - model.survey.detected
+    return {name: missed / len(undetected) for name in undetected}
+
+
+def _thin(count: Integers, part: Floats, whole: Floats, rng: np.random.Generator) -> Integers:
+    return rng.binomial(count, np.clip(part / np.maximum(whole, 1e-300), 0, 1))
+
+
+def _stratum_richness(
+    model: Model,
+    likelihood: Likelihood,
+    normals: Sequence[Normals],
+    seen: Floats,
+    missed: Integers,
+    in_region: Floats,
+    rng: np.random.Generator,
+) -> dict[str, NDArray]:
+    """Each stratum's draws follow its own posterior exactly, but aren't joint across strata."""
+    sizes = [area.quadrats or 0 for area in model.areas]
+    lacking, unseen_and_absent = [], []
+    for by_record, species, undetected in likelihood.absences(normals, sizes):
+        lacking.append(rng.binomial(species, np.clip(by_record, 0, 1)).sum(axis=2))
+        unseen_and_absent.append(undetected)
+    present = model.survey.detected - np.hstack(lacking) + missed
+    present -= _thin(missed, np.hstack(unseen_and_absent), in_region - seen, rng)
+    return {
+        model.label("richness", area): own for area, own in zip(model.areas, present, strict=True)
+    }

@@ -1,0 +1,1 @@
+"""A model is a region, a prior on richness and a spread of species effects."""
