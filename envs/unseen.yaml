@@ -1,0 +1,27 @@
+# The packages of pyproject.toml, for --software-deployment-method conda. A test keeps them in step.
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - arviz>=0.23
+  - arviz-stats>=0.7
+  - charset-normalizer>=3.3
+  - click>=8.2
+  - formulaic>=1.1
+  - h5netcdf>=1.3
+  - h5py>=3.11
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - platformdirs>=4.2
+  - pyyaml>=6.0
+  - scipy>=1.14
+  - snakemake-minimal>=9.27
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - xarray>=2025.1
