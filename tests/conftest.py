@@ -4,10 +4,53 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from projects import Project
 from unseen.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fail-on-skip", action="store_true", help="Fail a test that skips.")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _failed_if_skipped((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _failed_if_skipped((yield), collector.config)
+
+
+def _failed_if_skipped(report, config):
+    if report.skipped and config.getoption("--fail-on-skip"):
+        report.outcome, report.longrepr = "failed", f"No test may skip: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under `--dist loadgroup`, keep the tests that share a run of the workflow in one process."""
+    for item in items:
+        if "workflow_run" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("workflow_run"))
+
+
+@pytest.fixture
+def new_project(tmp_path):
+    """A small project that has not been run."""
+    return Project.small(tmp_path / "my project")
+
+
+@pytest.fixture(scope="session")
+def workflow_run(tmp_path_factory):
+    """A small project after the default run. To change it, take `.copy(tmp_path)` first."""
+    project = Project.small(tmp_path_factory.mktemp("workflow") / "my project")
+    project.snakemake()
+    return project
 
 
 @pytest.fixture(scope="session")

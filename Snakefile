@@ -1,0 +1,14 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/surveys.smk"
+include: "workflow/rules/fit.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        DEFAULT_TARGETS,

@@ -1,0 +1,39 @@
+# README.md in this folder explains this file. docs/options.md lists every option.
+
+# One row a survey.
+surveys: config/surveys.tsv
+
+# Also analyse the two published surveys, birds and butterflies, when their tables are at hand.
+published: true
+
+# Options for every fit that can use them. A survey's row overrides these.
+defaults:
+  seed: 1
+  draws: 2500
+  chains: 4
+  # occupancy_precision_prior: [0.1, 0.1]
+
+# Each name becomes a folder, results/<survey>/<analysis>/. Its options override the survey's row.
+analyses:
+  dr2005:
+    model: dr2005
+  dr2005-mle:
+    model: dr2005
+    method: mle
+  supercommunity:
+    model: supercommunity
+  logistic-normal:
+    model: logistic-normal
+  # These two take the region's size from the sheet's column 'quadrats'.
+  finite:
+    model: finite
+  finite-correlated:
+    model: finite
+    correlated: true
+  # The Montech forest as one stratum: Dupuis and Goulard's M0.
+  montech-pooled:
+    model: finite
+    quadrats: 40
+
+# For a survey whose row names no analyses.
+default_analyses: [dr2005, supercommunity, logistic-normal]

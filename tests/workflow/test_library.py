@@ -1,0 +1,37 @@
+import pytest
+
+from library import Library
+
+FILES = {
+    "draw.py": "import os\nfrom unseen.plots import bars\nfrom unseen import __version__",
+    "unseen/__init__.py": "from unseen.unused import everything",
+    "unseen/plots/__init__.py": "",
+    "unseen/plots/bars.py": (
+        "from . import style\nif TYPE_CHECKING:\n    import unseen.unused\n"
+        "def draw():\n    with x:\n        from ..files import write"
+    ),
+    "unseen/plots/style.py": "import unseen.plots.bars",
+    "unseen/files.py": "",
+    "unseen/unused.py": "",
+    "unseen/page.html": "<p>",
+}
+
+
+def library(**edits):
+    return Library({name: text.encode() for name, text in (FILES | edits).items()}.get)
+
+
+def test_every_import_that_can_run_is_followed():
+    assert set(library().files("draw.py")) == set(FILES) - {"unseen/unused.py", "unseen/page.html"}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_digest_changes_with_the_files_in_use_and_no_others(name):
+    names = ("draw.py", "unseen/page.html")
+    edited = library(**{name: FILES[name] + "\n# edited"})
+    assert (edited.digest(*names) == library().digest(*names)) == (name == "unseen/unused.py")
+
+
+def test_a_misspelt_script_is_an_error():
+    with pytest.raises(FileNotFoundError, match="drew"):
+        library().digest("drew.py")

@@ -1,0 +1,71 @@
+# Every output is a target, since Snakemake remakes a missing file only when it is one.
+DEFAULT_TARGETS.extend(
+    f"{folder}/{survey}/{file}"
+    for survey in SURVEYS
+    for folder in ("results", ".snakemake/unseen/read")
+    for file in ("detections.nc", "left_out.csv")
+)
+
+
+rule download_published:
+    """Fetch a published table. One that is at hand is never fetched again."""
+    output:
+        "data/published/{file}",
+    log:
+        "logs/published/{file}.log",
+    wildcard_constraints:
+        file=one_of(published.missing_files()),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        url=lambda wildcards: f"{published.address()}/{wildcards.file}",
+        sha256=lambda wildcards, missing=published.missing_files(): missing[wildcards.file],
+        code=code_of("download_published.py"),
+    script:
+        "../scripts/download_published.py"
+
+
+rule read_survey:
+    """Read and check a survey's files, away from results/ in case they turn out to be bad."""
+    input:
+        survey_inputs,
+    output:
+        survey=".snakemake/unseen/read/{survey}/detections.nc",
+        left_out=".snakemake/unseen/read/{survey}/left_out.csv",
+    log:
+        "logs/{survey}/read_survey.log",
+    conda:
+        ENVIRONMENT
+    params:
+        table=lambda wildcards: project.surveys[wildcards.survey].table,
+        options=lambda wildcards: project.surveys[wildcards.survey].read,
+        sha256=lambda wildcards: project.surveys[wildcards.survey].sha256,
+        data=survey_fingerprint,
+        code=code_of("read_survey.py"),
+    script:
+        "../scripts/read_survey.py"
+
+
+rule keep_survey:
+    """Put a survey that was read without fault in place of the earlier one."""
+    input:
+        survey=".snakemake/unseen/read/{survey}/detections.nc",
+        left_out=".snakemake/unseen/read/{survey}/left_out.csv",
+    output:
+        survey="results/{survey}/detections.nc",
+        left_out="results/{survey}/left_out.csv",
+    log:
+        "logs/{survey}/keep_survey.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        """
+        exec 2>{log:q}
+        partial="$(dirname {output.survey:q})/.partial"
+        cp {input.left_out:q} "$partial"
+        mv "$partial" {output.left_out:q}
+        cp {input.survey:q} "$partial"
+        mv "$partial" {output.survey:q}
+        """

@@ -1,0 +1,294 @@
+# Written by ./run python -m unseen.project.reference. Edit the options, not this file.
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The config of the unseen workflow.
+type:
+- object
+- 'null'
+properties:
+  surveys:
+    description: The survey sheet.
+    type: string
+    default: config/surveys.tsv
+  published:
+    description: Take in the published surveys, birds and butterflies, when their tables are at hand.
+    type: boolean
+    default: false
+  default_analyses:
+    description: 'The analyses of a survey whose row names none. Default: all of them.'
+    type:
+    - array
+    - string
+    items:
+      type: string
+  defaults:
+    description: Options for every fit that can use them.
+    type:
+    - object
+    - 'null'
+    properties:
+      supercommunity:
+        description: 'The upper bound on richness. Default: the species list''s length, or else one large
+          enough not to matter.'
+        type: integer
+        minimum: 1
+        maximum: 10000000
+      quadrats:
+        description: 'The size of a finite region, or of each stratum: 40, or inner=22,edge=18.'
+        anyOf:
+        - &id001
+          type: integer
+          minimum: 1
+          maximum: 1000000000000000
+        - type: object
+          additionalProperties: *id001
+        - type: string
+      prior:
+        description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
+        enum:
+        - jeffreys
+        - flat
+        - negbin
+      prior_mean:
+        description: The negbin prior's mean.
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 10000000
+      prior_sd:
+        description: The negbin prior's standard deviation.
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 10000000
+      prior_interval:
+        description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        minItems: 2
+        maxItems: 2
+      correlated:
+        description: 'Whether species'' occupancy and detection are correlated. Default: the paper''s
+          choice.'
+        type: boolean
+      independent:
+        description: The opposite of correlated.
+        type: boolean
+      occupancy_mean_prior:
+        description: The beta prior on the inverse logit of occupancy_mean.
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        minItems: 2
+        maxItems: 2
+        default:
+        - 1.0
+        - 1.0
+      detection_mean_prior:
+        description: The beta prior on the inverse logit of detection_mean.
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        minItems: 2
+        maxItems: 2
+        default:
+        - 1.0
+        - 1.0
+      occupancy_precision_prior:
+        description: 'Shape and rate of the gamma prior on 1/occupancy_sd². Default: 0.1 0.1, or 2.1 1.1
+          in a finite region.'
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        minItems: 2
+        maxItems: 2
+      detection_precision_prior:
+        description: 'Shape and rate of the gamma prior on 1/detection_sd². Default: 0.1 0.1, or 2.1 1.1
+          in a finite region.'
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        minItems: 2
+        maxItems: 2
+      correlation_prior:
+        description: The beta prior on (correlation + 1)/2.
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        minItems: 2
+        maxItems: 2
+        default:
+        - 1.0
+        - 1.0
+      printed_prior:
+        description: Use the prior density as the 2005 paper prints it, to reproduce that paper.
+        type: boolean
+        default: false
+      draws:
+        description: Draws in each chain. A fit that mixes poorly is run for longer.
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 2500
+      chains:
+        description: Independent chains.
+        type: integer
+        minimum: 1
+        maximum: 64
+        default: 4
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+    additionalProperties: false
+  analyses:
+    description: Named analyses. One named after a model fits that model.
+    type: object
+    additionalProperties:
+      description: Which model to fit, with which priors, and how.
+      type:
+      - object
+      - 'null'
+      properties:
+        model:
+          description: The model.
+          enum:
+          - dr2005
+          - supercommunity
+          - finite
+          - unconditional
+          - logistic-normal
+          default: dr2005
+        method:
+          description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
+          enum:
+          - bayes
+          - mle
+        supercommunity:
+          description: 'The upper bound on richness. Default: the species list''s length, or else one
+            large enough not to matter.'
+          type: integer
+          minimum: 1
+          maximum: 10000000
+        quadrats:
+          description: 'The size of a finite region, or of each stratum: 40, or inner=22,edge=18.'
+          anyOf:
+          - &id002
+            type: integer
+            minimum: 1
+            maximum: 1000000000000000
+          - type: object
+            additionalProperties: *id002
+          - type: string
+        prior:
+          description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
+          enum:
+          - jeffreys
+          - flat
+          - negbin
+        prior_mean:
+          description: The negbin prior's mean.
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 10000000
+        prior_sd:
+          description: The negbin prior's standard deviation.
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 10000000
+        prior_interval:
+          description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
+          type: array
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 2
+          maxItems: 2
+        correlated:
+          description: 'Whether species'' occupancy and detection are correlated. Default: the paper''s
+            choice.'
+          type: boolean
+        independent:
+          description: The opposite of correlated.
+          type: boolean
+        occupancy_mean_prior:
+          description: The beta prior on the inverse logit of occupancy_mean.
+          type: array
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 2
+          maxItems: 2
+          default:
+          - 1.0
+          - 1.0
+        detection_mean_prior:
+          description: The beta prior on the inverse logit of detection_mean.
+          type: array
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 2
+          maxItems: 2
+          default:
+          - 1.0
+          - 1.0
+        occupancy_precision_prior:
+          description: 'Shape and rate of the gamma prior on 1/occupancy_sd². Default: 0.1 0.1, or 2.1
+            1.1 in a finite region.'
+          type: array
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 2
+          maxItems: 2
+        detection_precision_prior:
+          description: 'Shape and rate of the gamma prior on 1/detection_sd². Default: 0.1 0.1, or 2.1
+            1.1 in a finite region.'
+          type: array
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 2
+          maxItems: 2
+        correlation_prior:
+          description: The beta prior on (correlation + 1)/2.
+          type: array
+          items:
+            type: number
+            exclusiveMinimum: 0
+          minItems: 2
+          maxItems: 2
+          default:
+          - 1.0
+          - 1.0
+        printed_prior:
+          description: Use the prior density as the 2005 paper prints it, to reproduce that paper.
+          type: boolean
+          default: false
+        draws:
+          description: Draws in each chain. A fit that mixes poorly is run for longer.
+          type: integer
+          minimum: 100
+          maximum: 1000000
+          default: 2500
+        chains:
+          description: Independent chains.
+          type: integer
+          minimum: 1
+          maximum: 64
+          default: 4
+        seed:
+          description: The random seed.
+          type: integer
+          minimum: 0
+          maximum: 1000000000000000
+          default: 1
+      additionalProperties: false
+additionalProperties: false

@@ -1,0 +1,216 @@
+# Written by ./run python -m unseen.project.reference. Edit the options, not this file.
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One row of the survey sheet.
+type:
+- object
+- 'null'
+properties:
+  name:
+    description: 'The survey''s folder in results/: letters, digits, ''-'' and ''_''. One that starts
+      with ''example'' marks the survey as simulated.'
+    type: string
+  table:
+    description: 'The detections: a file, folder or archive, from the project''s folder.'
+    type: string
+  analyses:
+    description: 'The analyses to run, with commas between. Default: default_analyses.'
+    type:
+    - array
+    - string
+    items:
+      type: string
+  notes:
+    description: Anything you like. It is not read.
+    type: string
+  visits:
+    description: 'The number of visits to every site, or a table: the visits made (site,visit,…), each
+      site''s number (site,visits), or a format''s own effort table.'
+    anyOf:
+    - type: integer
+      minimum: 1
+      maximum: 100000
+    - type: string
+  sites:
+    description: 'A table with one row a site: its stratum and covariates.'
+    type: string
+  species_list:
+    description: The species that could occur. An optional presence column holds prior probabilities.
+    type: string
+  layout:
+    description: 'How the table is laid out. Default: recognised from its header.'
+    enum:
+    - species-by-site
+    - site-by-species
+    - wide
+    - long
+    - camtrap-dp
+    - camtrapr
+    - darwin-core
+    - ebird
+  columns:
+    description: Headings that aren't recognised, such as site=Plot,species=Taxon.
+    anyOf:
+    - type: object
+      propertyNames:
+        enum:
+        - species
+        - site
+        - visit
+        - date
+        - count
+        - start
+        - end
+    - type: string
+  occasion_days:
+    description: Group dates into visits of this many days, from each site's first day.
+    type: integer
+    minimum: 1
+    maximum: 3660
+  date_order:
+    description: How to read dates such as 03/04/2021.
+    enum:
+    - dmy
+    - mdy
+    - ymd
+  decimal:
+    description: The decimal mark, for numbers such as 1,234.
+    enum:
+    - point
+    - comma
+  encoding:
+    description: The code page of files that aren't Unicode, such as cp1250.
+    type: string
+  sheet:
+    description: The workbook's sheet that holds the detections.
+    type: string
+  keep_unidentified:
+    description: Count names such as 'Carex sp.', hybrids, slashes and humans as species.
+    type: boolean
+    default: false
+  simulated:
+    description: Mark the survey as simulated in every result.
+    type: boolean
+    default: false
+  supercommunity:
+    description: 'The upper bound on richness. Default: the species list''s length, or else one large
+      enough not to matter.'
+    type: integer
+    minimum: 1
+    maximum: 10000000
+  quadrats:
+    description: 'The size of a finite region, or of each stratum: 40, or inner=22,edge=18.'
+    anyOf:
+    - &id001
+      type: integer
+      minimum: 1
+      maximum: 1000000000000000
+    - type: object
+      additionalProperties: *id001
+    - type: string
+  prior:
+    description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
+    enum:
+    - jeffreys
+    - flat
+    - negbin
+  prior_mean:
+    description: The negbin prior's mean.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 10000000
+  prior_sd:
+    description: The negbin prior's standard deviation.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 10000000
+  prior_interval:
+    description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
+    type: array
+    items:
+      type: number
+      exclusiveMinimum: 0
+    minItems: 2
+    maxItems: 2
+  correlated:
+    description: 'Whether species'' occupancy and detection are correlated. Default: the paper''s choice.'
+    type: boolean
+  independent:
+    description: The opposite of correlated.
+    type: boolean
+  occupancy_mean_prior:
+    description: The beta prior on the inverse logit of occupancy_mean.
+    type: array
+    items:
+      type: number
+      exclusiveMinimum: 0
+    minItems: 2
+    maxItems: 2
+    default:
+    - 1.0
+    - 1.0
+  detection_mean_prior:
+    description: The beta prior on the inverse logit of detection_mean.
+    type: array
+    items:
+      type: number
+      exclusiveMinimum: 0
+    minItems: 2
+    maxItems: 2
+    default:
+    - 1.0
+    - 1.0
+  occupancy_precision_prior:
+    description: 'Shape and rate of the gamma prior on 1/occupancy_sd². Default: 0.1 0.1, or 2.1 1.1 in
+      a finite region.'
+    type: array
+    items:
+      type: number
+      exclusiveMinimum: 0
+    minItems: 2
+    maxItems: 2
+  detection_precision_prior:
+    description: 'Shape and rate of the gamma prior on 1/detection_sd². Default: 0.1 0.1, or 2.1 1.1 in
+      a finite region.'
+    type: array
+    items:
+      type: number
+      exclusiveMinimum: 0
+    minItems: 2
+    maxItems: 2
+  correlation_prior:
+    description: The beta prior on (correlation + 1)/2.
+    type: array
+    items:
+      type: number
+      exclusiveMinimum: 0
+    minItems: 2
+    maxItems: 2
+    default:
+    - 1.0
+    - 1.0
+  printed_prior:
+    description: Use the prior density as the 2005 paper prints it, to reproduce that paper.
+    type: boolean
+    default: false
+  draws:
+    description: Draws in each chain. A fit that mixes poorly is run for longer.
+    type: integer
+    minimum: 100
+    maximum: 1000000
+    default: 2500
+  chains:
+    description: Independent chains.
+    type: integer
+    minimum: 1
+    maximum: 64
+    default: 4
+  seed:
+    description: The random seed.
+    type: integer
+    minimum: 0
+    maximum: 1000000000000000
+    default: 1
+additionalProperties: false
+required:
+- name
+- table

@@ -1,0 +1,147 @@
+"""Reading and checking config.yaml."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from unseen.errors import InputError
+from unseen.options.base import Options, option, option_name, unknown_key
+from unseen.options.fit import FINITE_MODELS, MODELS, FitOptions
+from unseen.options.kinds import Flag, Text
+from unseen.project.analyses import Layer, combine, read_layer, read_shared_layer
+from unseen.project.names import SURVEY_FOLDERS, Names, checked_name, known_names
+
+CONFIG_FILE = "config/config.yaml"
+
+# The config's other sections, by their key.
+SECTIONS: dict[str, type[Options]] = {}
+
+
+@dataclass(frozen=True)
+class ProjectOptions(Options):
+    """What the default run covers."""
+
+    surveys: str = option("config/surveys.tsv", Text(), "The survey sheet.")
+    published: bool = option(
+        False,
+        Flag(),
+        "Take in the published surveys, birds and butterflies, when their tables are at hand.",
+    )
+    default_analyses: tuple[str, ...] | None = option(
+        None, Names(), "The analyses of a survey whose row names none. Default: all of them."
+    )
+
+
+@dataclass(frozen=True)
+class Config:
+    source: str
+    sheet: str
+    published: bool
+    defaults: Layer
+    analyses: Mapping[str, Layer]
+    default_analyses: tuple[str, ...]
+    sections: Mapping[str, Options]
+
+
+def check_config(given: Mapping[Any, Any], source: str) -> Config:
+    """Check every key and value. `source` names where they came from, for messages."""
+    known = {*ProjectOptions.names(), "defaults", "analyses", *SECTIONS}
+    for key in given:
+        if option_name(key) not in known:
+            remedy = "Move it under 'defaults', or under one analysis."
+            misplaced = option_name(key) in FitOptions.names()
+            problem = f"'{key}' is an option of a fit. {remedy}"
+            raise InputError(problem if misplaced else unknown_key(key, known), source)
+    values = {option_name(key): value for key, value in given.items()}
+
+    def section(key: str) -> Mapping[Any, Any]:
+        return _mapping(values.get(key), source, key)
+
+    top = ProjectOptions.from_mapping({k: values.get(k) for k in ProjectOptions.names()}, source)
+    defaults = read_shared_layer(section("defaults"), source, "defaults")
+    analyses = _check_analyses(section("analyses") or {"dr2005": None}, defaults, source)
+    wanted = top.default_analyses or tuple(analyses)
+    return Config(
+        source,
+        top.surveys,
+        top.published,
+        defaults,
+        analyses,
+        known_names(wanted, analyses, source, "default_analyses"),
+        {key: group.from_mapping(section(key), source, key) for key, group in SECTIONS.items()},
+    )
+
+
+def _check_analyses(given: Mapping[Any, Any], defaults: Layer, source: str) -> dict[str, Layer]:
+    analyses: dict[str, Layer] = {}
+    for key, options in given.items():
+        name = checked_name(key, analyses, SURVEY_FOLDERS, source, "analyses")
+        place = f"analysis '{name}'"
+        named_model = {"model": name.lower()} if name.lower() in MODELS else {}
+        analyses[name] = named_model | read_layer(_mapping(options, source, place), source, place)
+        # A survey's row may still supply the region's size, or the prior's mean and spread.
+        awaited: Layer = {"quadrats": 1} if analyses[name].get("model") in FINITE_MODELS else {}
+        if analyses[name].get("prior") == "negbin":
+            awaited |= {"prior_mean": 1, "prior_sd": 2}
+        FitOptions.from_mapping(combine(analyses[name], defaults, awaited), source, place)
+    return analyses
+
+
+def _mapping(value: object, source: object, place: str | None) -> Mapping[Any, Any]:
+    if value is None or isinstance(value, Mapping):
+        return value or {}
+    problem = f"'{value}' is not a set of keys. Write each as 'key: value' on a line of its own."
+    raise InputError(problem, source, place)
+
+
+class _Loader(yaml.BaseLoader):
+    """Leaves values as text for the options to read, and refuses a repeated key.
+
+    Plain YAML would read 010 as 8 and keep only the last of two equal keys, without a word.
+    """
+
+    def construct_scalar(self, node: Any) -> Any:
+        empty = node.style is None and node.value.lower() in ("", "~", "null")
+        return None if empty else node.value
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if (name := option_name(key.value)) in seen:
+                problem = f"'{key.value}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(name)
+        mapping = super().construct_mapping(node, deep)
+        return {**_mapping(mapping.pop("<<", None), None, None), **mapping}
+
+
+def read_config_file(path: str) -> Mapping[Any, Any]:
+    """The keys of a YAML file, however an editor has saved it."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        remedy = "Run this from the project's folder, or start a project with 'unseen init .'."
+        raise InputError(f"{error.strerror}. {remedy}", path) from None
+    try:
+        return _mapping(yaml.load(_decode(content), _Loader), path, None)
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        raise InputError(
+            f"This can't be read as YAML: {problem or 'it is not text'}. Write each key once, as "
+            "'key: value', and indent with spaces, not tabs.",
+            path,
+            mark and f"line {mark.line + 1}",
+        ) from None
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")

@@ -1,0 +1,34 @@
+"""The files that a survey is read from."""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+# These describe tables that lie beside them.
+_DESCRIPTORS = ("datapackage.json", "meta.xml")
+_MOST_BYTES_HASHED = 10**7
+
+
+def files_in(path: str) -> list[str]:
+    """The file, or the files of the folder that it stands for. Empty if there is no such thing."""
+    place = Path(path)
+    if place.name.lower() in _DESCRIPTORS and place.is_file():
+        place = place.parent
+    found = sorted(place.iterdir()) if place.is_dir() else [place]
+    return [str(file) for file in found if file.is_file()]
+
+
+def fingerprint(files: Iterable[str]) -> str:
+    """A text that changes with the files, even when an older copy is put back.
+
+    Snakemake itself notices only files that are newer than the results.
+    """
+    hashed = hashlib.sha256()
+    for file in map(Path, files):
+        status = file.stat()
+        try:
+            content = file.read_bytes() if status.st_size <= _MOST_BYTES_HASHED else None
+        except OSError:  # The survey's own job reports this, and the others go on.
+            content = None
+        hashed.update(content or f"{status.st_size} {status.st_mtime_ns}".encode())
+    return hashed.hexdigest()[:16]

@@ -1,0 +1,123 @@
+"""Reading and checking the survey sheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from unseen.options.base import Options, option, option_name, unknown_key
+from unseen.options.fit import FitOptions
+from unseen.options.kinds import Text
+from unseen.options.read import ReadOptions
+from unseen.project.analyses import DEFINING, Layer, read_shared_layer
+from unseen.project.config import Config
+from unseen.project.names import TOPIC_FOLDERS, Names, checked_name, known_names
+from unseen.project.published import PUBLISHED
+from unseen.readers.cells import Grid, is_missing
+from unseen.readers.grid import read_grid
+
+REQUIRED = ("name", "table")
+
+
+@dataclass(frozen=True)
+class RowOptions(Options):
+    """The columns that only the sheet has."""
+
+    name: str | None = option(
+        None,
+        Text(),
+        "The survey's folder in results/: letters, digits, '-' and '_'. One that starts with "
+        "'example' marks the survey as simulated.",
+    )
+    table: str | None = option(
+        None, Text(), "The detections: a file, folder or archive, from the project's folder."
+    )
+    analyses: tuple[str, ...] | None = option(
+        None, Names(), "The analyses to run, with commas between. Default: default_analyses."
+    )
+    notes: str | None = option(None, Text(), "Anything you like. It is not read.")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One survey.
+
+    Attributes
+    ----------
+    read, fit
+        The reading options that differ from their defaults, and the fit options that were given.
+    source, place
+        Where the survey is declared, for messages.
+    sha256
+        The checksum that a published table must have.
+    """
+
+    table: str
+    read: Mapping[str, Any]
+    fit: Layer
+    analyses: tuple[str, ...]
+    source: str
+    place: str
+    sha256: str | None = None
+
+    def paths(self) -> list[str]:
+        """The table, and the tables that go with it."""
+        named = ReadOptions.from_mapping(self.read).files().values()
+        return [str(Path(path).expanduser()) for path in (self.table, *named)]
+
+
+def read_sheet(config: Config) -> dict[str, Row]:
+    """The sheet's surveys by name, without the rows that start with '#'."""
+    grid = read_grid(config.sheet, sheets=("surveys",))
+    columns = _columns(grid)
+    rows: dict[str, Row] = {}
+    for position, number in enumerate(grid.rows):
+        cells = {key: grid.cell(position, column) for column, key in enumerate(columns)}
+        if cells[columns[0]].startswith("#"):
+            continue
+        given = {key: text for key, text in cells.items() if not is_missing(text)}
+        for key in REQUIRED:
+            if key not in given:
+                problem = f"Every survey needs a {key}. Give one, or remove the row."
+                raise grid.error(problem, position, columns.index(key))
+        reserved = (*TOPIC_FOLDERS, *PUBLISHED)
+        name = checked_name(given["name"], rows, reserved, grid.source, f"row {number}")
+        rows[name] = _row(given, config, grid.source, f"row {number} ({name})")
+    return rows
+
+
+def _columns(grid: Grid) -> list[str]:
+    known = {*RowOptions.names(), *ReadOptions.names(), *FitOptions.names()}
+    columns = [option_name(heading) for heading in grid.header]
+    for position, key in enumerate(columns):
+        if not key:
+            problem = "This column has no heading. Give it one, or empty it."
+        elif key in columns[:position]:
+            problem = "This column is given twice. Remove one."
+        elif key not in known:
+            problem = unknown_key(grid.header[position], known - {*DEFINING})
+        else:
+            continue
+        raise grid.error(problem, column=position)
+    for key in REQUIRED:
+        if key not in columns:
+            raise grid.error(f"The first row must hold the heading '{key}'. Add that column.")
+    return columns
+
+
+def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> Row:
+    def cells_of(group: type[Options]) -> dict[str, str]:
+        return {key: text for key, text in given.items() if key in group.names()}
+
+    reading: dict[str, Any] = cells_of(ReadOptions)
+    if given["name"].lower().startswith("example"):
+        reading["simulated"] = True
+    wanted = RowOptions.from_mapping(cells_of(RowOptions), source, place).analyses
+    return Row(
+        table=given["table"],
+        read=ReadOptions.from_mapping(reading, source, place).changed(),
+        fit=read_shared_layer(cells_of(FitOptions), source, place),
+        analyses=known_names(wanted or config.default_analyses, config.analyses, source, place),
+        source=source,
+        place=place,
+    )
