@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from unseen.classical import npmle
 from unseen.classical.analysis import estimate_classical
-from unseen.classical.counts import Counts
+from unseen.counts import Counts
 from unseen.errors import InputError
 from unseen.options.classic import ClassicOptions
 from unseen.survey import Survey

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from unseen.classical import loglinear, mixed_binomial, mixed_poisson, npmle
-from unseen.classical.counts import Counts
+from unseen.counts import Counts
 
 ANY_COUNTS = Counts.from_list([1, 2, 3])
 

@@ -114,7 +114,7 @@ def test_log_likelihoods_are_those_of_preseqr_and_poilog(real_counts, find):
         assert details["aic"] == pytest.approx(4 - 2 * figure, abs=1e-4)
 
 
-@pytest.mark.parametrize("fit", ["cmle", "umle"])
+@pytest.mark.parametrize("fit", ["cmle", "umle", "bayes"])
 def test_gamma_poisson_runs_off_on_the_appalachian_plants(real_counts, find, fit):
     finding = find(real_counts("appalachian_plants"), f"gamma_poisson_{fit}")
     assert finding.estimate.estimate is None

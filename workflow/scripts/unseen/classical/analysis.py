@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from unseen.classical.catalogue import Method, last_size, methods_for
-from unseen.classical.counts import Counts
 from unseen.classical.finding import Finding, NoEstimate, need_units
 from unseen.classical.resampling import accumulation_curve
+from unseen.counts import Counts
 from unseen.errors import InputError
 from unseen.estimate import Estimate, estimates_table
 from unseen.options.classic import ClassicOptions
@@ -89,8 +89,11 @@ class Classical:
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen classic --json` prints."""
+        totals = self.counts.totals()
+        unknown = " or ".join(key for key, total in totals.items() if total is None)
+        missing = [f"The input doesn't give the number of {unknown}."] if unknown else []
         return {
-            "survey": self.counts.totals(),
+            "survey": totals,
             "data_type": self.counts.data_type,
             "sample_size": self.counts.size,
             "scope": self.scope,
@@ -102,7 +105,7 @@ class Classical:
             },
             "details": {name: dict(it.details) for name, it in self.findings.items() if it.details},
             "notes": list(self.counts.notes),
-            "warnings": self.warnings,
+            "warnings": self.warnings + missing,
         }
 
 

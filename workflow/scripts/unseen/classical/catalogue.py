@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from unseen.classical import (
+    bayes,
     chao,
     coverage,
     curves,
@@ -16,13 +17,13 @@ from unseen.classical import (
     profile,
     resampling,
 )
-from unseen.classical.counts import Counts
 from unseen.classical.finding import Finding
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 from unseen.options.classic import ClassicOptions
 
 LOWER_BOUND = "a lower bound on richness"
-NEAR_BOUND = "richness, but too low if many species are very rare"
+NEAR_BOUND = "richness; too low if many species are very rare"
 IF_ALIKE = "richness if all species are equally detectable, otherwise too low"
 IF_MODEL = "richness if the model holds for unseen species too"
 IN_ORDER = "richness if new species decline steadily; depends on the units' order"
@@ -114,7 +115,7 @@ def _jackknives(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
             yield Method(
                 f"jackknife{order}{suffix}",
                 f"Jackknife {order}{words}",
-                "richness, less biased than the detected count but off either way",
+                "richness; may be too low or too high",
                 partial(jackknife.jackknife, order=order, limit=limit),
                 default=order <= 2 and not limit,
             )
@@ -153,6 +154,8 @@ def _mixed_poisson(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
         yield Method(f"{key}_cmle", label, IF_MODEL, fit)
         full = partial(fit, unconditional=True)
         yield Method(f"{key}_umle", f"{label}, unconditional", IF_MODEL, full)
+    posterior = partial(bayes.gamma_poisson_bayes, seed=options.seed)
+    yield Method("gamma_poisson_bayes", "Gamma, Bayesian", IF_MODEL, posterior)
 
 
 def _capture_recapture(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
@@ -185,7 +188,7 @@ def _curves(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
     sizes = sorted({counts.size * quarters // 4 for quarters in (1, 2, 3)} - {0})
     points = [("rarefaction", resampling.rarefaction, size) for size in sizes]
     for key, compute, size in [*points, ("extrapolation", resampling.extrapolation, last)]:
-        meaning = f"the species expected in {size:,} {counts.size_name}"
+        meaning = f"the species expected in a sample of {size:,}"
         at_size = partial(compute, size=size)
         yield Method(f"{key}_{size}", f"{key.title()} to {size:,}", meaning, at_size, False, False)
     for key, curve in curves.CURVES.items():

@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.classical.chao import rarest
-from unseen.classical.counts import Counts
 from unseen.classical.finding import Finding, NoEstimate, need_repeats, need_table
 from unseen.classical.intervals import by_delta_method
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 
 

@@ -15,7 +15,6 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from unseen.arrays import Floats
-from unseen.classical.counts import Counts
 from unseen.classical.finding import (
     Finding,
     NoEstimate,
@@ -24,6 +23,7 @@ from unseen.classical.finding import (
     need_units,
 )
 from unseen.classical.resampling import even_sizes, expected_species
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 
 _MOST_POINTS = 500

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from unseen.classical.counts import Counts
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 
 RUNS_OFF = (

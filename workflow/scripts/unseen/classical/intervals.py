@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen.classical.counts import Counts
 from unseen.classical.finding import Finding, need_at_least_detected
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 
 Z = NormalDist().inv_cdf(0.975)

@@ -17,8 +17,8 @@ import numpy as np
 from scipy.special import expit, logit, logsumexp
 
 from unseen.arrays import Floats, Integers
-from unseen.classical.counts import Counts
 from unseen.classical.finding import Finding, NoEstimate, need_repeats, need_table, need_units
+from unseen.classical.intervals import log_normal
 from unseen.classical.likelihood import (
     conditional_richness,
     log_odds_variance,
@@ -26,6 +26,7 @@ from unseen.classical.likelihood import (
     with_fit_test,
 )
 from unseen.classical.mixed_binomial import log_choose
+from unseen.counts import Counts
 
 # A Newton step takes time in the cube of this number.
 MOST_UNEQUAL_UNITS = 300
@@ -79,6 +80,9 @@ def mth(counts: Counts, spread: Spread) -> Finding:
     by_unit = by_unit[by_unit > 0]
     if not 3 <= len(by_unit) <= MOST_UNEQUAL_UNITS:
         raise NoEstimate(f"the method needs 3 to {MOST_UNEQUAL_UNITS} units with detections")
+    if by_unit[-1] == counts.detected:
+        # A unit that holds every species is fitted as missing none.
+        return log_normal(counts, 0, 0)
     psi = _scaled(spread, np.arange(len(by_unit) + 1))
     observed = np.append(by_unit, counts.species @ psi[counts.times]) / counts.detected
     start = np.append(logit(by_unit / (counts.detected + 1)), 0)
@@ -121,15 +125,16 @@ def _fit(
 ) -> tuple[Finding, float]:
     """The fit and the histories' log-likelihood, which is concave, by damped Newton steps."""
     log_sum, mean, covariance, chances = moments(at)
-    for _ in range(200):
+    for _ in range(100):
+        rounding = 1e-15 * (1 + np.abs(observed) @ np.abs(at))
         scale = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
         correlation = covariance / np.outer(scale, scale) + 1e-12 * np.eye(len(at))
         step = np.linalg.lstsq(correlation, (observed - mean) / scale)[0] / scale
-        if step @ (observed - mean) < 1e-15:
+        if step @ (observed - mean) < rounding:
             break
         for _ in range(150):
             trial = moments(at + step)
-            if observed @ step - trial[0] + log_sum > -1e-13:
+            if observed @ step - trial[0] + log_sum > -100 * rounding:
                 break
             step /= 2
         at = at + step

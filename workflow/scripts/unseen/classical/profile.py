@@ -18,7 +18,6 @@ from scipy.optimize import brentq
 from scipy.special import digamma, polygamma, xlog1py, xlogy
 
 from unseen.arrays import Floats
-from unseen.classical.counts import Counts
 from unseen.classical.finding import (
     RUNS_OFF,
     Finding,
@@ -29,6 +28,7 @@ from unseen.classical.finding import (
 )
 from unseen.classical.intervals import Z, log_normal, with_interval
 from unseen.classical.likelihood import MOST_UNSEEN_EACH, log_orderings
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 
 _LEAST_LOG_UNSEEN = -200.0

@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 from unseen.arrays import Floats, Integers
 from unseen.classical.chao import chao_unseen, rarest
-from unseen.classical.counts import Counts
 from unseen.classical.finding import Finding
 from unseen.classical.intervals import Z, by_delta_method, delta_method, log_normal, with_interval
+from unseen.counts import Counts
 from unseen.estimate import Estimate
 
 _POINTS = 50

@@ -1,0 +1,35 @@
+"""The classical estimates of richness beside those of the models."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from unseen.classical.analysis import Classical
+from unseen.estimate import estimates_table
+from unseen.fit import Fit
+
+_MODEL_MEANINGS = {
+    "richness": "richness of the community or region, if the model holds",
+    "richness_sampled": "the species present at the sampled sites, if the model holds",
+}
+
+
+def beside_models(result: Classical, fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """One row for each estimate of richness that is shown, classical or from a fit.
+
+    `analysis` is the fit's name, or 'classical'. The other columns are those of `Classical.table`.
+    """
+    table = result.table().drop(columns=["default", "aic", "fit_p"]).assign(analysis="classical")
+    shown = [name for name in result.shown if result.methods[name].richness]
+    parts = [table[table["quantity"].isin(shown)]]
+    for name, fit in fits.items():
+        found = {key: fit.estimates[key] for key in _MODEL_MEANINGS if key in fit.estimates}
+        parts.append(
+            estimates_table(found).assign(
+                method=[name if key == "richness" else f"{name}, sampled sites" for key in found],
+                meaning=[_MODEL_MEANINGS[key] for key in found],
+                warning=" ".join(fit.warnings),
+                analysis=name,
+            )
+        )
+    return pd.concat(parts, ignore_index=True)[["analysis", *table.columns[:-1]]]

@@ -1,0 +1,169 @@
+"""Lists with one number a species, and frequency counts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from unseen.arrays import Floats
+from unseen.counts import Counts
+from unseen.errors import InputError
+from unseen.options.classic import ClassicOptions
+from unseen.readers.cells import Grid, is_missing
+from unseen.readers.headings import is_total, words
+from unseen.readers.ledger import Ledger
+from unseen.readers.margins import count_columns
+from unseen.readers.names import Names, first_repeat
+from unseen.readers.numbers import counts as whole_numbers
+from unseen.readers.numbers import is_number
+from unseen.readers.records import Records
+from unseen.readers.taxa import warn_of_near_duplicates
+
+_INDIVIDUALS = words("abundance abundances individuals individualcount")
+_TIMES = _INDIVIDUALS | words("frequency freq times timesseen incidence units count k i j r x")
+_HOW_MANY = words(
+    "nspecies numberofspecies noofspecies speciescount richness f fk fi fj fr q qk qi nj nr"
+)
+
+
+def on_end(grid: Grid, classic: ClassicOptions) -> Grid:
+    """A list written along one row, with or without names above it, as a column."""
+    unlabelled = not (grid.has("species") or grid.has("site") or grid.options.layout)
+    if len(grid) > 1 or not unlabelled or not (classic.abundance or classic.units):
+        return grid
+    whole = grid.with_header_as_row()
+    if not all(map(is_number, whole.texts[whole.codes[-1]])):
+        return grid
+    if len(grid) and (len(grid.header) < 3 or any(map(is_number, grid.header))):
+        return grid
+    header, rows = ("species", "count")[-len(whole) :], np.full(len(grid.header), whole.rows[-1])
+    return replace(whole, header=header, codes=whole.codes.T, rows=rows)
+
+
+def read_short_form(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts | None:
+    """Frequency counts or a list, if the table is one of them."""
+    if grid.has("site") or grid.options.layout:
+        return None
+    if len(grid.header) == 2 and (columns := _frequency_columns(grid)):
+        return _read_frequencies(grid, *columns, classic, ledger)
+    if len(grid.header) <= 2 and is_number(grid.header[-1]):
+        grid = grid.with_header_as_row()
+        if len(grid.header) == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
+            raise _two_readings(grid)
+    names = grid.role("species")
+    if names is None and not all(is_number(text) or is_missing(text) for text in grid.text(0)):
+        names = 0
+    if len(grid.header) == 1:
+        return _read_list(grid, None, 0, classic, ledger)
+    if len(grid.header) == 2 and (names is not None or not grid.header[0]):
+        return _read_list(grid, names or 0, 1 - (names or 0), classic, ledger)
+    if len(grid.header) == 2 and len(grid) > 2 and first_repeat(grid.codes[:, 0]) is None:
+        raise _two_readings(grid)
+    if names is not None and len(found := count_columns(grid, [names], ledger)[0]) == 1:
+        return _read_list(grid, names, found[0], classic, ledger)
+    return None
+
+
+def _two_readings(grid: Grid) -> InputError:
+    return grid.error(
+        "These two columns could be frequency counts, or numbered species with their counts. "
+        "Head them 'frequency,species' for the first, or 'species,count' for the second."
+    )
+
+
+def _frequency_columns(grid: Grid) -> tuple[int, int] | None:
+    """The columns of the frequency and of the species that have it."""
+    for times, many in ((0, 1), (1, 0)):
+        texts = grid.text(many)
+        if sum(map(is_number, texts)) <= len(texts) / 2:
+            continue
+        if grid.keys[times] in _TIMES and grid.keys[many] in _HOW_MANY:
+            return times, many
+        # Distinct numbers under a leading 'species' are its codes.
+        named = grid.keys[many] == "species" and (many or first_repeat(texts.tolist()) is not None)
+        if grid.keys[times] in _TIMES and named:
+            return times, many
+    return None
+
+
+def _read_frequencies(
+    grid: Grid, times: int, many: int, classic: ClassicOptions, ledger: Ledger
+) -> Counts:
+    grid = _without_total(grid, times, ledger)
+    frequencies, species = _filled(grid, times), _filled(grid, many)
+    units = _units_of(grid, times, frequencies * (species > 0), classic)
+    if (row := first_repeat(frequencies.tolist())) is not None:
+        raise grid.error(
+            "This frequency appears twice. Add its rows together or, if each row is one species, "
+            "head the columns 'species,count' in that order.",
+            row,
+            times,
+        )
+    ledger.leave_out(grid, frequencies == 0, "of species never detected", noun="row")
+    ledger.notes.append(f"Read {grid.name} as frequency counts: so many species at each frequency.")
+    return Counts(frequencies.astype(int), species.astype(int), units, source=grid.source)
+
+
+def _read_list(
+    grid: Grid, names: int | None, column: int, classic: ClassicOptions, ledger: Ledger
+) -> Counts:
+    if names is not None:
+        grid = _without_total(grid, names, ledger)
+    numbers = _filled(grid, column)
+    units = _units_of(grid, column, numbers, classic)
+    ledger.notes.append(f"Read {grid.name} as a list, with one number for each species.")
+    if units and numbers[0] == units and (names is None or "unit" in grid.cell(0, names).lower()):
+        ledger.warnings.append(
+            f"The first number in {grid.name} was counted as a species. If it is the number of "
+            "units, as iNEXT and SpadeR write it, remove it."
+        )
+    if names is None:
+        return Counts.from_list(numbers, units, source=grid.source)
+    records = Records(grid, ledger)
+    species = records.species(names)
+    if (at := first_repeat(species.positions[records.kept])) is not None:
+        if units:
+            problem = "This species appears twice, perhaps for the same units. Merge its rows."
+            raise grid.error(problem, np.flatnonzero(records.kept)[at], names)
+        ledger.notes.append("Added up the rows of species that appear more than once.")
+    totals = species_totals(species, records, numbers)
+    return Counts.from_list(totals, units, source=grid.source)
+
+
+def species_totals(species: Names, records: Records, numbers: Floats) -> Floats:
+    kept = records.kept
+    totals = np.bincount(species.positions[kept], numbers[kept], len(species.names))
+    warn_of_near_duplicates(np.array(species.names, object)[totals > 0].tolist(), records.ledger)
+    return totals.astype(float)
+
+
+def _without_total(grid: Grid, column: int, ledger: Ledger) -> Grid:
+    total = grid.where(column, is_total)
+    ledger.leave_out(grid, total, "of totals", noun="row")
+    return grid.take(~total)
+
+
+def _filled(grid: Grid, column: int) -> Floats:
+    numbers = whole_numbers(grid, column)
+    if not len(numbers):
+        raise grid.error("This table has only totals. Give a row for each species or frequency.")
+    if (blank := np.isnan(numbers)).any():
+        problem = "This count is missing. Fill it in, or remove the row."
+        raise grid.error(problem, int(blank.argmax()), column)
+    return numbers
+
+
+def _units_of(grid: Grid, column: int, numbers: Floats, classic: ClassicOptions) -> int | None:
+    """The number of units, or None for abundance. The numbers alone can't tell which they are."""
+    if classic.units and (over := numbers > classic.units).any():
+        raise grid.error(
+            f"A species can't be in {numbers[over][0]:.0f} of {classic.units} units. Correct "
+            "--units, or give --abundance if these are counts of individuals.",
+            int(over.argmax()),
+            column,
+        )
+    if not (classic.units or classic.abundance or grid.keys[column] in _INDIVIDUALS):
+        raise grid.error(
+            "These numbers could count individuals or sampling units. Give --abundance for "
+            "individuals, or --units T for incidence in T units."
+        )
+    return classic.units
