@@ -291,4 +291,41 @@ properties:
           maximum: 1000000000000000
           default: 1
       additionalProperties: false
+  classical:
+    description: What the counts are, and which estimators to show.
+    type:
+    - object
+    - 'null'
+    properties:
+      abundance:
+        description: 'The numbers count individuals. Default: incidence, with sites as the units.'
+        type: boolean
+        default: false
+      units:
+        description: 'For a list or frequency counts of incidence: how many units were sampled.'
+        type: integer
+        minimum: 1
+        maximum: 10000000
+      cutoff:
+        description: The largest count at which ACE, ICE and their relatives call a species rare.
+        type: integer
+        minimum: 2
+        maximum: 1000000000000000
+        default: 10
+      extrapolate_to:
+        description: 'Units or individuals at which the curve ends. Default: twice the sample.'
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+      all:
+        description: Show every estimator, not only the usual few.
+        type: boolean
+        default: false
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+    additionalProperties: false
 additionalProperties: false

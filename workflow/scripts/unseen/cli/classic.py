@@ -72,10 +72,14 @@ def _save(result: "Classical", fits: dict[str, "Fit"], folder: Path) -> None:
     from unseen.classical.comparison import beside_models
     from unseen.classical.saving import save_classical
     from unseen.files import write_csv
+    from unseen.plots.classical import estimates_plot, rarefaction_plot
+    from unseen.plots.style import save_figure
 
     comparison = beside_models(result, fits)
     save_classical(result, folder)
     write_csv(comparison, folder / "comparison.csv")
+    save_figure(estimates_plot(result, comparison), folder / "estimates")
+    save_figure(rarefaction_plot(result), folder / "rarefaction")
 
 
 def _lines(result: "Classical") -> list[str]:

@@ -10,6 +10,7 @@ import yaml
 
 from unseen.errors import InputError
 from unseen.options.base import Options, option, option_name, unknown_key
+from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FINITE_MODELS, MODELS, FitOptions
 from unseen.options.kinds import Flag, Text
 from unseen.project.analyses import Layer, combine, read_layer, read_shared_layer
@@ -18,7 +19,9 @@ from unseen.project.names import SURVEY_FOLDERS, Names, checked_name, known_name
 CONFIG_FILE = "config/config.yaml"
 
 # The config's other sections, by their key.
-SECTIONS: dict[str, type[Options]] = {}
+SECTIONS: dict[str, type[Options]] = {
+    "classical": ClassicOptions,
+}
 
 
 @dataclass(frozen=True)

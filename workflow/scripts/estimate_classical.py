@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from unseen.classical.analysis import estimate_classical
+from unseen.classical.saving import save_classical
+from unseen.job import job
+from unseen.options.classic import ClassicOptions
+from unseen.plots.classical import rarefaction_plot
+from unseen.plots.style import save_figure
+from unseen.survey_file import load_survey
+
+with job() as snakemake:
+    options = ClassicOptions.from_mapping(snakemake.params.options)
+    result = estimate_classical(load_survey(snakemake.input.survey), options, everything=True)
+    save_classical(result, Path(snakemake.output.summary).parent)
+    save_figure(rarefaction_plot(result), snakemake.output.plot, snakemake.output.pdf)
+    print(*result.warnings, sep="\n")
