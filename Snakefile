@@ -7,6 +7,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/surveys.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/classical.smk"
+include: "workflow/rules/sensitivity.smk"
 
 
 rule all:

@@ -24,12 +24,14 @@ analyses:
     model: supercommunity
   logistic-normal:
     model: logistic-normal
-  # These two take the region's size from the sheet's column 'quadrats'.
+  # These take the size of the region, or of its strata, from the sheet's column 'quadrats'.
   finite:
     model: finite
-  finite-correlated:
+  finite-expert: # as if someone who knows the region expected about 95 species
     model: finite
     correlated: true
+    prior_mean: 95
+    prior_sd: 12
   # The Montech forest as one stratum: Dupuis and Goulard's M0.
   montech-pooled:
     model: finite

@@ -82,6 +82,14 @@ def every_fit_output(survey):
             yield f"{folder}/posterior.nc"
 
 
+def fits_of(survey):
+    return [project.fit_settings(survey, name) for name in project.surveys[survey].analyses]
+
+
+def first_finite_fit(survey):
+    return next((fit for fit in fits_of(survey) if fit.get("model") == "finite"), None)
+
+
 def is_made_by_a_rule(path):
     return any(rule.is_producer(path) for rule in workflow.rules)
 

@@ -1,0 +1,42 @@
+DEFAULT_TARGETS.extend(
+    f"results/{survey}/sensitivity.{kind}"
+    for survey in filter(first_finite_fit, SURVEYS)
+    for kind in ("csv", "png")
+)
+
+
+rule vary_prior_and_size:
+    """Repeat a survey's first finite analysis with other priors and other sizes of the region."""
+    input:
+        survey="results/{survey}/detections.nc",
+    output:
+        table="results/{survey}/sensitivity.csv",
+    log:
+        "logs/{survey}/vary_prior_and_size.log",
+    conda:
+        ENVIRONMENT
+    params:
+        finite=lambda wildcards: first_finite_fit(wildcards.survey),
+        beliefs=lambda wildcards: [fit for fit in fits_of(wildcards.survey) if "prior_mean" in fit],
+        code=code_of("vary_prior_and_size.py"),
+    script:
+        "../scripts/vary_prior_and_size.py"
+
+
+rule plot_sensitivity:
+    input:
+        table="results/{survey}/sensitivity.csv",
+    output:
+        plot=report(
+            "results/{survey}/sensitivity.png",
+            caption="../report/sensitivity.rst",
+            category="{survey}",
+        ),
+    log:
+        "logs/{survey}/plot_sensitivity.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of("plot_sensitivity.py"),
+    script:
+        "../scripts/plot_sensitivity.py"
