@@ -1,0 +1,82 @@
+"""The default run, and what makes it run again."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+
+from projects import ROOT, SMALL_CONFIG, SMALL_SHEET
+from unseen.inference.fitting import fit_survey
+from unseen.options.fit import FitOptions
+from unseen.options.read import ReadOptions
+from unseen.readers.read import read_survey
+from unseen.survey_file import load_survey
+
+READ = ("read_survey", "example-birds")
+BAYES = ("sample_posterior", "example-birds", "dr2005")
+MLE = ("maximise_likelihood", "example-birds", "logistic-normal")
+COMPARE = ("compare_models", "example-birds")
+CORE = {READ, BAYES, MLE, COMPARE}
+
+
+def test_the_workflow_gives_the_library_s_numbers(workflow_run):
+    results = workflow_run.folder / "results/example-birds"
+    survey = read_survey(workflow_run.folder / SMALL_SHEET[0]["table"], ReadOptions(visits=11))
+    richness = fit_survey(survey, FitOptions(draws=500)).estimates["richness"]
+    summary = pd.read_csv(results / "dr2005/summary.csv", index_col="quantity")
+    assert summary.estimate["richness"] == pytest.approx(richness.estimate, rel=1e-9)
+    assert load_survey(results / "detections.nc").simulated
+    assert pd.read_csv(results / "models.csv").analysis.tolist() == ["dr2005", "logistic-normal"]
+    assert (results / "richness.png").read_bytes().startswith(b"\x89PNG")
+    assert (results / "dr2005/posterior.nc").exists()
+    assert not (results / "logistic-normal/posterior.nc").exists()
+
+
+def test_a_second_run_does_nothing(workflow_run):
+    assert "Nothing to be done" in workflow_run.snakemake()
+
+
+def test_a_changed_option_refits_only_the_analyses_that_take_it(workflow_run, tmp_path):
+    project = workflow_run.copy(tmp_path)
+    project.write_config(defaults=SMALL_CONFIG["defaults"] | {"correlation_prior": [2, 2]})
+    assert project.pending() & CORE == {BAYES, COMPARE}
+
+
+def test_a_new_survey_leaves_the_others_alone(workflow_run, tmp_path):
+    project = workflow_run.copy(tmp_path)
+    project.write_sheet(*SMALL_SHEET, SMALL_SHEET[0] | {"name": "twin"})
+    pending = project.pending()
+    assert ("sample_posterior", "twin", "dr2005") in pending
+    assert not any("example-birds" in job for job in pending)
+
+
+def test_changed_data_are_noticed_even_with_an_old_date(workflow_run, tmp_path):
+    project = workflow_run.copy(tmp_path)
+    table = project.folder / SMALL_SHEET[0]["table"]
+    table.write_text(table.read_text().replace(",0", ",1", 1))
+    os.utime(table, (0, 0))
+    assert project.pending() >= CORE
+
+
+@pytest.mark.parametrize(
+    ("edited", "expected"),
+    [("plots/richness.py", {COMPARE}), ("inference/fitting.py", {BAYES, MLE, COMPARE})],
+)
+def test_an_edit_to_the_library_reruns_what_uses_it(workflow_run, tmp_path, edited, expected):
+    project, clone = workflow_run.copy(tmp_path), tmp_path / "clone"
+    for folder in ("workflow", "envs"):
+        shutil.copytree(ROOT / folder, clone / folder)
+    project.snakefile = shutil.copy(ROOT / "Snakefile", clone)
+    with (clone / "workflow/scripts/unseen" / edited).open("a") as file:
+        file.write("# edited\n")
+    assert project.pending() & CORE == expected
+
+
+def test_jobs_load_numba_s_cache(workflow_run, tmp_path):
+    project = workflow_run.copy(tmp_path)
+    target = "results/example-birds/dr2005/summary.csv"
+    project.snakemake(target, "--force", env={"NUMBA_DEBUG_CACHE": "1"})
+    log = (project.folder / "logs/example-birds/fit-dr2005.log").read_text()
+    assert "data loaded" in log
+    assert "data saved" not in log
