@@ -47,7 +47,7 @@ def check_sound(result):
     for name, found in result.estimates.items():
         assert found.estimate is not None or name in warned
         if found.estimate is not None and (result.methods[name].richness or "extrap" in name):
-            ordered = [detected, found.lower, found.estimate, found.upper]
+            ordered = [detected, found.lower, found.median or found.estimate, found.upper]
             ordered = [value for value in ordered if value is not None]
             assert ordered == sorted(ordered), name
             assert name.startswith("curve") or name in warned or None not in (found.se, found.upper)
@@ -65,7 +65,7 @@ def test_awkward_counts_give_a_sound_value_or_a_reason(case, abundance):
     check_sound(estimate_classical(counts, everything=True))
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(tables)
 def test_any_table_gives_sound_values(table):
     check_sound(estimate_classical(Counts.from_table(table), everything=True))

@@ -189,3 +189,11 @@ def test_npmle_recovers_two_classes_and_beats_every_finite_mixture(units):
     # The grid of rates costs a little likelihood.
     assert log_likelihood(unseen, kernel @ weights) > -rival.fun - 0.05
     assert abs(np.log(unseen / (seen == 0).sum())) < np.log(1.5)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_log_linear_fit_survives_counts_that_its_start_calls_impossible(find):
+    counts = Counts.from_list([1] * 30 + [2] * 20 + [3] * 10 + [1000], 1000)
+    without_the_commonest = find(Counts.from_list([1] * 30 + [2] * 20 + [3] * 10, 1000), "m0")
+    unseen = find(counts, "mh_poisson2").estimate.estimate - 61
+    assert unseen == pytest.approx(without_the_commonest.estimate.estimate - 60, rel=1e-4)

@@ -305,7 +305,7 @@ properties:
         description: 'For a list or frequency counts of incidence: how many units were sampled.'
         type: integer
         minimum: 1
-        maximum: 10000000
+        maximum: 1000000
       cutoff:
         description: The largest count at which ACE, ICE and their relatives call a species rare.
         type: integer

@@ -127,12 +127,14 @@ def _fit(
     log_sum, mean, covariance, chances = moments(at)
     for _ in range(100):
         rounding = 1e-15 * (1 + np.abs(observed) @ np.abs(at))
-        scale = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
+        scale = np.sqrt(np.maximum(covariance.diagonal(), 1e-200))
         correlation = covariance / np.outer(scale, scale) + 1e-12 * np.eye(len(at))
         step = np.linalg.lstsq(correlation, (observed - mean) / scale)[0] / scale
         if step @ (observed - mean) < rounding:
             break
-        for _ in range(150):
+        # Where the model gives some counts almost no chance, Newton's step is astronomical.
+        step *= min(1, 10 * (1 + np.abs(at).max()) / np.abs(step).max())
+        for _ in range(60):
             trial = moments(at + step)
             if observed @ step - trial[0] + log_sum > -100 * rounding:
                 break

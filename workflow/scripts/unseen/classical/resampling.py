@@ -10,6 +10,7 @@ Colwell, R. K. and others (2012). Journal of Plant Ecology 5, 3–21.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from unseen.arrays import Floats, Integers
 from unseen.classical.chao import chao_unseen, rarest
 from unseen.classical.finding import Finding
-from unseen.classical.intervals import Z, by_delta_method, delta_method, log_normal, with_interval
+from unseen.classical.intervals import Z, delta_method, log_normal, with_interval
 from unseen.counts import Counts
 from unseen.estimate import Estimate
 
@@ -72,10 +73,14 @@ def extrapolation(counts: Counts, size: int) -> Finding:
         log_still_missed = -(rate - rate**2 / 2 if rate.real < 1e-5 else np.log1p(rate))
         return -unseen * np.expm1((size - counts.size) * log_still_missed)
 
-    if size < 2 * counts.size:
-        # The allowance for a formula that finds nothing unseen is too wide for a few more units.
-        return log_normal(counts, *delta_method(counts, found, most=2))
-    return by_delta_method(counts, found, most=2)
+    unseen, variance = delta_method(counts, found, most=2)
+    if unseen:
+        return log_normal(counts, unseen, variance)
+    # With nothing unseen, the margin around the detected count opens up as the sample grows.
+    limit, share = with_interval(counts, 0, 0).estimate, 1 - counts.size / size
+    assert limit.se is not None and limit.upper is not None
+    upper = counts.detected + share * (limit.upper - counts.detected)
+    return Finding(replace(limit, se=share * limit.se, upper=upper))
 
 
 def accumulation_curve(counts: Counts, last: int) -> pd.DataFrame:

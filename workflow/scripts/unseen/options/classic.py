@@ -16,7 +16,7 @@ class ClassicOptions(Options):
     )
     units: int | None = option(
         None,
-        Whole(1, 10**7),
+        Whole(1, 10**6),
         "For a list or frequency counts of incidence: how many units were sampled.",
     )
     cutoff: int = option(

@@ -41,10 +41,13 @@ def estimates_plot(result: Classical, comparison: pd.DataFrame) -> Figure:
 
     axes.axvline(detected, color=RED, linestyle="--", linewidth=0.9, zorder=1)
     axes.set_title(f"{detected:,} detected", color=RED)
-    axes.set_yticks(range(rows), [literal(label, 44) for label in table["method"]])
+    flagged = table["warning"].astype(bool) & table["centre"].notna()
+    labels = table["method"].map(lambda label: literal(label, 44)) + np.where(flagged, " *", "")
+    axes.set_yticks(range(rows), labels)
     axes.set(xlim=(start - 0.03 * span, detected + 1.03 * span), ylim=(rows - 0.4, -0.6))
-    axes.set_xlabel("Species present (estimate and 95% interval)")
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    footnote = "\n* has a warning in the table" if flagged.any() else ""
+    axes.set_xlabel(f"Species present (estimate and 95% interval){footnote}")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="y", color="0.93", linewidth=0.5)
@@ -67,7 +70,7 @@ def rarefaction_plot(result: Classical) -> Figure:
     axes.plot(counts.size, counts.detected, "o", color=RED, markersize=4.5, label="This sample")
     axes.set(xlim=(0, None), ylim=(0, None), xlabel=counts.size_name.title(), ylabel="Species")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.legend(loc="lower right")
     return figure
 
