@@ -1,0 +1,58 @@
+"""The options of the quantities that follow from a fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from unseen.options.base import Options, option
+from unseen.options.fit import FitOptions
+from unseen.options.kinds import Flag, Text, Whole
+
+MOST_PAIRED_SITES = 2000
+
+
+@dataclass(frozen=True)
+class DerivedOptions(Options):
+    """Which tables of sites and species to make from a fit."""
+
+    similarity_to: str | None = option(
+        None,
+        Text(),
+        "The site that the others are compared with. Default: that with most species detected.",
+    )
+    all_pairs: bool = option(
+        False, Flag(), "Give the similarity of every pair of sites. The table grows as the square."
+    )
+    accumulate_to: int | None = option(
+        None,
+        Whole(1, 10**9),
+        "The sites at which an unbounded community's accumulation curve ends. Default: twice "
+        "those sampled.",
+    )
+    plug_in: bool = option(
+        False,
+        Flag(),
+        "Use the formulas of the 2005 and 2006 papers in place of exact draws, to reproduce them.",
+    )
+
+    def unsuitable(self, sites: Sequence[str], fit: FitOptions) -> dict[str, str]:
+        """What is wrong with each option that can't be used with these sites and this model."""
+        problems = {}
+        if self.similarity_to is not None and self.similarity_to not in sites:
+            problems["similarity_to"] = (
+                f"There is no site '{self.similarity_to}'. Give similarity_to a visited one, "
+                f"such as '{sites[0]}'."
+            )
+        if self.all_pairs and len(sites) > MOST_PAIRED_SITES:
+            problems["all_pairs"] = (
+                f"all_pairs is for up to {MOST_PAIRED_SITES:,} sites, and there are "
+                f"{len(sites):,}. Name one site with similarity_to."
+            )
+        if self.plug_in and fit.changed().keys() & {"quadrats", "occupancy", "detection"}:
+            problems["plug_in"] = (
+                "The papers' formulas know no finite region and no covariates. Drop plug_in."
+            )
+        if self.accumulate_to and fit.quadrats:
+            problems["accumulate_to"] = (
+                "In a finite region the curve ends at the last quadrat. Drop accumulate_to."
+            )
+        return problems
