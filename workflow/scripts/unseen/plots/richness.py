@@ -5,16 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from unseen.estimate import Estimate
 from unseen.fit import Fit
-from unseen.plots.style import INK, PALE, RED, literal, new_figure, styled
+from unseen.plots.style import INK, PALE, RED, literal, new_figure, styled, whole_ticks
 
 _MOST_BARS = 70
 # A tail that runs beyond this many times the detected count would squash everything else.
-_FARTHEST = 8
+FARTHEST = 8
 
 
 @styled
@@ -40,7 +39,7 @@ def richness_plot(fits: Mapping[str, Fit]) -> Figure:
     axes.set_title(f"{survey.detected:,} detected", color=RED)
     axes.set(xlim=(survey.detected - margin, end + margin), ylim=(0.7 - len(fits), 0.75))
     axes.set(xlabel="Species present (estimate and 95% interval)", yticks=[])
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.xaxis.set_major_locator(whole_ticks())
     axes.spines["left"].set_visible(False)
     return figure
 
@@ -57,7 +56,7 @@ def _reach(fit: Fit) -> float:
     richness, detected = fit.estimates["richness"], fit.survey.detected
     centre = richness.median or richness.estimate or detected
     far = np.quantile(fit.draws["richness"], 0.995) if fit.draws else richness.upper or 1.5 * centre
-    return max(min(far, max(_FARTHEST * detected, 1.5 * centre)), detected + 4)
+    return max(min(far, max(FARTHEST * detected, 1.5 * centre)), detected + 4)
 
 
 def _draw_interval(axes: Axes, estimate: Estimate, height: float, end: float) -> None:

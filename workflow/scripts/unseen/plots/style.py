@@ -14,6 +14,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from unseen.files import StrPath, write_bytes
 
@@ -97,6 +98,17 @@ def line_style(index: int) -> dict[str, Any]:
 def marker_style(index: int) -> dict[str, Any]:
     """The look of one of several sets of points. It differs by more than colour."""
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def legend_above(axes: Axes, columns: int = 3, **settings: Any) -> None:
+    """A legend over a panel, where it hides nothing."""
+    spacing: dict[str, Any] = {"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.4}
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, **spacing, **settings)
+
+
+def whole_ticks(most: int = 6) -> MaxNLocator:
+    """Round ticks for an axis of counts."""
+    return MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
 
 
 def literal(text: object, longest: int = 32) -> str:

@@ -1,0 +1,51 @@
+"""Each figure's file name and caption. The workflow reads this, so it imports nothing."""
+
+SURVEY_FIGURES = {
+    "detections": "The number of visits on which each species was detected at each site. Sites "
+    "are in the order of the survey, and white means no detection.",
+    "posterior": "The posteriors of richness at the sampled sites (solid) and in the whole "
+    "community or region (dashed). The vertical line is the number detected.",
+    "community": "How the probabilities of (a) occurrence at a site and (b) detection on a visit "
+    "vary among species, detected or not, at the estimates of the community's parameters.",
+    "species": "Each detected species' probability of occurrence at a site, and of detection on a "
+    "visit to a site where it is. Lines, drawn for up to 200 points, are 95% intervals.",
+    "site_richness": "The species present at each site, with 95% intervals, and those observed.",
+    "similarity": "Dice's similarity between one site and each of the others, with 95% intervals, "
+    "and the same index from the observed species alone.",
+    "accumulation": "The species present at a growing number of sites, whether or not a survey "
+    "would detect them. The cross is what this survey detected.",
+}
+NEED_TABLES = ("species", "site_richness", "similarity", "accumulation")
+
+_DENSITIES = (
+    "The densities of the {}' probabilities of (a) occurrence and (b) detection, at the posterior "
+    "means of the parameters."
+)
+_DETECTIONS = "How often each of the {} was detected at each site, in {} visits."
+_POSTERIOR = "The posterior of the {}' richness under the supercommunity model."
+_ACCUMULATION = (
+    "The {}' predicted accumulation over 1 to {} new sites: means, with 90% prediction intervals."
+)
+
+FIGURES_2005 = (
+    _DETECTIONS.format("birds", 11),
+    _DENSITIES.format("birds"),
+    "The posteriors of N, the community's richness (dashed), and M, that of the 50 sites (solid), "
+    "by equations 10 and 12. The vertical line is the number detected.",
+    "The birds present at each site by equation 11 (open circles, with 95% intervals), and those "
+    "observed (filled circles).",
+    "Dice's similarity of each site to site 10 by equations 11, 13 and 14 (open circles, with 95% "
+    "intervals), and from the observed species (filled circles).",
+    "Estimates of N in simulated surveys, by the occupancy model (dashed) and the logistic-normal "
+    "model (solid). The vertical line is the truth.",
+)
+FIGURES_2006 = tuple(
+    caption
+    for taxon, visits, sites in (("birds", 11, 100), ("butterflies", 18, 30))
+    for caption in (
+        _DETECTIONS.format(taxon, visits),
+        _POSTERIOR.format(taxon),
+        _DENSITIES.format(taxon),
+        _ACCUMULATION.format(taxon, sites),
+    )
+)

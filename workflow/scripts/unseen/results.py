@@ -1,0 +1,24 @@
+"""Everything that one fit leaves in a folder."""
+
+from pathlib import Path
+
+from unseen.derived.quantities import derive_what_can_be
+from unseen.derived.tables import save_derived
+from unseen.files import StrPath
+from unseen.fit import Fit
+from unseen.fit_file import save_fit
+from unseen.options.derived import DerivedOptions
+from unseen.plots.gallery import fit_figures
+from unseen.plots.richness import richness_plot
+from unseen.plots.style import save_figure
+
+
+def save_results(fit: Fit, options: DerivedOptions, folder: StrPath) -> tuple[str, ...]:
+    """Write the fit, its derived tables and its figures, and return the notes on the tables."""
+    derived = derive_what_can_be(fit, options)
+    save_fit(fit, folder)
+    save_derived(derived, folder)
+    save_figure(richness_plot({fit.options.model: fit}), Path(folder, "richness"))
+    for name, figure in fit_figures(fit, derived):
+        save_figure(figure, Path(folder, "figures", name))
+    return derived.notes
