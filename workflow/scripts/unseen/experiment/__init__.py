@@ -1,0 +1,1 @@
+"""The simulation experiment of Dorazio and Royle (2005, section 6)."""

@@ -1,0 +1,1 @@
+"""The published results, made again and compared number by number."""
