@@ -8,6 +8,10 @@ include: "workflow/rules/surveys.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/classical.smk"
 include: "workflow/rules/sensitivity.smk"
+include: "workflow/rules/derived.smk"
+include: "workflow/rules/experiment.smk"
+include: "workflow/rules/papers.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:

@@ -39,3 +39,14 @@ analyses:
 
 # For a survey whose row names no analyses.
 default_analyses: [dr2005, supercommunity, logistic-normal]
+
+# Tables of sites and species, for each occupancy model.
+derived:
+  all_pairs: false
+
+# The simulation experiment of Dorazio and Royle (2005). 0 replicates leaves it out.
+experiment:
+  replicates: 200
+  richness: 90
+  sites: 20
+  visits: 10

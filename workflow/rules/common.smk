@@ -90,6 +90,20 @@ def first_finite_fit(survey):
     return next((fit for fit in fits_of(survey) if fit.get("model") == "finite"), None)
 
 
+def models_of(survey):
+    analyses = project.surveys[survey].analyses
+    return {analysis: project.fit_options(survey, analysis).model for analysis in analyses}
+
+
+def captioned(folder, names, category, subcategory=None):
+    """PNG figures for `--report`. Their captions are the rule's `params.captions`, in order."""
+    place = {"category": category, "subcategory": subcategory}
+    captions = {
+        f"{folder}/{name}.png": f"../report/figure-{n}.rst" for n, name in enumerate(names, 1)
+    }
+    return [report(path, caption=caption, **place) for path, caption in captions.items()]
+
+
 def is_made_by_a_rule(path):
     return any(rule.is_producer(path) for rule in workflow.rules)
 

@@ -328,4 +328,102 @@ properties:
         maximum: 1000000000000000
         default: 1
     additionalProperties: false
+  derived:
+    description: Which tables of sites and species to make from a fit.
+    type:
+    - object
+    - 'null'
+    properties:
+      similarity_to:
+        description: 'The site that the others are compared with. Default: that with most species detected.'
+        type: string
+      all_pairs:
+        description: Give the similarity of every pair of sites. The table grows as the square.
+        type: boolean
+        default: false
+      accumulate_to:
+        description: 'The sites at which an unbounded community''s accumulation curve ends. Default: twice
+          those sampled.'
+        type: integer
+        minimum: 1
+        maximum: 1000000000
+      plug_in:
+        description: Use the formulas of the 2005 and 2006 papers in place of exact draws, to reproduce
+          them.
+        type: boolean
+        default: false
+    additionalProperties: false
+  experiment:
+    description: The size and truth of the simulation experiment. The defaults are the 2005 paper's.
+    type:
+    - object
+    - 'null'
+    properties:
+      replicates:
+        description: Surveys to simulate. 0 leaves it all out.
+        type: integer
+        minimum: 0
+        maximum: 1000000
+        default: 200
+      batch_size:
+        description: Surveys in one job. It doesn't change the results.
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+        default: 50
+      richness:
+        description: The true number of species.
+        type: integer
+        minimum: 1
+        maximum: 1000000
+        default: 90
+      sites:
+        description: Sites in each survey.
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+        default: 20
+      visits:
+        description: Visits to each site.
+        type: integer
+        minimum: 1
+        maximum: 10000
+        default: 10
+      occupancy_mean:
+        description: Mean logit occupancy.
+        type: number
+        exclusiveMinimum: -20
+        exclusiveMaximum: 20
+        default: -1.511
+      detection_mean:
+        description: Mean logit detection.
+        type: number
+        exclusiveMinimum: -20
+        exclusiveMaximum: 20
+        default: -1.813
+      occupancy_sd:
+        description: Spread of logit occupancy.
+        type: number
+        minimum: 0
+        maximum: 20
+        default: 2.206
+      detection_sd:
+        description: Spread of logit detection.
+        type: number
+        minimum: 0
+        maximum: 20
+        default: 1.056
+      correlation:
+        description: Correlation of the two logits.
+        type: number
+        minimum: -1
+        maximum: 1
+        default: 0.75
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+    additionalProperties: false
 additionalProperties: false

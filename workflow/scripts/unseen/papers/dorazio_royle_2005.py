@@ -54,6 +54,7 @@ _EXPERIMENT = (
         ("richness_sampled", "logistic-normal", "mse over dr2005-plugin"),
     ),
 )
+_FEWEST_REPLICATES = 50  # below this the tolerance would let anything through
 _PROFILE = (
     "Unexplained: profiling neither the full likelihood, as here, nor the conditional one gives "
     "the published interval."
@@ -167,9 +168,9 @@ def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Ite
         if changed:
             note = f"The config's {', '.join(changed)} makes this another experiment."
             yield Number(label, published, note=note)
-        elif ours[["value", "mc_error"]].isna().any():
-            yield Number(label, published, note="There are too few replicates to tell.")
+        elif ours["replicates"] < _FEWEST_REPLICATES or ours[["value", "mc_error"]].isna().any():
+            yield Number(label, published, note="Too few replicates gave an estimate to tell.")
         else:
             error = ours["mc_error"] * np.sqrt(1 + ours["replicates"] / paper.replicates)
-            note = f"Our {ours['replicates']} surveys leave an error of {ours['mc_error']:.2f}."
+            note = f"Our {ours['replicates']:.0f} surveys leave an error of {ours['mc_error']:.2f}."
             yield Number(label, published, ours["value"], error, note)

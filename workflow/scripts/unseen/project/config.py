@@ -11,6 +11,8 @@ import yaml
 from unseen.errors import InputError
 from unseen.options.base import Options, option, option_name, unknown_key
 from unseen.options.classic import ClassicOptions
+from unseen.options.derived import DerivedOptions
+from unseen.options.experiment import ExperimentOptions
 from unseen.options.fit import FINITE_MODELS, MODELS, FitOptions
 from unseen.options.kinds import Flag, Text
 from unseen.project.analyses import Layer, combine, read_layer, read_shared_layer
@@ -21,6 +23,8 @@ CONFIG_FILE = "config/config.yaml"
 # The config's other sections, by their key.
 SECTIONS: dict[str, type[Options]] = {
     "classical": ClassicOptions,
+    "derived": DerivedOptions,
+    "experiment": ExperimentOptions,
 }
 
 

@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from unseen.derived.tables import load_derived
+from unseen.fit_file import load_fit
+from unseen.job import job
+from unseen.plots.gallery import fit_figures
+from unseen.plots.style import save_figure
+from unseen.survey_file import load_survey
+
+with job() as snakemake:
+    folder = Path(snakemake.input.derived[0]).parent
+    fit = load_fit(folder, load_survey(snakemake.input.survey))
+    for name, figure in fit_figures(fit, load_derived(folder)):
+        save_figure(figure, Path(snakemake.output.png[0]).with_name(name))

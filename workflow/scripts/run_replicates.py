@@ -1,0 +1,9 @@
+from unseen.experiment.replicates import run_replicates
+from unseen.files import write_csv
+from unseen.job import job
+from unseen.options.simulate import SimulateOptions
+
+with job() as snakemake:
+    truth = SimulateOptions.from_mapping(snakemake.params.truth)
+    numbers = range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
+    write_csv(run_replicates(truth, numbers), snakemake.output[0])
