@@ -49,7 +49,8 @@ def open_project():
     given = [str(path) for path in workflow.overwrite_configfiles or ()]
     if workflow.modifier.skip_configfile:
         return load_project(config, "The config of the module unseen")
-    if Path(CONFIG_FILE).exists() or not given:
+    replaced = workflow.config_settings.replace_workflow_config
+    if not given or (Path(CONFIG_FILE).exists() and not replaced):
         overrides = dict(config)
         update_config(config, read_config_file(CONFIG_FILE))
         update_config(config, overrides)
@@ -102,6 +103,10 @@ def captioned(folder, names, category, subcategory=None):
         f"{folder}/{name}.png": f"../report/figure-{n}.rst" for n, name in enumerate(names, 1)
     }
     return [report(path, caption=caption, **place) for path, caption in captions.items()]
+
+
+def needs_repeat_visits(wildcards):
+    return any(fit.get("model") != "logistic-normal" for fit in fits_of(wildcards.survey))
 
 
 def is_made_by_a_rule(path):

@@ -42,6 +42,7 @@ rule read_survey:
         options=lambda wildcards: project.surveys[wildcards.survey].read,
         sha256=lambda wildcards: project.surveys[wildcards.survey].sha256,
         data=survey_fingerprint,
+        needs_repeats=needs_repeat_visits,
         code=code_of("read_survey.py"),
     script:
         "../scripts/read_survey.py"

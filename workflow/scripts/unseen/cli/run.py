@@ -7,6 +7,9 @@ import click
 
 from unseen.project.bundle import workflow_root
 
+# Snakemake refuses to start without a number of cores, which any of these may give.
+_SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--workflow-profile", "--executor")
+
 
 @click.command(
     "run", context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False}
@@ -21,10 +24,7 @@ def command(arguments: tuple[str, ...]) -> None:
         unseen run --cores 2 papers             the papers' figures and tables
         unseen run --profile workflow/profiles/slurm
     """
-    # Snakemake refuses to start without a number of cores. A later argument overrides this one.
-    has_profile = any(
-        argument.startswith(("--profile", "--workflow-pro")) for argument in arguments
-    )
-    cores = [] if has_profile or "SNAKEMAKE_PROFILE" in os.environ else ["--cores", "1"]
+    decided = "SNAKEMAKE_PROFILE" in os.environ or any(a.startswith(_SET_CORES) for a in arguments)
+    cores = [] if decided else ["--cores", "1"]
     snakefile = ["--snakefile", str(workflow_root() / "Snakefile")]
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *cores, *snakefile, *arguments])

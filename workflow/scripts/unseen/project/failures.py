@@ -32,7 +32,8 @@ def last_errors(logs: Iterable[str]) -> dict[str, str]:
 def report_failures(logs: Iterable[str]) -> None:
     """End a failed run with its jobs' messages, and with status 2 if the input was at fault."""
     errors = last_errors(logs)
-    for log, error in errors.items():
-        print(f"\n{error}\n  (from {log})", file=sys.stderr)
+    for error in dict.fromkeys(errors.values()):
+        sources = ", ".join(log for log in errors if errors[log] == error)
+        print(f"\n{error}\n  (from {sources})", file=sys.stderr)
     if errors and not any("Traceback" in Path(log).read_text("utf-8", "replace") for log in errors):
         raise SystemExit(2)
