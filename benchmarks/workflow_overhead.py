@@ -1,0 +1,75 @@
+"""What each survey costs in a small project and in a large one.
+
+./run python benchmarks/workflow_overhead.py [--surveys 20 200] [--cores 2]
+
+Every survey is the simulated birds with one analysis, so the large project should cost the same for
+each survey. The targets are a survey's files up to its table of models.
+"""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+TABLE = ROOT / "data/examples/birds/detections.csv"
+
+
+def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, float]:
+    """Seconds by the clock, and CPU seconds of Snakemake and its jobs."""
+
+    def cpu_seconds() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    command = [sys.executable, "-m", "snakemake", *targets, "--cores", str(cores)]
+    environment = {
+        name: os.environ[name] for name in os.environ.keys() - {"PYTHONDONTWRITEBYTECODE"}
+    }
+    clock, cpu = time.perf_counter(), cpu_seconds()
+    done = subprocess.run(
+        [*command, "--snakefile", str(ROOT / "Snakefile")],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - clock, cpu_seconds() - cpu
+
+
+def measure(surveys: int, cores: int) -> tuple[float, float, float]:
+    """Clock and CPU seconds of the first run, and clock seconds of one with nothing to do."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, names = Path(scratch), [f"example-{number}" for number in range(surveys)]
+        (folder / "config").mkdir()
+        (folder / "config/config.yaml").write_text("analyses:\n  dr2005:\n")
+        rows = ["name\ttable\tvisits", *(f"{name}\t{TABLE}\t11" for name in names)]
+        (folder / "config/surveys.tsv").write_text("\n".join(rows))
+        targets = [f"results/{name}/models.csv" for name in names]
+        return *timed_run(folder, targets, cores), timed_run(folder, targets, cores)[0]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--surveys", type=int, nargs="+", default=[20, 200])
+    parser.add_argument("--cores", type=int, default=2)
+    arguments = parser.parse_args()
+    measure(1, 1)  # Compiles the kernels.
+    print("| Surveys | Seconds each | CPU seconds each | Ratio to the first | Second run, s |")
+    print("|---|---|---|---|---|")
+    first = None
+    for surveys in arguments.surveys:
+        clock, cpu, idle = measure(surveys, arguments.cores)
+        first = first or cpu / surveys
+        each = f"{clock / surveys:.2f} | {cpu / surveys:.2f} | {cpu / surveys / first:.2f}"
+        print(f"| {surveys} | {each} | {idle:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+# A Slurm cluster: --profile workflow/profiles/slurm. docs/cluster.md explains it.
+executor: slurm
+jobs: 100
+keep-going: true
+rerun-incomplete: true
+retries: 2
+latency-wait: 60
+
+# Every rule uses one thread, and the jobs of a group take turns on it.
+cores: 1
+
+# squeue works on every cluster, while sacct needs an accounting database.
+slurm-status-command: squeue
+slurm-init-seconds-before-status-checks: 10
+seconds-between-status-checks: 10
+
+# Megabytes and minutes. They grow with the job's input and with each new attempt.
+default-resources:
+  # slurm_account: my-account
+  # slurm_partition: my-partition
+  mem_mb: attempt * (1000 + 20 * input.size_mb)
+  runtime: attempt * (10 + input.size_mb)
+
+# A survey's fits, tables and plots take seconds each, so those that feed each other share a Slurm job.
+groups:
+  sample_posterior: survey
+  maximise_likelihood: survey
+  compare_models: survey
+  vary_prior_and_size: survey
+  plot_sensitivity: survey
+  classical: survey
+  plot_classical: survey
