@@ -30,3 +30,5 @@ groups:
   plot_sensitivity: survey
   classical: survey
   plot_classical: survey
+  derive_tables: survey
+  plot_survey: survey
