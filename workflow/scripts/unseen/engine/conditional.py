@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from unseen.arrays import Floats, Integers
-from unseen.engine.integrate import Tilts, cover
+from unseen.engine.integrate import cover
 from unseen.engine.likelihood import Likelihood
 from unseen.engine.normals import Normals
 
@@ -34,7 +34,7 @@ def draw_detected_effects(
             level = rng.random((size, species))[:, ranks] * running[:, :, -1]
             term = (running < level[:, :, None]).sum(axis=2)
         for index, (stratum, own) in enumerate(zip(strata, batch, strict=True)):
-            tilts = Tilts(stratum.quadrats, likelihood.terms[0]) if len(strata) > 1 else None
+            tilts = likelihood.tilts(stratum) if len(strata) > 1 else None
             uniforms = rng.random((size, species, 2))[:, ranks]
             shift = (rng.random() - 0.5, rng.random() - 0.5)
             for members, lattice, factors, _ in cover(

@@ -7,18 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from unseen.arrays import Floats, Integers
-from unseen.engine.kernels import RUN, lay_lattice, sum_lattice
+from unseen.engine.laying import RUN, lay_lattice
 from unseen.engine.normals import Envelope, Normals, group_normals
 from unseen.engine.records import Records
+from unseen.engine.summing import sum_lattice
 
-# How far, in log units, a normal's integrand may fall short of the highest in its group.
-_MARGIN = 7.0
+# How far, in log units, a normal's integrand may fall short of the highest in its group. For a
+# small group a deeper lattice costs less than laying a second one would.
+_MARGIN, _SMALL_GROUP_MARGIN, _SMALL_GROUP = 7.0, 14.0, 400
 _MOST_RUNS = 4_000_000
-_MOST_SUMS = 8_000_000
+_MOST_SUMS = 500_000
 
 
 class Lattice(NamedTuple):
-    """See `kernels.lay_lattice`."""
+    """See `laying.lay_lattice`."""
 
     runs: Floats
     starts: Integers
@@ -40,6 +42,7 @@ class Tilts(NamedTuple):
 
     quadrats: float
     rates: Floats
+    wanted: Integers | None = None  # how many rates each record needs, if not all
 
 
 def log_integrals(records: Records, normals: Normals, accuracy: float) -> Floats:
@@ -53,20 +56,26 @@ def log_integrals(records: Records, normals: Normals, accuracy: float) -> Floats
     return result - np.log(2 * math.pi * normals.spread * normals.residual)
 
 
-def tilted_integrals(
-    records: Records, normals: Normals, accuracy: float, tilts: Tilts
-) -> tuple[Floats, Floats]:
-    """The log integrals at the first rate (records × normals), and every rate's share of those.
-
-    The shares are normals × records × rates.
-    """
-    logs = np.empty((len(records.sites), len(normals.centre)))
-    shares = np.empty((len(normals.centre), len(records.sites), len(tilts.rates)))
-    for members, lattice, _, sums in cover(records, normals, accuracy, tilts):
-        first = np.maximum(sums[:, 1:2], 1e-300)
-        logs[:, members] = np.log(first[:, 0]) + lattice.log_scales[:, None]
-        shares[members] = (sums[:, 1:] / first).transpose(2, 0, 1)
-    return logs - np.log(2 * math.pi * normals.spread * normals.residual), shares
+def log_tilted_integrals(
+    records: Records,
+    normals: Normals,
+    accuracy: float,
+    tilts: Tilts,
+    cells: tuple[Integers, Integers],
+) -> Floats:
+    """The same for some pairs of a record and a rate, given as positions: cells × normals."""
+    record, rate = cells
+    result = np.empty((len(record), len(normals.centre)))
+    wanted = np.zeros(len(records.sites), int)
+    np.maximum.at(wanted, record, rate + 1)
+    for members, lattice, _, sums in cover(
+        records, normals, accuracy, tilts._replace(wanted=wanted)
+    ):
+        logs = np.log(sums[record, 1 + rate])
+        logs += lattice.log_scales[record, None]
+        result[:, members] = logs
+    result -= np.log(2 * math.pi * normals.spread * normals.residual)
+    return result
 
 
 def cover(
@@ -84,20 +93,26 @@ def cover(
     # The chance of going undetected is raised to the number of species, so it needs more digits.
     accuracies = accuracy + np.where(records.hits > 0, 0.0, 2 + math.log(len(records.hits)))
     terms = 0 if tilts is None else len(tilts.rates)
+    wanted = np.full(len(records.hits), terms)
+    if tilts is not None and tilts.wanted is not None:
+        wanted = tilts.wanted
     at_once = max(_MOST_SUMS // (len(records.hits) * (1 + terms)), 64)
     waiting = [np.arange(table.shape[1])] if table.size else []
     while waiting:
         for group, envelope in group_normals(table, waiting.pop()):
-            lattice = _lay(records, envelope, accuracies, shift)
+            margin = (
+                _MARGIN if len(group) > _SMALL_GROUP or len(group) == 1 else _SMALL_GROUP_MARGIN
+            )
+            lattice = _lay(records, envelope, accuracies, margin, shift)
             factors = _factors(records, lattice, tilts)
             cut_off = []
             for members in np.array_split(group, -(-len(group) // at_once)):
-                sums = sum_lattice(*lattice[:3], np.ascontiguousarray(table[:, members]), factors)
-                whole = (sums[:, 0].min(axis=0) > math.exp(-_MARGIN)) | (len(group) == 1)
+                sums = sum_lattice(*lattice[:3], table.take(members, axis=1), factors, wanted)
+                whole = (sums[:, 0].min(axis=0) > math.exp(-margin)) | (len(group) == 1)
                 if not whole.all():
                     cut_off.append(members[~whole])
                     members, sums = members[whole], sums[:, :, whole]
-                yield Covered(members, lattice, factors, np.maximum(sums, 1e-300, out=sums))
+                yield Covered(members, lattice, factors, sums)
             if cut_off:
                 # Alone, a normal sets its own peak, so smaller groups must succeed in the end.
                 again = np.concatenate(cut_off)
@@ -106,13 +121,17 @@ def cover(
 
 
 def _lay(
-    records: Records, envelope: Envelope, accuracies: Floats, shift: tuple[float, float]
+    records: Records,
+    envelope: Envelope,
+    accuracies: Floats,
+    margin: float,
+    shift: tuple[float, float],
 ) -> Lattice:
     capacity = 2000 + 100 * len(accuracies)
     while True:
         runs = np.empty((capacity, 3 + RUN))
         starts, steps_v, log_scales = lay_lattice(
-            records, envelope, accuracies, accuracies + _MARGIN, shift, runs
+            records, envelope, accuracies, accuracies + margin, shift, runs
         )
         if starts[-1] >= 0:
             return Lattice(runs[: starts[-1]], starts, steps_v, log_scales)

@@ -8,9 +8,10 @@ from numba import njit
 
 from unseen.arrays import Floats, Integers
 
-# Laying a lattice costs about as much as summing this many normals over it.
-_LAYING_COST = 1000
+# The price of one more lattice, in normals summed. Found by timing: `_cost` overrates splitting.
+_LAYING_COST = 10_000
 _NARROWEST = 1e-7
+_HUGE = 1e300
 
 
 class Normals(NamedTuple):
@@ -86,45 +87,49 @@ def _cost(bounds: Floats, count: int) -> float:
     height = 12 * high[1] + high[0] - low[0]
     width = 12 * high[4] + high[2] - low[2] + 3 * high[1] * (high[3] - low[3])
     rows = height * np.sqrt(4 + low[1] ** -2 + 4 * tilt**2 / (1 + 4 * low[4] ** 2))
-    return rows * width * np.sqrt(4 + low[4] ** -2) * (count + _LAYING_COST)
+    return rows * width * np.sqrt(4 + low[4] ** -2) * count
 
 
 @njit(cache=True)
 def _best_split(normals: Floats, members: Integers) -> tuple[float, Floats, np.ndarray]:
     """The group's pivot and bounds, and which members to split off: none if nothing is gained."""
     count = len(members)
-    parts = np.empty((count, 5))
-    for row in range(count):
-        for part in range(5):
-            parts[row, part] = normals[part, members[row]]
-    pivot = parts[:, 0].mean()
-    parts[:, 2] += parts[:, 3] * (pivot - parts[:, 0])
-    whole = _bounds(parts, 0, np.inf)[0][0]
-    best, upper_half = _cost(whole, count), np.zeros(count, np.bool_)
+    parts = np.empty((5, count))
+    for part in range(5):
+        for index in range(count):
+            parts[part, index] = normals[part, members[index]]
+    pivot = parts[0].mean()
+    for index in range(count):
+        parts[2, index] += parts[3, index] * (pivot - parts[0, index])
+    whole = _bounds(parts, 0, _HUGE)[0][0]
+    best, upper_half = _cost(whole, count + _LAYING_COST), np.zeros(count, np.bool_)
     for part in range(5):
         low, high = whole[0, part], whole[1, part]
         middle = np.sqrt(low * high) if part in (1, 4) else (low + high) / 2
         halves, above = _bounds(parts, part, middle)
         if 0 < above < count:
-            cost = _cost(halves[0], count - above) + _cost(halves[1], above)
+            cost = _cost(halves[0], count - above + _LAYING_COST) + _cost(
+                halves[1], above + _LAYING_COST
+            )
             if cost < best:
-                best, upper_half = cost, parts[:, part] > middle
+                best, upper_half = cost, parts[part] > middle
     return pivot, whole, upper_half
 
 
-@njit(cache=True)
+@njit(cache=True, fastmath=True)
 def _bounds(parts: Floats, by: int, middle: float) -> tuple[Floats, int]:
-    """Lows and highs on each side of `middle` in column `by`, and the number above it."""
+    """Lows and highs on each side of `middle` in row `by`, and the number above it."""
     bounds = np.empty((2, 2, 5))
-    bounds[:, 0], bounds[:, 1] = np.inf, -np.inf
-    above = 0
-    for row in range(len(parts)):
-        side = int(parts[row, by] > middle)
-        above += side
-        for part in range(5):
-            value = parts[row, part]
-            if value < bounds[side, 0, part]:
-                bounds[side, 0, part] = value
-            if value > bounds[side, 1, part]:
-                bounds[side, 1, part] = value
-    return bounds, above
+    upper = parts[by] > middle
+    for part in range(5):
+        low_below = low_above = _HUGE
+        high_below = high_above = -_HUGE
+        for index in range(len(upper)):  # without branches, so that it is vectorised
+            value, above = parts[part, index], upper[index]
+            low_below = min(low_below, _HUGE if above else value)
+            high_below = max(high_below, -_HUGE if above else value)
+            low_above = min(low_above, value if above else _HUGE)
+            high_above = max(high_above, value if above else -_HUGE)
+        bounds[0, 0, part], bounds[0, 1, part] = low_below, high_below
+        bounds[1, 0, part], bounds[1, 1, part] = low_above, high_above
+    return bounds, upper.sum()

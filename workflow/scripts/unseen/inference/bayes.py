@@ -23,7 +23,7 @@ def fit_bayes(model: Model, options: FitOptions) -> Fit:
     """Sample, and sample again on finer lattices for as long as they prove too coarse."""
     likelihood = model.likelihood()
     for refinement in range(REFINEMENTS):
-        posterior = Posterior(model, likelihood.refined(refinement))
+        posterior = Posterior.at_refinement(model, likelihood, refinement)
         quantities = partial(_quantities, posterior, options)
         result = sample(posterior.target(), options.draws, options.chains, options.seed, quantities)
         error = posterior.integration_error(result.chains)

@@ -22,6 +22,21 @@ class Posterior:
     model: Model
     likelihood: Likelihood
 
+    @classmethod
+    def at_refinement(cls, model: Model, likelihood: Likelihood, refinement: int) -> "Posterior":
+        """Each refinement adds a digit, and allows for sparser species in tying strata together."""
+        sparse = []
+        for stratum in likelihood.strata:
+            named = model.effects.parameters(starting_points(stratum, model.effects))
+            normals = normals_of(named)
+            sparse.append(
+                normals._replace(
+                    centre=normals.centre - 1.5 - refinement,
+                    spread=normals.spread * (1.5 + refinement),
+                )
+            )
+        return cls(model, likelihood.refined(refinement).pruned(sparse))
+
     def target(self) -> Target:
         starts = (
             starting_points(stratum, self.model.effects) for stratum in self.likelihood.strata

@@ -44,7 +44,9 @@ def draw_richness(
         hidden = _thin(missed, occupies(sampled) - seen, in_region - seen, rng)
         draws["richness_sampled"] = detected + hidden
     if len(model.areas) > 1:
-        draws |= _stratum_richness(model, likelihood, normals, seen, missed, in_region, rng)
+        draws |= _stratum_richness(
+            model, likelihood, distinct, state, missed, in_region - seen, rng
+        )
     if isinstance(model.richness, Supercommunity):
         draws["omega"] = rng.beta(
             detected + missed + 1, model.richness.size - detected - missed + 1
@@ -70,20 +72,21 @@ def _thin(count: Integers, part: Floats, whole: Floats, rng: np.random.Generator
 def _stratum_richness(
     model: Model,
     likelihood: Likelihood,
-    normals: Sequence[Normals],
-    seen: Floats,
+    distinct: Sequence[Normals],
+    state: Integers,
     missed: Integers,
-    in_region: Floats,
+    undetected: Floats,
     rng: np.random.Generator,
 ) -> dict[str, NDArray]:
     """Each stratum's draws follow its own posterior exactly, but aren't joint across strata."""
     sizes = [area.quadrats or 0 for area in model.areas]
-    lacking, unseen_and_absent = [], []
-    for by_record, species, undetected in likelihood.absences(normals, sizes):
-        lacking.append(rng.binomial(species, np.clip(by_record, 0, 1)).sum(axis=2))
-        unseen_and_absent.append(undetected)
-    present = model.survey.detected - np.hstack(lacking) + missed
-    present -= _thin(missed, np.hstack(unseen_and_absent), in_region - seen, rng)
-    return {
-        model.label("richness", area): own for area, own in zip(model.areas, present, strict=True)
-    }
+    present = np.tile(model.survey.detected + missed, (len(sizes), 1))
+    first = 0
+    for by_record, species, absent in likelihood.absences(distinct, sizes):
+        draws = np.flatnonzero((state >= first) & (state < first + absent.shape[1]))
+        own = state[draws] - first
+        present[:, draws] -= rng.binomial(species, np.clip(by_record[:, own], 0, 1)).sum(axis=2)
+        present[:, draws] -= _thin(missed[draws], absent[:, own], undetected[draws], rng)
+        first += absent.shape[1]
+    names = (model.label("richness", area) for area in model.areas)
+    return dict(zip(names, present, strict=True))

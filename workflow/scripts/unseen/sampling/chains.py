@@ -5,6 +5,7 @@ Each chain has a random stream and a start of its own; chains share only the fix
 """
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -42,25 +43,30 @@ def run_chains(
     streams: Sequence[np.random.Generator],
     draws: int,
     thinning: int,
+    together: bool,
 ) -> Chains:
-    """Run one chain on each stream, keeping every `thinning`-th step after the warm-up."""
+    """Run one chain on each stream, keeping every `thinning`-th step after the warm-up.
+
+    Blocks are accepted or refused `together`, which is quicker, or in turn, which mixes better.
+    """
     steps = (WARM_UP + draws) * thinning
-    advance = _advance_whole if len(proposals) == 1 else _advance_by_block
+    advance = _advance_together if together else _advance_by_block
     state: list[_Offers] | None = None
     points, values, accepted, done = [], [], 0.0, 0
     with progress_bar("Sampling", steps, "step") as bar:
         for offers in _offers(target, proposals, streams, steps):
+            offers = [_merged(offers)] if together else offers
             state = state or [_Offers(*(part[0].copy() for part in block)) for block in offers]
             path, path_values, moves = advance(target, offers, state)
             kept = slice(-done % thinning, None, thinning)
             points.append(path[kept].copy())
             values.append(path_values[kept].copy())
-            accepted, done = accepted + moves, done + len(path)
+            accepted, done = accepted + moves / len(offers), done + len(path)
             bar.update(len(path))
     points_kept, values_kept = (
         np.concatenate(p)[WARM_UP:].swapaxes(0, 1) for p in (points, values)
     )
-    return Chains(points_kept, values_kept, accepted / (steps * len(streams) * len(proposals)))
+    return Chains(points_kept, values_kept, accepted / (steps * len(streams)))
 
 
 def _offers(
@@ -82,10 +88,20 @@ def _offers(
         yield offers
 
 
-def _advance_whole(
+def _merged(offers: list[_Offers]) -> _Offers:
+    points, summaries, log_proposals, log_uniforms = zip(*offers, strict=True)
+    return _Offers(
+        np.concatenate(points, axis=2),
+        reduce(np.add, summaries),
+        reduce(np.add, log_proposals),
+        log_uniforms[0],
+    )
+
+
+def _advance_together(
     target: Target, offers: list[_Offers], state: list[_Offers]
 ) -> tuple[Floats, Floats, int]:
-    """With one block every weight is known beforehand, and a step is one comparison."""
+    """With one block, every weight is known beforehand, and a step is one comparison."""
     pool = _Offers(
         *(np.concatenate([now[None], new]) for now, new in zip(state[0], offers[0], strict=True))
     )

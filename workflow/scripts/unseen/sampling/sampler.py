@@ -1,5 +1,6 @@
 """Tune, sample, diagnose, and go on until the draws are good or flagged."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -7,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen.arrays import Floats
 from unseen.sampling.chains import Chains, run_chains
 from unseen.sampling.diagnostics import LOWEST_ESS, measure_mixing
+from unseen.sampling.peaks import climb
 from unseen.sampling.target import Target
 from unseen.sampling.tuning import Tuner
 from unseen.stopwatch import off_the_clock
@@ -19,6 +20,7 @@ Quantities = Callable[[Chains, np.random.Generator], dict[str, NDArray]]
 
 _THINNINGS = (1, 2, 5, 15)
 _POOR_EFFICIENCY = 0.05
+_GOOD_JOINT_EFFICIENCY = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,10 @@ def sample(
             for tuner in tuners:
                 tuner.improve(2000 * thinning)
                 tuner.improve(2000 * thinning)
-        run = run_chains(target, [tuner.proposal for tuner in tuners], streams, draws, thinning)
+        efficiency = math.prod(tuner.efficiency for tuner in tuners)
+        together = len(tuners) == 1 or (thinning == 1 and efficiency > _GOOD_JOINT_EFFICIENCY)
+        proposals = [tuner.proposal for tuner in tuners]
+        run = run_chains(target, proposals, streams, draws, thinning, together)
         named = (quantities or _parameters)(run, conditionals)
         with off_the_clock():
             mixing = measure_mixing(named)
@@ -64,16 +69,16 @@ def sample(
 
 
 def _tune(target: Target, rng: np.random.Generator) -> list[Tuner]:
-    """Tune each block with the others held at a typical point, found in a first rough pass."""
-    state: list[Floats] = [starts[0] for starts in target.starts]
-    if len(state) > 1:
-        for block, starts in enumerate(target.starts):
-            state[block] = Tuner(target.conditional(block, state), starts, rng).centre
+    """Tune each block with the others held at a typical point: at first, near a peak."""
+    held = [target.summarise(block, starts[:1]) for block, starts in enumerate(target.starts)]
+    for block, starts in list(enumerate(target.starts))[1:]:
+        peak = climb(target.conditional(block, held), starts[0], 0.02, 0.5)
+        held[block] = target.summarise(block, peak.point[None])
     tuners = []
     for block, starts in enumerate(target.starts):
-        tuners.append(Tuner(target.conditional(block, state), starts, rng))
+        tuners.append(Tuner(target.conditional(block, held), starts, rng))
         tuners[-1].tune()
-        state[block] = tuners[-1].centre
+        held[block] = target.summarise(block, tuners[-1].centre[None])
     return tuners
 
 

@@ -36,11 +36,7 @@ class Target:
         """A target with one block."""
         return cls((np.atleast_2d(starts),), lambda _, points: log_density(points)[:, None])
 
-    def conditional(self, block: int, state: list[Floats]) -> LogDensity:
-        """One block's log density, with the others held at `state`."""
-        others = sum(
-            self.summarise(other, point[None])
-            for other, point in enumerate(state)
-            if other != block
-        )
+    def conditional(self, block: int, held: list[Floats]) -> LogDensity:
+        """One block's log density, with the others held where they have these summaries."""
+        others = sum(held[:block] + held[block + 1 :])
         return lambda points: self.combine(self.summarise(block, points) + others)[:, 0]

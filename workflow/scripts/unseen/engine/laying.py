@@ -1,9 +1,8 @@
-"""The compiled core: lay a lattice under each record's likelihood, and sum it against normals.
+"""Laying a lattice under each record's integrand.
 
 `u` and `v` are a species' logit occupancy and logit detection, and f(u, v) is the probability of
 its record. The lattice is a trapezoid rule, which converges geometrically for such smooth
-integrands. It is stored as runs of `RUN` nodes along v, on which a normal density needs only two
-exponentials. docs/engine.md gives the reasoning.
+integrands. It is stored as runs of `RUN` nodes along v. docs/engine.md gives the reasoning.
 
 These kernels share one file because numba's cache misses a change to a helper in another.
 """
@@ -13,12 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.np.unsafe import ndarray as unsafe
 
-from unseen.arrays import Floats, Integers
+from unseen.arrays import Floats
 
 RUN = 16
-_BLOCK = 128  # normals summed together: few enough to stay in the fastest cache
 _LOG_2 = math.log(2)
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
 _LOG_SERIES = tuple(2 / power for power in range(19, 0, -2))
@@ -27,7 +24,6 @@ _LOG_SERIES = tuple(2 / power for power in range(19, 0, -2))
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nnan", "ninf", "nsz"}}
 _kernel = njit(cache=True, **_FLAGS)
 _inline = njit(forceinline=True, **_FLAGS)
-_as_tuple: Any = unsafe.to_fixed_tuple
 
 
 class Record(NamedTuple):
@@ -256,6 +252,8 @@ def _lay_rows(
     beyond = max(low - start[1], start[1] - high, 0.0) / envelope.residual_high
     peak[0], peak[1], peak[2] = work[0, 0] + log_kernel - 0.5 * beyond**2, start[0], start[1]
     longest = 2 + int(math.sqrt(record.sites) / 2)
+    # f has a ridge on which detection falls as occupancy rises. A rising normal crosses it once.
+    one_peak = envelope.slope_low >= 0 and record.sites > 0
     for direction in (1, -1):
         row, stride, careful_until, last_peak = (0 if direction > 0 else 1), 1, 0, -1e300
         while True:
@@ -265,7 +263,8 @@ def _lay_rows(
             if direction > 0:
                 most -= min(terms[2], 0.0)  # the occupancy factor can still rise to 1
             outside = u > envelope.centre_high if direction > 0 else u < envelope.centre_low
-            if outside and most < peak[0] - depth and stride == 1:
+            exhausted = outside and most < peak[0] - depth
+            if exhausted and stride == 1:
                 break
             now_used, row_peak = _lay_row(record, envelope, u, grid, peak, runs, used, work)
             if now_used < 0:
@@ -275,9 +274,8 @@ def _lay_rows(
                 continue
             gap = peak[0] - depth - row_peak
             if gap > 0 and row >= careful_until:
-                if (gap > 40 + record.sites and row_peak < last_peak) or (
-                    outside and most < peak[0] - depth
-                ):
+                past_peak = one_peak and gap > 40 + record.sites and row_peak < last_peak
+                if past_peak or exhausted:
                     break
                 stride = min(2 * stride, longest)
             used, row, last_peak = now_used, row + stride, row_peak
@@ -365,62 +363,3 @@ def _weigh_runs(runs: Floats, start: int, end: int, peak: float, depth: float, w
                 runs[kept, 3 + node] = work[0, node]
             kept += 1
     return kept
-
-
-@_inline
-def _add_run(run: Floats, normals: Floats, count: int, totals: Floats) -> None:
-    """Add a run's weighted kernels to each normal's total, by Horner's rule."""
-    u, v, log_scale = run[0], run[1], run[2]
-    weights = _as_tuple(run[3:], RUN)
-    for index in range(count):
-        offset = u - normals[0, index]
-        z_u = offset * normals[1, index]
-        z_v = (v - normals[2, index] - normals[3, index] * offset) * normals[4, index]
-        dz = normals[5, index]
-        # The bounds stop overflow, and bind only where the kernel is far below any other term.
-        ratio = _exp(max(min(-dz * (z_v + 14.5 * dz), 44.0 - 7 * dz * dz), -100.0))
-        total = weights[RUN - 1]
-        for node in range(RUN - 2, -1, -1):
-            total = total * ratio + weights[node]
-            ratio *= normals[6, index]
-        totals[index] += total * _exp(log_scale - 0.5 * (z_u * z_u + z_v * z_v))
-
-
-@_kernel
-def sum_lattice(
-    runs: Floats, starts: Integers, steps_v: Floats, normals: Floats, factors: Floats
-) -> Floats:
-    """Sum each record's weights against each normal's kernel.
-
-    `normals` has the rows of `normals.Normals`. `factors` (runs × terms, perhaps none) are further
-    weights, which must fall along each row. Returns records × (1 + terms) × normals.
-    """
-    count, terms = normals.shape[1], factors.shape[1]
-    sums = np.zeros((len(steps_v), 1 + terms, count))
-    block, totals = np.empty((7, _BLOCK)), np.zeros((2 + terms, _BLOCK))
-    for first in range(0, count, _BLOCK):
-        size = min(_BLOCK, count - first)
-        for index in range(size):
-            centre, spread, line, slope, residual = _as_tuple(normals[:, first + index], 5)
-            block[0, index], block[1, index], block[2, index] = centre, 1 / spread, line
-            block[3, index], block[4, index] = slope, 1 / residual
-        for record in range(len(steps_v)):
-            for index in range(size):
-                block[5, index] = steps_v[record] * block[4, index]
-                block[6, index] = _exp(block[5, index] ** 2)
-            totals[:] = 0
-            row = totals[-1 if terms else 0]
-            for run in range(starts[record], starts[record + 1]):
-                _add_run(runs[run], block, size, row)
-                if terms and (run + 1 == starts[record + 1] or runs[run + 1, 0] != runs[run, 0]):
-                    for term in range(1 + terms):
-                        factor = factors[run, term - 1] if term else 1.0
-                        if factor < 1e-24:
-                            break
-                        for index in range(size):
-                            totals[term, index] += factor * row[index]
-                    row[:] = 0
-            for term in range(1 + terms):
-                for index in range(size):
-                    sums[record, term, first + index] = totals[term, index]
-    return sums
