@@ -24,6 +24,8 @@ def beside_models(result: Classical, fits: Mapping[str, Fit]) -> pd.DataFrame:
     parts = [table[table["quantity"].isin(shown)]]
     for name, fit in fits.items():
         found = {key: fit.estimates[key] for key in _MODEL_MEANINGS if key in fit.estimates}
+        if found["richness"] == found.get("richness_sampled"):
+            del found["richness"]
         parts.append(
             estimates_table(found).assign(
                 method=[name if key == "richness" else f"{name}, sampled sites" for key in found],

@@ -9,6 +9,7 @@ import jinja2
 
 from unseen import __version__
 from unseen.fit_file import load_fit
+from unseen.report.classical import classical_section
 from unseen.report.experiment import experiment_section
 from unseen.report.methods import methods_section
 from unseen.report.sections import Section
@@ -19,7 +20,9 @@ from unseen.survey_file import load_survey
 SectionMaker = Callable[[Path], Section | None]
 
 # These are given results/<survey>, and stand between a survey's figures and its methods.
-SURVEY_SECTIONS: list[SectionMaker] = []
+SURVEY_SECTIONS: list[SectionMaker] = [
+    classical_section,
+]
 
 # These are given results, and follow the surveys.
 PROJECT_SECTIONS: list[SectionMaker] = [
