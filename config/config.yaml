@@ -44,8 +44,9 @@ default_analyses: [dr2005, supercommunity, logistic-normal]
 derived:
   all_pairs: false
 
-# The simulation experiment of Dorazio and Royle (2005). 0 replicates leaves it out.
+# The simulation experiment of Dorazio and Royle (2005). The target 'papers' needs it.
 experiment:
+  in_default_run: true
   replicates: 200
   richness: 90
   sites: 20

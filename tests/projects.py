@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SMALL_CONFIG = {
     "defaults": {"draws": 500},
     "analyses": {"dr2005": None, "logistic-normal": None, "finite": None},
-    "experiment": {"replicates": 2},
+    "experiment": {"in_default_run": True, "replicates": 2},
     "default_analyses": ["dr2005", "logistic-normal"],
 }
 SMALL_SHEET = [{"name": "example-birds", "table": "data/birds/detections.csv", "visits": 11}]

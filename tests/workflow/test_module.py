@@ -44,6 +44,8 @@ def test_init_makes_a_project_that_run_accepts(run_unseen, tmp_path):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "results/example-birds/dr2005/summary.csv" in done.stdout
+    assert "results/example-montech/strata.csv" in done.stdout
+    assert "results/simulation" not in done.stdout
 
 
 def test_init_overwrites_nothing(run_unseen, tmp_path):

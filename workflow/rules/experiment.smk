@@ -46,6 +46,6 @@ rule summarise_experiment:
         "../scripts/summarise_experiment.py"
 
 
-if EXPERIMENT.replicates:
+if EXPERIMENT.in_default_run and EXPERIMENT.replicates:
     DEFAULT_TARGETS.extend(rules.summarise_experiment.input)
     DEFAULT_TARGETS.extend(rules.summarise_experiment.output)

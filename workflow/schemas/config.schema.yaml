@@ -359,6 +359,10 @@ properties:
     - object
     - 'null'
     properties:
+      in_default_run:
+        description: Run it every time, and not only for papers.
+        type: boolean
+        default: false
       replicates:
         description: Surveys to simulate. 0 leaves it all out.
         type: integer

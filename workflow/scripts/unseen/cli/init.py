@@ -1,5 +1,6 @@
 """`unseen init`."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -22,6 +23,11 @@ def command(folder: Path) -> None:
         file for part in _COPIED for file in (root / part).rglob("*") if file.is_file()
     )
     contents = {folder / file.relative_to(root): file.read_bytes() for file in sources}
+    # A project of one's own has no use for the papers' surveys and experiment on every run.
+    config = folder / "config/config.yaml"
+    contents[config] = re.sub(
+        rb"(?m)^( *(?:published|in_default_run)): true", rb"\1: false", contents[config]
+    )
     for path, content in contents.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == content):
             raise InputError("This is already here. Move it away, or use another folder.", path)

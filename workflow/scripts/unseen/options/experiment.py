@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 from unseen.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import Number, Whole
+from unseen.options.kinds import Flag, Number, Whole
 from unseen.options.simulate import SimulateOptions
 
 _BIRDS = SimulateOptions()
@@ -15,6 +15,7 @@ _MEAN, _SPREAD = Number(-20, 20), Number(0, 20, closed=True)
 class ExperimentOptions(Options):
     """The size and truth of the simulation experiment. The defaults are the 2005 paper's."""
 
+    in_default_run: bool = option(False, Flag(), "Run it every time, and not only for papers.")
     replicates: int = option(200, Whole(0, 10**6), "Surveys to simulate. 0 leaves it all out.")
     batch_size: int = option(50, Whole(1), "Surveys in one job. It doesn't change the results.")
     richness: int = option(90, Whole(1, 10**6), "The true number of species.")

@@ -162,7 +162,9 @@ class Paper2005:
 def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Iterator[Number]:
     """The paper's 200 surveys had Monte Carlo error too, which is scaled from ours."""
     paper, measures = ExperimentOptions(), summary.set_index(["target", "estimator", "measure"])
-    changed = sorted(options.changed().keys() - {"replicates", "batch_size", "seed"})
+    changed = sorted(
+        options.changed().keys() - {"in_default_run", "replicates", "batch_size", "seed"}
+    )
     for quantity, published, key in _EXPERIMENT:
         ours, label = measures.loc[key], f"experiment: {quantity}"
         if changed:
