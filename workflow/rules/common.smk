@@ -91,6 +91,14 @@ def first_finite_fit(survey):
     return next((fit for fit in fits_of(survey) if fit.get("model") == "finite"), None)
 
 
+def first_stratified_fit(survey):
+    """The fit.json of the first finite analysis that has two strata or more."""
+    for fit, file in zip(fits_of(survey), fit_files(survey)):
+        sizes = fit.get("quadrats")
+        if fit.get("model") == "finite" and isinstance(sizes, dict) and len(sizes) > 1:
+            return file
+
+
 def models_of(survey):
     analyses = project.surveys[survey].analyses
     return {analysis: project.fit_options(survey, analysis).model for analysis in analyses}

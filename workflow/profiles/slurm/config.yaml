@@ -28,6 +28,7 @@ groups:
   compare_models: survey
   vary_prior_and_size: survey
   plot_sensitivity: survey
+  compare_strata: survey
   classical: survey
   plot_classical: survey
   derive_tables: survey

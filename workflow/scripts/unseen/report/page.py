@@ -12,6 +12,7 @@ from unseen.fit_file import load_fit
 from unseen.report.classical import classical_section
 from unseen.report.experiment import experiment_section
 from unseen.report.methods import methods_section
+from unseen.report.regions import sensitivity_section, strata_section
 from unseen.report.sections import Section
 from unseen.report.survey import answer, figures_section, models_section, warnings_section
 from unseen.survey_file import load_survey
@@ -21,6 +22,8 @@ SectionMaker = Callable[[Path], Section | None]
 
 # These are given results/<survey>, and stand between a survey's figures and its methods.
 SURVEY_SECTIONS: list[SectionMaker] = [
+    strata_section,
+    sensitivity_section,
     classical_section,
 ]
 

@@ -3,6 +3,9 @@ DEFAULT_TARGETS.extend(
     for survey in filter(first_finite_fit, SURVEYS)
     for kind in ("csv", "png")
 )
+DEFAULT_TARGETS.extend(
+    f"results/{name}/strata.csv" for name in filter(first_stratified_fit, SURVEYS)
+)
 
 
 rule vary_prior_and_size:
@@ -40,3 +43,24 @@ rule plot_sensitivity:
         code=code_of("plot_sensitivity.py"),
     script:
         "../scripts/plot_sensitivity.py"
+
+
+rule compare_strata:
+    """Set a survey's first fit by stratum beside a pooled fit and a fit of each stratum alone."""
+    input:
+        survey="results/{survey}/detections.nc",
+        fit=lambda wildcards: first_stratified_fit(wildcards.survey),
+    output:
+        table=report(
+            "results/{survey}/strata.csv", caption="../report/strata.rst", category="{survey}"
+        ),
+    log:
+        "logs/{survey}/compare_strata.log",
+    wildcard_constraints:
+        survey=one_of(filter(first_stratified_fit, SURVEYS)),
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of("compare_strata.py"),
+    script:
+        "../scripts/compare_strata.py"
