@@ -82,7 +82,9 @@ def main(records: int, repeats: int) -> None:
                     f"| {ours[0] / theirs[0]:.1f} | {ours[1]:.2f} | {growth} |"
                 )
                 smaller = ours[0]
-    print("\nTargets: a ratio of at most 3, under 2 GB, and growth of at most 12 for 10 × the rows.")
+    print(
+        "\nTargets: a ratio of at most 3, under 2 GB, and growth of at most 12 for 10 × the rows."
+    )
 
 
 if __name__ == "__main__":

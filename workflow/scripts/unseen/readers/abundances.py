@@ -23,10 +23,10 @@ from unseen.readers.cells import Grid, counted, listed
 from unseen.readers.count_lists import on_end, read_short_form, species_totals
 from unseen.readers.grid import read_grid
 from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_outcomes, without_totals
 from unseen.readers.matrix import merged_species, read_matrix
 from unseen.readers.names import site_names
 from unseen.readers.numbers import counts as whole_numbers
+from unseen.readers.outcomes import read_outcomes, without_totals
 from unseen.readers.read import read_survey
 from unseen.readers.recognise import layout_of
 from unseen.readers.records import ABSENT, Records

@@ -17,6 +17,7 @@ from unseen.readers.sources import Source
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", ".xlsx")
 _MOST_TABLES = 200
+_FLAT = "simpledarwinrecord"
 
 
 @dataclass(frozen=True)
@@ -109,10 +110,10 @@ def _darwin_core_parts(meta: Source, members: list[Source]) -> tuple[Part, Part 
         if b"<!ENTITY" in content.replace(b"\0", b""):
             raise ValueError("it defines entities")
         root = ElementTree.fromstring(content)
-        tables = {_term(table.get("rowType", "")).lower(): table for table in root}
-        if "occurrence" not in tables:
+        tables = {_term(table.get("rowType", _FLAT)).lower(): table for table in root}
+        if (occurrences := tables.get("occurrence", tables.get(_FLAT))) is None:
             raise InputError("This archive has no occurrence table. Give one that has.", meta.name)
-        records = _declared_part(tables["occurrence"], meta, members)
+        records = _declared_part(occurrences, meta, members)
         events = tables.get("event")
         if events is None or events.find("{*}id") is None:
             return records, None

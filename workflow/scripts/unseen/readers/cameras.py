@@ -17,13 +17,13 @@ import pandas as pd
 
 from unseen.arrays import Floats, Integers
 from unseen.readers import limits
-from unseen.readers.cells import Grid, is_missing
+from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import Moments, day_label, read_dates
-from unseen.readers.effort import Effort, distinct_pairs
+from unseen.readers.effort import Effort
 from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_outcomes, without_totals
 from unseen.readers.names import Names, first_repeat, label_key, match_names, site_names
 from unseen.readers.numbers import counts
+from unseen.readers.outcomes import read_outcomes, without_totals
 from unseen.readers.records import ABSENT, Records
 from unseen.readers.taxa import HUMANS
 from unseen.survey import Survey

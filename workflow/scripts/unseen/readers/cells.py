@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 from pathlib import PurePath
 from typing import Any
 
@@ -16,6 +17,8 @@ from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers.headings import heading_key, role_columns
 
 Texts = NDArray[np.object_]
+# Part of a table: columns × rows of positions in a list of texts.
+Block = tuple[Integers, list[str]]
 
 _MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
@@ -24,6 +27,50 @@ _MISSING = frozenset(
 
 def is_missing(text: str) -> bool:
     return text.casefold() in _MISSING
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
+
+
+def coded(columns: Sequence[np.ndarray]) -> Block:
+    """Columns of strings, or of UTF-8 in a multiple of eight bytes, as a block."""
+    positions = np.empty((len(columns), len(columns[0])), np.int32)
+    texts: list[str] = []
+    for at, column in enumerate(columns):
+        if column.dtype.kind == "S":
+            positions[at], firsts = _distinct_bytes(column)
+            distinct = [cell.decode() for cell in column[firsts].tolist()]
+        else:
+            positions[at], distinct = pd.factorize(column)
+        positions[at] += len(texts)
+        texts.extend(distinct)
+    return positions, texts
+
+
+def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
+    """Number the distinct pairs of two codes: each row's pair, and each pair's first row."""
+    pairs = first.astype(np.int64) * (int(second.max(initial=0)) + 1) + second
+    return with_first_rows(_numbered(pairs))
+
+
+def _numbered(values: Integers) -> Integers:
+    return pd.factorize(values, size_hint=1024)[0]
+
+
+def with_first_rows(positions: Integers) -> tuple[Integers, Integers]:
+    """Positions numbered in order of appearance, and the row where each first appears."""
+    highest = np.maximum.accumulate(positions)
+    return positions, np.searchsorted(highest, np.arange(highest.max(initial=-1) + 1))
+
+
+def _distinct_bytes(column: np.ndarray) -> tuple[Integers, Integers]:
+    first, *others = column[:, None].view(np.uint64).T
+    positions = _numbered(first)
+    for word in takewhile(np.any, others):
+        if (word != word[0]).any():
+            positions = _numbered(positions * len(word) + _numbered(word))
+    return with_first_rows(positions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +124,17 @@ class Grid:
     def distinct(self, column: int | Sequence[int]) -> tuple[Integers, list[str]]:
         """For each cell of some columns, its position among their distinct texts; and those."""
         codes = self.codes[:, column]
-        positions, used = pd.factorize(codes.ravel())
+        positions, used = pd.factorize(codes.ravel(), size_hint=1024)
         return positions.astype(np.int32).reshape(codes.shape), self.texts[used].tolist()
 
     def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
         """The rows whose text passes a test. None do, if there is no such column."""
         if column is None:
             return np.zeros(len(self), bool)
-        positions, texts = self.distinct(column)
-        return np.array([bool(test(text)) for text in texts], bool)[positions]
+        codes, passes = self.codes[:, column], np.zeros(len(self.texts), bool)
+        passes[codes] = True
+        passes[passes] = [bool(test(text)) for text in self.texts[passes]]
+        return passes[codes] if passes.any() else np.zeros(len(self), bool)
 
     def find(self, *keys: str) -> int | None:
         """The first of these headings that the table has, each as `heading_key` gives it."""
@@ -126,7 +175,9 @@ class Grid:
         return InputError(problem, self.source, ", ".join(place) or None)
 
     def take(self, rows: Booleans | Integers) -> "Grid":
-        return replace(self, codes=self.codes[rows], rows=self.rows[rows])
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(self, codes=np.asfortranarray(self.codes[rows]), rows=self.rows[rows])
 
     def with_header_as_row(self) -> "Grid":
         """The same table, for a file whose first row turns out to be data."""

@@ -6,6 +6,8 @@ Wieczorek et al. (2012). Darwin Core: an evolving community-developed biodiversi
 PLoS ONE 7:e29715.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -135,7 +137,7 @@ def _parents(events: Grid, name: int) -> Integers:
 
 def _with_inherited(events: Grid, parent: Integers) -> Grid:
     """Events with each blank filled from the nearest ancestor that has a value."""
-    filled = events.take(np.arange(len(events)))
+    filled = replace(events, codes=events.codes.copy())
     columns = np.flatnonzero([key != "parenteventid" for key in events.keys])
     ancestor = parent
     while (rows := np.flatnonzero(ancestor >= 0)).size:

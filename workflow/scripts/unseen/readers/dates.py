@@ -80,7 +80,8 @@ def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None
                 "say. Write every date in one way.",
             )
         orders = fitting
-    if like is not None and len(orders) > 1 and not readings.keys().isdisjoint(like.texts):
+    doubt = any(len({days[order] for order in orders}) > 1 for days in readings.values())
+    if doubt and like is not None and not readings.keys().isdisjoint(like.texts):
         theirs = [days for text in like.texts if (days := _readings(_split_time(text)[0]))]
         orders = [order for order in orders if all(order in days for days in theirs)] or orders
     for date, days in readings.items():

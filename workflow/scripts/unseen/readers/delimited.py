@@ -1,17 +1,19 @@
 """Splitting text files into cells."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from unseen.errors import InputError
 from unseen.readers import limits
-from unseen.readers.cells import Texts
+from unseen.readers.cells import Block, Texts, coded
+from unseen.readers.encodings import open_text
 from unseen.readers.headings import known_headings
 from unseen.readers.sources import Source
 
@@ -39,7 +41,7 @@ def find_dialect(
     """Work out the separator and quoting from the first lines, unless they are declared."""
     lines: list[str] = []
     with source.open() as stream:
-        text, room = io.TextIOWrapper(stream, encoding, errors="replace"), _SAMPLE_CHARACTERS
+        text, room = open_text(stream, encoding, "replace"), _SAMPLE_CHARACTERS
         while len(lines) < _SAMPLE_LINES and room > 0 and (line := text.readline(room)):
             lines.append(line)
             room -= len(line)
@@ -59,36 +61,76 @@ def find_dialect(
     return Dialect(separator, quote, width, comments)
 
 
-def text_blocks(source: Source, encoding: str, dialect: Dialect, rows: int = 0) -> Iterator[Texts]:
-    """The cells after the comments, a block of rows at a time. Empty rows are kept."""
-    # Spare columns catch the overflow of a row, which pandas can drop at the start of a block.
-    width = dialect.width + 1
-    with source.open() as stream:
-        text = io.TextIOWrapper(stream, encoding)
+@dataclass(frozen=True)
+class TextFile:
+    """The cells of a text file, after its comments. Empty rows are kept."""
+
+    source: Source
+    encoding: str
+    dialect: Dialect
+
+    def top(self, rows: int) -> Texts:
+        blocks = self._parse(object, rows)
+        return next((block.to_numpy() for block in blocks), np.empty((0, 1), object))
+
+    def blocks(self, columns: list[int]) -> Iterator[Block]:
+        """The columns, a block of rows at a time.
+
+        Most of the cost of parsing is making a string of each cell, so cells are read as bytes of
+        a fixed width. If one fills its width, the rest of the file is read as strings after all.
+        """
+        rows = max(_SAMPLE_LINES, _CELLS_AT_A_TIME // (self.dialect.width + 1))
+        unwanted = dict.fromkeys(range(self.dialect.width + 1), "S1")
+        sample = self.top(_SAMPLE_LINES)
+        widths = {column: _room_for(sample[:, column]) for column in columns}
+        done = 0
+        for types in (widths, dict.fromkeys(columns, "O")):
+            for block in islice(self._parse(unwanted | types, rows), done, None):
+                cells = [block[column].to_numpy() for column in columns]
+                if any(map(_may_be_cut, cells)):
+                    break
+                done += 1
+                yield coded(cells)
+            else:
+                return
+
+    def _parse(self, types: object, rows: int) -> Iterator[pd.DataFrame]:
+        dialect, source, encoding = self.dialect, self.source, self.encoding
         try:
-            for _ in dialect.comments:
-                text.readline()
-            with pd.read_csv(
-                text,
-                sep=r"\s+" if dialect.separator == " " else dialect.separator,
-                quotechar=dialect.quote or '"',
-                quoting=csv.QUOTE_MINIMAL if dialect.quote else csv.QUOTE_NONE,
-                header=None,
-                names=range(width),
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=dialect.separator != "\t",
-                low_memory=False,
-                chunksize=rows or max(_SAMPLE_LINES, _CELLS_AT_A_TIME // width),
-            ) as blocks:
-                for block in blocks:
-                    yield block.to_numpy()
+            with source.open() as stream:
+                text = open_text(stream, encoding)
+                for _ in dialect.comments:
+                    text.readline()
+                with pd.read_csv(
+                    text,
+                    sep=r"\s+" if dialect.separator == " " else dialect.separator,
+                    quotechar=dialect.quote or '"',
+                    quoting=csv.QUOTE_MINIMAL if dialect.quote else csv.QUOTE_NONE,
+                    header=None,
+                    # A spare column catches a row's overflow, which pandas can drop unsaid.
+                    names=range(dialect.width + 1),
+                    dtype=types,
+                    na_filter=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=dialect.separator != "\t",
+                    low_memory=False,
+                    chunksize=rows,
+                ) as blocks:
+                    yield from blocks
         except UnicodeError:
             problem = f"This is not valid {encoding} text. Give --encoding, or save it as UTF-8."
             raise InputError(problem, source.name) from None
         except pd.errors.ParserError as error:
             raise _parser_error(str(error), source, len(dialect.comments)) from None
+
+
+def _room_for(sample: Texts) -> str:
+    longest = max((len(text.encode()) for text in sample), default=0)
+    return "O" if longest > 100 else f"S{8 * (longest // 4 + 1 + 4 * (longest > 7))}"
+
+
+def _may_be_cut(cells: np.ndarray) -> bool:
+    return cells.dtype.kind == "S" and bool(cells[:, None].view(np.uint8)[:, -1].any())
 
 
 def too_many_cells(source: str, row: int | None) -> InputError:
@@ -110,7 +152,7 @@ def _parser_error(message: str, source: Source, skipped: int) -> InputError:
 
 def _is_comment(line: str) -> bool:
     # '#' alone, and '#OTU ID' before a tab, are headings.
-    pattern = r'[\s,;]*$|"?sep=.|"?#(?!"?[,;\t][^,;\s]|\w[^\t]*\t\S)'
+    pattern = r'[\s,;]*$|```|"?sep=.|"?#(?!"?[,;\t][^,;\s]|\w[^\t]*\t\S)'
     return bool(re.match(pattern, line.lstrip("\ufeff "), re.IGNORECASE))
 
 

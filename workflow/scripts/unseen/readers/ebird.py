@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 
 from unseen.arrays import Floats, Integers
-from unseen.readers.cells import Grid, counted, is_missing
+from unseen.readers.cells import Grid, counted, distinct_pairs, is_missing
 from unseen.readers.effort import (
     Effort,
     days_if_clear,
-    distinct_pairs,
     visit_covariates,
     warn_of_unknown_visits,
 )

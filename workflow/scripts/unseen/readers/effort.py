@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Floats, Integers
+from unseen.arrays import Booleans, Floats, Integers
 from unseen.errors import InputError
-from unseen.readers.cells import Grid, is_missing
+from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import day_label, day_of_year, is_date, read_dates
 from unseen.readers.ledger import Ledger
 from unseen.readers.numbers import typed_columns
@@ -40,15 +40,7 @@ class Effort:
         known = self.days is not None and not np.isnan(self.days).any()
         rank = _label_ranks(self.labels)
         order = np.lexsort((rank, self.days if known else rank, self.site))  # type: ignore[arg-type]
-        table = self.covariates
-        ordered = Effort(
-            self.sites,
-            self.site[order],
-            [self.labels[at] for at in order],
-            None if self.days is None else self.days[order],
-            table.iloc[order].reset_index(drop=True) if table.shape[1] else table,
-        )
-        return ordered, np.argsort(order)
+        return self._at(order), np.argsort(order)
 
     def in_occasions(self, length: int, origins: Floats | None = None) -> tuple["Effort", Integers]:
         """Visits merged into occasions of some days, and the occasion that each went into.
@@ -75,6 +67,20 @@ class Effort:
         table = pd.DataFrame(merged)
         return Effort(self.sites, self.site[firsts], labels, starts[firsts], table), occasion
 
+    def only(self, made: Booleans) -> tuple["Effort", Integers]:
+        """The visits that were made, and the new position of each."""
+        return self._at(np.flatnonzero(made)), np.cumsum(made) - 1
+
+    def _at(self, visits: Integers) -> "Effort":
+        table = self.covariates
+        return Effort(
+            self.sites,
+            self.site[visits],
+            [self.labels[at] for at in visits.tolist()],
+            None if self.days is None else self.days[visits],
+            table.iloc[visits].reset_index(drop=True) if table.shape[1] else table,
+        )
+
     def with_dates(self, days: Floats | None) -> "Effort":
         """With each visit's day, which is the covariate `date` if nothing else is."""
         if days is None:
@@ -84,22 +90,14 @@ class Effort:
         return replace(self, days=days, covariates=table)
 
 
-def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
-    """Number the distinct pairs of two codes: each row's pair, and each pair's first row."""
-    pairs = first.astype(np.int64) * (int(second.max(initial=0)) + 1) + second
-    positions, distinct = pd.factorize(pairs)
-    firsts = np.empty(len(distinct), np.int64)
-    firsts[positions[::-1]] = np.arange(len(positions))[::-1]
-    return positions, firsts
-
-
 def visit_covariates(grid: Grid, columns: Sequence[int], ledger: Ledger) -> pd.DataFrame:
     """Columns as covariates, with the date as a day of the year."""
     table, warnings = typed_columns(grid, columns)
     ledger.warnings += warnings
     for column in columns:
         texts = [text for text in grid.distinct(column)[1] if not is_missing(text)]
-        if grid.header[column] and texts and all(map(is_date, texts)):
+        dated = grid.keys[column] == "date" and all(re.fullmatch(r"[2-6]\d{4}", t) for t in texts)
+        if grid.header[column] and texts and (dated or all(map(is_date, texts))):
             if (days := days_if_clear(grid, column, ledger)) is None:
                 del table[grid.header[column]]
             else:

@@ -2,8 +2,10 @@
 
 import codecs
 import hashlib
+import io
 import re
 from dataclasses import dataclass
+from typing import IO
 
 from unseen.errors import InputError
 from unseen.readers import limits
@@ -18,6 +20,22 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 _BLOCK = 2**22
+_MIXED = "mixed"
+
+
+def _stray_byte(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("unseen-stray-byte", _stray_byte)
+
+
+def open_text(stream: IO[bytes], encoding: str, errors: str = "strict") -> io.TextIOWrapper:
+    """Decode a stream in the encoding that `scan` found."""
+    if encoding == _MIXED:
+        encoding, errors = "utf-8-sig", "unseen-stray-byte"
+    return io.TextIOWrapper(stream, encoding, errors)
 
 
 @dataclass(frozen=True)
@@ -47,16 +65,24 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
                 problem = "This is not a text table or an xlsx workbook. Save it as CSV or xlsx."
                 raise InputError(problem, source.name)
             following = stream.read(_BLOCK)
-            if not marked and not foreign:
+            if marked in (None, "utf-8-sig") and not foreign:
                 try:
                     utf8.decode(block, final=not following)
                 except UnicodeDecodeError:
                     foreign = block
             block = following if whole else b""
-    if marked or not foreign:
+    if not foreign:
         return Scan(marked or "utf-8", digest.hexdigest())
     if code_page:
         return Scan(code_page, digest.hexdigest())
+    # Text pasted into a UTF-8 file can bring a few Western bytes with it.
+    text = foreign.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if marked or len(re.findall(r"[^\0-\x7f]", text)) >= 2 * strays:
+        warning = (
+            f"{source.short_name} mixes UTF-8 with another encoding. Check its accented names."
+        )
+        return Scan(_MIXED, digest.hexdigest(), warning)
     lines = b"\n".join([line for line in foreign.splitlines() if not line.isascii()][:500])
     guess = _likeliest_code_page(lines)
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", lines.decode(guess, "replace"))

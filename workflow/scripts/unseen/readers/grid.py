@@ -2,25 +2,25 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Booleans, Integers
+from unseen.arrays import Integers
 from unseen.errors import InputError
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.cells import Grid, Texts, counted
-from unseen.readers.delimited import NUMBER, find_dialect, text_blocks, too_many_cells
+from unseen.readers.delimited import TextFile, find_dialect, too_many_cells
+from unseen.readers.edges import footer_start, header_position, table_width, with_row_names
 from unseen.readers.encodings import scan
-from unseen.readers.headings import known_headings
 from unseen.readers.sources import Source, file_source
-from unseen.readers.workbooks import as_text, read_sheet
+from unseen.readers.workbooks import Sheet, as_text, read_sheet
 
 _FIRST_ROWS = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
@@ -70,12 +70,12 @@ def read_grid(
         return frame_grid(table, options, sheets[0] if sheets else "table")
     source = table if isinstance(table, Source) else file_source(table)
     notes: list[str] = []
+    cells: Sheet | TextFile
     if source.start(4) == b"PK\x03\x04":
         sheet = None if sheets else options.sheet
-        cells, title = read_sheet(source, sheet, sheets, _FIRST_ROWS if first_rows else None)
-        skipped = next((at for at, row in enumerate(cells) if _is_content(row)), len(cells))
-        comments = tuple(row[0] for row in cells[:skipped])
-        blocks: Iterator[Texts] = iter([cells[skipped:]])
+        rows, title = read_sheet(source, sheet, sheets, _FIRST_ROWS if first_rows else None)
+        skipped = next((at for at, row in enumerate(rows) if _is_content(row)), len(rows))
+        cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
         with source.open() as stream:
             checksum = hashlib.sha256(stream.read()).hexdigest()
         separator, warning = None, None
@@ -85,11 +85,11 @@ def read_grid(
         found = scan(source, code_page, whole=not first_rows)
         marks = (declared.separator, declared.quote) if declared else ()
         dialect = find_dialect(source, found.encoding, *marks)
-        blocks = text_blocks(source, found.encoding, dialect, _FIRST_ROWS if first_rows else 0)
-        blocks = iter([next(blocks, np.empty((0, 1), object))]) if first_rows else blocks
+        cells = TextFile(source, found.encoding, dialect)
         comments, separator = dialect.comments, dialect.separator
         checksum, warning = found.checksum, found.warning
-    grid = _grid_from(blocks, source.name, len(comments), separator, wanted, declared)
+    cells = Sheet(cells.top(_FIRST_ROWS)) if first_rows else cells
+    grid = _grid_from(cells, source.name, len(comments), separator, wanted, declared)
     return replace(
         grid,
         options=options,
@@ -125,7 +125,7 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
 
 def _trim(text: str) -> str:
     if not text.isascii() or "\x1a" in text:
-        text = text.translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return text.strip()
 
 
@@ -139,15 +139,15 @@ def _enter(texts: Iterable[str], vocabulary: dict[str, int]) -> Integers:
 
 
 def _grid_from(
-    blocks: Iterator[Texts],
+    cells: Sheet | TextFile,
     name: str,
     skipped: int,
     separator: str | None,
     wanted: Wanted | None,
     declared: Declared | None,
 ) -> Grid:
-    first = next(blocks, np.empty((0, 1), object))
-    top = [[_trim(cell) for cell in row] for row in first[:_FIRST_ROWS]]
+    first = cells.top(_FIRST_ROWS)
+    top = [[_trim(cell) for cell in row] for row in first]
     if not any(map(any, top)):
         raise InputError("This file is empty. Check that it is the right one.", name)
     notes = []
@@ -157,9 +157,9 @@ def _grid_from(
         if any(not 0 <= column < width for column, _ in named):
             raise InputError("This has fewer columns than meta.xml lists. Correct one.", name)
     else:
-        start = _header_position(top) + 1
-        header = _with_row_names(top[start - 1], top[start:]) if separator else top[start - 1]
-        width = _width(header, top[start:]) if separator else len(header)
+        start = header_position(top) + 1
+        header = with_row_names(top[start - 1], top[start:]) if separator else top[start - 1]
+        width = table_width(header, top[start:]) if separator else len(header)
         named = list(enumerate(header[:width]))
         if titles := [row for row in top[: start - 1] if any(row)]:
             notes.append(
@@ -169,18 +169,8 @@ def _grid_from(
         named = [named[at] for at in wanted([heading for _, heading in named])] or named
     columns, headings = [column for column, _ in named], [heading for _, heading in named]
 
-    vocabulary, size = {"": 0}, 0
-    parts: list[Integers] = []
-    for block in chain([first[start:]], blocks):
-        size += len(block) * len(columns)
-        limits.check_size(size, limits.TABLE_CELLS, "cells", name)
-        beyond = block[:, width:].astype(bool).any(axis=1)
-        for row in np.flatnonzero(beyond):
-            if any(map(_trim, block[row, width:])):
-                raise too_many_cells(name, skipped + start + sum(map(len, parts)) + int(row) + 1)
-        positions, found = pd.factorize(block.T[columns].ravel())
-        parts.append(_enter(found, vocabulary)[positions].reshape(len(columns), len(block)).T)
-    codes = np.concatenate([part.T for part in parts], axis=1).T
+    beyond = list(range(width, first.shape[1]))
+    codes, vocabulary = _read_codes(cells, columns, beyond, start, name, skipped)
     rows = np.arange(len(codes)) + skipped + start + 1
 
     used = codes.any(axis=0) | np.array([bool(heading) for heading in headings], bool)
@@ -191,7 +181,7 @@ def _grid_from(
             repeated &= codes[:, column] == vocabulary.get(heading, -1)
     kept = codes.any(axis=1) & ~repeated
     texts = np.array(list(vocabulary), object)
-    if (footer := _footer_start(codes, texts, kept)) is not None:
+    if (footer := footer_start(codes, texts, kept)) is not None:
         notes.append(
             f"Skipped the notes from row {rows[footer]} on, at the foot of {PurePath(name).name}."
         )
@@ -206,57 +196,25 @@ def _grid_from(
         separator,
         notes=tuple(notes),
     )
-    return grid if kept.all() else grid.take(kept)
+    return grid.take(kept)
 
 
-def _extent(row: Sequence[str]) -> int:
-    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
-
-
-def _header_position(rows: list[list[str]]) -> int:
-    """The first row that isn't a title: one much emptier, or less like a header, than the next."""
-    positions = [at for at, row in enumerate(rows) if any(row)]
-    filled = {at: sum(map(bool, rows[at])) for at in positions}
-
-    def wordy(at: int) -> bool:
-        return not any(NUMBER.fullmatch(cell) for cell in rows[at])
-
-    for order, at in enumerate(positions[:-1]):
-        later, known = positions[order + 1 :], known_headings(rows[at])
-        fullest = max(filled[other] for other in later)
-        sparse = filled[at] < fullest / 2 or (filled[at] == 1 and fullest > 2)
-        outdone = any(
-            known_headings(rows[other]) > known and wordy(other) and filled[other] >= filled[at]
-            for other in later[:8]
-        )
-        narrower = not known and wordy(later[0]) and _extent(rows[later[0]]) > _extent(rows[at])
-        if not (sparse or outdone or narrower):
-            return at
-    return positions[-1]
-
-
-def _with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
-    """The header, moved right if it is one field short, as R writes a table with row names."""
-    rows = [row for row in rows if any(row)]
-    longer = sum(_extent(row) == _extent(header) + 1 for row in rows)
-    return ["", *header[:-1]] if header[0] and longer > len(rows) / 2 else header
-
-
-def _width(header: list[str], rows: list[list[str]]) -> int:
-    """The header's columns, and one more if every row has it: a total with no heading."""
-    extents = {_extent(row) for row in rows if any(row)}
-    return _extent(header) + (not header[0] and extents == {_extent(header) + 1})
-
-
-def _footer_start(codes: Integers, texts: Texts, filled: Booleans) -> int | None:
-    """Where sentences begin under the table: last rows that have only a first cell."""
-    if codes.shape[1] < 2:
-        return None
-    start = None
-    for row in np.flatnonzero(filled)[:0:-1][:20]:
-        if codes[row, 1:].any():
-            break
-        text = texts[codes[row, 0]]
-        if re.search(r"^[#*]|: ", text) or (not filled[row - 1] and len(text.split()) > 3):
-            start = int(row)
-    return start
+def _read_codes(
+    cells: Sheet | TextFile,
+    columns: list[int],
+    beyond: list[int],
+    start: int,
+    name: str,
+    skipped: int,
+) -> tuple[Integers, dict[str, int]]:
+    """The rows from `start` on, as positions in a vocabulary. Columns `beyond` must be empty."""
+    vocabulary, parts, rows = {"": 0}, [], 0
+    for positions, texts in cells.blocks(columns + beyond):
+        block = _enter(texts, vocabulary)[positions]
+        overflow = np.flatnonzero(block[len(columns) :].any(axis=0)) + rows
+        if (overflow := overflow[overflow >= start]).size:
+            raise too_many_cells(name, skipped + int(overflow[0]) + 1)
+        rows += block.shape[1]
+        limits.check_size(rows * len(columns), limits.TABLE_CELLS, "cells", name)
+        parts.append(block[: len(columns)])
+    return np.concatenate(parts, axis=1)[:, start:].T, vocabulary

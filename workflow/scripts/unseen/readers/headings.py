@@ -41,7 +41,7 @@ _ROLES = {
     ),
     "detected": (
         "detected detection detections present presence occurrencestatus observed seen",
-        "occurrence det pa",
+        "occurrence occupied found det pa",
     ),
     "visits": ("visits nvisits numvisits numberofvisits noofvisits occasions replicates",),
     "season": ("year", "season session"),
@@ -53,6 +53,8 @@ ROLES = {role: [group.split() for group in groups] for role, groups in _ROLES.it
 _OTHERS = "deploymentid eventid samplingeventidentifier stratum frequency name table"
 _KNOWN = {key for groups in ROLES.values() for group in groups for key in group}
 _KNOWN |= set(_OTHERS.split())
+_PLAIN_TOTALS = frozenset(["total", "totals", "grand total", "subtotal", "gesamt", "totaal"])
+_HINT_OF_TOTAL = re.compile("tota|sum|gesamt", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand|row|col|column|sub)?(totals?|sums?)|gesamt|summe|totaal|totale")
 
 
@@ -73,9 +75,15 @@ def known_headings(cells: Sequence[str]) -> int:
 
 def is_total(label: str) -> bool:
     """Whether a row or column calls itself a total: 'Sum', 'Total birds', 'Site total'."""
-    words = re.findall(r"\w+", label.casefold())
-    ends = {*words[:1], *words[-1:]}
-    return bool(_TOTAL.fullmatch("".join(words)) or ends & {"total", "totals"})
+    if not _HINT_OF_TOTAL.search(label):
+        return False
+    parts = re.findall(r"[^\W_]+", label.casefold())
+    return bool(_TOTAL.fullmatch("".join(parts)) or {parts[0], parts[-1]} & {"total", "totals"})
+
+
+def is_plain_total(label: str) -> bool:
+    """Whether a label can be nothing but a total, wherever it stands."""
+    return len(label) < 14 and label.casefold().rstrip(":") in _PLAIN_TOTALS
 
 
 def role_columns(header: Sequence[str], role: str, chosen: Mapping[str, str] | None) -> list[int]:

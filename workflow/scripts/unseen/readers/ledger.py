@@ -12,6 +12,7 @@ from unseen.arrays import Booleans, Integers
 from unseen.options.read import InMemory, ReadOptions
 from unseen.readers.cells import Grid, counted, listed
 from unseen.readers.grid import read_grid
+from unseen.readers.headings import is_plain_total
 
 _MOST_RANGES = 12
 
@@ -28,13 +29,16 @@ class Ledger:
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 
     def read(self, table: Any, **how: Any) -> Grid:
-        """Read a table as `read_grid` does, and record it. It must have rows."""
+        """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
         table = table.value if isinstance(table, InMemory) else table
         grid = table if isinstance(table, Grid) else read_grid(table, self.options, **how)
         self.notes += grid.notes
         self.warnings += grid.warnings
         self.simulated |= grid.simulated
         self._checksums.append(grid.checksum)
+        totals = grid.where(0, is_plain_total)
+        self.leave_out(grid, totals, "of totals", noun="row")
+        grid = grid.take(~totals)
         if not len(grid):
             raise grid.error("This table has a header but no rows. Check that it is complete.")
         return grid

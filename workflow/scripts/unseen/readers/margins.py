@@ -1,5 +1,6 @@
 """Telling a table's counts from what surrounds them: totals, row numbers and descriptions."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,7 +37,7 @@ def is_description(label: str) -> bool:
 
 def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tuple[list[int], ...]:
     """Sort the columns that aren't `taken` into counts and descriptions, dropping totals."""
-    countable = np.array([is_count(text) for text in grid.texts])
+    countable = np.array([is_count(text) or _is_spoilt_count(text) for text in grid.texts])
     missing = np.array([is_missing(text) for text in grid.texts])
     lengths = np.array([len(text) for text in grid.texts])
     counts, descriptions, margins = [], [], []
@@ -55,7 +56,18 @@ def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tu
             counts.append(column)
     if ignored := [name for name in (*margins, *(grid.header[at] for at in descriptions)) if name]:
         ledger.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
+    zero = grid.texts == "0"
+    if doubtful := [grid.header[at] for at in descriptions if zero[grid.codes[:, at]].any()]:
+        ledger.warnings.append(
+            f"Took {listed(doubtful)} in {grid.name} for covariates, by their headings. Rename any "
+            "that are a species or a site."
+        )
     return counts, descriptions
+
+
+def _is_spoilt_count(text: str) -> bool:
+    """Whether a cell is a number with something added, as in '2f' or '>10'."""
+    return bool(re.fullmatch(r"[^\w\s]?\s?\d+\s?\D{0,6}", text))
 
 
 def _numbers_the_rows(grid: Grid, column: int) -> bool:

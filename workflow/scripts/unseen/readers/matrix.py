@@ -17,10 +17,9 @@ from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, match_names, merge_spellings, name_key, species_key
 from unseen.readers.numbers import counts as read_counts
 from unseen.readers.numbers import is_count
-from unseen.readers.taxa import reasons_to_leave_out, warn_of_near_duplicates
+from unseen.readers.taxa import LATIN, reasons_to_leave_out, warn_of_near_duplicates
 from unseen.readers.visit_numbers import whole_visits
 
-_LATIN = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)\b")
 _SITE_LIKE = re.compile(r"(site|plot|station|quadrat|transect|point|stop|route)[\W_]*\w{1,4}", re.I)
 _SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|otu)[\W_]*\w{1,4}", re.I)
 
@@ -66,10 +65,14 @@ def read_count_table(table: Any, options: ReadOptions | None = None) -> CountTab
     matrix = read_matrix(ledger.read(table), ledger)
     species, counts = merged_species(matrix, np.add, ledger)
     seen = counts.sum(axis=1) > 0
-    species = [name for name, kept in zip(species, seen, strict=True) if kept]
+    species = [name for name, found in zip(species, seen, strict=True) if found]
     warn_of_near_duplicates(species, ledger)
+    sites = np.array(matrix.sites, object)
+    if matrix.blank_sites.any():
+        ledger.notes.append(f"Left out the blank sites: {listed(list(sites[matrix.blank_sites]))}.")
     said = tuple(ledger.notes), tuple(ledger.warnings)
-    return CountTable(tuple(species), tuple(matrix.sites), counts[seen], *said)
+    kept = ~matrix.blank_sites
+    return CountTable(tuple(species), tuple(sites[kept]), counts[seen][:, kept], *said)
 
 
 def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None) -> Matrix:
@@ -80,7 +83,8 @@ def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None
     )
     margin = np.array([is_margin(labels, at) or is_description(n) for at, n in enumerate(labels)])
     effort = np.array([heading_key(label) in ROLES["visits"][0] for label in labels])
-    ledger.leave_out(grid, margin, "of totals or descriptions", noun="row")
+    names = [label for label, out in zip(labels, margin, strict=True) if out]
+    ledger.leave_out(grid, margin, "of totals or descriptions", names, "row")
     whole, grid = grid, grid.take(~margin & ~effort)
     labels = [label for label, out in zip(labels, margin | effort, strict=True) if not out]
     columns, _ = count_columns(grid, [column, grid.role("visits")], ledger)
@@ -108,12 +112,11 @@ def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None
         visits = whole_visits(grid, grid.need("visits"))
     species, sites, values = (labels, headings, values) if in_rows else (headings, labels, values.T)
     sites = [" ".join(site.split()) for site in sites]
-    blank = np.isnan(values)
     matrix = Matrix(
-        species, sites, values, (~blank).sum(axis=0) == 0, visits, grid, columns, in_rows
+        species, sites, values, np.zeros(len(sites), bool), visits, grid, columns, in_rows
     )
     _check_sites(matrix)
-    return replace(matrix, counts=_without_blanks(matrix, blank, ledger))
+    return _without_blanks(matrix, ledger)
 
 
 def merged_species(matrix: Matrix, merge: np.ufunc, ledger: Ledger) -> tuple[list[str], Integers]:
@@ -211,7 +214,7 @@ def _species_are_rows(
     def like_species(names: list[str]) -> float:
         if known_sites:
             return -2 * float(np.mean(match_names(names, known_sites) >= 0))
-        species = np.mean([bool(_LATIN.match(n) or _SPECIES_LIKE.fullmatch(n)) for n in names])
+        species = np.mean([bool(LATIN.match(n) or _SPECIES_LIKE.fullmatch(n)) for n in names])
         return float(species - np.mean([bool(_SITE_LIKE.fullmatch(name)) for name in names]))
 
     evidence = like_species(rows) - like_species(columns)
@@ -243,16 +246,16 @@ def _check_sites(matrix: Matrix) -> None:
         raise matrix.error(problem, 0, at)
 
 
-def _without_blanks(matrix: Matrix, blank: Booleans, ledger: Ledger) -> Floats:
-    """Blanks are zeros only in a table that never writes a zero."""
-    stray = blank & ~matrix.blank_sites & ~blank.all(axis=1, keepdims=True)
-    written = matrix.grid.codes[:, matrix.columns] != 0
-    if not (matrix.counts == 0).any():
-        stray &= written if matrix.species_in_rows else written.T
-        if blank.any():
-            ledger.notes.append(f"{matrix.grid.name} has no zeros, so blanks were read as 0.")
-    if stray.any():
+def _without_blanks(matrix: Matrix, ledger: Ledger) -> Matrix:
+    """Empty cells are zeros only in a table that never writes a zero."""
+    missing = np.isnan(matrix.counts)
+    if missing.any() and not (matrix.counts == 0).any():
+        written = matrix.grid.codes[:, matrix.columns] != 0
+        missing &= written if matrix.species_in_rows else written.T
+        ledger.notes.append(f"{matrix.grid.name} has no zeros, so empty cells were read as 0.")
+    unvisited = (~missing).sum(axis=0) == 0
+    if (stray := missing & ~unvisited & ~missing.all(axis=1, keepdims=True)).any():
         species, site = np.argwhere(stray)[0]
         problem = "This count is missing. Write 0 if the species was not detected."
         raise matrix.error(problem, species, site)
-    return np.nan_to_num(matrix.counts, nan=0, posinf=1)
+    return replace(matrix, counts=np.nan_to_num(matrix.counts, posinf=1), blank_sites=unvisited)

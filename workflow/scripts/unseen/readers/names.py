@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.arrays import Integers
-from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.cells import Grid, counted, is_spreadsheet_error, listed
 from unseen.readers.headings import heading_key
 from unseen.readers.ledger import Ledger
 
@@ -39,40 +38,42 @@ def species_key(name: str) -> str:
 
 def label_key(label: str) -> str:
     """As `name_key`; 1, 01 and 1.0 are one label too."""
-    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", label)
-    return number[1] if number else name_key(label)
+    key = name_key(label)
+    if re.fullmatch(r"[0-9](\.[0-9]+)?e\+[0-9]{2}", key):
+        key = repr(float(key))
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", key)
+    return number[1] if number else key
 
 
 def merge_spellings(
     spellings: Sequence[str], key: Callable[[str], str], what: str, ledger: Ledger
 ) -> Names:
     """Give spellings with one key one name, whatever order they come in."""
-    groups: dict[str, list[int]] = defaultdict(list)
-    for at, spelling in enumerate(spellings):
-        groups[key(spelling)].append(at)
-    positions, names, merged = np.empty(len(spellings), np.int32), [], []
-    for number, members in enumerate(groups.values()):
-        variants = {spellings[at] for at in members}
-        for at in members:
-            positions[at] = number
-        tidy = (unicodedata.normalize("NFC", " ".join(variant.split())) for variant in variants)
-        names.append(min(tidy, key=lambda name: (name != name.capitalize(), name.isupper(), name)))
-        if len(variants) > 1:
-            merged.append(names[-1])
+    positions, _ = pd.factorize(np.array([key(spelling) for spelling in spellings], object))
+    names: list[str] = []
+    repeats = []
+    for at, spelling in zip(positions.tolist(), spellings, strict=True):
+        tidy = " ".join(spelling.split())
+        if at == len(names):
+            names.append(tidy)
+        else:
+            names[at] = min(names[at], tidy, key=lambda n: (n != n.capitalize(), n.isupper(), n))
+            repeats.append(at)
+    merged = [names[at] for at in sorted(set(repeats)) if names[at]]
     if merged:
         ledger.notes.append(
             f"Merged spellings that differ only in case, spacing or punctuation, for "
             f"{counted(len(merged), what)}: {listed(merged)}."
         )
-    return Names(positions, names)
+    return Names(positions.astype(np.int32), names)
 
 
 def site_names(grid: Grid, column: int, ledger: Ledger) -> Names:
     """The site of each row. Every row must have one."""
     positions, spellings = grid.distinct(column)
-    if "" in spellings:
-        row = int((positions == spellings.index("")).argmax())
-        raise grid.error("The site is blank. Fill it in on every row.", row, column)
+    if faulty := [text for text in spellings if not text or is_spreadsheet_error(text)]:
+        row = int((positions == spellings.index(faulty[0])).argmax())
+        raise grid.error(f"The site is {faulty[0] or 'blank'}. Name it on every row.", row, column)
     merged = merge_spellings(spellings, name_key, "site", ledger)
     return Names(merged.positions[positions], merged.names)
 
@@ -86,7 +87,7 @@ def match_names(
     zeros, and R puts X before a number and dots for punctuation.
     """
     positions = np.full(len(names), -1)
-    for keyed in (key, _loose_key):
+    for keyed in (str, key, _loose_key):
         if (unmatched := np.flatnonzero(positions < 0)).size:
             free = np.setdiff1d(np.arange(len(among)), positions)
             theirs = pd.Series(free, [keyed(among[at]) for at in free.tolist()], dtype=np.int64)

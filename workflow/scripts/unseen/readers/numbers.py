@@ -19,6 +19,7 @@ _FORMS = {
     )
     for mark, decimal, group in (("point", r"\.", ","), ("comma", ",", "."))
 }
+_PLAIN = str.maketrans("−０１２３４５６７８９．", "-0123456789.")
 _PRESENT = frozenset(["x", "+", "yes", "y", "true", "t", "present", "detected", "✓", "✔"])
 _ABSENT = frozenset(["no", "n", "false", "f", "absent", "not detected"])
 
@@ -55,6 +56,10 @@ def is_number(text: str) -> bool:
     return any(value is not None for value in _readings(text).values())
 
 
+def is_absence(text: str) -> bool:
+    return text.casefold() in _ABSENT or _readings(text)["point"] == 0
+
+
 def is_count(text: str) -> bool:
     """Whether a cell could stand in a table of counts."""
     return is_missing(text) or is_number(text) or text.casefold() in _PRESENT | _ABSENT
@@ -87,7 +92,7 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
 
 def _readings(text: str) -> dict[str, float | None]:
     """The number that a text is under each decimal mark."""
-    text = " ".join(text.replace("−", "-").split())
+    text = " ".join(text.translate(_PLAIN).split())
     bare = re.sub("[ '’]", "", text)
     spelled = {"point": bare.replace(",", ""), "comma": bare.replace(".", "").replace(",", ".")}
     return {m: float(spelled[m]) if form.fullmatch(text) else None for m, form in _FORMS.items()}

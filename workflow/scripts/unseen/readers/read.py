@@ -98,7 +98,7 @@ def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, str]:
     layout = "darwin-core" if part.declared and not options.layout else layout_of(top)
     # A table with a column that can't be placed is kept whole, for the message to list them all.
     placed = top.has("species") and top.has("site") and (top.has("visit") or top.has("date"))
-    wanted = partial(wanted_columns, layout=layout, options=options)
+    wanted = partial(wanted_columns, layout=layout, top=top)
     whole = layout == "long" and not placed
     grid = ledger.read(part.table, wanted=None if whole else wanted, declared=part.declared)
     # The first rows may not show that a site comes again.

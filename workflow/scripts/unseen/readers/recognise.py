@@ -9,6 +9,7 @@ from unseen.readers.darwin_core import OCCURRENCE_COLUMNS
 from unseen.readers.ebird import COLUMNS as EBIRD_COLUMNS
 from unseen.readers.headings import ROLES, heading_key, role_columns
 from unseen.readers.names import first_repeat
+from unseen.readers.outcomes import could_be_results
 from unseen.readers.wide import visit_columns
 
 _FORMAT_COLUMNS = {
@@ -40,18 +41,21 @@ def layout_of(grid: Grid, options: ReadOptions | None = None) -> str:
     if species:
         return "long" if visit or date else "species-by-site"
     if site and (visit or date):
-        if grid.has("count") or grid.has("detected") or len(grid.header) < 4:
+        if grid.has("count") or grid.has("detected"):
             return "long"
         if visit or first_repeat(grid.codes[:, grid.need("site")]) is not None:
             return "wide"
     return "site-by-species" if site else "long" if visit else "species-by-site"
 
 
-def wanted_columns(header: Sequence[str], layout: str, options: ReadOptions) -> list[int]:
-    """The columns that a layout uses. Big exports have dozens of others."""
+def wanted_columns(header: Sequence[str], layout: str, top: Grid) -> list[int]:
+    """The columns that a layout uses, going by the `top` rows. Big exports have dozens more."""
+    options = top.options
     if layout not in _FORMAT_COLUMNS:
         return list(range(len(header)))
     keys = {*_FORMAT_COLUMNS[layout], *map(heading_key, (options.columns or {}).values())}
+    if layout == "long":
+        keys.update(top.keys[column] for column in could_be_results(top))
     wanted = {at for at, heading in enumerate(header) if heading_key(heading) in keys}
     if layout in ("long", "camtrapr"):
         wanted.update(at for role in ROLES for at in role_columns(header, role, options.columns))

@@ -93,22 +93,24 @@ class Records:
         size = len(species.names) * len(effort.sites)
         limits.check_size(size, limits.SPECIES_BY_SITES, "species × sites", source)
 
-        pairs = taxon.astype(np.int64) * len(moved) + moved[visit]
+        pairs = moved[visit] * len(species.names) + taxon
         pairs.sort()
-        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+        pairs = np.concatenate([pairs[:1], pairs[1:][pairs[1:] != pairs[:-1]]])
         if repeats := len(taxon) - len(pairs):
             ledger.notes.append(
                 f"{counted(repeats, 'record')} repeated a species on a visit, which is one "
                 "detection however often it is recorded."
             )
-        detected, when = np.divmod(pairs, max(len(moved), 1))
-        counts = np.bincount(detected * len(visits) + effort.site[when], minlength=size)
-        counts = counts.reshape(len(species.names), len(visits))
-        seen, visited = counts.sum(axis=1) > 0, visits > 0
+        when, detected = np.divmod(pairs, max(len(species.names), 1))
+        counts = np.zeros((len(species.names), len(visits)), np.int32)
+        np.add.at(counts.reshape(-1), detected * len(visits) + effort.site[when], np.int32(1))
+        seen, visited = np.bincount(detected, minlength=len(counts)) > 0, visits > 0
         log = VisitLog(
             site=(np.cumsum(visited) - 1)[effort.site],
             label=tuple(effort.labels),
-            detections=np.column_stack([(np.cumsum(seen) - 1)[detected], when]),
+            detections=np.array(
+                [(np.cumsum(seen, dtype=np.int32) - 1)[detected], when], np.int32
+            ).T,
             covariates=effort.covariates.reindex(range(len(moved))),
         )
         totals = None
@@ -155,7 +157,7 @@ def build_survey(
         species=tuple(species[at] for at in np.flatnonzero(seen)),
         sites=tuple(sites[at] for at in np.flatnonzero(visited)),
         visits=visits[visited],
-        counts=counts[seen][:, visited],
+        counts=counts if seen.all() and visited.all() else counts[seen][:, visited],
         visit_log=visit_log,
         individuals=individuals,
         source=source,

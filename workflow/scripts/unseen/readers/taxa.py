@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 
-from unseen.readers.cells import is_missing, listed
+from unseen.readers.cells import is_missing, is_spreadsheet_error, listed
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import species_key
 
@@ -15,6 +15,7 @@ HYBRIDS = "of hybrids"
 SLASHES = "that could be either of two species"
 HUMANS = "of people or vehicles"
 
+LATIN = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)\b")
 _NOTHING = re.compile(
     r"none|nothing( seen| detected)?|blank|empty|nil|no ?(species|detections?|birds?|animals?)"
     r"|false trigger|misfire"
@@ -39,7 +40,7 @@ def reasons_to_leave_out(names: Sequence[str], ledger: Ledger) -> list[str | Non
     known = set(keys)
     reasons: list[str | None] = []
     for name, key in zip(names, keys, strict=True):
-        if is_missing(name) or not key or _NOTHING.fullmatch(key):
+        if is_missing(name) or is_spreadsheet_error(name) or not key or _NOTHING.fullmatch(key):
             reason: str | None = NO_SPECIES
         elif ledger.options.keep_unidentified:
             reason = None
@@ -67,10 +68,11 @@ def binomial(scientific_name: str) -> str | None:
 
 def warn_of_near_duplicates(names: Sequence[str], ledger: Ledger) -> None:
     """Report names that are one letter apart, or that share a genus and epithet."""
+    _warn_of_single_words(names, ledger)
     alike: dict[object, set[str]] = defaultdict(set)
     for name in names:
         key = species_key(name)
-        if re.match(r"[A-Z][a-z]+[ ._][a-z]{4,}\b", name) and len(key.split()) <= 6:
+        if LATIN.match(name):
             alike[tuple(key.split()[:2])].add(name)
         if 6 <= len(key) <= 80 and not re.search(r"\d|\b\w$", key):
             for at in range(len(key) + 1):
@@ -87,6 +89,15 @@ def warn_of_near_duplicates(names: Sequence[str], ledger: Ledger) -> None:
         ledger.warnings.append(
             f"These names are nearly the same, and were counted apart: {shown}. A misspelling "
             "adds a false rare species and raises the estimate, so correct any that are slips."
+        )
+
+
+def _warn_of_single_words(names: Sequence[str], ledger: Ledger) -> None:
+    single = [name for name in names if " " not in species_key(name)]
+    if single and sum(bool(LATIN.match(name)) for name in names) >= 0.6 * len(names):
+        ledger.warnings.append(
+            f"Counted {listed(single)} as species, though the other names are scientific ones. "
+            "Remove any that are a genus or a covariate."
         )
 
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from unseen.arrays import Integers
 from unseen.readers import limits
-from unseen.readers.cells import Grid, counted
-from unseen.readers.effort import distinct_pairs
+from unseen.readers.cells import Grid, counted, distinct_pairs
 from unseen.readers.ledger import Ledger
-from unseen.readers.long import numbers_of_visits, read_outcomes, without_totals
+from unseen.readers.long import numbers_of_visits
 from unseen.readers.matrix import merged_species, read_matrix
 from unseen.readers.names import first_repeat, site_names
 from unseen.readers.numbers import counts as read_counts
+from unseen.readers.outcomes import read_outcomes, without_totals
 from unseen.readers.records import Records, build_survey
 from unseen.readers.visit_numbers import joined_numbers, plain_numbers
 from unseen.survey import Survey
@@ -34,8 +34,10 @@ def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         raise grid.error(_VISITS_NEEDED)
     visits = visits.copy()
     written = visits[: len(matrix.sites)]
-    if stated is None and (grid.texts == "0").any():
-        written[matrix.blank_sites] = 0
+    if stated is not None and (conflict := matrix.blank_sites & (written > 0)).any():
+        problem = "This site is blank, but it had visits. Write 0 where nothing was detected."
+        raise matrix.error(problem, 0, int(conflict.argmax()))
+    written[matrix.blank_sites] = 0
     if (over := np.argwhere(matrix.counts > written)).size:
         row, site = over[0]
         count = int(matrix.counts[row, site])

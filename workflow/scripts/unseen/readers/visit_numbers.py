@@ -6,7 +6,9 @@ import pandas as pd
 from unseen.arrays import Integers
 from unseen.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
+from unseen.readers import limits
 from unseen.readers.cells import Grid
+from unseen.readers.effort import Effort
 from unseen.readers.grid import frame_grid
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat, match_names, site_names
@@ -60,3 +62,36 @@ def joined_numbers(
     others = np.setdiff1d(np.arange(len(listed)), positions)
     visits = np.append(numbers, 0)[np.concatenate([positions, others])]
     return [*sites, *(listed[at] for at in others)], visits
+
+
+def with_empty_visits(effort: Effort, grid: Grid, table: Grid | None, ledger: Ledger) -> Effort:
+    """Add visits with no records, up to each site's stated number."""
+    if ledger.options.occasion_days:
+        raise grid.error("Occasions need the dates of the visits. Give --visits a table of them.")
+    sites = effort.sites
+    if table is not None:
+        sites, stated = joined_numbers(sites, *listed_numbers(table, ledger))
+    else:
+        numbers = plain_numbers(sites, ledger)
+        assert numbers is not None
+        stated = numbers
+    made = np.bincount(effort.site, minlength=len(sites))
+    if (over := made > stated).any():
+        at = int(over.argmax())
+        raise grid.error(
+            f"Site '{sites[at]}' has records from {made[at]} visits, but "
+            f"{'--visits' if table is None else table.source} gives it {stated[at]}. "
+            "Correct one or the other."
+        )
+    limits.check_size(int(stated.sum()), limits.VISITS, "visits", grid.source)
+    used = set(zip(effort.site.tolist(), effort.labels, strict=True))
+    common = list(dict.fromkeys(effort.labels))
+    labels = list(effort.labels)
+    for at in np.flatnonzero(made < stated).tolist():
+        names = common if len(common) == stated[at] else map(str, range(1, stated[at] + 1))
+        labels += [name for name in names if (at, name) not in used][: stated[at] - made[at]]
+    site = np.concatenate([effort.site, np.repeat(np.arange(len(sites)), stated - made)])
+    days = effort.days
+    if days is not None:
+        days = np.concatenate([days, np.full(len(site) - len(days), np.nan)])
+    return Effort(sites, site, labels, days, effort.covariates.reindex(range(len(site))))

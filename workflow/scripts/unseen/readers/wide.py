@@ -12,15 +12,15 @@ import numpy as np
 
 from unseen.arrays import Floats, Integers
 from unseen.readers import limits
-from unseen.readers.cells import Grid, is_missing, listed
+from unseen.readers.cells import Grid, distinct_pairs, is_missing, listed
 from unseen.readers.dates import is_date, month_of
-from unseen.readers.effort import distinct_pairs
 from unseen.readers.headings import heading_key, words
 from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_long, without_totals
-from unseen.readers.margins import count_columns, is_margin
+from unseen.readers.long import read_long
+from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, site_names
 from unseen.readers.numbers import counts
+from unseen.readers.outcomes import without_totals
 from unseen.survey import Survey
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
@@ -79,14 +79,9 @@ def read_wide(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
     values = counts(grid, cells.columns, marks=True)
     long = _melt(grid, cells, values)
-    blank = np.isnan(values).ravel()
-    made = _visits_made(long, blank, grid, cells, values, ledger)
-    never = np.setdiff1d(long.codes[:, 0], long.codes[made, 0])
-    if names := [name for name in long.texts[never] if name not in set(long.text(0)[made])]:
-        ledger.notes.append(f"Left out the sites with no visit: {listed(sorted(set(names)))}.")
-    long.codes[blank, -1] = len(long.texts) - 1
+    long = _with_blanks_settled(long, grid, cells, values, ledger)
     covariates = range(len(cells.roles), len(cells.roles) + len(cells.covariates))
-    return read_long(long.take(made), table, ledger, covariates=covariates, melted=True)
+    return read_long(long, table, ledger, covariates=covariates, melted=True)
 
 
 def _numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
@@ -123,6 +118,15 @@ def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
     named = {role: grid.role(role) for role in ("site", "visit", "date", "season")}
     columns, descriptions = count_columns(grid, list(named.values()), ledger)
     names = [grid.header[at] for at in columns]
+    # Long records with an unknown heading for the species have the same first columns.
+    unknown = any(not is_description(grid.header[at]) for at in descriptions)
+    visits = grid.codes[:, [at for at in named.values() if at is not None]]
+    signs = unknown + (len(np.unique(visits, axis=0)) < len(grid)) + (len(columns) < 2)
+    if signs > 1 and not grid.options.layout:
+        raise grid.error(
+            f"No column is recognised as the species among {listed(grid.header)}. Name it with "
+            "--columns species=HEADING, or give --layout wide if each species has a column."
+        )
     if (at := first_repeat(names)) is not None:
         raise grid.error("This species has two columns. Merge them.", column=columns[at])
     roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
@@ -158,41 +162,42 @@ def _melt(grid: Grid, cells: _Cells, values: Floats) -> Grid:
             columns.append(np.tile(codes, shape[0]))
             texts += place
     columns += [grid.codes[:, places].ravel() for places in cells.covariates.values()]
-    columns.append(grid.codes[:, cells.columns].ravel())
-    result = "count" if (np.isfinite(values) & (values > 1)).any() else "detected"
+    results = ["detected", "count"] if (values[np.isfinite(values)] > 1).any() else ["detected"]
+    columns += [grid.codes[:, cells.columns].ravel()] * len(results)
     return replace(
         grid,
-        header=(*cells.roles, *cells.covariates, result),
+        header=(*cells.roles, *cells.covariates, *results),
         codes=np.array(columns, np.int32).T,
         texts=np.array([*texts, "0"], object),
         rows=np.repeat(grid.rows, shape[1]),
-        options=replace(grid.options, columns={"count": result} if result == "count" else None),
+        options=replace(grid.options, columns=None),
     )
 
 
-def _visits_made(
-    long: Grid, blank: np.ndarray, grid: Grid, cells: _Cells, values: Floats, ledger: Ledger
-) -> np.ndarray:
-    """For each cell, whether its visit was made. A visit that is blank throughout was not."""
-    visit = site_names(long, 0, Ledger(ledger.options)).positions
-    for role in ("visit", "date", "season"):
-        if role in cells.roles:
-            visit = distinct_pairs(visit, long.codes[:, list(cells.roles).index(role)])[0]
+def _with_blanks_settled(
+    long: Grid, grid: Grid, cells: _Cells, values: Floats, ledger: Ledger
+) -> Grid:
+    """A blank is a visit not made, unless the table has no zeros and its visits are known."""
+    roles = list(cells.roles)
+    visit = site_names(long, roles.index("site"), Ledger(ledger.options)).positions
+    for role in {"visit", "date", "season"} & set(roles):
+        visit = distinct_pairs(visit, long.codes[:, roles.index(role)])[0]
+    blank = np.isnan(values).ravel()
     made = np.bincount(visit, ~blank)[visit] > 0
-    nameless = long.where(list(cells.roles).index("species"), is_missing)
-    if not (stray := blank & made & ~nameless).any():
-        return made
-    rows_are_visits = "species" in cells.roles and isinstance(cells.roles["species"], list)
-    rows_are_visits &= isinstance(cells.roles.get("visit", cells.roles.get("date")), int)
+    stray = blank & made & ~long.where(roles.index("species"), is_missing)
     empty = long.codes[:, -1] == 0
+    rows_are_visits = isinstance(cells.roles.get("visit", cells.roles.get("date")), int)
     known = rows_are_visits or ledger.options.visits is not None
-    if known and not (values == 0).any() and empty[stray].all():
-        ledger.notes.append(f"{grid.name} has no zeros, so blanks were read as 0.")
-        return made | (empty & rows_are_visits)
-    row, column = np.unravel_index(stray.argmax(), values.shape)
-    raise grid.error(
-        "This cell is blank, which means a visit not made, but another species has a result for "
-        "that visit. Write 0 where a species was not detected.",
-        int(row),
-        cells.columns[column],
-    )
+    if known and stray.any() and empty[stray].all() and not (values == 0).any():
+        ledger.notes.append(f"{grid.name} has no zeros, so empty cells were read as 0.")
+        long.codes[empty, len(roles) + len(cells.covariates) :] = len(long.texts) - 1
+        return long.take(made | rows_are_visits)
+    if stray.any():
+        row, column = np.unravel_index(stray.argmax(), values.shape)
+        raise grid.error(
+            "This cell is blank, which means a visit not made, but another species has a result "
+            "for that visit. Write 0 where a species was not detected.",
+            row,
+            cells.columns[column],
+        )
+    return long

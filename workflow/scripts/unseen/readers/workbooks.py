@@ -5,6 +5,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -12,13 +13,26 @@ import numpy as np
 
 from unseen.errors import InputError
 from unseen.readers import limits
-from unseen.readers.cells import Texts, listed
+from unseen.readers.cells import Block, Texts, coded, listed
 from unseen.readers.headings import heading_key
 from unseen.readers.sources import Source
 
 _DETECTION_SHEETS = ("detections", "records", "observations", "data", "counts")
 _SIDE_SHEETS = {"visits", "sites", "species", "specieslist", "notes", "readme", "metadata", "about"}
 _NOT_XLSX = "This is not an xlsx workbook that can be read. Save it as xlsx or CSV."
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The cells of a worksheet, after its comments."""
+
+    cells: Texts
+
+    def top(self, rows: int) -> Texts:
+        return self.cells[:rows]
+
+    def blocks(self, columns: list[int]) -> Iterator[Block]:
+        yield coded([self.cells[:, column] for column in columns])
 
 
 def as_text(value: Any) -> str:
