@@ -200,3 +200,12 @@ class Style:
         if isinstance(cell, float) and self.separator == ";":
             return str(cell).replace(".", ",")
         return cell
+
+
+def totals(survey):
+    """Species, sites, visits and detections."""
+    return tuple(survey.totals().values())
+
+
+def said(survey):
+    return "\n".join([*survey.notes, *survey.warnings])

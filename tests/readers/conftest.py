@@ -1,0 +1,48 @@
+import textwrap
+
+import pytest
+
+from unseen.errors import InputError
+from unseen.options.read import ReadOptions
+from unseen.readers.read import read_survey
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a file, and return its path."""
+
+    def write(content, name="survey.csv"):
+        if isinstance(content, str):
+            content = textwrap.dedent(content).lstrip("\n").encode()
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def read(save):
+    """Read a survey. A table or option that holds several lines is saved to a file first."""
+
+    def saved(value, name):
+        is_content = isinstance(value, bytes) or (isinstance(value, str) and "\n" in value)
+        return save(value, f"{name}.csv") if is_content else value
+
+    def run(table, **options):
+        given = {name: saved(value, name) for name, value in options.items()}
+        return read_survey(saved(table, "survey"), ReadOptions(**given))
+
+    return run
+
+
+@pytest.fixture
+def refusal(read):
+    """The message with which a survey is refused."""
+
+    def run(table, **options):
+        with pytest.raises(InputError) as error:
+            read(table, **options)
+        return str(error.value)
+
+    return run
