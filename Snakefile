@@ -6,6 +6,7 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/surveys.smk"
 include: "workflow/rules/fit.smk"
+include: "workflow/rules/checks.smk"
 include: "workflow/rules/classical.smk"
 include: "workflow/rules/regions.smk"
 include: "workflow/rules/derived.smk"

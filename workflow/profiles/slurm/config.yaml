@@ -26,6 +26,7 @@ groups:
   sample_posterior: survey
   maximise_likelihood: survey
   compare_models: survey
+  check_fits: survey
   vary_prior_and_size: survey
   plot_sensitivity: survey
   compare_strata: survey

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from unseen.checks.predictive import check_fit
+from unseen.checks.reliability import reliability_warnings
 from unseen.engine.integrate import log_integrals
 from unseen.engine.normals import Normals
 from unseen.engine.records import blank_records
@@ -33,7 +35,10 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
             fit = _widen_bound(fit_bayes(model, options), model)
             fit = _add_separate_strata(_check_prior(fit, model), model)
         diagnostics = {**fit.diagnostics, "cpu_seconds": cpu_seconds() - started}
-    return replace(fit, diagnostics=diagnostics, warnings=survey.warnings + fit.warnings)
+        with off_the_clock():
+            check = check_fit(fit)
+    doubts = (*reliability_warnings(fit), *(check.warnings if check else ()))
+    return replace(fit, diagnostics=diagnostics, warnings=survey.warnings + fit.warnings + doubts)
 
 
 def _widen_bound(fit: Fit, model: Model) -> Fit:

@@ -9,6 +9,7 @@ import jinja2
 
 from unseen import __version__
 from unseen.fit_file import load_fit
+from unseen.report.checks import checks_section
 from unseen.report.classical import classical_section
 from unseen.report.experiment import experiment_section
 from unseen.report.methods import methods_section
@@ -22,6 +23,7 @@ SectionMaker = Callable[[Path], Section | None]
 
 # These are given results/<survey>, and stand between a survey's figures and its methods.
 SURVEY_SECTIONS: list[SectionMaker] = [
+    checks_section,
     strata_section,
     sensitivity_section,
     classical_section,

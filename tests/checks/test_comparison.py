@@ -1,0 +1,49 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from unseen.checks.comparison import compare_by_species, score_species
+from unseen.checks.predictor import predictor_for, spaced_draws
+from unseen.inference.fitting import fit_survey
+from unseen.options.fit import FitOptions
+from unseen.options.simulate import SimulateOptions
+from unseen.simulate import simulate_community
+
+OPTIONS = FitOptions(draws=1000, chains=2)
+
+
+def test_scores_match_refits_without_the_species():
+    design = SimulateOptions(richness=25, sites=20, visits=5, occupancy_mean=0, detection_mean=-0.5)
+    survey = simulate_community(design).survey()
+    fit = fit_survey(survey, OPTIONS)
+    scores = score_species(fit)
+    # The species that matter most to the fit are those on which a wrong score would show.
+    for species in np.argsort(scores.p_loo)[-3:]:
+        others = np.delete(np.arange(survey.detected), species)
+        names = tuple(survey.species[other] for other in others)
+        refit = fit_survey(replace(survey, species=names, counts=survey.counts[others]), OPTIONS)
+        logs = predictor_for(survey, OPTIONS).log_records(spaced_draws(refit, 2000))
+        chances = np.exp(logs[:, species])
+        ess = min(fit.diagnostics["ess_min"], refit.diagnostics["ess_min"])
+        error = np.sqrt(2 / ess) * chances.std() / chances.mean()
+        assert scores.elpd[species] == pytest.approx(np.log(chances.mean()), abs=4 * error)
+        assert scores.p_loo[species] > 4 * error
+
+
+def test_the_true_model_wins_and_a_prior_on_richness_makes_no_difference():
+    survey = simulate_community(SimulateOptions(correlation=0.9)).survey()
+    options = {
+        "independent": replace(OPTIONS, correlated=False),
+        "mle": replace(OPTIONS, model="logistic-normal"),
+        "everywhere": replace(OPTIONS, model="logistic-normal", method="bayes"),
+        "true": OPTIONS,
+        "bounded": replace(OPTIONS, model="supercommunity"),
+    }
+    table = compare_by_species({name: fit_survey(survey, own) for name, own in options.items()})
+    assert list(table["analysis"][2:]) == ["independent", "everywhere", "mle"]
+    assert [note.split()[1] for note in table["note"]] == [
+        *("best.", "be", "clearly", "clearly", "compared:")
+    ]
+    assert table["elpd_diff"][:4].tolist() == pytest.approx(table["elpd"][:4] - table["elpd"][0])
+    assert 3 < table["p_loo"][0] < 7
