@@ -430,4 +430,86 @@ properties:
         maximum: 1000000000000000
         default: 1
     additionalProperties: false
+  calibration:
+    description: 'The target calibration: whether posteriors are right when the model is.'
+    type:
+    - object
+    - 'null'
+    properties:
+      surveys:
+        description: Simulated surveys for each case.
+        type: integer
+        minimum: 1
+        maximum: 1000000
+        default: 1000
+      batch:
+        description: Surveys of each kind in one job. Results don't depend on it.
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+        default: 50
+      draws:
+        description: Draws in each of a fit's two chains.
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 1000
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+      cases:
+        description: 'The cases to run. Default: all.'
+        type:
+        - array
+        - string
+        items:
+          type: string
+    additionalProperties: false
+  robustness:
+    description: 'The target robustness: how estimates fare when assumptions fail.'
+    type:
+    - object
+    - 'null'
+    properties:
+      surveys:
+        description: Simulated surveys for each scenario.
+        type: integer
+        minimum: 1
+        maximum: 1000000
+        default: 100
+      batch:
+        description: Surveys of each kind in one job. Results don't depend on it.
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+        default: 10
+      draws:
+        description: Draws in each of a fit's two chains.
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 1000
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+      scenarios:
+        description: 'The scenarios to run. Default: all.'
+        type:
+        - array
+        - string
+        items:
+          type: string
+      splits:
+        description: Random divisions of each real survey's sites.
+        type: integer
+        minimum: 1
+        maximum: 10000
+        default: 25
+    additionalProperties: false
 additionalProperties: false

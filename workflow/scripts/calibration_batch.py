@@ -1,0 +1,9 @@
+from unseen.files import write_csv
+from unseen.job import job
+from unseen.options.validation import CalibrationOptions
+from unseen.validation.calibration import calibrate
+from unseen.validation.study import replicates_in
+
+with job() as snakemake:
+    options = CalibrationOptions.from_mapping(snakemake.params.options)
+    write_csv(calibrate(options, replicates_in(snakemake.wildcards.batch)), snakemake.output[0])

@@ -1,0 +1,9 @@
+from unseen.files import write_csv
+from unseen.job import job
+from unseen.options.validation import RobustnessOptions
+from unseen.validation.robustness import try_scenarios
+from unseen.validation.study import replicates_in
+
+with job() as snakemake:
+    options = RobustnessOptions.from_mapping(snakemake.params.options)
+    write_csv(try_scenarios(options, replicates_in(snakemake.wildcards.batch)), snakemake.output[0])

@@ -1,0 +1,14 @@
+from unseen.files import write_csv
+from unseen.job import job
+from unseen.plots.style import save_figure
+from unseen.plots.validation import robustness_plot
+from unseen.validation.robustness import summarise_by_missed, summarise_scenarios
+from unseen.validation.study import read_batches
+
+with job() as snakemake:
+    replicates = read_batches(snakemake.input)
+    summary = summarise_scenarios(replicates)
+    write_csv(replicates, snakemake.output.replicates)
+    write_csv(summary, snakemake.output.summary)
+    write_csv(summarise_by_missed(replicates), snakemake.output.by_missed)
+    save_figure(robustness_plot(summary), snakemake.output.plot)

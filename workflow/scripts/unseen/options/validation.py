@@ -1,0 +1,47 @@
+"""The options of the calibration and robustness studies."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from unseen.options.base import Options, option
+from unseen.options.kinds import Whole
+from unseen.project.names import Names
+
+_BATCH = "Surveys of each kind in one job. Results don't depend on it."
+
+
+@dataclass(frozen=True)
+class StudyOptions(Options):
+    """What the two studies share."""
+
+    surveys: int = option(1, Whole(1), "Simulated surveys of each kind.")
+    batch: int = option(50, Whole(1), _BATCH)
+    draws: int = option(1000, Whole(100, 10**6), "Draws in each of a fit's two chains.")
+    seed: int = option(1, Whole(0), "The random seed.")
+
+    def batches(self) -> list[str]:
+        """Each job's first and last survey, as in '51-100'."""
+        firsts = range(1, self.surveys + 1, self.batch)
+        return [f"{first}-{min(first + self.batch - 1, self.surveys)}" for first in firsts]
+
+    def without(self, *names: str) -> dict[str, Any]:
+        """What a job depends on. Leaving out `surveys` lets a study grow without starting again."""
+        return {key: value for key, value in self.changed().items() if key not in names}
+
+
+@dataclass(frozen=True)
+class CalibrationOptions(StudyOptions):
+    """The target calibration: whether posteriors are right when the model is."""
+
+    surveys: int = option(1000, Whole(1, 10**6), "Simulated surveys for each case.")
+    cases: tuple[str, ...] | None = option(None, Names(), "The cases to run. Default: all.")
+
+
+@dataclass(frozen=True)
+class RobustnessOptions(StudyOptions):
+    """The target robustness: how estimates fare when assumptions fail."""
+
+    surveys: int = option(100, Whole(1, 10**6), "Simulated surveys for each scenario.")
+    batch: int = option(10, Whole(1), _BATCH)
+    scenarios: tuple[str, ...] | None = option(None, Names(), "The scenarios to run. Default: all.")
+    splits: int = option(25, Whole(1, 10**4), "Random divisions of each real survey's sites.")

@@ -1,0 +1,1 @@
+"""Studies of the methods themselves, on many surveys whose truth is known."""
