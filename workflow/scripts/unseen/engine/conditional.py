@@ -35,7 +35,7 @@ def draw_detected_effects(
             term = (running < level[:, :, None]).sum(axis=2)
         for index, (stratum, own) in enumerate(zip(strata, batch, strict=True)):
             tilts = likelihood.tilts(stratum) if len(strata) > 1 else None
-            uniforms = rng.random((size, species, 2))[:, ranks]
+            uniforms = rng.random((size, species))[:, ranks]
             shift = (rng.random() - 0.5, rng.random() - 0.5)
             for members, lattice, factors, _ in cover(
                 stratum.records, own, likelihood.accuracy, tilts, shift
@@ -62,30 +62,30 @@ def _pick_nodes(
     term: Integers,
     uniforms: Floats,
 ) -> Floats:
-    """Draws × 2 × species. Picks a run, and then a node within it."""
+    """The logits of the node that each uniform picks: draws × 2 × species."""
     picked = np.empty((normals.shape[1], 2, len(position)))
-    weights = np.empty((np.diff(starts).max(), runs.shape[1] - 3))
+    nodes = runs.shape[1] - 3
+    running = np.empty(len(runs) * nodes)
     for draw in range(normals.shape[1]):
-        centre, spread, line, slope, residual = normals[:, draw]
-        for species, record in enumerate(position):
-            first, count, step = (
-                starts[record],
-                starts[record + 1] - starts[record],
-                steps_v[record],
-            )
-            for run in range(count):
-                u, v, log_scale = runs[first + run, :3]
-                log_scale -= 0.5 * ((u - centre) / spread) ** 2
-                factor = factors[first + run, term[draw, species]] if factors.shape[1] else 1.0
-                for node in range(weights.shape[1]):
-                    z = (v + node * step - line - slope * (u - centre)) / residual
-                    weights[run, node] = (
-                        factor * runs[first + run, 3 + node] * math.exp(log_scale - 0.5 * z * z)
-                    )
-            by_run = weights[:count].sum(axis=1).cumsum()
-            run = np.searchsorted(by_run, uniforms[draw, species, 0] * by_run[-1])
-            by_node = weights[run].cumsum()
-            node = np.searchsorted(by_node, uniforms[draw, species, 1] * by_node[-1])
-            picked[draw, 0, species] = runs[first + run, 0]
-            picked[draw, 1, species] = runs[first + run, 1] + node * step
+        centre, spread, line = normals[0, draw], normals[1, draw], normals[2, draw]
+        slope, residual = normals[3, draw], normals[4, draw]
+        for species in range(len(position)):
+            record, total, count = position[species], 0.0, 0
+            for run in range(starts[record], starts[record + 1]):
+                offset = runs[run, 0] - centre
+                log_scale = runs[run, 2] - 0.5 * (offset / spread) ** 2
+                factor = factors[run, term[draw, species]] if factors.shape[1] else 1.0
+                for node in range(nodes):
+                    z = (runs[run, 1] + node * steps_v[record] - line - slope * offset) / residual
+                    exponent = log_scale - 0.5 * z * z
+                    if exponent > -30:
+                        total += factor * runs[run, 3 + node] * math.exp(exponent)
+                    running[count] = total
+                    count += 1
+            chosen = 0
+            while running[chosen] < uniforms[draw, species] * total:
+                chosen += 1
+            run = starts[record] + chosen // nodes
+            picked[draw, 0, species] = runs[run, 0]
+            picked[draw, 1, species] = runs[run, 1] + chosen % nodes * steps_v[record]
     return picked

@@ -15,7 +15,7 @@ from unseen.engine.summing import sum_lattice
 # How far, in log units, a normal's integrand may fall short of the highest in its group. For a
 # small group a deeper lattice costs less than laying a second one would.
 _MARGIN, _SMALL_GROUP_MARGIN, _SMALL_GROUP = 7.0, 14.0, 400
-_MOST_RUNS = 4_000_000
+_MOST_RUNS = 1_000_000
 _MOST_SUMS = 500_000
 
 

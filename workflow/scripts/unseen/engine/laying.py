@@ -22,8 +22,9 @@ _LOG_SERIES = tuple(2 / power for power in range(19, 0, -2))
 
 # No "reassoc": the series below depend on the order of their sums.
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nnan", "ninf", "nsz"}}
-_kernel = njit(cache=True, **_FLAGS)
-_inline = njit(forceinline=True, **_FLAGS)
+_PRIVATE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_FLAGS}  # quicker to compile
+_kernel = njit(**_PRIVATE)
+_inline = njit(forceinline=True, **_PRIVATE)
 
 
 class Record(NamedTuple):
@@ -94,7 +95,7 @@ def _occupancy_terms(record: Record, u: float) -> tuple[float, float, float]:
     return _exp(u - rate), _exp(-rate), log_factor
 
 
-@_inline
+@_kernel
 def _fill_log_f(record: Record, terms: Any, v: float, step: float, work: Floats) -> None:
     """Put log f on a run from `v` in `work[0]`, and log(1 − detection) in `work[1]`."""
     present, absent, log_factor = terms
@@ -140,8 +141,10 @@ def _steps(bend_u: float, bend_v: float, envelope: Any, accuracy: float) -> Any:
     # However flat f is at its peak, it falls like exp(−exp(x)) somewhere, which sets a floor.
     floor = 2 * accuracy / math.pi + 1
     floor_u = floor * (1 + tilt / (1 + 4 * envelope.residual_low**2))
-    wave_u = math.sqrt(2 * accuracy * (bend_u + envelope.spread_low**-2) + floor_u**2)
-    wave_v = math.sqrt(2 * accuracy * (bend_v + envelope.residual_low**-2) + floor**2)
+    # The normal's own share of the error has one sign for all records, so it must be smaller.
+    strict = accuracy + 5
+    wave_u = math.sqrt(2 * (accuracy * bend_u + strict * envelope.spread_low**-2) + floor_u**2)
+    wave_v = math.sqrt(2 * (accuracy * bend_v + strict * envelope.residual_low**-2) + floor**2)
     return 2 * math.pi / wave_u, 2 * math.pi / wave_v
 
 
@@ -198,12 +201,13 @@ def _lay_row(
         for node in range(work.shape[1]):
             beyond = max(low - v - node * step, v + node * step - high, 0.0)
             work[2, node] = work[0, node] + log_kernel - 0.5 * precision * beyond * beyond
-        top = -1e300
+        highest = 0
         for node in range(RUN):
-            top = max(top, work[2, node])
+            highest = node if work[2, node] > work[2, highest] else highest
+        top = work[2, highest]
         row_peak = max(row_peak, top)
         if top > peak[0]:
-            peak[0], peak[1], peak[2] = top, u, v + np.argmax(work[2]) * step
+            peak[0], peak[1], peak[2] = top, u, v + highest * step
         cut = peak[0] - depth
         if top > cut:
             first = 0
@@ -282,7 +286,7 @@ def _lay_rows(
     return used
 
 
-@_kernel
+@njit(cache=True, **_FLAGS)
 def lay_lattice(
     records: Any, envelope: Any, accuracy: Floats, depth: Floats, shift: Any, runs: Floats
 ) -> Any:
@@ -307,8 +311,10 @@ def lay_lattice(
             records.complement[index],
             records.quadrats[index],
         )
-        blank = record.blank_sites.sum()
-        blank_visits = (record.blank_sites * record.visits).sum()
+        blank = blank_visits = 0.0
+        for kind in range(len(record.visits)):
+            blank += record.blank_sites[kind]
+            blank_visits += record.blank_sites[kind] * record.visits[kind]
         bend_u = record.sites * blank / (record.sites + blank + 1e-9)
         bend_v = record.hits * (1 - record.hits / (record.hits + record.misses + blank_visits))
         u, v = _first_guess(record, blank, bend_u, bend_v, envelope)

@@ -10,6 +10,7 @@ from unseen.arrays import Floats, Integers
 
 # The price of one more lattice, in normals summed. Found by timing: `_cost` overrates splitting.
 _LAYING_COST = 10_000
+_MOST_WASTE = 50
 _NARROWEST = 1e-7
 _HUGE = 1e300
 
@@ -80,9 +81,8 @@ def group_normals(normals: Floats, members: Integers) -> Iterator[tuple[Integers
 
 
 @njit(cache=True)
-def _cost(bounds: Floats, count: int) -> float:
+def _cost(low: Floats, high: Floats, count: int) -> float:
     """A rough measure of the work for `count` normals, given their parts' lows and highs."""
-    low, high = bounds[0], bounds[1]
     tilt = max(abs(low[3]), abs(high[3]))
     height = 12 * high[1] + high[0] - low[0]
     width = 12 * high[4] + high[2] - low[2] + 3 * high[1] * (high[3] - low[3])
@@ -102,14 +102,16 @@ def _best_split(normals: Floats, members: Integers) -> tuple[float, Floats, np.n
     for index in range(count):
         parts[2, index] += parts[3, index] * (pivot - parts[0, index])
     whole = _bounds(parts, 0, _HUGE)[0][0]
-    best, upper_half = _cost(whole, count + _LAYING_COST), np.zeros(count, np.bool_)
+    best, upper_half = _cost(whole[0], whole[1], count + _LAYING_COST), np.zeros(count, np.bool_)
+    if _cost(whole[0], whole[1], 1) > _MOST_WASTE * _cost(whole[1], whole[1], 1):
+        best = _HUGE  # no single split may pay, when thin normals differ in several parts
     for part in range(5):
         low, high = whole[0, part], whole[1, part]
         middle = np.sqrt(low * high) if part in (1, 4) else (low + high) / 2
         halves, above = _bounds(parts, part, middle)
         if 0 < above < count:
-            cost = _cost(halves[0], count - above + _LAYING_COST) + _cost(
-                halves[1], above + _LAYING_COST
+            cost = _cost(halves[0, 0], halves[0, 1], count - above + _LAYING_COST) + _cost(
+                halves[1, 0], halves[1, 1], above + _LAYING_COST
             )
             if cost < best:
                 best, upper_half = cost, parts[part] > middle
