@@ -1,0 +1,81 @@
+"""How a fit's time and memory grow with species, sites and strata, beside nutpie on the birds.
+
+    ./run python benchmarks/scaling.py
+
+Surveys are simulated from the birds' estimates, so each fit is also checked against its truth.
+Each runs in a process of its own, which makes the survey, fits it and checks the fit.
+"""
+
+import json
+import sys
+from typing import Any
+
+from harness import measure, published_survey, run_nutpie
+from unseen.inference.fitting import fit_survey
+from unseen.models.effects import PARAMETERS
+from unseen.options.fit import FitOptions
+from unseen.options.simulate import SimulateOptions
+from unseen.simulate import simulate_community
+
+UNEQUAL = {"visits": 30, "fewest_visits": 1}
+DESIGNS: list[dict[str, Any]] = [
+    {"richness": 200, "sites": 1000, **UNEQUAL},
+    {"richness": 2000, "sites": 1000, **UNEQUAL},
+    {"richness": 200, "sites": 10_000, **UNEQUAL},
+    {"richness": 2000, "sites": 10_000, **UNEQUAL},
+    *(
+        {
+            "correlation": 0,
+            "sites": dict.fromkeys("abcdefghijklmnop"[:n], 20),
+            "quadrats": dict.fromkeys("abcdefghijklmnop"[:n], 40),
+        }
+        for n in (2, 4, 8, 16)
+    ),
+]
+
+
+def fit_one(design: dict[str, Any]) -> dict[str, Any]:
+    truth = SimulateOptions(**design)
+    options = (
+        FitOptions(model="finite", quadrats=truth.quadrats) if truth.quadrats else FitOptions()
+    )
+    fit = fit_survey(simulate_community(truth).survey(), options)
+    errors = [
+        abs((found.estimate or 0) - getattr(truth, quantity)) / max(found.se or 0, 1e-9)
+        for name, found in fit.estimates.items()
+        if (quantity := name.split("[")[0]) in PARAMETERS
+    ]
+    richness = fit.estimates["richness"]
+    return {
+        **fit.diagnostics,
+        "interval": f"{richness.lower}–{richness.upper}",
+        "worst": max(errors),
+    }
+
+
+def main() -> None:
+    nutpie = run_nutpie(published_survey("birds"), 200, 5000).whole.seconds
+    print(f"nutpie's whole script on the birds: {nutpie:.0f} s\n")
+    print(
+        "| Species | Sites | Strata | Fit CPU s | Process s | ÷ nutpie | MB | ESS | Richness, 95% "
+        "| Worst parameter, sds from truth | Integration error |\n" + "|--:" * 11 + "|"
+    )
+    for design in DESIGNS:
+        usage, truth = (
+            measure([sys.executable, __file__, json.dumps(design)]),
+            SimulateOptions(**design),
+        )
+        found = json.loads(usage.output)
+        print(
+            f"| {truth.richness:,} | {sum(truth.by_stratum('sites')):,} | {len(truth.strata)} "
+            f"| {found['cpu_seconds']:.1f} | {usage.seconds:.1f} | {usage.seconds / nutpie:.2f} "
+            f"| {usage.megabytes:.0f} | {found['ess_min']:,.0f} | {found['interval']} "
+            f"| {found['worst']:.1f} | {found['integration_error']:.0e} |"
+        )
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        print(json.dumps(fit_one(json.loads(sys.argv[1]))))
+    else:
+        main()
