@@ -50,7 +50,8 @@ def test_visits_with_nothing_come_from_a_number_a_table_or_a_blank(read):
             {},
             "row 3, column 'count'",
         ),
-        ("site,visit,species,vu\nA,1,wren,0\nA,1,owl,1\n", {}, "--columns count=vu"),
+        ("site,visit,species,vu\nA,1,wren,0\nA,1,owl,1\n", {}, "--columns detected=vu"),
+        ("site,visit,species,cover\nA,1,fern,0\nA,1,moss,2.5\n", {}, "--columns detected=cover"),
     ],
 )
 def test_refusals(refusal, table, options, message):
@@ -61,6 +62,13 @@ def test_columns_can_be_named(read):
     table = "Parcelle,Passage,Oiseau,Vu\nA,1,wren,1\nA,2,wren,0\n"
     survey = read(table, columns="site=parcelle,visit=Passage,species=Oiseau,count=Vu")
     assert totals(survey) == (1, 1, 2, 1)
+    cover = "site,visit,species,cover\nA,1,fern,0\nA,1,moss,0.5\n"
+    assert read(cover, columns={"detected": "cover"}).species == ("moss",)
+
+
+def test_numbered_columns_beside_a_date_are_not_visits(read):
+    table = "site,date,species,x1,x2\nA,2021-05-01,wren,2,3\nA,2021-05-02,wren,2,3\n"
+    assert read(table).visit_log.label == ("2021-05-01", "2021-05-02")
 
 
 @pytest.mark.parametrize("heading", ["count", "detected", "y"])

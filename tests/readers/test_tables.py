@@ -22,6 +22,7 @@ def test_an_empty_site_stays_and_an_undetected_species_does_not(read):
     [
         "site,visits\nC,4\nb,3\nA,2\nD,0\n",
         "site,visit\nA,1\nA,2\nB,1\nB,2\nB,3\nC,1\nC,2\nC,3\nC,4\n",
+        "Plot,n\nA,2\nB,3\nC,4\n",
         [2, 3, 4],
         np.array([2.0, 3, 4]),
         {"B": 3, "A": 2, "C": 4},
@@ -96,6 +97,7 @@ def test_which_way_round(read):
     survey = read(bare, visits=2)
     assert survey.species == ("u", "v")
     assert "Read the rows of survey.csv as species" in survey.warnings[0]
+    assert read("Site/Species" + bare, visits=2).sites == ("u", "v")
     assert read(bare, visits=2, layout="site-by-species").sites == ("u", "v")
     assert read(bare, visits="site,visits\nu,2\nv,2\n").sites == ("u", "v")
     assert read(",Parus major,Pica pica\nu,1,0\nv,0,1\n", visits=2).sites == ("u", "v")

@@ -58,6 +58,7 @@ properties:
         - visit
         - date
         - count
+        - detected
         - start
         - end
     - type: string

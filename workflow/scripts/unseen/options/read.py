@@ -20,7 +20,7 @@ LAYOUTS = (
     "darwin-core",
     "ebird",
 )
-COLUMN_ROLES = ("species", "site", "visit", "date", "count", "start", "end")
+COLUMN_ROLES = ("species", "site", "visit", "date", "count", "detected", "start", "end")
 MOST_VISITS_AT_A_SITE = 100_000
 
 

@@ -33,6 +33,7 @@ OBSERVATION_COLUMNS = (
     *("scientificname", "count"),
 )
 CAMERA_COLUMNS = ("camera", "cameraid")
+_MOST_YEARS = 30
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,9 @@ def _check_periods(table: Grid, columns: list[int], days: Floats) -> None:
         if (backwards := days[:, at + 1] < days[:, at]).any():
             problem = "This end is before its start. Correct it, or check --date-order."
             raise table.error(problem, int(backwards.argmax()), columns[at + 1])
+        if (endless := days[:, at + 1] - days[:, at] > 366 * _MOST_YEARS).any():
+            problem = f"This end is over {_MOST_YEARS} years after its start. Correct the year."
+            raise table.error(problem, int(endless.argmax()), columns[at + 1])
 
 
 def _record_times(records: Records, column: int, like: Grid) -> Moments:

@@ -152,9 +152,8 @@ class Grid:
             found = role_columns(self.header, role, self.options.columns)
         if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
             first, second = (self.header[column] for column in found[:2])
-            choice = role if role in COLUMN_ROLES else "count"
-            alike = self.keys[found[0]] == self.keys[found[1]] or role in ("season", "visits")
-            remedy = "Rename one." if alike else f"Choose one with --columns {choice}={first}."
+            alike = self.keys[found[0]] == self.keys[found[1]] or role not in COLUMN_ROLES
+            remedy = "Rename one." if alike else f"Choose one with --columns {role}={first}."
             raise self.error(f"Both '{first}' and '{second}' could hold the {role}. {remedy}")
         return found[0] if found else None
 

@@ -59,9 +59,13 @@ def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None
     If no value shows the order, a table `like` this one that has the same dates may.
     """
     positions, texts = grid.distinct(column)
-    parts = [_split_time(text) for text in texts]
-    dates = [date for date, _, _ in parts]
-    readings = {date: _readings(date) for date in dict.fromkeys(dates) if not is_missing(date)}
+    dates: list[str] = []
+    clock = np.empty((2, len(texts)))
+    spellings: dict[str, str] = {}
+    for at, text in enumerate(texts):
+        date, clock[0, at], clock[1, at] = _split_time(text)
+        dates.append(spellings.setdefault(date, date))
+    readings = {date: _readings(date) for date in spellings if not is_missing(date)}
 
     def error(date: str, problem: str) -> Exception:
         first = np.argwhere(positions == dates.index(date))[0]
@@ -92,10 +96,9 @@ def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None
                 f"{' or '.join(f'--date-order {order}' for order in orders)}.",
             )
     day = np.array([readings[date][orders[0]] if date in readings else np.nan for date in dates])
-    clock = np.array([part[1:] for part in parts], float).reshape(-1, 2)
     timed = not np.isnan(clock).all()
     unknown = np.broadcast_to(np.nan, positions.shape)
-    minutes, offset = (clock[:, at][positions] if timed else unknown for at in (0, 1))
+    minutes, offset = (clock[at][positions] if timed else unknown for at in (0, 1))
     return Moments(day[positions], minutes, offset)
 
 
@@ -130,8 +133,19 @@ def month_of(word: str) -> int | None:
 
 
 def _split_time(text: str) -> tuple[str, float, float]:
+    """A text's date, its minutes into the day, and its minutes ahead of UTC."""
+    if text[13:14] == ":" and text[10] in "T " and "/" not in text[10:]:
+        # Nearly every timestamp is unique, but its date and its time are not.
+        rest, minutes, offset = _without_time(text[10:])
+        if not rest:
+            return text[:10], minutes, offset
     if re.match(r"\d{4}-\d\d-\d\d[^/]*/\d", text):
         text = text.split("/")[0]  # An ISO interval counts from its start.
+    return _without_time(text)
+
+
+@lru_cache(maxsize=2**17)
+def _without_time(text: str) -> tuple[str, float, float]:
     if not (time := _TIME.search(text)):
         return text, np.nan, np.nan
     hour, minute, half, zone = time.groups()

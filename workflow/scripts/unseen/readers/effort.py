@@ -143,7 +143,10 @@ def read_visits_table(ledger: Ledger) -> Grid | None:
     ):
         value = pd.DataFrame(list(value.items()), columns=["site", "visits"])
     if isinstance(value, str | pd.DataFrame):
-        return ledger.read(value, sheets=("visits", "effort", "events", "deployments", "cameras"))
+        table = ledger.read(value, sheets=("visits", "effort", "events", "deployments", "cameras"))
+        if len(table.keys) == 2 and table.keys[1] in ("n", "k", "j", "count", "surveys"):
+            return replace(table, header=(table.header[0], "visits"))
+        return table
     return None
 
 

@@ -125,7 +125,8 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, ledger: Ledger) -> str:
         table.need(own)
     raise grid.error(
         f"No column is recognised as the visit or date among {listed(grid.header)}. Name it with "
-        "--columns visit=HEADING, or give --visits if each row counts visits with a detection."
+        "--columns visit=HEADING. If each visit has a column, give --layout wide; if each row "
+        "counts the visits with a detection, give --visits."
     )
 
 

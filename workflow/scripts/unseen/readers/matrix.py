@@ -227,7 +227,9 @@ def _species_are_rows(
                 f"The heading '{grid.header[column]}' and the names disagree on whether the rows "
                 "are species or sites. Give --layout species-by-site or --layout site-by-species."
             )
-    in_rows = next(way for way in (said, seems, True) if way is not None)
+    # A corner such as 'Site / Species' usually names the rows first.
+    usual = column is None or not re.match(r"(site|plot|station)s?(species|tax)", grid.keys[column])
+    in_rows = next(way for way in (said, seems, usual) if way is not None)
     if said is None:
         first, second = ("species", "sites") if in_rows else ("sites", "species")
         other = "site-by-species" if in_rows else "species-by-site"

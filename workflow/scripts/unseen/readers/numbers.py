@@ -30,8 +30,10 @@ def numbers(grid: Grid, column: int | Sequence[int]) -> Floats:
     return _values(grid, column, positions, texts, whole=False)[positions]
 
 
-def counts(grid: Grid, column: int | Sequence[int], marks: bool = False) -> Floats:
-    """Whole numbers from 0, with NaN where one is missing.
+def counts(
+    grid: Grid, column: int | Sequence[int], marks: bool = False, whole: bool = True
+) -> Floats:
+    """Numbers from 0, `whole` or not, with NaN where one is missing.
 
     With `marks`, words for absence are 0, and words for presence such as 'X' are infinity: above
     zero, but of unknown size.
@@ -39,10 +41,10 @@ def counts(grid: Grid, column: int | Sequence[int], marks: bool = False) -> Floa
     positions, texts = grid.distinct(column)
     words = [text.casefold() if marks else "" for text in texts]
     plain = ["0" if w in _PRESENT or w in _ABSENT else t for t, w in zip(texts, words, strict=True)]
-    values = _values(grid, column, positions, plain, whole=True)
+    values = _values(grid, column, positions, plain, whole)
     for wrong, cause in (
         (values < 0, "is negative. Give a count of 0 or more, or a blank for a visit not made."),
-        (values % 1 > 0, "is not a whole number. Give counts, not averages or cover."),
+        (whole & (values % 1 > 0), "is not a whole number. Give counts, not averages or cover."),
         (values > LARGEST_COUNT, "is too large to be a count. Correct it."),
     ):
         if wrong.any():

@@ -40,7 +40,7 @@ def read_outcomes(grid: Grid) -> tuple[Floats | None, Floats]:
     outcome = np.ones(len(grid)) if individuals is None else np.minimum(individuals, 1)
     nameless = grid.where(grid.role("species"), is_missing)
     if detected is not None:
-        stated = np.minimum(counts(grid, detected, marks=True), 1)
+        stated = np.sign(counts(grid, detected, marks=True, whole=False))
         outcome = stated if individuals is None else np.fmin(stated, outcome)
     elif not ((outcome == 0) & ~nameless).any():
         outcome[np.isnan(outcome)] = 1
@@ -72,8 +72,14 @@ def could_be_results(grid: Grid) -> list[int]:
         column
         for column, heading in enumerate(grid.header)
         if heading and column not in taken and not is_description(heading)
-        if all(is_count(text) and "." not in text.rstrip(".0") for text in grid.distinct(column)[1])
+        if _are_results(grid.distinct(column)[1])
     ]
+
+
+def _are_results(texts: list[str]) -> bool:
+    """Whole numbers or marks; or amounts such as cover, if some are zero."""
+    whole = not any("." in text.rstrip(".0") for text in texts)
+    return all(map(is_count, texts)) and (whole or any(map(is_absence, texts)))
 
 
 def with_result_column(grid: Grid, visit: Integers, ledger: Ledger) -> Grid:
@@ -85,9 +91,11 @@ def with_result_column(grid: Grid, visit: Integers, ledger: Ledger) -> Grid:
             continue
         if grid.keys[column] in _USUAL_RESULTS:
             ledger.notes.append(f"Read '{heading}' as the result, where 0 is no detection.")
-            role = "count" if (counts(grid, column, marks=True) > 1).any() else "detected"
+            values = counts(grid, column, marks=True, whole=False)
+            values = values[np.isfinite(values)]
+            role = "count" if (values > 1).any() and not (values % 1).any() else "detected"
             return replace(grid, header=(*grid.header[:column], role, *grid.header[column + 1 :]))
-        doubt = f"If the zeros in '{heading}' mean not detected, give --columns count={heading}"
+        doubt = f"If the zeros in '{heading}' mean not detected, give --columns detected={heading}"
         if len(grid) == (visit.max() + 1) * len(grid.distinct(grid.need("species"))[1]):
             raise grid.error(f"Every species has a row on every visit. {doubt}; if not, remove it.")
         ledger.warnings.append(f"Every row of {grid.name} was read as a detection. {doubt}.")

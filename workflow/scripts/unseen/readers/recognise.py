@@ -37,7 +37,8 @@ def layout_of(grid: Grid, options: ReadOptions | None = None) -> str:
         return "camtrapr"
     species, site, visit, date = map(grid.has, ("species", "site", "visit", "date"))
     if species and site:
-        return "wide" if not visit and visit_columns(grid) else "long"
+        is_long = visit or ((date or grid.has("count")) and "y1" not in keys)
+        return "wide" if not is_long and visit_columns(grid) else "long"
     if species:
         return "long" if visit or date else "species-by-site"
     if site and (visit or date):

@@ -62,7 +62,10 @@ def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     if visits.max() == 1:
         numbers = np.nan_to_num(outcome)
     elif column is None:
-        raise grid.error("No column names the visit. Name it with --columns visit=HEADING.")
+        raise grid.error(
+            "No column names the visit. Name it with --columns visit=HEADING, or give --layout "
+            "wide if each visit has a column."
+        )
     else:
         numbers = _whole_counts(grid, column, records)
         pairs = distinct_pairs(species.positions, named.positions)[0]
