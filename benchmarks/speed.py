@@ -46,9 +46,9 @@ def against_peers() -> None:
         peers = {"nutpie": run_nutpie(survey, size, DRAWS), "JAGS": run_jags(survey, size)}
         for sampler, run in {"unseen": ours, **peers}.items():
             print(
-                f"| {name} | {sampler} | {run.richness:.1f} | {run.ess:,.0f} | {run.cpu_seconds:.2f} "
-                f"| {run.rate:,.1f} | {ours.rate / run.rate:,.0f} | {run.whole.seconds:.1f} "
-                f"| {run.whole.megabytes:.0f} |"
+                f"| {name} | {sampler} | {run.richness:.1f} | {run.ess:,.0f} "
+                f"| {run.cpu_seconds:.2f} | {run.rate:,.1f} | {ours.rate / run.rate:,.0f} "
+                f"| {run.whole.seconds:.1f} | {run.whole.megabytes:.0f} |"
             )
 
 

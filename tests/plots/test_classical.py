@@ -4,7 +4,7 @@ import pytest
 from unseen.classical.analysis import estimate_classical
 from unseen.classical.comparison import beside_models
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.options.fit import FitOptions
 from unseen.plots.classical import estimates_plot, rarefaction_plot
 from unseen.plots.style import figure_bytes

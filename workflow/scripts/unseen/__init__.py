@@ -1,3 +1,47 @@
-"""Species richness from repeated surveys, counting the species that were missed."""
+"""Species richness from repeated surveys, counting the species that were missed.
+
+The names in `__all__` are the public interface. Modules inside the package are not.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from unseen.api import (
+        Fit,
+        InputError,
+        Survey,
+        UnseenWarning,
+        classic,
+        fit,
+        plot,
+        read,
+        summarise,
+        to_arviz,
+    )
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Fit",
+    "InputError",
+    "Survey",
+    "UnseenWarning",
+    "classic",
+    "fit",
+    "plot",
+    "read",
+    "summarise",
+    "to_arviz",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Load the interface on first use, so that the command line starts quickly."""
+    if name in __all__:
+        return getattr(importlib.import_module("unseen.api"), name)
+    raise AttributeError(f"module 'unseen' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,4 +1,8 @@
-"""The one error that users are meant to see."""
+"""The one error and the one warning that users are meant to see."""
+
+
+class UnseenWarning(UserWarning):
+    """A result may mislead. The Python interface raises this where the command prints a warning."""
 
 
 class InputError(ValueError):

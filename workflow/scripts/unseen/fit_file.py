@@ -13,7 +13,7 @@ from unseen import __version__
 from unseen.errors import InputError
 from unseen.estimate import Estimate, estimates_table
 from unseen.files import StrPath, write_csv, write_json
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.netcdf import FORMAT_VERSION, read_netcdf, write_netcdf
 from unseen.options.fit import FitOptions
 from unseen.survey import Survey

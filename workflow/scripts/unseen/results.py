@@ -5,8 +5,8 @@ from pathlib import Path
 from unseen.derived.quantities import derive_what_can_be
 from unseen.derived.tables import save_derived
 from unseen.files import StrPath
-from unseen.fit import Fit
 from unseen.fit_file import save_fit
+from unseen.fitted import Fit
 from unseen.options.derived import DerivedOptions
 from unseen.plots.gallery import fit_figures
 from unseen.plots.richness import richness_plot

@@ -3,7 +3,7 @@
 from scipy.special import expit
 
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 
 _METHODS = {"bayes": "Bayesian", "mle": "maximum likelihood"}
 _MOST_LISTED = 5

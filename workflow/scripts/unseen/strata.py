@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.fitting import fit_survey
 from unseen.models.region import divide_region
 

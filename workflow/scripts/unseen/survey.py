@@ -32,7 +32,7 @@ class VisitLog:
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Survey:
     """Detections of species on repeated visits to sites.
 
@@ -85,6 +85,10 @@ class Survey:
             frozen = np.array(getattr(self, name), dtype=dtype)
             frozen.flags.writeable = False
             object.__setattr__(self, name, frozen)
+
+    def __repr__(self) -> str:
+        totals = ", ".join(f"{count:,} {what}" for what, count in self.totals().items())
+        return f"<Survey {self.source}: {totals}>"
 
     @property
     def detected(self) -> int:

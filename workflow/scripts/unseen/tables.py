@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.sentences import scope
 
 

@@ -18,7 +18,7 @@ from arviz_stats.base import array_stats
 
 from unseen.arrays import Floats
 from unseen.checks.predictor import predictor_for, spaced_draws
-from unseen.fit import Fit
+from unseen.fitted import Fit
 
 _MOST_DRAWS = 2000
 _COLUMNS = ["analysis", "elpd", "se", "p_loo", "elpd_diff", "diff_se", "pareto_k_max", "note"]

@@ -18,7 +18,7 @@ import pandas as pd
 
 from unseen.arrays import Floats, Integers
 from unseen.checks.predictor import Predictor, predictor_for, spaced_draws
-from unseen.fit import Fit
+from unseen.fitted import Fit
 
 REPLICATES = 200
 SPECIES_MISFIT = "The model fits the species badly"

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from unseen.arrays import Floats, Integers
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.models.model import Model, build_model
 from unseen.options.fit import FitOptions
 from unseen.simulate import _place_in_region

@@ -1,6 +1,6 @@
 """Whether a survey falls where the robustness study finds estimates of richness unreliable."""
 
-from unseen.fit import Fit
+from unseen.fitted import Fit
 
 UNRELIABLE = "Treat this estimate as rough"
 MOST_MISSED = 0.25

@@ -6,7 +6,7 @@ import pandas as pd
 
 from unseen.classical.analysis import Classical
 from unseen.estimate import estimates_table
-from unseen.fit import Fit
+from unseen.fitted import Fit
 
 _MODEL_MEANINGS = {
     "richness": "richness of the community or region, if the model holds",

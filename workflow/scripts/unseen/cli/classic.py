@@ -13,7 +13,7 @@ from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
     from unseen.classical.analysis import Classical
-    from unseen.fit import Fit
+    from unseen.fitted import Fit
 
 
 @click.command("classic")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from unseen.fit import Fit
+from unseen.fitted import Fit
 
 _LOGITS = np.linspace(-9, 9, 721)
 

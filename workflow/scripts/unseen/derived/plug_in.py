@@ -20,7 +20,7 @@ from unseen.derived.exact import SiteDraws
 from unseen.derived.layout import Layout
 from unseen.engine.integrate import log_integrals
 from unseen.engine.normals import Normals
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.species_effects import Communities
 from unseen.models.model import Model
 

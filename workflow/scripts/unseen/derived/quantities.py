@@ -15,7 +15,7 @@ from unseen.derived.species import presence_table, species_table
 from unseen.derived.summary import summarise
 from unseen.derived.tables import Derived
 from unseen.errors import InputError
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.species_effects import draw_communities
 from unseen.models.model import build_model
 from unseen.options.derived import DerivedOptions

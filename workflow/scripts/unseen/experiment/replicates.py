@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from unseen.derived.plug_in import plug_in_sampled
 from unseen.errors import InputError
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.mle import fit_mle
 from unseen.inference.profile_likelihood import STEP, Surface
 from unseen.models.model import Model, build_model

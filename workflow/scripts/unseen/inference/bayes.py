@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference import cautions
 from unseen.inference.accuracy import REFINEMENTS, accuracy_warnings, is_accurate
 from unseen.inference.posterior import Posterior

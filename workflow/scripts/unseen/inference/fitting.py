@@ -11,7 +11,7 @@ from unseen.engine.integrate import log_integrals
 from unseen.engine.normals import Normals
 from unseen.engine.records import blank_records
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference import cautions
 from unseen.inference.bayes import fit_bayes
 from unseen.inference.mle import fit_mle

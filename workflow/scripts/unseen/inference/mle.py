@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from unseen.arrays import Floats
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference import cautions
 from unseen.inference.accuracy import REFINEMENTS, accuracy_warnings, is_accurate
 from unseen.inference.profile_likelihood import STEP, Surface, profile_interval

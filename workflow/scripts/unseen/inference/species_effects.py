@@ -9,7 +9,7 @@ from unseen.arrays import Floats, Integers
 from unseen.engine.conditional import draw_detected_effects
 from unseen.engine.normals import Normals
 from unseen.errors import InputError
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.models.model import Model, build_model
 
 _MOST_MISSED = 5_000_000

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from unseen.derived.distributions import community_densities
 from unseen.derived.quantities import derive
 from unseen.derived.tables import Derived
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.fitting import fit_survey
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions

@@ -13,7 +13,7 @@ from unseen.derived.distributions import community_densities
 from unseen.derived.plug_in import plug_in_sampled
 from unseen.derived.quantities import derive
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.fitting import fit_survey
 from unseen.models.model import build_model
 from unseen.options.derived import DerivedOptions

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from unseen.derived.distributions import community_densities
 from unseen.derived.tables import Derived
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.plots.captions import NEED_TABLES
 from unseen.plots.detections import detections_plot
 from unseen.plots.distributions import distributions_plot

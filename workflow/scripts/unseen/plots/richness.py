@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.plots.style import INK, PALE, RED, literal, new_figure, styled, whole_ticks
 
 _MOST_BARS = 70

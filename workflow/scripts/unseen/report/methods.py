@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from unseen import __version__
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.models.model import build_model
 from unseen.report.sections import Items, Section, Text
 from unseen.report.survey import lead_of

@@ -8,7 +8,7 @@ import pandas as pd
 
 from unseen.derived.tables import read_about
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.plots.captions import NEED_TABLES, SURVEY_FIGURES
 from unseen.project.leading import leading_analysis
 from unseen.report.sections import Block, Items, Picture, Section, Table, Text, Warnings

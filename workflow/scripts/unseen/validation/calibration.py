@@ -21,7 +21,7 @@ from scipy import stats
 from unseen.checks.predictive import check_fit
 from unseen.checks.predictor import predictor_for, spaced_draws
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.mle import fit_mle
 from unseen.models.model import build_model
 from unseen.options.fit import MLE_MODELS, FitOptions

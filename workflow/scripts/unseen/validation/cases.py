@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import logit
 
 from unseen.arrays import Floats
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.bayes import fit_bayes
 from unseen.models.model import build_model
 from unseen.models.richness import NegativeBinomial

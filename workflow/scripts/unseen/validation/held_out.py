@@ -10,7 +10,7 @@ import pandas as pd
 from unseen.arrays import Integers
 from unseen.classical.analysis import estimate_classical
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.fitting import fit_survey
 from unseen.models.model import build_model
 from unseen.options.fit import FitOptions

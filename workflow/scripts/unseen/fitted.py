@@ -11,7 +11,7 @@ from unseen.options.fit import FitOptions
 from unseen.survey import Survey
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """One model fitted to one survey.
 
@@ -34,6 +34,11 @@ class Fit:
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Fit of {self.options.model} to {self.survey.source}: {self.estimates['richness']}>"
+        )
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen fit --json` prints."""

@@ -1,0 +1,178 @@
+"""The Python interface. Keywords are the command line's options, with `_` for `-`."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from unseen.classical.analysis import estimate_classical
+from unseen.derived.quantities import derive, derive_what_can_be
+from unseen.derived.tables import COLUMNS
+from unseen.errors import InputError, UnseenWarning
+from unseen.estimate import estimates_table
+from unseen.fit_file import posterior_dataset
+from unseen.fitted import Fit
+from unseen.inference.fitting import fit_survey
+from unseen.options.base import Options, unknown_key
+from unseen.options.classic import ClassicOptions
+from unseen.options.derived import DerivedOptions
+from unseen.options.fit import FitOptions
+from unseen.options.read import ReadOptions
+from unseen.plots.captions import SURVEY_FIGURES
+from unseen.plots.gallery import fit_figures
+from unseen.plots.richness import richness_plot
+from unseen.readers.abundances import read_counts
+from unseen.readers.read import read_survey
+from unseen.survey import Survey
+from unseen.tables import compare_fits
+
+__all__ = [
+    "Fit",
+    "InputError",
+    "Survey",
+    "UnseenWarning",
+    "classic",
+    "fit",
+    "plot",
+    "read",
+    "summarise",
+    "to_arviz",
+]
+
+
+def read(table: object, **options: object) -> Survey:
+    """Read a survey.
+
+    Parameters
+    ----------
+    table
+        The path of a file, folder or archive; a DataFrame in any layout; or an array, either
+        species × sites of counts or species × sites × visits with NaN for a visit not made.
+    **options
+        Those of `unseen check`. `visits`, `sites` and `species_list` may be DataFrames too.
+    """
+    survey = read_survey(table, ReadOptions.from_mapping(options))
+    _warn(survey.warnings)
+    return survey
+
+
+def fit(survey: object, **options: object) -> Fit:
+    """Fit one model.
+
+    Parameters
+    ----------
+    survey
+        A `Survey`, or anything that `read` takes, with its options.
+    **options
+        Those of `unseen fit`, such as `model`, `quadrats` and `seed`.
+    """
+    if isinstance(survey, Survey):
+        _check_keys(options, FitOptions)
+    else:
+        _check_keys(options, FitOptions, ReadOptions)
+        survey = read_survey(survey, ReadOptions.pick(options))
+    result = fit_survey(survey, FitOptions.pick(options))
+    _warn(result.warnings)
+    return result
+
+
+def classic(table: object, **options: object) -> pd.DataFrame:
+    """The classical estimates, indexed by estimator.
+
+    Parameters
+    ----------
+    table
+        A `Survey`, anything that `read` takes, or one number for each species.
+    **options
+        Those of `unseen classic`, such as `abundance`, `units` and `all`.
+    """
+    is_survey = isinstance(table, Survey)
+    _check_keys(options, ClassicOptions, *(() if is_survey else (ReadOptions,)))
+    chosen = ClassicOptions.pick(options)
+    counts = (
+        table
+        if isinstance(table, Survey)
+        else read_counts(table, ReadOptions.pick(options), chosen)
+    )
+    result = estimate_classical(counts, chosen)
+    _warn(result.warnings_for(result.shown))
+    return result.table().set_index("quantity").loc[list(result.shown)]
+
+
+def summarise(
+    fits: Fit | Mapping[str, Fit], table: str = "summary", **options: object
+) -> pd.DataFrame:
+    """A table of one fit or, for several fits by name, their richness side by side.
+
+    Parameters
+    ----------
+    table
+        `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
+        `presence` or `accumulation`.
+    **options
+        `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.
+    """
+    wanted = DerivedOptions.from_mapping(options)
+    _check_choice("table", table, ["summary", *(COLUMNS if isinstance(fits, Fit) else ())])
+    if not isinstance(fits, Fit):
+        return compare_fits(fits).set_index("analysis")
+    if table == "summary":
+        return estimates_table(fits.estimates).set_index("quantity")
+    derived = derive(fits, wanted)
+    _warn(derived.notes)
+    return getattr(derived, table)
+
+
+def plot(fits: Fit | Mapping[str, Fit], figure: str = "richness", **options: object) -> Figure:
+    """A figure of one fit or, for several fits by name, their richness on one plot.
+
+    Parameters
+    ----------
+    figure
+        `richness`, `posterior`, `detections`, `community`, `species`, `site_richness`,
+        `similarity` or `accumulation`.
+    **options
+        As for `summarise`.
+    """
+    wanted = DerivedOptions.from_mapping(options)
+    _check_choice(
+        "figure", figure, ["richness", *(SURVEY_FIGURES if isinstance(fits, Fit) else ())]
+    )
+    if not isinstance(fits, Fit):
+        return richness_plot(fits)
+    if figure == "richness":
+        return richness_plot({fits.options.model: fits})
+    derived = derive_what_can_be(fits, wanted)
+    _warn(derived.notes)
+    return next(drawn for name, drawn in fit_figures(fits, derived) if name == figure)
+
+
+def to_arviz(fit: Fit) -> Any:
+    """A Bayesian fit's draws: an InferenceData under ArviZ 0.x, and a DataTree under 1.x."""
+    if not fit.draws:
+        raise InputError("A maximum-likelihood fit has no draws. Fit by method bayes.")
+    import arviz  # slow to import, and nothing else here needs it
+
+    tree = xr.DataTree.from_dict({"posterior": posterior_dataset(fit)})
+    return arviz.from_datatree(tree) if arviz.__version__.startswith("0.") else tree
+
+
+def _check_keys(options: Mapping[str, object], *groups: type[Options]) -> None:
+    known = {name for group in groups for name in group.names()}
+    for key in sorted(options.keys() - known):
+        if key in ReadOptions.names():
+            raise InputError(f"This survey has been read already. Give {key} to unseen.read.")
+        raise InputError(unknown_key(key, known))
+
+
+def _check_choice(what: str, given: str, choices: list[str]) -> None:
+    if given not in choices:
+        raise InputError(f"There is no {what} '{given}' here. Give one of {', '.join(choices)}.")
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, UnseenWarning, stacklevel=3)
