@@ -1,0 +1,61 @@
+"""The commands and code in the docs, run as a reader would."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from projects import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    found = re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    assert found
+    return "".join(found)
+
+
+def run(command, folder):
+    """Returns what was printed. Examples must not come with doubts about the computation."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | {"PATH": path}, text=True, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "not converged" not in (done.stdout + done.stderr).lower()
+    return done.stdout
+
+
+@pytest.fixture
+def project(tmp_path, run_unseen):
+    run_unseen("init", tmp_path)
+    return tmp_path
+
+
+def test_the_tutorial(tmp_path):
+    printed = run(["bash", "-ec", blocks("tutorial.md", "sh")], tmp_path)
+    answer = re.search(r"\d+ species detected; about \d+ present, 95% interval \d+–\d+", printed)[0]
+    assert answer in (tmp_path / "marsh/results/report.html").read_text(encoding="utf-8")
+
+
+def test_choosing_a_model(project):
+    commands = blocks("choosing.md", "sh")
+    assert run(["bash", "-ec", commands], project).count("species detected;") == commands.count(
+        "unseen fit"
+    )
+
+
+def test_the_python_examples(project):
+    run([sys.executable, "-c", blocks("python.md", "python")], project)
+    assert (project / "accumulation.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
