@@ -19,6 +19,7 @@ def test_a_profile_plans_the_run_with_memory_that_grows_with_the_input(new_proje
     output = new_project.snakemake("--profile", PROFILES / profile, "--dry-run")
     assert memory_of_reading(output) >= 3000
     assert ("Group job" in output) == (profile == "slurm")
+    assert ("runtime=60" in output) == (profile == "slurm")
 
 
 def test_the_slurm_profile_names_only_rules_that_exist():

@@ -21,7 +21,16 @@ default-resources:
   mem_mb: attempt * (1000 + 20 * input.size_mb)
   runtime: attempt * (10 + input.size_mb)
 
-# A survey's fits, tables and plots take seconds each, so those that feed each other share a Slurm job.
+# These fit many simulated surveys or repeat a fit many times, whatever the size of their input.
+set-resources:
+  run_replicates: &many_fits
+    runtime: attempt * (60 + 10 * input.size_mb)
+  calibration_batch: *many_fits
+  robustness_batch: *many_fits
+  predict_held_out: *many_fits
+  vary_prior_and_size: *many_fits
+
+# A survey's fits, tables and plots take seconds each, so those that feed each other share a job.
 groups:
   sample_posterior: survey
   maximise_likelihood: survey
