@@ -70,16 +70,19 @@ def read_about(folder: StrPath) -> dict[str, Any]:
 def load_derived(folder: StrPath) -> Derived:
     """Read the tables back. Names stay text, even 'NA' and '007'."""
     about = read_about(folder)
-    tables = {
-        name: pd.read_csv(
-            Path(folder, f"{name}.csv"), converters=dict.fromkeys(_LABELS, _unguarded)
-        )
-        for name in COLUMNS
-    }
+    tables = {name: _read_table(Path(folder, f"{name}.csv")) for name in COLUMNS}
     about["notes"] = tuple(about["notes"])
     return Derived(**tables, **about)
 
 
-def _unguarded(cell: str) -> str:
-    """Take off the quote that `write_csv` puts before a formula."""
-    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
+def _read_table(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(_LABELS, str),
+        keep_default_na=False,
+        na_values={name: [""] for name in ("observed", *SUMMARY)},
+    )
+    for label in table.columns.intersection(_LABELS):
+        # `write_csv` puts a quote before what a spreadsheet would run as a formula.
+        table[label] = table[label].str.replace(r"^'(?=[=+@-])", "", regex=True)
+    return table

@@ -19,7 +19,7 @@ from unseen.plots.style import (
     whole_ticks,
 )
 
-_BINS = 600
+_BINS = 1000
 
 
 @styled
@@ -42,7 +42,8 @@ def distributions_plot(
         if (beyond := np.mean(values > end + margin)) > 0.01:
             label = f"{label}\n({beyond:.1%} off the axis)"
         if not whole:
-            curve = _smoothed(values, start - margin, end + margin)
+            # Smoothed over more than is shown, so that the curve is true at the edges.
+            curve = _smoothed(values, start - 6 * margin, end + 6 * margin)
             axes.plot(*curve, label=label, **line_style(index))
             continue
         edges, heights = whole_number_bars(values, int(start), end + margin)
@@ -63,5 +64,7 @@ def _smoothed(values: NDArray, start: float, end: float) -> tuple[NDArray, NDArr
     counts, edges = np.histogram(values[np.isfinite(values)], _BINS, (start, end))
     low, high = np.quantile(values.clip(max=end), [0.25, 0.75])
     step, width = edges[1] - edges[0], 0.9 * (high - low) / 1.34 * len(values) ** -0.2
-    density = gaussian_filter1d(counts / (len(values) * step), max(width / step, 1))
+    density = gaussian_filter1d(
+        counts / (len(values) * step), max(width / step, 1), mode="constant"
+    )
     return edges[:-1] + step / 2, density

@@ -36,35 +36,34 @@ _MODELS = {
 }
 
 
-def methods_section(fits: Mapping[str, Fit]) -> Section:
-    paragraph = methods_paragraph(fits)
+def methods_section(fits: Mapping[str, Fit], derived: bool = False) -> Section:
+    """`derived` says whether the leading fit has tables of sites and species."""
+    paragraph = _paragraph(fits, derived)
     cited = [reference for key, reference in _REFERENCES.items() if key in paragraph]
     return Section("Methods", [Text(paragraph), Items(cited)])
 
 
-def methods_paragraph(fits: Mapping[str, Fit]) -> str:
-    name = lead_of(fits)
-    fit = fits[name]
+def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:
+    fit = fits[lead_of(fits)]
     sentences = [
         _design(fit),
         f"We estimated the richness of {scope(fit)} with {_MODELS[fit.options.model]}.",
         *_effects(fit),
         *(_bayesian(fit) if fit.draws else _likelihood(fit)),
-        f"Richness was {about(fit.estimates['richness'])}"
-        + (" (posterior median and central interval)." if fit.draws else "."),
+        _result(fit),
     ]
-    if fit.options.model != "logistic-normal":
+    if derived:
         sentences.append(
             "The richness of single sites, their similarity (Dice 1945) and the accumulation curve "
             "(Dorazio et al. 2006) were derived from this model."
         )
     others = [
-        f"{_MODELS[other.options.model]}, by {'its posterior' if other.draws else 'likelihood'}"
+        _MODELS[other.options.model] + ("" if other.draws else ", by maximum likelihood")
         for other in fits.values()
-        if other is not fit
+        if (other.options.model, not other.draws) != (fit.options.model, not fit.draws)
     ]
     if others:
-        sentences.append(f"For comparison we also fitted {'; '.join(dict.fromkeys(others))}.")
+        sentences.append(f"For comparison we also fitted {'; and '.join(dict.fromkeys(others))}.")
     return " ".join([*sentences, f"Calculations used the software unseen, version {__version__}."])
 
 
@@ -78,6 +77,14 @@ def _design(fit: Fit) -> str:
         f"{totals['species']:,} species. We assumed that no species arrived at or left a site "
         "between visits, and that none was misidentified."
     )
+
+
+def _result(fit: Fit) -> str:
+    richness = fit.estimates["richness"]
+    if richness.estimate is None and richness.median is None:
+        return "Richness could not be estimated."
+    kind = " (posterior median and central interval)" if fit.draws else ""
+    return f"Richness was {about(richness)}{kind}."
 
 
 def _effects(fit: Fit) -> list[str]:

@@ -15,7 +15,13 @@ from unseen.report.experiment import experiment_section
 from unseen.report.methods import methods_section
 from unseen.report.regions import sensitivity_section, strata_section
 from unseen.report.sections import Section
-from unseen.report.survey import answer, figures_section, models_section, warnings_section
+from unseen.report.survey import (
+    answer,
+    figures_section,
+    is_derived,
+    models_section,
+    warnings_section,
+)
 from unseen.survey_file import load_survey
 
 # Each reads its own result files from a folder, and gives None if it has nothing to say.
@@ -60,7 +66,7 @@ def _survey_part(folder: Path, analyses: Sequence[str]) -> dict[str, object]:
         figures_section(folder, fits),
         warnings_section(folder, fits),
         *(make(folder) for make in SURVEY_SECTIONS),
-        methods_section(fits),
+        methods_section(fits, is_derived(folder, fits)),
     ]
     return {
         "name": folder.name,

@@ -27,6 +27,11 @@ def lead_of(fits: Mapping[str, Fit]) -> str:
     return leading_analysis({name: fit.options.model for name, fit in fits.items()})
 
 
+def is_derived(folder: Path, fits: Mapping[str, Fit]) -> bool:
+    """Whether the leading fit's tables of sites and species have any rows."""
+    return read_about(folder / lead_of(fits))["draws"] > 0
+
+
 def answer(fits: Mapping[str, Fit]) -> Answer:
     name = lead_of(fits)
     fit, totals = fits[name], fits[name].survey.totals()
@@ -83,7 +88,7 @@ def models_section(fits: Mapping[str, Fit]) -> Section:
 
 def figures_section(folder: Path, fits: Mapping[str, Fit]) -> Section:
     name = lead_of(fits)
-    drawn = (read_about(folder / name)["draws"] if _has_tables(fits[name]) else 0) > 0
+    drawn = is_derived(folder, fits)
     shown = [kind for kind in SURVEY_FIGURES if drawn or kind not in NEED_TABLES]
     if not fits[name].draws:
         shown.remove("posterior")
