@@ -34,7 +34,7 @@ def fixed_fit(survey, missed, **options):
     values = {"occupancy_mean": -0.5, "detection_mean": -1.0, "occupancy_sd": 1.5}
     values |= {"detection_sd": 1.0, "correlation": 0.3, "richness": survey.detected + missed}
     draws = {name: np.full((1, 40), value) for name, value in values.items()}
-    return Fit(survey, FitOptions(**options), {}, draws)
+    return Fit(survey, FitOptions(**options), {"richness": Estimate(values["richness"])}, draws)
 
 
 def survey_of(counts, species=None, sites=None):
@@ -152,6 +152,19 @@ def test_a_fit_that_says_too_little_leaves_empty_tables_and_a_note(fit, tmp_path
     derived = load_derived(tmp_path)
     assert "too uncertain" in derived.notes[0]
     assert derived.site_richness.empty and list(derived.species) == COLUMNS["species"]
+
+
+def test_a_posterior_with_no_mean_gives_none_for_sites(fit):
+    derived = derive(replace(fit, estimates={"richness": Estimate(median=90)}), draws=30)
+    for table in (derived.site_richness, derived.accumulation):
+        assert table[["estimate", "se"]].isna().all(axis=None) and table["median"].notna().all()
+    assert "only medians" in derived.notes[0]
+
+
+def test_one_enormous_community_is_refused_before_it_fills_the_memory(fit, monkeypatch):
+    monkeypatch.setattr(quantities, "_MOST_CHANCES", 1000)
+    with pytest.raises(InputError, match="too uncertain"):
+        derive(fixed_fit(fit.survey, 50, model="finite", quadrats=100))
 
 
 def test_names_come_back_from_disk_as_they_were(tmp_path):

@@ -19,7 +19,7 @@ from unseen.plots.detections import detections_plot
 from unseen.plots.distributions import distributions_plot
 from unseen.plots.gallery import fit_figures
 from unseen.plots.richness import richness_plot
-from unseen.plots.sites import similarity_plot, site_richness_plot
+from unseen.plots.sites import accumulation_plot, similarity_plot, site_richness_plot
 from unseen.plots.style import COLUMN, figure_bytes, save_figure
 from unseen.simulate import simulate_community
 from unseen.survey import Survey
@@ -72,6 +72,13 @@ def test_sites_stand_where_the_survey_has_them(fit):
     dice[4] = np.nan
     shown = line(similarity_plot(derived, fit.survey), "Observed").get_ydata()
     np.testing.assert_allclose(shown, dice)
+
+
+def test_medians_stand_in_for_means_that_do_not_exist(fit):
+    derived = derive(replace(fit, estimates={"richness": Estimate(median=15)}), draws=30)
+    shown = line(site_richness_plot(derived, fit.survey), "Estimated").get_ydata()
+    assert shown.tolist() == derived.site_richness["median"].tolist()
+    assert "Median" in texts(accumulation_plot(derived, fit.survey))
 
 
 def test_no_rare_species_vanishes_from_a_large_survey():

@@ -23,6 +23,11 @@ from unseen.options.derived import DerivedOptions
 DRAWS = 1000
 _FEWEST_DRAWS = 200
 _MOST_CELLS = 2e9  # species × sites × draws
+_MOST_CHANCES = 3e7  # held at once for one draw's undetected species
+_TOO_UNCERTAIN = (
+    "Richness is too uncertain: some draws hold more species than can be placed at sites. Give a "
+    "prior on richness or a species list."
+)
 
 
 def derive(
@@ -62,6 +67,9 @@ def derive(
         reference = names.tolist().index(options.similarity_to or names[observed.argmax()])
         region = sum(area.quadrats or 0 for area in communities.model.areas)
         sizes = curve_sizes(region or options.accumulate_to or 2 * len(names))
+        widest = max(len(layout.example), len(sizes) if region else 0)
+        if np.bincount(communities.missed_draw, minlength=1).max() * widest > _MOST_CHANCES:
+            raise InputError(_TOO_UNCERTAIN, survey.source)
         if options.plug_in:
             sites = plug_in_sites(fit, communities, layout, sizes, rng)
             notes.append("Sites and accumulation follow the papers' formulas, not exact draws.")
@@ -77,12 +85,16 @@ def derive(
         )
     richness = pd.DataFrame({"site": names, "observed": observed})
     richness = richness.join(summarise(sites.richness, level)).iloc[np.argsort(layout.sites)]
+    curve = pd.DataFrame({"sites": sizes}).join(summarise(sites.curve, level))
+    if fit.estimates["richness"].estimate is None:
+        richness, curve = (own.assign(estimate=np.nan, se=np.nan) for own in (richness, curve))
+        notes.append("Richness has no reliable mean, so sites and accumulation have only medians.")
     return Derived(
         richness.reset_index(drop=True),
         similarity,
         species_table(communities),
         presence,
-        pd.DataFrame({"sites": sizes}).join(summarise(sites.curve, level)),
+        curve,
         names[reference],
         len(communities.positions),
         tuple(notes),

@@ -35,7 +35,8 @@ def distributions_plot(
     sets = {label: values.ravel() for label, values in draws.items()}
     start = min(mark, *(values.min() for values in sets.values()))
     tail = max(np.quantile(values, 0.99, method="lower") for values in sets.values())
-    end = max(min(tail, FARTHEST * mark), mark + 5)
+    middle = max(np.median(values.clip(max=1000 * mark)) for values in sets.values())
+    end = max(min(tail, max(FARTHEST * mark, 3 * middle)), mark + 5)
     margin = max(0.06 * (end - start), 0.8)
     whole = all(values.dtype.kind in "iu" for values in sets.values())
     for index, (label, values) in enumerate(sets.items()):

@@ -29,13 +29,16 @@ def fit_figures(fit: Fit, derived: Derived) -> Iterator[tuple[str, Figure]]:
         return
     yield "species", species_plot(derived, survey.simulated)
     yield "site_richness", site_richness_plot(derived, survey)
-    yield "similarity", similarity_plot(derived, survey)
+    if len(survey.sites) > 1:
+        yield "similarity", similarity_plot(derived, survey)
+    else:
+        yield "similarity", _notice("One site has no other to be compared with.", survey.simulated)
     yield "accumulation", accumulation_plot(derived, survey, bool(fit.options.quadrats))
 
 
 def _posterior_plot(fit: Fit) -> Figure:
-    if not fit.draws:
-        return richness_plot({f"{fit.options.model}, maximum likelihood": fit})
+    if not fit.draws or fit.options.model == "logistic-normal":
+        return richness_plot({f"{fit.options.model} ({fit.options.chosen_method})": fit})
     whole = "Region" if fit.options.quadrats else "Whole community"
     draws = {"Sampled sites": fit.draws["richness_sampled"], whole: fit.draws["richness"]}
     return distributions_plot(draws, fit.survey.detected, "Detected", fit.survey.simulated)

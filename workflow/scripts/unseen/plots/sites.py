@@ -52,14 +52,15 @@ def accumulation_plot(
     """The mean of the curve, with its interval. `level` is the one that `derive` was given."""
     figure, (axes,) = new_figure(simulated=survey.simulated)
     curve, sampled = derived.accumulation, len(survey.sites)
-    sizes, interval = curve["sites"], f"{level:.0%} interval"
+    sizes, interval, centre = curve["sites"], f"{level:.0%} interval", _centre(curve)
+    name = "Mean" if centre.name == "estimate" else "Median"
     if sizes.max() <= _MOST_BARS:
         axes.vlines(sizes, curve["lower"], curve["upper"], color=GREY, lw=0.5, label=interval)
         size = 3.5 if len(curve) <= 40 else 1.6
-        axes.plot(sizes, curve["estimate"], "o", color=BLUE, markersize=size, label="Mean")
+        axes.plot(sizes, centre, "o", color=BLUE, markersize=size, label=name)
     else:
         axes.fill_between(sizes, curve["lower"], curve["upper"], color=PALE, lw=0, label=interval)
-        axes.plot(sizes, curve["estimate"], color=BLUE, label="Mean")
+        axes.plot(sizes, centre, color=BLUE, label=name)
     if sampled <= sizes.max():
         axes.plot(sampled, survey.detected, "x", color=INK, markersize=5, label="Detected")
     if sizes.max() > 20 * sampled:
@@ -74,10 +75,15 @@ def accumulation_plot(
     return figure
 
 
+def _centre(table: pd.DataFrame) -> pd.Series:
+    """The means, or the medians where the posterior has no mean."""
+    return table["estimate" if table["estimate"].notna().any() else "median"]
+
+
 def _draw_sites(axes: Axes, table: pd.DataFrame, survey: Survey) -> None:
     """Sites stand in the order of the survey while bars can be told apart, and then by estimate."""
-    table = table.reindex(survey.sites).astype({"observed": float, "estimate": float})
-    table, crowded = table.astype({"lower": float, "upper": float}), len(table) > _MOST_BARS
+    table = table.assign(estimate=_centre(table)).reindex(survey.sites)
+    crowded = len(table) > _MOST_BARS
     if crowded:
         table = table.sort_values("estimate", kind="stable")
     place, size = np.arange(1, len(table) + 1), float(np.clip(130 / len(table), 0.9, 4))

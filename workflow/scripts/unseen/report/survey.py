@@ -90,7 +90,7 @@ def figures_section(folder: Path, fits: Mapping[str, Fit]) -> Section:
     name = lead_of(fits)
     drawn = is_derived(folder, fits)
     shown = [kind for kind in SURVEY_FIGURES if drawn or kind not in NEED_TABLES]
-    if not fits[name].draws:
+    if not (fits[name].draws and _has_tables(fits[name])):
         shown.remove("posterior")
     blocks: list[Block] = [
         Text(
