@@ -11,7 +11,7 @@ from scipy.stats import binom, qmc
 
 from unseen.derived.quantities import derive
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.survey import Survey
@@ -84,7 +84,9 @@ def case(request):
         label = f"[{stratum}]" if len(set(strata)) > 1 else ""
         for name, value in zip(NAMES, TRUTH[stratum], strict=True):
             draws[name + label] = np.full((1, DRAWS), value)
-    fit = Fit(SURVEY, options, {"richness": Estimate(3)}, draws | {"richness": np.full((1, DRAWS), 3)})
+    fit = Fit(
+        SURVEY, options, {"richness": Estimate(3)}, draws | {"richness": np.full((1, DRAWS), 3)}
+    )
     derived = derive(fit, DerivedOptions(all_pairs=True), DRAWS)
     return derived, Enumeration(options.model, strata), options
 

@@ -9,7 +9,7 @@ from unseen.derived.distributions import community_densities
 from unseen.derived.layout import Layout
 from unseen.derived.plug_in import plug_in_sampled, plug_in_sites, undetected_species
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.species_effects import draw_communities
 from unseen.options.fit import FitOptions
 from unseen.survey import Survey

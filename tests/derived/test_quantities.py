@@ -13,7 +13,7 @@ from unseen.derived.summary import summarise
 from unseen.derived.tables import COLUMNS, load_derived, save_derived
 from unseen.errors import InputError
 from unseen.estimate import Estimate
-from unseen.fit import Fit
+from unseen.fitted import Fit
 from unseen.inference.fitting import fit_survey
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions

@@ -55,6 +55,10 @@ _EXPERIMENT = (
     ),
 )
 _FEWEST_REPLICATES = 50  # below this the tolerance would let anything through
+_OTHER_SURVEYS = (
+    "The paper drew other surveys, and chance is the only known cause, though this is more than it "
+    "usually makes. docs/papers.md has a longer run."
+)
 _PROFILE = (
     "Unexplained: profiling neither the full likelihood, as here, nor the conditional one gives "
     "the published interval."
@@ -175,4 +179,4 @@ def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Ite
         else:
             error = ours["mc_error"] * np.sqrt(1 + ours["replicates"] / paper.replicates)
             note = f"Our {ours['replicates']:.0f} surveys leave an error of {ours['mc_error']:.2f}."
-            yield Number(label, published, ours["value"], error, note)
+            yield Number(label, published, ours["value"], error, note, _OTHER_SURVEYS)
