@@ -23,6 +23,8 @@ from unseen.project.published import PUBLISHED
 from unseen.survey import Survey
 
 _LEVEL = 0.9
+# The birds' P(N ≤ 90) is barely above a half, so their median needs many draws to settle.
+_DRAWS = {"birds": 50_000, "butterflies": 5000}
 _CURVE_ENDS = {"birds": 100, "butterflies": 30}
 _DESIGNS = {"birds": ("75", "50", "11"), "butterflies": ("28", "20", "18")}
 _SUMMARIES = (
@@ -52,7 +54,7 @@ class Community2006:
     def fit(cls, name: str, survey: Survey) -> Self:
         size = PUBLISHED[name].supercommunity
         fit = fit_survey(
-            survey, FitOptions(model="supercommunity", supercommunity=size, draws=5000)
+            survey, FitOptions(model="supercommunity", supercommunity=size, draws=_DRAWS[name])
         )
         options = DerivedOptions(plug_in=True, accumulate_to=_CURVE_ENDS[name])
         return cls(name, fit, derive(fit, options, draws=4000, level=_LEVEL))
