@@ -1,9 +1,10 @@
 """What each survey costs in a small project and in a large one.
 
-./run python benchmarks/workflow_overhead.py [--surveys 20 200] [--cores 2]
+./run python benchmarks/workflow_overhead.py [--surveys 20 200] [--cores 2] [--file models.csv]
 
 Every survey is the simulated birds with one analysis, so the large project should cost the same for
-each survey. The targets are a survey's files up to its table of models.
+each survey. By default the run stops at detections.nc, which is nearly all overhead and takes three
+minutes; the whole default run is planned but not made. --file models.csv takes in the fits too.
 """
 
 import argparse
@@ -43,32 +44,33 @@ def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, floa
     return time.perf_counter() - clock, cpu_seconds() - cpu
 
 
-def measure(surveys: int, cores: int) -> tuple[float, float, float]:
-    """Clock and CPU seconds of the first run, and clock seconds of one with nothing to do."""
+def measure(surveys: int, cores: int, file: str) -> tuple[float, float, float]:
+    """Clock and CPU seconds of the run, and CPU seconds to plan the rest of the default run."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, names = Path(scratch), [f"example-{number}" for number in range(surveys)]
         (folder / "config").mkdir()
         (folder / "config/config.yaml").write_text("analyses:\n  dr2005:\n")
         rows = ["name\ttable\tvisits", *(f"{name}\t{TABLE}\t11" for name in names)]
         (folder / "config/surveys.tsv").write_text("\n".join(rows))
-        targets = [f"results/{name}/models.csv" for name in names]
-        return *timed_run(folder, targets, cores), timed_run(folder, targets, cores)[0]
+        targets = [f"results/{name}/{file}" for name in names]
+        return *timed_run(folder, targets, cores), timed_run(folder, ["--dry-run"], cores)[1]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--surveys", type=int, nargs="+", default=[20, 200])
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--file", default="detections.nc", help="what to make for each survey")
     arguments = parser.parse_args()
-    measure(1, 1)  # Compiles the kernels.
-    print("| Surveys | Seconds each | CPU seconds each | Ratio to the first | Second run, s |")
+    measure(1, 1, arguments.file)  # Compiles what the jobs need.
+    print("| Surveys | Seconds each | CPU seconds each | Ratio to the first | Planning each, s |")
     print("|---|---|---|---|---|")
     first = None
     for surveys in arguments.surveys:
-        clock, cpu, idle = measure(surveys, arguments.cores)
+        clock, cpu, planning = measure(surveys, arguments.cores, arguments.file)
         first = first or cpu / surveys
         each = f"{clock / surveys:.2f} | {cpu / surveys:.2f} | {cpu / surveys / first:.2f}"
-        print(f"| {surveys} | {each} | {idle:.1f} |", flush=True)
+        print(f"| {surveys} | {each} | {planning / surveys:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -25,10 +25,10 @@ def assert_nothing_partial(project, expected):
     return len(found)
 
 
-def recover(project, expected):
+def recover(project, expected, *targets):
     """The commands of docs/workflow.md."""
     project.snakemake("--unlock")
-    project.snakemake("--rerun-incomplete")
+    project.snakemake(*targets, "--rerun-incomplete")
     assert not (unequal := differences(project.numbers(), expected)), unequal
 
 
