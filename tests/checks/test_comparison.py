@@ -47,3 +47,11 @@ def test_the_true_model_wins_and_a_prior_on_richness_makes_no_difference():
     ]
     assert table["elpd_diff"][:4].tolist() == pytest.approx(table["elpd"][:4] - table["elpd"][0])
     assert 3 < table["p_loo"][0] < 7
+
+
+def test_a_stuck_chain_is_left_out():
+    fit = fit_survey(simulate_community(SimulateOptions()).survey(), OPTIONS)
+    stuck = {name: np.full_like(values, values[0, 0]) for name, values in fit.draws.items()}
+    table = compare_by_species({"stuck": replace(fit, draws=stuck, diagnostics={"ess_min": 2})})
+    assert table["elpd"].isna().all()
+    assert "too few effective draws" in table["note"].item()

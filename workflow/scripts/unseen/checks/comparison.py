@@ -21,6 +21,7 @@ from unseen.checks.predictor import predictor_for, spaced_draws
 from unseen.fitted import Fit
 
 _MOST_DRAWS = 2000
+_LOWEST_ESS = 50  # with fewer, there is no tail to smooth
 _COLUMNS = ["analysis", "elpd", "se", "p_loo", "elpd_diff", "diff_se", "pareto_k_max", "note"]
 # A smaller difference is no evidence, whatever its standard error.
 _NEGLIGIBLE = 4
@@ -46,14 +47,20 @@ def score_species(fit: Fit) -> Scores:
 
 def compare_by_species(fits: Mapping[str, Fit]) -> pd.DataFrame:
     """One row for each analysis of one survey, the best first. `elpd_diff` is from the best."""
-    scores = {name: score_species(fit) for name, fit in fits.items() if fit.draws}
+    scores, left_out = {}, {}
+    for name, fit in fits.items():
+        if not fit.draws:
+            left_out[name] = "Not compared: this needs posterior draws. Fit it by method bayes."
+        elif fit.diagnostics["ess_min"] < _LOWEST_ESS:
+            left_out[name] = "Not compared: it has too few effective draws. Raise draws."
+        else:
+            scores[name] = score_species(fit)
     ranked = sorted(scores, key=lambda name: -scores[name].elpd.sum())
     rows = [
         _row(name, scores[name], scores[ranked[0]], fits[name].diagnostics["converged"])
         for name in ranked
     ]
-    note = "Not compared: this needs posterior draws. Fit it by method bayes."
-    rows += [{"analysis": name, "note": note} for name in fits if name not in scores]
+    rows += [{"analysis": name, "note": note} for name, note in left_out.items()]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 

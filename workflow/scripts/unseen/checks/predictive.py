@@ -35,7 +35,7 @@ _LABELS = {
     "species_at_one_site": "number of species found at one site",
     "species_at_two_sites": "number of species found at two sites",
     "detections_misfit": "misfit of detections per species",
-    "site_richness_sd": "sd of richness among sites",
+    "site_richness_sd": "standard deviation of richness among sites",
 }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import MaxNLocator
 
 from unseen.checks.predictive import PredictiveCheck, Statistic
 from unseen.plots.style import BLUE, INK, PAGE, PALE, RED, literal, new_figure, styled
@@ -43,7 +43,7 @@ def _ranked_detections(axes: Axes, check: PredictiveCheck, fails: bool) -> None:
     axes.plot(rank, median, color=BLUE, linewidth=0.5)
     axes.plot(rank, check.detections, ".", markersize=2, color=RED if fails else INK)
     axes.set(yscale="log", xlabel="Species, commonest first", ylabel="Detections")
-    axes.yaxis.set_major_formatter(ScalarFormatter())
+    axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.minorticks_off()
     _flag(axes, fails)
 

@@ -12,18 +12,19 @@ from unseen.validation.robustness import MODELS
 from unseen.validation.scenarios import SCENARIOS
 
 _BINS = 10
+_TARGETS = {"community": "", "region": " (region)", "sampled": " (sampled sites)"}
 
 
 @styled
 def ranks_plot(replicates: pd.DataFrame, tests: pd.DataFrame) -> Figure:
     """A histogram of ranks for each quantity of each case. Each case starts a row."""
-    columns, place, places = 8, 0, list[int]()
+    columns, place, places = 9, 0, list[int]()
     for _, own in tests.groupby("case", sort=False):
         places += range(place, place + len(own))
         place += columns * math.ceil(len(own) / columns)
     rows = max(place // columns, 1)
     figure, axes = new_figure(
-        rows, columns, simulated=True, width=1.3 * PAGE, height=0.85 * rows + 0.5
+        rows, columns, simulated=True, width=1.45 * PAGE, height=0.85 * rows + 0.5
     )
     for position, panel in enumerate(axes):
         panel.set_visible(position in places)
@@ -42,7 +43,7 @@ def ranks_plot(replicates: pd.DataFrame, tests: pd.DataFrame) -> Figure:
         panel.set_title(test.quantity, size=6, pad=2)
         panel.set_xlabel(covered if test.passes else f"{covered} fails", size=6, labelpad=1)
         if position % columns == 0:
-            panel.set_ylabel(test.case.replace("-", "-\n"), size=6.5, weight="bold")
+            panel.set_ylabel(test.case.replace("-", "-\n"), size=5.5, weight="bold")
     figure.supxlabel(
         "Rank of the truth among the draws. A bin lies in the band 99 times in 100 if ranks are "
         "uniform. Below each panel: the coverage of 95% intervals."
@@ -69,8 +70,8 @@ def robustness_plot(summary: pd.DataFrame) -> Figure:
                 (index + 0.5) / len(estimators) - 0.5
             )
             fill = "full" if name in MODELS else "none"
-            style = marker_style(index)
-            panel.plot(own[column], heights, ls="", ms=3, fillstyle=fill, label=name, **style)
+            style, label = marker_style(index), name + _TARGETS[own["target"].iloc[0]]
+            panel.plot(own[column], heights, ls="", ms=3, fillstyle=fill, label=label, **style)
         panel.set_xlabel(title)
     axes[0].set_yticks(range(len(scenarios)), [SCENARIOS[name].label for name in scenarios])
     axes[0].set_ylim(len(scenarios) - 0.5, -0.5)

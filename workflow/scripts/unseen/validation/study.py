@@ -30,4 +30,6 @@ def chosen(wanted: Iterable[str] | None, known: Collection[str], key: str) -> li
 
 
 def read_batches(paths: Iterable[str]) -> pd.DataFrame:
-    return pd.concat([pd.read_csv(path, dtype={"error": str}) for path in paths], ignore_index=True)
+    batches = (pd.read_csv(path, dtype={"error": str}) for path in paths)
+    # An empty batch has no types, and would turn the others' columns into objects.
+    return pd.concat([batch for batch in batches if len(batch)], ignore_index=True)
