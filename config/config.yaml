@@ -36,6 +36,11 @@ analyses:
   montech-pooled:
     model: finite
     quadrats: 40
+  # Covariates come from the survey's site table and its table of visits.
+  species-slopes:
+    occupancy: elevation + forest
+    detection: duration
+    species_slopes: true
 
 # For a survey whose row names no analyses.
 default_analyses: [dr2005, supercommunity, logistic-normal]
@@ -43,6 +48,13 @@ default_analyses: [dr2005, supercommunity, logistic-normal]
 # Tables of sites and species, for each occupancy model.
 derived:
   all_pairs: false
+
+# What the next survey should reach, and the cost of a new site and of a visit.
+planning:
+  target_share: 0.95
+  site_cost: 1
+  visit_cost: 1
+  precision: 0.1
 
 # The simulation experiment of Dorazio and Royle (2005). The target 'papers' needs it.
 experiment:

@@ -99,6 +99,13 @@ def first_stratified_fit(survey):
             return file
 
 
+def fit_to_plan_from(survey):
+    """The fit.json of the first Bayesian analysis, and if possible of an occupancy model."""
+    bayesian = project.analyses_by("bayes")
+    models = {name: model for name, model in models_of(survey).items() if name in bayesian}
+    return [f"results/{survey}/{leading_analysis(models)}/fit.json"] if models else []
+
+
 def models_of(survey):
     analyses = project.surveys[survey].analyses
     return {analysis: project.fit_options(survey, analysis).model for analysis in analyses}

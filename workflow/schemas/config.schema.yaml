@@ -73,6 +73,16 @@ properties:
       independent:
         description: The opposite of correlated.
         type: boolean
+      occupancy:
+        description: 'Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.'
+        type: string
+      detection:
+        description: 'Site or visit covariates of detection, as a formula: date * duration.'
+        type: string
+      species_slopes:
+        description: 'Give each species its own slopes. Default: all species share them.'
+        type: boolean
+        default: false
       occupancy_mean_prior:
         description: The beta prior on the inverse logit of occupancy_mean.
         type: array
@@ -217,6 +227,16 @@ properties:
         independent:
           description: The opposite of correlated.
           type: boolean
+        occupancy:
+          description: 'Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.'
+          type: string
+        detection:
+          description: 'Site or visit covariates of detection, as a formula: date * duration.'
+          type: string
+        species_slopes:
+          description: 'Give each species its own slopes. Default: all species share them.'
+          type: boolean
+          default: false
         occupancy_mean_prior:
           description: The beta prior on the inverse logit of occupancy_mean.
           type: array
@@ -352,6 +372,47 @@ properties:
           them.
         type: boolean
         default: false
+    additionalProperties: false
+  planning:
+    description: What the next survey should reach, and what it costs.
+    type:
+    - object
+    - 'null'
+    properties:
+      target_share:
+        description: The share of the species that should have been detected in the end.
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 1
+        default: 0.95
+      site_cost:
+        description: The cost of setting up a new site, without its visits.
+        type: number
+        minimum: 0
+        maximum: 1000000000000.0
+        default: 1.0
+      visit_cost:
+        description: The cost of one visit to one site.
+        type: number
+        minimum: 0
+        maximum: 1000000000000.0
+        default: 1.0
+      precision:
+        description: The survey can stop once half the width of richness's 95% interval is at most this
+          share of its median.
+        type: number
+        exclusiveMinimum: 0
+        default: 0.1
+      more_sites:
+        description: New sites in a design of your own to forecast.
+        type: integer
+        minimum: 0
+        maximum: 1000000000
+      more_visits:
+        description: Further visits to every site, old and new, in that design.
+        type: integer
+        minimum: 0
+        maximum: 1000000
     additionalProperties: false
   experiment:
     description: The size and truth of the simulation experiment. The defaults are the 2005 paper's.

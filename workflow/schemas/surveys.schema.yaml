@@ -138,6 +138,16 @@ properties:
   independent:
     description: The opposite of correlated.
     type: boolean
+  occupancy:
+    description: 'Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.'
+    type: string
+  detection:
+    description: 'Site or visit covariates of detection, as a formula: date * duration.'
+    type: string
+  species_slopes:
+    description: 'Give each species its own slopes. Default: all species share them.'
+    type: boolean
+    default: false
   occupancy_mean_prior:
     description: The beta prior on the inverse logit of occupancy_mean.
     type: array

@@ -43,3 +43,5 @@ groups:
   plot_classical: survey
   derive_tables: survey
   plot_survey: survey
+  describe_covariates: survey
+  plan_survey: survey

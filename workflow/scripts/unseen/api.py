@@ -9,6 +9,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from unseen.classical.analysis import estimate_classical
+from unseen.covariates.tables import COLUMNS as COVARIATE_TABLES
+from unseen.covariates.tables import covariate_tables
 from unseen.derived.quantities import derive, derive_what_can_be
 from unseen.derived.tables import COLUMNS
 from unseen.errors import InputError, UnseenWarning
@@ -21,7 +23,8 @@ from unseen.options.classic import ClassicOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
-from unseen.plots.captions import SURVEY_FIGURES
+from unseen.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
+from unseen.plots.covariates import covariate_figure
 from unseen.plots.gallery import fit_figures
 from unseen.plots.richness import richness_plot
 from unseen.readers.abundances import read_counts
@@ -111,16 +114,20 @@ def summarise(
     ----------
     table
         `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
-        `presence` or `accumulation`.
+        `presence` or `accumulation`. With covariates, also `slopes`, `responses`,
+        `predicted_richness` or `predicted_occupancy`.
     **options
         `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.
     """
     wanted = DerivedOptions.from_mapping(options)
-    _check_choice("table", table, ["summary", *(COLUMNS if isinstance(fits, Fit) else ())])
+    of_one = [*COLUMNS, *COVARIATE_TABLES]
+    _check_choice("table", table, ["summary", *(of_one if isinstance(fits, Fit) else ())])
     if not isinstance(fits, Fit):
         return compare_fits(fits).set_index("analysis")
     if table == "summary":
         return estimates_table(fits.estimates).set_index("quantity")
+    if table in COVARIATE_TABLES:
+        return getattr(covariate_tables(fits), table)
     derived = derive(fits, wanted)
     _warn(derived.notes)
     return getattr(derived, table)
@@ -133,18 +140,20 @@ def plot(fits: Fit | Mapping[str, Fit], figure: str = "richness", **options: obj
     ----------
     figure
         `richness`, `posterior`, `detections`, `community`, `species`, `site_richness`,
-        `similarity` or `accumulation`.
+        `similarity` or `accumulation`. With covariates, also `responses`, `species_responses` or
+        `map`.
     **options
         As for `summarise`.
     """
     wanted = DerivedOptions.from_mapping(options)
-    _check_choice(
-        "figure", figure, ["richness", *(SURVEY_FIGURES if isinstance(fits, Fit) else ())]
-    )
+    of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES]
+    _check_choice("figure", figure, ["richness", *(of_one if isinstance(fits, Fit) else ())])
     if not isinstance(fits, Fit):
         return richness_plot(fits)
     if figure == "richness":
         return richness_plot({fits.options.model: fits})
+    if figure in COVARIATE_FIGURES:
+        return covariate_figure(covariate_tables(fits), fits.survey.simulated, figure)
     derived = derive_what_can_be(fits, wanted)
     _warn(derived.notes)
     return next(drawn for name, drawn in fit_figures(fits, derived) if name == figure)

@@ -21,4 +21,12 @@ def save_results(fit: Fit, options: DerivedOptions, folder: StrPath) -> tuple[st
     save_figure(richness_plot({fit.options.model: fit}), Path(folder, "richness"))
     for name, figure in fit_figures(fit, derived):
         save_figure(figure, Path(folder, "figures", name))
-    return derived.notes
+    if not fit.options.has_covariates:
+        return derived.notes
+    from unseen.covariates.tables import covariate_tables, save_covariate_tables
+    from unseen.plots.covariates import save_covariate_figures
+
+    tables = covariate_tables(fit)
+    save_covariate_tables(tables, folder)
+    save_covariate_figures(tables, fit.survey.simulated, Path(folder, "figures"))
+    return (*derived.notes, *(text for text in tables.warnings if text not in fit.warnings))

@@ -65,6 +65,9 @@ def region_sizes(survey: Survey, options: FitOptions) -> dict[int, Any]:
     Strata keep their shares of the unsampled quadrats, so none gets fewer quadrats than sites.
     """
     areas = divide_region(survey, options.quadrats)
+    if options.occupancy and options.has_covariates:
+        # Only the listed quadrats have covariates, so the region can't grow.
+        return {size: size for size in (len(survey.sites), areas[0].quadrats or 0)}
     unsampled = [(area.quadrats or 0) - len(area.sites) for area in areas]
     shares = unsampled if any(unsampled) else [len(area.sites) for area in areas]
     sizes: dict[int, Any] = {}

@@ -64,7 +64,14 @@ def describe_fit(fit: Fit) -> list[str]:
             line = f"In stratum {name[9:-1]}: {about(estimate)}"
             alone = estimates.get(f"richness_separate{name[8:]}")
             lines.append(f"{line} (fitted alone: {about(alone)})." if alone else f"{line}.")
-    return [*lines, *_typical_species(fit), *_prior(fit), *_listed(fit), *_sampling(fit)]
+    return [
+        *lines,
+        *_typical_species(fit),
+        *_slopes(fit),
+        *_prior(fit),
+        *_listed(fit),
+        *_sampling(fit),
+    ]
 
 
 def _typical_species(fit: Fit) -> list[str]:
@@ -74,10 +81,24 @@ def _typical_species(fit: Fit) -> list[str]:
     )
     if occupancy is None or detection is None:
         return []
+    lead = "At the covariates' means, a" if fit.options.has_covariates else "A"
     return [
-        f"A typical species occupies {100 * expit(occupancy):.2g}% of sites, and is detected on "
-        f"{100 * expit(detection):.2g}% of visits to those."
+        f"{lead} typical species occupies {100 * expit(occupancy):.2g}% of sites, and is "
+        f"detected on {100 * expit(detection):.2g}% of visits to those."
     ]
+
+
+def _slopes(fit: Fit) -> list[str]:
+    lines = []
+    for name, slope in fit.estimates.items():
+        process, is_slope, term = name.partition("_slope[")
+        if is_slope:
+            spread = fit.estimates.get(f"{process}_slope_sd[{term}")
+            among = f", sd among species {spread.estimate:.2f}" if spread else ""
+            interval = f"{slope.lower:.2f} to {slope.upper:.2f}"
+            lines.append(f"  {process} by {term[:-1]}: {slope.estimate:.2f} ({interval}){among}")
+    heading = "Slopes of logits, for one standard deviation of a covariate (95% interval):"
+    return [heading, *lines] if lines else []
 
 
 def _prior(fit: Fit) -> list[str]:

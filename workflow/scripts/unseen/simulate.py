@@ -1,15 +1,16 @@
 """Surveys with a known truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, log_expit
 
 from unseen.arrays import Booleans, Floats, Integers
+from unseen.covariates.landscape import make_landscape, standardised
 from unseen.errors import InputError
 from unseen.options.simulate import SimulateOptions
-from unseen.survey import Survey
+from unseen.survey import Survey, VisitLog
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,11 +20,14 @@ class Simulation:
     Attributes
     ----------
     occupancy, detection
-        Species × strata probabilities.
+        Species × strata probabilities. With covariates, those at the covariates' means.
     present, counts
         Species × sites: where each species is, and on how many visits it was detected.
     visits, stratum
         For each site.
+    site_table, visit_log
+        Covariates, if there are any. The table starts with the sampled sites, and the log's
+        detections count through all the species.
     """
 
     occupancy: Floats
@@ -32,6 +36,8 @@ class Simulation:
     counts: Integers
     visits: Integers
     stratum: tuple[str, ...]
+    site_table: pd.DataFrame | None = None
+    visit_log: VisitLog | None = None
 
     @property
     def richness_sampled(self) -> int:
@@ -43,13 +49,21 @@ class Simulation:
         if not detected.any():
             raise InputError("No species was detected. Raise richness, the means or the effort.")
         sites = numbered("site", len(self.visits))
-        strata = pd.DataFrame({"stratum": self.stratum}, index=pd.Index(sites, name="site"))
+        table, log = self.site_table, self.visit_log
+        if self.stratum[0]:
+            table = pd.DataFrame({"stratum": self.stratum}, index=pd.Index(sites, name="site"))
+        if table is not None and log is not None:
+            sites, (species, visit) = tuple(table.index[: len(sites)]), log.detections.T
+            log = replace(
+                log, detections=np.column_stack([np.cumsum(detected)[species] - 1, visit])
+            )
         return Survey(
             species=numbered("species", int(detected.sum())),
             sites=sites,
             visits=self.visits,
             counts=self.counts[detected],
-            site_table=strata if self.stratum[0] else None,
+            visit_log=log,
+            site_table=table,
             simulated=True,
             source="simulated survey",
         )
@@ -69,14 +83,54 @@ def simulate_community(
     stratum = np.repeat(np.arange(len(sites)), sites)
     visits = rng.integers(options.fewest_visits or options.visits, options.visits + 1, len(stratum))
     occupancy_logit, detection_logit = _draw_logits(options, rng)
+    if options.has_covariates:
+        return _with_covariates(options, visits, occupancy_logit, detection_logit, rng)
     occupancy, detection = expit(occupancy_logit), expit(detection_logit)
     present = rng.random((options.richness, len(stratum))) < occupancy[:, stratum]
     if options.quadrats is not None:
         quadrats = np.array(options.by_stratum("quadrats"))
-        _place_in_region(present, -log_expit(-occupancy_logit), quadrats, stratum, rng)
+        place_in_region(present, -log_expit(-occupancy_logit), quadrats, stratum, rng)
     counts = rng.binomial(visits, detection[:, stratum]) * present
     names = tuple(options.strata[index] for index in stratum)
     return Simulation(occupancy, detection, present, counts, visits, names)
+
+
+def _with_covariates(
+    options: SimulateOptions,
+    visits: Integers,
+    occupancy: Floats,
+    detection: Floats,
+    rng: np.random.Generator,
+) -> Simulation:
+    """Survey species with these intercepts, in a landscape made for the purpose."""
+    sampled, site = len(visits), np.repeat(np.arange(len(visits)), visits)
+    size = options.by_stratum("quadrats")[0] or sampled + options.unsurveyed_sites
+    table = make_landscape(options.occupancy_slopes or {}, size, sampled, rng)
+    table.index = pd.Index(numbered("site", size), name="site")
+    by_visit = pd.DataFrame(index=range(len(site)))
+    for name in options.detection_slopes or {}:
+        if name not in table:
+            by_visit[name] = standardised(rng.standard_normal(len(site)))
+
+    def effect(process: str, covariates: pd.DataFrame) -> Floats:
+        means = getattr(options, f"{process}_slopes") or {}
+        sds = [(getattr(options, f"{process}_slope_sds") or {}).get(name, 0) for name in means]
+        slopes = rng.normal(list(means.values()), sds, (options.richness, len(means)))
+        return slopes @ covariates[list(means)].to_numpy(float).T
+
+    logits = occupancy + effect("occupancy", table)
+    present = rng.random((options.richness, sampled)) < expit(logits[:, :sampled])
+    if options.quadrats is not None:
+        place_in_region(present, -log_expit(-logits), np.ones(size, int), np.arange(sampled), rng)
+    on_visits = by_visit.join(table.iloc[site].reset_index(drop=True))
+    chance = expit(detection + effect("detection", on_visits)) * present[:, site]
+    found, first = rng.random(chance.shape) < chance, np.cumsum(visits) - visits
+    labels = tuple(map(str, np.arange(len(site)) - first[site] + 1))
+    log = VisitLog(site, labels, np.argwhere(found), by_visit)
+    counts = np.add.reduceat(found, first, axis=1, dtype=int)
+    return Simulation(
+        expit(occupancy), expit(detection), present, counts, visits, ("",) * sampled, table, log
+    )
 
 
 def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -91,7 +145,7 @@ def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Fl
     )
 
 
-def _place_in_region(
+def place_in_region(
     present: Booleans, rate: Floats, quadrats: Integers, stratum: Integers, rng: np.random.Generator
 ) -> None:
     """Condition `present` on each species occupying at least one of the region's quadrats.

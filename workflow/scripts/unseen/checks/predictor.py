@@ -11,7 +11,7 @@ from unseen.arrays import Floats, Integers
 from unseen.fitted import Fit
 from unseen.models.model import Model, build_model
 from unseen.options.fit import FitOptions
-from unseen.simulate import _place_in_region
+from unseen.simulate import place_in_region
 from unseen.survey import Survey
 
 
@@ -31,7 +31,12 @@ class Predictor(Protocol):
 
 
 def predictor_for(survey: Survey, options: FitOptions) -> Predictor:
-    return _PlainPredictor(build_model(survey, options))
+    model = build_model(survey, options)
+    if model.design is None:
+        return _PlainPredictor(model)
+    from unseen.covariates.replicates import CovariatePredictor
+
+    return CovariatePredictor(model, model.design, options.seed)
 
 
 def spaced_draws(fit: Fit, count: int) -> dict[str, Floats]:
@@ -67,7 +72,7 @@ class _PlainPredictor:
         present = rng.random((count, len(sites))) < expit(occupancy)[:, area]
         if model.conditional:
             quadrats = np.array([each.quadrats for each in model.areas])
-            _place_in_region(present, -log_expit(-occupancy), quadrats, area, rng)
+            place_in_region(present, -log_expit(-occupancy), quadrats, area, rng)
         counts = np.zeros(present.shape, int)
         species, site = np.nonzero(present)
         visits = model.survey.visits[sites]

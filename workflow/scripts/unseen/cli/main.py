@@ -9,7 +9,7 @@ import click
 from unseen import __version__
 from unseen.errors import InputError
 
-COMMANDS = ("check", "fit", "classic", "simulate", "init", "run")
+COMMANDS = ("check", "fit", "classic", "plan", "simulate", "init", "run")
 
 
 class _Commands(click.Group):

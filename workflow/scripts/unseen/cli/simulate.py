@@ -18,7 +18,8 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
     """Make a survey with a known truth.
 
     Prints a species × site table of counts. With --out, writes it as detections.csv, beside
-    visits.csv, truth.json and, for strata, sites.csv.
+    visits.csv, truth.json and, for strata, sites.csv. With slopes it writes a row for each
+    detection and each visit, and the site covariates in sites.csv.
     """
     import pandas as pd
 
@@ -27,20 +28,29 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
     from unseen.simulate import simulate_community
 
     options = SimulateOptions.pick(keywords)
-    if not (out or as_json) and (options.fewest_visits or len(options.strata) > 1):
-        raise InputError("Unequal visits and strata take more than one file. Give --out DIR.")
+    if not (out or as_json) and (
+        options.fewest_visits or len(options.strata) > 1 or options.has_covariates
+    ):
+        raise InputError(
+            "Unequal visits, strata and covariates take more than one file. Give --out DIR."
+        )
     simulation = simulate_community(options)
     survey = simulation.survey()
     truth = asdict(options) | {"richness_sampled": simulation.richness_sampled}
     result = {"survey": survey.totals(), "truth": truth, "warnings": []}
 
     counts = pd.DataFrame(survey.counts, pd.Index(survey.species, name="species"), survey.sites)
-    table = f"# Simulated survey of {options.richness} species\n" + counts.to_csv(
-        lineterminator="\n"
-    )
+    visits = pd.DataFrame({"site": survey.sites, "visits": survey.visits})
+    rows = counts.to_csv(lineterminator="\n")
+    if log := survey.visit_log:
+        visits = pd.DataFrame({"site": visits["site"].to_numpy()[log.site], "visit": log.label})
+        species, visit = log.detections.T
+        records = visits.iloc[visit].assign(species=counts.index[species]).sort_index(kind="stable")
+        rows, visits = records.to_csv(index=False, lineterminator="\n"), visits.join(log.covariates)
+    table = f"# Simulated survey of {options.richness} species\n{rows}"
     if out:
         write_text(table, out / "detections.csv")
-        write_csv(pd.DataFrame({"site": survey.sites, "visits": survey.visits}), out / "visits.csv")
+        write_csv(visits, out / "visits.csv")
         write_json(result, out / "truth.json")
         if survey.site_table is not None:
             write_csv(survey.site_table.reset_index(), out / "sites.csv")

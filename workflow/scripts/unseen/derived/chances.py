@@ -26,8 +26,10 @@ class SiteKinds(NamedTuple):
 
 
 def site_kinds(model: Model) -> SiteKinds:
-    """Sites are alike if they share a stratum and a number of visits."""
+    """Sites are alike if they share a stratum and a number of visits, and have no covariates."""
     traits = np.column_stack([area_of_sites(model), model.survey.visits])
+    if model.design:
+        traits = np.argsort(np.argsort(model.survey.sites))[:, None]
     _, example, of_site = np.unique(traits, axis=0, return_index=True, return_inverse=True)
     return SiteKinds(example, of_site.ravel())
 
@@ -37,10 +39,10 @@ def site_chances(communities: Communities, draw: int, sites: Integers) -> tuple[
 
     Each is species × `sites`: the detected species, and then this draw's undetected ones.
     """
-    model = communities.model
-    missed = slice(*np.searchsorted(communities.missed_draw, [draw, draw + 1]))
-    occupancy = np.vstack([communities.occupancy[draw], communities.missed_occupancy[missed]])
-    detection = np.vstack([communities.detection[draw], communities.missed_detection[missed]])
+    model, effects = communities.model, communities.effects(draw)
+    if model.design:
+        return model.design.chances_at(effects, sites)
+    occupancy, detection = np.hsplit(effects, 2)
     area = area_of_sites(model)[sites]
     return occupancy[:, area], log_expit(-detection)[:, area] * model.survey.visits[sites]
 

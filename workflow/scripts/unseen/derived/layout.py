@@ -63,4 +63,9 @@ class Layout:
         order = np.append(self.species, np.arange(len(self.species), len(occupancy)))
         # Held off 0 and 1, where the rate would be 0 or infinite.
         mean = expit(occupancy.clip(-300, 30)) @ (self.by_area / self.by_area.sum(axis=0))
-        return np.maximum(occupancy + log_missed, -300)[order], -np.log1p(-mean)[order]
+        rate, design = -np.log1p(-mean), communities.model.design
+        if design and design.quadrats.any():
+            # The other quadrats have covariates of their own.
+            elsewhere = design.rate_elsewhere(communities.effects(draw))
+            rate = np.maximum(elsewhere / design.quadrats.sum(), 1e-130)[:, None]
+        return np.maximum(occupancy + log_missed, -300)[order], rate[order]

@@ -9,10 +9,10 @@ def is_accurate(error: float) -> bool:
     return error < TOLERANCE / 2
 
 
-def accuracy_warnings(error: float) -> list[str]:
-    if error <= TOLERANCE:
+def accuracy_warnings(error: float, tolerance: float = TOLERANCE) -> list[str]:
+    if error <= tolerance:
         return []
     return [
-        f"The log-likelihood could be integrated only to within {error:.2g}, not {TOLERANCE:g}. "
+        f"The log-likelihood could be integrated only to within {error:.2g}, not {tolerance:g}. "
         "Don't report these estimates. Firmer priors on the spreads may help."
     ]

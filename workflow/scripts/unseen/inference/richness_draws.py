@@ -47,11 +47,15 @@ def draw_richness(
         draws |= _stratum_richness(
             model, likelihood, distinct, state, missed, in_region - seen, rng
         )
-    if isinstance(model.richness, Supercommunity):
-        draws["omega"] = rng.beta(
-            detected + missed + 1, model.richness.size - detected - missed + 1
-        )
-    return draws
+    return draws | draw_omega(model, missed, rng)
+
+
+def draw_omega(model: Model, missed: Integers, rng: np.random.Generator) -> dict[str, NDArray]:
+    """The chance that a candidate of the supercommunity is present, if the model has one."""
+    if not isinstance(model.richness, Supercommunity):
+        return {}
+    richness = model.survey.detected + missed
+    return {"omega": rng.beta(richness + 1, model.richness.size - richness + 1)}
 
 
 def listed_presence(model: Model, seen: Floats, richness: Integers) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Whole communities drawn from a fit: the effects of every species, detected or not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import log_expit
@@ -32,6 +34,9 @@ class Communities:
         For each undetected species of each draw, the draw's row. In order.
     missed_occupancy, missed_detection
         Those species × strata. In a finite region they are known to be somewhere in it.
+    slopes, missed_slopes
+        Draws × detected species × slopes, and undetected species × slopes. With covariates there
+        is one stratum, and the logits above are the intercepts.
     """
 
     model: Model
@@ -41,10 +46,28 @@ class Communities:
     missed_draw: Integers
     missed_occupancy: Floats
     missed_detection: Floats
+    slopes: Floats
+    missed_slopes: Floats
+
+    def effects(self, draw: int) -> Floats:
+        """Species × (occupancy logits, detection logits, slopes): the detected, then the missed."""
+        missed = slice(*np.searchsorted(self.missed_draw, [draw, draw + 1]))
+        undetected = self.missed_occupancy, self.missed_detection, self.missed_slopes
+        return np.block(
+            [
+                [self.occupancy[draw], self.detection[draw], self.slopes[draw]],
+                [part[missed] for part in undetected],
+            ]
+        )
 
 
-def draw_communities(fit: Fit, count: int, rng: np.random.Generator) -> Communities:
-    """Communities for at most `count` evenly spaced draws of a Bayesian fit."""
+def draw_communities(
+    fit: Fit, count: int, rng: np.random.Generator, missed_only: bool = False
+) -> Communities:
+    """Communities for at most `count` evenly spaced draws of a Bayesian fit.
+
+    With `missed_only` they hold no detected species, which are most of the cost.
+    """
     if not fit.draws:
         raise InputError("This needs posterior draws. Fit by method bayes.", fit.survey.source)
     model, total = build_model(fit.survey, fit.options), fit.draws["richness"].size
@@ -57,42 +80,69 @@ def draw_communities(fit: Fit, count: int, rng: np.random.Generator) -> Communit
             "on richness, the size of the region or a species list.",
             fit.survey.source,
         )
-    normals, ranks = model.normals(chosen), np.argsort(np.argsort(fit.survey.species))
-    occupancy, detection = draw_detected_effects(model.likelihood(), normals, ranks, rng)
-    missed_draw = np.repeat(np.arange(len(positions)), missed)
+    missed_draw, strata = np.repeat(np.arange(len(positions)), missed), len(model.areas)
+    size = 2 * strata + (len(model.design.slopes) if model.design else 0)
+    detected: Floats = np.empty((len(positions), 0, size))
+    if model.design:
+        from unseen.covariates.species import SpeciesModel
+
+        species = SpeciesModel.of(model, chosen)
+        detected = detected if missed_only else species.draw_detected(rng)
+        undetected = _draw_missed(
+            species.spread.draw, species.chance_missed, missed_draw, size, rng
+        )
+    else:
+        normals, ranks = model.normals(chosen), np.argsort(np.argsort(fit.survey.species))
+        if not missed_only:
+            logits = draw_detected_effects(model.likelihood(), normals, ranks, rng)
+            detected = np.concatenate(logits, axis=2)
+        steps = partial(_draw_new, normals), partial(_chance_missed, model)
+        undetected = _draw_missed(*steps, missed_draw, size, rng)
+    occupancy, detection, slopes = np.split(detected, [strata, 2 * strata], axis=2)
+    missed_occupancy, missed_detection, missed_slopes = np.hsplit(undetected, [strata, 2 * strata])
     return Communities(
         model,
         positions,
         occupancy,
         detection,
         missed_draw,
-        *_draw_missed(model, normals, missed_draw, rng),
+        missed_occupancy,
+        missed_detection,
+        slopes,
+        missed_slopes,
     )
 
 
 def _draw_missed(
-    model: Model, normals: list[Normals], draw: Integers, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
+    draw_new: Callable[[Integers, np.random.Generator], Floats],
+    chance_missed: Callable[[Floats], Floats],
+    draw: Integers,
+    size: int,
+    rng: np.random.Generator,
+) -> Floats:
     """By rejection: a species from the community is kept with its chance of going undetected."""
-    effects = np.empty((2, len(draw), len(normals)))
+    effects = np.empty((len(draw), size))
     waiting, tries = np.arange(len(draw)), 2
     while len(waiting):
         batch = waiting[: max(_MOST_CANDIDATES // tries, 1)]
-        centre, spread, line, slope, residual = np.moveaxis(np.array(normals), 0, 2)[
-            :, np.repeat(draw[batch], tries)
-        ]
-        offset = spread * rng.standard_normal(centre.shape)
-        u, v = centre + offset, line + slope * offset + residual * rng.standard_normal(centre.shape)
-        kept = (rng.random(len(u)) < _chance_missed(model, u, v)).reshape(-1, tries)
+        candidates = draw_new(np.repeat(draw[batch], tries), rng)
+        kept = (rng.random(len(candidates)) < chance_missed(candidates)).reshape(-1, tries)
         found = np.flatnonzero(kept.any(axis=1))
-        first = found * tries + kept[found].argmax(axis=1)
-        effects[:, batch[found]] = u[first], v[first]
+        effects[batch[found]] = candidates[found * tries + kept[found].argmax(axis=1)]
         waiting, tries = np.delete(waiting, found), min(2 * tries, 4096)
-    return effects[0], effects[1]
+    return effects
 
 
-def _chance_missed(model: Model, u: Floats, v: Floats) -> Floats:
+def _draw_new(normals: list[Normals], draws: Integers, rng: np.random.Generator) -> Floats:
+    centre, spread, line, slope, residual = np.moveaxis(np.array(normals), 0, 2)[:, draws]
+    offset = spread * rng.standard_normal(centre.shape)
+    detection = line + slope * offset + residual * rng.standard_normal(centre.shape)
+    return np.hstack([centre + offset, detection])
+
+
+def _chance_missed(model: Model, effects: Floats) -> Floats:
     """The chance of being in the region, and undetected."""
+    u, v = np.hsplit(effects, 2)
     log_absent, log_blank = log_expit(-u), np.zeros(len(u))
     for index, area in enumerate(model.areas):
         kinds = np.unique(model.survey.visits[area.sites], return_counts=True)

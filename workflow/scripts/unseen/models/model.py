@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from unseen.covariates.design import Design, build_design
 from unseen.engine.likelihood import Likelihood, Stratum
 from unseen.engine.normals import Normals
 from unseen.engine.records import tally_records
@@ -33,6 +34,8 @@ class Model:
         Goulard, so that each must occupy at least one quadrat.
     prior_description, warnings
         The prior on richness that was reached, and how it differs from what was asked.
+    design
+        The covariates, if the model has any.
     """
 
     survey: Survey
@@ -42,9 +45,12 @@ class Model:
     richness: RichnessPrior
     prior_description: Mapping[str, Any]
     warnings: tuple[str, ...] = ()
+    design: Design | None = None
 
     def likelihood(self, tolerance: float = 1e-3) -> Likelihood:
         """The engine for this survey, aiming at `tolerance` in the log-likelihood."""
+        if self.design is not None:
+            raise TypeError("This engine knows no covariates: use unseen.covariates.")
         counts, visits = self.survey.counts, self.survey.visits
         if self.effects.everywhere:
             # With every species at every site, the survey is one site visited many times.
@@ -85,9 +91,9 @@ def build_model(survey: Survey, options: FitOptions) -> Model:
     )
     correlated = not (finite or everywhere) if options.correlated is None else options.correlated
     effects = Effects(priors, correlated, everywhere)
-    return Model(
-        survey, areas, options.model == "finite", effects, *_richness_prior(survey, options)
-    )
+    design = build_design(survey, options) if options.has_covariates else None
+    prior = _richness_prior(survey, options)
+    return Model(survey, areas, options.model == "finite", effects, *prior, design)
 
 
 def undetected_on_list(survey: Survey) -> dict[str, float | None]:

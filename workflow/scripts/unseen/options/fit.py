@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from unseen.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import ByStratum, Choice, Flag, Number, Pair, Whole
+from unseen.options.kinds import ByStratum, Choice, Flag, Number, Pair, Text, Whole
 
 MODELS = ("dr2005", "supercommunity", "finite", "unconditional", "logistic-normal")
 FINITE_MODELS = ("finite", "unconditional")
@@ -52,6 +52,17 @@ class FitOptions(Options):
         Flag(opposite="independent"),
         "Whether species' occupancy and detection are correlated. Default: the paper's choice.",
     )
+    occupancy: str | None = option(
+        None,
+        Text(),
+        "Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.",
+    )
+    detection: str | None = option(
+        None, Text(), "Site or visit covariates of detection, as a formula: date * duration."
+    )
+    species_slopes: bool = option(
+        False, Flag(), "Give each species its own slopes. Default: all species share them."
+    )
     occupancy_mean_prior: tuple[float, float] = option(
         (1.0, 1.0), Pair(), "The beta prior on the inverse logit of occupancy_mean."
     )
@@ -85,6 +96,14 @@ class FitOptions(Options):
         """The prior on richness that was asked for, if any."""
         described = self.prior_mean or self.prior_sd or self.prior_interval
         return self.prior or ("negbin" if described else None)
+
+    @property
+    def has_covariates(self) -> bool:
+        return any(text and text.strip("~ ") not in ("", "1") for text in self.formulas.values())
+
+    @property
+    def formulas(self) -> dict[str, str | None]:
+        return {"occupancy": self.occupancy, "detection": self.detection}
 
     def check(self) -> None:
         finite = self.model in FINITE_MODELS
@@ -136,6 +155,24 @@ class FitOptions(Options):
             (
                 self.model == "logistic-normal" and self.correlated,
                 "The logistic-normal model has no occupancy to correlate. Drop correlated.",
+            ),
+            (
+                self.has_covariates and self.model == "logistic-normal",
+                "The logistic-normal model takes no covariates. Drop the formulas, or use model "
+                "dr2005.",
+            ),
+            (
+                self.has_covariates and mle,
+                "Covariates are fitted by method bayes. Drop the formulas, or method mle.",
+            ),
+            (
+                self.has_covariates and isinstance(self.quadrats, dict),
+                "With covariates the region is one whole. Give quadrats as its total, and put "
+                "stratum in the formulas.",
+            ),
+            (
+                self.species_slopes and not self.has_covariates,
+                "species_slopes needs a covariate. Give a formula for occupancy or detection.",
             ),
         ]
         for conflict, problem in conflicts:

@@ -189,3 +189,21 @@ class ByStratum(Kind):
         each = self.each.schema()
         named = {"type": "object", "additionalProperties": each}
         return {"anyOf": [each, named, {"type": "string"}]}
+
+
+@dataclass(frozen=True)
+class ByName(ByStratum):
+    """One value for each of some names."""
+
+    metavar = "NAME=X,…"
+
+    def parse(self, value: Any) -> dict[str, Any]:
+        if not isinstance(named := super().parse(value), dict):
+            raise ValueError(value)
+        return named
+
+    def expected(self) -> str:
+        return f"names, each with {self.each.expected()}, in the form elevation=1,forest=1"
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": super().schema()["anyOf"][1:]}

@@ -5,12 +5,15 @@ from typing import Any
 
 from unseen.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import ByStratum, Number, Whole
+from unseen.options.kinds import ByName, ByStratum, Number, Whole
 
 MOST_CELLS = 2 * 10**8
 
 _MEAN = ByStratum(Number(-20, 20))
 _SPREAD = ByStratum(Number(0, 20, closed=True))
+_TAKEN = ("site", "visit", "visits", "species", "stratum", "date", "x", "y")
+_SLOPES = ByName(Number(-20, 20))
+_SLOPE_SPREADS = ByName(Number(0, 20, closed=True))
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,21 @@ class SimulateOptions(Options):
     correlation: float | dict[str, float] = option(
         0.75, ByStratum(Number(-1, 1, closed=True)), "Correlation of the two logits."
     )
+    occupancy_slopes: dict[str, float] | None = option(
+        None, _SLOPES, "Site covariates to make, and their slopes: elevation=-0.8,forest=0.4."
+    )
+    detection_slopes: dict[str, float] | None = option(
+        None, _SLOPES, "The same for detection. One that occupancy lacks differs between visits."
+    )
+    occupancy_slope_sds: dict[str, float] | None = option(
+        None, _SLOPE_SPREADS, "Spread of each occupancy slope among species. Default: none."
+    )
+    detection_slope_sds: dict[str, float] | None = option(
+        None, _SLOPE_SPREADS, "Spread of each detection slope among species. Default: none."
+    )
+    unsurveyed_sites: int = option(
+        0, Whole(0, 10**6), "Further sites with covariates, to predict at in an unbounded region."
+    )
     seed: int = option(1, Whole(0), "The random seed.")
 
     @property
@@ -48,13 +66,20 @@ class SimulateOptions(Options):
         """The strata's names, or one empty name."""
         return list(self.sites) if isinstance(self.sites, dict) else [""]
 
+    @property
+    def has_covariates(self) -> bool:
+        return bool(self.occupancy_slopes or self.detection_slopes)
+
     def by_stratum(self, name: str) -> list[Any]:
         """An option's value in each stratum."""
         value = getattr(self, name)
         return [value[stratum] if isinstance(value, dict) else value for stratum in self.strata]
 
     def check(self) -> None:
+        self._check_covariates()
         for name, value in self.changed().items():
+            if "slope" in name:
+                continue
             named = list(value) if isinstance(value, dict) else [""]
             if (isinstance(value, dict) or name == "quadrats") and {*named} != {*self.strata}:
                 raise InputError(f"{name} and sites must name the same strata. Make them agree.")
@@ -65,3 +90,24 @@ class SimulateOptions(Options):
             raise InputError("fewest_visits is above visits. Lower it.")
         if self.richness * sum(self.by_stratum("sites")) > MOST_CELLS:
             raise InputError(f"Species × sites is above {MOST_CELLS:,}. Lower richness or sites.")
+
+    def _check_covariates(self) -> None:
+        for process in ("occupancy", "detection"):
+            slopes = getattr(self, f"{process}_slopes") or {}
+            if extra := sorted({*(getattr(self, f"{process}_slope_sds") or {})} - {*slopes}):
+                raise InputError(
+                    f"'{extra[0]}' has a spread but no slope. Add it to {process}_slopes."
+                )
+            if bad := [
+                name for name in slopes if not name.isidentifier() or name.lower() in _TAKEN
+            ]:
+                raise InputError(f"A covariate can't be named '{bad[0]}'. Use another plain word.")
+        if self.unsurveyed_sites and (self.quadrats or not self.has_covariates):
+            raise InputError("unsurveyed_sites needs slopes, and no quadrats. Drop it.")
+        if not self.has_covariates:
+            return
+        if not isinstance(self.sites, int) or self.sites < 3:
+            raise InputError("Covariates need three or more sites, and no strata. Change sites.")
+        listed = self.quadrats if isinstance(self.quadrats, int) else self.unsurveyed_sites
+        if self.richness * (self.sites * self.visits + listed) > MOST_CELLS // 4:
+            raise InputError(f"Species × visits is above {MOST_CELLS // 4:,}. Lower one of them.")

@@ -49,3 +49,16 @@ FIGURES_2006 = tuple(
         _ACCUMULATION.format(taxon, sites),
     )
 )
+
+COVARIATE_FIGURES = {
+    "responses": "The typical species' occupancy and detection along each covariate (blue, with "
+    "95% intervals), each detected species' (grey), and the species expected at a site, detected "
+    "or not. Other covariates are at their mean or their first category.",
+    "species_responses": "Each detected species' response to each covariate, with a 95% band.",
+    "map": "The species predicted to be at each site from its covariates alone, detected or not.",
+}
+PLAN = (
+    "The species that new sites and more visits are expected to add, with the 95% interval for "
+    "new sites alone, and the share of all species that would then have been detected. The "
+    "horizontal line is the target."
+)

@@ -25,14 +25,14 @@ def fit_figures(fit: Fit, derived: Derived) -> Iterator[tuple[str, Figure]]:
     yield "community", community_plot(community_densities(fit), survey.simulated)
     if not derived.draws:
         for name in NEED_TABLES:
-            yield name, _notice(" ".join(derived.notes), survey.simulated)
+            yield name, notice(" ".join(derived.notes), survey.simulated)
         return
     yield "species", species_plot(derived, survey.simulated)
     yield "site_richness", site_richness_plot(derived, survey)
     if len(survey.sites) > 1:
         yield "similarity", similarity_plot(derived, survey)
     else:
-        yield "similarity", _notice("One site has no other to be compared with.", survey.simulated)
+        yield "similarity", notice("One site has no other to be compared with.", survey.simulated)
     yield "accumulation", accumulation_plot(derived, survey, bool(fit.options.quadrats))
 
 
@@ -45,7 +45,7 @@ def _posterior_plot(fit: Fit) -> Figure:
 
 
 @styled
-def _notice(text: str, simulated: bool) -> Figure:
+def notice(text: str, simulated: bool) -> Figure:
     figure, (axes,) = new_figure(simulated=simulated, height=1.4)
     axes.text(0, 0.5, textwrap.fill(text, 52).replace("$", r"\$"), va="center")
     axes.set_axis_off()

@@ -15,6 +15,7 @@ DEFINING = ("model", "method")
 
 _NEGBIN = ("prior_mean", "prior_sd", "prior_interval")
 _RICHNESS_PRIOR = ("prior", *_NEGBIN)
+_COVARIATES = ("occupancy", "detection", "species_slopes")
 _SAMPLING = ("draws", "chains")
 
 
@@ -56,6 +57,8 @@ def takes(analysis: Layer, name: str) -> bool:
     model = _Incomplete(**analysis).model
     if method_of(analysis) == "mle" and ("prior" in name or name in _SAMPLING):
         return False
+    if name in _COVARIATES:
+        return method_of(analysis) == "bayes" and model != "logistic-normal"
     if name in _RICHNESS_PRIOR:
         return model not in ("supercommunity", "unconditional")
     return {

@@ -15,6 +15,7 @@ from unseen.options.derived import DerivedOptions
 from unseen.options.experiment import ExperimentOptions
 from unseen.options.fit import FINITE_MODELS, MODELS, FitOptions
 from unseen.options.kinds import Flag, Text
+from unseen.options.plan import PlanOptions
 from unseen.options.validation import CalibrationOptions, RobustnessOptions
 from unseen.project.analyses import Layer, combine, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, Names, checked_name, known_names
@@ -25,6 +26,7 @@ CONFIG_FILE = "config/config.yaml"
 SECTIONS: dict[str, type[Options]] = {
     "classical": ClassicOptions,
     "derived": DerivedOptions,
+    "planning": PlanOptions,
     "experiment": ExperimentOptions,
     "calibration": CalibrationOptions,
     "robustness": RobustnessOptions,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from unseen import __version__
+from unseen.covariates.community import SLOPE_PRIOR_SD, SLOPE_SPREAD_PRIOR_SD
 from unseen.fitted import Fit
 from unseen.models.model import build_model
 from unseen.report.sections import Items, Section, Text
@@ -118,6 +119,10 @@ def _bayesian(fit: Fit) -> list[str]:
         priors.append(
             "Beta({:g}, {:g}) for (correlation + 1)/2".format(*effects.priors.correlation)
         )
+    if fit.options.has_covariates:
+        priors.append(f"Normal(0, sd {SLOPE_PRIOR_SD:g}) for slopes of standardised covariates")
+    if fit.options.species_slopes:
+        priors.append(f"half-normal(sd {SLOPE_SPREAD_PRIOR_SD:g}) for their spreads among species")
     printed = ", in the form printed by Dorazio and Royle 2005" if effects.priors.as_printed else ""
     chains, draws = fit.draws["richness"].shape
     return [

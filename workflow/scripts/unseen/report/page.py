@@ -11,8 +11,10 @@ from unseen import __version__
 from unseen.fit_file import load_fit
 from unseen.report.checks import checks_section
 from unseen.report.classical import classical_section
+from unseen.report.covariates import covariates_section
 from unseen.report.experiment import experiment_section
 from unseen.report.methods import methods_section
+from unseen.report.planning import planning_section
 from unseen.report.regions import sensitivity_section, strata_section
 from unseen.report.sections import Section
 from unseen.report.survey import (
@@ -29,10 +31,12 @@ SectionMaker = Callable[[Path], Section | None]
 
 # These are given results/<survey>, and stand between a survey's figures and its methods.
 SURVEY_SECTIONS: list[SectionMaker] = [
+    covariates_section,
     checks_section,
     strata_section,
     sensitivity_section,
     classical_section,
+    planning_section,
 ]
 
 # These are given results, and follow the surveys.

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import logit
 
 from unseen.arrays import Floats
+from unseen.covariates.community import SLOPE_PRIOR_SD, SLOPE_SPREAD_PRIOR_SD
 from unseen.fitted import Fit
 from unseen.inference.bayes import fit_bayes
 from unseen.models.model import build_model
@@ -160,6 +161,27 @@ class Design:
         return simulate_community(SimulateOptions.from_mapping(design | values), rng)
 
 
+def draw_with_slopes(options: FitOptions, rng: np.random.Generator) -> tuple[Survey, Truth] | None:
+    """A survey of 15 sites, with a site's covariate on occupancy and a visit's on detection."""
+    count, truth = draw_members(options, rng)
+    if not count:
+        return None
+    values: dict[str, Any] = draw_parameters(options, rng)
+    truth |= values
+    for process, name in options.formulas.items():
+        truth[f"{process}_slope[{name}]"] = slope = rng.normal(0, SLOPE_PRIOR_SD)
+        values[f"{process}_slopes"] = {name: slope}
+        if options.species_slopes:
+            truth[f"{process}_slope_sd[{name}]"] = sd = abs(rng.normal(0, SLOPE_SPREAD_PRIOR_SD))
+            values[f"{process}_slope_sds"] = {name: sd}
+    design = {"richness": count, "sites": 15, "visits": 3, "quadrats": options.quadrats}
+    simulation = simulate_community(SimulateOptions.from_mapping(design | values), rng)
+    if not simulation.counts.any():
+        return None
+    counts = {"richness": count, "richness_sampled": simulation.richness_sampled}
+    return simulation.survey(), truth | counts
+
+
 class _IgnoresMissed(NegativeBinomial):
     def log_marginal(self, seen: Floats) -> Floats:
         return np.zeros(len(seen))
@@ -177,6 +199,7 @@ def _options(model: str, **own: Any) -> FitOptions:
 
 _PLAIN = Design(sites=15, visits=4)
 _DR2005 = _options("dr2005", correlated=True, **RICHNESS)
+_SLOPES: dict[str, Any] = {"occupancy": "elevation", "detection": "effort", "correlated": True}
 
 CASES: dict[str, Case] = {
     "dr2005": Case(_DR2005, Design(sites=15, visits=4, fewest_visits=3)),
@@ -191,6 +214,16 @@ CASES: dict[str, Case] = {
     "unconditional": Case(_options("unconditional", quadrats=40, supercommunity=60), _PLAIN),
     "logistic-normal": Case(
         _options("logistic-normal", method="bayes", **RICHNESS), Design(sites=3, visits=2)
+    ),
+    "shared-slopes": Case(
+        _options("finite", quadrats=24, prior_mean=30, prior_sd=10, **_SLOPES),
+        draw_with_slopes,
+        share=0.2,
+    ),
+    "species-slopes": Case(
+        _options("supercommunity", supercommunity=60, species_slopes=True, **_SLOPES),
+        draw_with_slopes,
+        share=0.2,
     ),
     "wrong-likelihood": Case(_DR2005, _PLAIN, _fit_ignoring_missed, share=0.2, wrong=True),
 }

@@ -1,0 +1,43 @@
+"""`unseen plan`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.options.fit import FitOptions
+from unseen.options.plan import PlanOptions
+from unseen.options.read import ReadOptions
+
+
+@click.command("plan")
+@click.argument("table", type=click.Path(path_type=Path))
+@with_options(PlanOptions, FitOptions, ReadOptions)
+@out_option
+@json_flag
+def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> None:
+    """Forecast what more sites or visits would add to TABLE."""
+    wanted, options = PlanOptions.pick(keywords), FitOptions.pick(keywords)
+
+    from unseen.readers.read import read_survey
+
+    survey = read_survey(table, ReadOptions.pick(keywords))
+
+    from unseen.inference.fitting import fit_survey
+    from unseen.planning.plan import check_plannable, plan_survey
+    from unseen.planning.wording import describe_plan, designs_in_words
+
+    check_plannable(survey, options, wanted)
+    plan = plan_survey(fit_survey(survey, options), wanted)
+    if out:
+        from unseen.planning.saving import save_plan
+
+        save_plan(plan, out)
+    if as_json:
+        print_json(plan.as_json())
+        return
+    click.echo(f"{survey.source}{' (simulated)' if survey.simulated else ''}:")
+    click.echo("\n".join([*survey.notes, *describe_plan(plan)]))
+    click.echo(f"\n{designs_in_words(plan.designs, len(survey.sites)).to_string(index=False)}")
+    print_warnings([*plan.fit.warnings, *plan.warnings])

@@ -1,0 +1,1 @@
+"""Occupancy and detection that depend on the site and the visit, with richness still unknown."""

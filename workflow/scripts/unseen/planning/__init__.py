@@ -1,0 +1,1 @@
+"""What more sites or more visits would add to a survey."""
