@@ -60,7 +60,7 @@ def rules_for(records: Records) -> list[Rule]:
     if rules[0].cost(records) > _CHEAP:
         cells = records.species * (4 + len(records.design.slopes))
         # A shared slope is always narrower than fixed points resolve, which takes more of them.
-        first, *more = (1024, 4096, 16384) if records.design.species_slopes else (2048, 8192)
+        first, *more = (1024, 4096, 16384) if records.design.species_slopes else (4096, 16384)
         rules += [Rule(True, n) for n in (first, *(n for n in more if n * cells < _MOST_CELLS))]
     rules.sort(key=lambda rule: rule.cost(records))
     return rules[:2] + [rule for rule in rules[2:] if rule.cost(records) < _DEAREST]

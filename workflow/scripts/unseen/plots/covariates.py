@@ -148,6 +148,7 @@ def map_plot(tables: CovariateTables, simulated: bool) -> Figure:
     size = np.clip(150 * gap / (np.ptp(points, axis=0).max() + gap), 0.7, 11)
     size = max(size, 3.0) if len(sites) < 2000 else size
     figure, grid = new_figure(1, 2, simulated=simulated, width=PAGE, height=3.1, sharey=True)
+    figure.set_layout_engine("compressed")
     shown = {"estimate": "Predicted species at a site", "se": "Its standard deviation"}
     marks = (
         ("surveyed", "Surveyed", "o", "white", INK),
