@@ -103,7 +103,9 @@ class Posterior:
         body = np.linspace(0, len(points) - 1, _AUDITED).astype(int)
         chosen = points[np.concatenate([body, ranked[edge], ranked[-1 - edge]])]
         weights = np.where(np.arange(len(chosen)) < _AUDITED, 1 / _AUDITED, 2 * _TAIL)
-        count = rule.points // 2 if rule.fixed else 8 * rule.points
+        # Points that follow need far fewer than fixed ones, above all in only two dimensions.
+        fewer = 2 if self.community.design.species_slopes else 16
+        count = rule.points // fewer if rule.fixed else 8 * rule.points
         finer = Following.lay(self.integrals.records, self.integrals.sketch, count, rng)
         errors = self.log_density(chosen) - replace(self, integrals=finer).log_density(chosen)
         return float(np.sqrt(np.cov(errors, aweights=weights)))
