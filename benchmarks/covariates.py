@@ -1,0 +1,174 @@
+"""Fits with covariates beside nutpie, their scaling, and how well plans foretell new species.
+
+    UNSEEN_DATA=... ./run python benchmarks/covariates.py [nutpie] [scaling] [plans]
+
+The part nutpie needs the Swiss birds in UNSEEN_DATA. Our set-up and tuning are counted; nutpie's
+warm-up and everyone's compilation are not. At the default --draws, nutpie's effective sample size
+is small, so its rate is rough.
+"""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from harness import PEERS, Sampling, measure, peer_python, published_survey
+from unseen.covariates.design import build_design
+from unseen.inference.fitting import fit_survey
+from unseen.options.fit import FitOptions
+from unseen.options.plan import PlanOptions
+from unseen.options.read import ReadOptions
+from unseen.options.simulate import SimulateOptions
+from unseen.planning.plan import plan_survey
+from unseen.readers.read import read_survey
+from unseen.simulate import simulate_community
+from unseen.survey import Survey
+
+SIZE, OCCUPANCY, DETECTION = 260, "elevation + forest", "duration"
+KINDS = {"shared": False, "own": True}
+SWISS = Path(os.environ.get("UNSEEN_DATA", "."), "swiss-birds")
+
+
+def run_ours(own: bool) -> Sampling:
+    """The whole `unseen fit` command."""
+    whole = measure(
+        [
+            *(sys.executable, "-c", "from unseen.cli.main import main; main()", "fit", "--json"),
+            *(SWISS / "detections.csv", "--visits", SWISS / "visits.csv"),
+            *(
+                "--sites",
+                SWISS / "sites.csv",
+                "--model",
+                "supercommunity",
+                "--supercommunity",
+                SIZE,
+            ),
+            *("--occupancy", OCCUPANCY, "--detection", DETECTION, *["--species-slopes"] * own),
+        ]
+    )
+    result = json.loads(whole.output)
+    ess, seconds = (result["diagnostics"][key] for key in ("ess_min", "cpu_seconds"))
+    return Sampling(ess, seconds, result["estimates"]["richness"]["estimate"], whole)
+
+
+def run_peer(kind: str, draws: int) -> Sampling:
+    reading = ReadOptions(visits=f"{SWISS}/visits.csv", sites=f"{SWISS}/sites.csv")
+    survey = read_survey(SWISS / "detections.csv", reading)
+    design = build_design(survey, FitOptions(occupancy=OCCUPANCY, detection=DETECTION))
+    site, order = design.site, np.argsort(design.site, kind="stable")
+    visit = np.empty_like(site)
+    visit[order] = np.arange(len(site)) - np.searchsorted(site[order], site[order])
+    made = np.zeros((len(survey.sites), survey.visits.max()))
+    hits, w = np.zeros((survey.detected, *made.shape)), np.zeros((*made.shape, 1))
+    made[site, visit], w[site, visit] = 1, design.detection.matrix
+    hits[design.hits[:, 0], site[design.hits[:, 1]], visit[design.hits[:, 1]]] = 1
+    with tempfile.TemporaryDirectory() as name:
+        data, out = Path(name, "data.npz"), Path(name, "draws.npz")
+        np.savez(data, hits=hits, made=made, x=design.occupancy.matrix, w=w)
+        script = PEERS / "nutpie_covariates.py"
+        whole = measure([peer_python(), script, data, SIZE, kind, min(draws, 150), draws, out])
+        with np.load(out) as found:
+            series = [found["richness"].astype(float), *np.moveaxis(found["parameters"], 2, 0)]
+            ess = min(array_stats.ess(each, method="bulk") for each in series)
+            return Sampling(float(ess), float(found["cpu_seconds"]), series[0].mean(), whole)
+
+
+def against_nutpie(draws: int) -> None:
+    print("| Slopes | Sampler | Mean richness | ESS | CPU s | ESS/s | Ours ÷ this | MB |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
+    run_ours(False)  # compiles, which takes memory
+    for kind, own in KINDS.items():
+        ours = run_ours(own)
+        for sampler, run in {"unseen": ours, "nutpie": run_peer(kind, draws)}.items():
+            print(
+                f"| {kind} | {sampler} | {run.richness:.1f} | {run.ess:,.0f} "
+                f"| {run.cpu_seconds:.1f} | {run.rate:,.2f} | {ours.rate / run.rate:,.0f} "
+                f"| {run.whole.megabytes:.0f} |",
+                flush=True,
+            )
+
+
+def simulated(own: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:
+    spreads = {
+        "occupancy_slope_sds": "elevation=1,forest=0.6",
+        "detection_slope_sds": "duration=0.3",
+    }
+    slopes = {"occupancy_slopes": "elevation=-0.6,forest=0.2", "detection_slopes": "duration=0.25"}
+    truth = {"occupancy_mean": -3, "detection_mean": 0, "visits": 3, **slopes, **design}
+    return (
+        SimulateOptions.from_mapping(truth | (spreads if own else {})),
+        FitOptions(occupancy=OCCUPANCY, detection=DETECTION, species_slopes=own),
+    )
+
+
+def scaling() -> None:
+    print("| Slopes | CPU s, 250 sites | CPU s, 2,500 sites | Ratio | Converged |")
+    print("|---|--:|--:|--:|---|")
+    for kind, own in KINDS.items():
+        cases = (simulated(own, richness=150, sites=sites) for sites in (250, 2500))
+        fits = [fit_survey(simulate_community(truth).survey(), options) for truth, options in cases]
+        small, large = (fit.diagnostics["cpu_seconds"] for fit in fits)
+        converged = all(fit.diagnostics["converged"] for fit in fits)
+        print(f"| {kind} | {small:.1f} | {large:.1f} | {large / small:.1f} | {converged} |")
+
+
+def foretell(whole: Survey, options: FitOptions, rng: np.random.Generator) -> list[float]:
+    """Plan from half the sites: the true and expected new species, and whether 95% covers."""
+    half = whole.at_sites(rng.choice(len(whole.sites), len(whole.sites) // 2, replace=False))
+    fit = fit_survey(half, replace(options, draws=1000, chains=2, seed=int(rng.integers(2**31))))
+    asked = plan_survey(fit, PlanOptions(more_sites=len(whole.sites) - len(half.sites))).asked
+    assert asked is not None
+    new = whole.detected - half.detected
+    return [
+        new,
+        asked["new_species"],
+        asked["new_species_lower"] <= new <= asked["new_species_upper"],
+    ]
+
+
+def plans(surveys: int) -> None:
+    rng = np.random.default_rng(1)
+    plain = SimulateOptions(sites=40, visits=5)
+    truth, options = simulated(True, richness=50, sites=50)
+    truth, options = (
+        replace(truth, detection_slopes=None, detection_slope_sds=None),
+        replace(options, detection=None),
+    )
+    cases = {
+        "Simulated": (surveys, lambda: simulate_community(plain, rng).survey(), FitOptions()),
+        "Simulated, species' own slopes": (
+            surveys // 8,
+            lambda: simulate_community(truth, rng).survey(),
+            options,
+        ),
+        "Birds": (surveys // 4, lambda: published_survey("birds"), FitOptions()),
+    }
+    print("| Survey | Halves | New species | Forecast | Covered by the 95% interval |")
+    print("|---|--:|--:|--:|--:|")
+    for name, (count, survey, own) in cases.items():
+        new, forecast, covered = np.mean(
+            [foretell(survey(), own, rng) for _ in range(count)], axis=0
+        )
+        print(f"| {name} | {count} | {new:.1f} | {forecast:.1f} | {covered:.1%} |", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["nutpie", "scaling", "plans"])
+    parser.add_argument("--draws", type=int, default=200, help="nutpie's draws")
+    parser.add_argument("--surveys", type=int, default=80, help="simulated surveys to plan from")
+    given = parser.parse_args()
+    parts = {
+        "nutpie": lambda: against_nutpie(given.draws),
+        "scaling": scaling,
+        "plans": lambda: plans(given.surveys),
+    }
+    for part in given.parts:
+        parts[part]()
+        print()
