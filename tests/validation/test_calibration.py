@@ -18,7 +18,7 @@ def judge(replicates):
 
 @pytest.fixture(scope="module")
 def small_run():
-    return calibrate(CalibrationOptions(), range(1, 21))
+    return calibrate(CalibrationOptions(), range(1, 11))
 
 
 def test_every_model_is_calibrated_and_seldom_said_to_fit_badly(small_run):

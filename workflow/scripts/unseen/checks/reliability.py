@@ -25,7 +25,7 @@ def reliability_warnings(fit: Fit) -> list[str]:
         return []
     return [
         f"{UNRELIABLE}: it says that {1 - fit.survey.detected / value:.0%} of the species were "
-        f"missed. From {_MOST_MISSED:.0%} on, about one estimate in three was off by more than a "
+        f"missed. From {_MOST_MISSED:.0%} on, about two estimates in five were off by more than a "
         "fifth in simulations. Report the interval, and survey more or give a prior on richness "
         "or a species list."
     ]
