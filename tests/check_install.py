@@ -35,7 +35,7 @@ def install(source, python, pinned, scratch):
         [package] = scratch.glob("unseen-*.whl")
     installer = [python, "-m", "pip", "install"]
     if shutil.which("uv"):
-        installer = ["uv", "pip", "install", "--compile-bytecode", "--python", python]
+        installer = ["uv", "pip", "install", "--python", python]
     pins = ["--constraint", "envs/requirements.txt"] if pinned else []
     run(*installer, *pins, package, cwd=ROOT)
     return python
