@@ -1,6 +1,6 @@
 """Install unseen outside the clone, as a user would, and do the main job with it.
 
-    ./run python tests/check_install.py wheel|git [--python python3.13] [--pinned]
+    ./run python tests/check_install.py wheel|git [--python python3.13] [--pinned] [--one-survey]
 
 The package's folder is read-only, and every path has a space in it. 'git' installs the last commit.
 """
@@ -46,6 +46,7 @@ def main():
     parser.add_argument("source", choices=("wheel", "git"))
     parser.add_argument("--python", default=sys.executable)
     parser.add_argument("--pinned", action="store_true", help="use envs/requirements.txt")
+    parser.add_argument("--one-survey", action="store_true", help="only plan the other examples")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
@@ -58,6 +59,10 @@ def main():
         env = {"PATH": os.defpath, "HOME": str(scratch / "my home")}
         unseen = [*AS_A_USER, python.with_name("unseen")]
         run(*unseen, "init", project, env=env)
+        if arguments.one_survey:
+            assert "example-hills" in run(*unseen, "run", "--dry-run", env=env, cwd=project)
+            sheet = project / "config/surveys.tsv"
+            sheet.write_text("".join(sheet.read_text().splitlines(keepends=True)[:2]))
         run(*unseen, "run", "--cores", 2, env=env, cwd=project)
         assert "Nothing to be done" in run(*unseen, "run", env=env, cwd=project)
 

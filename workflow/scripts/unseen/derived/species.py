@@ -45,7 +45,7 @@ def presence_table(communities: Communities) -> tuple[pd.DataFrame, bool]:
         parts.append(summarise(expit(logits, out=logits)))
 
     blank = survey.counts == 0
-    whole = bool(blank.sum() <= MOST_PRESENCE_ROWS)
+    whole = bool(blank.sum() <= MOST_PRESENCE_ROWS) or len(kinds.example) == len(survey.sites)
     if not whole:
         by_name = np.argsort(survey.sites)
         for row in blank:
