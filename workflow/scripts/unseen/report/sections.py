@@ -72,6 +72,6 @@ def _cell(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, int | float):
         if value == round(value) or abs(value) >= 1000:
-            return f"{value:,.0f}"
+            return f"{value:z,.0f}"
         return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
     return str(value)
