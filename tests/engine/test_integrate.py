@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from brute_force import log_average, log_record
 from surveys import real_survey, simulated
 from unseen.engine.divisor import divisor_terms
-from unseen.engine.integrate import log_integrals
+from unseen.engine.integrate import Tilts, cover, log_integrals, log_tilted_integrals
 from unseen.engine.records import tally_records
 from unseen.inference.fitting import fit_survey
 from unseen.models.effects import PARAMETERS, normals_of
@@ -130,3 +130,20 @@ def test_the_divisor_as_a_sum_of_exponentials(accuracy):
     assert np.exp(-np.outer(x, rates)) @ weights == pytest.approx(
         1 / -np.expm1(-x), rel=3 * np.exp(-accuracy)
     )
+
+
+def test_records_that_are_cut_off_are_integrated_again_alone():
+    """Far from a large survey's peak, a small move of a thin normal cuts off only a few records."""
+    survey = simulated(richness=40, sites=1000, visits=30)
+    records, _ = tally_records(survey.counts, survey.visits, quadrats=2000)
+    batch = [(-1.0, mean, 1.7, 0.2, 0.8) for mean in (-3.5, -3.45, -3.4)]
+    tilts = Tilts(2000, np.array([0.0, 0.001]))
+    rows = [len(part.rows) for part in cover(records, normals_at(*batch), 14, piecemeal=True)]
+    assert 0 < min(rows) < max(rows) == len(records.hits)
+
+    def both(*parameters):
+        normals, cells = normals_at(*parameters), np.divmod(np.arange(2 * max(rows)), 2)
+        tilted = log_tilted_integrals(records, normals, 14, tilts, cells)
+        return np.vstack([log_integrals(records, normals, 14), tilted])
+
+    assert both(*batch) == pytest.approx(np.hstack([both(one) for one in batch]), abs=1e-4)

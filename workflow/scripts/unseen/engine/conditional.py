@@ -37,7 +37,7 @@ def draw_detected_effects(
             tilts = likelihood.tilts(stratum) if len(strata) > 1 else None
             uniforms = rng.random((size, species))[:, ranks]
             shift = (rng.random() - 0.5, rng.random() - 0.5)
-            for members, lattice, factors, _ in cover(
+            for _, members, lattice, factors, _ in cover(
                 stratum.records, own, likelihood.accuracy, tilts, shift
             ):
                 effects[first + members, :, :, index] = _pick_nodes(

@@ -29,8 +29,9 @@ class Lattice(NamedTuple):
 
 
 class Covered(NamedTuple):
-    """Some of the normals, a lattice that suits them, and their sums over it."""
+    """Some of the records and normals, a lattice that suits them, and their sums over it."""
 
+    rows: Integers
     members: Integers
     lattice: Lattice
     factors: Floats
@@ -51,8 +52,8 @@ def log_integrals(records: Records, normals: Normals, accuracy: float) -> Floats
     Each has a relative error near exp(−accuracy), and records with no detections a smaller one.
     """
     result = np.empty((len(records.sites), len(normals.centre)))
-    for members, lattice, _, sums in cover(records, normals, accuracy):
-        result[:, members] = np.log(sums[:, 0]) + lattice.log_scales[:, None]
+    for rows, members, lattice, _, sums in cover(records, normals, accuracy, piecemeal=True):
+        result[rows[:, None], members] = np.log(sums[:, 0]) + lattice.log_scales[:, None]
     return result - np.log(2 * math.pi * normals.spread * normals.residual)
 
 
@@ -68,12 +69,14 @@ def log_tilted_integrals(
     result = np.empty((len(record), len(normals.centre)))
     wanted = np.zeros(len(records.sites), int)
     np.maximum.at(wanted, record, rate + 1)
-    for members, lattice, _, sums in cover(
-        records, normals, accuracy, tilts._replace(wanted=wanted)
+    for rows, members, lattice, _, sums in cover(
+        records, normals, accuracy, tilts._replace(wanted=wanted), piecemeal=True
     ):
-        logs = np.log(sums[record, 1 + rate])
-        logs += lattice.log_scales[record, None]
-        result[:, members] = logs
+        covered = np.flatnonzero(np.isin(record, rows))
+        row = np.searchsorted(rows, record[covered])
+        logs = np.log(sums[row, 1 + rate[covered]])
+        logs += lattice.log_scales[row, None]
+        result[covered[:, None], members] = logs
     result -= np.log(2 * math.pi * normals.spread * normals.residual)
     return result
 
@@ -84,10 +87,13 @@ def cover(
     accuracy: float,
     tilts: Tilts | None = None,
     shift: tuple[float, float] = (0.0, 0.0),
+    piecemeal: bool = False,
 ) -> Iterator[Covered]:
     """Yield each normal once, with a lattice on which its integrands are known not to be cut off.
 
-    `shift` moves the lattices by a fraction of a step along u and v.
+    `shift` moves the lattices by a fraction of a step along u and v. If `piecemeal`, a normal
+    may come again with only the records that were cut off, and the later sums replace the earlier.
+    That keeps a few such records from multiplying the cost of thousands of others.
     """
     table = np.array(normals)
     # The chance of going undetected is raised to the number of species, so it needs more digits.
@@ -97,27 +103,34 @@ def cover(
     if tilts is not None and tilts.wanted is not None:
         wanted = tilts.wanted
     at_once = max(_MOST_SUMS // (len(records.hits) * (1 + terms)), 64)
-    waiting = [np.arange(table.shape[1])] if table.size else []
+    waiting = [(np.arange(len(wanted)), np.arange(table.shape[1]))] if table.size else []
     while waiting:
-        for group, envelope in group_normals(table, waiting.pop()):
+        rows, pending = waiting.pop()
+        own = records.take(rows)
+        for group, envelope in group_normals(table, pending):
             margin = (
                 _MARGIN if len(group) > _SMALL_GROUP or len(group) == 1 else _SMALL_GROUP_MARGIN
             )
-            lattice = _lay(records, envelope, accuracies, margin, shift)
-            factors = _factors(records, lattice, tilts)
-            cut_off = []
+            lattice = _lay(own, envelope, accuracies[rows], margin, shift)
+            factors = _factors(own, lattice, tilts)
+            least = math.exp(-margin)
+            cut_members, cut_rows = [], np.full(len(rows), not piecemeal)
             for members in np.array_split(group, -(-len(group) // at_once)):
-                sums = sum_lattice(*lattice[:3], table.take(members, axis=1), factors, wanted)
-                whole = (sums[:, 0].min(axis=0) > math.exp(-margin)) | (len(group) == 1)
-                if not whole.all():
-                    cut_off.append(members[~whole])
-                    members, sums = members[whole], sums[:, :, whole]
-                yield Covered(members, lattice, factors, sums)
-            if cut_off:
+                columns = table.take(members, axis=1)
+                sums = sum_lattice(*lattice[:3], columns, factors, wanted[rows])
                 # Alone, a normal sets its own peak, so smaller groups must succeed in the end.
-                again = np.concatenate(cut_off)
+                whole = (sums[:, 0].min(axis=0) > least) | (len(group) == 1)
+                if not whole.all():
+                    cut_members.append(members[~whole])
+                    cut_rows |= ~(sums[:, 0].min(axis=1) > least)
+                    if not piecemeal:
+                        members, sums = members[whole], sums[:, :, whole]
+                yield Covered(rows, members, lattice, factors, sums)
+            if cut_members:
+                again = np.concatenate(cut_members)
                 halves = np.array_split(again[np.argsort(table[0, again])], 2)
-                waiting += halves if len(again) == len(group) else [again]
+                parts = halves if len(again) == len(group) else [again]
+                waiting += [(rows[cut_rows], part) for part in parts]
 
 
 def _lay(
