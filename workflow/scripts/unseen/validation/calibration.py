@@ -49,10 +49,15 @@ def calibrate(options: CalibrationOptions, replicates: Iterable[int]) -> pd.Data
         for replicate in replicates
         for name in names
         # Spread evenly, so that a case with a share of the surveys has some in every batch.
-        if math.ceil(replicate * CASES[name].share) > math.ceil((replicate - 1) * CASES[name].share)
+        if _position(name, replicate) > _position(name, replicate - 1)
         for row in _replicate(name, replicate, options)
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _position(name: str, replicate: int) -> int:
+    """How many surveys a case has had, up to this replicate."""
+    return math.ceil(replicate * CASES[name].share)
 
 
 def draw_survey(
@@ -72,7 +77,7 @@ def _replicate(name: str, replicate: int, options: CalibrationOptions) -> list[d
     try:
         fit = CASES[name].fit(survey, fit_options)
         about = {"detected": survey.detected, "converged": fit.diagnostics["converged"]}
-        if replicate % _CHECKED_EVERY == 0 and not CASES[name].wrong:
+        if _position(name, replicate) % _CHECKED_EVERY == 0 and not CASES[name].wrong:
             about |= _false_alarms(name, fit)
         return [row | about for row in _ranks(fit, truth)]
     except Exception as error:
