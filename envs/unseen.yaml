@@ -7,7 +7,7 @@ dependencies:
   - python>=3.11
   - arviz>=0.23
   - arviz-stats>=0.7
-  - charset-normalizer>=3.3
+  - chardet>=7.7
   - click>=8.2
   - formulaic>=1.1
   - h5netcdf>=1.3

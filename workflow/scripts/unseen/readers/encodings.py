@@ -18,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949)] + ["gb18030", "big5"]
 _BLOCK = 2**22
 _MIXED = "mixed"
 
@@ -44,11 +44,12 @@ class Scan:
 
     encoding: str
     checksum: str
+    size: int
     warning: str | None = None
 
 
 def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
-    """Find the encoding and SHA-256 of a file, or only of its start.
+    """Find the encoding, SHA-256 and size of a file, or only of its start.
 
     Unicode can be told from its bytes, so `code_page` applies only to other files.
     """
@@ -65,32 +66,37 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
                 problem = "This is not a text table or an xlsx workbook. Save it as CSV or xlsx."
                 raise InputError(problem, source.name)
             following = stream.read(_BLOCK)
-            if marked in (None, "utf-8-sig") and not foreign:
+            plain = block.isascii() and not utf8.getstate()[0]
+            if marked in (None, "utf-8-sig") and not foreign and not plain:
                 try:
                     utf8.decode(block, final=not following)
                 except UnicodeDecodeError:
                     foreign = block
             block = following if whole else b""
     if not foreign:
-        return Scan(marked or "utf-8", digest.hexdigest())
+        return Scan(marked or "utf-8", digest.hexdigest(), size)
     if code_page:
-        return Scan(code_page, digest.hexdigest())
+        return Scan(code_page, digest.hexdigest(), size)
     # Text pasted into a UTF-8 file can bring a few Western bytes with it.
     text = foreign.decode(errors="replace")
     strays = text.count("\ufffd")
-    if marked or len(re.findall(r"[^\0-\x7f]", text)) >= 2 * strays:
+    mostly_utf8 = len(re.findall(r"[^\0-\x7f]", text)) >= 2 * strays
+    # Much of an East Asian code page happens to be valid UTF-8, but its faults come in runs.
+    if marked or (mostly_utf8 and not re.search("\ufffd[^\0-\x7f]{2}|[^\0-\x7f]{2}\ufffd", text)):
         warning = (
             f"{source.short_name} mixes UTF-8 with another encoding. Check its accented names."
         )
-        return Scan(_MIXED, digest.hexdigest(), warning)
-    lines = b"\n".join([line for line in foreign.splitlines() if not line.isascii()][:500])
+        return Scan(_MIXED, digest.hexdigest(), size, warning)
+    # Repeats and numbers only mislead the guess.
+    cells = dict.fromkeys(re.split(rb'[\r\n\t,;"]', foreign))
+    lines = b"\n".join([cell for cell in cells if not cell.isascii()][:500])
     guess = _likeliest_code_page(lines)
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", lines.decode(guess, "replace"))
     warning = (
         f"{source.short_name} is not Unicode. It was read as {guess}, which gives "
         f"'{example[0] if example else ''}'. If that is misspelt, give --encoding."
     )
-    return Scan(guess, digest.hexdigest(), warning)
+    return Scan(guess, digest.hexdigest(), size, warning)
 
 
 def _marked_encoding(start: bytes) -> str | None:
@@ -106,10 +112,15 @@ def _marked_encoding(start: bytes) -> str | None:
 
 
 def _likeliest_code_page(lines: bytes) -> str:
-    # Statistical detection is poor on a few accents among ASCII, which are mostly Western.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", lines):
+    # Statistical detection is poor on a few accents among ASCII, which are mostly Western. The
+    # exceptions are bytes that cp1252 lacks, or that it would make symbols inside words.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xa3\xaf\xb3\xb9][a-z]", lines):
         return "cp1252"
-    from charset_normalizer import from_bytes
+    # chardet misses lists of Japanese names, which are nearly all kana.
+    foreign = re.findall(r"[^\0-\x7f]", lines.decode("cp932", "replace"))
+    if "\ufffd" not in foreign and sum("ぁ" <= sign <= "ー" for sign in foreign) > len(foreign) / 2:
+        return "cp932"
+    import chardet
 
-    best = from_bytes(lines, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "latin-1"
+    guess = chardet.detect(lines, include_encodings=_CODE_PAGES)["encoding"]
+    return codecs.lookup(guess or "latin-1").name
