@@ -147,6 +147,25 @@ def test_other_wide_tables(read):
     assert (totals(survey), survey.individuals.tolist()) == ((2, 2, 3, 3), [4, 1])
 
 
+def test_covariates_among_the_species_are_set_apart_or_queried(read):
+    def with_column(heading, values):
+        rows = [f"{'AB'[at // 3]},{at % 3},{at % 2},{at // 5},{n}" for at, n in enumerate(values)]
+        return read("\n".join([f"site,visit,wren,owl,{heading}", *rows]))
+
+    survey = with_column("Temp (°C)", [9, 8, 7, 9, 8, 6])
+    assert survey.species == ("wren", "owl")
+    assert list(survey.visit_log.covariates) == ["Temp (°C)"]
+    for heading, values in [
+        ("canopyCover", [0, 1, 1, 0, 3, 1]),
+        ("Neigung", [4, 4, 4, 7, 7, 7]),
+        ("Tag", [120, 131, 150, 121, 133, 152]),
+    ]:
+        assert f"Counted '{heading}' as species" in with_column(heading, values).warnings[0]
+    assert not with_column("Tree Pipit", [2, 3, 2, 1, 1, 1]).warnings
+    assert "'grazed' as species" in said(read("site,wren,grazed\nA,1,0\nB,2,1\n", visits=2))
+    assert len(read("species,Habitat B,Habitat C\nwren,1,0\n", visits=2).sites) == 2
+
+
 def test_tables_in_memory(read, refusal):
     frame = pd.DataFrame([[1, 0], [2, 1]], ["wren", "owl"], ["A", "B"])
     assert read(frame, visits=2).species == ("wren", "owl")

@@ -19,6 +19,14 @@ _DESCRIPTIONS = words(
     "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
     "weather year season month date julian doy distance notes comments remarks family guild"
 )
+# Each unit goes with its own measures, since 'Habitat C' could be a site.
+_MEASURES = re.compile(
+    r"(air|water|soil|mean|min|max)?temp(erature)?(deg)?[cf]?"
+    r"|(elev|elevation|altitude|distance|depth)(m|km|cm|ft|masl)"
+    r"|(survey)?(duration|effort|time)(min|mins|minutes|hrs|hours)|(start|end)time|timeofday"
+    r"|wind(speed|force|beaufort)(ms|kmh|mph)?|cloudcover(pct)?|rain(fall|mm|fallmm)"
+    r"|julian(day|date)|dayofyear|(n|numberof)?observers|decimal(latitude|longitude)"
+)
 _ROW_NUMBERS = frozenset(["", "no", "nr", "id", "row", "index", "unnamed0", "x", "number"])
 
 
@@ -32,7 +40,8 @@ def is_margin(labels: Sequence[str], at: int) -> bool:
 
 
 def is_description(label: str) -> bool:
-    return heading_key(label) in _DESCRIPTIONS
+    key = heading_key(label)
+    return key in _DESCRIPTIONS or bool(_MEASURES.fullmatch(key))
 
 
 def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tuple[list[int], ...]:

@@ -17,7 +17,12 @@ from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, match_names, merge_spellings, name_key, species_key
 from unseen.readers.numbers import counts as read_counts
 from unseen.readers.numbers import is_count
-from unseen.readers.taxa import LATIN, reasons_to_leave_out, warn_of_near_duplicates
+from unseen.readers.taxa import (
+    LATIN,
+    reasons_to_leave_out,
+    warn_of_covariate_headings,
+    warn_of_near_duplicates,
+)
 from unseen.readers.visit_numbers import whole_visits
 
 _SITE_LIKE = re.compile(r"(site|plot|station|quadrat|transect|point|stop|route)[\W_]*\w{1,4}", re.I)
@@ -111,6 +116,7 @@ def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None
     elif not in_rows and grid.has("visits"):
         visits = whole_visits(grid, grid.need("visits"))
     species, sites, values = (labels, headings, values) if in_rows else (headings, labels, values.T)
+    warn_of_covariate_headings(species, ledger)
     sites = [" ".join(site.split()) for site in sites]
     matrix = Matrix(
         species, sites, values, np.zeros(len(sites), bool), visits, grid, columns, in_rows

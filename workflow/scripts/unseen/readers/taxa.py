@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from unseen.readers.cells import is_missing, is_spreadsheet_error, listed
+from unseen.readers.headings import words
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import species_key
 
@@ -30,6 +31,15 @@ _RULES = (
         r"|\b(indet|unid|unident|unidentified|unidentifiable|unknown|unclassified|undetermined)\b",
     ),
 )
+# A name made only of these words, or with a unit, is more likely a column about the site or visit.
+_SURROUNDINGS = words(
+    "area aspect block burned burnt canopy cover density depth dist distance disturbance disturbed "
+    "edge elev elevation fire forest grazed grazing habitat height humidity index land length "
+    "light litter managed mean moisture ndvi noise of pct percent ph precipitation protected road "
+    "salinity season shrub site size slope soil temp temperature to treatment tree type urban use "
+    "veg vegetation water width x y zone"
+)
+_UNIT = re.compile(r"[%°]|[(\[](m|cm|mm|km|m2|km2|ha|min|h)[)\]]$")
 _BINOMIAL = re.compile(r"([^\W\d_]+)[ _.]+(?:\([^\W\d_]+\) +)?([^\W\d_][\w-]+)\b(?!,| ?&|\.)")
 _AUTHOR_PARTICLES = frozenset(["de", "van", "von", "der", "du", "la", "le"])
 
@@ -92,6 +102,21 @@ def warn_of_near_duplicates(names: Sequence[str], ledger: Ledger) -> None:
         )
 
 
+def warn_of_covariate_headings(headings: Sequence[str], ledger: Ledger) -> None:
+    """Report columns that were read as species, but are named like covariates."""
+
+    def is_doubtful(heading: str) -> bool:
+        parts = re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z][a-z])", r"\1 \2", heading).lower())
+        plain = len("".join(parts)) > 1 and _SURROUNDINGS.issuperset(parts)
+        return plain or bool(_UNIT.search(heading))
+
+    if doubtful := list(filter(is_doubtful, headings)):
+        ledger.warnings.append(
+            f"Counted {listed(doubtful)} as species, though named like covariates. Move any that "
+            "are to the table of sites or of visits."
+        )
+
+
 def _warn_of_single_words(names: Sequence[str], ledger: Ledger) -> None:
     single = [name for name in names if " " not in species_key(name)]
     if single and sum(bool(LATIN.match(name)) for name in names) >= 0.6 * len(names):
@@ -120,9 +145,9 @@ def _is_lumped_taxon(name: str, known: set[str]) -> bool:
         return False
     first, last = sides[0], sides[-1]
     readings = [
-        words
+        reading
         for side in sides
         for cut in range(4)
-        for words in (side + last[cut:], first[:cut] + side)
+        for reading in (side + last[cut:], first[:cut] + side)
     ]
-    return known.isdisjoint(species_key(" ".join(words)) for words in readings)
+    return known.isdisjoint(species_key(" ".join(reading)) for reading in readings)

@@ -21,6 +21,7 @@ from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, site_names
 from unseen.readers.numbers import counts
 from unseen.readers.outcomes import without_totals
+from unseen.readers.taxa import warn_of_covariate_headings
 from unseen.survey import Survey
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
@@ -29,6 +30,7 @@ _VISIT_STEMS = {""} | words(
     "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
     "c count sample session"
 )
+_FEWEST_REPEATS = 4
 
 
 @dataclass(frozen=True)
@@ -131,8 +133,27 @@ def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
         raise grid.error("This species has two columns. Merge them.", column=columns[at])
     roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
     ledger.notes.append(f"Read these columns of {grid.name} as species: {listed(names, 30)}.")
+    warn_of_covariate_headings(names, ledger)
+    _warn_of_measurements(grid, columns, ledger)
     covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
     return _Cells(columns, roles | {"species": names}, covariates)
+
+
+def _warn_of_measurements(grid: Grid, columns: list[int], ledger: Ledger) -> None:
+    """Report columns of species whose numbers behave as counts of living things hardly do."""
+    site = site_names(grid, grid.need("site"), Ledger(ledger.options)).positions
+    sites, values = site.max() + 1, np.nan_to_num(counts(grid, columns, marks=True), posinf=1)
+    lowest, highest = np.full((sites, len(columns)), np.inf), np.zeros((sites, len(columns)))
+    np.minimum.at(lowest, site, values)
+    np.maximum.at(highest, site, values)
+    repeats = (np.bincount(site) - 1) @ (lowest > 1)
+    steady = (lowest == highest).all(axis=0) & (repeats >= _FEWEST_REPEATS)
+    high = values.all(axis=0) & (np.median(values, axis=0) > 10) & (np.median(values) < 2)
+    if doubtful := [grid.header[columns[at]] for at in np.flatnonzero(steady | high)]:
+        ledger.warnings.append(
+            f"Counted {listed(doubtful)} as species, though the numbers are always high, or never "
+            "change at a site. Move any that are covariates to the table of sites or of visits."
+        )
 
 
 def _pairs_across(grid: Grid, ledger: Ledger) -> _Cells:
