@@ -3,9 +3,10 @@
     ./run python benchmarks/reading.py [--records 5000000]
 
 Each reading runs in a process of its own, so that its peak memory is its own. Times are CPU
-seconds, the least of a few runs, without imports.
+seconds, the least of a few runs, without imports except numba's, which large files bring in.
 """
 
+import csv
 import multiprocessing
 import resource
 import sys
@@ -22,10 +23,12 @@ from unseen.options.read import ReadOptions
 from unseen.readers.read import read_survey
 
 SPECIES, VISITS_A_SITE, RECORDS_A_VISIT = 600, 10, 25
+KINDS = ("Number", "Number, shuffled and quoted", "Date", "Timestamp")
 
 
-def write_survey(records: int, by: str, folder: Path) -> int:
+def write_survey(records: int, kind: str, folder: Path) -> int:
     """Write simulated records and their visits, and return the number of detections."""
+    by = "visit" if kind.startswith("Number") else "date"
     random = np.random.default_rng(1)
     made = np.arange(max(records // RECORDS_A_VISIT, VISITS_A_SITE))
     site, number = np.divmod(made, VISITS_A_SITE)
@@ -40,7 +43,13 @@ def write_survey(records: int, by: str, folder: Path) -> int:
     species = random.choice(SPECIES, records, p=commonness / commonness.sum())
     names = np.array([f"Simulated species {at}" for at in range(SPECIES)], object)
     table = visits.iloc[visit].assign(species=names[species], count=random.geometric(0.3, records))
-    table.to_csv(folder / "records.csv", index=False)
+    if kind == "Timestamp":
+        seconds = random.integers(86_400, size=records).astype("timedelta64[s]")
+        table["date"] = pd.to_datetime(table["date"]) + seconds
+    if "shuffled" in kind:
+        table = table.sample(frac=1, random_state=random)
+    quoting = csv.QUOTE_NONNUMERIC if "quoted" in kind else csv.QUOTE_MINIMAL
+    table.to_csv(folder / "records.csv", index=False, quoting=quoting)
     return len(pd.unique(visit * SPECIES + species))
 
 
@@ -65,11 +74,11 @@ def main(records: int, repeats: int) -> None:
     print("|---|--:|--:|--:|--:|--:|--:|")
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        for by in ("visit", "date"):
+        for kind in KINDS:
             smaller = None
             for size in (records // 10, records):
                 with tempfile.TemporaryDirectory() as name:
-                    detections = pool.submit(write_survey, size, by, Path(name)).result()
+                    detections = pool.submit(write_survey, size, kind, Path(name)).result()
                     ours, theirs = (
                         min(pool.submit(measure, who, Path(name)).result() for _ in range(repeats))
                         for who in ("unseen", "pandas")
@@ -78,7 +87,7 @@ def main(records: int, repeats: int) -> None:
                     raise SystemExit(f"Read {ours[2]:,} detections, of {detections:,} written.")
                 growth = f"{ours[0] / smaller:.1f}" if smaller else ""
                 print(
-                    f"| {by} | {size:,} | {ours[0]:.2f} | {theirs[0]:.2f} "
+                    f"| {kind} | {size:,} | {ours[0]:.2f} | {theirs[0]:.2f} "
                     f"| {ours[0] / theirs[0]:.1f} | {ours[1]:.2f} | {growth} |"
                 )
                 smaller = ours[0]

@@ -46,6 +46,24 @@ def test_ways_of_writing_one_table(read, text):
     assert survey.counts.tolist() == [[1, 0], [2, 1]]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"A","B","C"\n"wren",1,0,\n"robin",2,1,\n',
+        "site,visit,species,notes\n1,A,1,wren,\n2,A,2,robin,\n",
+    ],
+)
+def test_row_names_beside_a_blank_last_column_are_queried(refusal, read, text):
+    assert "row 1: Every row has one more cell" in refusal(text, visits=3)
+    assert read("," + text, visits=3).species == ("wren", "robin")
+
+
+def test_a_spare_separator_under_a_known_heading_is_no_doubt(read):
+    text = ",A,B\nwren,1,0,\nrobin,2,1,\n"
+    assert read("species" + text, visits=3).sites == ("A", "B")
+    assert read("Bird" + text, visits=3, columns={"species": "Bird"}).sites == ("A", "B")
+
+
 def test_late_long_cells_and_leading_zeros_stay_whole(save, monkeypatch):
     monkeypatch.setattr(delimited, "_CELLS_AT_A_TIME", 1)
     names = ["007"] * 450 + ["é" * 90, "1.50"] * 200
@@ -100,6 +118,21 @@ def test_a_guessed_code_page_is_said_and_can_be_overridden(read):
     content = "species,A,B\nžluna šedá,1,0\nčáp,1,1\n".encode("cp1250")
     assert "--encoding" in said(read(content, visits=2))
     assert read(content, visits=2, encoding="cp1250").species == ("žluna šedá", "čáp")
+
+
+@pytest.mark.parametrize(
+    ("code_page", "names"),
+    [
+        ("cp1250", ("dzięcioł duży", "gołąb grzywacz", "zięba", "mysikrólik")),
+        ("cp1251", ("Большая синица", "Зяблик", "Ворон", "Сорока")),
+        ("cp932", ("シジュウカラ", "スズメ", "ヒヨドリ", "メジロ", "キジバト")),
+        ("cp936", ("大山雀", "麻雀", "喜鹊", "白头鹎", "乌鸫")),
+        ("cp1253", ("Καλόγερος", "Σπίνος", "Κότσυφας", "Καρακάξα")),
+    ],
+)
+def test_code_pages_that_can_be_told(read, code_page, names):
+    rows = [f"{site},1,{name}\n" for site in range(20) for name in names]
+    assert read("".join(["site,visit,species\n", *rows]).encode(code_page)).species == names
 
 
 def test_a_stray_western_byte_in_utf8_is_the_same_name(read):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import takewhile
 from pathlib import PurePath
 from typing import Any
 
@@ -33,16 +32,12 @@ def is_spreadsheet_error(text: str) -> bool:
     return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
 
 
-def coded(columns: Sequence[np.ndarray]) -> Block:
-    """Columns of strings, or of UTF-8 in a multiple of eight bytes, as a block."""
+def coded(columns: Sequence[Texts]) -> Block:
+    """Columns of strings as a block."""
     positions = np.empty((len(columns), len(columns[0])), np.int32)
     texts: list[str] = []
     for at, column in enumerate(columns):
-        if column.dtype.kind == "S":
-            positions[at], firsts = _distinct_bytes(column)
-            distinct = [cell.decode() for cell in column[firsts].tolist()]
-        else:
-            positions[at], distinct = pd.factorize(column)
+        positions[at], distinct = pd.factorize(column)
         positions[at] += len(texts)
         texts.extend(distinct)
     return positions, texts
@@ -50,27 +45,27 @@ def coded(columns: Sequence[np.ndarray]) -> Block:
 
 def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
     """Number the distinct pairs of two codes: each row's pair, and each pair's first row."""
-    pairs = first.astype(np.int64) * (int(second.max(initial=0)) + 1) + second
-    return with_first_rows(_numbered(pairs))
+    span = int(second.max(initial=0)) + 1
+    size = (int(first.max(initial=0)) + 1) * span
+    pairs = first.astype(index_type(size))
+    pairs *= span
+    pairs += second
+    return in_order_of_appearance(pairs, size)
 
 
-def _numbered(values: Integers) -> Integers:
-    return pd.factorize(values, size_hint=1024)[0]
+def index_type(size: int) -> type[np.signedinteger]:
+    return np.int32 if size < 2**31 else np.int64
 
 
-def with_first_rows(positions: Integers) -> tuple[Integers, Integers]:
-    """Positions numbered in order of appearance, and the row where each first appears."""
-    highest = np.maximum.accumulate(positions)
-    return positions, np.searchsorted(highest, np.arange(highest.max(initial=-1) + 1))
-
-
-def _distinct_bytes(column: np.ndarray) -> tuple[Integers, Integers]:
-    first, *others = column[:, None].view(np.uint64).T
-    positions = _numbered(first)
-    for word in takewhile(np.any, others):
-        if (word != word[0]).any():
-            positions = _numbered(positions * len(word) + _numbered(word))
-    return with_first_rows(positions)
+def in_order_of_appearance(codes: Integers, size: int) -> tuple[Integers, Integers]:
+    """Number codes below `size` as they appear: each row's number, and each number's first row."""
+    if size > 4 * len(codes):
+        codes, size = pd.factorize(codes)[0], len(codes)
+    first = np.full(size, len(codes), np.int32)
+    np.minimum.at(first, codes, np.arange(len(codes), dtype=np.int32))
+    rows = np.sort(first[first < len(codes)])
+    first[codes[rows]] = np.arange(len(rows))
+    return first[codes], rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +119,9 @@ class Grid:
     def distinct(self, column: int | Sequence[int]) -> tuple[Integers, list[str]]:
         """For each cell of some columns, its position among their distinct texts; and those."""
         codes = self.codes[:, column]
-        positions, used = pd.factorize(codes.ravel(), size_hint=1024)
-        return positions.astype(np.int32).reshape(codes.shape), self.texts[used].tolist()
+        flat = codes.ravel()
+        positions, firsts = in_order_of_appearance(flat, len(self.texts))
+        return positions.reshape(codes.shape), self.texts[flat[firsts]].tolist()
 
     def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
         """The rows whose text passes a test. None do, if there is no such column."""

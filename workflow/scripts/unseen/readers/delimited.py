@@ -4,8 +4,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -22,17 +23,24 @@ _NO_SEPARATOR = "\x1f"
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2**23
 _CELLS_AT_A_TIME = 2**20
+# Below this, loading numba takes longer than its pass saves.
+_LARGE_BYTES = 2**25
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?")
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """How a file is split. `comments` are its leading lines that are no part of the table."""
+    """How a file is split.
+
+    `comments` are its leading lines that are no part of the table, and `widths` are the numbers of
+    cells in the first rows after them.
+    """
 
     separator: str
     quote: str
     width: int
     comments: tuple[str, ...]
+    widths: tuple[int, ...]
 
 
 def find_dialect(
@@ -53,55 +61,62 @@ def find_dialect(
     try:
         separator = separator or _likeliest_separator(lines)
         quote = _quote_mark(lines, separator) if quote is None else quote
-        width = max(map(len, _split(lines, separator, quote)), default=1)
+        rows = list(_all_rows(lines, separator, quote))
     except csv.Error:
         problem = "A cell is far too long. Look for a quotation mark that is never closed."
         raise InputError(problem, source.name) from None
+    width = max((len(row) for row in rows if any(row)), default=1)
     limits.check_size(width, limits.COLUMNS, "columns", source.name)
-    return Dialect(separator, quote, width, comments)
+    return Dialect(separator, quote, width, comments, tuple(map(len, rows)))
 
 
 @dataclass(frozen=True)
 class TextFile:
-    """The cells of a text file, after its comments. Empty rows are kept."""
+    """The cells of a text file of `size` bytes, after its comments. Empty rows are kept."""
 
     source: Source
     encoding: str
     dialect: Dialect
+    size: int
 
     def top(self, rows: int) -> Texts:
-        blocks = self._parse(object, rows)
-        return next((block.to_numpy() for block in blocks), np.empty((0, 1), object))
+        return next((block.to_numpy() for block in self._parse(rows)), np.empty((0, 1), object))
 
-    def blocks(self, columns: list[int]) -> Iterator[Block]:
-        """The columns, a block of rows at a time.
+    def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
+        """The columns, a block of rows at a time. The column `days` may lose its times."""
+        separator, quote, width = self.dialect.separator, self.dialect.quote, self.dialect.width + 1
+        done: int | None = 0
+        if self.size > _LARGE_BYTES and separator != " " and _are_bytes(separator, quote or '"'):
+            from unseen.readers.plain_rows import plain_blocks
 
-        Most of the cost of parsing is making a string of each cell, so cells are read as bytes of
-        a fixed width. If one fills its width, the rest of the file is read as strings after all.
-        """
-        rows = max(_SAMPLE_LINES, _CELLS_AT_A_TIME // (self.dialect.width + 1))
-        unwanted = dict.fromkeys(range(self.dialect.width + 1), "S1")
-        sample = self.top(_SAMPLE_LINES)
-        widths = {column: _room_for(sample[:, column]) for column in columns}
-        done = 0
-        for types in (widths, dict.fromkeys(columns, "O")):
-            for block in islice(self._parse(unwanted | types, rows), done, None):
-                cells = [block[column].to_numpy() for column in columns]
-                if any(map(_may_be_cut, cells)):
-                    break
-                done += 1
-                yield coded(cells)
-            else:
-                return
+            with self._text() as text:
+                done = yield from plain_blocks(text, separator, quote, width, columns, days)
+        if done is None:
+            return
+        for block in self._parse(max(_SAMPLE_LINES, _CELLS_AT_A_TIME // width)):
+            if done < len(block):
+                yield coded([block[column].to_numpy()[done:] for column in columns])
+            done = max(done - len(block), 0)
 
-    def _parse(self, types: object, rows: int) -> Iterator[pd.DataFrame]:
-        dialect, source, encoding = self.dialect, self.source, self.encoding
+    @contextmanager
+    def _text(self) -> Iterator[IO[str]]:
         try:
-            with source.open() as stream:
-                text = open_text(stream, encoding)
-                for _ in dialect.comments:
+            with self.source.open() as stream:
+                text = open_text(stream, self.encoding)
+                for _ in self.dialect.comments:
                     text.readline()
-                with pd.read_csv(
+                yield text
+        except UnicodeError:
+            raise InputError(
+                f"This is not valid {self.encoding} text. Give --encoding, or save it as UTF-8.",
+                self.source.name,
+            ) from None
+
+    def _parse(self, rows: int) -> Iterator[pd.DataFrame]:
+        dialect = self.dialect
+        try:
+            with self._text() as text:
+                yield from pd.read_csv(
                     text,
                     sep=r"\s+" if dialect.separator == " " else dialect.separator,
                     quotechar=dialect.quote or '"',
@@ -109,28 +124,19 @@ class TextFile:
                     header=None,
                     # A spare column catches a row's overflow, which pandas can drop unsaid.
                     names=range(dialect.width + 1),
-                    dtype=types,
+                    dtype=object,
                     na_filter=False,
                     skip_blank_lines=False,
                     skipinitialspace=dialect.separator != "\t",
                     low_memory=False,
                     chunksize=rows,
-                ) as blocks:
-                    yield from blocks
-        except UnicodeError:
-            problem = f"This is not valid {encoding} text. Give --encoding, or save it as UTF-8."
-            raise InputError(problem, source.name) from None
+                )
         except pd.errors.ParserError as error:
-            raise _parser_error(str(error), source, len(dialect.comments)) from None
+            raise _parser_error(str(error), self.source, len(dialect.comments)) from None
 
 
-def _room_for(sample: Texts) -> str:
-    longest = max((len(text.encode()) for text in sample), default=0)
-    return "O" if longest > 100 else f"S{8 * (longest // 4 + 1 + 4 * (longest > 7))}"
-
-
-def _may_be_cut(cells: np.ndarray) -> bool:
-    return cells.dtype.kind == "S" and bool(cells[:, None].view(np.uint8)[:, -1].any())
+def _are_bytes(*marks: str) -> bool:
+    return all(len(mark.encode()) == 1 for mark in marks)
 
 
 def too_many_cells(source: str, row: int | None) -> InputError:
@@ -157,16 +163,19 @@ def _is_comment(line: str) -> bool:
 
 
 def _split(lines: list[str], separator: str, quote: str) -> list[list[str]]:
+    return [row for row in _all_rows(lines, separator, quote) if any(row)]
+
+
+def _all_rows(lines: list[str], separator: str, quote: str) -> Iterator[list[str]]:
     if separator == " ":
         lines = [line.strip() for line in lines]
-    rows = csv.reader(
+    return csv.reader(
         lines,
         delimiter=separator,
         quotechar=quote or None,
         quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
         skipinitialspace=separator != "\t",
     )
-    return [row for row in rows if any(row)]
 
 
 def _likeliest_separator(lines: list[str]) -> str:

@@ -1,13 +1,13 @@
 """Where a table starts and ends, among the titles and notes that people put round it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from unseen.arrays import Booleans, Integers
 from unseen.readers.cells import Texts
 from unseen.readers.delimited import NUMBER
-from unseen.readers.headings import known_headings
+from unseen.readers.headings import ROLES, known_headings, role_columns
 
 
 def _extent(row: Sequence[str]) -> int:
@@ -41,6 +41,26 @@ def with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
     rows = [row for row in rows if any(row)]
     longer = sum(_extent(row) == _extent(header) + 1 for row in rows)
     return ["", *header[:-1]] if header[0] and longer > len(rows) / 2 else header
+
+
+def may_have_row_names(
+    rows: list[list[str]], widths: Sequence[int], chosen: Mapping[str, str] | None
+) -> bool:
+    """Whether rows that end in a spare separator could instead be R's, with a blank last column.
+
+    `rows` start with the header, and `widths` are their numbers of cells as written.
+    """
+    headings, size = rows[0], _extent(rows[0])
+    body = [(row, width) for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)]
+    if not body or not headings[0] or widths[0] != size:
+        return False
+    if any(width != size + 1 or any(row[size:]) for row, width in body):
+        return False
+    if not any(0 in role_columns(headings, role, chosen) for role in ROLES):
+        return not known_headings(headings[:1])
+    numbers = [int(row[0]) for row, _ in body if row[0].isdecimal()]
+    numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)
+    return numbered and bool(role_columns(headings, "species", chosen))
 
 
 def table_width(header: list[str], rows: list[list[str]]) -> int:

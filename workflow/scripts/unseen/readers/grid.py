@@ -15,15 +15,27 @@ from unseen.arrays import Integers
 from unseen.errors import InputError
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.cells import Grid, Texts, counted
-from unseen.readers.delimited import TextFile, find_dialect, too_many_cells
-from unseen.readers.edges import footer_start, header_position, table_width, with_row_names
+from unseen.readers.cells import Block, Grid, Texts, counted
+from unseen.readers.delimited import Dialect, TextFile, find_dialect, too_many_cells
+from unseen.readers.edges import (
+    footer_start,
+    header_position,
+    may_have_row_names,
+    table_width,
+    with_row_names,
+)
 from unseen.readers.encodings import scan
+from unseen.readers.headings import role_columns
 from unseen.readers.sources import Source, file_source
 from unseen.readers.workbooks import Sheet, as_text, read_sheet
 
 _FIRST_ROWS = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
+_ROW_NAMES_OR_NOT = (
+    "Every row has one more cell than this header, and ends with an empty one. If '{}' heads the "
+    "first column, add a separator at the end of the header. If that column has no heading, as R "
+    "writes row names, add one at the start."
+)
 
 Wanted = Callable[[Sequence[str]], Iterable[int]]
 
@@ -45,6 +57,7 @@ def read_grid(
     *,
     sheets: Sequence[str] = (),
     wanted: Wanted | None = None,
+    days_only: bool = False,
     first_rows: bool = False,
     declared: Declared | None = None,
 ) -> Grid:
@@ -60,6 +73,8 @@ def read_grid(
         What the sheet is usually called, for a table other than the detections.
     wanted
         Given the header, the columns to keep. The default is all.
+    days_only
+        The times in the column of dates may be dropped.
     first_rows
         Read only enough to see what kind of table this is.
     declared
@@ -71,6 +86,7 @@ def read_grid(
     source = table if isinstance(table, Source) else file_source(table)
     notes: list[str] = []
     cells: Sheet | TextFile
+    dialect: Dialect | None
     if source.start(4) == b"PK\x03\x04":
         sheet = None if sheets else options.sheet
         rows, title = read_sheet(source, sheet, sheets, _FIRST_ROWS if first_rows else None)
@@ -78,21 +94,22 @@ def read_grid(
         cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
         with source.open() as stream:
             checksum = hashlib.sha256(stream.read()).hexdigest()
-        separator, warning = None, None
+        dialect, warning = None, None
         notes += [f"Read the sheet '{title}' of {source.short_name}."] if title else []
     else:
         code_page = options.encoding or (declared.encoding if declared else None)
         found = scan(source, code_page, whole=not first_rows)
         marks = (declared.separator, declared.quote) if declared else ()
         dialect = find_dialect(source, found.encoding, *marks)
-        cells = TextFile(source, found.encoding, dialect)
-        comments, separator = dialect.comments, dialect.separator
+        cells = TextFile(source, found.encoding, dialect, found.size)
+        comments = dialect.comments
         checksum, warning = found.checksum, found.warning
     cells = Sheet(cells.top(_FIRST_ROWS)) if first_rows else cells
-    grid = _grid_from(cells, source.name, len(comments), separator, wanted, declared)
+    grid = _grid_from(
+        cells, source.name, len(comments), dialect, options, wanted, days_only, declared
+    )
     return replace(
         grid,
-        options=options,
         checksum=checksum,
         simulated=any(re.match(r"\W*#\s*simulated", line, re.IGNORECASE) for line in comments),
         notes=(*notes, *grid.notes),
@@ -142,8 +159,10 @@ def _grid_from(
     cells: Sheet | TextFile,
     name: str,
     skipped: int,
-    separator: str | None,
+    dialect: Dialect | None,
+    options: ReadOptions,
     wanted: Wanted | None,
+    days_only: bool,
     declared: Declared | None,
 ) -> Grid:
     first = cells.top(_FIRST_ROWS)
@@ -158,8 +177,13 @@ def _grid_from(
             raise InputError("This has fewer columns than meta.xml lists. Correct one.", name)
     else:
         start = header_position(top) + 1
-        header = with_row_names(top[start - 1], top[start:]) if separator else top[start - 1]
-        width = table_width(header, top[start:]) if separator else len(header)
+        header, width = top[start - 1], len(top[start - 1])
+        if dialect:
+            if may_have_row_names(top[start - 1 :], dialect.widths[start - 1 :], options.columns):
+                problem = _ROW_NAMES_OR_NOT.format(header[0])
+                raise InputError(problem, name, f"row {skipped + start}")
+            header = with_row_names(header, top[start:])
+            width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
         if titles := [row for row in top[: start - 1] if any(row)]:
             notes.append(
@@ -170,8 +194,10 @@ def _grid_from(
     columns, headings = [column for column, _ in named], [heading for _, heading in named]
 
     beyond = list(range(width, first.shape[1]))
-    codes, vocabulary = _read_codes(cells, columns, beyond, start, name, skipped)
-    rows = np.arange(len(codes)) + skipped + start + 1
+    dates = role_columns(headings, "date", options.columns) if days_only else []
+    blocks = cells.blocks(columns + beyond, columns[dates[0]] if len(dates) == 1 else None)
+    codes, vocabulary = _read_codes(blocks, len(columns), start, name, skipped)
+    rows = np.arange(len(codes), dtype=np.int32) + (skipped + start + 1)
 
     used = codes.any(axis=0) | np.array([bool(heading) for heading in headings], bool)
     # Tables that were pasted together repeat their header.
@@ -193,28 +219,24 @@ def _grid_from(
         texts,
         rows,
         skipped + start,
-        separator,
+        dialect.separator if dialect else None,
+        options,
         notes=tuple(notes),
     )
     return grid.take(kept)
 
 
 def _read_codes(
-    cells: Sheet | TextFile,
-    columns: list[int],
-    beyond: list[int],
-    start: int,
-    name: str,
-    skipped: int,
+    blocks: Iterable[Block], columns: int, start: int, name: str, skipped: int
 ) -> tuple[Integers, dict[str, int]]:
-    """The rows from `start` on, as positions in a vocabulary. Columns `beyond` must be empty."""
+    """The rows from `start` on, as positions in a vocabulary. Further columns must be empty."""
     vocabulary, parts, rows = {"": 0}, [], 0
-    for positions, texts in cells.blocks(columns + beyond):
+    for positions, texts in blocks:
         block = _enter(texts, vocabulary)[positions]
-        overflow = np.flatnonzero(block[len(columns) :].any(axis=0)) + rows
+        overflow = np.flatnonzero(block[columns:].any(axis=0)) + rows
         if (overflow := overflow[overflow >= start]).size:
             raise too_many_cells(name, skipped + int(overflow[0]) + 1)
         rows += block.shape[1]
-        limits.check_size(rows * len(columns), limits.TABLE_CELLS, "cells", name)
-        parts.append(block[: len(columns)])
+        limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", name)
+        parts.append(block[:columns])
     return np.concatenate(parts, axis=1)[:, start:].T, vocabulary

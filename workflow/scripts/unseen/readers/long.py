@@ -10,10 +10,10 @@ from unseen.arrays import Booleans, Floats, Integers
 from unseen.readers.cells import (
     Grid,
     distinct_pairs,
+    in_order_of_appearance,
     is_missing,
     is_spreadsheet_error,
     listed,
-    with_first_rows,
 )
 from unseen.readers.dates import day_label, read_dates
 from unseen.readers.effort import (
@@ -109,7 +109,7 @@ def read_long(
             ledger,
             f"Give --visits a table of the visits made (site,{by}), or the number at every site.",
         )
-    return records.survey(species, visit[found.of_row], effort, individuals)
+    return records.survey(species, visit.astype(np.int32)[found.of_row], effort, individuals)
 
 
 def _what_names_a_visit(grid: Grid, table: Grid | None, ledger: Ledger) -> str:
@@ -135,7 +135,7 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, ledger: Le
     if (blank := grid.where(column, lambda t: is_missing(t) or is_spreadsheet_error(t))).any():
         raise grid.error(f"The {by} is missing. Fill it in.", int(blank.argmax()), column)
     if by == "date":
-        spelling, firsts = with_first_rows(grid.distinct(column)[0])
+        spelling, firsts = in_order_of_appearance(grid.codes[:, column], len(grid.texts))
         positions, distinct = pd.factorize(read_dates(grid.take(firsts), column, like).day)
         labels = Names(positions.astype(np.int32)[spelling], [day_label(day) for day in distinct])
     else:
@@ -159,7 +159,7 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, ledger: Le
 def _visit_labels(grid: Grid, column: int, seasons: bool, ledger: Ledger) -> Names:
     positions, spellings = grid.distinct(column)
     merged, keys = pd.factorize(np.array([label_key(text) for text in spellings], object))
-    labels = Names(merged[positions], keys.tolist())
+    labels = Names(merged.astype(np.int32)[positions], keys.tolist())
     odd = [key for key in keys if not key.isdecimal()]
     if odd and len(keys) > 2 * len(odd):
         ledger.warnings.append(

@@ -100,7 +100,12 @@ def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, str]:
     placed = top.has("species") and top.has("site") and (top.has("visit") or top.has("date"))
     wanted = partial(wanted_columns, layout=layout, top=top)
     whole = layout == "long" and not placed
-    grid = ledger.read(part.table, wanted=None if whole else wanted, declared=part.declared)
+    grid = ledger.read(
+        part.table,
+        wanted=None if whole else wanted,
+        days_only=layout in ("long", "camtrapr"),
+        declared=part.declared,
+    )
     # The first rows may not show that a site comes again.
     return part.with_defaults(grid), layout_of(grid) if layout == "site-by-species" else layout
 

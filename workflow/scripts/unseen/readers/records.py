@@ -7,7 +7,7 @@ import numpy as np
 from unseen.arrays import Booleans, Floats, Integers
 from unseen.errors import InputError
 from unseen.readers import limits
-from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.cells import Grid, counted, index_type, listed
 from unseen.readers.effort import Effort, warn_of_long_span
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import Names, merge_spellings, species_key
@@ -77,7 +77,8 @@ class Records:
         """
         ledger, source = self.ledger, self.grid.source
         limits.check_size(len(effort.site), limits.VISITS, "visits", source)
-        taxon, visit = species.positions[self.kept], visit[self.kept]
+        kept = slice(None) if self.kept.all() else self.kept
+        taxon, visit = species.positions[kept], visit[kept]
         warn_of_long_span(effort, ledger)
         if length := ledger.options.occasion_days:
             if effort.days is None or np.isnan(effort.days).any():
@@ -93,18 +94,17 @@ class Records:
         size = len(species.names) * len(effort.sites)
         limits.check_size(size, limits.SPECIES_BY_SITES, "species × sites", source)
 
-        pairs = moved[visit] * len(species.names) + taxon
-        pairs.sort()
-        pairs = np.concatenate([pairs[:1], pairs[1:][pairs[1:] != pairs[:-1]]])
-        if repeats := len(taxon) - len(pairs):
+        when, detected = _distinct_detections(moved, visit, taxon, len(species.names))
+        if repeats := len(taxon) - len(when):
             ledger.notes.append(
                 f"{counted(repeats, 'record')} repeated a species on a visit, which is one "
                 "detection however often it is recorded."
             )
-        when, detected = np.divmod(pairs, max(len(species.names), 1))
         counts = np.zeros((len(species.names), len(visits)), np.int32)
-        np.add.at(counts.reshape(-1), detected * len(visits) + effort.site[when], np.int32(1))
-        seen, visited = np.bincount(detected, minlength=len(counts)) > 0, visits > 0
+        cells = detected * len(visits)
+        cells += effort.site.astype(np.int32)[when]
+        np.add.at(counts.reshape(-1), cells, np.int32(1))
+        seen, visited = np.asarray(counts.any(axis=1)), visits > 0
         log = VisitLog(
             site=(np.cumsum(visited) - 1)[effort.site],
             label=tuple(effort.labels),
@@ -115,7 +115,7 @@ class Records:
         )
         totals = None
         if individuals is not None:
-            totals = self._individuals(taxon, individuals[self.kept], seen)
+            totals = self._individuals(taxon, individuals[kept], seen)
         return build_survey(
             species.names, effort.sites, visits, counts, source, ledger, log, totals
         )
@@ -126,8 +126,22 @@ class Records:
                 f"Individuals were not totalled, as {counted(unknown, 'detection')} gave no number."
             )
             return None
-        totals = np.bincount(taxon, numbers, len(seen))[seen].astype(np.int64)
-        return totals if totals.all() else None
+        totals = np.zeros(len(seen))
+        np.add.at(totals, taxon, numbers)
+        return totals[seen].astype(np.int64) if totals[seen].all() else None
+
+
+def _distinct_detections(
+    moved: Integers, visit: Integers, taxon: Integers, species: int
+) -> tuple[Integers, Integers]:
+    """The visit, renumbered by `moved`, and the species of each detection, in that order."""
+    # With millions of records most of the time goes on fresh memory, so little is used.
+    pairs = (moved * species).astype(index_type(len(moved) * species))[visit]
+    pairs += taxon
+    pairs.sort()
+    is_new = np.ones(len(pairs), bool)
+    np.not_equal(pairs[1:], pairs[:-1], out=is_new[1:])
+    return np.divmod(pairs[is_new], max(species, 1))
 
 
 def build_survey(

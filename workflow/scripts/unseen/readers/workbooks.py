@@ -31,7 +31,7 @@ class Sheet:
     def top(self, rows: int) -> Texts:
         return self.cells[:rows]
 
-    def blocks(self, columns: list[int]) -> Iterator[Block]:
+    def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
         yield coded([self.cells[:, column] for column in columns])
 
 
