@@ -7,7 +7,6 @@ number. The two are compared on the largest table that it can hold, and ours als
 """
 
 import os
-import shutil
 import subprocess
 import tempfile
 import time
@@ -16,12 +15,12 @@ from pathlib import Path
 import click
 import numpy as np
 
+from harness import ONE_THREAD, install_debian
 from unseen.classical.analysis import Classical, estimate_classical
 from unseen.survey import Survey
 
 # At its peak specpool holds about this many bytes for each pair of species.
 BYTES_A_PAIR = 32
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 SPECPOOL = """
 suppressMessages(library(vegan))
 given <- commandArgs(trailingOnly = TRUE)
@@ -31,15 +30,6 @@ used <- system.time(pool <- specpool(table))
 seconds <- used[["user.self"]] + used[["sys.self"]]
 cat(format(c(seconds, pool$chao, pool$jack1, pool$jack2), digits = 15))
 """
-
-
-def install_vegan() -> None:
-    check = ["Rscript", "-e", "library(vegan)"]
-    if shutil.which("Rscript") and subprocess.run(check, capture_output=True).returncode == 0:
-        return
-    as_root = [] if os.geteuid() == 0 else ["sudo"]
-    for step in (["update"], ["install", "-y", "--no-install-recommends", "r-cran-vegan"]):
-        subprocess.run([*as_root, "apt-get", *step], check=True, stdout=subprocess.DEVNULL)
 
 
 def most_species_for_vegan() -> int:
@@ -85,7 +75,7 @@ def time_vegan(survey: Survey) -> tuple[float, list[float]]:
 @click.option("--species", default=100_000, show_default=True)
 @click.option("--units", default=1000, show_default=True)
 def main(species: int, units: int) -> None:
-    install_vegan()
+    install_debian("r-cran-vegan", "Rscript", "-e", "library(vegan)")
     compared = min(species, most_species_for_vegan())
     survey = simulated_survey(compared, units)
     (ours, result), (theirs, estimates) = time_ours(survey), time_vegan(survey)

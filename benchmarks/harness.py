@@ -17,14 +17,14 @@ from arviz_stats.base import array_stats
 
 from unseen.models.effects import PARAMETERS
 from unseen.options.read import ReadOptions
+from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
 from unseen.survey import Survey
 
 ROOT = Path(__file__).resolve().parents[1]
 PEERS = ROOT / "benchmarks/peers"
 QUANTITIES = ("richness", *PARAMETERS)
-PUBLISHED = {"birds": ("breedingBirdData.txt", 11), "butterflies": ("butterflyData.txt", 18)}
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 
 class Usage(NamedTuple):
@@ -51,14 +51,14 @@ class Sampling(NamedTuple):
 
 def measure(command: Sequence[object], folder: Path | None = None) -> Usage:
     """Run a command on one thread. GNU time starts it, so that our memory isn't counted as its."""
-    install_debian("time", "/usr/bin/time")
+    install_debian("time", "/usr/bin/time", "--version")
     with tempfile.NamedTemporaryFile("r") as report:
         timed = ["/usr/bin/time", "--format", "%U %S %M", "--output", report.name, *command]
         started = time.perf_counter()
         done = subprocess.run(
             list(map(str, timed)),
             cwd=folder,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
             text=True,
             capture_output=True,
         )
@@ -69,8 +69,9 @@ def measure(command: Sequence[object], folder: Path | None = None) -> Usage:
     return Usage(seconds, user + system, kilobytes * 1024 / 1e6, done.stdout)
 
 
-def install_debian(package: str, program: str) -> None:
-    if not shutil.which(program):
+def install_debian(package: str, *trial: str) -> None:
+    """Install a package, unless the command `trial` already works."""
+    if not shutil.which(trial[0]) or subprocess.run(trial, capture_output=True).returncode:
         as_root = [] if os.geteuid() == 0 else ["sudo"]
         for step in (["update"], ["install", "-y", "--no-install-recommends", package]):
             subprocess.run([*as_root, "apt-get", *step], check=True, stdout=subprocess.DEVNULL)
@@ -92,7 +93,7 @@ def peer_python() -> Path:
 
 def published_table(name: str) -> tuple[Path, int]:
     """A published survey's file, and its number of visits."""
-    file, visits = PUBLISHED[name]
+    file, visits = PUBLISHED[name].file, PUBLISHED[name].visits
     for folder in (ROOT / "data", Path(os.environ.get("UNSEEN_DATA", "."))):
         if (folder / "published" / file).exists():
             return (folder / "published" / file).resolve(), visits
@@ -117,7 +118,7 @@ def run_nutpie(survey: Survey, size: int, draws: int) -> Sampling:
 
 def run_jags(survey: Survey, size: int, draws: int = 6000) -> Sampling:
     """One chain of the 2006 paper's scheme, after 500 steps to adapt and 500 to burn in."""
-    install_debian("jags", "jags")
+    install_debian("jags", "which", "jags")
     counts = np.zeros((size, len(survey.sites)), int)
     counts[: survey.detected] = survey.counts
     data = {"counts": counts, "size": size, "sites": len(survey.sites), "visits": survey.visits[0]}

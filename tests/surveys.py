@@ -7,6 +7,7 @@ import pandas as pd
 
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
+from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
 from unseen.simulate import numbered, simulate_community
 from unseen.survey import Survey
@@ -33,8 +34,5 @@ def real_survey(folder, name):
         return read_survey(
             folder / name / "detections.csv", ReadOptions(visits=folder / name / "visits.csv")
         )
-    table, visits = {
-        "birds": ("breedingBirdData.txt", 11),
-        "butterflies": ("butterflyData.txt", 18),
-    }[name]
-    return read_survey(folder / "published" / table, ReadOptions(visits=visits))
+    table = PUBLISHED[name]
+    return read_survey(folder / "published" / table.file, ReadOptions(visits=table.visits))
