@@ -46,22 +46,19 @@ def test_ways_of_writing_one_table(read, text):
     assert survey.counts.tolist() == [[1, 0], [2, 1]]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        '"A","B","C"\n"wren",1,0,\n"robin",2,1,\n',
-        "site,visit,species,notes\n1,A,1,wren,\n2,A,2,robin,\n",
-    ],
-)
-def test_row_names_beside_a_blank_last_column_are_queried(refusal, read, text):
-    assert "row 1: Every row has one more cell" in refusal(text, visits=3)
-    assert read("," + text, visits=3).species == ("wren", "robin")
+def test_row_names_beside_a_blank_last_column_are_queried(read):
+    counts = '"A","B","C"\n"wren",1,0,\n"robin",2,1,\n'
+    assert "first column was read as 'A'" in read(counts, visits=3).warnings[0]
+    assert read("," + counts, visits=3).sites == ("A", "B")
+    records = read("site,visit,species,notes\n1,A,1,wren,\n2,A,2,robin,\n", visits=3)
+    assert (records.species, records.sites) == (("wren", "robin"), ("A",))
+    assert "first column was read as row numbers" in records.warnings[0]
 
 
-def test_a_spare_separator_under_a_known_heading_is_no_doubt(read):
-    text = ",A,B\nwren,1,0,\nrobin,2,1,\n"
-    assert read("species" + text, visits=3).sites == ("A", "B")
-    assert read("Bird" + text, visits=3, columns={"species": "Bird"}).sites == ("A", "B")
+@pytest.mark.parametrize(("corner", "columns"), [("species", None), ("Bird", {"species": "Bird"})])
+def test_a_spare_separator_under_a_known_heading_is_no_doubt(read, corner, columns):
+    survey = read(corner + ",A,B\nwren,1,0,\nrobin,2,1,\n", visits=3, columns=columns)
+    assert (survey.sites, survey.warnings) == (("A", "B"), ())
 
 
 def test_late_long_cells_and_leading_zeros_stay_whole(save, monkeypatch):

@@ -166,6 +166,11 @@ def test_covariates_among_the_species_are_set_apart_or_queried(read):
     assert len(read("species,Habitat B,Habitat C\nwren,1,0\n", visits=2).sites) == 2
 
 
+def test_two_spellings_of_a_category_are_queried(read):
+    survey = read(TABLE, visits=2, sites="site,habitat\nA,Forest\nB,forest.\nC,fen\n")
+    assert "both 'Forest' and 'forest.'" in survey.warnings[0]
+
+
 def test_tables_in_memory(read, refusal):
     frame = pd.DataFrame([[1, 0], [2, 1]], ["wren", "owl"], ["A", "B"])
     assert read(frame, visits=2).species == ("wren", "owl")

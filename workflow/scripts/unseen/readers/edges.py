@@ -36,31 +36,31 @@ def header_position(rows: list[list[str]]) -> int:
     return positions[-1]
 
 
-def with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
-    """The header, moved right if it is one field short, as R writes a table with row names."""
-    rows = [row for row in rows if any(row)]
-    longer = sum(_extent(row) == _extent(header) + 1 for row in rows)
-    return ["", *header[:-1]] if header[0] and longer > len(rows) / 2 else header
-
-
-def may_have_row_names(
+def with_row_names(
     rows: list[list[str]], widths: Sequence[int], chosen: Mapping[str, str] | None
-) -> bool:
-    """Whether rows that end in a spare separator could instead be R's, with a blank last column.
+) -> tuple[list[str], bool]:
+    """The header, moved right if it is one cell short, as R writes a table with row names.
 
-    `rows` start with the header, and `widths` are their numbers of cells as written.
+    Also whether that is in doubt: a blank last column looks just like a spare separator on each
+    row. `rows` start with the header, and `widths` are their numbers of cells as written.
     """
-    headings, size = rows[0], _extent(rows[0])
-    body = [(row, width) for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)]
-    if not body or not headings[0] or widths[0] != size:
-        return False
-    if any(width != size + 1 or any(row[size:]) for row, width in body):
-        return False
-    if not any(0 in role_columns(headings, role, chosen) for role in ROLES):
-        return not known_headings(headings[:1])
-    numbers = [int(row[0]) for row, _ in body if row[0].isdecimal()]
+    header, size = rows[0], _extent(rows[0])
+    moved, body = ["", *header[:-1]], [row for row in rows[1:] if any(row)]
+    if not header[0] or not body:
+        return header, False
+    if sum(_extent(row) == size + 1 for row in body) > len(body) / 2:
+        return moved, False
+    written = {width for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)}
+    if widths[0] != size or written != {size + 1}:
+        return header, False
+    roles = {role: at for role in ROLES for at in role_columns(header, role, chosen)}
+    if 0 not in roles.values():
+        return header, not known_headings(header[:1])
+    # Records don't have a new site or species on every row, so such numbers are the rows' own.
+    numbers = [int(row[0]) for row in body if row[0].isdecimal()]
     numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)
-    return numbered and bool(role_columns(headings, "species", chosen))
+    are_records = {"site", "species"} <= roles.keys()
+    return (moved, True) if numbered and are_records else (header, False)
 
 
 def table_width(header: list[str], rows: list[list[str]]) -> int:

@@ -20,7 +20,6 @@ from unseen.readers.delimited import Dialect, TextFile, find_dialect, too_many_c
 from unseen.readers.edges import (
     footer_start,
     header_position,
-    may_have_row_names,
     table_width,
     with_row_names,
 )
@@ -32,9 +31,9 @@ from unseen.readers.workbooks import Sheet, as_text, read_sheet
 _FIRST_ROWS = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
 _ROW_NAMES_OR_NOT = (
-    "Every row has one more cell than this header, and ends with an empty one. If '{}' heads the "
-    "first column, add a separator at the end of the header. If that column has no heading, as R "
-    "writes row names, add one at the start."
+    "The rows of {} have one more cell than its header, so its first column was read as {}. If "
+    "that column has no heading, as R writes row names, add a separator at the start of the "
+    "header. If it has one, add a separator at the end."
 )
 
 Wanted = Callable[[Sequence[str]], Iterable[int]]
@@ -113,7 +112,7 @@ def read_grid(
         checksum=checksum,
         simulated=any(re.match(r"\W*#\s*simulated", line, re.IGNORECASE) for line in comments),
         notes=(*notes, *grid.notes),
-        warnings=(warning,) if warning else (),
+        warnings=(warning, *grid.warnings) if warning else grid.warnings,
     )
 
 
@@ -169,7 +168,7 @@ def _grid_from(
     top = [[_trim(cell) for cell in row] for row in first]
     if not any(map(any, top)):
         raise InputError("This file is empty. Check that it is the right one.", name)
-    notes = []
+    notes, warnings = [], []
     if declared:
         start, width = declared.header_lines, first.shape[1] - 1
         named = list(declared.columns)
@@ -179,10 +178,11 @@ def _grid_from(
         start = header_position(top) + 1
         header, width = top[start - 1], len(top[start - 1])
         if dialect:
-            if may_have_row_names(top[start - 1 :], dialect.widths[start - 1 :], options.columns):
-                problem = _ROW_NAMES_OR_NOT.format(header[0])
-                raise InputError(problem, name, f"row {skipped + start}")
-            header = with_row_names(header, top[start:])
+            widths = dialect.widths[start - 1 :]
+            header, doubt = with_row_names(top[start - 1 :], widths, options.columns)
+            if doubt:
+                first_column = f"'{header[0]}'" if header[0] else "row numbers"
+                warnings.append(_ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column))
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
         if titles := [row for row in top[: start - 1] if any(row)]:
@@ -222,6 +222,7 @@ def _grid_from(
         dialect.separator if dialect else None,
         options,
         notes=tuple(notes),
+        warnings=tuple(warnings),
     )
     return grid.take(kept)
 

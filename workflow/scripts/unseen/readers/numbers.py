@@ -10,6 +10,7 @@ from unseen.arrays import Floats
 from unseen.readers.cells import Grid, is_missing
 
 LARGEST_COUNT = 10**12
+_MOST_CATEGORIES = 50
 
 _FORMS = {
     mark: re.compile(
@@ -87,9 +88,23 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
                 f"Column '{heading}' of {grid.name} is read as categories, because "
                 f"'{words[0]}' is not a number. Correct that if the column is a measurement."
             )
+        warnings += _alike_categories(words, heading, grid)
         known = np.array([None if is_missing(text) else text for text in texts], object)
         table[heading] = pd.Series(known[positions], dtype=object)
     return pd.DataFrame(table, index=pd.RangeIndex(len(grid))), warnings
+
+
+def _alike_categories(categories: list[str], heading: str, grid: Grid) -> list[str]:
+    spellings: dict[str, str] = {}
+    if len(categories) > _MOST_CATEGORIES:  # Such a column holds notes.
+        return []
+    for text in (" ".join(text.split()) for text in categories):
+        if (first := spellings.setdefault(text.casefold().rstrip(".,;"), text)) != text:
+            return [
+                f"Column '{heading}' of {grid.name} has both '{first}' and '{text}'. As a "
+                "covariate they are two categories, so spell them alike if they are one."
+            ]
+    return []
 
 
 def _readings(text: str) -> dict[str, float | None]:
