@@ -1,10 +1,11 @@
 """What each survey costs in a small project and in a large one.
 
-./run python benchmarks/workflow_overhead.py [--surveys 20 200] [--cores 2] [--file models.csv]
+./run python benchmarks/workflow_overhead.py [--surveys 20 200 20] [--cores 2] [--file models.csv]
 
 Every survey is the simulated birds with one analysis, so the large project should cost the same for
-each survey. By default the run stops at detections.nc, which is nearly all overhead and takes three
-minutes; the whole default run is planned but not made. --file models.csv takes in the fits too.
+each survey. The small one runs twice, to show how far the machine's speed drifts. By default the
+run stops at detections.nc, which is nearly all overhead and takes three minutes; the whole default
+run is planned but not made. --file models.csv takes in the fits too.
 """
 
 import argparse
@@ -18,16 +19,21 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TABLE = ROOT / "data/examples/birds/detections.csv"
+# Snakemake, which then prints the CPU seconds of its own process.
+SNAKEMAKE = (
+    "import atexit, time, snakemake.cli; "
+    "atexit.register(lambda: print(time.process_time())); snakemake.cli.main()"
+)
 
 
-def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, float]:
-    """Seconds by the clock, and CPU seconds of Snakemake and its jobs."""
+def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, float, float]:
+    """Seconds by the clock, CPU seconds of Snakemake and its jobs, and those of Snakemake alone."""
 
     def cpu_seconds() -> float:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
-    command = [sys.executable, "-m", "snakemake", *targets, "--cores", str(cores)]
+    command = [sys.executable, "-c", SNAKEMAKE, *targets, "--cores", str(cores)]
     environment = {
         name: os.environ[name] for name in os.environ.keys() - {"PYTHONDONTWRITEBYTECODE"}
     }
@@ -41,11 +47,11 @@ def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, floa
     )
     if done.returncode:
         sys.exit(done.stderr)
-    return time.perf_counter() - clock, cpu_seconds() - cpu
+    return time.perf_counter() - clock, cpu_seconds() - cpu, float(done.stdout.split()[-1])
 
 
-def measure(surveys: int, cores: int, file: str) -> tuple[float, float, float]:
-    """Clock and CPU seconds of the run, and CPU seconds to plan the rest of the default run."""
+def measure(surveys: int, cores: int, file: str) -> tuple[float, float, float, float]:
+    """What `timed_run` gives, and CPU seconds to plan the rest of the default run."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, names = Path(scratch), [f"example-{number}" for number in range(surveys)]
         (folder / "config").mkdir()
@@ -58,19 +64,21 @@ def measure(surveys: int, cores: int, file: str) -> tuple[float, float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, nargs="+", default=[20, 200])
+    parser.add_argument("--surveys", type=int, nargs="+", default=[20, 200, 20])
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--file", default="detections.nc", help="what to make for each survey")
     arguments = parser.parse_args()
     measure(1, 1, arguments.file)  # Compiles what the jobs need.
-    print("| Surveys | Seconds each | CPU seconds each | Ratio to the first | Planning each, s |")
-    print("|---|---|---|---|---|")
+    print("| Surveys | Seconds each | CPU s each | ÷ the first | Snakemake's part | Planning |")
+    print("|--:" * 6 + "|")
     first = None
     for surveys in arguments.surveys:
-        clock, cpu, planning = measure(surveys, arguments.cores, arguments.file)
+        clock, cpu, own, planning = measure(surveys, arguments.cores, arguments.file)
         first = first or cpu / surveys
         each = f"{clock / surveys:.2f} | {cpu / surveys:.2f} | {cpu / surveys / first:.2f}"
-        print(f"| {surveys} | {each} | {planning / surveys:.2f} |", flush=True)
+        print(
+            f"| {surveys} | {each} | {own / surveys:.2f} | {planning / surveys:.2f} |", flush=True
+        )
 
 
 if __name__ == "__main__":
