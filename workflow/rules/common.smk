@@ -37,8 +37,9 @@ library = open_library()
 # A rule has this among its params, so that it reruns when the code that it runs changes.
 code_of = library.digest
 library.files("unseen/project/project.py", "unseen/project/failures.py", "unseen/project/inputs.py")
+library.files("unseen/project/scheduling.py")
 
-from unseen.project import failures, inputs, published
+from unseen.project import failures, inputs, published, scheduling
 from unseen.project.config import CONFIG_FILE, read_config_file
 from unseen.project.names import one_of
 from unseen.project.project import load_project
@@ -160,6 +161,7 @@ def logs_of_failed_jobs():
 
 
 onstart:
+    scheduling.wake_only_when_rate_limited(workflow.scheduler)
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)
 

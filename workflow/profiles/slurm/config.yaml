@@ -3,6 +3,8 @@ executor: slurm
 jobs: 100
 keep-going: true
 rerun-incomplete: true
+# The default solves a problem over all waiting jobs for each one that it starts.
+scheduler: greedy
 retries: 2
 latency-wait: 60
 
