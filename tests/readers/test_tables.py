@@ -92,6 +92,24 @@ def test_totals_and_descriptions_are_not_counts(read):
     assert totals(read("species,A,B\nwren,1,0\nowl,1,2\n,2,2\n", visits=2)) == (2, 2, 4, 4)
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "species,A,B,Somme\nwren,1,0,1\nowl,1,1,2\nSomme,2,1,3\n",
+        "species,A,B\nwren,1,0\nowl,1,1\nSpecies count,2,1\n",
+        "site,ID,wren,owl\nA,1,1,1\nB,2,0,1\n",
+    ],
+)
+def test_other_margins(read, table):
+    assert totals(read(table, visits=3)) == (2, 2, 6, 3)
+
+
+def test_a_margin_under_any_name_is_queried(read):
+    table = "species,A,B,C,D\nwren,1,0,2,1\nowl,2,1,0,1\ntit,1,1,1,0\nLajeja,3,2,2,2\n"
+    assert "'Lajeja' in survey.csv adds up or counts" in read(table, visits=3).warnings[0]
+    assert read("species,Aisne,Oise,Somme\nwren,1,0,2\n", visits=3).sites[-1] == "Somme"
+
+
 def test_which_way_round(read):
     bare = ",P,Q,R\nu,1,0,1\nv,0,1,1\n"
     survey = read(bare, visits=2)

@@ -13,6 +13,7 @@ from unseen.options.read import InMemory, ReadOptions
 from unseen.readers.cells import Grid, counted, listed
 from unseen.readers.grid import read_grid
 from unseen.readers.headings import is_plain_total
+from unseen.readers.joined import with_parts_joined
 
 _MOST_RANGES = 12
 
@@ -28,10 +29,11 @@ class Ledger:
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 
-    def read(self, table: Any, **how: Any) -> Grid:
+    def read(self, table: Any, join: bool = True, **how: Any) -> Grid:
         """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
         table = table.value if isinstance(table, InMemory) else table
         grid = table if isinstance(table, Grid) else read_grid(table, self.options, **how)
+        grid = with_parts_joined(grid) if join else grid
         self.notes += grid.notes
         self.warnings += grid.warnings
         self.simulated |= grid.simulated

@@ -8,6 +8,7 @@ import numpy as np
 from unseen.readers.cells import Grid, is_missing, listed
 from unseen.readers.headings import heading_key, is_total, words
 from unseen.readers.ledger import Ledger
+from unseen.readers.names import first_repeat
 from unseen.readers.numbers import is_count
 
 _SUMMARIES = words(
@@ -27,6 +28,7 @@ _MEASURES = re.compile(
     r"|wind(speed|force|beaufort)(ms|kmh|mph)?|cloudcover(pct)?|rain(fall|mm|fallmm)"
     r"|julian(day|date)|dayofyear|(n|numberof)?observers|decimal(latitude|longitude)"
 )
+_IDENTIFIER = re.compile(r"id|(site|plot|station|sample|record|species|taxon)(id|code|number)")
 _ROW_NUMBERS = frozenset(["", "no", "nr", "id", "row", "index", "unnamed0", "x", "number"])
 
 
@@ -80,6 +82,8 @@ def _is_spoilt_count(text: str) -> bool:
 
 
 def _numbers_the_rows(grid: Grid, column: int) -> bool:
+    if column < 3 and _IDENTIFIER.fullmatch(grid.keys[column]):
+        return first_repeat(grid.codes[:, column]) is None and all(map(is_count, grid.text(column)))
     if column > 0 or grid.keys[column] not in _ROW_NUMBERS:
         return False
     texts = grid.text(column)

@@ -11,7 +11,7 @@ from unseen.errors import InputError
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.cells import Grid, counted, listed
-from unseen.readers.headings import ROLES, heading_key, known_headings
+from unseen.readers.headings import ROLES, heading_key, known_headings, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, match_names, merge_spellings, name_key, species_key
@@ -27,6 +27,11 @@ from unseen.readers.visit_numbers import whole_visits
 
 _SITE_LIKE = re.compile(r"(site|plot|station|quadrat|transect|point|stop|route)[\W_]*\w{1,4}", re.I)
 _SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|otu)[\W_]*\w{1,4}", re.I)
+# Any of these could also be a site's name or a species' code.
+_TOTALS_IF_THEY_ADD_UP = {""} | words(
+    "all n count tot σ suma summa soma somma somme totalt totales totais totali totaux yhteensa "
+    "razem celkem итого всего 合计 合計 speciescount sitecount nospp artenzahl"
+)
 
 
 @dataclass(frozen=True)
@@ -191,16 +196,17 @@ def _check_for_header(grid: Grid, column: int | None, headings: list[str], value
 
 
 def _without_unnamed_total(lines: Floats, names: list[str], grid: Grid, ledger: Ledger) -> int:
-    """How many of the lines to keep: all, unless the last is the sum of the others."""
-    last, rest = np.nan_to_num(lines[-1]), np.nansum(lines[:-1], axis=0)
-    if len(lines) < 3 or not last.any() or not np.array_equal(last, rest):
+    """How many of the lines to keep: all, unless the last adds up or counts the others."""
+    last = np.nan_to_num(lines[-1])
+    totals = np.nansum(lines[:-1], axis=0), (lines[:-1] > 0).sum(axis=0)
+    if len(lines) < 3 or not last.any() or not any(np.array_equal(last, one) for one in totals):
         return len(lines)
-    if heading_key(names[-1]) in ("", "all", "n", "count", "tot", "σ"):
+    if heading_key(names[-1]) in _TOTALS_IF_THEY_ADD_UP:
         ledger.notes.append(f"Left out the last row or column of {grid.name}, which is a total.")
         return len(lines) - 1
     if np.count_nonzero(last) > 3 and np.count_nonzero(np.nansum(lines[:-1], axis=1)) > 2:
         ledger.warnings.append(
-            f"'{names[-1]}' in {grid.name} is the sum of the others. If it is a total, remove "
+            f"'{names[-1]}' in {grid.name} adds up or counts the others. If it is a total, remove "
             "it or call it Total."
         )
     return len(lines)

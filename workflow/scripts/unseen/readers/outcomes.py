@@ -102,6 +102,21 @@ def with_result_column(grid: Grid, visit: Integers, ledger: Ledger) -> Grid:
     return grid
 
 
+def note_pooled_places(grid: Grid, ledger: Ledger) -> None:
+    """Say when a site has several plots or points, which could as well be the sites."""
+    if "site" in (ledger.options.columns or {}) or (site := grid.role("site")) is None:
+        return
+    sites = len(grid.distinct(site)[1])
+    for column, key in enumerate(grid.keys):
+        if any(key in group for group in ROLES["site"]):
+            places = distinct_pairs(grid.codes[:, site], grid.codes[:, column])[1]
+            if len(places) > sites:
+                ledger.notes.append(
+                    f"Each '{grid.header[site]}' is one site, whatever its "
+                    f"'{grid.header[column]}'. --columns site=HEADING chooses another column."
+                )
+
+
 def note_columns(grid: Grid, roles: Sequence[str], ledger: Ledger) -> None:
     """Say which column played each role, unless their headings already do."""
     used = {role: column for role in roles if (column := grid.role(role)) is not None}

@@ -20,8 +20,10 @@ from unseen.readers.ebird import read_ebird
 from unseen.readers.effort import read_visits_table
 from unseen.readers.grid import read_grid
 from unseen.readers.headings import heading_key
+from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
 from unseen.readers.long import read_long
+from unseen.readers.outcomes import note_pooled_places
 from unseen.readers.recognise import layout_of, wanted_columns
 from unseen.readers.side_tables import read_site_table, read_species_list
 from unseen.readers.sources import members_of
@@ -94,8 +96,10 @@ def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, str]:
     if isinstance(part.table, pd.DataFrame):
         grid = ledger.read(part.table)
         return grid, layout_of(grid)
-    top = read_grid(part.table, options, first_rows=True, declared=part.declared)
+    top = with_parts_joined(read_grid(part.table, options, first_rows=True, declared=part.declared))
     layout = "darwin-core" if part.declared and not options.layout else layout_of(top)
+    if layout in ("long", "wide"):
+        note_pooled_places(top, ledger)
     # A table with a column that can't be placed is kept whole, for the message to list them all.
     placed = top.has("species") and top.has("site") and (top.has("visit") or top.has("date"))
     wanted = partial(wanted_columns, layout=layout, top=top)

@@ -8,6 +8,7 @@ from unseen.readers.cells import Grid
 from unseen.readers.darwin_core import OCCURRENCE_COLUMNS
 from unseen.readers.ebird import COLUMNS as EBIRD_COLUMNS
 from unseen.readers.headings import ROLES, heading_key, role_columns
+from unseen.readers.joined import PARTS, with_parts_joined
 from unseen.readers.names import first_repeat
 from unseen.readers.outcomes import could_be_results
 from unseen.readers.wide import visit_columns
@@ -59,12 +60,14 @@ def wanted_columns(header: Sequence[str], layout: str, top: Grid) -> list[int]:
         keys.update(top.keys[column] for column in could_be_results(top))
     wanted = {at for at, heading in enumerate(header) if heading_key(heading) in keys}
     if layout in ("long", "camtrapr"):
+        wanted.update(at for at, heading in enumerate(header) if heading_key(heading) in PARTS)
         wanted.update(at for role in ROLES for at in role_columns(header, role, options.columns))
     return sorted(wanted)
 
 
 def part_played(grid: Grid) -> str | None:
     """Whether a table in a folder or archive holds "records" or "visits", if either."""
+    grid = with_parts_joined(grid)
     keys, layout = set(grid.keys), layout_of(grid, ReadOptions())
     if grid.has("species") and layout in (*_FORMAT_COLUMNS, "wide"):
         return "records"

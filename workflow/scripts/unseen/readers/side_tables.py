@@ -9,6 +9,7 @@ import pandas as pd
 
 from unseen.readers.cells import Grid, counted, is_missing, listed
 from unseen.readers.headings import ROLES, is_total, known_headings
+from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat, match_names, name_key, site_names, species_key
 from unseen.readers.numbers import numbers, typed_columns
@@ -66,6 +67,9 @@ def read_species_list(survey: Survey, ledger: Ledger) -> dict[str, float | None]
     """Each listed species, as the survey spells it, with its prior probability of presence."""
     grid = _species_grid(survey, ledger)
     column, positions = _best_names(grid, survey)
+    if (positions < 0).any():
+        grid = with_parts_joined(grid)
+        column, positions = _best_names(grid, survey)
     names = [" ".join(name.split()) for name in grid.text(column)]
     if missing := [name for name, at in zip(survey.species, positions, strict=True) if at < 0]:
         raise grid.error(
@@ -106,7 +110,7 @@ def _species_grid(survey: Survey, ledger: Ledger) -> Grid:
         value = pd.DataFrame(list(value.items()), columns=["species", "presence"])
     elif not isinstance(value, str | pd.DataFrame):
         value = pd.DataFrame({"species": list(value)})
-    grid = ledger.read(value, sheets=("species", "specieslist"))
+    grid = ledger.read(value, join=False, sheets=("species", "specieslist"))
     detected = (match_names(survey.species, grid.header, species_key) >= 0).any()
     if grid.header_row and (
         detected or not (known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys))

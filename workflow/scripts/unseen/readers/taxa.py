@@ -110,7 +110,10 @@ def warn_of_covariate_headings(headings: Sequence[str], ledger: Ledger) -> None:
         plain = len("".join(parts)) > 1 and _SURROUNDINGS.issuperset(parts)
         return plain or bool(_UNIT.search(heading))
 
-    if doubtful := list(filter(is_doubtful, headings)):
+    letters = [heading for heading in headings if len(heading) == 1]
+    is_pair = sorted(map(str.lower, letters)) == ["x", "y"]
+    coordinates = letters if is_pair and len(headings) > 2 else []
+    if doubtful := [*filter(is_doubtful, headings), *coordinates]:
         ledger.warnings.append(
             f"Counted {listed(doubtful)} as species, though named like covariates. Move any that "
             "are to the table of sites or of visits."
