@@ -23,7 +23,7 @@ rule make_table:
 @pytest.mark.parametrize("remote", [False, True])
 def test_the_workflow_imports_as_a_module(workflow_run, new_project, serve, remote):
     new_project.snakefile = new_project.folder / "Snakefile"
-    origin = serve(ROOT) if remote else ROOT
+    origin = f"{serve(ROOT)}/workflow" if remote else ROOT
     new_project.snakefile.write_text(SNAKEFILE.format(snakefile=f"{origin}/Snakefile"))
     (new_project.folder / "config/config.yaml").write_text("the importer's own: config")
     new_project.write_sheet(SMALL_SHEET[0] | {"table": "made.csv"})
@@ -55,3 +55,9 @@ def test_init_overwrites_nothing(run_unseen, tmp_path):
     assert status == 2
     assert "surveys.tsv: This is already here" in errors
     assert [file.read_text() for file in tmp_path.rglob("*.*")] == ["mine"]
+
+
+def test_the_catalogues_snakefile_plans_the_same_run(new_project):
+    expected = new_project.pending()
+    new_project.snakefile = ROOT / "workflow/Snakefile"
+    assert new_project.pending() == expected | {("default",)}
