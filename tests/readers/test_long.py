@@ -186,3 +186,24 @@ def test_the_species_list(read, listed, expected):
 )
 def test_faulty_side_tables(refusal, options, message):
     assert message in refusal(RECORDS, **options)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "alike"),
+    [
+        ("Plot 1,1,wren", "plot_01,1,wren", True),
+        ("Église,1,wren", "Eglise,1,wren", True),
+        ("A,1,wren", "ditto,1,wren", True),
+        ("A,V1,wren", "A,v 1,wren", True),
+        ("A,1,Wren", "A,1,Wren*", True),
+        ("A,1,Great Tit", "A,1,Great Tit (heard)", True),
+        ("A,1,wren", "A,1,wren; owl", True),
+        ("1.12,1,wren", "11.2,1,wren", False),
+        ("A1,1,wren", "A10,1,wren", False),
+        ('A,1,"Tit, Great"', 'A,1,"Tit, Marsh"', False),
+    ],
+)
+def test_names_that_may_be_one_are_queried(read, first, second, alike):
+    survey = read(f"site,visit,species\n{first}\n{second}\n", visits=2)
+    assert totals(survey)[3] == 2
+    assert len(survey.warnings) == alike

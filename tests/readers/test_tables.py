@@ -110,6 +110,18 @@ def test_a_margin_under_any_name_is_queried(read):
     assert read("species,Aisne,Oise,Somme\nwren,1,0,2\n", visits=3).sites[-1] == "Somme"
 
 
+def test_a_pivot_tables_blanks_are_no_species_and_no_site(read):
+    table = "Row Labels,A,B,(blank),Grand Total\nwren,1,,,1\nowl,2,1,,3\n(blank),1,,1,2\n"
+    assert totals(read(table, visits=2)) == (2, 2, 4, 4)
+
+
+def test_presences_given_as_counts_of_visits_are_queried(read):
+    table = "species,A,B,C\n" + "".join(f"bird {at},1,0,1\n" for at in range(10))
+    assert "No count in survey.csv is above 1" in read(table, visits=3).warnings[0]
+    assert not read(table, visits=1).warnings
+    assert not read(table + "owl,2,0,0\n", visits=3).warnings
+
+
 def test_which_way_round(read):
     bare = ",P,Q,R\nu,1,0,1\nv,0,1,1\n"
     survey = read(bare, visits=2)

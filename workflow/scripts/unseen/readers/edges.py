@@ -1,5 +1,6 @@
 """Where a table starts and ends, among the titles and notes that people put round it."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -55,7 +56,8 @@ def with_row_names(
         return header, False
     roles = {role: at for role in ROLES for at in role_columns(header, role, chosen)}
     if 0 not in roles.values():
-        return header, not known_headings(header[:1])
+        in_series = size > 1 and len({re.sub(r"\d+", "0", text) for text in header[:2]}) == 1
+        return moved if in_series else header, not known_headings(header[:1])
     # Records don't have a new site or species on every row, so such numbers are the rows' own.
     numbers = [int(row[0]) for row in body if row[0].isdecimal()]
     numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)

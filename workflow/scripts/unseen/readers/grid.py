@@ -181,7 +181,7 @@ def _grid_from(
             widths = dialect.widths[start - 1 :]
             header, doubt = with_row_names(top[start - 1 :], widths, options.columns)
             if doubt:
-                first_column = f"'{header[0]}'" if header[0] else "row numbers"
+                first_column = f"'{header[0]}'" if header[0] else "row names"
                 warnings.append(_ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column))
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))

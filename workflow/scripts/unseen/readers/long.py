@@ -23,7 +23,14 @@ from unseen.readers.effort import (
     warn_of_unknown_visits,
 )
 from unseen.readers.ledger import Ledger
-from unseen.readers.names import Names, first_repeat, label_key, match_names, site_names
+from unseen.readers.names import (
+    Names,
+    first_repeat,
+    label_key,
+    match_names,
+    site_names,
+    warn_of_alike_labels,
+)
 from unseen.readers.outcomes import (
     note_columns,
     read_outcomes,
@@ -160,6 +167,7 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, ledger: Ledger) -> Nam
     positions, spellings = grid.distinct(column)
     merged, keys = pd.factorize(np.array([label_key(text) for text in spellings], object))
     labels = Names(merged.astype(np.int32)[positions], keys.tolist())
+    warn_of_alike_labels(labels.names, "visit", grid, ledger)
     odd = [key for key in keys if not key.isdecimal()]
     if odd and len(keys) > 2 * len(odd):
         ledger.warnings.append(

@@ -43,7 +43,8 @@ def is_margin(labels: Sequence[str], at: int) -> bool:
 
 def is_description(label: str) -> bool:
     key = heading_key(label)
-    return key in _DESCRIPTIONS or bool(_MEASURES.fullmatch(key))
+    # A pivot table gathers the records that name no species or site under '(blank)'.
+    return key in _DESCRIPTIONS or bool(_MEASURES.fullmatch(key)) or label == "(blank)"
 
 
 def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tuple[list[int], ...]:

@@ -14,6 +14,9 @@ from unseen.readers.headings import heading_key
 from unseen.readers.ledger import Ledger
 
 _PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_WORD = re.compile(r"[^\W\d_]+|[1-9]\d*|0(?!\d)|[+'′]")
+_DITTO_MARKS = frozenset(['"', "''", "〃", "”", "ditto", "idem"])
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,24 @@ def site_names(grid: Grid, column: int, ledger: Ledger) -> Names:
         row = int((positions == spellings.index(faulty[0])).argmax())
         raise grid.error(f"The site is {faulty[0] or 'blank'}. Name it on every row.", row, column)
     merged = merge_spellings(spellings, name_key, "site", ledger)
+    warn_of_alike_labels(merged.names, "site", grid, ledger)
     return Names(merged.positions[positions], merged.names)
+
+
+def warn_of_alike_labels(names: Sequence[str], what: str, grid: Grid, ledger: Ledger) -> None:
+    """Report sites or visits such as 'Plot 1' and 'plot_01', and ditto marks."""
+    seen: dict[tuple[str, ...], str] = {}
+    doubtful = []
+    for name in names:
+        plain = name if name.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", name))
+        words = tuple(_WORD.findall(plain.casefold()))
+        if (first := seen.setdefault(words, name)) != name or name in _DITTO_MARKS:
+            doubtful += [first, name]
+    if doubtful:
+        ledger.warnings.append(
+            f"Read each of {listed(list(dict.fromkeys(doubtful)))} in {grid.name} as a {what} of "
+            "its own. Correct any that are another one's name."
+        )
 
 
 def match_names(

@@ -18,8 +18,8 @@ HUMANS = "of people or vehicles"
 
 LATIN = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)\b")
 _NOTHING = re.compile(
-    r"none|nothing( seen| detected)?|blank|empty|nil|no ?(species|detections?|birds?|animals?)"
-    r"|false trigger|misfire"
+    r"none|nothing( seen| detected)?|blank|\(blank\)|empty|nil"
+    r"|no ?(species|detections?|birds?|animals?)|false trigger|misfire"
 )
 # 'Carex sp. 1' is a morphospecies, and counts.
 _RULES = (
@@ -77,11 +77,14 @@ def binomial(scientific_name: str) -> str | None:
 
 
 def warn_of_near_duplicates(names: Sequence[str], ledger: Ledger) -> None:
-    """Report names that are one letter apart, or that share a genus and epithet."""
+    """Report names that are one letter apart, or that differ by an author, race or remark."""
     _warn_of_single_words(names, ledger)
     alike: dict[object, set[str]] = defaultdict(set)
     for name in names:
         key = species_key(name)
+        # Remarks, as in 'Wren*' or 'Wren (heard)', and a second species in one cell.
+        if bare := " ".join(re.sub(r"\(.*\)|[,;].*|[*!†]", " ", key).split()):
+            alike[(bare,)].add(name)
         if LATIN.match(name):
             alike[tuple(key.split()[:2])].add(name)
         if 6 <= len(key) <= 80 and not re.search(r"\d|\b\w$", key):

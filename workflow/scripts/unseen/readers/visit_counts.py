@@ -19,6 +19,7 @@ _VISITS_NEEDED = (
     "The number of visits is needed, since each cell counts the visits with a detection. Give "
     "--visits K, or --visits FILE. If each column is one visit, give --layout wide."
 )
+_MANY_DETECTIONS = 20
 
 
 def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
@@ -43,6 +44,12 @@ def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         count = int(matrix.counts[row, site])
         problem = _too_many(matrix.species[row], sites[site], count, written[site], table)
         raise matrix.error(problem, row, site)
+    if matrix.counts.max() == 1 and matrix.counts[:, written > 1].sum() >= _MANY_DETECTIONS:
+        ledger.warnings.append(
+            f"No count in {grid.name} is above 1, as if no species was found twice at a site. If "
+            "1 means present on any visit, give --visits 1 and use `unseen classic`. If each "
+            "column is one visit, give --layout wide."
+        )
     species, counts = merged_species(matrix, np.maximum, ledger)
     counts = np.pad(counts, ((0, 0), (0, len(sites) - len(matrix.sites))))
     return build_survey(species, sites, visits, counts, grid.source, ledger)
