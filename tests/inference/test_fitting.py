@@ -11,6 +11,7 @@ from scipy.special import gammaln
 from surveys import simulated, survey_of
 from unseen.engine.likelihood import Likelihood
 from unseen.errors import InputError
+from unseen.inference import posterior
 from unseen.inference.fitting import fit_survey
 from unseen.inference.species_effects import draw_communities
 from unseen.models.effects import PARAMETERS, normals_of
@@ -79,6 +80,16 @@ def test_the_order_of_species_and_sites_changes_nothing(options):
     rows, columns = rng.permutation(SURVEY.detected), rng.permutation(16)
     shuffled = replace(STRATIFIED.at_sites(columns), counts=SURVEY.counts[rows][:, columns])
     assert fitted(shuffled, **options).estimates == fitted(STRATIFIED, **options).estimates
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "finite", "quadrats": 200}])
+def test_a_first_climb_with_few_species_changes_no_posterior(monkeypatch, options):
+    survey = simulated(richness=150, sites=60, visits=6, fewest_visits=2)
+    whole = fitted(survey, **options)
+    monkeypatch.setattr(posterior, "_SKETCHED_SPECIES", 30)
+    sketched = fitted(survey, **options)
+    assert sketched.estimates != whole.estimates
+    assert_same_posterior(whole, sketched)
 
 
 def test_the_profile_interval_is_where_the_full_likelihood_has_fallen_by_1_92():

@@ -1,6 +1,6 @@
 """The posterior of the community parameters, with richness and species' effects summed out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,17 +10,23 @@ from unseen.inference.starts import starting_points
 from unseen.models.effects import normals_of
 from unseen.models.model import Model
 from unseen.sampling.chains import Chains
+from unseen.sampling.peaks import find_peaks
 from unseen.sampling.target import Target
 
 _AUDITED = 24
+_SKETCHED_SPECIES = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """One block of parameters for each stratum. Its columns are the log density and `seen`."""
+    """One block of parameters for each stratum. Its columns are the log density and `seen`.
+
+    Each species in the likelihood stands for `weight` of those detected.
+    """
 
     model: Model
     likelihood: Likelihood
+    weight: float = 1.0
 
     @classmethod
     def at_refinement(cls, model: Model, likelihood: Likelihood, refinement: int) -> "Posterior":
@@ -38,10 +44,25 @@ class Posterior:
         return cls(model, likelihood.refined(refinement).pruned(sparse))
 
     def target(self) -> Target:
-        starts = (
-            starting_points(stratum, self.model.effects) for stratum in self.likelihood.strata
-        )
+        strata = self.likelihood.strata
+        starts = [starting_points(stratum, self.model.effects) for stratum in strata]
+        if len(strata) == 1 and len(strata[0].records.hits) > 2 * _SKETCHED_SPECIES:
+            starts = [self._sketched_peaks(starts[0])]
         return Target(tuple(starts), self._summarise, self._combine)
+
+    def _sketched_peaks(self, starts: Floats) -> Floats:
+        """The peaks for species taken evenly from rarest to commonest.
+
+        The first steps of a climb are the dearest, and don't need thousands of species.
+        """
+        [stratum] = self.likelihood.strata
+        weight = len(stratum.position) / _SKETCHED_SPECIES
+        chosen = ((np.arange(_SKETCHED_SPECIES) + 0.5) * weight).astype(int)
+        few = replace(stratum, position=np.sort(stratum.position)[chosen])
+        sketch = Posterior(self.model, replace(self.likelihood, strata=(few,)), weight)
+        target = Target((starts,), sketch._summarise, sketch._combine)
+        peaks = find_peaks(target.conditional(0, []), starts, 0.02, 0.5)
+        return np.array([peak.point for peak in peaks])
 
     def parameters(self, points: Floats) -> dict[str, Floats]:
         """The parameters that points stand for, named as in a fit."""
@@ -74,6 +95,7 @@ class Posterior:
         # Points outside the prior get a harmless stand-in, and then no density.
         points = np.where(inside[:, None], points, points[inside.argmax()] * inside.any())
         summaries = self.likelihood.summarise(block, normals_of(effects.parameters(points)))
+        summaries[:, 0] *= self.weight
         summaries[:, 0] += np.where(inside, effects.log_prior(points), -np.inf)
         return summaries
 
