@@ -40,7 +40,7 @@ def ranks_plot(replicates: pd.DataFrame, tests: pd.DataFrame) -> Figure:
             xlim=(0, 1), ylim=(0, max(2 * expected, 1.05 * counts.max())), xticks=[], yticks=[]
         )
         covered = "" if math.isnan(test.coverage) else f"{test.coverage:.1%}"
-        panel.set_title(test.quantity, size=6, pad=2)
+        panel.set_title(test.quantity.replace("[", "\n["), size=6, pad=2)
         panel.set_xlabel(covered if test.passes else f"{covered} fails", size=6, labelpad=1)
         if position % columns == 0:
             panel.set_ylabel(test.case.replace("-", "-\n"), size=5.5, weight="bold")
