@@ -82,7 +82,9 @@ class Survey:
             self._check_distinct(name)
         self._check_counts(np.asarray(self.visits), np.asarray(self.counts))
         for name, dtype in (("visits", np.int64), ("counts", np.int32)):
-            frozen = np.array(getattr(self, name), dtype=dtype)
+            given = np.asarray(getattr(self, name))
+            # A large table that nobody else can change needs no copy.
+            frozen = given.astype(dtype, copy=given.flags.writeable or not given.flags.owndata)
             frozen.flags.writeable = False
             object.__setattr__(self, name, frozen)
 

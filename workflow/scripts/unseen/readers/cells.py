@@ -19,6 +19,7 @@ Texts = NDArray[np.object_]
 # Part of a table: columns × rows of positions in a list of texts.
 Block = tuple[Integers, list[str]]
 
+ROWS_AT_A_TIME = 2**16
 _MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
 )
@@ -62,7 +63,9 @@ def in_order_of_appearance(codes: Integers, size: int) -> tuple[Integers, Intege
     if size > 4 * len(codes):
         codes, size = pd.factorize(codes)[0], len(codes)
     first = np.full(size, len(codes), np.int32)
-    np.minimum.at(first, codes, np.arange(len(codes), dtype=np.int32))
+    for start in range(0, len(codes), ROWS_AT_A_TIME):
+        part = codes[start : start + ROWS_AT_A_TIME]
+        np.minimum.at(first, part, np.arange(start, start + len(part), dtype=np.int32))
     rows = np.sort(first[first < len(codes)])
     first[codes[rows]] = np.arange(len(rows))
     return first[codes], rows

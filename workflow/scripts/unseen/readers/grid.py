@@ -233,11 +233,11 @@ def _read_codes(
     """The rows from `start` on, as positions in a vocabulary. Further columns must be empty."""
     vocabulary, parts, rows = {"": 0}, [], 0
     for positions, texts in blocks:
-        block = _enter(texts, vocabulary)[positions]
-        overflow = np.flatnonzero(block[columns:].any(axis=0)) + rows
+        codes = _enter(texts, vocabulary)
+        overflow = np.flatnonzero((codes > 0).take(positions[columns:]).any(axis=0)) + rows
         if (overflow := overflow[overflow >= start]).size:
             raise too_many_cells(name, skipped + int(overflow[0]) + 1)
-        rows += block.shape[1]
+        rows += positions.shape[1]
         limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", name)
-        parts.append(block[:columns])
+        parts.append(codes.take(positions[:columns]))
     return np.concatenate(parts, axis=1)[:, start:].T, vocabulary

@@ -116,7 +116,9 @@ def read_long(
             ledger,
             f"Give --visits a table of the visits made (site,{by}), or the number at every site.",
         )
-    return records.survey(species, visit.astype(np.int32)[found.of_row], effort, individuals)
+    visit = visit.astype(np.int32)[found.of_row]
+    del outcome, found  # Their memory is soon needed.
+    return records.survey(species, visit, effort, individuals)
 
 
 def _what_names_a_visit(grid: Grid, table: Grid | None, ledger: Ledger) -> str:

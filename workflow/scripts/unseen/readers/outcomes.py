@@ -29,7 +29,7 @@ def without_totals(grid: Grid, ledger: Ledger) -> Grid:
     return grid.take(~total & ~nameless)
 
 
-def read_outcomes(grid: Grid) -> tuple[Floats | None, Floats]:
+def read_outcomes(grid: Grid) -> tuple[Floats | None, np.ndarray]:
     """Each record's individuals if counted, and 1 for a detection, 0 for none, NaN for no result.
 
     A blank count is a detection of unknown size, unless zeros show that absences are recorded too.
@@ -37,7 +37,9 @@ def read_outcomes(grid: Grid) -> tuple[Floats | None, Floats]:
     """
     count, detected = grid.role("count"), grid.role("detected")
     individuals = None if count is None else counts(grid, count, marks=True)
-    outcome = np.ones(len(grid)) if individuals is None else np.minimum(individuals, 1)
+    outcome = np.ones(len(grid), np.float32)
+    if individuals is not None:
+        np.minimum(individuals, 1, out=outcome)
     nameless = grid.where(grid.role("species"), is_missing)
     if detected is not None:
         stated = np.sign(counts(grid, detected, marks=True, whole=False))

@@ -48,7 +48,7 @@ def plain_blocks(
             if more and len(data) < _CHARACTERS_AT_A_TIME:
                 continue  # The last line may only lack its newline.
             return done
-        cells = [data[first:last].decode() for first, last in spans.tolist()]
+        cells = [data[first:last].decode() for first, last in zip(*spans.T.tolist(), strict=True)]
         if quote:
             cells = [c[1:-1].replace(2 * quote, quote) if c[:1] == quote else c for c in cells]
         yield codes[order, :rows], cells

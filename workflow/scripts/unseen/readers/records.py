@@ -7,7 +7,7 @@ import numpy as np
 from unseen.arrays import Booleans, Floats, Integers
 from unseen.errors import InputError
 from unseen.readers import limits
-from unseen.readers.cells import Grid, counted, index_type, listed
+from unseen.readers.cells import ROWS_AT_A_TIME, Grid, counted, index_type, listed
 from unseen.readers.effort import Effort, warn_of_long_span
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import Names, merge_spellings, species_key
@@ -94,23 +94,24 @@ class Records:
         size = len(species.names) * len(effort.sites)
         limits.check_size(size, limits.SPECIES_BY_SITES, "species × sites", source)
 
-        when, detected = _distinct_detections(moved, visit, taxon, len(species.names))
-        if repeats := len(taxon) - len(when):
+        detections = _distinct_detections(moved, visit, taxon, len(species.names))
+        if repeats := len(taxon) - len(detections):
             ledger.notes.append(
                 f"{counted(repeats, 'record')} repeated a species on a visit, which is one "
                 "detection however often it is recorded."
             )
         counts = np.zeros((len(species.names), len(visits)), np.int32)
-        cells = detected * len(visits)
-        cells += effort.site.astype(np.int32)[when]
-        np.add.at(counts.reshape(-1), cells, np.int32(1))
+        for part in np.array_split(detections, 1 + len(detections) // ROWS_AT_A_TIME):
+            cells = part[:, 0] * len(visits) + effort.site[part[:, 1]]
+            np.add.at(counts.reshape(-1), cells, np.int32(1))
+        counts.flags.writeable = False
         seen, visited = np.asarray(counts.any(axis=1)), visits > 0
+        if not seen.all():
+            detections[:, 0] = (np.cumsum(seen, dtype=np.int32) - 1)[detections[:, 0]]
         log = VisitLog(
             site=(np.cumsum(visited) - 1)[effort.site],
             label=tuple(effort.labels),
-            detections=np.array(
-                [(np.cumsum(seen, dtype=np.int32) - 1)[detected], when], np.int32
-            ).T,
+            detections=detections,
             covariates=effort.covariates.reindex(range(len(moved))),
         )
         totals = None
@@ -133,15 +134,18 @@ class Records:
 
 def _distinct_detections(
     moved: Integers, visit: Integers, taxon: Integers, species: int
-) -> tuple[Integers, Integers]:
-    """The visit, renumbered by `moved`, and the species of each detection, in that order."""
+) -> Integers:
+    """A row for each detection: its species, and its visit as `moved` numbers and orders them."""
     # With millions of records most of the time goes on fresh memory, so little is used.
     pairs = (moved * species).astype(index_type(len(moved) * species))[visit]
     pairs += taxon
     pairs.sort()
     is_new = np.ones(len(pairs), bool)
     np.not_equal(pairs[1:], pairs[:-1], out=is_new[1:])
-    return np.divmod(pairs[is_new], max(species, 1))
+    pairs = pairs[is_new]
+    detections = np.empty((2, len(pairs)), np.int32)
+    np.divmod(pairs, max(species, 1), out=(detections[1], detections[0]))
+    return detections.T
 
 
 def build_survey(
