@@ -37,6 +37,11 @@ def test_year_month_and_day_are_a_date(read, refusal):
     assert "row 5, column 'date': '1 month 13 2021' is not" in refusal(table + "A,2021,13,1,owl\n")
 
 
+def test_a_sites_month_stays_a_covariate(read):
+    survey = read("species,A\nwren,1\n", visits=2, sites="site,year,month,day\nA,2021,4,3\n")
+    assert list(survey.site_table) == ["year", "month", "day"]
+
+
 def test_plots_that_are_pooled_are_mentioned(read):
     table = "site,plot,visit,species\nA,1,1,wren\nA,2,1,owl\nB,3,1,owl\n"
     assert "whatever its 'plot'" in said(read(table))

@@ -27,10 +27,14 @@ def large(monkeypatch):
 def cells_of(path, separator, quote, size):
     dialect = Dialect(separator, quote, WIDTH, (), ())
     blocks = TextFile(file_source(path), "utf-8", dialect, size).blocks([2, 0, 3])
+    rows, texts = [], []
     try:
-        return [[texts[at] for at in row] for codes, texts in blocks for row in codes.T]
+        for positions, added in blocks:
+            texts += added
+            rows += [[texts[at] for at in row] for row in positions.T]
     except InputError as error:
         return str(error)
+    return rows
 
 
 cell = st.text('ab é"\n,;\t', max_size=4)
@@ -55,7 +59,9 @@ def test_it_splits_as_pandas_does(
     path = tmp_path_factory.getbasetemp() / "plain.csv"
     lines = map(separator.join, [list("wxyz"), *rows])
     path.write_bytes((newline.join(lines) + newline * ended).encode())
-    with patch.multiple(plain_rows, _CHARACTERS_AT_A_TIME=characters, _FEWEST_SLOTS=8):
+    with patch.multiple(
+        plain_rows, _CHARACTERS_AT_A_TIME=characters, _FEWEST_SLOTS=8, _BYTES_A_SLOT=1
+    ):
         assert cells_of(path, separator, quote, 2**40) == cells_of(path, separator, quote, 0)
 
 

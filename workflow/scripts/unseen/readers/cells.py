@@ -16,7 +16,7 @@ from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers.headings import heading_key, role_columns
 
 Texts = NDArray[np.object_]
-# Part of a table: columns × rows of positions in a list of texts.
+# Part of a table: columns × rows of positions among the texts so far, and the texts that it adds.
 Block = tuple[Integers, list[str]]
 
 ROWS_AT_A_TIME = 2**16
@@ -33,13 +33,13 @@ def is_spreadsheet_error(text: str) -> bool:
     return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
 
 
-def coded(columns: Sequence[Texts]) -> Block:
-    """Columns of strings as a block."""
+def coded(columns: Sequence[Texts], earlier: int = 0) -> Block:
+    """Columns of strings as a block, after blocks with `earlier` texts."""
     positions = np.empty((len(columns), len(columns[0])), np.int32)
     texts: list[str] = []
     for at, column in enumerate(columns):
         positions[at], distinct = pd.factorize(column)
-        positions[at] += len(texts)
+        positions[at] += earlier + len(texts)
         texts.extend(distinct)
     return positions, texts
 

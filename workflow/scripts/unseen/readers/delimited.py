@@ -85,17 +85,20 @@ class TextFile:
     def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
         """The columns, a block of rows at a time. The column `days` may lose its times."""
         separator, quote, width = self.dialect.separator, self.dialect.quote, self.dialect.width + 1
-        done: int | None = 0
+        done, texts = 0, 0
         if self.size > _LARGE_BYTES and separator != " " and _are_bytes(separator, quote or '"'):
             from unseen.readers.plain_rows import plain_blocks
 
             with self._text() as text:
-                done = yield from plain_blocks(text, separator, quote, width, columns, days)
-        if done is None:
-            return
+                stop = yield from plain_blocks(text, separator, quote, width, columns, days)
+            if stop is None:
+                return
+            done, texts = stop
         for block in self._parse(max(_SAMPLE_LINES, _CELLS_AT_A_TIME // width)):
             if done < len(block):
-                yield coded([block[column].to_numpy()[done:] for column in columns])
+                positions, added = coded([block[at].to_numpy()[done:] for at in columns], texts)
+                texts += len(added)
+                yield positions, added
             done = max(done - len(block), 0)
 
     @contextmanager

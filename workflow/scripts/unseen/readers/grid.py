@@ -17,12 +17,7 @@ from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.cells import Block, Grid, Texts, counted
 from unseen.readers.delimited import Dialect, TextFile, find_dialect, too_many_cells
-from unseen.readers.edges import (
-    footer_start,
-    header_position,
-    table_width,
-    with_row_names,
-)
+from unseen.readers.edges import footer_start, header_position, table_width, with_row_names
 from unseen.readers.encodings import scan
 from unseen.readers.headings import role_columns
 from unseen.readers.sources import Source, file_source
@@ -231,10 +226,10 @@ def _read_codes(
     blocks: Iterable[Block], columns: int, start: int, name: str, skipped: int
 ) -> tuple[Integers, dict[str, int]]:
     """The rows from `start` on, as positions in a vocabulary. Further columns must be empty."""
-    vocabulary, parts, rows = {"": 0}, [], 0
+    vocabulary, codes, parts, rows = {"": 0}, np.empty(0, np.int32), [], 0
     for positions, texts in blocks:
-        codes = _enter(texts, vocabulary)
-        overflow = np.flatnonzero((codes > 0).take(positions[columns:]).any(axis=0)) + rows
+        codes = np.append(codes, _enter(texts, vocabulary)) if texts else codes
+        overflow = np.flatnonzero(codes.take(positions[columns:]).any(axis=0)) + rows
         if (overflow := overflow[overflow >= start]).size:
             raise too_many_cells(name, skipped + int(overflow[0]) + 1)
         rows += positions.shape[1]

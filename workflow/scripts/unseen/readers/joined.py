@@ -11,6 +11,7 @@ from unseen.readers.headings import role_columns
 
 _EPITHETS = ("specificepithet", "epithet", "speciesepithet")
 PARTS = ("genus", *_EPITHETS, "year", "month", "day")
+_ROLES_OF_VISITS = ("visit", "date", "visits", "start")
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
 
@@ -22,7 +23,7 @@ def with_parts_joined(grid: Grid) -> Grid:
         grid = _joined(grid, [genus, epithet], heading, _binomial)
     parts = [grid.find(key) for key in ("year", "month", "day")]
     dated = [column for column in parts if column is not None]
-    if len(dated) == 3 and not grid.has("visit") and not grid.has("date"):
+    if len(dated) == 3 and grid.options.visits != 1 and not any(map(grid.has, _ROLES_OF_VISITS)):
         grid = _joined(grid, dated, "date", _date, kept=1)
     return grid
 

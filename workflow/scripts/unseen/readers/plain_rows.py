@@ -6,7 +6,8 @@ at any other, so that pandas still decides what an odd row means.
 """
 
 from collections.abc import Generator
-from typing import IO, Any
+from itertools import pairwise
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -14,28 +15,55 @@ from numba import njit
 from unseen.arrays import Integers
 from unseen.readers.cells import Block
 
-_CHARACTERS_AT_A_TIME = 2**23
-_CELLS_AT_A_TIME = 2**21
-_FEWEST_SLOTS, _MOST_SLOTS = 2**17, 2**22
+_CHARACTERS_AT_A_TIME = 2**21
+_CELLS_AT_A_TIME = 2**19
+_FEWEST_SLOTS, _MOST_SLOTS, _BYTES_A_SLOT = 2**17, 2**22, 32
 _NEWLINE, _SPACE, _TAB, _NONE = 10, 32, 9, -1
 _FNV_BASIS, _FNV_PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
 # Unsigned positions spare numba its test for a negative index.
 _ONE, _HALF = np.uint64(1), np.uint64(32)
 
 
+class _Seen(NamedTuple):
+    """A hash table of the cells met so far, numbered from 1, and the last number before them.
+
+    Cell n is `content[ends[n - 1] : ends[n]]`.
+    """
+
+    slots: np.ndarray
+    ends: np.ndarray
+    content: np.ndarray
+    before: int
+
+    @classmethod
+    def empty(cls, slots: int, before: int) -> "_Seen":
+        ends, content = np.zeros(slots // 2, np.uint64), np.empty(slots * _BYTES_A_SLOT, np.uint8)
+        return cls(np.zeros(slots, np.uint32), ends, content, before)
+
+    def texts(self, after: int, last: int, quote: str) -> list[str]:
+        ends = self.ends[after : last + 1]
+        content = self.content[ends[0] : ends[-1]].tobytes()
+        cells = [content[start:end].decode() for start, end in pairwise((ends - ends[0]).tolist())]
+        if not quote:
+            return cells
+        return [c[1:-1].replace(2 * quote, quote) if c[0] == quote else c for c in cells]
+
+
 def plain_blocks(
     text: IO[str], separator: str, quote: str, width: int, columns: list[int], days: int | None
-) -> Generator[Block, None, int | None]:
+) -> Generator[Block, None, tuple[int, int] | None]:
     """Yield the columns of rows with at most `width` cells. The marks must be ASCII.
 
     In the column `days`, ISO timestamps lose their times, which would make every cell distinct.
-    Returns None at the end of the text, or the number of rows before one that isn't plain.
+    Returns None at the end of the text, or the numbers of rows and texts before an odd row.
     """
     wanted, order = np.unique(columns, return_inverse=True)
     places = np.full(width, -1)
     places[wanted] = np.arange(len(wanted))
     marks = ord(separator), ord(quote) if quote else _NONE, _NONE if days is None else days
-    slots, done, data = max(_FEWEST_SLOTS, 4 << len(wanted).bit_length()), 0, b""
+    seen, count = _Seen.empty(max(_FEWEST_SLOTS, 4 << len(wanted).bit_length()), 0), 0
+    done, data, more = 0, b"", b""
+    yield np.empty((len(columns), 0), np.int32), [""]
     while True:
         if len(data) < _CHARACTERS_AT_A_TIME:
             more = text.read(_CHARACTERS_AT_A_TIME - len(data)).encode()
@@ -43,18 +71,15 @@ def plain_blocks(
                 return None
             data += more or (b"" if data.endswith(b"\n") else b"\n")
         codes = np.zeros((len(wanted), max(_CELLS_AT_A_TIME // len(wanted), 1)), np.int32)
-        rows, used, spans = _split_rows(np.frombuffer(data, np.uint8), *marks, places, codes, slots)
-        if not rows:
-            if more and len(data) < _CHARACTERS_AT_A_TIME:
-                continue  # The last line may only lack its newline.
-            return done
-        cells = [data[first:last].decode() for first, last in zip(*spans.T.tolist(), strict=True)]
-        if quote:
-            cells = [c[1:-1].replace(2 * quote, quote) if c[:1] == quote else c for c in cells]
-        yield codes[order, :rows], cells
+        earlier, content = count, np.frombuffer(data, np.uint8)
+        rows, used, count, is_full = _split_rows(content, *marks, places, codes, seen, count)
+        yield codes[order, :rows], seen.texts(earlier, count, quote)
         done, data = done + rows, data[used:]
-        if 4 * len(spans) > slots and slots < _MOST_SLOTS:
-            slots *= 4
+        if is_full and (rows or earlier):
+            seen, count = _Seen.empty(min(4 * len(seen.slots), _MOST_SLOTS), seen.before + count), 0
+        # Until the text has run out, a last line may only lack its end.
+        elif not rows and not (more and len(data) < _CHARACTERS_AT_A_TIME):
+            return done, seen.before + count + 1
 
 
 @njit(forceinline=True)
@@ -71,16 +96,17 @@ def _split_rows(
     days: int,
     places: Integers,
     codes: Integers,
-    slots: int,
-) -> tuple[int, Any, np.ndarray]:
+    seen: _Seen,
+    count: int,
+) -> tuple[int, Any, int, bool]:
     """Put each wanted cell's number in `codes`, until a row is odd or unfinished, or space ends.
 
-    Returns the rows and bytes done, and where each distinct cell starts and ends. Cell 0 is blank.
+    Returns the rows and bytes done, the `count` of cells now seen, and whether `seen` is full.
     """
-    table, spans = np.zeros(slots, np.uint32), np.zeros((slots // 2, 2), np.uint64)
+    slots, ends, content, before = seen
     size, done, at = np.uint64(len(data)), np.uint64(0), np.uint64(0)
-    row, column, distinct = 0, 0, 1
-    while row < codes.shape[1] and distinct < len(spans) and column < len(places):
+    row, column, is_full = 0, 0, False
+    while row < codes.shape[1] and column < len(places):
         while at < size and data[at] == _SPACE and separator != _TAB:
             at += _ONE
         first, key = at, _FNV_BASIS
@@ -102,21 +128,26 @@ def _split_rows(
                 for byte in data[first : first + length]:
                     key = (key ^ np.uint64(byte)) * _FNV_PRIME
         if places[column] >= 0 and length:
-            slot = np.int64(key ^ (key >> _HALF)) & (slots - 1)
-            while table[slot]:
-                other, same = spans[table[slot], 0], np.uint64(0)
-                if spans[table[slot], 1] - other == length:
-                    while same < length and data[other + same] == data[first + same]:
+            slot = np.int64(key ^ (key >> _HALF)) & (len(slots) - 1)
+            while slots[slot]:
+                other, same = ends[slots[slot] - _ONE], np.uint64(0)
+                if ends[slots[slot]] - other == length:
+                    while same < length and content[other + same] == data[first + same]:
                         same += _ONE
                     if same == length:
                         break
-                slot = (slot + 1) & (slots - 1)
-            if not table[slot]:
-                spans[distinct, 0], spans[distinct, 1] = first, first + length
-                table[slot], distinct = distinct, distinct + 1
-            codes[places[column], row] = table[slot]
+                slot = (slot + 1) & (len(slots) - 1)
+            if not slots[slot]:
+                start = ends[count]
+                if is_full := count + 1 == len(ends) or start + length > len(content):
+                    break
+                for offset in range(length):
+                    content[start + offset] = data[first + offset]
+                count += 1
+                slots[slot], ends[count] = count, start + length
+            codes[places[column], row] = before + slots[slot]
         column += 1
         if data[at] == _NEWLINE:
             row, column, done = row + 1, 0, at + _ONE
         at += _ONE
-    return row, np.int64(done), spans[:distinct]
+    return row, np.int64(done), count, is_full

@@ -22,7 +22,7 @@ _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "proba
 
 def read_site_table(survey: Survey, ledger: Ledger) -> pd.DataFrame:
     """The table's columns, indexed by site as the survey spells it. Unsurveyed sites stay in."""
-    grid = ledger.read(ledger.options.sites, sheets=("sites",))
+    grid = ledger.read(ledger.options.sites, join=False, sheets=("sites",))
     column = grid.role("site") or 0
     surveyed = {name_key(site) for site in survey.sites}
     grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
