@@ -84,6 +84,10 @@ def test_a_site_absent_from_the_table_is_named(survey):
         )
 
 
+def test_a_formulas_accents_may_be_separate_characters():
+    assert read_formula("fore\u0302t", "occupancy") == read_formula("forêt", "occupancy")
+
+
 def test_new_categories_and_extrapolation_are_named(survey):
     table = survey.site_table.copy()
     table.loc["site_12", "habitat"], table.loc["site_13", "height"] = "reef", 9000

@@ -20,6 +20,13 @@ def test_a_config_reads_the_same_however_it_was_saved(tmp_path, encoding, newlin
     assert config.analyses == {"Supercommunity": {"model": "supercommunity"}}
 
 
+def test_other_code_pages_and_no_break_spaces(tmp_path):
+    text = "analyses:\n\xa0\xa0hills:\xa0{occupancy: высота + лес}\n"
+    for encoding in ("utf-8", "cp1251"):
+        config = read(tmp_path, text.encode(encoding))
+        assert config.analyses == {"hills": {"occupancy": "высота + лес"}}
+
+
 def test_an_empty_config_fits_the_default_model(tmp_path):
     config = read(tmp_path, "")
     assert config.default_analyses == ("dr2005",)

@@ -5,6 +5,7 @@ before formulaic expands the terms, so nothing that a user wrote is ever evaluat
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -57,7 +58,7 @@ class Formula:
 
 def read_formula(written: str, option: str) -> Formula:
     """Check what was written for `option` against the grammar."""
-    rest = written.strip().removeprefix("~").strip() or "1"
+    rest = unicodedata.normalize("NFC", written).strip().removeprefix("~").strip() or "1"
     rest = rest.replace("²", "^2").replace("³", "^3")
     keys: dict[Factor, str] = {}
 

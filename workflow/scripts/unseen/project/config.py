@@ -1,8 +1,10 @@
 """Reading and checking config.yaml."""
 
-import codecs
+import io
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,8 @@ from unseen.options.plan import PlanOptions
 from unseen.options.validation import CalibrationOptions, RobustnessOptions
 from unseen.project.analyses import Layer, combine, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, Names, checked_name, known_names
+from unseen.readers.encodings import open_text, scan
+from unseen.readers.sources import Source
 
 CONFIG_FILE = "config/config.yaml"
 
@@ -139,7 +143,7 @@ def read_config_file(path: str) -> Mapping[Any, Any]:
         remedy = "Run this from the project's folder, or start a project with 'unseen init .'."
         raise InputError(f"{error.strerror}. {remedy}", path) from None
     try:
-        return _mapping(yaml.load(_decode(content), _Loader), path, None)
+        return _mapping(yaml.load(_decode(content, path), _Loader), path, None)
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
         raise InputError(
@@ -150,10 +154,12 @@ def read_config_file(path: str) -> Mapping[Any, Any]:
         ) from None
 
 
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
+def _decode(content: bytes, path: str) -> str:
     try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+        encoding = scan(Source(path, partial(io.BytesIO, content)), None).encoding
+    except InputError:
+        problem = "This can't be read as YAML: it is not text. Save it as plain text."
+        raise InputError(problem, path) from None
+    text = open_text(io.BytesIO(content), encoding, "replace").read()
+    # Text copied from a web page is spaced with no-break spaces, which YAML takes for letters.
+    return re.sub(r"(?m)(^|:)[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), text)
