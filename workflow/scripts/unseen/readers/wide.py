@@ -68,9 +68,11 @@ def visit_columns(grid: Grid) -> dict[int, str]:
 def read_wide(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     """Read a table with a column for each visit, or with a row for each and species across."""
     grid = without_totals(grid, ledger)
+    timed = grid.has("visit") or grid.has("date")
+    species_across = grid.has("site") and timed and not grid.has("species")
     if grid.has("species") and grid.has("site"):
         cells = _visits_across(grid, ledger)
-    elif grid.has("site") and (grid.has("visit") or grid.has("date")):
+    elif species_across:
         cells = _species_across(grid, ledger)
     else:
         grid = grid.take(np.array([not is_margin([name], 0) for name in grid.text(0)]))
@@ -80,6 +82,8 @@ def read_wide(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     size = len(grid) * len(cells.columns) * (len(cells.roles) + len(cells.covariates) + 1)
     limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
     values = counts(grid, cells.columns, marks=True)
+    if species_across:
+        _warn_of_measurements(grid, cells.columns, values, ledger)
     long = _melt(grid, cells, values)
     long = _with_blanks_settled(long, grid, cells, values, ledger)
     covariates = range(len(cells.roles), len(cells.roles) + len(cells.covariates))
@@ -134,15 +138,14 @@ def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
     roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
     ledger.notes.append(f"Read these columns of {grid.name} as species: {listed(names, 30)}.")
     warn_of_covariate_headings(names, ledger)
-    _warn_of_measurements(grid, columns, ledger)
     covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
     return _Cells(columns, roles | {"species": names}, covariates)
 
 
-def _warn_of_measurements(grid: Grid, columns: list[int], ledger: Ledger) -> None:
+def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, ledger: Ledger) -> None:
     """Report columns of species whose numbers behave as counts of living things hardly do."""
     site = site_names(grid, grid.need("site"), Ledger(ledger.options)).positions
-    sites, values = site.max() + 1, np.nan_to_num(counts(grid, columns, marks=True), posinf=1)
+    sites, values = site.max() + 1, np.nan_to_num(values, posinf=1)
     lowest, highest = np.full((sites, len(columns)), np.inf), np.zeros((sites, len(columns)))
     np.minimum.at(lowest, site, values)
     np.maximum.at(highest, site, values)
