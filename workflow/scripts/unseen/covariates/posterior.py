@@ -12,7 +12,7 @@ from unseen.arrays import Floats
 from unseen.covariates.community import Community, Spread
 from unseen.covariates.integrals import Cloud, Following, Integrals, Reach, sketch_within
 from unseen.covariates.records import FOUND, Records
-from unseen.inference.richness_draws import draw_omega
+from unseen.inference.richness_draws import by_chain, draw_omega
 from unseen.inference.starts import starting_points
 from unseen.models.model import Model
 from unseen.options.fit import FitOptions
@@ -159,8 +159,7 @@ def _explore(
         )
         posterior = Posterior(model, community, integrals)
         peak = find_peaks(posterior.log_density, start[None], 0.02, 0.05)[0]
-        bends, axes = np.linalg.eigh(peak.curvature)
-        scale = (axes / np.maximum(np.abs(bends), 0.25)) @ axes.T
+        _, scale = peak.laplace()
         proposal = Mixture(np.ones(1), peak.point[None], scale[None], np.array([6.0]))
         points = proposal.draw(40 * len(start), rng)
         # Flattened weights keep a few lucky points from standing for the whole posterior.
@@ -190,10 +189,7 @@ def _quantities(
         hidden = rng.binomial(missed, np.minimum(at_sites / in_region, 1))
     counts = {"richness": detected + missed, "richness_sampled": detected + hidden}
     counts |= draw_omega(model, missed, rng)
-    draws: dict[str, NDArray] = {name: own.reshape(seen.shape) for name, own in counts.items()}
-    if options.model == "dr2005":
-        draws["richness_plugin"] = detected / np.maximum(seen, 1e-15)
-    return draws | parameters
+    return by_chain(counts, seen, detected, options) | parameters
 
 
 def _undetected(integrals: Integrals, draws: Spread, rng: np.random.Generator) -> Floats:

@@ -12,7 +12,7 @@ from unseen.fitted import Fit
 from unseen.inference import cautions
 from unseen.inference.accuracy import REFINEMENTS, TOLERANCE, accuracy_warnings, is_accurate
 from unseen.inference.posterior import Posterior
-from unseen.inference.richness_draws import draw_richness, listed_presence
+from unseen.inference.richness_draws import by_chain, draw_richness, listed_presence
 from unseen.models.model import Model
 from unseen.options.fit import FitOptions
 from unseen.sampling.chains import Chains
@@ -82,7 +82,4 @@ def _quantities(
     counts = draw_richness(
         model, posterior.likelihood, model.normals(parameters), seen.ravel(), rng
     )
-    draws = {name: values.reshape(seen.shape) for name, values in counts.items()}
-    if options.model == "dr2005":
-        draws["richness_plugin"] = model.survey.detected / np.maximum(seen, 1e-15)
-    return draws | parameters
+    return by_chain(counts, seen, model.survey.detected, options) | parameters

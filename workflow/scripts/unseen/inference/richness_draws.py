@@ -11,6 +11,7 @@ from unseen.engine.likelihood import Likelihood
 from unseen.engine.normals import Normals
 from unseen.models.model import Model, undetected_on_list
 from unseen.models.richness import Listed, Supercommunity
+from unseen.options.fit import FitOptions
 
 
 def draw_richness(
@@ -48,6 +49,16 @@ def draw_richness(
             model, likelihood, distinct, state, missed, in_region - seen, rng
         )
     return draws | draw_omega(model, missed, rng)
+
+
+def by_chain(
+    counts: dict[str, NDArray], seen: Floats, detected: int, options: FitOptions
+) -> dict[str, NDArray]:
+    """Draws shaped as `seen` is, chains × draws, with the 2005 paper's plug-in for its model."""
+    draws = {name: values.reshape(seen.shape) for name, values in counts.items()}
+    if options.model == "dr2005":
+        draws["richness_plugin"] = detected / np.maximum(seen, 1e-15)
+    return draws
 
 
 def draw_omega(model: Model, missed: Integers, rng: np.random.Generator) -> dict[str, NDArray]:

@@ -19,6 +19,12 @@ class Peak(NamedTuple):
     curvature: Floats
     shortfall: float
 
+    def laplace(self) -> tuple[float, Floats]:
+        """The log mass and covariance of Laplace's approximation, kept finite where it is flat."""
+        bends, axes = np.linalg.eigh(self.curvature)
+        bends = np.maximum(np.abs(bends), 0.25)
+        return self.height - np.log(bends).sum() / 2, (axes / bends) @ axes.T
+
 
 def derivatives(
     log_density: LogDensity, point: Floats, step: float

@@ -78,16 +78,15 @@ class Tuner:
 
 def _around_peaks(peaks: list[Peak]) -> tuple[list[Peak], Mixture]:
     """The peaks that matter, and Laplace's approximation at each."""
-    bends, axes = np.linalg.eigh(np.array([peak.curvature for peak in peaks]))
-    bends = np.maximum(np.abs(bends), 0.25)
-    masses = _normalised(np.array([peak.height for peak in peaks]) - np.log(bends).sum(axis=1) / 2)
+    log_masses, covariances = map(np.array, zip(*(peak.laplace() for peak in peaks), strict=True))
+    masses = _normalised(log_masses)
     kept = np.flatnonzero(masses > 1e-6)
     # The approximation can be far out on a peak's mass, so each gets a fair first hearing.
     shares = masses[kept] + 0.2
     mixture = Mixture(
         shares / shares.sum(),
         np.array([peaks[index].point for index in kept]),
-        ((axes / bends[:, None, :]) @ axes.transpose(0, 2, 1))[kept],
+        covariances[kept],
         np.full(len(kept), _BODY_FREEDOM),
     )
     return [peaks[index] for index in kept], mixture
