@@ -12,6 +12,7 @@ include: "workflow/rules/regions.smk"
 include: "workflow/rules/validation.smk"
 include: "workflow/rules/derived.smk"
 include: "workflow/rules/covariates.smk"
+include: "workflow/rules/planning.smk"
 include: "workflow/rules/experiment.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
@@ -20,4 +21,5 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        DEFAULT_TARGETS,
+        get_final_output,
+        rules.write_report.output,

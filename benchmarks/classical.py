@@ -17,7 +17,7 @@ import numpy as np
 
 from harness import ONE_THREAD, install_debian
 from unseen.classical.analysis import Classical, estimate_classical
-from unseen.survey import Survey
+from unseen.core.survey import Survey
 
 # At its peak specpool holds about this many bytes for each pair of species.
 BYTES_A_PAIR = 32

@@ -19,16 +19,16 @@ import numpy as np
 from arviz_stats.base import array_stats
 
 from harness import PEERS, Sampling, measure, peer_python, published_survey
-from unseen.covariates.design import build_design
-from unseen.inference.fitting import fit_survey
+from unseen.analysis.fitting import fit_survey
+from unseen.analysis.planning.plan import plan_survey
+from unseen.core.survey import Survey
+from unseen.model.covariates.design import build_design
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.planning.plan import plan_survey
 from unseen.readers.read import read_survey
-from unseen.simulate import simulate_community
-from unseen.survey import Survey
+from unseen.studies.simulate import simulate_community
 
 SIZE, OCCUPANCY, DETECTION = 260, "elevation + forest", "duration"
 KINDS = {"shared": False, "own": True}
@@ -61,13 +61,15 @@ def run_peer(kind: str, draws: int) -> Sampling:
     reading = ReadOptions(visits=f"{SWISS}/visits.csv", sites=f"{SWISS}/sites.csv")
     survey = read_survey(SWISS / "detections.csv", reading)
     design = build_design(survey, FitOptions(occupancy=OCCUPANCY, detection=DETECTION))
-    site, order = design.site, np.argsort(design.site, kind="stable")
+    assert survey.visit_log is not None
+    site, (species, when) = survey.visit_log.site, survey.visit_log.detections.T
+    order = np.argsort(site, kind="stable")
     visit = np.empty_like(site)
     visit[order] = np.arange(len(site)) - np.searchsorted(site[order], site[order])
     made = np.zeros((len(survey.sites), survey.visits.max()))
     hits, w = np.zeros((survey.detected, *made.shape)), np.zeros((*made.shape, 1))
     made[site, visit], w[site, visit] = 1, design.detection.matrix
-    hits[design.hits[:, 0], site[design.hits[:, 1]], visit[design.hits[:, 1]]] = 1
+    hits[species, site[when], visit[when]] = 1
     with tempfile.TemporaryDirectory() as name:
         data, out = Path(name, "data.npz"), Path(name, "draws.npz")
         np.savez(data, hits=hits, made=made, x=design.occupancy.matrix, w=w)

@@ -15,15 +15,15 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
-from unseen.models.effects import PARAMETERS
+from unseen.core.survey import Survey
+from unseen.model.shapes.normal import NAMES
 from unseen.options.read import ReadOptions
-from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
-from unseen.survey import Survey
+from unseen.studies.papers.published import PUBLISHED
 
 ROOT = Path(__file__).resolve().parents[1]
 PEERS = ROOT / "benchmarks/peers"
-QUANTITIES = ("richness", *PARAMETERS)
+QUANTITIES = ("richness", *NAMES)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from harness import measure, published_survey, run_nutpie
-from unseen.inference.fitting import fit_survey
-from unseen.models.effects import PARAMETERS
+from unseen.analysis.fitting import fit_survey
+from unseen.model.shapes.normal import NAMES
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.simulate import simulate_community
+from unseen.studies.simulate import simulate_community
 
 UNEQUAL = {"visits": 30, "fewest_visits": 1}
 DESIGNS: list[dict[str, Any]] = [
@@ -54,7 +54,7 @@ def fit_one(design: dict[str, Any]) -> dict[str, Any]:
     errors = [
         abs((found.estimate or 0) - getattr(truth, quantity)) / max(found.se or 0, 1e-9)
         for name, found in fit.estimates.items()
-        if (quantity := name.split("[")[0]) in PARAMETERS
+        if (quantity := name.split("[")[0]) in NAMES
     ]
     richness = fit.estimates["richness"]
     return {

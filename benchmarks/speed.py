@@ -14,9 +14,9 @@ from typing import Any
 import pandas as pd
 
 from harness import Sampling, measure, published_survey, published_table, run_jags, run_nutpie
-from unseen.inference.fitting import fit_survey
+from unseen.analysis.fitting import fit_survey
+from unseen.core.survey import Survey
 from unseen.options.fit import FitOptions
-from unseen.survey import Survey
 
 DRAWS, SEEDS = 5000, range(1, 6)
 SIZES = {"birds": 200, "butterflies": 128}

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from unseen.core.survey import Survey
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
-from unseen.simulate import numbered, simulate_community
-from unseen.survey import Survey
+from unseen.studies.papers.published import PUBLISHED
+from unseen.studies.simulate import numbered, simulate_community
 
 
 def survey_of(counts, visits, strata=None, **others):

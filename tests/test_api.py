@@ -1,3 +1,4 @@
+import doctest
 import json
 
 import numpy as np
@@ -52,3 +53,12 @@ def test_mistakes_are_named(fit):
     ]:
         with pytest.raises(unseen.InputError, match=words):
             call()
+
+
+@pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")
+@pytest.mark.parametrize("name", sorted({*unseen.__all__} - {"InputError", "UnseenWarning"}))
+def test_each_public_name_has_an_example_that_runs(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    parser, text = doctest.DocTestParser(), getattr(unseen, name).__doc__
+    results = doctest.DocTestRunner().run(parser.get_doctest(text, {"unseen": unseen}, name, "", 0))
+    assert results.attempted and not results.failed

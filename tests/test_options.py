@@ -1,6 +1,6 @@
 import pytest
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.fit import FitOptions
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from unseen.classical.analysis import _attempt
 from unseen.classical.catalogue import methods_for
-from unseen.counts import Counts
+from unseen.core.counts import Counts
 from unseen.options.classic import ClassicOptions
 
 

@@ -10,10 +10,10 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from unseen.classical import npmle
 from unseen.classical.analysis import estimate_classical
-from unseen.counts import Counts
-from unseen.errors import InputError
+from unseen.core.counts import Counts
+from unseen.core.errors import InputError
+from unseen.core.survey import Survey
 from unseen.options.classic import ClassicOptions
-from unseen.survey import Survey
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 from unseen.classical.bayes import PRIOR_SDS
-from unseen.counts import Counts
+from unseen.core.counts import Counts
 
 
 def test_posterior_is_that_of_a_grid_over_richness_shape_and_scale(find):

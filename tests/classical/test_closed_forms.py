@@ -8,7 +8,7 @@ import pytest
 
 from unseen.classical import curves, resampling
 from unseen.classical.intervals import delta_method
-from unseen.counts import Counts
+from unseen.core.counts import Counts
 
 ABUNDANCES = [1, 1, 1, 2, 2, 3]
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from unseen.classical import loglinear, mixed_binomial, mixed_poisson, npmle
-from unseen.counts import Counts
+from unseen.core.counts import Counts
 
 ANY_COUNTS = Counts.from_list([1, 2, 3])
 

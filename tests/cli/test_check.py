@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from unseen.survey_file import load_survey
+from unseen.storage.survey_file import load_survey
 
 
 @pytest.fixture

@@ -9,13 +9,13 @@ from scipy.optimize import minimize
 from scipy.special import gammaln
 
 from surveys import simulated, survey_of
-from unseen.engine.likelihood import Likelihood
-from unseen.errors import InputError
-from unseen.inference import posterior
-from unseen.inference.fitting import fit_survey
-from unseen.inference.species_effects import draw_communities
-from unseen.models.effects import PARAMETERS, normals_of
-from unseen.models.model import build_model
+from unseen.analysis.fitting import fit_survey
+from unseen.core.errors import InputError
+from unseen.inference.communities import draw_communities
+from unseen.integrate.lattice import integrator
+from unseen.integrate.lattice.integrator import likelihood_of
+from unseen.integrate.lattice.likelihood import Likelihood
+from unseen.model.shapes.normal import NAMES, normal_spread
 from unseen.options.fit import FitOptions
 
 SURVEY = simulated(
@@ -86,7 +86,7 @@ def test_the_order_of_species_and_sites_changes_nothing(options):
 def test_a_first_climb_with_few_species_changes_no_posterior(monkeypatch, options):
     survey = simulated(richness=150, sites=60, visits=6, fewest_visits=2)
     whole = fitted(survey, **options)
-    monkeypatch.setattr(posterior, "_SKETCHED_SPECIES", 30)
+    monkeypatch.setattr(integrator, "_PILOT_SPECIES", 30)
     sketched = fitted(survey, **options)
     assert sketched.estimates != whole.estimates
     assert_same_posterior(whole, sketched)
@@ -94,12 +94,12 @@ def test_a_first_climb_with_few_species_changes_no_posterior(monkeypatch, option
 
 def test_the_profile_interval_is_where_the_full_likelihood_has_fallen_by_1_92():
     fit, detected = fitted(method="mle"), SURVEY.detected
-    likelihood = build_model(SURVEY, fit.options).likelihood(1e-8)
+    likelihood = likelihood_of(fit.model, 1e-8)
 
     def depth(x, richness):
         values = *x[:2], *np.exp(x[2:4]), np.tanh(x[4])
         log_records, seen = likelihood.evaluate(
-            [normals_of(dict(zip(PARAMETERS, values, strict=True)))]
+            [normal_spread(dict(zip(NAMES, values, strict=True)))]
         )
         ways = gammaln(richness + 1) - gammaln(richness - detected + 1)
         return -(log_records + ways + (richness - detected) * np.log1p(-seen))[0]
@@ -191,13 +191,12 @@ def test_drawn_communities_follow_the_community_parameters(options):
     flat = {f"{name}_mean_prior": (1e-9, 1e-9) for name in ("occupancy", "detection")}
     fit = fitted(STRATIFIED, **options, **flat)
     drawn = draw_communities(fit, 400, np.random.default_rng(1))
-    for kind in ("occupancy", "detection"):
-        totals = getattr(drawn, kind).sum(axis=1)
-        np.add.at(totals, drawn.missed_draw, getattr(drawn, f"missed_{kind}"))
+    for effect, kind in enumerate(("occupancy", "detection")):
+        totals = drawn.by_area[..., effect].sum(axis=1)
+        np.add.at(totals, drawn.missed_draw, drawn.missed[:, effect::2])
         for area, total in zip(drawn.model.areas, totals.T, strict=True):
             richness, mean = (
-                fit.draws[name].ravel()[drawn.positions]
-                for name in ("richness", drawn.model.label(f"{kind}_mean", area))
+                drawn.draws[name] for name in ("richness", drawn.model.label(f"{kind}_mean", area))
             )
             gap = total / richness - mean
             assert gap.mean() == pytest.approx(0, abs=4 * gap.std() / np.sqrt(400))

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import expit, log_expit
 
 from surveys import survey_of
-from unseen.inference.fitting import fit_survey
+from unseen.analysis.fitting import fit_survey
 from unseen.options.fit import FitOptions
 
 COUNTS = np.array(

@@ -9,8 +9,9 @@ from scipy.stats import qmc
 
 from surveys import real_survey
 from unseen.inference.bayes import fit_bayes
-from unseen.inference.posterior import Posterior
-from unseen.models.model import build_model
+from unseen.inference.posterior import Posterior, density_by
+from unseen.integrate.lattice.integrator import LatticeIntegrator, likelihood_of
+from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 
 LOW, HIGH = [-2.2, -4.6, -0.9, -0.9], [1.8, -0.8, 1.3, 1.3]
@@ -21,12 +22,13 @@ def test_both_peaks_of_a_small_stratum_get_their_share(real_data):
     strata = pd.DataFrame({"stratum": 10 * ["a"] + 40 * ["b"]}, index=birds.sites)
     options = FitOptions(model="finite", quadrats={"a": 20, "b": 80})
     model = build_model(replace(birds, site_table=strata), options)
-    fit = fit_bayes(model, options)
+    fit = fit_bayes(model)
     assert fit.diagnostics["peaks"] == 2
 
     # Without the sampler: weigh evenly spread points. The large stratum hardly sways the small.
-    large = [fit.draws[f"{name}[b]"].mean() for name in model.effects.names]
-    target = Posterior.at_refinement(model, model.likelihood(0.05), 0).target()
+    large = [fit.draws[f"{name}[b]"].mean() for name, *_ in model.community.parameters]
+    coarse, starts = LatticeIntegrator(model, likelihood_of(model, 0.05)).prepared(density_by, None)
+    target = Posterior(coarse).target(starts)
     held = [None, target.summarise(1, np.array([[*large[:2], *np.log(large[2:])]]))]
     points = qmc.scale(qmc.Sobol(4, seed=1).random(2**15), LOW, HIGH)
     log_weights = target.conditional(0, held)(points)

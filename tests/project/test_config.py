@@ -1,6 +1,6 @@
 import pytest
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.project.config import check_config, read_config_file
 
 TEXT = "# Forêt\ndefaults:\n  Seed: 010\n  draws:\nanalyses:\n  Supercommunity:\n"

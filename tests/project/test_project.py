@@ -7,7 +7,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.project.names import checked_name, one_of
 from unseen.project.project import load_project
 

@@ -2,7 +2,7 @@ import textwrap
 
 import pytest
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.read import ReadOptions
 from unseen.readers.read import read_survey
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 from unseen.readers.abundances import read_counts

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from readers.layouts import said, totals
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.read import ReadOptions
 from unseen.readers import delimited, limits
 from unseen.readers.dates import day_label, read_dates

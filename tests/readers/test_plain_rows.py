@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from readers.layouts import totals
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.readers import delimited, plain_rows
 from unseen.readers.delimited import Dialect, TextFile
 from unseen.readers.grid import read_grid

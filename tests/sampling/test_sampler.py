@@ -7,7 +7,7 @@ from scipy import stats
 from unseen.sampling import sampler
 from unseen.sampling.diagnostics import measure_mixing
 from unseen.sampling.peaks import find_peaks
-from unseen.sampling.proposal import Mixture
+from unseen.sampling.proposal import Proposal
 from unseen.sampling.sampler import sample
 from unseen.sampling.target import Target
 from unseen.sampling.tuning import Tuner
@@ -77,7 +77,7 @@ def test_blocks_tied_by_their_sum(blocks):
 
 
 def misplace_proposal(tuner):
-    tuner.proposal = Mixture(
+    tuner.proposal = Proposal(
         np.ones(1), np.full((1, 2), 1.5), 0.1 * np.eye(2)[None], np.full(1, 30.0)
     )
 
@@ -125,7 +125,7 @@ def test_a_peak_and_its_curvature():
 
 def test_a_mixtures_density_is_scipys():
     scales = np.array([[[2.0, 0.5], [0.5, 1.0]], [[0.3, 0.0], [0.0, 0.2]]])
-    mixture = Mixture(
+    mixture = Proposal(
         np.array([0.3, 0.7]), np.array([[0.0, 1], [2, -1]]), scales, np.array([5.0, 14])
     )
     points = mixture.draw(50, np.random.default_rng(1))

@@ -3,9 +3,9 @@ import socket
 
 import pytest
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.project.download import download
-from unseen.survey_file import load_survey
+from unseen.storage.survey_file import load_survey
 
 SHA256 = hashlib.sha256(b"a table").hexdigest()
 

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from projects import ROOT, SMALL_CONFIG, SMALL_SHEET
-from unseen.inference.fitting import fit_survey
+from unseen.analysis.fitting import fit_survey
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.readers.read import read_survey
-from unseen.survey_file import load_survey
+from unseen.storage.survey_file import load_survey
 
 READ = ("read_survey", "example-birds")
 BAYES = ("sample_posterior", "example-birds", "dr2005")
@@ -59,18 +59,35 @@ def test_changed_data_are_noticed_even_with_an_old_date(workflow_run, tmp_path):
     assert project.pending() >= CORE
 
 
-@pytest.mark.parametrize(
-    ("edited", "expected"),
-    [("plots/richness.py", {COMPARE}), ("inference/fitting.py", {BAYES, MLE, COMPARE})],
-)
-def test_an_edit_to_the_library_reruns_what_uses_it(workflow_run, tmp_path, edited, expected):
+def after_an_edit(workflow_run, tmp_path, edited, edit):
+    """The jobs that wait, once a file of a copy of the library has been edited."""
     project, clone = workflow_run.copy(tmp_path), tmp_path / "clone"
     for folder in ("workflow", "envs"):
         shutil.copytree(ROOT / folder, clone / folder)
     project.snakefile = shutil.copy(ROOT / "Snakefile", clone)
-    with (clone / "workflow/scripts/unseen" / edited).open("a") as file:
-        file.write("# edited\n")
-    assert project.pending() & CORE == expected
+    file = clone / "workflow/scripts/unseen" / edited
+    file.write_text(edit(file.read_text()))
+    return project.pending()
+
+
+@pytest.mark.parametrize(
+    ("edited", "expected"),
+    [
+        ("present/plots/richness.py", {COMPARE}),
+        ("readers/cells.py", set()),
+        ("inference/fitting.py", {BAYES, MLE, COMPARE}),
+    ],
+)
+def test_an_edit_to_the_library_reruns_what_it_affects(workflow_run, tmp_path, edited, expected):
+    pending = after_an_edit(workflow_run, tmp_path, edited, lambda text: text + "# edited\n")
+    assert pending & CORE == expected
+
+
+def test_a_reader_that_reads_otherwise_refits(workflow_run, tmp_path):
+    def edit(text):
+        return text.replace("visits=visits[visited]", "visits=visits[visited] + 1")
+
+    assert after_an_edit(workflow_run, tmp_path, "readers/rows.py", edit) >= CORE
 
 
 def test_jobs_load_numba_s_cache(workflow_run, tmp_path):

@@ -1,12 +1,3 @@
-DEFAULT_TARGETS.extend(
-    expand(
-        "results/{survey}/checks/{file}",
-        survey=SURVEYS,
-        file=["predictive.csv", "predictive.png", "predictive.pdf", "leave_one_out.csv"],
-    )
-)
-
-
 rule check_fits:
     """Set a survey beside each fit's replicates, and compare its fits species by species."""
     input:

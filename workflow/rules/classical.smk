@@ -1,13 +1,3 @@
-DEFAULT_TARGETS.extend(
-    expand(
-        "results/{survey}/classical/{file}",
-        survey=SURVEYS,
-        file=["summary.csv", "curve.csv", "classical.json", "rarefaction.png", "rarefaction.pdf"]
-        + ["comparison.csv", "estimates.png", "estimates.pdf"],
-    )
-)
-
-
 rule classical:
     """Apply the classical estimators to one survey, and draw its rarefaction curve."""
     input:

@@ -1,20 +1,11 @@
-import os
 import runpy
-import shlex
 import sys
 from pathlib import Path
 
 from snakemake.utils import update_config
 
 ENVIRONMENT = "../../envs/unseen.yaml"
-
-# Each rule file adds what the default run should make.
-DEFAULT_TARGETS = []
-
-# Snakemake puts Python's path into commands unquoted, so one with a space must be found by name.
-if shlex.quote(sys.executable) != sys.executable:
-    python_folder, sys.executable = os.path.split(sys.executable)
-    os.environ.update(PATH=os.pathsep.join([python_folder, *os.get_exec_path()]))
+READ_INTO = ".snakemake/unseen/read/{survey}"
 
 
 def fetch_script(name):
@@ -27,6 +18,7 @@ def fetch_script(name):
 def open_library():
     """Make `unseen` importable, whether this workflow is a clone, a wheel or a remote module."""
     tools = runpy.run_path(workflow.source_path("../scripts/library.py"))
+    tools["make_python_startable"]()
     rules_folder = Path(str(workflow.current_basedir))
     if rules_folder.is_dir():
         return tools["local_library"](rules_folder.parent.resolve() / "scripts")
@@ -37,12 +29,14 @@ library = open_library()
 # A rule has this among its params, so that it reruns when the code that it runs changes.
 code_of = library.digest
 library.files("unseen/project/project.py", "unseen/project/failures.py", "unseen/project/inputs.py")
-library.files("unseen/project/scheduling.py")
+library.files("unseen/project/rereading.py", "unseen/present/plots/captions.py")
 
-from unseen.project import failures, inputs, published, scheduling
+from unseen.options.presets import leading_analysis
+from unseen.project import failures, inputs, rereading
 from unseen.project.config import CONFIG_FILE, read_config_file
 from unseen.project.names import one_of
 from unseen.project.project import load_project
+from unseen.studies.papers import published
 
 
 def open_project():
@@ -76,40 +70,87 @@ def fit_files(survey):
     return [f"results/{survey}/{analysis}/fit.json" for analysis in analyses]
 
 
-def every_fit_output(survey):
-    for analysis in project.surveys[survey].analyses:
-        folder = f"results/{survey}/{analysis}"
-        yield from (f"{folder}/summary.csv", f"{folder}/fit.json")
-        if analysis in project.analyses_by("bayes"):
-            yield f"{folder}/posterior.nc"
-
-
 def fits_of(survey):
     return [project.fit_settings(survey, name) for name in project.surveys[survey].analyses]
 
 
+def presets_of(survey):
+    analyses = project.surveys[survey].analyses
+    return {analysis: project.fit_options(survey, analysis).preset for analysis in analyses}
+
+
+def finite_fits(survey):
+    """The fit.json and the options of each analysis that counts the species of a region."""
+    each = zip(fit_files(survey), fits_of(survey), presets_of(survey).values())
+    return {file: fit for file, fit, preset in each if preset.conditional}
+
+
 def first_finite_fit(survey):
-    return next((fit for fit in fits_of(survey) if fit.get("model") == "finite"), None)
+    return next(iter(finite_fits(survey).values()), None)
 
 
 def first_stratified_fit(survey):
     """The fit.json of the first finite analysis that has two strata or more."""
-    for fit, file in zip(fits_of(survey), fit_files(survey)):
-        sizes = fit.get("quadrats")
-        if fit.get("model") == "finite" and isinstance(sizes, dict) and len(sizes) > 1:
+    for file, fit in finite_fits(survey).items():
+        if isinstance(fit["quadrats"], dict) and len(fit["quadrats"]) > 1:
             return file
 
 
 def fit_to_plan_from(survey):
     """The fit.json of the first Bayesian analysis, and if possible of an occupancy model."""
     bayesian = project.analyses_by("bayes")
-    models = {name: model for name, model in models_of(survey).items() if name in bayesian}
-    return [f"results/{survey}/{leading_analysis(models)}/fit.json"] if models else []
+    presets = {name: preset for name, preset in presets_of(survey).items() if name in bayesian}
+    return [f"results/{survey}/{leading_analysis(presets)}/fit.json"] if presets else []
 
 
-def models_of(survey):
-    analyses = project.surveys[survey].analyses
-    return {analysis: project.fit_options(survey, analysis).model for analysis in analyses}
+def outputs_of_survey(survey):
+    """The outputs of each rule that the default run applies to a survey, and their wildcards."""
+    yield from (
+        (rule.output, {})
+        for rule, wanted in (
+            (rules.read_survey, True),
+            (rules.keep_survey, True),
+            (rules.compare_models, True),
+            (rules.check_fits, True),
+            (rules.classical, True),
+            (rules.plot_classical, True),
+            (rules.plot_survey, True),
+            (rules.vary_prior_and_size, first_finite_fit(survey)),
+            (rules.plot_sensitivity, first_finite_fit(survey)),
+            (rules.compare_strata, first_stratified_fit(survey)),
+            (rules.plan_survey, fit_to_plan_from(survey)),
+        )
+        if wanted
+    )
+    for analysis in project.surveys[survey].analyses:
+        options = project.fit_options(survey, analysis)
+        yield from (
+            (rule.output, {"analysis": analysis})
+            for rule, wanted in (
+                (rules.sample_posterior, options.chosen_method == "bayes"),
+                (rules.maximise_likelihood, options.chosen_method == "mle"),
+                (rules.derive_tables, not options.preset.everywhere),
+                (rules.describe_covariates, options.has_covariates),
+            )
+            if wanted
+        )
+
+
+def get_final_output(wildcards):
+    """All that the default run makes, but for the report.
+
+    Every output is named, since Snakemake remakes a missing file only when it is a target.
+    """
+    files = [
+        file
+        for survey in SURVEYS
+        for output, others in outputs_of_survey(survey)
+        for file in expand(output, survey=survey, **others)
+    ]
+    experiment = project.sections["experiment"]
+    if experiment.in_default_run and experiment.replicates:
+        files += [*rules.summarise_experiment.input, *rules.summarise_experiment.output]
+    return files
 
 
 def captioned(folder, names, category, subcategory=None):
@@ -122,7 +163,7 @@ def captioned(folder, names, category, subcategory=None):
 
 
 def needs_repeat_visits(wildcards):
-    return any(fit.get("model") != "logistic-normal" for fit in fits_of(wildcards.survey))
+    return not all(preset.everywhere for preset in presets_of(wildcards.survey).values())
 
 
 def is_made_by_a_rule(path):
@@ -150,6 +191,11 @@ def survey_fingerprint(wildcards):
     return row.sha256 or inputs.fingerprint(own)
 
 
+def reading_code(wildcards):
+    row, folder = project.surveys[wildcards.survey], Path(READ_INTO.format(survey=wildcards.survey))
+    return rereading.code_that_matters(folder, row.table, row.read, code_of("read_survey.py"))
+
+
 def logs_of_failed_jobs():
     """Jobs that never started are unfinished too, and may have logs from an earlier run."""
     logs = [Path(log) for job in workflow.dag.needrun_jobs() for log in job.log]
@@ -161,7 +207,6 @@ def logs_of_failed_jobs():
 
 
 onstart:
-    scheduling.wake_only_when_rate_limited(workflow.scheduler)
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)
 

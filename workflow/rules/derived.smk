@@ -1,7 +1,4 @@
-library.files("unseen/plots/captions.py", "unseen/project/leading.py")
-
-from unseen.plots.captions import SURVEY_FIGURES
-from unseen.project.leading import leading_analysis
+from unseen.present.plots.captions import SURVEY_FIGURES
 
 DERIVED_TABLES = ["site_richness", "similarity", "species", "presence", "accumulation"]
 
@@ -37,7 +34,7 @@ rule plot_survey:
         derived=lambda wildcards: expand(
             [*rules.derive_tables.output, "results/{survey}/{analysis}/fit.json"],
             survey=wildcards.survey,
-            analysis=leading_analysis(models_of(wildcards.survey)),
+            analysis=leading_analysis(presets_of(wildcards.survey)),
         ),
     output:
         png=captioned("results/{survey}/figures", SURVEY_FIGURES, "{survey}", "Figures"),
@@ -51,9 +48,3 @@ rule plot_survey:
         code=code_of("plot_survey.py"),
     script:
         "../scripts/plot_survey.py"
-
-
-for survey in SURVEYS:
-    with_sites = [name for name, model in models_of(survey).items() if model != "logistic-normal"]
-    DEFAULT_TARGETS.extend(expand(rules.derive_tables.output, survey=survey, analysis=with_sites))
-    DEFAULT_TARGETS.extend(expand(rules.plot_survey.output, survey=survey))

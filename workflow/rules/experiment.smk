@@ -44,8 +44,3 @@ rule summarise_experiment:
         code=code_of("summarise_experiment.py"),
     script:
         "../scripts/summarise_experiment.py"
-
-
-if EXPERIMENT.in_default_run and EXPERIMENT.replicates:
-    DEFAULT_TARGETS.extend(rules.summarise_experiment.input)
-    DEFAULT_TARGETS.extend(rules.summarise_experiment.output)

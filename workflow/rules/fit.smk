@@ -1,8 +1,3 @@
-DEFAULT_TARGETS.extend(file for survey in SURVEYS for file in every_fit_output(survey))
-DEFAULT_TARGETS.extend(expand("results/{survey}/models.csv", survey=SURVEYS))
-DEFAULT_TARGETS.extend(expand("results/{survey}/richness.png", survey=SURVEYS))
-
-
 rule sample_posterior:
     """Fit one Bayesian analysis to one survey."""
     input:

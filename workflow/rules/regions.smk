@@ -1,13 +1,3 @@
-DEFAULT_TARGETS.extend(
-    f"results/{survey}/sensitivity.{kind}"
-    for survey in filter(first_finite_fit, SURVEYS)
-    for kind in ("csv", "png")
-)
-DEFAULT_TARGETS.extend(
-    f"results/{name}/strata.csv" for name in filter(first_stratified_fit, SURVEYS)
-)
-
-
 rule vary_prior_and_size:
     """Repeat a survey's first finite analysis with other priors and other sizes of the region."""
     input:

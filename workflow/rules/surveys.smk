@@ -1,12 +1,3 @@
-# Every output is a target, since Snakemake remakes a missing file only when it is one.
-DEFAULT_TARGETS.extend(
-    f"{folder}/{survey}/{file}"
-    for survey in SURVEYS
-    for folder in ("results", ".snakemake/unseen/read")
-    for file in ("detections.nc", "left_out.csv")
-)
-
-
 rule download_published:
     """Fetch a published table. One that is at hand is never fetched again."""
     output:
@@ -31,8 +22,8 @@ rule read_survey:
     input:
         survey_inputs,
     output:
-        survey=".snakemake/unseen/read/{survey}/detections.nc",
-        left_out=".snakemake/unseen/read/{survey}/left_out.csv",
+        survey=READ_INTO + "/detections.nc",
+        left_out=READ_INTO + "/left_out.csv",
     log:
         "logs/{survey}/read_survey.log",
     conda:
@@ -43,7 +34,7 @@ rule read_survey:
         sha256=lambda wildcards: project.surveys[wildcards.survey].sha256,
         data=survey_fingerprint,
         needs_repeats=needs_repeat_visits,
-        code=code_of("read_survey.py"),
+        code=reading_code,
     script:
         "../scripts/read_survey.py"
 
@@ -51,8 +42,8 @@ rule read_survey:
 rule keep_survey:
     """Put a survey that was read without fault in place of the earlier one."""
     input:
-        survey=".snakemake/unseen/read/{survey}/detections.nc",
-        left_out=".snakemake/unseen/read/{survey}/left_out.csv",
+        survey=READ_INTO + "/detections.nc",
+        left_out=READ_INTO + "/left_out.csv",
     output:
         survey="results/{survey}/detections.nc",
         left_out="results/{survey}/left_out.csv",

@@ -1,8 +1,8 @@
-from unseen.files import write_csv
-from unseen.job import job
+from unseen.core.files import write_csv
 from unseen.options.validation import CalibrationOptions
-from unseen.validation.calibration import calibrate
-from unseen.validation.study import replicates_in
+from unseen.project.job import job
+from unseen.studies.validation.calibration import calibrate
+from unseen.studies.validation.study import replicates_in
 
 with job() as snakemake:
     options = CalibrationOptions.from_mapping(snakemake.params.options)

@@ -1,13 +1,13 @@
 from pathlib import Path
 
-from unseen.checks.comparison import compare_by_species
-from unseen.checks.predictive import check_fit, checks_table
-from unseen.files import write_csv
-from unseen.fit_file import load_fit
-from unseen.job import job
-from unseen.plots.checks import checks_plot
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
+from unseen.analysis.checks.leave_one_out import compare_by_species
+from unseen.analysis.checks.predictive import check_fit, checks_table
+from unseen.core.files import write_csv
+from unseen.present.plots.checks import checks_plot
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     survey = load_survey(snakemake.input.survey)

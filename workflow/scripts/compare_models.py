@@ -1,12 +1,12 @@
 from pathlib import Path
 
-from unseen.files import write_csv
-from unseen.fit_file import load_fit
-from unseen.job import job
-from unseen.plots.richness import richness_plot
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
-from unseen.tables import compare_fits
+from unseen.analysis.side_by_side import compare_fits
+from unseen.core.files import write_csv
+from unseen.present.plots.richness import richness_plot
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     survey = load_survey(snakemake.input.survey)

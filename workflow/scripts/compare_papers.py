@@ -1,9 +1,9 @@
 import pandas as pd
 
-from unseen.files import write_csv
-from unseen.job import job
-from unseen.papers import dupuis_goulard_2010
-from unseen.papers.comparison import comparison_table
+from unseen.core.files import write_csv
+from unseen.project.job import job
+from unseen.studies.papers import dupuis_goulard_2010
+from unseen.studies.papers.comparison import comparison_table
 
 with job() as snakemake:
     of_2005, of_2006 = pd.read_csv(snakemake.input.of_2005), pd.read_csv(snakemake.input.of_2006)

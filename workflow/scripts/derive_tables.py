@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from unseen.derived.quantities import derive_what_can_be
-from unseen.derived.tables import save_derived
-from unseen.fit_file import load_fit
-from unseen.job import job
+from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.options.derived import DerivedOptions
-from unseen.survey_file import load_survey
+from unseen.project.job import job
+from unseen.storage.derived_files import save_derived
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     folder = Path(snakemake.input.fit).parent

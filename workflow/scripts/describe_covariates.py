@@ -1,10 +1,11 @@
 from pathlib import Path
 
-from unseen.covariates.tables import covariate_tables, save_covariate_tables
-from unseen.fit_file import load_fit
-from unseen.job import job
-from unseen.plots.covariates import save_covariate_figures
-from unseen.survey_file import load_survey
+from unseen.analysis.covariates.tables import covariate_tables
+from unseen.present.plots.covariates import save_covariate_figures
+from unseen.project.job import job
+from unseen.storage.covariate_files import save_covariate_tables
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     folder, survey = Path(snakemake.input.fit).parent, load_survey(snakemake.input.survey)

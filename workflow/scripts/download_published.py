@@ -1,5 +1,5 @@
-from unseen.job import job
 from unseen.project.download import download
+from unseen.project.job import job
 
 with job() as snakemake:
     download(snakemake.params.url, snakemake.params.sha256, snakemake.output[0])

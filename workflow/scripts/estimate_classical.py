@@ -1,12 +1,12 @@
 from pathlib import Path
 
 from unseen.classical.analysis import estimate_classical
-from unseen.classical.saving import save_classical
-from unseen.job import job
 from unseen.options.classic import ClassicOptions
-from unseen.plots.classical import rarefaction_plot
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
+from unseen.present.plots.classical import rarefaction_plot
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.classical_files import save_classical
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     options = ClassicOptions.from_mapping(snakemake.params.options)

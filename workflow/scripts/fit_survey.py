@@ -1,10 +1,10 @@
 from pathlib import Path
 
-from unseen.fit_file import save_fit
-from unseen.inference.fitting import fit_survey
-from unseen.job import job
+from unseen.analysis.fitting import fit_survey
 from unseen.options.fit import FitOptions
-from unseen.survey_file import load_survey
+from unseen.project.job import job
+from unseen.storage.fit_file import save_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     options = FitOptions.from_mapping(snakemake.params.options)

@@ -7,6 +7,7 @@ import ast
 import hashlib
 import importlib.util
 import os
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -111,6 +112,16 @@ def remote_library(fetch: Callable[[str], bytes | None], home: Path) -> Library:
         return content
 
     return Library(read)
+
+
+def make_python_startable() -> None:
+    """Snakemake puts Python's path into commands unquoted, so one with a space must go by its name.
+
+    Snakemake has no setting for this. Any other path is left as it is.
+    """
+    if shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
 
 
 def _installed_in() -> Path | None:

@@ -1,10 +1,10 @@
 from pathlib import Path
 
-from unseen.fit_file import load_fit
-from unseen.job import job
 from unseen.options.plan import PlanOptions
-from unseen.planning.saving import save_plan_if_possible
-from unseen.survey_file import load_survey
+from unseen.present.plan_folder import save_plan_if_possible
+from unseen.project.job import job
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     fit = load_fit(Path(snakemake.input.fit).parent, load_survey(snakemake.input.survey))

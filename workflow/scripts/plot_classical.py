@@ -1,14 +1,14 @@
 from pathlib import Path
 
+from unseen.analysis.side_by_side import beside_models
 from unseen.classical.analysis import estimate_classical
-from unseen.classical.comparison import beside_models
-from unseen.files import write_csv
-from unseen.fit_file import load_fit
-from unseen.job import job
+from unseen.core.files import write_csv
 from unseen.options.classic import ClassicOptions
-from unseen.plots.classical import estimates_plot
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
+from unseen.present.plots.classical import estimates_plot
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     survey = load_survey(snakemake.input.survey)

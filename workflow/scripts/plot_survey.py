@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from unseen.derived.tables import load_derived
-from unseen.fit_file import load_fit
-from unseen.job import job
-from unseen.plots.gallery import fit_figures
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
+from unseen.present.plots.gallery import fit_figures
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.derived_files import load_derived
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     folder = Path(snakemake.input.derived[0]).parent

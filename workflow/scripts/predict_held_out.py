@@ -1,9 +1,9 @@
-from unseen.files import write_csv
-from unseen.job import job
+from unseen.core.files import write_csv
 from unseen.options.read import ReadOptions
 from unseen.options.validation import RobustnessOptions
+from unseen.project.job import job
 from unseen.readers.read import read_survey
-from unseen.validation.held_out import predict_held_out, summarise_held_out
+from unseen.studies.validation.held_out import predict_held_out, summarise_held_out
 
 with job() as snakemake:
     options = RobustnessOptions.from_mapping(snakemake.params.options)

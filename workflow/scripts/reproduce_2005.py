@@ -1,12 +1,12 @@
 import pandas as pd
 
-from unseen.files import write_csv
-from unseen.job import job
+from unseen.core.files import write_csv
 from unseen.options.experiment import ExperimentOptions
-from unseen.papers.comparison import comparison_table
-from unseen.papers.dorazio_royle_2005 import Paper2005, experiment_numbers
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.survey_file import load_survey
+from unseen.studies.papers.comparison import comparison_table
+from unseen.studies.papers.dorazio_royle_2005 import Paper2005, experiment_numbers
 
 with job() as snakemake:
     given, output = snakemake.input, snakemake.output

@@ -1,9 +1,9 @@
-from unseen.files import write_csv
-from unseen.job import job
-from unseen.papers.comparison import comparison_table
-from unseen.papers.dorazio_2006 import Community2006
-from unseen.plots.style import save_figure
-from unseen.survey_file import load_survey
+from unseen.core.files import write_csv
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.storage.survey_file import load_survey
+from unseen.studies.papers.comparison import comparison_table
+from unseen.studies.papers.dorazio_2006 import Community2006
 
 with job() as snakemake:
     output = snakemake.output

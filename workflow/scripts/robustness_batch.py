@@ -1,8 +1,8 @@
-from unseen.files import write_csv
-from unseen.job import job
+from unseen.core.files import write_csv
 from unseen.options.validation import RobustnessOptions
-from unseen.validation.robustness import try_scenarios
-from unseen.validation.study import replicates_in
+from unseen.project.job import job
+from unseen.studies.validation.robustness import try_scenarios
+from unseen.studies.validation.study import replicates_in
 
 with job() as snakemake:
     options = RobustnessOptions.from_mapping(snakemake.params.options)

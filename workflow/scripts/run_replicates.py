@@ -1,7 +1,7 @@
-from unseen.experiment.replicates import run_replicates
-from unseen.files import write_csv
-from unseen.job import job
+from unseen.core.files import write_csv
 from unseen.options.simulate import SimulateOptions
+from unseen.project.job import job
+from unseen.studies.experiment.replicates import run_replicates
 
 with job() as snakemake:
     truth = SimulateOptions.from_mapping(snakemake.params.truth)

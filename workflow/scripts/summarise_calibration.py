@@ -1,9 +1,9 @@
-from unseen.files import write_csv, write_text
-from unseen.job import job
-from unseen.plots.style import save_figure
-from unseen.plots.validation import ranks_plot
-from unseen.validation.calibration import summarise_cases, summarise_ranks, verdict
-from unseen.validation.study import read_batches
+from unseen.core.files import write_csv, write_text
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.studies.validation.calibration import summarise_cases, summarise_ranks, verdict
+from unseen.studies.validation.plots import ranks_plot
+from unseen.studies.validation.study import read_batches
 
 with job() as snakemake:
     replicates = read_batches(snakemake.input)

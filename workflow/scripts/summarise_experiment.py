@@ -1,11 +1,11 @@
 import pandas as pd
 
-from unseen.errors import InputError
-from unseen.experiment.summary import summarise_experiment
-from unseen.files import write_csv
-from unseen.job import job
-from unseen.plots.experiment import experiment_plot
-from unseen.plots.style import save_figure
+from unseen.core.errors import InputError
+from unseen.core.files import write_csv
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.studies.experiment.plots import experiment_plot
+from unseen.studies.experiment.summary import summarise_experiment
 
 with job() as snakemake:
     if not snakemake.input:

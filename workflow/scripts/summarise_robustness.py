@@ -1,9 +1,9 @@
-from unseen.files import write_csv
-from unseen.job import job
-from unseen.plots.style import save_figure
-from unseen.plots.validation import robustness_plot
-from unseen.validation.robustness import summarise_by_missed, summarise_scenarios
-from unseen.validation.study import read_batches
+from unseen.core.files import write_csv
+from unseen.present.plots.style import save_figure
+from unseen.project.job import job
+from unseen.studies.validation.plots import robustness_plot
+from unseen.studies.validation.robustness import summarise_by_missed, summarise_scenarios
+from unseen.studies.validation.study import read_batches
 
 with job() as snakemake:
     replicates = read_batches(snakemake.input)

@@ -1,9 +1,9 @@
-from unseen.errors import InputError
-from unseen.files import write_csv
-from unseen.job import job
+from unseen.analysis.sensitivity import sensitivity_table
+from unseen.core.errors import InputError
+from unseen.core.files import write_csv
 from unseen.options.fit import FitOptions
-from unseen.sensitivity import sensitivity_table
-from unseen.survey_file import load_survey
+from unseen.project.job import job
+from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
     if not snakemake.params.finite:

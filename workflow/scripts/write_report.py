@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from unseen.files import write_text
-from unseen.job import job
-from unseen.report.page import report_page
+from unseen.core.files import write_text
+from unseen.present.report.page import report_page
+from unseen.project.job import job
 
 with job() as snakemake:
     page = Path(snakemake.output[0])

@@ -8,29 +8,29 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
+from unseen.analysis.covariates.tables import COLUMNS as COVARIATE_TABLES
+from unseen.analysis.covariates.tables import covariate_tables
+from unseen.analysis.derived.quantities import derive, derive_what_can_be
+from unseen.analysis.derived.tables import COLUMNS
+from unseen.analysis.fitting import fit_survey
+from unseen.analysis.side_by_side import compare_fits
 from unseen.classical.analysis import estimate_classical
-from unseen.covariates.tables import COLUMNS as COVARIATE_TABLES
-from unseen.covariates.tables import covariate_tables
-from unseen.derived.quantities import derive, derive_what_can_be
-from unseen.derived.tables import COLUMNS
-from unseen.errors import InputError, UnseenWarning
-from unseen.estimate import estimates_table
-from unseen.fit_file import posterior_dataset
-from unseen.fitted import Fit
-from unseen.inference.fitting import fit_survey
+from unseen.core.errors import InputError, UnseenWarning
+from unseen.core.estimate import estimates_table
+from unseen.core.survey import Survey
+from unseen.inference.fit import Fit
 from unseen.options.base import Options, unknown_key
 from unseen.options.classic import ClassicOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
-from unseen.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
-from unseen.plots.covariates import covariate_figure
-from unseen.plots.gallery import fit_figures
-from unseen.plots.richness import richness_plot
+from unseen.present.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
+from unseen.present.plots.covariates import covariate_figure
+from unseen.present.plots.gallery import fit_figures
+from unseen.present.plots.richness import richness_plot
 from unseen.readers.abundances import read_counts
 from unseen.readers.read import read_survey
-from unseen.survey import Survey
-from unseen.tables import compare_fits
+from unseen.storage.fit_file import posterior_dataset
 
 __all__ = [
     "Fit",
@@ -56,6 +56,17 @@ def read(table: object, **options: object) -> Survey:
         species × sites of counts or species × sites × visits with NaN for a visit not made.
     **options
         Those of `unseen check`. `visits`, `sites` and `species_list` may be DataFrames too.
+
+    Raises
+    ------
+    InputError
+        If the input is faulty, or could be read in more than one way.
+
+    Examples
+    --------
+    >>> survey = unseen.read("data/examples/birds/detections.csv", visits=11)
+    >>> survey.totals()["visits"]
+    550
     """
     survey = read_survey(table, ReadOptions.from_mapping(options))
     _warn(survey.warnings)
@@ -71,6 +82,13 @@ def fit(survey: object, **options: object) -> Fit:
         A `Survey`, or anything that `read` takes, with its options.
     **options
         Those of `unseen fit`, such as `model`, `quadrats` and `seed`.
+
+    Examples
+    --------
+    >>> survey = unseen.read("data/examples/birds/detections.csv", visits=11)
+    >>> fit = unseen.fit(survey, model="finite", quadrats=100)
+    >>> fit.diagnostics["converged"]
+    True
     """
     if isinstance(survey, Survey):
         _check_keys(options, FitOptions)
@@ -91,6 +109,12 @@ def classic(table: object, **options: object) -> pd.DataFrame:
         A `Survey`, anything that `read` takes, or one number for each species.
     **options
         Those of `unseen classic`, such as `abundance`, `units` and `all`.
+
+    Examples
+    --------
+    >>> estimates = unseen.classic([1, 1, 2, 5], units=5)
+    >>> print(estimates.loc["chao2", "estimate"])
+    5.6
     """
     is_survey = isinstance(table, Survey)
     _check_keys(options, ClassicOptions, *(() if is_survey else (ReadOptions,)))
@@ -112,12 +136,22 @@ def summarise(
 
     Parameters
     ----------
+    fits
+        A `Fit`, or several of one survey in a dict.
     table
         `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
         `presence` or `accumulation`. With covariates, also `slopes`, `responses`,
         `predicted_richness` or `predicted_occupancy`.
     **options
         `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.
+
+    Examples
+    --------
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> list(unseen.summarise(fit).columns)
+    ['estimate', 'se', 'lower', 'median', 'upper']
+    >>> len(unseen.summarise(fit, "site_richness"))
+    50
     """
     wanted = DerivedOptions.from_mapping(options)
     of_one = [*COLUMNS, *COVARIATE_TABLES]
@@ -127,7 +161,9 @@ def summarise(
     if table == "summary":
         return estimates_table(fits.estimates).set_index("quantity")
     if table in COVARIATE_TABLES:
-        return getattr(covariate_tables(fits), table)
+        tables = covariate_tables(fits)
+        _warn(tables.warnings)
+        return getattr(tables, table)
     derived = derive(fits, wanted)
     _warn(derived.notes)
     return getattr(derived, table)
@@ -138,12 +174,20 @@ def plot(fits: Fit | Mapping[str, Fit], figure: str = "richness", **options: obj
 
     Parameters
     ----------
+    fits
+        A `Fit`, or several of one survey in a dict.
     figure
         `richness`, `posterior`, `detections`, `community`, `species`, `site_richness`,
         `similarity` or `accumulation`. With covariates, also `responses`, `species_responses` or
         `map`.
     **options
         As for `summarise`.
+
+    Examples
+    --------
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> unseen.plot(fit, "accumulation").axes[0].get_ylabel()
+    'Species present'
     """
     wanted = DerivedOptions.from_mapping(options)
     of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES]
@@ -153,14 +197,28 @@ def plot(fits: Fit | Mapping[str, Fit], figure: str = "richness", **options: obj
     if figure == "richness":
         return richness_plot({fits.options.model: fits})
     if figure in COVARIATE_FIGURES:
-        return covariate_figure(covariate_tables(fits), fits.survey.simulated, figure)
+        tables = covariate_tables(fits)
+        _warn(tables.warnings)
+        return covariate_figure(tables, fits.survey.simulated, figure)
     derived = derive_what_can_be(fits, wanted)
     _warn(derived.notes)
     return next(drawn for name, drawn in fit_figures(fits, derived) if name == figure)
 
 
 def to_arviz(fit: Fit) -> Any:
-    """A Bayesian fit's draws: an InferenceData under ArviZ 0.x, and a DataTree under 1.x."""
+    """A Bayesian fit's draws: an InferenceData under ArviZ 0.x, and a DataTree under 1.x.
+
+    Parameters
+    ----------
+    fit
+        A fit by method bayes.
+
+    Examples
+    --------
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> unseen.to_arviz(fit).posterior["richness"].shape
+    (4, 2500)
+    """
     if not fit.draws:
         raise InputError("A maximum-likelihood fit has no draws. Fit by method bayes.")
     import arviz  # slow to import, and nothing else here needs it
@@ -184,4 +242,4 @@ def _check_choice(what: str, given: str, choices: list[str]) -> None:
 
 def _warn(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, UnseenWarning, stacklevel=3)
+        warnings.warn(UnseenWarning(str(message), getattr(message, "code", "note")), stacklevel=3)

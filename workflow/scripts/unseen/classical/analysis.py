@@ -10,12 +10,13 @@ import pandas as pd
 from unseen.classical.catalogue import Method, last_size, methods_for
 from unseen.classical.finding import Finding, NoEstimate, need_units
 from unseen.classical.resampling import accumulation_curve
-from unseen.counts import Counts
-from unseen.errors import InputError
-from unseen.estimate import Estimate, estimates_table
+from unseen.core.cautions import Caution, cautions_json
+from unseen.core.counts import Counts
+from unseen.core.errors import InputError
+from unseen.core.estimate import Estimate, estimates_table
+from unseen.core.progress import progress_bar
+from unseen.core.survey import Survey
 from unseen.options.classic import ClassicOptions
-from unseen.progress import progress_bar
-from unseen.survey import Survey
 
 _SPARSE_COVERAGE = 0.5
 _RELIABLE_EXTRAPOLATION = 3
@@ -50,7 +51,7 @@ class Classical:
         return "The estimates concern only the sampled sites, taking individuals to be independent."
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         return self.warnings_for(list(self.findings))
 
     @cached_property
@@ -58,22 +59,33 @@ class Classical:
         """Rarefaction and extrapolation: size, part, estimate, se, lower and upper."""
         return accumulation_curve(self.counts, last_size(self.counts, self.options))
 
-    def warnings_for(self, names: list[str]) -> list[str]:
+    def warnings_for(self, names: list[str]) -> list[Caution]:
         """Warnings about the counts and about some estimators, each said once."""
         warnings = list(self.counts.warnings)
         coverage = self.findings["coverage"].estimate.estimate
         if coverage is not None and coverage < _SPARSE_COVERAGE:
             warnings.append(
-                f"Sample coverage is only {coverage:.0%}, so richness may be far above every "
-                "estimate. Sample more."
+                Caution(
+                    "low-coverage",
+                    f"Sample coverage is only {coverage:.0%}, so richness may be far above every "
+                    "estimate. Sample more.",
+                )
             )
         if last_size(self.counts, self.options) > _RELIABLE_EXTRAPOLATION * self.counts.size:
-            warnings.append("Extrapolation beyond three times the sample tends to be too low.")
+            warnings.append(
+                Caution(
+                    "extrapolation-far",
+                    "Extrapolation beyond three times the sample tends to be too low.",
+                )
+            )
         concerned: dict[str, list[str]] = {}
         for name in names:
             for caution in self.findings[name].cautions:
                 concerned.setdefault(caution, []).append(name)
-        return warnings + [f"{', '.join(keys)}: {caution}" for caution, keys in concerned.items()]
+        return warnings + [
+            Caution("estimator", f"{', '.join(keys)}: {caution}")
+            for caution, keys in concerned.items()
+        ]
 
     def table(self) -> pd.DataFrame:
         """One row an estimator: the columns of `summary.csv`, then its description and fit."""
@@ -91,7 +103,11 @@ class Classical:
         """What `unseen classic --json` prints."""
         totals = self.counts.totals()
         unknown = " or ".join(key for key, total in totals.items() if total is None)
-        missing = [f"The input doesn't give the number of {unknown}."] if unknown else []
+        missing = (
+            [Caution("totals-unknown", f"The input doesn't give the number of {unknown}.")]
+            if unknown
+            else []
+        )
         return {
             "survey": totals,
             "data_type": self.counts.data_type,
@@ -105,7 +121,7 @@ class Classical:
             },
             "details": {name: dict(it.details) for name, it in self.findings.items() if it.details},
             "notes": list(self.counts.notes),
-            "warnings": self.warnings + missing,
+            **cautions_json(self.warnings + missing),
         }
 
 

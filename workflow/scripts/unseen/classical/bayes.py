@@ -11,13 +11,13 @@ Rodrigues, J., Milan, L. A. and Leite, J. G. (2001). Biometrical Journal 43, 737
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen.arrays import Floats
 from unseen.classical.finding import Finding
 from unseen.classical.intervals import Z
 from unseen.classical.likelihood import fit_mixture
 from unseen.classical.mixed_poisson import gamma, log_negative_binomial
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 # Of the normal priors, centred on 0, on the logs of the gamma's shape and scale. The likelihood
 # stays level as the shape goes to 0, so richness has a mean only under a light-tailed prior.

@@ -18,8 +18,8 @@ from unseen.classical import (
     resampling,
 )
 from unseen.classical.finding import Finding
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 from unseen.options.classic import ClassicOptions
 
 LOWER_BOUND = "a lower bound on richness"

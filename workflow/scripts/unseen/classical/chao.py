@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from unseen.classical.finding import Finding
 from unseen.classical.intervals import by_delta_method, delta_method, log_normal, with_interval
-from unseen.counts import Counts
+from unseen.core.counts import Counts
 
 
 def rarest(counts: Counts, species: NDArray, most: int) -> list[Any]:

@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from unseen.classical.chao import rarest
 from unseen.classical.finding import Finding, NoEstimate, need_repeats, need_table
 from unseen.classical.intervals import by_delta_method
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 
 class _Rare:

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from unseen.arrays import Floats
 from unseen.classical.finding import (
     Finding,
     NoEstimate,
@@ -23,8 +22,9 @@ from unseen.classical.finding import (
     need_units,
 )
 from unseen.classical.resampling import even_sizes, expected_species
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 _MOST_POINTS = 500
 _FURTHEST_ASYMPTOTE = 20

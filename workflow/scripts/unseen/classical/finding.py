@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 RUNS_OFF = (
     "the likelihood keeps rising, or stays level, as the number of unseen species grows, so the "

@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.classical.finding import Finding, need_at_least_detected
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 Z = NormalDist().inv_cdf(0.975)
 NOTHING_UNSEEN = 5e-6

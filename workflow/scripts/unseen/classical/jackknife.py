@@ -12,11 +12,11 @@ from fractions import Fraction
 import numpy as np
 from scipy.special import ndtr
 
-from unseen.arrays import Floats
 from unseen.classical.finding import Finding, need_at_least_detected, need_units
 from unseen.classical.intervals import Z, with_interval
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 HIGHEST_ORDER = 5
 

@@ -18,10 +18,10 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.special import betaln, chdtrc, digamma, gammaln, log_expit, polygamma
 
-from unseen.arrays import Floats, Integers
 from unseen.classical.finding import RUNS_OFF, Finding, NoEstimate, need_repeats, need_units
 from unseen.classical.intervals import log_normal, with_interval
-from unseen.counts import Counts
+from unseen.core.arrays import Floats, Integers
+from unseen.core.counts import Counts
 
 # Unseen species for each detected one, beyond which a fit has run off.
 MOST_UNSEEN_EACH = 1e5

@@ -16,7 +16,6 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, logit, logsumexp
 
-from unseen.arrays import Floats, Integers
 from unseen.classical.finding import Finding, NoEstimate, need_repeats, need_table, need_units
 from unseen.classical.intervals import log_normal
 from unseen.classical.likelihood import (
@@ -26,7 +25,8 @@ from unseen.classical.likelihood import (
     with_fit_test,
 )
 from unseen.classical.mixed_binomial import log_choose
-from unseen.counts import Counts
+from unseen.core.arrays import Floats, Integers
+from unseen.core.counts import Counts
 
 # A Newton step takes time in the cube of this number.
 MOST_UNEQUAL_UNITS = 300

@@ -11,10 +11,10 @@ import math
 import numpy as np
 from scipy.special import betaln, expit, log_expit, logit
 
-from unseen.arrays import Floats, Integers
 from unseen.classical.finding import Finding
 from unseen.classical.likelihood import Mixture, fit_mixture, given_detection
-from unseen.counts import Counts
+from unseen.core.arrays import Floats, Integers
+from unseen.core.counts import Counts
 
 
 def log_choose(units: int, times: Integers) -> Floats:

@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 from scipy.special import betaln, gammaln, kve, log_expit, wrightomega
 
-from unseen.arrays import Floats, Integers
 from unseen.classical.finding import Finding
 from unseen.classical.likelihood import Mixture, fit_mixture, given_detection
-from unseen.counts import Counts
+from unseen.core.arrays import Floats, Integers
+from unseen.core.counts import Counts
 
 # Trapezoid nodes: widths of an integrand from its mode, and standard normal deviates.
 _AROUND_MODE = np.linspace(-30, 10, 321)

@@ -15,13 +15,13 @@ import numpy as np
 from scipy.optimize import brentq, nnls
 from scipy.special import digamma, gammaln, xlog1py, xlogy
 
-from unseen.arrays import Floats
 from unseen.classical.finding import RUNS_OFF, Finding, NoEstimate, need_repeats
 from unseen.classical.intervals import with_interval
 from unseen.classical.likelihood import log_orderings
 from unseen.classical.mixed_binomial import log_choose
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 # Species seen more often are set aside and added back, as in the R package SPECIES.
 LARGEST_FITTED = 15

@@ -17,7 +17,6 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma, xlog1py, xlogy
 
-from unseen.arrays import Floats
 from unseen.classical.finding import (
     RUNS_OFF,
     Finding,
@@ -28,8 +27,9 @@ from unseen.classical.finding import (
 )
 from unseen.classical.intervals import Z, log_normal, with_interval
 from unseen.classical.likelihood import MOST_UNSEEN_EACH, log_orderings
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 _LEAST_LOG_UNSEEN = -200.0
 

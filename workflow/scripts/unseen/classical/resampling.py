@@ -17,12 +17,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from unseen.arrays import Floats, Integers
 from unseen.classical.chao import chao_unseen, rarest
 from unseen.classical.finding import Finding
 from unseen.classical.intervals import Z, delta_method, log_normal, with_interval
-from unseen.counts import Counts
-from unseen.estimate import Estimate
+from unseen.core.arrays import Floats, Integers
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
 
 _POINTS = 50
 _MOST_PAIRED_SPECIES = 4000

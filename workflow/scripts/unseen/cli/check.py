@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.core.cautions import Caution, cautions_json
 from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
-    from unseen.survey import Survey
+    from unseen.core.survey import Survey
 
-_ONE_VISIT = (
+_ONE_VISIT = Caution(
+    "one-visit",
     "Every site has one visit, so the occupancy models can't tell a missed species from an absent "
-    "one. Use `unseen classic`."
+    "one. Use `unseen classic`.",
 )
 
 
@@ -35,13 +37,13 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     survey, ledger = read_with_ledger(table, options)
     warnings = [*survey.warnings, *([_ONE_VISIT] if survey.visits.max() == 1 else [])]
     if out:
-        from unseen.files import write_csv
-        from unseen.survey_file import save_survey
+        from unseen.core.files import write_csv
+        from unseen.storage.survey_file import save_survey
 
-        save_survey(survey, out / "detections.nc", options)
+        save_survey(survey, out / "detections.nc", options.changed())
         write_csv(ledger.left_out(), out / "left_out.csv")
     if as_json:
-        about = {"simulated": survey.simulated, "notes": survey.notes, "warnings": warnings}
+        about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
         print_json({"survey": survey.totals(), **about})
         return
     for line in _description(survey):
@@ -52,7 +54,7 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
 
 
 def _description(survey: "Survey") -> list[str]:
-    from unseen.readers.cells import counted, listed
+    from unseen.core.words import counted, listed
 
     totals = survey.totals()
     fewest, most = survey.visits.min(), survey.visits.max()

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
     from unseen.classical.analysis import Classical
-    from unseen.fitted import Fit
+    from unseen.inference.fit import Fit
 
 
 @click.command("classic")
@@ -59,8 +59,8 @@ def command(
 
 
 def _load_fits(folders: tuple[Path, ...], table: str, reading: ReadOptions) -> dict[str, "Fit"]:
-    from unseen.fit_file import load_fit
     from unseen.readers.read import read_survey
+    from unseen.storage.fit_file import load_fit
 
     survey, names = read_survey(table, reading), [folder.resolve().name for folder in folders]
     if len(set(names)) < len(names):
@@ -69,11 +69,11 @@ def _load_fits(folders: tuple[Path, ...], table: str, reading: ReadOptions) -> d
 
 
 def _save(result: "Classical", fits: dict[str, "Fit"], folder: Path) -> None:
-    from unseen.classical.comparison import beside_models
-    from unseen.classical.saving import save_classical
-    from unseen.files import write_csv
-    from unseen.plots.classical import estimates_plot, rarefaction_plot
-    from unseen.plots.style import save_figure
+    from unseen.analysis.side_by_side import beside_models
+    from unseen.core.files import write_csv
+    from unseen.present.plots.classical import estimates_plot, rarefaction_plot
+    from unseen.present.plots.style import save_figure
+    from unseen.storage.classical_files import save_classical
 
     comparison = beside_models(result, fits)
     save_classical(result, folder)
@@ -83,7 +83,7 @@ def _save(result: "Classical", fits: dict[str, "Fit"], folder: Path) -> None:
 
 
 def _lines(result: "Classical") -> list[str]:
-    from unseen.readers.cells import counted
+    from unseen.core.words import counted
 
     counts = result.counts
     rows = [["", "estimate", "se", "95% interval", "AIC", "fit p", "what it estimates"]]

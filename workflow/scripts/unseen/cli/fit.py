@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
@@ -31,12 +31,12 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     for problem in wanted.unsuitable(survey.sites, options).values():
         raise InputError(problem, survey.source)
 
-    from unseen.inference.fitting import fit_survey
-    from unseen.sentences import describe_fit
+    from unseen.analysis.fitting import fit_survey
+    from unseen.present.sentences import describe_fit
 
     fit, notes = fit_survey(survey, options), []
     if out:
-        from unseen.results import save_results
+        from unseen.present.fit_folder import save_results
 
         notes = [*save_results(fit, wanted, out), f"Tables and figures are in {out}."]
     if as_json:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.project.bundle import workflow_root
 
 _COPIED = ("config", "data/examples", "workflow/profiles")
@@ -16,7 +16,7 @@ _COPIED = ("config", "data/examples", "workflow/profiles")
 @click.argument("folder", metavar="DIR", default=".", type=click.Path(path_type=Path))
 def command(folder: Path) -> None:
     """Start a project: a config, a survey sheet and simulated examples. No file is overwritten."""
-    from unseen.files import write_bytes
+    from unseen.core.files import write_bytes
 
     root = workflow_root()
     sources = sorted(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 
 from unseen import __version__
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 
 COMMANDS = ("check", "fit", "classic", "plan", "simulate", "init", "run")
 

@@ -24,14 +24,14 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     survey = read_survey(table, ReadOptions.pick(keywords))
 
-    from unseen.inference.fitting import fit_survey
-    from unseen.planning.plan import check_plannable, plan_survey
-    from unseen.planning.wording import describe_plan, designs_in_words
+    from unseen.analysis.fitting import fit_survey
+    from unseen.analysis.planning.plan import check_plannable, plan_survey
+    from unseen.present.plan_sentences import describe_plan, designs_in_words
 
     check_plannable(survey, options, wanted)
     plan = plan_survey(fit_survey(survey, options), wanted)
     if out:
-        from unseen.planning.saving import save_plan
+        from unseen.present.plan_folder import save_plan
 
         save_plan(plan, out)
     if as_json:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, with_options
+from unseen.core.cautions import cautions_json
 from unseen.options.simulate import SimulateOptions
 
 
@@ -23,9 +24,9 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
     """
     import pandas as pd
 
-    from unseen.errors import InputError
-    from unseen.files import write_csv, write_json, write_text
-    from unseen.simulate import simulate_community
+    from unseen.core.errors import InputError
+    from unseen.core.files import write_csv, write_json, write_text
+    from unseen.studies.simulate import simulate_community
 
     options = SimulateOptions.pick(keywords)
     if not (out or as_json) and (
@@ -37,7 +38,7 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
     simulation = simulate_community(options)
     survey = simulation.survey()
     truth = asdict(options) | {"richness_sampled": simulation.richness_sampled}
-    result = {"survey": survey.totals(), "truth": truth, "warnings": []}
+    result = {"survey": survey.totals(), "truth": truth, **cautions_json([])}
 
     counts = pd.DataFrame(survey.counts, pd.Index(survey.species, name="species"), survey.sites)
     visits = pd.DataFrame({"site": survey.sites, "visits": survey.visits})

@@ -7,79 +7,73 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen.estimate import Estimate
-from unseen.fitted import Fit
+from unseen.core.estimate import Estimate
+from unseen.core.streams import Stream
 from unseen.inference import cautions
-from unseen.inference.accuracy import REFINEMENTS, TOLERANCE, accuracy_warnings, is_accurate
-from unseen.inference.posterior import Posterior
-from unseen.inference.richness_draws import by_chain, draw_richness, listed_presence
-from unseen.models.model import Model
-from unseen.options.fit import FitOptions
+from unseen.inference.fit import Fit
+from unseen.inference.posterior import LOG_DENSITY, SEEN, Posterior, density_by
+from unseen.inference.richness_draws import draw_richness
+from unseen.integrate.choice import integrator_for
+from unseen.integrate.interface import Integrator
+from unseen.model.model import Model
 from unseen.sampling.chains import Chains
 from unseen.sampling.sampler import Sample, sample
-from unseen.stopwatch import off_the_clock
 
 
-def fit_bayes(model: Model, options: FitOptions) -> Fit:
-    """Sample the posterior, summarise it, and say how far to trust it."""
-    if model.design is None:
-        return _summarise(model, options, *_sample(model, options), TOLERANCE)
-    with off_the_clock():  # importing these compiles kernels that other fits have no use for
-        from unseen.covariates import posterior
-        from unseen.covariates.cautions import covariate_warnings
-
-    fit = _summarise(
-        model, options, *posterior.sample_with_covariates(model, options), posterior.TOLERANCE
-    )
-    scaling = {name: own.describe() for name, own in model.design.predictors.items()}
-    warnings = (*fit.warnings, *covariate_warnings(model, model.design, fit))
-    return replace(fit, details={**fit.details, "covariates": scaling}, warnings=warnings)
-
-
-def _sample(model: Model, options: FitOptions) -> tuple[Sample, float]:
-    """Sample, and sample again on finer lattices for as long as they prove too coarse."""
-    likelihood = model.likelihood()
-    for refinement in range(REFINEMENTS):
-        posterior = Posterior.at_refinement(model, likelihood, refinement)
-        quantities = partial(_quantities, posterior, options)
-        result = sample(posterior.target(), options.draws, options.chains, options.seed, quantities)
-        error = posterior.integration_error(result.chains)
-        if is_accurate(error):
-            break
-    return result, error
-
-
-def _summarise(
-    model: Model, options: FitOptions, result: Sample, error: float, tolerance: float
-) -> Fit:
-    draws, seen = result.quantities, result.chains.values[:, :, 1]
-    estimates = {name: Estimate.from_draws(values) for name, values in draws.items()}
-    warnings = [*model.warnings, *result.warnings, *accuracy_warnings(error, tolerance)]
-    if cautions.has_no_mean(model, seen):
-        warnings.append(f"{cautions.UNBOUNDED} Its posterior has no reliable mean: use the median.")
-        for name in [name for name in estimates if name.startswith("richness")]:
-            estimates[name] = replace(estimates[name], estimate=None, se=None)
-    elif cautions.has_no_useful_bound(model, estimates["richness"]):
-        warnings.append(cautions.UNBOUNDED)
-    warnings += cautions.spread_warnings(draws)
-
-    details: dict[str, Any] = {"richness_prior": dict(model.prior_description)}
-    if model.prior_description.get("listed"):
-        details["listed_presence"] = listed_presence(model, seen.ravel(), draws["richness"])
-    if "omega" in draws:
-        details["bound_is_binding"] = cautions.bound_is_binding(model, seen)
-        warnings += [cautions.bound_warning(model)] if details["bound_is_binding"] else []
-    converged = result.diagnostics["converged"] and error <= tolerance
-    diagnostics = {**result.diagnostics, "integration_error": error, "converged": converged}
-    return Fit(model.survey, options, estimates, draws, diagnostics, details, tuple(warnings))
+def fit_bayes(model: Model) -> Fit:
+    """Sample the posterior, and again with finer integration for as long as that is too coarse."""
+    options, rng = model.options, Stream.INTEGRATION.of(model.options.seed)
+    integrator, starts = integrator_for(model).prepared(density_by, rng)
+    while True:
+        target, quantities = Posterior(integrator).target(starts), partial(_quantities, integrator)
+        result = sample(target, options.draws, options.chains, options.seed, quantities)
+        points, values = (part.reshape(-1, part.shape[2]) for part in result.chains[:2])
+        error = integrator.error(density_by, points, values[:, LOG_DENSITY], rng)
+        if error <= integrator.aim or not (finer := integrator.refined(density_by, points, rng)):
+            return _summarise(integrator, result, error)
+        integrator = finer
 
 
 def _quantities(
-    posterior: Posterior, options: FitOptions, chains: Chains, rng: np.random.Generator
+    integrator: Integrator, chains: Chains, rng: np.random.Generator
 ) -> dict[str, NDArray]:
-    model, seen = posterior.model, chains.values[:, :, 1]
-    parameters = posterior.parameters(chains.points)
-    counts = draw_richness(
-        model, posterior.likelihood, model.normals(parameters), seen.ravel(), rng
+    model, seen = integrator.model, chains.values[:, :, SEEN]
+    points = chains.points.reshape(seen.size, -1)
+    # A chain repeats its state when it refuses a move, so integrate each state once.
+    moved = np.append(True, np.diff(points, axis=0).any(axis=1))
+    spreads, state = model.spreads(model.values(points[moved])), np.cumsum(moved) - 1
+    counts = draw_richness(integrator, spreads, seen.ravel()[moved], state, rng)
+    draws = {name: values.reshape(seen.shape) for name, values in counts.items()}
+    return draws | model.values(chains.points)
+
+
+def _summarise(integrator: Integrator, result: Sample, error: float) -> Fit:
+    model, draws, seen = (
+        integrator.model,
+        result.quantities,
+        result.chains.values[:, :, SEEN].ravel(),
     )
-    return by_chain(counts, seen, model.survey.detected, options) | parameters
+    estimates = {name: Estimate.from_draws(values) for name, values in draws.items()}
+    warnings = [*model.warnings, *result.warnings, *integrator.warnings(error)]
+    if cautions.has_no_mean(model, seen):
+        warnings.append(
+            cautions.unbounded(after="Its posterior has no reliable mean: use the median.")
+        )
+        for name in estimates.keys() - model.parameters.keys():
+            estimates[name] = replace(estimates[name], estimate=None, se=None)
+    elif cautions.has_no_useful_bound(model, estimates["richness"]):
+        warnings.append(cautions.unbounded())
+    warnings += cautions.prior_limit_warnings(model, draws)
+
+    prior = model.richness
+    details: dict[str, Any] = {"richness_prior": prior.as_json()}
+    if prior.listed is not None:
+        details["listed_presence"] = prior.presence(seen, draws["richness"] - prior.detected)
+    if (share := prior.share_cut_off(seen)) is not None:
+        details["bound_is_binding"] = share > cautions.BINDING_SHARE
+        warnings += [cautions.bound_warning(model)] if details["bound_is_binding"] else []
+    if model.design.slopes:
+        details["covariates"] = {n: own.describe() for n, own in model.design.predictors.items()}
+    converged = result.diagnostics["converged"] and error <= integrator.tolerance
+    diagnostics = {**result.diagnostics, "integration_error": error, "converged": converged}
+    return Fit(model, estimates, draws, diagnostics, details, tuple(warnings))

@@ -1,99 +1,65 @@
-"""Fit a model to a survey: what the command line, the workflow and the Python API all call."""
+"""Fit a model, along with the further fits that its answer needs."""
 
 from dataclasses import replace
 
-import numpy as np
-from threadpoolctl import threadpool_limits
-
-from unseen.checks.predictive import check_fit
-from unseen.checks.reliability import reliability_warnings
-from unseen.engine.integrate import log_integrals
-from unseen.engine.normals import Normals
-from unseen.engine.records import blank_records
-from unseen.estimate import Estimate
-from unseen.fitted import Fit
+from unseen.core.cautions import Caution
+from unseen.core.estimate import Estimate
+from unseen.core.survey import Survey
 from unseen.inference import cautions
 from unseen.inference.bayes import fit_bayes
+from unseen.inference.fit import Fit
 from unseen.inference.mle import fit_mle
-from unseen.models.model import Model, build_model
+from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
-from unseen.stopwatch import cpu_seconds, off_the_clock
-from unseen.survey import Survey
 
 
-def fit_survey(survey: Survey, options: FitOptions) -> Fit:
-    """Fit the model that `options` describe, on one thread. A seed fixes the result."""
-    # More threads would gain nothing on such small matrices, and would change the rounding.
-    with threadpool_limits(1):
-        with off_the_clock():
-            log_integrals(blank_records(1), Normals(*np.ones((5, 1))), 5.0)  # compiles the kernels
-        started = cpu_seconds()
-        model = build_model(survey, options)
-        if options.chosen_method == "mle":
-            fit = fit_mle(model, options)
-        else:
-            fit = _widen_bound(fit_bayes(model, options), model)
-            fit = _add_separate_strata(_check_prior(fit, model), model)
-        diagnostics = {**fit.diagnostics, "cpu_seconds": cpu_seconds() - started}
-        with off_the_clock():
-            check = check_fit(fit)
-    doubts = (*reliability_warnings(fit), *(check.warnings if check else ()))
-    return replace(fit, diagnostics=diagnostics, warnings=survey.warnings + fit.warnings + doubts)
+def fit_model(model: Model) -> Fit:
+    if model.options.method == "mle":
+        return fit_mle(model)
+    return _add_separate_strata(_check_prior(_widen_bound(fit_bayes(model))))
 
 
-def _widen_bound(fit: Fit, model: Model) -> Fit:
+def _widen_bound(fit: Fit) -> Fit:
     """Enlarge a supercommunity that the user left to us, until it no longer matters."""
-    options = fit.options
-    if options.supercommunity or model.prior_description.get("listed"):
+    given = fit.model.given
+    if "supercommunity" in given or fit.model.richness.listed is not None:
         return fit
     for _ in range(2):
         if fit.details.get("bound_is_binding"):
-            larger = replace(
-                options, supercommunity=min(cautions.larger_bound(model), MOST_SPECIES)
-            )
-            model = build_model(fit.survey, larger)
-            fit = fit_bayes(model, options)
-    if fit.details.get("bound_is_binding"):
-        return replace(fit, warnings=(*fit.warnings, cautions.UNBOUNDED))
-    return fit
+            size = min(cautions.larger_bound(fit.model), MOST_SPECIES)
+            larger = build_model(fit.survey, replace(fit.options, supercommunity=size))
+            fit = fit_bayes(replace(larger, given=given, warnings=fit.model.warnings))
+    return fit.warned(cautions.unbounded()) if fit.details.get("bound_is_binding") else fit
 
 
-def _check_prior(fit: Fit, model: Model) -> Fit:
-    """Compare a negative binomial prior with a short fit that does without it."""
-    prior, survey = model.prior_description, fit.survey
-    if prior["name"] != "negbin":
+def _check_prior(fit: Fit) -> Fit:
+    """Compare a belief about richness with a short fit that does without it."""
+    interval, survey, alone = fit.model.richness.interval, fit.survey, None
+    if interval is None:
         return fit
-    alone = None
-    if prior["upper"] >= survey.detected:
-        alone = _fit_without_prior(survey, replace(fit.options, draws=500, chains=2)).estimates[
-            "richness"
-        ]
-    conflicts = cautions.conflict_warnings(prior, survey.detected, alone)
-    return replace(fit, warnings=(*fit.warnings, *conflicts))
+    if interval[1] >= survey.detected:
+        short = replace(fit.options, draws=500, chains=2)
+        alone = _fit_without_prior(survey, short).estimates["richness"]
+    return fit.warned(*cautions.conflict_warnings(interval, survey.detected, alone))
 
 
-def _add_separate_strata(fit: Fit, model: Model) -> Fit:
+def _add_separate_strata(fit: Fit) -> Fit:
     """Add each stratum's richness from a fit to its sites alone, as in Dupuis and Goulard."""
-    if len(model.areas) == 1 or not model.conditional:
-        return fit
-    estimates, draws, warnings = dict(fit.estimates), dict(fit.draws), list(fit.warnings)
-    for area in model.areas:
+    model, estimates, draws, warnings = fit.model, dict(fit.estimates), dict(fit.draws), []
+    for area in model.strata if model.preset.conditional else ():
         name = model.label("richness_separate", area)
         if not fit.survey.counts[:, area.sites].any():
             estimates[name] = Estimate()
-            warnings.append(f"Stratum {area.name} has no detections, so it has no separate fit.")
+            text = f"Stratum {area.name} has no detections, so it has no separate fit."
+            warnings.append(Caution("stratum-empty", text))
             continue
         options = replace(fit.options, quadrats=area.quadrats)
         alone = _fit_without_prior(fit.survey.at_sites(area.sites), options)
         estimates[name], draws[name] = alone.estimates["richness"], alone.draws["richness"]
-        warnings += [
-            f"In the separate fit of stratum {area.name}: {text}" for text in alone.warnings
-        ]
-    return replace(fit, estimates=estimates, draws=draws, warnings=tuple(warnings))
+        about = f"In the separate fit of stratum {area.name}"
+        warnings += [Caution("separate-fit", f"{about}: {text}") for text in alone.warnings]
+    return replace(fit, estimates=estimates, draws=draws).warned(*warnings)
 
 
 def _fit_without_prior(survey: Survey, options: FitOptions) -> Fit:
-    options = replace(
-        options, prior="jeffreys", prior_mean=None, prior_sd=None, prior_interval=None
-    )
-    return fit_bayes(build_model(replace(survey, species_list=None), options), options)
+    return fit_bayes(build_model(replace(survey, species_list=None), options.without_belief()))

@@ -1,16 +1,19 @@
 """The likelihood as maximum likelihood sees it, and the profile interval for richness."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri, gammaln
 
-from unseen.arrays import Floats
-from unseen.engine.likelihood import Likelihood
-from unseen.engine.normals import Normals
-from unseen.models.effects import FARTHEST_MEAN, WIDEST_SD, Effects, normals_of
+from unseen.core.arrays import Floats
+from unseen.integrate.lattice.likelihood import Likelihood
+from unseen.model.model import Model
+from unseen.model.priors import FARTHEST_MEAN, WIDEST_SD
+from unseen.model.shapes.normal import NAMES
+from unseen.model.spread import CERTAIN, Normals, Spread
 from unseen.sampling.peaks import Peak, climb
 
 STEP = 2e-3
@@ -20,46 +23,53 @@ _FARTHEST_RICHNESS = 1000  # times the number detected
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """Log-likelihoods over the means and the covariance's Cholesky factor.
+    """Log-likelihoods of the normal shape, over its means and its covariance's Cholesky factor.
 
-    A *point* is (occupancy_mean, detection_mean, occupancy_sd, own, shared), less what the model
-    fixes, where detection_sd² = own² + shared². Signs are free, so a spread of 0 or a correlation
-    of ±1 is an ordinary smooth point, not an edge.
+    A *point* is the two means, the two scales and the shear of `Normals`, less what the model
+    fixes. Signs are free, so a spread of 0 or a correlation of ±1 is an ordinary smooth point, not
+    an edge.
     """
 
+    model: Model
     likelihood: Likelihood
-    effects: Effects
-    detected: int
 
-    def from_sampling_scale(self, points: Floats) -> Floats:
-        named = self.effects.parameters(points)
-        normals = normals_of(named)
-        parts = (
-            normals.centre,
-            normals.line,
-            normals.spread,
-            normals.residual,
-            normals.slope * normals.spread,
-        )
-        return np.column_stack(parts)[:, self.effects.free]
+    @property
+    def detected(self) -> int:
+        return self.model.survey.detected
 
-    def factor(self, points: Floats) -> list[Floats]:
-        """All five coordinates of points."""
-        fixed = normals_of({"detection_mean": np.zeros(1), "detection_sd": np.ones(1)})
-        whole = np.tile([fixed.centre[0], 0, fixed.spread[0], 0, 0], (len(points), 1))
-        whole[:, self.effects.free] = points
-        return list(whole.T)
+    @property
+    def free(self) -> list[int]:
+        """Where a point's coordinates stand among all five."""
+        return [NAMES.index(name) for name in self.model.parameters]
 
-    def normals(self, points: Floats) -> Normals:
-        occupancy, detection, spread, own, shared = self.factor(points)
-        return Normals.from_cholesky(occupancy, detection, spread, shared, own)
+    def points(self, values: Mapping[str, Floats]) -> Floats:
+        """The points that have these parameters, by name."""
+        return np.column_stack(self.model.spreads(values)[0].normals)[:, self.free]
+
+    def spread(self, points: Floats) -> Spread:
+        whole = np.tile([CERTAIN, 0, 1, 0, 0], (len(points), 1))
+        whole[:, self.free] = points
+        shear = np.where(whole[:, 2] < 0, -whole[:, 4], whole[:, 4])
+        return Spread.of(Normals(whole[:, :2], np.maximum(np.abs(whole[:, 2:4]), 1e-7), shear))
+
+    def values(self, points: Floats) -> dict[str, Floats]:
+        """The parameters that points stand for, by name."""
+        normals = self.spread(points).normals
+        every = *normals.means.T, *normals.sds.T, normals.shear / normals.sds[:, 1]
+        return {NAMES[position]: every[position] for position in self.free}
+
+    def log_cholesky(self, points: Floats) -> dict[str, Floats]:
+        """Dorazio and Royle's (2005) own parameters of the covariance, if all of it is free."""
+        _, scales, shear = self.spread(points).normals
+        gammas = {"gamma1": np.log(scales[:, 0]), "gamma2": shear, "gamma3": np.log(scales[:, 1])}
+        return gammas if len(self.free) == len(NAMES) else {}
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
         """The log probability of the records, and the chance of being detected at all."""
-        limits = np.array([FARTHEST_MEAN] * 2 + [WIDEST_SD] * 3)[self.effects.free]
+        limits = np.array([FARTHEST_MEAN] * 2 + [WIDEST_SD] * 3)[self.free]
         if (np.abs(points) > limits).any():
             return np.full(len(points), -np.inf), np.ones(len(points))
-        return self.likelihood.evaluate([self.normals(points)])
+        return self.likelihood.evaluate([self.spread(points)])
 
     def conditional(self, points: Floats) -> Floats:
         """The log-likelihood given the number detected: Dorazio and Royle's equation 8."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.kinds import Flag, Kind
 
 

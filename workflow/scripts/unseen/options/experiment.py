@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.base import Options, option
 from unseen.options.kinds import Flag, Number, Whole
 from unseen.options.simulate import SimulateOptions

@@ -1,14 +1,13 @@
 """The options of a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.base import Options, option
 from unseen.options.kinds import ByStratum, Choice, Flag, Number, Pair, Text, Whole
+from unseen.options.presets import PRESETS, Preset
 
-MODELS = ("dr2005", "supercommunity", "finite", "unconditional", "logistic-normal")
-FINITE_MODELS = ("finite", "unconditional")
-MLE_MODELS = ("dr2005", "logistic-normal")
 MOST_SPECIES = 10**7
 
 _PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
@@ -18,7 +17,7 @@ _PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
 class FitOptions(Options):
     """Which model to fit, with which priors, and how."""
 
-    model: str = option("dr2005", Choice(MODELS), "The model.")
+    model: str = option("dr2005", Choice(tuple(PRESETS)), "The model.")
     method: str | None = option(
         None,
         Choice(("bayes", "mle")),
@@ -88,8 +87,12 @@ class FitOptions(Options):
     seed: int = option(1, Whole(0), "The random seed.")
 
     @property
+    def preset(self) -> Preset:
+        return PRESETS[self.model]
+
+    @property
     def chosen_method(self) -> str:
-        return self.method or ("mle" if self.model == "logistic-normal" else "bayes")
+        return self.method or self.preset.methods[0]
 
     @property
     def chosen_prior(self) -> str | None:
@@ -105,9 +108,21 @@ class FitOptions(Options):
     def formulas(self) -> dict[str, str | None]:
         return {"occupancy": self.occupancy, "detection": self.detection}
 
+    def filled(self) -> Self:
+        """With the preset's choices in place of the options that were left to it."""
+        preset = self.preset
+        own: dict[str, Any] = {"method": self.chosen_method, "correlated": preset.correlated}
+        for process in self.formulas if self.chosen_method == "bayes" else ():
+            own[f"{process}_precision_prior"] = preset.precision_prior
+        return replace(self, **{name: own[name] for name in own if getattr(self, name) is None})
+
+    def without_belief(self) -> Self:
+        """With Jeffreys' prior on richness."""
+        return replace(self, prior="jeffreys", prior_mean=None, prior_sd=None, prior_interval=None)
+
     def check(self) -> None:
-        finite = self.model in FINITE_MODELS
-        mle = self.chosen_method == "mle"
+        preset, finite, mle = self.preset, self.preset.finite, self.chosen_method == "mle"
+        by_mle = " and ".join(name for name, own in PRESETS.items() if "mle" in own.methods)
         spreads = (self.prior_sd is not None) + (self.prior_interval is not None)
         negbin = self.chosen_prior == "negbin"
         priors = sorted(name for name in self.changed() if "prior" in name)
@@ -121,20 +136,20 @@ class FitOptions(Options):
                 f"The {self.model} model has no region size. Drop quadrats, or use model finite.",
             ),
             (
-                self.supercommunity and self.model not in ("supercommunity", "unconditional"),
+                self.supercommunity and not preset.bounded,
                 f"The {self.model} model has no upper bound. Drop supercommunity, or use model "
                 "supercommunity.",
             ),
             (
-                mle and self.model not in MLE_MODELS,
-                f"Method mle is for {' and '.join(MLE_MODELS)}. Fit {self.model} by method bayes.",
+                self.chosen_method not in preset.methods,
+                f"Method mle is for {by_mle}. Fit {self.model} by method bayes.",
             ),
             (
                 mle and priors,
                 f"Maximum likelihood uses no prior. Drop {', '.join(priors)}, or use method bayes.",
             ),
             (
-                self.chosen_prior and self.model in ("supercommunity", "unconditional"),
+                self.chosen_prior and preset.bounded,
                 f"The {self.model} model has its own prior on richness. Drop the prior, or use "
                 "model dr2005 or finite.",
             ),
@@ -153,12 +168,12 @@ class FitOptions(Options):
                 f"The {self.prior} prior has no mean or spread. Drop them, or use prior negbin.",
             ),
             (
-                self.model == "logistic-normal" and self.correlated,
-                "The logistic-normal model has no occupancy to correlate. Drop correlated.",
+                preset.everywhere and self.correlated,
+                f"The {self.model} model has no occupancy to correlate. Drop correlated.",
             ),
             (
-                self.has_covariates and self.model == "logistic-normal",
-                "The logistic-normal model takes no covariates. Drop the formulas, or use model "
+                self.has_covariates and preset.everywhere,
+                f"The {self.model} model takes no covariates. Drop the formulas, or use model "
                 "dr2005.",
             ),
             (

@@ -207,3 +207,18 @@ class ByName(ByStratum):
 
     def schema(self) -> dict[str, Any]:
         return {"anyOf": super().schema()["anyOf"][1:]}
+
+
+@dataclass(frozen=True)
+class NameList(Kind):
+    """A list of names, or one text with commas, semicolons or spaces between them."""
+
+    def parse(self, value: Any) -> tuple[str, ...]:
+        parts = value if isinstance(value, list | tuple) else [value]
+        return tuple(re.findall(r"[^,;\s]+", " ".join(map(Text().parse, parts))))
+
+    def expected(self) -> str:
+        return "names with commas between them"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "string"], "items": {"type": "string"}}

@@ -35,7 +35,7 @@ class InMemory:
 
 
 @dataclass(frozen=True)
-class Table(Kind):
+class TableFile(Kind):
     """A file, or from Python the table itself."""
 
     metavar = "FILE"
@@ -57,7 +57,7 @@ class Table(Kind):
 
 
 @dataclass(frozen=True)
-class Visits(Table):
+class Visits(TableFile):
     """One number for every site, or a table."""
 
     metavar = "K|FILE"
@@ -124,11 +124,11 @@ class ReadOptions(Options):
         "site's number (site,visits), or a format's own effort table.",
     )
     sites: str | InMemory | None = option(
-        None, Table(), "A table with one row a site: its stratum and covariates."
+        None, TableFile(), "A table with one row a site: its stratum and covariates."
     )
     species_list: str | InMemory | None = option(
         None,
-        Table(),
+        TableFile(),
         "The species that could occur. An optional presence column holds prior probabilities.",
     )
     layout: str | None = option(

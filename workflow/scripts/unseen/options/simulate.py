@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.base import Options, option
 from unseen.options.kinds import ByName, ByStratum, Number, Whole
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from unseen.options.base import Options, option
-from unseen.options.kinds import Whole
-from unseen.project.names import Names
+from unseen.options.kinds import NameList, Whole
 
 _BATCH = "Surveys of each kind in one job. Results don't depend on it."
 
@@ -34,7 +33,7 @@ class CalibrationOptions(StudyOptions):
     """The target calibration: whether posteriors are right when the model is."""
 
     surveys: int = option(1000, Whole(1, 10**6), "Simulated surveys for each case.")
-    cases: tuple[str, ...] | None = option(None, Names(), "The cases to run. Default: all.")
+    cases: tuple[str, ...] | None = option(None, NameList(), "The cases to run. Default: all.")
 
 
 @dataclass(frozen=True)
@@ -43,5 +42,7 @@ class RobustnessOptions(StudyOptions):
 
     surveys: int = option(100, Whole(1, 10**6), "Simulated surveys for each scenario.")
     batch: int = option(10, Whole(1), _BATCH)
-    scenarios: tuple[str, ...] | None = option(None, Names(), "The scenarios to run. Default: all.")
+    scenarios: tuple[str, ...] | None = option(
+        None, NameList(), "The scenarios to run. Default: all."
+    )
     splits: int = option(25, Whole(1, 10**4), "Random divisions of each real survey's sites.")

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.base import opposite_of, option_name
-from unseen.options.fit import FINITE_MODELS, FitOptions
+from unseen.options.fit import FitOptions
+from unseen.options.presets import Preset
 
 Layer = dict[str, Any]
 
@@ -48,23 +49,27 @@ def read_shared_layer(given: Mapping[Any, Any], source: object, place: str) -> L
     return layer
 
 
+def preset_of(analysis: Layer) -> Preset:
+    return _Incomplete(**analysis).preset
+
+
 def method_of(analysis: Layer) -> str:
     return _Incomplete(**analysis).chosen_method
 
 
 def takes(analysis: Layer, name: str) -> bool:
     """Whether an analysis has any use for a shared option."""
-    model = _Incomplete(**analysis).model
+    preset = preset_of(analysis)
     if method_of(analysis) == "mle" and ("prior" in name or name in _SAMPLING):
         return False
     if name in _COVARIATES:
-        return method_of(analysis) == "bayes" and model != "logistic-normal"
+        return method_of(analysis) == "bayes" and not preset.everywhere
     if name in _RICHNESS_PRIOR:
-        return model not in ("supercommunity", "unconditional")
+        return not preset.bounded
     return {
-        "quadrats": model in FINITE_MODELS,
-        "supercommunity": model in ("supercommunity", "unconditional"),
-        "correlated": model != "logistic-normal",
+        "quadrats": preset.finite,
+        "supercommunity": preset.bounded,
+        "correlated": not preset.everywhere,
     }.get(name, True)
 
 

@@ -10,17 +10,18 @@ from typing import Any
 
 import yaml
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.base import Options, option, option_name, unknown_key
 from unseen.options.classic import ClassicOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.experiment import ExperimentOptions
-from unseen.options.fit import FINITE_MODELS, MODELS, FitOptions
-from unseen.options.kinds import Flag, Text
+from unseen.options.fit import FitOptions
+from unseen.options.kinds import Flag, NameList, Text
 from unseen.options.plan import PlanOptions
+from unseen.options.presets import PRESETS
 from unseen.options.validation import CalibrationOptions, RobustnessOptions
-from unseen.project.analyses import Layer, combine, read_layer, read_shared_layer
-from unseen.project.names import SURVEY_FOLDERS, Names, checked_name, known_names
+from unseen.project.analyses import Layer, combine, preset_of, read_layer, read_shared_layer
+from unseen.project.names import SURVEY_FOLDERS, checked_name, known_names
 from unseen.readers.encodings import open_text, scan
 from unseen.readers.sources import Source
 
@@ -48,7 +49,7 @@ class ProjectOptions(Options):
         "Take in the published surveys, birds and butterflies, when their tables are at hand.",
     )
     default_analyses: tuple[str, ...] | None = option(
-        None, Names(), "The analyses of a survey whose row names none. Default: all of them."
+        None, NameList(), "The analyses of a survey whose row names none. Default: all of them."
     )
 
 
@@ -97,10 +98,10 @@ def _check_analyses(given: Mapping[Any, Any], defaults: Layer, source: str) -> d
     for key, options in given.items():
         name = checked_name(key, analyses, SURVEY_FOLDERS, source, "analyses")
         place = f"analysis '{name}'"
-        named_model = {"model": name.lower()} if name.lower() in MODELS else {}
+        named_model = {"model": name.lower()} if name.lower() in PRESETS else {}
         analyses[name] = named_model | read_layer(_mapping(options, source, place), source, place)
         # A survey's row may still supply the region's size, or the prior's mean and spread.
-        awaited: Layer = {"quadrats": 1} if analyses[name].get("model") in FINITE_MODELS else {}
+        awaited: Layer = {"quadrats": 1} if preset_of(analyses[name]).finite else {}
         if analyses[name].get("prior") == "negbin":
             awaited |= {"prior_mean": 1, "prior_sd": 2}
         FitOptions.from_mapping(combine(analyses[name], defaults, awaited), source, place)

@@ -5,8 +5,8 @@ import http.client
 import urllib.request
 from pathlib import Path
 
-from unseen.errors import InputError
-from unseen.files import StrPath, write_bytes
+from unseen.core.errors import InputError
+from unseen.core.files import StrPath, write_bytes
 
 _SECONDS = 30
 _MOST_BYTES = 10**7

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from unseen.errors import InputError
-from unseen.job import FAILURE
+from unseen.core.errors import InputError
+from unseen.project.job import FAILURE
 
 
 @contextmanager

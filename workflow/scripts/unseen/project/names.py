@@ -3,32 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from typing import Any
 
-from unseen.errors import InputError
-from unseen.options.kinds import Kind, Text
+from unseen.core.errors import InputError
 
 # Folders that the workflow itself makes in results/, and in each survey's folder.
 TOPIC_FOLDERS = ("papers", "simulation", "calibration", "robustness")
 SURVEY_FOLDERS = ("classical", "figures", "checks", "planning")
 
 _LONGEST = 60
-
-
-@dataclass(frozen=True)
-class Names(Kind):
-    """A list of names, or one text with commas, semicolons or spaces between them."""
-
-    def parse(self, value: Any) -> tuple[str, ...]:
-        parts = value if isinstance(value, list | tuple) else [value]
-        return tuple(re.findall(r"[^,;\s]+", " ".join(map(Text().parse, parts))))
-
-    def expected(self) -> str:
-        return "names with commas between them"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": ["array", "string"], "items": {"type": "string"}}
 
 
 def checked_name(

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.options.base import Options
 from unseen.options.fit import FitOptions
 from unseen.project.analyses import Layer, combine, method_of, takes
 from unseen.project.config import Config, check_config
-from unseen.project.published import PUBLISHED
 from unseen.project.sheet import Row, read_sheet
+from unseen.studies.papers.published import PUBLISHED
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from unseen.project.published import FOLDER, PUBLISHED
+from unseen.studies.papers.published import FOLDER, PUBLISHED
 
 
 class RealSurvey(NamedTuple):

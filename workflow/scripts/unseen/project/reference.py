@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 import unseen.options
-from unseen.files import write_text
+from unseen.core.files import write_text
 from unseen.options.base import Options, opposite_of
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions

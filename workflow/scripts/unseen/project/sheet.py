@@ -7,14 +7,14 @@ from typing import Any
 
 from unseen.options.base import Options, option, option_name, unknown_key
 from unseen.options.fit import FitOptions
-from unseen.options.kinds import Text
+from unseen.options.kinds import NameList, Text
 from unseen.options.read import ReadOptions
 from unseen.project.analyses import DEFINING, Layer, read_shared_layer
 from unseen.project.config import Config
-from unseen.project.names import TOPIC_FOLDERS, Names, checked_name, known_names
-from unseen.project.published import PUBLISHED
+from unseen.project.names import TOPIC_FOLDERS, checked_name, known_names
 from unseen.readers.cells import Grid, is_missing
 from unseen.readers.grid import read_grid
+from unseen.studies.papers.published import PUBLISHED
 
 REQUIRED = ("name", "table")
 
@@ -33,7 +33,7 @@ class RowOptions(Options):
         None, Text(), "The detections: a file, folder or archive, from the project's folder."
     )
     analyses: tuple[str, ...] | None = option(
-        None, Names(), "The analyses to run, with commas between. Default: default_analyses."
+        None, NameList(), "The analyses to run, with commas between. Default: default_analyses."
     )
     notes: str | None = option(None, Text(), "Anything you like. It is not read.")
 

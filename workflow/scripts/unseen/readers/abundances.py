@@ -14,13 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unseen.counts import Counts
-from unseen.errors import InputError
+from unseen.core.counts import Counts
+from unseen.core.errors import InputError
+from unseen.core.words import counted, listed
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.cells import Grid
 from unseen.readers.count_lists import on_end, read_short_form, species_totals
+from unseen.readers.formats.catalogue import format_of
+from unseen.readers.formats.long import LONG
 from unseen.readers.grid import read_grid
 from unseen.readers.ledger import Ledger
 from unseen.readers.matrix import merged_species, read_matrix
@@ -28,12 +31,9 @@ from unseen.readers.names import site_names
 from unseen.readers.numbers import counts as whole_numbers
 from unseen.readers.outcomes import read_outcomes, without_totals
 from unseen.readers.read import read_survey
-from unseen.readers.recognise import layout_of
-from unseen.readers.records import ABSENT, Records
+from unseen.readers.rows import ABSENT, KeptRows
 from unseen.readers.sources import members_of
 from unseen.readers.taxa import warn_of_near_duplicates
-
-_MATRICES = ("species-by-site", "site-by-species")
 
 
 def read_counts(
@@ -58,9 +58,9 @@ def read_counts(
     if flat is None:
         return as_survey()
     top = read_grid(flat, options, first_rows=True)
-    layout = layout_of(top)
-    plain_records = layout == "long" and not top.has("visit") and not top.has("date")
-    if layout not in _MATRICES and not plain_records:
+    layout = format_of(top)
+    plain_records = layout is LONG and not top.has("visit") and not top.has("date")
+    if layout.has_records and not plain_records:
         return as_survey()
     if options.visits is not None or top.has("visits"):
         if not classic.abundance:
@@ -74,7 +74,7 @@ def read_counts(
     grid = ledger.read(on_end(read_grid(flat, options), classic))
     if plain_records:
         counts = _read_records(grid, classic, ledger)
-    elif layout_of(grid) in _MATRICES:
+    elif not format_of(grid).has_records:
         counts = read_short_form(grid, classic, ledger) or _read_table(grid, classic, ledger)
     else:
         return as_survey()
@@ -107,7 +107,7 @@ def _as_frame(table: Any) -> pd.DataFrame | None:
 def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
     """A row for each species at a site, with or without a count."""
     grid = without_totals(grid, ledger)
-    sites, records = site_names(grid, grid.need("site"), ledger), Records(grid, ledger)
+    sites, records = site_names(grid, grid.need("site"), ledger), KeptRows(grid, ledger)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
     records.leave_out(np.isnan(outcome), "with no result")
@@ -116,7 +116,9 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     if classic.abundance:
         if individuals is None:
             individuals = np.ones(len(grid))
-            ledger.warnings.append(f"{grid.name} has no counts, so each row is one individual.")
+            ledger.warn(
+                "no-individuals", f"{grid.name} has no counts, so each row is one individual."
+            )
         elif (unknown := records.kept & ~np.isfinite(individuals)).any():
             problem = "This is not a number of individuals. Fill it in, or drop --abundance."
             raise grid.error(problem, int(unknown.argmax()), grid.role("count"))
@@ -127,9 +129,10 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     present[species.positions[records.kept], sites.positions[records.kept]] = True
     warn_of_near_duplicates(np.array(species.names, object)[present.any(axis=1)].tolist(), ledger)
     if present.any(axis=0).all():
-        ledger.warnings.append(
+        ledger.warn(
+            "visits-unknown",
             "Records can't show a site where nothing was detected. If there were any, give each "
-            "a row with a blank species."
+            "a row with a blank species.",
         )
     return Counts.from_table(present, **about)
 
@@ -156,7 +159,8 @@ def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
     # Names the first mark, such as X, which says nothing of the number.
     whole_numbers(matrix.grid, matrix.columns)
     if cells.max(initial=0) == 1 and cells.shape[1] > 1:
-        ledger.warnings.append(
-            f"{grid.name} holds only 0 and 1. If those are absence and presence, drop --abundance."
+        ledger.warn(
+            "only-zero-and-one",
+            f"{grid.name} holds only 0 and 1. If those are absence and presence, drop --abundance.",
         )
     return Counts.from_list(cells.sum(axis=1), **about)

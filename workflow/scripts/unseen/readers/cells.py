@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from unseen.arrays import Booleans, Integers
-from unseen.errors import InputError
+from unseen.core.arrays import Booleans, Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers.headings import heading_key, role_columns
 
@@ -99,7 +101,7 @@ class Grid:
     checksum: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -192,13 +194,3 @@ class Grid:
         """The text, indexed by row number."""
         cells = self.texts[self.codes]
         return pd.DataFrame(cells, index=self.rows, columns=list(self.header), dtype=object)
-
-
-def listed(names: Sequence[str], most: int = 10) -> str:
-    """Names for a message, quoted and cut short."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"'{name}'" for name in names[:most]) + more
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('species') else 's'}"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from unseen.arrays import Floats
-from unseen.counts import Counts
-from unseen.errors import InputError
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.errors import InputError
 from unseen.options.classic import ClassicOptions
 from unseen.readers.cells import Grid, is_missing
 from unseen.readers.headings import is_total, words
@@ -15,7 +15,7 @@ from unseen.readers.margins import count_columns
 from unseen.readers.names import Names, first_repeat
 from unseen.readers.numbers import counts as whole_numbers
 from unseen.readers.numbers import is_number
-from unseen.readers.records import Records
+from unseen.readers.rows import KeptRows
 from unseen.readers.taxa import warn_of_near_duplicates
 
 _INDIVIDUALS = words("abundance abundances individuals individualcount")
@@ -112,13 +112,14 @@ def _read_list(
     units = _units_of(grid, column, numbers, classic)
     ledger.notes.append(f"Read {grid.name} as a list, with one number for each species.")
     if units and numbers[0] == units and (names is None or "unit" in grid.cell(0, names).lower()):
-        ledger.warnings.append(
+        ledger.warn(
+            "first-number-counted",
             f"The first number in {grid.name} was counted as a species. If it is the number of "
-            "units, as iNEXT and SpadeR write it, remove it."
+            "units, as iNEXT and SpadeR write it, remove it.",
         )
     if names is None:
         return Counts.from_list(numbers, units, source=grid.source)
-    records = Records(grid, ledger)
+    records = KeptRows(grid, ledger)
     species = records.species(names)
     if (at := first_repeat(species.positions[records.kept])) is not None:
         if units:
@@ -129,7 +130,7 @@ def _read_list(
     return Counts.from_list(totals, units, source=grid.source)
 
 
-def species_totals(species: Names, records: Records, numbers: Floats) -> Floats:
+def species_totals(species: Names, records: KeptRows, numbers: Floats) -> Floats:
     kept = records.kept
     totals = np.bincount(species.positions[kept], numbers[kept], len(species.names))
     warn_of_near_duplicates(np.array(species.names, object)[totals > 0].tolist(), records.ledger)

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from unseen.arrays import Floats
+from unseen.core.arrays import Floats
 from unseen.readers.cells import Grid, is_missing
 from unseen.readers.headings import heading_key
 

@@ -11,7 +11,7 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 from unseen.readers import limits
 from unseen.readers.cells import Block, Texts, coded
 from unseen.readers.encodings import open_text

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from unseen.arrays import Booleans, Integers
+from unseen.core.arrays import Booleans, Integers
 from unseen.readers.cells import Texts
 from unseen.readers.delimited import NUMBER
 from unseen.readers.headings import ROLES, known_headings, role_columns

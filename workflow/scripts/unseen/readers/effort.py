@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Booleans, Floats, Integers
-from unseen.errors import InputError
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.errors import InputError
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import day_label, day_of_year, is_date, read_dates
 from unseen.readers.ledger import Ledger
@@ -121,16 +121,18 @@ def days_if_clear(grid: Grid, column: int | None, ledger: Ledger) -> Floats | No
 def warn_of_long_span(effort: Effort, ledger: Ledger) -> None:
     days = np.empty(0) if effort.days is None else effort.days[~np.isnan(effort.days)]
     if days.size and np.ptp(days) > _DAYS_IN_A_SEASON:
-        ledger.warnings.append(
+        ledger.warn(
+            "several-seasons",
             f"The visits run from {day_label(days.min())} to {day_label(days.max())}. The models "
-            "take each site's species to be the same on every visit, so consider one season."
+            "take each site's species to be the same on every visit, so consider one season.",
         )
 
 
 def warn_of_unknown_visits(ledger: Ledger, remedy: str) -> None:
-    ledger.warnings.append(
+    ledger.warn(
+        "visits-unknown",
         "Visits and sites with no detections can't be known from records alone, and without them "
-        f"detection is overestimated and richness underestimated. {remedy}"
+        f"detection is overestimated and richness underestimated. {remedy}",
     )
 
 

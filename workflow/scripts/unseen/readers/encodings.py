@@ -7,7 +7,8 @@ import re
 from dataclasses import dataclass
 from typing import IO
 
-from unseen.errors import InputError
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
 from unseen.readers import limits
 from unseen.readers.sources import Source
 
@@ -45,7 +46,7 @@ class Scan:
     encoding: str
     checksum: str
     size: int
-    warning: str | None = None
+    warning: Caution | None = None
 
 
 def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
@@ -83,8 +84,9 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
     mostly_utf8 = len(re.findall(r"[^\0-\x7f]", text)) >= 2 * strays
     # Much of an East Asian code page happens to be valid UTF-8, but its faults come in runs.
     if marked or (mostly_utf8 and not re.search("\ufffd[^\0-\x7f]{2}|[^\0-\x7f]{2}\ufffd", text)):
-        warning = (
-            f"{source.short_name} mixes UTF-8 with another encoding. Check its accented names."
+        warning = Caution(
+            "encoding-mixed",
+            f"{source.short_name} mixes UTF-8 with another encoding. Check its accented names.",
         )
         return Scan(_MIXED, digest.hexdigest(), size, warning)
     # Repeats and numbers only mislead the guess.
@@ -92,9 +94,10 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
     lines = b"\n".join([cell for cell in cells if not cell.isascii()][:500])
     guess = _likeliest_code_page(lines)
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", lines.decode(guess, "replace"))
-    warning = (
+    warning = Caution(
+        "encoding-guessed",
         f"{source.short_name} is not Unicode. It was read as {guess}, which gives "
-        f"'{example[0] if example else ''}'. If that is misspelt, give --encoding."
+        f"'{example[0] if example else ''}'. If that is misspelt, give --encoding.",
     )
     return Scan(guess, digest.hexdigest(), size, warning)
 

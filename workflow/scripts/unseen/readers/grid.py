@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Integers
-from unseen.errors import InputError
+from unseen.core.arrays import Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.words import counted
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.cells import Block, Grid, Texts, counted
+from unseen.readers.cells import Block, Grid, Texts
 from unseen.readers.delimited import Dialect, TextFile, find_dialect, too_many_cells
 from unseen.readers.edges import footer_start, header_position, table_width, with_row_names
 from unseen.readers.encodings import scan
@@ -177,7 +179,11 @@ def _grid_from(
             header, doubt = with_row_names(top[start - 1 :], widths, options.columns)
             if doubt:
                 first_column = f"'{header[0]}'" if header[0] else "row names"
-                warnings.append(_ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column))
+                warnings.append(
+                    Caution(
+                        "row-names", _ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column)
+                    )
+                )
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
         if titles := [row for row in top[: start - 1] if any(row)]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from unseen.readers.cells import Grid, distinct_pairs, is_missing, listed
+from unseen.core.words import listed
+from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import month_of
 from unseen.readers.headings import role_columns
 

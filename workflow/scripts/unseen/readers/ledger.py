@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Booleans, Integers
+from unseen.core.arrays import Booleans, Integers
+from unseen.core.cautions import Caution
+from unseen.core.words import counted, listed
 from unseen.options.read import InMemory, ReadOptions
-from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.cells import Grid
 from unseen.readers.grid import read_grid
 from unseen.readers.headings import is_plain_total
 from unseen.readers.joined import with_parts_joined
@@ -24,7 +26,7 @@ class Ledger:
 
     options: ReadOptions
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     simulated: bool = False
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
@@ -44,6 +46,9 @@ class Ledger:
         if not len(grid):
             raise grid.error("This table has a header but no rows. Check that it is complete.")
         return grid
+
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(Caution(code, text))
 
     def leave_out(
         self,

@@ -1,6 +1,6 @@
 """Sizes past which an input is refused, before memory is spent on it."""
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
 
 FILE_BYTES = 4 * 2**30
 UNPACKED_BYTES = 4 * 2**30

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Booleans, Floats, Integers
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.survey import Survey
+from unseen.core.words import listed
 from unseen.readers.cells import (
     Grid,
     distinct_pairs,
     in_order_of_appearance,
     is_missing,
     is_spreadsheet_error,
-    listed,
 )
 from unseen.readers.dates import day_label, read_dates
 from unseen.readers.effort import (
@@ -38,13 +39,12 @@ from unseen.readers.outcomes import (
     with_result_column,
     without_totals,
 )
-from unseen.readers.records import ABSENT, Records
+from unseen.readers.rows import ABSENT, KeptRows
 from unseen.readers.visit_numbers import (
     is_number_table,
     listed_numbers,
     with_empty_visits,
 )
-from unseen.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def read_long(
     individuals, outcome = read_outcomes(grid)
     made = visits_with_results(grid, outcome, found.of_row)
 
-    records = Records(grid, ledger)
+    records = KeptRows(grid, ledger)
     if melted:
         records.kept &= outcome > 0
     records.leave_out(np.isnan(outcome), "with no result, from a visit that was not made")
@@ -105,9 +105,10 @@ def read_long(
     elif not made.all():
         effort, visit = effort.only(made)
         if ledger.options.visits is not None:
-            ledger.warnings.append(
+            ledger.warn(
+                "visits-unused",
                 f"Did not use --visits, because the blanks in {grid.name} show the visits that "
-                "were not made. Write 0 for a visit on which nothing was detected."
+                "were not made. Write 0 for a visit on which nothing was detected.",
             )
     elif ledger.options.visits is not None:
         effort = with_empty_visits(effort, grid, table, ledger)
@@ -155,10 +156,11 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, ledger: Le
     elif (days := days_if_clear(grid, grid.role("date"), ledger)) is not None:
         if (apart := np.abs(days - days[first][of_row]) > 1).any():
             row = int(apart.argmax())
-            ledger.warnings.append(
+            ledger.warn(
+                "visit-spans-dates",
                 f"{grid.name}, row {grid.rows[row]}: this visit has records from other dates "
                 "too, and was read as one visit. To take each date as a visit, give "
-                f"--columns date={grid.header[grid.need('date')]}."
+                f"--columns date={grid.header[grid.need('date')]}.",
             )
         days = days[first]
     names = np.array(labels.names, object)[labels.positions[first]].tolist()
@@ -172,9 +174,10 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, ledger: Ledger) -> Nam
     warn_of_alike_labels(labels.names, "visit", grid, ledger)
     odd = [key for key in keys if not key.isdecimal()]
     if odd and len(keys) > 2 * len(odd):
-        ledger.warnings.append(
+        ledger.warn(
+            "visit-labels-odd",
             f"The visits in {grid.name} are numbered, except for {listed(odd)}. Each was read as "
-            "a visit of its own, so correct any that are slips."
+            "a visit of its own, so correct any that are slips.",
         )
     if not seasons:
         return labels
@@ -190,9 +193,10 @@ def _has_seasons(grid: Grid, table: Grid | None, ledger: Ledger) -> bool:
     dated = [each for each in tables if each.has("season")]
     seasons = {label_key(text) for each in dated for text in each.distinct(each.need("season"))[1]}
     if len(seasons := seasons - {""}) > 1:
-        ledger.warnings.append(
+        ledger.warn(
+            "several-seasons",
             f"The survey has several years or seasons ({listed(sorted(seasons))}). The models "
-            "take each site's species to be the same on every visit, so consider one season."
+            "take each site's species to be the same on every visit, so consider one season.",
         )
     return len(seasons) > 1 and len(dated) == len(tables)
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unseen.readers.cells import Grid, is_missing, listed
+from unseen.core.words import listed
+from unseen.readers.cells import Grid, is_missing
 from unseen.readers.headings import heading_key, is_total, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat
@@ -70,9 +71,10 @@ def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tu
         ledger.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
     zero = grid.texts == "0"
     if doubtful := [grid.header[at] for at in descriptions if zero[grid.codes[:, at]].any()]:
-        ledger.warnings.append(
+        ledger.warn(
+            "species-as-covariate",
             f"Took {listed(doubtful)} in {grid.name} for covariates, by their headings. Rename any "
-            "that are a species or a site."
+            "that are a species or a site.",
         )
     return counts, descriptions
 

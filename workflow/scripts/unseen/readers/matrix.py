@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from unseen.arrays import Booleans, Floats, Integers
-from unseen.errors import InputError
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.words import counted, listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.cells import Grid, counted, listed
+from unseen.readers.cells import Grid
 from unseen.readers.headings import ROLES, heading_key, known_headings, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import count_columns, is_description, is_margin
@@ -42,7 +44,7 @@ class CountTable:
     sites: tuple[str, ...]
     counts: Integers
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 @dataclass(frozen=True)
@@ -150,9 +152,10 @@ def merged_species(matrix: Matrix, merge: np.ufunc, ledger: Ledger) -> tuple[lis
     counts = np.zeros((len(merged.names), len(matrix.sites)), np.int64)
     merge.at(counts, merged.positions, written)
     if counts.sum() < written.sum():
-        ledger.warnings.append(
+        ledger.warn(
+            "spellings-overlap",
             "Two spellings of a species have detections at one site, perhaps on the same visits, "
-            f"so the larger count was used. Merge their rows in {matrix.grid.name}."
+            f"so the larger count was used. Merge their rows in {matrix.grid.name}.",
         )
     return merged.names, counts
 
@@ -205,9 +208,10 @@ def _without_unnamed_total(lines: Floats, names: list[str], grid: Grid, ledger: 
         ledger.notes.append(f"Left out the last row or column of {grid.name}, which is a total.")
         return len(lines) - 1
     if np.count_nonzero(last) > 3 and np.count_nonzero(np.nansum(lines[:-1], axis=1)) > 2:
-        ledger.warnings.append(
+        ledger.warn(
+            "possible-total",
             f"'{names[-1]}' in {grid.name} adds up or counts the others. If it is a total, remove "
-            "it or call it Total."
+            "it or call it Total.",
         )
     return len(lines)
 
@@ -245,10 +249,14 @@ def _species_are_rows(
     if said is None:
         first, second = ("species", "sites") if in_rows else ("sites", "species")
         other = "site-by-species" if in_rows else "species-by-site"
-        (ledger.warnings if seems is None else ledger.notes).append(
+        text = (
             f"Read the rows of {grid.name} as {first} ('{rows[0]}', …) and the columns as "
             f"{second} ('{columns[0]}', …). If that is wrong, give --layout {other}."
         )
+        if seems is None:
+            ledger.warn("orientation-guessed", text)
+        else:
+            ledger.notes.append(text)
     return in_rows
 
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Integers
-from unseen.readers.cells import Grid, counted, is_spreadsheet_error, listed
+from unseen.core.arrays import Integers
+from unseen.core.words import counted, listed
+from unseen.readers.cells import Grid, is_spreadsheet_error
 from unseen.readers.headings import heading_key
 from unseen.readers.ledger import Ledger
 
@@ -92,9 +93,10 @@ def warn_of_alike_labels(names: Sequence[str], what: str, grid: Grid, ledger: Le
         if (first := seen.setdefault(words, name)) != name or name in _DITTO_MARKS:
             doubtful += [first, name]
     if doubtful:
-        ledger.warnings.append(
+        ledger.warn(
+            "labels-alike",
             f"Read each of {listed(list(dict.fromkeys(doubtful)))} in {grid.name} as a {what} of "
-            "its own. Correct any that are another one's name."
+            "its own. Correct any that are another one's name.",
         )
 
 

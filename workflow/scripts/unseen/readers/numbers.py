@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Floats
+from unseen.core.arrays import Floats
+from unseen.core.cautions import Caution
 from unseen.readers.cells import Grid, is_missing
 
 LARGEST_COUNT = 10**12
@@ -68,7 +69,7 @@ def is_count(text: str) -> bool:
     return is_missing(text) or is_number(text) or text.casefold() in _PRESENT | _ABSENT
 
 
-def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, list[str]]:
+def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, list[Caution]]:
     """Columns as numbers where every value is one and as text otherwise, and any warnings."""
     table: dict[str, object] = {}
     warnings = []
@@ -85,8 +86,11 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
             continue
         if sum(map(is_number, texts)) > 2 * len(words):
             warnings.append(
-                f"Column '{heading}' of {grid.name} is read as categories, because "
-                f"'{words[0]}' is not a number. Correct that if the column is a measurement."
+                Caution(
+                    "numbers-as-categories",
+                    f"Column '{heading}' of {grid.name} is read as categories, because "
+                    f"'{words[0]}' is not a number. Correct that if the column is a measurement.",
+                )
             )
         warnings += _alike_categories(words, heading, grid)
         known = np.array([None if is_missing(text) else text for text in texts], object)
@@ -94,15 +98,18 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
     return pd.DataFrame(table, index=pd.RangeIndex(len(grid))), warnings
 
 
-def _alike_categories(categories: list[str], heading: str, grid: Grid) -> list[str]:
+def _alike_categories(categories: list[str], heading: str, grid: Grid) -> list[Caution]:
     spellings: dict[str, str] = {}
     if len(categories) > _MOST_CATEGORIES:  # Such a column holds notes.
         return []
     for text in (" ".join(text.split()) for text in categories):
         if (first := spellings.setdefault(text.casefold().rstrip(".,;"), text)) != text:
             return [
-                f"Column '{heading}' of {grid.name} has both '{first}' and '{text}'. As a "
-                "covariate they are two categories, so spell them alike if they are one."
+                Caution(
+                    "categories-alike",
+                    f"Column '{heading}' of {grid.name} has both '{first}' and '{text}'. As a "
+                    "covariate they are two categories, so spell them alike if they are one.",
+                )
             ]
     return []
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unseen.arrays import Booleans, Floats, Integers
+from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.headings import ROLES, is_plain_total, is_total
 from unseen.readers.ledger import Ledger
@@ -100,7 +100,9 @@ def with_result_column(grid: Grid, visit: Integers, ledger: Ledger) -> Grid:
         doubt = f"If the zeros in '{heading}' mean not detected, give --columns detected={heading}"
         if len(grid) == (visit.max() + 1) * len(grid.distinct(grid.need("species"))[1]):
             raise grid.error(f"Every species has a row on every visit. {doubt}; if not, remove it.")
-        ledger.warnings.append(f"Every row of {grid.name} was read as a detection. {doubt}.")
+        ledger.warn(
+            "every-row-detected", f"Every row of {grid.name} was read as a detection. {doubt}."
+        )
     return grid
 
 

@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from unseen.arrays import Integers
+from unseen.core.arrays import Integers
 from unseen.readers.cells import Block
 
 _CHARACTERS_AT_A_TIME = 2**21

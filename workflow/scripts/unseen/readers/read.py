@@ -2,35 +2,31 @@
 
 import os
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
+from unseen.core.survey import Survey
+from unseen.core.words import listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.bundles import Part, find_parts
-from unseen.readers.cameras import is_period_table, read_camtrap_dp, read_camtrapr
-from unseen.readers.cells import Grid, listed
-from unseen.readers.darwin_core import read_darwin_core
-from unseen.readers.ebird import read_ebird
+from unseen.readers.bundles import find_parts
+from unseen.readers.cells import Grid
 from unseen.readers.effort import read_visits_table
+from unseen.readers.formats.catalogue import FORMATS, format_of
+from unseen.readers.formats.format import Format
+from unseen.readers.formats.wide import visit_columns
 from unseen.readers.grid import read_grid
 from unseen.readers.headings import heading_key
 from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_long
-from unseen.readers.outcomes import note_pooled_places
-from unseen.readers.recognise import layout_of, wanted_columns
+from unseen.readers.parts import Part
 from unseen.readers.side_tables import read_site_table, read_species_list
 from unseen.readers.sources import members_of
 from unseen.readers.taxa import warn_of_near_duplicates
-from unseen.readers.visit_counts import read_pair_counts, read_site_counts
-from unseen.readers.wide import read_wide, visit_columns
-from unseen.survey import Survey
 
 
 def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
@@ -63,8 +59,8 @@ def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
     elif isinstance(table, pd.DataFrame):
         records = Part(table)
     else:
-        frame, layout = _array_frame(table)
-        records, options = Part(frame), replace(options, layout=options.layout or layout)
+        frame, shape = _array_frame(table)
+        records, options = Part(frame), replace(options, layout=options.layout or shape)
     ledger = Ledger(options)
 
     grid, layout = _read_records(records, ledger)
@@ -74,7 +70,7 @@ def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
         effort = visits.with_defaults(ledger.read(visits.table, declared=visits.declared))
         ledger.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
     _check_chosen_columns(grid, effort)
-    survey = _read_layout(layout, grid, effort, ledger)
+    survey = layout.read(grid, effort, ledger)
     warn_of_near_duplicates(survey.species, ledger)
     site_table = None if options.sites is None else read_site_table(survey, ledger)
     species_list = None if options.species_list is None else read_species_list(survey, ledger)
@@ -91,58 +87,22 @@ def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
     return survey, ledger
 
 
-def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, str]:
+def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, Format]:
     options = ledger.options
     if isinstance(part.table, pd.DataFrame):
         grid = ledger.read(part.table)
-        return grid, layout_of(grid)
+        return grid, format_of(grid)
     top = with_parts_joined(read_grid(part.table, options, first_rows=True, declared=part.declared))
-    layout = "darwin-core" if part.declared and not options.layout else layout_of(top)
-    if layout in ("long", "wide"):
-        note_pooled_places(top, ledger)
-    # A table with a column that can't be placed is kept whole, for the message to list them all.
-    placed = top.has("species") and top.has("site") and (top.has("visit") or top.has("date"))
-    wanted = partial(wanted_columns, layout=layout, top=top)
-    whole = layout == "long" and not placed
+    layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
+    layout.inspect(top, ledger)
     grid = ledger.read(
         part.table,
-        wanted=None if whole else wanted,
-        days_only=layout in ("long", "camtrapr"),
+        wanted=lambda header: layout.columns(header, top),
+        days_only=layout.days_only,
         declared=part.declared,
     )
     # The first rows may not show that a site comes again.
-    return part.with_defaults(grid), layout_of(grid) if layout == "site-by-species" else layout
-
-
-def _read_layout(layout: str, grid: Grid, effort: Grid | None, ledger: Ledger) -> Survey:
-    options = ledger.options
-    if layout in ("species-by-site", "site-by-species"):
-        if options.occasion_days:
-            raise grid.error("This table has no dates to group into occasions. Drop occasion_days.")
-        return read_site_counts(grid, effort, ledger)
-    if layout == "wide":
-        return read_wide(grid, effort, ledger)
-    if layout == "darwin-core" and effort is None and not grid.has("visit"):
-        events = grid.find("eventid")
-        if events is None or not grid.codes[:, events].any():
-            chosen = {"species": "scientificName", **(options.columns or {})}
-            grid = replace(grid, options=replace(options, columns=chosen))
-            return read_long(grid, None, ledger, scientific=True)
-    if layout in ("darwin-core", "ebird", "camtrap-dp"):
-        if effort is None and (options.visits is not None or layout == "camtrap-dp"):
-            raise grid.error(
-                f"The {layout} layout takes its visits from its own table of deployments, events "
-                "or checklists. Give that as --visits, or give the whole folder or archive."
-            )
-        if layout == "camtrap-dp" and effort is not None:
-            return read_camtrap_dp(grid, effort, ledger)
-        return (read_ebird if layout == "ebird" else read_darwin_core)(grid, effort, ledger)
-    if effort is not None and is_period_table(effort):
-        return read_camtrapr(grid, effort, ledger)
-    grid.need("species"), grid.need("site")
-    if not grid.has("visit") and not grid.has("date") and options.visits is not None:
-        return read_pair_counts(grid, effort, ledger)
-    return read_long(grid, effort, ledger)
+    return part.with_defaults(grid), layout if layout.has_records else format_of(grid)
 
 
 def _check_chosen_columns(grid: Grid, effort: Grid | None) -> None:

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unseen.readers.cells import Grid, counted, is_missing, listed
+from unseen.core.survey import Survey
+from unseen.core.words import counted, listed
+from unseen.readers.cells import Grid, is_missing
 from unseen.readers.headings import ROLES, is_total, known_headings
 from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat, match_names, name_key, site_names, species_key
 from unseen.readers.numbers import numbers, typed_columns
 from unseen.readers.taxa import binomial, reasons_to_leave_out
-from unseen.survey import Survey
 
 _SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
 _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
@@ -55,9 +56,10 @@ def read_site_table(survey: Survey, ledger: Ledger) -> pd.DataFrame:
 def _report_unsurveyed(names: list[str], grid: Grid, survey: Survey, ledger: Ledger) -> None:
     said = f"{counted(len(names), 'site')} in {grid.name} with no visit: {listed(names)}."
     if survey.visit_log is not None and isinstance(ledger.options.visits, int):
-        ledger.warnings.append(
+        ledger.warn(
+            "sites-left-out",
             f"Left out {said} If they were surveyed and nothing was detected, give --visits a "
-            "table (site,visits) that lists them."
+            "table (site,visits) that lists them.",
         )
     else:
         ledger.notes.append(f"Left out {said}")
@@ -116,9 +118,10 @@ def _species_grid(survey: Survey, ledger: Ledger) -> Grid:
         detected or not (known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys))
     ):
         if not detected:
-            ledger.warnings.append(
+            ledger.warn(
+                "list-heading",
                 f"The first row of {grid.name}, '{grid.header[0]}', was read as a species. If "
-                "it is a heading, change it to 'species'."
+                "it is a heading, change it to 'species'.",
             )
         grid = grid.with_header_as_row()
         grid = replace(grid, header=("species", "presence")) if len(grid.header) == 2 else grid

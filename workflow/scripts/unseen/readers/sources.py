@@ -15,8 +15,8 @@ from functools import partial
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, Any
 
-from unseen.errors import InputError
-from unseen.files import StrPath
+from unseen.core.errors import InputError
+from unseen.core.files import StrPath
 from unseen.readers import limits
 
 _DAMAGE = (

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 
-from unseen.readers.cells import is_missing, is_spreadsheet_error, listed
+from unseen.core.words import listed
+from unseen.readers.cells import is_missing, is_spreadsheet_error
 from unseen.readers.headings import words
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import species_key
@@ -99,9 +100,10 @@ def warn_of_near_duplicates(names: Sequence[str], ledger: Ledger) -> None:
     }
     if pairs:
         shown = listed([f"{first}' and '{second}" for first, second in sorted(pairs)], 20)
-        ledger.warnings.append(
+        ledger.warn(
+            "names-alike",
             f"These names are nearly the same, and were counted apart: {shown}. A misspelling "
-            "adds a false rare species and raises the estimate, so correct any that are slips."
+            "adds a false rare species and raises the estimate, so correct any that are slips.",
         )
 
 
@@ -117,18 +119,20 @@ def warn_of_covariate_headings(headings: Sequence[str], ledger: Ledger) -> None:
     is_pair = sorted(map(str.lower, letters)) == ["x", "y"]
     coordinates = letters if is_pair and len(headings) > 2 else []
     if doubtful := [*filter(is_doubtful, headings), *coordinates]:
-        ledger.warnings.append(
+        ledger.warn(
+            "covariate-as-species",
             f"Counted {listed(doubtful)} as species, though named like covariates. Move any that "
-            "are to the table of sites or of visits."
+            "are to the table of sites or of visits.",
         )
 
 
 def _warn_of_single_words(names: Sequence[str], ledger: Ledger) -> None:
     single = [name for name in names if " " not in species_key(name)]
     if single and sum(bool(LATIN.match(name)) for name in names) >= 0.6 * len(names):
-        ledger.warnings.append(
+        ledger.warn(
+            "single-word-names",
             f"Counted {listed(single)} as species, though the other names are scientific ones. "
-            "Remove any that are a genus or a covariate."
+            "Remove any that are a genus or a covariate.",
         )
 
 

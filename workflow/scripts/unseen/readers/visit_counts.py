@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from unseen.arrays import Integers
+from unseen.core.arrays import Integers
+from unseen.core.survey import Survey
+from unseen.core.words import counted
 from unseen.readers import limits
-from unseen.readers.cells import Grid, counted, distinct_pairs
+from unseen.readers.cells import Grid, distinct_pairs
 from unseen.readers.ledger import Ledger
 from unseen.readers.long import numbers_of_visits
 from unseen.readers.matrix import merged_species, read_matrix
 from unseen.readers.names import first_repeat, site_names
 from unseen.readers.numbers import counts as read_counts
 from unseen.readers.outcomes import read_outcomes, without_totals
-from unseen.readers.records import Records, build_survey
+from unseen.readers.rows import KeptRows, build_survey
 from unseen.readers.visit_numbers import joined_numbers, plain_numbers
-from unseen.survey import Survey
 
 _VISITS_NEEDED = (
     "The number of visits is needed, since each cell counts the visits with a detection. Give "
@@ -45,10 +46,11 @@ def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         problem = _too_many(matrix.species[row], sites[site], count, written[site], table)
         raise matrix.error(problem, row, site)
     if matrix.counts.max() == 1 and matrix.counts[:, written > 1].sum() >= _MANY_DETECTIONS:
-        ledger.warnings.append(
+        ledger.warn(
+            "only-zero-and-one",
             f"No count in {grid.name} is above 1, as if no species was found twice at a site. If "
             "1 means present on any visit, give --visits 1 and use `unseen classic`. If each "
-            "column is one visit, give --layout wide."
+            "column is one visit, give --layout wide.",
         )
     species, counts = merged_species(matrix, np.maximum, ledger)
     counts = np.pad(counts, ((0, 0), (0, len(sites) - len(matrix.sites))))
@@ -62,7 +64,7 @@ def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     stated = None if table is None else numbers_of_visits(table, ledger)
     sites, visits = _visits_to(named.names, stated, ledger)
     assert visits is not None
-    records = Records(grid, ledger)
+    records = KeptRows(grid, ledger)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
     column = grid.role("detected") if individuals is None else grid.role("count")
@@ -82,9 +84,10 @@ def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
                 "Name it with --columns visit=HEADING.",
                 np.flatnonzero(records.kept)[at],
             )
-        ledger.warnings.append(
+        ledger.warn(
+            "counts-as-visits",
             f"No column of {grid.name} names the visit, so '{grid.header[column]}' was read as "
-            "the number of visits with a detection. If it isn't, give --columns visit=HEADING."
+            "the number of visits with a detection. If it isn't, give --columns visit=HEADING.",
         )
     if (over := records.kept & (numbers > visits[named.positions])).any():
         row = int(over.argmax())
@@ -99,7 +102,7 @@ def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     return build_survey(species.names, sites, visits, counts, grid.source, ledger)
 
 
-def _whole_counts(grid: Grid, column: int, records: Records) -> np.ndarray:
+def _whole_counts(grid: Grid, column: int, records: KeptRows) -> np.ndarray:
     numbers = read_counts(grid, column)
     if (blank := np.isnan(numbers) & records.kept).any():
         raise grid.error("This count is missing. Fill it in.", int(blank.argmax()), column)

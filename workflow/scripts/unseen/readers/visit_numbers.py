@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from unseen.arrays import Integers
-from unseen.errors import InputError
+from unseen.core.arrays import Integers
+from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
 from unseen.readers.cells import Grid

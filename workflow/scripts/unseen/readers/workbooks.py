@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from unseen.errors import InputError
+from unseen.core.errors import InputError
+from unseen.core.words import listed
 from unseen.readers import limits
-from unseen.readers.cells import Block, Texts, coded, listed
+from unseen.readers.cells import Block, Texts, coded
 from unseen.readers.headings import heading_key
 from unseen.readers.sources import Source
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unseen.arrays import Floats
-from unseen.progress import progress_bar
-from unseen.sampling.proposal import Mixture
+from unseen.core.arrays import Floats
+from unseen.core.progress import progress_bar
+from unseen.sampling.proposal import Proposal
 from unseen.sampling.target import Target
 
 WARM_UP = 60
@@ -39,7 +39,7 @@ class _Offers(NamedTuple):
 
 def run_chains(
     target: Target,
-    proposals: Sequence[Mixture],
+    proposals: Sequence[Proposal],
     streams: Sequence[np.random.Generator],
     draws: int,
     thinning: int,
@@ -70,7 +70,10 @@ def run_chains(
 
 
 def _offers(
-    target: Target, proposals: Sequence[Mixture], streams: Sequence[np.random.Generator], steps: int
+    target: Target,
+    proposals: Sequence[Proposal],
+    streams: Sequence[np.random.Generator],
+    steps: int,
 ) -> Iterator[list[_Offers]]:
     width = 1 if len(proposals) == 1 else target.summarise(0, proposals[0].centres[:1]).shape[1]
     stretch = max(min(_MOST_POINTS, _MOST_SUMMARY_CELLS // width) // len(streams), 16)

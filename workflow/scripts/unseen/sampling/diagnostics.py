@@ -12,6 +12,8 @@ import numpy as np
 from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
+from unseen.core.cautions import Caution
+
 LOWEST_ESS = 400
 HIGHEST_RHAT = 1.01
 
@@ -26,15 +28,16 @@ class Mixing(NamedTuple):
     def reaches(self, ess: float) -> bool:
         return min(self.ess_min, self.ess_tail_min) >= ess and self.rhat_max <= HIGHEST_RHAT
 
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         if self.reaches(LOWEST_ESS):
             return ()
-        return (
+        text = (
             f"The sampler has not converged: R-hat is {self.rhat_max:.3f} (it should be at most "
             f"{HIGHEST_RHAT}) and the effective sample size is "
             f"{min(self.ess_min, self.ess_tail_min):.0f} (at least {LOWEST_ESS}). Don't report "
-            "these estimates. Raise draws, or give firmer priors.",
+            "these estimates. Raise draws, or give firmer priors."
         )
+        return (Caution("not-converged", text),)
 
 
 def measure_mixing(quantities: Mapping[str, NDArray]) -> Mixing:

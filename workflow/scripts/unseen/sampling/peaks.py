@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
-from unseen.arrays import Floats
+from unseen.core.arrays import Floats
 from unseen.sampling.target import LogDensity
 
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaln
 
-from unseen.arrays import Floats
+from unseen.core.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
+class Proposal:
     """Each component has a share, a centre, a scale matrix and degrees of freedom."""
 
     shares: Floats
@@ -20,7 +20,7 @@ class Mixture:
     freedom: Floats
 
     @classmethod
-    def blend(cls, parts: Sequence["Mixture"], shares: Sequence[float]) -> "Mixture":
+    def blend(cls, parts: Sequence["Proposal"], shares: Sequence[float]) -> "Proposal":
         scaled = np.concatenate([p.shares * share for p, share in zip(parts, shares, strict=True)])
         return cls(
             scaled / scaled.sum(),
@@ -33,9 +33,9 @@ class Mixture:
     def _factors(self) -> Floats:
         return np.linalg.cholesky(self.scales)
 
-    def widened(self, factor: float, freedom: float) -> "Mixture":
+    def widened(self, factor: float, freedom: float) -> "Proposal":
         """The same components, `factor` times as wide and with other tails."""
-        return Mixture(
+        return Proposal(
             self.shares, self.centres, self.scales * factor**2, 0 * self.freedom + freedom
         )
 
@@ -54,7 +54,7 @@ class Mixture:
         top = terms.max(axis=0)
         return top + np.log(np.exp(terms - top).sum(axis=0))
 
-    def refitted(self, points: Floats, weights: Floats, rounds: int) -> "Mixture":
+    def refitted(self, points: Floats, weights: Floats, rounds: int) -> "Proposal":
         """Improve the fit to weighted points by expectation-maximisation. Weights sum to 1."""
         size, mixture = points.shape[1], self
         # A few points' worth of the old scale keeps a thinly supported component from collapsing.
@@ -72,10 +72,10 @@ class Mixture:
             offsets = columns - centres[:, :, None]
             scatter = (offsets * pull[:, None]) @ offsets.transpose(0, 2, 1)
             scales = (scatter + inertia * self.scales) / (shares + inertia)[:, None, None]
-            mixture = Mixture(shares / shares.sum(), centres, scales, self.freedom)
+            mixture = Proposal(shares / shares.sum(), centres, scales, self.freedom)
         return mixture
 
-    def split(self, points: Floats, weights: Floats) -> "Mixture":
+    def split(self, points: Floats, weights: Floats) -> "Proposal":
         """Halve the heaviest component, across the direction in which it is most skewed."""
         index = int(self.shares.argmax())
         terms = self._log_terms(self._distances(points))
@@ -91,7 +91,7 @@ class Mixture:
             shares[half] /= 2
             centres[half] += sign * move
             scales[half] -= np.outer(move, move)
-        return Mixture(shares, centres, scales, self.freedom[order])
+        return Proposal(shares, centres, scales, self.freedom[order])
 
     def _distances(self, points: Floats) -> Floats:
         """Squared Mahalanobis distances: components × points."""

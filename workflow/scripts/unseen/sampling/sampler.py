@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from unseen.core.cautions import Caution
+from unseen.core.stopwatch import off_the_clock
 from unseen.sampling.chains import Chains, run_chains
 from unseen.sampling.diagnostics import LOWEST_ESS, measure_mixing
 from unseen.sampling.peaks import climb
 from unseen.sampling.target import Target
 from unseen.sampling.tuning import Tuner
-from unseen.stopwatch import off_the_clock
 
 # Takes the chains and a random stream, and returns chains × draws for each quantity to diagnose.
 Quantities = Callable[[Chains, np.random.Generator], dict[str, NDArray]]
@@ -30,7 +31,7 @@ class Sample:
     chains: Chains
     quantities: dict[str, NDArray]
     diagnostics: dict[str, Any]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def sample(

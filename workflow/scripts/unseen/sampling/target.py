@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unseen.arrays import Floats
+from unseen.core.arrays import Floats
 
 # Points × parameters in, one log density a point out: −inf outside the support.
 LogDensity = Callable[[Floats], Floats]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from unseen.arrays import Floats
+from unseen.core.arrays import Floats
 from unseen.sampling.peaks import Peak, find_peaks
-from unseen.sampling.proposal import Mixture
+from unseen.sampling.proposal import Proposal
 from unseen.sampling.target import LogDensity
 
 _BODY_FREEDOM = 14.0
@@ -31,7 +31,7 @@ class Tuner:
         self._from_peaks = self._body.widened(1.1, 6.0)
         self.proposal = self._from_peaks
         self.efficiency = 0.0
-        self._rounds: list[tuple[Mixture, Floats, Floats]] = []
+        self._rounds: list[tuple[Proposal, Floats, Floats]] = []
 
     def tune(self) -> None:
         """Run rounds until the proposal is good, or stops being worth more."""
@@ -52,7 +52,7 @@ class Tuner:
 
         proposals, all_points, all_values = zip(*self._rounds, strict=True)
         points, values = np.concatenate(all_points), np.concatenate(all_values)
-        drawn_from = Mixture.blend(proposals, [len(part) for part in all_values])
+        drawn_from = Proposal.blend(proposals, [len(part) for part in all_values])
         weights = _tempered(values - drawn_from.log_density(points), 12 * points.shape[1])
         points, weights = points[weights > 0], weights[weights > 0]
 
@@ -69,21 +69,21 @@ class Tuner:
         """A typical point."""
         return self._body.centres[self._body.shares.argmax()]
 
-    def _guarded(self) -> Mixture:
+    def _guarded(self) -> Proposal:
         """Add heavy tails, since a chain sticks wherever the proposal is too thin."""
         guard = _GUARD_SHARE / max(min(self.efficiency / _GOOD_EFFICIENCY, 1.0), 0.25)
         parts = [self._body, self._body.widened(1.35, 6.0), self._from_peaks]
-        return Mixture.blend(parts, [1 - guard, 0.8 * guard, 0.2 * guard])
+        return Proposal.blend(parts, [1 - guard, 0.8 * guard, 0.2 * guard])
 
 
-def _around_peaks(peaks: list[Peak]) -> tuple[list[Peak], Mixture]:
+def _around_peaks(peaks: list[Peak]) -> tuple[list[Peak], Proposal]:
     """The peaks that matter, and Laplace's approximation at each."""
     log_masses, covariances = map(np.array, zip(*(peak.laplace() for peak in peaks), strict=True))
     masses = _normalised(log_masses)
     kept = np.flatnonzero(masses > 1e-6)
     # The approximation can be far out on a peak's mass, so each gets a fair first hearing.
     shares = masses[kept] + 0.2
-    mixture = Mixture(
+    mixture = Proposal(
         shares / shares.sum(),
         np.array([peaks[index].point for index in kept]),
         covariances[kept],

@@ -1,0 +1,125 @@
+import base64
+import json
+import re
+import shutil
+import zipfile
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import pandas as pd
+import pytest
+
+from unseen.analysis.fitting import fit_survey
+from unseen.core.estimate import Estimate
+from unseen.options.fit import FitOptions
+from unseen.present.report.methods import methods_section
+from unseen.present.report.page import report_page
+from unseen.present.report.sections import Table
+from unseen.present.report.survey import answer, models_section
+from unseen.storage.fit_file import load_fit
+from unseen.storage.survey_file import load_survey
+
+NAME, ANALYSES = "example-birds", ["dr2005", "logistic-normal"]
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.addresses, self.text = set(), [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture
+def fits(workflow_run):
+    folder = workflow_run.folder / "results" / NAME
+    return {
+        name: load_fit(folder / name, load_survey(folder / "detections.nc")) for name in ANALYSES
+    }
+
+
+def test_the_default_run_leads_with_the_answer_and_needs_no_network(workflow_run):
+    results = workflow_run.folder / "results"
+    page = Page((results / "report.html").read_text(encoding="utf-8"))
+    row = pd.read_csv(results / NAME / "models.csv").iloc[0]
+    sentence = (
+        f"{row['detected']} species detected; about {row['median']:.0f} present, "
+        f"95% interval {row['lower']:.0f}–{row['upper']:.0f}."
+    )
+    parts = (
+        "Simulated data",
+        sentence,
+        "Models side by side",
+        "Figures",
+        "Warnings and",
+        "Methods",
+    )
+    places = [page.text.index(part) for part in parts]
+    assert places == sorted(places)
+    assert "script" not in page.tags
+    assert all(address.startswith(("data:", "#")) for address in page.addresses)
+    pictures = {base64.b64decode(own.split(",")[1]) for own in page.addresses if "png" in own[:15]}
+    assert {file.read_bytes() for file in (results / NAME / "figures").glob("*.png")} <= pictures
+
+
+def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
+    results = shutil.copytree(workflow_run.folder / "results", tmp_path / "results")
+    for name, change in (
+        ("fit.json", {"warnings": ["<script>{{ 1 }}</script>"], "warning_codes": ["markup"]}),
+        ("derived.json", {"notes": ["<blink>No tables."], "draws": 0}),
+    ):
+        file = results / NAME / "dr2005" / name
+        file.write_text(json.dumps(json.loads(file.read_text()) | change))
+    page = Page(report_page(results, {NAME: ANALYSES}))
+    assert not page.tags & {"script", "blink"}
+    assert page.text.index("<script>{{ 1 }}") < page.text.index("Models side by side")
+    assert "dr2005: <blink>No tables." in page.text and "Dice's similarity" not in page.text
+
+
+def test_the_first_occupancy_model_gives_the_answer(fits):
+    assert "analysis dr2005" in answer(dict(reversed(fits.items()))).basis
+    assert "of the sampled sites" in answer({"only": fits["logistic-normal"]}).basis
+
+
+def test_a_fit_with_no_estimate_is_shown_as_having_none(fits):
+    fit = fits["logistic-normal"]
+    empty = {"a": replace(fit, estimates=dict.fromkeys(fit.estimates, Estimate()))}
+    assert "no estimate" in answer(empty).sentence
+    assert models_section(empty).blocks[0].rows()[0][2] == "–"
+    assert "Richness could not be estimated" in methods_section(empty).blocks[0].text
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"model": "supercommunity", "supercommunity": 300}, "uniform up to 300 species"),
+        ({"model": "finite", "quadrats": 80}, "Gamma(shape 2.1, rate 1.1)"),
+        ({"prior_mean": 90, "prior_sd": 15}, "mean 90 and standard deviation 15.0"),
+        ({"model": "unconditional", "quadrats": 80, "supercommunity": 99}, "99 candidate species"),
+    ],
+)
+def test_the_methods_say_what_was_fitted_and_list_what_they_cite(fits, options, words):
+    fit = fit_survey(fits["dr2005"].survey, FitOptions(draws=400, **options))
+    paragraph, references = methods_section({"first": fit, **fits}).blocks
+    assert words in paragraph.text
+    cited = set(re.findall(r"([A-Z]\w+)(?: and [A-Z]\w+| et al\.)? (\d{4})", paragraph.text))
+    assert {re.match(r"(\w+),.*?(\d{4})", own).groups() for own in references.items} == cited
+
+
+def test_a_table_rounds_numbers_and_shows_blanks():
+    table = Table(pd.DataFrame({"a": [1234.6, 12.34, 0.01234, None], "b": [True, False] * 2}))
+    assert table.rows() == [["1,235", "yes"], ["12.3", "no"], ["0.0123", "yes"], ["–", "no"]]
+
+
+def test_snakemakes_own_report_has_the_captions(workflow_run, tmp_path):
+    project = workflow_run.copy(tmp_path)
+    project.snakemake("--report", "own.zip")
+    with zipfile.ZipFile(project.folder / "own.zip") as archive:
+        html = archive.read("own/report.html").decode()
+    assert "The species present at each site" in html and "Monte Carlo error of each" in html

@@ -1,0 +1,49 @@
+"""What keeps the library easy to find one's way in. import-linter checks its layers."""
+
+import ast
+import pickle
+import re
+from collections import Counter
+
+from library import Library
+from projects import ROOT
+from unseen.core.cautions import Caution
+
+SCRIPTS = ROOT / "workflow/scripts"
+NODES = {
+    file: list(ast.walk(ast.parse(file.read_text()))) for file in SCRIPTS.glob("unseen/**/*.py")
+}
+
+
+def test_a_class_name_has_one_meaning():
+    names = Counter(n.name for own in NODES.values() for n in own if isinstance(n, ast.ClassDef))
+    assert [name for name, uses in names.items() if uses > 1 and not name.startswith("_")] == []
+
+
+def test_a_fit_runs_no_reader_and_no_plot():
+    library = Library(
+        lambda name: (SCRIPTS / name).read_bytes() if (SCRIPTS / name).is_file() else None
+    )
+    files = library.files("fit_survey.py")
+    assert "unseen/inference/bayes.py" in files
+    assert [file for file in files if re.search("readers/|present/|options/read", file)] == []
+
+
+def test_every_warnings_code_is_documented():
+    codes = {"uncoded", "note"}
+    for nodes in NODES.values():
+        text = ast.unparse(nodes[0])
+        for call in (node for node in nodes if isinstance(node, ast.Call)):
+            if re.fullmatch(r"Caution|(\w+\.)*ledger\.warn", ast.unparse(call.func)):
+                first = call.args[0]
+                if isinstance(first, ast.Constant):
+                    codes.add(first.value)
+                elif first.id.isupper():
+                    codes.add(re.search(rf"(?m)^{first.id} = '(.*)'", text)[1])
+    documented = re.findall(r"(?m)^\| `([\w-]+)` \|", (ROOT / "docs/warnings.md").read_text())
+    assert sorted(documented) == sorted(codes)
+
+
+def test_a_warning_is_text_that_keeps_its_code():
+    caution = pickle.loads(pickle.dumps(Caution("kind", "Words.")))
+    assert (caution, caution.code) == ("Words.", "kind")

@@ -1,0 +1,1 @@
+"""What follows from a fit: checks, tables of sites and species, predictions and plans."""

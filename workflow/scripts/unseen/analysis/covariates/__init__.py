@@ -1,0 +1,1 @@
+"""Slopes, responses and predictions."""

@@ -1,0 +1,71 @@
+"""Slopes and response curves, in the covariates' own units."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from unseen.core.arrays import Floats
+from unseen.core.estimate import summarise
+from unseen.inference.communities import Communities
+from unseen.inference.fit import Fit
+from unseen.model.covariates.terms import Covariate
+
+_STEPS = 25
+
+
+def slopes_table(fit: Fit, communities: Communities) -> pd.DataFrame:
+    """Each slope for each standard deviation and for each unit. No species means the community."""
+    design, own_slopes = fit.model.design, fit.model.community.species_slopes
+    units = [unit for predictor in design.predictors.values() for unit in predictor.units]
+    species = ["", *(fit.survey.species if own_slopes else ())]
+    parts = []
+    for index, slope in enumerate(design.slopes):
+        summaries = [summarise(fit.draws[slope.name].reshape(-1, 1))]
+        if own_slopes:
+            summaries.append(summarise(communities.detected[:, :, 2 + index]))
+        summary = pd.concat(summaries, ignore_index=True)
+        for per, divisor in (("sd", 1.0), ("unit", units[index])):
+            labels = {"species": species, "quantity": slope.process, "term": slope.term, "per": per}
+            parts.append(pd.DataFrame(labels).join(summary / divisor))
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def responses_table(communities: Communities) -> pd.DataFrame:
+    """Each species' chances along each covariate, with the others at their mean or baseline.
+
+    Rows with no species are those of the typical species, and the expected richness of a site.
+    """
+    return pd.concat(_responses(communities), ignore_index=True)
+
+
+def _responses(communities: Communities) -> Iterator[pd.DataFrame]:
+    model, design, own = communities.model, communities.model.design, communities.detected
+    (spread,) = model.spreads(communities.draws)
+    typical = spread.mix(spread.normals.means.T).T
+    for process, predictor in design.predictors.items():
+        for column, covariate in predictor.terms.columns.items():
+            values = _values(covariate)
+            loadings = design.loadings(process, predictor.along(column, values)).T
+            curves = [("", process, expit(typical @ loadings))]
+            if process == "occupancy":
+                curves.append(("", "richness", _expected_richness(communities, loadings)))
+            for index, species in enumerate(model.survey.species):
+                curves.append((species, process, expit(own[:, index] @ loadings)))
+            at = {"category" if covariate.categories else "value": values}
+            for species, quantity, draws in curves:
+                labels = {"species": species, "quantity": quantity, "covariate": column}
+                rows = pd.DataFrame(labels | {"value": np.nan, "category": ""} | at)
+                yield rows.join(summarise(draws))
+
+
+def _values(covariate: Covariate) -> pd.Series:
+    if covariate.categories:
+        return pd.Series(covariate.categories)
+    return pd.Series(np.linspace(covariate.low, covariate.high, _STEPS))
+
+
+def _expected_richness(communities: Communities, loadings: Floats) -> Floats:
+    effects = map(communities.effects, range(len(communities)))
+    return np.array([expit(own @ loadings).sum(axis=0) for own in effects])

@@ -1,0 +1,72 @@
+"""All that a fit with covariates adds to the derived quantities."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from unseen.analysis.covariates.prediction import MOST_OCCUPANCY_ROWS, find_places, predict
+from unseen.analysis.covariates.responses import responses_table, slopes_table
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.estimate import SUMMARY
+from unseen.core.streams import Stream
+from unseen.inference.communities import draw_communities
+from unseen.inference.fit import Fit
+
+COLUMNS = {
+    "slopes": ["species", "quantity", "term", "per", *SUMMARY],
+    "responses": ["species", "quantity", "covariate", "value", "category", *SUMMARY],
+    "predicted_richness": ["site", "surveyed", "extrapolated", "x", "y", *SUMMARY],
+    "predicted_occupancy": ["site", "species", *SUMMARY],
+}
+DRAWS = 1000
+_FEWEST_DRAWS = 200
+_MOST_CELLS = 1e9  # species × sites × draws
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateTables:
+    """Tables with the columns of `COLUMNS`. They have no rows if `warnings` says why not.
+
+    Attributes
+    ----------
+    axes
+        The site table's two columns of coordinates, if it has them.
+    """
+
+    slopes: pd.DataFrame
+    responses: pd.DataFrame
+    predicted_richness: pd.DataFrame
+    predicted_occupancy: pd.DataFrame
+    axes: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
+
+
+def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
+    """Slopes, responses and predictions. The fit's seed fixes the result."""
+    if not fit.model.design.slopes:
+        raise InputError("This fit has no covariates. Give a formula for occupancy or detection.")
+    places, rng = find_places(fit.survey, fit.model.design), Stream.PREDICTION.of(fit.options.seed)
+    affordable = int(_MOST_CELLS / fit.draws["richness"].mean() / len(places.table))
+    empty = {name: pd.DataFrame(columns=columns) for name, columns in COLUMNS.items()}
+    with threadpool_limits(1):
+        try:
+            communities = draw_communities(fit, min(draws, max(affordable, _FEWEST_DRAWS)), rng)
+        except InputError as error:
+            problem = Caution(
+                "no-responses", f"There are no responses or predictions. {error.problem}"
+            )
+            return CovariateTables(**empty, axes=(), warnings=(problem,))
+        richness, occupancy = predict(communities, places, rng)
+        slopes = slopes_table(fit, communities)
+        responses = responses_table(communities)
+    warnings = places.warnings
+    if occupancy is None:
+        occupancy = empty["predicted_occupancy"]
+        text = (
+            f"predicted_occupancy.csv is empty, since it would have over {MOST_OCCUPANCY_ROWS:,} "
+            "rows. List fewer unsurveyed sites."
+        )
+        warnings += (Caution("table-too-long", text),)
+    return CovariateTables(slopes, responses, richness, occupancy, places.axes, warnings)

@@ -1,0 +1,77 @@
+"""Site richness, shared species and accumulation, counted in exact draws of the presences."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen.analysis.derived.accumulation import RegionWalk, at_new_sites
+from unseen.analysis.derived.layout import Layout
+from unseen.analysis.derived.presences import draw_presences
+from unseen.core.arrays import Booleans, Integers
+from unseen.core.progress import progress_bar
+from unseen.inference.communities import Communities
+
+
+class SiteDraws(NamedTuple):
+    """Draws × sites, in the layout's order.
+
+    Attributes
+    ----------
+    richness
+        The species at each site.
+    shared_with
+        Gives the species that each site shares with one of them.
+    curve
+        Draws × sizes: the accumulation curve.
+    """
+
+    richness: NDArray
+    shared_with: Callable[[int], NDArray]
+    curve: Integers
+
+
+def draw_sites(
+    communities: Communities,
+    layout: Layout,
+    reference: int | None,
+    sizes: Integers,
+    rng: np.random.Generator,
+) -> SiteDraws:
+    """With a `reference` site only that can be compared with others, and no presences are kept."""
+    count = len(communities)
+    richness, shared = np.zeros((2, count, len(layout.sites)), np.int32)
+    curve, kept = np.empty((count, len(sizes)), int), []
+    with progress_bar("Sites", count, "draw") as bar:
+        for draw in range(count):
+            hidden, rate = layout.chances(communities, draw)
+            walk = None if layout.unsampled is None else RegionWalk(layout, sizes, rng)
+            words: list[NDArray] = []
+            for present in draw_presences(layout, hidden, rate, rng):
+                richness[draw] += present.sum(axis=0, dtype=np.int32)
+                if reference is None:
+                    words += _packed(present)
+                else:
+                    shared[draw] += present[present[:, reference]].sum(axis=0, dtype=np.int32)
+                if walk:
+                    walk.add(present)
+            curve[draw] = walk.curve(rate) if walk else at_new_sites(rate[:, 0], sizes, rng)
+            kept.append(words)
+            bar.update()
+    if reference is not None:
+        return SiteDraws(richness, {reference: shared}.__getitem__, curve)
+    bits = np.array([word for words in kept for word in words])
+    starts = np.cumsum([0, *map(len, kept[:-1])])
+
+    def shared_with(site: int) -> NDArray:
+        return np.add.reduceat(np.bitwise_count(bits & bits[:, [site]]), starts, dtype=np.int32)
+
+    return SiteDraws(richness, shared_with, curve)
+
+
+def _packed(present: Booleans) -> Iterator[NDArray]:
+    """For each 64 species that are at any site, a word of bits for each site."""
+    present = present[present.any(axis=1)]
+    padded = np.pad(present, ((0, -len(present) % 64), (0, 0)))
+    yield from np.ascontiguousarray(np.packbits(padded, axis=0).T).view(np.uint64).T

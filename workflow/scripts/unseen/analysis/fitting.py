@@ -1,0 +1,28 @@
+"""Fit a model to a survey and check it: what the command line, the workflow and Python all call."""
+
+from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
+
+from unseen.analysis.checks.predictive import check_fit
+from unseen.analysis.checks.reliability import reliability_warnings
+from unseen.analysis.covariates.cautions import covariate_warnings
+from unseen.core.stopwatch import cpu_seconds
+from unseen.core.survey import Survey
+from unseen.inference.fit import Fit
+from unseen.inference.fitting import fit_model
+from unseen.model.model import build_model
+from unseen.options.fit import FitOptions
+
+
+def fit_survey(survey: Survey, options: FitOptions) -> Fit:
+    """Fit the model that `options` describe, on one thread. A seed fixes the result."""
+    # More threads would gain nothing on such small matrices, and would change the rounding.
+    with threadpool_limits(1):
+        started = cpu_seconds()
+        fit = fit_model(build_model(survey, options))
+        diagnostics = {**fit.diagnostics, "cpu_seconds": cpu_seconds() - started}
+        check = check_fit(fit)
+        doubts = [*covariate_warnings(fit), *reliability_warnings(fit)]
+    warnings = (*survey.warnings, *fit.warnings, *doubts, *(check.warnings if check else ()))
+    return replace(fit, diagnostics=diagnostics, warnings=warnings)

@@ -1,0 +1,181 @@
+"""Designs for the next survey, the cheapest that reaches a target, and whether to stop."""
+
+import bisect
+from dataclasses import asdict, dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from unseen.analysis.planning.forecast import Forecast
+from unseen.core.cautions import Caution, cautions_json
+from unseen.core.errors import InputError
+from unseen.core.streams import Stream
+from unseen.core.survey import Survey
+from unseen.inference.fit import Fit
+from unseen.options.fit import FitOptions
+from unseen.options.plan import PlanOptions
+
+# The cheapest design is sought up to so many times the sites, and the visits to each, so far.
+MOST_SITES, MOST_VISITS = 100, 20
+_MULTIPLES = (0, 0.25, 0.5, 1, 1.5, 2, 3, 4)
+# Beyond so many times the effort so far, a forecast rests on the assumed spread of rare species.
+_FAR = 5
+COLUMNS = [
+    *("more_sites", "more_visits", "cost", "new_species", "new_species_lower", "new_species_upper"),
+    *("share", "share_lower", "share_upper", "chance_of_target"),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A design is a mapping with the keys of `COLUMNS`.
+
+    Attributes
+    ----------
+    designs
+        A grid of designs. The first adds nothing.
+    cheapest
+        The cheapest whose expected share reaches the target, or None if none does.
+    largest
+        The largest that was tried.
+    asked
+        The user's own, if any.
+    precision
+        Half the width of richness's 95% interval, as a share of its median.
+    """
+
+    fit: Fit
+    options: PlanOptions
+    designs: pd.DataFrame
+    cheapest: dict[str, Any] | None
+    largest: dict[str, Any]
+    asked: dict[str, Any] | None
+    precision: float
+    warnings: tuple[Caution, ...]
+
+    @property
+    def can_stop(self) -> bool:
+        """A fit that has not converged says nothing about its precision."""
+        return self.precision <= self.options.precision and bool(self.fit.diagnostics["converged"])
+
+    def as_json(self) -> dict[str, Any]:
+        """What `unseen plan --json` prints."""
+        plan = {
+            "options": asdict(self.options),
+            "precision": self.precision,
+            "can_stop": self.can_stop,
+            "cheapest": self.cheapest,
+            "asked": self.asked,
+            "designs": self.designs.to_dict("records"),
+            **cautions_json(self.warnings),
+        }
+        return (
+            self.fit.as_json() | {"plan": plan} | cautions_json(self.fit.warnings + self.warnings)
+        )
+
+
+def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> None:
+    """Raise InputError for what would stop a plan, before any time goes on the fit."""
+    if fit.chosen_method != "bayes":
+        raise InputError("A plan needs posterior draws. Use method bayes.")
+    quadrats = sum(fit.quadrats.values()) if isinstance(fit.quadrats, dict) else fit.quadrats
+    if quadrats and (options.more_sites or 0) > (room := max(quadrats - len(survey.sites), 0)):
+        problem = f"The region has only {room:,} unsampled quadrats. Lower more_sites."
+        raise InputError(problem, survey.source)
+
+
+def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
+    """Forecast what more sites and visits would find. The fit's seed fixes the result."""
+    options, survey = options or PlanOptions(), fit.survey
+    check_plannable(survey, fit.options, options)
+    with threadpool_limits(1):
+        designer = _Designer(fit, options)
+        typical = float(survey.visits.mean())
+        grid = [
+            designer.describe(sites, visits)
+            for visits in sorted({0, *(max(round(typical * times), 1) for times in (0.5, 1, 2, 4))})
+            for sites in sorted(
+                {min(round(len(survey.sites) * m), designer.most_sites) for m in _MULTIPLES}
+            )
+        ]
+        cheapest = designer.cheapest()
+        largest = designer.describe(designer.most_sites, designer.most_visits)
+        own = options.more_sites, options.more_visits
+        asked = None if own == (None, None) else designer.describe(own[0] or 0, own[1] or 0)
+    richness = fit.estimates["richness"]
+    precision = ((richness.upper or 0) - (richness.lower or 0)) / 2 / (richness.median or 1)
+    warnings = tuple(
+        Caution(
+            "forecast-far",
+            f"{name} is {times:,.0f} times the effort so far. So far out, the forecast rests on "
+            "the assumed spread of rare species. Survey part of it, and plan again.",
+        )
+        for name, design in (("The cheapest design", cheapest), ("Your design", asked))
+        if design and (times := _effort(survey, design)) > _FAR
+    )
+    return Plan(fit, options, pd.DataFrame(grid), cheapest, largest, asked, precision, warnings)
+
+
+def _effort(survey: Survey, design: dict[str, Any]) -> float:
+    sites = 1 + design["more_sites"] / len(survey.sites)
+    return sites * (1 + design["more_visits"] / survey.visits.mean())
+
+
+class _Designer:
+    def __init__(self, fit: Fit, options: PlanOptions) -> None:
+        rng = Stream.PLAN.of(fit.options.seed)
+        self.survey, self.options, self.forecast = fit.survey, options, Forecast.of(fit, rng)
+        self.odds = lru_cache(maxsize=8)(self.forecast.odds)
+        # A species is found once its chance passes its threshold, so no larger design finds fewer.
+        self.thresholds = rng.random(len(self.forecast.communities.missed_draw))
+        room = self.forecast.room
+        self.most_sites = MOST_SITES * len(fit.survey.sites) if room is None else room
+        self.most_visits = round(MOST_VISITS * float(fit.survey.visits.mean()))
+
+    def cost(self, sites: int, visits: int) -> float:
+        survey, options = self.survey, self.options
+        made = sites * (float(survey.visits.mean()) + visits) + len(survey.sites) * visits
+        return sites * options.site_cost + made * options.visit_cost
+
+    def describe(self, sites: int, visits: int) -> dict[str, Any]:
+        chances = self.odds(visits).found(sites)
+        expected, drawn = (self.forecast.per_draw(x) for x in (chances, self.thresholds < chances))
+        shares = self.forecast.share(drawn)
+        new, share = (
+            np.quantile(x, [0.025, 0.975], method="inverted_cdf") for x in (drawn, shares)
+        )
+        values = (
+            *(sites, visits, self.cost(sites, visits), float(expected.mean()), *map(int, new)),
+            *(float(self.forecast.share(expected).mean()), *map(float, share)),
+            float((shares >= self.options.target_share).mean()),
+        )
+        return dict(zip(COLUMNS, values, strict=True))
+
+    def cheapest(self) -> dict[str, Any] | None:
+        """Branch and bound over the visits. More of them never call for more sites."""
+        fewest_sites, best = cache(self._fewest_sites), None
+        ranges, lowest = [(0, self.most_visits)], np.inf
+        while ranges:
+            low, high = ranges.pop()
+            if self.cost(0, low) >= lowest:
+                continue
+            sites = fewest_sites(high)
+            if sites > self.most_sites or self.cost(sites, low) >= lowest:
+                continue
+            if self.cost(sites, high) < lowest:
+                best, lowest = (sites, high), self.cost(sites, high)
+            if low < high:
+                ranges += [((low + high) // 2 + 1, high), (low, (low + high) // 2)]
+        return None if best is None else self.describe(*best)
+
+    def _fewest_sites(self, visits: int) -> int:
+        odds, forecast = self.odds(visits), self.forecast
+
+        def reaches(sites: int) -> bool:
+            share = forecast.share(forecast.per_draw(odds.found(sites))).mean()
+            return bool(share >= self.options.target_share)
+
+        return bisect.bisect_left(range(self.most_sites + 1), True, key=reaches)

@@ -1,0 +1,58 @@
+"""Several estimates of one survey's richness, side by side."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import pandas as pd
+
+from unseen.classical.analysis import Classical
+from unseen.core.estimate import estimates_table
+from unseen.inference.fit import Fit
+
+_MODEL_MEANINGS = {
+    "richness": "richness of the community or region, if the model holds",
+    "richness_sampled": "the species present at the sampled sites, if the model holds",
+}
+
+
+def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """One row for each analysis of a survey: its estimate of richness, and how far to trust it."""
+    return pd.DataFrame(
+        {
+            "analysis": name,
+            "model": fit.options.model,
+            "method": fit.options.chosen_method,
+            "scope": fit.model.scope,
+            "simulated": fit.survey.simulated,
+            "detected": fit.survey.detected,
+            **asdict(fit.estimates["richness"]),
+            "ess_min": fit.diagnostics["ess_min"],
+            "rhat_max": fit.diagnostics["rhat_max"],
+            "converged": fit.diagnostics["converged"],
+            "warnings": " ".join(fit.warnings),
+        }
+        for name, fit in fits.items()
+    )
+
+
+def beside_models(result: Classical, fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """One row for each estimate of richness that is shown, classical or from a fit.
+
+    `analysis` is the fit's name, or 'classical'. The other columns are those of `Classical.table`.
+    """
+    table = result.table().drop(columns=["default", "aic", "fit_p"]).assign(analysis="classical")
+    shown = [name for name in result.shown if result.methods[name].richness]
+    parts = [table[table["quantity"].isin(shown)]]
+    for name, fit in fits.items():
+        found = {key: fit.estimates[key] for key in _MODEL_MEANINGS if key in fit.estimates}
+        if found["richness"] == found.get("richness_sampled"):
+            del found["richness"]
+        parts.append(
+            estimates_table(found).assign(
+                method=[name if key == "richness" else f"{name}, sampled sites" for key in found],
+                meaning=[_MODEL_MEANINGS[key] for key in found],
+                warning=" ".join(fit.warnings),
+                analysis=name,
+            )
+        )
+    return pd.concat(parts, ignore_index=True)[["analysis", *table.columns[:-1]]]

@@ -1,0 +1,52 @@
+"""A stratified region analysed in the three ways of Dupuis and Goulard (2010), section 5.3."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from unseen.analysis.fitting import fit_survey
+from unseen.core.estimate import Estimate
+from unseen.inference.fit import Fit
+
+
+def strata_table(joint: Fit) -> pd.DataFrame:
+    """Set a fit by stratum (their M1) beside two others.
+
+    One pools the strata (M0). The other fits each stratum alone, with Jeffreys' prior, and gives
+    its parameters too, as in their Table 1. `stratum` is blank for the whole region.
+    """
+    return pd.DataFrame(
+        {
+            "fit": kind,
+            "stratum": stratum,
+            "quantity": quantity,
+            "simulated": joint.survey.simulated,
+            **asdict(estimate),
+            "warnings": " ".join(fit.warnings),
+        }
+        for kind, stratum, quantity, estimate, fit in _estimates(joint)
+    )
+
+
+def _estimates(joint: Fit) -> Iterator[tuple[str, str, str, Estimate, Fit]]:
+    survey, options = joint.survey, joint.options
+    areas = joint.model.areas
+    pooled = fit_survey(survey, replace(options, quadrats=joint.model.quadrats))
+    yield "pooled", "", "richness", pooled.estimates["richness"], pooled
+    yield "joint", "", "richness", joint.estimates["richness"], joint
+    for area in areas:
+        yield (
+            "joint",
+            area.name,
+            "richness",
+            joint.estimates[joint.model.label("richness", area)],
+            joint,
+        )
+    # A belief about the whole region's richness says nothing about one stratum's.
+    alone = options.without_belief()
+    for area in areas:
+        if survey.counts[:, area.sites].any():
+            fit = fit_survey(survey.at_sites(area.sites), replace(alone, quadrats=area.quadrats))
+            for quantity, estimate in fit.estimates.items():
+                yield "separate", area.name, quantity, estimate, fit

@@ -1,0 +1,1 @@
+"""What every other layer shares: surveys, estimates, errors, warnings and random streams."""

@@ -1,0 +1,37 @@
+"""Warnings that a program can tell apart."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
+
+# Format 1 stored a warning's text alone.
+UNCODED = "uncoded"
+
+
+class Caution(str):
+    """A warning's text. Its `code` names the kind, and stays the same when the wording changes."""
+
+    code: str
+
+    def __new__(cls, code: str, text: str) -> Self:
+        caution = super().__new__(cls, text)
+        caution.code = code
+        return caution
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+
+def codes_of(cautions: Iterable[Caution]) -> list[str]:
+    return [caution.code for caution in cautions]
+
+
+def cautions_json(cautions: Sequence[Caution]) -> dict[str, list[str]]:
+    """The two keys that every JSON result gives its warnings under."""
+    return {"warnings": list(map(str, cautions)), "warning_codes": codes_of(cautions)}
+
+
+def cautions_from(stored: Mapping[str, Any]) -> tuple[Caution, ...]:
+    """The inverse of `cautions_json`."""
+    texts = stored["warnings"]
+    codes = stored.get("warning_codes", [UNCODED] * len(texts))
+    return tuple(Caution(code, text) for code, text in zip(codes, texts, strict=True))

@@ -1,0 +1,177 @@
+"""The survey: the one data type that every analysis starts from."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class VisitLog:
+    """What happened on each visit, for files that say.
+
+    Attributes
+    ----------
+    site
+        For each visit, its position in `Survey.sites`.
+    label
+        For each visit, its name within the site.
+    detections
+        One row (position in `Survey.species`, position in this log) for each detection.
+    covariates
+        One row a visit. Values may be missing; whoever uses a column checks it.
+    """
+
+    site: Integers
+    label: tuple[str, ...]
+    detections: Integers
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey:
+    """Detections of species on repeated visits to sites.
+
+    Attributes
+    ----------
+    species
+        The species that were detected.
+    sites
+        The sites that were visited, in the order of the file.
+    visits
+        The number of visits to each site.
+    counts
+        Species × sites: the number of visits on which the species was detected there.
+    visit_log
+        The single visits, when the input has them.
+    individuals
+        Individuals counted of each species, when the input has them.
+    site_table
+        Stratum, covariates and coordinates, indexed by site. It may hold unvisited sites.
+    species_list
+        Species that could occur, each with its prior probability of presence or None.
+    simulated
+        Whether the data are made up. Every plot and page then says so.
+    source, checksum
+        The input's name, and the SHA-256 of its files.
+    notes, warnings
+        What the reader did or left out, and what may mislead.
+
+    Examples
+    --------
+    >>> survey = unseen.read("data/examples/birds/detections.csv", visits=11)
+    >>> survey.counts.shape == (len(survey.species), len(survey.sites))
+    True
+    """
+
+    species: tuple[str, ...]
+    sites: tuple[str, ...]
+    visits: Integers
+    counts: Integers
+    visit_log: VisitLog | None = None
+    individuals: Integers | None = None
+    site_table: pd.DataFrame | None = None
+    species_list: Mapping[str, float | None] | None = None
+    simulated: bool = False
+    source: str = "survey"
+    checksum: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("species", "sites"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+            self._check_distinct(name)
+        self._check_counts(np.asarray(self.visits), np.asarray(self.counts))
+        for name, dtype in (("visits", np.int64), ("counts", np.int32)):
+            given = np.asarray(getattr(self, name))
+            # A large table that nobody else can change needs no copy.
+            frozen = given.astype(dtype, copy=given.flags.writeable or not given.flags.owndata)
+            frozen.flags.writeable = False
+            object.__setattr__(self, name, frozen)
+
+    def __repr__(self) -> str:
+        totals = ", ".join(f"{count:,} {what}" for what, count in self.totals().items())
+        return f"<Survey {self.source}: {totals}>"
+
+    @property
+    def detected(self) -> int:
+        """The number of species detected."""
+        return len(self.species)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The SHA-256 of the files and of what was read from them, which options can change."""
+        hashed = hashlib.sha256(
+            repr([self.checksum, *map(str, self.species + self.sites)]).encode()
+        )
+        arrays, tables = [self.visits, self.counts], [self.site_table]
+        if log := self.visit_log:
+            arrays += [log.site.astype(np.int64), log.detections.astype(np.int32)]
+            tables.append(log.covariates)
+        for column in (own for table in tables if table is not None for _, own in table.items()):
+            if pd.api.types.is_numeric_dtype(column):
+                arrays.append(np.nan_to_num(column.to_numpy(float), nan=np.inf))
+            else:
+                hashed.update(repr(list(map(str, column.astype(object).fillna("")))).encode())
+        for array in arrays:
+            hashed.update(np.ascontiguousarray(array).data)
+        return hashed.hexdigest()
+
+    def totals(self) -> dict[str, int]:
+        """The numbers of `species`, `sites`, `visits` and `detections`."""
+        return {
+            "species": self.detected,
+            "sites": len(self.sites),
+            "visits": int(self.visits.sum()),
+            "detections": int(self.counts.sum(dtype=np.int64)),
+        }
+
+    def at_sites(self, positions: Integers) -> "Survey":
+        """The counts at some of the sites, with the species that were detected there."""
+        counts = self.counts[:, positions]
+        seen = np.asarray(counts.any(axis=1))
+        return Survey(
+            species=tuple(name for name, kept in zip(self.species, seen, strict=True) if kept),
+            sites=tuple(self.sites[position] for position in positions),
+            visits=self.visits[positions],
+            counts=counts[seen],
+            site_table=self.site_table,
+            simulated=self.simulated,
+            source=self.source,
+            checksum=self.checksum,
+        )
+
+    def _check_distinct(self, what: str) -> None:
+        names = pd.Index(getattr(self, what))
+        if names.has_duplicates:
+            raise InputError(
+                f"'{names[names.duplicated()][0]}' appears twice among the {what}. "
+                "Merge the two or rename one.",
+                self.source,
+            )
+
+    def _check_counts(self, visits: Integers, counts: Integers) -> None:
+        """The last line of defence: readers find the same faults first, and name the cell."""
+        if counts.shape != (self.detected, len(self.sites)) or visits.shape != (len(self.sites),):
+            problem = "Give one row of counts a species, and one column and visit count a site."
+        elif counts.size == 0 or not counts.any():
+            problem = "No species was detected, so richness can't be estimated. Check the input."
+        elif any(a.dtype.kind == "f" and (a != np.round(a)).any() for a in (visits, counts)):
+            problem = "Counts and visits must be whole numbers."
+        elif visits.min() < 1:
+            problem = "A site has no visits. Leave it out."
+        elif counts.min() < 0 or (counts.max(axis=0) > visits).any():
+            problem = "Each count must lie between 0 and the site's number of visits."
+        elif not counts.any(axis=1).all():
+            problem = "A species has no detections. Move it to the species list."
+        else:
+            return
+        raise InputError(problem, self.source)

@@ -1,0 +1,13 @@
+"""Counts and lists, as messages write them."""
+
+from collections.abc import Sequence
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """Names for a message, quoted and cut short."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"'{name}'" for name in names[:most]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('species') else 's'}"

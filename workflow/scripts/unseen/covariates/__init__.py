@@ -1,1 +1,0 @@
-"""Occupancy and detection that depend on the site and the visit, with richness still unknown."""

@@ -1,1 +1,0 @@
-"""Integrals of species' likelihoods over the normal spread of their effects."""

@@ -1,0 +1,87 @@
+"""A fitted model: what inference hands to tables, plots and derived quantities."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen.core.cautions import Caution, cautions_json
+from unseen.core.estimate import Estimate
+from unseen.core.survey import Survey
+from unseen.model.model import Model
+from unseen.options.fit import FitOptions
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """One model fitted to one survey. `unseen.fit` makes it.
+
+    Attributes
+    ----------
+    survey
+        The survey that was fitted.
+    estimates
+        Richness first, then the other quantities. Each has an `estimate`, `se`, `lower`, `median`
+        and `upper`.
+    diagnostics
+        `ess_min`, `rhat_max`, `cpu_seconds`, `integration_error` and `converged`, among others.
+    warnings
+        Texts, each with a `code` that docs/warnings.md explains.
+    model, draws, details
+        Internal: the model; chains × draws for each quantity, or none for maximum likelihood; and
+        plain values that only some models have.
+
+    Examples
+    --------
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> fit.estimates["richness"].lower >= len(fit.survey.species)
+    True
+    """
+
+    model: Model
+    estimates: Mapping[str, Estimate]
+    draws: Mapping[str, NDArray] = field(default_factory=dict)
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[Caution, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Fit of {self.options.model} to {self.survey.source}: {self.estimates['richness']}>"
+        )
+
+    @property
+    def survey(self) -> Survey:
+        return self.model.survey
+
+    @property
+    def options(self) -> FitOptions:
+        return self.model.options
+
+    def warned(self, *more: Caution) -> Self:
+        return replace(self, warnings=(*self.warnings, *more))
+
+    def spaced_draws(self, count: int) -> dict[str, NDArray]:
+        """So many evenly spaced draws, repeated if there are fewer; or else the estimates."""
+        if not self.draws:
+            # Beside a spread of zero there is no estimate of the correlation, and it has no effect.
+            each = self.estimates.items()
+            return {name: np.full(count, own.estimate or 0.0) for name, own in each}
+        positions = np.linspace(0, self.draws["richness"].size - 1, count).astype(int)
+        return {name: values.ravel()[positions] for name, values in self.draws.items()}
+
+    def as_json(self) -> dict[str, Any]:
+        """What `unseen fit --json` prints."""
+        return {
+            "survey": self.survey.totals(),
+            "model": self.options.model,
+            "method": self.options.chosen_method,
+            "options": dict(self.model.given),
+            "all_options": asdict(self.options),
+            "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
+            "diagnostics": dict(self.diagnostics),
+            "details": dict(self.details),
+            **cautions_json(self.warnings),
+        }

@@ -1,0 +1,1 @@
+"""Quasi-random importance sampling, for any number of effects."""

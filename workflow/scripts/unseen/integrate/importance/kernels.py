@@ -1,0 +1,281 @@
+"""The inner loops, in single precision with an exponential that the compiler can vectorise.
+
+Effects are ordered as the occupancy intercept, the detection intercept, the occupancy slopes and
+the detection slopes.
+"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from unseen.core.arrays import Booleans, Floats, Integers
+
+_FAST = {"contract", "reassoc", "nsz", "arcp", "nnan", "ninf"}
+_compiled: Any = partial(njit, cache=True, fastmath=_FAST, error_model="numpy")
+_single: Any = np.float32
+_BLOCK = 256
+_SURROGATE_AND_NORMALS = "f8[:, :], f8[:, :], f8[:, :, :], f8[:, :], f8[:, :]"
+
+
+@_compiled
+def _exp(x: Any) -> Any:
+    """exp(x) for x ≤ 0, to a relative 2e-7 near 0. It stops falling at exp(−80)."""
+    x = max(x, _single(-80)) * _single(1.4426950408889634)
+    whole = np.int32(x - _single(0.5))
+    r = (x - _single(whole)) * _single(0.6931471805599453)
+    series = _single(1 / 120) + r * _single(1 / 720)
+    series = _single(1 / 6) + r * (_single(1 / 24) + r * series)
+    series = _single(1) + r * (_single(1) + r * (_single(0.5) + r * series))
+    return series * np.int32((whole + np.int32(127)) << np.int32(23)).view(np.float32)
+
+
+@_compiled
+def _softplus(x: Any) -> Any:
+    """log(1 + exp(x)), by the series of the inverse tanh."""
+    small = _exp(max(-abs(x), _single(-40)))
+    s = small / (_single(2) + small)
+    q = max(s * s, _single(1e-20))
+    series = _single(2 / 7) + q * (_single(2 / 9) + q * _single(2 / 11 + 0.018))
+    series = _single(2) + q * (_single(2 / 3) + q * (_single(2 / 5) + q * series))
+    return max(x, _single(0)) + s * series
+
+
+@_compiled(
+    "f8[:, ::1](f4[:, :, ::1], b1[:, ::1], f4[:, ::1], f4[::1], f4[:, ::1], f4[::1], i8[::1])"
+)
+def log_denominators(
+    effects: Floats,
+    found: Booleans,
+    sites: Floats,
+    copies: Floats,
+    occasions: Floats,
+    trials: Floats,
+    first: Integers,
+) -> Floats:
+    """Records × points: the log probability of a record, less its part that is linear in effects.
+
+    That is the last three sums of the equation in `histories`.
+
+    Parameters
+    ----------
+    effects
+        Records × effects × points.
+    found
+        Records × sites: whether the species was detected there.
+    sites, copies
+        The occupancy matrix, and how many sites each row stands for.
+    occasions, trials, first
+        The detection matrix, the visits in each of its rows, and each site's first row.
+    """
+    records, _, points = effects.shape
+    result = np.zeros((records, points))
+    logit, log_missed = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    own = np.empty((effects.shape[1], _BLOCK), np.float32)
+    after = 2 + sites.shape[1]
+    for record in range(records):
+        for start in range(0, points, _BLOCK):
+            size = min(_BLOCK, points - start)
+            own[:, :size] = effects[record, :, start : start + size]
+            total = result[record, start : start + size]
+            for site in range(len(sites)):
+                log_missed[:size] = 0
+                for row in range(first[site], first[site + 1]):
+                    for m in range(size):
+                        logit[m] = own[1, m]
+                    for k in range(occasions.shape[1]):
+                        value = occasions[row, k]
+                        for m in range(size):
+                            logit[m] += value * own[after + k, m]
+                    visits = trials[row]
+                    for m in range(size):
+                        log_missed[m] -= visits * _softplus(logit[m])
+                for m in range(size):
+                    logit[m] = own[0, m]
+                for k in range(sites.shape[1]):
+                    value = sites[site, k]
+                    for m in range(size):
+                        logit[m] += value * own[2 + k, m]
+                if not found[record, site]:
+                    for m in range(size):
+                        log_missed[m] = _softplus(logit[m] + log_missed[m])
+                times = copies[site]
+                for m in range(size):
+                    total[m] += times * (log_missed[m] - _softplus(logit[m]))
+    return result
+
+
+@_compiled
+def _log_sum(first: Floats, second: Floats, growth: Floats) -> Any:
+    """log Σ exp(first + second), and the mean of `growth` with those terms as weights."""
+    top = _single(0)  # both are at most 0, so the largest is sought only if the sum underflows
+    for _ in range(2):
+        total, grown = _single(0), _single(0)
+        for m in range(len(first)):
+            term = _exp(min(first[m] + second[m] - top, _single(0)))
+            total += term
+            grown += term * growth[m]
+        if total > 1e-20:
+            break
+        top = _single(-1e30)
+        for m in range(len(first)):
+            top = max(top, first[m] + second[m])
+    return np.float64(top) + math.log(np.float64(total)), np.float64(grown) / np.float64(total)
+
+
+@_compiled("f8[:, ::1](f4[:, :, ::1], f4[:, ::1], f4[:, ::1], f4[:, ::1], f4[:, ::1], f4[:, ::1])")
+def log_ratios(
+    effects: Floats, exact: Floats, rough: Floats, means: Floats, roots: Floats, added: Floats
+) -> Floats:
+    """Records × normals: log Σ exp(exact)·density − log Σ exp(rough)·density, over the points.
+
+    The result is taken back, to first order, to a normal whose variances are smaller by `added`.
+    By the heat equation, that takes off Σ added·score²/2, averaged over the weighted points.
+
+    Parameters
+    ----------
+    effects, exact, rough
+        Records × effects × points, and two of records × points: see `points.FixedPoints`.
+    means, roots, added
+        Normals × effects, but for `roots`, which is `Normals.packed_factors`.
+    """
+    records, size, points = effects.shape
+    result = np.empty((records, len(means)))
+    log_density, growth = np.empty(points, np.float32), np.empty(points, np.float32)
+    for record in range(records):
+        own, above, below = effects[record], exact[record], rough[record]
+        for draw in range(len(means)):
+            mean, root = means[draw], roots[draw]
+            mean_u, mean_v, shared = mean[0], mean[1], root[size]
+            scale_u, scale_v = _single(1) / root[0], _single(1) / root[1]
+            half_u, half_v = added[draw, 0] / _single(2), added[draw, 1] / _single(2)
+            for m in range(points):
+                u = (own[0, m] - mean_u) * scale_u
+                v = (own[1, m] - mean_v - shared * u) * scale_v
+                log_density[m] = _single(-0.5) * (u * u + v * v)
+                score_u, score_v = (u - shared * v * scale_v) * scale_u, v * scale_v
+                growth[m] = half_u * score_u * score_u + half_v * score_v * score_v
+            for k in range(2, size):
+                centre, weight = mean[k], _single(0.5) / (root[k] * root[k])
+                rate = _single(2) * added[draw, k] * weight * weight
+                for m in range(points):
+                    square = (own[k, m] - centre) * (own[k, m] - centre)
+                    log_density[m] -= weight * square
+                    growth[m] += rate * square
+            log_above, growth_above = _log_sum(above, log_density, growth)
+            log_below, growth_below = _log_sum(below, log_density, growth)
+            # A large correction can only come from a normal that the points don't cover.
+            correction = min(max(growth_above - growth_below, -0.5), 0.5)
+            result[record, draw] = log_above - log_below - correction
+    return result
+
+
+@_compiled
+def _multiply(
+    centre: Floats,
+    gradient: Floats,
+    curvature: Floats,
+    mean: Floats,
+    root: Floats,
+    system: Floats,
+    pull: Floats,
+) -> Any:
+    """Multiply a surrogate by a normal. Returns the logs of the product's integral and volume.
+
+    With effects = mean + L·z, the product's precision in z is U·D·Uᵀ, and its mean is
+    U⁻ᵀ·D⁻¹·pull. `system` is left with D on its diagonal and U·D below.
+    """
+    size, total, determinant = len(centre), 0.0, 1.0
+    for j in range(size):
+        bend = 0.0
+        for k in range(size):
+            bend += curvature[j, k] * (mean[k] - centre[k])
+            system[j, k] = root[j] * curvature[j, k] * root[k]
+        total += (mean[j] - centre[j]) * (gradient[j] - bend / 2)
+        pull[j] = gradient[j] - bend
+    shared = root[size]
+    system[0, 0] += shared * (2 * root[0] * curvature[0, 1] + shared * curvature[1, 1])
+    pull[0] = root[0] * pull[0] + shared * pull[1]
+    for j in range(1, size):
+        system[j, 0] += root[j] * curvature[j, 1] * shared
+        pull[j] *= root[j]
+    for j in range(size):
+        system[j, j] = pivot = 1 + max(system[j, j], 0.0)
+        total += pull[j] * pull[j] / (2 * pivot)
+        determinant *= pivot
+        for k in range(j + 1, size):
+            factor = system[k, j] / pivot
+            pull[k] -= factor * pull[j]
+            for n in range(j + 1, k + 1):
+                system[k, n] -= factor * system[n, j]
+    log_volume = -math.log(determinant) / 2
+    return total + log_volume, log_volume
+
+
+@_compiled(f"f8[:, ::1]({_SURROGATE_AND_NORMALS})")
+def log_surrogate_integrals(
+    centres: Floats, gradients: Floats, curvatures: Floats, means: Floats, roots: Floats
+) -> Floats:
+    """Records × normals: log ∫ surrogate·normal, a Gaussian integral in closed form.
+
+    The first three arguments are a `Surrogate`; the last two are as for `log_ratios`.
+    """
+    records, size = centres.shape
+    result, system, pull = np.empty((records, len(means))), np.empty((size, size)), np.empty(size)
+    for record in range(records):
+        centre, gradient, curvature = centres[record], gradients[record], curvatures[record]
+        for draw in range(len(means)):
+            logs = _multiply(centre, gradient, curvature, means[draw], roots[draw], system, pull)
+            result[record, draw] = logs[0]
+    return result
+
+
+@_compiled(f"Tuple((f4[:, :, :, ::1], f4[:, :, ::1]))({_SURROGATE_AND_NORMALS}, f4[:, :, ::1])")
+def place_points(
+    centres: Floats,
+    gradients: Floats,
+    curvatures: Floats,
+    means: Floats,
+    roots: Floats,
+    points: Floats,
+) -> Any:
+    """Move standard points to where each surrogate times each normal is large.
+
+    `points` is records × the effects that vary × points. Returns records × effects × normals ×
+    points, and the log of the normal's density there times the volume that a point stands for.
+    """
+    (records, size), (_, varying, count) = centres.shape, points.shape
+    effects = np.empty((records, size, len(means), count), np.float32)
+    logs = np.empty((records, len(means), count), np.float32)
+    system, pull, z = np.empty((size, size)), np.empty(size), np.zeros((size, count), np.float32)
+    for record in range(records):
+        centre, gradient, curvature = centres[record], gradients[record], curvatures[record]
+        for draw in range(len(means)):
+            mean, root, own = means[draw], roots[draw], logs[record, draw]
+            own[:] = _multiply(centre, gradient, curvature, mean, root, system, pull)[1]
+            for j in range(varying - 1, -1, -1):
+                middle, scale = (
+                    _single(pull[j] / system[j, j]),
+                    _single(1 / math.sqrt(system[j, j])),
+                )
+                row, standard = z[j], points[record, j]
+                for m in range(count):
+                    row[m] = middle + scale * standard[m]
+                for k in range(j + 1, varying):
+                    factor, later = _single(system[k, j] / system[j, j]), z[k]
+                    for m in range(count):
+                        row[m] -= factor * later[m]
+                for m in range(count):
+                    own[m] -= _single(0.5) * row[m] * row[m]
+            for j in range(size):
+                middle, scale, shared = (
+                    _single(mean[j]),
+                    _single(root[j]),
+                    _single(root[size] * (j == 1)),
+                )
+                placed, row, first = effects[record, j, draw], z[j], z[0]
+                for m in range(count):
+                    placed[m] = middle + scale * row[m] + shared * first[m]
+    return effects, logs

@@ -1,0 +1,168 @@
+"""The average of each record's probability over each of many normals."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from unseen.core.arrays import Floats, Integers
+from unseen.integrate.lattice.divisor import DivisorTerms
+from unseen.integrate.lattice.grouping import Envelope, group_normals, regression_form
+from unseen.integrate.lattice.laying import RUN, lay_lattice
+from unseen.integrate.lattice.summing import sum_lattice
+from unseen.integrate.lattice.tallies import Tallies
+from unseen.model.spread import Spread
+
+# How far, in log units, a normal's integrand may fall short of the highest in its group. For a
+# small group a deeper lattice costs less than laying a second one would.
+_MARGIN, _SMALL_GROUP_MARGIN, _SMALL_GROUP = 7.0, 14.0, 400
+_MOST_RUNS = 1_000_000
+_MOST_SUMS = 500_000
+
+
+class Lattice(NamedTuple):
+    """See `laying.lay_lattice`."""
+
+    runs: Floats
+    starts: Integers
+    steps_v: Floats
+    log_scales: Floats
+
+
+class Covered(NamedTuple):
+    """Some of the tallies (`rows`) and normals (`members`), and a lattice that suits them.
+
+    `factors` is runs × terms, and `sums` is rows × (1 + terms) × members.
+    """
+
+    rows: Integers
+    members: Integers
+    lattice: Lattice
+    factors: Floats
+    sums: Floats
+
+
+def log_integrals(tallies: Tallies, spread: Spread, accuracy: float) -> Floats:
+    """Tallies × draws: log ∫ f·p.
+
+    Each has a relative error near exp(−accuracy), and those with no detections a smaller one.
+    """
+    table = regression_form(spread.normals)
+    result = np.empty((len(tallies.sites), table.shape[1]))
+    for rows, members, lattice, _, sums in cover(tallies, table, accuracy, piecemeal=True):
+        result[rows[:, None], members] = np.log(sums[:, 0]) + lattice.log_scales[:, None]
+    result -= log_normalisers(table)
+    return spread.mix_logs(result)
+
+
+def log_term_integrals(
+    tallies: Tallies,
+    spread: Spread,
+    accuracy: float,
+    terms: DivisorTerms,
+    pairs: tuple[Integers, Integers],
+) -> Floats:
+    """Pairs × draws: the same for pairs of a tally and a term's rate, given as positions."""
+    (tally, rate), table = pairs, regression_form(spread.normals)
+    result = np.empty((len(tally), table.shape[1]))
+    wanted = np.zeros(len(tallies.sites), int)
+    np.maximum.at(wanted, tally, rate + 1)
+    for rows, members, lattice, _, sums in cover(
+        tallies, table, accuracy, terms._replace(wanted=wanted), piecemeal=True
+    ):
+        covered = np.flatnonzero(np.isin(tally, rows))
+        row = np.searchsorted(rows, tally[covered])
+        logs = np.log(sums[row, 1 + rate[covered]])
+        logs += lattice.log_scales[row, None]
+        result[covered[:, None], members] = logs
+    result -= log_normalisers(table)
+    return spread.mix_logs(result)
+
+
+def log_normalisers(table: Floats) -> Floats:
+    """What turns the kernel of each normal in a `regression_form` into its density."""
+    _, spread, _, _, residual = table
+    return np.log(2 * math.pi * spread * residual)
+
+
+def cover(
+    tallies: Tallies,
+    table: Floats,
+    accuracy: float,
+    terms: DivisorTerms | None = None,
+    shift: tuple[float, float] = (0.0, 0.0),
+    piecemeal: bool = False,
+) -> Iterator[Covered]:
+    """Yield each normal once, with a lattice on which its integrands are known not to be cut off.
+
+    `table` is their `regression_form`.
+    `shift` moves the lattices by a fraction of a step along u and v. If `piecemeal`, a normal
+    may come again with only the records that were cut off, and the later sums replace the earlier.
+    That keeps a few such records from multiplying the cost of thousands of others.
+    """
+    # The chance of going undetected is raised to the number of species, so it needs more digits.
+    accuracies = accuracy + np.where(tallies.hits > 0, 0.0, 2 + math.log(len(tallies.hits)))
+    count = 0 if terms is None else len(terms.rates)
+    wanted = np.full(len(tallies.hits), count)
+    if terms is not None and terms.wanted is not None:
+        wanted = terms.wanted
+    at_once = max(_MOST_SUMS // (len(tallies.hits) * (1 + count)), 64)
+    waiting = [(np.arange(len(wanted)), np.arange(table.shape[1]))] if table.size else []
+    while waiting:
+        rows, pending = waiting.pop()
+        own = tallies.take(rows)
+        for group, envelope in group_normals(table, pending):
+            margin = (
+                _MARGIN if len(group) > _SMALL_GROUP or len(group) == 1 else _SMALL_GROUP_MARGIN
+            )
+            lattice = _lay(own, envelope, accuracies[rows], margin, shift)
+            factors = _factors(own, lattice, terms)
+            least = math.exp(-margin)
+            cut_members, cut_rows = [], np.full(len(rows), not piecemeal)
+            for members in np.array_split(group, -(-len(group) // at_once)):
+                columns = table.take(members, axis=1)
+                sums = sum_lattice(*lattice[:3], columns, factors, wanted[rows])
+                # Alone, a normal sets its own peak, so smaller groups must succeed in the end.
+                whole = (sums[:, 0].min(axis=0) > least) | (len(group) == 1)
+                if not whole.all():
+                    cut_members.append(members[~whole])
+                    cut_rows |= ~(sums[:, 0].min(axis=1) > least)
+                    if not piecemeal:
+                        members, sums = members[whole], sums[:, :, whole]
+                yield Covered(rows, members, lattice, factors, sums)
+            if cut_members:
+                again = np.concatenate(cut_members)
+                halves = np.array_split(again[np.argsort(table[0, again])], 2)
+                parts = halves if len(again) == len(group) else [again]
+                waiting += [(rows[cut_rows], part) for part in parts]
+
+
+def _lay(
+    tallies: Tallies,
+    envelope: Envelope,
+    accuracies: Floats,
+    margin: float,
+    shift: tuple[float, float],
+) -> Lattice:
+    capacity = 2000 + 100 * len(accuracies)
+    while True:
+        runs = np.empty((capacity, 3 + RUN))
+        starts, steps_v, log_scales = lay_lattice(
+            tallies, envelope, accuracies, accuracies + margin, shift, runs
+        )
+        if starts[-1] >= 0:
+            return Lattice(runs[: starts[-1]], starts, steps_v, log_scales)
+        if capacity > _MOST_RUNS:
+            raise ArithmeticError(f"The integrals need more than {capacity:,} runs at {envelope}")
+        capacity *= 4
+
+
+def _factors(tallies: Tallies, lattice: Lattice, terms: DivisorTerms | None) -> Floats:
+    """Runs × terms: what turns f into each term's integrand. It depends on u alone."""
+    if terms is None:
+        return np.empty((len(lattice.runs), 0))
+    log_absent = -terms.quadrats * np.logaddexp(0, lattice.runs[:, :1])
+    divided = np.repeat(tallies.quadrats > 0, np.diff(lattice.starts))[:, None]
+    undo_divisor = np.where(divided, -np.expm1(log_absent), 1.0)
+    return undo_divisor * np.exp(np.maximum(log_absent * terms.rates, -100))

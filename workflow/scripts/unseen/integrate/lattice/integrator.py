@@ -1,0 +1,134 @@
+"""The lattice as an `Integrator`.
+
+Each integral is a trapezoid rule over (u, v). A record's probability doesn't depend on the
+community parameters, so it is tabulated once (`laying`) and then summed against a whole batch of
+normals (`summing`). The error is the largest in the log density among the draws that are checked.
+
+References
+----------
+Trefethen and Weideman (2014). The exponentially convergent trapezoidal rule. SIAM Review
+56:385–458.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from unseen.core.arrays import Floats
+from unseen.integrate.interface import Absences, DensityBy, Integrator, Undetected
+from unseen.integrate.lattice.conditional import draw_detected_effects
+from unseen.integrate.lattice.integrals import log_integrals
+from unseen.integrate.lattice.likelihood import Likelihood, Stratum
+from unseen.integrate.lattice.tallies import blank_tallies, tally_records
+from unseen.model.model import Model
+from unseen.model.spread import Normals, Spread
+from unseen.sampling.peaks import find_peaks
+
+TOLERANCE = 1e-3
+REFINEMENTS = 4
+_AUDITED = 24
+_PILOT_SPECIES = 200
+
+
+@cache
+def compile_kernels() -> None:
+    log_integrals(blank_tallies(1), Spread.of(Normals.of_intercepts((1, 1), (1, 1), 1)), 5.0)
+
+
+def likelihood_of(model: Model, tolerance: float = TOLERANCE) -> Likelihood:
+    """The survey's likelihood, aiming at `tolerance` in its log."""
+    strata = []
+    for area, (counts, visits) in zip(model.areas, model.tables(), strict=True):
+        quadrats = (area.quadrats or 0) if model.preset.conditional else 0
+        strata.append(Stratum(*tally_records(counts, visits, quadrats), quadrats))
+    return Likelihood.within(strata, tolerance)
+
+
+@dataclass(frozen=True, eq=False)
+class LatticeIntegrator(Integrator):
+    """Each species in `likelihood` stands for `weight` of those detected."""
+
+    likelihood: Likelihood
+    refinement: int = 0
+    weight: float = 1.0
+    tolerance = TOLERANCE
+    # Only some draws are checked, so they must meet the tolerance with room to spare.
+    aim = TOLERANCE / 2
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        return cls(model, likelihood_of(model))
+
+    def prepared(
+        self, density_by: DensityBy, rng: np.random.Generator
+    ) -> tuple[Self, tuple[Floats, ...]]:
+        first, starts = self._at(0), self.model.starts
+        [stratum, *others] = first.likelihood.strata
+        if others or len(stratum.tallies.hits) <= 2 * _PILOT_SPECIES:
+            return first, starts
+        # The first steps of a climb are the dearest, and don't need thousands of species.
+        weight = len(stratum.position) / _PILOT_SPECIES
+        evenly = ((np.arange(_PILOT_SPECIES) + 0.5) * weight).astype(int)
+        few = replace(stratum, position=np.sort(stratum.position)[evenly])
+        pilot = replace(first, likelihood=replace(first.likelihood, strata=(few,)), weight=weight)
+        peaks = find_peaks(density_by(pilot), starts[0], 0.02, 0.5)
+        return first, (np.array([peak.point for peak in peaks]),)
+
+    def summarise(self, area: int, spread: Spread) -> Floats:
+        summaries = self.likelihood.summarise(area, spread)
+        summaries[:, 0] *= self.weight
+        return summaries
+
+    def combine(self, total: Floats) -> tuple[Floats, Floats]:
+        return self.likelihood.combine(total)
+
+    def error(
+        self, density_by: DensityBy, points: Floats, logs: Floats, rng: np.random.Generator
+    ) -> float:
+        """The draws checked are the lowest and highest of every parameter, and some others."""
+        evenly = np.linspace(0, len(points) - 1, _AUDITED).astype(int)
+        chosen = np.unique(np.concatenate([points.argmin(axis=0), points.argmax(axis=0), evenly]))
+        finer = replace(self, likelihood=self.likelihood.refined(2))
+        return float(np.abs(density_by(finer)(points[chosen]) - logs[chosen]).max())
+
+    def refined(
+        self, density_by: DensityBy, points: Floats, rng: np.random.Generator
+    ) -> Self | None:
+        return self._at(self.refinement + 1) if self.refinement + 1 < REFINEMENTS else None
+
+    def undetected(
+        self, spreads: Sequence[Spread], seen: Floats, rng: np.random.Generator
+    ) -> Undetected:
+        areas, occupies = self.model.areas, self.likelihood.occupies
+        in_region = 1 - seen
+        if self.model.quadrats and not self.model.preset.conditional:
+            in_region = occupies(spreads, [area.quadrats or 0 for area in areas]) - seen
+        at_sites = occupies(spreads, [len(area.sites) for area in areas]) - seen
+        return Undetected(1 - seen, in_region, at_sites)
+
+    def absences(self, spreads: Sequence[Spread]) -> Iterator[Absences]:
+        if sizes := [area.quadrats or 0 for area in self.model.strata]:
+            yield from self.likelihood.absences(spreads, sizes)
+
+    def log_records(self, spreads: Sequence[Spread], rng: np.random.Generator) -> Floats:
+        seen = self.likelihood.evaluate(spreads)[1]
+        return self.likelihood.log_records(spreads) - np.log(seen)[:, None]
+
+    def draw_detected(self, spreads: Sequence[Spread], rng: np.random.Generator) -> Floats:
+        ranks = np.argsort(np.argsort(self.model.survey.species))
+        return draw_detected_effects(self.likelihood, spreads, ranks, rng)
+
+    def _at(self, refinement: int) -> Self:
+        """Each refinement adds a digit, and allows for sparser species in tying strata together."""
+        community, sparse = self.model.community, []
+        for starts in self.model.starts:
+            spread = community.spread(community.values(starts))
+            means, scales, shear = spread.normals
+            wider = 1.5 + refinement
+            normals = Normals(means - [wider, 0], scales * [wider, 1], shear * wider)
+            sparse.append(replace(spread, normals=normals))
+        finer = self.likelihood.refined(refinement - self.refinement)
+        return replace(self, likelihood=finer.pruned(sparse), refinement=refinement)

@@ -1,0 +1,93 @@
+"""The community parameters of one area: those of the shape, and those of any slopes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from unseen.core.arrays import Floats
+from unseen.core.estimate import labelled
+from unseen.model.priors import Gaussian, HalfNormal, Parameter
+from unseen.model.shapes.shape import RawRates, Shape
+from unseen.model.spread import Spread
+
+SLOPE_PRIOR = Gaussian(0.0, 1.5)
+SLOPE_SD_PRIOR = HalfNormal(1.0)
+_FIRST_SLOPE_SD = 0.64
+
+
+class Slope(NamedTuple):
+    """The effect of one term of a formula on `occupancy` or on `detection`."""
+
+    process: str
+    term: str
+
+    @property
+    def name(self) -> str:
+        return labelled(f"{self.process}_slope", self.term)
+
+    @property
+    def sd_name(self) -> str:
+        return labelled(f"{self.process}_slope_sd", self.term)
+
+
+@dataclass(frozen=True, eq=False)
+class Community:
+    """How species' effects vary. With `species_slopes`, each slope is normal among species.
+
+    A *point* holds the values of `parameters` on their priors' scales, as the sampler sees them.
+    """
+
+    shape: Shape
+    slopes: tuple[Slope, ...] = ()
+    species_slopes: bool = False
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        means = "slopes of standardised covariates"
+        return (
+            *self.shape.parameters,
+            *(Parameter(slope.name, SLOPE_PRIOR, means) for slope in self.slopes),
+            *(
+                Parameter(slope.sd_name, SLOPE_SD_PRIOR, "their spreads among species")
+                for slope in self.slopes
+                if self.species_slopes
+            ),
+        )
+
+    def values(self, points: Floats) -> dict[str, Floats]:
+        """The parameters by name, for … × parameters."""
+        pairs = zip(self.parameters, np.moveaxis(points, -1, 0), strict=True)
+        return {own.name: own.prior.scale.from_line(x) for own, x in pairs}
+
+    def log_prior(self, points: Floats) -> Floats:
+        """For points × parameters, up to a constant. It is −inf outside the priors' limits."""
+        low, high = np.array([own.prior.limits for own in self.parameters]).T
+        inside = points.clip(low, high)
+        pairs = zip(self.parameters, inside.T, strict=True)
+        total = sum(own.prior.log_density(x) for own, x in pairs)
+        return np.where((points == inside).all(axis=1), total, -np.inf)
+
+    def starts(self, rates: RawRates) -> Floats:
+        """Points × parameters, with no slopes yet."""
+        flat = {slope.name: 0.0 for slope in self.slopes}
+        flat |= {slope.sd_name: _FIRST_SLOPE_SD for slope in self.slopes}
+        return np.array(
+            [
+                [own.prior.scale.to_line((start | flat)[own.name]) for own in self.parameters]
+                for start in self.shape.starts(rates)
+            ]
+        )
+
+    def spread(self, values: Mapping[str, Floats]) -> Spread:
+        """The spread of all the effects, given each parameter's draws by name."""
+        spread = self.shape.spread({own.name: values[own.name] for own in self.shape.parameters})
+        if not self.slopes:
+            return spread
+        means = np.column_stack([values[slope.name] for slope in self.slopes])
+        sds = np.zeros_like(means)
+        if self.species_slopes:
+            sds = np.column_stack([values[slope.sd_name] for slope in self.slopes])
+        return spread.with_slopes(means, sds)

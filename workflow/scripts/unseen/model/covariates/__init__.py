@@ -1,0 +1,1 @@
+"""From formulas and tables of covariates to the matrices that slopes multiply."""

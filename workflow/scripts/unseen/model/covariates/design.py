@@ -1,0 +1,198 @@
+"""A survey's covariates, checked and laid out as matrices."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Floats
+from unseen.core.errors import InputError
+from unseen.core.survey import Survey
+from unseen.model.community import Slope
+from unseen.model.covariates.formula import formula_error, read_formula
+from unseen.model.covariates.terms import (
+    MOST_SLOPES,
+    Covariate,
+    Terms,
+    check_independent,
+    check_size,
+    find_column,
+    unknown_covariate,
+)
+from unseen.options.fit import FitOptions
+
+
+@dataclass(frozen=True, eq=False)
+class Predictor:
+    """One formula's linear predictor, less its intercept.
+
+    Attributes
+    ----------
+    table, matrix
+        The covariates in their own units, and the standardised columns that slopes multiply.
+    slopes, units
+        Each column's name, and what to divide its slope by to have it in the covariates' units.
+    by_visit
+        Whether there is a row for each of the survey's visits, and not for each of its sites.
+    """
+
+    terms: Terms
+    table: pd.DataFrame
+    matrix: Floats
+    slopes: tuple[str, ...]
+    units: tuple[float, ...]
+    by_visit: bool
+
+    def along(self, column: str, values: pd.Series) -> Floats:
+        """The matrix as one covariate takes these values, with the others typical."""
+        typical = {name: own.typical for name, own in self.terms.columns.items()}
+        return self.terms.matrix(pd.DataFrame(typical | {column: values}), "").to_numpy(float)
+
+    def describe(self) -> dict[str, Any]:
+        """What is needed to read the slopes in the covariates' own units."""
+        described: dict[str, Any] = {}
+        for covariate in self.terms.covariates.values():
+            described[covariate.factor._replace(power=1).label] = (
+                {"categories": list(covariate.categories)}
+                if covariate.categories
+                else {"centre": float(covariate.centre), "scale": float(covariate.scale)}
+            )
+        return described
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A survey's covariates. Without any, each predictor has no columns."""
+
+    occupancy: Predictor
+    detection: Predictor
+
+    @property
+    def predictors(self) -> dict[str, Predictor]:
+        return {"occupancy": self.occupancy, "detection": self.detection}
+
+    @property
+    def slopes(self) -> tuple[Slope, ...]:
+        """In the order that a species' effects hold them, after its two intercepts."""
+        each = self.predictors.items()
+        return tuple(Slope(process, term) for process, own in each for term in own.slopes)
+
+    def loadings(self, process: str, matrix: Floats | None = None) -> Floats:
+        """Rows × effects, whose product with a species' effects gives its logits.
+
+        `matrix` holds rows of that process's predictor: by default, the survey's own.
+        """
+        matrix = self.predictors[process].matrix if matrix is None else matrix
+        owners = np.array([*self.predictors, *(slope.process for slope in self.slopes)])
+        loadings = np.zeros((len(matrix), len(owners)))
+        loadings[:, owners == process] = np.column_stack([np.ones(len(matrix)), matrix])
+        return loadings
+
+    def unsampled(self, survey: Survey, count: int) -> tuple[Floats, Floats]:
+        """The distinct rows of occupancy's matrix in `count` other quadrats, and their copies."""
+        occupancy, quadrats = self.occupancy, count + len(survey.sites)
+        if not (occupancy.slopes and count):
+            return np.zeros((1, len(occupancy.slopes))), np.array([float(count)])
+        table = pd.DataFrame() if survey.site_table is None else survey.site_table
+        if len(table) != quadrats or not set(occupancy.table) <= set(table):
+            raise InputError(
+                f"The region has {quadrats:,} quadrats, and occupancy in each depends on its "
+                f"covariates, but the site table has {len(table):,} rows. List every quadrat in "
+                f"it, surveyed or not, with {', '.join(occupancy.table)}.",
+                survey.source,
+            )
+        matrix = occupancy.terms.matrix(named_rows(table.drop(list(survey.sites))), survey.source)
+        rows, copies = np.unique(matrix.to_numpy(), axis=0, return_counts=True)
+        return rows, copies.astype(float)
+
+
+def build_design(survey: Survey, options: FitOptions) -> Design:
+    """The design that the options' formulas describe."""
+    design = Design(
+        *(_predictor(survey, written or "1", name) for name, written in options.formulas.items())
+    )
+    slopes = len(design.slopes)
+    if options.has_covariates and not slopes:
+        raise InputError("The formulas' terms cancel out. Keep one, or drop the formulas.")
+    if slopes > MOST_SLOPES:
+        raise InputError(f"The formulas make {slopes} slopes. Keep at most {MOST_SLOPES}.")
+    return design
+
+
+def named_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of sites, indexed by the words that a message names them with."""
+    return table.set_axis([f"site '{site}'" for site in table.index])
+
+
+def _predictor(survey: Survey, written: str, option: str) -> Predictor:
+    formula, found = read_formula(written, option), {}
+    factors = {}
+    for key, factor in formula.factors.items():
+        values, by_visit = _look_up(survey, factor.column, written, option)
+        factors[key] = factor._replace(column=str(values.name))
+        found[str(values.name)] = values, by_visit
+    terms = Terms(
+        formula,
+        {
+            key: Covariate.from_values(factor, found[factor.column][0], survey.source)
+            for key, factor in factors.items()
+        },
+    )
+    check_size(terms, written, option)
+    log = survey.visit_log if any(by_visit for _, by_visit in found.values()) else None
+    table = pd.DataFrame(
+        {
+            name: values.to_numpy()[log.site if log and not by_visit else slice(None)]
+            for name, (values, by_visit) in found.items()
+        },
+        index=_visit_names(survey) if log else _site_names(survey),
+    )
+    matrix = terms.matrix(table, survey.source)
+    if matrix.shape[1] <= MOST_SLOPES:
+        check_independent(matrix, written, option)
+    units = tuple(matrix.attrs.get("units", ()))
+    return Predictor(terms, table, matrix.to_numpy(float), tuple(matrix), units, log is not None)
+
+
+def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.Series, bool]:
+    """A covariate's values, and whether they are the visits' rather than the sites'."""
+    log = survey.visit_log
+    sites = pd.DataFrame() if survey.site_table is None else survey.site_table
+    visits = log.covariates if log else pd.DataFrame()
+    of_site, of_visit = find_column(name, sites), find_column(name, visits)
+    if log and of_visit is not None and (option == "detection" or of_site is None):
+        values = visits[of_visit].set_axis(_visit_names(survey))
+        if option == "detection":
+            return values, True
+        by_site = values.groupby(log.site)
+        if (varies := by_site.nunique() > 1).any():
+            problem = (
+                f"'{name}' differs between the visits to site '{survey.sites[varies.idxmax()]}', "
+                "but occupancy is the same on all of them. Move it to the detection formula."
+            )
+            raise formula_error(problem, written, option)
+        return by_site.first().set_axis(_site_names(survey)), False
+    if of_site is None:
+        columns = [*sites, *visits]
+        problem = unknown_covariate(name, columns, "the site table or the visits")
+        if not columns:
+            problem = (
+                f"The survey has no covariates. Give a site table (sites) or a table of visits "
+                f"(visits) with a column '{name}'."
+            )
+        raise InputError(problem, survey.source, f"{option} formula")
+    if absent := [site for site in survey.sites if site not in sites.index]:
+        problem = "This site is not in the site table. Add a row for it."
+        raise InputError(problem, survey.source, f"site '{absent[0]}'")
+    return named_rows(sites.loc[list(survey.sites)])[of_site], False
+
+
+def _site_names(survey: Survey) -> list[str]:
+    return [f"site '{site}'" for site in survey.sites]
+
+
+def _visit_names(survey: Survey) -> list[str]:
+    assert survey.visit_log is not None
+    pairs = zip(survey.visit_log.site, survey.visit_log.label, strict=True)
+    return [f"site '{survey.sites[site]}', visit '{label}'" for site, label in pairs]

@@ -1,0 +1,158 @@
+"""A model of one survey."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unseen.core.arrays import Floats, Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.estimate import labelled
+from unseen.core.survey import Survey
+from unseen.model.community import Community
+from unseen.model.covariates.design import Design, build_design
+from unseen.model.observation import Observation
+from unseen.model.priors import Parameter
+from unseen.model.region import Area, divide_region
+from unseen.model.richness import RichnessPrior
+from unseen.model.richness_choice import choose_richness_prior
+from unseen.model.shapes.catalogue import SHAPES
+from unseen.model.shapes.shape import RawRates
+from unseen.model.spread import Spread
+from unseen.options.fit import FitOptions
+from unseen.options.presets import Preset
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that is assumed about one survey.
+
+    Attributes
+    ----------
+    options
+        With every default filled in, so that they make this model whatever later defaults are.
+    given
+        Those of them that the user changed.
+    areas
+        The strata, or the whole region. Each has its own values of the community's parameters.
+    design
+        The covariates. It has no slopes if there are none.
+    warnings
+        How the model differs from what was asked for.
+    """
+
+    survey: Survey
+    options: FitOptions
+    given: Mapping[str, Any]
+    areas: tuple[Area, ...]
+    design: Design
+    observation: Observation
+    community: Community
+    richness: RichnessPrior
+    warnings: tuple[Caution, ...] = ()
+
+    @property
+    def preset(self) -> Preset:
+        return self.options.preset
+
+    @property
+    def strata(self) -> tuple[Area, ...]:
+        """The areas, if there are several."""
+        return self.areas if len(self.areas) > 1 else ()
+
+    @property
+    def quadrats(self) -> int:
+        """The size of the region, or 0 if it is unbounded."""
+        return sum(area.quadrats or 0 for area in self.areas)
+
+    @property
+    def processes(self) -> tuple[str, ...]:
+        """Which of a species' two chances vary, and can be estimated."""
+        return ("detection",) if self.preset.everywhere else ("occupancy", "detection")
+
+    @property
+    def scope(self) -> str:
+        """What the model's richness is the richness of."""
+        if self.preset.everywhere:
+            return "the sampled sites"
+        strata = f" in {len(self.strata)} strata" if self.strata else ""
+        region = f"a region of {self.quadrats:,} quadrats{strata}"
+        return region if self.quadrats else "the whole community"
+
+    def label(self, name: str, area: Area) -> str:
+        """A quantity's name in one area: `occupancy_mean`, or `occupancy_mean[edge]`."""
+        return labelled(name, area.name) if self.strata else name
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """Every area's, by their names in a fit."""
+        own = self.community.parameters
+        return {self.label(each.name, area): each for area in self.areas for each in own}
+
+    @cached_property
+    def starts(self) -> tuple[Floats, ...]:
+        """For each area, points × parameters: where to begin looking for peaks."""
+        return tuple(self.community.starts(RawRates.of(*table)) for table in self.tables())
+
+    def tables(self) -> list[tuple[Integers, Integers]]:
+        """For each area, the counts as species × sites, and each of those sites' visits."""
+        counts, visits = self.survey.counts, self.survey.visits
+        if self.preset.everywhere:
+            # With every species at every site, the survey is one site visited many times.
+            return [(counts.sum(axis=1, keepdims=True), visits.sum(keepdims=True))]
+        tables = [(counts[:, area.sites], visits[area.sites]) for area in self.strata]
+        return tables or [(counts, visits)]
+
+    def values(self, points: Floats) -> dict[str, Floats]:
+        """The parameters by their names in a fit, for … × (each area's point in turn)."""
+        blocks = zip(self.areas, np.split(points, len(self.areas), axis=-1), strict=True)
+        return {
+            self.label(name, area): values
+            for area, block in blocks
+            for name, values in self.community.values(block).items()
+        }
+
+    def spreads(self, draws: Mapping[str, NDArray]) -> list[Spread]:
+        """Each area's spread, from draws that are named as in a fit. Other names are ignored."""
+        names = [each.name for each in self.community.parameters]
+        return [
+            self.community.spread({name: np.ravel(draws[self.label(name, area)]) for name in names})
+            for area in self.areas
+        ]
+
+
+def draw_species(spreads: Sequence[Spread], draws: Integers, rng: np.random.Generator) -> Floats:
+    """Species × effects: one new species of the community for each of `draws`."""
+    return np.hstack([spread.draw(draws, rng) for spread in spreads])
+
+
+def build_model(survey: Survey, options: FitOptions) -> Model:
+    """The model that the options describe. Raises InputError if the survey can't support it."""
+    preset, areas = options.preset, divide_region(survey, options.quadrats)
+    _check_repeated_visits(survey, areas, preset.everywhere)
+    design = build_design(survey, options)
+    observation = Observation.of(survey, areas, design, preset.conditional)
+    richness, warnings = choose_richness_prior(survey, options)
+    filled = options.filled()
+    community = Community(SHAPES[preset.shape](filled), design.slopes, options.species_slopes)
+    if filled.method == "bayes":
+        filled = replace(filled, **richness.options)
+    given = options.changed()
+    return Model(survey, filled, given, areas, design, observation, community, richness, warnings)
+
+
+def _check_repeated_visits(survey: Survey, areas: tuple[Area, ...], everywhere: bool) -> None:
+    for area in areas:
+        visits = survey.visits[area.sites]
+        if (visits.sum() if everywhere else visits.max()) < 2:
+            raise InputError(
+                "Every site had one visit, so a species that was absent can't be told from one "
+                "that was missed, and occupancy models can't be fitted. Use `unseen classic`, "
+                "which needs no repeat visits.",
+                survey.source,
+                f"stratum '{area.name}'" if area.name else None,
+            )

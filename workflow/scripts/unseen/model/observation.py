@@ -1,0 +1,174 @@
+"""How a species' effects become its record: repeated visits to closed sites.
+
+At site j a species is present with chance ψ_j, and if so is detected on each visit k with chance
+θ_k (MacKenzie et al. 2002). Both logits are linear in the species' effects: its two intercepts
+in each area, and its slopes. Strata and covariates differ only in those loadings, so all that
+follows from a fit is written once, against this class.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from unseen.core.arrays import Floats, Integers
+from unseen.core.survey import Survey
+from unseen.model.covariates.design import Design
+from unseen.model.region import Area, place_in_region
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """The sampled sites, their visits, and the quadrats that weren't sampled.
+
+    An *occasion* is a visit if a visit's covariate is used, and otherwise all of a site's visits.
+    Sites at which every species has the same chances are of one *kind*. Methods take effects as
+    species × effects, with each area's in turn.
+
+    Attributes
+    ----------
+    occupancy, detection
+        Sites × effects and occasions × effects: the loadings that give the logits.
+    site, trials
+        For each occasion, its position in `Survey.sites` and its number of visits.
+    area, kind
+        For each site, its position among the areas and among the kinds.
+    example
+        One site of each kind.
+    unsampled, quadrats
+        The distinct loadings of occupancy among a finite region's other quadrats, and as
+        loadings × areas, how many quadrats have each. No rows in an unbounded region.
+    conditional
+        Whether each species is known to occupy at least one quadrat.
+    """
+
+    occupancy: Floats
+    detection: Floats
+    site: Integers
+    trials: Integers
+    area: Integers
+    kind: Integers
+    example: Integers
+    unsampled: Floats
+    quadrats: Floats
+    conditional: bool
+
+    @classmethod
+    def of(
+        cls, survey: Survey, areas: Sequence[Area], design: Design, conditional: bool
+    ) -> "Observation":
+        area = np.zeros(len(survey.sites), int)
+        for index, own in enumerate(areas):
+            area[own.sites] = index
+        site: Integers = np.arange(len(area))
+        trials = survey.visits
+        if design.detection.by_visit and survey.visit_log:
+            site, trials = survey.visit_log.site, np.ones(len(survey.visit_log.site), int)
+        traits = np.column_stack([area, survey.visits])
+        if design.slopes:
+            traits = np.argsort(np.argsort(survey.sites))[:, None]
+        _, example, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+
+        def by_area(rows: Floats, where: Integers) -> Floats:
+            """Put each row in the columns of its own area's effects."""
+            placed = np.eye(len(areas))[where][:, :, None] * rows[:, None]
+            return placed.reshape(len(rows), len(areas) * rows.shape[1])
+
+        rows: list[Floats] = [np.zeros((0, 2 + len(design.slopes)))]
+        copies, where = [], []
+        for index, own in enumerate(areas):
+            if own.quadrats:
+                matrix, counts = design.unsampled(survey, own.quadrats - len(own.sites))
+                rows.append(design.loadings("occupancy", matrix))
+                copies += list(counts)
+                where += [index] * len(counts)
+        elsewhere = np.array(where, int)
+        return cls(
+            by_area(design.loadings("occupancy"), area),
+            by_area(design.loadings("detection"), area[site]),
+            site,
+            trials,
+            area,
+            kind.ravel(),
+            example,
+            by_area(np.vstack(rows), elsewhere),
+            np.eye(len(areas))[elsewhere] * np.array(copies)[:, None],
+            conditional,
+        )
+
+    @property
+    def finite(self) -> bool:
+        return len(self.unsampled) > 0
+
+    @cached_property
+    def sampled(self) -> Floats:
+        """Kinds × areas: the number of sampled sites."""
+        sampled = np.zeros((len(self.example), self.quadrats.shape[1]))
+        np.add.at(sampled, (self.kind, self.area), 1)
+        return sampled
+
+    def chances(self, effects: Floats, sites: Integers | None = None) -> tuple[Floats, Floats]:
+        """Logit occupancy, and the log chance of being missed on every visit if present.
+
+        Each is species × these distinct sites, or by default species × kinds.
+        """
+        occasions, first = self._of_kinds if sites is None else self._occasions_at(sites)
+        log_missed = log_expit(-effects @ self.detection[occasions].T) * self.trials[occasions]
+        if len(first) < len(occasions):
+            log_missed = np.add.reduceat(log_missed, first, axis=1)
+        return effects @ self.occupancy[self.example if sites is None else sites].T, log_missed
+
+    def rates_elsewhere(self, effects: Floats) -> Floats:
+        """Species × areas: −log of the chance of being in none of the unsampled quadrats."""
+        return -log_expit(-effects @ self.unsampled.T) @ self.quadrats
+
+    def chance_missed(self, effects: Floats) -> Floats:
+        """Each species' chance of being in the region, and undetected."""
+        logits, log_missed = self.chances(effects)
+        copies = self.sampled.sum(axis=1)
+        log_absent = log_expit(-logits) @ copies
+        log_blank = log_absent - log_expit(-logits - log_missed) @ copies
+        if not self.finite:
+            return np.exp(log_blank)
+        log_outside = log_absent - self.rates_elsewhere(effects).sum(axis=1)
+        chance = -np.exp(log_blank) * np.expm1(log_outside - log_blank)
+        return chance / -np.expm1(log_outside) if self.conditional else chance
+
+    def simulate(self, effects: Floats, sites: Integers, rng: np.random.Generator) -> Integers:
+        """Species × these distinct sites: the number of visits with a detection."""
+        kinds, kind = np.unique(self.kind[sites], return_inverse=True)
+        logits = effects @ self.occupancy[self.example[kinds]].T
+        present = rng.random((len(effects), len(sites))) < expit(logits)[:, kind]
+        if self.conditional:
+            everywhere = -log_expit(-effects @ self.occupancy[self.example].T) @ self.sampled
+            total = (everywhere + self.rates_elsewhere(effects)).sum(axis=1)
+            place_in_region(present, -log_expit(-logits)[:, kind], total, rng)
+        occasions, first = self._occasions_at(sites)
+        place = np.repeat(np.arange(len(sites)), np.diff(first, append=len(occasions)))
+        species, at = np.nonzero(present[:, place])
+        chance = expit((effects @ self.detection[occasions].T)[species, at])
+        counts = np.zeros(present.shape, int)
+        np.add.at(counts, (species, place[at]), rng.binomial(self.trials[occasions[at]], chance))
+        return counts
+
+    @cached_property
+    def _of_kinds(self) -> tuple[Integers, Integers]:
+        return self._occasions_at(self.example)
+
+    @cached_property
+    def _by_site(self) -> tuple[Integers, Integers]:
+        """Occasions by site, and where each site's begin.
+
+        A site's come in order of their covariates, which the order of the files can't change.
+        """
+        order = np.lexsort([*self.detection.T, self.site])
+        return order, np.searchsorted(self.site[order], np.arange(len(self.area) + 1))
+
+    def _occasions_at(self, sites: Integers) -> tuple[Integers, Integers]:
+        """The occasions of these sites, and where each site's begin among them."""
+        order, bounds = self._by_site
+        sizes = np.diff(bounds)[sites]
+        first = np.cumsum(sizes) - sizes
+        return order[np.repeat(bounds[sites] - first, sizes) + np.arange(sizes.sum())], first

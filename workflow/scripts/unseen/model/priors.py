@@ -1,0 +1,170 @@
+"""Priors on single community parameters.
+
+The sampler works on the whole real line. Each prior says how its parameter is put there, and gives
+its log density on that line, up to a constant.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from scipy.special import log_expit, logit
+
+from unseen.core.arrays import Floats
+
+# The priors stop here. Such logits make every probability 0 or 1, so no survey can tell more.
+WIDEST_SD = 20.0
+FARTHEST_MEAN = 30.0
+
+
+class Scale(NamedTuple):
+    """A map from a parameter to the sampler's line, its inverse and its derivative."""
+
+    to_line: Callable[[Any], Any]
+    from_line: Callable[[Any], Any]
+    derivative: Callable[[Any], Any]
+
+
+IDENTITY = Scale(np.asarray, np.asarray, np.ones_like)
+LOG = Scale(np.log, np.exp, np.reciprocal)
+FISHER_Z = Scale(np.arctanh, np.tanh, lambda value: 1 / (1 - value**2))
+# On this scale an sd's posterior is bell-shaped even when it reaches down to zero.
+ROOT = Scale(np.sqrt, np.square, lambda value: 0.5 / np.sqrt(value))
+
+
+class Prior(ABC):
+    """`limits` are the ends of its support, on the line."""
+
+    scale: ClassVar[Scale] = IDENTITY
+    limits: ClassVar[tuple[float, float]] = (-FARTHEST_MEAN, FARTHEST_MEAN)
+
+    @abstractmethod
+    def log_density(self, x: Floats) -> Floats:
+        """Of points on the line."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> float:
+        """One value of the parameter."""
+
+    @abstractmethod
+    def describe(self, subject: str) -> str:
+        """For a methods section. `subject` is the parameter in words."""
+
+    def warning(self, name: str, draws: Floats) -> str | None:
+        """What to say if these draws owe their reach to where the prior ends."""
+        return None
+
+
+@dataclass(frozen=True)
+class BetaOnChance(Prior):
+    """A logit whose inverse is Beta(above, below)."""
+
+    above: float
+    below: float
+
+    def log_density(self, x: Floats) -> Floats:
+        return (self.above + self.below) * log_expit(x) - self.below * x
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return logit(rng.beta(self.above, self.below))
+
+    def describe(self, subject: str) -> str:
+        return f"Beta({self.above:g}, {self.below:g}) for the inverse logit of {subject}"
+
+
+@dataclass(frozen=True)
+class BetaOnCorrelation(BetaOnChance):
+    """(correlation + 1)/2 is Beta(above, below)."""
+
+    scale = FISHER_Z
+    limits = (-12.0, 12.0)
+
+    def log_density(self, x: Floats) -> Floats:
+        return super().log_density(2 * x)
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return 2 * rng.beta(self.above, self.below) - 1
+
+    def describe(self, subject: str) -> str:
+        return f"Beta({self.above:g}, {self.below:g}) for ({subject} + 1)/2"
+
+
+@dataclass(frozen=True)
+class GammaOnPrecision(Prior):
+    """1/sd² is Gamma(shape, rate).
+
+    Dorazio and Royle (2005) print a density that is detection_sd⁴ times too high: `as_printed`.
+    """
+
+    shape: float
+    rate: float
+    as_printed: bool = False
+    scale = LOG
+    limits = (-10.0, float(np.log(WIDEST_SD)))
+
+    def log_density(self, x: Floats) -> Floats:
+        return (4 * self.as_printed - 2 * self.shape) * x - self.rate * np.exp(-2 * x)
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return rng.gamma(self.shape, 1 / self.rate) ** -0.5
+
+    def describe(self, subject: str) -> str:
+        printed = ", in the form printed by Dorazio and Royle 2005" if self.as_printed else ""
+        return (
+            f"Gamma(shape {self.shape:g}, rate {self.rate:g}) for the precision of {subject} among "
+            f"species{printed}"
+        )
+
+    def warning(self, name: str, draws: Floats) -> str | None:
+        if (draws > 0.7 * WIDEST_SD).mean() <= 0.01:
+            return None
+        return (
+            f"The survey doesn't limit {name}: its posterior runs up to the prior's end at "
+            f"{WIDEST_SD:g}. Give a firmer prior on its precision."
+        )
+
+
+@dataclass(frozen=True)
+class Gaussian(Prior):
+    """Normal(mean, sd)."""
+
+    mean: float
+    sd: float
+    limits = (-15.0, 15.0)
+
+    def log_density(self, x: Floats) -> Floats:
+        return -(((x - self.mean) / self.sd) ** 2) / 2
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return float(self.scale.from_line(rng.normal(self.mean, self.sd)))
+
+    def describe(self, subject: str) -> str:
+        return f"Normal({self.mean:g}, sd {self.sd:g}) for {subject}"
+
+
+@dataclass(frozen=True)
+class HalfNormal(Prior):
+    """The absolute value of a Normal(0, sd)."""
+
+    sd: float
+    scale = ROOT
+    limits = (1e-150, 3.0)
+
+    def log_density(self, x: Floats) -> Floats:
+        return np.log(x) - (x**2 / self.sd) ** 2 / 2
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return abs(rng.normal(0, self.sd))
+
+    def describe(self, subject: str) -> str:
+        return f"half-normal(sd {self.sd:g}) for {subject}"
+
+
+class Parameter(NamedTuple):
+    """A community parameter: its name in a fit, its prior, and what a sentence calls it."""
+
+    name: str
+    prior: Prior
+    subject: str

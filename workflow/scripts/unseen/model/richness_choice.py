@@ -1,0 +1,86 @@
+"""The prior on richness that a preset, the options and a species list add up to."""
+
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.survey import Survey
+from unseen.model.elicitation import match_belief
+from unseen.model.richness import (
+    Candidates,
+    Improper,
+    ListedChances,
+    NegativeBinomial,
+    RichnessPrior,
+    Supercommunity,
+)
+from unseen.options.fit import FitOptions
+
+_Chosen = tuple[RichnessPrior, tuple[Caution, ...]]
+
+
+def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:
+    """The prior, and warnings of how it differs from what was asked for."""
+    listed, detected = survey.species_list is not None, survey.detected
+    if options.preset.bounded:
+        return _bounded_prior(survey, options)
+    if options.preset.conditional and listed and not options.chosen_prior:
+        return _list_prior(survey, options)
+    unused = _unused_list(f"the {options.model} model with this prior") if listed else ()
+    if options.prior_mean is None:
+        return Improper(detected, flat=options.chosen_prior == "flat"), unused
+    belief, warnings = match_belief(options.prior_mean, options.prior_sd, options.prior_interval)
+    return NegativeBinomial(detected, belief), warnings + unused
+
+
+def _undetected_on_list(survey: Survey) -> dict[str, float | None]:
+    """Listed species that weren't detected, each with its prior chance of presence if given."""
+    listed, detected = survey.species_list or {}, set(survey.species)
+    if missing := sorted(detected - set(listed)):
+        problem = "This species was detected but is not on the species list. Add it to the list."
+        raise InputError(problem, survey.source, f"species '{missing[0]}'")
+    return {name: listed[name] for name in sorted(listed) if name not in detected}
+
+
+def _bounded_prior(survey: Survey, options: FitOptions) -> _Chosen:
+    size, detected, undetected = options.supercommunity, survey.detected, None
+    prior = Candidates if options.preset.richness == "candidates" else Supercommunity
+    warnings: tuple[Caution, ...] = ()
+    if survey.species_list is not None and size is None:
+        undetected = _undetected_on_list(survey)
+        size = detected + len(undetected)
+        if any(chance is not None for chance in undetected.values()):
+            text = f"Only model finite uses the list's presence column, not {options.model}."
+            warnings = (Caution("presence-unused", text),)
+    elif survey.species_list is not None:
+        warnings = _unused_list("a model whose supercommunity is given")
+    elif size is None and prior is Candidates:
+        problem = f"The {options.model} model needs the species that could occur."
+        raise InputError(f"{problem} Give species_list.", survey.source)
+    size = size or max(4 * detected, detected + 100)
+    if size < detected:
+        raise InputError(
+            f"{detected} species were detected, so the supercommunity can't be {size}. Raise it, "
+            "or leave it out to have it chosen.",
+            survey.source,
+        )
+    return prior(detected, size, listed=undetected), warnings
+
+
+def _list_prior(survey: Survey, options: FitOptions) -> _Chosen:
+    """Dupuis and Joachim's model or, with no chances given, the list as a supercommunity."""
+    undetected, listed = _undetected_on_list(survey), survey.species_list or {}
+    if all(chance is None for chance in listed.values()):
+        return _bounded_prior(survey, options)
+    for name, chance in listed.items():
+        if chance is None and name in undetected:
+            problem = (
+                "This species has no presence. Give every undetected species one, from 0 to 1."
+            )
+            raise InputError(problem, survey.source, f"species '{name}' of the species list")
+        if chance == 0 and name not in undetected:
+            problem = "This species was detected, so its presence can't be 0. Raise it."
+            raise InputError(problem, survey.source, f"species '{name}' of the species list")
+    return ListedChances(survey.detected, len(listed), listed=undetected), ()
+
+
+def _unused_list(where: str) -> tuple[Caution, ...]:
+    return (Caution("list-unused", f"The species list plays no part in {where}."),)

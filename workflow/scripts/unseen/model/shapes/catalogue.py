@@ -1,0 +1,6 @@
+"""Every shape, by the name that a preset gives it."""
+
+from unseen.model.shapes.normal import Normal
+from unseen.model.shapes.shape import Shape
+
+SHAPES: dict[str, type[Shape]] = {"normal": Normal}

@@ -1,0 +1,96 @@
+"""The models that can be named, each as the assumptions that it makes.
+
+Other code asks a preset for a trait, and never for its name.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Preset:
+    """What a model assumes, and which options it takes.
+
+    Attributes
+    ----------
+    description
+        What a methods section calls it.
+    shape
+        The key in `model.shapes.catalogue` of how species' effects are spread.
+    region
+        `unbounded`; `finite`, of `quadrats` quadrats; or `occupied`, which is finite and counts
+        only species that are in it, so that each must occupy a quadrat.
+    richness
+        `chosen` by the prior options; `uniform` up to a bound; or a known number of `candidates`.
+    methods
+        The first is the default.
+    correlated, precision_prior
+        The defaults of `correlated`, and of the two priors on precisions.
+    everywhere
+        Whether every species is at every site, which leaves nothing to say of single sites.
+    plug_in
+        Whether to give the richness of Dorazio and Royle's (2005) equation 10 too.
+    """
+
+    description: str
+    shape: str = "normal"
+    region: Literal["unbounded", "finite", "occupied"] = "unbounded"
+    richness: Literal["chosen", "uniform", "candidates"] = "chosen"
+    methods: tuple[str, ...] = ("bayes",)
+    correlated: bool = True
+    precision_prior: tuple[float, float] = (0.1, 0.1)
+    everywhere: bool = False
+    plug_in: bool = False
+
+    @property
+    def finite(self) -> bool:
+        return self.region != "unbounded"
+
+    @property
+    def conditional(self) -> bool:
+        return self.region == "occupied"
+
+    @property
+    def bounded(self) -> bool:
+        """Whether `supercommunity` or a species list sets the most species that there can be."""
+        return self.richness != "chosen"
+
+
+_DUPUIS_GOULARD = Preset(
+    "a multi-species occupancy model for a finite region (Dupuis and Goulard 2010)",
+    region="occupied",
+    correlated=False,
+    precision_prior=(2.1, 1.1),
+)
+
+PRESETS = {
+    "dr2005": Preset(
+        "a multi-species occupancy model (Dorazio and Royle 2005)",
+        methods=("bayes", "mle"),
+        plug_in=True,
+    ),
+    "supercommunity": Preset(
+        "a multi-species occupancy model with a supercommunity (Dorazio et al. 2006)",
+        richness="uniform",
+    ),
+    "finite": _DUPUIS_GOULARD,
+    "unconditional": replace(
+        _DUPUIS_GOULARD,
+        description="a multi-species occupancy model of a known set of candidate species "
+        "(MacKenzie et al. 2006, as described by Dupuis and Goulard 2010)",
+        region="finite",
+        richness="candidates",
+    ),
+    "logistic-normal": Preset(
+        "a logistic-normal model, which puts every species at every site (Coull and Agresti 1999)",
+        methods=("mle", "bayes"),
+        correlated=False,
+        everywhere=True,
+    ),
+}
+
+
+def leading_analysis(presets: Mapping[str, Preset]) -> str:
+    """The analysis that speaks for a survey: the first that models occupancy, or else the first."""
+    return min(presets, key=lambda name: presets[name].everywhere)

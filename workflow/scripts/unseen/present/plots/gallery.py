@@ -1,0 +1,52 @@
+"""All the figures of one fit."""
+
+import textwrap
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from unseen.analysis.derived.distributions import community_densities
+from unseen.analysis.derived.tables import Derived
+from unseen.inference.fit import Fit
+from unseen.present.plots.captions import NEED_TABLES
+from unseen.present.plots.detections import detections_plot
+from unseen.present.plots.distributions import distributions_plot
+from unseen.present.plots.richness import richness_plot
+from unseen.present.plots.sites import accumulation_plot, similarity_plot, site_richness_plot
+from unseen.present.plots.species import community_plot, species_plot
+from unseen.present.plots.style import new_figure, styled
+
+
+def fit_figures(fit: Fit, derived: Derived) -> Iterator[tuple[str, Figure]]:
+    """Those of `captions.SURVEY_FIGURES`, one at a time. One that can't be drawn says why."""
+    survey = fit.survey
+    yield "detections", detections_plot(survey)
+    yield "posterior", _posterior_plot(fit)
+    yield "community", community_plot(community_densities(fit), survey.simulated)
+    if not derived.draws:
+        for name in NEED_TABLES:
+            yield name, notice(" ".join(derived.notes), survey.simulated)
+        return
+    yield "species", species_plot(derived, survey.simulated)
+    yield "site_richness", site_richness_plot(derived, survey)
+    if len(survey.sites) > 1:
+        yield "similarity", similarity_plot(derived, survey)
+    else:
+        yield "similarity", notice("One site has no other to be compared with.", survey.simulated)
+    yield "accumulation", accumulation_plot(derived, survey, bool(fit.model.quadrats))
+
+
+def _posterior_plot(fit: Fit) -> Figure:
+    if not fit.draws or fit.model.preset.everywhere:
+        return richness_plot({f"{fit.options.model} ({fit.options.chosen_method})": fit})
+    whole = "Region" if fit.model.quadrats else "Whole community"
+    draws = {"Sampled sites": fit.draws["richness_sampled"], whole: fit.draws["richness"]}
+    return distributions_plot(draws, fit.survey.detected, "Detected", fit.survey.simulated)
+
+
+@styled
+def notice(text: str, simulated: bool) -> Figure:
+    figure, (axes,) = new_figure(simulated=simulated, height=1.4)
+    axes.text(0, 0.5, textwrap.fill(text, 52).replace("$", r"\$"), va="center")
+    axes.set_axis_off()
+    return figure

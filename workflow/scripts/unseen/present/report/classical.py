@@ -1,0 +1,37 @@
+"""The report's section on the classical estimators."""
+
+import json
+from pathlib import Path
+
+from unseen.classical.analysis import estimate_classical
+from unseen.options.classic import ClassicOptions
+from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, Warnings
+from unseen.storage.survey_file import load_survey
+
+_HEADINGS = {
+    "method": "Estimator",
+    "estimate": "Estimate",
+    "se": "Standard error",
+    "lower": "Lower 95%",
+    "upper": "Upper 95%",
+    "meaning": "What it estimates",
+}
+
+
+def classical_section(folder: Path) -> Section | None:
+    own = folder / "classical"
+    if not (own / "classical.json").exists():
+        return None
+    options = json.loads((own / "classical.json").read_text(encoding="utf-8"))["options"]
+    survey = load_survey(folder / "detections.nc")
+    # The files hold every estimator, and the page wants only those shown, with their warnings.
+    result = estimate_classical(survey, ClassicOptions.from_mapping(options))
+    table = result.table()[list(_HEADINGS)].rename(columns=_HEADINGS)
+    blocks: list[Block] = [
+        Paragraph(result.scope),
+        Warnings([warning for warning in result.warnings if warning not in survey.warnings]),
+        Table(table, "classical/summary.csv has every estimator."),
+        Picture(own / "estimates.png", "The classical estimates beside the models'."),
+        Picture(own / "rarefaction.png", "The species expected in smaller and larger samples."),
+    ]
+    return Section("Classical estimators", blocks)

@@ -1,0 +1,114 @@
+"""A methods paragraph for a manuscript, written from what was really fitted."""
+
+from collections.abc import Mapping
+
+from unseen import __version__
+from unseen.inference.fit import Fit
+from unseen.present.report.sections import Items, Paragraph, Section
+from unseen.present.report.survey import lead_of
+from unseen.present.sentences import about
+
+_REFERENCES = {
+    "Coull and Agresti 1999": "Coull, B. A., and A. Agresti. 1999. The use of mixed logit models "
+    "to reflect heterogeneity in capture-recapture studies. Biometrics 55:294–301.",
+    "Dice 1945": "Dice, L. R. 1945. Measures of the amount of ecologic association between "
+    "species. Ecology 26:297–302.",
+    "Dorazio and Royle 2005": "Dorazio, R. M., and J. A. Royle. 2005. Estimating size and "
+    "composition of biological communities by modeling the occurrence of species. Journal of the "
+    "American Statistical Association 100:389–398.",
+    "Dorazio et al. 2006": "Dorazio, R. M., J. A. Royle, B. Söderström, and A. Glimskär. 2006. "
+    "Estimating species richness and accumulation by modeling species occurrence and "
+    "detectability. Ecology 87:842–854.",
+    "Dupuis and Goulard 2010": "Dupuis, J., and M. Goulard. 2010. Estimating species richness from "
+    "quadrat sampling data: a general approach. Preprint, HAL.",
+    "MacKenzie et al. 2006": "MacKenzie, D. I., J. D. Nichols, J. A. Royle, K. H. Pollock, L. L. "
+    "Bailey, and J. E. Hines. 2006. Occupancy Estimation and Modeling. Elsevier, Amsterdam.",
+}
+
+
+def methods_section(fits: Mapping[str, Fit], derived: bool = False) -> Section:
+    """`derived` says whether the leading fit has tables of sites and species."""
+    paragraph = _paragraph(fits, derived)
+    cited = [reference for key, reference in _REFERENCES.items() if key in paragraph]
+    return Section("Methods", [Paragraph(paragraph), Items(cited)])
+
+
+def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:
+    fit = fits[lead_of(fits)]
+    sentences = [
+        _design(fit),
+        f"We estimated the richness of {fit.model.scope} with {fit.model.preset.description}.",
+        *_effects(fit),
+        *(_bayesian(fit) if fit.draws else _likelihood(fit)),
+        _result(fit),
+    ]
+    if derived:
+        sentences.append(
+            "The richness of single sites, their similarity (Dice 1945) and the accumulation curve "
+            "(Dorazio et al. 2006) were derived from this model."
+        )
+    others = [
+        other.model.preset.description + ("" if other.draws else ", by maximum likelihood")
+        for other in fits.values()
+        if (other.options.model, not other.draws) != (fit.options.model, not fit.draws)
+    ]
+    if others:
+        sentences.append(f"For comparison we also fitted {'; and '.join(dict.fromkeys(others))}.")
+    return " ".join([*sentences, f"Calculations used the software unseen, version {__version__}."])
+
+
+def _design(fit: Fit) -> str:
+    survey, totals = fit.survey, fit.survey.totals()
+    fewest, most = survey.visits.min(), survey.visits.max()
+    visits = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    return (
+        f"{'In a simulated survey, each' if survey.simulated else 'Each'} of {totals['sites']:,} "
+        f"sites was visited {visits} times, giving {totals['detections']:,} detections of "
+        f"{totals['species']:,} species. We assumed that no species arrived at or left a site "
+        "between visits, and that none was misidentified."
+    )
+
+
+def _result(fit: Fit) -> str:
+    richness = fit.estimates["richness"]
+    if richness.centre is None:
+        return "Richness could not be estimated."
+    kind = " (posterior median and central interval)" if fit.draws else ""
+    return f"Richness was {about(richness)}{kind}."
+
+
+def _effects(fit: Fit) -> list[str]:
+    community = fit.model.community
+    each = ", separately in each stratum" if fit.model.strata else ""
+    slopes = "each species' own" if community.species_slopes else "shared"
+    return [
+        f"{community.shape.describe()}{each}.",
+        *(
+            f"Logit {process} also depended on {fit.options.formulas[process]}, with {slopes} "
+            "slopes."
+            for process, predictor in fit.model.design.predictors.items()
+            if predictor.slopes
+        ),
+    ]
+
+
+def _bayesian(fit: Fit) -> list[str]:
+    each, found = fit.model.parameters.values(), fit.diagnostics
+    priors = [f"{fit.model.richness.describe()} for richness"]
+    priors += dict.fromkeys(own.prior.describe(own.subject) for own in each)
+    chains, draws = fit.draws["richness"].shape
+    return [
+        f"The priors were {'; '.join(priors)}.",
+        "Species' effects were integrated out numerically, and the remaining parameters sampled by "
+        f"Markov chain Monte Carlo ({chains} × {draws:,} draws; smallest effective sample size "
+        f"{found['ess_min']:,.0f}, largest R-hat {found['rhat_max']:.3f})."
+        + ("" if found["converged"] else " The sampling did not converge."),
+    ]
+
+
+def _likelihood(fit: Fit) -> list[str]:
+    return [
+        "We maximised the likelihood conditional on the number of species detected, and took the "
+        "interval from the profile of the full likelihood."
+        + ("" if fit.diagnostics["converged"] else " The maximisation did not converge.")
+    ]

@@ -1,0 +1,30 @@
+"""The report's section on the next survey."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from unseen.present.plan_sentences import designs_in_words
+from unseen.present.plots.captions import PLAN
+from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, Warnings
+
+
+def planning_section(survey: Path) -> Section | None:
+    path = survey / "planning/plan.json"
+    if not path.exists():
+        return None
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    plan, title = stored["plan"], "Planning the next survey"
+    if plan is None:
+        return Section(title, [Warnings(stored["warnings"])])
+    designs = designs_in_words(pd.DataFrame(plan["designs"]), stored["survey"]["sites"])
+    caption = (
+        f"Some designs, by model {stored['model']}. More visits go to every site, old and new. Set "
+        "the costs, the target and the precision under 'planning' in the config."
+    )
+    blocks: list[Block] = [Paragraph(" ".join(stored["summary"]))]
+    blocks += [Warnings(plan["warnings"])] if plan["warnings"] else []
+    return Section(
+        title, [*blocks, Picture(path.with_suffix(".png"), PLAN), Table(designs, caption)]
+    )

@@ -1,0 +1,111 @@
+"""A fit in words that an ecologist can read."""
+
+import numpy as np
+from scipy.special import expit
+
+from unseen.core.estimate import Estimate
+from unseen.inference.fit import Fit
+
+_METHODS = {"bayes": "Bayesian", "mle": "maximum likelihood"}
+_MOST_LISTED = 5
+
+
+def about(estimate: Estimate, verb: str = "") -> str:
+    """'about 90, 95% interval 79–116'."""
+    value = estimate.centre
+    if value is None:
+        return f"no estimate{f' of the number {verb}' if verb else ''}"
+    text = f"about {value:,.0f} {verb}".strip()
+    if estimate.lower is None:
+        return text
+    if estimate.upper is None:
+        return f"{text}, 95% interval from {estimate.lower:,.0f} with no upper bound"
+    return f"{text}, 95% interval {estimate.lower:,.0f}–{estimate.upper:,.0f}"
+
+
+def headline(fit: Fit) -> str:
+    """'75 species detected; about 90 present, 95% interval 79–116'."""
+    return (
+        f"{fit.survey.detected:,} species detected; {about(fit.estimates['richness'], 'present')}"
+    )
+
+
+def describe_fit(fit: Fit) -> list[str]:
+    """The lines that `unseen fit` prints, warnings aside."""
+    totals, estimates, richness = fit.survey.totals(), fit.estimates, fit.estimates["richness"]
+    centre, spread = ("mean", "sd") if fit.draws else ("estimate", "standard error")
+    lines = [
+        f"{fit.survey.source}{' (simulated)' if fit.survey.simulated else ''}: "
+        + ", ".join(f"{totals[name]:,} {name}" for name in ("sites", "visits", "detections"))
+        + ".",
+        *fit.survey.notes,
+        f"{headline(fit)}.",
+        f"This is the richness of {fit.model.scope}, by model {fit.options.model} "
+        f"({_METHODS[fit.options.chosen_method]})"
+        + (
+            f": {centre} {richness.estimate:,.1f}, {spread} {richness.se:,.1f}."
+            if richness.se is not None
+            else "."
+        ),
+    ]
+    if not fit.model.preset.everywhere:
+        lines.append(f"At the sampled sites: {about(estimates['richness_sampled'])}.")
+    for area in fit.model.strata:
+        line = f"In stratum {area.name}: {about(estimates[fit.model.label('richness', area)])}"
+        alone = estimates.get(fit.model.label("richness_separate", area))
+        lines.append(f"{line} (fitted alone: {about(alone)})." if alone else f"{line}.")
+    return [
+        *lines,
+        *_typical_species(fit),
+        *_slopes(fit),
+        *fit.model.richness.summary(),
+        *_listed(fit),
+        *_sampling(fit),
+    ]
+
+
+def _typical_species(fit: Fit) -> list[str]:
+    model = fit.model
+    values = {name: fit.estimates[name].estimate for name in model.parameters}
+    if model.strata or len(model.processes) < 2 or not any(values.values()):
+        return []
+    (spread,) = model.spreads({name: np.array([value or 0.0]) for name, value in values.items()})
+    occupancy, detection = spread.weights @ spread.normals.means[:, :2]
+    lead = "At the covariates' means, a" if model.design.slopes else "A"
+    return [
+        f"{lead} typical species occupies {100 * expit(occupancy):.2g}% of sites, and is "
+        f"detected on {100 * expit(detection):.2g}% of visits to those."
+    ]
+
+
+def _slopes(fit: Fit) -> list[str]:
+    lines = []
+    for slope in fit.model.design.slopes:
+        mean, spread = fit.estimates[slope.name], fit.estimates.get(slope.sd_name)
+        among = f", sd among species {spread.estimate:.2f}" if spread else ""
+        interval = f"{mean.lower:.2f} to {mean.upper:.2f}"
+        lines.append(f"  {slope.process} by {slope.term}: {mean.estimate:.2f} ({interval}){among}")
+    heading = "Slopes of logits, for one standard deviation of a covariate (95% interval):"
+    return [heading, *lines] if lines else []
+
+
+def _listed(fit: Fit) -> list[str]:
+    presence = fit.details.get("listed_presence")
+    if not presence:
+        return []
+    if len(set(presence.values())) == 1:
+        chance = next(iter(presence.values()))
+        return [f"Each listed but undetected species is present with probability {chance:.2f}."]
+    likeliest = sorted(presence, key=presence.get, reverse=True)[:_MOST_LISTED]
+    named = ", ".join(f"{name} ({presence[name]:.2f})" for name in likeliest)
+    return [f"Undetected species most likely to be present: {named}."]
+
+
+def _sampling(fit: Fit) -> list[str]:
+    if not fit.draws:
+        return []
+    found = fit.diagnostics
+    return [
+        f"{'Converged' if found['converged'] else 'NOT converged'}: effective sample size "
+        f"{found['ess_min']:,.0f}, R-hat {found['rhat_max']:.3f}."
+    ]

@@ -1,0 +1,59 @@
+"""What every script of the workflow does around its own work."""
+
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+from unseen.core.errors import InputError
+
+FAILURE = "Error: "
+
+
+@contextmanager
+def job() -> Iterator[Any]:
+    """Yield the script's `snakemake` object, with all output going to the rule's log.
+
+    A failure ends the log with one line that starts with `FAILURE`. Only a fault of the program
+    itself has a traceback before that line.
+    """
+    snakemake = sys.modules["__main__"].snakemake
+    _hold_numba_to(snakemake.threads)
+    log_path = Path(snakemake.log[0])
+    try:
+        with (
+            log_path.open("w", buffering=1, encoding="utf-8") as log,
+            redirect_stdout(log),
+            redirect_stderr(log),
+        ):
+            yield snakemake
+    except InputError as error:
+        _fail(log_path, str(error), status=2)
+    except OSError as error:
+        where = error.filename or f"Writing {', '.join(snakemake.output)}"
+        remedy = "Check the path, its permissions and the free space."
+        _fail(log_path, f"{where}: {error.strerror or error}. {remedy}", status=2)
+    except Exception as error:
+        message = f"{error!r}. This is a fault in unseen: please report it, with this log."
+        _fail(log_path, message, status=1, details=traceback.format_exc())
+
+
+def _fail(log_path: Path, message: str, status: int, details: str = "") -> None:
+    line = f"{FAILURE}{' '.join(message.splitlines())}\n"
+    try:
+        with log_path.open("a", encoding="utf-8") as log:
+            log.write(details + line)
+    except OSError:
+        with suppress(OSError):
+            sys.stderr.write(details + line)
+    raise SystemExit(status)
+
+
+def _hold_numba_to(threads: int) -> None:
+    """Snakemake does the same for BLAS and OpenMP before the script starts."""
+    os.environ["NUMBA_NUM_THREADS"] = str(threads)
+    if numba := sys.modules.get("numba"):
+        numba.config.reload_config()

@@ -1,0 +1,1 @@
+"""The layouts that a survey can come in, one to a file."""

@@ -1,0 +1,23 @@
+"""Every format, from the most particular to the most general."""
+
+from unseen.readers.cells import Grid
+from unseen.readers.formats.camtrap_dp import CAMTRAP_DP
+from unseen.readers.formats.camtrapr import CAMTRAPR
+from unseen.readers.formats.darwin_core import DARWIN_CORE
+from unseen.readers.formats.ebird import EBIRD
+from unseen.readers.formats.format import Format
+from unseen.readers.formats.long import LONG
+from unseen.readers.formats.matrices import SITE_BY_SPECIES, SPECIES_BY_SITE
+from unseen.readers.formats.wide import WIDE
+
+_IN_ORDER = EBIRD, CAMTRAP_DP, DARWIN_CORE, CAMTRAPR, WIDE, LONG, SITE_BY_SPECIES, SPECIES_BY_SITE
+FORMATS = {own.name: own for own in _IN_ORDER}
+
+
+def recognised(grid: Grid) -> Format:
+    return next(own for own in _IN_ORDER if own.recognises(grid))
+
+
+def format_of(grid: Grid) -> Format:
+    """The format that the options give, or else the one that the header suggests."""
+    return FORMATS[grid.options.layout] if grid.options.layout else recognised(grid)

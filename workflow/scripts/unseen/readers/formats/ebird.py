@@ -1,0 +1,138 @@
+"""The eBird Basic Dataset and its sampling event file.
+
+References
+----------
+Sullivan et al. (2009). eBird: a citizen-based bird observation network in the biological sciences.
+Biological Conservation 142:2282.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Floats, Integers
+from unseen.core.survey import Survey
+from unseen.core.words import counted
+from unseen.readers.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.effort import (
+    Effort,
+    days_if_clear,
+    visit_covariates,
+    warn_of_unknown_visits,
+)
+from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
+from unseen.readers.ledger import Ledger
+from unseen.readers.names import Names, name_key, site_names
+from unseen.readers.numbers import counts
+from unseen.readers.rows import ABSENT, KeptRows
+from unseen.readers.taxa import HYBRIDS, NOT_IDENTIFIED, SLASHES
+
+_CHECKLIST, _COMPLETE = "samplingeventidentifier", "allspeciesreported"
+_COVARIATES = {
+    "durationminutes": "duration_minutes",
+    "effortdistancekm": "effort_distance_km",
+    "numberobservers": "number_observers",
+    "protocoltype": "protocol",
+    "observationtype": "protocol",
+}
+_COLUMNS = (
+    *(_CHECKLIST, _COMPLETE, "groupidentifier", "localityid", "observationdate", *_COVARIATES),
+    *("scientificname", "category", "observationcount", "approved"),
+)
+_NOT_SPECIES = {"spuh": NOT_IDENTIFIED, "slash": SLASHES, "hybrid": HYBRIDS}
+
+
+def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    """Read observations. A visit is a complete checklist, and a shared one counts once."""
+    if table is None and ledger.options.visits is not None:
+        raise refuse_other_visits(grid, "ebird")
+    if table is None:
+        warn_of_unknown_visits(ledger, "Give eBird's sampling event file as --visits.")
+    lists = grid if table is None else table
+    lists = lists.take(~pd.Index(lists.codes[:, _column(lists, _CHECKLIST)]).duplicated())
+    identifiers = np.array([name_key(text) for text in lists.text(_column(lists, _CHECKLIST))])
+    complete = _is_true(lists, _column(lists, _COMPLETE))
+    if table is not None:
+        ledger.leave_out(lists, ~complete, "that did not report every species", noun="checklist")
+    effort, visit = _visits(lists.take(complete), identifiers[complete], ledger)
+
+    positions, names = grid.distinct(_column(grid, _CHECKLIST))
+    checklist = pd.Index(identifiers).get_indexer([name_key(name) for name in names])[positions]
+    visit_of_list = np.full(len(lists) + 1, -1)
+    visit_of_list[:-1][complete] = visit
+    visit = visit_of_list[checklist]
+
+    records = KeptRows(grid, ledger)
+    records.leave_out(checklist < 0, "on a checklist that the sampling file lacks")
+    records.leave_out(visit < 0, "on incomplete checklists")
+    if (approved := grid.find("approved")) is not None:
+        records.leave_out(~_is_true(grid, approved), "that reviewers did not accept")
+    column = grid.need("species", "scientificname")
+    if not ledger.options.keep_unidentified:
+        for category, reason in _NOT_SPECIES.items():
+            rows = grid.where(grid.find("category"), lambda t, name=category: t.lower() == name)  # type: ignore[misc]
+            records.leave_out(rows, reason, column)
+    species = records.species(column, scientific=grid.keys[column] == "scientificname")
+    individuals = None
+    if (count := grid.find("observationcount")) is not None:
+        numbers = counts(grid, count, marks=True)
+        records.leave_out(numbers == 0, ABSENT)
+        individuals = _largest_shared(np.where(records.kept, numbers, 0), species, checklist, visit)
+    return records.survey(species, visit, effort, individuals)
+
+
+def _column(grid: Grid, key: str) -> int:
+    if (column := grid.find(key)) is None:
+        name = "SAMPLING EVENT IDENTIFIER" if key == _CHECKLIST else "ALL SPECIES REPORTED"
+        raise grid.error(f"eBird's column '{name}' is missing. Use the file as downloaded.")
+    return column
+
+
+def _is_true(grid: Grid, column: int) -> np.ndarray:
+    return counts(grid, column, marks=True) > 0
+
+
+def _visits(lists: Grid, identifiers: np.ndarray, ledger: Ledger) -> tuple[Effort, Integers]:
+    """The visits, and each checklist's. The lowest identifier speaks for a shared checklist."""
+    if not len(lists):
+        raise lists.error("No checklist is complete, so none shows what was missed. Add some.")
+    labels = np.char.upper(identifiers).astype(object)
+    if (column := lists.find("groupidentifier")) is not None:
+        shared = ~lists.where(column, is_missing)
+        labels[shared] = [text.upper() for text in lists.text(column)[shared]]
+    order = np.lexsort((identifiers, np.char.str_len(identifiers)))
+    firsts = np.sort(order[~pd.Index(labels[order]).duplicated()])
+    if copies := len(lists) - len(firsts):
+        ledger.notes.append(f"Merged {counted(copies, 'shared checklist')} into the original.")
+    lists = lists.take(firsts)
+    sites = site_names(lists, lists.need("site", "localityid"), ledger)
+    present = {name: at for key, name in _COVARIATES.items() if (at := lists.find(key)) is not None}
+    names = {at: name for name, at in present.items()}
+    renamed = replace(lists, header=tuple(names.get(at, "") for at in range(len(lists.header))))
+    covariates = visit_covariates(renamed, list(names), ledger)
+    effort = Effort(sites.names, sites.positions, labels[firsts].tolist(), None, covariates)
+    effort = effort.with_dates(days_if_clear(lists, lists.role("date", "observationdate"), ledger))
+    return effort, pd.Index(labels[firsts]).get_indexer(labels)
+
+
+def _largest_shared(
+    numbers: Floats, species: Names, checklist: Integers, visit: Integers
+) -> Floats:
+    """Counts that add up over subspecies, and to the largest of a shared checklist's copies."""
+    on_list, first = distinct_pairs(species.positions, checklist + 1)
+    totals = np.bincount(on_list, numbers)
+    on_visit = distinct_pairs(species.positions[first], visit[first] + 1)[0]
+    order = np.argsort(-np.nan_to_num(totals, nan=np.inf), kind="stable")
+    largest = np.zeros(len(totals), bool)
+    largest[order[~pd.Index(on_visit[order]).duplicated()]] = True
+    return np.where(largest[on_list], numbers, 0)
+
+
+EBIRD = Format(
+    "ebird",
+    lambda grid: _CHECKLIST in grid.keys,
+    _read,
+    columns_named(_COLUMNS),
+    lists_visits=lambda table: _CHECKLIST in table.keys or None,
+)

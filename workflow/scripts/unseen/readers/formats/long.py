@@ -1,0 +1,58 @@
+"""Long records, with a table of visits, of the days that each camera worked, or neither."""
+
+from collections.abc import Sequence
+
+from unseen.core.survey import Survey
+from unseen.readers.cameras import CAMERA_COLUMNS, is_period_table, read_stations
+from unseen.readers.cells import Grid
+from unseen.readers.formats.format import Format, columns_named
+from unseen.readers.headings import ROLES, role_columns
+from unseen.readers.joined import PARTS
+from unseen.readers.ledger import Ledger
+from unseen.readers.long import read_long
+from unseen.readers.outcomes import could_be_results, note_pooled_places
+from unseen.readers.visit_counts import read_pair_counts
+
+
+def _is_timed(grid: Grid) -> bool:
+    return grid.has("visit") or grid.has("date")
+
+
+def _recognises(grid: Grid) -> bool:
+    if grid.has("species"):
+        return grid.has("site") or _is_timed(grid)
+    if grid.has("site"):
+        return _is_timed(grid) and (grid.has("count") or grid.has("detected"))
+    return grid.has("visit")
+
+
+def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    if table is not None and is_period_table(table):
+        return read_stations(grid, table, ledger)
+    grid.need("species"), grid.need("site")
+    if not _is_timed(grid) and ledger.options.visits is not None:
+        return read_pair_counts(grid, table, ledger)
+    return read_long(grid, table, ledger)
+
+
+def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
+    roles = (at for role in ROLES for at in role_columns(header, role, top.options.columns))
+    return sorted({*roles, *columns_named({*CAMERA_COLUMNS, *PARTS})(header, top)})
+
+
+def _columns(header: Sequence[str], top: Grid) -> list[int]:
+    # A table with a column that can't be placed is kept whole, for the message to list them all.
+    if not (top.has("species") and top.has("site") and _is_timed(top)):
+        return list(range(len(header)))
+    results = columns_named([top.keys[column] for column in could_be_results(top)])
+    return sorted({*columns_with_roles(header, top), *results(header, top)})
+
+
+def _lists_visits(table: Grid) -> bool:
+    timed = _is_timed(table) or table.has("visits") or (table.has("start") and table.has("end"))
+    return table.has("site") and timed
+
+
+LONG = Format(
+    "long", _recognises, _read, _columns, note_pooled_places, _lists_visits, days_only=True
+)

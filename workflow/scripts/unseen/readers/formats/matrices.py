@@ -1,0 +1,21 @@
+"""Species × sites, either way round. Each cell counts the visits with a detection."""
+
+from dataclasses import replace
+
+from unseen.core.survey import Survey
+from unseen.readers.cells import Grid
+from unseen.readers.formats.format import Format
+from unseen.readers.ledger import Ledger
+from unseen.readers.visit_counts import read_site_counts
+
+
+def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    if ledger.options.occasion_days:
+        raise grid.error("This table has no dates to group into occasions. Drop occasion_days.")
+    return read_site_counts(grid, table, ledger)
+
+
+SPECIES_BY_SITE = Format("species-by-site", lambda grid: True, _read, has_records=False)
+SITE_BY_SPECIES = replace(
+    SPECIES_BY_SITE, name="site-by-species", recognises=lambda grid: grid.has("site")
+)

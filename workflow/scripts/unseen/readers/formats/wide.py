@@ -1,0 +1,243 @@
+"""Wide tables, which have a cell for each species, site and visit.
+
+Each is melted into long records, so that the same rules apply to both.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from unseen.core.arrays import Floats, Integers
+from unseen.core.survey import Survey
+from unseen.core.words import listed
+from unseen.readers import limits
+from unseen.readers.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.dates import is_date, month_of
+from unseen.readers.formats.format import Format
+from unseen.readers.headings import heading_key, words
+from unseen.readers.ledger import Ledger
+from unseen.readers.long import read_long
+from unseen.readers.margins import count_columns, is_description, is_margin
+from unseen.readers.names import first_repeat, site_names
+from unseen.readers.numbers import counts
+from unseen.readers.outcomes import note_pooled_places, without_totals
+from unseen.readers.taxa import warn_of_covariate_headings
+
+_NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
+_NAME_AND_VISIT = re.compile(r"(.+?)[\s._:-]+(?:v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE)
+_VISIT_STEMS = {""} | words(
+    "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
+    "c count sample session"
+)
+_FEWEST_REPEATS = 4
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """The columns that hold results, and where each role of a cell is written.
+
+    A role is a column of the grid, or a text for each result column. A covariate is a column, or
+    a column for each result column.
+    """
+
+    columns: list[int]
+    roles: dict[str, int | list[str]]
+    covariates: dict[str, list[int]] = field(default_factory=dict)
+
+
+def visit_columns(grid: Grid) -> dict[int, str]:
+    """The columns that are each one visit, with the visits' labels."""
+    stems = _numbered_columns(grid.header)
+    if chosen := (grid.options.columns or {}).get("visit"):
+        return stems.get(heading_key(chosen), {})
+    dated = {at: name for at, name in enumerate(grid.header) if is_date(name)}
+    months = {at: name for at, name in enumerate(grid.header) if name.isalpha() and month_of(name)}
+    if "y" in stems:
+        return stems["y"]
+    found = [columns for stem, columns in stems.items() if stem in _VISIT_STEMS]
+    if len(found) > 1:
+        first, second = (grid.header[next(iter(columns))] for columns in found[:2])
+        raise grid.error(
+            f"Both '{first}' and '{second}' could be visits. Give the start that the right "
+            "headings share, such as --columns visit=count."
+        )
+    return found[0] if found else dated or (months if len(months) > 1 else {})
+
+
+def _recognises(grid: Grid) -> bool:
+    species, site, visit, date = map(grid.has, ("species", "site", "visit", "date"))
+    if species and site:
+        is_long = visit or ((date or grid.has("count")) and "y1" not in grid.keys)
+        return not is_long and bool(visit_columns(grid))
+    if not site or grid.has("count") or grid.has("detected"):
+        return False
+    return visit or (date and first_repeat(grid.codes[:, grid.need("site")]) is not None)
+
+
+def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    """Read a table with a column for each visit, or with a row for each and species across."""
+    grid = without_totals(grid, ledger)
+    timed = grid.has("visit") or grid.has("date")
+    species_across = grid.has("site") and timed and not grid.has("species")
+    if grid.has("species") and grid.has("site"):
+        cells = _visits_across(grid, ledger)
+    elif species_across:
+        cells = _species_across(grid, ledger)
+    else:
+        grid = grid.take(np.array([not is_margin([name], 0) for name in grid.text(0)]))
+        cells = _pairs_across(grid, ledger)
+    if not cells.columns:
+        raise grid.error(f"No results were found among the columns {listed(grid.header)}.")
+    size = len(grid) * len(cells.columns) * (len(cells.roles) + len(cells.covariates) + 1)
+    limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
+    values = counts(grid, cells.columns, marks=True)
+    if species_across:
+        _warn_of_measurements(grid, cells.columns, values, ledger)
+    long = _melt(grid, cells, values)
+    long = _with_blanks_settled(long, grid, cells, values, ledger)
+    covariates = range(len(cells.roles), len(cells.roles) + len(cells.covariates))
+    return read_long(long, table, ledger, covariates=covariates, melted=True)
+
+
+def _numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
+    stems: dict[str, dict[int, str]] = defaultdict(dict)
+    for at, heading in enumerate(header):
+        if (parts := _NUMBERED.fullmatch(heading)) and not is_date(heading):
+            stems[heading_key(parts[1])][at] = str(int(parts[2]))
+    return stems
+
+
+def _visits_across(grid: Grid, ledger: Ledger) -> _Cells:
+    roles: dict[str, int | list[str]] = {"site": grid.need("site"), "species": grid.need("species")}
+    if (season := grid.role("season")) is not None:
+        roles["season"] = season
+    taken = [column for column in roles.values() if isinstance(column, int)]
+    if not (visits := visit_columns(grid)):
+        visits = {at: grid.header[at] for at in count_columns(grid, taken, ledger)[0]}
+    if (at := first_repeat(list(visits.values()))) is not None:
+        raise grid.error("This visit has two columns. Rename one.", column=list(visits)[at])
+    covariates = {}
+    for columns in _numbered_columns(grid.header).values():
+        by_label = {label: at for at, label in columns.items()}
+        if columns != visits and by_label.keys() >= set(visits.values()):
+            stem = _NUMBERED.sub(r"\1", grid.header[next(iter(columns))], count=1)
+            covariates[stem] = [by_label[label] for label in visits.values()]
+    used = {*taken, *visits, *(at for columns in covariates.values() for at in columns)}
+    if unused := [name for at, name in enumerate(grid.header) if at not in used and name]:
+        ledger.notes.append(f"These columns of {grid.name} are not visits: {listed(unused)}.")
+    roles["date" if all(map(is_date, visits.values())) else "visit"] = list(visits.values())
+    return _Cells(list(visits), roles, covariates)
+
+
+def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
+    named = {role: grid.role(role) for role in ("site", "visit", "date", "season")}
+    columns, descriptions = count_columns(grid, list(named.values()), ledger)
+    names = [grid.header[at] for at in columns]
+    # Long records with an unknown heading for the species have the same first columns.
+    unknown = any(not is_description(grid.header[at]) for at in descriptions)
+    visits = grid.codes[:, [at for at in named.values() if at is not None]]
+    signs = unknown + (len(np.unique(visits, axis=0)) < len(grid)) + (len(columns) < 2)
+    if signs > 1 and not grid.options.layout:
+        raise grid.error(
+            f"No column is recognised as the species among {listed(grid.header)}. Name it with "
+            "--columns species=HEADING, or give --layout wide if each species has a column."
+        )
+    if (at := first_repeat(names)) is not None:
+        raise grid.error("This species has two columns. Merge them.", column=columns[at])
+    roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
+    ledger.notes.append(f"Read these columns of {grid.name} as species: {listed(names, 30)}.")
+    warn_of_covariate_headings(names, ledger)
+    covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
+    return _Cells(columns, roles | {"species": names}, covariates)
+
+
+def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, ledger: Ledger) -> None:
+    """Report columns of species whose numbers behave as counts of living things hardly do."""
+    site = site_names(grid, grid.need("site"), Ledger(ledger.options)).positions
+    sites, values = site.max() + 1, np.nan_to_num(values, posinf=1)
+    lowest, highest = np.full((sites, len(columns)), np.inf), np.zeros((sites, len(columns)))
+    np.minimum.at(lowest, site, values)
+    np.maximum.at(highest, site, values)
+    repeats = (np.bincount(site) - 1) @ (lowest > 1)
+    steady = (lowest == highest).all(axis=0) & (repeats >= _FEWEST_REPEATS)
+    high = values.all(axis=0) & (np.median(values, axis=0) > 10) & (np.median(values) < 2)
+    if doubtful := [grid.header[columns[at]] for at in np.flatnonzero(steady | high)]:
+        ledger.warn(
+            "covariate-as-species",
+            f"Counted {listed(doubtful)} as species, though the numbers are always high, or never "
+            "change at a site. Move any that are covariates to the table of sites or of visits.",
+        )
+
+
+def _pairs_across(grid: Grid, ledger: Ledger) -> _Cells:
+    """Rows of species and headings such as A_1, or rows of sites and headings such as wren.1."""
+    sites_in_rows = grid.has("site")
+    first = grid.role("site" if sites_in_rows else "species") or 0
+    columns, _ = count_columns(grid, [first], ledger)
+    names, visits = [], []
+    for column in columns:
+        if not (parts := _NAME_AND_VISIT.fullmatch(grid.header[column])):
+            problem = "This heading is not a name and a visit's number, such as A_1. Rename it."
+            raise grid.error(problem, column=column)
+        names.append(parts[1])
+        visits.append(parts[2])
+    site, species = (first, names) if sites_in_rows else (names, first)
+    return _Cells(columns, {"site": site, "species": species, "visit": visits})
+
+
+def _melt(grid: Grid, cells: _Cells, values: Floats) -> Grid:
+    texts, shape = list(grid.texts), values.shape
+    columns: list[Integers] = []
+    for place in cells.roles.values():
+        if isinstance(place, int):
+            columns.append(np.repeat(grid.codes[:, place], shape[1]))
+        else:
+            codes = [len(texts) + place.index(text) if text else 0 for text in place]
+            columns.append(np.tile(codes, shape[0]))
+            texts += place
+    columns += [grid.codes[:, places].ravel() for places in cells.covariates.values()]
+    results = ["detected", "count"] if (values[np.isfinite(values)] > 1).any() else ["detected"]
+    columns += [grid.codes[:, cells.columns].ravel()] * len(results)
+    return replace(
+        grid,
+        header=(*cells.roles, *cells.covariates, *results),
+        codes=np.array(columns, np.int32).T,
+        texts=np.array([*texts, "0"], object),
+        rows=np.repeat(grid.rows, shape[1]),
+        options=replace(grid.options, columns=None),
+    )
+
+
+def _with_blanks_settled(
+    long: Grid, grid: Grid, cells: _Cells, values: Floats, ledger: Ledger
+) -> Grid:
+    """A blank is a visit not made, unless the table has no zeros and its visits are known."""
+    roles = list(cells.roles)
+    visit = site_names(long, roles.index("site"), Ledger(ledger.options)).positions
+    for role in {"visit", "date", "season"} & set(roles):
+        visit = distinct_pairs(visit, long.codes[:, roles.index(role)])[0]
+    blank = np.isnan(values).ravel()
+    made = np.bincount(visit, ~blank)[visit] > 0
+    stray = blank & made & ~long.where(roles.index("species"), is_missing)
+    empty = long.codes[:, -1] == 0
+    rows_are_visits = isinstance(cells.roles.get("visit", cells.roles.get("date")), int)
+    known = rows_are_visits or ledger.options.visits is not None
+    if known and stray.any() and empty[stray].all() and not (values == 0).any():
+        ledger.notes.append(f"{grid.name} has no zeros, so empty cells were read as 0.")
+        long.codes[empty, len(roles) + len(cells.covariates) :] = len(long.texts) - 1
+        return long.take(made | rows_are_visits)
+    if stray.any():
+        row, column = np.unravel_index(stray.argmax(), values.shape)
+        raise grid.error(
+            "This cell is blank, which means a visit not made, but another species has a result "
+            "for that visit. Write 0 where a species was not detected.",
+            row,
+            cells.columns[column],
+        )
+    return long
+
+
+WIDE = Format("wide", _recognises, _read, inspect=note_pooled_places)

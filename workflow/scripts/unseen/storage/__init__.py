@@ -1,0 +1,1 @@
+"""Results on disk, in today's format and in every earlier one."""

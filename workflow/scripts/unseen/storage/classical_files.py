@@ -1,0 +1,15 @@
+"""The classical estimates on disk."""
+
+from pathlib import Path
+
+from unseen import __version__
+from unseen.classical.analysis import Classical
+from unseen.core.files import StrPath, write_csv, write_json
+
+
+def save_classical(result: Classical, folder: StrPath) -> None:
+    """Write `summary.csv`, `curve.csv` and `classical.json`."""
+    table, curve = result.table(), result.curve
+    write_csv(table, Path(folder, "summary.csv"))
+    write_csv(curve, Path(folder, "curve.csv"))
+    write_json(result.as_json() | {"unseen_version": __version__}, Path(folder, "classical.json"))

@@ -1,0 +1,127 @@
+"""A fit on disk: `summary.csv`, `fit.json`, and for a Bayesian fit `posterior.nc`."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from unseen import __version__
+from unseen.core.cautions import cautions_from
+from unseen.core.errors import InputError
+from unseen.core.estimate import Estimate, estimates_table
+from unseen.core.files import StrPath, write_csv, write_json
+from unseen.core.survey import Survey
+from unseen.inference.fit import Fit
+from unseen.model.model import build_model
+from unseen.options.fit import FitOptions
+from unseen.storage import format_1
+from unseen.storage.netcdf import FORMAT_VERSION, check_version, read_netcdf, write_netcdf
+
+
+def posterior_dataset(fit: Fit) -> xr.Dataset:
+    """The draws as ArviZ lays them out, with `name[label]` gathered into one variable.
+
+    Where `name` exists by itself too, as richness does, the gathered one is `name_stratum`.
+    """
+    gathered: dict[str, dict[str, NDArray]] = {}
+    dataset = xr.Dataset(
+        coords=dict(
+            zip(("chain", "draw"), map(np.arange, fit.draws["richness"].shape), strict=True)
+        )
+    )
+    for name, draws in fit.draws.items():
+        quantity, bracket, label = name.partition("[")
+        if bracket:
+            gathered.setdefault(quantity, {})[label[:-1]] = draws
+        else:
+            dataset[name] = ("chain", "draw"), draws
+    for quantity, labelled in gathered.items():
+        name = f"{quantity}_stratum" if quantity in fit.draws else quantity
+        dataset[name] = xr.DataArray(
+            np.stack(list(labelled.values()), axis=2),
+            dims=("chain", "draw", f"{name}_dim_0"),
+            coords={f"{name}_dim_0": list(labelled)},
+            attrs={"quantity": quantity},
+        )
+    return dataset
+
+
+def save_fit(fit: Fit, folder: StrPath) -> None:
+    """Write a fit's files, and remove those of an earlier fit that this one lacks."""
+    posterior, listed = Path(folder, "posterior.nc"), Path(folder, "listed_species.csv")
+    stored = fit.as_json()
+    if fit.draws:
+        about = {
+            "options": json.dumps(stored["options"]),
+            "all_options": json.dumps(stored["all_options"]),
+            "seed": fit.options.seed,
+            "input_checksum": fit.survey.fingerprint,
+            "simulated": int(fit.survey.simulated),
+        }
+        write_netcdf({"posterior": posterior_dataset(fit)}, about, posterior)
+    else:
+        posterior.unlink(missing_ok=True)
+    if presence := fit.details.get("listed_presence"):
+        write_csv(pd.DataFrame(presence.items(), columns=["species", "presence"]), listed)
+    else:
+        listed.unlink(missing_ok=True)
+    write_csv(estimates_table(fit.estimates), Path(folder, "summary.csv"))
+    versions = {"format_version": FORMAT_VERSION, "unseen_version": __version__}
+    write_json(
+        stored | versions | {"input_checksum": fit.survey.fingerprint}, Path(folder, "fit.json")
+    )
+
+
+def load_fit(folder: StrPath, survey: Survey) -> Fit:
+    """Read a fit of `survey` back, from any format so far."""
+    path = Path(folder, "fit.json")
+    try:
+        return _fit_from(json.loads(path.read_text(encoding="utf-8")), survey, path)
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"This fit has no {error}. Fit the model again.", path) from error
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise InputError("This file is missing or damaged. Fit the model again.", path) from error
+
+
+def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
+    check_version(stored["format_version"], path)
+    is_first = stored["format_version"] == 1
+    checksum = survey.checksum if is_first else survey.fingerprint
+    if (stored["input_checksum"], stored["survey"]) != (checksum, survey.totals()):
+        problem = f"This is not a fit of {survey.source} as it is read now."
+        raise InputError(f"{problem} Give the same reading options, or fit it again.", path)
+    every = format_1.all_options(stored) if is_first else stored["all_options"]
+    options = FitOptions.from_mapping(every, path)
+    given = {name: getattr(options, name) for name in stored["options"]}
+    model = replace(build_model(survey, options), given=given)
+    estimates = {name: Estimate(**values) for name, values in stored["estimates"].items()}
+    diagnostics, draws = stored["diagnostics"], {}
+    if options.method == "bayes":
+        found = _named_draws(read_netcdf(path.with_name("posterior.nc"))["posterior"].to_dataset())
+        draws = {name: found[name] for name in estimates if name in found}
+    for needed, held in (
+        (("richness", "richness_sampled", *model.parameters), draws or estimates),
+        (("converged", "ess_min", "rhat_max"), diagnostics),
+    ):
+        if missing := [name for name in needed if name not in held]:
+            raise KeyError(missing[0])
+    return Fit(model, estimates, draws, diagnostics, stored["details"], cautions_from(stored))
+
+
+def _named_draws(dataset: xr.Dataset) -> dict[str, NDArray]:
+    draws = {}
+    for name, variable in dataset.data_vars.items():
+        if "quantity" in variable.attrs:
+            for index, label in enumerate(variable[variable.dims[2]].to_numpy()):
+                draws[f"{variable.attrs['quantity']}[{label}]"] = variable.to_numpy()[:, :, index]
+        else:
+            draws[str(name)] = variable.to_numpy()
+    return draws

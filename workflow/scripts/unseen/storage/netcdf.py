@@ -1,0 +1,47 @@
+"""NetCDF files that say what wrote them."""
+
+import io
+from collections.abc import Mapping
+from numbers import Integral
+
+import xarray as xr
+
+from unseen import __version__
+from unseen.core.errors import InputError
+from unseen.core.files import StrPath, write_bytes
+
+FORMAT_VERSION = 2
+
+
+def check_version(version: object, path: StrPath) -> None:
+    """Refuse a file whose format this release doesn't know."""
+    if isinstance(version, bool) or not isinstance(version, Integral) or int(version) < 1:
+        raise InputError(f"'{version}' is no format of unseen's. Make this file again.", path)
+    if int(version) > FORMAT_VERSION:
+        raise InputError(f"A newer unseen wrote this file (format {version}). Upgrade.", path)
+
+
+def write_netcdf(
+    groups: Mapping[str, xr.Dataset], about: Mapping[str, object], path: StrPath
+) -> None:
+    """Write datasets as groups ("/" is the root), each marked with the versions and `about`."""
+    attributes = {"format_version": FORMAT_VERSION, "unseen_version": __version__, **about}
+    marked = {"/": xr.Dataset(), **groups}
+    tree = xr.DataTree.from_dict({name: g.assign_attrs(attributes) for name, g in marked.items()})
+    # HDF5 can crash on a failed write, so it writes to memory and Python writes to the disk.
+    buffer = io.BytesIO()
+    tree.to_netcdf(buffer, engine="h5netcdf")
+    write_bytes(buffer.getbuffer(), path)
+
+
+def read_netcdf(path: StrPath) -> xr.DataTree:
+    """Load a file from `write_netcdf`."""
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as opened:
+            tree = opened.load()
+        version = tree.attrs["format_version"]
+    except (OSError, KeyError, ValueError) as error:
+        problem = "This file is missing, damaged or not a result of unseen. Make it again."
+        raise InputError(problem, path) from error
+    check_version(version, path)
+    return tree

@@ -1,0 +1,1 @@
+"""Tests of the methods themselves, on surveys whose truth is known."""

@@ -1,0 +1,37 @@
+"""Made-up covariates for simulated surveys."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Floats
+
+_WAVES = 6
+_ROUGHNESS = 0.3
+_DECIMALS = 3
+
+
+def make_landscape(
+    names: Iterable[str], size: int, sampled: int, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Cells of a square grid in random order, with covariates that vary smoothly across it.
+
+    Each covariate is standardised over the first `sampled` cells, so that a true slope is on the
+    scale of a fitted one.
+    """
+    side = math.ceil(math.sqrt(size))
+    y, x = np.divmod(rng.permutation(size), side)
+    table = pd.DataFrame({"x": x + 1, "y": y + 1})
+    for name in names:
+        across, down = rng.normal(0, 4 / side, (2, _WAVES, 1))
+        waves = np.cos(across * x + down * y + rng.uniform(0, 2 * np.pi, (_WAVES, 1))).sum(axis=0)
+        values = waves / (waves.std() or 1) + _ROUGHNESS * rng.standard_normal(size)
+        table[name] = standardised(values, sampled)
+    return table
+
+
+def standardised(values: Floats, sampled: int | None = None) -> Floats:
+    own = values[:sampled]
+    return np.round((values - own.mean()) / own.std(ddof=1), _DECIMALS)

@@ -1,0 +1,147 @@
+"""Surveys with a known truth."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, log_expit
+
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.errors import InputError
+from unseen.core.survey import Survey, VisitLog
+from unseen.model.region import place_in_region
+from unseen.options.simulate import SimulateOptions
+from unseen.studies.landscape import make_landscape, standardised
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """A whole community, detected or not, and what a survey saw of it.
+
+    Attributes
+    ----------
+    occupancy, detection
+        Species × strata probabilities. With covariates, those at the covariates' means.
+    present, counts
+        Species × sites: where each species is, and on how many visits it was detected.
+    visits, stratum
+        For each site.
+    site_table, visit_log
+        Covariates, if there are any. The table starts with the sampled sites, and the log's
+        detections count through all the species.
+    """
+
+    occupancy: Floats
+    detection: Floats
+    present: Booleans
+    counts: Integers
+    visits: Integers
+    stratum: tuple[str, ...]
+    site_table: pd.DataFrame | None = None
+    visit_log: VisitLog | None = None
+
+    @property
+    def richness_sampled(self) -> int:
+        return int(self.present.any(axis=1).sum())
+
+    def survey(self) -> Survey:
+        """What the surveyor brings home."""
+        detected = self.counts.any(axis=1)
+        if not detected.any():
+            raise InputError("No species was detected. Raise richness, the means or the effort.")
+        sites = numbered("site", len(self.visits))
+        table, log = self.site_table, self.visit_log
+        if self.stratum[0]:
+            table = pd.DataFrame({"stratum": self.stratum}, index=pd.Index(sites, name="site"))
+        if table is not None and log is not None:
+            sites, (species, visit) = tuple(table.index[: len(sites)]), log.detections.T
+            log = replace(
+                log, detections=np.column_stack([np.cumsum(detected)[species] - 1, visit])
+            )
+        return Survey(
+            species=numbered("species", int(detected.sum())),
+            sites=sites,
+            visits=self.visits,
+            counts=self.counts[detected],
+            visit_log=log,
+            site_table=table,
+            simulated=True,
+            source="simulated survey",
+        )
+
+
+def numbered(prefix: str, count: int) -> tuple[str, ...]:
+    """Names that sort in their numeric order."""
+    return tuple(f"{prefix}_{number:0{len(str(count))}d}" for number in range(1, count + 1))
+
+
+def simulate_community(
+    options: SimulateOptions, rng: np.random.Generator | None = None
+) -> Simulation:
+    """Draw a community and survey it. `rng`, if given, takes the place of the seed."""
+    rng = rng or np.random.default_rng(options.seed)
+    sites = np.array(options.by_stratum("sites"))
+    stratum = np.repeat(np.arange(len(sites)), sites)
+    visits = rng.integers(options.fewest_visits or options.visits, options.visits + 1, len(stratum))
+    occupancy_logit, detection_logit = _draw_logits(options, rng)
+    if options.has_covariates:
+        return _with_covariates(options, visits, occupancy_logit, detection_logit, rng)
+    occupancy, detection = expit(occupancy_logit), expit(detection_logit)
+    present = rng.random((options.richness, len(stratum))) < occupancy[:, stratum]
+    if options.quadrats is not None:
+        rates = -log_expit(-occupancy_logit)
+        place_in_region(present, rates[:, stratum], rates @ options.by_stratum("quadrats"), rng)
+    counts = rng.binomial(visits, detection[:, stratum]) * present
+    names = tuple(options.strata[index] for index in stratum)
+    return Simulation(occupancy, detection, present, counts, visits, names)
+
+
+def _with_covariates(
+    options: SimulateOptions,
+    visits: Integers,
+    occupancy: Floats,
+    detection: Floats,
+    rng: np.random.Generator,
+) -> Simulation:
+    """Survey species with these intercepts, in a landscape made for the purpose."""
+    sampled, site = len(visits), np.repeat(np.arange(len(visits)), visits)
+    size = options.by_stratum("quadrats")[0] or sampled + options.unsurveyed_sites
+    table = make_landscape(options.occupancy_slopes or {}, size, sampled, rng)
+    table.index = pd.Index(numbered("site", size), name="site")
+    by_visit = pd.DataFrame(index=range(len(site)))
+    for name in options.detection_slopes or {}:
+        if name not in table:
+            by_visit[name] = standardised(rng.standard_normal(len(site)))
+
+    def effect(process: str, covariates: pd.DataFrame) -> Floats:
+        means = getattr(options, f"{process}_slopes") or {}
+        sds = [(getattr(options, f"{process}_slope_sds") or {}).get(name, 0) for name in means]
+        slopes = rng.normal(list(means.values()), sds, (options.richness, len(means)))
+        return slopes @ covariates[list(means)].to_numpy(float).T
+
+    logits = occupancy + effect("occupancy", table)
+    present = rng.random((options.richness, sampled)) < expit(logits[:, :sampled])
+    if options.quadrats is not None:
+        rates = -log_expit(-logits)
+        place_in_region(present, rates[:, :sampled], rates.sum(axis=1), rng)
+    on_visits = by_visit.join(table.iloc[site].reset_index(drop=True))
+    chance = expit(detection + effect("detection", on_visits)) * present[:, site]
+    found, first = rng.random(chance.shape) < chance, np.cumsum(visits) - visits
+    labels = tuple(map(str, np.arange(len(site)) - first[site] + 1))
+    log = VisitLog(site, labels, np.argwhere(found), by_visit)
+    counts = np.add.reduceat(found, first, axis=1, dtype=int)
+    return Simulation(
+        expit(occupancy), expit(detection), present, counts, visits, ("",) * sampled, table, log
+    )
+
+
+def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def values(name: str) -> Floats:
+        return np.array(options.by_stratum(name))
+
+    shared, own = rng.standard_normal((2, options.richness, len(options.strata)))
+    mixed = values("correlation") * shared + np.sqrt(1 - values("correlation") ** 2) * own
+    return (
+        values("occupancy_mean") + values("occupancy_sd") * shared,
+        values("detection_mean") + values("detection_sd") * mixed,
+    )
