@@ -56,7 +56,8 @@ def test_estimates_are_the_same_within_monte_carlo_error(rerun, fit):
     for name, was in old["estimates"].items():
         now = new["estimates"][name]
         if old["method"] == "mle":
-            assert {key: now[key] for key in was} == pytest.approx(was, rel=2e-3, abs=2e-3), name
+            pair = (np.array(list(each.values()), float) for each in (now, was))
+            np.testing.assert_allclose(*pair, rtol=2e-3, atol=2e-3, err_msg=name)
         else:
             # A separate fit has diagnostics of its own, and is held to 400 effective draws.
             ess = (

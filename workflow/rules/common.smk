@@ -53,6 +53,18 @@ def open_project():
     return load_project(config, " with ".join(given))
 
 
+def drop_default_rate_limit():
+    """While any limit is set, each finished job adds an idle round a second to the scheduler.
+
+    Local jobs never reach the default one. A limit that the user chose is kept.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings and settings.max_jobs_per_timespan
+    if limit and workflow.local_exec and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None
+
+
+drop_default_rate_limit()
 with failures.exit_on_bad_input():
     project = open_project()
 
