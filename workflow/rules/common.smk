@@ -64,7 +64,6 @@ def drop_default_rate_limit():
         settings.max_jobs_per_timespan = None
 
 
-drop_default_rate_limit()
 with failures.exit_on_bad_input():
     project = open_project()
 
@@ -194,6 +193,7 @@ def survey_files(wildcards):
 
 def survey_inputs(wildcards):
     """Snakemake would take braces for wildcards. The fingerprint tracks such files all the same."""
+    drop_default_rate_limit()  # The setting doesn't exist until jobs are planned.
     return [file for file in survey_files(wildcards) if "{" not in file]
 
 
