@@ -15,6 +15,8 @@ defaults:
 
 # Each name becomes a folder, results/<survey>/<analysis>/. Its options override the survey's row.
 analyses:
+  averaged: # several shapes of the spread of species together: the one to report
+    model: averaged
   dr2005:
     model: dr2005
   dr2005-mle:
@@ -42,8 +44,8 @@ analyses:
     detection: duration
     species_slopes: true
 
-# For a survey whose row names no analyses.
-default_analyses: [dr2005, supercommunity, logistic-normal]
+# For a survey whose row names no analyses. The first leads its report.
+default_analyses: [averaged, dr2005, supercommunity, logistic-normal]
 
 # Tables of sites and species, for each occupancy model.
 derived:

@@ -30,7 +30,7 @@ def simulated(**options):
 
 @cache
 def real_survey(folder, name):
-    if name == "swiss-birds":
+    if name not in PUBLISHED:
         return read_survey(
             folder / name / "detections.csv", ReadOptions(visits=folder / name / "visits.csv")
         )

@@ -84,9 +84,8 @@ def test_mean_richness_of_the_region_the_sample_and_each_stratum(design, model):
             expected[f"richness[s{index}]"] += species * any(own)
 
     copies, rng = 40_000, np.random.default_rng(1)
-    draws = draw_richness(
-        integrator_for(built), normals(design), np.array([1 - q0]), np.zeros(copies, int), rng
-    )
+    seen, state = np.array([1 - q0]), np.zeros(copies, int)
+    draws = draw_richness(integrator_for(built), normals(design), seen, seen, state, rng)
     assert set(draws) == set(expected)
     for name, values in draws.items():
         assert values.mean() == pytest.approx(expected[name], abs=4 * values.std() / copies**0.5)

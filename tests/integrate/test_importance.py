@@ -78,7 +78,7 @@ def test_both_rules_match_a_dense_grid(small_survey, own, region):
         assert found == pytest.approx(seen, abs=error / 4)
     again = [spread.take(np.tile(np.arange(3), 50))]
     repeated = np.array(replace(integrator, laid=integrals).undetected(again, seen, rng))
-    _, in_region, at_sites = repeated.reshape(3, 50, 3).mean(axis=1)
+    _, in_region, _, at_sites = repeated.reshape(4, 50, 3).mean(axis=1)
     assert in_region == pytest.approx(1 - seen, rel=0.01)
     assert at_sites == pytest.approx(hiding, rel=0.01)
 

@@ -7,7 +7,6 @@ from brute_force import log_average, log_record
 from surveys import real_survey, simulated
 from unseen.analysis.fitting import fit_survey
 from unseen.integrate.lattice.divisor import DivisorTerms, divisor_terms
-from unseen.integrate.lattice.grouping import regression_form
 from unseen.integrate.lattice.integrals import cover, log_integrals, log_term_integrals
 from unseen.integrate.lattice.integrator import likelihood_of
 from unseen.integrate.lattice.tallies import tally_records
@@ -140,8 +139,7 @@ def test_records_that_are_cut_off_are_integrated_again_alone():
     records, _ = tally_records(survey.counts, survey.visits, quadrats=2000)
     batch = [(-1.0, mean, 1.7, 0.2, 0.8) for mean in (-3.5, -3.45, -3.4)]
     terms = DivisorTerms(2000, np.array([0.0, 0.001]))
-    table = regression_form(normals_at(*batch).normals)
-    rows = [len(part.rows) for part in cover(records, table, 14, piecemeal=True)]
+    rows = [len(part.rows) for part in cover(records, normals_at(*batch), 14, piecemeal=True)]
     assert 0 < min(rows) < max(rows) == len(records.hits)
 
     def both(*parameters):

@@ -18,6 +18,7 @@ from unseen.integrate.choice import integrator_for
 from unseen.model.community import Community
 from unseen.model.model import build_model
 from unseen.model.priors import Gaussian, Parameter
+from unseen.model.shapes.averaged import MEMBERS, Averaged
 from unseen.model.shapes.catalogue import SHAPES
 from unseen.model.shapes.shape import Shape
 from unseen.model.spread import Normals, Spread
@@ -54,7 +55,9 @@ FIRM = {
 }
 
 
-@pytest.fixture(params=[*SHAPES.values(), Humps], ids=lambda shape: shape.__name__)
+@pytest.fixture(
+    params=[*SHAPES.values(), *MEMBERS.values(), Humps], ids=lambda shape: shape.__name__
+)
 def shape(request):
     return request.param(FitOptions(**FIRM).filled())
 
@@ -136,7 +139,10 @@ def test_new_species_follow_the_mixture(shape):
 
 
 @pytest.mark.parametrize("options", [{}, {"occupancy": "z"}])
-def test_all_that_follows_from_a_fit_takes_it(shape, options):
+@pytest.mark.parametrize("kind", [*(own for own in SHAPES.values() if own is not Averaged), Humps])
+def test_all_that_follows_from_a_fit_takes_it(kind, options):
+    """tests/inference/test_averaging.py does the same for an average."""
+    shape = kind(FitOptions(**FIRM).filled())
     fit = fit_bayes(model_with(shape, prior_mean=25, prior_sd=8, **options))
     sites = derive(fit, draws=100).site_richness
     assert (sites["estimate"] > sites["observed"]).all()

@@ -174,7 +174,8 @@ def captioned(folder, names, category, subcategory=None):
 
 
 def needs_repeat_visits(wildcards):
-    return not all(preset.everywhere for preset in presets_of(wildcards.survey).values())
+    presets = presets_of(wildcards.survey).values()
+    return not all(preset.everywhere or preset.single_visits for preset in presets)
 
 
 def is_made_by_a_rule(path):

@@ -113,7 +113,7 @@ rule predict_held_out:
         ENVIRONMENT
     params:
         visits=lambda wildcards: REAL_SURVEYS[wildcards.real].visits,
-        options=ROBUSTNESS.without("surveys", "batch", "scenarios"),
+        options=ROBUSTNESS.without("surveys", "batch", "scenarios", "models"),
         code=code_of("predict_held_out.py"),
     script:
         "../scripts/predict_held_out.py"

@@ -42,6 +42,12 @@ properties:
         - type: object
           additionalProperties: *id001
         - type: string
+      within:
+        description: 'For model averaged, the number of sites, those sampled among them, that richness_within
+          counts the species of. Default: five times those sampled, or quadrats if fewer.'
+        type: integer
+        minimum: 1
+        maximum: 1000000000
       prior:
         description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
         enum:
@@ -174,6 +180,7 @@ properties:
           - finite
           - unconditional
           - logistic-normal
+          - averaged
           default: dr2005
         method:
           description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
@@ -196,6 +203,12 @@ properties:
           - type: object
             additionalProperties: *id002
           - type: string
+        within:
+          description: 'For model averaged, the number of sites, those sampled among them, that richness_within
+            counts the species of. Default: five times those sampled, or quadrats if fewer.'
+          type: integer
+          minimum: 1
+          maximum: 1000000000
         prior:
           description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
           enum:
@@ -363,7 +376,7 @@ properties:
         default: false
       accumulate_to:
         description: 'The sites at which an unbounded community''s accumulation curve ends. Default: twice
-          those sampled.'
+          those sampled, or for model averaged, within.'
         type: integer
         minimum: 1
         maximum: 1000000000
@@ -566,11 +579,58 @@ properties:
         - string
         items:
           type: string
+      models:
+        description: 'The models to fit. Default: all.'
+        type:
+        - array
+        - string
+        items:
+          type: string
       splits:
         description: Random divisions of each real survey's sites.
         type: integer
         minimum: 1
         maximum: 10000
         default: 25
+    additionalProperties: false
+  communities:
+    description: 'The target communities: how estimates fare on real communities whose totals are known.'
+    type:
+    - object
+    - 'null'
+    properties:
+      surveys:
+        description: Random surveys of each community, at each size.
+        type: integer
+        minimum: 1
+        maximum: 1000000
+        default: 20
+      batch:
+        description: Surveys of each kind in one job. Results don't depend on it.
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+        default: 5
+      draws:
+        description: Draws in each of a fit's two chains.
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 1000
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+      leave_out:
+        description: Folders not to use. The default counted only 13 chosen species.
+        type:
+        - array
+        - string
+        items:
+          type: string
+        default:
+        - hubbard-brook-birds
     additionalProperties: false
 additionalProperties: false

@@ -108,6 +108,12 @@ properties:
     - type: object
       additionalProperties: *id001
     - type: string
+  within:
+    description: 'For model averaged, the number of sites, those sampled among them, that richness_within
+      counts the species of. Default: five times those sampled, or quadrats if fewer.'
+    type: integer
+    minimum: 1
+    maximum: 1000000000
   prior:
     description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
     enum:

@@ -14,7 +14,7 @@ with job() as snakemake:
     if given.needs_repeats and survey.visits.max() < 2:
         raise InputError(
             "Every site had one visit, so absent species can't be told from missed ones. Use "
-            "`unseen classic`, or give this survey only the analysis logistic-normal.",
+            "`unseen classic`, or give this survey only the analyses averaged and logistic-normal.",
             survey.source,
         )
     print(survey.totals(), *survey.notes, *survey.warnings, sep="\n")

@@ -37,11 +37,13 @@ def fit(survey):
     return fitted(survey, FitOptions(prior_mean=90, prior_sd=15, **QUICK))
 
 
+@pytest.mark.parametrize("mean", [90, 900], ids=["singly", "in groups"])
 @pytest.mark.parametrize("region", [{}, {"model": "finite", "quadrats": 30}])
-def test_new_species_match_the_likelihood_of_the_larger_design(survey, region):
-    fit = fitted(survey, FitOptions(prior_mean=90, prior_sd=15, **QUICK, **region))
+def test_new_species_match_the_likelihood_of_the_larger_design(survey, region, mean):
+    fit = fitted(survey, FitOptions(prior_mean=mean, prior_sd=35, **QUICK, **region))
     forecast = Forecast.of(fit, np.random.default_rng(0))
-    draws = forecast.communities.draws
+    assert (forecast.missed.species.max() > 1) == (mean == 900)
+    draws = forecast.draws
 
     def missed(sites, visits):
         names, counts = tuple(map(str, range(sites))), np.eye(1, sites, dtype=int)
@@ -51,7 +53,9 @@ def test_new_species_match_the_likelihood_of_the_larger_design(survey, region):
     for sites, visits in ((7, 0), (0, 3), (10, 5)):
         share = 1 - missed(20 + sites, 4 + visits) / missed(20, 4)
         exact = share * (forecast.richness - survey.detected)
-        errors = forecast.per_draw(forecast.odds(visits).found(sites)) - exact
+        errors = (
+            forecast.per_draw(forecast.odds(visits).found(sites) * forecast.missed.species) - exact
+        )
         assert abs(errors.mean()) < 4 * errors.std() / np.sqrt(len(errors))
 
 

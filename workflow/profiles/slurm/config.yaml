@@ -29,6 +29,7 @@ set-resources:
     runtime: attempt * (60 + 10 * input.size_mb)
   calibration_batch: *many_fits
   robustness_batch: *many_fits
+  forecast_community: *many_fits
   predict_held_out: *many_fits
   vary_prior_and_size: *many_fits
 

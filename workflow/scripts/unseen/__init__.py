@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from unseen.api import (
+        Answer,
         Fit,
         InputError,
         Survey,
         UnseenWarning,
         classic,
+        estimate,
         fit,
         plot,
         read,
@@ -23,11 +25,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
     "Fit",
     "InputError",
     "Survey",
     "UnseenWarning",
     "classic",
+    "estimate",
     "fit",
     "plot",
     "read",

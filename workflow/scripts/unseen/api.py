@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
+from unseen.analysis.answer import Answer, find_answer
 from unseen.analysis.covariates.tables import COLUMNS as COVARIATE_TABLES
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive, derive_what_can_be
@@ -15,6 +16,7 @@ from unseen.analysis.derived.tables import COLUMNS
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.side_by_side import compare_fits
 from unseen.classical.analysis import estimate_classical
+from unseen.core.counts import Counts
 from unseen.core.errors import InputError, UnseenWarning
 from unseen.core.estimate import estimates_table
 from unseen.core.survey import Survey
@@ -22,6 +24,7 @@ from unseen.inference.fit import Fit
 from unseen.options.base import Options, unknown_key
 from unseen.options.classic import ClassicOptions
 from unseen.options.derived import DerivedOptions
+from unseen.options.estimate import EstimateOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.present.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
@@ -29,15 +32,18 @@ from unseen.present.plots.covariates import covariate_figure
 from unseen.present.plots.gallery import fit_figures
 from unseen.present.plots.richness import richness_plot
 from unseen.readers.abundances import read_counts
+from unseen.readers.anything import read_anything
 from unseen.readers.read import read_survey
 from unseen.storage.fit_file import posterior_dataset
 
 __all__ = [
+    "Answer",
     "Fit",
     "InputError",
     "Survey",
     "UnseenWarning",
     "classic",
+    "estimate",
     "fit",
     "plot",
     "read",
@@ -71,6 +77,34 @@ def read(table: object, **options: object) -> Survey:
     survey = read_survey(table, ReadOptions.from_mapping(options))
     _warn(survey.warnings)
     return survey
+
+
+def estimate(table: object, **options: object) -> Answer:
+    """How many species are there? By the best method that the data allow.
+
+    Parameters
+    ----------
+    table
+        A `Survey`, anything that `read` takes, or one count of individuals for each species.
+    **options
+        Those of `unseen estimate`, such as `visits`, `within` and `quadrats`.
+
+    Examples
+    --------
+    >>> answer = unseen.estimate("data/examples/birds/detections.csv", visits=11)
+    >>> answer.estimates["richness_sampled"].median <= answer.estimates["richness_within"].median
+    True
+    """
+    is_survey = isinstance(table, Survey)
+    _check_keys(options, EstimateOptions, *(() if is_survey else (ReadOptions,)))
+    chosen = EstimateOptions.pick(options)
+    if not isinstance(table, Survey):
+        data = read_anything(table, ReadOptions.pick(options), chosen.for_counts())
+    else:
+        data = Counts.from_survey(table, True) if chosen.abundance else table
+    answer = find_answer(data, chosen)
+    _warn(answer.warnings)
+    return answer
 
 
 def fit(survey: object, **options: object) -> Fit:

@@ -11,6 +11,7 @@ from unseen.inference.fit import Fit
 
 _MODEL_MEANINGS = {
     "richness": "richness of the community or region, if the model holds",
+    "richness_within": "the species of a stated number of sites, if the model holds",
     "richness_sampled": "the species present at the sampled sites, if the model holds",
 }
 
@@ -45,11 +46,15 @@ def beside_models(result: Classical, fits: Mapping[str, Fit]) -> pd.DataFrame:
     parts = [table[table["quantity"].isin(shown)]]
     for name, fit in fits.items():
         found = {key: fit.estimates[key] for key in _MODEL_MEANINGS if key in fit.estimates}
-        if found["richness"] == found.get("richness_sampled"):
+        if fit.model.within:
+            found = {key: found[key] for key in found if key in fit.model.told_apart}
+        elif found["richness"] == found.get("richness_sampled"):
             del found["richness"]
+        within = f", {fit.model.within:,} sites"
+        endings = {"richness": "", "richness_within": within, "richness_sampled": ", sampled sites"}
         parts.append(
             estimates_table(found).assign(
-                method=[name if key == "richness" else f"{name}, sampled sites" for key in found],
+                method=[name + endings[key] for key in found],
                 meaning=[_MODEL_MEANINGS[key] for key in found],
                 warning=" ".join(fit.warnings),
                 analysis=name,

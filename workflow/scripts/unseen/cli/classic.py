@@ -48,7 +48,9 @@ def command(
     fits = _load_fits(fit_folders, table, reading) if fit_folders else {}
     result = estimate_classical(counts, options, everything=as_json or out is not None)
     if out:
-        _save(result, fits, out)
+        from unseen.present.classical_folder import save_classical_results
+
+        save_classical_results(result, fits, out)
     if as_json:
         print_json(result.as_json())
         return
@@ -66,20 +68,6 @@ def _load_fits(folders: tuple[Path, ...], table: str, reading: ReadOptions) -> d
     if len(set(names)) < len(names):
         names = [str(folder) for folder in folders]
     return {name: load_fit(folder, survey) for name, folder in zip(names, folders, strict=True)}
-
-
-def _save(result: "Classical", fits: dict[str, "Fit"], folder: Path) -> None:
-    from unseen.analysis.side_by_side import beside_models
-    from unseen.core.files import write_csv
-    from unseen.present.plots.classical import estimates_plot, rarefaction_plot
-    from unseen.present.plots.style import save_figure
-    from unseen.storage.classical_files import save_classical
-
-    comparison = beside_models(result, fits)
-    save_classical(result, folder)
-    write_csv(comparison, folder / "comparison.csv")
-    save_figure(estimates_plot(result, comparison), folder / "estimates")
-    save_figure(rarefaction_plot(result), folder / "rarefaction")
 
 
 def _lines(result: "Classical") -> list[str]:

@@ -1,8 +1,9 @@
 """Frequency counts: what the classical estimators start from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ class Counts:
         The number of sampling units for incidence, and None for abundance.
     table
         Species × units, non-zero where detected, when the input says which units they were.
+    names
+        Those of the table's species and units, if the input gives them.
     survey_totals
         Sites, visits and detections, as far as the input tells them.
     """
@@ -44,6 +47,7 @@ class Counts:
     source: str = "counts"
     notes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    names: tuple[Sequence[str], Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
         times, species = (np.asarray(array, dtype=float) for array in (self.times, self.species))
@@ -79,6 +83,8 @@ class Counts:
         """Incidence, from species × units."""
         held = _units_holding(table)
         detected = table if held.all() else table[held > 0]
+        if names := about.get("names"):
+            about["names"] = list(compress(names[0], held)), list(names[1])
         return cls.from_list(held, table.shape[1], table=detected, **about)
 
     @classmethod

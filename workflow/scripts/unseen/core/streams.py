@@ -14,6 +14,7 @@ class Stream(IntEnum):
     INTEGRATION = 4
     LEAVE_ONE_OUT = 5
     PREDICTION = 6
+    AVERAGING = 7
     PLAN = 8
     DERIVED = 2005
 

@@ -2,25 +2,41 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate
 from unseen.core.streams import Stream
 from unseen.inference import cautions
 from unseen.inference.fit import Fit
-from unseen.inference.posterior import LOG_DENSITY, SEEN, Posterior, density_by
+from unseen.inference.posterior import COUNTED, LOG_DENSITY, SEEN, Posterior, density_by
 from unseen.inference.richness_draws import draw_richness
 from unseen.integrate.choice import integrator_for
 from unseen.integrate.interface import Integrator
 from unseen.model.model import Model
+from unseen.model.shapes.shape import CHOICE
 from unseen.sampling.chains import Chains
-from unseen.sampling.sampler import Sample, sample
+from unseen.sampling.sampler import sample
+
+
+class Sampled(NamedTuple):
+    """Chains × draws of each quantity and of the posterior's column `counted`, and their worth."""
+
+    draws: dict[str, NDArray]
+    counted: NDArray
+    diagnostics: dict[str, Any]
+    warnings: tuple[Caution, ...]
 
 
 def fit_bayes(model: Model) -> Fit:
+    """For a model of one shape."""
+    return summarise_sampled(model, sample_model(model))
+
+
+def sample_model(model: Model) -> Sampled:
     """Sample the posterior, and again with finer integration for as long as that is too coarse."""
     options, rng = model.options, Stream.INTEGRATION.of(model.options.seed)
     integrator, starts = integrator_for(model).prepared(density_by, rng)
@@ -30,8 +46,15 @@ def fit_bayes(model: Model) -> Fit:
         points, values = (part.reshape(-1, part.shape[2]) for part in result.chains[:2])
         error = integrator.error(density_by, points, values[:, LOG_DENSITY], rng)
         if error <= integrator.aim or not (finer := integrator.refined(density_by, points, rng)):
-            return _summarise(integrator, result, error)
+            break
         integrator = finer
+    converged = result.diagnostics["converged"] and error <= integrator.tolerance
+    return Sampled(
+        result.quantities,
+        result.chains.values[:, :, COUNTED],
+        {**result.diagnostics, "integration_error": error, "converged": converged},
+        (*result.warnings, *integrator.warnings(error)),
+    )
 
 
 def _quantities(
@@ -42,27 +65,18 @@ def _quantities(
     # A chain repeats its state when it refuses a move, so integrate each state once.
     moved = np.append(True, np.diff(points, axis=0).any(axis=1))
     spreads, state = model.spreads(model.values(points[moved])), np.cumsum(moved) - 1
-    counts = draw_richness(integrator, spreads, seen.ravel()[moved], state, rng)
+    counted = chains.values[:, :, COUNTED].ravel()[moved]
+    counts = draw_richness(integrator, spreads, seen.ravel()[moved], counted, state, rng)
     draws = {name: values.reshape(seen.shape) for name, values in counts.items()}
     return draws | model.values(chains.points)
 
 
-def _summarise(integrator: Integrator, result: Sample, error: float) -> Fit:
-    model, draws, seen = (
-        integrator.model,
-        result.quantities,
-        result.chains.values[:, :, SEEN].ravel(),
-    )
-    estimates = {name: Estimate.from_draws(values) for name, values in draws.items()}
-    warnings = [*model.warnings, *result.warnings, *integrator.warnings(error)]
-    if cautions.has_no_mean(model, seen):
-        warnings.append(
-            cautions.unbounded(after="Its posterior has no reliable mean: use the median.")
-        )
-        for name in estimates.keys() - model.parameters.keys():
-            estimates[name] = replace(estimates[name], estimate=None, se=None)
-    elif cautions.has_no_useful_bound(model, estimates["richness"]):
-        warnings.append(cautions.unbounded())
+def summarise_sampled(model: Model, sampled: Sampled) -> Fit:
+    draws, seen = sampled.draws, sampled.counted.ravel()
+    estimates = {name: Estimate.from_draws(own) for name, own in draws.items() if name != CHOICE}
+    meanless, unbounded = cautions.heavy_tail(model, estimates, draws[model.whole], seen)
+    estimates |= {name: replace(estimates[name], estimate=None, se=None) for name in meanless}
+    warnings = [*model.warnings, *sampled.warnings, *unbounded]
     warnings += cautions.prior_limit_warnings(model, draws)
 
     prior = model.richness
@@ -74,6 +88,6 @@ def _summarise(integrator: Integrator, result: Sample, error: float) -> Fit:
         warnings += [cautions.bound_warning(model)] if details["bound_is_binding"] else []
     if model.design.slopes:
         details["covariates"] = {n: own.describe() for n, own in model.design.predictors.items()}
-    converged = result.diagnostics["converged"] and error <= integrator.tolerance
-    diagnostics = {**result.diagnostics, "integration_error": error, "converged": converged}
-    return Fit(model, estimates, draws, diagnostics, details, tuple(warnings))
+    if model.within:
+        details |= {"within": model.within, "repeat_visits": model.repeat_visits}
+    return Fit(model, estimates, draws, sampled.diagnostics, details, tuple(warnings))

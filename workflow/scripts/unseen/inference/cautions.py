@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
-from unseen.core.estimate import Estimate
+from unseen.core.estimate import Estimate, labelled
 from unseen.model.model import Model
 
 UNBOUNDED = "unbounded"
@@ -27,10 +27,30 @@ def unbounded(before: str = "", after: str = "") -> Caution:
     return Caution(UNBOUNDED, f"{before} {text} {after}".strip())
 
 
-def has_no_mean(model: Model, seen: Floats) -> bool:
+def heavy_tail(
+    model: Model, estimates: Mapping[str, Estimate], whole: NDArray, seen: Floats
+) -> tuple[list[str], list[Caution]]:
+    """The estimates that have no mean, and any warning that richness has no useful bound."""
+    too_wide = has_no_useful_bound(model, estimates["richness"])
+    if not model.within:
+        if not model.richness.proper and has_no_mean(seen):
+            after = "Its posterior has no reliable mean: use the median."
+            return list(estimates.keys() - model.parameters.keys()), [unbounded(after=after)]
+        return [], [unbounded()] if too_wide else []
+    # The counts of a stated number of sites have means, whatever the whole community has.
+    far = (estimates[model.whole].upper or 0) > _WIDEST_USEFUL * model.survey.detected
+    names = [model.whole, *(labelled(model.whole, name) for name in model.members)]
+    text = (
+        f"The survey can't put a useful upper bound on the richness of {model.scope}. Report that "
+        f"of {model.within:,} sites, which within sets, or give a prior on richness (prior_mean "
+        "and prior_sd) or a species list."
+    )
+    warnings = [Caution(UNBOUNDED, text)] if too_wide and model.within != model.quadrats else []
+    return names if far and has_no_mean(1 / whole) else [], warnings
+
+
+def has_no_mean(seen: Floats) -> bool:
     """Whether richness has too heavy a tail for a mean and sd, by Hill's estimate of its index."""
-    if model.richness.proper:
-        return False
     count = int(min(seen.size / 5, 3 * math.sqrt(seen.size)))
     lowest = np.log(np.maximum(np.sort(seen, axis=None)[: count + 1], 1e-300))
     return bool((lowest[-1] - lowest[:-1]).mean() > _HEAVIEST_TAIL)

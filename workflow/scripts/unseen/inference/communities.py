@@ -1,6 +1,6 @@
 """Whole communities drawn from a fit: the effects of every species, detected or not."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,18 +9,16 @@ from numpy.typing import NDArray
 from unseen.core.arrays import Floats, Integers
 from unseen.core.errors import InputError
 from unseen.inference.fit import Fit
+from unseen.inference.missed import draw_in_groups, draw_singly
 from unseen.integrate.choice import integrator_for
-from unseen.integrate.interface import Integrator
-from unseen.model.model import Model, draw_species
-from unseen.model.spread import Spread
+from unseen.model.model import Model
 
 _MOST_MISSED = 5_000_000
-_MOST_CANDIDATES = 400_000
 
 
 @dataclass(frozen=True, eq=False)
 class Communities:
-    """Exact conditional draws of species' effects. Its length is the number of draws.
+    """Conditional draws of species' effects. Its length is the number of draws.
 
     Attributes
     ----------
@@ -54,46 +52,30 @@ class Communities:
 
 
 def draw_communities(
-    fit: Fit, count: int, rng: np.random.Generator, missed_only: bool = False
+    fit: Fit, count: int, rng: np.random.Generator, within: int | None = None
 ) -> Communities:
     """Communities for at most `count` evenly spaced draws of a Bayesian fit.
 
-    With `missed_only` they hold no detected species, which are most of the cost.
+    With `within`, they are those of a nested model's region of so many sites.
     """
     if not fit.draws:
         raise InputError("This needs posterior draws. Fit by method bayes.", fit.survey.source)
     draws = fit.spaced_draws(min(count, fit.draws["richness"].size))
-    counts = draws["richness"] - fit.survey.detected
+    counts, model = draws["richness"] - fit.survey.detected, fit.model
+    integrator, spreads = integrator_for(model), model.spreads(draws)
+    if model.preset.nested:
+        model = model.of_region(within) if within else model
+        missed = draw_in_groups(integrator, spreads, counts, rng, integrator_for(model))
+        counts = np.bincount(missed.draw, missed.species, len(counts)).astype(int)
     if counts.sum() > _MOST_MISSED:
         raise InputError(
             "Richness is too uncertain to say anything of single species or sites. Give a prior "
             "on richness, the size of the region or a species list.",
             fit.survey.source,
         )
-    integrator, spreads = integrator_for(fit.model), fit.model.spreads(draws)
-    detected: Floats = np.empty((len(counts), 0, fit.model.observation.occupancy.shape[1]))
-    if not missed_only:
-        detected = integrator.draw_detected(spreads, rng)
-    missed_draw = np.repeat(np.arange(len(counts)), counts)
-    missed = draw_missed(integrator, spreads, missed_draw, rng)
-    return Communities(fit.model, draws, detected, missed, missed_draw)
-
-
-def draw_missed(
-    integrator: Integrator, spreads: Sequence[Spread], draws: Integers, rng: np.random.Generator
-) -> Floats:
-    """Species × effects: one undetected species for each of `draws`.
-
-    By rejection: a species from the community is kept with its chance of going undetected.
-    """
-    effects = np.empty((len(draws), integrator.model.observation.occupancy.shape[1]))
-    waiting, tries = np.arange(len(draws)), 2
-    while len(waiting):
-        batch = waiting[: max(_MOST_CANDIDATES // tries, 1)]
-        candidates = draw_species(spreads, np.repeat(draws[batch], tries), rng)
-        kept = rng.random(len(candidates)) < integrator.chance_missed(candidates)
-        kept = kept.reshape(-1, tries)
-        found = np.flatnonzero(kept.any(axis=1))
-        effects[batch[found]] = candidates[found * tries + kept[found].argmax(axis=1)]
-        waiting, tries = np.delete(waiting, found), min(2 * tries, 4096)
-    return effects
+    detected = integrator.draw_detected(spreads, rng)
+    if not model.preset.nested:
+        missed = draw_singly(integrator, spreads, counts, rng)
+    each = np.repeat(np.arange(len(missed.draw)), missed.species)
+    draws |= {"richness": fit.survey.detected + counts}
+    return Communities(model, draws, detected, missed.effects[each], missed.draw[each])

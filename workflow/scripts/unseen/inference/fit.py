@@ -7,9 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from unseen.core.cautions import Caution, cautions_json
+from unseen.core.cautions import Caution, cautions_json, codes_of
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
+from unseen.inference.cautions import UNBOUNDED
 from unseen.model.model import Model
 from unseen.options.fit import FitOptions
 
@@ -59,6 +60,13 @@ class Fit:
     @property
     def options(self) -> FitOptions:
         return self.model.options
+
+    @property
+    def lead(self) -> str:
+        """The richness to report first: the widest that the survey can put a bound on."""
+        if UNBOUNDED not in codes_of(self.warnings) or self.model.preset.everywhere:
+            return "richness"
+        return "richness_within" if self.model.within else "richness_sampled"
 
     def warned(self, *more: Caution) -> Self:
         return replace(self, warnings=(*self.warnings, *more))

@@ -6,7 +6,8 @@ from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.inference import cautions
-from unseen.inference.bayes import fit_bayes
+from unseen.inference.averaging import sample_average
+from unseen.inference.bayes import fit_bayes, summarise_sampled
 from unseen.inference.fit import Fit
 from unseen.inference.mle import fit_mle
 from unseen.model.model import Model, build_model
@@ -16,7 +17,11 @@ from unseen.options.fit import MOST_SPECIES, FitOptions
 def fit_model(model: Model) -> Fit:
     if model.options.method == "mle":
         return fit_mle(model)
-    return _add_separate_strata(_check_prior(_widen_bound(fit_bayes(model))))
+    return _add_separate_strata(_check_prior(_widen_bound(_fit_bayes(model))))
+
+
+def _fit_bayes(model: Model) -> Fit:
+    return summarise_sampled(model, sample_average(model)) if model.members else fit_bayes(model)
 
 
 def _widen_bound(fit: Fit) -> Fit:
@@ -62,4 +67,4 @@ def _add_separate_strata(fit: Fit) -> Fit:
 
 
 def _fit_without_prior(survey: Survey, options: FitOptions) -> Fit:
-    return fit_bayes(build_model(replace(survey, species_list=None), options.without_belief()))
+    return _fit_bayes(build_model(replace(survey, species_list=None), options.without_belief()))

@@ -18,24 +18,34 @@ def draw_richness(
     integrator: Integrator,
     spreads: Sequence[Spread],
     seen: Floats,
+    counted: Floats,
     state: Integers,
     rng: np.random.Generator,
 ) -> dict[str, NDArray]:
     """Richness of the region, of the sampled sites and of each stratum, and what goes with them.
 
-    `spreads` and `seen` are of the distinct states, and `state` says in order which each draw is.
+    `spreads` and the posterior's columns `seen` and `counted` are of the distinct states, and
+    `state` says in order which each draw is.
     """
     model, detected = integrator.model, integrator.model.survey.detected
     chances = Undetected(*(own[state] for own in integrator.undetected(spreads, seen, rng)))
-    missed = hidden = model.richness.draw_missed(seen[state], rng)
-    if model.quadrats and not model.preset.conditional:
-        missed = hidden = _thin(missed, chances.in_region, chances.anywhere, rng)
-    if not (model.preset.everywhere or model.quadrats == len(model.survey.sites)):
-        hidden = _thin(missed, chances.at_sites, chances.in_region, rng)
-    draws: dict[str, NDArray] = {
-        "richness": detected + missed,
-        "richness_sampled": detected + hidden,
-    }
+    missed = anywhere = model.richness.draw_missed(counted[state], rng)
+    if model.prior_is_of_region:
+        inside = (seen[state] + chances.in_region).clip(1e-12, 1)
+        anywhere = missed + rng.negative_binomial(detected + missed, inside)
+    elif model.quadrats and not model.preset.conditional:
+        missed = _thin(anywhere, chances.in_region, chances.anywhere, rng)
+    within = hidden = missed
+    if model.within and model.within != model.quadrats:
+        within = hidden = _thin(missed, chances.within, chances.in_region, rng)
+    if not (model.preset.everywhere or len(model.survey.sites) in (model.quadrats, model.within)):
+        hidden = _thin(within, chances.at_sites, chances.within, rng)
+    counts = {"richness": missed, "richness_sampled": hidden * model.repeat_visits}
+    if model.within:
+        counts["richness_within"] = within
+    if model.within and model.quadrats:
+        counts["richness_community"] = anywhere
+    draws: dict[str, NDArray] = {name: detected + own for name, own in counts.items()}
 
     # Each stratum's draws follow its own posterior exactly, but aren't joint across strata.
     present, first = np.tile(detected + missed, (len(model.strata), 1)), 0

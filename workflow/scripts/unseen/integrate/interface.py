@@ -11,7 +11,7 @@ Binomial coefficients are left out. Methods take one `Spread` for each of the mo
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,10 +26,14 @@ DensityBy = Callable[["Integrator"], LogDensity]
 
 
 class Undetected(NamedTuple):
-    """For each draw, a species' chance of going undetected, and of doing so while somewhere."""
+    """For each draw, a species' chance of going undetected, and of doing so while somewhere.
+
+    `within` is among `Model.within` sites, and is `in_region` for a model that has none.
+    """
 
     anywhere: Floats
     in_region: Floats
+    within: Floats
     at_sites: Floats
 
 
@@ -51,17 +55,19 @@ class Absences(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Integrator(ABC):
-    """One way to integrate, at one degree of fineness.
-
-    Attributes
-    ----------
-    tolerance, aim
-        The most `error` that a fit may keep, and the error above which it is refined.
-    """
+    """One way to integrate, at one degree of fineness."""
 
     model: Model
-    tolerance: ClassVar[float]
-    aim: ClassVar[float]
+
+    @property
+    @abstractmethod
+    def tolerance(self) -> float:
+        """The most `error` that a fit may keep."""
+
+    @property
+    def aim(self) -> float:
+        """The `error` above which a fit is refined."""
+        return self.tolerance
 
     @abstractmethod
     def prepared(
@@ -97,6 +103,10 @@ class Integrator(ABC):
         self, spreads: Sequence[Spread], seen: Floats, rng: np.random.Generator
     ) -> Undetected:
         """What richness in the region and at the sampled sites is thinned by."""
+
+    @abstractmethod
+    def occupies_region(self, spread: Spread) -> Floats:
+        """For each draw, a species' chance of being in the region. It is smooth in the spread."""
 
     def absences(self, spreads: Sequence[Spread]) -> Iterator[Absences]:
         """What each stratum's richness is thinned by. Nothing, for a region that is one whole."""

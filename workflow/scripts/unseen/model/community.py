@@ -1,4 +1,4 @@
-"""The community parameters of one area: those of the shape, and those of any slopes."""
+"""The community parameters of one area: those of the shape, of any slopes and of the sites."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,12 +9,13 @@ import numpy as np
 
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
-from unseen.model.priors import Gaussian, HalfNormal, Parameter
+from unseen.model.priors import Gaussian, HalfNormal, Parameter, Prior
 from unseen.model.shapes.shape import RawRates, Shape
 from unseen.model.spread import Spread
 
 SLOPE_PRIOR = Gaussian(0.0, 1.5)
 SLOPE_SD_PRIOR = HalfNormal(1.0)
+SHIFT = "undetected_shift"
 _FIRST_SLOPE_SD = 0.64
 
 
@@ -38,11 +39,14 @@ class Community:
     """How species' effects vary. With `species_slopes`, each slope is normal among species.
 
     A *point* holds the values of `parameters` on their priors' scales, as the sampler sees them.
+    `shift` is the prior of `SHIFT`, which adds to the log odds that a species goes undetected: see
+    `site_variation`.
     """
 
     shape: Shape
     slopes: tuple[Slope, ...] = ()
     species_slopes: bool = False
+    shift: Prior | None = None
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -55,6 +59,7 @@ class Community:
                 for slope in self.slopes
                 if self.species_slopes
             ),
+            *([Parameter(SHIFT, self.shift, "that shift")] if self.shift else []),
         )
 
     def values(self, points: Floats) -> dict[str, Floats]:
@@ -72,7 +77,7 @@ class Community:
 
     def starts(self, rates: RawRates) -> Floats:
         """Points × parameters, with no slopes yet."""
-        flat = {slope.name: 0.0 for slope in self.slopes}
+        flat = {slope.name: 0.0 for slope in self.slopes} | {SHIFT: 0.0}
         flat |= {slope.sd_name: _FIRST_SLOPE_SD for slope in self.slopes}
         return np.array(
             [
@@ -83,7 +88,7 @@ class Community:
 
     def spread(self, values: Mapping[str, Floats]) -> Spread:
         """The spread of all the effects, given each parameter's draws by name."""
-        spread = self.shape.spread({own.name: values[own.name] for own in self.shape.parameters})
+        spread = self.shape.spread(values)
         if not self.slopes:
             return spread
         means = np.column_stack([values[slope.name] for slope in self.slopes])

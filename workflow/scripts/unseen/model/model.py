@@ -13,15 +13,17 @@ from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
+from unseen.core.words import counted
 from unseen.model.community import Community
 from unseen.model.covariates.design import Design, build_design
 from unseen.model.observation import Observation
 from unseen.model.priors import Parameter
-from unseen.model.region import Area, divide_region
+from unseen.model.region import Area, divide_region, pooled, pooling_warnings, sites_within
 from unseen.model.richness import RichnessPrior
 from unseen.model.richness_choice import choose_richness_prior
 from unseen.model.shapes.catalogue import SHAPES
-from unseen.model.shapes.shape import RawRates
+from unseen.model.shapes.shape import CHOICE, RawRates
+from unseen.model.site_variation import check_enough, shift_prior
 from unseen.model.spread import Spread
 from unseen.options.fit import FitOptions
 from unseen.options.presets import Preset
@@ -70,8 +72,51 @@ class Model:
         return sum(area.quadrats or 0 for area in self.areas)
 
     @property
+    def within(self) -> int:
+        """The number of sites that `richness_within` is of, or 0 if the model has none."""
+        return self.options.within or 0
+
+    @property
+    def whole(self) -> str:
+        """The name of the richness that takes in the most."""
+        return "richness_community" if self.within and self.quadrats else "richness"
+
+    @property
+    def counts(self) -> tuple[str, ...]:
+        """The names of the richnesses that lie one within the next, from the firmest."""
+        within = ("richness_within",) if self.within else ()
+        return tuple(dict.fromkeys(("richness_sampled", *within, "richness", self.whole)))
+
+    @property
+    def prior_is_of_region(self) -> bool:
+        """Whether the prior counts only a region's part of the community.
+
+        Jeffreys' prior on the part is the same as on the whole, which is simpler.
+        """
+        return self.preset.nested and self.quadrats > 0 and self.options.prior != "jeffreys"
+
+    @property
+    def repeat_visits(self) -> bool:
+        return self.community.shape.repeat_visits
+
+    @property
+    def members(self) -> dict[str, "Model"]:
+        """This model with each of the shapes that it is the average of, if any."""
+        return {
+            name: replace(self, community=replace(self.community, shape=shape))
+            for name, shape in self.community.shape.members.items()
+        }
+
+    def of_region(self, sites: int) -> "Model":
+        """A nested model, as it is for the species of so many sites."""
+        areas = (replace(self.areas[0], quadrats=sites),)
+        return replace(self, areas=areas, observation=self.observation.within(sites))
+
+    @property
     def processes(self) -> tuple[str, ...]:
         """Which of a species' two chances vary, and can be estimated."""
+        if not self.repeat_visits:
+            return ("occupancy",)
         return ("detection",) if self.preset.everywhere else ("occupancy", "detection")
 
     @property
@@ -82,6 +127,24 @@ class Model:
         strata = f" in {len(self.strata)} strata" if self.strata else ""
         region = f"a region of {self.quadrats:,} quadrats{strata}"
         return region if self.quadrats else "the whole community"
+
+    def scope_of(self, count: str) -> str:
+        """The same for any of `counts`."""
+        sites = len(self.survey.sites)
+        return {
+            "richness_sampled": f"the {counted(sites, 'sampled site')}",
+            "richness_within": f"{self.within:,} such sites",
+            "richness_community": "the whole community",
+        }.get(count, self.scope)
+
+    @property
+    def told_apart(self) -> list[str]:
+        """Those of `counts` that are worth showing, since they aren't another or the raw count."""
+        alike = {
+            "richness_sampled": not self.repeat_visits or self.quadrats == len(self.survey.sites),
+            "richness_within": self.within in (self.quadrats, len(self.survey.sites)),
+        }
+        return [name for name in self.counts if not alike.get(name)]
 
     def label(self, name: str, area: Area) -> str:
         """A quantity's name in one area: `occupancy_mean`, or `occupancy_mean[edge]`."""
@@ -118,7 +181,7 @@ class Model:
 
     def spreads(self, draws: Mapping[str, NDArray]) -> list[Spread]:
         """Each area's spread, from draws that are named as in a fit. Other names are ignored."""
-        names = [each.name for each in self.community.parameters]
+        names = [each.name for each in self.community.parameters] + [CHOICE] * (CHOICE in draws)
         return [
             self.community.spread({name: np.ravel(draws[self.label(name, area)]) for name in names})
             for area in self.areas
@@ -132,27 +195,44 @@ def draw_species(spreads: Sequence[Spread], draws: Integers, rng: np.random.Gene
 
 def build_model(survey: Survey, options: FitOptions) -> Model:
     """The model that the options describe. Raises InputError if the survey can't support it."""
-    preset, areas = options.preset, divide_region(survey, options.quadrats)
-    _check_repeated_visits(survey, areas, preset.everywhere)
+    preset, filled = options.preset, options.filled()
+    areas = divide_region(survey, options.quadrats)
+    richness, warnings = choose_richness_prior(survey, options)
+    if preset.nested:
+        check_enough(survey)
+        areas, warnings = (pooled(survey, areas),), (*warnings, *pooling_warnings(areas))
+        filled = replace(filled, within=sites_within(survey, options))
+    repeat_visits = _has_repeat_visits(survey, areas, options)
     design = build_design(survey, options)
     observation = Observation.of(survey, areas, design, preset.conditional)
-    richness, warnings = choose_richness_prior(survey, options)
-    filled = options.filled()
-    community = Community(SHAPES[preset.shape](filled), design.slopes, options.species_slopes)
+    shape = SHAPES[preset.shape](filled, repeat_visits)
+    shift = shift_prior(survey) if preset.site_variation else None
+    community = Community(shape, design.slopes, options.species_slopes, shift)
     if filled.method == "bayes":
         filled = replace(filled, **richness.options)
     given = options.changed()
     return Model(survey, filled, given, areas, design, observation, community, richness, warnings)
 
 
-def _check_repeated_visits(survey: Survey, areas: tuple[Area, ...], everywhere: bool) -> None:
+def _has_repeat_visits(survey: Survey, areas: tuple[Area, ...], options: FitOptions) -> bool:
+    """Raises InputError if there are none, and the model needs them."""
     for area in areas:
         visits = survey.visits[area.sites]
-        if (visits.sum() if everywhere else visits.max()) < 2:
-            raise InputError(
-                "Every site had one visit, so a species that was absent can't be told from one "
-                "that was missed, and occupancy models can't be fitted. Use `unseen classic`, "
-                "which needs no repeat visits.",
-                survey.source,
-                f"stratum '{area.name}'" if area.name else None,
+        if (visits.sum() if options.preset.everywhere else visits.max()) > 1:
+            continue
+        if not options.preset.single_visits:
+            remedy = (
+                "occupancy models can't be fitted. Use model averaged or `unseen classic`, which "
+                "need no repeat visits"
             )
+        elif options.formulas_in_use.get("detection"):
+            remedy = "detection can have no covariates. Move them to the occupancy formula"
+        else:
+            return False
+        raise InputError(
+            "Every site had one visit, so a species that was absent can't be told from one that "
+            f"was missed, and {remedy}.",
+            survey.source,
+            f"stratum '{area.name}'" if area.name else None,
+        )
+    return True

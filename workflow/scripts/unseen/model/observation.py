@@ -7,7 +7,7 @@ follows from a fit is written once, against this class.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -101,6 +101,15 @@ class Observation:
     @property
     def finite(self) -> bool:
         return len(self.unsampled) > 0
+
+    def within(self, sites: int) -> "Observation":
+        """In a region of so many sites, the others like this region's or else the sample's."""
+        rows, copies = self.unsampled, self.quadrats
+        if not self.finite:
+            rows, counts = np.unique(self.occupancy, axis=0, return_counts=True)
+            copies = counts[:, None].astype(float)
+        share = (sites - len(self.area)) / max(copies.sum(), 1)
+        return replace(self, unsampled=rows, quadrats=copies * share)
 
     @cached_property
     def sampled(self) -> Floats:

@@ -141,7 +141,18 @@ class Gaussian(Prior):
         return float(self.scale.from_line(rng.normal(self.mean, self.sd)))
 
     def describe(self, subject: str) -> str:
-        return f"Normal({self.mean:g}, sd {self.sd:g}) for {subject}"
+        return f"Normal({self.mean:g}, sd {self.sd:.3g}) for {subject}"
+
+
+@dataclass(frozen=True)
+class LogNormal(Gaussian):
+    """The parameter's log is Normal(mean, sd)."""
+
+    scale = LOG
+    limits = (-4.0, float(np.log(WIDEST_SD)))
+
+    def describe(self, subject: str) -> str:
+        return f"log-normal({self.mean:g}, sd {self.sd:g}) for {subject}"
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,12 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
+from unseen.options.fit import FitOptions
+
+_WITHIN_TIMES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,37 @@ def divide_region(survey: Survey, quadrats: int | dict[str, int] | None) -> tupl
                 f"stratum '{area.name}'" if area.name else None,
             )
     return areas
+
+
+def pooled(survey: Survey, areas: tuple[Area, ...]) -> Area:
+    """The region as one whole."""
+    return Area("", np.arange(len(survey.sites)), sum(area.quadrats or 0 for area in areas) or None)
+
+
+def pooling_warnings(areas: tuple[Area, ...]) -> list[Caution]:
+    if len(areas) < 2:
+        return []
+    shares = ", ".join(f"{len(a.sites):,} of {a.quadrats:,} in {a.name}" for a in areas)
+    text = (
+        "The strata are pooled, as if the sites were a random sample of the whole region "
+        f"({shares}). If strata differ, put stratum in the formulas with species_slopes, or use "
+        "model finite."
+    )
+    return [Caution("strata-pooled", text)]
+
+
+def sites_within(survey: Survey, options: FitOptions) -> int:
+    """The number of sites that `richness_within` is of."""
+    sampled = len(survey.sites)
+    if options.within and options.within < sampled:
+        raise InputError(
+            f"{sampled} sites were sampled, but within gives only {options.within}. Count the "
+            "sampled sites in it too.",
+            survey.source,
+        )
+    return options.within or min(
+        _WITHIN_TIMES * sampled, options.region_size or _WITHIN_TIMES * sampled
+    )
 
 
 def place_in_region(

@@ -20,9 +20,13 @@ _Chosen = tuple[RichnessPrior, tuple[Caution, ...]]
 def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:
     """The prior, and warnings of how it differs from what was asked for."""
     listed, detected = survey.species_list is not None, survey.detected
-    if options.preset.bounded:
+    if options.preset.bounded or options.supercommunity:
         return _bounded_prior(survey, options)
-    if options.preset.conditional and listed and not options.chosen_prior:
+    if (
+        (options.preset.conditional or options.preset.nested)
+        and listed
+        and not options.chosen_prior
+    ):
         return _list_prior(survey, options)
     unused = _unused_list(f"the {options.model} model with this prior") if listed else ()
     if options.prior_mean is None:
@@ -48,7 +52,7 @@ def _bounded_prior(survey: Survey, options: FitOptions) -> _Chosen:
         undetected = _undetected_on_list(survey)
         size = detected + len(undetected)
         if any(chance is not None for chance in undetected.values()):
-            text = f"Only model finite uses the list's presence column, not {options.model}."
+            text = f"Only finite and averaged use the list's presence column, not {options.model}."
             warnings = (Caution("presence-unused", text),)
     elif survey.species_list is not None:
         warnings = _unused_list("a model whose supercommunity is given")

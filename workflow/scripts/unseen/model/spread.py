@@ -4,7 +4,9 @@ A species' *effects* are its logit occupancy u, its logit detection v and then a
 its shape, their *spread* is a mixture of normals, so the integrators need know only the normal.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -83,7 +85,10 @@ class Normals(NamedTuple):
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """Normals × effects: one species from each."""
-        standard = rng.standard_normal(self.means.shape)
+        return self.at(rng.standard_normal(self.means.shape))
+
+    def at(self, standard: Floats) -> Floats:
+        """Normals × effects, for these values of z."""
         effects = self.means + self.scales * standard
         effects[:, 1] += self.shear * standard[:, 0]
         return effects
@@ -110,6 +115,13 @@ class Spread:
         """`weights` is draws × components. Without it, each draw is one normal."""
         weights = np.ones((len(normals.shear), 1)) if weights is None else weights
         return cls(normals, weights.ravel(), np.arange(len(weights) + 1) * weights.shape[1])
+
+    @classmethod
+    def joined(cls, spreads: Sequence["Spread"]) -> Self:
+        """The draws of each in turn."""
+        normals = Normals(*map(np.concatenate, zip(*(own.normals for own in spreads), strict=True)))
+        sizes = np.concatenate([[0], *(np.diff(own.first) for own in spreads)])
+        return cls(normals, np.concatenate([own.weights for own in spreads]), sizes.cumsum())
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -143,8 +155,22 @@ class Spread:
         """The same for values that are given, and returned, as logs."""
         if len(self.weights) == len(self):
             return logs
-        top = np.maximum.reduceat(logs, self.first[:-1], axis=-1)
-        return top + np.log(self.mix(np.exp(logs - top[..., self.draw_of_normal])))
+        terms = self._terms(logs)
+        top = reduce(np.maximum, terms)
+        return top + np.log(reduce(np.add, (np.exp(term - top) for term in terms)))
+
+    def largest_log_term(self, logs: Floats) -> Floats:
+        """A quick lower bound on `mix_logs`."""
+        return reduce(np.maximum, self._terms(logs))
+
+    def _terms(self, logs: Floats) -> list[Floats]:
+        """The weighted logs of every draw's first component, of its second, and so on."""
+        sizes, log_weights = np.diff(self.first), np.log(self.weights.clip(1e-300))
+        terms = []
+        for rank in range(sizes.max()):
+            own = self.first[:-1] + np.minimum(rank, sizes - 1)
+            terms.append(logs.take(own, -1) + np.where(rank < sizes, log_weights[own], -np.inf))
+        return terms
 
     def draw(self, draws: Integers, rng: np.random.Generator) -> Floats:
         """Species × effects: one new species from each of these draws' mixtures."""

@@ -26,7 +26,7 @@ class DerivedOptions(Options):
         None,
         Whole(1, 10**9),
         "The sites at which an unbounded community's accumulation curve ends. Default: twice "
-        "those sampled.",
+        "those sampled, or for model averaged, within.",
     )
     plug_in: bool = option(
         False,
@@ -50,6 +50,13 @@ class DerivedOptions(Options):
         if self.plug_in and fit.changed().keys() & {"quadrats", "occupancy", "detection"}:
             problems["plug_in"] = (
                 "The papers' formulas know no finite region and no covariates. Drop plug_in."
+            )
+        elif self.plug_in and fit.preset.nested:
+            problems["plug_in"] = "The papers' formulas are for the papers' models. Drop plug_in."
+        if fit.preset.nested and (self.accumulate_to or len(sites)) < len(sites):
+            problems["accumulate_to"] = (
+                f"The curve of model {fit.model} takes in the {len(sites):,} sampled sites. Raise "
+                "accumulate_to."
             )
         if self.accumulate_to and fit.quadrats:
             problems["accumulate_to"] = (

@@ -34,6 +34,12 @@ class FitOptions(Options):
         ByStratum(Whole(1)),
         "The size of a finite region, or of each stratum: 40, or inner=22,edge=18.",
     )
+    within: int | None = option(
+        None,
+        Whole(1, 10**9),
+        "For model averaged, the number of sites, those sampled among them, that richness_within "
+        "counts the species of. Default: five times those sampled, or quadrats if fewer.",
+    )
     prior: str | None = option(
         None,
         Choice(("jeffreys", "flat", "negbin")),
@@ -101,8 +107,18 @@ class FitOptions(Options):
         return self.prior or ("negbin" if described else None)
 
     @property
+    def region_size(self) -> int | None:
+        """`quadrats` over all strata."""
+        return sum(self.quadrats.values()) if isinstance(self.quadrats, dict) else self.quadrats
+
+    @property
     def has_covariates(self) -> bool:
-        return any(text and text.strip("~ ") not in ("", "1") for text in self.formulas.values())
+        return bool(self.formulas_in_use)
+
+    @property
+    def formulas_in_use(self) -> dict[str, str]:
+        each = self.formulas.items()
+        return {name: text for name, text in each if text and text.strip("~ ") not in ("", "1")}
 
     @property
     def formulas(self) -> dict[str, str | None]:
@@ -126,17 +142,37 @@ class FitOptions(Options):
         spreads = (self.prior_sd is not None) + (self.prior_interval is not None)
         negbin = self.chosen_prior == "negbin"
         priors = sorted(name for name in self.changed() if "prior" in name)
+        fixed = [name for name in priors if not preset.takes(name)]
         conflicts = [
             (
                 finite and self.quadrats is None,
                 f"The {self.model} model needs the size of the region. Give quadrats, such as 40.",
             ),
             (
-                not finite and self.quadrats is not None,
-                f"The {self.model} model has no region size. Drop quadrats, or use model finite.",
+                self.quadrats is not None and not preset.takes("quadrats"),
+                f"The {self.model} model has no region size. Drop quadrats, or use model finite "
+                "or averaged.",
             ),
             (
-                self.supercommunity and not preset.bounded,
+                self.within and not preset.takes("within"),
+                f"The {self.model} model takes no within. Drop it, or use model averaged.",
+            ),
+            (
+                self.within and self.region_size and self.within > self.region_size,
+                f"within is {self.within}, but the region has only {self.region_size} quadrats. "
+                "Lower within, or drop quadrats.",
+            ),
+            (
+                fixed,
+                f"The shapes of the {self.model} model have their own priors. Drop "
+                f"{', '.join(fixed)}, or use model dr2005.",
+            ),
+            (
+                self.supercommunity and self.chosen_prior and preset.richness == "any",
+                "supercommunity is a prior on richness too. Drop it, or the other prior.",
+            ),
+            (
+                self.supercommunity and not preset.takes("supercommunity"),
                 f"The {self.model} model has no upper bound. Drop supercommunity, or use model "
                 "supercommunity.",
             ),
@@ -181,7 +217,7 @@ class FitOptions(Options):
                 "Covariates are fitted by method bayes. Drop the formulas, or method mle.",
             ),
             (
-                self.has_covariates and isinstance(self.quadrats, dict),
+                self.has_covariates and isinstance(self.quadrats, dict) and finite,
                 "With covariates the region is one whole. Give quadrats as its total, and put "
                 "stratum in the formulas.",
             ),

@@ -7,6 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
+# The shape and rate of Dorazio and Royle's gamma prior on a precision.
+VAGUE = (0.1, 0.1)
+
 
 @dataclass(frozen=True)
 class Preset:
@@ -19,33 +22,46 @@ class Preset:
     shape
         The key in `model.shapes.catalogue` of how species' effects are spread.
     region
-        `unbounded`; `finite`, of `quadrats` quadrats; or `occupied`, which is finite and counts
-        only species that are in it, so that each must occupy a quadrat.
+        `unbounded`; `finite`, of `quadrats` quadrats; `occupied`, which is finite and counts only
+        species that are in it, so that each must occupy a quadrat; or `nested`, where any number
+        of sites, and `quadrats` if given, are part of an unbounded community.
     richness
-        `chosen` by the prior options; `uniform` up to a bound; or a known number of `candidates`.
+        `chosen` by the prior options; `uniform` up to a bound; a known number of `candidates`; or
+        `any`, which is `chosen` unless there is a bound or a species list.
     methods
         The first is the default.
     correlated, precision_prior
-        The defaults of `correlated`, and of the two priors on precisions.
+        The defaults of `correlated`, and of the two priors on precisions. With none of the latter,
+        the shape has priors of its own, which no option changes.
     everywhere
         Whether every species is at every site, which leaves nothing to say of single sites.
     plug_in
         Whether to give the richness of Dorazio and Royle's (2005) equation 10 too.
+    site_variation
+        Whether intervals allow for rare species being gathered at a few sites.
+    single_visits
+        Whether it can be fitted to the incidence of one visit a site.
     """
 
     description: str
     shape: str = "normal"
-    region: Literal["unbounded", "finite", "occupied"] = "unbounded"
-    richness: Literal["chosen", "uniform", "candidates"] = "chosen"
+    region: Literal["unbounded", "finite", "occupied", "nested"] = "unbounded"
+    richness: Literal["chosen", "uniform", "candidates", "any"] = "chosen"
     methods: tuple[str, ...] = ("bayes",)
     correlated: bool = True
-    precision_prior: tuple[float, float] = (0.1, 0.1)
+    precision_prior: tuple[float, float] | None = VAGUE
     everywhere: bool = False
     plug_in: bool = False
+    site_variation: bool = False
+    single_visits: bool = False
 
     @property
     def finite(self) -> bool:
-        return self.region != "unbounded"
+        return self.region in ("finite", "occupied")
+
+    @property
+    def nested(self) -> bool:
+        return self.region == "nested"
 
     @property
     def conditional(self) -> bool:
@@ -54,7 +70,18 @@ class Preset:
     @property
     def bounded(self) -> bool:
         """Whether `supercommunity` or a species list sets the most species that there can be."""
-        return self.richness != "chosen"
+        return self.richness in ("uniform", "candidates")
+
+    def takes(self, option: str) -> bool:
+        """Whether the model has any use for an option of a fit."""
+        if option.endswith("_prior"):
+            return self.precision_prior is not None
+        return {
+            "quadrats": self.region != "unbounded",
+            "within": self.nested,
+            "supercommunity": self.richness != "chosen",
+            "correlated": not self.everywhere,
+        }.get(option, True)
 
 
 _DUPUIS_GOULARD = Preset(
@@ -87,6 +114,16 @@ PRESETS = {
         methods=("mle", "bayes"),
         correlated=False,
         everywhere=True,
+    ),
+    "averaged": Preset(
+        "a multi-species occupancy model (Dorazio and Royle 2005), averaged over three shapes of "
+        "the spread of species",
+        shape="averaged",
+        region="nested",
+        richness="any",
+        precision_prior=None,
+        site_variation=True,
+        single_visits=True,
     ),
 }
 

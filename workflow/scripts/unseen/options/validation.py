@@ -1,4 +1,4 @@
-"""The options of the calibration and robustness studies."""
+"""The options of the studies that validate the models."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,7 @@ _BATCH = "Surveys of each kind in one job. Results don't depend on it."
 
 @dataclass(frozen=True)
 class StudyOptions(Options):
-    """What the two studies share."""
+    """What the studies share."""
 
     surveys: int = option(1, Whole(1), "Simulated surveys of each kind.")
     batch: int = option(50, Whole(1), _BATCH)
@@ -45,4 +45,18 @@ class RobustnessOptions(StudyOptions):
     scenarios: tuple[str, ...] | None = option(
         None, NameList(), "The scenarios to run. Default: all."
     )
+    models: tuple[str, ...] | None = option(None, NameList(), "The models to fit. Default: all.")
     splits: int = option(25, Whole(1, 10**4), "Random divisions of each real survey's sites.")
+
+
+@dataclass(frozen=True)
+class CommunitiesOptions(StudyOptions):
+    """The target communities: how estimates fare on real communities whose totals are known."""
+
+    surveys: int = option(20, Whole(1, 10**6), "Random surveys of each community, at each size.")
+    batch: int = option(5, Whole(1), _BATCH)
+    leave_out: tuple[str, ...] | None = option(
+        ("hubbard-brook-birds",),
+        NameList(),
+        "Folders not to use. The default counted only 13 chosen species.",
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from unseen.core.estimate import Estimate
+from unseen.core.estimate import Estimate, labelled
 from unseen.inference.fit import Fit
 
 _METHODS = {"bayes": "Bayesian", "mle": "maximum likelihood"}
@@ -25,14 +25,57 @@ def about(estimate: Estimate, verb: str = "") -> str:
 
 def headline(fit: Fit) -> str:
     """'75 species detected; about 90 present, 95% interval 79–116'."""
-    return (
-        f"{fit.survey.detected:,} species detected; {about(fit.estimates['richness'], 'present')}"
-    )
+    verb = "present" if fit.model.repeat_visits else "recordable"
+    if fit.lead != "richness":
+        verb += f" at {fit.model.scope_of(fit.lead)}"
+    return f"{fit.survey.detected:,} species detected; {about(fit.estimates[fit.lead], verb)}"
+
+
+def span(estimate: Estimate) -> str:
+    """'79–116', 'from 79', or nothing."""
+    if estimate.lower is None:
+        return ""
+    lower = f"{estimate.lower:,.0f}"
+    return f"from {lower}" if estimate.upper is None else f"{lower}–{estimate.upper:,.0f}"
+
+
+def other_counts(fit: Fit) -> list[str]:
+    """A sentence for each richness but the leading one."""
+    model, lines = fit.model, []
+    for name in (
+        () if model.preset.everywhere else model.told_apart if model.within else model.counts
+    ):
+        where = {"richness_sampled": "At the sampled sites", "richness_within": "At {}"}
+        if name != fit.lead:
+            place = where.get(name, "In {}").format(model.scope_of(name))
+            lines.append(f"{place}: {about(fit.estimates[name])}.")
+    for area in model.strata:
+        line = f"In stratum {area.name}: {about(fit.estimates[model.label('richness', area)])}"
+        alone = fit.estimates.get(model.label("richness_separate", area))
+        lines.append(f"{line} (fitted alone: {about(alone)})." if alone else f"{line}.")
+    return lines
+
+
+def by_shape(fit: Fit) -> str:
+    """What each shape of an average says alone, of the widest richness."""
+    model = fit.model
+    each = {name: fit.estimates[labelled(model.whole, name)] for name in model.members}
+    listed = ", ".join(f"{name} {own.centre:,.0f} ({span(own)})" for name, own in each.items())
+    return f"Each shape's own estimate for {model.scope_of(model.whole)}: {listed}."
+
+
+def limits_of_scope(fit: Fit) -> list[str]:
+    if fit.model.repeat_visits:
+        return []
+    return [
+        "With one visit a site, a missed species can't be told from an absent one. So these count "
+        "the species that such visits can record, and not those that they would always miss."
+    ]
 
 
 def describe_fit(fit: Fit) -> list[str]:
     """The lines that `unseen fit` prints, warnings aside."""
-    totals, estimates, richness = fit.survey.totals(), fit.estimates, fit.estimates["richness"]
+    totals, richness = fit.survey.totals(), fit.estimates[fit.lead]
     centre, spread = ("mean", "sd") if fit.draws else ("estimate", "standard error")
     lines = [
         f"{fit.survey.source}{' (simulated)' if fit.survey.simulated else ''}: "
@@ -40,7 +83,7 @@ def describe_fit(fit: Fit) -> list[str]:
         + ".",
         *fit.survey.notes,
         f"{headline(fit)}.",
-        f"This is the richness of {fit.model.scope}, by model {fit.options.model} "
+        f"This is the richness of {fit.model.scope_of(fit.lead)}, by model {fit.options.model} "
         f"({_METHODS[fit.options.chosen_method]})"
         + (
             f": {centre} {richness.estimate:,.1f}, {spread} {richness.se:,.1f}."
@@ -48,15 +91,11 @@ def describe_fit(fit: Fit) -> list[str]:
             else "."
         ),
     ]
-    if not fit.model.preset.everywhere:
-        lines.append(f"At the sampled sites: {about(estimates['richness_sampled'])}.")
-    for area in fit.model.strata:
-        line = f"In stratum {area.name}: {about(estimates[fit.model.label('richness', area)])}"
-        alone = estimates.get(fit.model.label("richness_separate", area))
-        lines.append(f"{line} (fitted alone: {about(alone)})." if alone else f"{line}.")
     return [
         *lines,
-        *_typical_species(fit),
+        *other_counts(fit),
+        *([by_shape(fit)] if fit.model.members else _typical_species(fit)),
+        *limits_of_scope(fit),
         *_slopes(fit),
         *fit.model.richness.summary(),
         *_listed(fit),

@@ -66,11 +66,8 @@ def takes(analysis: Layer, name: str) -> bool:
         return method_of(analysis) == "bayes" and not preset.everywhere
     if name in _RICHNESS_PRIOR:
         return not preset.bounded
-    return {
-        "quadrats": preset.finite,
-        "supercommunity": preset.bounded,
-        "correlated": not preset.everywhere,
-    }.get(name, True)
+    # A bound that is meant for the papers' supercommunity is seldom a belief about richness.
+    return preset.bounded if name == "supercommunity" else preset.takes(name)
 
 
 def combine(analysis: Layer, *shared: Layer) -> Layer:

@@ -19,7 +19,7 @@ from unseen.options.fit import FitOptions
 from unseen.options.kinds import Flag, NameList, Text
 from unseen.options.plan import PlanOptions
 from unseen.options.presets import PRESETS
-from unseen.options.validation import CalibrationOptions, RobustnessOptions
+from unseen.options.validation import CalibrationOptions, CommunitiesOptions, RobustnessOptions
 from unseen.project.analyses import Layer, combine, preset_of, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, checked_name, known_names
 from unseen.readers.encodings import open_text, scan
@@ -35,6 +35,7 @@ SECTIONS: dict[str, type[Options]] = {
     "experiment": ExperimentOptions,
     "calibration": CalibrationOptions,
     "robustness": RobustnessOptions,
+    "communities": CommunitiesOptions,
 }
 
 

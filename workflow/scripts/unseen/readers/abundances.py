@@ -8,6 +8,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -134,7 +135,7 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
             "Records can't show a site where nothing was detected. If there were any, give each "
             "a row with a blank species.",
         )
-    return Counts.from_table(present, **about)
+    return Counts.from_table(present, names=(species.names, sites.names), **about)
 
 
 def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
@@ -155,7 +156,9 @@ def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
     totals = {"sites": cells.shape[1], "detections": int(cells.sum())}
     about: dict[str, Any] = {"source": grid.source, "survey_totals": totals}
     if not classic.abundance:
-        return Counts.from_table(cells, **about)
+        return Counts.from_table(
+            cells, names=(species, list(compress(matrix.sites, ~unvisited))), **about
+        )
     # Names the first mark, such as X, which says nothing of the number.
     whole_numbers(matrix.grid, matrix.columns)
     if cells.max(initial=0) == 1 and cells.shape[1] > 1:

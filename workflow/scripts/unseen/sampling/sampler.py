@@ -78,7 +78,7 @@ def _tune(target: Target, rng: np.random.Generator) -> list[Tuner]:
     tuners = []
     for block, starts in enumerate(target.starts):
         tuners.append(Tuner(target.conditional(block, held), starts, rng))
-        tuners[-1].tune()
+        tuners[-1].tune(target.fewest_rounds)
         held[block] = target.summarise(block, tuners[-1].centre[None])
     return tuners
 

@@ -25,11 +25,14 @@ class Target:
     combine
         Takes those rows, added over the blocks. Returns the log density in the first column, and
         any further columns are kept with the draws.
+    fewest_rounds
+        Of tuning. A density that is far from normal can look well matched too soon.
     """
 
     starts: tuple[Floats, ...]
     summarise: Callable[[int, Floats], Floats]
     combine: Callable[[Floats], Floats] = np.asarray
+    fewest_rounds: int = 2
 
     @classmethod
     def whole(cls, log_density: LogDensity, starts: Floats) -> "Target":

@@ -33,12 +33,12 @@ class Tuner:
         self.efficiency = 0.0
         self._rounds: list[tuple[Proposal, Floats, Floats]] = []
 
-    def tune(self) -> None:
+    def tune(self, fewest_rounds: int) -> None:
         """Run rounds until the proposal is good, or stops being worth more."""
         size = self._body.centres.shape[1]
         for round_ in range(_MOST_ROUNDS):
             self.improve(200 * size if round_ == 0 else 400 * size)
-            if round_ and self.efficiency > _GOOD_EFFICIENCY - 0.05 * round_:
+            if round_ + 1 >= fewest_rounds and self.efficiency > _GOOD_EFFICIENCY - 0.05 * round_:
                 break
 
     def improve(self, count: int) -> None:

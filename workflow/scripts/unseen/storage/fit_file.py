@@ -19,6 +19,7 @@ from unseen.core.files import StrPath, write_csv, write_json
 from unseen.core.survey import Survey
 from unseen.inference.fit import Fit
 from unseen.model.model import build_model
+from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions
 from unseen.storage import format_1
 from unseen.storage.netcdf import FORMAT_VERSION, check_version, read_netcdf, write_netcdf
@@ -27,7 +28,8 @@ from unseen.storage.netcdf import FORMAT_VERSION, check_version, read_netcdf, wr
 def posterior_dataset(fit: Fit) -> xr.Dataset:
     """The draws as ArviZ lays them out, with `name[label]` gathered into one variable.
 
-    Where `name` exists by itself too, as richness does, the gathered one is `name_stratum`.
+    Where `name` exists by itself too, as richness does, the gathered one is `name_stratum`, or
+    for an average of shapes `name_shape`.
     """
     gathered: dict[str, dict[str, NDArray]] = {}
     dataset = xr.Dataset(
@@ -42,7 +44,11 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
         else:
             dataset[name] = ("chain", "draw"), draws
     for quantity, labelled in gathered.items():
-        name = f"{quantity}_stratum" if quantity in fit.draws else quantity
+        name = (
+            f"{quantity}_{'shape' if fit.model.members else 'stratum'}"
+            if quantity in fit.draws
+            else quantity
+        )
         dataset[name] = xr.DataArray(
             np.stack(list(labelled.values()), axis=2),
             dims=("chain", "draw", f"{name}_dim_0"),
@@ -106,9 +112,9 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     diagnostics, draws = stored["diagnostics"], {}
     if options.method == "bayes":
         found = _named_draws(read_netcdf(path.with_name("posterior.nc"))["posterior"].to_dataset())
-        draws = {name: found[name] for name in estimates if name in found}
+        draws = {name: found[name] for name in (*estimates, CHOICE) if name in found}
     for needed, held in (
-        (("richness", "richness_sampled", *model.parameters), draws or estimates),
+        ((*model.counts, *model.parameters, *[CHOICE] * bool(model.members)), draws or estimates),
         (("converged", "ess_min", "rhat_max"), diagnostics),
     ):
         if missing := [name for name in needed if name not in held]:

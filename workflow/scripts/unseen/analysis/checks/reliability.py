@@ -16,7 +16,9 @@ def is_unreliable(detected: int, richness: float) -> bool:
 def reliability_warnings(fit: Fit) -> list[Caution]:
     """Only for fits that rest on the survey alone, as the study's do, and have no worse warning."""
     value = fit.estimates["richness"].centre
-    excused = fit.model.richness.informative or UNBOUNDED in codes_of(fit.warnings)
+    # An average of shapes has this doubt in its interval already.
+    excused = fit.model.richness.informative or bool(fit.model.members)
+    excused = excused or UNBOUNDED in codes_of(fit.warnings)
     if excused or not value or not is_unreliable(fit.survey.detected, value):
         return []
     text = (

@@ -59,7 +59,7 @@ def _outside_warnings(fit: Fit) -> list[Caution]:
                 f"{share:.0%} of them would be scarce at every surveyed site, yet common where "
                 f"{column} lies outside {covariate.low:g} to {covariate.high:g}. Richness counts "
                 "them whether or not such places exist. Drop squared terms, share the slopes, or "
-                "give the region's quadrats (model finite)."
+                "give the region's quadrats (model finite or averaged)."
             )
             warnings.append(Caution(PUSHED_OUTSIDE, text))
     return warnings

@@ -38,7 +38,9 @@ class Layout:
         survey, observation = model.survey, model.observation
         species, sites = np.argsort(survey.species), np.argsort(survey.sites)
         found = (survey.counts > 0)[np.ix_(species, sites)]
-        unsampled = observation.quadrats.sum(axis=0).astype(int) if observation.finite else None
+        unsampled = (
+            observation.quadrats.sum(axis=0).round().astype(int) if observation.finite else None
+        )
         return cls(species, sites, found, observation.kind[sites], unsampled)
 
     def chances(self, communities: Communities, draw: int) -> tuple[Floats, Floats]:

@@ -53,18 +53,27 @@ def derive(
             "The intervals of sites and species take the maximum-likelihood estimates as known, so "
             "they are too narrow. Method bayes allows for their uncertainty."
         )
-    affordable = max(int(_MOST_CELLS / fit.draws["richness"].mean() / len(survey.sites)), 1)
+    if not fit.model.repeat_visits:
+        notes.append(
+            "With one visit a site, the tables are of records and not of presences. Each site's "
+            "richness and similarity are as observed."
+        )
+    # A nested model's whole community can be endless, and only those of the curve's sites matter.
+    is_open = fit.model.within and not fit.model.quadrats
+    within = max(options.accumulate_to or fit.model.within, len(survey.sites)) if is_open else None
+    species = fit.draws["richness_within" if within else "richness"].mean()
+    affordable = max(int(_MOST_CELLS / species / len(survey.sites)), 1)
     if draws > max(affordable, _FEWEST_DRAWS):
         draws = max(affordable, _FEWEST_DRAWS)
         notes.append(f"The survey is large, so sites and species rest on only {draws} draws.")
 
     with threadpool_limits(1):
-        communities = draw_communities(fit, draws, rng)
+        communities = draw_communities(fit, draws, rng, within)
         layout = Layout.of(communities.model)
         names = np.array(survey.sites, object)[layout.sites]
         observed = layout.found.sum(axis=0)
         reference = names.tolist().index(options.similarity_to or names[observed.argmax()])
-        region = fit.model.quadrats
+        region = communities.model.quadrats
         sizes = curve_sizes(region or options.accumulate_to or 2 * len(names))
         widest = max(len(fit.model.observation.example), len(sizes) if region else 0)
         if np.bincount(communities.missed_draw, minlength=1).max() * widest > _MOST_CHANCES:
@@ -85,7 +94,9 @@ def derive(
     richness = pd.DataFrame({"site": names, "observed": observed})
     richness = richness.join(summarise(sites.richness, level)).iloc[np.argsort(layout.sites)]
     curve = pd.DataFrame({"sites": sizes}).join(summarise(sites.curve, level))
-    if fit.estimates["richness"].estimate is None:
+    if within and options.accumulate_to:
+        curve = curve[sizes <= options.accumulate_to]
+    if fit.estimates["richness"].estimate is None and not within:
         richness, curve = (own.assign(estimate=np.nan, se=np.nan) for own in (richness, curve))
         notes.append("Richness has no reliable mean, so sites and accumulation have only medians.")
     return Derived(

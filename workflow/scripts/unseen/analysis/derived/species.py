@@ -23,6 +23,8 @@ def species_table(communities: Communities) -> pd.DataFrame:
             ("occupancy", occupancy, found.mean(axis=1)),
             ("detection", detection, hits / np.where(tries, tries, np.nan)),
         ):
+            if quantity not in communities.model.processes:
+                continue
             labels = {"species": survey.species, "stratum": area.name, "quantity": quantity}
             summary = summarise(expit(logits))
             parts.append(pd.DataFrame({**labels, "observed": observed}).join(summary))

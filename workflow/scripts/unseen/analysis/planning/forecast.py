@@ -5,6 +5,7 @@ repeat the mix of the sampled ones or, in a finite region, that of the unsampled
 visits to a site are like its earlier ones.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,18 +14,20 @@ from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Floats, Integers
-from unseen.inference.communities import Communities, draw_communities
 from unseen.inference.fit import Fit
+from unseen.inference.missed import POINTS, Missed, draw_in_groups, draw_singly
+from unseen.integrate.choice import integrator_for
 from unseen.model.model import Model
 
 DRAWS = 2000
-_FEWEST_DRAWS = 400
-_MOST_CELLS = 1e7  # undetected species × kinds of site, over all draws
+_FEWEST = 400
+# Groups × (kinds of site + what each costs besides), over all draws.
+_MOST_CELLS, _FIXED_COST = 5e6, 15
 _CELLS_AT_ONCE = 500_000
 
 
 class Odds(NamedTuple):
-    """For each undetected species, the log chances of staying so, at some number of visits.
+    """Each group's log chances of staying undetected, at some number of further visits.
 
     Attributes
     ----------
@@ -46,40 +49,64 @@ class Odds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Draws of the undetected species."""
+    """Draws of richness, and of the undetected species in at most `POINTS` groups a draw.
 
-    communities: Communities
+    `draws` are the fit's that were used, by name.
+    """
+
+    model: Model
+    richness: Integers
+    missed: Missed
+    draws: Mapping[str, NDArray]
 
     @classmethod
     def of(cls, fit: Fit, rng: np.random.Generator) -> "Forecast":
-        missed = max(fit.draws["richness"].mean() - fit.survey.detected, 1)
-        cells = len(fit.model.observation.example) * missed
-        count = int(np.clip(_MOST_CELLS / cells, _FEWEST_DRAWS, DRAWS))
-        return cls(draw_communities(fit, count, rng, missed_only=True))
-
-    @property
-    def richness(self) -> Integers:
-        return self.communities.draws["richness"]
+        model, detected = fit.model, fit.survey.detected
+        # A region's species are picked from the whole community's, which is then the cost.
+        few = fit.draws[model.whole].mean() - detected <= POINTS / 2
+        groups = np.minimum(fit.draws["richness"] - detected, POINTS).mean() + 1
+        count = int(np.clip(_MOST_CELLS / (groups * (_FIXED_COST + _width(model))), _FEWEST, DRAWS))
+        draws = fit.spaced_draws(min(count, fit.draws["richness"].size))
+        given = integrator_for(model), model.spreads(draws), draws["richness"] - detected, rng
+        missed = (draw_singly if few else draw_in_groups)(*given)
+        return cls(model, draws["richness"], missed, draws)
 
     @property
     def room(self) -> int | None:
         """The quadrats that haven't been sampled. None in an unbounded region."""
-        observation = self.communities.model.observation
+        observation = self.model.observation
         return int(observation.quadrats.sum()) if observation.finite else None
 
     def odds(self, visits: int) -> Odds:
-        model, effects = self.communities.model, self.communities.missed
-        width = len(model.observation.example) + len(model.observation.unsampled)
-        batches = np.array_split(effects, 1 + len(effects) * width // _CELLS_AT_ONCE)
-        return Odds(*np.hstack([_odds(model, some, visits) for some in batches]))
+        effects = self.missed.effects
+        batches = np.array_split(effects, 1 + len(effects) * _width(self.model) // _CELLS_AT_ONCE)
+        return Odds(*np.hstack([_odds(self.model, some, visits) for some in batches]))
 
     def per_draw(self, values: NDArray) -> Floats:
-        """Sum a value of each undetected species within each draw."""
-        return np.bincount(self.communities.missed_draw, values, len(self.richness)).astype(float)
+        """Sum a value of each group within each draw."""
+        return np.bincount(self.missed.draw, values, len(self.richness)).astype(float)
 
     def share(self, new_species: Floats) -> Floats:
         """The share of each draw's species that would have been detected in the end."""
-        return (self.communities.model.survey.detected + new_species) / self.richness
+        return (self.model.survey.detected + new_species) / self.richness
+
+    def thinned(self, count: int, rng: np.random.Generator) -> "Forecast":
+        """At most so many groups, as one draw with nearly the same expected share."""
+        if len(self.missed.draw) <= count:
+            return self
+        weights = self.missed.species / self.richness[self.missed.draw] / len(self.richness)
+        # In order of occupancy, evenly spaced picks err far less than random ones.
+        order = np.argsort(self.missed.effects[:, 0])
+        levels = (np.arange(count) + rng.random()) / count * weights.sum()
+        picked = order[np.searchsorted(weights[order].cumsum(), levels).clip(max=len(order) - 1)]
+        richness = self.model.survey.detected / (1 - weights.sum())
+        species = np.full(count, richness * weights.sum() / count)
+        one = Missed(self.missed.effects[picked], np.zeros(count, int), species)
+        return Forecast(self.model, np.array([richness]), one, {})
+
+
+def _width(model: Model) -> int:
+    return len(model.observation.example) + len(model.observation.unsampled)
 
 
 def _odds(model: Model, effects: Floats, visits: int) -> Floats:

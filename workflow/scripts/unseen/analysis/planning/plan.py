@@ -23,9 +23,10 @@ MOST_SITES, MOST_VISITS = 100, 20
 _MULTIPLES = (0, 0.25, 0.5, 1, 1.5, 2, 3, 4)
 # Beyond so many times the effort so far, a forecast rests on the assumed spread of rare species.
 _FAR = 5
+_SEARCHED_GROUPS = 8000
 COLUMNS = [
     *("more_sites", "more_visits", "cost", "new_species", "new_species_lower", "new_species_upper"),
-    *("share", "share_lower", "share_upper", "chance_of_target"),
+    *("share", "share_lower", "share_upper", "chance_of_target", "new_species_median"),
 ]
 
 
@@ -81,7 +82,10 @@ def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> No
     """Raise InputError for what would stop a plan, before any time goes on the fit."""
     if fit.chosen_method != "bayes":
         raise InputError("A plan needs posterior draws. Use method bayes.")
-    quadrats = sum(fit.quadrats.values()) if isinstance(fit.quadrats, dict) else fit.quadrats
+    if options.more_visits and survey.visits.max() == 1 and fit.preset.single_visits:
+        problem = "With one visit a site, nothing says what further visits would add."
+        raise InputError(f"{problem} Drop more_visits.", survey.source)
+    quadrats = fit.region_size
     if quadrats and (options.more_sites or 0) > (room := max(quadrats - len(survey.sites), 0)):
         problem = f"The region has only {room:,} unsampled quadrats. Lower more_sites."
         raise InputError(problem, survey.source)
@@ -97,6 +101,7 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
         grid = [
             designer.describe(sites, visits)
             for visits in sorted({0, *(max(round(typical * times), 1) for times in (0.5, 1, 2, 4))})
+            if visits <= designer.most_visits
             for sites in sorted(
                 {min(round(len(survey.sites) * m), designer.most_sites) for m in _MULTIPLES}
             )
@@ -128,12 +133,17 @@ class _Designer:
     def __init__(self, fit: Fit, options: PlanOptions) -> None:
         rng = Stream.PLAN.of(fit.options.seed)
         self.survey, self.options, self.forecast = fit.survey, options, Forecast.of(fit, rng)
-        self.odds = lru_cache(maxsize=8)(self.forecast.odds)
-        # A species is found once its chance passes its threshold, so no larger design finds fewer.
-        self.thresholds = rng.random(len(self.forecast.communities.missed_draw))
+        self.rng, self.odds = rng, lru_cache(maxsize=8)(self.forecast.odds)
+        # The search needs only the expected share, which far fewer groups give.
+        self.rough = self.forecast.thinned(_SEARCHED_GROUPS, rng)
+        self.rough_odds = lru_cache(maxsize=8)(self.rough.odds)
+        # A lone species is found once its chance passes its threshold, so that the designs of the
+        # grid differ by more than chance.
+        self.thresholds = rng.random(len(self.forecast.missed.draw))
         room = self.forecast.room
         self.most_sites = MOST_SITES * len(fit.survey.sites) if room is None else room
         self.most_visits = round(MOST_VISITS * float(fit.survey.visits.mean()))
+        self.most_visits *= fit.model.repeat_visits
 
     def cost(self, sites: int, visits: int) -> float:
         survey, options = self.survey, self.options
@@ -141,18 +151,25 @@ class _Designer:
         return sites * options.site_cost + made * options.visit_cost
 
     def describe(self, sites: int, visits: int) -> dict[str, Any]:
-        chances = self.odds(visits).found(sites)
-        expected, drawn = (self.forecast.per_draw(x) for x in (chances, self.thresholds < chances))
+        chances, species = self.odds(visits).found(sites), self.forecast.missed.species
+        found, several = (self.thresholds < chances).astype(int), species > 1
+        found[several] = self.rng.binomial(species[several], chances[several])
+        drawn = self.forecast.per_draw(found)
         shares = self.forecast.share(drawn)
         new, share = (
             np.quantile(x, [0.025, 0.975], method="inverted_cdf") for x in (drawn, shares)
         )
         values = (
-            *(sites, visits, self.cost(sites, visits), float(expected.mean()), *map(int, new)),
-            *(float(self.forecast.share(expected).mean()), *map(float, share)),
+            *(sites, visits, self.cost(sites, visits), float(species @ chances / len(drawn))),
+            *(*map(int, new), self.expected_share(sites, visits), *map(float, share)),
             float((shares >= self.options.target_share).mean()),
+            int(np.quantile(drawn, 0.5, method="inverted_cdf")),
         )
         return dict(zip(COLUMNS, values, strict=True))
+
+    def expected_share(self, sites: int, visits: int) -> float:
+        found = self.rough_odds(visits).found(sites) * self.rough.missed.species
+        return float(self.rough.share(self.rough.per_draw(found)).mean())
 
     def cheapest(self) -> dict[str, Any] | None:
         """Branch and bound over the visits. More of them never call for more sites."""
@@ -172,10 +189,7 @@ class _Designer:
         return None if best is None else self.describe(*best)
 
     def _fewest_sites(self, visits: int) -> int:
-        odds, forecast = self.odds(visits), self.forecast
-
         def reaches(sites: int) -> bool:
-            share = forecast.share(forecast.per_draw(odds.found(sites))).mean()
-            return bool(share >= self.options.target_share)
+            return self.expected_share(sites, visits) >= self.options.target_share
 
         return bisect.bisect_left(range(self.most_sites + 1), True, key=reaches)

@@ -41,6 +41,9 @@ class Histories:
     unsampled, quadrats
         The distinct rows of the occupancy matrix among a finite region's other quadrats, and how
         many have each.
+    further
+        How many times over `Model.within` adds those quadrats or, if there are none, the sampled
+        sites. None if the model has no such number.
     conditional, species_slopes
         As in the model.
     """
@@ -54,6 +57,7 @@ class Histories:
     first: Integers
     unsampled: Floats
     quadrats: Floats
+    further: float | None
     conditional: bool
     species_slopes: bool
 
@@ -77,6 +81,7 @@ class Histories:
         terms = _with_intercept(distinct[when, 1:]) * hits[:, None]
         np.add.at(detections, who[order], terms[order])
         found, matrix = survey.counts[np.ix_(species, sites)] > 0, design.occupancy.matrix[sites]
+        others = observation.quadrats.sum() if observation.finite else len(sites)
         return cls(
             rank,
             found,
@@ -87,6 +92,7 @@ class Histories:
             np.searchsorted(distinct[:, 0], np.arange(len(sites) + 1)),
             observation.unsampled[:, 2 : 2 + matrix.shape[1]],
             observation.quadrats[:, 0],
+            (model.within - len(sites)) / max(others, 1) if model.within else None,
             observation.conditional,
             model.community.species_slopes,
         )
@@ -112,13 +118,18 @@ class Histories:
         return logs
 
     def undetected(self, effects: Floats) -> Floats:
-        """The chances of going undetected: at all, while in the region, while at a sampled site."""
+        """The chances of going undetected, as the rows of `interface.Undetected`."""
         blank = self._denominators(effects, np.zeros((len(effects), len(self.sites)), bool))
         outside = self.log_outside_region(effects)
         scale = blank - _log_complement(outside) if self.conditional else blank
         in_region = np.exp(scale + _log_complement(outside - blank))
-        at_sites = np.exp(scale + _log_complement(log_absent(effects, self.sites) - blank))
-        return np.array([in_region if self.conditional else np.exp(blank), in_region, at_sites])
+        absent, within = log_absent(effects, self.sites), in_region
+        at_sites = np.exp(scale + _log_complement(absent - blank))
+        if self.further is not None:
+            others = outside - absent if len(self.unsampled) else absent
+            within = np.exp(scale + _log_complement(absent + self.further * others - blank))
+        anywhere = in_region if self.conditional else np.exp(blank)
+        return np.array([anywhere, in_region, within, at_sites])
 
     def log_outside_region(self, effects: Floats) -> Floats:
         """The log chance of being in none of the region's quadrats."""

@@ -88,7 +88,10 @@ class ImportanceIntegrator(Integrator):
     rules: tuple[Rule, ...]
     laid: Points | None = None
     pilot: Floats | None = None
-    tolerance = aim = TOLERANCE
+
+    @property
+    def tolerance(self) -> float:
+        return TOLERANCE
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -135,9 +138,20 @@ class ImportanceIntegrator(Integrator):
                 self.histories, self.laid.surrogate, _UNDETECTED_POINTS, rng, row
             )
             for effects, logs in own.place(spread.normals.take(some)):
-                chances = self.histories.undetected(effects).reshape(3, *logs.shape[1:])
+                chances = self.histories.undetected(effects).reshape(-1, *logs.shape[1:])
                 parts.append((chances * np.exp(logs)).sum(axis=2))
         return Undetected(*np.maximum(spread.mix(np.hstack(parts)), 1e-300))
+
+    def occupies_region(self, spread: Spread) -> Floats:
+        assert self.laid is not None
+        same, parts = np.random.default_rng(0), []  # Other points would make the density jump.
+        own = AdaptivePoints.lay(
+            self.histories, self.laid.surrogate, _UNDETECTED_POINTS, same, np.array([SEEN])
+        )
+        for effects, logs in own.place(spread.normals):
+            inside = -np.expm1(self.histories.log_outside_region(effects)).reshape(logs.shape)
+            parts.append((inside * np.exp(logs)).sum(axis=2)[0])
+        return spread.mix(np.concatenate(parts))
 
     def log_records(self, spreads: Sequence[Spread], rng: np.random.Generator) -> Floats:
         [spread] = spreads

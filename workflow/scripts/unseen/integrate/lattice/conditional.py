@@ -40,8 +40,8 @@ def draw_detected_effects(
             uniforms = rng.random((table.shape[1], species))
             shift = (rng.random() - 0.5, rng.random() - 0.5)
             picked = np.empty((*uniforms.shape, 3))
-            for _, members, lattice, factors, _ in cover(
-                stratum.tallies, table, likelihood.accuracy, terms, shift
+            for _, members, lattice, factors, *_ in cover(
+                stratum.tallies, own, likelihood.accuracy, terms, shift
             ):
                 given = position, term[own.draw_of_normal[members]], uniforms[members]
                 picked[members] = _pick_nodes(*lattice[:3], factors, table.take(members, 1), *given)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.integrate.lattice.divisor import DivisorTerms
@@ -33,7 +34,8 @@ class Lattice(NamedTuple):
 class Covered(NamedTuple):
     """Some of the tallies (`rows`) and normals (`members`), and a lattice that suits them.
 
-    `factors` is runs × terms, and `sums` is rows × (1 + terms) × members.
+    `factors` is runs × terms, and `sums` is rows × (1 + terms) × members. `logs` is all
+    the tallies × all the normals, and holds each log integral that has been found so far.
     """
 
     rows: Integers
@@ -41,6 +43,7 @@ class Covered(NamedTuple):
     lattice: Lattice
     factors: Floats
     sums: Floats
+    logs: Floats
 
 
 def log_integrals(tallies: Tallies, spread: Spread, accuracy: float) -> Floats:
@@ -48,12 +51,10 @@ def log_integrals(tallies: Tallies, spread: Spread, accuracy: float) -> Floats:
 
     Each has a relative error near exp(−accuracy), and those with no detections a smaller one.
     """
-    table = regression_form(spread.normals)
-    result = np.empty((len(tallies.sites), table.shape[1]))
-    for rows, members, lattice, _, sums in cover(tallies, table, accuracy, piecemeal=True):
-        result[rows[:, None], members] = np.log(sums[:, 0]) + lattice.log_scales[:, None]
-    result -= log_normalisers(table)
-    return spread.mix_logs(result)
+    if not len(spread):
+        return np.empty((len(tallies.sites), 0))
+    *_, last = (part.logs for part in cover(tallies, spread, accuracy, piecemeal=True))
+    return spread.mix_logs(last)
 
 
 def log_term_integrals(
@@ -68,8 +69,8 @@ def log_term_integrals(
     result = np.empty((len(tally), table.shape[1]))
     wanted = np.zeros(len(tallies.sites), int)
     np.maximum.at(wanted, tally, rate + 1)
-    for rows, members, lattice, _, sums in cover(
-        tallies, table, accuracy, terms._replace(wanted=wanted), piecemeal=True
+    for rows, members, lattice, _, sums, _ in cover(
+        tallies, spread, accuracy, terms._replace(wanted=wanted), piecemeal=True
     ):
         covered = np.flatnonzero(np.isin(tally, rows))
         row = np.searchsorted(rows, tally[covered])
@@ -88,54 +89,78 @@ def log_normalisers(table: Floats) -> Floats:
 
 def cover(
     tallies: Tallies,
-    table: Floats,
+    spread: Spread,
     accuracy: float,
     terms: DivisorTerms | None = None,
     shift: tuple[float, float] = (0.0, 0.0),
     piecemeal: bool = False,
 ) -> Iterator[Covered]:
-    """Yield each normal once, with a lattice on which its integrands are known not to be cut off.
+    """Yield each of the spread's normals with a lattice, and again if that one cut it off.
 
-    `table` is their `regression_form`.
-    `shift` moves the lattices by a fraction of a step along u and v. If `piecemeal`, a normal
-    may come again with only the records that were cut off, and the later sums replace the earlier.
-    That keeps a few such records from multiplying the cost of thousands of others.
+    Later sums replace earlier ones. `shift` moves the lattices by a fraction of a step along u and
+    v. If `piecemeal`, a normal comes again with only the records that were cut off. That keeps a
+    few such records from multiplying the cost of thousands of others.
     """
     # The chance of going undetected is raised to the number of species, so it needs more digits.
     accuracies = accuracy + np.where(tallies.hits > 0, 0.0, 2 + math.log(len(tallies.hits)))
-    count = 0 if terms is None else len(terms.rates)
+    table, count = regression_form(spread.normals), 0 if terms is None else len(terms.rates)
     wanted = np.full(len(tallies.hits), count)
     if terms is not None and terms.wanted is not None:
         wanted = terms.wanted
     at_once = max(_MOST_SUMS // (len(tallies.hits) * (1 + count)), 64)
+    waiting: list[tuple[Integers, Integers]]
     waiting = [(np.arange(len(wanted)), np.arange(table.shape[1]))] if table.size else []
+    mixed = len(spread.weights) > len(spread)
+    logs, normalisers = np.empty((len(wanted), table.shape[1])), log_normalisers(table)
     while waiting:
-        rows, pending = waiting.pop()
-        own = tallies.take(rows)
-        for group, envelope in group_normals(table, pending):
-            margin = (
-                _MARGIN if len(group) > _SMALL_GROUP or len(group) == 1 else _SMALL_GROUP_MARGIN
-            )
-            lattice = _lay(own, envelope, accuracies[rows], margin, shift)
-            factors = _factors(own, lattice, terms)
-            least = math.exp(-margin)
-            cut_members, cut_rows = [], np.full(len(rows), not piecemeal)
-            for members in np.array_split(group, -(-len(group) // at_once)):
-                columns = table.take(members, axis=1)
-                sums = sum_lattice(*lattice[:3], columns, factors, wanted[rows])
+        shortfalls = []
+        for rows, pending in waiting:
+            own = tallies.take(rows)
+            for group, envelope in group_normals(table, pending):
+                margin = _SMALL_GROUP_MARGIN if 1 < len(group) <= _SMALL_GROUP else _MARGIN
+                lattice = _lay(own, envelope, accuracies[rows], margin, shift)
+                factors, cut = _factors(own, lattice, terms), []
+                for members in np.array_split(group, -(-len(group) // at_once)):
+                    columns = table.take(members, axis=1)
+                    sums = sum_lattice(*lattice[:3], columns, factors, wanted[rows])
+                    cut.append(~(sums[:, 0] > math.exp(-margin)))
+                    _keep_logs(
+                        logs, rows, members, np.log(sums[:, 0]), lattice.log_scales, normalisers
+                    )
+                    yield Covered(rows, members, lattice, factors, sums, logs)
                 # Alone, a normal sets its own peak, so smaller groups must succeed in the end.
-                whole = (sums[:, 0].min(axis=0) > least) | (len(group) == 1)
-                if not whole.all():
-                    cut_members.append(members[~whole])
-                    cut_rows |= ~(sums[:, 0].min(axis=1) > least)
-                    if not piecemeal:
-                        members, sums = members[whole], sums[:, :, whole]
-                yield Covered(rows, members, lattice, factors, sums)
-            if cut_members:
-                again = np.concatenate(cut_members)
-                halves = np.array_split(again[np.argsort(table[0, again])], 2)
-                parts = halves if len(again) == len(group) else [again]
-                waiting += [(rows[cut_rows], part) for part in parts]
+                if len(group) > 1 and any(map(np.any, cut)):
+                    shortfalls.append((rows, group, np.hstack(cut), lattice.log_scales - margin))
+        waiting = []
+        if mixed and shortfalls:
+            # A component that can't matter beside the rest of its mixture may stay cut off.
+            enough = spread.largest_log_term(logs)
+            scales, draw = normalisers - np.log(spread.weights.clip(1e-300)), spread.draw_of_normal
+        for rows, group, short, floors in shortfalls:
+            if mixed:
+                row, member = np.nonzero(short)
+                normal = group[member]
+                short[row, member] = floors[row] > enough[rows[row], draw[normal]] + scales[normal]
+            again = group[short.any(axis=0)]
+            halves = np.array_split(again[np.argsort(table[0, again])], 2)
+            parts = halves if len(again) == len(group) else [again]
+            waiting += [
+                (rows[short.any(axis=1)] if piecemeal else rows, p) for p in parts if len(p)
+            ]
+
+
+@njit(cache=True)
+def _keep_logs(
+    logs: Floats,
+    rows: Integers,
+    members: Integers,
+    sums: Floats,
+    scales: Floats,
+    normalisers: Floats,
+) -> None:
+    for row in range(len(rows)):
+        for member, normal in enumerate(members):
+            logs[rows[row], normal] = sums[row, member] + scales[row] - normalisers[normal]
 
 
 def _lay(

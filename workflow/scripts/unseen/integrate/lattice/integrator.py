@@ -28,6 +28,8 @@ from unseen.model.spread import Normals, Spread
 from unseen.sampling.peaks import find_peaks
 
 TOLERANCE = 1e-3
+# For intervals that are widened anyway. It changes no draw's weight by more than 5%.
+ROUGH_TOLERANCE = 0.05
 REFINEMENTS = 4
 _AUDITED = 24
 _PILOT_SPECIES = 200
@@ -47,6 +49,10 @@ def likelihood_of(model: Model, tolerance: float = TOLERANCE) -> Likelihood:
     return Likelihood.within(strata, tolerance)
 
 
+def _tolerance(model: Model) -> float:
+    return ROUGH_TOLERANCE if model.preset.site_variation else TOLERANCE
+
+
 @dataclass(frozen=True, eq=False)
 class LatticeIntegrator(Integrator):
     """Each species in `likelihood` stands for `weight` of those detected."""
@@ -54,13 +60,21 @@ class LatticeIntegrator(Integrator):
     likelihood: Likelihood
     refinement: int = 0
     weight: float = 1.0
-    tolerance = TOLERANCE
-    # Only some draws are checked, so they must meet the tolerance with room to spare.
-    aim = TOLERANCE / 2
 
     @classmethod
     def of(cls, model: Model) -> Self:
-        return cls(model, likelihood_of(model))
+        # Many species' errors mostly cancel. A rough fit counts on that, and `error` checks it.
+        slack = max(model.survey.detected / _PILOT_SPECIES, 1) if model.preset.site_variation else 1
+        return cls(model, likelihood_of(model, slack * _tolerance(model)))
+
+    @property
+    def tolerance(self) -> float:
+        return _tolerance(self.model)
+
+    @property
+    def aim(self) -> float:
+        """Only some draws are checked, so they must meet the tolerance with room to spare."""
+        return self.tolerance / 2
 
     def prepared(
         self, density_by: DensityBy, rng: np.random.Generator
@@ -106,8 +120,12 @@ class LatticeIntegrator(Integrator):
         in_region = 1 - seen
         if self.model.quadrats and not self.model.preset.conditional:
             in_region = occupies(spreads, [area.quadrats or 0 for area in areas]) - seen
+        within = occupies(spreads, [self.model.within]) - seen if self.model.within else in_region
         at_sites = occupies(spreads, [len(area.sites) for area in areas]) - seen
-        return Undetected(1 - seen, in_region, at_sites)
+        return Undetected(1 - seen, in_region, within, at_sites)
+
+    def occupies_region(self, spread: Spread) -> Floats:
+        return self.likelihood.occupies([spread], [self.model.quadrats])
 
     def absences(self, spreads: Sequence[Spread]) -> Iterator[Absences]:
         if sizes := [area.quadrats or 0 for area in self.model.strata]:

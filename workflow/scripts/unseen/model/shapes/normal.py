@@ -8,6 +8,7 @@ from unseen.core.arrays import Floats
 from unseen.model.priors import BetaOnChance, BetaOnCorrelation, GammaOnPrecision, Parameter
 from unseen.model.shapes.shape import RawRates, Shape
 from unseen.model.spread import CERTAIN, Normals, Spread
+from unseen.options.presets import VAGUE
 
 NAMES = ("occupancy_mean", "detection_mean", "occupancy_sd", "detection_sd", "correlation")
 # Where a parameter isn't free, species occur everywhere or the effects are independent.
@@ -28,7 +29,7 @@ class Normal(Shape):
     def parameters(self) -> tuple[Parameter, ...]:
         own = self.options
         occupancy, detection = (
-            prior or own.preset.precision_prior
+            prior or own.preset.precision_prior or VAGUE
             for prior in (own.occupancy_precision_prior, own.detection_precision_prior)
         )
         priors = (

@@ -11,6 +11,9 @@ from unseen.model.priors import Parameter
 from unseen.model.spread import Spread
 from unseen.options.fit import FitOptions
 
+# Among the draws of an average of shapes, the position in `members` of each draw's own.
+CHOICE = "shape"
+
 
 class RawRates(NamedTuple):
     """The detected species' plain proportions, as sorted logits.
@@ -51,10 +54,19 @@ class Shape(ABC):
     ----------
     options
         A fit's, with their defaults filled in.
+    repeat_visits
+        Whether the survey can tell detection from occupancy.
     """
 
-    def __init__(self, options: FitOptions) -> None:
-        self.options = options
+    tuning_rounds = 2  # the fewest; more for a shape whose posterior is curved
+
+    def __init__(self, options: FitOptions, repeat_visits: bool = True) -> None:
+        self.options, self.repeat_visits = options, repeat_visits
+
+    @property
+    def members(self) -> Mapping[str, "Shape"]:
+        """The shapes that this one is the average of, if any, by name."""
+        return {}
 
     @property
     @abstractmethod

@@ -3,8 +3,8 @@
 SURVEY_FIGURES = {
     "detections": "The number of visits on which each species was detected at each site. Sites "
     "are in the order of the survey, and white means no detection.",
-    "posterior": "The posteriors of richness at the sampled sites (solid) and in the whole "
-    "community or region (dashed). The vertical line is the number detected.",
+    "posterior": "The posteriors of richness at the sampled sites and beyond them. "
+    "The vertical line is the number detected.",
     "community": "How the probabilities of (a) occurrence at a site and (b) detection on a visit "
     "vary among species, detected or not, at the estimates of the community's parameters.",
     "species": "Each detected species' probability of occurrence at a site, and of detection on a "

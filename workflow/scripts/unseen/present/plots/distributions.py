@@ -26,7 +26,7 @@ _BINS = 1000
 def distributions_plot(
     draws: Mapping[str, NDArray], mark: float, meaning: str, simulated: bool
 ) -> Figure:
-    """Up to two sets of draws, the first solid and the second dashed, and a vertical `mark`.
+    """Up to three sets of draws, the first solid and the others dashed, and a vertical `mark`.
 
     Whole numbers are shown as they are, and others smoothed. The legend says what share of a set
     lies off the axis, where that is over 1%.

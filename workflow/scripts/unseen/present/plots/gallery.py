@@ -39,8 +39,17 @@ def fit_figures(fit: Fit, derived: Derived) -> Iterator[tuple[str, Figure]]:
 def _posterior_plot(fit: Fit) -> Figure:
     if not fit.draws or fit.model.preset.everywhere:
         return richness_plot({f"{fit.options.model} ({fit.options.chosen_method})": fit})
-    whole = "Region" if fit.model.quadrats else "Whole community"
-    draws = {"Sampled sites": fit.draws["richness_sampled"], whole: fit.draws["richness"]}
+    model = fit.model
+    labels = {
+        "richness_sampled": "Sampled sites",
+        "richness_within": f"{model.within:,} sites",
+        "richness": "Region" if model.quadrats else "Whole community",
+    }
+    if model.within:
+        # A whole community with no bound would squash the others.
+        shown = model.told_apart if fit.lead == "richness" else model.told_apart[:-1] or [fit.lead]
+        labels = {name: label for name, label in labels.items() if name in shown}
+    draws = {label: fit.draws[name] for name, label in labels.items() if name in fit.draws}
     return distributions_plot(draws, fit.survey.detected, "Detected", fit.survey.simulated)
 
 

@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 
 from unseen.analysis.derived.tables import Derived
 from unseen.present.plots.style import (
-    COLUMN,
     PALE,
     legend_above,
     line_style,
@@ -49,6 +48,8 @@ def species_plot(derived: Derived, simulated: bool) -> Figure:
     strata = {str(name): part.droplevel(0) for name, part in table.groupby(level=0)}
     if len(table) <= _MOST_NAMED * min(len(strata), 2):
         return _by_name(strata, simulated)
+    if "detection" not in table["estimate"]:
+        return _by_rank(table.xs("occupancy", axis=1, level="quantity"), simulated)
     figure, (axes,) = new_figure(simulated=simulated, height=3.1)
     if len(table) <= _MOST_CROSSES:
         x, y = (table["estimate"][quantity] for quantity in _LABELS)
@@ -70,12 +71,22 @@ def species_plot(derived: Derived, simulated: bool) -> Figure:
     return figure
 
 
+def _by_rank(table: pd.DataFrame, simulated: bool) -> Figure:
+    figure, (axes,) = new_figure(simulated=simulated)
+    table, rank = table.sort_values("estimate", ascending=False), np.arange(len(table)) + 1
+    axes.fill_between(rank, table["lower"], table["upper"], color=PALE, lw=0)
+    axes.plot(rank, table["estimate"], **line_style(0))
+    axes.set(xlabel="Species, commonest first", ylabel="Probability of a record", ylim=(0, 1.02))
+    return figure
+
+
 def _by_name(strata: dict[str, pd.DataFrame], simulated: bool) -> Figure:
     occupancy = pd.concat([part["estimate"]["occupancy"] for part in strata.values()], axis=1)
     names = occupancy.mean(axis=1).sort_values(kind="stable").index
     height = 1.1 + len(names) * (0.07 + 0.05 * len(strata))
-    figure, panels = new_figure(1, 2, simulated=simulated, width=COLUMN, height=height, sharey=True)
-    for axes, quantity in zip(panels, _LABELS, strict=True):
+    shown = [name for name in _LABELS if name in next(iter(strata.values()))["estimate"]]
+    figure, panels = new_figure(1, len(shown), simulated=simulated, height=height, sharey=True)
+    for axes, quantity in zip(panels, shown, strict=True):
         for index, (stratum, part) in enumerate(strata.items()):
             own = part.loc[names].xs(quantity, axis=1, level="quantity")
             place = np.arange(len(names)) + 0.7 * ((index + 0.5) / len(strata) - 0.5)

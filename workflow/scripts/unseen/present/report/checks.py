@@ -27,6 +27,8 @@ def checks_section(survey: Path) -> Section | None:
             "doesn't show that the undetected species are as the model assumes.",
         )
     ]
+    if not (folder / "leave_one_out.csv").exists():
+        return Section("Model checks", blocks)
     scores = pd.read_csv(
         folder / "leave_one_out.csv", dtype={"analysis": str}, keep_default_na=False, na_values=""
     )

@@ -1,31 +1,28 @@
 """The report's section on covariates."""
 
 import json
-from pathlib import Path
 
 import pandas as pd
 
 from unseen.present.plots.captions import COVARIATE_FIGURES
 from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, Warnings
+from unseen.present.report.survey import SurveyResults
 
 
-def covariates_section(survey: Path) -> Section | None:
-    analyses = pd.read_csv(survey / "models.csv", dtype=str, keep_default_na=False)["analysis"]
-    blocks = [block for name in analyses for block in _blocks(survey / name)]
+def covariates_section(results: SurveyResults) -> Section | None:
+    with_slopes = (name for name, fit in results.fits.items() if fit.model.design.slopes)
+    blocks = [block for name in with_slopes for block in _blocks(results, name)]
     return Section("Covariates", blocks) if blocks else None
 
 
-def _blocks(folder: Path) -> list[Block]:
-    def read(name: str) -> dict:
-        return json.loads((folder / name).read_text(encoding="utf-8"))
-
-    if "covariates" not in read("fit.json")["details"]:
-        return []
-    about = read("covariates.json")
+def _blocks(results: SurveyResults, name: str) -> list[Block]:
+    folder = results.homes[name]
+    about = json.loads((folder / "covariates.json").read_text(encoding="utf-8"))
+    where = f"in {results.address}{name}/" if results.address else "beside this page"
     blocks: list[Block] = [
         Paragraph(
-            f"The analysis {folder.name}. Each species' responses and the predictions at every "
-            f"site are in results/{folder.parent.name}/{folder.name}/."
+            f"The analysis {name}. Each species' responses and the predictions at every "
+            f"site are {where}."
         )
     ]
     blocks += [Warnings(about["warnings"])] if about["warnings"] else []

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from unseen import __version__
 from unseen.inference.fit import Fit
+from unseen.model.site_variation import DESCRIPTION
 from unseen.present.report.sections import Items, Paragraph, Section
 from unseen.present.report.survey import lead_of
-from unseen.present.sentences import about
+from unseen.present.sentences import about, other_counts
 
 _REFERENCES = {
     "Coull and Agresti 1999": "Coull, B. A., and A. Agresti. 1999. The use of mixed logit models "
@@ -39,6 +40,7 @@ def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:
         _design(fit),
         f"We estimated the richness of {fit.model.scope} with {fit.model.preset.description}.",
         *_effects(fit),
+        *([DESCRIPTION] if fit.model.community.shift else []),
         *(_bayesian(fit) if fit.draws else _likelihood(fit)),
         _result(fit),
     ]
@@ -60,21 +62,29 @@ def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:
 def _design(fit: Fit) -> str:
     survey, totals = fit.survey, fit.survey.totals()
     fewest, most = survey.visits.min(), survey.visits.max()
-    visits = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    visits = f"{most:,} times" if fewest == most else f"{fewest:,} to {most:,} times"
+    assumed = "no species arrived at or left a site between visits, and that none was misidentified"
+    if most == 1:
+        visits, assumed = (
+            "once",
+            "none was misidentified, and count those that such visits can record",
+        )
     return (
         f"{'In a simulated survey, each' if survey.simulated else 'Each'} of {totals['sites']:,} "
-        f"sites was visited {visits} times, giving {totals['detections']:,} detections of "
-        f"{totals['species']:,} species. We assumed that no species arrived at or left a site "
-        "between visits, and that none was misidentified."
+        f"sites was visited {visits}, giving {totals['detections']:,} detections of "
+        f"{totals['species']:,} species. We assumed that {assumed}."
     )
 
 
 def _result(fit: Fit) -> str:
-    richness = fit.estimates["richness"]
+    richness = fit.estimates[fit.lead]
     if richness.centre is None:
         return "Richness could not be estimated."
     kind = " (posterior median and central interval)" if fit.draws else ""
-    return f"Richness was {about(richness)}{kind}."
+    others = other_counts(fit) if fit.model.within else []
+    return " ".join(
+        [f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}.", *others]
+    )
 
 
 def _effects(fit: Fit) -> list[str]:

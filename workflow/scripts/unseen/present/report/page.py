@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
@@ -17,10 +18,13 @@ from unseen.present.report.planning import planning_section
 from unseen.present.report.regions import sensitivity_section, strata_section
 from unseen.present.report.sections import Section
 from unseen.present.report.survey import (
+    Lead,
+    SurveyResults,
     answer,
     figures_section,
     is_derived,
     models_section,
+    shapes_section,
     warnings_section,
 )
 from unseen.storage.fit_file import load_fit
@@ -31,7 +35,6 @@ SectionMaker = Callable[[Path], Section | None]
 
 # These are given results/<survey>, and stand between a survey's figures and its methods.
 SURVEY_SECTIONS: list[SectionMaker] = [
-    covariates_section,
     checks_section,
     strata_section,
     sensitivity_section,
@@ -45,9 +48,22 @@ PROJECT_SECTIONS: list[SectionMaker] = [
 ]
 
 
+class Part(NamedTuple):
+    """One survey's part of the page."""
+
+    name: str
+    simulated: bool
+    answer: Lead
+    sections: Sequence[Section]
+
+
 def report_page(results: Path, analyses: Mapping[str, Sequence[str]]) -> str:
     """The HTML of the report on these surveys, each with the names of its analyses."""
-    surveys = [_survey_part(results / name, own) for name, own in analyses.items()]
+    parts = [survey_part(_load(results / name, own)) for name, own in analyses.items()]
+    return render_page(parts, [section for make in PROJECT_SECTIONS if (section := make(results))])
+
+
+def render_page(surveys: Sequence[Part], others: Sequence[Section] = ()) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -55,26 +71,29 @@ def report_page(results: Path, analyses: Mapping[str, Sequence[str]]) -> str:
         (kind.__name__, list(run)) for kind, run in groupby(blocks, type)
     ]
     template = files("unseen.present.report").joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(
-        surveys=surveys,
-        others=[section for make in PROJECT_SECTIONS if (section := make(results))],
-        version=__version__,
-    )
+    page = environment.from_string(template)
+    return page.render(surveys=surveys, others=others, version=__version__)
 
 
-def _survey_part(folder: Path, analyses: Sequence[str]) -> dict[str, object]:
-    survey = load_survey(folder / "detections.nc")
-    fits = {name: load_fit(folder / name, survey) for name in analyses}
+def survey_part(results: SurveyResults) -> Part:
+    fits = results.fits
     sections = [
+        shapes_section(fits),
         models_section(fits),
-        figures_section(folder, fits),
-        warnings_section(folder, fits),
-        *(make(folder) for make in SURVEY_SECTIONS),
-        methods_section(fits, is_derived(folder, fits)),
+        figures_section(results),
+        warnings_section(results),
+        covariates_section(results),
+        *(make(results.folder) for make in SURVEY_SECTIONS),
+        methods_section(fits, is_derived(results)),
     ]
-    return {
-        "name": folder.name,
-        "simulated": survey.simulated,
-        "answer": answer(fits),
-        "sections": [section for section in sections if section],
-    }
+    simulated = next(iter(fits.values())).survey.simulated
+    return Part(results.name, simulated, answer(fits), [section for section in sections if section])
+
+
+def _load(folder: Path, analyses: Sequence[str]) -> SurveyResults:
+    survey, homes = (
+        load_survey(folder / "detections.nc"),
+        {name: folder / name for name in analyses},
+    )
+    fits = {name: load_fit(home, survey) for name, home in homes.items()}
+    return SurveyResults(folder.name, folder, fits, homes, f"results/{folder.name}/")

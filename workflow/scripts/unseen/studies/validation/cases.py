@@ -21,6 +21,7 @@ from unseen.model.richness import NegativeBinomial
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.studies.simulate import Simulation, numbered, simulate_community
+from unseen.studies.validation.shapes import OneShape
 
 # Each quantity's true value, named as in a fit.
 Truth = dict[str, float]
@@ -198,6 +199,15 @@ def _options(model: str, **own: Any) -> FitOptions:
     return FitOptions(model=model, **PRIORS, **own)
 
 
+def _one_shape(name: str, visits: tuple[int, ...], share: float = 0.5, **own: Any) -> Case:
+    shape = OneShape(name, visits)
+
+    def draw(options: FitOptions, rng: np.random.Generator) -> tuple[Survey, Truth] | None:
+        return shape.draw(draw_members(options, rng)[0], options, rng)
+
+    return Case(FitOptions(model="averaged", within=30, **RICHNESS, **own), draw, shape.fit, share)
+
+
 _PLAIN = Sampling(sites=15, visits=4)
 _DR2005 = _options("dr2005", correlated=True, **RICHNESS)
 _SLOPES: dict[str, Any] = {"occupancy": "elevation", "detection": "effort", "correlated": True}
@@ -226,5 +236,9 @@ CASES: dict[str, Case] = {
         draw_with_slopes,
         share=0.2,
     ),
+    "shape-normal": _one_shape("normal", (3, 4, 4) * 5),
+    "shape-long-tail": _one_shape("long-tail", (4,) * 15, quadrats=60),
+    "shape-two-humps": _one_shape("two-humps", (4,) * 15),
+    "one-visit": _one_shape("long-tail", (1,) * 15, share=0.2),
     "wrong-likelihood": Case(_DR2005, _PLAIN, _fit_ignoring_missed, share=0.2, wrong=True),
 }

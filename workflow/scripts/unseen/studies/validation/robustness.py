@@ -20,10 +20,16 @@ from unseen.studies.validation.study import CHAINS, chosen, stream_for
 
 # Each model with its default priors, and the richness that it is about.
 MODELS = {
+    "averaged": (FitOptions(model="averaged", quadrats=QUADRATS), "region"),
     "dr2005": (FitOptions(), "community"),
     "supercommunity": (FitOptions(model="supercommunity"), "community"),
     "finite": (FitOptions(model="finite", quadrats=QUADRATS), "region"),
     "logistic-normal": (FitOptions(model="logistic-normal"), "sampled"),
+}
+# The other richnesses that a model gives, and their names in its fit.
+_FURTHER = {
+    "averaged": {"community": "richness_community", "sampled": "richness_sampled"},
+    "dr2005": {"sampled": "richness_sampled"},
 }
 CLASSICAL = ("chao2", "ichao2", "jackknife1", "jackknife2")
 
@@ -42,6 +48,7 @@ _COLUMNS = [
 def try_scenarios(options: RobustnessOptions, replicates: Iterable[int]) -> pd.DataFrame:
     """One row for each estimate of each survey. A fit that crashes has a row with its error."""
     names, rows = chosen(options.scenarios, SCENARIOS, "robustness: scenarios"), []
+    models = chosen(options.models, MODELS, "robustness: models")
     for replicate in replicates:
         for name in names:
             rng = stream_for(options.seed, name, replicate)
@@ -49,13 +56,16 @@ def try_scenarios(options: RobustnessOptions, replicates: Iterable[int]) -> pd.D
             about = {"scenario": name, "replicate": replicate, "detected": survey.detected}
             rows += [
                 about | row | {"truth": truth[row["target"]]}
-                for row in _estimates(survey, options.draws, int(rng.integers(2**31)))
+                for row in _estimates(survey, models, options.draws, int(rng.integers(2**31)))
             ]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _estimates(survey: Survey, draws: int, seed: int) -> Iterator[dict[str, Any]]:
-    for name, (options, target) in MODELS.items():
+def _estimates(
+    survey: Survey, models: list[str], draws: int, seed: int
+) -> Iterator[dict[str, Any]]:
+    for name in models:
+        options, target = MODELS[name]
         row: dict[str, Any] = {"estimator": name, "target": target}
         try:
             fit = fit_survey(survey, replace(options, draws=draws, chains=CHAINS, seed=seed))
@@ -66,8 +76,8 @@ def _estimates(survey: Survey, draws: int, seed: int) -> Iterator[dict[str, Any]
         for kind, code in _WARNINGS.items():
             row[kind] = int(code in codes_of(fit.warnings))
         yield row | _reported(fit.estimates["richness"])
-        if name == "dr2005":
-            yield row | {"target": "sampled"} | _reported(fit.estimates["richness_sampled"])
+        for further, quantity in _FURTHER.get(name, {}).items():
+            yield row | {"target": further} | _reported(fit.estimates[quantity])
     classical = estimate_classical(survey).estimates
     for name in CLASSICAL:
         # These don't say which richness they are about, so they are set against both.

@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from unseen.core.files import write_csv
+from unseen.options.validation import CommunitiesOptions
+from unseen.project.job import job
+from unseen.studies.communities.community import RealCommunity
+from unseen.studies.communities.forecasts import forecast_community
+from unseen.studies.validation.study import replicates_in
+
+with job() as snakemake:
+    options = CommunitiesOptions.from_mapping(snakemake.params.options)
+    community = RealCommunity.read(Path(snakemake.input[0]).parent)
+    replicates = replicates_in(snakemake.wildcards.batch)
+    write_csv(forecast_community(community, options, replicates), snakemake.output[0])

@@ -1,0 +1,61 @@
+"""The average of several shapes: each is sampled alone, and their draws are pooled equally."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from unseen.core.cautions import Caution
+from unseen.core.estimate import labelled
+from unseen.core.stopwatch import off_the_clock
+from unseen.core.streams import Stream
+from unseen.inference.bayes import Sampled, sample_model
+from unseen.model.model import Model
+from unseen.model.shapes.shape import CHOICE
+from unseen.sampling.diagnostics import measure_mixing
+
+# How each diagnostic of the shapes becomes that of their average.
+_WORST: dict[str, Any] = {"acceptance": min, "converged": all}
+
+
+def sample_average(model: Model) -> Sampled:
+    """Every shape's draws are kept under its label. `CHOICE` says whose each pooled draw is.
+
+    The effective sample sizes are those of the pooled draws. The other diagnostics are the worst
+    shape's, so the average has converged only if every shape has.
+    """
+    rng, members, each = Stream.AVERAGING.of(model.options.seed), model.members, {}
+    for name, member in members.items():
+        options = replace(model.options, seed=int(rng.integers(2**31)))
+        each[name] = sample_model(replace(member, options=options))
+    size = model.options.chains, model.options.draws
+    choice = rng.permutation(np.arange(np.prod(size)) % len(each)).reshape(size)
+
+    own = {name: {p.name for p in members[name].community.shape.parameters} for name in each}
+    first = next(iter(each))
+    draws = {
+        key: np.choose(choice, [sampled.draws[key] for sampled in each.values()])
+        for key in each[first].draws
+        if key not in own[first]
+    }
+    with off_the_clock():
+        pooled = measure_mixing(draws)
+    for name, sampled in each.items():
+        for key, values in sampled.draws.items():
+            if key in own[name] or key in model.counts:
+                draws[labelled(key, name)] = values
+
+    found = [sampled.diagnostics for sampled in each.values()]
+    diagnostics = {key: _WORST.get(key, max)(one[key] for one in found) for key in found[0]}
+    diagnostics |= {"ess_min": pooled.ess_min, "ess_tail_min": pooled.ess_tail_min}
+    warnings = tuple(
+        Caution(warning.code, f"With the shape {name}: {warning}")
+        for name, sampled in each.items()
+        for warning in sampled.warnings
+    )
+    return Sampled(
+        draws | {CHOICE: choice},
+        np.choose(choice, [sampled.counted for sampled in each.values()]),
+        diagnostics | {"shapes": dict(zip(each, found, strict=True))},
+        warnings,
+    )

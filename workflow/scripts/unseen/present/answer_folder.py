@@ -1,0 +1,45 @@
+"""All that `unseen estimate --out` writes: a fit's folder, further sections and the report."""
+
+from pathlib import Path
+
+from unseen.analysis.answer import Answer
+from unseen.analysis.checks.predictive import check_fit, checks_table
+from unseen.core.estimate import estimates_table
+from unseen.core.files import StrPath, write_csv, write_json, write_text
+from unseen.options.derived import DerivedOptions
+from unseen.options.plan import PlanOptions
+from unseen.present.answer_sentences import answer_headline, only_bounds
+from unseen.present.classical_folder import save_classical_results
+from unseen.present.fit_folder import save_results
+from unseen.present.plan_folder import save_plan_if_possible
+from unseen.present.plots.checks import checks_plot
+from unseen.present.plots.style import save_figure
+from unseen.present.report.classical import section_of_estimates
+from unseen.present.report.page import Part, render_page, survey_part
+from unseen.present.report.survey import Lead, SurveyResults
+from unseen.storage.survey_file import save_survey
+
+
+def save_answer(answer: Answer, folder: StrPath) -> Path:
+    """Write the results, and return the report's path."""
+    folder, fit, counts = Path(folder), answer.fit, answer.classical.counts
+    fits = {fit.options.model: fit} if fit else {}
+    save_classical_results(answer.classical, fits, folder / "classical")
+    if fit:
+        save_survey(fit.survey, folder / "detections.nc", {})
+        save_results(fit, DerivedOptions(), folder)
+        checks = dict.fromkeys(fits, check_fit(fit))
+        write_csv(checks_table(checks), folder / "checks/predictive.csv")
+        save_figure(checks_plot(checks, counts.simulated), folder / "checks/predictive")
+        save_plan_if_possible(fit, PlanOptions(), folder / "planning")
+        part = survey_part(
+            SurveyResults(counts.source, folder, fits, dict.fromkeys(fits, folder), "")
+        )
+    else:
+        write_csv(estimates_table(answer.estimates), folder / "summary.csv")
+        lead = Lead(f"{answer_headline(answer)}.", only_bounds(answer), answer.warnings)
+        section = section_of_estimates(answer.classical, folder / "classical", answer.warnings)
+        part = Part(counts.source, counts.simulated, lead, [section])
+    write_json(answer.as_json(), folder / "answer.json")
+    write_text(render_page([part]), folder / "report.html")
+    return folder / "report.html"

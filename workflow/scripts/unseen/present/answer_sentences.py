@@ -1,0 +1,54 @@
+"""The recommended analysis, in a few lines."""
+
+from unseen.analysis.answer import Answer
+from unseen.core.estimate import Estimate
+from unseen.core.words import counted
+from unseen.present.sentences import about, by_shape, headline, limits_of_scope, span
+
+
+def answer_headline(answer: Answer) -> str:
+    if answer.fit:
+        return headline(answer.fit)
+    detected, richness = answer.classical.counts.detected, answer.estimates["richness"]
+    if richness.estimate is None:
+        return f"{detected:,} species detected; the counts give no estimate of those missed"
+    return f"{detected:,} species detected; the lower bound on richness is {about(richness)}"
+
+
+def only_bounds(answer: Answer) -> str:
+    return (
+        "This is a lower bound, and the truth can lie well above its interval. "
+        f"{answer.classical.scope} With the species found at each of several sites, unseen can "
+        "estimate richness itself."
+    )
+
+
+def describe_answer(answer: Answer) -> list[str]:
+    """The lines that `unseen estimate` prints, warnings aside."""
+    counts, fit, estimates = answer.classical.counts, answer.fit, answer.estimates
+    effort = counted(counts.size, counts.size_name[:-1])
+    rows: dict[str, Estimate] = {}
+    closing = [only_bounds(answer)]
+    if fit:
+        totals, model = fit.survey.totals(), fit.model
+        effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
+        rows = {model.scope_of(name).capitalize(): estimates[name] for name in model.told_apart}
+        closing = [by_shape(fit), *limits_of_scope(fit)]
+    else:
+        rows[f"The improved bound, i{answer.bound.capitalize()}"] = estimates["richness"]
+    rows[f"Chao's lower bound, {answer.bound.capitalize()}"] = estimates[answer.bound]
+    width = max(map(len, rows))
+    return [
+        f"{counts.source}{' (simulated)' if counts.simulated else ''}: {effort}.",
+        *counts.notes,
+        f"{answer_headline(answer)}.",
+        "",
+        f"  {'':{width}}  Species  95% interval",
+        *(
+            f"  {name:{width}}  {'none' if own.centre is None else f'{own.centre:,.0f}':>7}  "
+            f"{span(own)}".rstrip()
+            for name, own in rows.items()
+        ),
+        "",
+        *closing,
+    ]

@@ -1,0 +1,1 @@
+"""The test on real communities whose totals are known."""

@@ -1,0 +1,87 @@
+"""A real community, and surveys of a random part of its sites."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Integers
+from unseen.core.errors import InputError
+from unseen.core.survey import Survey
+
+SHARES = (0.1, 0.2, 0.5)
+FEWEST_SITES = 6
+# A census is surveyed by so many visits, each of which finds an individual with this chance.
+CENSUS_VISITS, CENSUS_CHANCE = 3, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class RealCommunity:
+    """A survey, whose total is what all its sites detected, or a census, whose total is the truth.
+
+    Attributes
+    ----------
+    counts
+        Species × sites: visits with a detection or, in a census, individuals.
+    visits
+        To each site. None for a census.
+    """
+
+    name: str
+    counts: Integers
+    visits: Integers | None
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """From census.csv and sites.csv, or detections.csv and visits.csv.
+
+        Of several seasons, the first with most sites is taken.
+        """
+        if (folder / "census.csv").exists():
+            rows = _read(folder / "census.csv", "site", "species", "individuals")
+            sites = _read(folder / "sites.csv", "site")["site"]
+            table = rows["individuals"].astype(int).groupby([rows["species"], rows["site"]]).sum()
+            return cls(folder.name, _by_site(table, sites), None)
+        rows = _read(folder / "detections.csv", "site", "visit", "species")
+        visits = _read(folder / "visits.csv", "site", "visit")
+        if "season" in visits:
+            season = visits.groupby("season")["site"].nunique().idxmax()
+            rows, visits = (own[own["season"] == season] for own in (rows, visits))
+        made = visits.groupby("site")["visit"].nunique()
+        table = rows.groupby(["species", "site"])["visit"].nunique()
+        return cls(folder.name, _by_site(table, made.index), made.to_numpy())
+
+    @property
+    def sites(self) -> int:
+        return self.counts.shape[1]
+
+    @property
+    def sizes(self) -> list[int]:
+        """The numbers of sites to draw."""
+        return [size for share in SHARES if (size := round(share * self.sites)) >= FEWEST_SITES]
+
+    def survey(self, size: int, rng: np.random.Generator) -> Survey:
+        drawn = rng.choice(self.sites, size, replace=False)
+        counts = self.counts[:, drawn]
+        if self.visits is None:
+            visits = np.full(size, CENSUS_VISITS)
+            counts = rng.binomial(CENSUS_VISITS, 1 - (1 - CENSUS_CHANCE) ** counts)
+        else:
+            visits = self.visits[drawn]
+        found = np.flatnonzero(counts.any(axis=1))
+        species, sites = (tuple(map(str, own)) for own in (found, drawn))
+        return Survey(species, sites, visits, counts[found], source=self.name)
+
+
+def _read(path: Path, *columns: str) -> pd.DataFrame:
+    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    for column in sorted(set(columns) - set(table)):
+        raise InputError(f"There is no column '{column}'. Give {', '.join(columns)}.", path)
+    return table
+
+
+def _by_site(table: pd.Series, sites: pd.Series | pd.Index) -> Integers:
+    counts = table.unstack(fill_value=0).reindex(columns=sites, fill_value=0).to_numpy()
+    return counts[counts.any(axis=1)]
