@@ -38,7 +38,7 @@ def test_every_warnings_code_is_documented():
                 first = call.args[0]
                 if isinstance(first, ast.Constant):
                     codes.add(first.value)
-                elif first.id.isupper():
+                elif isinstance(first, ast.Name) and first.id.isupper():
                     codes.add(re.search(rf"(?m)^{first.id} = '(.*)'", text)[1])
     documented = re.findall(r"(?m)^\| `([\w-]+)` \|", (ROOT / "docs/warnings.md").read_text())
     assert sorted(documented) == sorted(codes)

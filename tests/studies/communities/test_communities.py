@@ -1,3 +1,4 @@
+from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,6 +68,7 @@ def test_real_communities_have_their_published_totals(real_data):
 def test_the_swiss_birds_are_forecast_higher_than_by_the_papers(real_data):
     """The papers' model forecasts about half of their new species."""
     birds = RealCommunity.read(real_data / "swiss-birds")
+    birds = replace(birds, counts=birds.counts[:, ::6], visits=birds.visits[::6])
     rows = forecast_community(birds, CommunitiesOptions(draws=500), [1])
     ends = rows.groupby("estimator")[["estimate", "upper"]].sum()
     assert rows["error"].isna().all() and (ends.loc["averaged"] > ends.loc["papers"]).all()

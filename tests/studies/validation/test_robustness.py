@@ -80,7 +80,7 @@ def test_both_targets_run(new_project, real_data):
     results = new_project.folder / "results"
     assert set(pd.read_csv(results / "calibration/summary.csv")["surveys"]) == {3}
     summary = pd.read_csv(results / "robustness/summary.csv")
-    assert summary["estimator"].nunique() == 8
+    assert summary["estimator"].nunique() == 9
     assert summary["bias"].notna().all()
     for name, species in {"birds": 75, "swiss-birds": 145}.items():
         splits = pd.read_csv(results / "robustness" / name / "splits.csv")

@@ -15,7 +15,7 @@ from unseen.present.plan_folder import save_plan_if_possible
 from unseen.present.plots.checks import checks_plot
 from unseen.present.plots.style import save_figure
 from unseen.present.report.classical import section_of_estimates
-from unseen.present.report.page import Part, render_page, survey_part
+from unseen.present.report.page import Chapter, render_page, survey_chapter
 from unseen.present.report.survey import Lead, SurveyResults
 from unseen.storage.survey_file import save_survey
 
@@ -32,14 +32,14 @@ def save_answer(answer: Answer, folder: StrPath) -> Path:
         write_csv(checks_table(checks), folder / "checks/predictive.csv")
         save_figure(checks_plot(checks, counts.simulated), folder / "checks/predictive")
         save_plan_if_possible(fit, PlanOptions(), folder / "planning")
-        part = survey_part(
+        chapter = survey_chapter(
             SurveyResults(counts.source, folder, fits, dict.fromkeys(fits, folder), "")
         )
     else:
         write_csv(estimates_table(answer.estimates), folder / "summary.csv")
         lead = Lead(f"{answer_headline(answer)}.", only_bounds(answer), answer.warnings)
         section = section_of_estimates(answer.classical, folder / "classical", answer.warnings)
-        part = Part(counts.source, counts.simulated, lead, [section])
+        chapter = Chapter(counts.source, counts.simulated, lead, [section])
     write_json(answer.as_json(), folder / "answer.json")
-    write_text(render_page([part]), folder / "report.html")
+    write_text(render_page([chapter]), folder / "report.html")
     return folder / "report.html"

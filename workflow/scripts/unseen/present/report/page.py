@@ -48,7 +48,7 @@ PROJECT_SECTIONS: list[SectionMaker] = [
 ]
 
 
-class Part(NamedTuple):
+class Chapter(NamedTuple):
     """One survey's part of the page."""
 
     name: str
@@ -59,11 +59,11 @@ class Part(NamedTuple):
 
 def report_page(results: Path, analyses: Mapping[str, Sequence[str]]) -> str:
     """The HTML of the report on these surveys, each with the names of its analyses."""
-    parts = [survey_part(_load(results / name, own)) for name, own in analyses.items()]
+    parts = [survey_chapter(_load(results / name, own)) for name, own in analyses.items()]
     return render_page(parts, [section for make in PROJECT_SECTIONS if (section := make(results))])
 
 
-def render_page(surveys: Sequence[Part], others: Sequence[Section] = ()) -> str:
+def render_page(surveys: Sequence[Chapter], others: Sequence[Section] = ()) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -75,7 +75,7 @@ def render_page(surveys: Sequence[Part], others: Sequence[Section] = ()) -> str:
     return page.render(surveys=surveys, others=others, version=__version__)
 
 
-def survey_part(results: SurveyResults) -> Part:
+def survey_chapter(results: SurveyResults) -> Chapter:
     fits = results.fits
     sections = [
         shapes_section(fits),
@@ -87,7 +87,9 @@ def survey_part(results: SurveyResults) -> Part:
         methods_section(fits, is_derived(results)),
     ]
     simulated = next(iter(fits.values())).survey.simulated
-    return Part(results.name, simulated, answer(fits), [section for section in sections if section])
+    return Chapter(
+        results.name, simulated, answer(fits), [section for section in sections if section]
+    )
 
 
 def _load(folder: Path, analyses: Sequence[str]) -> SurveyResults:
