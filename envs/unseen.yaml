@@ -19,7 +19,9 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - platformdirs>=4.2
+  - python-calamine>=0.4
   - pyyaml>=6.0
+  - rdata>=1.0
   - scipy>=1.14
   - snakemake-minimal>=9.27
   - threadpoolctl>=3.5
