@@ -71,6 +71,15 @@ class Classical:
                     "estimate. Sample more.",
                 )
             )
+        if self.counts.of_individuals and not self.counts.seen(1):
+            warnings.append(
+                Caution(
+                    "no-singletons",
+                    "No species was counted just once, so the estimators find none unseen. Rare "
+                    "taxa were probably filtered out, as the denoising of sequences does. If so, "
+                    "ignore these estimates and their intervals, or give the unfiltered counts.",
+                )
+            )
         if last_size(self.counts, self.options) > _RELIABLE_EXTRAPOLATION * self.counts.size:
             warnings.append(
                 Caution(

@@ -30,8 +30,10 @@ def chao(counts: Counts) -> Finding:
 
 
 def bias_corrected(counts: Counts) -> Finding:
+    # With no species seen twice this is `chao`. SpadeR then uses its variance, for abundance only.
+    multinomial = not counts.seen(2) and not counts.units
     unseen, variance = delta_method(
-        counts, lambda species: chao_unseen(counts, species, True), most=2, multinomial=False
+        counts, lambda species: chao_unseen(counts, species, True), most=2, multinomial=multinomial
     )
     return with_interval(counts, unseen, variance)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.core.cautions import Caution
+from unseen.core.cautions import Caution, codes_of
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 
@@ -121,6 +121,11 @@ class Counts:
     @property
     def data_type(self) -> str:
         return "incidence" if self.units else "abundance"
+
+    @property
+    def of_individuals(self) -> bool:
+        """Whether individuals were counted, and not only stood in for."""
+        return not self.units and "no-individuals" not in codes_of(self.warnings)
 
     @property
     def size_name(self) -> str:
