@@ -26,7 +26,8 @@ class VisitLog:
     detections
         One row (position in `Survey.species`, position in this log) for each detection.
     covariates
-        One row a visit. Values may be missing; whoever uses a column checks it.
+        One row a visit. Values may be missing; whoever uses a column checks it. The column
+        `season` holds each visit's year or season, if the input names one.
     """
 
     site: Integers
@@ -61,6 +62,8 @@ class Survey:
         Whether the data are made up. Every plot and page then says so.
     source, checksum
         The input's name, and the SHA-256 of its files.
+    side_sources
+        The names of the tables of "sites" and "visits", where those are files of their own.
     notes, warnings
         What the reader did or left out, and what may mislead.
 
@@ -84,6 +87,7 @@ class Survey:
     checksum: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    side_sources: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("species", "sites"):
@@ -134,6 +138,10 @@ class Survey:
             "detections": int(self.counts.sum(dtype=np.int64)),
         }
 
+    def source_of(self, table: str) -> str:
+        """The file that a message about the covariates of "sites" or "visits" should name."""
+        return self.side_sources.get(table, self.source)
+
     def at_sites(self, positions: Integers) -> "Survey":
         """The counts at some of the sites, with the species that were detected there."""
         counts = self.counts[:, positions]
@@ -147,6 +155,7 @@ class Survey:
             simulated=self.simulated,
             source=self.source,
             checksum=self.checksum,
+            side_sources=self.side_sources,
         )
 
     def _check_distinct(self, what: str) -> None:

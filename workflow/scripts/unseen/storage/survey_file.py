@@ -27,6 +27,8 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
             **{key: json.dumps(own) for key, own in cautions_json(survey.warnings).items()},
         },
     )
+    if survey.side_sources:
+        counts.attrs["side_sources"] = json.dumps(dict(survey.side_sources))
     if survey.individuals is not None:
         counts["individuals"] = ("species", survey.individuals)
     groups = {"/": counts}
@@ -83,6 +85,7 @@ def load_survey(path: StrPath) -> Survey:
         simulated=bool(tree.attrs["simulated"]),
         source=tree.attrs["source"],
         checksum=tree.attrs.get("file_checksum", tree.attrs["input_checksum"]),
+        side_sources=json.loads(tree.attrs.get("side_sources", "{}")),
         notes=tuple(json.loads(tree.attrs["notes"])),
         warnings=cautions_from(
             {key: json.loads(tree.attrs[key]) for key in cautions_json([]) if key in tree.attrs}

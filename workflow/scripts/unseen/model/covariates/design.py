@@ -100,9 +100,10 @@ class Design:
                 f"The region has {quadrats:,} quadrats, and occupancy in each depends on its "
                 f"covariates, but the site table has {len(table):,} rows. List every quadrat in "
                 f"it, surveyed or not, with {', '.join(occupancy.table)}.",
-                survey.source,
+                survey.source_of("sites"),
             )
-        matrix = occupancy.terms.matrix(named_rows(table.drop(list(survey.sites))), survey.source)
+        others = named_rows(table.drop(list(survey.sites)))
+        matrix = occupancy.terms.matrix(others, survey.source_of("sites"))
         rows, copies = np.unique(matrix.to_numpy(), axis=0, return_counts=True)
         return rows, copies.astype(float)
 
@@ -127,18 +128,13 @@ def named_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 def _predictor(survey: Survey, written: str, option: str) -> Predictor:
     formula, found = read_formula(written, option), {}
-    factors = {}
+    covariates = {}
     for key, factor in formula.factors.items():
-        values, by_visit = _look_up(survey, factor.column, written, option)
-        factors[key] = factor._replace(column=str(values.name))
-        found[str(values.name)] = values, by_visit
-    terms = Terms(
-        formula,
-        {
-            key: Covariate.from_values(factor, found[factor.column][0], survey.source)
-            for key, factor in factors.items()
-        },
-    )
+        values, by_visit, source = _look_up(survey, factor.column, written, option)
+        column = str(values.name)
+        covariates[key] = Covariate.from_values(factor._replace(column=column), values, source)
+        found[column] = values, by_visit
+    terms = Terms(formula, covariates)
     check_size(terms, written, option)
     log = survey.visit_log if any(by_visit for _, by_visit in found.values()) else None
     table = pd.DataFrame(
@@ -155,8 +151,8 @@ def _predictor(survey: Survey, written: str, option: str) -> Predictor:
     return Predictor(terms, table, matrix.to_numpy(float), tuple(matrix), units, log is not None)
 
 
-def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.Series, bool]:
-    """A covariate's values, and whether they are the visits' rather than the sites'."""
+def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.Series, bool, str]:
+    """A covariate's values, whether they are the visits' rather than the sites', and their file."""
     log = survey.visit_log
     sites = pd.DataFrame() if survey.site_table is None else survey.site_table
     visits = log.covariates if log else pd.DataFrame()
@@ -164,7 +160,7 @@ def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.S
     if log and of_visit is not None and (option == "detection" or of_site is None):
         values = visits[of_visit].set_axis(_visit_names(survey))
         if option == "detection":
-            return values, True
+            return values, True, survey.source_of("visits")
         by_site = values.groupby(log.site)
         if (varies := by_site.nunique() > 1).any():
             problem = (
@@ -172,7 +168,7 @@ def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.S
                 "but occupancy is the same on all of them. Move it to the detection formula."
             )
             raise formula_error(problem, written, option)
-        return by_site.first().set_axis(_site_names(survey)), False
+        return by_site.first().set_axis(_site_names(survey)), False, survey.source_of("visits")
     if of_site is None:
         columns = [*sites, *visits]
         problem = unknown_covariate(name, columns, "the site table or the visits")
@@ -184,8 +180,8 @@ def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.S
         raise InputError(problem, survey.source, f"{option} formula")
     if absent := [site for site in survey.sites if site not in sites.index]:
         problem = "This site is not in the site table. Add a row for it."
-        raise InputError(problem, survey.source, f"site '{absent[0]}'")
-    return named_rows(sites.loc[list(survey.sites)])[of_site], False
+        raise InputError(problem, survey.source_of("sites"), f"site '{absent[0]}'")
+    return named_rows(sites.loc[list(survey.sites)])[of_site], False, survey.source_of("sites")
 
 
 def _site_names(survey: Survey) -> list[str]:

@@ -96,6 +96,12 @@ def _check_order(text: str, written: str, option: str) -> None:
     if re.search(r"-[\s(]*1", text):
         problem = "Every species has an intercept, which can't be removed. Drop the -1."
         raise formula_error(problem, written, option)
+    if _intercept_is_operand(text):
+        problem = (
+            "A 1 stands for the intercept, which can't be subtracted, crossed or squared. Drop the "
+            "1. To add a number to a covariate, make that a column of the table."
+        )
+        raise formula_error(problem, written, option)
     shape = re.sub(rf"v\d+_|(?<=\)){_POWER}[23]|1", lambda m: "x" * (m[0][0] in "v1"), text)
     shape, before = shape.replace(" ", ""), ""
     while shape != before:
@@ -103,3 +109,14 @@ def _check_order(text: str, written: str, option: str) -> None:
     if shape != "x":
         problem = f"A sign, a name or a bracket is missing. {_GRAMMAR}"
         raise formula_error(problem, written, option)
+
+
+def _intercept_is_operand(text: str) -> bool:
+    """Whether a 1, or a bracket that holds one, is anything but a term of a sum."""
+    shape, before = re.sub(r"v\d+_", "x", text).replace(" ", ""), ""
+    while shape != before:
+        if re.search(r"[-*:]1|1[*:^]", shape):
+            return True
+        before = shape
+        shape = re.sub(r"\([^()]*\)", lambda part: "1" if "1" in part[0] else "x", shape)
+    return False
