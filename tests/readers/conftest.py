@@ -14,7 +14,7 @@ def save(tmp_path):
     def write(content, name="survey.csv"):
         if isinstance(content, str):
             content = textwrap.dedent(content).lstrip("\n").encode()
-        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(content)
         return tmp_path / name
 
@@ -46,3 +46,15 @@ def refusal(read):
         return str(error.value)
 
     return run
+
+
+@pytest.fixture
+def folder(save):
+    """Write some files, whose lines are parted by `|`, and return their folder."""
+
+    def write(files, name="bundle"):
+        for path, content in files.items():
+            file = save(content.replace("|", "\n") + "\n", f"{name}/{path}")
+        return file.parents[path.count("/")]
+
+    return write

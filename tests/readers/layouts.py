@@ -209,3 +209,17 @@ def totals(survey):
 
 def said(survey):
     return "\n".join([*survey.notes, *survey.warnings])
+
+
+def codes(result):
+    """The codes of the warnings, less the one that all records without their visits get."""
+    return [own.code for own in result.warnings if own.code != "visits-unknown"]
+
+
+def table(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
+
+
+def lines(text):
+    """A table that was written on one line, with `|` between its rows."""
+    return text.replace("|", "\n") + "\n"

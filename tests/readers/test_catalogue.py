@@ -35,6 +35,21 @@ SAMPLES = {
         "SAMPLING EVENT IDENTIFIER,LOCALITY ID,ALL SPECIES REPORTED\n"
         "S1,A,1\nS2,A,1\nS3,B,1\nS4,B,1\n",
     ),
+    "my-ebird": (
+        "Submission ID,Scientific Name,Location ID,All Obs Reported\n"
+        "S1,Pica pica,A,1\nS2,Pica pica,A,1\nS3,Larus sp.,B,1\nS4,Parus major,B,1\n",
+        None,
+    ),
+    "wildlife-insights": (
+        "image_id,deployment_id,timestamp,genus,species\n"
+        "1,A,2021-05-01,Pica,pica\n2,A,2021-05-02,Pica,pica\n3,B,2021-05-02,Parus,major\n",
+        "deployment_id,start_date,end_date,placename\n" + _PERIODS.replace("Z\n", "Z,\n"),
+    ),
+    "birdnet": (
+        "Start (s),Scientific name,Confidence,File\n0,Pica pica,0.9,A_20210501_0500.wav\n"
+        "3,Pica pica,0.8,A_20210502_0500.wav\n0,Parus major,0.9,B_20210502_0500.wav\n",
+        _VISITS,
+    ),
 }
 
 

@@ -28,8 +28,8 @@ _ONE_VISIT = Caution(
 def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     """Show what is read from TABLE, and what is left out.
 
-    TABLE is a CSV, TSV or xlsx file, or a folder or archive. With --out, left_out.csv lists every
-    row that was left out, and detections.nc holds the survey.
+    TABLE is a text table, a workbook, an R file, or a folder or archive. With --out,
+    left_out.csv lists every row that was left out, and detections.nc holds the survey.
     """
     from unseen.readers.read import read_with_ledger
 

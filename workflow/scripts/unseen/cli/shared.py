@@ -37,7 +37,7 @@ def with_options(*groups: type[Options]) -> Callable[[Command], Command]:
                 text += f" Default: {' '.join(map(str, shown))}."
             flag = "/".join(f"--{name}" for name in (entry.name, opposite_of(entry)) if name)
             shape: dict[str, Any] = (
-                {"nargs": kind.arguments, "metavar": kind.metavar}
+                {"nargs": kind.arguments, "metavar": kind.metavar, "multiple": kind.repeats}
                 if kind.arguments
                 else {"is_flag": True}
             )

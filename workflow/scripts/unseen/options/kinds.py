@@ -16,6 +16,7 @@ class Kind:
 
     metavar: ClassVar[str] = "TEXT"
     arguments: ClassVar[int] = 1
+    repeats: ClassVar[bool] = False
 
     def parse(self, value: Any) -> Any:
         raise NotImplementedError

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from unseen.options.base import Options, option
 from unseen.options.kinds import Choice, Flag, Kind, Text, Whole
@@ -19,9 +19,17 @@ LAYOUTS = (
     "camtrapr",
     "darwin-core",
     "ebird",
+    "my-ebird",
+    "wildlife-insights",
+    "birdnet",
 )
-COLUMN_ROLES = ("species", "site", "visit", "date", "count", "detected", "start", "end")
+COLUMN_ROLES = ("species", "site", "visit", "date", "count", "detected", "season", "start", "end")
 MOST_VISITS_AT_A_SITE = 100_000
+
+_CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|==?|<|>)\s*([^<>=\s].*)", re.DOTALL)
+# A comma or an 'and' can also be part of a value, so it parts conditions only before another.
+_BETWEEN_CONDITIONS = re.compile(r"(?:[;,]|&&?|\sand\s)(?=(?:(?!\sand\s)[^;,&<>=])+[<>=])")
+_LONGEST_CONDITION = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +105,48 @@ class Columns(Kind):
         return {"anyOf": [headings, {"type": "string"}]}
 
 
+class Condition(NamedTuple):
+    """One test of `where`. It is only ever compared with cells, and never evaluated."""
+
+    column: str
+    sign: str
+    value: str
+
+    def __str__(self) -> str:
+        return "".join(self)
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        parts = _CONDITION.fullmatch(text.strip())
+        if not parts or not (column := parts[1].strip().strip("`'\"")):
+            raise ValueError(text)
+        return cls(column, parts[2].replace("==", "="), parts[3])
+
+
+@dataclass(frozen=True)
+class Conditions(Kind):
+    """Conditions that must all hold: a list, or one text with semicolons between them."""
+
+    metavar = "CONDITION"
+    repeats = True
+
+    def parse(self, value: Any) -> tuple[str, ...] | None:
+        texts = [
+            Text().parse(own) for own in (value if isinstance(value, list | tuple) else [value])
+        ]
+        if any(len(text) > _LONGEST_CONDITION for text in texts):
+            raise ValueError(value)
+        texts = [text.replace("≥", ">=").replace("≤", "<=").replace("≠", "!=") for text in texts]
+        parts = (part for text in texts for part in _BETWEEN_CONDITIONS.split(text))
+        return tuple(dict.fromkeys(str(Condition.parse(part)) for part in parts)) or None
+
+    def expected(self) -> str:
+        return "a column, one of = != < <= > >=, and a value, such as year=2021 or confidence>=0.7"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "string"], "items": {"type": "string"}}
+
+
 @dataclass(frozen=True)
 class Encoding(Text):
     metavar = "NAME"
@@ -135,7 +185,16 @@ class ReadOptions(Options):
         None, Choice(LAYOUTS), "How the table is laid out. Default: recognised from its header."
     )
     columns: dict[str, str] | None = option(
-        None, Columns(), "Headings that aren't recognised, such as site=Plot,species=Taxon."
+        None,
+        Columns(),
+        "Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as in "
+        "site=valley+plot.",
+    )
+    where: tuple[str, ...] | None = option(
+        None,
+        Conditions(),
+        "Keep only some records, visits or sites, such as year=2021 or confidence>=0.7. Repeat it, "
+        "or put semicolons between conditions.",
     )
     occasion_days: int | None = option(
         None,
@@ -151,11 +210,17 @@ class ReadOptions(Options):
     encoding: str | None = option(
         None, Encoding(), "The code page of files that aren't Unicode, such as cp1250."
     )
-    sheet: str | None = option(None, Text(), "The workbook's sheet that holds the detections.")
+    sheet: str | None = option(
+        None, Text(), "The workbook's sheet, or the R file's object, that holds the detections."
+    )
     keep_unidentified: bool = option(
         False, Flag(), "Count names such as 'Carex sp.', hybrids, slashes and humans as species."
     )
     simulated: bool = option(False, Flag(), "Mark the survey as simulated in every result.")
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [Condition.parse(text) for text in self.where or ()]
 
     def files(self) -> dict[str, str]:
         """The path that each option names, for the options that name one."""

@@ -4,18 +4,19 @@ import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 
-# These describe tables that lie beside them.
-_DESCRIPTORS = ("datapackage.json", "meta.xml")
+from unseen.core.errors import InputError
+from unseen.readers.sources import files_of
+
 _MOST_BYTES_HASHED = 10**7
 
 
 def files_in(path: str) -> list[str]:
     """The file, or the files of the folder that it stands for. Empty if there is no such thing."""
-    place = Path(path)
-    if place.name.lower() in _DESCRIPTORS and place.is_file():
-        place = place.parent
-    found = sorted(place.iterdir()) if place.is_dir() else [place]
-    return [str(file) for file in found if file.is_file()]
+    try:
+        found = files_of(Path(path))
+    except InputError:  # The survey's own job reports this, and the others go on.
+        found = []
+    return [str(file) for file in ([Path(path)] if found is None else found) if file.is_file()]
 
 
 def fingerprint(files: Iterable[str]) -> str:

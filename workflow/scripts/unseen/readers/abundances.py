@@ -22,18 +22,25 @@ from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.cells import Grid
 from unseen.readers.count_lists import on_end, read_short_form, species_totals
+from unseen.readers.doubts import doubt_individuals
+from unseen.readers.formats.birdnet import BIRDNET
 from unseen.readers.formats.catalogue import format_of
 from unseen.readers.formats.long import LONG
 from unseen.readers.grid import read_grid
+from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
+from unseen.readers.long import narrowed
 from unseen.readers.matrix import merged_species, read_matrix
 from unseen.readers.names import site_names
 from unseen.readers.numbers import counts as whole_numbers
 from unseen.readers.outcomes import read_outcomes, without_totals
+from unseen.readers.r_files import holds_survey, is_r_file, read_r
 from unseen.readers.read import read_survey
-from unseen.readers.rows import ABSENT, KeptRows
-from unseen.readers.sources import members_of
-from unseen.readers.taxa import warn_of_near_duplicates
+from unseen.readers.rows import KeptRows
+from unseen.readers.side_tables import read_sites
+from unseen.readers.slips import warn_of_near_duplicates
+from unseen.readers.sources import file_source, members_of
+from unseen.readers.where import check_all_applied, wanted_names
 
 
 def read_counts(
@@ -54,13 +61,15 @@ def read_counts(
         return Counts.from_survey(read_survey(table, options), classic.abundance)
 
     is_path = isinstance(table, str | os.PathLike)
-    flat = (table if members_of(table) is None else None) if is_path else _as_frame(table)
+    flat = (table if _is_one_table(table, options) else None) if is_path else _as_frame(table)
     if flat is None:
         return as_survey()
-    top = read_grid(flat, options, first_rows=True)
+    top = with_parts_joined(read_grid(flat, options, first_rows=True))
     layout = format_of(top)
+    # One recorder's results have no sites to compare, but can be counted.
+    is_list = classic.abundance and layout is BIRDNET
     plain_records = layout is LONG and not top.has("visit") and not top.has("date")
-    if layout.has_records and not plain_records:
+    if layout.has_records and not (plain_records or is_list):
         return as_survey()
     if options.visits is not None or top.has("visits"):
         if not classic.abundance:
@@ -72,12 +81,15 @@ def read_counts(
 
     ledger = Ledger(options)
     grid = ledger.read(on_end(read_grid(flat, options), classic))
+    if options.where and options.sites is not None:
+        read_sites(options.sites, ledger)
     if plain_records:
         counts = _read_records(grid, classic, ledger)
-    elif not format_of(grid).has_records:
+    elif is_list or not format_of(grid).has_records:
         counts = read_short_form(grid, classic, ledger) or _read_table(grid, classic, ledger)
     else:
         return as_survey()
+    check_all_applied(grid.source, ledger)
     name = Path(table).name if is_path else "table"
     return replace(
         counts,
@@ -86,6 +98,13 @@ def read_counts(
         notes=tuple(dict.fromkeys(ledger.notes)),
         warnings=tuple(dict.fromkeys(ledger.warnings)),
     )
+
+
+def _is_one_table(path: Any, options: ReadOptions) -> bool:
+    if members_of(path) is not None:
+        return False
+    source = file_source(path)
+    return not (is_r_file(source) and holds_survey(read_r(source, options.sheet)[0]))
 
 
 def _as_frame(table: Any) -> pd.DataFrame | None:
@@ -106,15 +125,17 @@ def _as_frame(table: Any) -> pd.DataFrame | None:
 
 def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
     """A row for each species at a site, with or without a count."""
-    grid = without_totals(grid, ledger)
-    sites, records = site_names(grid, grid.need("site"), ledger), KeptRows(grid, ledger)
+    grid = narrowed(without_totals(grid, ledger), None, ledger)[0]
+    sites = site_names(grid, grid.need("site"), ledger)
+    records = KeptRows(grid, ledger, by_headings=True)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
     records.leave_out(np.isnan(outcome), "with no result")
-    records.leave_out(outcome == 0, ABSENT)
-    about: dict[str, Any] = {"source": grid.source, "survey_totals": {"sites": len(sites.names)}}
+    records.leave_out_absent(outcome == 0)
+    wanted = records.at_sites(species, sites.positions, sites.names)
+    about: dict[str, Any] = {"source": grid.source, "survey_totals": {"sites": int(wanted.sum())}}
     if classic.abundance:
-        if individuals is None:
+        if individuals is None or doubt_individuals(grid, individuals, ledger):
             individuals = np.ones(len(grid))
             ledger.warn(
                 "no-individuals", f"{grid.name} has no counts, so each row is one individual."
@@ -127,7 +148,8 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     limits.check_size(shape[0] * shape[1], limits.SPECIES_BY_SITES, "species × sites", grid.source)
     present = np.zeros(shape, bool)
     present[species.positions[records.kept], sites.positions[records.kept]] = True
-    warn_of_near_duplicates(np.array(species.names, object)[present.any(axis=1)].tolist(), ledger)
+    present = present if wanted.all() else present[:, wanted]
+    _warn_of_slips(species.names, present, ledger)
     if present.any(axis=0).all():
         ledger.warn(
             "visits-unknown",
@@ -137,11 +159,17 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     return Counts.from_table(present, **about)
 
 
+def _warn_of_slips(species: list[str], cells: np.ndarray, ledger: Ledger) -> None:
+    seen = np.asarray(cells.any(axis=1))
+    warn_of_near_duplicates(np.array(species, object)[seen].tolist(), ledger, cells[seen])
+
+
 def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
     """Species × sites, either way round."""
     matrix = read_matrix(grid, ledger)
     species, cells = merged_species(matrix, np.add, ledger)
-    warn_of_near_duplicates(np.array(species, object)[cells.any(axis=1)].tolist(), ledger)
+    _warn_of_slips(species, cells, ledger)
+    wanted = wanted_names(matrix.sites, "site", ledger)
     # A blank site is an empty one only in a table that never writes a zero.
     unvisited = matrix.blank_sites & (grid.texts == "0").any()
     if matrix.visits is not None:
@@ -151,7 +179,7 @@ def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
         ledger.notes.append(
             f"Left out {counted(len(names), 'site')} never visited: {listed(names)}."
         )
-        cells = cells[:, ~unvisited]
+    cells = cells[:, wanted & ~unvisited] if (unvisited | ~wanted).any() else cells
     totals = {"sites": cells.shape[1], "detections": int(cells.sum())}
     about: dict[str, Any] = {"source": grid.source, "survey_totals": totals}
     if not classic.abundance:

@@ -1,7 +1,8 @@
 """Camera traps and other recorders, which work from one day to another."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,18 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.readers import limits
-from unseen.readers.cells import Grid, distinct_pairs
+from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import Moments, day_label, read_dates
-from unseen.readers.effort import Effort
+from unseen.readers.effort import Effort, seasons_in
 from unseen.readers.ledger import Ledger
-from unseen.readers.names import Names, label_key, match_names, site_names
+from unseen.readers.names import Names, first_repeat, label_key, match_names, site_names
 from unseen.readers.outcomes import read_outcomes, without_totals
-from unseen.readers.rows import ABSENT, KeptRows
+from unseen.readers.rows import KeptRows
+from unseen.readers.where import UNWANTED, wanted_rows
 
 CAMERA_COLUMNS = ("camera", "cameraid")
 _MOST_YEARS = 30
+_MINUTES_A_DAY = 1440
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ def read_stations(grid: Grid, table: Grid, ledger: Ledger) -> Survey:
         if last is None:
             raise table.error("No column says when this problem ended. Add it.", column=first)
         columns += [first, last]
-    days = read_dates(table, columns, grid).day
+    times = read_dates(table, columns, grid)
+    days = times.day
     check_periods(table, columns, days)
 
     column = grid.need("site")
@@ -72,11 +76,71 @@ def read_stations(grid: Grid, table: Grid, ledger: Ledger) -> Survey:
     records = KeptRows(grid, ledger)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
-    records.leave_out(outcome == 0, ABSENT)
-    breaks = tuple((days[:, at], days[:, at + 1]) for at in range(2, len(columns), 2))
+    records.leave_out_absent(outcome == 0)
+    breaks = tuple(_days_lost(times, at) for at in range(2, len(columns), 2))
     periods = Periods(table, stations, theirs, days[:, 0], days[:, 1], breaks)
     day = record_times(records, grid.need("date"), table).day
     return camera_survey(records, species, ours, day, periods, individuals)
+
+
+def _days_lost(times: Moments, at: int) -> tuple[Floats, Floats]:
+    """The first and last whole day of a problem. With no times of day, both its ends are lost."""
+    day, minutes = times.day, np.nan_to_num(times.minutes)
+    timed = minutes[:, at : at + 2].any(axis=1)
+    moment = day * _MINUTES_A_DAY + minutes
+    worked_before = timed & (minutes[:, at] > 0) & (moment[:, at] > moment[:, 0])
+    retrieved = np.where(minutes[:, 1] > 0, moment[:, 1], moment[:, 1] + _MINUTES_A_DAY - 1)
+    ends = ~np.isnan(times.minutes[:, at + 1]) & (minutes[:, at + 1] < _MINUTES_A_DAY - 1)
+    worked_after = timed & ends & (moment[:, at + 1] < retrieved)
+    return day[:, at] + worked_before, day[:, at + 1] - worked_after
+
+
+def read_deployments(
+    records: KeptRows, table: Grid, places: Sequence[str], times: Sequence[str]
+) -> tuple[Periods, Integers, Floats]:
+    """The periods, and each record's deployment and day, where both tables have a deployment ID.
+
+    `places` are the headings that name a deployment's site, best first, and `times` those of a
+    record's time. Days are at each deployment's own offset from UTC.
+    """
+    grid, ledger = records.grid, records.ledger
+    columns = [table.need("start", "deploymentstart"), table.need("end", "deploymentend")]
+    moments = read_dates(table, columns)
+    offset = moments.offset[:, 0]
+    days = moments.day_at(offset[:, None])
+    check_periods(table, columns, days)
+    listed, own = _deployment_column(table), _deployment_column(grid)
+    if (row := first_repeat([label_key(text) for text in table.text(listed)])) is not None:
+        raise table.error("This deployment appears twice. Give each one row.", row, listed)
+    sites = _locations(table, [*places, "deploymentid"], ledger)
+    positions, names = grid.distinct(own)
+    deployment = match_names(names, table.text(listed).tolist())[positions]
+    records.leave_out(deployment < 0, "from a deployment that is not listed", own)
+    day = record_times(records, grid.need("date", *times), table).day_at(offset[deployment])
+    return Periods(table, sites, np.arange(len(table)), days[:, 0], days[:, 1]), deployment, day
+
+
+def _deployment_column(grid: Grid) -> int:
+    if (column := grid.find("deploymentid")) is None:
+        raise grid.error("This format needs a column 'deploymentID'. Add it, or change --layout.")
+    return column
+
+
+def _locations(table: Grid, keys: Sequence[str], ledger: Ledger) -> Names:
+    """Each deployment's site, by the first of the columns that it has filled in."""
+    if table.is_chosen("site"):
+        return site_names(table, table.need("site"), ledger)
+    columns = [at for key in keys if (at := table.find(key)) is not None]
+    first, *others = [at for at in columns if not table.where(at, is_missing).all()] or columns
+    names = pd.Series(table.text(first)).mask(table.where(first, is_missing))
+    note = f"Each {table.header[first]} is a site"
+    for column in (column for column in others if names.isna().any()):
+        second = pd.Series(table.text(column)).mask(table.where(column, is_missing))
+        names = names.fillna(second.map(names.groupby(second).first())).fillna(second)
+        note += f", or else each {table.header[column]}"
+    ledger.notes.append(f"{note}.")
+    named = table.with_column(table.header[first], np.arange(len(table)), names.fillna(""))
+    return site_names(named, first, ledger)
 
 
 def check_periods(table: Grid, columns: list[int], days: Floats) -> None:
@@ -118,18 +182,27 @@ def camera_survey(
     for first, last in periods.problems:
         working = ~((first[row] <= days) & (days <= last[row]))
         row, days = row[working], days[working]
+    wanted = wanted_rows(periods.table, records.ledger)
+    if not wanted.all():
+        everywhere = pd.MultiIndex.from_arrays([periods.camera[row], days])
+        unwanted = everywhere[~wanted[row]].difference(everywhere[wanted[row]])
+        records.ledger.leave_out(periods.table, ~wanted, UNWANTED, noun="deployment")
+        records.leave_out(pd.MultiIndex.from_arrays([camera, day]).isin(unwanted), UNWANTED)
+        row, days = row[wanted[row]], days[wanted[row]]
     site = periods.sites.positions[row]
     day_codes, distinct_days = pd.factorize(days)
     visit, firsts = distinct_pairs(site, day_codes)
     labels = np.array([day_label(day) for day in distinct_days], object)[day_codes[firsts]]
     effort = Effort(periods.sites.names, site[firsts], labels.tolist()).with_dates(days[firsts])
+    if (seasons := seasons_in(periods.table)) is not None:
+        effort = replace(effort, seasons=seasons.iloc[row[firsts]].reset_index(drop=True))
 
     once = distinct_pairs(periods.camera[row], day_codes)[1]
     worked = pd.MultiIndex.from_arrays([periods.camera[row][once], days[once]])
     found = worked.get_indexer(pd.MultiIndex.from_arrays([camera, day]))
     records.leave_out(found < 0, "outside the camera's working days")
     origins = np.full(len(periods.sites.names), np.inf)
-    np.minimum.at(origins, periods.sites.positions, periods.start)
+    np.minimum.at(origins, periods.sites.positions[wanted], periods.start[wanted])
     if not records.ledger.options.occasion_days:
         records.ledger.notes.append(
             "A visit is a day on which a camera worked. --occasion-days groups the days."

@@ -1,6 +1,8 @@
 """A table of text, whatever file it came from."""
 
-from collections.abc import Callable, Sequence
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
@@ -56,6 +58,19 @@ def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integer
     return in_order_of_appearance(pairs, size)
 
 
+def distinct_rows(first: Integers, *others: Integers) -> tuple[Integers, Integers]:
+    """As `distinct_pairs`, for any number of codes."""
+    numbered = in_order_of_appearance(first, int(first.max(initial=0)) + 1)
+    for codes in others:
+        numbered = distinct_pairs(numbered[0], codes)
+    return numbered
+
+
+def typed(option: str, value: str) -> str:
+    """An option with its value, quoted if a shell needs that."""
+    return f"{option} {value}" if re.fullmatch(r"[\w=+,.-]+", value) else f'{option} "{value}"'
+
+
 def index_type(size: int) -> type[np.signedinteger]:
     return np.int32 if size < 2**31 else np.int64
 
@@ -88,6 +103,8 @@ class Grid:
         Row numbers in the file, as a spreadsheet shows them.
     separator
         What stood between cells, or None for a workbook or a table in memory.
+    files
+        For several files read as one: each one's name, and what was added to its row numbers.
     """
 
     source: str
@@ -102,6 +119,7 @@ class Grid:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    files: tuple[tuple[str, int], ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -154,7 +172,9 @@ class Grid:
         if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
             first, second = (self.header[column] for column in found[:2])
             alike = self.keys[found[0]] == self.keys[found[1]] or role not in COLUMN_ROLES
-            remedy = "Rename one." if alike else f"Choose one with --columns {role}={first}."
+            remedy = "Rename one." if alike else f"Choose one with {self.advice(role, found[0])}."
+            if role == "site" and not alike:
+                remedy += f" If one lies within the other, give {self.advice(role, *found[:2])}."
             raise self.error(f"Both '{first}' and '{second}' could hold the {role}. {remedy}")
         return found[0] if found else None
 
@@ -168,11 +188,61 @@ class Grid:
 
     def error(self, problem: str, row: Any = None, column: Any = None) -> InputError:
         """An error at a position among the rows and columns, named as the file shows it."""
-        place = [] if row is None else [f"row {self.rows[row]}"]
+        source, number = (self.source, None) if row is None else self.origin(self.rows[row])
+        place = [] if row is None else [f"row {number}"]
         if column is not None:
             heading = self.header[column]
             place.append(f"column '{heading}'" if heading else f"column {column + 1}")
-        return InputError(problem, self.source, ", ".join(place) or None)
+        return InputError(problem, source, ", ".join(place) or None)
+
+    def origin(self, number: int) -> tuple[str, int]:
+        """The file that one of `rows` is from, and its number there."""
+        after = bisect_left(self.files, number, key=lambda file: file[1])
+        source, added = self.files[after - 1] if self.files else (self.source, 0)
+        return source, number - added
+
+    def place(self, row: Any) -> str:
+        """A row's file and number, for a warning."""
+        source, number = self.origin(self.rows[row])
+        return f"{PurePath(source).name}, row {number}"
+
+    def with_column(self, heading: str, positions: Integers, texts: Iterable[str]) -> "Grid":
+        """With a column of positions among `texts`, in place of any that has this heading."""
+        vocabulary = {text: code for code, text in reversed(list(enumerate(self.texts)))}
+        texts = list(texts)
+        added = [text for text in dict.fromkeys(texts) if text not in vocabulary]
+        vocabulary |= {text: code for code, text in enumerate(added, len(self.texts))}
+        header = self.header if heading in self.header else (*self.header, heading)
+        codes = np.zeros((len(self), len(header)), np.int32, order="F")
+        codes[:, : len(self.header)] = self.codes
+        codes[:, header.index(heading)] = np.array([vocabulary[t] for t in texts], int)[positions]
+        all_texts = np.concatenate([self.texts, np.array(added, object)])
+        return replace(self, header=header, codes=codes, texts=all_texts)
+
+    def with_derived(
+        self, heading: str, columns: Sequence[int], make: Callable[..., str]
+    ) -> "Grid":
+        """As `with_column`, for one that is made from each row's texts in other columns."""
+        positions, firsts = distinct_rows(*(self.codes[:, column] for column in columns))
+        cells = self.texts[self.codes[firsts][:, columns]]
+        return self.with_column(heading, positions, (make(*row) for row in cells))
+
+    def only(self, columns: Sequence[int]) -> "Grid":
+        header = tuple(self.header[column] for column in columns)
+        return replace(self, header=header, codes=np.asfortranarray(self.codes[:, columns]))
+
+    def with_roles(self, **headings: str) -> "Grid":
+        """With these headings for any roles that the user chose none for."""
+        chosen = headings | (self.options.columns or {})
+        return replace(self, options=replace(self.options, columns=chosen))
+
+    def is_chosen(self, role: str) -> bool:
+        return role in (self.options.columns or {})
+
+    def advice(self, role: str, *columns: int) -> str:
+        """The option, as it would be typed, that gives a role these columns and keeps the rest."""
+        chosen = (self.options.columns or {}) | {role: "+".join(self.header[at] for at in columns)}
+        return typed("--columns", ",".join(f"{own}={heading}" for own, heading in chosen.items()))
 
     def take(self, rows: Booleans | Integers) -> "Grid":
         if rows.dtype == bool and rows.all():

@@ -1,5 +1,6 @@
 """Lists with one number a species, and frequency counts."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from unseen.core.arrays import Floats
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError
+from unseen.core.words import listed
 from unseen.options.classic import ClassicOptions
 from unseen.readers.cells import Grid, is_missing
 from unseen.readers.headings import is_total, words
@@ -14,9 +16,12 @@ from unseen.readers.ledger import Ledger
 from unseen.readers.margins import count_columns
 from unseen.readers.names import Names, first_repeat
 from unseen.readers.numbers import counts as whole_numbers
-from unseen.readers.numbers import is_number
+from unseen.readers.numbers import is_absence, is_number, number_or_nan
+from unseen.readers.patterns import are_no_counts
 from unseen.readers.rows import KeptRows
-from unseen.readers.taxa import warn_of_near_duplicates
+from unseen.readers.slips import warn_of_near_duplicates
+from unseen.readers.taxa import LATIN
+from unseen.readers.where import without_unwanted
 
 _INDIVIDUALS = words("abundance abundances individuals individualcount")
 _TIMES = _INDIVIDUALS | words("frequency freq times timesseen incidence units count k i j r x")
@@ -45,6 +50,8 @@ def read_short_form(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Coun
         return None
     if len(grid.header) == 2 and (columns := _frequency_columns(grid)):
         return _read_frequencies(grid, *columns, classic, ledger)
+    if (counts := _read_single_records(grid, classic, ledger)) is not None:
+        return counts
     if len(grid.header) <= 2 and is_number(grid.header[-1]):
         grid = grid.with_header_as_row()
         if len(grid.header) == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
@@ -61,6 +68,63 @@ def read_short_form(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Coun
     if names is not None and len(found := count_columns(grid, [names], ledger)[0]) == 1:
         return _read_list(grid, names, found[0], classic, ledger)
     return None
+
+
+def _read_single_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts | None:
+    """A list with a row for each record, in which a species comes again."""
+    names = grid.role("species")
+    if names is None and not any(map(is_number, (grid.header[0], *grid.distinct(0)[1]))):
+        names = 0
+    if (
+        names is None
+        or classic.units
+        or first_repeat(grid.codes[grid.codes[:, names] > 0, names]) is None
+    ):
+        return None
+    numeric = {
+        at: np.array([number_or_nan(text) for text in texts])[positions]
+        for at in range(len(grid.header))
+        for positions, texts in [grid.distinct(at)]
+        if at != names and any(texts) and all(is_number(t) or is_missing(t) for t in texts)
+    }
+    likely = [at for at, values in numeric.items() if not _is_measure(grid.header[at], values)]
+    column = grid.role("count")
+    if column is None and (
+        len(likely) > 1 and any(grid.where(at, is_absence).any() for at in likely)
+    ):
+        return None  # Species × sites, with a species twice.
+    if not classic.abundance and (column is None or grid.keys[column] not in _INDIVIDUALS):
+        if len(likely) > 1:
+            return None
+        raise grid.error(
+            "Species come again in this list, and no column is recognised as the site. Give "
+            "--abundance to count individuals, or name it with --columns site=HEADING."
+        )
+    if column is None and len(likely) == 1 and len(grid.header) == 2:
+        column = likely[0]
+        ledger.warn(
+            "not-a-count",
+            f"The numbers in '{grid.header[column]}' of {grid.name} were added up as individuals. "
+            f"If they are, {grid.advice('count', column)} says so. If not, remove that column.",
+        )
+    if column is not None:
+        return _read_list(grid, names, column, classic, ledger)
+    remedy = ""
+    if whole := [at for at, values in numeric.items() if not (values % 1 > 0).any()]:
+        option = grid.advice("count", (likely or whole)[0])
+        headings = listed([grid.header[at] for at in whole])
+        remedy = f" If one of {headings} counts them, give it, as in {option}."
+    ledger.warn(
+        "no-individuals", f"{grid.name} has no counts, so each row is one individual.{remedy}"
+    )
+    return _from_rows(grid, names, np.ones(len(grid)), None, ledger)
+
+
+def _is_measure(heading: str, values: Floats) -> bool:
+    """Whether a column of a list of records has a unit, or numbers that counts seldom are."""
+    has_unit = bool(re.search(r"[(\[][^\W\d]{1,3}[)\]]$|[%°]", heading))
+    all_differ = len(np.unique(values)) == len(values) > 3 and 1 not in values
+    return has_unit or all_differ or are_no_counts(values)
 
 
 def _two_readings(grid: Grid) -> InputError:
@@ -88,7 +152,7 @@ def _frequency_columns(grid: Grid) -> tuple[int, int] | None:
 def _read_frequencies(
     grid: Grid, times: int, many: int, classic: ClassicOptions, ledger: Ledger
 ) -> Counts:
-    grid = _without_total(grid, times, ledger)
+    grid = without_unwanted(_without_total(grid, times, ledger), ledger)
     frequencies, species = _filled(grid, times), _filled(grid, many)
     units = _units_of(grid, times, frequencies * (species > 0), classic)
     if (row := first_repeat(frequencies.tolist())) is not None:
@@ -108,10 +172,14 @@ def _read_list(
 ) -> Counts:
     if names is not None:
         grid = _without_total(grid, names, ledger)
+    else:
+        grid = without_unwanted(grid, ledger)
     numbers = _filled(grid, column)
     units = _units_of(grid, column, numbers, classic)
     ledger.notes.append(f"Read {grid.name} as a list, with one number for each species.")
-    if units and numbers[0] == units and (names is None or "unit" in grid.cell(0, names).lower()):
+    first = "" if names is None else grid.cell(0, names)
+    is_species = LATIN.match(first) and "unit" not in first.lower()
+    if units and numbers[0] == units and not is_species and (names is None or first):
         ledger.warn(
             "first-number-counted",
             f"The first number in {grid.name} was counted as a species. If it is the number of "
@@ -119,8 +187,15 @@ def _read_list(
         )
     if names is None:
         return Counts.from_list(numbers, units, source=grid.source)
+    return _from_rows(grid, names, numbers, units, ledger)
+
+
+def _from_rows(
+    grid: Grid, names: int, numbers: Floats, units: int | None, ledger: Ledger
+) -> Counts:
     records = KeptRows(grid, ledger)
     species = records.species(names)
+    records.at_sites(species, np.zeros(len(grid), int), [grid.name])
     if (at := first_repeat(species.positions[records.kept])) is not None:
         if units:
             problem = "This species appears twice, perhaps for the same units. Merge its rows."

@@ -10,6 +10,7 @@ from unseen.readers.parts import Part, Parts, located, member_named
 from unseen.readers.sources import Source
 
 _FLAT = "simpledarwinrecord"
+_OCCURRENCES = ("occurrence", _FLAT)
 
 
 def archive_parts(members: list[Source]) -> Parts | None:
@@ -20,14 +21,16 @@ def archive_parts(members: list[Source]) -> Parts | None:
         if b"<!ENTITY" in content.replace(b"\0", b""):
             raise ValueError("it defines entities")
         root = ElementTree.fromstring(content)
-        tables = {_term(table.get("rowType", _FLAT)).lower(): table for table in root}
-        if (occurrences := tables.get("occurrence", tables.get(_FLAT))) is None:
+        # An extension can have the core's own type, as GBIF's verbatim records do.
+        tables = sorted(root, key=lambda table: not table.tag.endswith("core"))
+        kinds = [_term(table.get("rowType", _FLAT)).lower() for table in tables]
+        found = (own for own, kind in zip(tables, kinds, strict=True) if kind in _OCCURRENCES)
+        if (occurrences := next(found, None)) is None:
             raise InputError("This archive has no occurrence table. Give one that has.", meta.name)
         records = _declared_part(occurrences, meta, members)
-        events = tables.get("event")
-        if events is None or events.find("{*}id") is None:
+        if kinds[0] != "event" or tables[0].find("{*}id") is None:
             return records, None
-        return records, _declared_part(events, meta, members)
+        return records, _declared_part(tables[0], meta, members)
     except InputError:
         raise
     except (ElementTree.ParseError, ValueError, LookupError) as error:

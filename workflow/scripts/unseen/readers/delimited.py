@@ -206,8 +206,13 @@ def _likeliest_separator(lines: list[str]) -> str:
 
 
 def _quote_mark(lines: list[str], separator: str) -> str:
-    """The quotation mark, or none for eBird's files, whose comments hold unpaired ones."""
+    """The quotation mark, or none for files whose cells hold unpaired ones."""
     first = lines[0] if lines else ""
-    if separator == "\t" and re.search(r"(^|\t)SAMPLING EVENT IDENTIFIER\t", first):
-        return ""
+    if separator == "\t" and '"' not in first:
+        # eBird and GBIF never quote. Nor does a file with a whole row on each line and a lone mark.
+        if re.search(r"(^|\t)(SAMPLING EVENT IDENTIFIER|gbifID)\t", first):
+            return ""
+        tabs = {line.count("\t") for line in lines if line.strip()}
+        if len(tabs) == 1 and tabs != {0} and any(line.count('"') % 2 for line in lines):
+            return ""
     return "'" if re.match(rf"'[^']*' ?{re.escape(separator)} ?'", first) else '"'

@@ -1,7 +1,7 @@
 """Where and when the survey looked, whether or not it found anything."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,9 +12,10 @@ from unseen.core.errors import InputError
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import day_label, day_of_year, is_date, read_dates
 from unseen.readers.ledger import Ledger
+from unseen.readers.names import label_key
 from unseen.readers.numbers import typed_columns
-
-_DAYS_IN_A_SEASON = 366
+from unseen.readers.patterns import are_years, year_in
+from unseen.readers.where import calendar, table_of, wanted_rows
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Effort:
         Names, which may include sites with no visit.
     site, labels, days, covariates
         For each visit: its position in `sites`, its name there, its day if known, and the rest.
+    seasons, wanted
+        For each visit, if known: its season, and whether its row in a table meets `where`.
     """
 
     sites: list[str]
@@ -34,6 +37,47 @@ class Effort:
     labels: list[str]
     days: Floats | None = None
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    seasons: pd.Series | None = None
+    wanted: Booleans | None = None
+
+    def described_by(self, table: Grid, ledger: Ledger) -> "Effort":
+        """With what a table that has a row for each visit says of seasons and of `where`."""
+        return replace(self, seasons=seasons_in(table), wanted=wanted_rows(table, ledger))
+
+    def with_seasons(self, records: Grid, visit: Integers) -> "Effort":
+        """With seasons from the records, or from visits that are named by year, if it has none."""
+        if self.seasons is not None:
+            return self
+        if (named := seasons_in(records)) is not None:
+            seasons = named.groupby(visit).first().reindex(range(len(self.site))).astype(object)
+            return replace(self, seasons=seasons.where(seasons.notna(), None))
+        labels = set(self.labels)
+        # Serial numbers can pass for years, but no two sites share them.
+        if are_years(labels) and len(labels) <= max(
+            len(self.labels) / 2, np.bincount(self.site).max()
+        ):
+            years = [year_in(label) for label in self.labels]
+            return replace(self, seasons=pd.Series(years, dtype=object, name="season"))
+        return self
+
+    def facts(self) -> list[Grid]:
+        """What a condition can ask of each visit, whichever table it came from."""
+        columns = {"site": np.array(self.sites, object)[self.site].tolist()}
+        if self.seasons is not None:
+            columns["season"] = self.seasons.tolist()
+        elif self.days is None:
+            columns["visit"] = self.labels
+        dates = [] if self.days is None else [calendar(self.days, "the visits")]
+        return [table_of(columns, "the visits"), *dates]
+
+    def with_season_column(self, chosen: bool) -> pd.DataFrame:
+        """The covariates, with `season`. One that they already have gives way only to a choice."""
+        table = self.covariates.reindex(range(len(self.site)))
+        if self.seasons is None or ("season" in table and not chosen):
+            return table
+        if all(label_key(name).isdecimal() for name in self.seasons.dropna().unique()):
+            return table.assign(season=self.seasons.map(label_key, "ignore").to_numpy(float))
+        return table.assign(season=self.seasons)
 
     def in_order(self) -> tuple["Effort", Integers]:
         """The visits site by site, earliest first, and the new position of each."""
@@ -64,8 +108,8 @@ class Effort:
                 merged[name] = groups[name].first().where(groups[name].nunique(dropna=False) == 1)
         merged.setdefault("effort", np.bincount(occasion).astype(float))
         labels = [day_label(start) for start in starts[firsts]]
-        table = pd.DataFrame(merged)
-        return Effort(self.sites, self.site[firsts], labels, starts[firsts], table), occasion
+        covariates, days = pd.DataFrame(merged), starts[firsts]
+        return replace(self._at(firsts), labels=labels, days=days, covariates=covariates), occasion
 
     def only(self, made: Booleans) -> tuple["Effort", Integers]:
         """The visits that were made, and the new position of each."""
@@ -79,6 +123,7 @@ class Effort:
             [self.labels[at] for at in visits.tolist()],
             None if self.days is None else self.days[visits],
             table.iloc[visits].reset_index(drop=True) if table.shape[1] else table,
+            None if self.seasons is None else self.seasons.iloc[visits].reset_index(drop=True),
         )
 
     def with_dates(self, days: Floats | None) -> "Effort":
@@ -118,14 +163,15 @@ def days_if_clear(grid: Grid, column: int | None, ledger: Ledger) -> Floats | No
         return None
 
 
-def warn_of_long_span(effort: Effort, ledger: Ledger) -> None:
-    days = np.empty(0) if effort.days is None else effort.days[~np.isnan(effort.days)]
-    if days.size and np.ptp(days) > _DAYS_IN_A_SEASON:
-        ledger.warn(
-            "several-seasons",
-            f"The visits run from {day_label(days.min())} to {day_label(days.max())}. The models "
-            "take each site's species to be the same on every visit, so consider one season.",
-        )
+def seasons_in(grid: Grid) -> pd.Series | None:
+    """Each row's season, under its column's heading."""
+    if (column := grid.role("season")) is None:
+        return None
+    positions, texts = grid.distinct(column)
+    spellings: dict[str, str] = {}
+    names = [None if is_missing(t) else spellings.setdefault(label_key(t), t) for t in texts]
+    seasons = np.array(names, object)[positions]
+    return pd.Series(seasons, dtype=object, name=grid.header[column]) if spellings else None
 
 
 def warn_of_unknown_visits(ledger: Ledger, remedy: str) -> None:
@@ -134,22 +180,6 @@ def warn_of_unknown_visits(ledger: Ledger, remedy: str) -> None:
         "Visits and sites with no detections can't be known from records alone, and without them "
         f"detection is overestimated and richness underestimated. {remedy}",
     )
-
-
-def read_visits_table(ledger: Ledger) -> Grid | None:
-    """The table that the `visits` option holds, if it is one with site names."""
-    given = ledger.options.visits
-    value = getattr(given, "value", given)
-    if isinstance(value, Mapping) or (
-        isinstance(value, pd.Series) and not value.index.equals(pd.RangeIndex(len(value)))
-    ):
-        value = pd.DataFrame(list(value.items()), columns=["site", "visits"])
-    if isinstance(value, str | pd.DataFrame):
-        table = ledger.read(value, sheets=("visits", "effort", "events", "deployments", "cameras"))
-        if len(table.keys) == 2 and table.keys[1] in ("n", "k", "j", "count", "surveys"):
-            return replace(table, header=(table.header[0], "visits"))
-        return table
-    return None
 
 
 def _label_ranks(labels: Sequence[str]) -> Integers:

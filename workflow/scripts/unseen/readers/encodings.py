@@ -64,7 +64,9 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
             limits.check_size(size, limits.FILE_BYTES, "bytes", source.name)
             digest.update(block)
             if b"\0" in block and marked in (None, "utf-8-sig"):
-                problem = "This is not a text table or an xlsx workbook. Save it as CSV or xlsx."
+                problem = (
+                    "This is not a text table, a workbook or an R file. Save it as CSV or xlsx."
+                )
                 raise InputError(problem, source.name)
             following = stream.read(_BLOCK)
             plain = block.isascii() and not utf8.getstate()[0]

@@ -22,10 +22,11 @@ from unseen.readers.delimited import Dialect, TextFile, find_dialect, too_many_c
 from unseen.readers.edges import footer_start, header_position, table_width, with_row_names
 from unseen.readers.encodings import scan
 from unseen.readers.headings import role_columns
+from unseen.readers.r_files import as_frame, is_r_file, read_r
 from unseen.readers.sources import Source, file_source
-from unseen.readers.workbooks import Sheet, as_text, read_sheet
+from unseen.readers.workbooks import Sheet, as_text, is_workbook, read_sheet
 
-_FIRST_ROWS = 200
+FIRST_ROWS = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
 _ROW_NAMES_OR_NOT = (
     "The rows of {} have one more cell than its header, so its first column was read as {}. If "
@@ -83,9 +84,12 @@ def read_grid(
     notes: list[str] = []
     cells: Sheet | TextFile
     dialect: Dialect | None
-    if source.start(4) == b"PK\x03\x04":
+    if is_r_file(source):
+        value, title = read_r(source, None if sheets else options.sheet, sheets)
+        return r_grid(value, title, source, options)
+    if is_workbook(source):
         sheet = None if sheets else options.sheet
-        rows, title = read_sheet(source, sheet, sheets, _FIRST_ROWS if first_rows else None)
+        rows, title = read_sheet(source, sheet, sheets, FIRST_ROWS if first_rows else None)
         skipped = next((at for at, row in enumerate(rows) if _is_content(row)), len(rows))
         cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
         with source.open() as stream:
@@ -100,7 +104,7 @@ def read_grid(
         cells = TextFile(source, found.encoding, dialect, found.size)
         comments = dialect.comments
         checksum, warning = found.checksum, found.warning
-    cells = Sheet(cells.top(_FIRST_ROWS)) if first_rows else cells
+    cells = Sheet(cells.top(FIRST_ROWS)) if first_rows else cells
     grid = _grid_from(
         cells, source.name, len(comments), dialect, options, wanted, days_only, declared
     )
@@ -136,6 +140,13 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
     return grid.take(filled)
 
 
+def r_grid(value: Any, title: str | None, source: Source, options: ReadOptions) -> Grid:
+    """An R file's data frame, matrix or vector. `title` is its name, if the file has others."""
+    grid = frame_grid(as_frame(value, source.name), options, source.name)
+    notes = (f"Read the object '{title}' of {source.short_name}.",) if title else ()
+    return replace(grid, notes=notes)
+
+
 def _trim(text: str) -> str:
     if not text.isascii() or "\x1a" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
@@ -161,13 +172,13 @@ def _grid_from(
     days_only: bool,
     declared: Declared | None,
 ) -> Grid:
-    first = cells.top(_FIRST_ROWS)
+    first = cells.top(FIRST_ROWS)
     top = [[_trim(cell) for cell in row] for row in first]
     if not any(map(any, top)):
         raise InputError("This file is empty. Check that it is the right one.", name)
     notes, warnings = [], []
     if declared:
-        start, width = declared.header_lines, first.shape[1] - 1
+        start, width = max(declared.header_lines - skipped, 0), first.shape[1] - 1
         named = list(declared.columns)
         if any(not 0 <= column < width for column, _ in named):
             raise InputError("This has fewer columns than meta.xml lists. Correct one.", name)

@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from unseen.core.words import listed
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import month_of
-from unseen.readers.headings import role_columns
+from unseen.readers.headings import heading_key, role_columns
 
 _EPITHETS = ("specificepithet", "epithet", "speciesepithet")
 PARTS = ("genus", *_EPITHETS, "year", "month", "day")
@@ -18,6 +16,7 @@ _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 def with_parts_joined(grid: Grid) -> Grid:
     """Make one column of a genus and its epithet, and of a year, month and day."""
+    grid = with_chosen_joined(grid)
     genus = grid.find("genus")
     if genus is not None and (epithet := _epithets(grid, genus)) is not None:
         heading = grid.header[epithet] if grid.has("species") else "species"
@@ -48,7 +47,8 @@ def _epithets(grid: Grid, genus: int) -> int | None:
     return column if is_plain or is_shared else None
 
 
-def _binomial(genus: str, epithet: str) -> str:
+def _binomial(genus: str, *rest: str) -> str:
+    epithet = _name(*rest)
     if is_missing(genus) or epithet.casefold().startswith(f"{genus} ".casefold()):
         return epithet
     return f"{genus} {'sp.' if is_missing(epithet) else epithet}"
@@ -66,20 +66,30 @@ def _joined(
     grid: Grid, columns: list[int], heading: str, join: Callable[..., str], kept: int = 0
 ) -> Grid:
     """The grid with the last of `columns` joined from them all. The first `kept` stay too."""
-    together = grid.codes[:, columns[0]]
-    for column in columns[1:]:
-        together, firsts = distinct_pairs(together, grid.codes[:, column])
-    vocabulary = {text: code for code, text in enumerate(grid.texts)}
-    texts = (join(*cells) for cells in grid.texts[grid.codes[firsts][:, columns]])
-    new = np.array([vocabulary.setdefault(text, len(vocabulary)) for text in texts], np.int32)
-    staying = [at for at in range(len(grid.header)) if at not in columns[kept:-1]]
-    codes = np.asfortranarray(grid.codes[:, staying])
-    codes[:, staying.index(columns[-1])] = new[together]
-    note = f"Read {listed([grid.header[at] for at in columns])} of {grid.name} as one column."
-    return replace(
+    parts = [grid.header[at] for at in columns]
+    grid = grid.with_derived(parts[-1], columns, join)
+    grid = replace(
         grid,
-        header=tuple(heading if at == columns[-1] else grid.header[at] for at in staying),
-        codes=codes,
-        texts=np.array(list(vocabulary), object),
-        notes=(*grid.notes, note),
+        header=tuple(heading if at == columns[-1] else own for at, own in enumerate(grid.header)),
+        notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
     )
+    tested = {heading_key(own.column) for own in grid.options.conditions}
+    gone = [at for at in columns[kept:-1] if grid.keys[at] not in tested]
+    return grid.only([at for at in range(len(grid.header)) if at not in gone])
+
+
+def with_chosen_joined(grid: Grid) -> Grid:
+    """Add a column for each choice such as `site=valley+plot` whose parts the table has."""
+    for role, heading in (grid.options.columns or {}).items():
+        parts = [grid.find(heading_key(part)) for part in heading.split("+")]
+        columns = [column for column in parts if column is not None]
+        if heading_key(heading) in grid.keys or len(columns) < len(parts):
+            continue
+        if role in ("count", "detected"):
+            raise grid.error(f"The {role} must be one column. Add '{heading}' up into one.")
+        grid = grid.with_derived(heading, columns, _binomial if role == "species" else _name)
+    return grid
+
+
+def _name(*parts: str) -> str:
+    return " ".join(part for part in parts if not is_missing(part))

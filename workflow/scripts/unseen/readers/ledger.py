@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,11 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.cautions import Caution
 from unseen.core.words import counted, listed
-from unseen.options.read import InMemory, ReadOptions
+from unseen.options.read import Condition, InMemory, ReadOptions
 from unseen.readers.cells import Grid
 from unseen.readers.grid import read_grid
 from unseen.readers.headings import is_plain_total
-from unseen.readers.joined import with_parts_joined
+from unseen.readers.joined import with_chosen_joined, with_parts_joined
 
 _MOST_RANGES = 12
 
@@ -28,6 +29,10 @@ class Ledger:
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     simulated: bool = False
+    # The conditions of `where` that some table has answered, and the sites that they rule out.
+    applied: set[Condition] = field(default_factory=set)
+    unwanted_sites: list[str] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 
@@ -35,7 +40,8 @@ class Ledger:
         """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
         table = table.value if isinstance(table, InMemory) else table
         grid = table if isinstance(table, Grid) else read_grid(table, self.options, **how)
-        grid = with_parts_joined(grid) if join else grid
+        grid = with_parts_joined(grid) if join else with_chosen_joined(grid)
+        self.headings += grid.header
         self.notes += grid.notes
         self.warnings += grid.warnings
         self.simulated |= grid.simulated
@@ -61,11 +67,15 @@ class Ledger:
         """Record rows that don't count. `reason` follows 'Left out 3 records'."""
         if rows.any():
             numbers = pd.unique(grid.rows[rows])
-            self._left_out.append((grid.name, numbers, reason))
+            starts = np.searchsorted(numbers, [added for _, added in grid.files[1:]], "right")
+            files = zip(grid.files or [(grid.source, 0)], np.split(numbers, starts), strict=True)
+            parts = [(PurePath(file).name, own - added) for (file, added), own in files if len(own)]
+            self._left_out += [(*part, reason) for part in parts]
+            more = f", and in {counted(len(parts) - 1, 'more file')}" * (len(parts) > 1)
             which = f" ({listed(names)})" if names else ""
             self.notes.append(
                 f"Left out {counted(len(numbers), noun)} {reason}{which}: "
-                f"{grid.name}, {_row_ranges(numbers)}."
+                f"{parts[0][0]}, {_row_ranges(parts[0][1])}{more}."
             )
 
     def left_out(self) -> pd.DataFrame:

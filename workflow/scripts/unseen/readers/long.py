@@ -9,20 +9,25 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import listed
+from unseen.options.read import Condition
 from unseen.readers.cells import (
     Grid,
     distinct_pairs,
+    distinct_rows,
     in_order_of_appearance,
     is_missing,
     is_spreadsheet_error,
 )
 from unseen.readers.dates import day_label, read_dates
+from unseen.readers.doubts import doubt_closure, how_to_separate, separating_column, splits_visits
 from unseen.readers.effort import (
     Effort,
     days_if_clear,
+    seasons_in,
     visit_covariates,
     warn_of_unknown_visits,
 )
+from unseen.readers.headings import heading_key
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import (
     Names,
@@ -32,6 +37,7 @@ from unseen.readers.names import (
     site_names,
     warn_of_alike_labels,
 )
+from unseen.readers.numbers import is_absence
 from unseen.readers.outcomes import (
     note_columns,
     read_outcomes,
@@ -39,11 +45,21 @@ from unseen.readers.outcomes import (
     with_result_column,
     without_totals,
 )
-from unseen.readers.rows import ABSENT, KeptRows
+from unseen.readers.patterns import is_fixed_by
+from unseen.readers.rows import KeptRows
 from unseen.readers.visit_numbers import (
     is_number_table,
     listed_numbers,
     with_empty_visits,
+)
+from unseen.readers.where import (
+    UNWANTED,
+    calendar,
+    column_of,
+    rule_out_sites,
+    wanted_rows,
+    without_unwanted,
+    without_unwanted_sites,
 )
 
 
@@ -76,10 +92,10 @@ def read_long(
     melted
         Whether the rows are the cells of a wide table, whose zeros need no mention.
     """
+    grid, table = narrowed(without_totals(grid, ledger), table, ledger)
     full_table = table if table is not None and not is_number_table(table) else None
     by = _what_names_a_visit(grid, full_table, ledger)
-    grid = without_totals(grid, ledger)
-    seasons = _has_seasons(grid, full_table, ledger)
+    seasons = _has_seasons(grid, full_table)
     found = _visits_in(grid, by, seasons, full_table, ledger)
     if not melted:
         note_columns(grid, ("site", by, "species", "count", "detected"), ledger)
@@ -87,12 +103,12 @@ def read_long(
     individuals, outcome = read_outcomes(grid)
     made = visits_with_results(grid, outcome, found.of_row)
 
-    records = KeptRows(grid, ledger)
+    records = KeptRows(grid, ledger, by_headings=True)
     if melted:
-        records.kept &= outcome > 0
+        records.kept &= ~np.isnan(outcome)
     records.leave_out(np.isnan(outcome), "with no result, from a visit that was not made")
     species = records.species(grid.need("species"), scientific)
-    records.leave_out(outcome == 0, ABSENT)
+    records.leave_out_absent(outcome == 0, quietly=melted)
     effort = found.effort
     visit: Integers = np.arange(len(made))
     if covariates:
@@ -100,10 +116,13 @@ def read_long(
         effort = replace(effort, covariates=details)
     effort = effort.with_dates(effort.days)
     if full_table is not None:
+        if by == "visit":
+            _check_one_season(grid, found, full_table)
         effort = _listed_visits(full_table, by, seasons, grid, ledger)
         visit = _locate(found, made, effort, grid, full_table)
     elif not made.all():
         effort, visit = effort.only(made)
+        visit[~made] = -1
         if ledger.options.visits is not None:
             ledger.warn(
                 "visits-unused",
@@ -122,10 +141,46 @@ def read_long(
     return records.survey(species, visit, effort, individuals)
 
 
+def narrowed(grid: Grid, table: Grid | None, ledger: Ledger) -> tuple[Grid, Grid | None]:
+    """Apply the conditions that must come before visits are told apart, or made up to a number."""
+    if not ledger.options.where:
+        return grid, table
+    lists_visits = table is not None and not is_number_table(table)
+
+    def comes_first(condition: Condition, column: int) -> bool:
+        if table is not None and column_of(condition, table) is not None:
+            return True
+        names_visits = column in (grid.role("site"), grid.role("season"))
+        return not lists_visits and (names_visits or splits_visits(grid, column))
+
+    def is_year(condition: Condition, column: int) -> bool:
+        return heading_key(condition.column) == "year"
+
+    wanted = wanted_rows(grid, ledger, comes_first)
+    has_year = any(is_year(own, 0) for own in ledger.options.conditions)
+    if has_year and not lists_visits and grid.has("date") and grid.find("year") is None:
+        dates = calendar(read_dates(grid, grid.need("date")).day, grid.name)
+        wanted &= wanted_rows(dates, ledger, is_year)
+    if not wanted.any():
+        raise grid.error("No record meets every condition of --where. Drop or widen one.")
+    ledger.leave_out(grid, ~wanted, UNWANTED)
+    if table is not None and lists_visits:
+        table = without_unwanted(table, ledger, lambda own, _: column_of(own, grid) is not None)
+    elif table is not None:
+        table = without_unwanted_sites(table, ledger)
+    return grid.take(wanted), table
+
+
 def _what_names_a_visit(grid: Grid, table: Grid | None, ledger: Ledger) -> str:
     options = ledger.options
     roles = ["visit", "date"]
     if "date" in (options.columns or {}) and "visit" not in (options.columns or {}):
+        roles.reverse()
+    elif (table is None or table.has("date")) and _is_whole_survey(grid, ledger):
+        ledger.notes.append(
+            f"Each date is a visit, since one '{grid.header[grid.need('visit')]}' has several. To "
+            f"pool them, give {grid.advice('visit', grid.need('visit'))}."
+        )
         roles.reverse()
     for role in roles:
         if grid.has(role) and (table is None or table.has(role)):
@@ -137,6 +192,33 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, ledger: Ledger) -> str:
         f"No column is recognised as the visit or date among {listed(grid.header)}. Name it with "
         "--columns visit=HEADING. If each visit has a column, give --layout wide; if each row "
         "counts the visits with a detection, give --visits."
+    )
+
+
+def _is_whole_survey(grid: Grid, ledger: Ledger) -> bool:
+    """Whether the column that seems to name visits names runs of them, as a survey's ID does."""
+    if grid.is_chosen("visit") or not (grid.has("visit") and grid.has("date") and grid.has("site")):
+        return False
+    site, label, date = (grid.codes[:, grid.need(role)] for role in ("site", "visit", "date"))
+    season = [grid.codes[:, grid.need("season")]] if grid.has("season") else []
+    if is_fixed_by(date, site, label, *season):
+        return False
+    days = days_if_clear(
+        grid, grid.need("date"), Ledger(replace(ledger.options, occasion_days=None))
+    )
+    if days is None or np.isnan(days).any():
+        return False
+    visit, firsts = distinct_rows(site, label, *season)
+    if is_fixed_by(label, site, *season) and (np.abs(days - days[firsts][visit]) > 1).any():
+        return True
+    # A table with zeros has one row for a species on each visit.
+    if not grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence).any():
+        return False
+    species, day = grid.codes[:, grid.need("species")], pd.factorize(days)[0]
+    return (
+        len(distinct_rows(visit, species)[1])
+        < len(distinct_rows(site, day, species)[1])
+        == len(grid)
     )
 
 
@@ -156,15 +238,20 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, ledger: Le
     elif (days := days_if_clear(grid, grid.role("date"), ledger)) is not None:
         if (apart := np.abs(days - days[first][of_row]) > 1).any():
             row = int(apart.argmax())
+            chosen = {role: own for role, own in (grid.options.columns or {}).items() if role != by}
+            unchosen = replace(grid, options=replace(grid.options, columns=chosen))
             ledger.warn(
                 "visit-spans-dates",
-                f"{grid.name}, row {grid.rows[row]}: this visit has records from other dates "
-                "too, and was read as one visit. To take each date as a visit, give "
-                f"--columns date={grid.header[grid.need('date')]}.",
+                f"{grid.place(row)}: this visit has records from other dates too, and was read as "
+                "one visit. To take each date as a visit, give "
+                f"{unchosen.advice('date', grid.need('date'))}.",
             )
         days = days[first]
     names = np.array(labels.names, object)[labels.positions[first]].tolist()
-    return _Visits(Effort(sites.names, sites.positions[first], names, days), of_row, first)
+    effort = Effort(sites.names, sites.positions[first], names, days)
+    if grid.has("season"):
+        effort = replace(effort, seasons=seasons_in(grid.take(first)))
+    return _Visits(effort, of_row, first)
 
 
 def _visit_labels(grid: Grid, column: int, seasons: bool, ledger: Ledger) -> Names:
@@ -187,18 +274,12 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, ledger: Ledger) -> Nam
     return Names(pairs, both)
 
 
-def _has_seasons(grid: Grid, table: Grid | None, ledger: Ledger) -> bool:
+def _has_seasons(grid: Grid, table: Grid | None) -> bool:
     """Whether visit 1 of one year must be, and can be, told from visit 1 of another."""
     tables = [each for each in (grid, table) if each is not None]
     dated = [each for each in tables if each.has("season")]
     seasons = {label_key(text) for each in dated for text in each.distinct(each.need("season"))[1]}
-    if len(seasons := seasons - {""}) > 1:
-        ledger.warn(
-            "several-seasons",
-            f"The survey has several years or seasons ({listed(sorted(seasons))}). The models "
-            "take each site's species to be the same on every visit, so consider one season.",
-        )
-    return len(seasons) > 1 and len(dated) == len(tables)
+    return len(seasons - {""}) > 1 and len(dated) == len(tables)
 
 
 def _listed_visits(
@@ -210,30 +291,54 @@ def _listed_visits(
     idle, table = table.text(site)[unvisited].tolist(), table.take(~unvisited)
     visits = _visits_in(table, by, seasons, like, ledger)
     if (row := first_repeat(visits.of_row)) is not None:
-        raise table.error(
-            f"The {by} '{table.cell(row, label)}' at '{table.cell(row, site)}' is listed twice. "
-            "Give each visit one row, and its own name in a column 'visit'.",
-            row,
+        remedy = "Give each visit one row, and its own name in a column 'visit'."
+        if (column := separating_column(table, visits.of_row)) is not None:
+            remedy = (
+                f"The rows differ in '{table.header[column]}'. {how_to_separate(table, column)}"
+            )
+        problem = (
+            f"The {by} '{table.cell(row, label)}' at '{table.cell(row, site)}' is listed twice."
         )
+        raise table.error(f"{problem} {remedy}", row)
     others = [at for at in range(len(table.header)) if at != site and (at != label or by == "date")]
     effort = visits.effort
     idle = [name for name, at in zip(idle, match_names(idle, effort.sites), strict=True) if at < 0]
     sites = list(dict.fromkeys([*effort.sites, *idle]))
-    return replace(effort, sites=sites, covariates=visit_covariates(table, others, ledger))
+    effort = replace(effort, sites=sites, covariates=visit_covariates(table, others, ledger))
+    return effort.described_by(table, ledger)
 
 
 def numbers_of_visits(table: Grid, ledger: Ledger) -> tuple[list[str], Integers]:
     """Each site's number of visits, from either kind of table."""
     if is_number_table(table):
-        return listed_numbers(table, ledger)
+        return listed_numbers(without_unwanted_sites(table, ledger), ledger)
     by = "date" if table.has("date") and not table.has("visit") else "visit"
     if not table.has(by):
         raise table.error(
             f"A table of visits needs a column 'visit', 'date' or 'visits', not only "
             f"{listed(table.header)}. Rename one, or give --columns visit=HEADING."
         )
-    effort = _listed_visits(table, by, _has_seasons(table, None, ledger), None, ledger)
+    effort = _listed_visits(table, by, _has_seasons(table, None), None, ledger)
+    assert effort.wanted is not None
+    if not is_fixed_by(effort.wanted, effort.site):
+        raise table.error(
+            "--where keeps only some of a site's visits, but the counts don't say on which visits "
+            "a species was detected. Give records of single visits, or drop the condition."
+        )
+    rule_out_sites(np.array(effort.sites, object)[effort.site], effort.wanted, ledger)
+    doubt_closure(effort.only(effort.wanted)[0], ledger)
     return effort.sites, np.bincount(effort.site, minlength=len(effort.sites))
+
+
+def _check_one_season(grid: Grid, found: _Visits, table: Grid) -> None:
+    if (column := grid.role("season")) is None or table.has("season"):
+        return
+    seasons = pd.factorize(np.array([label_key(text) for text in grid.distinct(column)[1]]))[0]
+    if not is_fixed_by(seasons[grid.distinct(column)[0]], found.of_row):
+        raise table.error(
+            f"The records tell visits apart by their '{grid.header[column]}', but this table "
+            "doesn't. Add that column, with a row for each visit of each season."
+        )
 
 
 def _locate(found: _Visits, made: Booleans, effort: Effort, grid: Grid, table: Grid) -> Integers:

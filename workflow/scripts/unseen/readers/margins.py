@@ -7,10 +7,11 @@ import numpy as np
 
 from unseen.core.words import listed
 from unseen.readers.cells import Grid, is_missing
-from unseen.readers.headings import heading_key, is_total, words
+from unseen.readers.headings import heading_key, is_total, parts_of_chosen, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat
 from unseen.readers.numbers import is_count
+from unseen.readers.patterns import are_years
 
 _SUMMARIES = words(
     "mean average richness speciesrichness nspecies numberofspecies noofspecies nsites "
@@ -53,9 +54,11 @@ def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tu
     countable = np.array([is_count(text) or _is_spoilt_count(text) for text in grid.texts])
     missing = np.array([is_missing(text) for text in grid.texts])
     lengths = np.array([len(text) for text in grid.texts])
+    parts = parts_of_chosen(grid.options.columns, "site", "species", "date", "season")
+    parts |= parts_of_chosen(grid.options.columns, "visit") if grid.has("visit") else set()
     counts, descriptions, margins = [], [], []
     for column, heading in enumerate(grid.header):
-        if column in taken:
+        if column in taken or grid.keys[column] in parts:
             continue
         codes = grid.codes[:, column]
         filled = codes[~missing[codes]]
@@ -63,7 +66,11 @@ def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tu
         wordy = filled.size and not countable[filled].any()
         if is_margin(grid.header, column) or _numbers_the_rows(grid, column):
             margins.append(heading)
-        elif is_description(heading) or (wordy and lengths[filled].sum() >= min(len(grid), 3)):
+        elif (
+            is_description(heading)
+            or _holds_years(grid, column)
+            or (wordy and lengths[filled].sum() >= min(len(grid), 3))
+        ):
             descriptions.append(column)
         else:
             counts.append(column)
@@ -77,6 +84,13 @@ def count_columns(grid: Grid, taken: Sequence[int | None], ledger: Ledger) -> tu
             "that are a species or a site.",
         )
     return counts, descriptions
+
+
+def _holds_years(grid: Grid, column: int) -> bool:
+    if len(grid) < 3 or len(grid.cell(0, column)) != 4:
+        return False
+    texts = grid.distinct(column)[1]
+    return len(texts) < len(grid) and all(map(str.isdecimal, texts)) and are_years(texts)
 
 
 def _is_spoilt_count(text: str) -> bool:

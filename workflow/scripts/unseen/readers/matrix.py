@@ -13,19 +13,17 @@ from unseen.core.words import counted, listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.cells import Grid
+from unseen.readers.doubts import how_to_separate, separating_column
 from unseen.readers.headings import ROLES, heading_key, known_headings, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, match_names, merge_spellings, name_key, species_key
 from unseen.readers.numbers import counts as read_counts
 from unseen.readers.numbers import is_count
-from unseen.readers.taxa import (
-    LATIN,
-    reasons_to_leave_out,
-    warn_of_covariate_headings,
-    warn_of_near_duplicates,
-)
+from unseen.readers.slips import warn_of_covariate_headings, warn_of_near_duplicates
+from unseen.readers.taxa import LATIN, as_species, rank_column
 from unseen.readers.visit_numbers import whole_visits
+from unseen.readers.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
 
 _SITE_LIKE = re.compile(r"(site|plot|station|quadrat|transect|point|stop|route)[\W_]*\w{1,4}", re.I)
 _SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|otu)[\W_]*\w{1,4}", re.I)
@@ -78,7 +76,7 @@ def read_count_table(table: Any, options: ReadOptions | None = None) -> CountTab
     species, counts = merged_species(matrix, np.add, ledger)
     seen = counts.sum(axis=1) > 0
     species = [name for name, found in zip(species, seen, strict=True) if found]
-    warn_of_near_duplicates(species, ledger)
+    warn_of_near_duplicates(species, ledger, counts[seen])
     sites = np.array(matrix.sites, object)
     if matrix.blank_sites.any():
         ledger.notes.append(f"Left out the blank sites: {listed(list(sites[matrix.blank_sites]))}.")
@@ -98,7 +96,10 @@ def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None
     names = [label for label, out in zip(labels, margin, strict=True) if out]
     ledger.leave_out(grid, margin, "of totals or descriptions", names, "row")
     whole, grid = grid, grid.take(~margin & ~effort)
-    labels = [label for label, out in zip(labels, margin | effort, strict=True) if not out]
+    all_labels = np.array(labels, object)[~margin & ~effort]
+    wanted = wanted_rows(grid, ledger)
+    ledger.leave_out(grid, ~wanted, UNWANTED, noun="row")
+    grid, labels = grid.take(wanted), all_labels[wanted].tolist()
     columns, _ = count_columns(grid, [column, grid.role("visits")], ledger)
     if not columns or not labels:
         raise grid.error(
@@ -117,6 +118,8 @@ def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None
     _check_for_header(grid, column, headings, values)
 
     in_rows = _species_are_rows(grid, column, labels, headings, known_sites, ledger)
+    if not in_rows:
+        rule_out_sites(all_labels, wanted, ledger)
     visits = None
     if in_rows and effort.any():
         visits = whole_visits(whole.take(np.flatnonzero(effort)[:1]), columns)
@@ -134,7 +137,11 @@ def read_matrix(grid: Grid, ledger: Ledger, known_sites: list[str] | None = None
 
 def merged_species(matrix: Matrix, merge: np.ufunc, ledger: Ledger) -> tuple[list[str], Integers]:
     """The counts with one row for each true species. `merge` joins two spellings' counts."""
-    reasons = reasons_to_leave_out(matrix.species, ledger)
+    rank = rank_column(matrix.grid) if matrix.species_in_rows else None
+    ranks = None if rank is None else matrix.grid.text(rank).tolist()
+    reasons = as_species(matrix.species, ledger, ranks=ranks)[1]
+    wanted = wanted_names(matrix.species, "species", ledger)
+    reasons = [reason if is_in else UNWANTED for reason, is_in in zip(reasons, wanted, strict=True)]
     for reason in sorted(set(filter(None, reasons))):
         out = np.array([other == reason for other in reasons])
         names = [name for name, left in zip(matrix.species, out, strict=True) if left and name]
@@ -160,6 +167,12 @@ def merged_species(matrix: Matrix, merge: np.ufunc, ledger: Ledger) -> tuple[lis
     return merged.names, counts
 
 
+def likeness(names: list[str]) -> float:
+    """From 1 if all of some names look like species' to -1 if all look like sites'."""
+    species = sum(bool(LATIN.match(name) or _SPECIES_LIKE.fullmatch(name)) for name in names)
+    return (species - sum(bool(_SITE_LIKE.fullmatch(name)) for name in names)) / max(len(names), 1)
+
+
 def _name_column(grid: Grid) -> int | None:
     roles = ["site", "species"] if grid.options.layout == "site-by-species" else ["species", "site"]
     for role in roles:
@@ -174,12 +187,17 @@ def _name_column(grid: Grid) -> int | None:
 
 def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: list[int]) -> None:
     if (row := first_repeat([label or at for at, label in enumerate(labels)])) is not None:
-        raise grid.error(
-            f"'{labels[row]}' appears twice. Merge the rows or rename one. If these are long "
-            "records, name their columns with --columns site=…,visit=…,species=….",
-            row,
-            column,
+        remedy = (
+            "Merge the rows or rename one. If these are long records, name their columns with "
+            "--columns site=…,visit=…,species=…."
         )
+        rest = grid.only([at for at in range(len(grid.header)) if at not in columns])
+        other = None
+        if grid.has("site") and column == grid.role("site"):
+            other = separating_column(rest, grid.codes[:, column], seasons=True)
+        if other is not None:
+            remedy = f"The rows differ in '{rest.header[other]}'. {how_to_separate(rest, other)}"
+        raise grid.error(f"'{labels[row]}' appears twice. {remedy}", row, column)
     if (at := first_repeat([grid.header[at] or at for at in columns])) is not None:
         problem = "This heading appears twice. Merge the columns or rename one, or add a header."
         raise grid.error(problem, column=columns[at])
@@ -230,8 +248,7 @@ def _species_are_rows(
     def like_species(names: list[str]) -> float:
         if known_sites:
             return -2 * float(np.mean(match_names(names, known_sites) >= 0))
-        species = np.mean([bool(LATIN.match(n) or _SPECIES_LIKE.fullmatch(n)) for n in names])
-        return float(species - np.mean([bool(_SITE_LIKE.fullmatch(name)) for name in names]))
+        return likeness(names)
 
     evidence = like_species(rows) - like_species(columns)
     seems = None if abs(evidence) < 0.5 else evidence > 0
@@ -245,6 +262,10 @@ def _species_are_rows(
             )
     # A corner such as 'Site / Species' usually names the rows first.
     usual = column is None or not re.match(r"(site|plot|station)s?(species|tax)", grid.keys[column])
+    # R numbers the rows of a table of plots, and species seldom go by number alone.
+    is_series = len({re.sub(r"\d+|(?<![^\W\d])\w$", "", name) for name in columns}) == 1
+    if column is not None and all(map(str.isdecimal, rows)) and not is_series:
+        usual = False
     in_rows = next(way for way in (said, seems, usual) if way is not None)
     if said is None:
         first, second = ("species", "sites") if in_rows else ("sites", "species")

@@ -60,6 +60,11 @@ def is_number(text: str) -> bool:
     return any(value is not None for value in _readings(text).values())
 
 
+def number_or_nan(text: str) -> float:
+    """A cell's likeliest number, for judging what its column is."""
+    return next((value for value in _readings(text).values() if value is not None), np.nan)
+
+
 def is_absence(text: str) -> bool:
     return text.casefold() in _ABSENT or _readings(text)["point"] == 0
 

@@ -19,6 +19,8 @@ def without_totals(grid: Grid, ledger: Ledger) -> Grid:
     """The records less rows of totals, which mostly leave a site, species or visit unsaid."""
     site, species, *when = (grid.role(role) for role in ("site", "species", "visit", "date"))
     named = [column for column in (site, species, *when) if column is not None]
+    if not named:
+        return grid
     blank = [grid.codes[:, column] == 0 for column in named]
     total = grid.where(site, is_plain_total) | grid.where(species, is_plain_total)
     if (gaps := np.any(blank, axis=0)).any():
@@ -97,28 +99,15 @@ def with_result_column(grid: Grid, visit: Integers, ledger: Ledger) -> Grid:
             values = values[np.isfinite(values)]
             role = "count" if (values > 1).any() and not (values % 1).any() else "detected"
             return replace(grid, header=(*grid.header[:column], role, *grid.header[column + 1 :]))
-        doubt = f"If the zeros in '{heading}' mean not detected, give --columns detected={heading}"
+        doubt = (
+            f"If the zeros in '{heading}' mean not detected, give {grid.advice('detected', column)}"
+        )
         if len(grid) == (visit.max() + 1) * len(grid.distinct(grid.need("species"))[1]):
             raise grid.error(f"Every species has a row on every visit. {doubt}; if not, remove it.")
         ledger.warn(
             "every-row-detected", f"Every row of {grid.name} was read as a detection. {doubt}."
         )
     return grid
-
-
-def note_pooled_places(grid: Grid, ledger: Ledger) -> None:
-    """Say when a site has several plots or points, which could as well be the sites."""
-    if "site" in (ledger.options.columns or {}) or (site := grid.role("site")) is None:
-        return
-    sites = len(grid.distinct(site)[1])
-    for column, key in enumerate(grid.keys):
-        if any(key in group for group in ROLES["site"]):
-            places = distinct_pairs(grid.codes[:, site], grid.codes[:, column])[1]
-            if len(places) > sites:
-                ledger.notes.append(
-                    f"Each '{grid.header[site]}' is one site, whatever its "
-                    f"'{grid.header[column]}'. --columns site=HEADING chooses another column."
-                )
 
 
 def note_columns(grid: Grid, roles: Sequence[str], ledger: Ledger) -> None:

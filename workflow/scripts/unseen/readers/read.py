@@ -15,7 +15,6 @@ from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.bundles import find_parts
 from unseen.readers.cells import Grid
-from unseen.readers.effort import read_visits_table
 from unseen.readers.formats.catalogue import FORMATS, format_of
 from unseen.readers.formats.format import Format
 from unseen.readers.formats.wide import visit_columns
@@ -24,9 +23,14 @@ from unseen.readers.headings import heading_key
 from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
 from unseen.readers.parts import Part
-from unseen.readers.side_tables import read_site_table, read_species_list
-from unseen.readers.sources import members_of
-from unseen.readers.taxa import warn_of_near_duplicates
+from unseen.readers.r_files import is_r_file
+from unseen.readers.r_surveys import r_parts
+from unseen.readers.side_tables import read_sites, read_species_list, site_table
+from unseen.readers.slips import warn_of_near_duplicates
+from unseen.readers.sources import file_source, members_of
+from unseen.readers.stacks import check_stack, with_file_as_role
+from unseen.readers.visit_tables import in_usual_shape, read_visits_table
+from unseen.readers.where import check_all_applied
 
 
 def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
@@ -50,36 +54,33 @@ def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
 
 def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
     """As `read_survey`, with the account that lists every row left out."""
-    name, visits = "table", None
-    if isinstance(table, str | os.PathLike):
-        name, members = Path(os.path.abspath(table)).name, members_of(table)  # noqa: PTH100
-        records = Part(table)
-        if members is not None:
-            records, visits = find_parts(members, str(table), options)
-    elif isinstance(table, pd.DataFrame):
-        records = Part(table)
-    else:
-        frame, shape = _array_frame(table)
-        records, options = Part(frame), replace(options, layout=options.layout or shape)
     ledger = Ledger(options)
-
+    records, visits, sites = _parts_of(table, ledger)
     grid, layout = _read_records(records, ledger)
     if visits is None or options.visits is not None:
         effort = read_visits_table(ledger)
     else:
-        effort = visits.with_defaults(ledger.read(visits.table, declared=visits.declared))
-        ledger.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
-    _check_chosen_columns(grid, effort)
+        effort = ledger.read(visits.read(options))
+        if effort.name != grid.name:
+            ledger.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
+    if effort is not None and not any(own.lists_visits(effort) for own in FORMATS.values()):
+        effort = in_usual_shape(effort, ledger)
+    _check_chosen_columns(grid, effort, layout, ledger)
+    given = sites if options.sites is None else options.sites
+    site_grid = None if given is None else read_sites(given, ledger)
     survey = layout.read(grid, effort, ledger)
-    warn_of_near_duplicates(survey.species, ledger)
-    site_table = None if options.sites is None else read_site_table(survey, ledger)
-    species_list = None if options.species_list is None else read_species_list(survey, ledger)
+    check_all_applied(grid.source, ledger)
+    warn_of_near_duplicates(survey.species, ledger, survey.counts)
+    sides = {"sites": site_grid, "visits": effort}
+    is_path = isinstance(table, str | os.PathLike)
+    name = Path(os.path.abspath(table)).name if is_path else "table"  # noqa: PTH100
     survey = replace(
         survey,
-        site_table=site_table,
-        species_list=species_list,
+        site_table=None if site_grid is None else site_table(site_grid, survey, ledger),
+        species_list=None if options.species_list is None else read_species_list(survey, ledger),
         simulated=options.simulated or ledger.simulated or name.lower().startswith("example"),
         source=name,
+        side_sources={key: own.name for key, own in sides.items() if own is not None},
         checksum=ledger.checksum(),
         notes=tuple(dict.fromkeys(ledger.notes)),
         warnings=tuple(dict.fromkeys(ledger.warnings)),
@@ -87,32 +88,50 @@ def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
     return survey, ledger
 
 
+def _parts_of(table: Any, ledger: Ledger) -> tuple[Part, Part | None, Grid | None]:
+    """The records, and any tables of visits and of sites that come with them."""
+    if isinstance(table, pd.DataFrame):
+        return Part(read_grid(table, ledger.options)), None, None
+    if not isinstance(table, str | os.PathLike):
+        frame, layout = _array_frame(table)
+        ledger.options = replace(ledger.options, layout=ledger.options.layout or layout)
+        return Part(read_grid(frame, ledger.options)), None, None
+    records, visits = Part(table), None
+    if (members := members_of(table)) is not None:
+        records, visits = find_parts(members, str(table), ledger.options)
+    elif is_r_file(source := file_source(table)):
+        return r_parts(source, ledger)
+    return records, visits, None
+
+
 def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, Format]:
     options = ledger.options
-    if isinstance(part.table, pd.DataFrame):
-        grid = ledger.read(part.table)
-        return grid, format_of(grid)
-    top = with_parts_joined(read_grid(part.table, options, first_rows=True, declared=part.declared))
+    top = with_parts_joined(part.read(options, first_rows=True))
+    ledger.headings += top.header
     layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
-    layout.inspect(top, ledger)
-    grid = ledger.read(
-        part.table,
-        wanted=lambda header: layout.columns(header, top),
-        days_only=layout.days_only,
-        declared=part.declared,
+    is_plain = layout.by_headings
+    if is_plain and top.files:
+        layout = format_of(top := with_file_as_role(top))
+    grid = part.read(
+        options, wanted=lambda header: layout.columns(header, top), days_only=layout.days_only
     )
+    grid = ledger.read(replace(grid, options=top.options))
+    if is_plain:
+        check_stack(grid, ledger)
     # The first rows may not show that a site comes again.
-    return part.with_defaults(grid), layout if layout.has_records else format_of(grid)
+    return grid, layout if layout.has_records else format_of(grid)
 
 
-def _check_chosen_columns(grid: Grid, effort: Grid | None) -> None:
-    keys = {*grid.keys, *(effort.keys if effort is not None else ())}
-    for role, heading in (grid.options.columns or {}).items():
-        if heading_key(heading) not in keys and not (role == "visit" and visit_columns(grid)):
-            raise grid.error(
-                f"There is no column '{heading}' for the {role}. Give --columns one of the "
-                f"table's headings, such as {listed(grid.header)}."
-            )
+def _check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, ledger: Ledger) -> None:
+    keys = {*grid.keys, *(effort.keys if effort is not None else ()), *layout.adds}
+    for role, heading in (ledger.options.columns or {}).items():
+        if heading_key(heading) in keys or (role == "visit" and visit_columns(grid)):
+            continue
+        missing = next((own for own in heading.split("+") if heading_key(own) not in keys), heading)
+        raise grid.error(
+            f"There is no column '{missing.strip()}' for the {role}. Give --columns one of the "
+            f"table's headings, such as {listed(list(dict.fromkeys(ledger.headings)), 30)}."
+        )
 
 
 def _array_frame(table: Any) -> tuple[pd.DataFrame, str]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
@@ -10,24 +11,26 @@ from unseen.core.survey import Survey, VisitLog
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.cells import ROWS_AT_A_TIME, Grid, index_type
-from unseen.readers.effort import Effort, warn_of_long_span
+from unseen.readers.doubts import Reading, doubt_closure, doubt_individuals, doubt_records
+from unseen.readers.effort import Effort
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import Names, merge_spellings, species_key
-from unseen.readers.taxa import NO_SPECIES, NOT_IDENTIFIED, binomial, reasons_to_leave_out
-
-ABSENT = "with a count of 0 or marked absent"
+from unseen.readers.taxa import NO_SPECIES, as_species, names_and_ranks
+from unseen.readers.where import UNWANTED, select, wanted_sites
 
 
 @dataclass
 class KeptRows:
-    """The rows of a table, less those left out so far."""
+    """The rows of a table, less those left out so far. See `Reading` for `by_headings`."""
 
     grid: Grid
     ledger: Ledger
+    by_headings: bool = False
     kept: Booleans = field(init=False)
+    absent: Booleans = field(init=False)
 
     def __post_init__(self) -> None:
-        self.kept = np.ones(len(self.grid), bool)
+        self.kept, self.absent = np.ones(len(self.grid), bool), np.zeros(len(self.grid), bool)
 
     def leave_out(self, rows: Booleans, reason: str, named_by: int | None = None) -> None:
         """Leave out rows that are still in, and list what they hold in the column `named_by`."""
@@ -37,27 +40,48 @@ class KeptRows:
         self.ledger.leave_out(self.grid, rows, reason, names)
         self.kept &= ~rows
 
+    def leave_out_absent(self, rows: Booleans, quietly: bool = False) -> None:
+        self.absent |= rows & self.kept
+        if quietly:
+            self.kept &= ~rows
+        self.leave_out(rows, "with a count of 0 or marked absent")
+
     def species(self, column: int, scientific: bool = False) -> Names:
         """Each record's species, leaving out the records that have none.
 
         `scientific` names lose their authors and subspecies, and a genus alone is not a species.
         """
-        positions, spellings = self.grid.distinct(column)
-        reasons = reasons_to_leave_out(spellings, self.ledger)
-        if scientific:
-            keep_all = self.ledger.options.keep_unidentified
-            strict = reasons_to_leave_out(spellings, Ledger(type(self.ledger.options)()))
-            for at, spelling in enumerate(spellings):
-                if name := None if strict[at] else binomial(spelling):
-                    spellings[at] = name
-                elif not keep_all:
-                    reasons[at] = reasons[at] or NOT_IDENTIFIED
+        positions, spellings, ranks = names_and_ranks(self.grid, column)
+        names, reasons = as_species(spellings, self.ledger, scientific, ranks)
         for reason in sorted(set(filter(None, reasons))):
             rows = np.array([other == reason for other in reasons])[positions]
             self.leave_out(rows, reason, None if reason == NO_SPECIES else column)
-        usable = ["" if reason else name for name, reason in zip(spellings, reasons, strict=True)]
-        merged = merge_spellings(usable, species_key, "species", self.ledger)
-        return Names(merged.positions[positions], merged.names)
+        usable = ["" if reason else name for name, reason in zip(names, reasons, strict=True)]
+        distinct, usable_names = pd.factorize(np.array(usable, object))
+        merged = merge_spellings(usable_names.tolist(), species_key, "species", self.ledger)
+        return Names(merged.positions[distinct][positions], merged.names)
+
+    def settle(self, species: Names, visit: Integers, effort: Effort) -> Booleans:
+        """Apply `where`, test what remains against the data, and return the visits to keep."""
+        grid, ledger = self.grid, self.ledger
+        wanted = np.ones(len(effort.site), bool) if effort.wanted is None else effort.wanted
+        if ledger.options.where:
+            about = effort.facts()
+            wanted = wanted & wanted_sites(effort.sites, ledger)[effort.site]
+            passing, wanted = select(
+                grid, self.kept, species, visit, effort.site, about, wanted, ledger
+            )
+            self.leave_out(~passing, UNWANTED)
+            self.absent &= passing
+        reading = Reading(
+            grid, self.kept, self.absent, species.positions, visit, effort.site, self.by_headings
+        )
+        doubt_records(reading, ledger)
+        return wanted
+
+    def at_sites(self, species: Names, site: Integers, sites: list[str]) -> Booleans:
+        """As `settle`, for records that name no visits."""
+        return self.settle(species, site, Effort(sites, np.arange(len(sites)), [""] * len(sites)))
 
     def survey(
         self,
@@ -78,9 +102,15 @@ class KeptRows:
         """
         ledger, source = self.ledger, self.grid.source
         limits.check_size(len(effort.site), limits.VISITS, "visits", source)
+        effort = effort.with_seasons(self.grid, visit)
+        wanted = self.settle(species, visit, effort)
         kept = slice(None) if self.kept.all() else self.kept
         taxon, visit = species.positions[kept], visit[kept]
-        warn_of_long_span(effort, ledger)
+        if not wanted.all():
+            ledger.notes.append(f"Left out {counted(int((~wanted).sum()), 'visit')} {UNWANTED}.")
+            effort, moved = effort.only(wanted)
+            visit = moved[visit]
+        doubt_closure(effort, ledger)
         if length := ledger.options.occasion_days:
             if effort.days is None or np.isnan(effort.days).any():
                 problem = "Occasions need a date for every visit. Add them, or drop occasion_days."
@@ -113,10 +143,10 @@ class KeptRows:
             site=(np.cumsum(visited) - 1)[effort.site],
             label=tuple(effort.labels),
             detections=detections,
-            covariates=effort.covariates.reindex(range(len(moved))),
+            covariates=effort.with_season_column(self.grid.is_chosen("season")),
         )
         totals = None
-        if individuals is not None:
+        if individuals is not None and not doubt_individuals(self.grid, individuals, ledger):
             totals = self._individuals(taxon, individuals[kept], seen)
         return build_survey(
             species.names, effort.sites, visits, counts, source, ledger, log, totals

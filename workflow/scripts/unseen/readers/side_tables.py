@@ -15,15 +15,21 @@ from unseen.readers.joined import with_parts_joined
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat, match_names, name_key, site_names, species_key
 from unseen.readers.numbers import numbers, typed_columns
-from unseen.readers.taxa import binomial, reasons_to_leave_out
+from unseen.readers.taxa import as_species, binomial
+from unseen.readers.where import without_unwanted_sites
 
 _SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
 _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
 
 
-def read_site_table(survey: Survey, ledger: Ledger) -> pd.DataFrame:
+def read_sites(table: Any, ledger: Ledger) -> Grid:
+    """The table of sites, less those that `where` rules out."""
+    grid = ledger.read(table, join=False, sheets=("sites",))
+    return without_unwanted_sites(grid, ledger, grid.role("site") or 0)
+
+
+def site_table(grid: Grid, survey: Survey, ledger: Ledger) -> pd.DataFrame:
     """The table's columns, indexed by site as the survey spells it. Unsurveyed sites stay in."""
-    grid = ledger.read(ledger.options.sites, join=False, sheets=("sites",))
     column = grid.role("site") or 0
     surveyed = {name_key(site) for site in survey.sites}
     grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
@@ -79,7 +85,7 @@ def read_species_list(survey: Survey, ledger: Ledger) -> dict[str, float | None]
             "Add them, or correct their spelling."
         )
     presence = _presence(grid)
-    reasons = reasons_to_leave_out(names, Ledger(ledger.options))
+    reasons = as_species(names, Ledger(ledger.options))[1]
     for name, at in zip(survey.species, positions, strict=True):
         names[at], reasons[at] = name, None
         if presence[at] == 0:

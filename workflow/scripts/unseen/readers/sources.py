@@ -3,8 +3,11 @@
 Archives are read in place and never unpacked, so nothing in one can be written anywhere.
 """
 
+import bz2
 import gzip
 import lzma
+import os
+import re
 import tarfile
 import zipfile
 import zlib
@@ -29,6 +32,12 @@ _DAMAGE = (
     NotImplementedError,
 )
 _DESCRIPTORS = ("datapackage.json", "meta.xml")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods", ".rds", ".rdata", ".rda")
+_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 
 
 @dataclass(frozen=True)
@@ -45,15 +54,16 @@ class Source:
     @property
     def file_name(self) -> str:
         """The name to match on."""
-        return self.short_name.lower().removesuffix(".gz")
+        return plain_name(self.short_name)
 
     @contextmanager
     def open(self) -> Iterator[Any]:
-        """The content, with any gzip compression undone."""
+        """The content, with any compression undone."""
         with _readable(self.name), self.opener() as stream:
-            compressed = stream.read(2) == b"\x1f\x8b"
+            start = stream.read(8)
             stream.seek(0)
-            yield gzip.GzipFile(fileobj=stream) if compressed else stream
+            undo = next((own for mark, own in _COMPRESSIONS.items() if re.match(mark, start)), None)
+            yield undo(stream) if undo else stream
 
     def start(self, size: int) -> bytes:
         with self.open() as stream:
@@ -78,14 +88,39 @@ def file_source(path: StrPath) -> Source:
     return Source(str(path), partial(file.open, "rb"))
 
 
+def plain_name(name: str) -> str:
+    return re.sub(r"\.(gz|bz2|xz)$", "", name.lower())
+
+
+def files_of(path: Path) -> list[Path] | None:
+    """The files of a folder, or of the one that a descriptor lies in. None for any other path.
+
+    Tables in its subfolders count only where they can't be a project's own results: beside a
+    descriptor, or in a folder with no tables but a program's settings.
+    """
+    folder = path.parent if path.name.lower() in _DESCRIPTORS and path.is_file() else path
+    if not folder.is_dir():
+        return None
+    with _readable(path):
+        files = sorted(file for file in folder.iterdir() if file.is_file() and _shown(file.name))
+    names = [plain_name(file.name) for file in files]
+    has_tables = any(name.endswith(TABLE_ENDINGS) and "param" not in name for name in names)
+    if has_tables and {*names}.isdisjoint(_DESCRIPTORS):
+        return files
+    for parent, folders, found in os.walk(folder):
+        folders[:] = sorted(filter(_shown, folders))
+        tables = (own for own in found if _shown(own) and plain_name(own).endswith(TABLE_ENDINGS))
+        if Path(parent) != folder:
+            files += filter(Path.is_file, (Path(parent, own) for own in sorted(tables)))
+    return files
+
+
 def members_of(path: StrPath) -> list[Source] | None:
     """The files in a folder or archive, or None if the path is a single table."""
     folder = Path(path).expanduser()
-    if folder.name.lower() in _DESCRIPTORS and folder.is_file():
-        folder = folder.parent
-    if folder.is_dir():
-        files = sorted(file for file in folder.iterdir() if file.is_file())
-        return [Source(str(file), partial(file.open, "rb")) for file in files if _shown(file.name)]
+    if (files := files_of(folder)) is not None:
+        limits.check_size(len(files), limits.ARCHIVE_MEMBERS, "files", path)
+        return [Source(str(file), partial(file.open, "rb")) for file in files]
     start = file_source(path).start(512)
     with _readable(path):
         if start.startswith(b"PK\x03\x04"):

@@ -1,13 +1,14 @@
-"""Which names count as species, and which look like slips."""
+"""Which names count as species. Every format goes by these rules."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
 
+import numpy as np
+
+from unseen.core.arrays import Integers
 from unseen.core.words import listed
-from unseen.readers.cells import is_missing, is_spreadsheet_error
-from unseen.readers.headings import words
+from unseen.readers.cells import Grid, distinct_pairs, is_missing, is_spreadsheet_error
+from unseen.readers.headings import heading_key, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import species_key
 
@@ -20,51 +21,119 @@ HUMANS = "of people or vehicles"
 LATIN = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)\b")
 _NOTHING = re.compile(
     r"none|nothing( seen| detected)?|blank|\(blank\)|empty|nil"
-    r"|no ?(species|detections?|birds?|animals?)|false trigger|misfire"
+    r"|no ?(species|detections?|birds?|animals?|call)|false trigger|misfire"
 )
-# 'Carex sp. 1' is a morphospecies, and counts.
 _RULES = (
     (HUMANS, r"^(homo sapiens\b.*|humans?|people|person|vehicles?)$"),
     (HYBRIDS, r"\w\w x \w\w|×|\bhybrids?\b"),
     (
         NOT_IDENTIFIED,
-        r"\w (spp?|spec)( \(.*\))?$|\?|\bcf \w|^no ?id$"
-        r"|\b(indet|unid|unident|unidentified|unidentifiable|unknown|unclassified|undetermined)\b",
+        r"\w (spp?|spec)( \(.*\))?$|^spp$|\?|\bcf \w|^no ?id$|^no cv result|^(unkn?|xxxx)$"
+        r"|\b(indet|unid|unident|unidentified|unidentifiable|unknown|unclassified|undetermined)\b"
+        r"|\b(unbekannt|unbestimmt|inconnu|ind[eé]termin|desconocid|onbekend)",
     ),
 )
-# A name made only of these words, or with a unit, is more likely a column about the site or visit.
-_SURROUNDINGS = words(
-    "area aspect block burned burnt canopy cover density depth dist distance disturbance disturbed "
-    "edge elev elevation fire forest grazed grazing habitat height humidity index land length "
-    "light litter managed mean moisture ndvi noise of pct percent ph precipitation protected road "
-    "salinity season shrub site size slope soil temp temperature to treatment tree type urban use "
-    "veg vegetation water width x y zone"
+_NEW_SPECIES = re.compile(r" (n|nov) (sp|spec)\b| (sp|spec) (n|nov)\b")
+# 'Carex sp. 1' and 'Poa aff. annua' each stand for one species, though it has no name.
+_MORPHOSPECIES = re.compile(
+    r"\w+ ((gen |n gen )?(m?sp|spec|species|morpho\w*|ms|otu|aff|nr|n|nov) \S|[a-z]+-?\d|\d{1,3}$)"
 )
-_UNIT = re.compile(r"[%°]|[(\[](m|cm|mm|km|m2|km2|ha|min|h)[)\]]$")
+_HIGHER_TAXON = re.compile(
+    r"\w{2,}(idae|inae|aceae|oideae?|iformes|optera|poda|morpha)|(?!fem|wh|sc|nighting)\w{2,}ales"
+    r"|aves|mammalia|insecta|reptilia|amphibia|animalia|plantae|fungi|carnivora|rodentia"
+)
+# Banders' codes for an unknown woodpecker, sparrow and so on. A few true species have one too.
+_UNKNOWN_CODE = re.compile(r"UN[A-Z]{2}|UNK[A-Z]+")
 _BINOMIAL = re.compile(r"([^\W\d_]+)[ _.]+(?:\([^\W\d_]+\) +)?([^\W\d_][\w-]+)\b(?!,| ?&|\.)")
-_AUTHOR_PARTICLES = frozenset(["de", "van", "von", "der", "du", "la", "le"])
+_AUTHOR_PARTICLES = words("de van von der du la le")
+_BETWEEN_SUBSPECIES = re.compile(r"([A-Z][a-z]+ [a-z]+) (\[|[a-z]{3,}(/| x ))")
+_DOMESTIC = re.compile(
+    r"\w+ (\w+) (?:\w+ )??\(?(?!\1\b)"
+    r"(domestic(?:us|a)?|familiaris|dingo|catus|taurus|aries|hircus|caballus|asinus)\b"
+)
+_HIGHER_RANKS = "genus family order class phylum kingdom tribe section division"
+# Ranks, and eBird's categories, each with why it is no species.
+_RANKS: dict[str, str | None] = {
+    **dict.fromkeys(words("species subspecies variety form forma morphospecies issf domestic")),
+    **dict.fromkeys(words("intergrade unranked infraspecificname")),
+    **{
+        f"{by}{rank}": NOT_IDENTIFIED
+        for by in ("", "sub", "super", "infra")
+        for rank in words(_HIGHER_RANKS)
+    },
+    **dict.fromkeys(words("spuh aggregate complex group"), NOT_IDENTIFIED),
+    **dict.fromkeys(words("speciesaggregate speciescomplex speciesgroup"), NOT_IDENTIFIED),
+    "slash": SLASHES,
+    "hybrid": HYBRIDS,
+}
 
 
-def reasons_to_leave_out(names: Sequence[str], ledger: Ledger) -> list[str | None]:
-    """For each name, why it isn't a species, or None if it is one."""
+def rank_column(grid: Grid, names: int | None = None) -> int | None:
+    """The column that gives each name's rank, found by its values."""
+    if (column := grid.find("taxonrank")) is not None:
+        return column
+    for column in range(min(len(grid.header), 60)):
+        codes = np.unique(grid.codes[:1000, column])
+        if column != names and len(codes) < 20:
+            ranks = [heading_key(text) for text in grid.texts[codes] if not is_missing(text)]
+            if 2 * sum(rank in _RANKS for rank in ranks) > len(ranks) and (
+                "species" in ranks or grid.keys[column] in ("rank", "category")
+            ):
+                return column
+    return None
+
+
+def names_and_ranks(grid: Grid, column: int) -> tuple[Integers, list[str], list[str] | None]:
+    """Each row's position among the distinct pairs of name and rank, and those names and ranks."""
+    if (rank := rank_column(grid, column)) is None:
+        return *grid.distinct(column), None
+    positions, firsts = distinct_pairs(grid.codes[:, column], grid.codes[:, rank])
+    return positions, *(grid.texts[grid.codes[firsts, at]].tolist() for at in (column, rank))  # type: ignore[return-value]
+
+
+def as_species(
+    spellings: Sequence[str],
+    ledger: Ledger,
+    scientific: bool = False,
+    ranks: Sequence[str] | None = None,
+) -> tuple[list[str], list[str | None]]:
+    """For each spelling, the species that it counts as; and why it doesn't count, or None.
+
+    Parameters
+    ----------
+    scientific
+        Whether they are scientific names, which then lose their authors and subspecies.
+    ranks
+        The rank of each, if the table gives one.
+    """
+    names = list(spellings)
+    if scientific:
+        names = [own[1] if (own := _BETWEEN_SUBSPECIES.match(n)) else n for n in names]
     keys = [species_key(name) for name in names]
-    known = set(keys)
+    known, written = set(keys), {" ".join(name.split()[:2]) for name in names}
+    # Some surveys, such as those of river life, identify nothing below the family.
+    higher = [bool(_HIGHER_TAXON.fullmatch(key)) for key in keys]
+    by_family = 2 * sum(higher) > len(keys) and not any(map(LATIN.match, names))
+    lower_case = 2 * sum(name.split(" ")[-1].islower() for name in written) >= len(written)
     reasons: list[str | None] = []
-    for name, key in zip(names, keys, strict=True):
-        if is_missing(name) or is_spreadsheet_error(name) or not key or _NOTHING.fullmatch(key):
-            reason: str | None = NO_SPECIES
-        elif ledger.options.keep_unidentified:
-            reason = None
-        else:
-            reason = next((reason for reason, rule in _RULES if re.search(rule, key)), None)
-            if not reason and re.search(r"[^\W\d]{2}\.? ?/ ?[^\W\d]", name):
-                reason = None if _is_lumped_taxon(name, known) else SLASHES
-                if not reason:
-                    ledger.notes.append(
-                        f"Counted '{name}' as one species, since no part of it is recorded alone."
-                    )
-        reasons.append(reason)
-    return reasons
+    for at, (name, key) in enumerate(zip(list(names), keys, strict=True)):
+        reason = _reason_by_name(name, key, known, ledger)
+        if not reason and not _MORPHOSPECIES.match(key):
+            reason = _RANKS.get(heading_key(ranks[at])) if ranks else None
+            if (higher[at] and not by_family) or _UNKNOWN_CODE.fullmatch(name):
+                reason = NOT_IDENTIFIED
+            if scientific and not reason:
+                short, epithet = binomial(name), name.replace("_", " ").split()[1:2]
+                is_author = lower_case and "".join(epithet).istitle() and short not in written
+                if not short or (is_author and not name.count("(") and not ranks):
+                    reason = NOT_IDENTIFIED
+                else:
+                    names[at] = f"{short} {form[2]}" if (form := _DOMESTIC.match(key)) else short
+        reasons.append(
+            None if ledger.options.keep_unidentified and reason != NO_SPECIES else reason
+        )
+    _report(names, reasons, by_family, ledger)
+    return names, reasons
 
 
 def binomial(scientific_name: str) -> str | None:
@@ -77,72 +146,41 @@ def binomial(scientific_name: str) -> str | None:
     return f"{parts[1].capitalize()} {parts[2].lower()}"
 
 
-def warn_of_near_duplicates(names: Sequence[str], ledger: Ledger) -> None:
-    """Report names that are one letter apart, or that differ by an author, race or remark."""
-    _warn_of_single_words(names, ledger)
-    alike: dict[object, set[str]] = defaultdict(set)
-    for name in names:
-        key = species_key(name)
-        # Remarks, as in 'Wren*' or 'Wren (heard)', and a second species in one cell.
-        if bare := " ".join(re.sub(r"\(.*\)|[,;].*|[*!†]", " ", key).split()):
-            alike[(bare,)].add(name)
-        if LATIN.match(name):
-            alike[tuple(key.split()[:2])].add(name)
-        if 6 <= len(key) <= 80 and not re.search(r"\d|\b\w$", key):
-            for at in range(len(key) + 1):
-                alike[key[:at] + key[at + 1 :]].add(name)
-    pairs = {
-        pair
-        for shared, group in alike.items()
-        if len(group) <= 3  # More than that are a series of codes.
-        for pair in combinations(sorted(group), 2)
-        if _are_near(species_key(pair[0]), species_key(pair[1]), shared)
-    }
-    if pairs:
-        shown = listed([f"{first}' and '{second}" for first, second in sorted(pairs)], 20)
+def is_domestic(name: str) -> bool:
+    return bool(_DOMESTIC.match(species_key(name)))
+
+
+def _reason_by_name(name: str, key: str, known: set[str], ledger: Ledger) -> str | None:
+    if is_missing(name) or is_spreadsheet_error(name) or not key or _NOTHING.fullmatch(key):
+        return NO_SPECIES
+    if key in ("sp", "spec") and name != "SP":
+        return NOT_IDENTIFIED
+    key = _NEW_SPECIES.sub("", key)
+    reason = next((reason for reason, rule in _RULES if re.search(rule, key)), None)
+    if reason or not re.search(r"[^\W\d]{2}\.? ?/ ?[^\W\d]", name):
+        return reason
+    if not _is_lumped_taxon(name, known):
+        return SLASHES
+    ledger.notes.append(f"Counted '{name}' as one species, since no part of it is recorded alone.")
+    return None
+
+
+def _report(names: list[str], reasons: list[str | None], by_family: bool, ledger: Ledger) -> None:
+    verdicts = dict(zip(names, reasons, strict=True))
+    if tame := [name for name, out in verdicts.items() if not out and is_domestic(name)]:
+        ledger.notes.append(f"Counted domestic forms apart from their wild kin: {listed(tame)}.")
+    if codes := [name for name, out in verdicts.items() if out and _UNKNOWN_CODE.fullmatch(name)]:
         ledger.warn(
-            "names-alike",
-            f"These names are nearly the same, and were counted apart: {shown}. A misspelling "
-            "adds a false rare species and raises the estimate, so correct any that are slips.",
+            "codes-unidentified",
+            f"Left out {listed(codes)}, as codes for what was not identified. If they are species, "
+            "rename them or give --keep-unidentified.",
         )
-
-
-def warn_of_covariate_headings(headings: Sequence[str], ledger: Ledger) -> None:
-    """Report columns that were read as species, but are named like covariates."""
-
-    def is_doubtful(heading: str) -> bool:
-        parts = re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z][a-z])", r"\1 \2", heading).lower())
-        plain = len("".join(parts)) > 1 and _SURROUNDINGS.issuperset(parts)
-        return plain or bool(_UNIT.search(heading))
-
-    letters = [heading for heading in headings if len(heading) == 1]
-    is_pair = sorted(map(str.lower, letters)) == ["x", "y"]
-    coordinates = letters if is_pair and len(headings) > 2 else []
-    if doubtful := [*filter(is_doubtful, headings), *coordinates]:
+    if by_family:
         ledger.warn(
-            "covariate-as-species",
-            f"Counted {listed(doubtful)} as species, though named like covariates. Move any that "
-            "are to the table of sites or of visits.",
+            "higher-taxa",
+            "Most names are families or orders. Each was counted as if it were a species, so the "
+            "estimates are of such taxa.",
         )
-
-
-def _warn_of_single_words(names: Sequence[str], ledger: Ledger) -> None:
-    single = [name for name in names if " " not in species_key(name)]
-    if single and sum(bool(LATIN.match(name)) for name in names) >= 0.6 * len(names):
-        ledger.warn(
-            "single-word-names",
-            f"Counted {listed(single)} as species, though the other names are scientific ones. "
-            "Remove any that are a genus or a covariate.",
-        )
-
-
-def _are_near(first: str, second: str, shared: object) -> bool:
-    if isinstance(shared, tuple):
-        return " ".join(shared) in (first, second)
-    if len(first) != len(second):
-        return True
-    differences = [at for at in range(len(first)) if first[at] != second[at]]
-    return differences[-1] - differences[0] <= 1 if differences else False
 
 
 def _is_lumped_taxon(name: str, known: set[str]) -> bool:

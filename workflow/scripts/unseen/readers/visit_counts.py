@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from unseen.core.arrays import Integers
+from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers import limits
 from unseen.readers.cells import Grid, distinct_pairs
 from unseen.readers.ledger import Ledger
-from unseen.readers.long import numbers_of_visits
+from unseen.readers.long import narrowed, numbers_of_visits
 from unseen.readers.matrix import merged_species, read_matrix
 from unseen.readers.names import first_repeat, site_names
 from unseen.readers.numbers import counts as read_counts
 from unseen.readers.outcomes import read_outcomes, without_totals
 from unseen.readers.rows import KeptRows, build_survey
 from unseen.readers.visit_numbers import joined_numbers, plain_numbers
+from unseen.readers.where import UNWANTED, wanted_names
 
 _VISITS_NEEDED = (
     "The number of visits is needed, since each cell counts the visits with a detection. Give "
@@ -40,7 +41,8 @@ def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         problem = "This site is blank, but it had visits. Write 0 where nothing was detected."
         raise matrix.error(problem, 0, int(conflict.argmax()))
     written[matrix.blank_sites] = 0
-    if (over := np.argwhere(matrix.counts > written)).size:
+    wanted = wanted_names(sites, "site", ledger)
+    if (over := np.argwhere((matrix.counts > written) & wanted[: len(written)])).size:
         row, site = over[0]
         count = int(matrix.counts[row, site])
         problem = _too_many(matrix.species[row], sites[site], count, written[site], table)
@@ -54,19 +56,21 @@ def read_site_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         )
     species, counts = merged_species(matrix, np.maximum, ledger)
     counts = np.pad(counts, ((0, 0), (0, len(sites) - len(matrix.sites))))
-    return build_survey(species, sites, visits, counts, grid.source, ledger)
+    return _at_wanted_sites(species, sites, visits, counts, wanted, grid, ledger)
 
 
 def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     """Read the same counts from a row for each site and species."""
-    grid = without_totals(grid, ledger)
+    grid = narrowed(without_totals(grid, ledger), None, ledger)[0]
     named = site_names(grid, grid.need("site"), ledger)
     stated = None if table is None else numbers_of_visits(table, ledger)
     sites, visits = _visits_to(named.names, stated, ledger)
     assert visits is not None
-    records = KeptRows(grid, ledger)
+    records = KeptRows(grid, ledger, by_headings=True)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
+    records.leave_out_absent(outcome == 0, quietly=True)
+    wanted = records.at_sites(species, named.positions, sites)
     column = grid.role("detected") if individuals is None else grid.role("count")
     if visits.max() == 1:
         numbers = np.nan_to_num(outcome)
@@ -78,11 +82,12 @@ def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     else:
         numbers = _whole_counts(grid, column, records)
         pairs = distinct_pairs(species.positions, named.positions)[0]
-        if (at := first_repeat(pairs[records.kept])) is not None:
+        stated_rows = records.kept | records.absent
+        if (at := first_repeat(pairs[stated_rows])) is not None:
             raise grid.error(
                 "This species has several rows at this site, but no column names the visit. "
                 "Name it with --columns visit=HEADING.",
-                np.flatnonzero(records.kept)[at],
+                np.flatnonzero(stated_rows)[at],
             )
         ledger.warn(
             "counts-as-visits",
@@ -99,7 +104,23 @@ def read_pair_counts(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     counts, kept = np.zeros(shape, np.int64), records.kept
     cells = (species.positions[kept], named.positions[kept])
     np.maximum.at(counts, cells, numbers[kept].astype(np.int64))
-    return build_survey(species.names, sites, visits, counts, grid.source, ledger)
+    return _at_wanted_sites(species.names, sites, visits, counts, wanted, grid, ledger)
+
+
+def _at_wanted_sites(
+    species: list[str],
+    sites: list[str],
+    visits: Integers,
+    counts: Integers,
+    wanted: Booleans,
+    grid: Grid,
+    ledger: Ledger,
+) -> Survey:
+    if not wanted.all():
+        ledger.notes.append(f"Left out {counted(int((~wanted).sum()), 'site')} {UNWANTED}.")
+        sites = [site for site, is_in in zip(sites, wanted, strict=True) if is_in]
+        visits, counts = visits[wanted], counts[:, wanted]
+    return build_survey(species, sites, visits, counts, grid.source, ledger)
 
 
 def _whole_counts(grid: Grid, column: int, records: KeptRows) -> np.ndarray:

@@ -13,6 +13,7 @@ from unseen.readers.grid import frame_grid
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat, match_names, site_names
 from unseen.readers.numbers import counts
+from unseen.readers.where import wanted_sites
 
 
 def is_number_table(table: Grid) -> bool:
@@ -76,12 +77,13 @@ def with_empty_visits(effort: Effort, grid: Grid, table: Grid | None, ledger: Le
         assert numbers is not None
         stated = numbers
     made = np.bincount(effort.site, minlength=len(sites))
+    stated = np.where(wanted_sites(sites, ledger), stated, made)
     if (over := made > stated).any():
-        at = int(over.argmax())
+        at, pooled = int(over.argmax()), effort.seasons is not None and effort.seasons.nunique() > 1
         raise grid.error(
             f"Site '{sites[at]}' has records from {made[at]} visits, but "
             f"{'--visits' if table is None else table.source} gives it {stated[at]}. "
-            "Correct one or the other."
+            f"Correct one or the other{', counting the visits of all seasons' * pooled}."
         )
     limits.check_size(int(stated.sum()), limits.VISITS, "visits", grid.source)
     used = set(zip(effort.site.tolist(), effort.labels, strict=True))
@@ -94,4 +96,7 @@ def with_empty_visits(effort: Effort, grid: Grid, table: Grid | None, ledger: Le
     days = effort.days
     if days is not None:
         days = np.concatenate([days, np.full(len(site) - len(days), np.nan)])
-    return Effort(sites, site, labels, days, effort.covariates.reindex(range(len(site))))
+    seasons = None if effort.seasons is None else effort.seasons.reindex(range(len(site)))
+    if seasons is not None and seasons.nunique() == 1:
+        seasons = seasons.ffill()
+    return Effort(sites, site, labels, days, effort.covariates.reindex(range(len(site))), seasons)

@@ -9,16 +9,16 @@ trap data. Remote Sensing in Ecology and Conservation 10:283.
 import json
 
 import numpy as np
+import pandas as pd
 
+from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.readers.cameras import Periods, camera_survey, check_periods, record_times
-from unseen.readers.cells import Grid, is_missing
-from unseen.readers.dates import read_dates
+from unseen.readers.cameras import camera_survey, read_deployments
+from unseen.readers.cells import Grid, distinct_rows, is_missing
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.ledger import Ledger
-from unseen.readers.names import first_repeat, label_key, match_names, site_names
-from unseen.readers.numbers import counts
+from unseen.readers.numbers import counts, numbers
 from unseen.readers.parts import Part, Parts, located, member_named
 from unseen.readers.rows import KeptRows
 from unseen.readers.sources import Source
@@ -26,7 +26,8 @@ from unseen.readers.taxa import HUMANS
 
 _COLUMNS = (
     *("deploymentid", "eventstart", "timestamp", "observationlevel", "observationtype"),
-    *("scientificname", "count"),
+    *("scientificname", "count", "eventid", "mediaid", "bboxx"),
+    *("classificationmethod", "classificationprobability"),
 )
 
 
@@ -36,59 +37,62 @@ def _recognises(grid: Grid) -> bool:
 
 
 def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
-    """Read Camtrap DP's observations and deployments. Days are at each deployment's own offset."""
+    """Read Camtrap DP's observations and deployments."""
     if table is None:
         raise refuse_other_visits(grid, "camtrap-dp")
-    columns = [table.need("start", "deploymentstart"), table.need("end", "deploymentend")]
-    times = read_dates(table, columns)
-    offset = times.offset[:, 0]
-    days = times.day_at(offset[:, None])
-    check_periods(table, columns, days)
-    listed, own = _deployment_column(table), _deployment_column(grid)
-    if (row := first_repeat([label_key(text) for text in table.text(listed)])) is not None:
-        raise table.error("This deployment appears twice. Give each one row.", row, listed)
     if (flagged := table.where(table.find("timestampissues"), lambda t: t.lower() == "true")).any():
         ledger.warn(
             "timestamps-flagged",
-            f"{table.name}, row {table.rows[flagged.argmax()]}: the deployment is marked as "
-            "having wrong timestamps, so its records may fall on the wrong visits.",
+            f"{table.place(flagged.argmax())}: the deployment is marked as having wrong "
+            "timestamps, so its records may fall on the wrong visits.",
         )
-    sites = site_names(table, _location_column(table, listed, ledger), ledger)
-
-    positions, names = grid.distinct(own)
-    deployment = match_names(names, table.text(listed).tolist())[positions]
-    records = KeptRows(grid, ledger)
-    records.leave_out(deployment < 0, "from a deployment that is not listed", own)
-    kind = grid.find("observationtype")
+    records, kind = KeptRows(grid, ledger), grid.find("observationtype")
+    column = grid.need("species", "scientificname")
     if not ledger.options.keep_unidentified:
         records.leave_out(grid.where(kind, lambda t: t.lower() in ("human", "vehicle")), HUMANS)
-    species = records.species(grid.need("species", "scientificname"), scientific=True)
-    moments = record_times(records, grid.need("date", "eventstart", "timestamp"), table)
+    species = records.species(column, scientific=True)
+    others = grid.where(kind, lambda t: t.lower() not in ("animal", "human", "vehicle", ""))
+    records.leave_out(others, "whose observationType is not animal", column)
+    media = grid.where(grid.find("observationlevel"), lambda level: level.lower() == "media")
+    rejected = _rejected_guesses(grid, media, species.positions)
+    records.leave_out(rejected, "that are a classifier's rejected guesses", column)
+    places, times = ("locationid", "locationname"), ("eventstart", "timestamp")
+    periods, deployment, day = read_deployments(records, table, places, times)
 
     # Each image repeats its event's animals, so only events are added up.
     individuals = None
-    media = grid.where(grid.find("observationlevel"), lambda level: level.lower() == "media")
     if (count := grid.find("count")) is not None and not media.all():
         individuals = np.where(media, 0, counts(grid, count))
-    periods = Periods(table, sites, np.arange(len(table)), days[:, 0], days[:, 1])
-    day = moments.day_at(offset[deployment])
     return camera_survey(records, species, deployment, day, periods, individuals)
 
 
-def _deployment_column(grid: Grid) -> int:
-    if (column := grid.find("deploymentid")) is None:
-        raise grid.error("Camtrap DP needs a column 'deploymentID'. Add it, or change --layout.")
-    return column
-
-
-def _location_column(table: Grid, deployment: int, ledger: Ledger) -> int:
-    if "site" in (ledger.options.columns or {}):
-        return table.need("site")
-    options = [table.find(key) for key in ("locationid", "locationname")]
-    filled = (at for at in options if at is not None and not table.where(at, is_missing).any())
-    column = next(filled, deployment)
-    ledger.notes.append(f"Each {table.header[column]} is a site.")
-    return column
+def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Booleans:
+    """A classifier's names for an image that a person, the event or a likelier name overrules."""
+    method, score = grid.find("classificationmethod"), grid.find("classificationprobability")
+    machine = grid.where(method, lambda text: text.lower() == "machine")
+    if method is None:
+        machine = grid.where(score, lambda text: not is_missing(text))
+    guess, rejected = machine & media, np.zeros(len(grid), bool)
+    if not guess.any():
+        return rejected
+    deployment = grid.codes[:, grid.find("deploymentid") or 0]
+    for key, verdicts in (("eventid", ~media), ("mediaid", media & ~machine)):
+        if (column := grid.find(key)) is not None:
+            unit = distinct_rows(deployment, grid.codes[:, column])[0]
+            named = distinct_rows(unit, species)[0]
+            judged = np.isin(unit, unit[verdicts]) & ~grid.where(column, is_missing)
+            rejected |= guess & judged & ~np.isin(named, named[verdicts])
+            guess &= ~judged
+    if score is not None and (image := grid.find("mediaid")) is not None:
+        # Guesses at one animal share its box, and their probabilities add up to 1 at most.
+        guess &= ~grid.where(image, is_missing)
+        animal = distinct_rows(*(grid.codes[:, at] for at in {image, grid.find("bboxx") or image}))[
+            0
+        ]
+        scores = np.where(guess, numbers(grid, score), np.nan)
+        rivals = pd.Series(scores).groupby(animal)
+        rejected |= (scores < rivals.transform("max")) & (rivals.transform("sum") < 1.01)
+    return rejected
 
 
 def _unpack(members: list[Source]) -> Parts | None:
@@ -107,10 +111,14 @@ def _unpack(members: list[Source]) -> Parts | None:
     if not {"observations", "deployments"} <= paths.keys():
         return None
     records, visits = (
-        Part(located(members, [str(p) for p in np.ravel(paths[name])], package))
+        Part(located(members, _as_list(paths[name]), package))
         for name in ("observations", "deployments")
     )
     return records, visits
+
+
+def _as_list(paths: object) -> list[str]:
+    return [str(path) for path in (paths if isinstance(paths, list) else [paths])]
 
 
 CAMTRAP_DP = Format(

@@ -15,4 +15,5 @@ CAMTRAPR = Format(
     LONG.read,
     columns_with_roles,
     days_only=True,
+    by_headings=True,
 )

@@ -1,6 +1,7 @@
 """Every format, from the most particular to the most general."""
 
 from unseen.readers.cells import Grid
+from unseen.readers.formats.birdnet import BIRDNET
 from unseen.readers.formats.camtrap_dp import CAMTRAP_DP
 from unseen.readers.formats.camtrapr import CAMTRAPR
 from unseen.readers.formats.darwin_core import DARWIN_CORE
@@ -8,9 +9,14 @@ from unseen.readers.formats.ebird import EBIRD
 from unseen.readers.formats.format import Format
 from unseen.readers.formats.long import LONG
 from unseen.readers.formats.matrices import SITE_BY_SPECIES, SPECIES_BY_SITE
+from unseen.readers.formats.my_ebird import MY_EBIRD
 from unseen.readers.formats.wide import WIDE
+from unseen.readers.formats.wildlife_insights import WILDLIFE_INSIGHTS
 
-_IN_ORDER = EBIRD, CAMTRAP_DP, DARWIN_CORE, CAMTRAPR, WIDE, LONG, SITE_BY_SPECIES, SPECIES_BY_SITE
+_IN_ORDER = (
+    *(EBIRD, MY_EBIRD, WILDLIFE_INSIGHTS, CAMTRAP_DP, DARWIN_CORE, BIRDNET, CAMTRAPR),
+    *(WIDE, LONG, SITE_BY_SPECIES, SPECIES_BY_SITE),
+)
 FORMATS = {own.name: own for own in _IN_ORDER}
 
 

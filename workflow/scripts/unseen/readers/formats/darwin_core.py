@@ -6,6 +6,7 @@ Wieczorek et al. (2012). Darwin Core: an evolving community-developed biodiversi
 PLoS ONE 7:e29715.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,28 +15,32 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.cells import Grid, Texts, is_missing
+from unseen.readers.cells import Grid, Texts, distinct_rows, is_missing
 from unseen.readers.darwin_core_archive import archive_parts
 from unseen.readers.effort import Effort, days_if_clear, visit_covariates, warn_of_unknown_visits
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
+from unseen.readers.headings import parts_of_chosen
 from unseen.readers.ledger import Ledger
 from unseen.readers.long import read_long
 from unseen.readers.names import first_repeat, match_names, site_names
 from unseen.readers.numbers import counts
-from unseen.readers.rows import ABSENT, KeptRows
-from unseen.readers.taxa import NOT_IDENTIFIED
+from unseen.readers.rows import KeptRows
+from unseen.readers.taxa import is_domestic
 
 _SITE_TERMS = ("locationid", "locality", "verbatimlocality")
+_COORDINATES = ("decimallatitude", "decimallongitude")
 _COVARIATES = ("samplingprotocol", "samplesizevalue", "samplingeffort")
 _COLUMNS = (
     *("coreid", "id", "eventid", "parenteventid", "eventdate", *_SITE_TERMS, *_COVARIATES),
     *("scientificname", "taxonrank", "individualcount", "organismquantity", "occurrencestatus"),
+    *("organismquantitytype", "species", "datasetkey", *_COORDINATES),
 )
+_BINOMIAL = re.compile(r"[A-Z][a-z]+ [a-z-]+")
 _DEEPEST_NESTING = 50
 
 
 def _recognises(grid: Grid) -> bool:
-    terms = {"eventid", "coreid", "occurrenceid", "basisofrecord"}
+    terms = {"eventid", "coreid", "occurrenceid", "basisofrecord", "gbifid"}
     return "scientificname" in grid.keys and bool(terms & {*grid.keys}) and not grid.has("visit")
 
 
@@ -46,35 +51,86 @@ def _lists_events(table: Grid) -> bool | None:
 
 def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     """Occurrences that name no events are plain long records."""
-    options, events = ledger.options, grid.find("eventid")
-    if (
-        table is None
-        and not grid.has("visit")
-        and (events is None or not grid.codes[:, events].any())
-    ):
-        chosen = {"species": "scientificName", **(options.columns or {})}
-        grid = replace(grid, options=replace(options, columns=chosen))
-        return read_long(grid, None, ledger, scientific=True)
-    if table is None and options.visits is not None:
+    grid, events = _with_accepted_names(_with_individuals(grid)), grid.find("eventid")
+    names_events = grid.has("visit") or (events is not None and grid.codes[:, events].any())
+    if not names_events and (table is None or table.find("eventid", "id") is None):
+        records = _placed_and_dated(grid, ledger).with_roles(species=grid.header[_names(grid)])
+        roles = [records.role(role) for role in ("site", "date", "species", "count", "detected")]
+        tested = columns_named(("taxonrank",))(records.header, records)
+        used = sorted({*tested, *(at for at in roles if at is not None)})
+        return read_long(records.only(used), table, ledger, scientific=True)
+    if table is None and ledger.options.visits is not None:
         raise refuse_other_visits(grid, "darwin-core")
     return _read_events(grid, table, ledger)
+
+
+def _names(grid: Grid) -> int:
+    return grid.need("species", "scientificname")
+
+
+def _with_accepted_names(grid: Grid) -> Grid:
+    """GBIF's column `species` has the accepted name, where `scientificName` may be a synonym."""
+    accepted, written = grid.find("species"), grid.find("scientificname")
+    if accepted is None or written is None or grid.is_chosen("species"):
+        return grid
+
+    def name(own: str, other: str) -> str:
+        return own if _BINOMIAL.fullmatch(own) and not is_domestic(other) else other
+
+    return grid.with_derived(grid.header[written], [accepted, written], name)
+
+
+def _with_individuals(grid: Grid) -> Grid:
+    """Fill `individualCount` from an `organismQuantity` of individuals, or of none."""
+    if (quantity := grid.find("organismquantity")) is None:
+        return grid
+    count, kind = grid.find("individualcount"), grid.find("organismquantitytype")
+
+    def individuals(amount: str, unit: str, number: str) -> str:
+        if count is not None and not is_missing(number):
+            return number
+        if amount and not amount.strip("0.,"):
+            return "0"
+        counted = kind is not None and unit.lower().startswith(("ind", "number of ind"))
+        return amount if counted and re.fullmatch(r"\d+(\.0*)?", amount) else "X"
+
+    heading = "individualCount" if count is None else grid.header[count]
+    columns = [quantity if at is None else at for at in (quantity, kind, count)]
+    return grid.with_derived(heading, columns, individuals)
+
+
+def _placed_and_dated(grid: Grid, ledger: Ledger) -> Grid:
+    """The occurrences that have a site and a day. A large download always has some without."""
+    grid, site = _with_site(grid, np.ones(len(grid), bool))
+    date = grid.need("date", "eventdate")
+    nowhere = grid.where(site, is_missing)
+    ledger.leave_out(grid, nowhere, f"with no {grid.header[site]}")
+    vague = grid.where(date, _is_vague) & ~nowhere
+    ledger.leave_out(grid, vague, "with no single day as their date")
+    if (nowhere | vague).all():
+        raise grid.error("No occurrence has both a site and a day. Fill them in.")
+    return grid.take(~nowhere & ~vague).with_roles(site=grid.header[site])
+
+
+def _is_vague(date: str) -> bool:
+    return is_missing(date) or bool(re.fullmatch(r"\d{4}(-\d\d)?(/\d{4}(-\d\d)?|/\d\d)?", date))
 
 
 def _read_events(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     """Read occurrences. A visit is an event, with any child events at its place and date."""
     if table is None:
         warn_of_unknown_visits(ledger, "Give the event table as --visits, or the whole archive.")
-        own = listed = _link(grid, "eventid")
-        first = ~pd.Index(grid.codes[:, own]).duplicated()
-        table = grid.take(first & ~grid.where(own, is_missing))
-    elif "coreid" in grid.keys and "id" in table.keys:
-        own, listed = _link(grid, "coreid"), _link(table, "id")
+        own = _link(grid, "eventid")
+        table, event = _own_events(grid, own)
     else:
-        own, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
-    if (row := first_repeat(table.codes[:, listed])) is not None:
-        raise table.error("This event appears twice. Give each one row.", row, listed)
-    positions, names = grid.distinct(own)
-    event = match_names(names, table.text(listed).tolist(), str)[positions]
+        if "coreid" in grid.keys and "id" in table.keys:
+            own, listed = _link(grid, "coreid"), _link(table, "id")
+        else:
+            own, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
+        if (row := first_repeat(table.codes[:, listed])) is not None:
+            raise table.error("This event appears twice. Give each one row.", row, listed)
+        positions, names = grid.distinct(own)
+        event = match_names(names, table.text(listed).tolist(), str)[positions]
     effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), ledger)
     visit = np.append(visit_of_event, -1)[event]
 
@@ -85,21 +141,43 @@ def _read_events(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     individuals = None if count is None else counts(grid, count, marks=True)
     absent = grid.where(grid.find("occurrencestatus"), _says_absent)
     absent |= grid.where(grid.find("organismquantity"), lambda text: text and not text.strip("0.,"))
-    records.leave_out(absent if individuals is None else absent | (individuals == 0), ABSENT)
-    column = grid.need("species", "scientificname")
-    if not ledger.options.keep_unidentified:
-        records.leave_out(grid.where(grid.find("taxonrank"), _is_higher), NOT_IDENTIFIED, column)
+    records.leave_out_absent(absent if individuals is None else absent | (individuals == 0))
+    column = _names(grid)
     species = records.species(column, scientific=grid.keys[column] == "scientificname")
     return records.survey(species, visit, effort, individuals)
 
 
+def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
+    """The events that occurrences describe, and each one's event or -1.
+
+    An eventID is unique only within a dataset, so place and day tell events apart too. They alone
+    name the event of an occurrence that has no eventID.
+    """
+    grid, site = _with_site(grid, np.ones(len(grid), bool))
+    day = _dates(grid)
+    nameless = grid.where(name, is_missing)
+    identifier = np.where(nameless, 0, grid.codes[:, name])
+    parts = [identifier]
+    dataset = grid.find("datasetkey")
+    for texts in (grid.text(site), day, day if dataset is None else grid.text(dataset)):
+        known = pd.Series(texts).mask(texts == "")
+        known = known.fillna(known.groupby(identifier).transform("first").mask(nameless))
+        parts.append(pd.factorize(known)[0] + 1)
+    parts[-1] = np.where(nameless, 0, parts[-1])
+    usable = ~nameless | (day != "")
+    event = np.full(len(grid), -1)
+    event[usable], firsts = distinct_rows(*(part[usable] for part in parts))
+    labels = np.where(nameless, day, grid.text(name))
+    events = grid.with_column(grid.header[name], np.arange(len(grid)), labels)
+    events = events.take(np.flatnonzero(usable)[firsts])
+    # What describes one occurrence must not choose among the events.
+    described = {"eventid", "parenteventid", "eventdate", *_SITE_TERMS, *_COVARIATES, *_COORDINATES}
+    described |= parts_of_chosen(grid.options.columns)
+    return events.only([at for at, key in enumerate(events.keys) if key in described]), event
+
+
 def _says_absent(status: str) -> bool:
     return status.lower().replace(" ", "").endswith(("absent", "notdetected"))
-
-
-def _is_higher(rank: str) -> bool:
-    endings = ("genus", "family", "order", "class", "phylum", "kingdom", "tribe", "section")
-    return rank.lower().endswith((*endings, "aggregate", "complex", "group"))
 
 
 def _link(grid: Grid, *keys: str) -> int:
@@ -116,7 +194,9 @@ def _visits(events: Grid, has_records: Booleans, ledger: Ledger) -> tuple[Effort
     parent = _parents(events, name)
     events = _with_inherited(events, parent)
     is_parent = np.isin(np.arange(len(events)), parent)
-    column = _site_column(events, ~is_parent, ledger)
+    events, column = _with_site(events, ~is_parent)
+    if not events.is_chosen("site"):
+        ledger.notes.append(f"Each {events.header[column]} is a site, and each event a visit.")
     place, date = events.text(column), _dates(events)
 
     # Samples taken at their parent's place and date are parts of one visit.
@@ -138,16 +218,25 @@ def _visits(events: Grid, has_records: Booleans, ledger: Ledger) -> tuple[Effort
     covariates = visit_covariates(visits, described, ledger)
     effort = Effort(sites.names, sites.positions, visits.text(name).tolist(), None, covariates)
     effort = effort.with_dates(days_if_clear(visits, visits.role("date", "eventdate"), ledger))
-    return effort, np.where(is_visit, np.cumsum(is_visit) - 1, -1)[owner]
+    return effort.described_by(visits, ledger), np.where(is_visit, np.cumsum(is_visit) - 1, -1)[
+        owner
+    ]
 
 
 def _dates(events: Grid) -> Texts:
     """Each event's day as written. Blank for a month or a span of days, which holds many visits."""
     if (column := events.role("date", "eventdate")) is None:
         return np.full(len(events), "", object)
-    days = [text.split("T")[0].split(" ")[0] for text in events.text(column)]
-    single = [day.count("-") + day.count("/") + day.count(".") == 2 for day in days]
-    return np.where(single, np.array(days, object), "")
+    positions, texts = events.distinct(column)
+    return np.array([_single_day(text) for text in texts], object)[positions]
+
+
+def _single_day(text: str) -> str:
+    day = re.split("[T ]", text)[0]
+    if span := re.match(r"(\d{4}-\d\d-\d\d)[^/]*/(.*)", text):
+        day, end = span[1], re.split("[T ]", span[2])[0]
+        return day if ":" in end or day.endswith(end) else ""
+    return day if day.count("-") + day.count("/") + day.count(".") == 2 else ""
 
 
 def _parents(events: Grid, name: int) -> Integers:
@@ -178,25 +267,25 @@ def _with_inherited(events: Grid, parent: Integers) -> Grid:
     return filled
 
 
-def _site_column(events: Grid, leaves: Booleans, ledger: Ledger) -> int:
-    if "site" in (ledger.options.columns or {}):
-        return events.need("site")
-    shares = {
-        at: float((~events.where(at, is_missing))[leaves].mean())
-        for key in _SITE_TERMS
-        if (at := events.find(key)) is not None
-    }
-    if not any(shares.values()):
-        at = events.find("parenteventid")
-        if at is None or not events.codes[:, at].any():
-            raise events.error(
-                "No event has a locationID, locality or parentEventID to say which site it is "
-                "at. Name the column with --columns site=HEADING."
-            )
-        shares = {at: 1}
-    column = max(shares, key=shares.__getitem__)
-    ledger.notes.append(f"Each {events.header[column]} is a site, and each event a visit.")
-    return column
+def _with_site(rows: Grid, leaves: Booleans) -> tuple[Grid, int]:
+    """The column that most often names a place, or else the parent event, or else coordinates."""
+    if rows.is_chosen("site"):
+        return rows, rows.need("site")
+    for keys in (_SITE_TERMS, ("parenteventid",)):
+        columns = [at for key in keys if (at := rows.find(key)) is not None]
+        filled = [int((~rows.where(at, is_missing))[leaves].sum()) for at in columns]
+        if any(filled):
+            return rows, columns[int(np.argmax(filled))]
+    if rows.has("site") and rows.codes[:, rows.need("site")].any():
+        return rows, rows.need("site")
+    columns = [at for key in _COORDINATES if (at := rows.find(key)) is not None]
+    if len(columns) < 2 or not rows.codes[:, columns].any():
+        raise rows.error(
+            "No locationID, locality, parentEventID or coordinates say which site a row is at. "
+            "Name the column with --columns site=HEADING."
+        )
+    rows = rows.with_derived("pair of coordinates", columns, lambda *both: " ".join(both).strip())
+    return rows, rows.header.index("pair of coordinates")
 
 
 DARWIN_CORE = Format(

@@ -25,8 +25,7 @@ from unseen.readers.formats.format import Format, columns_named, refuse_other_vi
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import Names, name_key, site_names
 from unseen.readers.numbers import counts
-from unseen.readers.rows import ABSENT, KeptRows
-from unseen.readers.taxa import HYBRIDS, NOT_IDENTIFIED, SLASHES
+from unseen.readers.rows import KeptRows
 
 _CHECKLIST, _COMPLETE = "samplingeventidentifier", "allspeciesreported"
 _COVARIATES = {
@@ -37,10 +36,17 @@ _COVARIATES = {
     "observationtype": "protocol",
 }
 _COLUMNS = (
-    *(_CHECKLIST, _COMPLETE, "groupidentifier", "localityid", "observationdate", *_COVARIATES),
-    *("scientificname", "category", "observationcount", "approved"),
+    *(
+        _CHECKLIST,
+        _COMPLETE,
+        "groupidentifier",
+        "localityid",
+        "observationdate",
+        "protocolname",
+        *_COVARIATES,
+    ),
+    *("scientificname", "category", "observationcount", "approved", "exoticcode"),
 )
-_NOT_SPECIES = {"spuh": NOT_IDENTIFIED, "slash": SLASHES, "hybrid": HYBRIDS}
 
 
 def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
@@ -58,7 +64,9 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     effort, visit = _visits(lists.take(complete), identifiers[complete], ledger)
 
     positions, names = grid.distinct(_column(grid, _CHECKLIST))
-    checklist = pd.Index(identifiers).get_indexer([name_key(name) for name in names])[positions]
+    # auk writes a shared checklist as one row, with all its identifiers.
+    rows = {part.strip(): row for row, own in enumerate(identifiers) for part in own.split(",")}
+    checklist = np.array([rows.get(name_key(n).split(",")[0], -1) for n in names])[positions]
     visit_of_list = np.full(len(lists) + 1, -1)
     visit_of_list[:-1][complete] = visit
     visit = visit_of_list[checklist]
@@ -70,14 +78,13 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         records.leave_out(~_is_true(grid, approved), "that reviewers did not accept")
     column = grid.need("species", "scientificname")
     if not ledger.options.keep_unidentified:
-        for category, reason in _NOT_SPECIES.items():
-            rows = grid.where(grid.find("category"), lambda t, name=category: t.lower() == name)  # type: ignore[misc]
-            records.leave_out(rows, reason, column)
+        escaped = grid.where(grid.find("exoticcode"), lambda code: code.upper() == "X")
+        records.leave_out(escaped, "of escapees, which have the exotic code X", column)
     species = records.species(column, scientific=grid.keys[column] == "scientificname")
     individuals = None
     if (count := grid.find("observationcount")) is not None:
         numbers = counts(grid, count, marks=True)
-        records.leave_out(numbers == 0, ABSENT)
+        records.leave_out_absent(numbers == 0)
         individuals = _largest_shared(np.where(records.kept, numbers, 0), species, checklist, visit)
     return records.survey(species, visit, effort, individuals)
 
@@ -109,11 +116,25 @@ def _visits(lists: Grid, identifiers: np.ndarray, ledger: Ledger) -> tuple[Effor
     sites = site_names(lists, lists.need("site", "localityid"), ledger)
     present = {name: at for key, name in _COVARIATES.items() if (at := lists.find(key)) is not None}
     names = {at: name for name, at in present.items()}
+    if (distance := present.get("effort_distance_km")) is not None:
+        lists = _with_stationary_distances(lists, distance)
     renamed = replace(lists, header=tuple(names.get(at, "") for at in range(len(lists.header))))
     covariates = visit_covariates(renamed, list(names), ledger)
     effort = Effort(sites.names, sites.positions, labels[firsts].tolist(), None, covariates)
     effort = effort.with_dates(days_if_clear(lists, lists.role("date", "observationdate"), ledger))
-    return effort, pd.Index(labels[firsts]).get_indexer(labels)
+    return effort.described_by(lists, ledger), pd.Index(labels[firsts]).get_indexer(labels)
+
+
+def _with_stationary_distances(lists: Grid, column: int) -> Grid:
+    """eBird leaves the distance of a stationary count blank."""
+    keys = ("protocoltype", "observationtype", "protocolname")
+    protocols = [at for key in keys if (at := lists.find(key)) is not None]
+
+    def distance(written: str, *names: str) -> str:
+        stays = any("stationary" in name.lower() for name in names)
+        return "0" if stays and is_missing(written) else written
+
+    return lists.with_derived(lists.header[column], [column, *protocols], distance)
 
 
 def _largest_shared(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from unseen.core.survey import Survey
 from unseen.readers.cells import Grid
-from unseen.readers.headings import heading_key
+from unseen.readers.headings import heading_key, parts_of_chosen
 from unseen.readers.ledger import Ledger
 from unseen.readers.parts import Parts
 from unseen.readers.sources import Source
@@ -28,14 +28,16 @@ class Format:
         Makes the survey from the records and any table of visits.
     columns
         Which columns it uses, since big exports have dozens more.
-    inspect
-        Looks at the first rows before any column is dropped.
     lists_visits
         Whether a table in a folder is its table of visits. None leaves that to later formats.
     unpack
         Finds its tables among an archive's files by their metadata, if it has any.
     has_records
         Whether its table can be told from others in a folder, by having a column of species.
+    by_headings
+        Whether it is any table with the usual headings, and not one program's or standard's.
+    adds
+        The columns that it makes, which `--columns` may name too.
     days_only
         Whether the time of day can be dropped from its dates.
     """
@@ -44,18 +46,20 @@ class Format:
     recognises: Callable[[Grid], bool]
     read: Callable[[Grid, Grid | None, Ledger], Survey]
     columns: ColumnChoice = lambda header, top: list(range(len(header)))
-    inspect: Callable[[Grid, Ledger], None] = lambda top, ledger: None
     lists_visits: Callable[[Grid], bool | None] = lambda table: None
     unpack: Callable[[list[Source]], Parts | None] = lambda members: None
     has_records: bool = True
     days_only: bool = False
+    by_headings: bool = False
+    adds: tuple[str, ...] = ()
 
 
 def columns_named(keys: Collection[str]) -> ColumnChoice:
-    """Choose the columns with these keys, and those that `--columns` names."""
+    """Choose the columns with these keys, and those that `--columns` or `--where` names."""
 
     def choose(header: Sequence[str], top: Grid) -> list[int]:
-        wanted = {*keys, *map(heading_key, (top.options.columns or {}).values())}
+        tested = (heading_key(own.column) for own in top.options.conditions)
+        wanted = {*keys, *parts_of_chosen(top.options.columns), *tested}
         return [at for at, heading in enumerate(header) if heading_key(heading) in wanted]
 
     return choose

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from unseen.core.survey import Survey
 from unseen.readers.cameras import CAMERA_COLUMNS, is_period_table, read_stations
 from unseen.readers.cells import Grid
+from unseen.readers.doubts import worth_testing
 from unseen.readers.formats.format import Format, columns_named
 from unseen.readers.headings import ROLES, role_columns
 from unseen.readers.joined import PARTS
 from unseen.readers.ledger import Ledger
 from unseen.readers.long import read_long
-from unseen.readers.outcomes import could_be_results, note_pooled_places
+from unseen.readers.outcomes import could_be_results
+from unseen.readers.taxa import rank_column
 from unseen.readers.visit_counts import read_pair_counts
 
 
@@ -44,8 +46,9 @@ def _columns(header: Sequence[str], top: Grid) -> list[int]:
     # A table with a column that can't be placed is kept whole, for the message to list them all.
     if not (top.has("species") and top.has("site") and _is_timed(top)):
         return list(range(len(header)))
-    results = columns_named([top.keys[column] for column in could_be_results(top)])
-    return sorted({*columns_with_roles(header, top), *results(header, top)})
+    others = (*could_be_results(top), *worth_testing(top), rank_column(top))
+    spare = columns_named([top.keys[column] for column in others if column is not None])
+    return sorted({*columns_with_roles(header, top), *spare(header, top)})
 
 
 def _lists_visits(table: Grid) -> bool:
@@ -53,6 +56,4 @@ def _lists_visits(table: Grid) -> bool:
     return table.has("site") and timed
 
 
-LONG = Format(
-    "long", _recognises, _read, _columns, note_pooled_places, _lists_visits, days_only=True
-)
+LONG = Format("long", _recognises, _read, _columns, _lists_visits, days_only=True, by_headings=True)

@@ -15,7 +15,9 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     return read_site_counts(grid, table, ledger)
 
 
-SPECIES_BY_SITE = Format("species-by-site", lambda grid: True, _read, has_records=False)
+SPECIES_BY_SITE = Format(
+    "species-by-site", lambda grid: True, _read, has_records=False, by_headings=True
+)
 SITE_BY_SPECIES = replace(
     SPECIES_BY_SITE, name="site-by-species", recognises=lambda grid: grid.has("site")
 )

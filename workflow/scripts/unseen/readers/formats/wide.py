@@ -16,18 +16,23 @@ from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.dates import is_date, month_of
+from unseen.readers.doubts import worth_testing
 from unseen.readers.formats.format import Format
-from unseen.readers.headings import heading_key, words
+from unseen.readers.headings import heading_key, role_columns, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.long import read_long
 from unseen.readers.margins import count_columns, is_description, is_margin
+from unseen.readers.matrix import likeness
 from unseen.readers.names import first_repeat, site_names
-from unseen.readers.numbers import counts
-from unseen.readers.outcomes import note_pooled_places, without_totals
-from unseen.readers.taxa import warn_of_covariate_headings
+from unseen.readers.numbers import counts, is_absence
+from unseen.readers.outcomes import without_totals
+from unseen.readers.slips import warn_of_covariate_headings
+from unseen.readers.taxa import rank_column
+from unseen.readers.where import column_of
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
 _NAME_AND_VISIT = re.compile(r"(.+?)[\s._:-]+(?:v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE)
+_NAME_AND_LABEL = re.compile(r"(.+?)[\s._:-]+([^\W_]+)|(.*\d)([a-zA-Z])")
 _VISIT_STEMS = {""} | words(
     "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
     "c count sample session"
@@ -40,17 +45,18 @@ class _Cells:
     """The columns that hold results, and where each role of a cell is written.
 
     A role is a column of the grid, or a text for each result column. A covariate is a column, or
-    a column for each result column.
+    a column for each result column. `spare` columns go along only to be tested.
     """
 
     columns: list[int]
     roles: dict[str, int | list[str]]
     covariates: dict[str, list[int]] = field(default_factory=dict)
+    spare: list[int] = field(default_factory=list)
 
 
 def visit_columns(grid: Grid) -> dict[int, str]:
     """The columns that are each one visit, with the visits' labels."""
-    stems = _numbered_columns(grid.header)
+    stems = numbered_columns(grid.header)
     if chosen := (grid.options.columns or {}).get("visit"):
         return stems.get(heading_key(chosen), {})
     dated = {at: name for at, name in enumerate(grid.header) if is_date(name)}
@@ -91,7 +97,9 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
         cells = _pairs_across(grid, ledger)
     if not cells.columns:
         raise grid.error(f"No results were found among the columns {listed(grid.header)}.")
-    size = len(grid) * len(cells.columns) * (len(cells.roles) + len(cells.covariates) + 1)
+    cells = replace(cells, spare=_spare_columns(grid, cells))
+    size = len(grid) * len(cells.columns)
+    size *= len(cells.roles) + len(cells.covariates) + len(cells.spare) + 1
     limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
     values = counts(grid, cells.columns, marks=True)
     if species_across:
@@ -102,7 +110,18 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     return read_long(long, table, ledger, covariates=covariates, melted=True)
 
 
-def _numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
+def _spare_columns(grid: Grid, cells: _Cells) -> list[int]:
+    used = {*cells.columns, *(at for at in cells.roles.values() if isinstance(at, int))}
+    used |= {at for columns in cells.covariates.values() for at in columns}
+    others = [at for at in range(len(grid.header)) if at not in used]
+    rest = grid.only(others)
+    tested = (column_of(own, rest) for own in grid.options.conditions)
+    kept = {*worth_testing(rest), *tested, rank_column(rest)}
+    return [column for at, column in enumerate(others) if at in kept]
+
+
+def numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
+    """For each start that headings share, their columns with the numbers that they end in."""
     stems: dict[str, dict[int, str]] = defaultdict(dict)
     for at, heading in enumerate(header):
         if (parts := _NUMBERED.fullmatch(heading)) and not is_date(heading):
@@ -120,7 +139,7 @@ def _visits_across(grid: Grid, ledger: Ledger) -> _Cells:
     if (at := first_repeat(list(visits.values()))) is not None:
         raise grid.error("This visit has two columns. Rename one.", column=list(visits)[at])
     covariates = {}
-    for columns in _numbered_columns(grid.header).values():
+    for columns in numbered_columns(grid.header).values():
         by_label = {label: at for at, label in columns.items()}
         if columns != visits and by_label.keys() >= set(visits.values()):
             stem = _NUMBERED.sub(r"\1", grid.header[next(iter(columns))], count=1)
@@ -140,6 +159,7 @@ def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
     unknown = any(not is_description(grid.header[at]) for at in descriptions)
     visits = grid.codes[:, [at for at in named.values() if at is not None]]
     signs = unknown + (len(np.unique(visits, axis=0)) < len(grid)) + (len(columns) < 2)
+    signs -= sum(bool(grid.where(at, is_absence).any()) for at in columns[:20]) > 1
     if signs > 1 and not grid.options.layout:
         raise grid.error(
             f"No column is recognised as the species among {listed(grid.header)}. Name it with "
@@ -179,11 +199,25 @@ def _pairs_across(grid: Grid, ledger: Ledger) -> _Cells:
     columns, _ = count_columns(grid, [first], ledger)
     names, visits = [], []
     for column in columns:
-        if not (parts := _NAME_AND_VISIT.fullmatch(grid.header[column])):
-            problem = "This heading is not a name and a visit's number, such as A_1. Rename it."
+        heading = grid.header[column]
+        if not (parts := _NAME_AND_VISIT.fullmatch(heading) or _NAME_AND_LABEL.fullmatch(heading)):
+            problem = "This heading is not a name and a visit, such as A_1 or A_a. Rename it."
             raise grid.error(problem, column=column)
-        names.append(parts[1])
-        visits.append(parts[2])
+        name, visit = filter(None, parts.groups())
+        names.append(name)
+        visits.append(visit)
+    if len(set(visits)) == len(visits) > 1 and len(set(names)) > 1 and not visits[0].isdecimal():
+        problem = "No two headings end in the same visit. Write them as A_1, A_2, B_1 and so on."
+        raise grid.error(problem)
+    if not (sites_in_rows or grid.has("species")):
+        evidence = likeness(grid.text(first).tolist()) - likeness(names)
+        sites_in_rows = evidence <= -0.5
+        if abs(evidence) < 0.5:
+            ledger.warn(
+                "orientation-guessed",
+                f"Read the rows of {grid.name} as species ('{grid.cell(0, first)}', …). If they "
+                "are sites, head their column 'site'.",
+            )
     site, species = (first, names) if sites_in_rows else (names, first)
     return _Cells(columns, {"site": site, "species": species, "visit": visits})
 
@@ -199,15 +233,24 @@ def _melt(grid: Grid, cells: _Cells, values: Floats) -> Grid:
             columns.append(np.tile(codes, shape[0]))
             texts += place
     columns += [grid.codes[:, places].ravel() for places in cells.covariates.values()]
+    columns += [np.repeat(grid.codes[:, at], shape[1]) for at in cells.spare]
     results = ["detected", "count"] if (values[np.isfinite(values)] > 1).any() else ["detected"]
     columns += [grid.codes[:, cells.columns].ravel()] * len(results)
+    # The melted table keeps the user's headings, so that what a message advises fits their own.
+    written = {role: grid.header[at] for role, at in cells.roles.items() if isinstance(at, int)}
+    headings = [written.get(role) or role for role in cells.roles]
+    headings += [*cells.covariates, *(grid.header[at] for at in cells.spare)]
+    chosen = {role: own for role, own in written.items() if own and grid.is_chosen(role)}
+    for at, role in enumerate(cells.roles):
+        if role not in chosen and role_columns(headings, role, chosen) != [at]:
+            chosen[role] = headings[at]
     return replace(
         grid,
-        header=(*cells.roles, *cells.covariates, *results),
+        header=(*headings, *results),
         codes=np.array(columns, np.int32).T,
         texts=np.array([*texts, "0"], object),
         rows=np.repeat(grid.rows, shape[1]),
-        options=replace(grid.options, columns=None),
+        options=replace(grid.options, columns=chosen),
     )
 
 
@@ -217,7 +260,7 @@ def _with_blanks_settled(
     """A blank is a visit not made, unless the table has no zeros and its visits are known."""
     roles = list(cells.roles)
     visit = site_names(long, roles.index("site"), Ledger(ledger.options)).positions
-    for role in {"visit", "date", "season"} & set(roles):
+    for role in sorted({"visit", "date", "season"} & set(roles)):
         visit = distinct_pairs(visit, long.codes[:, roles.index(role)])[0]
     blank = np.isnan(values).ravel()
     made = np.bincount(visit, ~blank)[visit] > 0
@@ -227,7 +270,9 @@ def _with_blanks_settled(
     known = rows_are_visits or ledger.options.visits is not None
     if known and stray.any() and empty[stray].all() and not (values == 0).any():
         ledger.notes.append(f"{grid.name} has no zeros, so empty cells were read as 0.")
-        long.codes[empty, len(roles) + len(cells.covariates) :] = len(long.texts) - 1
+        long.codes[empty, len(roles) + len(cells.covariates) + len(cells.spare) :] = (
+            len(long.texts) - 1
+        )
         return long.take(made | rows_are_visits)
     if stray.any():
         row, column = np.unravel_index(stray.argmax(), values.shape)
@@ -240,4 +285,4 @@ def _with_blanks_settled(
     return long
 
 
-WIDE = Format("wide", _recognises, _read, inspect=note_pooled_places)
+WIDE = Format("wide", _recognises, _read, by_headings=True)

@@ -1,0 +1,331 @@
+"""What portals and programs export, as their specifications describe it. The data are made up."""
+
+import io
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from readers.layouts import codes, lines, said, totals
+from unseen.options.read import ReadOptions
+from unseen.project.inputs import files_in
+from unseen.readers.read import read_with_ledger
+
+TERMS = "http://rs.tdwg.org/dwc/terms/"
+
+
+def section(tag, kind, location, terms, skipped=1):
+    fields = "".join(f'<field index="{at}" term="{TERMS}{own}"/>' for at, own in enumerate(terms))
+    files = "".join(f"<location>{own}</location>" for own in location.split())
+    link = "id" if tag == "core" else "coreid"
+    return (
+        f'<{tag} rowType="{kind}" ignoreHeaderLines="{skipped}"><files>{files}</files>'
+        f'<{link} index="0"/>{fields}</{tag}>'
+    )
+
+
+def archive(*sections):
+    return f'<archive xmlns="http://rs.tdwg.org/dwc/text/">{"".join(sections)}</archive>'
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+def test_an_archive_with_extensions_a_preamble_and_subfolders(read, folder, zipped):
+    meta = archive(
+        section("extension", "http://rs.tdwg.org/eco/terms/Event", "eco.csv", ["eventID"]),
+        section("core", f"{TERMS}Event", "./t/e.csv", ["eventID", "locationID"]),
+        section("extension", f"{TERMS}Occurrence", "t/o.csv u/o.csv", ["x", "scientificName"], 2),
+    )
+    path = folder(
+        {
+            "meta.xml": meta,
+            "eco.csv": "id|1",
+            "t/e.csv": "id,where|1,P|2,P|3,Q",
+            "t/o.csv": "# Made up|id,name|1,Bufo bufo",
+            "u/o.csv": "Made up|id,name|2,Rana arvalis",
+        }
+    )
+    assert len(files_in(str(path))) == 5
+    assert totals(read(shutil.make_archive(path, "zip", path) if zipped else path)) == (2, 2, 3, 2)
+
+
+def test_gbifs_archive_is_read_from_its_core(read, folder):
+    terms = ["gbifID", "eventID", "locality", "eventDate", "scientificName"]
+    meta = archive(
+        section("core", f"{TERMS}Occurrence", "occurrence.txt", terms),
+        section("extension", f"{TERMS}Occurrence", "verbatim.txt", terms),
+    )
+    rows = (
+        "a,b,c,d,e|1,e1,P,2021-04-01,Bufo bufo|2,,P,2021-04-02,Bufo bufo|3,,Q,2021-04-02,Bufo bufo"
+    )
+    verbatim = rows.replace("Bufo bufo", "Common toad")
+    survey = read(folder({"meta.xml": meta, "occurrence.txt": rows, "verbatim.txt": verbatim}))
+    assert (survey.species, totals(survey)) == (("Bufo bufo",), (1, 2, 3, 3))
+
+
+GBIF = lines(
+    "gbifID;occurrenceID;species;taxonRank;scientificName;locality;eventDate;recordedBy;year"
+    '|1;a;Bufotes viridis;SPECIES;Bufo viridis Laurenti, 1768;P;2021-04-01;"Team one;2021'
+    "|2;b;Bufotes viridis;SPECIES;Bufotes viridis (Laurenti, 1768);P;2021-04-02T21:00;;2021"
+    "|3;c;;GENUS;Hyla Laurenti;Q;2021-04-01;;2021"
+    '|4;d;Rana arvalis;SUBSPECIES;Rana arvalis wolterstorffi;Q;2021-04-02;Team "two";2021'
+    "|5;e;Rana dalmatina;SPECIES;Rana dalmatina;Q;2021-04;;2021"
+    "|6;f;Rana dalmatina;SPECIES;Rana dalmatina;;2021-04-02;;2021"
+).replace(";", "\t")
+
+
+@pytest.mark.parametrize("first", ["gbifID", "id"])
+def test_gbifs_simple_download(read, first):
+    survey = read(GBIF.replace("gbifID", first))
+    assert (survey.species, totals(survey)) == (("Bufotes viridis", "Rana arvalis"), (2, 2, 4, 3))
+    assert "no single day as their date: survey.csv, row 6" in said(survey)
+    assert "with no locality: survey.csv, row 7" in said(survey)
+
+
+def test_occurrences_with_coordinates_alone(read):
+    header = "occurrenceID,scientificName,eventDate,decimalLatitude,decimalLongitude"
+    survey = read(lines(f"{header}|1,Bufo bufo,2021-04-01,50.1,4|2,Bufo bufo,2021-04-02,50.1,4"))
+    assert (survey.sites, totals(survey)) == (("50.1 4",), (1, 1, 2, 2))
+
+
+def test_an_event_id_that_comes_again_elsewhere(read):
+    rows = "1,P,2021-04-01,Bufo bufo|1,,,Hyla arborea"
+    rows += "|1,Q,2021-04-01,Bufo bufo|1,Q,2021-05-01,Bufo bufo"
+    assert totals(read(lines(f"eventID,locality,eventDate,scientificName|{rows}"))) == (2, 2, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("span", "visits"),
+    [("2021-04-01T06:00/2021-04-20T09:00", 2), ("2021-04-01/20", 2), ("2021-04-01T06:00/09:00", 1)],
+)
+def test_undated_children_are_one_visit_only_within_a_day(read, span, visits):
+    events = lines(f"eventID,parentEventID,locality,eventDate|p,,P,{span}|a,p,,|b,p,,")
+    assert totals(read(lines("eventID,scientificName|a,Bufo bufo"), visits=events))[2] == visits
+
+
+@pytest.mark.parametrize(("unit", "total"), [("individuals", [9]), ("% cover", None)])
+def test_a_quantity_of_individuals(read, unit, total):
+    header = "eventID,locality,scientificName,individualCount,organismQuantity,organismQuantityType"
+    survey = read(lines(f"{header}|a,P,Bufo bufo,,5,{unit}|b,P,Bufo bufo,4,,|c,P,Hyla arborea,,0,"))
+    assert (None if survey.individuals is None else survey.individuals.tolist()) == total
+    assert totals(survey) == (1, 1, 3, 2)
+
+
+DEPLOYMENTS = lines(
+    "deploymentID,locationID,locationName,deploymentStart,deploymentEnd"
+    "|a,L,Pond,2021-05-01T10:00:00Z,2021-05-02T10:00:00Z"
+    "|b,,Pond,2021-05-03T10:00:00Z,2021-05-04T10:00:00Z"
+    "|c,,,2021-05-01T10:00:00Z,2021-05-02T10:00:00Z"
+)
+
+
+def test_a_classifiers_rejected_guesses_and_a_blank_location(read):
+    header = "deploymentID,eventStart,eventID,mediaID,observationLevel,observationType"
+    header += ",scientificName,classificationMethod,classificationProbability"
+    rows = [
+        "e1,,event,animal,Martes martes,human,",
+        "e1,m1,media,animal,Martes foina,machine,0.8",
+        "e2,m2,media,animal,Lutra lutra,machine,0.9",
+        "e2,m2,media,animal,Castor fiber,machine,0.1",
+        "e3,m3,media,blank,,human,",
+        "e3,m3,media,animal,Ursus arctos,machine,0.9",
+        "e4,,event,unclassified,Alces alces,machine,0.9",
+    ]
+    text = lines("|".join([header, *(f"a,2021-05-01T12:00:00Z,{row}" for row in rows)]))
+    survey = read(text, visits=DEPLOYMENTS)
+    assert (survey.species, codes(survey)) == (("Martes martes", "Lutra lutra"), [])
+    assert (survey.sites, survey.visits.tolist()) == (("L", "c"), [4, 2])
+
+
+@pytest.mark.parametrize(
+    ("problem", "days"),
+    [
+        ("2021-05-02 21:00,2021-05-03 05:00", 5),
+        ("2021-05-02 21:00,2021-05-04 05:00", 4),
+        ("2021-05-02 21:00,2021-05-05 09:00", 2),
+        ("2021-05-02 00:00,2021-05-03 00:00", 3),
+        ("2021-05-02 21:00,2021-05-03", 4),
+    ],
+)
+def test_an_outage_takes_only_the_days_that_it_fills(read, problem, days):
+    header = "Station,Setup_date,Retrieval_date,Problem1_from,Problem1_to"
+    cameras = lines(f"{header}|P,2021-05-01 09:00,2021-05-05 09:00,{problem}")
+    photos = lines("Station,Species,DateTimeOriginal|P,fox,2021-05-01 12:00")
+    assert totals(read(photos, visits=cameras))[2] == days
+
+
+PLACES = "deployment_id,placename,start_date,end_date" + "|d1,Ford,2022-01-01,2022-01-03" * 2
+PLACES += "|d2,Ford,2022-01-04,2022-01-05|d3,Pass,2022-01-01,2022-01-02"
+
+
+def test_wildlife_insights(read, refusal, folder):
+    header = "deployment_id,image_id,location,is_blank,genus,species,timestamp"
+    files = {
+        "deployments.csv": PLACES,
+        "cameras.csv": "camera_id,make|1,x",
+        "images_1.csv": f"{header}|d1,1,gs://1,0,Lynx,rufus,2022-01-02|d3,2,gs://2,1,,,2022-01-02",
+        "images_2.csv": f"{header}|d2,3,gs://3,0,Lynx,rufus,2022-01-04|d2,4,gs://4,0,Homo,sapiens,"
+        "2022-01-04|d3,5,gs://5,0,No CV Result,No CV Result,2022-01-01|d3,6,gs://6,0,Lepus,,2022-01-01",
+    }
+    survey = read(path := folder(files))
+    assert (survey.sites, totals(survey)) == (("Ford", "Pass"), (1, 2, 7, 2))
+    assert "whole folder" in refusal(path / "images_1.csv")
+    header = "deployment_id,sequence_id,genus,species,start_time,end_time,group_size"
+    files["sequences.csv"] = f"{header}|d3,1,Canis,latrans,2022-01-01 03:00,2022-01-01 03:01,3"
+    survey = read(folder(files))
+    assert (survey.species, survey.individuals.tolist()) == (("Canis latrans",), [3])
+
+
+def test_my_ebird_data(read):
+    header = "Submission ID,Scientific Name,Count,Location ID,Location,Date,Protocol"
+    rows = [
+        "S1,Junco hyemalis hyemalis/carolinensis,2,L1,Yard,2022-01-01,eBird - Stationary Count,1,",
+        "S2,Junco hyemalis [oreganus Group],1,L1,Yard,2022-01-01,eBird - Traveling Count,1,2.5",
+        "S2,Buteo sp.,1,L1,Yard,2022-01-01,eBird - Traveling Count,1,2.5",
+        "S3,Strix varia,1,L2,Road,2022-01-02,eBird - Casual Observation,0,",
+    ]
+    text = lines("|".join([f"{header},All Obs Reported,Distance Traveled (km)", *rows]))
+    survey = read(text)
+    assert (survey.species, totals(survey)) == (("Junco hyemalis",), (1, 1, 2, 2))
+    assert survey.visit_log.covariates["effort_distance_km"].tolist() == [0, 2.5]
+    assert totals(read(text, where="Distance Traveled (km)>1"))[2] == 1
+
+
+def test_auks_shared_checklists_and_escapees(read):
+    lists = "sampling_event_identifier,group_identifier,locality_id,all_species_reported"
+    lists += '|"S8,S9",G4,L1,TRUE|S7,NA,L1,TRUE'
+    rows = 'S9,Pica pica,|"S8,S9",Crex crex,N|S7,Pavo cristatus,X'
+    survey = read(
+        lines(f"sampling_event_identifier,scientific_name,exotic_code|{rows}"), visits=lines(lists)
+    )
+    assert (survey.species, totals(survey)) == (("Pica pica", "Crex crex"), (2, 1, 2, 2))
+    assert "escapees" in said(survey)
+
+
+CSV = "Start (s),End (s),Scientific name,Common name,Confidence"
+RAVEN = "Selection\tBegin Time (s)\tCommon Name\tSpecies Code\tConfidence\tBegin Path"
+
+
+@pytest.mark.parametrize("start", ["{0}/Data/", "all/{0}_"])
+def test_birdnets_tables_for_each_recording(read, folder, start):
+    results = {
+        ("R1", "20230601_050000"): "|0,3,Pica pica,Magpie,0.9|3,6,Crex crex,Corn Crake,0.2",
+        ("R1", "20230601_060000"): "|0,3,Pica pica,Magpie,0.8",
+        ("R1", "20230602_050000"): "|0,3,Engine,Engine,0.9",
+        ("R2", "20230601_050000"): "",
+    }
+    files = {
+        f"{start.format(own)}{time}.BirdNET.results.csv": CSV + rows
+        for (own, time), rows in results.items()
+    }
+    path = folder({"BirdNET_analysis_params.csv": "Segment length|3", **files})
+    assert (totals(read(path)), codes(read(path))) == ((2, 2, 3, 2), ["no-threshold"])
+    survey = read(path, where="confidence>=0.5")
+    assert (survey.sites, totals(survey), survey.warnings) == (("R1", "R2"), (1, 2, 3, 1), ())
+
+
+def test_birdnets_combined_table(read):
+    rows = [
+        r"1;0;Magpie;x;0.9;D:\fen\S4_20230601_0500.wav",
+        r"2;0;nocall;x;1;D:\bog\S4_20230602_0500.wav",
+    ]
+    text = lines("|".join([RAVEN, *rows])).replace(";", "\t")
+    assert totals(read(text)) == (1, 1, 2, 1)
+    assert read(text, columns="site=folder").sites == ("fen", "bog")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "1.csv": "site,visit,species|P,1,newt|P,2,eel",
+            "2.csv": "Species,Visit,Site|eel,1,Q|,2,Q",
+        },
+        {"P.csv": "visit,species|1,newt|2,eel", "Q.csv": "visit,species|1,eel|2,"},
+        {"P/all.csv": "visit,newt,eel|1,1,0|2,0,1", "Q/all.csv": "visit,newt,eel|1,0,1|2,0,0"},
+        {"P.csv": "species,v1,v2|newt,1,0|eel,0,1", "Q.csv": "species,v1,v2|newt,0,0|eel,1,0"},
+        {"newt.csv": "site,y1,y2|P,1,0|Q,0,0", "eel.csv": "site,y1,y2|P,0,1|Q,1,0"},
+        {
+            "P.csv": "visit,species|1,newt|2,eel",
+            "Q.csv": "visit,species|1,eel",
+            "effort.csv": "site,visit|P,1|P,2|Q,1|Q,2",
+        },
+    ],
+)
+def test_a_file_for_each_site_or_species(read, folder, files):
+    survey = read(folder(files))
+    assert (survey.sites, sorted(survey.species)) == (("P", "Q"), ["eel", "newt"])
+    assert totals(survey) == (2, 2, 4, 3)
+
+
+def test_a_row_of_one_of_several_files_is_named(refusal, folder):
+    files = {
+        "P.csv": "visit,species|1,newt|2,eel",
+        "Q.csv": "visit,species|1,eel|1,Rana sp.",
+        "R.csv": "visit,species",
+    }
+    survey, ledger = read_with_ledger(folder(files), ReadOptions())
+    assert ledger.left_out().to_numpy().tolist() == [["Q.csv", 3, "not identified to species"]]
+    assert codes(survey) == ["files-empty"]
+    assert "Q.csv, row 2, column 'visit'" in refusal(
+        folder(files | {"Q.csv": "visit,species|,eel"})
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (",P.1,Q.1,P.2,Q.2|Bufo bufo,1,0,1,0|Rana arvalis,0,1,0,0", (2, 2, 4, 3)),
+        (",Bufo bufo.1,Bufo bufo.2|P,1,0|Q,1,1|R,0,0", (1, 3, 6, 3)),
+        ("species,Mill_A,Mill_B,Ford_A,Ford_B|eel,50,0,0,7", (1, 2, 4, 2)),
+        ("species,S1a,S1b,S2a,S2b|eel,50,0,0,7", (1, 2, 4, 2)),
+    ],
+)
+def test_two_things_in_each_heading(read, text, expected):
+    survey = read(lines(text), layout="wide")
+    assert (totals(survey), codes(survey)) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    "visits",
+    [
+        "site,date1,date2,wind1,wind2|P,2021-05-01,2021-05-13,1,2|Q,2021-05-02,,3,",
+        ",1,2|P,20,35|Q,15,0",
+        "Parcelle,x|P,2|Q,1",
+    ],
+)
+def test_a_table_of_visits_with_a_row_for_each_site(read, visits):
+    for records in ("site,visit,species|P,2,eel|Q,1,eel", "species,P,Q|eel,1,1"):
+        assert read(lines(records), visits=lines(visits)).visits.tolist() == [2, 1]
+
+
+def test_an_xls_workbook(read):
+    path = Path(__file__).parent / "samples/counts.xls"
+    survey = read(path, visits=path)
+    assert (survey.sites, totals(survey)) == (("Église", "7"), (2, 2, 5, 3))
+    assert survey.visit_log.label[0] == "2021-05-03"
+
+
+def ods(rows):
+    def cell(value):
+        kind = f'office:value-type="float" office:value="{value}"'
+        kind = 'office:value-type="string"' if isinstance(value, str) else kind
+        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr(
+            "content.xml",
+            '<office:document-content><table:table table:name="Spring">'
+            f"{body}</table:table></office:document-content>",
+        )
+    return content.getvalue()
+
+
+def test_an_ods_workbook(read, refusal):
+    rows = [["Ponds, 2021"], ["species", "P", "Q"], ["newt", 2, 0], ["eel", 1, 1]]
+    assert read(ods(rows), visits=2).counts.tolist() == [[2, 0], [1, 1]]
+    assert "row 5, column 'P'" in refusal(ods([*rows, ["toad", 0.5, 1]]), visits=2)

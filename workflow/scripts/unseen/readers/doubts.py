@@ -1,0 +1,307 @@
+"""Testing a reading against the data.
+
+Headings say what each column is for, but no list of them can be complete. So every reading of
+records is tested by what it makes of them, and each doubt names the option that settles it.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.words import listed
+from unseen.readers.cells import Grid, distinct_rows, is_missing, typed
+from unseen.readers.dates import day_label
+from unseen.readers.effort import Effort
+from unseen.readers.headings import ROLES, parts_of_chosen
+from unseen.readers.ledger import Ledger
+from unseen.readers.names import label_key
+from unseen.readers.numbers import is_absence, number_or_nan
+from unseen.readers.patterns import are_no_counts, are_scores, are_years, is_fixed_by
+from unseen.readers.where import column_of
+
+_MOST_SPARE_COLUMNS = 16
+_MOST_GROUPS = 12
+_FEWEST_SITES = 5
+_USUAL_THRESHOLD = 0.7
+_DAYS_IN_A_SEASON, _DAYS_BETWEEN_SEASONS = 366, 120
+# Rows that differ only in these are rightly one detection.
+_OF_ONE_RECORD = re.compile("sex|^age|stage|distance|behav|breeding|minute|interval")
+_PLACES = {key for group in ROLES["site"] for key in group}
+_POOLED = "The models take each site's species to be the same on every visit"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was made of each row of a table of records.
+
+    Attributes
+    ----------
+    detected, absent
+        Whether the row was counted, and whether it says that its species was not detected.
+    species, visit
+        Codes for each row. In records with no visits, each site has one.
+    site
+        For each visit, its site.
+    by_headings
+        Whether the columns were chosen by their headings, and not by a format's specification.
+    """
+
+    grid: Grid
+    detected: Booleans
+    absent: Booleans
+    species: Integers
+    visit: Integers
+    site: Integers
+    by_headings: bool
+
+
+def spare_columns(grid: Grid) -> list[int]:
+    """The columns that play no role."""
+    used = {grid.role(role) for role in ("species", "site", "visit", "date", "season", "count")}
+    used.add(grid.role("detected"))
+    parts = parts_of_chosen(grid.options.columns)
+    return [at for at, key in enumerate(grid.keys) if key and at not in used and key not in parts]
+
+
+def worth_testing(top: Grid) -> list[int]:
+    """The spare columns of a table's first rows that could bear on the reading, best first."""
+    everything = np.ones(len(top), bool)
+    levels = {at: top.distinct(at)[1] for at in spare_columns(top)}
+    sure = [at for at in levels if are_scores(top, at, everything) or are_years(levels[at])]
+    few = [at for at, own in levels.items() if any(own) and len(own) <= max(len(top) / 2, 50)]
+    return list(dict.fromkeys(sure + few))[:_MOST_SPARE_COLUMNS]
+
+
+def doubt_records(reading: Reading, ledger: Ledger) -> None:
+    """Warn of whatever in the records contradicts the way that they were read."""
+    spare = spare_columns(reading.grid)
+    if reading.by_headings:
+        _merged_records(reading, spare, ledger)
+        _site_for_every_record(reading, spare, ledger)
+    _scores(reading, spare, ledger)
+
+
+def separating_column(grid: Grid, key: Integers, seasons: bool = False) -> int | None:
+    """The spare column with the fewest values that tells apart all the rows that share a key.
+
+    With `seasons`, the column of seasons is spare too.
+    """
+    season = [grid.need("season")] if seasons and grid.has("season") else []
+    levels = {
+        column: len(grid.distinct(column)[1])
+        for column in season + spare_columns(grid)[:_MOST_SPARE_COLUMNS]
+        if grid.codes[:, column].all()
+        if len(distinct_rows(key, grid.codes[:, column])[1]) == len(grid)
+    }
+    column = min(levels, key=lambda at: (not _is_season(grid, at), levels[at]), default=None)
+    return column if column is not None and levels[column] < len(grid) else None
+
+
+def how_to_separate(grid: Grid, column: int) -> str:
+    """The options that would use a column which tells merged rows apart."""
+    value = grid.cell(len(grid) - 1, column)
+    ways = {f"keep only '{value}'": typed("--where", f"{grid.header[column]}={value}")}
+    if grid.has("visit") and not _is_season(grid, column):
+        ways["name the visits by it too"] = grid.advice("visit", column, grid.need("visit"))
+    if grid.has("visit") or grid.has("date"):
+        if not grid.has("season"):
+            ways["take it as the season"] = grid.advice("season", column)
+        elif _is_season(grid, column) or grid.keys[column] in ROLES["season"][1]:
+            ways["name the seasons by it too"] = grid.advice("season", grid.need("season"), column)
+    if grid.has("site") and not (_is_season(grid, column) and len(ways) > 1):
+        ways["name the sites by it too"] = grid.advice("site", column, grid.need("site"))
+    return " ".join(f"To {aim}, give {option}." for aim, option in reversed(ways.items()))
+
+
+def splits_visits(grid: Grid, column: int) -> bool:
+    """Whether a column holds whole visits apart, so that a condition on it chooses among them."""
+    named = (
+        grid.role("site"),
+        grid.role("visit" if grid.has("visit") else "date"),
+        grid.role("species"),
+    )
+    if column not in spare_columns(grid) or _OF_ONE_RECORD.search(grid.keys[column]):
+        return False
+    site, when, species = (
+        np.zeros(len(grid), int) if at is None else grid.codes[:, at] for at in named
+    )
+    visit = distinct_rows(site, when)[0]
+    cell = distinct_rows(visit, species)[0]
+    absent = grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
+    codes = grid.codes[:, column]
+    if is_fixed_by(codes, species) or are_scores(grid, column, np.ones(len(grid), bool)):
+        return _is_season(grid, column)
+    conflicts = bool(np.isin(cell[absent], cell[~absent]).any())
+    return _tells_apart(grid, column, visit, cell, conflicts) is not None
+
+
+def _is_season(grid: Grid, column: int) -> bool:
+    return are_years(grid.distinct(column)[1])
+
+
+def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> None:
+    if not spare and not reading.absent.any():
+        return
+    rows = reading.detected | reading.absent
+    grid, visit, species = reading.grid.take(rows), reading.visit[rows], reading.species[rows]
+    cell, firsts = distinct_rows(visit, species)
+    absent = reading.absent[rows]
+    conflicts = absent & np.isin(cell, cell[~absent]) if len(firsts) < len(cell) else absent[:0]
+    merits = {}
+    for column in spare:
+        codes = grid.codes[:, column]
+        if not codes.all() or is_fixed_by(codes, visit) or is_fixed_by(codes, species):
+            continue
+        if _OF_ONE_RECORD.search(grid.keys[column]):
+            conflicts = conflicts if not conflicts.any() else _still(conflicts, cell, codes, absent)
+        elif grid.keys[column] in _PLACES and grid.is_chosen("site"):
+            continue
+        elif merit := _tells_apart(grid, column, visit, cell, bool(conflicts.any())):
+            merits[column] = merit
+    if merits:
+        column = min(merits, key=merits.__getitem__)
+        what = "visit" if grid.has("visit") or grid.has("date") else "site"
+        ledger.warn(
+            "records-merged",
+            f"Records of {grid.name} that differ in '{grid.header[column]}' were merged into one "
+            f"{what}{', where a species is then both 0 and 1' * bool(conflicts.any())}. "
+            f"{how_to_separate(grid, column)}",
+        )
+    elif conflicts.any():
+        ledger.warn(
+            "records-conflict",
+            f"{grid.place(conflicts.argmax())}: this species is both detected and not at one site "
+            "and visit, and was read as detected. Correct one row, or give the sites or visits "
+            "names of their own.",
+        )
+    for column in spare:
+        inner = grid.keys[column] in _PLACES and not grid.is_chosen("site") and not merits
+        if inner and not is_fixed_by(grid.codes[:, column], reading.site[visit]):
+            site = grid.need("site")
+            ledger.notes.append(
+                f"Each '{grid.header[site]}' is one site, whatever its '{grid.header[column]}'. "
+                f"To keep those apart, give {grid.advice('site', site, column)}."
+            )
+
+
+def _still(conflicts: Booleans, cell: Integers, codes: Integers, absent: Booleans) -> Booleans:
+    """The conflicts that a column doesn't explain."""
+    finer = distinct_rows(cell, codes)[0]
+    return conflicts & np.isin(finer, finer[~absent])
+
+
+def _tells_apart(
+    grid: Grid, column: int, visit: Integers, cell: Integers, has_conflicts: bool
+) -> tuple[bool, int, int] | None:
+    """How well a column separates what was merged, lowest best, if it is more than a detail.
+
+    A valley or a year has whole visits within it, where a time or a serial number has none.
+    """
+    codes = grid.codes[:, column]
+    levels, groups = len(distinct_rows(codes)[1]), distinct_rows(visit, codes)[1]
+    repeats, left = (len(cell) - len(distinct_rows(cell, *by)[1]) for by in ((), (codes,)))
+    is_season = _is_season(grid, column)
+    split = np.bincount(visit[groups])
+    is_common = (split > 1).sum() >= (split > 0).sum() / 4
+    in_blocks = np.count_nonzero(np.diff(codes)) == levels - 1
+    evident = (
+        (has_conflicts and left <= 0.75 * repeats)
+        or (repeats >= max(2, len(cell) / 50) and not left and levels <= _MOST_GROUPS)
+        or (in_blocks and is_common)
+    )
+    spans_visits = len(groups) >= 2 * levels or (has_conflicts and 2 * len(groups) <= len(cell))
+    return (not is_season, left, levels) if is_season or (evident and spans_visits) else None
+
+
+def _site_for_every_record(reading: Reading, spare: Sequence[int], ledger: Ledger) -> None:
+    grid, many = reading.grid, max(0.95 * len(reading.grid), _FEWEST_SITES)
+    if len(reading.site) < many or len(np.unique(reading.site[reading.visit])) < many:
+        return
+    levels = {at: len(grid.distinct(at)[1]) for at in spare if grid.codes[:, at].all()}
+    others = [at for at, number in levels.items() if 1 < number < 0.8 * len(grid)]
+    option = grid.advice("site", others[0]) if others else "--columns site=HEADING"
+    ledger.warn(
+        "site-for-every-record",
+        f"Nearly every record of {grid.name} has a '{grid.header[grid.need('site')]}' of its own, "
+        f"which was read as its site. If another column names the sites, give it, as in {option}.",
+    )
+
+
+def _scores(reading: Reading, spare: Sequence[int], ledger: Ledger) -> None:
+    grid, rows = reading.grid, reading.detected
+    tested = {column_of(own, grid) for own in ledger.options.conditions}
+    for column in spare:
+        if column in tested or not are_scores(grid, column, rows):
+            continue
+        codes = grid.codes[rows, column]
+        visits = len(distinct_rows(reading.visit[rows])[1])
+        several = len(distinct_rows(reading.visit[rows], reading.species[rows])[1]) > visits
+        if several and is_fixed_by(codes, reading.visit[rows]):
+            continue  # It describes the visit.
+        texts = grid.texts[np.unique(codes)]
+        scores = np.array([number_or_nan(text) for text in texts])
+        low, high = np.nanmin(scores), np.nanmax(scores)
+        usual = _USUAL_THRESHOLD * (100 if high > 1 else 1)
+        if low < usual:
+            blanks = "|NA" * any(map(is_missing, texts))
+            condition = f"{grid.header[column]}>={min(usual, high):g}{blanks}"
+            ledger.warn(
+                "no-threshold",
+                f"Every record of {grid.name} was counted, though its '{grid.header[column]}' may "
+                f"be as low as {low:g}. If that is a classifier's score, its mistakes add false "
+                f"rare species. Choose a threshold, as in {typed('--where', condition)}.",
+            )
+
+
+def doubt_individuals(grid: Grid, numbers: Floats, ledger: Ledger) -> bool:
+    """Whether the records' counts are something else, with a warning if so."""
+    if (column := grid.role("count")) is None or grid.is_chosen("count"):
+        return False
+    if doubtful := are_no_counts(numbers) and len(np.unique(grid.rows[:1000])) == len(
+        grid.rows[:1000]
+    ):
+        ledger.warn(
+            "not-a-count",
+            f"The numbers in '{grid.header[column]}' of {grid.name} look like serial numbers, "
+            "times or years, so they were not added up as individuals. If they are individuals, "
+            f"give {grid.advice('count', column)}.",
+        )
+    return doubtful
+
+
+def doubt_closure(effort: Effort, ledger: Ledger) -> None:
+    """Warn of visits from several seasons, by the seasons' names or else by the dates."""
+    days = np.empty(0) if effort.days is None else effort.days[~np.isnan(effort.days)]
+    names = [] if effort.seasons is None else effort.seasons.dropna().unique()
+    if len(seasons := sorted({label_key(name) for name in names})) > 1:
+        assert effort.seasons is not None
+        found = f"The survey has several years or seasons ({listed(seasons)})"
+        condition = f"{effort.seasons.name}={seasons[-1]}"
+    elif days.size and (start := _last_season(effort, days)):
+        found = f"The visits run from {day_label(days.min())} to {day_label(days.max())}"
+        found += "" if np.ptp(days) > _DAYS_IN_A_SEASON else ", in seasons that are months apart"
+        condition = f"date>={day_label(start)}"
+    else:
+        return
+    remedy = f"so consider one season, as in {typed('--where', condition)}"
+    ledger.warn("several-seasons", f"{found}. {_POOLED}, {remedy}.")
+
+
+def _last_season(effort: Effort, days: Floats) -> float | None:
+    """The first day of the last season, if the visits span more than one."""
+    distinct = np.sort(pd.unique(days))
+    gaps = np.diff(distinct)
+    breaks = np.flatnonzero(gaps >= _DAYS_BETWEEN_SEASONS)
+    start = distinct[breaks[-1] + 1] if breaks.size else distinct[distinct > days.max() - 365][0]
+    if np.ptp(distinct) > _DAYS_IN_A_SEASON:
+        return start
+    if breaks.size and gaps.max() > 5 * np.median(gaps):
+        assert effort.days is not None
+        # Sites that were surveyed in turn are each within one season.
+        before, after = effort.site[effort.days < start], effort.site[effort.days >= start]
+        return start if 2 * len(np.intersect1d(before, after)) > len(effort.sites) else None
+    return None

@@ -1,0 +1,35 @@
+"""My eBird Data: one observer's download, with the Basic Dataset's columns by other names."""
+
+from unseen.core.survey import Survey
+from unseen.readers.cells import Grid
+from unseen.readers.formats.ebird import EBIRD
+from unseen.readers.formats.format import Format, columns_named
+from unseen.readers.ledger import Ledger
+
+_IN_THE_DATASET = {
+    "submissionid": "SAMPLING EVENT IDENTIFIER",
+    "allobsreported": "ALL SPECIES REPORTED",
+    "count": "OBSERVATION COUNT",
+    "locationid": "LOCALITY ID",
+    "date": "OBSERVATION DATE",
+    "protocol": "PROTOCOL TYPE",
+    "durationmin": "DURATION MINUTES",
+    "distancetraveledkm": "EFFORT DISTANCE KM",
+    "numberofobservers": "NUMBER OBSERVERS",
+}
+
+
+def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+    # The user's own headings stay, for `--where` and `--columns`.
+    for key, heading in _IN_THE_DATASET.items():
+        if (column := grid.find(key)) is not None:
+            grid = grid.with_derived(heading, [column], str)
+    return EBIRD.read(grid, table, ledger)
+
+
+MY_EBIRD = Format(
+    "my-ebird",
+    lambda grid: {"submissionid", "allobsreported"} <= {*grid.keys},
+    _read,
+    columns_named([*_IN_THE_DATASET, "scientificname"]),
+)
