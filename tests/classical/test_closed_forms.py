@@ -139,3 +139,11 @@ def test_extrapolation_levels_off_at_chaos_bound(find):
     assert (far.estimate, far.se, far.upper) == pytest.approx(
         (bound.estimate, bound.se, bound.upper)
     )
+
+
+def test_chao1_bc_with_no_doubletons_has_spaders_variance(find):
+    once, factor = 4, 1 - 1 / 16
+    found = find(Counts.from_list([1, 1, 1, 1, 5, 7]), "chao1_bc").estimate
+    variance = factor * once * (once - 1) / 2 + factor**2 * once * (2 * once - 1) ** 2 / 4
+    variance -= factor**2 * once**4 / 4 / found.estimate
+    assert found.se**2 == pytest.approx(variance)

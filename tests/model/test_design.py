@@ -66,6 +66,9 @@ def test_covariates_are_standardised_over_the_surveyed_sites(survey):
         ({"occupancy": "effort"}, "Move it to the detection formula"),
         ({"detection": "log(effort)"}, "visit '.', column 'effort': .* has no log"),
         ({"occupancy": "height - 1"}, "intercept"),
+        ({"occupancy": "(height + 1)^2"}, "can't be subtracted, crossed or squared"),
+        ({"occupancy": "height + gappy - (flat + 1)"}, "can't be subtracted"),
+        ({"occupancy": "height:1"}, "can't be subtracted"),
         ({"occupancy": "height +"}, "is missing"),
         ({"occupancy": "height - height"}, "cancel"),
         ({"occupancy": "height", "model": "finite", "quadrats": 40}, "has 16 rows"),
@@ -76,6 +79,14 @@ def test_covariates_are_standardised_over_the_surveyed_sites(survey):
 def test_bad_input_is_named(survey, options, named):
     with pytest.raises(InputError, match=named):
         build_model(survey, FitOptions(**options))
+
+
+def test_a_fault_names_the_table_that_it_is_in(survey):
+    survey = replace(survey, side_sources={"sites": "plots.csv", "visits": "rounds.csv"})
+    with pytest.raises(InputError, match=r"^plots.csv, site 'site_03'"):
+        build_design(survey, FitOptions(occupancy="gappy"))
+    with pytest.raises(InputError, match=r"^rounds.csv, site"):
+        build_design(survey, FitOptions(detection="log(effort)"))
 
 
 def test_a_site_absent_from_the_table_is_named(survey):

@@ -139,3 +139,11 @@ def test_published_surveys_join_only_when_asked_for_and_at_hand(load):
     project = load(sheet, published=True)
     assert project.active == ("a", "butterflies")
     assert project.fit_options("butterflies", "supercommunity").supercommunity == 128
+
+
+def test_the_sheet_takes_conditions_and_joined_columns(load):
+    row = "a\tt.csv\tyr=2021; height>=0,5\tsite=valley+plot,season=yr"
+    assert load(f"name\ttable\twhere\tcolumns\n{row}").surveys["a"].read == {
+        "columns": {"site": "valley+plot", "season": "yr"},
+        "where": ("yr=2021", "height>=0,5"),
+    }

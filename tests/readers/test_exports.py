@@ -329,3 +329,10 @@ def test_an_ods_workbook(read, refusal):
     rows = [["Ponds, 2021"], ["species", "P", "Q"], ["newt", 2, 0], ["eel", 1, 1]]
     assert read(ods(rows), visits=2).counts.tolist() == [[2, 0], [1, 1]]
     assert "row 5, column 'P'" in refusal(ods([*rows, ["toad", 0.5, 1]]), visits=2)
+
+
+def test_a_stationary_count_has_no_distance(read):
+    header = "SAMPLING EVENT IDENTIFIER,LOCALITY ID,ALL SPECIES REPORTED,SCIENTIFIC NAME"
+    rows = "S1,L,1,Pica pica,Stationary,|S2,L,1,Pica pica,Traveling,2|S3,L,1,Pica pica,Historical,"
+    survey = read(lines(f"{header},PROTOCOL TYPE,EFFORT DISTANCE KM|{rows}"))
+    assert survey.visit_log.covariates["effort_distance_km"].fillna(-1).tolist() == [0, 2, -1]

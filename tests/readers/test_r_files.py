@@ -8,6 +8,7 @@ import pytest
 from readers.layouts import codes, said, totals
 from unseen.options.classic import ClassicOptions
 from unseen.readers.abundances import read_counts
+from unseen.storage.survey_file import load_survey, save_survey
 
 SAMPLES = Path(__file__).parent / "samples"
 TRUTH = pd.read_csv(SAMPLES / "truth.csv")
@@ -36,6 +37,11 @@ def test_each_kind_of_object_holds_the_same_survey(read, name, options):
     survey = read(SAMPLES / name, **options)
     assert_holds(survey, FIRST)
     assert not survey.warnings
+
+
+def test_the_sources_of_covariates_are_stored(read, tmp_path):
+    save_survey(read(SAMPLES / "spoccupancy.rda"), tmp_path / "survey.nc")
+    assert load_survey(tmp_path / "survey.nc").source_of("sites") == "spoccupancy.rda"
 
 
 def test_a_time_is_on_the_day_of_its_own_zone(read):

@@ -48,3 +48,12 @@ def test_what_darwin_core_leaves_out_is_counted(read, real_data):
 def test_a_single_file_keeps_its_own_checksum(read, real_data):
     survey = read(real_data / "published/butterflyData.txt", visits=18)
     assert survey.checksum.startswith("26e048cbda5b3355")
+
+
+def test_the_checks_are_quiet_on_real_surveys(read, real_data):
+    assert not read(real_data / "published/butterflyData.txt", visits=18).warnings
+    for folder in ("swiss-birds", "camtrap-dp", "camtrapr", "communities/alaska-arthropods"):
+        assert not read(real_data / folder).warnings
+    beetles = read(real_data / "communities/midatlantic-beetles")
+    assert [own.code for own in beetles.warnings] == ["several-seasons"]
+    assert not read(real_data / "communities/midatlantic-beetles", where="season=2018").warnings

@@ -177,10 +177,8 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, ledger: Ledger) -> str:
     if "date" in (options.columns or {}) and "visit" not in (options.columns or {}):
         roles.reverse()
     elif (table is None or table.has("date")) and _is_whole_survey(grid, ledger):
-        ledger.notes.append(
-            f"Each date is a visit, since one '{grid.header[grid.need('visit')]}' has several. To "
-            f"pool them, give {grid.advice('visit', grid.need('visit'))}."
-        )
+        heading = grid.header[grid.need("visit")]
+        ledger.notes.append(f"Each date is a visit, since one '{heading}' has several.")
         roles.reverse()
     for role in roles:
         if grid.has(role) and (table is None or table.has(role)):

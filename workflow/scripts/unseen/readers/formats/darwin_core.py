@@ -184,7 +184,10 @@ def _link(grid: Grid, *keys: str) -> int:
     if "visit" in (grid.options.columns or {}):
         return grid.need("visit")
     if (column := grid.find(*keys)) is None:
-        raise grid.error("There is no column 'eventID'. Name it with --columns visit=HEADING.")
+        raise grid.error(
+            "There is no column 'eventID'. Name it with --layout darwin-core "
+            "--columns visit=HEADING."
+        )
     return column
 
 

@@ -66,9 +66,10 @@ def visit_columns(grid: Grid) -> dict[int, str]:
     found = [columns for stem, columns in stems.items() if stem in _VISIT_STEMS]
     if len(found) > 1:
         first, second = (grid.header[next(iter(columns))] for columns in found[:2])
+        stem = next(own for own in stems if own and own in _VISIT_STEMS)
         raise grid.error(
             f"Both '{first}' and '{second}' could be visits. Give the start that the right "
-            "headings share, such as --columns visit=count."
+            f"headings share, such as --columns visit={stem}."
         )
     return found[0] if found else dated or (months if len(months) > 1 else {})
 
