@@ -219,7 +219,8 @@ def sound_tables():
 
 
 PAIRS = list(sound_tables())
-PACKAGE = '{"resources": [{"name": "deployments", "path": "d.csv"}, {"name": "observations", "path": ["o.csv"]}]}'
+PACKAGE = """{"resources": [
+    {"name": "deployments", "path": "d.csv"}, {"name": "observations", "path": ["o.csv"]}]}"""
 SOUNDS = f"{test_exports.CSV}\n0,3,Pica pica,Magpie,0.9\n3,6,Dog,Dog,0.2\n"
 BUNDLES = [
     {"meta.xml": META, "a.txt": EVENTS, "b.txt": OCCURRENCES},

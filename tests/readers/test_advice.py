@@ -8,18 +8,21 @@ from pathlib import Path
 import pytest
 
 FILES = {
-    "nested": "wood,plot,visit,species,present|up,1,1,eel,1|up,1,2,eel,0|down,1,1,eel,0|down,1,2,eel,1",
+    "nested": "wood,plot,visit,species,present|up,1,1,eel,1|up,1,2,eel,0"
+    "|down,1,1,eel,0|down,1,2,eel,1",
     "nested wide": "the wood,plot,visit,eel,newt|up,1,1,1,0|up,1,2,0,1|down,1,1,0,1|down,1,2,1,1",
     "years": "site,yr,visit,species|A,2020,1,eel|A,2021,1,eel|A,2021,2,newt",
     "year visits": "site,yr,visit|A,2020,1|A,2021,1|A,2021,2",
-    "halves": "site,year,season,visit,species|A,2020,a,1,eel|A,2020,a,2,eel|A,2020,b,1,eel|A,2020,b,2,eel",
+    "halves": "site,year,season,visit,species|A,2020,a,1,eel|A,2020,a,2,eel"
+    "|A,2020,b,1,eel|A,2020,b,2,eel",
     "decades": "species,site,2001,2011|eel,A,1,0|eel,B,0,1",
     "long span": "site,date,species|A,2019-05-01,eel|A,2021-05-01,eel|A,2021-05-02,newt",
     "yearly counts": "site,year,eel,newt|A,2020,1,0|A,2021,1,1|B,2020,0,1|B,2021,1,0",
     "scores": "site,visit,species,p|A,1,eel,0.3|A,2,newt,0.45",
     "two places": "transect,point,visit,species|A,1,1,eel|A,2,1,newt",
     "pooled plots": "site,plot,visit,species|A,1,1,eel|A,2,1,newt|B,3,1,eel",
-    "images": "location,trap,date,species|" + "|".join(f"{n}.jpg,{n % 2},2021-05-0{n},eel" for n in range(1, 7)),
+    "images": "location,trap,date,species|"
+    + "|".join(f"{n}.jpg,{n % 2},2021-05-0{n},eel" for n in range(1, 7)),
     "serials": "n,site,visit,species|" + "|".join(f"{n},A,{n % 2},eel" for n in range(1, 7)),
     "spanning": "site,Tour,date,species|A,1,2021-05-01,eel|A,1,2021-05-09,newt|A,2,2021-06-01,eel",
     "vu": "site,visit,species,vu|A,1,eel,0|A,1,newt,1",
@@ -58,7 +61,8 @@ FILES = {
     "placeless": "eventID,Teich,scientificName|e,P,Bufo bufo",
     "samples": "Probe,locality|e,P|f,P",
     "sampled": "occurrenceID,eventID,Probe,scientificName|1,x,e,Bufo bufo",
-    "checklists": "SAMPLING EVENT IDENTIFIER,LOCALITY ID,ALL SPECIES REPORTED,SCIENTIFIC NAME|S1,L,1,Pica pica",
+    "checklists": "SAMPLING EVENT IDENTIFIER,LOCALITY ID,ALL SPECIES REPORTED,SCIENTIFIC NAME"
+    "|S1,L,1,Pica pica",
     "sounds": "Start (s),Common name,Confidence,File|0,Magpie,0.9,fen/R_20230601_0500.wav",
     "twice/spring.csv": "site,visit,species|A,1,eel",
     "twice/autumn.csv": "site,visit,species|A,1,eel",
@@ -66,7 +70,7 @@ FILES = {
     "mixed/b.csv": "plot,date,taxon|A,2021-05-01,eel",
     "ponds/A.csv": "visit,species|1,eel",
     "ponds/B.csv": "visit,species",
-}  # fmt: skip
+}
 
 # Each message spells these out in full, and every one of them must work.
 SPELT_OUT = [
@@ -119,7 +123,11 @@ FILLED_IN = [
     ("check records --visits 2 --sites sites", "(site,visits)", "+ --visits numbers"),
     ("check records --where yeer=1", "Give --where one of", "check records --where visit=1"),
     ("check records --columns site=x", "Give --columns one of", "+ --columns site=site"),
-    ("check French --visits 2", "--columns site=…", "+ --columns site=Parcelle,visit=Passage,species=Oiseau"),
+    (
+        "check French --visits 2",
+        "--columns site=…",
+        "+ --columns site=Parcelle,visit=Passage,species=Oiseau",
+    ),
     ("check 'no species'", "--columns species=HEADING", "+ --columns species=Oiseau"),
     ("check 'no site'", "--columns site=HEADING", "+ --columns site=Parcelle"),
     ("check 'no visit'", "--columns visit=HEADING", "+ --columns visit=Passage"),
@@ -141,14 +149,18 @@ FILLED_IN = [
     ("check occurrences", "event table as --visits", "+ --visits events"),
     ("check occurrences --visits 2", "Give that as --visits", "+ --visits events"),
     ("check placeless", "--columns site=HEADING", "+ --columns site=Teich"),
-    ("check sampled --visits samples", "--layout darwin-core", "+ --layout darwin-core --columns visit=Probe"),
+    (
+        "check sampled --visits samples",
+        "--layout darwin-core",
+        "+ --layout darwin-core --columns visit=Probe",
+    ),
     ("check checklists", "event file as --visits", "+ --visits checklists"),
     ("check mixed", "Give the records as the table", "check mixed/a.csv --visits visits"),
     ("check ponds", "a table for --visits", "+ --visits visits"),
     ("check workspace.RData", "--sheet", "+ --sheet records"),
     ("check counts.xls --sheet x", "--sheet one of", "+ --sheet records"),
     ("check Czech", "give --encoding", "+ --encoding cp1250"),
-]  # fmt: skip
+]
 
 
 @pytest.fixture(scope="module")

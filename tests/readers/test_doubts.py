@@ -84,6 +84,44 @@ def test_a_table_of_visits_or_counts_names_what_tells_its_rows_apart(read, refus
     assert read(counts, visits=2, where="year=2021").counts.tolist() == [[2, 0], [1, 2]]
 
 
+def test_an_index_among_the_species_is_no_species(read):
+    rows = [(site, year, 1, year % 2, 1) for site in "AB" for year in (1, 2, 3)]
+    survey = read(table("site,year.cov,visit,newt,toad", rows))
+    assert (survey.species, codes(survey)) == (("newt", "toad"), ["records-merged"])
+    assert (
+        totals(read(table("site,year.cov,visit,newt,toad", rows), columns="season=year.cov"))[2]
+        == 6
+    )
+
+
+def test_years_whose_visits_differ(read, refusal):
+    text = lines("species,site,yr,y1,y2|eel,A,2020,1,0|eel,A,2021,1,NA")
+    assert "--columns season=yr" in refusal(text)
+    assert totals(read(text, columns="season=yr")) == (1, 1, 3, 2)
+    assert totals(read(text, where="yr=2021")) == (1, 1, 1, 1)
+
+
+def test_a_number_of_visits_can_be_each_seasons(read):
+    text = lines("site,year,visit,species|A,2020,1,eel|A,2020,2,eel|A,2021,2,eel|B,2021,1,eel")
+    survey = read(text, visits=2)
+    assert survey.visit_log.label[2:] == ("2021 1", "2021 2") * 2
+    assert survey.visit_log.covariates["season"].tolist() == [2020] * 2 + [2021] * 4
+    assert totals(read(text, visits=lines("site,visit|A,1|A,2|B,1"), where="year=2021"))[2:] == (
+        3,
+        2,
+    )
+
+
+@pytest.mark.parametrize(("later", "expected"), [(1, ["records-merged"]), (15, [])])
+def test_plots_of_two_groups_that_were_visited_on_other_days(read, later, expected):
+    groups = (("up", 0), ("down", later))
+    rows = [
+        (name, plot, f"2021-05-{day + start:02}", "eel")
+        for (name, start), plot, day in product(groups, (1, 2), (1, 8))
+    ]
+    assert codes(read(table("group,plot,date,species", rows))) == expected
+
+
 def test_a_species_that_is_both_there_and_not(read, refusal):
     survey = read(lines("site,visit,species,count|A,1,newt,0|A,1,newt,2|A,2,newt,1"))
     assert codes(survey) == ["records-conflict"]
@@ -171,6 +209,7 @@ def test_cameras_that_were_set_twice(read, heading):
     [
         ("Güte", (0.95, 0.2, 0.8, 0.3), "Güte>=0.7"),
         ("score", (95, 20, 80, 30), "score>=70"),
+        ("Güte", ("95%", "20%", "80%", "30%"), "Güte>=70"),
         ("p", (0.95, 0.2, "", 0.3), "p>=0.7|NA"),
     ],
 )
@@ -203,6 +242,8 @@ def count(save):
     "text",
     [
         "taxon|newt|toad|newt|eel|newt",
+        "newt|toad|newt|eel|newt",
+        "species,date|newt,1/5/21|toad,1/5/21|newt,1/5/22|eel,1/5/22|newt,1/5/22",
         "Laji|newt|toad|newt|eel|newt",
         "species,depth (cm)|newt,4|toad,1|newt,4|eel,9|newt,2",
         "species,Uhr|newt,610|toad,545|newt,720|eel,615|newt,630",

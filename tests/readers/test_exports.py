@@ -10,6 +10,7 @@ import pytest
 from readers.layouts import codes, lines, said, totals
 from unseen.options.read import ReadOptions
 from unseen.project.inputs import files_in
+from unseen.readers.abundances import read_counts
 from unseen.readers.read import read_with_ledger
 
 TERMS = "http://rs.tdwg.org/dwc/terms/"
@@ -244,6 +245,7 @@ def test_birdnets_combined_table(read):
         {"P.csv": "visit,species|1,newt|2,eel", "Q.csv": "visit,species|1,eel|2,"},
         {"P/all.csv": "visit,newt,eel|1,1,0|2,0,1", "Q/all.csv": "visit,newt,eel|1,0,1|2,0,0"},
         {"P.csv": "species,v1,v2|newt,1,0|eel,0,1", "Q.csv": "species,v1,v2|newt,0,0|eel,1,0"},
+        {"newt.csv": ",o1,o2|P,1,0|Q,0,0", "eel.csv": ",o1,o2|P,0,1|Q,1,0"},
         {"newt.csv": "site,y1,y2|P,1,0|Q,0,0", "eel.csv": "site,y1,y2|P,0,1|Q,1,0"},
         {
             "P.csv": "visit,species|1,newt|2,eel",
@@ -292,11 +294,24 @@ def test_two_things_in_each_heading(read, text, expected):
         "site,date1,date2,wind1,wind2|P,2021-05-01,2021-05-13,1,2|Q,2021-05-02,,3,",
         ",1,2|P,20,35|Q,15,0",
         "Parcelle,x|P,2|Q,1",
+        ",site,x|1,P,2|2,Q,1",
+        "P,2|Q,1",
     ],
 )
 def test_a_table_of_visits_with_a_row_for_each_site(read, visits):
     for records in ("site,visit,species|P,2,eel|Q,1,eel", "species,P,Q|eel,1,1"):
         assert read(lines(records), visits=lines(visits)).visits.tolist() == [2, 1]
+
+
+def test_a_matrix_of_the_days_that_cameras_worked(read):
+    days = lines(",2021-05-01,2021-05-02,2021-05-03|P,1,0.5,NA|Q,0,1,1")
+    survey = read(lines("Station,DateTimeOriginal,Species|P,2021-05-01 10:00,fox"), visits=days)
+    assert survey.visit_log.label == ("2021-05-01", "2021-05-02", "2021-05-02", "2021-05-03")
+
+
+def test_a_list_for_each_site(folder):
+    counts = read_counts(folder({"P.csv": "species,n|eel,1|newt,3", "Q.csv": "species,n|eel,2"}))
+    assert (counts.detected, counts.units, counts.total) == (2, 2, 3)
 
 
 def test_an_xls_workbook(read):

@@ -20,6 +20,7 @@ from unseen.core.words import counted, listed
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
+from unseen.readers.bundles import find_parts
 from unseen.readers.cells import Grid
 from unseen.readers.count_lists import on_end, read_short_form, species_totals
 from unseen.readers.doubts import doubt_individuals
@@ -40,6 +41,7 @@ from unseen.readers.rows import KeptRows
 from unseen.readers.side_tables import read_sites
 from unseen.readers.slips import warn_of_near_duplicates
 from unseen.readers.sources import file_source, members_of
+from unseen.readers.stacks import with_file_as_role
 from unseen.readers.where import check_all_applied, wanted_names
 
 
@@ -61,13 +63,14 @@ def read_counts(
         return Counts.from_survey(read_survey(table, options), classic.abundance)
 
     is_path = isinstance(table, str | os.PathLike)
-    flat = (table if _is_one_table(table, options) else None) if is_path else _as_frame(table)
+    flat = _as_one_table(table, options) if is_path else _as_frame(table)
     if flat is None:
         return as_survey()
     top = with_parts_joined(read_grid(flat, options, first_rows=True))
     layout = format_of(top)
-    # One recorder's results have no sites to compare, but can be counted.
-    is_list = classic.abundance and layout is BIRDNET
+    # Records with no sites to compare can still be counted.
+    is_list = classic.abundance and layout in (BIRDNET, LONG) and not top.has("site")
+    is_list &= top.has("species")
     plain_records = layout is LONG and not top.has("visit") and not top.has("date")
     if layout.has_records and not (plain_records or is_list):
         return as_survey()
@@ -100,11 +103,19 @@ def read_counts(
     )
 
 
-def _is_one_table(path: Any, options: ReadOptions) -> bool:
-    if members_of(path) is not None:
-        return False
-    source = file_source(path)
-    return not (is_r_file(source) and holds_survey(read_r(source, options.sheet)[0]))
+def _as_one_table(path: Any, options: ReadOptions) -> Any:
+    """The path, or a folder's lists for each site as one. None for what only a survey can be."""
+    if (members := members_of(path)) is None:
+        source = file_source(path)
+        is_array = is_r_file(source) and holds_survey(read_r(source, options.sheet)[0])
+        return None if is_array else path
+    records, visits = find_parts(members, str(path), options)
+    if visits or records.layout or not isinstance(records.table, tuple):
+        return None
+    top = with_file_as_role(records.read(options, first_rows=True))
+    if format_of(top) is not LONG or top.has("visit") or top.has("date"):
+        return None
+    return with_file_as_role(records.read(options))
 
 
 def _as_frame(table: Any) -> pd.DataFrame | None:

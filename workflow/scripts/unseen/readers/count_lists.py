@@ -11,9 +11,10 @@ from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.options.classic import ClassicOptions
 from unseen.readers.cells import Grid, is_missing
+from unseen.readers.doubts import doubt_individuals
 from unseen.readers.headings import is_total, words
 from unseen.readers.ledger import Ledger
-from unseen.readers.margins import count_columns
+from unseen.readers.margins import count_columns, is_description
 from unseen.readers.names import Names, first_repeat
 from unseen.readers.numbers import counts as whole_numbers
 from unseen.readers.numbers import is_absence, is_number, number_or_nan
@@ -73,6 +74,8 @@ def read_short_form(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Coun
 def _read_single_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts | None:
     """A list with a row for each record, in which a species comes again."""
     names = grid.role("species")
+    if len(grid.header) == 1 and grid.header[0] in grid.distinct(0)[1]:
+        grid, names = grid.with_header_as_row(), 0
     if names is None and not any(map(is_number, (grid.header[0], *grid.distinct(0)[1]))):
         names = 0
     if (
@@ -89,6 +92,8 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) ->
     }
     likely = [at for at, values in numeric.items() if not _is_measure(grid.header[at], values)]
     column = grid.role("count")
+    if column in numeric and doubt_individuals(grid, numeric[column], ledger):
+        column, likely = None, []
     if column is None and (
         len(likely) > 1 and any(grid.where(at, is_absence).any() for at in likely)
     ):
@@ -122,9 +127,14 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) ->
 
 def _is_measure(heading: str, values: Floats) -> bool:
     """Whether a column of a list of records has a unit, or numbers that counts seldom are."""
-    has_unit = bool(re.search(r"[(\[][^\W\d]{1,3}[)\]]$|[%°]", heading))
     all_differ = len(np.unique(values)) == len(values) > 3 and 1 not in values
-    return has_unit or all_differ or are_no_counts(values)
+    return _names_a_measure(heading) or all_differ or are_no_counts(values)
+
+
+def _names_a_measure(heading: str) -> bool:
+    return is_description(heading) or bool(
+        re.search(r"[(\[](?!n\b)[^\W\d]{1,3}[)\]]$|[%°]", heading)
+    )
 
 
 def _two_readings(grid: Grid) -> InputError:
@@ -177,6 +187,12 @@ def _read_list(
     numbers = _filled(grid, column)
     units = _units_of(grid, column, numbers, classic)
     ledger.notes.append(f"Read {grid.name} as a list, with one number for each species.")
+    if _names_a_measure(grid.header[column]) and not grid.is_chosen("count"):
+        ledger.warn(
+            "not-a-count",
+            f"'{grid.header[column]}' of {grid.name} was read as a count, though it is named like "
+            f"a measurement. If it is a count, {grid.advice('count', column)} says so.",
+        )
     first = "" if names is None else grid.cell(0, names)
     is_species = LATIN.match(first) and "unit" not in first.lower()
     if units and numbers[0] == units and not is_species and (names is None or first):

@@ -25,7 +25,7 @@ from unseen.readers.where import column_of
 
 _MOST_SPARE_COLUMNS = 16
 _MOST_GROUPS = 12
-_FEWEST_SITES = 5
+_FEWEST_SITES = 4
 _USUAL_THRESHOLD = 0.7
 _DAYS_IN_A_SEASON, _DAYS_BETWEEN_SEASONS = 366, 120
 # Rows that differ only in these are rightly one detection.
@@ -44,8 +44,8 @@ class Reading:
         Whether the row was counted, and whether it says that its species was not detected.
     species, visit
         Codes for each row. In records with no visits, each site has one.
-    site
-        For each visit, its site.
+    site, days
+        For each visit: its site, and its day if known.
     by_headings
         Whether the columns were chosen by their headings, and not by a format's specification.
     """
@@ -56,6 +56,7 @@ class Reading:
     species: Integers
     visit: Integers
     site: Integers
+    days: Floats | None
     by_headings: bool
 
 
@@ -82,6 +83,10 @@ def doubt_records(reading: Reading, ledger: Ledger) -> None:
     if reading.by_headings:
         _merged_records(reading, spare, ledger)
         _site_for_every_record(reading, spare, ledger)
+    # Amounts such as cover are detections too, but only if the user says that they are.
+    detected = reading.grid.role("detected")
+    if detected is not None and not reading.grid.is_chosen("detected"):
+        spare = [*spare, detected]
     _scores(reading, spare, ledger)
 
 
@@ -90,6 +95,8 @@ def separating_column(grid: Grid, key: Integers, seasons: bool = False) -> int |
 
     With `seasons`, the column of seasons is spare too.
     """
+    if len(distinct_rows(key)[1]) == len(grid):
+        return None
     season = [grid.need("season")] if seasons and grid.has("season") else []
     levels = {
         column: len(grid.distinct(column)[1])
@@ -132,9 +139,10 @@ def splits_visits(grid: Grid, column: int) -> bool:
     visit = distinct_rows(site, when)[0]
     cell = distinct_rows(visit, species)[0]
     absent = grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
-    codes = grid.codes[:, column]
-    if is_fixed_by(codes, species) or are_scores(grid, column, np.ones(len(grid), bool)):
-        return _is_season(grid, column)
+    if _describes_species(grid, column, species):
+        return False
+    if are_scores(grid, column, np.ones(len(grid), bool)):
+        return False
     conflicts = bool(np.isin(cell[absent], cell[~absent]).any())
     return _tells_apart(grid, column, visit, cell, conflicts) is not None
 
@@ -154,7 +162,11 @@ def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> N
     merits = {}
     for column in spare:
         codes = grid.codes[:, column]
-        if not codes.all() or is_fixed_by(codes, visit) or is_fixed_by(codes, species):
+        if not codes.all() or _describes_species(grid, column, species):
+            continue
+        if is_fixed_by(codes, visit):
+            if _splits_sites(reading, column, rows):
+                merits[column] = True, len(grid), 0
             continue
         if _OF_ONE_RECORD.search(grid.keys[column]):
             conflicts = conflicts if not conflicts.any() else _still(conflicts, cell, codes, absent)
@@ -164,7 +176,8 @@ def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> N
             merits[column] = merit
     if merits:
         column = min(merits, key=merits.__getitem__)
-        what = "visit" if grid.has("visit") or grid.has("date") else "site"
+        is_timed = grid.has("visit") or grid.has("date")
+        what = "visit" if is_timed and not is_fixed_by(grid.codes[:, column], visit) else "site"
         ledger.warn(
             "records-merged",
             f"Records of {grid.name} that differ in '{grid.header[column]}' were merged into one "
@@ -186,6 +199,26 @@ def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> N
                 f"Each '{grid.header[site]}' is one site, whatever its '{grid.header[column]}'. "
                 f"To keep those apart, give {grid.advice('site', site, column)}."
             )
+
+
+def _describes_species(grid: Grid, column: int, species: Integers) -> bool:
+    """Whether each species has one value. For years, that must be more than chance."""
+    if not is_fixed_by(grid.codes[:, column], species):
+        return False
+    return not _is_season(grid, column) or len(grid) > 2 * len(distinct_rows(species)[1])
+
+
+def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
+    """Whether the file is in blocks that each have the same sites' names, in the same weeks."""
+    codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    if reading.days is None or not 1 < len(starts) == len(distinct_rows(codes)[1]):
+        return False
+    site, days = reading.site[visit], reading.days[visit]
+    blocks = np.bincount(site[distinct_rows(site, codes)[1]])
+    first, last = np.minimum.reduceat(days, starts), np.maximum.reduceat(days, starts)
+    shared = (blocks > 1).sum()
+    return bool(first.max() < last.min() and shared > 1 and 2 * shared >= (blocks > 0).sum())
 
 
 def _still(conflicts: Booleans, cell: Integers, codes: Integers, absent: Booleans) -> Booleans:
@@ -218,7 +251,7 @@ def _tells_apart(
 
 
 def _site_for_every_record(reading: Reading, spare: Sequence[int], ledger: Ledger) -> None:
-    grid, many = reading.grid, max(0.95 * len(reading.grid), _FEWEST_SITES)
+    grid, many = reading.grid, max(0.8 * len(reading.grid), _FEWEST_SITES)
     if len(reading.site) < many or len(np.unique(reading.site[reading.visit])) < many:
         return
     levels = {at: len(grid.distinct(at)[1]) for at in spare if grid.codes[:, at].all()}

@@ -63,7 +63,7 @@ def read_grid(
     Parameters
     ----------
     table
-        A path, a `Source` or a DataFrame.
+        A path, a `Source`, a DataFrame, or a grid already.
     options
         Its `encoding`, `sheet`, `decimal` and `columns` apply.
     sheets
@@ -78,6 +78,8 @@ def read_grid(
         The file's dialect and header, if they are known.
     """
     options = options or ReadOptions()
+    if isinstance(table, Grid):
+        return table
     if isinstance(table, pd.DataFrame):
         return frame_grid(table, options, sheets[0] if sheets else "table")
     source = table if isinstance(table, Source) else file_source(table)

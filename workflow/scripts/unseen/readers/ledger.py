@@ -39,7 +39,7 @@ class Ledger:
     def read(self, table: Any, join: bool = True, **how: Any) -> Grid:
         """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
         table = table.value if isinstance(table, InMemory) else table
-        grid = table if isinstance(table, Grid) else read_grid(table, self.options, **how)
+        grid = read_grid(table, self.options, **how)
         grid = with_parts_joined(grid) if join else with_chosen_joined(grid)
         self.headings += grid.header
         self.notes += grid.notes

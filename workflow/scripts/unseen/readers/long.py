@@ -151,7 +151,11 @@ def narrowed(grid: Grid, table: Grid | None, ledger: Ledger) -> tuple[Grid, Grid
         if table is not None and column_of(condition, table) is not None:
             return True
         names_visits = column in (grid.role("site"), grid.role("season"))
-        return not lists_visits and (names_visits or splits_visits(grid, column))
+        if lists_visits:
+            # The table's visits then serve every season alike.
+            keys = [grid.codes[:, grid.need(role)] for role in ("site", "visit") if grid.has(role)]
+            return names_visits and len(keys) > 1 and not is_fixed_by(grid.codes[:, column], *keys)
+        return names_visits or splits_visits(grid, column)
 
     def is_year(condition: Condition, column: int) -> bool:
         return heading_key(condition.column) == "year"

@@ -62,7 +62,8 @@ def is_number(text: str) -> bool:
 
 def number_or_nan(text: str) -> float:
     """A cell's likeliest number, for judging what its column is."""
-    return next((value for value in _readings(text).values() if value is not None), np.nan)
+    readings = _readings(text.removesuffix("%"))
+    return next((value for value in readings.values() if value is not None), np.nan)
 
 
 def is_absence(text: str) -> bool:

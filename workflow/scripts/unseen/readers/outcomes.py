@@ -7,10 +7,11 @@ import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.doubts import how_to_separate, separating_column
 from unseen.readers.headings import ROLES, is_plain_total, is_total
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import is_description
-from unseen.readers.numbers import counts, is_absence, is_count
+from unseen.readers.numbers import counts, is_absence, is_count, number_or_nan
 
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
@@ -28,6 +29,8 @@ def without_totals(grid: Grid, ledger: Ledger) -> Grid:
     ledger.leave_out(grid, total, "of totals", noun="row")
     nameless = np.all(blank, axis=0) & ~total
     ledger.leave_out(grid, nameless, "with no site, visit or species", noun="row")
+    if (total | nameless).all():
+        raise grid.error("No row names a site, a visit or a species. Check that this is complete.")
     return grid.take(~total & ~nameless)
 
 
@@ -58,6 +61,13 @@ def visits_with_results(grid: Grid, outcome: Floats, visit: Integers) -> Boolean
     if (blank := np.isnan(outcome)).any():
         made = np.bincount(visit, ~blank) > 0
         if (stray := blank & made[visit]).any():
+            cell = distinct_pairs(visit, grid.codes[:, grid.need("species")])[0]
+            if (column := separating_column(grid, cell)) is not None:
+                raise grid.error(
+                    f"This visit has both results and blanks, in rows that differ in "
+                    f"'{grid.header[column]}'. {how_to_separate(grid, column)}",
+                    stray.argmax(),
+                )
             raise grid.error(
                 "This result is missing, but the visit was made. Write 0 if the species was not "
                 "detected, or X if it was but wasn't counted.",
@@ -83,6 +93,8 @@ def could_be_results(grid: Grid) -> list[int]:
 def _are_results(texts: list[str]) -> bool:
     """Whole numbers or marks; or amounts such as cover, if some are zero."""
     whole = not any("." in text.rstrip(".0") for text in texts)
+    if any(number_or_nan(text) < 0 for text in texts):
+        return False
     return all(map(is_count, texts)) and (whole or any(map(is_absence, texts)))
 
 

@@ -10,7 +10,7 @@ from unseen.readers.cells import Grid, distinct_rows, is_missing
 from unseen.readers.numbers import number_or_nan
 
 _YEAR = re.compile(r"(?<![\d.])(?:19|20)\d\d(?!\d)")
-_SCORE_HEADING = re.compile("conf|score|prob|certain")
+SCORE_HEADING = re.compile("conf|score|prob|certain")
 _LONGEST_STUDY = 80
 _FEWEST_NUMBERS = 4
 
@@ -37,11 +37,11 @@ def are_years(texts: Iterable[str]) -> bool:
 
 def are_scores(grid: Grid, column: int, rows: Booleans) -> bool:
     """Whether a column could be a classifier's confidence: fractions, or percentages so named."""
-    named, values = bool(_SCORE_HEADING.search(grid.keys[column])), []
+    named, values = bool(SCORE_HEADING.search(grid.keys[column])), []
     for text in grid.texts[np.unique(grid.codes[rows, column])]:
         if not is_missing(text):
             values.append(number_or_nan(text))
-            if not 0 <= values[-1] <= (100 if named else 1):
+            if not 0 <= values[-1] <= (100 if named or text.endswith("%") else 1):
                 return False
     return any(value % 1 or value > 10 for value in values)
 
@@ -56,5 +56,9 @@ def are_no_counts(values: Floats) -> bool:
         return False
     years = 1900 <= first.min() <= first.max() <= min(2100, first.min() + _LONGEST_STUDY)
     distinct = len(np.unique(first))
-    rising = (np.diff(first) >= 0).all() and distinct > max(0.8 * len(first), _FEWEST_NUMBERS)
+    rising = (
+        (np.diff(first) >= 0).all()
+        and distinct >= 0.8 * len(first)
+        and len(first) > _FEWEST_NUMBERS
+    )
     return bool(years or rising)

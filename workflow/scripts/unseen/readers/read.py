@@ -115,7 +115,7 @@ def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, Format]:
     grid = part.read(
         options, wanted=lambda header: layout.columns(header, top), days_only=layout.days_only
     )
-    grid = ledger.read(replace(grid, options=top.options))
+    grid = ledger.read(with_file_as_role(grid) if is_plain else grid)
     if is_plain:
         check_stack(grid, ledger)
     # The first rows may not show that a site comes again.

@@ -74,7 +74,14 @@ class KeptRows:
             self.leave_out(~passing, UNWANTED)
             self.absent &= passing
         reading = Reading(
-            grid, self.kept, self.absent, species.positions, visit, effort.site, self.by_headings
+            grid,
+            self.kept,
+            self.absent,
+            species.positions,
+            visit,
+            effort.site,
+            effort.days,
+            self.by_headings,
         )
         doubt_records(reading, ledger)
         return wanted

@@ -16,6 +16,7 @@ from unseen.readers.cells import Grid, distinct_rows
 from unseen.readers.grid import read_grid
 from unseen.readers.headings import heading_key, parts_of_chosen
 from unseen.readers.ledger import Ledger
+from unseen.readers.matrix import likeness
 from unseen.readers.sources import Source
 
 _FIRST_FILES = 20
@@ -62,6 +63,10 @@ def with_file_as_role(grid: Grid) -> Grid:
     """In files that each lack a site, or else a species, a file's name is that."""
     if not grid.files:
         return grid
+    if not grid.header[0] and not (grid.has("site") or grid.has("species")):
+        # R's row names are the sites of a species' detection history, unless they look otherwise.
+        role = "species" if likeness(grid.distinct(0)[1]) > 0.5 else "site"
+        grid = replace(grid, header=(role, *grid.header[1:]))
     if not grid.has("site"):
         return grid.with_roles(site="file")
     across = len(grid.header) > 4 and (grid.has("visit") or grid.has("date"))

@@ -39,8 +39,9 @@ _MORPHOSPECIES = re.compile(
     r"\w+ ((gen |n gen )?(m?sp|spec|species|morpho\w*|ms|otu|aff|nr|n|nov) \S|[a-z]+-?\d|\d{1,3}$)"
 )
 _HIGHER_TAXON = re.compile(
-    r"\w{2,}(idae|inae|aceae|oideae?|iformes|optera|poda|morpha)|(?!fem|wh|sc|nighting)\w{2,}ales"
-    r"|aves|mammalia|insecta|reptilia|amphibia|animalia|plantae|fungi|carnivora|rodentia"
+    r"(\w{2,}(idae|inae|eae|oidea|iformes|ptera|poda|morpha)|(?!fem|wh|sc|nighting)\w{2,}ales"
+    r"|aves|mammalia|insecta|reptilia|amphibia|animalia|plantae|fungi|carnivora|rodentia)"
+    r"( (larvae?|juv|juveniles?|adults?|nymphs?))?"
 )
 # Banders' codes for an unknown woodpecker, sparrow and so on. A few true species have one too.
 _UNKNOWN_CODE = re.compile(r"UN[A-Z]{2}|UNK[A-Z]+")

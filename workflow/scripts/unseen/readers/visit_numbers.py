@@ -1,5 +1,8 @@
 """How many visits each site had, from whatever the `visits` option holds."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,11 +10,11 @@ from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
-from unseen.readers.cells import Grid
+from unseen.readers.cells import Grid, distinct_pairs
 from unseen.readers.effort import Effort
 from unseen.readers.grid import frame_grid
 from unseen.readers.ledger import Ledger
-from unseen.readers.names import first_repeat, match_names, site_names
+from unseen.readers.names import first_repeat, label_key, match_names, site_names
 from unseen.readers.numbers import counts
 from unseen.readers.where import wanted_sites
 
@@ -78,25 +81,57 @@ def with_empty_visits(effort: Effort, grid: Grid, table: Grid | None, ledger: Le
         stated = numbers
     made = np.bincount(effort.site, minlength=len(sites))
     stated = np.where(wanted_sites(sites, ledger), stated, made)
+    if (made > stated).any() and effort.seasons is not None and effort.seasons.nunique() > 1:
+        ledger.notes.append("The number of visits is for each season in which a site has records.")
+        return _season_by_season(effort, sites, stated, grid, table)
+    return _filled(effort, sites, stated, grid, table)
+
+
+def _season_by_season(
+    effort: Effort, sites: list[str], stated: Integers, grid: Grid, table: Grid | None
+) -> Effort:
+    """As `_filled`, with each season of a site standing for a site."""
+    assert effort.seasons is not None
+    unit, firsts = distinct_pairs(effort.site, pd.factorize(effort.seasons)[0] + 1)
+    site, season = effort.site[firsts], effort.seasons.to_numpy()[firsts]
+    names = [f"{sites[at]}' in '{own}" for at, own in zip(site, season, strict=True)]
+    filled = _filled(replace(effort, site=unit), names, stated[site], grid, table, season)
+    seasons = pd.Series(season[filled.site], dtype=object, name=effort.seasons.name)
+    return replace(filled, sites=sites, site=site[filled.site], seasons=seasons)
+
+
+def _filled(
+    effort: Effort,
+    sites: list[str],
+    stated: Integers,
+    grid: Grid,
+    table: Grid | None,
+    seasons: np.ndarray | None = None,
+) -> Effort:
+    made = np.bincount(effort.site, minlength=len(sites))
     if (over := made > stated).any():
-        at, pooled = int(over.argmax()), effort.seasons is not None and effort.seasons.nunique() > 1
+        at = int(over.argmax())
         raise grid.error(
             f"Site '{sites[at]}' has records from {made[at]} visits, but "
             f"{'--visits' if table is None else table.source} gives it {stated[at]}. "
-            f"Correct one or the other{', counting the visits of all seasons' * pooled}."
+            "Correct one or the other."
         )
     limits.check_size(int(stated.sum()), limits.VISITS, "visits", grid.source)
     used = set(zip(effort.site.tolist(), effort.labels, strict=True))
     common = list(dict.fromkeys(effort.labels))
     labels = list(effort.labels)
     for at in np.flatnonzero(made < stated).tolist():
-        names = common if len(common) == stated[at] else map(str, range(1, stated[at] + 1))
+        names: Iterable[str] = (
+            common if len(common) == stated[at] else map(str, range(1, stated[at] + 1))
+        )
+        if seasons is not None:
+            names = (f"{label_key(seasons[at] or '')} {own}" for own in range(1, stated[at] + 1))
         labels += [name for name in names if (at, name) not in used][: stated[at] - made[at]]
     site = np.concatenate([effort.site, np.repeat(np.arange(len(sites)), stated - made)])
     days = effort.days
     if days is not None:
         days = np.concatenate([days, np.full(len(site) - len(days), np.nan)])
-    seasons = None if effort.seasons is None else effort.seasons.reindex(range(len(site)))
-    if seasons is not None and seasons.nunique() == 1:
-        seasons = seasons.ffill()
-    return Effort(sites, site, labels, days, effort.covariates.reindex(range(len(site))), seasons)
+    known = None if effort.seasons is None else effort.seasons.reindex(range(len(site)))
+    if known is not None and known.nunique() == 1:
+        known = known.ffill()
+    return Effort(sites, site, labels, days, effort.covariates.reindex(range(len(site))), known)

@@ -31,6 +31,8 @@ def in_usual_shape(table: Grid, ledger: Ledger) -> Grid:
     """A table with a row for each site, as `site,visits` or with a row for each visit."""
     if any(map(table.has, ("visit", "date", "start"))):
         return table
+    if len(table.header) == 2 and table.header[1].isdecimal() and table.header[0]:
+        table = table.with_header_as_row()
     if not table.has("site") and (len(table.header) == 2 or not table.header[0]):
         table = replace(table, header=("site", *table.header[1:]))
     if table.has("visits") or not table.has("site"):
@@ -41,6 +43,7 @@ def in_usual_shape(table: Grid, ledger: Ledger) -> Grid:
     if first_repeat(keys) is not None:
         return table
     others = [at for at in range(len(table.header)) if at not in (site, season)]
+    others = [at for at in others if table.header[at]] or others
     if len(others) == 1 and all(label_key(text).isdecimal() for text in table.text(others[0])):
         ledger.notes.append(f"Read {table.name} as the number of visits to each site.")
         header = ["visits" if at in others else own for at, own in enumerate(table.header)]
@@ -55,11 +58,17 @@ def _melted(table: Grid, others: list[int], ledger: Ledger) -> Grid:
         texts = [text for text in table.distinct(columns)[1] if not is_missing(text)]
         return bool(texts) and all(map(is_date, texts))
 
-    groups = {
-        stem or "effort": {label: at for at, label in columns.items()}
-        for stem, columns in numbered_columns(table.header).items()
-        if len(columns) > 1
-    } or {"date": {table.header[at]: at for at in others if are_dates([at])}}
+    days = {heading: at for at, heading in enumerate(table.header) if is_date(heading)}
+    groups = (
+        {"effort": days}
+        if days
+        else {
+            stem or "effort": {label: at for at, label in columns.items()}
+            for stem, columns in numbered_columns(table.header).items()
+            if len(columns) > 1
+        }
+        or {"date": {table.header[at]: at for at in others if are_dates([at])}}
+    )
     dated = next((stem for stem, own in groups.items() if are_dates([*own.values()])), None)
     labels = list(groups[dated or next(iter(groups))])
     if len(labels) < 2:
@@ -75,11 +84,12 @@ def _melted(table: Grid, others: list[int], ledger: Ledger) -> Grid:
         nothing |= [is_absence(text) for text in table.texts]  # No effort is no visit.
     fixed = [at for at in range(len(table.header)) if all(at not in own for own in spread.values())]
     rows = table.only(fixed).take(np.repeat(np.arange(len(table)), len(labels)))
-    rows = rows.with_column("visit", np.tile(np.arange(len(labels)), len(table)), labels)
+    role = "date" if days and not dated else "visit"
+    rows = rows.with_column(role, np.tile(np.arange(len(labels)), len(table)), labels)
     for stem, codes in zip(spread, cells.T, strict=True):
         rows = rows.with_column(stem if stem != "visit" else "effort", codes, table.texts)
     ledger.notes.append(f"Read each filled cell of {table.name} as a visit that was made.")
     made = np.asarray(~nothing[cells].all(axis=1))
     if not made.any():
         raise table.error("No cell here shows a visit. Fill in those of the visits that were made.")
-    return rows.with_roles(visit="visit").take(made)
+    return rows.with_roles(**{role: role}).take(made)

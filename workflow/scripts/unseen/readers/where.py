@@ -261,5 +261,10 @@ def _comparable(grid: Grid, column: int, values: list[str]) -> tuple[Floats, Flo
     if all(map(is_date, values)) and grid.where(column, is_date).any():
         return read_dates(grid, column).day, read_dates(given, 0).day
     with suppress(InputError):
-        return numbers(grid, column), numbers(given, 0)
+        return _numbers(grid, column), _numbers(given, 0)
     return None
+
+
+def _numbers(grid: Grid, column: int) -> Floats:
+    alone = grid.only([column])
+    return numbers(alone.with_derived(alone.header[0], [0], lambda t: t.removesuffix("%")), 0)

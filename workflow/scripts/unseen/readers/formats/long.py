@@ -12,6 +12,7 @@ from unseen.readers.joined import PARTS
 from unseen.readers.ledger import Ledger
 from unseen.readers.long import read_long
 from unseen.readers.outcomes import could_be_results
+from unseen.readers.patterns import SCORE_HEADING
 from unseen.readers.taxa import rank_column
 from unseen.readers.visit_counts import read_pair_counts
 
@@ -39,7 +40,8 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
 
 def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
     roles = (at for role in ROLES for at in role_columns(header, role, top.options.columns))
-    return sorted({*roles, *columns_named({*CAMERA_COLUMNS, *PARTS})(header, top)})
+    scores = filter(SCORE_HEADING.search, top.keys)
+    return sorted({*roles, *columns_named({*CAMERA_COLUMNS, *PARTS, *scores})(header, top)})
 
 
 def _columns(header: Sequence[str], top: Grid) -> list[int]:

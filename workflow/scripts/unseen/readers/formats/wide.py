@@ -14,9 +14,9 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.readers import limits
-from unseen.readers.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.cells import Grid, distinct_pairs, distinct_rows, is_missing
 from unseen.readers.dates import is_date, month_of
-from unseen.readers.doubts import worth_testing
+from unseen.readers.doubts import separating_column, worth_testing
 from unseen.readers.formats.format import Format
 from unseen.readers.headings import heading_key, role_columns, words
 from unseen.readers.ledger import Ledger
@@ -155,9 +155,12 @@ def _visits_across(grid: Grid, ledger: Ledger) -> _Cells:
 def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
     named = {role: grid.role(role) for role in ("site", "visit", "date", "season")}
     columns, descriptions = count_columns(grid, list(named.values()), ledger)
+    if (key := _key_among_counts(grid, named, columns)) is not None:
+        columns.remove(key)
+        descriptions.append(key)
     names = [grid.header[at] for at in columns]
     # Long records with an unknown heading for the species have the same first columns.
-    unknown = any(not is_description(grid.header[at]) for at in descriptions)
+    unknown = any(not is_description(grid.header[at]) for at in descriptions if at != key)
     visits = grid.codes[:, [at for at in named.values() if at is not None]]
     signs = unknown + (len(np.unique(visits, axis=0)) < len(grid)) + (len(columns) < 2)
     signs -= sum(bool(grid.where(at, is_absence).any()) for at in columns[:20]) > 1
@@ -173,6 +176,20 @@ def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
     warn_of_covariate_headings(names, ledger)
     covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
     return _Cells(columns, roles | {"species": names}, covariates)
+
+
+def _key_among_counts(grid: Grid, named: dict[str, int | None], columns: list[int]) -> int | None:
+    """A column of numbers that only tells apart the rows of one visit, such as a year's index."""
+    visit = distinct_rows(*(grid.codes[:, at] for at in named.values() if at is not None))[0]
+    rows = np.bincount(visit)
+    if len(columns) < 2 or len(rows) < 2 or 2 * (rows > 1).sum() < len(rows):
+        return None
+    for column in columns[:3] + columns[-3:]:
+        positions, texts = grid.distinct(column)
+        is_key = len(distinct_rows(visit, positions)[1]) == len(grid) and len(texts) == rows.max()
+        if is_key and {*texts} != {"0", "1"}:
+            return column
+    return None
 
 
 def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, ledger: Ledger) -> None:
@@ -275,7 +292,9 @@ def _with_blanks_settled(
             len(long.texts) - 1
         )
         return long.take(made | rows_are_visits)
-    if stray.any():
+    cell = distinct_pairs(visit, long.codes[:, roles.index("species")])[0] if stray.any() else None
+    # Merged visits are named later, once `where` has had the chance to part them.
+    if cell is not None and separating_column(long, cell) is None:
         row, column = np.unravel_index(stray.argmax(), values.shape)
         raise grid.error(
             "This cell is blank, which means a visit not made, but another species has a result "
