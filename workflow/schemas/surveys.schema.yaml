@@ -47,8 +47,12 @@ properties:
     - camtrapr
     - darwin-core
     - ebird
+    - my-ebird
+    - wildlife-insights
+    - birdnet
   columns:
-    description: Headings that aren't recognised, such as site=Plot,species=Taxon.
+    description: Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as
+      in site=valley+plot.
     anyOf:
     - type: object
       propertyNames:
@@ -59,9 +63,18 @@ properties:
         - date
         - count
         - detected
+        - season
         - start
         - end
     - type: string
+  where:
+    description: Keep only some records, visits or sites, such as year=2021 or confidence>=0.7. Repeat
+      it, or put semicolons between conditions.
+    type:
+    - array
+    - string
+    items:
+      type: string
   occasion_days:
     description: Group dates into visits of this many days, from each site's first day.
     type: integer
@@ -82,7 +95,7 @@ properties:
     description: The code page of files that aren't Unicode, such as cp1250.
     type: string
   sheet:
-    description: The workbook's sheet that holds the detections.
+    description: The workbook's sheet, or the R file's object, that holds the detections.
     type: string
   keep_unidentified:
     description: Count names such as 'Carex sp.', hybrids, slashes and humans as species.
