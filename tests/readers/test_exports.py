@@ -351,3 +351,10 @@ def test_a_stationary_count_has_no_distance(read):
     rows = "S1,L,1,Pica pica,Stationary,|S2,L,1,Pica pica,Traveling,2|S3,L,1,Pica pica,Historical,"
     survey = read(lines(f"{header},PROTOCOL TYPE,EFFORT DISTANCE KM|{rows}"))
     assert survey.visit_log.covariates["effort_distance_km"].fillna(-1).tolist() == [0, 2, -1]
+
+
+@pytest.mark.parametrize(("who", "expected"), [("Computer vision", ["no-threshold"]), ("me", [])])
+def test_a_score_counts_only_where_no_person_checked(read, who, expected):
+    header = "deployment_id,image_id,genus,species,timestamp,identified_by,cv_confidence"
+    images = lines(f"{header}|d1,1,Lynx,rufus,2022-01-02,{who},0.3")
+    assert codes(read(images, visits=lines(PLACES))) == expected

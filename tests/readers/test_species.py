@@ -54,6 +54,10 @@ def test_a_column_of_ranks(read, text):
     assert read(lines(text), visits=1).species == ("Lasius niger",)
 
 
+def test_a_genus_and_its_author_are_queried(read):
+    assert codes(read(FORMS["darwin-core"]([*KNOWN, "Formica Linnaeus"]))) == ["single-word-names"]
+
+
 def test_a_survey_of_families_keeps_them(read):
     survey = read(FORMS["counts"](["Baetidae", "Elmidae", "Oligochaeta"]), visits=1)
     assert (survey.detected, codes(survey)) == (3, ["higher-taxa"])
@@ -61,7 +65,7 @@ def test_a_survey_of_families_keeps_them(read):
 
 def test_domestic_forms_are_not_their_wild_kin(read):
     names = ["Felis silvestris", "Felis silvestris catus", "Sus scrofa f. domestica"]
-    names += ["Passer domesticus domesticus", "Passer domesticus", "Lasius Fabricius"]
+    names += ["Passer domesticus domesticus", "Passer domesticus"]
     survey = read(FORMS["darwin-core"](names))
     assert survey.species == (*names[:2], "Sus scrofa domestica", "Passer domesticus")
     assert "domestic forms apart" in said(survey)

@@ -136,6 +136,13 @@ def test_faulty_conditions(refusal, where, message):
     assert message in refusal(RECORDS, visits=VISITS, where=where)
 
 
+def test_a_stray_word_among_the_numbers_is_named(refusal):
+    message = refusal(
+        RECORDS, sites=SITES.replace("250", "high").replace("NA", "7"), where="height>5|NA"
+    )
+    assert "sites.csv, row 3, column 'height': 'high' is not a number" in message
+
+
 @pytest.mark.parametrize(
     "text", ["open('{}', 'w')==1", "count>open('{}', 'w')", "`open('{}','w')`>0"]
 )
@@ -159,3 +166,8 @@ def test_the_command_repeats_it_and_lists_what_it_left_out(run_unseen, save, tmp
     _, output, _ = run_unseen("check", save(RECORDS), *arguments)
     assert json.loads(output)["survey"]["detections"] == 3
     assert "survey.csv,5,that --where rules out" in (tmp_path / "out/left_out.csv").read_text()
+
+
+def test_a_species_that_is_ruled_out_leaves_the_list_too(read):
+    survey = read(RECORDS, species_list=["newt", "toad", "eel", "frog"], where="species!=toad")
+    assert list(survey.species_list) == ["newt", "eel", "frog"]

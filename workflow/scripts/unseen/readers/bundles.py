@@ -15,6 +15,7 @@ from unseen.readers.parts import Part, Parts
 from unseen.readers.sources import TABLE_ENDINGS, Source
 
 _MOST_TABLES = 50_000
+_COPIES = (".xls", ".ods", ".rds", ".rdata", ".rda")
 
 
 def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
@@ -23,6 +24,8 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         if parts := own.unpack(members):
             return parts
     tables = [member for member in members if member.file_name.endswith(TABLE_ENDINGS)]
+    # Beside text tables, files of other programs are mostly copies of them.
+    tables = [own for own in tables if not own.file_name.endswith(_COPIES)] or tables
     limits.check_size(len(tables), _MOST_TABLES, "tables", name)
     given = {Path(path).expanduser().resolve() for path in options.files().values()}
     tables = [own for own in tables if Path(own.name).resolve() not in given] or tables

@@ -210,7 +210,7 @@ def _quote_mark(lines: list[str], separator: str) -> str:
     first = lines[0] if lines else ""
     if separator == "\t" and '"' not in first:
         # eBird and GBIF never quote. Nor does a file with a whole row on each line and a lone mark.
-        if re.search(r"(^|\t)(SAMPLING EVENT IDENTIFIER|gbifID)\t", first):
+        if re.search(r"(^|\t)(SAMPLING EVENT IDENTIFIER|gbifID)\s", first):
             return ""
         tabs = {line.count("\t") for line in lines if line.strip()}
         if len(tabs) == 1 and tabs != {0} and any(line.count('"') % 2 for line in lines):

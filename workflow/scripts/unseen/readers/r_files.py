@@ -54,31 +54,18 @@ def read_r(source: Source, chosen: str | None, usual: Sequence[str] = ()) -> tup
     while isinstance(value, dict) and (chosen or usual or not holds_survey(value)):
         titles = [name for name, own in value.items() if _could_be_data(own)]
         if not titles:
-            kinds = sorted({describe(own) for own in value.values()})
-            raise InputError(
-                f"This holds only {' and '.join(kinds) or 'an empty list'}. {_REMEDY}", source.name
-            )
-        # A workspace often has a few settings beside its one table.
-        tables = [name for name in titles if not _is_vector(value[name])]
-        is_outer = (
-            chosen
-            and len(titles) == 1
-            and isinstance(value[titles[0]], dict)
-            and chosen != titles[0]
-        )
-        name = (
-            titles[0]
-            if is_outer
-            else choose(
-                titles if chosen else tables or titles, chosen, usual, source.name, "object"
-            )
-        )
-        title = name if len(value) > 1 else title
-        value, chosen = value[name], chosen if is_outer else None
+            kinds = " and ".join(sorted(set(map(describe, value.values())))) or "an empty list"
+            raise InputError(f"This holds only {kinds}. {_REMEDY}", source.name)
+        name = titles[0]
+        # A choice is among a list's parts, if that list is all that there is.
+        if len(titles) > 1 or chosen == name or not isinstance(value[name], dict):
+            # A workspace often has a few settings beside its one table.
+            tables = [own for own in titles if chosen or not _is_vector(value[own])]
+            name, chosen = choose(tables or titles, chosen, usual, source.name, "object"), None
+        value, title = value[name], name if len(value) > 1 else title
     if not _could_be_data(value):
-        raise InputError(
-            f"This is {describe(value)}, which holds no survey. {_REMEDY}", source.name
-        )
+        problem = f"This is {describe(value)}, which holds no survey. {_REMEDY}"
+        raise InputError(problem, source.name)
     return value, title
 
 

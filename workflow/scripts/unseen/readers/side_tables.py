@@ -16,7 +16,7 @@ from unseen.readers.ledger import Ledger
 from unseen.readers.names import first_repeat, match_names, name_key, site_names, species_key
 from unseen.readers.numbers import numbers, typed_columns
 from unseen.readers.taxa import as_species, binomial
-from unseen.readers.where import without_unwanted_sites
+from unseen.readers.where import UNWANTED, wanted_rows, without_unwanted_sites
 
 _SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
 _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
@@ -94,6 +94,12 @@ def read_species_list(survey: Survey, ledger: Ledger) -> dict[str, float | None]
     out = np.array([bool(why) or is_total(n) for n, why in zip(names, reasons, strict=True)])
     out[positions] = False
     ledger.leave_out(grid, out, "that name no species", grid.text(column)[out].tolist(), "row")
+    # A species that was ruled out is not one that went undetected.
+    named = grid.with_column("species", np.arange(len(grid)), names)
+    unwanted = ~wanted_rows(named, ledger) & ~out
+    unwanted[positions] = False
+    ledger.leave_out(grid, unwanted, UNWANTED, noun="listed species")
+    out |= unwanted
 
     spellings = {species_key(name): name for name in survey.species}
     result: dict[str, float | None] = {}

@@ -149,13 +149,9 @@ def _shown(name: str) -> bool:
 
 
 def _zip_members(path: Path, name: str) -> list[Source] | None:
-    @contextmanager
-    def opener(entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
-        with zipfile.ZipFile(path) as archive, archive.open(entry) as stream:
-            yield stream
-
-    with zipfile.ZipFile(path) as archive:
-        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+    # It stays open as long as its members are in use, since each opening reads their whole list.
+    archive = zipfile.ZipFile(path)
+    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
     if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
         return None  # A workbook.
     limits.check_size(len(entries), limits.ARCHIVE_MEMBERS, "files", name)
@@ -164,7 +160,7 @@ def _zip_members(path: Path, name: str) -> list[Source] | None:
     if any(entry.flag_bits & 1 for entry in entries):
         raise InputError("This archive has a password. Unpack it and give the folder.", name)
     return [
-        Source(f"{name}/{entry.filename}", partial(opener, entry))
+        Source(f"{name}/{entry.filename}", partial(archive.open, entry))
         for entry in entries
         if _shown(entry.filename)
     ]

@@ -111,11 +111,10 @@ def as_species(
     if scientific:
         names = [own[1] if (own := _BETWEEN_SUBSPECIES.match(n)) else n for n in names]
     keys = [species_key(name) for name in names]
-    known, written = set(keys), {" ".join(name.split()[:2]) for name in names}
+    known = set(keys)
     # Some surveys, such as those of river life, identify nothing below the family.
     higher = [bool(_HIGHER_TAXON.fullmatch(key)) for key in keys]
     by_family = 2 * sum(higher) > len(keys) and not any(map(LATIN.match, names))
-    lower_case = 2 * sum(name.split(" ")[-1].islower() for name in written) >= len(written)
     reasons: list[str | None] = []
     for at, (name, key) in enumerate(zip(list(names), keys, strict=True)):
         reason = _reason_by_name(name, key, known, ledger)
@@ -124,9 +123,7 @@ def as_species(
             if (higher[at] and not by_family) or _UNKNOWN_CODE.fullmatch(name):
                 reason = NOT_IDENTIFIED
             if scientific and not reason:
-                short, epithet = binomial(name), name.replace("_", " ").split()[1:2]
-                is_author = lower_case and "".join(epithet).istitle() and short not in written
-                if not short or (is_author and not name.count("(") and not ranks):
+                if not (short := binomial(name)):
                     reason = NOT_IDENTIFIED
                 else:
                     names[at] = f"{short} {form[2]}" if (form := _DOMESTIC.match(key)) else short
@@ -134,6 +131,10 @@ def as_species(
             None if ledger.options.keep_unidentified and reason != NO_SPECIES else reason
         )
     _report(names, reasons, by_family, ledger)
+    if scientific and not ranks:
+        _warn_of_authors(
+            [own for own, out in zip(spellings, reasons, strict=True) if not out], ledger
+        )
     return names, reasons
 
 
@@ -181,6 +182,17 @@ def _report(names: list[str], reasons: list[str | None], by_family: bool, ledger
             "higher-taxa",
             "Most names are families or orders. Each was counted as if it were a species, so the "
             "estimates are of such taxa.",
+        )
+
+
+def _warn_of_authors(names: list[str], ledger: Ledger) -> None:
+    """With no ranks to go by, 'Carex Hill' is a genus and its author, or a species miswritten."""
+    doubtful = [name for name in names if re.match(r"[A-Z][a-z]+ [A-Z][a-z]+\b", name)]
+    if doubtful and 2 * len(doubtful) <= len(names):
+        ledger.warn(
+            "single-word-names",
+            f"Counted {listed(doubtful)} as species, though the second word has a capital. Remove "
+            "any that are a genus and its author, or add a column 'taxonRank'.",
         )
 
 

@@ -235,6 +235,8 @@ def _passes(grid: Grid, column: int, condition: Condition) -> Booleans:
     blanks = grid.where(column, is_missing) & any(map(is_missing, values))
     values = [value for value in values if not is_missing(value)]
     if condition.sign in _ORDERS:
+        if 2 * grid.where(column, is_number).sum() > len(grid):
+            _numbers(grid, column)  # Names a stray word among the numbers.
         if len(values) != 1 or (both := _comparable(grid, column, values)) is None:
             raise grid.error(
                 f"--where '{condition}' can't be tested. '{condition.sign}' compares a column of "

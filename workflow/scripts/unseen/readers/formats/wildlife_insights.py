@@ -20,7 +20,7 @@ from unseen.readers.taxa import NO_SPECIES
 _NAME = "wildlife-insights"
 _COLUMNS = (
     *("deploymentid", "genus", "species", "isblank", "timestamp", "starttime", "groupsize"),
-    "cvconfidence",
+    *("cvconfidence", "identifiedby"),
 )
 _MARKS = {"imageid", "sequenceid", "witaxonid", "isblank"}
 
@@ -36,6 +36,9 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     # A deployment is written again for each of its subprojects.
     table = table.take(distinct_rows(*table.codes.T)[1])
     grid = grid.with_roles(date="start_time") if grid.find("timestamp") is None else grid
+    score, who = grid.find("cvconfidence"), grid.find("identifiedby")
+    if score is not None and who is not None:
+        grid = grid.with_derived(grid.header[score], [score, who], _unless_checked)
     records = KeptRows(grid, ledger)
     blank = grid.where(grid.find("isblank"), lambda text: text.lower() in ("1", "true"))
     records.leave_out(blank, NO_SPECIES)
@@ -45,6 +48,11 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     size = grid.find("groupsize")
     individuals = None if size is None else counts(grid, size)
     return camera_survey(records, species, deployment, day, periods, individuals)
+
+
+def _unless_checked(score: str, who: str) -> str:
+    """The classifier's score says nothing of a name that a person gave."""
+    return score if who.lower() in ("computer vision", "") else ""
 
 
 def _unpack(members: list[Source]) -> Parts | None:
