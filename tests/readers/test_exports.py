@@ -210,7 +210,7 @@ RAVEN = "Selection\tBegin Time (s)\tCommon Name\tSpecies Code\tConfidence\tBegin
 @pytest.mark.parametrize("start", ["{0}/Data/", "all/{0}_"])
 def test_birdnets_tables_for_each_recording(read, folder, start):
     results = {
-        ("R1", "20230601_050000"): "|0,3,Pica pica,Magpie,0.9|3,6,Crex crex,Corn Crake,0.2",
+        ("R1", "20230601_050000"): "|0,3,Pica pica,Magpie,0.9|3,6,Crex crex,Corn Crake,0.0",
         ("R1", "20230601_060000"): "|0,3,Pica pica,Magpie,0.8",
         ("R1", "20230602_050000"): "|0,3,Engine,Engine,0.9",
         ("R2", "20230601_050000"): "",

@@ -12,6 +12,7 @@ from unseen.readers.headings import ROLES, is_plain_total, is_total
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import is_description
 from unseen.readers.numbers import counts, is_absence, is_count, number_or_nan
+from unseen.readers.patterns import SCORE_HEADING
 
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
@@ -86,7 +87,7 @@ def could_be_results(grid: Grid) -> list[int]:
         column
         for column, heading in enumerate(grid.header)
         if heading and column not in taken and not is_description(heading)
-        if _are_results(grid.distinct(column)[1])
+        if not SCORE_HEADING.search(grid.keys[column]) and _are_results(grid.distinct(column)[1])
     ]
 
 
