@@ -60,6 +60,12 @@ def is_number(text: str) -> bool:
     return any(value is not None for value in _readings(text).values())
 
 
+def number_or_nan(text: str) -> float:
+    """A cell's likeliest number, for judging what its column is."""
+    readings = _readings(text.removesuffix("%"))
+    return next((value for value in readings.values() if value is not None), np.nan)
+
+
 def is_absence(text: str) -> bool:
     return text.casefold() in _ABSENT or _readings(text)["point"] == 0
 

@@ -7,10 +7,12 @@ import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.doubts import how_to_separate, separating_column
 from unseen.readers.headings import ROLES, is_plain_total, is_total
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import is_description
-from unseen.readers.numbers import counts, is_absence, is_count
+from unseen.readers.numbers import counts, is_absence, is_count, number_or_nan
+from unseen.readers.patterns import SCORE_HEADING
 
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
@@ -19,6 +21,8 @@ def without_totals(grid: Grid, ledger: Ledger) -> Grid:
     """The records less rows of totals, which mostly leave a site, species or visit unsaid."""
     site, species, *when = (grid.role(role) for role in ("site", "species", "visit", "date"))
     named = [column for column in (site, species, *when) if column is not None]
+    if not named:
+        return grid
     blank = [grid.codes[:, column] == 0 for column in named]
     total = grid.where(site, is_plain_total) | grid.where(species, is_plain_total)
     if (gaps := np.any(blank, axis=0)).any():
@@ -26,6 +30,8 @@ def without_totals(grid: Grid, ledger: Ledger) -> Grid:
     ledger.leave_out(grid, total, "of totals", noun="row")
     nameless = np.all(blank, axis=0) & ~total
     ledger.leave_out(grid, nameless, "with no site, visit or species", noun="row")
+    if (total | nameless).all():
+        raise grid.error("No row names a site, a visit or a species. Check that this is complete.")
     return grid.take(~total & ~nameless)
 
 
@@ -56,6 +62,13 @@ def visits_with_results(grid: Grid, outcome: Floats, visit: Integers) -> Boolean
     if (blank := np.isnan(outcome)).any():
         made = np.bincount(visit, ~blank) > 0
         if (stray := blank & made[visit]).any():
+            cell = distinct_pairs(visit, grid.codes[:, grid.need("species")])[0]
+            if (column := separating_column(grid, cell)) is not None:
+                raise grid.error(
+                    f"This visit has both results and blanks, in rows that differ in "
+                    f"'{grid.header[column]}'. {how_to_separate(grid, column)}",
+                    stray.argmax(),
+                )
             raise grid.error(
                 "This result is missing, but the visit was made. Write 0 if the species was not "
                 "detected, or X if it was but wasn't counted.",
@@ -74,13 +87,15 @@ def could_be_results(grid: Grid) -> list[int]:
         column
         for column, heading in enumerate(grid.header)
         if heading and column not in taken and not is_description(heading)
-        if _are_results(grid.distinct(column)[1])
+        if not SCORE_HEADING.search(grid.keys[column]) and _are_results(grid.distinct(column)[1])
     ]
 
 
 def _are_results(texts: list[str]) -> bool:
     """Whole numbers or marks; or amounts such as cover, if some are zero."""
     whole = not any("." in text.rstrip(".0") for text in texts)
+    if any(number_or_nan(text) < 0 for text in texts):
+        return False
     return all(map(is_count, texts)) and (whole or any(map(is_absence, texts)))
 
 
@@ -97,28 +112,15 @@ def with_result_column(grid: Grid, visit: Integers, ledger: Ledger) -> Grid:
             values = values[np.isfinite(values)]
             role = "count" if (values > 1).any() and not (values % 1).any() else "detected"
             return replace(grid, header=(*grid.header[:column], role, *grid.header[column + 1 :]))
-        doubt = f"If the zeros in '{heading}' mean not detected, give --columns detected={heading}"
+        doubt = (
+            f"If the zeros in '{heading}' mean not detected, give {grid.advice('detected', column)}"
+        )
         if len(grid) == (visit.max() + 1) * len(grid.distinct(grid.need("species"))[1]):
             raise grid.error(f"Every species has a row on every visit. {doubt}; if not, remove it.")
         ledger.warn(
             "every-row-detected", f"Every row of {grid.name} was read as a detection. {doubt}."
         )
     return grid
-
-
-def note_pooled_places(grid: Grid, ledger: Ledger) -> None:
-    """Say when a site has several plots or points, which could as well be the sites."""
-    if "site" in (ledger.options.columns or {}) or (site := grid.role("site")) is None:
-        return
-    sites = len(grid.distinct(site)[1])
-    for column, key in enumerate(grid.keys):
-        if any(key in group for group in ROLES["site"]):
-            places = distinct_pairs(grid.codes[:, site], grid.codes[:, column])[1]
-            if len(places) > sites:
-                ledger.notes.append(
-                    f"Each '{grid.header[site]}' is one site, whatever its "
-                    f"'{grid.header[column]}'. --columns site=HEADING chooses another column."
-                )
 
 
 def note_columns(grid: Grid, roles: Sequence[str], ledger: Ledger) -> None:
