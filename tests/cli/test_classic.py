@@ -45,8 +45,12 @@ def test_abundance_pools_the_sites(run_unseen, table):
 
 def test_out_writes_tables_and_plots(run_unseen, table, tmp_path):
     assert run_unseen("classic", table, "--extrapolate-to", 12, "--out", tmp_path / "out")[0] == 0
-    plots = {f"{name}.{kind}" for name in ("estimates", "rarefaction") for kind in ("png", "pdf")}
-    tables = {"summary.csv", "curve.csv", "comparison.csv", "classical.json"}
+    plots = {
+        f"{name}.{kind}"
+        for name in ("estimates", "rarefaction", "diversity")
+        for kind in ("png", "pdf")
+    }
+    tables = {"summary.csv", "curve.csv", "hill.csv", "comparison.csv", "classical.json"}
     assert {path.name for path in (tmp_path / "out").iterdir()} == plots | tables
     summary = pd.read_csv(tmp_path / "out/summary.csv", index_col="quantity")
     curve = pd.read_csv(tmp_path / "out/curve.csv", index_col="size")

@@ -1,5 +1,5 @@
 rule classical:
-    """Apply the classical estimators to one survey, and draw its rarefaction curve."""
+    """Apply the classical estimators to one survey, and draw its curves."""
     input:
         survey="results/{survey}/detections.nc",
     output:
@@ -9,6 +9,8 @@ rule classical:
             category="{survey}",
         ),
         curve="results/{survey}/classical/curve.csv",
+        hill="results/{survey}/classical/hill.csv",
+        diversity=multiext("results/{survey}/classical/diversity", ".png", ".pdf"),
         json="results/{survey}/classical/classical.json",
         plot=report(
             "results/{survey}/classical/rarefaction.png",

@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 from unseen.classical.catalogue import Method, last_size, methods_for
+from unseen.classical.diversity import COLUMNS as HILL_COLUMNS
+from unseen.classical.diversity import diversity_of
 from unseen.classical.finding import Finding, NoEstimate, need_units
 from unseen.classical.resampling import accumulation_curve
 from unseen.core.cautions import Caution, cautions_json
@@ -58,6 +60,14 @@ class Classical:
     def curve(self) -> pd.DataFrame:
         """Rarefaction and extrapolation: size, part, estimate, se, lower and upper."""
         return accumulation_curve(self.counts, last_size(self.counts, self.options))
+
+    @cached_property
+    def hill(self) -> pd.DataFrame:
+        """Hill numbers by size and by coverage. A sample of one has none."""
+        if self.counts.size < 2:
+            return pd.DataFrame(columns=HILL_COLUMNS)
+        diversity = diversity_of(self.counts, self.options.seed)
+        return diversity.table(last_size(self.counts, self.options))
 
     def warnings_for(self, names: list[str]) -> list[Caution]:
         """Warnings about the counts and about some estimators, each said once."""

@@ -9,6 +9,7 @@ from unseen.classical import (
     chao,
     coverage,
     curves,
+    diversity,
     jackknife,
     loglinear,
     mixed_binomial,
@@ -60,7 +61,7 @@ def last_size(counts: Counts, options: ClassicOptions) -> int:
 def methods_for(counts: Counts, options: ClassicOptions) -> list[Method]:
     """The methods for this type of data, in the order of the table."""
     models = _capture_recapture if counts.units else _mixed_poisson
-    families = (_sample, _non_parametric, _jackknives, _homogeneous, models, _curves)
+    families = (_sample, _non_parametric, _jackknives, _homogeneous, models, _curves, _hill)
     return [method for family in families for method in family(counts, options)]
 
 
@@ -198,4 +199,13 @@ def _curves(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
         fit = partial(curves.fit_curve, curve=curve, last=last)
         yield Method(
             f"curve_{key}", f"Curve {curve.formula}", meaning, fit, False, curve.asymptotic
+        )
+
+
+def _hill(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
+    for order, kind in ((1, "common"), (2, "dominant")):
+        compute = partial(diversity.hill_number, order=order, seed=options.seed)
+        meaning = f"the effective number of {kind} species"
+        yield Method(
+            f"hill{order}", f"Hill number of order {order}", meaning, compute, False, False
         )

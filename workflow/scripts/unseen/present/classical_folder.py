@@ -7,7 +7,7 @@ from unseen.analysis.side_by_side import beside_models
 from unseen.classical.analysis import Classical
 from unseen.core.files import write_csv
 from unseen.inference.fit import Fit
-from unseen.present.plots.classical import estimates_plot, rarefaction_plot
+from unseen.present.plots.classical import diversity_plot, estimates_plot, rarefaction_plot
 from unseen.present.plots.style import save_figure
 from unseen.storage.classical_files import save_classical
 
@@ -18,3 +18,4 @@ def save_classical_results(result: Classical, fits: Mapping[str, Fit], folder: P
     write_csv(comparison, folder / "comparison.csv")
     save_figure(estimates_plot(result, comparison), folder / "estimates")
     save_figure(rarefaction_plot(result), folder / "rarefaction")
+    save_figure(diversity_plot(result), folder / "diversity")

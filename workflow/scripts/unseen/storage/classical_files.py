@@ -8,8 +8,9 @@ from unseen.core.files import StrPath, write_csv, write_json
 
 
 def save_classical(result: Classical, folder: StrPath) -> None:
-    """Write `summary.csv`, `curve.csv` and `classical.json`."""
-    table, curve = result.table(), result.curve
+    """Write `summary.csv`, `curve.csv`, `hill.csv` and `classical.json`."""
+    table, curve, hill = result.table(), result.curve, result.hill
     write_csv(table, Path(folder, "summary.csv"))
     write_csv(curve, Path(folder, "curve.csv"))
+    write_csv(hill, Path(folder, "hill.csv"))
     write_json(result.as_json() | {"unseen_version": __version__}, Path(folder, "classical.json"))

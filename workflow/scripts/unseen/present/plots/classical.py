@@ -1,4 +1,4 @@
-"""The classical estimates beside the models', and the rarefaction curve."""
+"""The classical estimates beside the models', and the curves of richness and diversity."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,18 @@ from matplotlib.ticker import MaxNLocator
 
 from unseen.classical.analysis import Classical
 from unseen.classical.catalogue import ASYMPTOTE, LOWER_BOUND
-from unseen.present.plots.style import BLUE, GREY, INK, PAGE, PALE, RED, literal, new_figure, styled
+from unseen.present.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    PAGE,
+    PALE,
+    RED,
+    line_style,
+    literal,
+    new_figure,
+    styled,
+)
 
 # One wild fit would squash the rest, so the axis ends at this many times the usual reach.
 _FARTHEST = 3
@@ -58,11 +69,12 @@ def estimates_plot(result: Classical, comparison: pd.DataFrame) -> Figure:
 
 @styled
 def rarefaction_plot(result: Classical) -> Figure:
-    """The species expected in smaller and larger samples, with intervals given this sample."""
+    """The species expected in smaller and larger samples, with intervals for a fresh one."""
     counts, curve = result.counts, result.curve
     figure, (axes,) = new_figure(simulated=counts.simulated)
+    band = _by_size(result, 0)
     axes.fill_between(
-        curve["size"], curve["lower"], curve["upper"], color=PALE, linewidth=0, label="95% interval"
+        band["size"], band["lower"], band["upper"], color=PALE, linewidth=0, label="95% interval"
     )
     for part, dashes in (("rarefaction", "-"), ("extrapolation", "--")):
         points = curve[curve["part"].isin([part, "observed"])]
@@ -73,6 +85,32 @@ def rarefaction_plot(result: Classical) -> Figure:
         axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.legend(loc="lower right")
     return figure
+
+
+@styled
+def diversity_plot(result: Classical) -> Figure:
+    """The Hill numbers against the sample's size and its coverage. Points mark this sample."""
+    counts = result.counts
+    figure, panels = new_figure(1, 2, simulated=counts.simulated, width=PAGE, sharey=True)
+    for order, name in enumerate(("Richness", "Common species", "Dominant species")):
+        curve, style = _by_size(result, order), line_style(order)
+        sample, colour = curve[curve["size"] == counts.size], style["color"]
+        for axes, x in zip(panels, ("size", "coverage"), strict=True):
+            axes.fill_between(
+                curve[x], curve["lower"], curve["upper"], color=colour, alpha=0.2, lw=0
+            )
+            axes.plot(curve[x], curve["estimate"], label=f"{name} (order {order})", **style)
+            axes.plot(sample[x], sample["estimate"], "o", color=colour)
+    panels[0].set(xlim=(0, None), ylim=(0, None), xlabel=counts.size_name.title())
+    panels[0].set_ylabel("Effective number of species")
+    panels[1].set_xlabel("Sample coverage")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def _by_size(result: Classical, order: int) -> pd.DataFrame:
+    hill = result.hill
+    return hill[(hill["at"] == "size") & (hill["q"] == order)].drop(columns="at").astype(float)
 
 
 def _kind(row: pd.Series) -> str:

@@ -39,5 +39,10 @@ def section_of_estimates(result: Classical, own: Path, said: Sequence[str]) -> S
         Table(table, "classical/summary.csv has these in full."),
         Picture(own / "estimates.png", "The classical estimates, beside any models'."),
         Picture(own / "rarefaction.png", "The species expected in smaller and larger samples."),
+        Picture(
+            own / "diversity.png",
+            "Hill numbers, with 95% intervals. Higher orders give less weight to rare species. "
+            "Points mark this sample, and beyond them the curves are extrapolated.",
+        ),
     ]
     return Section("Classical estimators", blocks)

@@ -1,0 +1,126 @@
+"""Hill numbers by sample size and by coverage, with intervals for a fresh sample.
+
+Standard errors are from samples of an estimated community that has unseen species too, as in Chao
+and others (2014), Ecological Monographs 84, 45–67. So they don't close at the sample's own size.
+"""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from unseen.classical.finding import Finding, NoEstimate, need_repeats
+from unseen.classical.hill import Samples
+from unseen.classical.intervals import Z
+from unseen.classical.resampling import even_sizes
+from unseen.core.arrays import Floats
+from unseen.core.counts import Counts
+from unseen.core.estimate import Estimate
+
+COLUMNS = ["at", "level", "q", "estimate", "se", "lower", "upper", "size", "coverage"]
+COVERAGES = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+_POINTS = 20
+_MOST_RESAMPLES, _FEWEST_RESAMPLES, _MOST_CELLS = 1000, 50, 3_000_000
+_MOST_SPECIES = 300_000
+# Still more unseen species would share the same few detections, nearly all as uniques.
+_MOST_UNSEEN_TIMES = 20
+
+
+class Diversity:
+    """The estimates for one set of counts, of two or more units or individuals."""
+
+    def __init__(self, counts: Counts, seed: int) -> None:
+        self.counts, self.seed = counts, seed
+        self.sample = Samples(counts.size, counts.times.astype(float), counts.species[None] * 1.0)
+
+    def asymptote(self, order: int) -> Estimate:
+        """Only richness is sure to be at least the sample's own."""
+        found, least = self.sample.asymptotes[order, 0], self.counts.detected * (order == 0)
+        return _estimate(found, self.resamples.asymptotes[order], least)
+
+    def table(self, last: int) -> pd.DataFrame:
+        """At sizes up to `last`, at the `COVERAGES` that those reach, and at the asymptote."""
+        size, rows = self.counts.size, []
+        further = size + even_sizes(max(last - size, 1), _POINTS)
+        for own in sorted({1, size // 2, *even_sizes(size, _POINTS).tolist(), *further.tolist()}):
+            rows += self._rows("size", own, own, self.resamples.at(own))
+        # Each resample reaches a coverage at a size of its own, which may lie beyond `last`.
+        sizes = np.unique(np.geomspace(1, 20 * last, 80).round())
+        curves = np.array([self.resamples.at(own) for own in sizes]).T
+        covered = np.array([self.resamples.coverage(own) for own in sizes]).T
+        for level in COVERAGES:
+            if self._short_of(1, level) > 0 >= self._short_of(last, level):
+                reached = [
+                    [np.interp(level, coverages, order) for order in orders]
+                    for coverages, orders in zip(covered, curves, strict=True)
+                ]
+                own = brentq(self._short_of, 1, last, args=(level,))
+                rows += self._rows("coverage", level, own, np.reshape(reached, (-1, 3)).T)
+        for order in range(3):
+            it = self.asymptote(order)
+            rows.append(("asymptote", None, order, it.estimate, it.se, it.lower, it.upper, None, 1))
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    @cached_property
+    def resamples(self) -> Samples:
+        """There are none of a community that is too rich to draw."""
+        counts, rng = self.counts, np.random.default_rng(self.seed)
+        if counts.detected > _MOST_SPECIES:
+            return Samples(counts.size, self.sample.times, self.sample.species[:0])
+        chances = self._community()
+        number = int(np.clip(_MOST_CELLS // len(chances), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
+        tallies = [
+            np.unique_counts(
+                rng.binomial(counts.size, chances)
+                if counts.units
+                else rng.multinomial(counts.size, chances / chances.sum())
+            )
+            for _ in range(number)
+        ]
+        times = np.unique(np.concatenate([[0], *(own.values for own in tallies)]))
+        species = np.zeros((number, len(times)))
+        for row, own in zip(species, tallies, strict=True):
+            row[np.searchsorted(times, own.values)] = own.counts
+        return Samples(counts.size, times[1:].astype(float), species[:, 1:])
+
+    def _community(self) -> Floats:
+        """Each species' chance in one unit. The rare give up the share that the unseen have."""
+        counts = self.counts
+        shares = np.repeat(counts.times / counts.size, counts.species)
+        uncovered = (1 - self.sample.coverage(counts.size)[0]) * counts.total / counts.size
+        lucky = shares * (1 - shares) ** counts.size
+        unseen = int(min(np.ceil(self.sample.unseen[0]), _MOST_UNSEEN_TIMES * counts.detected))
+        detected = shares - uncovered * lucky / max(lucky.sum(), 1e-300)
+        return np.append(detected, np.full(unseen, uncovered / max(unseen, 1))).clip(0, 1)
+
+    def _short_of(self, size: float, coverage: float) -> float:
+        return coverage - self.sample.coverage(size)[0]
+
+    def _rows(self, at: str, level: float, size: float, resampled: Floats) -> list[tuple]:
+        numbers, coverage = self.sample.at(size)[:, 0], self.sample.coverage(size)[0]
+        each = enumerate(map(_estimate, numbers, resampled))
+        return [
+            (at, level, q, it.estimate, it.se, it.lower, it.upper, size, coverage) for q, it in each
+        ]
+
+
+@lru_cache(maxsize=1)
+def diversity_of(counts: Counts, seed: int) -> Diversity:
+    """The estimators and the table share one set of resamples."""
+    return Diversity(counts, seed)
+
+
+def hill_number(counts: Counts, order: int, seed: int) -> Finding:
+    need_repeats(counts)
+    if (found := diversity_of(counts, seed).asymptote(order)).estimate is None:
+        raise NoEstimate("the formula runs off to infinity")
+    return Finding(found)
+
+
+def _estimate(value: float, resampled: Floats, least: float = 0.0) -> Estimate:
+    finite = resampled[np.isfinite(resampled)]
+    if not np.isfinite(value) or len(finite) < 2:
+        return Estimate(float(value) if np.isfinite(value) else None)
+    value, se = float(value), float(finite.std(ddof=1))
+    return Estimate(value, se, max(value - Z * se, float(least)), upper=value + Z * se)

@@ -1,0 +1,126 @@
+"""Hill numbers of order 0, 1 and 2 in samples of any size, in the forms of iNEXT.
+
+Order 0 is richness, order 1 the exponential of Shannon's entropy, and order 2 the inverse of
+Simpson's concentration. Individuals are units that each hold one species, so with n the sample's
+size and U its total count, one set of formulas serves abundance (U = n) and incidence.
+
+References
+----------
+Chao, A., Wang, Y. T. and Jost, L. (2013). Methods in Ecology and Evolution 4, 1091–1100.
+Chao, A. and others (2014). Ecological Monographs 84, 45–67.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import betaln, digamma, softmax, xlogy
+
+from unseen.core.arrays import Floats
+
+# A species expected so often in a subsample is never rare in it, and its moments are enough.
+_COMMON = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Samples of one size, as samples × `times`: how many species were counted so many times.
+
+    Hill numbers come as orders × samples, with NaN where a sample gives no estimate.
+    """
+
+    size: int
+    times: Floats
+    species: Floats
+
+    def at(self, size: float) -> Floats:
+        """Between whole sizes they are linear."""
+        whole, part = int(size), size % 1
+        with np.errstate(all="ignore"):
+            rows = self._rarefied(whole) if whole < self.size else self._extrapolated(whole)
+            found = np.vstack([rows, self._simpson(whole)])
+        return (1 - part) * found + part * self.at(whole + 1) if part else found
+
+    def coverage(self, size: float) -> Floats:
+        """For each sample, the expected share of the community's total in the species detected."""
+        whole = self.size
+        if size >= whole - 1:
+            return 1 - self._seen(1) / self.total * self._fresh ** (size - whole + 1)
+        # The chance that the subsample misses a species' other counts, C(n − x, m)/C(n − 1, m).
+        others, missed = self.times - 1, (self.times == 1) * 1.0
+        can = (others > 0) & (others + size <= whole - 1)
+        few, many = np.minimum(others[can], size), np.maximum(others[can], size)
+        missed[can] = np.exp(betaln(whole - few, few) - betaln(whole - few - many, few))
+        return 1 - self.species @ (self.times * missed) / self.total
+
+    @cached_property
+    def asymptotes(self) -> Floats:
+        size, once, scale = self.size, self._seen(1), self.size / self.total
+        # The entropy of the unseen is once/n·Σ_{j≥1} r^j/(n − 1 + j), here as an integral.
+        s = np.exp(np.arange(-36, 4, 0.25))[:, None]
+        fresh = self._fresh
+        tail = (s * np.exp(-s) * fresh / (1 - fresh * np.exp(-s / size))).sum(axis=0) / 4 / size
+        entropy = self.species @ (self.times * (digamma(size) - digamma(self.times))) + once * tail
+        with np.errstate(all="ignore"):
+            found = [
+                self.species.sum(axis=1) + self.unseen,
+                np.exp(entropy / self.total) / scale,
+                self._simpson(np.inf),
+            ]
+        return np.where(np.isfinite(found), found, np.nan)
+
+    @cached_property
+    def total(self) -> Floats:
+        return np.maximum(self.species @ self.times, 1)
+
+    @cached_property
+    def unseen(self) -> Floats:
+        """By Chao's bound."""
+        once, twice = self._seen(1), self._seen(2)
+        return (1 - 1 / self.size) * once * (once - (twice == 0)) / (2 * np.maximum(twice, 1))
+
+    @cached_property
+    def _fresh(self) -> Floats:
+        """The chance that one more unit misses a given unseen species."""
+        return self.size * self.unseen / np.maximum(self.size * self.unseen + self._seen(1), 1e-300)
+
+    def _seen(self, times: int) -> Floats:
+        return self.species[:, self.times == times].sum(axis=1)
+
+    def _simpson(self, size: float) -> Floats:
+        pairs = self.species @ (self.times * (self.times - 1)) / (1 - 1 / self.size)
+        return 1 / (self.size / self.total / size + (1 - 1 / size) * pairs / self.total**2)
+
+    def _rarefied(self, size: int) -> Floats:
+        """Orders 0 and 1."""
+        missed, k_log_k = _in_subsample(self.size, self.times, size)
+        total = self.total * size / self.size
+        shannon = total * np.exp(-(self.species @ k_log_k) / total)
+        return np.array([self.species @ (1 - missed), shannon])
+
+    def _extrapolated(self, size: int) -> Floats:
+        """Each further unit closes as much of the gap to the asymptote as the last one did."""
+        before, observed = self._last_two
+        gap, more = np.maximum(self.asymptotes[:2] - observed, 0), size - self.size
+        step = np.maximum(observed - before, 0)
+        left = (gap / np.maximum(gap + step, 1e-300)) ** more
+        return observed + gap * (1 - left)
+
+    @cached_property
+    def _last_two(self) -> tuple[Floats, Floats]:
+        return self._rarefied(self.size - 1), self._rarefied(self.size)
+
+
+def _in_subsample(whole: int, times: Floats, size: int) -> Floats:
+    """For a species' hypergeometric count k in a subsample: P(k = 0) and E[k·log k]."""
+    mean = times * size / whole
+    variance = mean * (1 - times / whole) * (whole - size) / (whole - 1)
+    found = np.array([0 * mean, xlogy(mean, mean) + variance / (2 * mean)])
+    own = times[mean < _COMMON, None]
+    # By ratios of successive terms: log-gammas lose digits in a large sample.
+    k = np.maximum(own + size - whole, 0) + np.arange(min(2 * _COMMON, own.max(initial=0) + 1))
+    ratios = (own - k).clip(0) * (size - k).clip(0) / ((k + 1) * (whole - own - size + k + 1))
+    logs = np.column_stack([np.zeros(len(own)), np.log(ratios[:, :-1]).cumsum(axis=1)])
+    chances = softmax(logs, axis=1)
+    found[:, mean < _COMMON] = [(chances * x).sum(axis=1) for x in (k == 0, xlogy(k, k))]
+    return found
