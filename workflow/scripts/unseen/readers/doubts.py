@@ -4,7 +4,6 @@ Headings say what each column is for, but no list of them can be complete. So ev
 records is tested by what it makes of them, and each doubt names the option that settles it.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,20 +15,24 @@ from unseen.core.words import listed
 from unseen.readers.cells import Grid, distinct_rows, is_missing, typed
 from unseen.readers.dates import day_label
 from unseen.readers.effort import Effort
-from unseen.readers.headings import ROLES, parts_of_chosen
+from unseen.readers.headings import ROLES
 from unseen.readers.ledger import Ledger
 from unseen.readers.names import label_key
-from unseen.readers.numbers import is_absence, number_or_nan
+from unseen.readers.numbers import number_or_nan
 from unseen.readers.patterns import are_no_counts, are_scores, are_years, is_fixed_by
+from unseen.readers.separating import (
+    MOST_SPARE_COLUMNS,
+    OF_ONE_RECORD,
+    describes_species,
+    how_to_separate,
+    spare_columns,
+    tells_apart,
+)
 from unseen.readers.where import column_of
 
-_MOST_SPARE_COLUMNS = 16
-_MOST_GROUPS = 12
 _FEWEST_SITES = 4
 _USUAL_THRESHOLD = 0.7
 _DAYS_IN_A_SEASON, _DAYS_BETWEEN_SEASONS = 366, 120
-# Rows that differ only in these are rightly one detection.
-_OF_ONE_RECORD = re.compile("sex|^age|stage|distance|behav|breeding|minute|interval")
 _PLACES = {key for group in ROLES["site"] for key in group}
 _POOLED = "The models take each site's species to be the same on every visit"
 
@@ -60,21 +63,13 @@ class Reading:
     by_headings: bool
 
 
-def spare_columns(grid: Grid) -> list[int]:
-    """The columns that play no role."""
-    used = {grid.role(role) for role in ("species", "site", "visit", "date", "season", "count")}
-    used.add(grid.role("detected"))
-    parts = parts_of_chosen(grid.options.columns)
-    return [at for at, key in enumerate(grid.keys) if key and at not in used and key not in parts]
-
-
 def worth_testing(top: Grid) -> list[int]:
     """The spare columns of a table's first rows that could bear on the reading, best first."""
     everything = np.ones(len(top), bool)
     levels = {at: top.distinct(at)[1] for at in spare_columns(top)}
     sure = [at for at in levels if are_scores(top, at, everything) or are_years(levels[at])]
     few = [at for at, own in levels.items() if any(own) and len(own) <= max(len(top) / 2, 50)]
-    return list(dict.fromkeys(sure + few))[:_MOST_SPARE_COLUMNS]
+    return list(dict.fromkeys(sure + few))[:MOST_SPARE_COLUMNS]
 
 
 def doubt_records(reading: Reading, ledger: Ledger) -> None:
@@ -90,67 +85,6 @@ def doubt_records(reading: Reading, ledger: Ledger) -> None:
     _scores(reading, spare, ledger)
 
 
-def separating_column(grid: Grid, key: Integers, seasons: bool = False) -> int | None:
-    """The spare column with the fewest values that tells apart all the rows that share a key.
-
-    With `seasons`, the column of seasons is spare too.
-    """
-    if len(distinct_rows(key)[1]) == len(grid):
-        return None
-    season = [grid.need("season")] if seasons and grid.has("season") else []
-    levels = {
-        column: len(grid.distinct(column)[1])
-        for column in season + spare_columns(grid)[:_MOST_SPARE_COLUMNS]
-        if grid.codes[:, column].all()
-        if len(distinct_rows(key, grid.codes[:, column])[1]) == len(grid)
-    }
-    column = min(levels, key=lambda at: (not _is_season(grid, at), levels[at]), default=None)
-    return column if column is not None and levels[column] < len(grid) else None
-
-
-def how_to_separate(grid: Grid, column: int) -> str:
-    """The options that would use a column which tells merged rows apart."""
-    value = grid.cell(len(grid) - 1, column)
-    ways = {f"keep only '{value}'": typed("--where", f"{grid.header[column]}={value}")}
-    if grid.has("visit") and not _is_season(grid, column):
-        ways["name the visits by it too"] = grid.advice("visit", column, grid.need("visit"))
-    if grid.has("visit") or grid.has("date"):
-        if not grid.has("season"):
-            ways["take it as the season"] = grid.advice("season", column)
-        elif _is_season(grid, column) or grid.keys[column] in ROLES["season"][1]:
-            ways["name the seasons by it too"] = grid.advice("season", grid.need("season"), column)
-    if grid.has("site") and not (_is_season(grid, column) and len(ways) > 1):
-        ways["name the sites by it too"] = grid.advice("site", column, grid.need("site"))
-    return " ".join(f"To {aim}, give {option}." for aim, option in reversed(ways.items()))
-
-
-def splits_visits(grid: Grid, column: int) -> bool:
-    """Whether a column holds whole visits apart, so that a condition on it chooses among them."""
-    named = (
-        grid.role("site"),
-        grid.role("visit" if grid.has("visit") else "date"),
-        grid.role("species"),
-    )
-    if column not in spare_columns(grid) or _OF_ONE_RECORD.search(grid.keys[column]):
-        return False
-    site, when, species = (
-        np.zeros(len(grid), int) if at is None else grid.codes[:, at] for at in named
-    )
-    visit = distinct_rows(site, when)[0]
-    cell = distinct_rows(visit, species)[0]
-    absent = grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
-    if _describes_species(grid, column, species):
-        return False
-    if are_scores(grid, column, np.ones(len(grid), bool)):
-        return False
-    conflicts = bool(np.isin(cell[absent], cell[~absent]).any())
-    return _tells_apart(grid, column, visit, cell, conflicts) is not None
-
-
-def _is_season(grid: Grid, column: int) -> bool:
-    return are_years(grid.distinct(column)[1])
-
-
 def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> None:
     if not spare and not reading.absent.any():
         return
@@ -162,17 +96,17 @@ def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> N
     merits = {}
     for column in spare:
         codes = grid.codes[:, column]
-        if not codes.all() or _describes_species(grid, column, species):
+        if not codes.all() or describes_species(grid, column, species):
             continue
         if is_fixed_by(codes, visit):
             if _splits_sites(reading, column, rows):
                 merits[column] = True, len(grid), 0
             continue
-        if _OF_ONE_RECORD.search(grid.keys[column]):
+        if OF_ONE_RECORD.search(grid.keys[column]):
             conflicts = conflicts if not conflicts.any() else _still(conflicts, cell, codes, absent)
         elif grid.keys[column] in _PLACES and grid.is_chosen("site"):
             continue
-        elif merit := _tells_apart(grid, column, visit, cell, bool(conflicts.any())):
+        elif merit := tells_apart(grid, column, visit, cell, bool(conflicts.any())):
             merits[column] = merit
     if merits:
         column = min(merits, key=merits.__getitem__)
@@ -201,13 +135,6 @@ def _merged_records(reading: Reading, spare: Sequence[int], ledger: Ledger) -> N
             )
 
 
-def _describes_species(grid: Grid, column: int, species: Integers) -> bool:
-    """Whether each species has one value. For years, that must be more than chance."""
-    if not is_fixed_by(grid.codes[:, column], species):
-        return False
-    return not _is_season(grid, column) or len(grid) > 2 * len(distinct_rows(species)[1])
-
-
 def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
     """Whether the file is in blocks that each have the same sites' names, in the same weeks."""
     codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
@@ -225,29 +152,6 @@ def _still(conflicts: Booleans, cell: Integers, codes: Integers, absent: Boolean
     """The conflicts that a column doesn't explain."""
     finer = distinct_rows(cell, codes)[0]
     return conflicts & np.isin(finer, finer[~absent])
-
-
-def _tells_apart(
-    grid: Grid, column: int, visit: Integers, cell: Integers, has_conflicts: bool
-) -> tuple[bool, int, int] | None:
-    """How well a column separates what was merged, lowest best, if it is more than a detail.
-
-    A valley or a year has whole visits within it, where a time or a serial number has none.
-    """
-    codes = grid.codes[:, column]
-    levels, groups = len(distinct_rows(codes)[1]), distinct_rows(visit, codes)[1]
-    repeats, left = (len(cell) - len(distinct_rows(cell, *by)[1]) for by in ((), (codes,)))
-    is_season = _is_season(grid, column)
-    split = np.bincount(visit[groups])
-    is_common = (split > 1).sum() >= (split > 0).sum() / 4
-    in_blocks = np.count_nonzero(np.diff(codes)) == levels - 1
-    evident = (
-        (has_conflicts and left <= 0.75 * repeats)
-        or (repeats >= max(2, len(cell) / 50) and not left and levels <= _MOST_GROUPS)
-        or (in_blocks and is_common)
-    )
-    spans_visits = len(groups) >= 2 * levels or (has_conflicts and 2 * len(groups) <= len(cell))
-    return (not is_season, left, levels) if is_season or (evident and spans_visits) else None
 
 
 def _site_for_every_record(reading: Reading, spare: Sequence[int], ledger: Ledger) -> None:
@@ -294,9 +198,8 @@ def doubt_individuals(grid: Grid, numbers: Floats, ledger: Ledger) -> bool:
     """Whether the records' counts are something else, with a warning if so."""
     if (column := grid.role("count")) is None or grid.is_chosen("count"):
         return False
-    if doubtful := are_no_counts(numbers) and len(np.unique(grid.rows[:1000])) == len(
-        grid.rows[:1000]
-    ):
+    is_melted = len(grid) > 1 and grid.rows[0] == grid.rows[1]
+    if doubtful := not is_melted and are_no_counts(numbers):
         ledger.warn(
             "not-a-count",
             f"The numbers in '{grid.header[column]}' of {grid.name} look like serial numbers, "

@@ -19,7 +19,7 @@ from unseen.readers.cells import (
     is_spreadsheet_error,
 )
 from unseen.readers.dates import day_label, read_dates
-from unseen.readers.doubts import doubt_closure, how_to_separate, separating_column, splits_visits
+from unseen.readers.doubts import doubt_closure
 from unseen.readers.effort import (
     Effort,
     days_if_clear,
@@ -47,6 +47,7 @@ from unseen.readers.outcomes import (
 )
 from unseen.readers.patterns import is_fixed_by
 from unseen.readers.rows import KeptRows
+from unseen.readers.separating import how_to_separate, separating_column, splits_visits
 from unseen.readers.visit_numbers import (
     is_number_table,
     listed_numbers,
@@ -155,7 +156,13 @@ def narrowed(grid: Grid, table: Grid | None, ledger: Ledger) -> tuple[Grid, Grid
             # The table's visits then serve every season alike.
             keys = [grid.codes[:, grid.need(role)] for role in ("site", "visit") if grid.has(role)]
             return names_visits and len(keys) > 1 and not is_fixed_by(grid.codes[:, column], *keys)
-        return names_visits or splits_visits(grid, column)
+        if names_visits or not splits_visits(grid, column):
+            return names_visits
+        ledger.notes.append(
+            f"'{grid.header[column]}' tells visits apart, so --where removes whole visits "
+            "and sites."
+        )
+        return True
 
     def is_year(condition: Condition, column: int) -> bool:
         return heading_key(condition.column) == "year"

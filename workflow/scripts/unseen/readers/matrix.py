@@ -13,13 +13,13 @@ from unseen.core.words import counted, listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.cells import Grid
-from unseen.readers.doubts import how_to_separate, separating_column
 from unseen.readers.headings import ROLES, heading_key, known_headings, words
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import count_columns, is_description, is_margin
 from unseen.readers.names import first_repeat, match_names, merge_spellings, name_key, species_key
 from unseen.readers.numbers import counts as read_counts
 from unseen.readers.numbers import is_count
+from unseen.readers.separating import how_to_separate, separating_column
 from unseen.readers.slips import warn_of_covariate_headings, warn_of_near_duplicates
 from unseen.readers.taxa import LATIN, as_species, rank_column
 from unseen.readers.visit_numbers import whole_visits
@@ -209,7 +209,8 @@ def _check_for_header(grid: Grid, column: int | None, headings: list[str], value
         return
     if all(heading.isdecimal() for heading in headings):
         numbers = [int(heading) for heading in headings]
-        if numbers != list(range(1, len(numbers) + 1)) and max(numbers) <= np.nanmax(values) + 5:
+        largest = np.nan_to_num(values).max()
+        if numbers != list(range(1, len(numbers) + 1)) and max(numbers) <= largest + 5:
             raise grid.error(
                 f"The first row, '{corner}', looks like counts. Add a header, or give --layout "
                 "species-by-site if it is one."

@@ -7,12 +7,12 @@ import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.cells import Grid, distinct_pairs, is_missing
-from unseen.readers.doubts import how_to_separate, separating_column
 from unseen.readers.headings import ROLES, is_plain_total, is_total
 from unseen.readers.ledger import Ledger
 from unseen.readers.margins import is_description
 from unseen.readers.numbers import counts, is_absence, is_count, number_or_nan
 from unseen.readers.patterns import SCORE_HEADING
+from unseen.readers.separating import how_to_separate, separating_column
 
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 

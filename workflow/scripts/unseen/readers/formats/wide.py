@@ -16,7 +16,7 @@ from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.cells import Grid, distinct_pairs, distinct_rows, is_missing
 from unseen.readers.dates import is_date, month_of
-from unseen.readers.doubts import separating_column, worth_testing
+from unseen.readers.doubts import worth_testing
 from unseen.readers.formats.format import Format
 from unseen.readers.headings import heading_key, role_columns, words
 from unseen.readers.ledger import Ledger
@@ -26,6 +26,7 @@ from unseen.readers.matrix import likeness
 from unseen.readers.names import first_repeat, site_names
 from unseen.readers.numbers import counts, is_absence
 from unseen.readers.outcomes import without_totals
+from unseen.readers.separating import separating_column
 from unseen.readers.slips import warn_of_covariate_headings
 from unseen.readers.taxa import rank_column
 from unseen.readers.where import column_of
