@@ -40,7 +40,7 @@ class Allowance(NamedTuple):
         return math.sqrt(self.multiple * excess + self.floor**2)
 
 
-ALLOWANCE = Allowance(0.5, 0.1)
+ALLOWANCE = Allowance(0.5, 0.15)
 
 
 def shift_prior(survey: Survey) -> Gaussian:
