@@ -22,8 +22,8 @@ rule read_survey:
     input:
         survey_inputs,
     output:
-        survey=READ_INTO + "/detections.nc",
-        left_out=READ_INTO + "/left_out.csv",
+        survey=f"{READ_INTO}/detections.nc",
+        left_out=f"{READ_INTO}/left_out.csv",
     log:
         "logs/{survey}/read_survey.log",
     conda:
@@ -42,8 +42,8 @@ rule read_survey:
 rule keep_survey:
     """Put a survey that was read without fault in place of the earlier one."""
     input:
-        survey=READ_INTO + "/detections.nc",
-        left_out=READ_INTO + "/left_out.csv",
+        survey=f"{READ_INTO}/detections.nc",
+        left_out=f"{READ_INTO}/left_out.csv",
     output:
         survey="results/{survey}/detections.nc",
         left_out="results/{survey}/left_out.csv",
