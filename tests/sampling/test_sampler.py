@@ -76,7 +76,7 @@ def test_blocks_tied_by_their_sum(blocks):
     assert_mean((total - 3 * blocks / (blocks + 4)) ** 2, 4 * blocks / (blocks + 4), result)
 
 
-def misplace_proposal(tuner):
+def misplace_proposal(tuner, _rounds):
     tuner.proposal = Proposal(
         np.ones(1), np.full((1, 2), 1.5), 0.1 * np.eye(2)[None], np.full(1, 30.0)
     )

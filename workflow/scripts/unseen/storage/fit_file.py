@@ -114,7 +114,10 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         found = _named_draws(read_netcdf(path.with_name("posterior.nc"))["posterior"].to_dataset())
         draws = {name: found[name] for name in (*estimates, CHOICE) if name in found}
     for needed, held in (
-        ((*model.counts, *model.parameters, *[CHOICE] * bool(model.members)), draws or estimates),
+        (
+            (*reversed(model.counts), *model.parameters, *[CHOICE] * bool(model.members)),
+            draws or estimates,
+        ),
         (("converged", "ess_min", "rhat_max"), diagnostics),
     ):
         if missing := [name for name in needed if name not in held]:
