@@ -29,7 +29,7 @@ from unseen.model.spread import Spread
 
 # Lower than this, `seen` across strata is lost to rounding, and richness has no meaning anyway.
 LEAST_SEEN = 1e-11
-_MOST_CELLS = 8_000_000
+_MOST_CELLS, _MOST_INTEGRALS = 8_000_000, 22_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +128,13 @@ class Likelihood:
             stratum = self.strata[0]
             needed, times = np.unique(stratum.position, return_counts=True)
             tallies = stratum.tallies.take(np.append(needed, SEEN))
-            logs = log_integrals(tallies, spread, self.accuracy)
-            return np.column_stack([times @ logs[:SEEN], logs[SEEN]])
+            parts, rows = 1 + len(needed) * len(spread.weights) // _MOST_INTEGRALS, []
+            for some in np.array_split(np.arange(len(spread)), parts):
+                logs = log_integrals(
+                    tallies, spread.take(some) if parts > 1 else spread, self.accuracy
+                )
+                rows.append(np.column_stack([times @ logs[:SEEN], logs[SEEN]]))
+            return np.vstack(rows)
         logs, summands = self._log_factors(index, spread), self._summands
         blank, seen = summands.first[BLANK:]
         # Being seen doesn't multiply across strata, so its place goes to blank + seen, which does.
