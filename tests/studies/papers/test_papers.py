@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from unseen.options.experiment import ExperimentOptions
-from unseen.studies.papers.comparison import Comparison, comparison_table, from_posterior
+from unseen.studies.papers.comparison import Claim, comparison_table, from_posterior
 from unseen.studies.papers.dorazio_royle_2005 import experiment_numbers
 
 
@@ -19,9 +19,7 @@ from unseen.studies.papers.dorazio_royle_2005 import experiment_numbers
     ],
 )
 def test_the_verdict_follows_rounding_and_monte_carlo_error(published, ours, error, agrees):
-    row = comparison_table("paper", [Comparison("x", published, ours, error, reason="Why.")]).iloc[
-        0
-    ]
+    row = comparison_table("paper", [Claim("x", published, ours, error, reason="Why.")]).iloc[0]
     assert row["agrees"] == agrees
     assert row["note"] == ("Why." if agrees is False else "")
 

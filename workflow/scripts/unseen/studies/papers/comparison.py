@@ -32,7 +32,7 @@ STATISTICS: dict[str, Statistic] = {
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Claim:
     """One published number.
 
     Attributes
@@ -68,28 +68,26 @@ class Comparison:
 
 def from_posterior(
     quantity: str, published: str, draws: NDArray, statistic: str, ess: float, note: str = ""
-) -> Comparison:
+) -> Claim:
     """A summary of our draws, with the error found by summarising many short samples of them."""
     summarise = STATISTICS[statistic]
     short = np.random.default_rng(0).choice(draws.ravel(), (2000, PUBLISHED_ESS))
     error = float(summarise(short, axis=1).std() * np.sqrt(1 + PUBLISHED_ESS / ess))
     label = f"{quantity}, posterior {statistic}"
-    return Comparison(label, published, float(summarise(draws)), error, note)
+    return Claim(label, published, float(summarise(draws)), error, note)
 
 
-def design_numbers(
-    name: str, survey: Survey, published: tuple[str, str, str]
-) -> Iterator[Comparison]:
+def design_numbers(name: str, survey: Survey, published: tuple[str, str, str]) -> Iterator[Claim]:
     ours = {
         "species detected": survey.detected,
         "sites": len(survey.sites),
         "visits to each site": survey.visits.mean(),
     }
     for (quantity, value), printed in zip(ours.items(), published, strict=True):
-        yield Comparison(f"{name}: {quantity}", printed, float(value))
+        yield Claim(f"{name}: {quantity}", printed, float(value))
 
 
-def comparison_table(paper: str, numbers: Iterable[Comparison]) -> pd.DataFrame:
+def comparison_table(paper: str, numbers: Iterable[Claim]) -> pd.DataFrame:
     """The rows of comparison.csv."""
     return pd.DataFrame(
         {

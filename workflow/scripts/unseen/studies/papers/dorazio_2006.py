@@ -19,7 +19,7 @@ from unseen.present.plots.detections import detections_plot
 from unseen.present.plots.distributions import distributions_plot
 from unseen.present.plots.sites import accumulation_plot
 from unseen.present.plots.species import community_plot
-from unseen.studies.papers.comparison import Comparison, design_numbers, from_posterior
+from unseen.studies.papers.comparison import Claim, design_numbers, from_posterior
 from unseen.studies.papers.published import PUBLISHED
 
 _LEVEL = 0.9
@@ -67,7 +67,7 @@ class Community2006:
         yield community_plot(community_densities(self.fitted), survey.simulated)
         yield accumulation_plot(self.derived, survey, level=_LEVEL)
 
-    def numbers(self) -> Iterator[Comparison]:
+    def numbers(self) -> Iterator[Claim]:
         name, draws, ess = self.name, self.fitted.draws, self.fitted.diagnostics["ess_min"]
         yield from design_numbers(name, self.fitted.survey, _DESIGNS[name])
         for (symbol, quantity, of), published in zip(_SUMMARIES, _PUBLISHED[name], strict=True):
@@ -80,7 +80,7 @@ class Community2006:
             return
         yield from_posterior("butterflies: N > 30", "0.05", richness > 30, "probability", ess)
         curve = self.derived.accumulation.set_index("sites")["estimate"]
-        yield Comparison(
+        yield Claim(
             "butterflies: species that the curve gains after 10 sites",
             "0",
             curve.iloc[-1] - curve[10],

@@ -24,7 +24,7 @@ from unseen.present.plots.distributions import distributions_plot
 from unseen.present.plots.sites import similarity_plot, site_richness_plot
 from unseen.present.plots.species import community_plot
 from unseen.studies.experiment.plots import experiment_plot
-from unseen.studies.papers.comparison import STATISTICS, Comparison, design_numbers, from_posterior
+from unseen.studies.papers.comparison import STATISTICS, Claim, design_numbers, from_posterior
 
 # The MLE and its standard error; the posterior's median, mean and standard deviation.
 _TABLE_1 = {
@@ -132,7 +132,7 @@ class Paper2005:
         yield similarity_plot(derived, birds, "site 10")
         yield experiment_plot(replicates)
 
-    def numbers(self) -> Iterator[Comparison]:
+    def numbers(self) -> Iterator[Claim]:
         """All but the experiment's."""
         yield from design_numbers("birds", self.mle.survey, ("75", "50", "11"))
         draws, exact, ess = (
@@ -141,7 +141,7 @@ class Paper2005:
             self.printed.diagnostics["ess_min"],
         )
 
-        def posterior(name: str, statistic: str, published: str) -> Comparison:
+        def posterior(name: str, statistic: str, published: str) -> Claim:
             value = STATISTICS[statistic](exact[name])
             default = "the stated prior" + (" and exact draws" if name[0] in "NM" else "")
             note = f"Ours follows the print. Our default, {default}, gives {value:.3g}."
@@ -150,23 +150,19 @@ class Paper2005:
         for row, (mle, se, *summaries) in zip(
             self.table_1().itertuples(), _TABLE_1.values(), strict=True
         ):
-            yield Comparison(f"{row.parameter}, MLE", str(mle), row.mle)
+            yield Claim(f"{row.parameter}, MLE", str(mle), row.mle)
             if se:
-                yield Comparison(f"{row.parameter}, standard error of the MLE", se, row.mle_se)
+                yield Claim(f"{row.parameter}, standard error of the MLE", se, row.mle_se)
             for statistic, published in zip(("median", "mean", "sd"), summaries, strict=True):
                 yield posterior(row.parameter, statistic, str(published))
         yield from (posterior(*entry) for entry in _IN_THE_TEXT)
         richness = self.logistic_normal.estimates["richness"]
-        yield Comparison("logistic-normal richness, MLE", "80.4", richness.estimate)
-        yield Comparison(
-            "logistic-normal richness, lower bound", "76", richness.lower, reason=_PROFILE
-        )
-        yield Comparison(
-            "logistic-normal richness, upper bound", "91", richness.upper, reason=_PROFILE
-        )
+        yield Claim("logistic-normal richness, MLE", "80.4", richness.estimate)
+        yield Claim("logistic-normal richness, lower bound", "76", richness.lower, reason=_PROFILE)
+        yield Claim("logistic-normal richness, upper bound", "91", richness.upper, reason=_PROFILE)
 
 
-def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Iterator[Comparison]:
+def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Iterator[Claim]:
     """The paper's 200 surveys had Monte Carlo error too, which is scaled from ours."""
     paper, measures = ExperimentOptions(), summary.set_index(["target", "estimator", "measure"])
     changed = sorted(
@@ -176,10 +172,10 @@ def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Ite
         ours, label = measures.loc[key], f"experiment: {quantity}"
         if changed:
             note = f"The config's {', '.join(changed)} makes this another experiment."
-            yield Comparison(label, published, note=note)
+            yield Claim(label, published, note=note)
         elif ours["replicates"] < _FEWEST_REPLICATES or ours[["value", "mc_error"]].isna().any():
-            yield Comparison(label, published, note="Too few replicates gave an estimate to tell.")
+            yield Claim(label, published, note="Too few replicates gave an estimate to tell.")
         else:
             error = ours["mc_error"] * np.sqrt(1 + ours["replicates"] / paper.replicates)
             note = f"Our {ours['replicates']:.0f} surveys leave an error of {ours['mc_error']:.2f}."
-            yield Comparison(label, published, ours["value"], error, note, _OTHER_SURVEYS)
+            yield Claim(label, published, ours["value"], error, note, _OTHER_SURVEYS)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from unseen.studies.papers.comparison import STANDARD_ERRORS, Comparison
+from unseen.studies.papers.comparison import STANDARD_ERRORS, Claim
 
 _NOT_PUBLIC = "The Montech data aren't public, so this can't be computed."
 # Each posterior mean, and the bounds of its 95% interval.
@@ -41,19 +41,19 @@ _QUOTED = {
 _SWAPPED = " It keeps that paper's alpha and beta, which are the reverse of its own."
 
 
-def numbers(comparison_2005: pd.DataFrame) -> Iterator[Comparison]:
+def numbers(comparison_2005: pd.DataFrame) -> Iterator[Claim]:
     for name, values in _MONTECH.items():
         for statistic, value in zip(("mean", "2.5% bound", "97.5% bound"), values, strict=True):
-            yield Comparison(f"Montech, {name}, posterior {statistic}", value, note=_NOT_PUBLIC)
+            yield Claim(f"Montech, {name}, posterior {statistic}", value, note=_NOT_PUBLIC)
     for name, value in _COUNTED.items():
-        yield Comparison(f"Montech, {name}", value, note=_NOT_PUBLIC)
+        yield Claim(f"Montech, {name}", value, note=_NOT_PUBLIC)
 
     earlier, note = comparison_2005.set_index("quantity"), "Quoted from Dorazio and Royle (2005)."
     for name, (value, source) in _QUOTED.items():
         ours, tolerance = earlier.loc[source, ["ours", "tolerance"]]
         swapped = _SWAPPED if name in ("alpha", "beta") else ""
-        yield Comparison(f"birds: {name}", value, ours, tolerance / STANDARD_ERRORS, note + swapped)
+        yield Claim(f"birds: {name}", value, ours, tolerance / STANDARD_ERRORS, note + swapped)
     richness, tolerance = earlier.loc["N, posterior mean", ["ours", "tolerance"]]
     share = earlier.loc["birds: species detected", "ours"] / richness
     error = share * tolerance / richness / STANDARD_ERRORS
-    yield Comparison("birds: share of species detected", "0.80", share, error, note)
+    yield Claim("birds: share of species detected", "0.80", share, error, note)
