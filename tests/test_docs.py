@@ -50,6 +50,11 @@ def test_choosing_a_model(project):
     )
 
 
+def test_comparing_groups(project):
+    printed = run(["bash", "-ec", blocks("comparing.md", "sh")], project)
+    assert "intact is richer than burnt" in printed and (project / "burn/report.html").exists()
+
+
 def test_the_python_examples(project):
     run([sys.executable, "-c", blocks("python.md", "python")], project)
     assert (project / "accumulation.pdf").read_bytes().startswith(b"%PDF")

@@ -1,5 +1,6 @@
 import runpy
 import sys
+from functools import partial
 from pathlib import Path
 
 from snakemake.utils import update_config
@@ -68,6 +69,7 @@ with failures.exit_on_bad_input():
     project = open_project()
 
 SURVEYS = list(project.active)
+COMPARED = [survey for survey in SURVEYS if project.surveys[survey].by]
 
 
 wildcard_constraints:
@@ -130,6 +132,8 @@ def outputs_of_survey(survey):
             (rules.plot_sensitivity, first_finite_fit(survey)),
             (rules.compare_strata, first_stratified_fit(survey)),
             (rules.plan_survey, fit_to_plan_from(survey)),
+            (rules.compare_groups, survey in COMPARED),
+            (rules.plot_groups, survey in COMPARED),
         )
         if wanted
     )
@@ -206,7 +210,19 @@ def survey_fingerprint(wildcards):
 
 def reading_code(wildcards):
     row, folder = project.surveys[wildcards.survey], Path(READ_INTO.format(survey=wildcards.survey))
-    return rereading.code_that_matters(folder, row.table, row.read, code_of("read_survey.py"))
+    read = partial(rereading.read_into, table=row.table, options=row.read)
+    return rereading.code_that_matters(folder, read, code_of("read_survey.py"))
+
+
+def groups_reading(wildcards):
+    row, abundance = project.surveys[wildcards.survey], project.sections["compare"].abundance
+    return {"table": row.table, "options": row.read, "by": row.by, "abundance": abundance}
+
+
+def groups_reading_code(wildcards):
+    folder = Path(READ_INTO.format(survey=wildcards.survey), "groups")
+    read = partial(rereading.read_groups_into, **groups_reading(wildcards))
+    return rereading.code_that_matters(folder, read, code_of("read_groups.py"))
 
 
 def logs_of_failed_jobs():

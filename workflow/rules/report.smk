@@ -10,6 +10,7 @@ rule write_report:
         ENVIRONMENT
     params:
         analyses={survey: list(project.surveys[survey].analyses) for survey in SURVEYS},
+        compared=COMPARED,
         code=code_of("write_report.py", "unseen/present/report/page.html"),
     script:
         "../scripts/write_report.py"

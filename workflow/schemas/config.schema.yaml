@@ -386,6 +386,40 @@ properties:
         type: boolean
         default: false
     additionalProperties: false
+  compare:
+    description: What groups are compared at, and how.
+    type:
+    - object
+    - 'null'
+    properties:
+      within:
+        description: 'The number of sites at which groups are compared. Default: the largest group''s.'
+        type: integer
+        minimum: 1
+        maximum: 1000000000
+      abundance:
+        description: Compare counts of individuals, by the classical methods alone.
+        type: boolean
+        default: false
+      draws:
+        description: Draws in each chain of each shape. A fit that mixes poorly is run for longer.
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 400
+      chains:
+        description: Independent chains.
+        type: integer
+        minimum: 1
+        maximum: 64
+        default: 4
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+    additionalProperties: false
   planning:
     description: What the next survey should reach, and what it costs.
     type:
@@ -632,5 +666,42 @@ properties:
           type: string
         default:
         - hubbard-brook-birds
+    additionalProperties: false
+  comparisons:
+    description: 'The target comparisons: how often the interval of a difference holds the truth.'
+    type:
+    - object
+    - 'null'
+    properties:
+      surveys:
+        description: Simulated surveys for each contrast.
+        type: integer
+        minimum: 1
+        maximum: 1000000
+        default: 200
+      batch:
+        description: Surveys of each kind in one job. Results don't depend on it.
+        type: integer
+        minimum: 1
+        maximum: 1000000000000000
+        default: 10
+      draws:
+        description: Draws in each of a shape's two chains.
+        type: integer
+        minimum: 100
+        maximum: 1000000
+        default: 200
+      seed:
+        description: The random seed.
+        type: integer
+        minimum: 0
+        maximum: 1000000000000000
+        default: 1
+      splits:
+        description: Random halvings of each real survey.
+        type: integer
+        minimum: 0
+        maximum: 10000
+        default: 20
     additionalProperties: false
 additionalProperties: false

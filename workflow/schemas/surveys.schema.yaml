@@ -19,6 +19,9 @@ properties:
     - string
     items:
       type: string
+  by:
+    description: 'A column of the site table, the visits or the records: groups to compare.'
+    type: string
   notes:
     description: Anything you like. It is not read.
     type: string

@@ -3,13 +3,14 @@ from pathlib import Path
 from unseen.core.errors import InputError
 from unseen.project.download import verify
 from unseen.project.job import job
-from unseen.project.rereading import read_into
+from unseen.project.rereading import note_reading, read_into
 
 with job() as snakemake:
-    given = snakemake.params
+    given, folder = snakemake.params, Path(snakemake.output.survey).parent
     if given.sha256:
         verify(given.table, given.sha256)
-    survey = read_into(Path(snakemake.output.survey).parent, given.table, given.options, given.code)
+    survey = read_into(folder, given.table, given.options)
+    note_reading(folder, given.code)
     # The fits would refuse it too, but only after Snakemake had removed their earlier results.
     if given.needs_repeats and survey.visits.max() < 2:
         raise InputError(

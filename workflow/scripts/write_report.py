@@ -6,4 +6,5 @@ from unseen.project.job import job
 
 with job() as snakemake:
     page = Path(snakemake.output[0])
-    write_text(report_page(page.parent, snakemake.params.analyses), page)
+    given = snakemake.params
+    write_text(report_page(page.parent, given.analyses, given.compared), page)

@@ -30,6 +30,9 @@ set-resources:
   calibration_batch: *many_fits
   robustness_batch: *many_fits
   forecast_community: *many_fits
+  try_contrast: *many_fits
+  try_halves: *many_fits
+  compare_groups: *many_fits
   predict_held_out: *many_fits
   vary_prior_and_size: *many_fits
 
@@ -48,3 +51,5 @@ groups:
   plot_survey: survey
   describe_covariates: survey
   plan_survey: survey
+  compare_groups: survey
+  plot_groups: survey

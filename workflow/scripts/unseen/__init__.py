@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from unseen.api import (
         Answer,
+        Comparison,
         Fit,
         InputError,
         Survey,
         UnseenWarning,
         classic,
+        compare,
         estimate,
         fit,
         plot,
@@ -26,11 +28,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Answer",
+    "Comparison",
     "Fit",
     "InputError",
     "Survey",
     "UnseenWarning",
     "classic",
+    "compare",
     "estimate",
     "fit",
     "plot",

@@ -9,6 +9,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from unseen.analysis.answer import Answer, find_answer
+from unseen.analysis.comparison.compare import compare_groups
+from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.covariates.tables import COLUMNS as COVARIATE_TABLES
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive, derive_what_can_be
@@ -23,26 +25,31 @@ from unseen.core.survey import Survey
 from unseen.inference.fit import Fit
 from unseen.options.base import Options, unknown_key
 from unseen.options.classic import ClassicOptions
+from unseen.options.compare import CompareOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.estimate import EstimateOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.present.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
+from unseen.present.plots.comparison import COMPARISON_PLOTS
 from unseen.present.plots.covariates import covariate_figure
 from unseen.present.plots.gallery import fit_figures
 from unseen.present.plots.richness import richness_plot
 from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
+from unseen.readers.groups import read_groups
 from unseen.readers.read import read_survey
 from unseen.storage.fit_file import posterior_dataset
 
 __all__ = [
     "Answer",
+    "Comparison",
     "Fit",
     "InputError",
     "Survey",
     "UnseenWarning",
     "classic",
+    "compare",
     "estimate",
     "fit",
     "plot",
@@ -107,6 +114,35 @@ def estimate(table: object, **options: object) -> Answer:
     return answer
 
 
+def compare(table: object, by: str, **options: object) -> Comparison:
+    """Is this habitat, or this year, richer than that one?
+
+    Parameters
+    ----------
+    table
+        A `Survey`, or anything that `read` takes, with its options.
+    by
+        The column that names two to twenty groups: of the site table, the visits or the records.
+    **options
+        Those of `unseen compare`, such as `within` and `abundance`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"species": list("ABCD"), "dry": [9, 4, 0, 0], "wet": [5, 4, 2, 2]})
+    >>> found = unseen.compare(table, by="site", abundance=True)
+    >>> found.estimates["difference[dry,wet]"].estimate
+    2.0
+    """
+    is_survey = isinstance(table, Survey)
+    _check_keys(options, CompareOptions, *(() if is_survey else (ReadOptions,)))
+    chosen = CompareOptions.pick(options)
+    groups = read_groups(table, str(by), ReadOptions.pick(options), chosen.abundance)
+    found = compare_groups(groups, chosen)
+    _warn(found.warnings)
+    return found
+
+
 def fit(survey: object, **options: object) -> Fit:
     """Fit one model.
 
@@ -164,18 +200,19 @@ def classic(table: object, **options: object) -> pd.DataFrame:
 
 
 def summarise(
-    fits: Fit | Mapping[str, Fit], table: str = "summary", **options: object
+    fits: Fit | Mapping[str, Fit] | Comparison, table: str = "summary", **options: object
 ) -> pd.DataFrame:
     """A table of one fit or, for several fits by name, their richness side by side.
 
     Parameters
     ----------
     fits
-        A `Fit`, or several of one survey in a dict.
+        A `Fit`, several of one survey in a dict, or a `Comparison`.
     table
         `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
         `presence` or `accumulation`. With covariates, also `slopes`, `responses`,
-        `predicted_richness` or `predicted_occupancy`.
+        `predicted_richness` or `predicted_occupancy`. A comparison has `summary`, `groups`,
+        `pairs`, `species`, `occupancy`, `profiles` and `hill`.
     **options
         `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.
 
@@ -188,6 +225,10 @@ def summarise(
     50
     """
     wanted = DerivedOptions.from_mapping(options)
+    if isinstance(fits, Comparison):
+        _check_choice("table", table, ["summary", *fits.tables])
+        summary = estimates_table(fits.estimates).set_index("quantity")
+        return fits.tables.get(table, summary).copy()
     of_one = [*COLUMNS, *COVARIATE_TABLES]
     _check_choice("table", table, ["summary", *(of_one if isinstance(fits, Fit) else ())])
     if not isinstance(fits, Fit):
@@ -203,17 +244,19 @@ def summarise(
     return getattr(derived, table)
 
 
-def plot(fits: Fit | Mapping[str, Fit], figure: str = "richness", **options: object) -> Figure:
+def plot(
+    fits: Fit | Mapping[str, Fit] | Comparison, figure: str = "richness", **options: object
+) -> Figure:
     """A figure of one fit or, for several fits by name, their richness on one plot.
 
     Parameters
     ----------
     fits
-        A `Fit`, or several of one survey in a dict.
+        A `Fit`, several of one survey in a dict, or a `Comparison`.
     figure
         `richness`, `posterior`, `detections`, `community`, `species`, `site_richness`,
         `similarity` or `accumulation`. With covariates, also `responses`, `species_responses` or
-        `map`.
+        `map`. A comparison has `differences`, which is its `richness`, `curves` and `profiles`.
     **options
         As for `summarise`.
 
@@ -224,6 +267,9 @@ def plot(fits: Fit | Mapping[str, Fit], figure: str = "richness", **options: obj
     'Species present'
     """
     wanted = DerivedOptions.from_mapping(options)
+    if isinstance(fits, Comparison):
+        _check_choice("figure", figure, ["richness", *COMPARISON_PLOTS])
+        return COMPARISON_PLOTS.get(figure, COMPARISON_PLOTS["differences"])(fits)
     of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES]
     _check_choice("figure", figure, ["richness", *(of_one if isinstance(fits, Fit) else ())])
     if not isinstance(fits, Fit):

@@ -39,11 +39,15 @@ class Diversity:
         found, least = self.sample.asymptotes[order, 0], self.counts.detected * (order == 0)
         return _estimate(found, self.resamples.asymptotes[order], least)
 
-    def table(self, last: int) -> pd.DataFrame:
+    def at(self, size: int) -> list[Estimate]:
+        """Of each order, in a sample of this size."""
+        return list(map(_estimate, self.sample.at(size)[:, 0], self.resamples.at(size)))
+
+    def table(self, last: int, *also: int) -> pd.DataFrame:
         """At sizes up to `last`, at the `COVERAGES` that those reach, and at the asymptote."""
         size, rows = self.counts.size, []
-        further = size + even_sizes(max(last - size, 1), _POINTS)
-        for own in sorted({1, size // 2, *even_sizes(size, _POINTS).tolist(), *further.tolist()}):
+        further = (size + even_sizes(max(last - size, 1), _POINTS)).tolist()
+        for own in sorted({1, size // 2, *even_sizes(size, _POINTS).tolist(), *further, *also}):
             rows += self._rows("size", own, own, self.resamples.at(own))
         # Each resample reaches a coverage at a size of its own, which may lie beyond `last`.
         sizes = np.unique(np.geomspace(1, 20 * last, 80).round())

@@ -9,7 +9,7 @@ import click
 from unseen import __version__
 from unseen.core.errors import InputError
 
-COMMANDS = ("estimate", "check", "fit", "classic", "plan", "simulate", "init", "run")
+COMMANDS = ("estimate", "compare", "check", "fit", "classic", "plan", "simulate", "init", "run")
 
 
 class _Commands(click.Group):

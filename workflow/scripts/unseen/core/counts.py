@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.cautions import Caution, codes_of
-from unseen.core.errors import InputError
+from unseen.core.errors import InputError, NothingDetected
 from unseen.core.survey import Survey
 
 LARGEST_TOTAL = 10**15
@@ -33,7 +33,9 @@ class Counts:
     table
         Species × units, non-zero where detected, when the input says which units they were.
     names
-        Those of the table's species and units, if the input gives them.
+        Those of the detected species and of the table's units, if the input gives them.
+    each
+        The count of each species in `names`.
     survey_totals
         Sites, visits and detections, as far as the input tells them.
     """
@@ -48,6 +50,7 @@ class Counts:
     notes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
     names: tuple[Sequence[str], Sequence[str]] | None = None
+    each: Integers | None = None
 
     def __post_init__(self) -> None:
         times, species = (np.asarray(array, dtype=float) for array in (self.times, self.species))
@@ -61,7 +64,7 @@ class Counts:
         seen = (times > 0) & (species > 0)
         if not seen.any():
             problem = "No species was detected, so richness can't be estimated. Check the input."
-            raise InputError(problem, self.source)
+            raise NothingDetected(problem, self.source)
         times, position = np.unique(times[seen].astype(np.int64), return_inverse=True)
         if self.units is not None and times[-1] > self.units:
             raise InputError(
@@ -75,7 +78,11 @@ class Counts:
     @classmethod
     def from_list(cls, per_species: ArrayLike, units: int | None = None, **about: Any) -> "Counts":
         """From one number a species: its individuals or, given `units`, the units that hold it."""
-        times, species = np.unique(np.asarray(per_species), return_counts=True)
+        each = np.asarray(per_species)
+        times, species = np.unique(each, return_counts=True)
+        if names := about.get("names"):
+            named = list(compress(names[0], each)), list(names[1])
+            about |= {"names": named, "each": each[each > 0].astype(np.int64)}
         return cls(times, species, units, **about)
 
     @classmethod
@@ -83,8 +90,6 @@ class Counts:
         """Incidence, from species × units."""
         held = _units_holding(table)
         detected = table if held.all() else table[held > 0]
-        if names := about.get("names"):
-            about["names"] = list(compress(names[0], held)), list(names[1])
         return cls.from_list(held, table.shape[1], table=detected, **about)
 
     @classmethod
@@ -99,6 +104,7 @@ class Counts:
         }
         if not abundance:
             return cls.from_table(survey.counts, **about)
+        about["names"] = survey.species, ()
         if survey.individuals is not None:
             return cls.from_list(survey.individuals, **about)
         about["warnings"] += (

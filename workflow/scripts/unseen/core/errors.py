@@ -37,3 +37,7 @@ class InputError(ValueError):
     def __str__(self) -> str:
         where = ", ".join(str(part) for part in (self.source, self.place) if part)
         return f"{where}: {self.problem}" if where else self.problem
+
+
+class NothingDetected(InputError):
+    """What was read holds no detection."""

@@ -16,6 +16,8 @@ class Stream(IntEnum):
     PREDICTION = 6
     AVERAGING = 7
     PLAN = 8
+    GROUPS = 9
+    FRESH_SITES = 10
     DERIVED = 2005
 
     def of(self, seed: int) -> np.random.Generator:

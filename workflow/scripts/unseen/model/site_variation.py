@@ -15,6 +15,7 @@ and the target `communities` cross-validates them.
 import math
 from typing import NamedTuple
 
+from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.core.words import counted
@@ -32,15 +33,17 @@ class Allowance(NamedTuple):
     floor: float
 
     def sd(self, survey: Survey) -> float:
-        found = survey.counts > 0
-        uniques = found[found.sum(axis=1) == 1].sum(axis=0)
-        excess = (
-            max(uniques.var(ddof=1) / uniques.mean() - 1, 0) / uniques.sum() if uniques.any() else 0
-        )
-        return math.sqrt(self.multiple * excess + self.floor**2)
+        return math.sqrt(self.multiple * excess_variance(survey.counts) + self.floor**2)
 
 
 ALLOWANCE = Allowance(0.5, 0.15)
+
+
+def excess_variance(counts: Integers) -> float:
+    """max(D − 1, 0) / Q₁, from species × sites."""
+    found = counts > 0
+    uniques = found[found.sum(axis=1) == 1].sum(axis=0)
+    return max(uniques.var(ddof=1) / uniques.mean() - 1, 0) / uniques.sum() if uniques.any() else 0
 
 
 def shift_prior(survey: Survey) -> Gaussian:

@@ -117,3 +117,9 @@ def _negated(name: str, opposite: str, values: dict[str, Any]) -> bool:
     except ValueError:
         pass
     raise InputError(f"Give either {name} or {opposite}, as true or false.")
+
+
+def as_in(group: type[Options], name: str) -> Any:
+    """Declare a field as another group has it."""
+    (entry,) = (entry for entry in fields(group) if entry.name == name)
+    return option(entry.default, entry.metadata["kind"], entry.metadata["help"])

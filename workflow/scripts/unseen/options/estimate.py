@@ -1,36 +1,30 @@
 """The options of the recommended analysis: a few of a fit's, and of the classical estimators'."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
-from unseen.options.base import Options, option
+from unseen.options.base import Options, as_in
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
-
-
-def _as_in(group: type[Options], name: str) -> Any:
-    (entry,) = (entry for entry in fields(group) if entry.name == name)
-    return option(entry.default, entry.metadata["kind"], entry.metadata["help"])
 
 
 @dataclass(frozen=True)
 class EstimateOptions(Options):
     """What is known beyond the table."""
 
-    within: int | None = _as_in(FitOptions, "within")
-    quadrats: int | dict[str, int] | None = _as_in(FitOptions, "quadrats")
-    prior: str | None = _as_in(FitOptions, "prior")
-    prior_mean: float | None = _as_in(FitOptions, "prior_mean")
-    prior_sd: float | None = _as_in(FitOptions, "prior_sd")
-    prior_interval: tuple[float, float] | None = _as_in(FitOptions, "prior_interval")
-    occupancy: str | None = _as_in(FitOptions, "occupancy")
-    detection: str | None = _as_in(FitOptions, "detection")
-    species_slopes: bool = _as_in(FitOptions, "species_slopes")
-    abundance: bool = _as_in(ClassicOptions, "abundance")
-    units: int | None = _as_in(ClassicOptions, "units")
-    draws: int = _as_in(FitOptions, "draws")
-    chains: int = _as_in(FitOptions, "chains")
-    seed: int = _as_in(FitOptions, "seed")
+    within: int | None = as_in(FitOptions, "within")
+    quadrats: int | dict[str, int] | None = as_in(FitOptions, "quadrats")
+    prior: str | None = as_in(FitOptions, "prior")
+    prior_mean: float | None = as_in(FitOptions, "prior_mean")
+    prior_sd: float | None = as_in(FitOptions, "prior_sd")
+    prior_interval: tuple[float, float] | None = as_in(FitOptions, "prior_interval")
+    occupancy: str | None = as_in(FitOptions, "occupancy")
+    detection: str | None = as_in(FitOptions, "detection")
+    species_slopes: bool = as_in(FitOptions, "species_slopes")
+    abundance: bool = as_in(ClassicOptions, "abundance")
+    units: int | None = as_in(ClassicOptions, "units")
+    draws: int = as_in(FitOptions, "draws")
+    chains: int = as_in(FitOptions, "chains")
+    seed: int = as_in(FitOptions, "seed")
 
     def for_fit(self) -> FitOptions:
         return FitOptions.pick(self.changed() | {"model": "averaged"})

@@ -30,6 +30,8 @@ _CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|==?|<|>)\s*([^<>=\s].*)", re.DOTAL
 # A comma or an 'and' can also be part of a value, so it parts conditions only before another.
 _BETWEEN_CONDITIONS = re.compile(r"(?:[;,]|&&?|\sand\s)(?=(?:(?!\sand\s)[^;,&<>=])+[<>=])")
 _LONGEST_CONDITION = 2000
+# The sign of a condition that picks one group. Its value is taken whole, whatever it holds.
+IN_GROUP = " is "
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,15 +132,15 @@ class Conditions(Kind):
     metavar = "CONDITION"
     repeats = True
 
-    def parse(self, value: Any) -> tuple[str, ...] | None:
-        texts = [
-            Text().parse(own) for own in (value if isinstance(value, list | tuple) else [value])
-        ]
+    def parse(self, value: Any) -> tuple[str | Condition, ...] | None:
+        given = value if isinstance(value, list | tuple) else [value]
+        ready = [own for own in given if isinstance(own, Condition)]
+        texts = [Text().parse(own) for own in given if not isinstance(own, Condition)]
         if any(len(text) > _LONGEST_CONDITION for text in texts):
             raise ValueError(value)
         texts = [text.replace("≥", ">=").replace("≤", "<=").replace("≠", "!=") for text in texts]
         parts = (part for text in texts for part in _BETWEEN_CONDITIONS.split(text))
-        return tuple(dict.fromkeys(str(Condition.parse(part)) for part in parts)) or None
+        return (*dict.fromkeys(str(Condition.parse(part)) for part in parts), *ready) or None
 
     def expected(self) -> str:
         return "a column, one of = != < <= > >=, and a value, such as year=2021 or confidence>=0.7"
@@ -190,7 +192,7 @@ class ReadOptions(Options):
         "Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as in "
         "site=valley+plot.",
     )
-    where: tuple[str, ...] | None = option(
+    where: tuple[str | Condition, ...] | None = option(
         None,
         Conditions(),
         "Keep only some records, visits or sites, such as year=2021 or confidence>=0.7. Repeat it, "
@@ -220,7 +222,7 @@ class ReadOptions(Options):
 
     @property
     def conditions(self) -> list[Condition]:
-        return [Condition.parse(text) for text in self.where or ()]
+        return [Condition.parse(own) if isinstance(own, str) else own for own in self.where or ()]
 
     def files(self) -> dict[str, str]:
         """The path that each option names, for the options that name one."""

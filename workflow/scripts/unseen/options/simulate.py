@@ -44,6 +44,9 @@ class SimulateOptions(Options):
     correlation: float | dict[str, float] = option(
         0.75, ByStratum(Number(-1, 1, closed=True)), "Correlation of the two logits."
     )
+    strata_correlation: float = option(
+        0.0, Number(0, 1, closed=True), "Correlation of a species' logits between strata."
+    )
     occupancy_slopes: dict[str, float] | None = option(
         None, _SLOPES, "Site covariates to make, and their slopes: elevation=-0.8,forest=0.4."
     )

@@ -18,10 +18,11 @@ class StudyOptions(Options):
     draws: int = option(1000, Whole(100, 10**6), "Draws in each of a fit's two chains.")
     seed: int = option(1, Whole(0), "The random seed.")
 
-    def batches(self) -> list[str]:
+    def batches(self, total: int | None = None) -> list[str]:
         """Each job's first and last survey, as in '51-100'."""
-        firsts = range(1, self.surveys + 1, self.batch)
-        return [f"{first}-{min(first + self.batch - 1, self.surveys)}" for first in firsts]
+        total = self.surveys if total is None else total
+        firsts = range(1, total + 1, self.batch)
+        return [f"{first}-{min(first + self.batch - 1, total)}" for first in firsts]
 
     def without(self, *names: str) -> dict[str, Any]:
         """What a job depends on. Leaving out `surveys` lets a study grow without starting again."""
@@ -60,3 +61,13 @@ class CommunitiesOptions(StudyOptions):
         NameList(),
         "Folders not to use. The default counted only 13 chosen species.",
     )
+
+
+@dataclass(frozen=True)
+class ComparisonsOptions(StudyOptions):
+    """The target comparisons: how often the interval of a difference holds the truth."""
+
+    surveys: int = option(200, Whole(1, 10**6), "Simulated surveys for each contrast.")
+    batch: int = option(10, Whole(1), _BATCH)
+    draws: int = option(200, Whole(100, 10**6), "Draws in each of a shape's two chains.")
+    splits: int = option(20, Whole(0, 10**4), "Random halvings of each real survey.")

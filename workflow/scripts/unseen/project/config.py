@@ -13,13 +13,19 @@ import yaml
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option, option_name, unknown_key
 from unseen.options.classic import ClassicOptions
+from unseen.options.compare import CompareOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.experiment import ExperimentOptions
 from unseen.options.fit import FitOptions
 from unseen.options.kinds import Flag, NameList, Text
 from unseen.options.plan import PlanOptions
 from unseen.options.presets import PRESETS
-from unseen.options.validation import CalibrationOptions, CommunitiesOptions, RobustnessOptions
+from unseen.options.validation import (
+    CalibrationOptions,
+    CommunitiesOptions,
+    ComparisonsOptions,
+    RobustnessOptions,
+)
 from unseen.project.analyses import Layer, combine, preset_of, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, checked_name, known_names
 from unseen.readers.encodings import open_text, scan
@@ -31,11 +37,13 @@ CONFIG_FILE = "config/config.yaml"
 SECTIONS: dict[str, type[Options]] = {
     "classical": ClassicOptions,
     "derived": DerivedOptions,
+    "compare": CompareOptions,
     "planning": PlanOptions,
     "experiment": ExperimentOptions,
     "calibration": CalibrationOptions,
     "robustness": RobustnessOptions,
     "communities": CommunitiesOptions,
+    "comparisons": ComparisonsOptions,
 }
 
 

@@ -2,24 +2,23 @@
 
 Snakemake reruns all that follows from a job, even if the job's output turns out the same. So after
 such a change each survey is read again while the run is planned, and compared with the last
-reading.
+reading. The workflow imports this file every time, but seldom needs the readers.
 """
 
 import json
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from unseen.core.files import write_json
 
-FILES = ("detections.nc", "left_out.csv")
 _NOTE = "readers.json"
 
 
-def read_into(folder: Path, table: str, options: dict[str, Any], code: str = "") -> Any:
-    """Read a survey, write `FILES`, and note the digest of the code that did it."""
-    # The workflow imports this file every time, but seldom needs these.
+def read_into(folder: Path, table: str, options: dict[str, Any]) -> Any:
+    """Read a survey, and write detections.nc and left_out.csv."""
     from unseen.core.files import write_csv
     from unseen.options.read import ReadOptions
     from unseen.readers.read import read_with_ledger
@@ -27,22 +26,40 @@ def read_into(folder: Path, table: str, options: dict[str, Any], code: str = "")
 
     reading = ReadOptions.from_mapping(options)
     survey, ledger = read_with_ledger(table, reading)
-    save_survey(survey, folder / FILES[0], reading.changed())
-    write_csv(ledger.left_out(), folder / FILES[1])
-    write_json({"read_by": code, "alike": code}, folder / _NOTE)
+    save_survey(survey, folder / "detections.nc", reading.changed())
+    write_csv(ledger.left_out(), folder / "left_out.csv")
     return survey
 
 
-def code_that_matters(folder: Path, table: str, options: dict[str, Any], code: str) -> str:
-    """The digest of the code that filled `folder` if `code` would do the same, or else `code`."""
+def read_groups_into(
+    folder: Path, table: str, options: dict[str, Any], by: str, abundance: bool
+) -> Any:
+    """Read a survey's groups, and write groups.nc."""
+    from unseen.options.read import ReadOptions
+    from unseen.readers.groups import read_groups
+    from unseen.storage.groups_file import save_groups
+
+    groups = read_groups(table, by, ReadOptions.from_mapping(options), abundance)
+    save_groups(groups, folder / "groups.nc")
+    return groups
+
+
+def note_reading(folder: Path, code: str) -> None:
+    """Keep the digest of the code that filled `folder`."""
+    write_json({"read_by": code, "alike": code}, folder / _NOTE)
+
+
+def code_that_matters(folder: Path, read: Callable[[Path], object], code: str) -> str:
+    """The digest of the code that filled `folder` if `read` would do the same, or else `code`."""
     # Whatever goes wrong here will go wrong in the survey's own job too, which reports it.
     with suppress(Exception):
         note = json.loads((folder / _NOTE).read_text())
         if note["alike"] != code:
             with tempfile.TemporaryDirectory() as scratch:
-                read_into(Path(scratch), table, options)
-                if any(Path(scratch, n).read_bytes() != (folder / n).read_bytes() for n in FILES):
-                    return code
+                read(Path(scratch))
+                for fresh in Path(scratch).iterdir():
+                    if fresh.read_bytes() != (folder / fresh.name).read_bytes():
+                        return code
             write_json(note | {"alike": code}, folder / _NOTE)
         return note["read_by"]
     return code

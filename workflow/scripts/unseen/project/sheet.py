@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from unseen.core.errors import InputError
 from unseen.options.base import Options, option, option_name, unknown_key
 from unseen.options.fit import FitOptions
 from unseen.options.kinds import NameList, Text
@@ -35,6 +36,9 @@ class RowOptions(Options):
     analyses: tuple[str, ...] | None = option(
         None, NameList(), "The analyses to run, with commas between. Default: default_analyses."
     )
+    by: str | None = option(
+        None, Text(), "A column of the site table, the visits or the records: groups to compare."
+    )
     notes: str | None = option(None, Text(), "Anything you like. It is not read.")
 
 
@@ -50,6 +54,8 @@ class Row:
         Where the survey is declared, for messages.
     sha256
         The checksum that a published table must have.
+    by
+        The column that names groups to compare, if any.
     """
 
     table: str
@@ -59,6 +65,7 @@ class Row:
     source: str
     place: str
     sha256: str | None = None
+    by: str | None = None
 
     def paths(self) -> list[str]:
         """The table, and the tables that go with it."""
@@ -112,12 +119,17 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
     reading: dict[str, Any] = cells_of(ReadOptions)
     if given["name"].lower().startswith("example"):
         reading["simulated"] = True
-    wanted = RowOptions.from_mapping(cells_of(RowOptions), source, place).analyses
+    own = RowOptions.from_mapping(cells_of(RowOptions), source, place)
+    analyses = known_names(own.analyses or config.default_analyses, config.analyses, source, place)
+    if own.by and "groups" in map(str.casefold, analyses):
+        problem = "A comparison goes in the folder 'groups'. Rename the analysis of that name."
+        raise InputError(problem, source, place)
     return Row(
         table=given["table"],
         read=ReadOptions.from_mapping(reading, source, place).changed(),
         fit=read_shared_layer(cells_of(FitOptions), source, place),
-        analyses=known_names(wanted or config.default_analyses, config.analyses, source, place),
+        analyses=analyses,
         source=source,
         place=place,
+        by=own.by,
     )

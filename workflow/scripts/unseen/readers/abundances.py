@@ -155,7 +155,8 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
         elif (unknown := records.kept & ~np.isfinite(individuals)).any():
             problem = "This is not a number of individuals. Fill it in, or drop --abundance."
             raise grid.error(problem, int(unknown.argmax()), grid.role("count"))
-        return Counts.from_list(species_totals(species, records, individuals), **about)
+        totals = species_totals(species, records, individuals)
+        return Counts.from_list(totals, names=(species.names, ()), **about)
     shape = (len(species.names), len(sites.names))
     limits.check_size(shape[0] * shape[1], limits.SPECIES_BY_SITES, "species × sites", grid.source)
     present = np.zeros(shape, bool)
@@ -207,4 +208,4 @@ def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
             "only-zero-and-one",
             f"{grid.name} holds only 0 and 1. If those are absence and presence, drop --abundance.",
         )
-    return Counts.from_list(cells.sum(axis=1), **about)
+    return Counts.from_list(cells.sum(axis=1), names=(species, ()), **about)

@@ -218,7 +218,7 @@ def _from_rows(
             raise grid.error(problem, np.flatnonzero(records.kept)[at], names)
         ledger.notes.append("Added up the rows of species that appear more than once.")
     totals = species_totals(species, records, numbers)
-    return Counts.from_list(totals, units, source=grid.source)
+    return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
 
 
 def species_totals(species: Names, records: KeptRows, numbers: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.core.errors import InputError
+from unseen.core.errors import InputError, NothingDetected
 from unseen.core.survey import Survey, VisitLog
 from unseen.core.words import counted, listed
 from unseen.readers import limits
@@ -201,7 +201,7 @@ def build_survey(
     if not seen.any():
         why = "".join(f" {note}" for note in ledger.notes if note.startswith("Left out"))
         problem = f"No species was detected, so richness can't be estimated.{why} Check the input."
-        raise InputError(problem, source)
+        raise NothingDetected(problem, source)
     for names, rows, noun, what in (
         (species, ~seen, "species", "Did not count {} with no detection"),
         (sites, ~visited, "site", "Left out {} with no visit"),

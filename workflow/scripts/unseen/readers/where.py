@@ -7,6 +7,7 @@ that has its column, or else by how the column varies.
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
-from unseen.options.read import COLUMN_ROLES, Condition, ReadOptions
+from unseen.options.read import COLUMN_ROLES, IN_GROUP, Condition, ReadOptions
 from unseen.readers.cells import Grid, Texts, distinct_pairs, is_missing
 from unseen.readers.dates import day_label, is_date, read_dates
 from unseen.readers.grid import frame_grid
@@ -28,6 +29,13 @@ from unseen.readers.patterns import are_scores, are_years, is_fixed_by
 UNWANTED = "that --where rules out"
 _ORDERS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 _FEWEST_AGREEMENTS = 3
+
+
+class NothingLeft(InputError):
+    """A `condition` rules out all that remained. `held` is what its column holds."""
+
+    condition: Condition
+    held: list[str]
 
 
 def column_of(condition: Condition, grid: Grid) -> int | None:
@@ -130,7 +138,7 @@ def select(
             unknown = table.where(at, is_missing) & ~np.isin(np.arange(len(site)), visit)
             wanted &= _passes(table, at, condition) | unknown
             _check_some_left(wanted & ~unknown, condition, table, at)
-            _warn_of_unknown(wanted & unknown, condition, ledger)
+            _warn_of_unknown(wanted & unknown, condition, about[0], grid, ledger)
         elif column is None and key != "species":
             continue
         elif column is None or heading_key(condition.column) == "species":
@@ -141,11 +149,15 @@ def select(
             passes = _passes(grid, column, condition)
             _check_some_left(passing & passes, condition, grid, column)
             rows = (visit >= 0) & (kept | (grid.codes[:, column] > 0))
-            if (unit := _level(grid, column, rows, species, visit, site, ledger)) is None:
+            spelt = _spelt_alike(grid, column) if condition.sign == IN_GROUP else grid
+            if (unit := _level(spelt, column, rows, species, visit, site, ledger)) is None:
                 passing &= passes
+                if condition.sign == IN_GROUP:
+                    _check_groups_of_records(spelt, column, rows, species, site[visit], ledger)
             else:
                 wanted &= ~np.isin(unit, unit[visit[rows & ~passes]])
-                _warn_of_unknown(wanted & ~np.isin(unit, unit[visit[rows]]), condition, ledger)
+                unknown = wanted & ~np.isin(unit, unit[visit[rows]])
+                _warn_of_unknown(unknown, condition, about[0], grid, ledger)
         ledger.applied.add(condition)
     if not wanted.any():
         raise grid.error("No visit meets every condition of --where. Drop or widen one.")
@@ -161,10 +173,12 @@ def select(
 def check_all_applied(source: str, ledger: Ledger) -> None:
     if unused := [own for own in ledger.options.conditions if own not in ledger.applied]:
         headings = list(dict.fromkeys(filter(None, ledger.headings)))
+        column, sign, _ = unused[0]
+        flag, given = ("by", column) if sign == IN_GROUP else ("where", unused[0])
         raise InputError(
-            f"There is no column '{unused[0].column}'. Give --where one of {listed(headings, 60)}.",
+            f"There is no column '{column}'. Give --{flag} one of {listed(headings, 60)}.",
             source,
-            f"where '{unused[0]}'",
+            f"{flag} '{given}'",
         )
 
 
@@ -203,7 +217,49 @@ def _level(
     return None
 
 
-def _warn_of_unknown(unknown: Booleans, condition: Condition, ledger: Ledger) -> None:
+def _spelt_alike(grid: Grid, column: int) -> Grid:
+    """With each group's first spelling in all its rows."""
+    positions, texts = grid.distinct(column)
+    group = np.unique([group_key(text) for text in texts], return_inverse=True)[1][positions]
+    codes = grid.codes.copy()
+    codes[:, column] = codes[np.unique(group, return_index=True)[1][group], column]
+    return replace(grid, codes=codes)
+
+
+def _check_groups_of_records(
+    grid: Grid, column: int, rows: Booleans, species: Names, site: Integers, ledger: Ledger
+) -> None:
+    """Each such group gets every visit, which would be wrong if the column describes sites."""
+    codes, site = grid.codes[rows, column], site[rows]
+    if is_fixed_by(codes, species.positions[rows]):
+        return
+    pair, firsts = distinct_pairs(site, codes)
+    mixed = np.bincount(site[firsts])[site] > 1
+    if 0 < 2 * mixed.sum() < len(mixed) and len(np.unique(codes[~mixed])) > 1:
+        odd = np.flatnonzero(rows)[mixed][np.bincount(pair)[pair[mixed]].argmin()]
+        raise grid.error(
+            f"This record's '{grid.header[column]}' differs from that of others at its site, "
+            "though most sites have only one. Correct it, or give the column in a table of visits.",
+            odd,
+            column,
+        )
+    ledger.warn(
+        "groups-of-records",
+        f"'{grid.header[column]}' varies among a visit's records, so every group was given every "
+        "visit. If the groups had different sites or visits, give those different names, or give "
+        "the column in a table of the visits.",
+    )
+
+
+def _warn_of_unknown(
+    unknown: Booleans, condition: Condition, visits: Grid, grid: Grid, ledger: Ledger
+) -> None:
+    if unknown.any() and condition.sign == IN_GROUP:
+        sites = list(dict.fromkeys(visits.text(visits.need("site"))[unknown].tolist()))
+        raise grid.error(
+            f"The '{condition.column}' of visits to {listed(sites)} is not known, since they have "
+            "no record. Give that column in a table of the visits or of the sites."
+        )
     if unknown.any():
         ledger.warn(
             "where-unknown",
@@ -217,14 +273,20 @@ def _check_some_left(left: Booleans, condition: Condition, grid: Grid, column: i
     if not left.any():
         held = sorted(filter(None, grid.distinct(column)[1])) if column is not None else []
         why = f", as this holds {listed(held)}" if held else ""
-        raise grid.error(
-            f"--where '{condition}' leaves nothing{why}. Change it, or drop another condition.",
-            column=column,
+        error = NothingLeft(
+            *grid.error(
+                f"--where '{condition}' leaves nothing{why}. Change it, or drop another condition.",
+                column=column,
+            ).args
         )
+        error.condition, error.held = condition, held
+        raise error
 
 
 def _passes(grid: Grid, column: int, condition: Condition) -> Booleans:
     """Which rows meet a condition. A blank cell equals NA, and nothing else."""
+    if condition.sign == IN_GROUP:
+        return grid.where(column, lambda text: group_key(text) == group_key(condition.value))
     held = {_key(text) for text in grid.distinct(column)[1]}
     values = [condition.value]
     if _key(condition.value) not in held or "|" in condition.value:
@@ -250,6 +312,11 @@ def _passes(grid: Grid, column: int, condition: Condition) -> Booleans:
     if values and (both := _comparable(grid, column, values)) is not None:
         equal |= np.isin(*both)
     return ~equal if condition.sign == "!=" else equal
+
+
+def group_key(text: str) -> str:
+    """What the spellings of one group have in common. It is empty for a missing value."""
+    return "" if is_missing(text) else label_key(text).casefold()
 
 
 def _key(text: str) -> str:

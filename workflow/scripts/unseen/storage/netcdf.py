@@ -1,9 +1,13 @@
 """NetCDF files that say what wrote them."""
 
 import io
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Mapping
 from numbers import Integral
+from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from unseen import __version__
@@ -45,3 +49,32 @@ def read_netcdf(path: StrPath) -> xr.DataTree:
         raise InputError(problem, path) from error
     check_version(version, path)
     return tree
+
+
+def texts(values: Iterable[object]) -> np.ndarray:
+    return np.array([str(value) for value in values], object)
+
+
+def names_from(variable: Any) -> tuple[str, ...]:
+    return tuple(str(value) for value in variable.values)
+
+
+def table_dataset(table: pd.DataFrame) -> xr.Dataset:
+    """Columns are stored by position, since a user's heading may not be a valid NetCDF name."""
+    columns = {}
+    for position, (_, values) in enumerate(table.items()):
+        numeric = pd.api.types.is_numeric_dtype(values)
+        stored = values.to_numpy() if numeric else texts(values.astype(object).fillna(""))
+        columns[f"column_{position}"] = ("row", stored)
+    headings = json.dumps([str(heading) for heading in table.columns])
+    return xr.Dataset(columns, attrs={"headings": headings, "rows": len(table)})
+
+
+def table_from(group: Any) -> pd.DataFrame:
+    columns = {}
+    for position, heading in enumerate(json.loads(group.attrs["headings"])):
+        values = group[f"column_{position}"].values
+        if values.dtype.kind in "OUT":
+            values = pd.Series([str(text) or None for text in values], dtype=object)
+        columns[heading] = values
+    return pd.DataFrame(columns, index=pd.RangeIndex(group.attrs["rows"]))

@@ -1,7 +1,7 @@
 """A survey's file, `detections.nc`."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,21 @@ from unseen.core.cautions import cautions_from, cautions_json
 from unseen.core.errors import InputError
 from unseen.core.files import StrPath
 from unseen.core.survey import Survey, VisitLog
-from unseen.storage.netcdf import read_netcdf, write_netcdf
+from unseen.storage.netcdf import (
+    names_from,
+    read_netcdf,
+    table_dataset,
+    table_from,
+    texts,
+    write_netcdf,
+)
 
 
 def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None = None) -> None:
     """Write the whole survey, with the reading options that differed from their defaults."""
     counts = xr.Dataset(
         {"counts": (("species", "site"), survey.counts), "visits": ("site", survey.visits)},
-        coords={"species": _texts(survey.species), "site": _texts(survey.sites)},
+        coords={"species": texts(survey.species), "site": texts(survey.sites)},
         attrs={
             "source": survey.source,
             "simulated": int(survey.simulated),
@@ -36,17 +43,17 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
         groups["visit_log"] = xr.Dataset(
             {
                 "site_position": ("visit", log.site),
-                "label": ("visit", _texts(log.label)),
+                "label": ("visit", texts(log.label)),
                 "detections": (("detection", "species_and_visit"), log.detections),
             }
         )
-        groups["visit_covariates"] = _table_dataset(log.covariates)
+        groups["visit_covariates"] = table_dataset(log.covariates)
     if (table := survey.site_table) is not None:
-        groups["site_table"] = _table_dataset(table).assign(name=("row", _texts(table.index)))
+        groups["site_table"] = table_dataset(table).assign(name=("row", texts(table.index)))
     if (listed := survey.species_list) is not None:
         presence = np.array(list(listed.values()), float)
         groups["species_list"] = xr.Dataset(
-            {"name": ("row", _texts(listed)), "presence": ("row", presence)}
+            {"name": ("row", texts(listed)), "presence": ("row", presence)}
         )
     given = json.dumps(options or {}, default=str, sort_keys=True)
     checksums = {"input_checksum": survey.fingerprint, "file_checksum": survey.checksum}
@@ -63,19 +70,19 @@ def load_survey(path: StrPath) -> Survey:
         visits = tree["visit_log"]
         log = VisitLog(
             site=visits["site_position"].values,
-            label=_names(visits["label"]),
+            label=names_from(visits["label"]),
             detections=visits["detections"].values,
-            covariates=_table(tree["visit_covariates"]),
+            covariates=table_from(tree["visit_covariates"]),
         )
     if "site_table" in tree.children:
-        index = pd.Index(_names(tree["site_table/name"]), dtype=object, name="site")
-        site_table = _table(tree["site_table"]).set_axis(index)
+        index = pd.Index(names_from(tree["site_table/name"]), dtype=object, name="site")
+        site_table = table_from(tree["site_table"]).set_axis(index)
     if "species_list" in tree.children:
         presence = (None if np.isnan(p) else float(p) for p in tree["species_list/presence"].values)
-        species_list = dict(zip(_names(tree["species_list/name"]), presence, strict=True))
+        species_list = dict(zip(names_from(tree["species_list/name"]), presence, strict=True))
     return Survey(
-        species=_names(tree["species"]),
-        sites=_names(tree["site"]),
+        species=names_from(tree["species"]),
+        sites=names_from(tree["site"]),
         visits=tree["visits"].values,
         counts=tree["counts"].values,
         visit_log=log,
@@ -91,32 +98,3 @@ def load_survey(path: StrPath) -> Survey:
             {key: json.loads(tree.attrs[key]) for key in cautions_json([]) if key in tree.attrs}
         ),
     )
-
-
-def _texts(values: Iterable[object]) -> np.ndarray:
-    return np.array([str(value) for value in values], object)
-
-
-def _names(variable: Any) -> tuple[str, ...]:
-    return tuple(str(value) for value in variable.values)
-
-
-def _table_dataset(table: pd.DataFrame) -> xr.Dataset:
-    """Columns are stored by position, since a user's heading may not be a valid NetCDF name."""
-    columns = {}
-    for position, (_, values) in enumerate(table.items()):
-        numeric = pd.api.types.is_numeric_dtype(values)
-        stored = values.to_numpy() if numeric else _texts(values.astype(object).fillna(""))
-        columns[f"column_{position}"] = ("row", stored)
-    headings = json.dumps([str(heading) for heading in table.columns])
-    return xr.Dataset(columns, attrs={"headings": headings, "rows": len(table)})
-
-
-def _table(group: Any) -> pd.DataFrame:
-    columns = {}
-    for position, heading in enumerate(json.loads(group.attrs["headings"])):
-        values = group[f"column_{position}"].values
-        if values.dtype.kind in "OUT":
-            values = pd.Series([str(text) or None for text in values], dtype=object)
-        columns[heading] = values
-    return pd.DataFrame(columns, index=pd.RangeIndex(group.attrs["rows"]))

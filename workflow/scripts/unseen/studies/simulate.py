@@ -140,6 +140,9 @@ def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Fl
         return np.array(options.by_stratum(name))
 
     shared, own = rng.standard_normal((2, options.richness, len(options.strata)))
+    if alike := options.strata_correlation:
+        common = np.sqrt(alike) * rng.standard_normal((2, options.richness, 1))
+        shared, own = common + np.sqrt(1 - alike) * np.array([shared, own])
     mixed = values("correlation") * shared + np.sqrt(1 - values("correlation") ** 2) * own
     return (
         values("occupancy_mean") + values("occupancy_sd") * shared,

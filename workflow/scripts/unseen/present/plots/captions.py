@@ -17,6 +17,15 @@ SURVEY_FIGURES = {
 }
 NEED_TABLES = ("species", "site_richness", "similarity", "accumulation")
 
+COMPARISON_FIGURES = {
+    "differences": "The difference within each pair, with 95% intervals. With over eight groups, "
+    "each group's own estimate.",
+    "curves": "What samples of other sizes would detect, by classical rarefaction and (dashed) "
+    "extrapolation. Points mark the samples. Bands, for up to five groups, are 95% intervals.",
+    "profiles": "Each group's Hill numbers, from richness at order 0 to its dominant species. "
+    "Bands, for up to five groups, are 95% intervals.",
+}
+
 _DENSITIES = (
     "The densities of the {}' probabilities of (a) occurrence and (b) detection, at the posterior "
     "means of the parameters."

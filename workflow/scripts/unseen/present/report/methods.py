@@ -10,6 +10,13 @@ from unseen.present.report.survey import lead_of
 from unseen.present.sentences import about, other_counts
 
 _REFERENCES = {
+    "Broms et al. 2015": "Broms, K. M., M. B. Hooten, and R. M. Fitzpatrick. 2015. Accounting for "
+    "imperfect detection in Hill numbers for biodiversity studies. Methods in Ecology and "
+    "Evolution 6:99–108.",
+    "Chao et al. 2014": "Chao, A., N. J. Gotelli, T. C. Hsieh, E. L. Sander, K. H. Ma, R. K. "
+    "Colwell, and A. M. Ellison. 2014. Rarefaction and extrapolation with Hill numbers: a "
+    "framework for sampling and estimation in species diversity studies. Ecological Monographs "
+    "84:45–67.",
     "Coull and Agresti 1999": "Coull, B. A., and A. Agresti. 1999. The use of mixed logit models "
     "to reflect heterogeneity in capture-recapture studies. Biometrics 55:294–301.",
     "Dice 1945": "Dice, L. R. 1945. Measures of the amount of ecologic association between "
@@ -24,14 +31,20 @@ _REFERENCES = {
     "quadrat sampling data: a general approach. Preprint, HAL.",
     "MacKenzie et al. 2006": "MacKenzie, D. I., J. D. Nichols, J. A. Royle, K. H. Pollock, L. L. "
     "Bailey, and J. E. Hines. 2006. Occupancy Estimation and Modeling. Elsevier, Amsterdam.",
+    "Pan et al. 2009": "Pan, H.-Y., A. Chao, and W. Foissner. 2009. A non-parametric lower bound "
+    "for the number of species shared by multiple communities. Journal of Agricultural, "
+    "Biological, and Environmental Statistics 14:452–468.",
 }
 
 
 def methods_section(fits: Mapping[str, Fit], derived: bool = False) -> Section:
     """`derived` says whether the leading fit has tables of sites and species."""
     paragraph = _paragraph(fits, derived)
-    cited = [reference for key, reference in _REFERENCES.items() if key in paragraph]
-    return Section("Methods", [Paragraph(paragraph), Items(cited)])
+    return Section("Methods", [Paragraph(paragraph), cited_in(paragraph)])
+
+
+def cited_in(paragraph: str) -> Items:
+    return Items([reference for key, reference in _REFERENCES.items() if key in paragraph])
 
 
 def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:

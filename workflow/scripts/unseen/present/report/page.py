@@ -11,6 +11,7 @@ import jinja2
 from unseen import __version__
 from unseen.present.report.checks import checks_section
 from unseen.present.report.classical import classical_section
+from unseen.present.report.comparison import groups_section
 from unseen.present.report.covariates import covariates_section
 from unseen.present.report.experiment import experiment_section
 from unseen.present.report.methods import methods_section
@@ -57,9 +58,14 @@ class Chapter(NamedTuple):
     sections: Sequence[Section]
 
 
-def report_page(results: Path, analyses: Mapping[str, Sequence[str]]) -> str:
+def report_page(
+    results: Path, analyses: Mapping[str, Sequence[str]], compared: Sequence[str] = ()
+) -> str:
     """The HTML of the report on these surveys, each with the names of its analyses."""
-    parts = [survey_chapter(_load(results / name, own)) for name, own in analyses.items()]
+    parts = [
+        survey_chapter(_load(results / name, own), name in compared)
+        for name, own in analyses.items()
+    ]
     return render_page(parts, [section for make in PROJECT_SECTIONS if (section := make(results))])
 
 
@@ -75,9 +81,10 @@ def render_page(surveys: Sequence[Chapter], others: Sequence[Section] = ()) -> s
     return page.render(surveys=surveys, others=others, version=__version__)
 
 
-def survey_chapter(results: SurveyResults) -> Chapter:
+def survey_chapter(results: SurveyResults, compared: bool = False) -> Chapter:
     fits = results.fits
     sections = [
+        groups_section(results.folder / "groups") if compared else None,
         shapes_section(fits),
         models_section(fits),
         figures_section(results),

@@ -1,0 +1,186 @@
+"""Wherever the column of groups stands, the groups come out the same."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from unseen.core.errors import InputError
+from unseen.options.read import ReadOptions
+from unseen.readers.groups import read_groups
+from unseen.readers.read import read_survey
+
+SPECIES, VISITS = ["Parus major", "Pica pica", "Crex crex", "Sitta europaea", "Bubo bubo"], 3
+
+
+def records_of(seed=0):
+    """Made up. The first species is on every visit, so the records show them all."""
+    found = np.random.default_rng(seed).random((len(SPECIES), 9, VISITS)) < 0.4
+    found[0] = True
+    rows = [
+        (f"plot{site}", visit + 1, SPECIES[species], "burnt" if site < 4 else "intact")
+        for site, visit, species in np.argwhere(found.transpose(1, 2, 0))
+    ]
+    return pd.DataFrame(rows, columns=["site", "visit", "species", "habitat"])
+
+
+def cells(groups):
+    return {
+        (group.name, site, groups.species[species]): group.counts[species, at]
+        for group in groups.members
+        for at, site in enumerate(group.sites)
+        for species in np.flatnonzero(group.counts[:, at])
+    }
+
+
+def expected(records):
+    return records.groupby(["habitat", "site", "species"]).size().to_dict()
+
+
+def sites_of(records):
+    return records[["site", "habitat"]].drop_duplicates()
+
+
+def wide(records):
+    table = pd.crosstab([records["site"], records["habitat"]], records["species"])
+    return table.rename_axis(columns=None).reset_index()
+
+
+def read(table, by="habitat", abundance=False, **options):
+    return read_groups(table, by, ReadOptions(**options), abundance)
+
+
+PLACES = {
+    "records": lambda own: read(own, visits=VISITS),
+    "site table": lambda own: read(own.drop(columns="habitat"), sites=sites_of(own), visits=VISITS),
+    "table of visits": lambda own: read(
+        own.drop(columns="habitat"), visits=own.drop(columns="species").drop_duplicates()
+    ),
+    "wide table": lambda own: read(wide(own), visits=VISITS),
+    "a survey's sites": lambda own: read(
+        read_survey(own.drop(columns="habitat"), ReadOptions(sites=sites_of(own), visits=VISITS))
+    ),
+    "a survey's visits": lambda own: read(
+        read_survey(
+            own.drop(columns="habitat"),
+            ReadOptions(visits=own.drop(columns="species").drop_duplicates()),
+        )
+    ),
+}
+
+
+@pytest.mark.parametrize("place", PLACES)
+@given(seed=st.integers(0, 1000))
+def test_the_column_may_stand_anywhere(place, seed):
+    records = records_of(seed)
+    groups = PLACES[place](records)
+    assert cells(groups) == expected(records)
+    assert [own.visits.tolist() for own in groups.members] == [[VISITS] * 4, [VISITS] * 5]
+
+
+def test_each_group_may_number_its_own_sites():
+    records = records_of()
+    records["site"] = records["site"].str[-1].astype(int).map(lambda at: f"p{at - 4 * (at > 3)}")
+    groups = read(records, visits=VISITS)
+    assert cells(groups) == expected(records)
+    assert [len(own.sites) for own in groups.members] == [4, 5]
+
+
+def test_years_share_their_sites_and_sort_as_numbers():
+    years = pd.concat([records_of(year).assign(habitat=year) for year in (2020, 2019)])
+    groups = read(years.rename(columns={"habitat": "year"}), "year", visits=VISITS)
+    assert groups.names == ["2019", "2020"] and len(groups.sites) == 9 and groups.share_sites
+    assert cells(groups) == expected(years.astype(str))
+    assert not groups.warnings
+    ages = sites_of(records_of()).replace({"burnt": "10", "intact": "9"})
+    assert read(records_of().drop(columns="habitat"), sites=ages).names == ["9", "10"]
+
+
+def test_spellings_of_one_group_are_one():
+    sites = sites_of(records_of())
+    sites.iloc[1, 1] = "Burnt "
+    groups = read(records_of().drop(columns="habitat"), sites=sites, visits=VISITS)
+    assert [len(own.sites) for own in groups.members] == [4, 5]
+    groups = with_habitat(lambda own: own.index == 1, "Burnt")
+    assert [len(own.sites) for own in groups.members] == [4, 5]
+
+
+def test_individuals_come_long_or_wide():
+    counts = records_of().groupby(["species", "habitat"]).size().rename("count")
+    truth = counts.unstack(fill_value=0).rename_axis(columns=None)
+    for table, by in ((counts.reset_index(), "habitat"), (truth.reset_index(), "site")):
+        groups = read(table, by, abundance=True)
+        found = {own.name: own.frequencies for own in groups.members}
+        assert pd.DataFrame(found, groups.species).sort_index().to_dict() == truth.to_dict()
+        assert not groups.warnings
+
+
+def test_groups_of_records_get_every_visit_and_say_so():
+    records = records_of()
+    records["sex"] = np.random.default_rng(1).choice(["female", "male"], len(records))
+    groups = read(records, "sex", visits=VISITS)
+    assert [own.visits.sum() for own in groups.members] == [27, 27]
+    assert [own.code for own in groups.warnings] == ["groups-of-records"]
+    guilds = records.assign(guild=np.where(records["species"] < "P", "shy", "bold"))
+    assert not read(guilds, "guild", visits=VISITS).warnings
+
+
+def with_sites(change):
+    records = records_of()
+    sites = sites_of(records).reset_index(drop=True)
+    return read(records.drop(columns="habitat"), sites=change(sites), visits=VISITS)
+
+
+def with_habitat(where, value):
+    records = records_of()
+    return read(records.assign(habitat=records["habitat"].mask(where(records), value)), visits=3)
+
+
+def silent_burn():
+    table = wide(records_of())
+    table.loc[table["habitat"] == "burnt", SPECIES] = 0
+    return table
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: with_sites(lambda own: own.assign(habitat="heath")), "only one group, 'heath'"),
+        (lambda: with_habitat(lambda own: own["visit"] > 0, "heath"), "only one group, 'heath'"),
+        (
+            lambda: with_sites(lambda own: own.assign(habitat=own["habitat"].mask(own.index == 2))),
+            "'habitat' is missing at 1 site: 'plot2'",
+        ),
+        (lambda: with_sites(lambda own: own.drop(2)), "no row for 1 surveyed site: 'plot2'"),
+        (
+            lambda: with_habitat(lambda own: own["site"] == "plot6", None),
+            "'habitat' is missing at 1 site: 'plot6'",
+        ),
+        (lambda: with_habitat(lambda own: own.index == 1, "intact"), "differs from that of others"),
+        (lambda: read(silent_burn(), visits=VISITS), "'burnt': Nothing was detected"),
+        (
+            lambda: read(
+                records_of().query("habitat == 'intact'").drop(columns="habitat"),
+                sites=sites_of(records_of()),
+            ),
+            "'burnt': Nothing was detected",
+        ),
+        (lambda: read(records_of(), "soil"), "no column 'soil'. Give --by one of .*'habitat'"),
+        (
+            lambda: read(records_of().assign(habitat=lambda own: own["site"] + own["species"])),
+            "at most 20",
+        ),
+    ],
+)
+def test_each_fault_is_named(attempt, message):
+    with pytest.raises(InputError, match=message):
+        attempt()
+
+
+def test_real_seasons_match_a_count_by_pandas(real_data):
+    folder = real_data / "communities/midatlantic-birds"
+    groups = read(folder / "detections.csv", "season", visits=folder / "visits.csv")
+    records, visits = (pd.read_csv(folder / f"{name}.csv") for name in ("detections", "visits"))
+    assert cells(groups) == expected(records.assign(habitat=records["season"].astype(str)))
+    assert [own.visits.sum() for own in groups.members] == visits.groupby("season").size().tolist()

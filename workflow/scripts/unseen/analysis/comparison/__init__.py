@@ -1,0 +1,1 @@
+"""Comparing groups: what `unseen compare` gives."""

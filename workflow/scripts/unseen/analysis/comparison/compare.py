@@ -1,0 +1,76 @@
+"""Compare groups by the joint model, with the classical methods beside it."""
+
+from dataclasses import asdict
+
+from unseen.analysis.comparison import tables
+from unseen.analysis.comparison.checks import check_groups, doubts_about
+from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
+from unseen.analysis.comparison.fresh_sites import at_fresh_sites
+from unseen.classical.groups import HILL_NAMES, ClassicalGroups, chance_positive
+from unseen.core.arrays import Floats
+from unseen.core.estimate import Estimate
+from unseen.core.groups import Groups
+from unseen.core.streams import Stream
+from unseen.inference.groups.fitting import fit_groups
+from unseen.inference.groups.quantities import WHOLE_ORDERS
+from unseen.options.compare import CompareOptions
+
+
+def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
+    """Counts of individuals get the classical methods alone."""
+    size = check_groups(groups, options)
+    classical, modelled = ClassicalGroups(groups, size, options.seed), bool(groups.sites)
+    differences = [groups.label(name, pair) for _, name in HILL_NAMES for pair in groups.pairs]
+    estimates = {CLASSICAL * modelled + key: own for key, own in classical.estimates.items()}
+    chances = {
+        CLASSICAL * modelled + key: chance_positive(classical.estimates[key]) for key in differences
+    }
+    curves, fit, profile = classical.curves(), None, None
+    if modelled:
+        fit = fit_groups(groups, size, options)
+        profile, shared = at_fresh_sites(groups, fit, Stream.FRESH_SITES.of(options.seed))
+        draws = named_draws(groups, profile, shared) | fit.parameters
+        estimates = {key: Estimate.from_draws(own) for key, own in draws.items()} | estimates
+        chances = {key: float(tables.share_positive(draws[key])) for key in differences} | chances
+
+    kind = "repeat visits" if groups.repeat_visits else "one visit" if modelled else "abundance"
+    about = {
+        "survey": groups.totals(),
+        "source": groups.source,
+        "simulated": groups.simulated,
+        "model": "averaged" if modelled else None,
+        "data_type": kind,
+        "by": groups.by,
+        "groups": {group.name: group.totals() for group in groups.members},
+        "within": size,
+        "options": options.changed(),
+        "all_options": asdict(options),
+        "notes": list(groups.notes),
+    }
+    made = {
+        "groups": tables.of_groups(groups, estimates),
+        "pairs": tables.of_pairs(groups, estimates, chances),
+        **tables.of_species(groups, fit.occupancy if fit else None),
+        "profiles": tables.of_profiles(groups, profile, estimates),
+        "hill": curves,
+    }
+    warnings = (*doubts_about(groups, size), *(fit.warnings if fit else ()))
+    return Comparison(estimates, chances, fit.diagnostics if fit else {}, warnings, about, made)
+
+
+def named_draws(groups: Groups, profile: Floats, shared: Floats) -> dict[str, Floats]:
+    """Each group's and each pair's quantities, from those of `Quantities`."""
+    numbers, draws = profile[..., WHOLE_ORDERS].T, dict[str, Floats]()
+    for (name, difference), each in zip(HILL_NAMES, numbers, strict=True):
+        draws |= {groups.label(name, [at]): own for at, own in enumerate(each)}
+        draws |= {groups.label(difference, (a, b)): each[b] - each[a] for a, b in groups.pairs}
+    for a, b in groups.pairs:
+        both, first, second = shared[:, a, b], numbers[0, a], numbers[0, b]
+        draws |= {
+            groups.label("shared", (a, b)): both,
+            groups.label("only_first", (a, b)): first - both,
+            groups.label("only_second", (a, b)): second - both,
+            groups.label("sorensen", (a, b)): 2 * both / (first + second),
+            groups.label("jaccard", (a, b)): both / (first + second - both),
+        }
+    return draws

@@ -1,0 +1,68 @@
+"""From the sites that were sampled to the habitat that they were drawn from.
+
+Two samples of one habitat differ, so a comparison must allow for what other sites would have shown.
+Each site gets one standard normal, the same in every group that has it, which multiplies its pull
+on each estimate (a multiplier bootstrap):
+
+- On richness, its species that no other site of the group showed, each less the chance that the
+  model would have counted it anyway. Their variance is the jackknife's.
+- On the undetected species, the shift of `model.site_variation`, whose floor all groups share.
+- On the other Hill numbers, the part of its pull that comes from species occurring together. The
+  posterior has the rest already.
+"""
+
+import math
+
+import numpy as np
+
+from unseen.core.arrays import Floats
+from unseen.core.groups import Group, Groups
+from unseen.inference.groups.fitting import GroupFit
+from unseen.inference.groups.quantities import ORDERS
+from unseen.model.site_variation import ALLOWANCE, excess_variance
+
+
+def at_fresh_sites(
+    groups: Groups, fit: GroupFit, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The fit's `profile` and `shared`, with those errors added."""
+    (profile, shared, rare_shared), members = fit.quantities, groups.members
+    position = {site: at for at, site in enumerate(groups.sites)}
+    pulls = np.zeros((len(position), len(members), len(ORDERS)))
+    for at, group in enumerate(members):
+        pulls[[position[site] for site in group.sites], at] = _pulls(group, fit.suspected[:, at])
+    # The triangular factor gives the same covariance with fewer normals.
+    factor = np.linalg.qr(pulls.reshape(len(pulls), -1), mode="r")
+    errors = (rng.standard_normal((len(profile), len(factor))) @ factor).reshape(profile.shape)
+
+    standard = errors[..., 0] / np.linalg.norm(pulls[..., 0], axis=0).clip(1e-12)
+    gathered = np.sqrt([ALLOWANCE.multiple * excess_variance(own.counts) for own in members])
+    shift = gathered * standard + ALLOWANCE.floor * rng.standard_normal((len(profile), 1))
+    detected, before = np.array([own.detected for own in members]), profile[..., 0]
+    richness = np.maximum(detected + (before - detected) * np.exp(shift) + errors[..., 0], 1)
+    profile = (profile * np.exp(errors * (ORDERS > 0))).clip(1)
+    profile[..., 0] = richness
+
+    # The species that a group gains or loses are shared as often as its other rare ones are.
+    rare = np.diagonal(rare_shared, axis1=1, axis2=2).clip(1)
+    moved = rare_shared * ((richness - before) / rare)[..., None]
+    most = np.minimum(richness[:, :, None], richness[:, None])
+    shared = (shared + moved + moved.swapaxes(1, 2)).clip(0, most)
+    return np.minimum.accumulate(profile, axis=2), shared
+
+
+def _pulls(group: Group, suspected: Floats) -> Floats:
+    """Sites × `ORDERS`: each one's pull on richness, and on the logs of the other Hill numbers."""
+    seen = group.frequencies > 0
+    found, times = group.counts[seen] > 0, group.frequencies[seen]
+    shares, sites = (times / times.sum())[:, None], found.shape[1]
+    # The derivative of each log Hill number by each species' count. At order 1 it is a limit.
+    orders = np.where(ORDERS == 1, 1 + 1e-6, ORDERS)
+    relative = shares ** (orders - 1) / (shares**orders).sum(axis=0)
+    slopes = orders / (1 - orders) * (relative - 1) / times.sum()
+    slopes[:, 0] = (times == 1) * (1 - suspected[seen])
+    pulls = found.T @ slopes
+    pulls -= pulls.mean(axis=0)
+    independent = (times * (1 - times / sites)) @ slopes**2
+    together = (1 - independent / (pulls**2).sum(axis=0).clip(1e-300)).clip(0)
+    return pulls * np.sqrt(np.where(ORDERS > 0, together, 1)) * math.sqrt(sites / (sites - 1))

@@ -1,0 +1,1 @@
+"""The joint model of several groups: its posterior, and draws from it."""

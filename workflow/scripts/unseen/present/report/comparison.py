@@ -1,0 +1,123 @@
+"""The report's section on groups."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from unseen import __version__
+from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
+from unseen.core.words import counted
+from unseen.model import groups as model
+from unseen.present.comparison_sentences import (
+    comparison_basis,
+    comparison_headline,
+    group_rows,
+    pair_sentences,
+    with_span,
+)
+from unseen.present.plots.captions import COMPARISON_FIGURES
+from unseen.present.report.methods import cited_in
+from unseen.present.report.sections import (
+    Block,
+    Items,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+    Warnings,
+)
+from unseen.storage.comparison_files import load_comparison
+
+_MOST_SPECIES = 15
+_SPECIES_HEADINGS = {
+    "species": "Species",
+    "lowest_in": "Scarcest in",
+    "lowest": "Occupancy there",
+    "highest_in": "Commonest in",
+    "highest": "Occupancy there ",
+    "median": "Difference",
+    "lower": "Lower 95%",
+    "upper": "Upper 95%",
+}
+
+
+def groups_section(folder: Path) -> Section:
+    """All of a stored comparison, as one section of its survey's chapter."""
+    found = load_comparison(folder)
+    lead = [Paragraph(comparison_headline(found))] * (len(found.pairs) > 1)
+    blocks = [
+        *lead,
+        Items(pair_sentences(found)),
+        Paragraph(comparison_basis(found)),
+        Warnings(found.warnings),
+        *comparison_blocks(found, folder),
+        *comparison_methods(found),
+    ]
+    return Section(f"Groups, by {found.about['by']}", blocks)
+
+
+def comparison_blocks(found: Comparison, folder: Path) -> list[Block]:
+    """The tables, and the figures that `folder` holds."""
+    first, *others = (
+        Picture(folder / f"{name}.png", caption) for name, caption in COMPARISON_FIGURES.items()
+    )
+    blocks: list[Block] = [
+        first,
+        Table(pd.DataFrame(group_rows(found)), "Estimates, with 95% intervals."),
+        *others,
+    ]
+    if found.has_model:
+        species = found.tables["species"].head(_MOST_SPECIES)[list(_SPECIES_HEADINGS)].round(2)
+        caption = "The species whose occupancy differs most. species.csv has them all."
+        blocks += [
+            Table(
+                _similarities(found), "What each pair has in common, undetected species included."
+            ),
+            Table(species.rename(columns=_SPECIES_HEADINGS), caption),
+        ]
+    return blocks
+
+
+def comparison_methods(found: Comparison) -> list[Block]:
+    size, sampled = counted(found.about["within"], found.unit), found.diagnostics
+    sentences = [f"We compared {len(found.names)} groups, by {found.about['by']}, at {size} each."]
+    if found.has_model:
+        sentences += [
+            "We fitted one multi-species occupancy model (Dorazio and Royle 2005) to all of them, "
+            "with the number of species unknown, averaged over three shapes of their spread.",
+            model.DESCRIPTION,
+            "Logit detection differed between groups by a shift that all species shared."
+            if found.about["data_type"] == "repeat visits"
+            else "With one visit a site, detection was not separated from occupancy.",
+            "Hill numbers weighted each species by its occupancy (Broms et al. 2015), and "
+            "intervals allowed for the choice of sites by a multiplier bootstrap.",
+            f"Sampling was by Hamiltonian Monte Carlo (smallest effective sample size "
+            f"{sampled['ess_min']:,.0f}, largest R-hat {sampled['rhat_max']:.3f})"
+            + ("." if sampled["converged"] else ", and did not converge."),
+        ]
+    sentences += [
+        "Classical Hill numbers were rarefied and extrapolated (Chao et al. 2014), and shared "
+        "species bounded below (Pan et al. 2009).",
+        f"Calculations used the software unseen, version {__version__}.",
+    ]
+    paragraph = " ".join(sentences)
+    return [Paragraph(paragraph), cited_in(paragraph)]
+
+
+def _similarities(found: Comparison) -> pd.DataFrame:
+    counts = {
+        "Shared": "shared",
+        "Only in the first": "only_first",
+        "Only in the second": "only_second",
+    }
+    return pd.DataFrame(
+        {"First": pair[0], "Second": pair[1]}
+        | {heading: with_span(found.of(key, *pair)) for heading, key in counts.items()}
+        | {
+            heading: f"{own.median:.2f} ({own.lower:.2f}–{own.upper:.2f})"
+            for heading, key in (("Sørensen", "sorensen"), ("Jaccard", "jaccard"))
+            for own in [found.of(key, *pair)]
+        }
+        | {"Shared at any effort, by Chao": with_span(found.of(f"{CLASSICAL}shared", *pair))}
+        for pair in found.pairs
+    )

@@ -1,0 +1,212 @@
+"""A survey divided into groups, by a column of its table of sites, of its visits or of its records.
+
+The site table divides a survey that has been read. Any other column may be what tells sites or
+visits apart, so the files are read once for each group, as `--where` would read them.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Integers
+from unseen.core.cautions import Caution
+from unseen.core.counts import Counts
+from unseen.core.errors import InputError, NothingDetected
+from unseen.core.groups import NOTHING_DETECTED, Group, Groups
+from unseen.core.survey import Survey
+from unseen.core.words import counted, listed
+from unseen.options.classic import ClassicOptions
+from unseen.options.read import IN_GROUP, Condition, ReadOptions
+from unseen.readers.anything import read_anything
+from unseen.readers.headings import heading_key
+from unseen.readers.names import species_key
+from unseen.readers.numbers import number_or_nan
+from unseen.readers.where import NothingLeft, group_key
+
+MOST_GROUPS = 20
+_NO_SUCH_GROUP = "\0"
+
+
+def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = False) -> Groups:
+    """`table` is a `Survey`, or whatever `read_anything` takes."""
+    if not by.strip():
+        raise InputError("by is empty. Give the heading of the column that names the groups.")
+    if isinstance(table, Survey):
+        if abundance:
+            problem = "A survey that has been read keeps no individuals by group. Give its file."
+            raise InputError(problem, table.source)
+        return _divided(table, by)
+    classic = ClassicOptions(abundance=abundance)
+    if options.sites is not None and not abundance:
+        whole = None
+        # If the column tells sites or visits apart, the files may be readable only group by group.
+        with suppress(InputError):
+            whole = read_anything(table, options, classic)
+        if isinstance(whole, Survey) and _column(whole.site_table, by) is not None:
+            return _divided(whole, by)
+
+    def read(name: str) -> Survey | Counts:
+        where = (*(options.where or ()), Condition(by, IN_GROUP, name))
+        return read_anything(table, replace(options, where=where), classic)
+
+    try:
+        source: object = read(_NO_SUCH_GROUP).source
+        raise InputError(f"'{by}' names no groups here. Give --by another column.", source)
+    except NothingLeft as error:
+        if error.condition.sign != IN_GROUP:
+            raise
+        names, source = _distinct(error.held), error.source
+    if not options.where:
+        _check_number(names, by, source)
+    parts = {}
+    for name in ("", *names):
+        try:
+            parts[name] = read(name)
+        except NothingLeft:
+            continue
+        except InputError as error:
+            # Blanks in a table of sites or visits may stand beside no records at all.
+            if name:
+                raise _in_group(error, name) from None
+    if blank := parts.pop("", None):
+        sites = []
+        if isinstance(blank, Survey):
+            sites = [blank.sites[at] for at in np.flatnonzero(blank.counts.any(axis=0))]
+        raise _no_group(sites, by, blank.source)
+    _check_number(list(parts), by, source)
+    return _joined(parts, by, abundance)
+
+
+def _column(table: pd.DataFrame | None, by: str) -> pd.Series | None:
+    columns = () if table is None else table.items()
+    return next((own for name, own in columns if heading_key(str(name)) == heading_key(by)), None)
+
+
+def _distinct(texts: Iterable[str]) -> list[str]:
+    """One spelling of each group, in the order of their names or, if all are numbers, values."""
+    spellings = {group_key(text): text for text in sorted(texts, reverse=True)}
+    names = sorted(text for key, text in spellings.items() if key)
+    numbers = np.array([number_or_nan(name) for name in names])
+    return names if np.isnan(numbers).any() else [names[at] for at in np.argsort(numbers)]
+
+
+def _divided(survey: Survey, by: str) -> Groups:
+    log, source = survey.visit_log, survey.source_of("sites")
+    site: Integers
+    if (column := _column(survey.site_table, by)) is not None:
+        values, site = column.loc[list(survey.sites)], np.arange(len(survey.sites))
+        log, visits = None, survey.visits
+    elif log and (column := _column(log.covariates, by)) is not None:
+        values, site, source = column, log.site, survey.source_of("visits")
+        visits = np.ones(len(site), int)
+    else:
+        tables = (survey.site_table, log.covariates if log else None)
+        known = [str(name) for table in tables if table is not None for name in table]
+        choice = f"one of {listed(known, 60)}, or " * bool(known)
+        problem = f"There is no column '{by}'. Give by {choice}the file in place of the survey."
+        raise InputError(problem, survey.source)
+    texts = [_as_text(own) for own in values]
+    keys = np.array([group_key(text) for text in texts])
+    if (keys == "").any():
+        raise _no_group([survey.sites[at] for at in np.unique(site[keys == ""])], by, source)
+    names, members = _distinct(texts), []
+    listed_only = [own for own in _distinct(map(_as_text, column)) if group_key(own) not in keys]
+    if len(names) == 1 and listed_only:
+        raise InputError(NOTHING_DETECTED, survey.source, f"{by} '{listed_only[0]}'")
+    _check_number(names, by, source)
+    for name in names:
+        own, counts = keys == group_key(name), survey.counts
+        made = np.bincount(site[own], visits[own], len(survey.sites)).astype(int)
+        if log:
+            species, visit = log.detections[own[log.detections[:, 1]]].T
+            counts = np.zeros_like(counts)
+            np.add.at(counts, (species, site[visit]), 1)
+        sites = tuple(survey.sites[at] for at in np.flatnonzero(made))
+        members.append(Group(name, counts[:, made > 0], sites, made[made > 0]))
+    warnings = tuple(own for own in survey.warnings if not log or own.code != "several-seasons")
+    about = survey.source, survey.simulated, survey.notes, warnings
+    return Groups(by, survey.species, tuple(members), *about)
+
+
+def _as_text(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _joined(parts: Mapping[str, Survey | Counts], by: str, abundance: bool) -> Groups:
+    """Groups that were read apart, over all their species."""
+    each = {name: _records(part, name, abundance) for name, part in parts.items()}
+    spellings: dict[str, str] = {}
+    for species, _ in each.values():
+        for name in species:
+            spellings.setdefault(species_key(name), name)
+    row, members = {key: at for at, key in enumerate(spellings)}, []
+    for species, group in each.values():
+        counts = np.zeros((len(row), group.counts.shape[1]), np.int64 if abundance else np.int32)
+        counts[[row[species_key(name)] for name in species]] = group.counts
+        members.append(group._replace(counts=counts))
+
+    def said(kind: str) -> list[tuple[str, Any]]:
+        """What every group says once, and the rest with its group's name."""
+        lists = [getattr(part, kind) for part in parts.values()]
+        each = (
+            ("" if all(text in other for other in lists) else f"In '{name}': ", text)
+            for name, own in zip(parts, lists, strict=True)
+            for text in own
+        )
+        return list(dict.fromkeys(each))
+
+    first = next(iter(parts.values()))
+    # The other groups' rows were not left out, though each reading says so.
+    notes = [start + text for start, text in said("notes") if "--where" not in text]
+    warnings = [
+        Caution(text.code, start + text)
+        for start, text in said("warnings")
+        if not (abundance and text.code == "groups-of-records")
+    ]
+    about = first.source, first.simulated, tuple(notes), tuple(warnings)
+    return Groups(by, tuple(spellings.values()), tuple(members), *about)
+
+
+def _records(part: Survey | Counts, name: str, abundance: bool) -> tuple[Sequence[str], Group]:
+    if isinstance(part, Survey):
+        return part.species, Group(name, part.counts, part.sites, part.visits)
+    if not abundance or part.names is None or part.each is None:
+        problem = (
+            "These are counts with no sites. If they count individuals, give --abundance."
+            if part.names
+            else "These counts name no species. Give the species of each count."
+        )
+        raise _in_group(InputError(problem, part.source), name)
+    individuals: Integers = part.each[:, None]
+    return part.names[0], Group(name, individuals)
+
+
+def _in_group(error: InputError, name: str) -> InputError:
+    place = ", ".join(filter(None, (error.place, f"group '{name}'")))
+    problem = NOTHING_DETECTED if isinstance(error, NothingDetected) else error.problem
+    return InputError(problem, error.source, place)
+
+
+def _no_group(sites: list[str], by: str, source: object) -> InputError:
+    which = f"at {counted(len(sites), 'site')}: {listed(sites)}" if sites else "in some rows"
+    remedy = "Fill it in, or leave those out with --where"
+    return InputError(f"The '{by}' is missing {which}. {remedy} '{by}!=NA'.", source)
+
+
+def _check_number(names: list[str], by: str, source: object) -> None:
+    if len(names) < 2:
+        held = f"only one group, {listed(names)}" if names else "no group"
+        remedy = "Give --by a column with two or more, or use `unseen estimate`."
+        raise InputError(f"'{by}' holds {held}. {remedy}", source)
+    if len(names) > MOST_GROUPS:
+        raise InputError(
+            f"'{by}' holds {len(names):,} groups ({listed(names, 3)}), and at most {MOST_GROUPS} "
+            "can be compared. Merge some, or choose among them with --where.",
+            source,
+        )

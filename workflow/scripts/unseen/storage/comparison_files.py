@@ -1,0 +1,37 @@
+"""A comparison on disk: `comparison.nc`, which holds all of it, its JSON and its tables."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from unseen import __version__
+from unseen.analysis.comparison.comparison import TABLES, Comparison
+from unseen.core.cautions import cautions_from, cautions_json
+from unseen.core.estimate import Estimate, estimates_table
+from unseen.core.files import StrPath, write_csv, write_json
+from unseen.storage.netcdf import read_netcdf, table_dataset, table_from, write_netcdf
+
+
+def save_comparison(comparison: Comparison, folder: StrPath) -> None:
+    result, tables = comparison.as_json(), comparison.tables
+    stored = {name: table_dataset(table) for name, table in tables.items()}
+    stored["/"] = xr.Dataset({"result": json.dumps(result)})
+    write_netcdf(stored, {}, Path(folder, "comparison.nc"))
+    for name, table in {"summary": estimates_table(comparison.estimates), **tables}.items():
+        write_csv(table, Path(folder, f"{name}.csv"))
+    write_json(result | {"unseen_version": __version__}, Path(folder, "comparison.json"))
+
+
+def load_comparison(folder: StrPath) -> Comparison:
+    tree: Any = read_netcdf(Path(folder, "comparison.nc"))
+    about = json.loads(str(tree["result"].values))
+    return Comparison(
+        {name: Estimate(**own) for name, own in about.pop("estimates").items()},
+        about.pop("chance_positive"),
+        about.pop("diagnostics"),
+        cautions_from({key: about.pop(key) for key in cautions_json([])}),
+        about,
+        {name: table_from(tree[name]) for name in TABLES},
+    )

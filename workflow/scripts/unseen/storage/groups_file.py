@@ -1,0 +1,41 @@
+"""Groups that have been read, as the workflow hands them from one job to the next."""
+
+import json
+from typing import Any
+
+import xarray as xr
+
+from unseen.core.cautions import cautions_from, cautions_json
+from unseen.core.files import StrPath
+from unseen.core.groups import Group, Groups
+from unseen.storage.netcdf import read_netcdf, write_netcdf
+
+
+def save_groups(groups: Groups, path: StrPath) -> None:
+    about = {
+        **{
+            name: getattr(groups, name)
+            for name in ("by", "species", "source", "simulated", "notes")
+        },
+        "members": {group.name: group.sites for group in groups.members},
+        **cautions_json(groups.warnings),
+    }
+    stored = {
+        f"group_{at}": xr.Dataset(
+            {"counts": (("species", "column"), group.counts), "visits": ("site", group.visits)}
+        )
+        for at, group in enumerate(groups.members)
+    }
+    write_netcdf(stored | {"/": xr.Dataset({"about": json.dumps(about)})}, {}, path)
+
+
+def load_groups(path: StrPath) -> Groups:
+    tree: Any = read_netcdf(path)
+    about = json.loads(str(tree["about"].values))
+    members = tuple(
+        Group(name, own["counts"].values, tuple(sites), own["visits"].values)
+        for at, (name, sites) in enumerate(about["members"].items())
+        for own in [tree[f"group_{at}"]]
+    )
+    described = about["source"], about["simulated"], tuple(about["notes"]), cautions_from(about)
+    return Groups(about["by"], tuple(about["species"]), members, *described)

@@ -1,0 +1,1 @@
+"""How comparisons fare: on simulated groups, and on halves of real surveys."""
