@@ -37,7 +37,7 @@ def test_rows_keep_their_numbers_past_comments_titles_and_notes(save):
         "sep=;\nspecies;A;B\nwren;1,0;0\nrobin;2;1\n",
         "species,A,B,,\nwren,1,0,,\nspecies,A,B,,\nrobin,2,1,,\n,,,,\n",
         "species, A, B\nwren, 1, 0\nrobin, 2, 1",
-        gzip.compress(TABLE.encode()),
+        gzip.compress(TABLE.encode(), mtime=0),
     ],
 )
 def test_ways_of_writing_one_table(read, text):
@@ -89,7 +89,7 @@ def test_a_row_with_too_many_cells_is_named(save, monkeypatch, row, extra):
         (b'species,A,B\n"wren,1,0\nrobin,2,1\n', "never closed"),
         (b"\xd0\xcf\x11\xe0\0\0\0\0\x01\x02\0\0", "Save it as CSV or xlsx"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (gzip.compress(TABLE.encode())[:-12], "damaged"),
+        (gzip.compress(TABLE.encode(), mtime=0)[:-12], "damaged"),
     ],
 )
 def test_unusable_files(refusal, content, message):
