@@ -16,9 +16,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from arviz_stats.base import array_stats
 
-from harness import PEERS, Sampling, measure, peer_python, published_survey
+from harness import PEERS, Sampling, measure, peer_python, peer_sampling, published_survey
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.plan import plan_survey
 from unseen.core.survey import Survey
@@ -75,10 +74,7 @@ def run_peer(kind: str, draws: int) -> Sampling:
         np.savez(data, hits=hits, made=made, x=design.occupancy.matrix, w=w)
         script = PEERS / "nutpie_covariates.py"
         whole = measure([peer_python(), script, data, SIZE, kind, min(draws, 150), draws, out])
-        with np.load(out) as found:
-            series = [found["richness"].astype(float), *np.moveaxis(found["parameters"], 2, 0)]
-            ess = min(array_stats.ess(each, method="bulk") for each in series)
-            return Sampling(float(ess), float(found["cpu_seconds"]), series[0].mean(), whole)
+        return peer_sampling(out, whole)
 
 
 def against_nutpie(draws: int) -> None:
@@ -88,12 +84,7 @@ def against_nutpie(draws: int) -> None:
     for kind, own in KINDS.items():
         ours = run_ours(own)
         for sampler, run in {"unseen": ours, "nutpie": run_peer(kind, draws)}.items():
-            print(
-                f"| {kind} | {sampler} | {run.richness:.1f} | {run.ess:,.0f} "
-                f"| {run.cpu_seconds:.1f} | {run.rate:,.2f} | {ours.rate / run.rate:,.0f} "
-                f"| {run.whole.megabytes:.0f} |",
-                flush=True,
-            )
+            print(f"| {kind} | {sampler} | {run.beside(ours)} |", flush=True)
 
 
 def simulated(own: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:

@@ -48,6 +48,13 @@ class Sampling(NamedTuple):
     def rate(self) -> float:
         return self.ess / self.cpu_seconds
 
+    def beside(self, ours: "Sampling") -> str:
+        """A table's cells: richness, ESS, CPU s, their ratio, ours over that, and MB."""
+        return (
+            f"{self.richness:.1f} | {self.ess:,.0f} | {self.cpu_seconds:.1f} | {self.rate:,.2f} "
+            f"| {ours.rate / self.rate:,.0f} | {self.whole.megabytes:.0f}"
+        )
+
 
 def measure(command: Sequence[object], folder: Path | None = None) -> Usage:
     """Run a command on one thread. GNU time starts it, so that our memory isn't counted as its."""
@@ -138,6 +145,14 @@ def run_jags(survey: Survey, size: int, draws: int = 6000) -> Sampling:
         index = pd.read_csv(Path(name, "CODAindex.txt"), sep=r"\s+", header=None).to_numpy()
     found = {quantity: values[None, first - 1 : last] for quantity, first, last in index}
     return _sampling(found, whole.cpu_seconds, whole)
+
+
+def peer_sampling(path: Path, whole: Usage) -> Sampling:
+    """From a peer's `richness`, `parameters` and `cpu_seconds`."""
+    with np.load(path) as found:
+        series = [found["richness"].astype(float), *np.moveaxis(found["parameters"], 2, 0)]
+        ess = min(array_stats.ess(each, method="bulk") for each in series)
+        return Sampling(float(ess), float(found["cpu_seconds"]), series[0].mean(), whole)
 
 
 def _sampling(draws: Mapping[str, np.ndarray], cpu_seconds: float, whole: Usage) -> Sampling:

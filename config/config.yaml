@@ -9,8 +9,8 @@ published: true
 # Options for every fit that can use them. A survey's row overrides these.
 defaults:
   seed: 1
-  draws: 2500
-  chains: 4
+  # draws: 2500
+  # chains: 4
   # occupancy_precision_prior: [0.1, 0.1]
 
 # Each name becomes a folder, results/<survey>/<analysis>/. Its options override the survey's row.
@@ -43,6 +43,13 @@ analyses:
     occupancy: elevation + forest
     detection: duration
     species_slopes: true
+  # Sites that differ. With `spatial: true` in its place, neighbours are alike too.
+  site-effects:
+    model: averaged
+    site_effects: true
+  # Several seasons: is richness changing?
+  dynamic:
+    model: dynamic
 
 # For a survey whose row names no analyses. The first leads its report.
 default_analyses: [averaged, dr2005, supercommunity, logistic-normal]

@@ -9,6 +9,7 @@ dependencies:
   - arviz-stats>=0.7
   - chardet>=7.7
   - click>=8.2
+  - fonttools>=4.50
   - formulaic>=1.1
   - h5netcdf>=1.3
   - h5py>=3.11
@@ -18,6 +19,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
+  - pillow>=10
   - platformdirs>=4.2
   - python-calamine>=0.4
   - pyyaml>=6.0

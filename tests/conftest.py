@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from projects import Project
 from unseen.cli.main import main
@@ -11,6 +12,13 @@ from unseen.studies.simulate import simulate_community
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_thread():
+    """Workers that each start BLAS threads for every core slow each other many times over."""
+    with threadpool_limits(1):
+        yield
 
 
 def pytest_addoption(parser):

@@ -1,5 +1,6 @@
 import doctest
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -62,3 +63,25 @@ def test_each_public_name_has_an_example_that_runs(name, monkeypatch):
     parser, text = doctest.DocTestParser(), getattr(unseen, name).__doc__
     results = doctest.DocTestRunner().run(parser.get_doctest(text, {"unseen": unseen}, name, "", 0))
     assert results.attempted and not results.failed
+
+
+@pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")
+@pytest.mark.parametrize(
+    ("design", "options"),
+    [
+        ({"sites": 10}, {"model": "averaged"}),
+        ({"sites": 40, "occupancy_slopes": "z=1"}, {"occupancy": "z", "species_slopes": True}),
+        ({"sites": 800, "occupancy_site_sd": 0.5}, {"site_effects": True}),
+    ],
+)
+def test_the_draws_are_the_same_with_any_number_of_threads(design, options):
+    survey, _ = unseen.simulate(richness=50, visits=2, detection_mean=0, **design)
+    one, three = (unseen.fit(survey, draws=100, chains=3, threads=n, **options) for n in (1, 3))
+    assert one.estimates == three.estimates
+
+
+def test_a_notebook_shows_results_as_tables_and_names_as_text(fit):
+    named = replace(fit, model=replace(fit.model, survey=replace(fit.survey, source="<b>x")))
+    for result in (named, named.survey, unseen.plan(named)):
+        assert "<table" in result._repr_html_() and "&lt;b&gt;x" in result._repr_html_()
+    assert "chao1" in unseen.estimate([1, 1, 2, 5, 9], abundance=True)._repr_html_()

@@ -55,6 +55,14 @@ def test_comparing_groups(project):
     assert "intact is richer than burnt" in printed and (project / "burn/report.html").exists()
 
 
+@pytest.mark.parametrize(
+    ("page", "words"), [("sites.md", "range of"), ("seasons.md", "is falling")]
+)
+@pytest.mark.xdist_group("joint")
+def test_sites_and_seasons(project, page, words):
+    assert words in run(["bash", "-ec", blocks(page, "sh")], project)
+
+
 def test_the_python_examples(project):
     run([sys.executable, "-c", blocks("python.md", "python")], project)
     assert (project / "accumulation.pdf").read_bytes().startswith(b"%PDF")

@@ -34,7 +34,7 @@ def test_repeat_visits_give_three_answers_and_a_report(run_unseen, tmp_path):
         assert words in output
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert next(line for line in output.splitlines() if "detected;" in line) in page
-    assert "two-humps" in page and "Planning the next survey" in page
+    assert "two-humps" in page and "What to survey next" in page
 
 
 def test_one_visit_is_the_same_from_a_table_and_from_records(answer):

@@ -16,7 +16,7 @@ from unseen.analysis.planning.plan import plan_survey
 from unseen.core.cautions import codes_of
 from unseen.core.errors import InputError
 from unseen.inference import averaging
-from unseen.inference.bayes import fit_bayes
+from unseen.inference.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions

@@ -242,3 +242,12 @@ def test_drawn_communities_follow_the_community_parameters(options):
 def test_a_model_that_the_survey_cannot_support(survey, options, words):
     with pytest.raises(InputError, match=words):
         fitted(survey, **options)
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_both_searches_find_the_same_profile_interval(seed, monkeypatch):
+    survey = simulated(sites=20, visits=4 + seed, seed=seed)
+    quick = fit_survey(survey, FitOptions(method="mle")).estimates["richness"]
+    monkeypatch.setattr("unseen.inference.profile_likelihood._by_newton", lambda *_: None)
+    sure = fit_survey(survey, FitOptions(method="mle")).estimates["richness"]
+    assert (quick.lower, quick.upper) == pytest.approx((sure.lower, sure.upper), rel=3e-3)

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import qmc
 
 from surveys import real_survey
-from unseen.inference.bayes import fit_bayes
+from unseen.inference.fitting import fit_bayes
 from unseen.inference.posterior import Posterior, density_by
 from unseen.integrate.lattice.integrator import LatticeIntegrator, likelihood_of
 from unseen.model.model import build_model

@@ -13,7 +13,7 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.derived.distributions import community_densities
 from unseen.analysis.derived.quantities import derive
 from unseen.analysis.planning.plan import plan_survey
-from unseen.inference.bayes import fit_bayes
+from unseen.inference.fitting import fit_bayes
 from unseen.integrate.choice import integrator_for
 from unseen.model.community import Community
 from unseen.model.model import build_model

@@ -3,6 +3,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from snakemake.logging import logger
 from snakemake.utils import update_config
 
 ENVIRONMENT = "../../envs/unseen.yaml"
@@ -31,9 +32,10 @@ library = open_library()
 code_of = library.digest
 library.files("unseen/project/project.py", "unseen/project/failures.py", "unseen/project/inputs.py")
 library.files("unseen/project/rereading.py", "unseen/present/plots/captions.py")
+library.files("unseen/project/screen.py", "unseen/project/starter.py")
 
 from unseen.options.presets import leading_analysis
-from unseen.project import failures, inputs, rereading
+from unseen.project import failures, inputs, rereading, screen, starter
 from unseen.project.config import CONFIG_FILE, read_config_file
 from unseen.project.names import one_of
 from unseen.project.project import load_project
@@ -83,6 +85,11 @@ def fit_files(survey):
     return [f"results/{survey}/{analysis}/fit.json" for analysis in analyses]
 
 
+def threads_of_fit(wildcards):
+    """Other fits are over too soon to gain from a second."""
+    return 2 if project.fit_options(wildcards.survey, wildcards.analysis).has_covariates else 1
+
+
 def fits_of(survey):
     return [project.fit_settings(survey, name) for name in project.surveys[survey].analyses]
 
@@ -112,7 +119,11 @@ def first_stratified_fit(survey):
 def fit_to_plan_from(survey):
     """The fit.json of the first Bayesian analysis, and if possible of an occupancy model."""
     bayesian = project.analyses_by("bayes")
-    presets = {name: preset for name, preset in presets_of(survey).items() if name in bayesian}
+    presets = {
+        name: preset
+        for name, preset in presets_of(survey).items()
+        if name in bayesian and not preset.seasonal
+    }
     return [f"results/{survey}/{leading_analysis(presets)}/fit.json"] if presets else []
 
 
@@ -145,7 +156,9 @@ def outputs_of_survey(survey):
                 (rules.sample_posterior, options.chosen_method == "bayes"),
                 (rules.maximise_likelihood, options.chosen_method == "mle"),
                 (rules.derive_tables, not options.preset.everywhere),
-                (rules.describe_covariates, options.has_covariates),
+                (rules.describe_covariates, options.predicts),
+                (rules.describe_site_effects, options.has_site_effects),
+                (rules.describe_seasons, options.preset.seasonal),
             )
             if wanted
         )
@@ -225,12 +238,11 @@ def groups_reading_code(wildcards):
     return rereading.code_that_matters(folder, read, code_of("read_groups.py"))
 
 
-def logs_of_failed_jobs():
-    """Jobs that never started are unfinished too, and may have logs from an earlier run."""
-    logs = [Path(log) for job in workflow.dag.needrun_jobs() for log in job.log]
+def logs_of_this_run(logs):
+    """Jobs that never started may have logs from an earlier run."""
     return [
         log
-        for log in logs
+        for log in map(Path, logs)
         if log.exists() and log.stat().st_mtime >= workflow.start_time.timestamp()
     ]
 
@@ -238,7 +250,20 @@ def logs_of_failed_jobs():
 onstart:
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)
+    shown = workflow.output_settings
+    if not (shown.verbose or shown.printshellcmds or shown.quiet):
+        screen.quieten(logger)
+    if workflow.local_exec and len(workflow.dag) >= starter.FEWEST_JOBS:
+        starter.start()
+
+
+onsuccess:
+    if not workflow.output_settings.quiet:
+        for answers in logs_of_this_run(rules.write_report.log):
+            print(f"\n{answers.read_text(encoding='utf-8')}", end="", file=sys.stderr)
 
 
 onerror:
-    failures.report_failures(logs_of_failed_jobs())
+    failures.report_failures(
+        logs_of_this_run(log for job in workflow.dag.needrun_jobs() for log in job.log)
+    )

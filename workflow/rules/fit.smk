@@ -12,6 +12,7 @@ rule sample_posterior:
         analysis=one_of(project.analyses_by("bayes")),
     conda:
         ENVIRONMENT
+    threads: threads_of_fit
     params:
         options=lambda wildcards: project.fit_settings(wildcards.survey, wildcards.analysis),
         code=code_of("fit_survey.py"),

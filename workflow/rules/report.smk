@@ -1,5 +1,5 @@
 rule write_report:
-    """One page with every survey's answer, models, figures, warnings and methods."""
+    """One page with every survey's answer, warnings, species, sites and methods."""
     input:
         get_final_output,
     output:
@@ -11,6 +11,9 @@ rule write_report:
     params:
         analyses={survey: list(project.surveys[survey].analyses) for survey in SURVEYS},
         compared=COMPARED,
-        code=code_of("write_report.py", "unseen/present/report/page.html"),
+        code=code_of(
+            "write_report.py",
+            *(f"unseen/present/report/page.{kind}" for kind in ("html", "css", "js")),
+        ),
     script:
         "../scripts/write_report.py"

@@ -170,6 +170,25 @@ properties:
     description: 'Give each species its own slopes. Default: all species share them.'
     type: boolean
     default: false
+  site_effects:
+    description: Give each site an effect on every species' occupancy, and one on detection.
+    type: boolean
+    default: false
+  spatial:
+    description: Site effects, with those on occupancy following a smooth field. The site table gives
+      x and y, or longitude and latitude.
+    type: boolean
+    default: false
+  season_start:
+    description: 'For model dynamic, the month in which a season begins, where dates give the seasons.
+      Default: 1.'
+    type: integer
+    minimum: 1
+    maximum: 12
+  averaged_shapes:
+    description: For model dynamic, use the shapes of model averaged in place of a normal.
+    type: boolean
+    default: false
   occupancy_mean_prior:
     description: The beta prior on the inverse logit of occupancy_mean.
     type: array
@@ -226,11 +245,11 @@ properties:
     type: boolean
     default: false
   draws:
-    description: Draws in each chain. A fit that mixes poorly is run for longer.
+    description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500
+      with site effects or seasons.'
     type: integer
     minimum: 100
     maximum: 1000000
-    default: 2500
   chains:
     description: Independent chains.
     type: integer

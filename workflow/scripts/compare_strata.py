@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import unseen.project.handover  # noqa: F401
 from unseen.analysis.strata import strata_table
 from unseen.core.files import write_csv
 from unseen.project.job import job

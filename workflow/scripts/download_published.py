@@ -1,3 +1,4 @@
+import unseen.project.handover  # noqa: F401
 from unseen.project.download import download
 from unseen.project.job import job
 

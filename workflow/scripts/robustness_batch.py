@@ -1,3 +1,4 @@
+import unseen.project.handover  # noqa: F401
 from unseen.core.files import write_csv
 from unseen.options.validation import RobustnessOptions
 from unseen.project.job import job

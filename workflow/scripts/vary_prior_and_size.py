@@ -1,3 +1,4 @@
+import unseen.project.handover  # noqa: F401
 from unseen.analysis.sensitivity import sensitivity_table
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv

@@ -10,7 +10,7 @@ from unseen.analysis.planning.forecast import Forecast
 from unseen.analysis.planning.plan import _Designer, plan_survey
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.inference.bayes import fit_bayes
+from unseen.inference.fitting import fit_bayes
 from unseen.integrate.lattice.integrator import likelihood_of
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
@@ -131,4 +131,4 @@ def test_the_command(run_unseen, tmp_path):
 
 
 def test_the_report_has_a_plan(workflow_run):
-    assert "Planning the next survey" in (workflow_run.folder / "results/report.html").read_text()
+    assert "What to survey next" in (workflow_run.folder / "results/report.html").read_text()

@@ -1,4 +1,3 @@
-import base64
 import json
 import re
 import shutil
@@ -12,10 +11,12 @@ import pytest
 from unseen.analysis.fitting import fit_survey
 from unseen.core.estimate import Estimate
 from unseen.options.fit import FitOptions
+from unseen.present.plots.captions import SURVEY_FIGURES
 from unseen.present.report.methods import methods_section
-from unseen.present.report.page import report_page
+from unseen.present.report.models import models_table
+from unseen.present.report.page import project_page, survey_chapters
 from unseen.present.report.sections import Table
-from unseen.present.report.survey import answer, models_section
+from unseen.present.report.survey import answer
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 
@@ -53,33 +54,30 @@ def test_the_default_run_leads_with_the_answer_and_needs_no_network(workflow_run
         f"95% interval {row['lower']:.0f}–{row['upper']:.0f}."
     )
     parts = (
-        "Simulated data",
-        sentence,
-        "Models side by side",
-        "Figures",
-        "Warnings and",
-        "Methods",
+        *("Simulated data", sentence, "How far to trust it", "Models side by side"),
+        *("Typical occupancy", "how often each was detected", "Table of the sites"),
+        *("What to survey next", "We assumed that"),
     )
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)
-    assert "script" not in page.tags
+    assert "occupancy_mean" not in page.text and (results / "report.html").stat().st_size < 2e6
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
-    pictures = {base64.b64decode(own.split(",")[1]) for own in page.addresses if "png" in own[:15]}
-    assert {file.read_bytes() for file in (results / NAME / "figures").glob("*.png")} <= pictures
+    assert all(caption in page.text for caption in SURVEY_FIGURES.values())
 
 
 def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
     results = shutil.copytree(workflow_run.folder / "results", tmp_path / "results")
     for name, change in (
-        ("fit.json", {"warnings": ["<script>{{ 1 }}</script>"], "warning_codes": ["markup"]}),
+        ("fit.json", {"warnings": ["<marquee>{{ 1 }}</marquee>"], "warning_codes": ["markup"]}),
         ("derived.json", {"notes": ["<blink>No tables."], "draws": 0}),
     ):
         file = results / NAME / "dr2005" / name
         file.write_text(json.dumps(json.loads(file.read_text()) | change))
-    page = Page(report_page(results, {NAME: ANALYSES}))
-    assert not page.tags & {"script", "blink"}
-    assert page.text.index("<script>{{ 1 }}") < page.text.index("Models side by side")
-    assert "dr2005: <blink>No tables." in page.text and "Dice's similarity" not in page.text
+    page = Page(project_page(results, survey_chapters(results, {NAME: ANALYSES})))
+    assert not page.tags & {"marquee", "blink"}
+    assert page.text.count("<marquee>{{ 1 }}") == 1
+    assert page.text.index("<marquee>{{ 1 }}") < page.text.index("Models side by side")
+    assert "<blink>No tables." in page.text and "Dice's similarity" not in page.text
 
 
 def test_the_first_occupancy_model_gives_the_answer(fits):
@@ -91,7 +89,7 @@ def test_a_fit_with_no_estimate_is_shown_as_having_none(fits):
     fit = fits["logistic-normal"]
     empty = {"a": replace(fit, estimates=dict.fromkeys(fit.estimates, Estimate()))}
     assert "no estimate" in answer(empty).sentence
-    assert models_section(empty).blocks[0].rows()[0][2] == "–"
+    assert models_table(empty).rows()[0][2] == "–"
     assert "Richness could not be estimated" in methods_section(empty).blocks[0].text
 
 

@@ -15,6 +15,8 @@ from unseen.studies.validation.calibration import (
 )
 from unseen.studies.validation.cases import CASES
 
+PLAIN = [name for name, case in CASES.items() if not case.options.has_shared_effects]
+
 
 def judge(replicates):
     tests = summarise_ranks(replicates)
@@ -23,11 +25,11 @@ def judge(replicates):
 
 @pytest.fixture(scope="module")
 def small_run():
-    return calibrate(CalibrationOptions(), range(1, 11))
+    return calibrate(CalibrationOptions(cases=PLAIN), range(1, 11))
 
 
 def test_every_model_is_calibrated_and_seldom_said_to_fit_badly(small_run):
-    right = [name for name, case in CASES.items() if not case.wrong]
+    right = [name for name in PLAIN if not CASES[name].wrong]
     tests, cases = judge(small_run[small_run["case"].isin(right)])
     assert list(cases["case"]) == right
     assert "\nPASSED" in verdict(cases), tests[~tests["passes"]]
@@ -36,6 +38,16 @@ def test_every_model_is_calibrated_and_seldom_said_to_fit_badly(small_run):
     by_case = tests.groupby("case")["quantity"].agg(set)
     assert all(own >= {"richness", "richness_sampled", "log_likelihood"} for own in by_case)
     assert by_case["strata"] >= {"richness[edge]", "occupancy_mean[inner]"}
+
+
+@pytest.mark.xdist_group("joint")
+def test_the_cases_with_shared_effects_run():
+    names = [name for name in CASES if name not in PLAIN]
+    tests, cases = judge(calibrate(CalibrationOptions(cases=names, draws=400), [1]))
+    assert cases["as_expected"].all()
+    assert {"occupancy_site_sd", "spatial_range", "richness[5]", "richness_trend"} < {
+        *tests["quantity"]
+    }
 
 
 def test_a_wrong_likelihood_is_caught():

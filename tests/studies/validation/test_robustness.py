@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import binom, kurtosis, skew
 
 from unseen.classical.analysis import estimate_classical
-from unseen.inference.bayes import fit_bayes
+from unseen.inference.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions

@@ -1,7 +1,10 @@
 """The Python interface. Keywords are the command line's options, with `_` for `-`."""
 
+import subprocess
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,12 +19,17 @@ from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive, derive_what_can_be
 from unseen.analysis.derived.tables import COLUMNS
 from unseen.analysis.fitting import fit_survey
+from unseen.analysis.planning.plan import Plan, check_plannable, plan_survey
+from unseen.analysis.seasons.tables import SeasonTables, season_tables
 from unseen.analysis.side_by_side import compare_fits
+from unseen.analysis.site_effects import site_effects
 from unseen.classical.analysis import estimate_classical
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, UnseenWarning
 from unseen.core.estimate import estimates_table
+from unseen.core.files import StrPath
 from unseen.core.survey import Survey
+from unseen.core.threads import using_threads
 from unseen.inference.fit import Fit
 from unseen.options.base import Options, unknown_key
 from unseen.options.classic import ClassicOptions
@@ -29,31 +37,45 @@ from unseen.options.compare import CompareOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.estimate import EstimateOptions
 from unseen.options.fit import FitOptions
+from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
+from unseen.options.simulate import SimulateOptions
+from unseen.options.threads import ThreadOptions
 from unseen.present.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
 from unseen.present.plots.comparison import COMPARISON_PLOTS
 from unseen.present.plots.covariates import covariate_figure
 from unseen.present.plots.gallery import fit_figures
+from unseen.present.plots.maps import site_effects_map
+from unseen.present.plots.planning import plan_plot
 from unseen.present.plots.richness import richness_plot
+from unseen.present.plots.seasons import SEASON_PLOTS
+from unseen.project.commands import snakemake_command, start_project
 from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
-from unseen.readers.read import read_survey
+from unseen.readers.read import read_survey, read_with_ledger
 from unseen.storage.fit_file import posterior_dataset
+from unseen.studies.simulate import simulate_community
 
 __all__ = [
     "Answer",
     "Comparison",
     "Fit",
     "InputError",
+    "Plan",
     "Survey",
     "UnseenWarning",
+    "check",
     "classic",
     "compare",
     "estimate",
     "fit",
+    "init",
+    "plan",
     "plot",
     "read",
+    "run",
+    "simulate",
     "summarise",
     "to_arviz",
 ]
@@ -103,13 +125,14 @@ def estimate(table: object, **options: object) -> Answer:
     True
     """
     is_survey = isinstance(table, Survey)
-    _check_keys(options, EstimateOptions, *(() if is_survey else (ReadOptions,)))
+    _check_keys(options, EstimateOptions, ThreadOptions, *(() if is_survey else (ReadOptions,)))
     chosen = EstimateOptions.pick(options)
     if not isinstance(table, Survey):
         data = read_anything(table, ReadOptions.pick(options), chosen.for_counts())
     else:
         data = Counts.from_survey(table, True) if chosen.abundance else table
-    answer = find_answer(data, chosen)
+    with _threads(options):
+        answer = find_answer(data, chosen)
     _warn(answer.warnings)
     return answer
 
@@ -135,10 +158,11 @@ def compare(table: object, by: str, **options: object) -> Comparison:
     2.0
     """
     is_survey = isinstance(table, Survey)
-    _check_keys(options, CompareOptions, *(() if is_survey else (ReadOptions,)))
+    _check_keys(options, CompareOptions, ThreadOptions, *(() if is_survey else (ReadOptions,)))
     chosen = CompareOptions.pick(options)
     groups = read_groups(table, str(by), ReadOptions.pick(options), chosen.abundance)
-    found = compare_groups(groups, chosen)
+    with _threads(options):
+        found = compare_groups(groups, chosen)
     _warn(found.warnings)
     return found
 
@@ -160,14 +184,121 @@ def fit(survey: object, **options: object) -> Fit:
     >>> fit.diagnostics["converged"]
     True
     """
-    if isinstance(survey, Survey):
-        _check_keys(options, FitOptions)
-    else:
-        _check_keys(options, FitOptions, ReadOptions)
-        survey = read_survey(survey, ReadOptions.pick(options))
-    result = fit_survey(survey, FitOptions.pick(options))
+    with _threads(options):
+        result = fit_survey(_survey(survey, options, FitOptions), FitOptions.pick(options))
     _warn(result.warnings)
     return result
+
+
+def plan(survey: object, **options: object) -> Plan:
+    """What would more sites or visits add, and can the survey stop?
+
+    Parameters
+    ----------
+    survey
+        A `Fit`; or a `Survey` or anything that `read` takes, with the options of a fit.
+    **options
+        Those of `unseen plan`, such as `more_sites` and `target_share`.
+
+    Examples
+    --------
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> unseen.plan(fit, target_share=0.9).cheapest["share"] >= 0.9
+    True
+    """
+    wanted = PlanOptions.pick(options)
+    with _threads(options):
+        if isinstance(survey, Fit):
+            _check_keys(options, PlanOptions, ThreadOptions)
+            result = plan_survey(survey, wanted)
+        else:
+            found, chosen = (
+                _survey(survey, options, PlanOptions, FitOptions),
+                FitOptions.pick(options),
+            )
+            check_plannable(found, chosen, wanted)
+            result = plan_survey(fit_survey(found, chosen), wanted)
+    _warn((*result.fit.warnings, *result.warnings))
+    return result
+
+
+def simulate(**options: object) -> tuple[Survey, dict[str, Any]]:
+    """Make a survey with a known truth, and return both.
+
+    Parameters
+    ----------
+    **options
+        Those of `unseen simulate`, such as `richness`, `sites`, `visits` and `seasons`.
+
+    Examples
+    --------
+    >>> survey, truth = unseen.simulate(richness=40, sites=10, visits=3)
+    >>> len(survey.species) <= truth["richness_sampled"] <= truth["richness"]
+    True
+    """
+    chosen = SimulateOptions.from_mapping(options)
+    simulation = simulate_community(chosen)
+    return simulation.survey(), simulation.truth(chosen)
+
+
+def check(table: object, **options: object) -> tuple[Survey, pd.DataFrame]:
+    """Read a survey, and return it with the records that were left out and the reasons.
+
+    Parameters
+    ----------
+    table, **options
+        As for `read`.
+
+    Examples
+    --------
+    >>> survey, left_out = unseen.check("data/examples/birds/detections.csv", visits=11)
+    >>> len(left_out)
+    0
+    """
+    survey, ledger = read_with_ledger(table, ReadOptions.from_mapping(options))
+    _warn(survey.warnings)
+    return survey, ledger.left_out()
+
+
+def init(folder: StrPath = ".") -> None:
+    """Start a project: a config, a survey sheet and simulated examples. No file is overwritten.
+
+    Parameters
+    ----------
+    folder
+        Where to put it.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     unseen.init(folder)
+    ...     sorted(os.listdir(folder))
+    ['config', 'data', 'workflow']
+    """
+    start_project(Path(folder))
+
+
+def run(*arguments: object, folder: StrPath = ".") -> None:
+    """Run the workflow on a project.
+
+    Parameters
+    ----------
+    *arguments
+        For Snakemake, such as "--cores", 2.
+    folder
+        The project's.
+
+    Raises
+    ------
+    subprocess.CalledProcessError
+        If the run fails. It has then printed why.
+
+    Examples
+    --------
+    >>> unseen.run("--dry-run", "--quiet", "all")
+    """
+    subprocess.run(snakemake_command(list(map(str, arguments))), cwd=folder, check=True)
 
 
 def classic(table: object, **options: object) -> pd.DataFrame:
@@ -211,8 +342,9 @@ def summarise(
     table
         `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
         `presence` or `accumulation`. With covariates, also `slopes`, `responses`,
-        `predicted_richness` or `predicted_occupancy`. A comparison has `summary`, `groups`,
-        `pairs`, `species`, `occupancy`, `profiles` and `hill`.
+        `predicted_richness` or `predicted_occupancy`. With site effects, those last two and
+        `site_effects`. With seasons, `seasons`, `species_seasons` and `species_trends`. A
+        comparison has `summary`, `groups`, `pairs`, `species`, `occupancy`, `profiles` and `hill`.
     **options
         `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.
 
@@ -229,12 +361,16 @@ def summarise(
         _check_choice("table", table, ["summary", *fits.tables])
         summary = estimates_table(fits.estimates).set_index("quantity")
         return fits.tables.get(table, summary).copy()
-    of_one = [*COLUMNS, *COVARIATE_TABLES]
+    of_one = [*COLUMNS, *COVARIATE_TABLES, "site_effects", *SeasonTables._fields]
     _check_choice("table", table, ["summary", *(of_one if isinstance(fits, Fit) else ())])
     if not isinstance(fits, Fit):
         return compare_fits(fits).set_index("analysis")
     if table == "summary":
         return estimates_table(fits.estimates).set_index("quantity")
+    if table == "site_effects":
+        return site_effects(fits).table
+    if table in SeasonTables._fields:
+        return getattr(season_tables(fits), table)
     if table in COVARIATE_TABLES:
         tables = covariate_tables(fits)
         _warn(tables.warnings)
@@ -245,18 +381,20 @@ def summarise(
 
 
 def plot(
-    fits: Fit | Mapping[str, Fit] | Comparison, figure: str = "richness", **options: object
+    fits: Fit | Mapping[str, Fit] | Comparison | Plan, figure: str = "richness", **options: object
 ) -> Figure:
     """A figure of one fit or, for several fits by name, their richness on one plot.
 
     Parameters
     ----------
     fits
-        A `Fit`, several of one survey in a dict, or a `Comparison`.
+        A `Fit`, several of one survey in a dict, a `Comparison`, or a `Plan`, which has one figure.
     figure
         `richness`, `posterior`, `detections`, `community`, `species`, `site_richness`,
         `similarity` or `accumulation`. With covariates, also `responses`, `species_responses` or
-        `map`. A comparison has `differences`, which is its `richness`, `curves` and `profiles`.
+        `map`. With site effects, `map` and `site_effects`. With seasons, `seasons` and
+        `species_trends`. A comparison has `differences`, which is its `richness`, `curves` and
+        `profiles`.
     **options
         As for `summarise`.
 
@@ -267,15 +405,21 @@ def plot(
     'Species present'
     """
     wanted = DerivedOptions.from_mapping(options)
+    if isinstance(fits, Plan):
+        return plan_plot(fits)
     if isinstance(fits, Comparison):
         _check_choice("figure", figure, ["richness", *COMPARISON_PLOTS])
         return COMPARISON_PLOTS.get(figure, COMPARISON_PLOTS["differences"])(fits)
-    of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES]
+    of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES, "site_effects", *SEASON_PLOTS]
     _check_choice("figure", figure, ["richness", *(of_one if isinstance(fits, Fit) else ())])
     if not isinstance(fits, Fit):
         return richness_plot(fits)
     if figure == "richness":
         return richness_plot({fits.options.model: fits})
+    if figure == "site_effects":
+        return site_effects_map(site_effects(fits), fits.survey.simulated)
+    if figure in SEASON_PLOTS:
+        return SEASON_PLOTS[figure](fits, season_tables(fits))
     if figure in COVARIATE_FIGURES:
         tables = covariate_tables(fits)
         _warn(tables.warnings)
@@ -305,6 +449,18 @@ def to_arviz(fit: Fit) -> Any:
 
     tree = xr.DataTree.from_dict({"posterior": posterior_dataset(fit)})
     return arviz.from_datatree(tree) if arviz.__version__.startswith("0.") else tree
+
+
+def _survey(table: object, options: Mapping[str, object], *groups: type[Options]) -> Survey:
+    if isinstance(table, Survey):
+        _check_keys(options, ThreadOptions, *groups)
+        return table
+    _check_keys(options, ThreadOptions, ReadOptions, *groups)
+    return read_survey(table, ReadOptions.pick(options))
+
+
+def _threads(options: Mapping[str, object]) -> AbstractContextManager[None]:
+    return using_threads(ThreadOptions.pick(options).threads)
 
 
 def _check_keys(options: Mapping[str, object], *groups: type[Options]) -> None:

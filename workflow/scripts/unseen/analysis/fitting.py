@@ -12,6 +12,7 @@ from unseen.core.survey import Survey
 from unseen.inference.fit import Fit
 from unseen.inference.fitting import fit_model
 from unseen.model.model import build_model
+from unseen.model.seasons import POOLED
 from unseen.options.fit import FitOptions
 
 
@@ -24,5 +25,6 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
         diagnostics = {**fit.diagnostics, "cpu_seconds": cpu_seconds() - started}
         check = check_fit(fit)
         doubts = [*covariate_warnings(fit), *reliability_warnings(fit)]
-    warnings = (*survey.warnings, *fit.warnings, *doubts, *(check.warnings if check else ()))
+    of_reading = (own for own in survey.warnings if own.code != POOLED or not fit.model.seasons)
+    warnings = (*of_reading, *fit.warnings, *doubts, *(check.warnings if check else ()))
     return replace(fit, diagnostics=diagnostics, warnings=warnings)

@@ -5,7 +5,13 @@ from typing import Any
 
 import click
 
-from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.cli.shared import (
+    json_flag,
+    out_option,
+    print_report,
+    with_options,
+    with_threads,
+)
 from unseen.options.compare import CompareOptions
 from unseen.options.read import ReadOptions
 
@@ -21,6 +27,7 @@ from unseen.options.read import ReadOptions
 @with_options(CompareOptions, ReadOptions)
 @out_option
 @json_flag
+@with_threads
 def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: Any) -> None:
     """Compare groups: is this habitat, or this year, richer than that one?
 
@@ -37,14 +44,9 @@ def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: A
     from unseen.present.comparison_sentences import describe_comparison
 
     found = compare_groups(groups, options)
+    page = None
     if out:
         from unseen.present.comparison_folder import save_comparison_results
 
         page = save_comparison_results(found, out)
-    if as_json:
-        print_json(found.as_json())
-        return
-    click.echo("\n".join(describe_comparison(found)))
-    print_warnings(found.warnings)
-    if out:
-        click.echo(f"The report is {page}.")
+    print_report(found, describe_comparison(found), page, as_json)

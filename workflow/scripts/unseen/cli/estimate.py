@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.cli.shared import (
+    json_flag,
+    out_option,
+    print_report,
+    with_options,
+    with_threads,
+)
+from unseen.core.cautions import codes_of
 from unseen.options.estimate import EstimateOptions
 from unseen.options.read import ReadOptions
 
@@ -15,6 +22,7 @@ from unseen.options.read import ReadOptions
 @with_options(EstimateOptions, ReadOptions)
 @out_option
 @json_flag
+@with_threads
 def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> None:
     """Start here: how many species are there?
 
@@ -29,16 +37,21 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     from unseen.analysis.answer import find_answer
     from unseen.present.answer_sentences import describe_answer
+    from unseen.present.sentences import describe_site_effects
 
     answer = find_answer(data, options)
+    page = None
     if out:
         from unseen.present.answer_folder import save_answer
 
         page = save_answer(answer, out)
-    if as_json:
-        print_json(answer.as_json())
-        return
-    click.echo("\n".join(describe_answer(answer)))
-    print_warnings(answer.warnings)
-    if out:
-        click.echo(f"The report is {page}.")
+    lines = describe_answer(answer)
+    if out and answer.adds_site_effects and answer.site_fit:
+        known = codes_of(answer.warnings)
+        lines += describe_site_effects(answer.site_fit)
+        lines += [
+            f"Warning: With site effects: {own}"
+            for own in answer.site_fit.warnings
+            if own.code not in known
+        ]
+    print_report(answer, lines, page, as_json)

@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.cli.shared import (
+    json_flag,
+    out_option,
+    print_json,
+    print_warnings,
+    with_options,
+    with_threads,
+)
 from unseen.core.errors import InputError
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
@@ -17,6 +24,7 @@ from unseen.options.read import ReadOptions
 @with_options(FitOptions, DerivedOptions, ReadOptions)
 @out_option
 @json_flag
+@with_threads
 def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> None:
     """Estimate richness from TABLE with one model."""
     options, reading = FitOptions.pick(keywords), ReadOptions.pick(keywords)

@@ -1,5 +1,7 @@
 """The entry point. Subcommands import their heavy libraries only when they run."""
 
+import atexit
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -30,6 +32,10 @@ def unseen() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a subcommand. Bad input ends it with one message and status 2."""
+    if arguments is None:
+        # The libraries make a million objects that last, and collecting among them only costs time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         unseen.main(arguments, prog_name="unseen")
     except InputError as error:

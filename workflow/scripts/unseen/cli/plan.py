@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
+from unseen.cli.shared import (
+    json_flag,
+    out_option,
+    print_json,
+    print_warnings,
+    with_options,
+    with_threads,
+)
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
@@ -16,6 +23,7 @@ from unseen.options.read import ReadOptions
 @with_options(PlanOptions, FitOptions, ReadOptions)
 @out_option
 @json_flag
+@with_threads
 def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> None:
     """Forecast what more sites or visits would add to TABLE."""
     wanted, options = PlanOptions.pick(keywords), FitOptions.pick(keywords)

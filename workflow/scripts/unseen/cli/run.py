@@ -5,10 +5,7 @@ import sys
 
 import click
 
-from unseen.project.bundle import workflow_root
-
-# Snakemake refuses to start without a number of cores, which any of these may give.
-_SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--workflow-profile", "--executor")
+from unseen.project.commands import snakemake_command
 
 
 @click.command(
@@ -24,7 +21,4 @@ def command(arguments: tuple[str, ...]) -> None:
         unseen run --cores 2 papers             the papers' figures and tables
         unseen run --profile workflow/profiles/slurm
     """
-    decided = "SNAKEMAKE_PROFILE" in os.environ or any(a.startswith(_SET_CORES) for a in arguments)
-    cores = [] if decided else ["--cores", "1"]
-    snakefile = ["--snakefile", str(workflow_root() / "Snakefile")]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *cores, *snakefile, *arguments])
+    os.execv(sys.executable, snakemake_command(arguments))

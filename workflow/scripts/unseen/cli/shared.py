@@ -3,13 +3,16 @@
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
+from unseen.core.threads import using_threads
 from unseen.options.base import Options, opposite_of
 from unseen.options.kinds import Choice
+from unseen.options.threads import ThreadOptions
 
 Command = Callable[..., Any]
 
@@ -46,6 +49,29 @@ def with_options(*groups: type[Options]) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def with_threads(command: Command) -> Command:
+    """Give a command `--threads`, and run it with them."""
+
+    @with_options(ThreadOptions)
+    @wraps(command)
+    def threaded(threads: str | None, **keywords: Any) -> Any:
+        with using_threads(ThreadOptions.from_mapping({"threads": threads}).threads):
+            return command(**keywords)
+
+    return threaded
+
+
+def print_report(result: Any, lines: Iterable[str], page: Path | None, as_json: bool) -> None:
+    """`result` has `as_json` and `warnings`."""
+    if as_json:
+        print_json(result.as_json())
+        return
+    click.echo("\n".join(lines))
+    print_warnings(result.warnings)
+    if page:
+        click.echo(f"The report is {page}.")
 
 
 def print_json(content: object) -> None:

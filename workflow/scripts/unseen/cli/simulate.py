@@ -1,6 +1,5 @@
 """`unseen simulate`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +18,8 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
     """Make a survey with a known truth.
 
     Prints a species × site table of counts. With --out, writes it as detections.csv, beside
-    visits.csv, truth.json and, for strata, sites.csv. With slopes it writes a row for each
-    detection and each visit, and the site covariates in sites.csv.
+    visits.csv, truth.json and, for strata, sites.csv. With slopes, site effects or seasons it
+    writes a row for each detection and each visit, and the sites' covariates in sites.csv.
     """
     import pandas as pd
 
@@ -30,24 +29,27 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
 
     options = SimulateOptions.pick(keywords)
     if not (out or as_json) and (
-        options.fewest_visits or len(options.strata) > 1 or options.has_covariates
+        options.fewest_visits or len(options.strata) > 1 or options.by_visit
     ):
         raise InputError(
-            "Unequal visits, strata and covariates take more than one file. Give --out DIR."
+            "Unequal visits, strata, covariates, site effects and seasons take more than one file. "
+            "Give --out DIR."
         )
     simulation = simulate_community(options)
     survey = simulation.survey()
-    truth = asdict(options) | {"richness_sampled": simulation.richness_sampled}
-    result = {"survey": survey.totals(), "truth": truth, **cautions_json([])}
+    result = {"survey": survey.totals(), "truth": simulation.truth(options), **cautions_json([])}
 
     counts = pd.DataFrame(survey.counts, pd.Index(survey.species, name="species"), survey.sites)
     visits = pd.DataFrame({"site": survey.sites, "visits": survey.visits})
     rows = counts.to_csv(lineterminator="\n")
     if log := survey.visit_log:
         visits = pd.DataFrame({"site": visits["site"].to_numpy()[log.site], "visit": log.label})
+        covariates = log.covariates.drop(columns="season", errors="ignore")
+        if options.seasons > 1:
+            visits["season"] = log.covariates["season"].astype(int)
         species, visit = log.detections.T
         records = visits.iloc[visit].assign(species=counts.index[species]).sort_index(kind="stable")
-        rows, visits = records.to_csv(index=False, lineterminator="\n"), visits.join(log.covariates)
+        rows, visits = records.to_csv(index=False, lineterminator="\n"), visits.join(covariates)
     table = f"# Simulated survey of {options.richness} species\n{rows}"
     if out:
         write_text(table, out / "detections.csv")

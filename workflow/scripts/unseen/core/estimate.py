@@ -39,6 +39,11 @@ class Estimate:
         return cls(draws.mean(), draws.std(ddof=1), lower, median, upper)
 
 
+def chance_below_zero(draws: NDArray) -> float:
+    """Draws that are 0, to rounding, count as half."""
+    return float((1 - np.sign(np.round(draws, 9)).mean()) / 2)
+
+
 def estimates_table(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
     """One row a quantity, with the columns of `summary.csv`."""
     rows = [asdict(estimate) for estimate in estimates.values()]

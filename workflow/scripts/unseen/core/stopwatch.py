@@ -13,8 +13,8 @@ def cpu_seconds() -> float:
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    started = time.process_time()
+    started = time.thread_time()
     try:
         yield
     finally:
-        _excluded[0] += time.process_time() - started
+        _excluded[0] += time.thread_time() - started

@@ -18,6 +18,8 @@ class Stream(IntEnum):
     PLAN = 8
     GROUPS = 9
     FRESH_SITES = 10
+    JOINT = 11
+    SEASONS = 12
     DERIVED = 2005
 
     def of(self, seed: int) -> np.random.Generator:

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from unseen.core.arrays import Integers
+from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
+from unseen.core.display import as_html
 from unseen.core.errors import InputError
 
 
@@ -28,12 +29,15 @@ class VisitLog:
     covariates
         One row a visit. Values may be missing; whoever uses a column checks it. The column
         `season` holds each visit's year or season, if the input names one.
+    days
+        For each visit, its day since 1970 or NaN, if the input has dates.
     """
 
     site: Integers
     label: tuple[str, ...]
     detections: Integers
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    days: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,6 +108,10 @@ class Survey:
     def __repr__(self) -> str:
         totals = ", ".join(f"{count:,} {what}" for what, count in self.totals().items())
         return f"<Survey {self.source}: {totals}>"
+
+    def _repr_html_(self) -> str:
+        title = f"Survey {self.source}{' (simulated)' * self.simulated}"
+        return as_html(title, pd.DataFrame([self.totals()]), self.warnings)
 
     @property
     def detected(self) -> int:

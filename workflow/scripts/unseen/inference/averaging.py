@@ -1,5 +1,6 @@
 """The average of several shapes: each is sampled alone, and their draws are pooled equally."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,9 @@ from unseen.core.cautions import Caution
 from unseen.core.estimate import labelled
 from unseen.core.stopwatch import off_the_clock
 from unseen.core.streams import Stream
-from unseen.inference.bayes import Sampled, sample_model
+from unseen.core.threads import side_by_side
+from unseen.inference.bayes import Sampled
+from unseen.inference.fit import POSITION
 from unseen.model.model import Model
 from unseen.model.shapes.shape import CHOICE
 from unseen.sampling.diagnostics import measure_mixing
@@ -18,17 +21,23 @@ from unseen.sampling.diagnostics import measure_mixing
 _WORST: dict[str, Any] = {"acceptance": min, "converged": all}
 
 
-def sample_average(model: Model) -> Sampled:
+def sample_average(model: Model, sample: Callable[[Model], Sampled]) -> Sampled:
     """Every shape's draws are kept under its label. `CHOICE` says whose each pooled draw is.
 
     The effective sample sizes are those of the pooled draws. The other diagnostics are the worst
     shape's, so the average has converged only if every shape has.
     """
-    rng, members, each = Stream.AVERAGING.of(model.options.seed), model.members, {}
-    for name, member in members.items():
-        options = replace(model.options, seed=int(rng.integers(2**31)))
-        each[name] = sample_model(replace(member, options=options))
-    size = model.options.chains, model.options.draws
+    rng, members = Stream.AVERAGING.of(model.options.seed), model.members
+    seeded = [
+        replace(own, options=replace(model.options, seed=int(rng.integers(2**31))))
+        for own in members.values()
+    ]
+    # The other samplers make better use of the threads within each shape.
+    in_turn = model.shared or model.design.slopes
+    each = dict(
+        zip(members, map(sample, seeded) if in_turn else side_by_side(sample, seeded), strict=True)
+    )
+    size = model.options.chains, model.options.chosen_draws
     choice = rng.permutation(np.arange(np.prod(size)) % len(each)).reshape(size)
 
     own = {name: {p.name for p in members[name].community.shape.parameters} for name in each}
@@ -53,9 +62,19 @@ def sample_average(model: Model) -> Sampled:
         for name, sampled in each.items()
         for warning in sampled.warnings
     )
+    if model.shared:  # Its shapes are held to a lower mark, since they are slow.
+        diagnostics["rhat_max"] = pooled.rhat_max
+        diagnostics["converged"] = diagnostics["converged"] and not pooled.warnings()
+        warnings = warnings or pooled.warnings()
+    effects = {}
+    for key in each[first].effects:
+        position = each[first].effects[POSITION]
+        every = np.array([sampled.effects[key] for sampled in each.values()])
+        effects[key] = every[choice.ravel()[position], np.arange(len(position))]
     return Sampled(
         draws | {CHOICE: choice},
         np.choose(choice, [sampled.counted for sampled in each.values()]),
         diagnostics | {"shapes": dict(zip(each, found, strict=True))},
         warnings,
+        effects,
     )

@@ -1,14 +1,16 @@
 """Bayesian fits: sample the community parameters, check the integration, then draw richness."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.cautions import Caution
-from unseen.core.estimate import Estimate
+from unseen.core.estimate import Estimate, chance_below_zero
 from unseen.core.streams import Stream
 from unseen.inference import cautions
 from unseen.inference.fit import Fit
@@ -17,6 +19,7 @@ from unseen.inference.richness_draws import draw_richness
 from unseen.integrate.choice import integrator_for
 from unseen.integrate.interface import Integrator
 from unseen.model.model import Model
+from unseen.model.seasons import RICHNESS_TREND
 from unseen.model.shapes.shape import CHOICE
 from unseen.sampling.chains import Chains
 from unseen.sampling.sampler import sample
@@ -29,11 +32,7 @@ class Sampled(NamedTuple):
     counted: NDArray
     diagnostics: dict[str, Any]
     warnings: tuple[Caution, ...]
-
-
-def fit_bayes(model: Model) -> Fit:
-    """For a model of one shape."""
-    return summarise_sampled(model, sample_model(model))
+    effects: Mapping[str, NDArray] = MappingProxyType({})
 
 
 def sample_model(model: Model) -> Sampled:
@@ -42,7 +41,7 @@ def sample_model(model: Model) -> Sampled:
     integrator, starts = integrator_for(model).prepared(density_by, rng)
     while True:
         target, quantities = Posterior(integrator).target(starts), partial(_quantities, integrator)
-        result = sample(target, options.draws, options.chains, options.seed, quantities)
+        result = sample(target, options.chosen_draws, options.chains, options.seed, quantities)
         points, values = (part.reshape(-1, part.shape[2]) for part in result.chains[:2])
         error = integrator.error(density_by, points, values[:, LOG_DENSITY], rng)
         if error <= integrator.aim or not (finer := integrator.refined(density_by, points, rng)):
@@ -90,4 +89,11 @@ def summarise_sampled(model: Model, sampled: Sampled) -> Fit:
         details["covariates"] = {n: own.describe() for n, own in model.design.predictors.items()}
     if model.within:
         details |= {"within": model.within, "repeat_visits": model.repeat_visits}
-    return Fit(model, estimates, draws, sampled.diagnostics, details, tuple(warnings))
+    if model.seasons:
+        details["seasons"] = list(model.seasons.names)
+        details["chance_of_decline"] = chance_below_zero(draws[RICHNESS_TREND])
+    if model.field:
+        details["spatial_range_unit"] = model.field.coordinates.unit
+    return Fit(
+        model, estimates, draws, sampled.diagnostics, details, tuple(warnings), sampled.effects
+    )

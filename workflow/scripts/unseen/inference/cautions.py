@@ -32,21 +32,24 @@ def heavy_tail(
 ) -> tuple[list[str], list[Caution]]:
     """The estimates that have no mean, and any warning that richness has no useful bound."""
     too_wide = has_no_useful_bound(model, estimates["richness"])
+    wholes = [model.whole, *(labelled(model.whole, name) for name in model.members)]
     if not model.within:
         if not model.richness.proper and has_no_mean(seen):
             after = "Its posterior has no reliable mean: use the median."
-            return list(estimates.keys() - model.parameters.keys()), [unbounded(after=after)]
+            names = estimates.keys() - model.parameters.keys()
+            if model.seasons:  # The counts at the sites have means, whatever the whole has.
+                names = set(wholes)
+            return list(names), [unbounded(after=after)]
         return [], [unbounded()] if too_wide else []
     # The counts of a stated number of sites have means, whatever the whole community has.
     far = (estimates[model.whole].upper or 0) > _WIDEST_USEFUL * model.survey.detected
-    names = [model.whole, *(labelled(model.whole, name) for name in model.members)]
     text = (
         f"The survey can't put a useful upper bound on the richness of {model.scope}. Report that "
         f"of {model.within:,} sites, which within sets, or give a prior on richness (prior_mean "
         "and prior_sd) or a species list."
     )
     warnings = [Caution(UNBOUNDED, text)] if too_wide and model.within != model.quadrats else []
-    return names if far and has_no_mean(1 / whole) else [], warnings
+    return wholes if far and has_no_mean(1 / whole) else [], warnings
 
 
 def has_no_mean(seen: Floats) -> bool:

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.errors import InputError
+from unseen.inference.conditional import Conditional
 from unseen.inference.fit import Fit
 from unseen.inference.missed import draw_in_groups, draw_singly
-from unseen.integrate.choice import integrator_for
 from unseen.model.model import Model
+from unseen.model.observation import Observation
 
 _MOST_MISSED = 5_000_000
 
@@ -19,6 +20,8 @@ _MOST_MISSED = 5_000_000
 @dataclass(frozen=True, eq=False)
 class Communities:
     """Conditional draws of species' effects. Its length is the number of draws.
+
+    Trends and memories are left out, so with seasons these are the species midway through them.
 
     Attributes
     ----------
@@ -45,6 +48,9 @@ class Communities:
         """`detected` as draws × species × areas × (logit occupancy, logit detection, slopes)."""
         return self.detected.reshape(*self.detected.shape[:2], len(self.model.areas), -1)
 
+    def observation(self, draw: int) -> Observation:
+        return self.model.observation_at(self.draws, draw)
+
     def effects(self, draw: int) -> Floats:
         """Species × effects: the detected, and then this draw's undetected."""
         own = slice(*np.searchsorted(self.missed_draw, [draw, draw + 1]))
@@ -62,10 +68,10 @@ def draw_communities(
         raise InputError("This needs posterior draws. Fit by method bayes.", fit.survey.source)
     draws = fit.spaced_draws(min(count, fit.draws["richness"].size))
     counts, model = draws["richness"] - fit.survey.detected, fit.model
-    integrator, spreads = integrator_for(model), model.spreads(draws)
+    given = Conditional(model, draws)
     if model.preset.nested:
         model = model.of_region(within) if within else model
-        missed = draw_in_groups(integrator, spreads, counts, rng, integrator_for(model))
+        missed = draw_in_groups(given, counts, rng, Conditional(model, draws))
         counts = np.bincount(missed.draw, missed.species, len(counts)).astype(int)
     if counts.sum() > _MOST_MISSED:
         raise InputError(
@@ -73,9 +79,12 @@ def draw_communities(
             "on richness, the size of the region or a species list.",
             fit.survey.source,
         )
-    detected = integrator.draw_detected(spreads, rng)
+    detected = given.detected(rng)
     if not model.preset.nested:
-        missed = draw_singly(integrator, spreads, counts, rng)
+        missed = draw_singly(given, counts, rng)
     each = np.repeat(np.arange(len(missed.draw)), missed.species)
     draws |= {"richness": fit.survey.detected + counts}
-    return Communities(model, draws, detected, missed.effects[each], missed.draw[each])
+    width = model.observation.occupancy.shape[1]
+    return Communities(
+        model, draws, detected[:, :, :width], missed.effects[each, :width], missed.draw[each]
+    )

@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.cautions import Caution, cautions_json, codes_of
-from unseen.core.estimate import Estimate
+from unseen.core.display import as_html
+from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.survey import Survey
 from unseen.inference.cautions import UNBOUNDED
 from unseen.model.model import Model
 from unseen.options.fit import FitOptions
+
+# Among a fit's `effects`, beside each shared effect by its name.
+POSITION, SPECIES, GAINED, LOST = "position", "species_effects", "species_gained", "species_lost"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +37,9 @@ class Fit:
     model, draws, details
         Internal: the model; chains × draws for each quantity, or none for maximum likelihood; and
         plain values that only some models have.
+    effects
+        Internal: where species share effects, every effect in some of the draws, and their
+        positions among those.
 
     Examples
     --------
@@ -47,11 +54,19 @@ class Fit:
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Caution, ...] = ()
+    effects: Mapping[str, NDArray] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
             f"<Fit of {self.options.model} to {self.survey.source}: {self.estimates['richness']}>"
         )
+
+    def _repr_html_(self) -> str:
+        title = (
+            f"Model {self.options.model} of "
+            f"{self.survey.source}{' (simulated)' * self.survey.simulated}"
+        )
+        return as_html(title, estimates_table(self.estimates), self.warnings)
 
     @property
     def survey(self) -> Survey:
@@ -72,13 +87,18 @@ class Fit:
         return replace(self, warnings=(*self.warnings, *more))
 
     def spaced_draws(self, count: int) -> dict[str, NDArray]:
-        """So many evenly spaced draws, repeated if there are fewer; or else the estimates."""
+        """So many evenly spaced draws, repeated if there are fewer; or else the estimates.
+
+        Any `effects` come with them.
+        """
         if not self.draws:
             # Beside a spread of zero there is no estimate of the correlation, and it has no effect.
             each = self.estimates.items()
             return {name: np.full(count, own.estimate or 0.0) for name, own in each}
-        positions = np.linspace(0, self.draws["richness"].size - 1, count).astype(int)
-        return {name: values.ravel()[positions] for name, values in self.draws.items()}
+        every = self.effects.get(POSITION, np.arange(self.draws["richness"].size))
+        some = np.linspace(0, len(every) - 1, count).astype(int)
+        draws = {name: values.ravel()[every[some]] for name, values in self.draws.items()}
+        return draws | {name: values[some].astype(float) for name, values in self.effects.items()}
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen fit --json` prints."""

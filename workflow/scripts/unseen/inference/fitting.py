@@ -1,27 +1,39 @@
 """Fit a model, along with the further fits that its answer needs."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate
+from unseen.core.stopwatch import off_the_clock
 from unseen.core.survey import Survey
 from unseen.inference import cautions
 from unseen.inference.averaging import sample_average
-from unseen.inference.bayes import fit_bayes, summarise_sampled
+from unseen.inference.bayes import Sampled, sample_model, summarise_sampled
 from unseen.inference.fit import Fit
 from unseen.inference.mle import fit_mle
 from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
+from unseen.sampling.diagnostics import ALONE, AS_A_THIRD
 
 
 def fit_model(model: Model) -> Fit:
     if model.options.method == "mle":
         return fit_mle(model)
-    return _add_separate_strata(_check_prior(_widen_bound(_fit_bayes(model))))
+    return _add_separate_strata(_check_prior(_widen_bound(fit_bayes(model))))
 
 
-def _fit_bayes(model: Model) -> Fit:
-    return summarise_sampled(model, sample_average(model)) if model.members else fit_bayes(model)
+def fit_bayes(model: Model) -> Fit:
+    """The posterior alone."""
+    sample: Callable[[Model], Sampled] = sample_model
+    if model.shared:
+        with off_the_clock():  # Only such models need its kernels.
+            from unseen.inference.joint.sampling import sample_jointly
+        sample = partial(sample_jointly, standard=AS_A_THIRD if model.members else ALONE)
+    return summarise_sampled(
+        model, sample_average(model, sample) if model.members else sample(model)
+    )
 
 
 def _widen_bound(fit: Fit) -> Fit:
@@ -43,7 +55,7 @@ def _check_prior(fit: Fit) -> Fit:
     if interval is None:
         return fit
     if interval[1] >= survey.detected:
-        short = replace(fit.options, draws=500, chains=2)
+        short = replace(fit.options, draws=200 if fit.effects else 500, chains=2)
         alone = _fit_without_prior(survey, short).estimates["richness"]
     return fit.warned(*cautions.conflict_warnings(interval, survey.detected, alone))
 
@@ -67,4 +79,4 @@ def _add_separate_strata(fit: Fit) -> Fit:
 
 
 def _fit_without_prior(survey: Survey, options: FitOptions) -> Fit:
-    return _fit_bayes(build_model(replace(survey, species_list=None), options.without_belief()))
+    return fit_bayes(build_model(replace(survey, species_list=None), options.without_belief()))

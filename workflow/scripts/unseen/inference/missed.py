@@ -1,13 +1,12 @@
 """The effects of the undetected species, given draws of the community parameters."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logit, softmax
 
 from unseen.core.arrays import Floats, Integers
-from unseen.integrate.interface import Integrator
+from unseen.inference.conditional import Conditional
 from unseen.model.model import draw_species
 from unseen.model.spread import Spread
 
@@ -34,20 +33,19 @@ class Missed(NamedTuple):
     species: Integers
 
 
-def draw_singly(
-    integrator: Integrator, spreads: Sequence[Spread], counts: Integers, rng: np.random.Generator
-) -> Missed:
+def draw_singly(given: Conditional, counts: Integers, rng: np.random.Generator) -> Missed:
     """Exact draws of so many species for each draw, at a cost that grows with their number.
 
     By rejection: a species from the community is kept with its chance of going undetected.
     """
     draws = np.repeat(np.arange(len(counts)), counts)
-    effects = np.empty((len(draws), integrator.model.observation.occupancy.shape[1]))
+    effects = np.empty((len(draws), sum(own.normals.means.shape[1] for own in given.spreads)))
     waiting, tries = np.arange(len(draws)), 2
     while len(waiting):
         batch = waiting[: max(_MOST_CANDIDATES // tries, 1)]
-        candidates = draw_species(spreads, np.repeat(draws[batch], tries), rng)
-        kept = rng.random(len(candidates)) < integrator.chance_missed(candidates)
+        whose = np.repeat(draws[batch], tries)
+        candidates = draw_species(given.spreads, whose, rng)
+        kept = rng.random(len(candidates)) < given.chance_missed(candidates, whose)
         kept = kept.reshape(-1, tries)
         found = np.flatnonzero(kept.any(axis=1))
         effects[batch[found]] = candidates[found * tries + kept[found].argmax(axis=1)]
@@ -56,28 +54,31 @@ def draw_singly(
 
 
 def draw_in_groups(
-    integrator: Integrator,
-    spreads: Sequence[Spread],
+    given: Conditional,
     counts: Integers,
     rng: np.random.Generator,
-    part: Integrator | None = None,
+    part: Conditional | None = None,
 ) -> Missed:
     """Share each draw's species among `POINTS` quadrature points, however many there are.
 
     With `part`, only the species that are in its smaller region are kept.
     """
     step, found = max(_MOST_CANDIDATES // POINTS // 4, 1), []
+    spreads = given.spreads
     for first in range(0, len(counts), step):
         some = slice(first, first + step)
         placed = [_points(own.take(some), len(spreads) == 1, rng) for own in spreads]
         effects = np.hstack([points for points, _ in placed])
-        chance = integrator.chance_missed(effects).clip(1e-300)
+        whose = first + np.arange(len(effects)) // POINTS
+        chance = given.chance_missed(effects, whose).clip(1e-300)
         logs = sum(logs for _, logs in placed) + np.log(chance)
         species = rng.multinomial(counts[some], softmax(logs.reshape(-1, POINTS), axis=1)).ravel()
         if part:
-            species = rng.binomial(species, (part.chance_missed(effects) / chance).clip(0, 1))
+            species = rng.binomial(
+                species, (part.chance_missed(effects, whose) / chance).clip(0, 1)
+            )
         kept = np.flatnonzero(species)
-        found.append((effects[kept], first + kept // POINTS, species[kept]))
+        found.append((effects[kept], whose[kept], species[kept]))
     return Missed(*map(np.concatenate, zip(*found, strict=True)))
 
 

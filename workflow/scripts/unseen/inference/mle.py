@@ -23,7 +23,7 @@ from unseen.integrate.lattice.integrator import (
 )
 from unseen.model.model import Model
 from unseen.model.priors import IDENTITY, LOG, Scale
-from unseen.sampling.peaks import Peak, find_peaks
+from unseen.sampling.peaks import Peak, climb, find_peaks
 
 FINE = 1e-7  # second differences magnify the integration error
 _SIDES = ndtri([0.025, 0.975])
@@ -43,7 +43,8 @@ def fit_mle(model: Model, profile: bool = True) -> Fit:
     for refinement in range(REFINEMENTS):
         surface = Surface(model, integrator.likelihood.refined(refinement))
         starts = surface.points(model.values(model.starts[0]))
-        best = find_peaks(surface.conditional, starts, STEP, 1e-7)[0]
+        near = find_peaks(surface.rough.conditional, starts, STEP, 1e-4)[0]
+        best = climb(surface.conditional, near.point, STEP, 1e-7)
         finer = replace(surface, likelihood=surface.likelihood.refined(2))
         error = float(abs(finer.conditional(best.point[None])[0] - best.height))
         if error < integrator.aim:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -14,9 +15,11 @@ from unseen.model.model import Model
 from unseen.model.priors import FARTHEST_MEAN, WIDEST_SD
 from unseen.model.shapes.normal import NAMES
 from unseen.model.spread import CERTAIN, Normals, Spread
-from unseen.sampling.peaks import Peak, climb
+from unseen.sampling.peaks import Peak, climb, differences, stencil
 
 STEP = 2e-3
+_NEWTON_STEPS, _LONGEST_STEP, _SETTLED = 12, 0.8, 0.06
+_REACH = np.linspace(-1.2, 1.2, 97)  # of one step, in log(1 + missed)
 _CUTOFF = chdtri(1, 0.05) / 2
 _FARTHEST_RICHNESS = 1000  # times the number detected
 
@@ -36,6 +39,11 @@ class Surface:
     @property
     def detected(self) -> int:
         return self.model.survey.detected
+
+    @property
+    def rough(self) -> "Surface":
+        """For finding the way, which needs fewer digits than standard errors do."""
+        return replace(self, likelihood=self.likelihood.refined(-3.5))
 
     @property
     def free(self) -> list[int]:
@@ -88,6 +96,70 @@ def profile_interval(surface: Surface, best: Peak, missed: float) -> tuple[float
 
     The search runs on log(1 + missed), where the profile is close to a parabola.
     """
+    ends = _by_newton(surface.rough, best.point, math.log1p(missed))
+    lower, upper = ends or _by_climbing(surface, best, missed)
+    return surface.detected + math.expm1(lower), upper and surface.detected + math.expm1(upper)
+
+
+def _by_newton(surface: Surface, point: Floats, centre: float) -> tuple[float, float] | None:
+    """Move the parameters and richness together, which takes few steps. None if that strays.
+
+    The log-likelihood is linear in the number missed, but for a known term. So one set of
+    derivatives gives a quadratic in the parameters, and hence a profile, for every such number.
+    """
+    ends, level = [], math.inf
+    for side in (0, -1, 1):
+        # The ridge bends, so its flat top is approached in short steps.
+        at, x, longest = point, centre, _LONGEST_STEP if side else _LONGEST_STEP / 4
+        for _ in range(_NEWTON_STEPS):
+            grid = np.maximum(x + _REACH, 0)
+            heights, steps = _nearby_profile(surface, at, np.expm1(grid))
+            heights[np.abs(steps).max(axis=1) > longest] = -np.inf
+            inside = np.flatnonzero(heights >= level) if side else np.array([heights.argmax()])
+            best = inside[-(side > 0)] if len(inside) else heights.argmax()
+            if not np.isfinite(heights[best]):
+                # A saddle, as where a spread of 0 stops being the best.
+                at = climb(partial(surface.full, missed=math.expm1(x)), at, STEP, 1e-3).point
+                continue
+            at, moved, x = at + steps[best], abs(grid[best] - x), grid[best]
+            if moved < _SETTLED and np.abs(steps[best]).max() < _SETTLED:
+                break
+        else:
+            return None
+        if not side:
+            point, centre, level = at, x, heights[best] - _CUTOFF
+        elif x == 0 and side < 0:
+            ends.append(0.0)
+        elif len(inside) and -np.inf < heights[best + side] < level:
+            share = (heights[best] - level) / (heights[best] - heights[best + side])
+            ends.append(x + share * (grid[best + side] - x))
+        else:
+            return None
+    return ends[0], ends[1]
+
+
+def _nearby_profile(surface: Surface, point: Floats, missed: Floats) -> tuple[Floats, Floats]:
+    """For each number missed, the quadratic's peak and the step to it, if it has one."""
+    log_records, seen = surface.evaluate(stencil(point, STEP))
+    terms = (
+        differences(own, len(point), STEP)
+        for own in (log_records, np.log(np.maximum(1 - seen, 1e-15)))
+    )
+    height, gradient, hessian = (
+        a + np.multiply.outer(missed, b) for a, b in zip(*terms, strict=True)
+    )
+    bends, axes = np.linalg.eigh(-hessian)
+    steps = np.einsum("mij,mj->mi", axes / bends[:, None], np.einsum("mi,mij->mj", gradient, axes))
+    height += (
+        (gradient * steps).sum(axis=1) / 2
+        + gammaln(surface.detected + missed + 1)
+        - gammaln(missed + 1)
+    )
+    return np.where(bends[:, 0] > 0, height, -np.inf), steps
+
+
+def _by_climbing(surface: Surface, best: Peak, missed: float) -> tuple[float, float | None]:
+    """Climb to the peak for each richness that is tried, which is slower but surer."""
     climbed: dict[float, Peak] = {}
 
     def profile(x: float) -> float:
@@ -110,7 +182,6 @@ def profile_interval(surface: Surface, best: Peak, missed: float) -> tuple[float
     inside, outside = top, max(top, centre) + 0.7
     while excess(outside) < 0:
         if outside > math.log(_FARTHEST_RICHNESS * surface.detected):
-            return surface.detected + math.expm1(lower), None
+            return lower, None
         inside, outside = outside, outside + 0.7
-    upper = brentq(excess, inside, outside, xtol=1e-3)
-    return surface.detected + math.expm1(lower), surface.detected + math.expm1(upper)
+    return lower, brentq(excess, inside, outside, xtol=1e-3)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
 from unseen.integrate.interface import Integrator, Undetected
+from unseen.model.model import Model
 from unseen.model.spread import Spread
 
 
@@ -27,11 +28,32 @@ def draw_richness(
     `spreads` and the posterior's columns `seen` and `counted` are of the distinct states, and
     `state` says in order which each draw is.
     """
-    model, detected = integrator.model, integrator.model.survey.detected
+    model = integrator.model
     chances = Undetected(*(own[state] for own in integrator.undetected(spreads, seen, rng)))
-    missed = anywhere = model.richness.draw_missed(counted[state], rng)
+    draws = draw_counts(model, chances, seen[state], counted[state], rng)
+    detected, missed = model.survey.detected, draws["richness"] - model.survey.detected
+
+    # Each stratum's draws follow its own posterior exactly, but aren't joint across strata.
+    present, first = np.tile(detected + missed, (len(model.strata), 1)), 0
+    for by_record, species, absent in integrator.absences(spreads):
+        some = np.flatnonzero((state >= first) & (state < first + absent.shape[1]))
+        own = state[some] - first
+        present[:, some] -= rng.binomial(species, np.clip(by_record[:, own], 0, 1)).sum(axis=2)
+        present[:, some] -= _thin(missed[some], absent[:, own], chances.in_region[some], rng)
+        first += absent.shape[1]
+    draws |= zip((model.label("richness", area) for area in model.strata), present, strict=True)
+
+    return draws | draw_companions(model, draws["richness"], seen[state], rng)
+
+
+def draw_counts(
+    model: Model, chances: Undetected, seen: Floats, counted: Floats, rng: np.random.Generator
+) -> dict[str, NDArray]:
+    """Each of `Model.counts`, with `richness` first."""
+    detected = model.survey.detected
+    missed = anywhere = model.richness.draw_missed(counted, rng)
     if model.prior_is_of_region:
-        inside = (seen[state] + chances.in_region).clip(1e-12, 1)
+        inside = (seen + chances.in_region).clip(1e-12, 1)
         anywhere = missed + rng.negative_binomial(detected + missed, inside)
     elif model.quadrats and not model.preset.conditional:
         missed = _thin(anywhere, chances.in_region, chances.anywhere, rng)
@@ -45,21 +67,16 @@ def draw_richness(
         counts["richness_within"] = within
     if model.within and model.quadrats:
         counts["richness_community"] = anywhere
-    draws: dict[str, NDArray] = {name: detected + own for name, own in counts.items()}
+    return {name: detected + own for name, own in counts.items()}
 
-    # Each stratum's draws follow its own posterior exactly, but aren't joint across strata.
-    present, first = np.tile(detected + missed, (len(model.strata), 1)), 0
-    for by_record, species, absent in integrator.absences(spreads):
-        some = np.flatnonzero((state >= first) & (state < first + absent.shape[1]))
-        own = state[some] - first
-        present[:, some] -= rng.binomial(species, np.clip(by_record[:, own], 0, 1)).sum(axis=2)
-        present[:, some] -= _thin(missed[some], absent[:, own], chances.in_region[some], rng)
-        first += absent.shape[1]
-    draws |= zip((model.label("richness", area) for area in model.strata), present, strict=True)
 
-    draws |= model.richness.draw_parameters(missed, rng)
+def draw_companions(
+    model: Model, richness: Integers, seen: Floats, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """The parameters of the prior on richness, and any plug-in richness."""
+    draws = model.richness.draw_parameters(richness - model.survey.detected, rng)
     if model.preset.plug_in:
-        draws["richness_plugin"] = detected / np.maximum(seen[state], 1e-15)
+        draws["richness_plugin"] = model.survey.detected / np.maximum(seen, 1e-15)
     return draws
 
 

@@ -34,31 +34,51 @@ class Slope(NamedTuple):
         return labelled(f"{self.process}_slope_sd", self.term)
 
 
+class Effect(NamedTuple):
+    """One beyond the intercepts: normal among species and independent, or with no `sd`, shared."""
+
+    mean: Parameter
+    sd: Parameter | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Community:
     """How species' effects vary. With `species_slopes`, each slope is normal among species.
 
     A *point* holds the values of `parameters` on their priors' scales, as the sampler sees them.
     `shift` is the prior of `SHIFT`, which adds to the log odds that a species goes undetected: see
-    `site_variation`.
+    `site_variation`. `further` effects follow the slopes, and `shared` are the parameters of the
+    sites' and seasons' effects.
     """
 
     shape: Shape
     slopes: tuple[Slope, ...] = ()
     species_slopes: bool = False
     shift: Prior | None = None
+    further: tuple[Effect, ...] = ()
+    shared: tuple[Parameter, ...] = ()
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """A species' effects after its two intercepts."""
+        slopes = (
+            Effect(
+                Parameter(slope.name, SLOPE_PRIOR, "slopes of standardised covariates"),
+                Parameter(slope.sd_name, SLOPE_SD_PRIOR, "their spreads among species")
+                if self.species_slopes
+                else None,
+            )
+            for slope in self.slopes
+        )
+        return (*slopes, *self.further)
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        means = "slopes of standardised covariates"
         return (
             *self.shape.parameters,
-            *(Parameter(slope.name, SLOPE_PRIOR, means) for slope in self.slopes),
-            *(
-                Parameter(slope.sd_name, SLOPE_SD_PRIOR, "their spreads among species")
-                for slope in self.slopes
-                if self.species_slopes
-            ),
+            *(own.mean for own in self.effects),
+            *(own.sd for own in self.effects if own.sd),
+            *self.shared,
             *([Parameter(SHIFT, self.shift, "that shift")] if self.shift else []),
         )
 
@@ -77,8 +97,9 @@ class Community:
 
     def starts(self, rates: RawRates) -> Floats:
         """Points × parameters, with no slopes yet."""
-        flat = {slope.name: 0.0 for slope in self.slopes} | {SHIFT: 0.0}
-        flat |= {slope.sd_name: _FIRST_SLOPE_SD for slope in self.slopes}
+        flat = {own.mean.name: 0.0 for own in self.effects} | {SHIFT: 0.0}
+        flat |= {own.sd.name: _FIRST_SLOPE_SD for own in self.effects if own.sd}
+        flat |= {own.name: own.prior.typical for own in self.shared}
         return np.array(
             [
                 [own.prior.scale.to_line((start | flat)[own.name]) for own in self.parameters]
@@ -89,10 +110,8 @@ class Community:
     def spread(self, values: Mapping[str, Floats]) -> Spread:
         """The spread of all the effects, given each parameter's draws by name."""
         spread = self.shape.spread(values)
-        if not self.slopes:
+        if not self.effects:
             return spread
-        means = np.column_stack([values[slope.name] for slope in self.slopes])
-        sds = np.zeros_like(means)
-        if self.species_slopes:
-            sds = np.column_stack([values[slope.sd_name] for slope in self.slopes])
-        return spread.with_slopes(means, sds)
+        means = np.column_stack([values[own.mean.name] for own in self.effects])
+        sds = [values[own.sd.name] if own.sd else np.zeros(len(means)) for own in self.effects]
+        return spread.with_slopes(means, np.column_stack(sds))

@@ -16,13 +16,16 @@ from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.model.community import Community
 from unseen.model.covariates.design import Design, build_design
+from unseen.model.field import Field
 from unseen.model.observation import Observation
 from unseen.model.priors import Parameter
 from unseen.model.region import Area, divide_region, pooled, pooling_warnings, sites_within
 from unseen.model.richness import RichnessPrior
 from unseen.model.richness_choice import choose_richness_prior
+from unseen.model.seasons import EFFECTS, Seasons
 from unseen.model.shapes.catalogue import SHAPES
 from unseen.model.shapes.shape import CHOICE, RawRates
+from unseen.model.shared_effects import SharedEffect, choose_shared_effects
 from unseen.model.site_variation import check_enough, shift_prior
 from unseen.model.spread import Spread
 from unseen.options.fit import FitOptions
@@ -43,6 +46,8 @@ class Model:
         The strata, or the whole region. Each has its own values of the community's parameters.
     design
         The covariates. It has no slopes if there are none.
+    shared, seasons
+        The effects of sites and seasons, and the seasons themselves unless they are pooled.
     warnings
         How the model differs from what was asked for.
     """
@@ -55,6 +60,8 @@ class Model:
     observation: Observation
     community: Community
     richness: RichnessPrior
+    shared: tuple[SharedEffect, ...] = ()
+    seasons: Seasons | None = None
     warnings: tuple[Caution, ...] = ()
 
     @property
@@ -100,6 +107,14 @@ class Model:
         return self.community.shape.repeat_visits
 
     @property
+    def has_site_effects(self) -> bool:
+        return self.options.has_site_effects
+
+    @property
+    def field(self) -> Field | None:
+        return self.shared[0].field if self.shared else None
+
+    @property
     def members(self) -> dict[str, "Model"]:
         """This model with each of the shapes that it is the average of, if any."""
         return {
@@ -131,8 +146,9 @@ class Model:
     def scope_of(self, count: str) -> str:
         """The same for any of `counts`."""
         sites = len(self.survey.sites)
+        ever = ", in any season" if self.seasons else ""
         return {
-            "richness_sampled": f"the {counted(sites, 'sampled site')}",
+            "richness_sampled": f"the {counted(sites, 'sampled site')}{ever}",
             "richness_within": f"{self.within:,} such sites",
             "richness_community": "the whole community",
         }.get(count, self.scope)
@@ -160,6 +176,14 @@ class Model:
     def starts(self) -> tuple[Floats, ...]:
         """For each area, points × parameters: where to begin looking for peaks."""
         return tuple(self.community.starts(RawRates.of(*table)) for table in self.tables())
+
+    def observation_at(self, draws: Mapping[str, NDArray], which: int | Integers) -> Observation:
+        """With any site effects of one of `Fit.spaced_draws`, or of one for each species."""
+        if not self.has_site_effects:
+            return self.observation
+        occupancy = draws["occupancy_site"][which]
+        detection = draws["detection_site"][which] if self.repeat_visits else 0 * occupancy
+        return self.observation.given(occupancy, detection)
 
     def tables(self) -> list[tuple[Integers, Integers]]:
         """For each area, the counts as species × sites, and each of those sites' visits."""
@@ -202,16 +226,25 @@ def build_model(survey: Survey, options: FitOptions) -> Model:
         check_enough(survey)
         areas, warnings = (pooled(survey, areas),), (*warnings, *pooling_warnings(areas))
         filled = replace(filled, within=sites_within(survey, options))
-    repeat_visits = _has_repeat_visits(survey, areas, options)
+    repeat_visits = preset.seasonal or _has_repeat_visits(survey, areas, options)
     design = build_design(survey, options)
-    observation = Observation.of(survey, areas, design, preset.conditional)
+    seasons = Seasons.of(survey, options.season_start) if preset.seasonal else None
+    if seasons:
+        seasons.check_dynamic(survey)
+    shared = choose_shared_effects(survey, options, repeat_visits)
+    fields = [own.field for own in shared if own.field]
+    warnings += tuple(text for own in (seasons, *fields) if own for text in own.warnings)
+    observation = Observation.of(
+        survey, areas, design, preset.conditional, options.has_site_effects
+    )
     shape = SHAPES[preset.shape](filled, repeat_visits)
     shift = shift_prior(survey) if preset.site_variation else None
-    community = Community(shape, design.slopes, options.species_slopes, shift)
+    further, sds = EFFECTS if seasons else (), tuple(p for own in shared for p in own.parameters)
+    community = Community(shape, design.slopes, options.species_slopes, shift, further, sds)
     if filled.method == "bayes":
         filled = replace(filled, **richness.options)
-    given = options.changed()
-    return Model(survey, filled, given, areas, design, observation, community, richness, warnings)
+    parts = areas, design, observation, community, richness, shared, seasons
+    return Model(survey, filled, options.changed(), *parts, warnings)
 
 
 def _has_repeat_visits(survey: Survey, areas: tuple[Area, ...], options: FitOptions) -> bool:

@@ -7,6 +7,7 @@ follows from a fit is written once, against this class.
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -42,6 +43,10 @@ class Observation:
         loadings × areas, how many quadrats have each. No rows in an unbounded region.
     conditional
         Whether each species is known to occupy at least one quadrat.
+    like
+        With site effects, the sampled site whose effects each row of `unsampled` is taken to have.
+    offsets
+        Those effects on occupancy and on detection, once `given`: (1 or species) × sites.
     """
 
     occupancy: Floats
@@ -54,10 +59,17 @@ class Observation:
     unsampled: Floats
     quadrats: Floats
     conditional: bool
+    like: Integers | None = None
+    offsets: tuple[Floats, Floats] | None = None
 
     @classmethod
     def of(
-        cls, survey: Survey, areas: Sequence[Area], design: Design, conditional: bool
+        cls,
+        survey: Survey,
+        areas: Sequence[Area],
+        design: Design,
+        conditional: bool,
+        site_effects: bool = False,
     ) -> "Observation":
         area = np.zeros(len(survey.sites), int)
         for index, own in enumerate(areas):
@@ -67,7 +79,7 @@ class Observation:
         if design.detection.by_visit and survey.visit_log:
             site, trials = survey.visit_log.site, np.ones(len(survey.visit_log.site), int)
         traits = np.column_stack([area, survey.visits])
-        if design.slopes:
+        if design.slopes or site_effects:
             traits = np.argsort(np.argsort(survey.sites))[:, None]
         _, example, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
 
@@ -85,7 +97,7 @@ class Observation:
                 copies += list(counts)
                 where += [index] * len(counts)
         elsewhere = np.array(where, int)
-        return cls(
+        plain = cls(
             by_area(design.loadings("occupancy"), area),
             by_area(design.loadings("detection"), area[site]),
             site,
@@ -97,6 +109,26 @@ class Observation:
             np.eye(len(areas))[elsewhere] * np.array(copies)[:, None],
             conditional,
         )
+        return plain._lent_effects() if site_effects else plain
+
+    def _lent_effects(self) -> "Observation":
+        """With the unsampled quadrats dealt out to the sampled sites in turn."""
+        rows, like, copies, dealt, count = [], [], [], 0, len(self.example)
+        for row, quadrats in enumerate(self.quadrats[:, 0].astype(int)):
+            turns = np.arange(np.clip(quadrats, 1, count))
+            rows += [row] * len(turns)
+            like += list(self.example[(dealt + turns) % count])
+            copies += list((quadrats - turns + count - 1) // count)
+            dealt += quadrats
+        quadrats = np.array(copies, float)[:, None]
+        lent = np.array(like, int)
+        return replace(self, unsampled=self.unsampled[rows], quadrats=quadrats, like=lent)
+
+    def given(self, occupancy: Floats, detection: Floats) -> "Observation":
+        """With these values of the sites' effects."""
+        given = copy(self)  # It keeps what is cached.
+        object.__setattr__(given, "offsets", (np.atleast_2d(occupancy), np.atleast_2d(detection)))
+        return given
 
     @property
     def finite(self) -> bool:
@@ -104,12 +136,14 @@ class Observation:
 
     def within(self, sites: int) -> "Observation":
         """In a region of so many sites, the others like this region's or else the sample's."""
-        rows, copies = self.unsampled, self.quadrats
-        if not self.finite:
+        rows, copies, like = self.unsampled, self.quadrats, self.like
+        if not self.finite and like is not None:
+            rows, copies, like = self.occupancy[self.example], self.sampled, self.example
+        elif not self.finite:
             rows, counts = np.unique(self.occupancy, axis=0, return_counts=True)
             copies = counts[:, None].astype(float)
         share = (sites - len(self.area)) / max(copies.sum(), 1)
-        return replace(self, unsampled=rows, quadrats=copies * share)
+        return replace(self, unsampled=rows, quadrats=copies * share, like=like)
 
     @cached_property
     def sampled(self) -> Floats:
@@ -124,14 +158,19 @@ class Observation:
         Each is species × these distinct sites, or by default species × kinds.
         """
         occasions, first = self._of_kinds if sites is None else self._occasions_at(sites)
-        log_missed = log_expit(-effects @ self.detection[occasions].T) * self.trials[occasions]
+        log_missed = log_expit(-self._detection(effects, occasions)) * self.trials[occasions]
         if len(first) < len(occasions):
             log_missed = np.add.reduceat(log_missed, first, axis=1)
-        return effects @ self.occupancy[self.example if sites is None else sites].T, log_missed
+        return self._occupancy(effects, self.example if sites is None else sites), log_missed
+
+    def logits_elsewhere(self, effects: Floats) -> Floats:
+        """Species × the rows of `unsampled`: logit occupancy."""
+        logits = effects @ self.unsampled.T
+        return logits + self.offsets[0][:, self.like] if self.offsets else logits
 
     def rates_elsewhere(self, effects: Floats) -> Floats:
         """Species × areas: −log of the chance of being in none of the unsampled quadrats."""
-        return -log_expit(-effects @ self.unsampled.T) @ self.quadrats
+        return -log_expit(-self.logits_elsewhere(effects)) @ self.quadrats
 
     def chance_missed(self, effects: Floats) -> Floats:
         """Each species' chance of being in the region, and undetected."""
@@ -148,19 +187,27 @@ class Observation:
     def simulate(self, effects: Floats, sites: Integers, rng: np.random.Generator) -> Integers:
         """Species × these distinct sites: the number of visits with a detection."""
         kinds, kind = np.unique(self.kind[sites], return_inverse=True)
-        logits = effects @ self.occupancy[self.example[kinds]].T
+        logits = self._occupancy(effects, self.example[kinds])
         present = rng.random((len(effects), len(sites))) < expit(logits)[:, kind]
         if self.conditional:
-            everywhere = -log_expit(-effects @ self.occupancy[self.example].T) @ self.sampled
+            everywhere = -log_expit(-self._occupancy(effects, self.example)) @ self.sampled
             total = (everywhere + self.rates_elsewhere(effects)).sum(axis=1)
             place_in_region(present, -log_expit(-logits)[:, kind], total, rng)
         occasions, first = self._occasions_at(sites)
         place = np.repeat(np.arange(len(sites)), np.diff(first, append=len(occasions)))
         species, at = np.nonzero(present[:, place])
-        chance = expit((effects @ self.detection[occasions].T)[species, at])
+        chance = expit(self._detection(effects, occasions)[species, at])
         counts = np.zeros(present.shape, int)
         np.add.at(counts, (species, place[at]), rng.binomial(self.trials[occasions[at]], chance))
         return counts
+
+    def _occupancy(self, effects: Floats, sites: Integers) -> Floats:
+        logits = effects @ self.occupancy[sites].T
+        return logits + self.offsets[0][:, sites] if self.offsets else logits
+
+    def _detection(self, effects: Floats, occasions: Integers) -> Floats:
+        logits = effects @ self.detection[occasions].T
+        return logits + self.offsets[1][:, self.site[occasions]] if self.offsets else logits
 
     @cached_property
     def _of_kinds(self) -> tuple[Integers, Integers]:

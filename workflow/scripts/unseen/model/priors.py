@@ -52,6 +52,12 @@ class Prior(ABC):
     def describe(self, subject: str) -> str:
         """For a methods section. `subject` is the parameter in words."""
 
+    @property
+    def typical(self) -> float:
+        """The value at its peak on the line, roughly."""
+        line = np.linspace(*self.limits, 101)
+        return float(self.scale.from_line(line[self.log_density(line).argmax()]))
+
     def warning(self, name: str, draws: Floats) -> str | None:
         """What to say if these draws owe their reach to where the prior ends."""
         return None
@@ -153,6 +159,23 @@ class LogNormal(Gaussian):
 
     def describe(self, subject: str) -> str:
         return f"log-normal({self.mean:g}, sd {self.sd:g}) for {subject}"
+
+
+@dataclass(frozen=True)
+class LogNormalAbout(LogNormal):
+    """For a parameter in the user's units. It stops three sds from its mean."""
+
+    @property
+    def limits(self) -> tuple[float, float]:  # type: ignore[override]
+        return self.mean - 3 * self.sd, self.mean + 3 * self.sd
+
+    def draw(self, rng: np.random.Generator) -> float:
+        while abs(z := rng.standard_normal()) > 3:
+            pass
+        return float(np.exp(self.mean + self.sd * z))
+
+    def describe(self, subject: str) -> str:
+        return f"log-normal({self.mean:.3g}, sd {self.sd:.2g}) for {subject}"
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,11 @@ class Normals(NamedTuple):
         shear: ArrayLike,
     ) -> "Normals":
         """Normals over u and v, from parts that broadcast. They come in row-major order."""
-        table = np.array(np.broadcast_arrays(*means, *scales, shear), float).reshape(5, -1)
+        parts = (*means, *scales, shear)
+        table = np.empty((5, *np.broadcast(*parts).shape))
+        for at, part in enumerate(parts):
+            table[at] = part
+        table = table.reshape(5, -1)
         return cls(table[:2].T, table[2:4].T, table[4])
 
     def take(self, positions: Integers | slice) -> "Normals":

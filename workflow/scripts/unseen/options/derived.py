@@ -47,9 +47,16 @@ class DerivedOptions(Options):
                 f"all_pairs is for up to {MOST_PAIRED_SITES:,} sites, and there are "
                 f"{len(sites):,}. Name one site with similarity_to."
             )
-        if self.plug_in and fit.changed().keys() & {"quadrats", "occupancy", "detection"}:
+        if self.plug_in and fit.changed().keys() & {
+            "quadrats",
+            "occupancy",
+            "detection",
+            "site_effects",
+            "spatial",
+        }:
             problems["plug_in"] = (
-                "The papers' formulas know no finite region and no covariates. Drop plug_in."
+                "The papers' formulas know no finite region, no covariates and no site effects. "
+                "Drop plug_in."
             )
         elif self.plug_in and fit.preset.nested:
             problems["plug_in"] = "The papers' formulas are for the papers' models. Drop plug_in."

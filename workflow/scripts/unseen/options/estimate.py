@@ -20,14 +20,20 @@ class EstimateOptions(Options):
     occupancy: str | None = as_in(FitOptions, "occupancy")
     detection: str | None = as_in(FitOptions, "detection")
     species_slopes: bool = as_in(FitOptions, "species_slopes")
+    site_effects: bool = as_in(FitOptions, "site_effects")
+    spatial: bool = as_in(FitOptions, "spatial")
+    season_start: int | None = as_in(FitOptions, "season_start")
     abundance: bool = as_in(ClassicOptions, "abundance")
     units: int | None = as_in(ClassicOptions, "units")
-    draws: int = as_in(FitOptions, "draws")
+    draws: int | None = as_in(FitOptions, "draws")
     chains: int = as_in(FitOptions, "chains")
     seed: int = as_in(FitOptions, "seed")
 
     def for_fit(self) -> FitOptions:
-        return FitOptions.pick(self.changed() | {"model": "averaged"})
+        return FitOptions.pick(self.changed() | {"model": "averaged", "season_start": None})
+
+    def for_seasons(self) -> FitOptions:
+        return FitOptions.pick(self.changed() | {"model": "dynamic", "averaged_shapes": True})
 
     def for_counts(self) -> ClassicOptions:
         return ClassicOptions.pick(self.changed())

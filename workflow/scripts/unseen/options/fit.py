@@ -68,6 +68,24 @@ class FitOptions(Options):
     species_slopes: bool = option(
         False, Flag(), "Give each species its own slopes. Default: all species share them."
     )
+    site_effects: bool = option(
+        False, Flag(), "Give each site an effect on every species' occupancy, and one on detection."
+    )
+    spatial: bool = option(
+        False,
+        Flag(),
+        "Site effects, with those on occupancy following a smooth field. The site table gives x "
+        "and y, or longitude and latitude.",
+    )
+    season_start: int | None = option(
+        None,
+        Whole(1, 12),
+        "For model dynamic, the month in which a season begins, where dates give the seasons. "
+        "Default: 1.",
+    )
+    averaged_shapes: bool = option(
+        False, Flag(), "For model dynamic, use the shapes of model averaged in place of a normal."
+    )
     occupancy_mean_prior: tuple[float, float] = option(
         (1.0, 1.0), Pair(), "The beta prior on the inverse logit of occupancy_mean."
     )
@@ -86,15 +104,36 @@ class FitOptions(Options):
     printed_prior: bool = option(
         False, Flag(), "Use the prior density as the 2005 paper prints it, to reproduce that paper."
     )
-    draws: int = option(
-        2500, Whole(100, 10**6), "Draws in each chain. A fit that mixes poorly is run for longer."
+    draws: int | None = option(
+        None,
+        Whole(100, 10**6),
+        "Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500 "
+        "with site effects or seasons.",
     )
     chains: int = option(4, Whole(1, 64), "Independent chains.")
     seed: int = option(1, Whole(0), "The random seed.")
 
     @property
     def preset(self) -> Preset:
-        return PRESETS[self.model]
+        preset = PRESETS[self.model]
+        return preset.with_averaged_shapes() if self.averaged_shapes and preset.seasonal else preset
+
+    @property
+    def has_site_effects(self) -> bool:
+        return self.site_effects or self.spatial
+
+    @property
+    def has_shared_effects(self) -> bool:
+        return self.has_site_effects or self.preset.seasonal
+
+    @property
+    def predicts(self) -> bool:
+        """Whether sites differ, so that there is something to predict at each."""
+        return self.has_covariates or self.has_site_effects
+
+    @property
+    def chosen_draws(self) -> int:
+        return self.draws or (500 if self.has_shared_effects else 2500)
 
     @property
     def chosen_method(self) -> str:
@@ -128,6 +167,7 @@ class FitOptions(Options):
         """With the preset's choices in place of the options that were left to it."""
         preset = self.preset
         own: dict[str, Any] = {"method": self.chosen_method, "correlated": preset.correlated}
+        own["draws"] = self.chosen_draws
         for process in self.formulas if self.chosen_method == "bayes" else ():
             own[f"{process}_precision_prior"] = preset.precision_prior
         return replace(self, **{name: own[name] for name in own if getattr(self, name) is None})
@@ -220,6 +260,21 @@ class FitOptions(Options):
                 self.has_covariates and isinstance(self.quadrats, dict) and finite,
                 "With covariates the region is one whole. Give quadrats as its total, and put "
                 "stratum in the formulas.",
+            ),
+            (
+                self.has_site_effects and (preset.everywhere or mle),
+                "Site effects need an occupancy model, fitted by method bayes. Drop site_effects "
+                "and spatial, or use model averaged.",
+            ),
+            (
+                self.has_site_effects and isinstance(self.quadrats, dict) and finite,
+                "With site effects the region is one whole. Give quadrats as its total, and put "
+                "stratum in the formulas.",
+            ),
+            (
+                (self.season_start or self.averaged_shapes) and not preset.seasonal,
+                f"The {self.model} model pools any seasons. Drop season_start and averaged_shapes, "
+                "or use model dynamic.",
             ),
             (
                 self.species_slopes and not self.has_covariates,

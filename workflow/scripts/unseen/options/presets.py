@@ -41,6 +41,8 @@ class Preset:
         Whether intervals allow for rare species being gathered at a few sites.
     single_visits
         Whether it can be fitted to the incidence of one visit a site.
+    seasonal
+        Whether species come and go between seasons. Other models pool them.
     """
 
     description: str
@@ -54,6 +56,7 @@ class Preset:
     plug_in: bool = False
     site_variation: bool = False
     single_visits: bool = False
+    seasonal: bool = False
 
     @property
     def finite(self) -> bool:
@@ -81,7 +84,21 @@ class Preset:
             "within": self.nested,
             "supercommunity": self.richness != "chosen",
             "correlated": not self.everywhere,
+            "site_effects": not self.everywhere,
+            "spatial": not self.everywhere,
+            "season_start": self.seasonal,
+            "averaged_shapes": self.seasonal,
         }.get(option, True)
+
+    def with_averaged_shapes(self) -> "Preset":
+        description = f"{self.description}, averaged over three shapes of the spread of species"
+        return replace(
+            self,
+            description=description,
+            shape="averaged",
+            precision_prior=None,
+            site_variation=True,
+        )
 
 
 _DUPUIS_GOULARD = Preset(
@@ -116,14 +133,15 @@ PRESETS = {
         everywhere=True,
     ),
     "averaged": Preset(
-        "a multi-species occupancy model (Dorazio and Royle 2005), averaged over three shapes of "
-        "the spread of species",
-        shape="averaged",
+        "a multi-species occupancy model (Dorazio and Royle 2005)",
         region="nested",
         richness="any",
-        precision_prior=None,
-        site_variation=True,
         single_visits=True,
+    ).with_averaged_shapes(),
+    "dynamic": Preset(
+        "a dynamic multi-species occupancy model (after Dorazio et al. 2010)",
+        richness="any",
+        seasonal=True,
     ),
 }
 

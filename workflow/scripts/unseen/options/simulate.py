@@ -11,7 +11,12 @@ MOST_CELLS = 2 * 10**8
 
 _MEAN = ByStratum(Number(-20, 20))
 _SPREAD = ByStratum(Number(0, 20, closed=True))
-_TAKEN = ("site", "visit", "visits", "species", "stratum", "date", "x", "y")
+_SD = Number(0, 20, closed=True)
+_TAKEN = ("site", "visit", "visits", "species", "stratum", "date", "season", "x", "y")
+_OF_SEASONS = (
+    *("occupancy_trend", "occupancy_trend_sd", "detection_trend", "memory_mean", "memory_sd"),
+    *("occupancy_season_sd", "detection_season_sd"),
+)
 _SLOPES = ByName(Number(-20, 20))
 _SLOPE_SPREADS = ByName(Number(0, 20, closed=True))
 
@@ -62,6 +67,22 @@ class SimulateOptions(Options):
     unsurveyed_sites: int = option(
         0, Whole(0, 10**6), "Further sites with covariates, to predict at in an unbounded region."
     )
+    occupancy_site_sd: float = option(0.0, _SD, "Spread of sites' effects on logit occupancy.")
+    detection_site_sd: float = option(0.0, _SD, "Spread of sites' effects on logit detection.")
+    spatial_sd: float = option(0.0, _SD, "Spread of a smooth field in logit occupancy.")
+    spatial_range: float = option(5.0, Number(0, 1e6), "Its range, in cells of the sites' grid.")
+    seasons: int = option(1, Whole(1, 100), "Seasons, each with all the visits.")
+    occupancy_trend: float = option(
+        0.0, Number(-20, 20), "Mean trend in logit occupancy, for one sd of the seasons' numbers."
+    )
+    occupancy_trend_sd: float = option(0.3, _SD, "Spread of that trend among species.")
+    detection_trend: float = option(0.0, Number(-20, 20), "The trend in logit detection.")
+    memory_mean: float = option(
+        0.5, Number(-20, 20), "Mean logit of the chance that a site keeps a species' state."
+    )
+    memory_sd: float = option(0.7, _SD, "Spread of that logit among species.")
+    occupancy_season_sd: float = option(0.2, _SD, "Spread of seasons' effects on logit occupancy.")
+    detection_season_sd: float = option(0.2, _SD, "Spread of seasons' effects on logit detection.")
     seed: int = option(1, Whole(0), "The random seed.")
 
     @property
@@ -72,6 +93,12 @@ class SimulateOptions(Options):
     @property
     def has_covariates(self) -> bool:
         return bool(self.occupancy_slopes or self.detection_slopes)
+
+    @property
+    def by_visit(self) -> bool:
+        """Whether sites or visits differ, so that each visit is simulated and written."""
+        of_sites = self.occupancy_site_sd or self.detection_site_sd or self.spatial_sd
+        return self.has_covariates or self.seasons > 1 or bool(of_sites)
 
     def by_stratum(self, name: str) -> list[Any]:
         """An option's value in each stratum."""
@@ -105,12 +132,22 @@ class SimulateOptions(Options):
                 name for name in slopes if not name.isidentifier() or name.lower() in _TAKEN
             ]:
                 raise InputError(f"A covariate can't be named '{bad[0]}'. Use another plain word.")
-        if self.unsurveyed_sites and (self.quadrats or not self.has_covariates):
-            raise InputError("unsurveyed_sites needs slopes, and no quadrats. Drop it.")
-        if not self.has_covariates:
+        if self.unsurveyed_sites and (self.quadrats or not self.by_visit):
+            raise InputError(
+                "unsurveyed_sites needs slopes or site effects, and no quadrats. Drop it."
+            )
+        if self.seasons > 1 and self.quadrats:
+            raise InputError("Seasons are simulated in an unbounded region. Drop quadrats.")
+        if self.seasons == 1:
+            for name in (own for own in self.changed() if own in _OF_SEASONS):
+                raise InputError(f"{name} needs several seasons. Give seasons.")
+        if not self.by_visit:
             return
         if not isinstance(self.sites, int) or self.sites < 3:
-            raise InputError("Covariates need three or more sites, and no strata. Change sites.")
+            raise InputError(
+                "Covariates, site effects and seasons need three or more sites, and no strata. "
+                "Change sites."
+            )
         listed = self.quadrats if isinstance(self.quadrats, int) else self.unsurveyed_sites
-        if self.richness * (self.sites * self.visits + listed) > MOST_CELLS // 4:
+        if self.richness * (self.sites * self.visits * self.seasons + listed) > MOST_CELLS // 4:
             raise InputError(f"Species × visits is above {MOST_CELLS // 4:,}. Lower one of them.")

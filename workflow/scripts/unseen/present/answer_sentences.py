@@ -3,7 +3,16 @@
 from unseen.analysis.answer import Answer
 from unseen.core.estimate import Estimate
 from unseen.core.words import counted
-from unseen.present.sentences import about, by_shape, headline, limits_of_scope, span
+from unseen.present.comparison_sentences import pair_sentences
+from unseen.present.season_sentences import describe_seasons
+from unseen.present.sentences import (
+    about,
+    by_shape,
+    describe_site_effects,
+    headline,
+    limits_of_scope,
+    span,
+)
 
 
 def answer_headline(answer: Answer) -> str:
@@ -33,14 +42,21 @@ def describe_answer(answer: Answer) -> list[str]:
         totals, model = fit.survey.totals(), fit.model
         effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
         rows = {model.scope_of(name).capitalize(): estimates[name] for name in model.told_apart}
-        closing = [by_shape(fit), *limits_of_scope(fit)]
+        closing = [
+            by_shape(fit),
+            *limits_of_scope(fit),
+            *describe_site_effects(fit),
+            *describe_seasons(fit),
+        ]
+        if answer.comparison:
+            closing += ["The lines above pool the two seasons.", *pair_sentences(answer.comparison)]
     else:
         rows[f"The improved bound, i{answer.bound.capitalize()}"] = estimates["richness"]
     rows[f"Chao's lower bound, {answer.bound.capitalize()}"] = estimates[answer.bound]
     width = max(map(len, rows))
     return [
         f"{counts.source}{' (simulated)' if counts.simulated else ''}: {effort}.",
-        *counts.notes,
+        *answer.notes,
         f"{answer_headline(answer)}.",
         "",
         f"  {'':{width}}  Species  95% interval",

@@ -28,12 +28,14 @@ def save_comparison_results(found: Comparison, folder: Path) -> Path:
     pairs = (
         Paragraph(sharing_sentence(found, *found.names)) if alone else Items(pair_sentences(found))
     )
+    picture, *others = comparison_blocks(found, folder)
     sections = [
-        Section(f"Groups, by {about['by']}", [pairs, *comparison_blocks(found, folder)]),
-        *([Section("Notes on the reading", [Items(about["notes"])])] if about["notes"] else []),
+        Section(f"Groups, by {about['by']}", [pairs, *others], short="Groups"),
         Section("Methods", comparison_methods(found)),
     ]
-    lead = Lead(comparison_headline(found), comparison_basis(found), found.warnings)
-    page = render_page([Chapter(about["source"], about["simulated"], lead, sections)])
+    notes = [Section("Notes on the data", [Items(about["notes"])])] * bool(about["notes"])
+    lead = Lead(comparison_headline(found), comparison_basis(found))
+    heading = about["source"], about["simulated"], lead, picture
+    page = render_page([Chapter.of(heading, found.warnings, notes, sections)])
     write_text(page, folder / "report.html")
     return folder / "report.html"

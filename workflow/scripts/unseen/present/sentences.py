@@ -5,6 +5,8 @@ from scipy.special import expit
 
 from unseen.core.estimate import Estimate, labelled
 from unseen.inference.fit import Fit
+from unseen.model.field import RANGE, SD
+from unseen.present.season_sentences import describe_seasons
 
 _METHODS = {"bayes": "Bayesian", "mle": "maximum likelihood"}
 _MOST_LISTED = 5
@@ -97,6 +99,8 @@ def describe_fit(fit: Fit) -> list[str]:
         *([by_shape(fit)] if fit.model.members else _typical_species(fit)),
         *limits_of_scope(fit),
         *_slopes(fit),
+        *describe_site_effects(fit),
+        *describe_seasons(fit),
         *fit.model.richness.summary(),
         *_listed(fit),
         *_sampling(fit),
@@ -126,6 +130,26 @@ def _slopes(fit: Fit) -> list[str]:
         lines.append(f"  {slope.process} by {slope.term}: {mean.estimate:.2f} ({interval}){among}")
     heading = "Slopes of logits, for one standard deviation of a covariate (95% interval):"
     return [heading, *lines] if lines else []
+
+
+def describe_site_effects(fit: Fit) -> list[str]:
+    def number(name: str, form: str = ".2f") -> str:
+        own = fit.estimates[name]
+        return f"{own.median:{form}} ({own.lower:{form}}–{own.upper:{form}})"
+
+    sds = [
+        f"{number(f'{own.name}_sd')} in {own.process}"
+        for own in fit.model.shared
+        if own.unit == "site"
+    ]
+    lines = [f"Site effects have an sd, on the logit scale, of {' and '.join(sds)}."] if sds else []
+    if field := fit.model.field:
+        reach = number(RANGE, ",.0f" if (fit.estimates[RANGE].median or 0) >= 100 else ".3g")
+        lines.append(
+            f"Beside them, the field has an sd of {number(SD)} and a range of {reach}, in "
+            f"{field.coordinates.unit}."
+        )
+    return lines
 
 
 def _listed(fit: Fit) -> list[str]:

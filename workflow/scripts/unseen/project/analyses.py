@@ -16,7 +16,7 @@ DEFINING = ("model", "method")
 
 _NEGBIN = ("prior_mean", "prior_sd", "prior_interval")
 _RICHNESS_PRIOR = ("prior", *_NEGBIN)
-_COVARIATES = ("occupancy", "detection", "species_slopes")
+_COVARIATES = ("occupancy", "detection", "species_slopes", "site_effects", "spatial")
 _SAMPLING = ("draws", "chains")
 
 

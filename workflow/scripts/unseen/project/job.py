@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from unseen.core.errors import InputError
+from unseen.core.threads import using_threads
 
 FAILURE = "Error: "
 
@@ -28,6 +29,7 @@ def job() -> Iterator[Any]:
             log_path.open("w", buffering=1, encoding="utf-8") as log,
             redirect_stdout(log),
             redirect_stderr(log),
+            using_threads(snakemake.threads),
         ):
             yield snakemake
     except InputError as error:

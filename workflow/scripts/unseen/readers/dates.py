@@ -121,6 +121,13 @@ def day_of_year(days: Floats) -> Floats:
     return days - dt.date(dt.date.fromordinal(int(known.min())).year, 1, 1).toordinal() + 1
 
 
+def since_1970(days: Floats | None) -> Floats | None:
+    """None unless they are days of the calendar."""
+    if days is None or (days < _LARGEST_DAY_NUMBER).any() or np.isnan(days).all():
+        return None
+    return days - dt.date(1970, 1, 1).toordinal()
+
+
 def month_of(word: str) -> int | None:
     """The month that a name, its abbreviation or a Roman numeral stands for."""
     key = heading_key(word)

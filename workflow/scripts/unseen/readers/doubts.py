@@ -34,7 +34,7 @@ _FEWEST_SITES = 4
 _USUAL_THRESHOLD = 0.7
 _DAYS_IN_A_SEASON, _DAYS_BETWEEN_SEASONS = 366, 120
 _PLACES = {key for group in ROLES["site"] for key in group}
-_POOLED = "The models take each site's species to be the same on every visit"
+_POOLED = "Most models take each site's species to be the same on every visit"
 
 
 @dataclass(frozen=True)
@@ -223,7 +223,7 @@ def doubt_closure(effort: Effort, ledger: Ledger) -> None:
         condition = f"date>={day_label(start)}"
     else:
         return
-    remedy = f"so consider one season, as in {typed('--where', condition)}"
+    remedy = f"so consider one season, as in {typed('--where', condition)}, or model dynamic"
     ledger.warn("several-seasons", f"{found}. {_POOLED}, {remedy}.")
 
 

@@ -10,9 +10,9 @@ from itertools import pairwise
 from typing import IO, Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Integers
+from unseen.core.compiling import njit
 from unseen.readers.cells import Block
 
 _CHARACTERS_AT_A_TIME = 2**21

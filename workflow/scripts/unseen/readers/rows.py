@@ -11,6 +11,7 @@ from unseen.core.survey import Survey, VisitLog
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.cells import ROWS_AT_A_TIME, Grid, index_type
+from unseen.readers.dates import since_1970
 from unseen.readers.doubts import Reading, doubt_closure, doubt_individuals, doubt_records
 from unseen.readers.effort import Effort
 from unseen.readers.ledger import Ledger
@@ -151,6 +152,7 @@ class KeptRows:
             label=tuple(effort.labels),
             detections=detections,
             covariates=effort.with_season_column(self.grid.is_chosen("season")),
+            days=since_1970(effort.days),
         )
         totals = None
         if individuals is not None and not doubt_individuals(self.grid, individuals, ledger):

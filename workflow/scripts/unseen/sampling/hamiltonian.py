@@ -23,6 +23,7 @@ from unseen.core.arrays import Floats
 Differentiable = Callable[[Floats], tuple[Floats, Floats]]
 
 _WINDOWS = (10, 15, 25, 40, 30)  # of the warm-up: the scales are set anew after all but the last
+WINDOWS = len(_WINDOWS)
 _CARRYING = (3, 4)  # the windows that estimate the regression
 _ACCEPTANCE = 0.8
 _DIFFERENCE = 1e-3
@@ -32,8 +33,8 @@ _PATH, _MOST_LEAPS = 3.0, 100
 class Hamiltonian:
     """Chains that begin at `starts`, with a rough guess at the parameters' `scales`.
 
-    The metric allows for correlations among the first `leading` parameters. The last ones are
-    effects that depend on those, as `blocks`: so many independent sets, each of so many.
+    The metric allows for correlations among the first `leading` parameters. The last ones may be
+    effects to carry along, as `blocks`: so many independent sets, each of so many.
     """
 
     def __init__(
@@ -42,41 +43,62 @@ class Hamiltonian:
         starts: Floats,
         scales: Floats,
         leading: int,
-        blocks: tuple[int, int],
+        blocks: tuple[int, int] | None,
         rng: np.random.Generator,
     ) -> None:
-        self._density, self._scales, self._rng = density, scales, rng
+        self._scales, self._rng = scales, rng
         self._turn: Floats = np.eye(leading)
         self._blocks, self._carry = blocks, np.zeros((leading, starts.shape[1]))
         self._step = 0.5 * starts.shape[1] ** -0.25
         self.points = starts
-        self._height, self._gradient = density(starts)
         self.chances: list[Floats] = []
+        self.follow(density)
+
+    def follow(self, density: Differentiable, rough: Differentiable | None = None) -> None:
+        """Go on with this density. `rough` serves within a path, where only the gradient counts."""
+        self._density, self._rough = density, rough or density
+        self._height, self._gradient = density(self.points)
 
     def warm_up(self) -> None:
-        for window, length in enumerate(_WINDOWS, 1):
-            points, gradients, steps, bends = [], [], [], []
-            for done in range(length):
-                # The first paths are short, since the scales and the step are still rough.
-                self.advance(min(8 * window, _MOST_LEAPS) if window < 4 else _MOST_LEAPS)
-                gain = 2 / math.sqrt(done + 2 * window)
-                self._step *= math.exp(gain * (self.chances[-1].mean() - _ACCEPTANCE))
-                points.append(self.points)
-                gradients.append(self._gradient)
-                steps.append(self._step)
-                if window in _CARRYING and done >= length // 4 and done % 2:
-                    bends.append(self._bend())
-            self._step = math.exp(np.log(steps[length // 3 :]).mean())
-            drawn, slopes = (np.vstack(own[length // 4 :]) for own in (points, gradients))
-            if bends:
-                self._set_carry(np.mean(bends, axis=0), slopes)
-            if window < len(_WINDOWS):
-                drawn -= drawn[:, : len(self._carry)] @ self._carry
-                self._set_metric(drawn, self._along(slopes))
-        self.chances = []
+        for window in range(1, WINDOWS + 1):
+            self.tune(window)
 
-    def advance(self, most_leaps: int = _MOST_LEAPS) -> Floats:
-        """Move every chain once, and return chains × parameters."""
+    def tune(self, window: int) -> Floats:
+        """Go through one window of the warm-up, counted from 1, and return its points."""
+        length = _WINDOWS[window - 1]
+        points, gradients, steps, bends = [], [], [], []
+        for done in range(length):
+            # The first paths are short, since the scales and the step are still rough.
+            self._move(8 * window if window < 4 else _MOST_LEAPS)
+            gain = 2 / math.sqrt(done + 2 * window)
+            self._step *= math.exp(gain * (self.chances[-1].mean() - _ACCEPTANCE))
+            points.append(self.points)
+            gradients.append(self._gradient)
+            steps.append(self._step)
+            if self._blocks and window in _CARRYING and done >= length // 4 and done % 2:
+                bends.append(self._bend())
+        self._step = math.exp(np.log(steps[length // 3 :]).mean())
+        drawn, slopes = (np.vstack(own[length // 4 :]) for own in (points, gradients))
+        if bends:
+            self._set_carry(np.mean(bends, axis=0), slopes)
+        if window < len(_WINDOWS):
+            drawn -= drawn[:, : len(self._carry)] @ self._carry
+            self._set_metric(drawn, self._along(slopes))
+        self.chances = []
+        return np.vstack(points[length // 4 :])
+
+    def advance(self, moves: int = 1) -> Floats:
+        """Move every chain, and return chains × parameters."""
+        for _ in range(moves):
+            self._move(_MOST_LEAPS)
+        return self.points
+
+    def steady(self) -> None:
+        """Shorten the step if some chain has had too many of its moves refused."""
+        if np.mean(self.chances, axis=0).min() < _ACCEPTANCE - 0.03:
+            self._step *= 0.8
+
+    def _move(self, most_leaps: int) -> None:
         rng, (chains, _) = self._rng, self.points.shape
         leaps = min(math.ceil(rng.uniform(0.5, 1.5) * _PATH / self._step), most_leaps)
         # A shorter step now and then frees a chain from where the density bends sharply.
@@ -86,10 +108,12 @@ class Hamiltonian:
         points, inside = self.points, np.ones(chains, bool)
         momentum += self._turned(step * self._along(self._gradient)) / 2
         with np.errstate(all="ignore"):
-            for _ in range(leaps):
+            for left in range(leaps, 0, -1):
                 move = step * self._turned(momentum.copy())
-                points = points + move + move[:, : len(self._carry)] @ self._carry
-                height, gradient = self._density(points)
+                points = points + move
+                if self._blocks:
+                    points += move[:, : len(self._carry)] @ self._carry
+                height, gradient = (self._rough if left > 1 else self._density)(points)
                 inside &= height > -np.inf
                 push = self._turned(step * self._along(gradient))
                 momentum += push
@@ -101,7 +125,6 @@ class Hamiltonian:
         self._gradient = np.where(moves[:, None], gradient, self._gradient)
         self._height = np.where(moves, height, self._height)
         self.chances.append(chance)
-        return self.points
 
     def _turned(self, vectors: Floats) -> Floats:
         """Multiplied, in place, by the symmetric root of the correlated part of the metric."""
@@ -110,6 +133,8 @@ class Hamiltonian:
 
     def _along(self, gradients: Floats) -> Floats:
         """The gradients when the leading parameters carry the effects with them."""
+        if not self._blocks:
+            return gradients
         along = gradients.copy()
         along[:, : len(self._carry)] += gradients @ self._carry.T
         return along
@@ -117,11 +142,12 @@ class Hamiltonian:
     def _bend(self) -> Floats:
         """Leading × all parameters: the second derivatives, averaged over the chains."""
         moves = _DIFFERENCE * np.eye(*self._carry.shape)
-        each = [self._density(self.points + move)[1] - self._gradient for move in moves]
+        each = [self._rough(self.points + move)[1] - self._gradient for move in moves]
         return np.nan_to_num(np.mean(each, axis=1) / _DIFFERENCE, posinf=0, neginf=0)
 
     def _set_carry(self, bend: Floats, gradients: Floats) -> None:
         """The gradients' covariance is the mean curvature, which gives each block's regression."""
+        assert self._blocks is not None
         count, size = self._blocks
         first = gradients.shape[1] - count * size
         own = (gradients - gradients.mean(axis=0))[:, first:].reshape(-1, count, size)

@@ -1,13 +1,13 @@
 """Finding the peaks of a density, with derivatives from one batch of nearby points."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
-from unseen.core.arrays import Floats
+from unseen.core.arrays import Floats, Integers
 from unseen.sampling.target import LogDensity
 
 
@@ -30,10 +30,24 @@ def derivatives(
     log_density: LogDensity, point: Floats, step: float
 ) -> tuple[float, Floats, Floats]:
     """The value, gradient and Hessian, by central differences. The value is −inf if any is."""
-    size = len(point)
+    return differences(log_density(stencil(point, step)), len(point), step)
+
+
+@cache
+def _pairs(size: int) -> tuple[Integers, Integers]:
     first, second = np.triu_indices(size, 1)
-    moves = step * np.vstack([np.eye(size), np.eye(size)[first] + np.eye(size)[second]])
-    values = log_density(point + np.vstack([np.zeros(size), moves, -moves]))
+    return first, second
+
+
+def stencil(point: Floats, step: float) -> Floats:
+    """The points that `differences` needs the values at."""
+    (first, second), axes = _pairs(len(point)), np.eye(len(point))
+    moves = step * np.vstack([axes, axes[first] + axes[second]])
+    return point + np.vstack([np.zeros(len(point)), moves, -moves])
+
+
+def differences(values: Floats, size: int, step: float) -> tuple[float, Floats, Floats]:
+    first, second = _pairs(size)
     if not np.isfinite(values).all():
         return -np.inf, np.zeros(size), -np.eye(size)
     forward, backward = values[1:].reshape(2, -1)

@@ -6,16 +6,12 @@ from unseen.analysis.covariates.tables import COLUMNS, CovariateTables
 from unseen.core.cautions import cautions_json
 from unseen.core.files import StrPath, write_csv, write_json
 
-_ABOUT = "covariates.json"
+COVARIATE_FILES = ("covariates.json", *(f"{name}.csv" for name in COLUMNS))
 
 
 def save_covariate_tables(tables: CovariateTables, folder: StrPath) -> None:
     for name in COLUMNS:
         write_csv(getattr(tables, name), Path(folder, f"{name}.csv"))
-    write_json({"axes": tables.axes, **cautions_json(tables.warnings)}, Path(folder, _ABOUT))
-
-
-def remove_covariate_tables(folder: StrPath) -> None:
-    """Those of an earlier fit would pass for this one's."""
-    for name in (_ABOUT, *(f"{name}.csv" for name in COLUMNS)):
-        Path(folder, name).unlink(missing_ok=True)
+    write_json(
+        {"axes": tables.axes, **cautions_json(tables.warnings)}, Path(folder, "covariates.json")
+    )

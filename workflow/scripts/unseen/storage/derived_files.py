@@ -10,7 +10,7 @@ from unseen.analysis.derived.tables import COLUMNS, Derived
 from unseen.core.estimate import SUMMARY
 from unseen.core.files import StrPath, write_csv, write_json
 
-_LABELS = ("site", "other_site", "species", "stratum", "quantity")
+_LABELS = ("site", "other_site", "species", "stratum", "season", "quantity")
 _ABOUT = "derived.json"
 
 
@@ -29,17 +29,18 @@ def read_about(folder: StrPath) -> dict[str, Any]:
 def load_derived(folder: StrPath) -> Derived:
     """Read the tables back. Names stay text, even 'NA' and '007'."""
     about = read_about(folder)
-    tables = {name: _read_table(Path(folder, f"{name}.csv")) for name in COLUMNS}
+    tables = {name: read_table(Path(folder, f"{name}.csv")) for name in COLUMNS}
     about["notes"] = tuple(about["notes"])
     return Derived(**tables, **about)
 
 
-def _read_table(path: Path) -> pd.DataFrame:
+def read_table(path: Path) -> pd.DataFrame:
+    """Any table of summaries that `write_csv` wrote."""
     table = pd.read_csv(
         path,
         dtype=dict.fromkeys(_LABELS, str),
         keep_default_na=False,
-        na_values={name: [""] for name in ("observed", *SUMMARY)},
+        na_values={name: [""] for name in ("observed", "x", "y", "chance_of_decline", *SUMMARY)},
     )
     for label in table.columns.intersection(_LABELS):
         # `write_csv` puts a quote before what a spreadsheet would run as a formula.

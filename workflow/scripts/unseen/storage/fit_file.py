@@ -28,10 +28,10 @@ from unseen.storage.netcdf import FORMAT_VERSION, check_version, read_netcdf, wr
 def posterior_dataset(fit: Fit) -> xr.Dataset:
     """The draws as ArviZ lays them out, with `name[label]` gathered into one variable.
 
-    Where `name` exists by itself too, as richness does, the gathered one is `name_stratum`, or
-    for an average of shapes `name_shape`.
+    Where `name` exists by itself too, as richness does, the gathered one is `name_stratum`,
+    `name_shape` or `name_season`.
     """
-    gathered: dict[str, dict[str, NDArray]] = {}
+    gathered: dict[tuple[str, str], dict[str, NDArray]] = {}
     dataset = xr.Dataset(
         coords=dict(
             zip(("chain", "draw"), map(np.arange, fit.draws["richness"].shape), strict=True)
@@ -40,15 +40,19 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
     for name, draws in fit.draws.items():
         quantity, bracket, label = name.partition("[")
         if bracket:
-            gathered.setdefault(quantity, {})[label[:-1]] = draws
+            label = label[:-1]
+            kind = (
+                "shape"
+                if label in fit.model.members
+                else "season"
+                if fit.model.seasons
+                else "stratum"
+            )
+            variable = f"{quantity}_{kind}" if quantity in fit.draws else quantity
+            gathered.setdefault((variable, quantity), {})[label] = draws
         else:
             dataset[name] = ("chain", "draw"), draws
-    for quantity, labelled in gathered.items():
-        name = (
-            f"{quantity}_{'shape' if fit.model.members else 'stratum'}"
-            if quantity in fit.draws
-            else quantity
-        )
+    for (name, quantity), labelled in gathered.items():
         dataset[name] = xr.DataArray(
             np.stack(list(labelled.values()), axis=2),
             dims=("chain", "draw", f"{name}_dim_0"),
@@ -56,6 +60,16 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
             attrs={"quantity": quantity},
         )
     return dataset
+
+
+def _effects_dataset(fit: Fit) -> xr.Dataset:
+    """Species and sites are in the survey's order. `position` counts through the chains' draws."""
+    return xr.Dataset(
+        {
+            name: (("kept", *(f"{name}_dim_{axis}" for axis in range(own.ndim - 1))), own)
+            for name, own in fit.effects.items()
+        }
+    )
 
 
 def save_fit(fit: Fit, folder: StrPath) -> None:
@@ -70,7 +84,8 @@ def save_fit(fit: Fit, folder: StrPath) -> None:
             "input_checksum": fit.survey.fingerprint,
             "simulated": int(fit.survey.simulated),
         }
-        write_netcdf({"posterior": posterior_dataset(fit)}, about, posterior)
+        effects = {"effects": _effects_dataset(fit)} if fit.effects else {}
+        write_netcdf({"posterior": posterior_dataset(fit), **effects}, about, posterior)
     else:
         posterior.unlink(missing_ok=True)
     if presence := fit.details.get("listed_presence"):
@@ -109,9 +124,11 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     given = {name: getattr(options, name) for name in stored["options"]}
     model = replace(build_model(survey, options), given=given)
     estimates = {name: Estimate(**values) for name, values in stored["estimates"].items()}
-    diagnostics, draws = stored["diagnostics"], {}
+    diagnostics, draws, effects = stored["diagnostics"], {}, {}
     if options.method == "bayes":
-        found = _named_draws(read_netcdf(path.with_name("posterior.nc"))["posterior"].to_dataset())
+        tree = read_netcdf(path.with_name("posterior.nc"))
+        found = _named_draws(tree["posterior"].to_dataset())
+        effects = _named_draws(tree["effects"].to_dataset()) if model.shared else {}
         draws = {name: found[name] for name in (*estimates, CHOICE) if name in found}
     for needed, held in (
         (
@@ -122,7 +139,9 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     ):
         if missing := [name for name in needed if name not in held]:
             raise KeyError(missing[0])
-    return Fit(model, estimates, draws, diagnostics, stored["details"], cautions_from(stored))
+    return Fit(
+        model, estimates, draws, diagnostics, stored["details"], cautions_from(stored), effects
+    )
 
 
 def _named_draws(dataset: xr.Dataset) -> dict[str, NDArray]:

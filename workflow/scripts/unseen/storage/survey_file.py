@@ -47,6 +47,8 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
                 "detections": (("detection", "species_and_visit"), log.detections),
             }
         )
+        if log.days is not None:
+            groups["visit_log"]["day"] = "visit", log.days
         groups["visit_covariates"] = table_dataset(log.covariates)
     if (table := survey.site_table) is not None:
         groups["site_table"] = table_dataset(table).assign(name=("row", texts(table.index)))
@@ -73,6 +75,7 @@ def load_survey(path: StrPath) -> Survey:
             label=names_from(visits["label"]),
             detections=visits["detections"].values,
             covariates=table_from(tree["visit_covariates"]),
+            days=visits["day"].values if "day" in visits.data_vars else None,
         )
     if "site_table" in tree.children:
         index = pd.Index(names_from(tree["site_table/name"]), dtype=object, name="site")

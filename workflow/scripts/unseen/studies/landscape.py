@@ -1,4 +1,4 @@
-"""Made-up covariates for simulated surveys."""
+"""Made-up covariates and fields for simulated surveys."""
 
 import math
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ import pandas as pd
 
 from unseen.core.arrays import Floats
 
-_WAVES = 6
+_WAVES, _FIELD_WAVES = 6, 400
 _ROUGHNESS = 0.3
 _DECIMALS = 3
 
@@ -30,6 +30,14 @@ def make_landscape(
         values = waves / (waves.std() or 1) + _ROUGHNESS * rng.standard_normal(size)
         table[name] = standardised(values, sampled)
     return table
+
+
+def make_field(table: pd.DataFrame, reach: float, rng: np.random.Generator) -> Floats:
+    """A Matérn 3/2 field of variance 1 at the table's x and y, as a sum of random waves."""
+    frequencies = rng.standard_normal((2, _FIELD_WAVES)) / np.sqrt(rng.chisquare(3, _FIELD_WAVES))
+    phases = table[["x", "y"]].to_numpy() @ frequencies * (math.sqrt(12) / reach)
+    cosines, sines = rng.standard_normal((2, _FIELD_WAVES))
+    return (np.cos(phases) @ cosines + np.sin(phases) @ sines) / math.sqrt(_FIELD_WAVES)
 
 
 def standardised(values: Floats, sampled: int | None = None) -> Floats:

@@ -1,6 +1,7 @@
 """Surveys with a known truth."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from unseen.core.errors import InputError
 from unseen.core.survey import Survey, VisitLog
 from unseen.model.region import place_in_region
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.landscape import make_landscape, standardised
+from unseen.studies.landscape import make_field, make_landscape, standardised
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Simulation:
     site_table, visit_log
         Covariates, if there are any. The table starts with the sampled sites, and the log's
         detections count through all the species.
+    by_season
+        With seasons, the species at the sampled sites in each. The rest is over all of them.
     """
 
     occupancy: Floats
@@ -39,10 +42,16 @@ class Simulation:
     stratum: tuple[str, ...]
     site_table: pd.DataFrame | None = None
     visit_log: VisitLog | None = None
+    by_season: Integers | None = None
 
     @property
     def richness_sampled(self) -> int:
         return int(self.present.any(axis=1).sum())
+
+    def truth(self, options: SimulateOptions) -> dict[str, Any]:
+        """The options that made it, and the true richness of its sites."""
+        seasons = {} if self.by_season is None else {"richness_by_season": self.by_season.tolist()}
+        return asdict(options) | {"richness_sampled": self.richness_sampled} | seasons
 
     def survey(self) -> Survey:
         """What the surveyor brings home."""
@@ -84,8 +93,8 @@ def simulate_community(
     stratum = np.repeat(np.arange(len(sites)), sites)
     visits = rng.integers(options.fewest_visits or options.visits, options.visits + 1, len(stratum))
     occupancy_logit, detection_logit = _draw_logits(options, rng)
-    if options.has_covariates:
-        return _with_covariates(options, visits, occupancy_logit, detection_logit, rng)
+    if options.by_visit:
+        return _visit_by_visit(options, visits, occupancy_logit, detection_logit, rng)
     occupancy, detection = expit(occupancy_logit), expit(detection_logit)
     present = rng.random((options.richness, len(stratum))) < occupancy[:, stratum]
     if options.quadrats is not None:
@@ -96,7 +105,7 @@ def simulate_community(
     return Simulation(occupancy, detection, present, counts, visits, names)
 
 
-def _with_covariates(
+def _visit_by_visit(
     options: SimulateOptions,
     visits: Integers,
     occupancy: Floats,
@@ -104,7 +113,10 @@ def _with_covariates(
     rng: np.random.Generator,
 ) -> Simulation:
     """Survey species with these intercepts, in a landscape made for the purpose."""
-    sampled, site = len(visits), np.repeat(np.arange(len(visits)), visits)
+    sampled, seasons = len(visits), options.seasons
+    site, season = np.divmod(
+        np.repeat(np.arange(sampled * seasons), visits.repeat(seasons)), seasons
+    )
     size = options.by_stratum("quadrats")[0] or sampled + options.unsurveyed_sites
     table = make_landscape(options.occupancy_slopes or {}, size, sampled, rng)
     table.index = pd.Index(numbered("site", size), name="site")
@@ -119,20 +131,56 @@ def _with_covariates(
         slopes = rng.normal(list(means.values()), sds, (options.richness, len(means)))
         return slopes @ covariates[list(means)].to_numpy(float).T
 
-    logits = occupancy + effect("occupancy", table)
-    present = rng.random((options.richness, sampled)) < expit(logits[:, :sampled])
+    def shared(sd: float, count: int) -> Floats:
+        return rng.normal(0, sd, count) if sd else np.zeros(count)
+
+    logits = occupancy + effect("occupancy", table) + shared(options.occupancy_site_sd, size)
+    if options.spatial_sd:
+        logits += options.spatial_sd * make_field(table, options.spatial_range, rng)
+    easier = shared(options.detection_site_sd, sampled)[site]
+    if seasons > 1:
+        x = (np.arange(seasons) - (seasons - 1) / 2) / np.arange(seasons).std()
+        present = _through_seasons(options, logits[:, :sampled], x, rng)
+        easier += (options.detection_trend * x + shared(options.detection_season_sd, seasons))[
+            season
+        ]
+        by_visit["season"] = season + 1.0
+    else:
+        present = rng.random((options.richness, sampled, 1)) < expit(logits[:, :sampled, None])
     if options.quadrats is not None:
         rates = -log_expit(-logits)
-        place_in_region(present, rates[:, :sampled], rates.sum(axis=1), rng)
+        place_in_region(present[:, :, 0], rates[:, :sampled], rates.sum(axis=1), rng)
     on_visits = by_visit.join(table.iloc[site].reset_index(drop=True))
-    chance = expit(detection + effect("detection", on_visits)) * present[:, site]
-    found, first = rng.random(chance.shape) < chance, np.cumsum(visits) - visits
+    chance = expit(detection + effect("detection", on_visits) + easier) * present[:, site, season]
+    found, visits = rng.random(chance.shape) < chance, visits * seasons
+    first = np.cumsum(visits) - visits
     labels = tuple(map(str, np.arange(len(site)) - first[site] + 1))
-    log = VisitLog(site, labels, np.argwhere(found), by_visit)
-    counts = np.add.reduceat(found, first, axis=1, dtype=int)
     return Simulation(
-        expit(occupancy), expit(detection), present, counts, visits, ("",) * sampled, table, log
+        expit(occupancy),
+        expit(detection),
+        present.max(axis=2),
+        np.add.reduceat(found, first, axis=1, dtype=int),
+        visits,
+        ("",) * sampled,
+        table,
+        VisitLog(site, labels, np.argwhere(found), by_visit),
+        present.any(axis=1).sum(axis=0) if seasons > 1 else None,
     )
+
+
+def _through_seasons(
+    options: SimulateOptions, logits: Floats, x: Floats, rng: np.random.Generator
+) -> Booleans:
+    """Species × sites × seasons: where each is present."""
+    trend = rng.normal(options.occupancy_trend, options.occupancy_trend_sd, (len(logits), 1))
+    memory = expit(rng.normal(options.memory_mean, options.memory_sd, (len(logits), 1)))
+    present: list[Booleans] = []
+    for own, effect in zip(x, rng.normal(0, options.occupancy_season_sd, len(x)), strict=True):
+        chance = expit(logits + trend * own + effect)
+        if present:
+            chance = memory * present[-1] + (1 - memory) * chance
+        present.append(rng.random(logits.shape) < chance)
+    return np.stack(present, axis=2)
 
 
 def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Floats, Floats]:

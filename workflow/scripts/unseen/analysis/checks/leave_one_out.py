@@ -21,7 +21,7 @@ from unseen.core.streams import Stream
 from unseen.inference.fit import Fit
 from unseen.integrate.choice import integrator_for
 
-_MOST_DRAWS = 2000
+_MOST_DRAWS = 1000
 _LOWEST_ESS = 50  # with fewer, there is no tail to smooth
 _COLUMNS = ["analysis", "elpd", "se", "p_loo", "elpd_diff", "diff_se", "pareto_k_max", "note"]
 # A smaller difference is no evidence, whatever its standard error.
@@ -58,6 +58,8 @@ def compare_by_species(fits: Mapping[str, Fit]) -> pd.DataFrame:
     for name, fit in fits.items():
         if not fit.draws:
             left_out[name] = "Not compared: this needs posterior draws. Fit it by method bayes."
+        elif fit.model.shared:
+            left_out[name] = "Not compared: its species share the effects of sites or seasons."
         elif fit.diagnostics["ess_min"] < _LOWEST_ESS:
             left_out[name] = "Not compared: it has too few effective draws. Raise draws."
         else:

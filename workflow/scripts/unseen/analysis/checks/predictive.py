@@ -9,8 +9,9 @@ References
 Gelman, Meng and Stern (1996). Statistica Sinica 6:733–807.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +21,13 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
 from unseen.core.streams import Stream
 from unseen.inference.fit import Fit
-from unseen.model.model import Model, draw_species
-from unseen.model.spread import Spread
+from unseen.model.cells import Frame
+from unseen.model.model import draw_species
 
 REPLICATES = 200
 SPECIES_MISFIT = "species-misfit"
 SITES_MISFIT = "sites-misfit"
+SEASONS_MISFIT = "seasons-misfit"
 
 _FEWEST_SPECIES = 5
 _MOST_CELLS = 60_000
@@ -39,7 +41,10 @@ _LABELS = {
     "species_at_two_sites": "number of species found at two sites",
     "detections_misfit": "misfit of detections per species",
     "site_richness_sd": "standard deviation of richness among sites",
+    "seasons_misfit": "misfit of the species detected in each season",
+    "returns": "percentage of finds at a site that recur in the next season",
 }
+_OF_SEASONS = ("seasons_misfit", "returns")
 
 
 class Statistic(NamedTuple):
@@ -67,7 +72,7 @@ class Statistic(NamedTuple):
     def fails(self) -> bool:
         """Whether the survey lies beyond every replicate, and not just slightly off."""
         typical = self.range[1]
-        if self.name == "detections_misfit":
+        if self.name.endswith("_misfit"):
             return bool(self.observed > max(self.replicated.max(), _SLIGHT))
         beyond = self.p_value in (0, 1)
         return bool(beyond and abs(self.observed - typical) > _SLIGHT * typical)
@@ -83,6 +88,8 @@ class PredictiveCheck:
         Each species' detections, commonest first, and the replicates' 2.5%, 50% and 97.5% points.
     sites
         How many sites were compared. A large survey is checked at a random part of them.
+    by_season
+        The species detected in each surveyed season: in the survey, and then in each replicate.
     """
 
     fit: Fit
@@ -90,6 +97,7 @@ class PredictiveCheck:
     detections: Integers
     detections_range: Floats
     sites: int
+    by_season: Integers | None = None
 
     @property
     def where(self) -> str:
@@ -98,9 +106,10 @@ class PredictiveCheck:
 
     @property
     def warnings(self) -> list[Caution]:
-        """One warning on the species, and one on the sites, since their remedies differ."""
+        """One warning each on species, sites and seasons, since their remedies differ."""
         failed = {each.name: each for each in self.statistics if each.fails}
         among_sites = failed.pop("site_richness_sd", None)
+        among_seasons = [failed.pop(name) for name in _OF_SEASONS if name in failed]
         warnings = []
         if failed:
             found = "; ".join(map(_in_words, failed.values()))
@@ -111,13 +120,30 @@ class PredictiveCheck:
             )
             warnings.append(Caution(SPECIES_MISFIT, text))
         if among_sites:
-            remedy = " Strata or covariates may help." if among_sites.p_value == 0 else ""
             text = (
                 f"The model fits the sites badly{self.where}: {_in_words(among_sites)}. This "
-                f"matters more for what it says of single sites than for total richness.{remedy}"
+                "matters more for what it says of single sites than for total richness."
             )
-            warnings.append(Caution(SITES_MISFIT, text))
+            if among_sites.p_value == 0:
+                warnings.append(Caution(SITES_MISFIT, text + self._remedy))
+            else:
+                warnings.append(Caution("sites-too-alike", text))
+        if among_seasons:
+            text = (
+                f"The model fits the seasons badly: {'; '.join(map(_in_words, among_seasons))}. "
+                "Gains, losses and the trend are less sure than their intervals say. Check whether "
+                "the methods changed, and give what did as a covariate of detection."
+            )
+            warnings.append(Caution(SEASONS_MISFIT, text))
         return warnings
+
+    @property
+    def _remedy(self) -> str:
+        """For sites that differ more than the model allows."""
+        if self.fit.model.has_site_effects:
+            return " Covariates with species_slopes may help."
+        simpler = self.fit.model.strata or self.fit.model.preset.everywhere or not self.fit.draws
+        return f" Give --site-effects{', with model averaged' if simpler else ''}."
 
 
 def check_fit(fit: Fit) -> PredictiveCheck | None:
@@ -129,27 +155,36 @@ def check_fit(fit: Fit) -> PredictiveCheck | None:
     survey, rng = fit.survey, Stream.PREDICTIVE_CHECK.of(fit.options.seed)
     # By name, so that the order of the file can't change the verdict.
     sites = rng.permutation(np.argsort(survey.sites))
-    sites = sites[: max(_MOST_CELLS // survey.detected, _FEWEST_SITES)]
-    counts = survey.counts[:, sites]
-    counts = counts[counts.any(axis=1)]
+    if seasons := fit.model.seasons:
+        sites = np.argsort(survey.sites)
+        counts = seasons.detected(survey)[:, sites]
+    else:
+        sites = sites[: max(_MOST_CELLS // survey.detected, _FEWEST_SITES)]
+        counts = survey.counts[:, sites, None]
+    counts = counts[counts.any(axis=(1, 2))]
     if len(counts) < _FEWEST_SPECIES or not (fit.draws or fit.estimates["richness"].estimate):
         return None
 
-    spreads, draws = fit.model.spreads(fit.spaced_draws(REPLICATES)), range(REPLICATES)
-    tables = (_replicate(fit.model, spreads, draw, len(counts), sites, rng) for draw in draws)
+    simulate = _simulator(fit, sites, rng)
+    tables = (_replicate(partial(simulate, draw), len(counts)) for draw in range(REPLICATES))
     features = [_features(table) for table in tables if table is not None]
     if len(features) < REPLICATES / 2:
         return None
-    detections, *others = map(np.array, zip(_features(counts), *features, strict=True))
-    logs = np.log(detections)
-    misfit = np.sqrt(np.mean((logs - logs.mean(axis=0)) ** 2, axis=1))
-    columns = zip(_LABELS, (*others[:2], misfit, others[2]), strict=True)
+    detections, once, twice, spread, by_season, returns = map(
+        np.array, zip(_features(counts), *features, strict=True)
+    )
+    found = [once, twice, _misfit(detections), spread]
+    if seasons:
+        by_season = by_season[:, seasons.surveyed]
+        found += [_misfit(by_season + 1), returns]
+    columns = zip(_LABELS, found, strict=False)
     return PredictiveCheck(
         fit,
         tuple(Statistic(name, float(values[0]), values[1:]) for name, values in columns),
         detections[0],
         np.quantile(detections[1:], [0.025, 0.5, 0.975], axis=0),
         len(sites),
+        by_season if seasons else None,
     )
 
 
@@ -164,38 +199,60 @@ def checks_table(checks: Mapping[str, PredictiveCheck | None]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _replicate(
-    model: Model,
-    spreads: Sequence[Spread],
-    draw: int,
-    detected: int,
-    sites: Integers,
-    rng: np.random.Generator,
-) -> Integers | None:
+def _simulator(
+    fit: Fit, sites: Integers, rng: np.random.Generator
+) -> Callable[[int, int], Integers]:
+    """Gives species × sites × seasons of counts, for one draw and so many new species."""
+    model, draws = fit.model, fit.spaced_draws(REPLICATES)
+    spreads, frame = model.spreads(draws), Frame(model)
+    cells = frame.surveyed() if model.seasons else None
+
+    def simulate(draw: int, count: int) -> Integers:
+        effects = draw_species(spreads, np.full(count, draw), rng)
+        if cells:
+            return cells.simulate(effects, frame.offsets(draws, draw), rng)
+        return model.observation_at(draws, draw).simulate(effects, sites, rng)[:, :, None]
+
+    return simulate
+
+
+def _replicate(simulate: Callable[[int], Integers], detected: int) -> Integers | None:
     """Counts of the first so many new species to be detected, or None if hardly any are."""
     parts, found, tried = [], 0, 0
     while found < detected:
         if tried > _MOST_TRIES * detected:
             return None
         needed = (detected - found + 3) * (tried + 1.25) / (found + 1)
-        count = int(min(needed, 10 * detected))
-        effects = draw_species(spreads, np.full(count, draw), rng)
-        counts = model.observation.simulate(effects, sites, rng)
-        parts.append(counts[counts.any(axis=1)])
-        found, tried = found + len(parts[-1]), tried + count
+        counts = simulate(int(min(needed, 10 * detected)))
+        parts.append(counts[counts.any(axis=(1, 2))])
+        found, tried = found + len(parts[-1]), tried + len(counts)
     return np.vstack(parts)[:detected]
 
 
-def _features(counts: Integers) -> tuple[Integers, int, int, float]:
-    found = counts > 0
+def _features(counts: Integers) -> tuple[Integers, int, int, float, Integers, float]:
+    each, found = counts > 0, counts.any(axis=2)
     sites = found.sum(axis=1)
-    ranked = np.sort(counts.sum(axis=1))[::-1]
-    return ranked, (sites == 1).sum(), (sites == 2).sum(), np.sort(found.sum(axis=0)).std()
+    return (
+        np.sort(counts.sum(axis=(1, 2)))[::-1],
+        (sites == 1).sum(),
+        (sites == 2).sum(),
+        np.sort(found.sum(axis=0)).std(),
+        each.any(axis=1).sum(axis=0),
+        (each[:, :, 1:] & each[:, :, :-1]).sum() / each.sum() * 100,
+    )
+
+
+def _misfit(counts: Integers) -> Floats:
+    """How far each row's logs lie from the mean row's."""
+    logs = np.log(counts)
+    return np.sqrt(np.mean((logs - logs.mean(axis=0)) ** 2, axis=1))
 
 
 def _in_words(statistic: Statistic) -> str:
     if statistic.name == "detections_misfit":
         return "detections are shared among species unlike in any survey that the model simulates"
+    if statistic.name == "seasons_misfit":
+        return "the seasons' counts of species are unlike in any survey that the model simulates"
     lower, _, upper = statistic.range
     observed, lower, upper = (
         f"{round(value, 1):g}" for value in (statistic.observed, lower, upper)

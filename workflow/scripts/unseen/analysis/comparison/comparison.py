@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from unseen.core.cautions import Caution, cautions_json
-from unseen.core.estimate import Estimate, labelled
+from unseen.core.display import as_html
+from unseen.core.estimate import Estimate, estimates_table, labelled
 
 CLASSICAL = "classical_"  # the start of the keys of the classical estimates, beside a model's
 TABLES = ("groups", "pairs", "species", "occupancy", "profiles", "hill")
@@ -50,6 +51,13 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.names)} groups by {self.about['by']}>"
+
+    def _repr_html_(self) -> str:
+        title = (
+            f"{self.about['source']}{' (simulated)' * self.about['simulated']}, by "
+            f"{self.about['by']}"
+        )
+        return as_html(title, estimates_table(self.estimates), self.warnings)
 
     @property
     def names(self) -> list[str]:

@@ -8,14 +8,14 @@ from unseen.analysis.covariates.prediction import find_places
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
 from unseen.core.streams import Stream
+from unseen.inference.conditional import Conditional
 from unseen.inference.fit import Fit
-from unseen.integrate.choice import integrator_for
 from unseen.model.covariates.design import Predictor
 from unseen.model.model import draw_species
 
 PUSHED_OUTSIDE = "unsampled-conditions"
 
-_NEW_SPECIES = 4000
+_NEW_SPECIES, _DRAWS = 4000, 400
 _BEYOND = 0.5  # of the sampled range
 _SCARCE, _COMMON = 0.1, 0.5  # occupancies
 _MOST_OUTSIDE = 0.1
@@ -23,12 +23,12 @@ _MOST_OUTSIDE = 0.1
 
 def covariate_warnings(fit: Fit) -> list[Caution]:
     """On the undetected species, and on the site table's unsurveyed sites."""
-    if not fit.model.design.occupancy.slopes:
+    if not (fit.model.design.occupancy.slopes or fit.model.field):
         return []
     # Shared slopes make no specialists, and a finite region's conditions are all known.
     unlimited = fit.model.community.species_slopes and not fit.model.quadrats
     outside = _outside_warnings(fit) if unlimited else []
-    return [*outside, *find_places(fit.survey, fit.model.design).warnings]
+    return [*outside, *find_places(fit.model).warnings]
 
 
 def _outside_warnings(fit: Fit) -> list[Caution]:
@@ -38,9 +38,13 @@ def _outside_warnings(fit: Fit) -> list[Caution]:
         fit.model.design,
         Stream.UNSAMPLED_CONDITIONS.of(fit.options.seed),
     )
-    spreads = model.spreads(fit.draws)
-    effects = draw_species(spreads, rng.integers(len(spreads[0]), size=_NEW_SPECIES), rng)
-    weights, warnings = integrator_for(model).chance_missed(effects), []
+    given, whose = (
+        Conditional(model, fit.spaced_draws(_DRAWS)),
+        np.arange(_NEW_SPECIES) * _DRAWS // _NEW_SPECIES,
+    )
+    effects = draw_species(given.spreads, whose, rng)
+    weights, warnings = given.chance_missed(effects, whose), []
+    effects = effects[:, : 2 + len(design.slopes)]
 
     def best(matrix: Floats) -> Floats:
         """Each species' highest occupancy among the rows."""

@@ -1,9 +1,11 @@
-"""Richness and occupancy at the site table's sites, from their covariates alone."""
+"""Richness and occupancy at the site table's sites, from their covariates and effects."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Booleans, Floats
@@ -13,21 +15,13 @@ from unseen.core.estimate import summarise
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.inference.communities import Communities
-from unseen.model.covariates.design import Design, named_rows
-from unseen.model.covariates.terms import find_column
+from unseen.model.coordinates import coordinate_columns
+from unseen.model.covariates.design import named_rows
+from unseen.model.model import Model
 from unseen.model.observation import Observation
 
 MOST_OCCUPANCY_ROWS = 1_000_000
 _VALUES_AT_ONCE = 4_000_000
-_COORDINATES = (
-    ("x", "y"),
-    ("easting", "northing"),
-    ("longitude", "latitude"),
-    ("decimalLongitude", "decimalLatitude"),
-    ("lon", "lat"),
-    ("long", "lat"),
-    ("lng", "lat"),
-)
 
 
 class Places(NamedTuple):
@@ -47,12 +41,15 @@ class Places(NamedTuple):
     warnings: tuple[Caution, ...]
 
 
-def find_places(survey: Survey, design: Design) -> Places:
+def find_places(model: Model) -> Places:
     """A site with a missing value or a new category is left out, and named."""
+    survey, design = model.survey, model.design
     terms, surveyed = design.occupancy.terms, list(survey.sites)
     sites = pd.DataFrame(index=surveyed) if survey.site_table is None else survey.site_table
     table, warnings = sites.reindex(columns=list(terms.columns)).astype(object), []
-    table.loc[surveyed] = design.occupancy.table.to_numpy(object)
+    table = table.reindex(table.index.union(surveyed))
+    if terms.columns:
+        table.loc[surveyed] = design.occupancy.table.to_numpy(object)
     table = table.sort_index()
     for covariate in terms.covariates.values():
         values = table[covariate.factor.column]
@@ -69,6 +66,10 @@ def find_places(survey: Survey, design: Design) -> Places:
                     )
                 )
             table = table[~unusable]
+    if model.field and (nowhere := ~model.field.coordinates.are_known(table.index)).any():
+        named = f"{counted(nowhere.sum(), 'site')}: {listed(list(map(str, table.index[nowhere])))}"
+        text = f"There is no prediction for {named}. Give them usable coordinates."
+        table, warnings = table[~nowhere], [*warnings, Caution("no-prediction", text)]
     outside = np.zeros(len(table), bool)
     for column, covariate in terms.columns.items():
         if covariate.categories:
@@ -94,13 +95,6 @@ def find_places(survey: Survey, design: Design) -> Places:
     return Places(places, terms.matrix(table, survey.source).to_numpy(float), axes, tuple(warnings))
 
 
-def coordinate_columns(table: pd.DataFrame) -> tuple[str, ...]:
-    for pair in _COORDINATES:
-        if all(found := tuple(find_column(name, table) for name in pair)):
-            return found
-    return ()
-
-
 def predict(
     communities: Communities, places: Places, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
@@ -112,15 +106,21 @@ def predict(
     new, order = ~places.table["surveyed"].to_numpy(), np.argsort(survey.species)
     wanted = new & (new.sum() * survey.detected <= MOST_OCCUPANCY_ROWS)
     effects = [communities.effects(draw) for draw in range(draws)]
-    boosts = [_boost(communities.model.observation, own[survey.detected :]) for own in effects]
+    boosts = [
+        _boost(communities.observation(at), own[survey.detected :])
+        for at, own in enumerate(effects)
+    ]
     loadings = communities.model.design.loadings("occupancy", places.matrix)
     richness, occupancy = [], []
     batches = -(-len(new) * draws * survey.detected // _VALUES_AT_ONCE)
     for sites in np.array_split(np.arange(len(new)), min(batches, len(new))):
         counts = np.empty((draws, len(sites)))
         chances = np.empty((draws, wanted[sites].sum(), survey.detected))
+        offsets = draw_site_effects(
+            communities.model, communities.draws, places.table["site"].iloc[sites], rng
+        )
         for draw, (own, boost) in enumerate(zip(effects, boosts, strict=True)):
-            chance = expit(own @ loadings[sites].T)
+            chance = expit(own @ loadings[sites].T + offsets[draw])
             chances[draw] = chance[: survey.detected, wanted[sites]].T
             chance[: survey.detected] = chance[order]
             chance[survey.detected :, new[sites]] *= boost[:, None]
@@ -131,6 +131,32 @@ def predict(
     if new.any() and not wanted.any():
         return by_site, None
     return by_site, _pairs(survey, places, wanted).join(pd.concat(occupancy, ignore_index=True))
+
+
+def draw_field(
+    model: Model, draws: Mapping[str, NDArray], sites: pd.Series, rng: np.random.Generator
+) -> Floats:
+    """Draws × these sites of the site table."""
+    assert model.field is not None
+    effects = draws["occupancy_site"][:, np.argsort(model.survey.sites)]
+    noise, sd, reach = (draws[own.name] for own in model.shared[0].parameters)
+    return model.field.predict(
+        model.field.coordinates.positions(pd.Index(sites)), effects, noise, sd, reach, rng
+    )
+
+
+def draw_site_effects(
+    model: Model, draws: Mapping[str, NDArray], sites: pd.Series, rng: np.random.Generator
+) -> Floats:
+    """Draws × these sites: their effects on occupancy, if the model has any."""
+    if not model.has_site_effects:
+        return np.zeros((len(draws["richness"]), len(sites)))
+    position = pd.Index(model.survey.sites).get_indexer(pd.Index(sites))
+    effects, new = draws["occupancy_site"][:, position], position < 0
+    effects[:, new] = rng.normal(0, draws["occupancy_site_sd"][:, None], effects[:, new].shape)
+    if model.field and new.any():
+        effects[:, new] += draw_field(model, draws, sites[new], rng)
+    return effects
 
 
 def _boost(observation: Observation, missed: Floats) -> Floats:

@@ -43,7 +43,7 @@ def responses_table(communities: Communities) -> pd.DataFrame:
 def _responses(communities: Communities) -> Iterator[pd.DataFrame]:
     model, design, own = communities.model, communities.model.design, communities.detected
     (spread,) = model.spreads(communities.draws)
-    typical = spread.mix(spread.normals.means.T).T
+    typical = spread.mix(spread.normals.means.T).T[:, : own.shape[2]]
     for process, predictor in design.predictors.items():
         for column, covariate in predictor.terms.columns.items():
             values = _values(covariate)

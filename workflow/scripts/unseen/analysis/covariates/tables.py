@@ -1,4 +1,4 @@
-"""All that a fit with covariates adds to the derived quantities."""
+"""All that a fit with covariates or site effects adds to the derived quantities."""
 
 from dataclasses import dataclass
 
@@ -45,22 +45,30 @@ class CovariateTables:
 
 def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
     """Slopes, responses and predictions. The fit's seed fixes the result."""
-    if not fit.model.design.slopes:
+    model = fit.model
+    if not fit.options.predicts:
         raise InputError("This fit has no covariates. Give a formula for occupancy or detection.")
-    places, rng = find_places(fit.survey, fit.model.design), Stream.PREDICTION.of(fit.options.seed)
-    affordable = int(_MOST_CELLS / fit.draws["richness"].mean() / len(places.table))
+    places, rng = find_places(model), Stream.PREDICTION.of(fit.options.seed)
+    # Without covariates a new site is like the others, so a region of them holds all that matters.
+    is_open = model.within and not (model.quadrats or model.design.slopes)
+    within = 2 * len(fit.survey.sites) if is_open else None
+    species = fit.draws["richness_within" if is_open else "richness"].mean()
+    affordable = int(_MOST_CELLS / species / len(places.table))
     empty = {name: pd.DataFrame(columns=columns) for name, columns in COLUMNS.items()}
     with threadpool_limits(1):
         try:
-            communities = draw_communities(fit, min(draws, max(affordable, _FEWEST_DRAWS)), rng)
+            communities = draw_communities(
+                fit, min(draws, max(affordable, _FEWEST_DRAWS)), rng, within
+            )
         except InputError as error:
             problem = Caution(
                 "no-responses", f"There are no responses or predictions. {error.problem}"
             )
             return CovariateTables(**empty, axes=(), warnings=(problem,))
         richness, occupancy = predict(communities, places, rng)
-        slopes = slopes_table(fit, communities)
-        responses = responses_table(communities)
+        slopes, responses = empty["slopes"], empty["responses"]
+        if model.design.slopes:
+            slopes, responses = slopes_table(fit, communities), responses_table(communities)
     warnings = places.warnings
     if occupancy is None:
         occupancy = empty["predicted_occupancy"]

@@ -54,7 +54,7 @@ class Layout:
             Species × strata: −log of the chance of being absent from a new site. That is one of
             the unsampled quadrats or, in an unbounded region, a site like a random sampled one.
         """
-        observation, effects = communities.model.observation, communities.effects(draw)
+        observation, effects = communities.observation(draw), communities.effects(draw)
         effects = effects[np.append(self.species, np.arange(len(self.species), len(effects)))]
         occupancy, log_missed = observation.chances(effects)
         # Held off 0 and 1, where the rate would be 0 or infinite.

@@ -46,6 +46,11 @@ def derive(
             "of single sites. Use an occupancy model, such as dr2005.",
             survey.source,
         )
+    if fit.model.seasons:
+        raise InputError(
+            "They describe one season, which a condition (where) can pick for model averaged.",
+            survey.source,
+        )
     rng, notes = Stream.DERIVED.of(fit.options.seed), []
     if not fit.draws:
         fit = _fixed_at_estimates(fit, draws, rng)

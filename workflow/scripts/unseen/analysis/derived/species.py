@@ -44,7 +44,9 @@ def presence_table(communities: Communities) -> tuple[pd.DataFrame, bool]:
     for sites in np.array_split(example, min(batches, len(example))):
         logits = np.empty((len(draws), len(sites), detected))
         for draw in draws:
-            logits[draw] = np.add(*observation.chances(communities.detected[draw], sites)).T
+            logits[draw] = np.add(
+                *communities.observation(draw).chances(communities.detected[draw], sites)
+            ).T
         parts.append(summarise(expit(logits, out=logits)))
 
     blank = survey.counts == 0

@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Floats, Integers
+from unseen.inference.conditional import Conditional
 from unseen.inference.fit import Fit
 from unseen.inference.missed import POINTS, Missed, draw_in_groups, draw_singly
-from unseen.integrate.choice import integrator_for
 from unseen.model.model import Model
+from unseen.model.observation import Observation
 
 DRAWS = 2000
 _FEWEST = 400
@@ -51,13 +52,14 @@ class Odds(NamedTuple):
 class Forecast:
     """Draws of richness, and of the undetected species in at most `POINTS` groups a draw.
 
-    `draws` are the fit's that were used, by name.
+    `draws` are the fit's that were used, by name, and `source` says which each group came from.
     """
 
     model: Model
     richness: Integers
     missed: Missed
     draws: Mapping[str, NDArray]
+    source: Integers
 
     @classmethod
     def of(cls, fit: Fit, rng: np.random.Generator) -> "Forecast":
@@ -67,9 +69,9 @@ class Forecast:
         groups = np.minimum(fit.draws["richness"] - detected, POINTS).mean() + 1
         count = int(np.clip(_MOST_CELLS / (groups * (_FIXED_COST + _width(model))), _FEWEST, DRAWS))
         draws = fit.spaced_draws(min(count, fit.draws["richness"].size))
-        given = integrator_for(model), model.spreads(draws), draws["richness"] - detected, rng
+        given = Conditional(model, draws), draws["richness"] - detected, rng
         missed = (draw_singly if few else draw_in_groups)(*given)
-        return cls(model, draws["richness"], missed, draws)
+        return cls(model, draws["richness"], missed, draws, missed.draw)
 
     @property
     def room(self) -> int | None:
@@ -78,9 +80,12 @@ class Forecast:
         return int(observation.quadrats.sum()) if observation.finite else None
 
     def odds(self, visits: int) -> Odds:
-        effects = self.missed.effects
-        batches = np.array_split(effects, 1 + len(effects) * _width(self.model) // _CELLS_AT_ONCE)
-        return Odds(*np.hstack([_odds(self.model, some, visits) for some in batches]))
+        model, effects, parts = self.model, self.missed.effects, []
+        batches = 1 + len(effects) * _width(model) // _CELLS_AT_ONCE
+        for some in np.array_split(np.arange(len(effects)), batches):
+            observation = model.observation_at(self.draws, self.source[some])
+            parts.append(_odds(observation, model.survey.visits, effects[some], visits))
+        return Odds(*np.hstack(parts))
 
     def per_draw(self, values: NDArray) -> Floats:
         """Sum a value of each group within each draw."""
@@ -102,17 +107,16 @@ class Forecast:
         richness = self.model.survey.detected / (1 - weights.sum())
         species = np.full(count, richness * weights.sum() / count)
         one = Missed(self.missed.effects[picked], np.zeros(count, int), species)
-        return Forecast(self.model, np.array([richness]), one, {})
+        return Forecast(self.model, np.array([richness]), one, self.draws, self.source[picked])
 
 
 def _width(model: Model) -> int:
     return len(model.observation.example) + len(model.observation.unsampled)
 
 
-def _odds(model: Model, effects: Floats, visits: int) -> Floats:
+def _odds(observation: Observation, so_far: Integers, effects: Floats, visits: int) -> Floats:
     """The rows of `Odds`, for species × effects."""
-    observation = model.observation
-    copies, made = observation.sampled.sum(axis=1), model.survey.visits[observation.example]
+    copies, made = observation.sampled.sum(axis=1), so_far[observation.example]
     logits, log_missed = observation.chances(effects)
     hidden, further = logits + log_missed, log_missed * (visits / made)
     old = _log_blank(hidden, -np.expm1(further)) @ copies
@@ -123,7 +127,7 @@ def _odds(model: Model, effects: Floats, visits: int) -> Floats:
 
     # An unsampled quadrat is as easy to survey as a random sampled site of its stratum.
     by_area = detectable @ (observation.sampled / observation.sampled.sum(axis=0))
-    elsewhere, quadrats = effects @ observation.unsampled.T, observation.quadrats.sum(axis=1)
+    elsewhere, quadrats = observation.logits_elsewhere(effects), observation.quadrats.sum(axis=1)
     each_new = _log_blank(elsewhere, by_area @ (observation.quadrats > 0).T) @ quadrats
     nowhere = log_expit(-hidden) @ copies + log_expit(-elsewhere) @ quadrats
     return np.array([old, each_new / max(quadrats.sum(), 1), nowhere])

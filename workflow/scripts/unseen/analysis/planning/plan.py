@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from unseen.analysis.planning.forecast import Forecast
 from unseen.core.cautions import Caution, cautions_json
+from unseen.core.display import as_html
 from unseen.core.errors import InputError
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
@@ -30,9 +31,11 @@ COLUMNS = [
 ]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """A design is a mapping with the keys of `COLUMNS`.
+    """What more surveying would add. `unseen.plan` makes it.
+
+    A design is a mapping with the columns of `designs` as its keys.
 
     Attributes
     ----------
@@ -46,6 +49,14 @@ class Plan:
         The user's own, if any.
     precision
         Half the width of richness's 95% interval, as a share of its median.
+    fit, warnings
+        The `Fit` that it rests on, and the plan's own warnings.
+
+    Examples
+    --------
+    >>> plan = unseen.plan("data/examples/birds/detections.csv", visits=11, more_sites=20)
+    >>> plan.asked["new_species"] > 0
+    True
     """
 
     fit: Fit
@@ -56,6 +67,13 @@ class Plan:
     asked: dict[str, Any] | None
     precision: float
     warnings: tuple[Caution, ...]
+
+    def __repr__(self) -> str:
+        return f"<Plan for {self.fit.survey.source}: {len(self.designs)} designs>"
+
+    def _repr_html_(self) -> str:
+        title = f"Designs for {self.fit.survey.source}{' (simulated)' * self.fit.survey.simulated}"
+        return as_html(title, self.designs, (*self.fit.warnings, *self.warnings))
 
     @property
     def can_stop(self) -> bool:
@@ -82,6 +100,9 @@ def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> No
     """Raise InputError for what would stop a plan, before any time goes on the fit."""
     if fit.chosen_method != "bayes":
         raise InputError("A plan needs posterior draws. Use method bayes.")
+    if fit.preset.seasonal:
+        problem = "A plan is for one season. Use model averaged, with a condition (where) for it."
+        raise InputError(problem, survey.source)
     if options.more_visits and survey.visits.max() == 1 and fit.preset.single_visits:
         problem = "With one visit a site, nothing says what further visits would add."
         raise InputError(f"{problem} Drop more_visits.", survey.source)

@@ -26,9 +26,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Floats, Integers
+from unseen.core.compiling import njit
 from unseen.inference.groups.records import Records
 
 COLUMNS = WEIGHT, MEAN_U, MEAN_V, SD_U, SD_V, SHEAR = range(6)

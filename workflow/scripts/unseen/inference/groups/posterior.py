@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from unseen.core.arrays import Floats
+from unseen.core.threads import in_parts
 from unseen.inference.groups import kernels
 from unseen.inference.groups.records import Records, tally_groups
 from unseen.model.community import Community
@@ -48,7 +49,13 @@ class GroupPosterior:
         return cls(model, tally_groups(model.groups), fineness)
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
-        return kernels.log_density(points, self._mixtures(points), self._settings, self.records)
+        mixtures = self._mixtures(points)
+
+        def of_chains(some: slice) -> tuple[Floats, Floats]:
+            return kernels.log_density(points[some], mixtures[some], self._settings, self.records)
+
+        heights, gradients = zip(*in_parts(of_chains, len(points), points.size > 2000), strict=True)
+        return np.concatenate(heights), np.concatenate(gradients)
 
     def starts(self, chains: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Chains × parameters, apart so that R-hat has something to find, and rough scales."""

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.threads import in_parts, side_by_side
 from unseen.integrate.importance.kernels import log_denominators
 from unseen.model.model import Model
 
@@ -22,6 +23,7 @@ from unseen.model.model import Model
 SEEN = -1
 _TINY = 1e-30
 _MOST_CELLS = 2_000_000
+_WORTH_THREADS = 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,14 +173,30 @@ class Histories:
         return gradient, curvature
 
     def _denominators(self, effects: Floats, found: Booleans) -> Floats:
-        return log_denominators(
-            _single(effects),
-            np.ascontiguousarray(found),
-            _single(self.sites),
-            np.ones(len(self.sites), np.float32),
-            _single(self.occasions),
-            _single(self.trials),
+        design = (
+            *map(_single, (self.sites, np.ones(len(self.sites)), self.occasions, self.trials)),
             self.first,
+        )
+
+        def of_rows(some: slice) -> Floats:
+            return log_denominators(
+                _single(effects[some]), np.ascontiguousarray(found[some]), *design
+            )
+
+        def of_points(some: slice) -> Floats:
+            return log_denominators(
+                _single(effects[:, :, some]), np.ascontiguousarray(found), *design
+            )
+
+        if len(effects) > 1:
+            return np.vstack(
+                in_parts(of_rows, len(effects), effects[:, 0].size * self.terms > _WORTH_THREADS)
+            )
+        # Whole blocks, since the kernel rounds the last few points of a block differently.
+        return np.hstack(
+            side_by_side(
+                of_points, [slice(at, at + 2048) for at in range(0, max(effects.shape[2], 1), 2048)]
+            )
         )
 
 

@@ -5,19 +5,17 @@ the detection slopes.
 """
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.compiling import njit
 
 _FAST = {"contract", "reassoc", "nsz", "arcp", "nnan", "ninf"}
-_compiled: Any = partial(njit, cache=True, fastmath=_FAST, error_model="numpy")
+_compiled = njit(cache=True, fastmath=_FAST, error_model="numpy")
 _single: Any = np.float32
 _BLOCK = 256
-_SURROGATE_AND_NORMALS = "f8[:, :], f8[:, :], f8[:, :, :], f8[:, :], f8[:, :]"
 
 
 @_compiled
@@ -43,9 +41,7 @@ def _softplus(x: Any) -> Any:
     return max(x, _single(0)) + s * series
 
 
-@_compiled(
-    "f8[:, ::1](f4[:, :, ::1], b1[:, ::1], f4[:, ::1], f4[::1], f4[:, ::1], f4[::1], i8[::1])"
-)
+@_compiled
 def log_denominators(
     effects: Floats,
     found: Booleans,
@@ -125,7 +121,7 @@ def _log_sum(first: Floats, second: Floats, growth: Floats) -> Any:
     return np.float64(top) + math.log(np.float64(total)), np.float64(grown) / np.float64(total)
 
 
-@_compiled("f8[:, ::1](f4[:, :, ::1], f4[:, ::1], f4[:, ::1], f4[:, ::1], f4[:, ::1], f4[:, ::1])")
+@_compiled
 def log_ratios(
     effects: Floats, exact: Floats, rough: Floats, means: Floats, roots: Floats, added: Floats
 ) -> Floats:
@@ -214,7 +210,7 @@ def _multiply(
     return total + log_volume, log_volume
 
 
-@_compiled(f"f8[:, ::1]({_SURROGATE_AND_NORMALS})")
+@_compiled
 def log_surrogate_integrals(
     centres: Floats, gradients: Floats, curvatures: Floats, means: Floats, roots: Floats
 ) -> Floats:
@@ -232,7 +228,7 @@ def log_surrogate_integrals(
     return result
 
 
-@_compiled(f"Tuple((f4[:, :, :, ::1], f4[:, :, ::1]))({_SURROGATE_AND_NORMALS}, f4[:, :, ::1])")
+@_compiled
 def place_points(
     centres: Floats,
     gradients: Floats,

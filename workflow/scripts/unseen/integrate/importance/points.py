@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unseen.core.arrays import Floats, Integers
+from unseen.core.threads import in_parts
 from unseen.integrate.importance.histories import SEEN, Histories
 from unseen.integrate.importance.kernels import log_ratios, log_surrogate_integrals, place_points
 from unseen.integrate.importance.surrogate import (
@@ -122,7 +123,11 @@ class AdaptivePoints(Points):
         """In batches: rows × effects × all points, and log weights as rows × draws × points."""
         surrogate = self.surrogate.take(self.rows)
         for some in _batches(normals, self.log_weights.size * surrogate.centres.shape[1]):
-            effects, logs = place_points(*surrogate, some.means, some.packed_factors, self.points)
+            effects, logs = place_points(
+                *surrogate,
+                *map(np.ascontiguousarray, (some.means, some.packed_factors)),
+                self.points,
+            )
             yield effects.reshape(*effects.shape[:2], -1), logs + self.log_weights[:, None]
 
     def weigh(self, normals: Normals) -> Iterator[tuple[Floats, Floats]]:
@@ -192,12 +197,19 @@ class FixedPoints(Points):
     def log_integrals(self, normals: Normals) -> Floats:
         added = _shortfall(normals, self.covering.floors)
         wider = normals.means - self.covering.mean, normals.widened(added).packed_factors, added
-        singles = (np.ascontiguousarray(part, np.float32) for part in wider)
-        ratios = log_ratios(self.effects, self.exact, self.rough, *singles)
-        closed = log_surrogate_integrals(
-            *self.surrogate.take(self.rows), normals.means, normals.packed_factors
+        singles = [np.ascontiguousarray(part, np.float32) for part in wider]
+        means, factors = (
+            np.ascontiguousarray(normals.means),
+            np.ascontiguousarray(normals.packed_factors),
         )
-        return closed + ratios + self.offsets[:, None]
+
+        def of_rows(some: slice) -> Floats:
+            ratios = log_ratios(self.effects[some], self.exact[some], self.rough[some], *singles)
+            return ratios + log_surrogate_integrals(
+                *self.surrogate.take(self.rows[some]), means, factors
+            )
+
+        return np.vstack(in_parts(of_rows, len(self.rows), len(means) > 8)) + self.offsets[:, None]
 
 
 def surrogate_within(

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
-from scipy.stats import qmc
 
 from unseen.core.arrays import Floats, Integers
 from unseen.integrate.importance.histories import Histories
@@ -161,5 +160,7 @@ def _apply(matrices: Floats, vectors: Floats) -> Floats:
 
 @lru_cache(maxsize=6)
 def _sobol(size: int, count: int) -> Integers:
+    from scipy.stats import qmc  # Slow to import, and a fit's tables may never need it.
+
     engine = qmc.Sobol(size, bits=_BITS, seed=0)
     return np.ascontiguousarray((engine.random(count).T * 2**_BITS).astype(np.int32))

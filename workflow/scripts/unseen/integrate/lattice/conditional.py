@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Floats, Integers
+from unseen.core.compiling import njit
 from unseen.integrate.lattice.grouping import regression_form
 from unseen.integrate.lattice.integrals import cover, log_normalisers
 from unseen.integrate.lattice.likelihood import Likelihood

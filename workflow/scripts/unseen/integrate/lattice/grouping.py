@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Floats, Integers
+from unseen.core.compiling import njit
 from unseen.model.spread import Normals
 
 # The price of one more lattice, in normals summed. Found by timing: `_cost` overrates splitting.

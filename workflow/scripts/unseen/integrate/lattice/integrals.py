@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Floats, Integers
+from unseen.core.compiling import njit
 from unseen.integrate.lattice.divisor import DivisorTerms
 from unseen.integrate.lattice.grouping import Envelope, group_normals, regression_form
 from unseen.integrate.lattice.laying import RUN, lay_lattice

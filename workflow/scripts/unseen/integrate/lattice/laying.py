@@ -17,9 +17,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from unseen.core.arrays import Floats
+from unseen.core.compiling import njit
 
 RUN = 16
 _LOG_2 = math.log(2)

@@ -13,10 +13,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.polynomial import Chebyshev, Polynomial
 
 from unseen.core.arrays import Floats, Integers
+from unseen.core.compiling import njit
 
 RUN = 16  # as in laying.py; an import would hide a change from numba's cache
 _BLOCK = 256  # normals summed together: few enough to stay in the fastest cache

@@ -23,7 +23,7 @@ _SCATTER = Parameter("detection_scatter", LogNormal(-0.3, 0.5), "its sd about th
 
 
 class Components(NamedTuple):
-    """A mixture of normals over logit occupancy. Each part is draws × components."""
+    """A mixture of normals over logit occupancy. The parts broadcast to draws × components."""
 
     weights: Floats
     means: Floats
@@ -67,9 +67,7 @@ class ByOccupancy(Shape):
 
     def spread(self, values: Mapping[str, Floats]) -> Spread:
         columns = {name: np.asarray(own, float)[:, None] for name, own in values.items()}
-        weights, means, sds = np.broadcast_arrays(
-            *self.components(*(columns[own.name] for own in self.occupancy))
-        )
+        weights, means, sds = self.components(*(columns[own.name] for own in self.occupancy))
         level, rise, scatter = (
             columns.get(own.name, fixed)
             for own, fixed in ((_LEVEL, CERTAIN), (_RISE, 0), (_SCATTER, 1))
@@ -78,7 +76,8 @@ class ByOccupancy(Shape):
         z = (means - _KNEE) / width
         ramp = width * (z * ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
         line, shear = level + rise * ramp, rise * ndtr(z) * sds
-        return Spread.of(Normals.of_intercepts((means, line), (sds, scatter), shear), weights)
+        normals = Normals.of_intercepts((means, line), (sds, scatter), shear)
+        return Spread.of(normals, weights * np.ones(line.shape))
 
     def starts(self, rates: RawRates) -> list[dict[str, float]]:
         """The last reads species that were seen little as elusive, and the others as rare."""

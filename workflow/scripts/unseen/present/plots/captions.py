@@ -64,10 +64,23 @@ COVARIATE_FIGURES = {
     "95% intervals), each detected species' (grey), and the species expected at a site, detected "
     "or not. Other covariates are at their mean or their first category.",
     "species_responses": "Each detected species' response to each covariate, with a 95% band.",
-    "map": "The species predicted to be at each site from its covariates alone, detected or not.",
+    "map": "The species predicted to be at each site from its covariates and any site effects, "
+    "detected or not.",
 }
 PLAN = (
     "The species that new sites and more visits are expected to add, with the 95% interval for "
     "new sites alone, and the share of all species that would then have been detected. The "
     "horizontal line is the target."
 )
+SITE_EFFECTS = (
+    "Where the sites' effects make every species more or less likely to occur, on the logit scale: "
+    "the field, if there is one."
+)
+SEASON_FIGURES = {
+    "seasons": "The species present at all the sites in each season and, as a forecast, in the "
+    "next, "
+    "with 95% intervals; and the species detected.",
+    "species_trends": "Each detected species' trend in logit occupancy, with 95% intervals. Of "
+    "many "
+    "species, those at either end are named.",
+}

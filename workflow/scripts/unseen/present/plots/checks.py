@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from itertools import islice, zip_longest
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from unseen.analysis.checks.predictive import PredictiveCheck, Statistic
+from unseen.core.arrays import Integers
 from unseen.present.plots.style import BLUE, INK, PAGE, PALE, RED, literal, new_figure, styled
 
 _PANELS = 4
@@ -16,22 +18,28 @@ _PANELS = 4
 
 @styled
 def checks_plot(checks: Mapping[str, PredictiveCheck | None], simulated: bool) -> Figure:
-    """A row for each analysis: detections per species, and three statistics."""
-    height = 1.35 * len(checks) + 0.55
-    figure, axes = new_figure(len(checks), _PANELS, simulated=simulated, width=PAGE, height=height)
-    for row, (name, check) in enumerate(checks.items()):
-        first, *others = own = axes[row * _PANELS : (row + 1) * _PANELS]
+    """A row for each analysis: detections per species, and three statistics. Seasons add a row."""
+    rows = len(checks) + sum(bool(own and own.by_season is not None) for own in checks.values())
+    figure, axes = new_figure(
+        rows, _PANELS, simulated=simulated, width=PAGE, height=1.35 * rows + 0.55
+    )
+    waiting = iter(axes)
+    for name, check in checks.items():
+        first, *others = own = list(islice(waiting, _PANELS))
         first.set_title(literal(name, 24), weight="bold")
         if check is None:
             first.text(0, 0.5, "Too few detections to check this fit.", in_layout=False)
             for panel in own:
                 panel.set_axis_off()
             continue
-        counted = [each for each in check.statistics if each.name != "detections_misfit"]
-        (misfit,) = (each for each in check.statistics if each.name == "detections_misfit")
-        _ranked_detections(first, check, misfit.fails)
-        for panel, statistic in zip(others, counted, strict=True):
-            _histogram(panel, statistic)
+        found = {each.name: each for each in check.statistics}
+        _ranked_detections(first, check, found.pop("detections_misfit").fails)
+        if check.by_season is not None:
+            first, *more = islice(waiting, _PANELS)
+            _by_season(first, check.by_season, found.pop("seasons_misfit").fails)
+            others += more
+        for panel, statistic in zip_longest(others, found.values()):
+            _histogram(panel, statistic) if statistic else panel.set_axis_off()
     figure.supxlabel("Pale: surveys simulated from the fit. Dark: this survey.", color=INK)
     return figure
 
@@ -45,6 +53,15 @@ def _ranked_detections(axes: Axes, check: PredictiveCheck, fails: bool) -> None:
     axes.set(yscale="log", xlabel="Species, commonest first", ylabel="Detections")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.minorticks_off()
+    _flag(axes, fails)
+
+
+def _by_season(axes: Axes, counts: Integers, fails: bool) -> None:
+    order = np.arange(1, counts.shape[1] + 1)
+    axes.fill_between(order, *np.quantile(counts[1:], [0.025, 0.975], axis=0), color=PALE, lw=0)
+    axes.plot(order, counts[0], ".", color=RED if fails else INK)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.set(xlabel="Seasons, in order", ylabel="Species detected")
     _flag(axes, fails)
 
 

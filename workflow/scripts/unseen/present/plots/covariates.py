@@ -8,20 +8,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from scipy.spatial import KDTree
 
 from unseen.analysis.covariates.tables import CovariateTables
 from unseen.core.files import StrPath
 from unseen.present.plots.captions import COVARIATE_FIGURES
 from unseen.present.plots.gallery import notice
+from unseen.present.plots.maps import sites_map
 from unseen.present.plots.style import (
     BLUE,
     GREY,
-    INK,
     PAGE,
     PALE,
-    RED,
-    SHADES,
     literal,
     new_figure,
     save_figure,
@@ -41,8 +38,10 @@ def save_covariate_figures(tables: CovariateTables, simulated: bool, folder: Str
 
 def covariate_figure(tables: CovariateTables, simulated: bool, name: str) -> Figure:
     """One of `captions.COVARIATE_FIGURES`. If it can't be drawn, it says why."""
-    if tables.responses.empty:
+    if tables.predicted_richness.empty:
         return notice(tables.warnings[0], simulated)
+    if tables.responses.empty and name != "map":
+        return notice("This fit has no covariates to respond to.", simulated)
     plots = {"responses": responses_plot, "species_responses": species_plot, "map": map_plot}
     return plots[name](tables, simulated)
 
@@ -130,60 +129,10 @@ def _draw_cells(axes: Axes, curves: dict[str, pd.DataFrame]) -> None:
     axes.add_collection(LineCollection(frames, colors=GREY, linewidths=0.3))
 
 
-@styled
 def map_plot(tables: CovariateTables, simulated: bool) -> Figure:
-    """Predicted richness and its standard deviation at the sites that have coordinates."""
-    sites = tables.predicted_richness
-    sites = sites[np.isfinite(sites[["x", "y"]]).all(axis=1)]
-    if len(sites) < 2:
-        text = (
-            "There is no map. Give the site table the columns x and y, or longitude and latitude."
-        )
-        return notice(text, simulated)
-    degrees = "lat" in tables.axes[1].lower()
-    aspect = 1 / max(math.cos(math.radians(sites["y"].mean())), 0.1) if degrees else 1.0
-    points = np.unique(sites[["x", "y"]].to_numpy() * [1, aspect], axis=0)
-    # Markers as wide as the usual gap between sites tile a grid, and keep scattered sites apart.
-    gap = np.median(KDTree(points).query(points, 2)[0][:, 1]) if len(points) > 1 else 1.0
-    size = np.clip(150 * gap / (np.ptp(points, axis=0).max() + gap), 0.7, 11)
-    size = max(size, 3.0) if len(sites) < 2000 else size
-    figure, grid = new_figure(1, 2, simulated=simulated, width=PAGE, height=3.1, sharey=True)
-    figure.set_layout_engine("compressed")
-    shown = {"estimate": "Predicted species at a site", "se": "Its standard deviation"}
-    marks = (
-        ("surveyed", "Surveyed", "o", "white", INK),
-        ("extrapolated", "Outside the sampled range", "X", RED, "white"),
+    return sites_map(
+        tables.predicted_richness, tables.axes, "Predicted species at a site", simulated
     )
-    for axes, (column, title) in zip(grid, shown.items(), strict=True):
-        tiles = axes.scatter(
-            sites["x"],
-            sites["y"],
-            size**2,
-            sites[column],
-            marker="s",
-            cmap=SHADES,
-            lw=0,
-            rasterized=len(sites) > 2000,
-        )
-        figure.colorbar(tiles, ax=axes, shrink=0.75)
-        for flag, label, marker, face, edge in marks:
-            if 0 < sites[flag].sum() < len(sites):
-                own = sites[sites[flag]]
-                axes.scatter(
-                    own["x"],
-                    own["y"],
-                    max(0.25 * size**2, 2),
-                    face,
-                    marker=marker,
-                    edgecolors=edge,
-                    lw=0.3,
-                    label=label,
-                )
-        axes.set(title=title, xlabel=literal(tables.axes[0]), aspect=aspect)
-    grid[0].set_ylabel(literal(tables.axes[1]))
-    if (entries := grid[0].get_legend_handles_labels())[0]:
-        figure.legend(*entries, loc="outside lower center", ncols=2, markerscale=max(10 / size, 1))
-    return figure
 
 
 def _positions(curve: pd.DataFrame) -> np.ndarray:

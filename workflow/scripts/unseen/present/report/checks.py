@@ -6,6 +6,7 @@ import pandas as pd
 
 from unseen.present.report.sections import Block, Picture, Section, Table
 
+_TITLE = "Model checks: does the survey look like the model's?"
 _HEADINGS = {
     "analysis": "Analysis",
     "elpd_diff": "Score, less the best",
@@ -28,7 +29,7 @@ def checks_section(survey: Path) -> Section | None:
         )
     ]
     if not (folder / "leave_one_out.csv").exists():
-        return Section("Model checks", blocks)
+        return Section(_TITLE, blocks)
     scores = pd.read_csv(
         folder / "leave_one_out.csv", dtype={"analysis": str}, keep_default_na=False, na_values=""
     )
@@ -39,4 +40,4 @@ def checks_section(survey: Path) -> Section | None:
             "score alike."
         )
         blocks.append(Table(scores[list(_HEADINGS)].round(1).rename(columns=_HEADINGS), caption))
-    return Section("Model checks", blocks)
+    return Section(_TITLE, blocks)

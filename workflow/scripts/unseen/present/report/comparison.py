@@ -51,9 +51,9 @@ def groups_section(folder: Path) -> Section:
         Paragraph(comparison_basis(found)),
         Warnings(found.warnings),
         *comparison_blocks(found, folder),
-        *comparison_methods(found),
+        Section("Methods of the comparison", comparison_methods(found)),
     ]
-    return Section(f"Groups, by {found.about['by']}", blocks)
+    return Section(f"Groups, by {found.about['by']}", blocks, short="Groups")
 
 
 def comparison_blocks(found: Comparison, folder: Path) -> list[Block]:

@@ -18,11 +18,10 @@ def covariates_section(results: SurveyResults) -> Section | None:
 def _blocks(results: SurveyResults, name: str) -> list[Block]:
     folder = results.homes[name]
     about = json.loads((folder / "covariates.json").read_text(encoding="utf-8"))
-    where = f"in {results.address}{name}/" if results.address else "beside this page"
     blocks: list[Block] = [
         Paragraph(
             f"The analysis {name}. Each species' responses and the predictions at every "
-            f"site are {where}."
+            f"site are {results.where(name)}."
         )
     ]
     blocks += [Warnings(about["warnings"])] if about["warnings"] else []
@@ -35,5 +34,9 @@ def _blocks(results: SurveyResults, name: str) -> list[Block]:
     for per, heading in (("sd", "For each standard deviation"), ("unit", "For each unit")):
         table[heading] = written[own["per"] == per].str.replace("-", "−").to_numpy()
     blocks.append(Table(table, "The community's slopes on the logit scale, with 95% intervals."))
-    shown = ["responses", "map"] if about["axes"] else ["responses"]
+    shown = (
+        ["responses", "map"]
+        if about["axes"] and not results.fits[name].model.has_site_effects
+        else ["responses"]
+    )
     return blocks + [Picture(folder / f"figures/{n}.png", COVARIATE_FIGURES[n]) for n in shown]

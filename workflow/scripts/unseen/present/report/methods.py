@@ -7,6 +7,7 @@ from unseen.inference.fit import Fit
 from unseen.model.site_variation import DESCRIPTION
 from unseen.present.report.sections import Items, Paragraph, Section
 from unseen.present.report.survey import lead_of
+from unseen.present.season_sentences import trend_sentence
 from unseen.present.sentences import about, other_counts
 
 _REFERENCES = {
@@ -27,6 +28,9 @@ _REFERENCES = {
     "Dorazio et al. 2006": "Dorazio, R. M., J. A. Royle, B. Söderström, and A. Glimskär. 2006. "
     "Estimating species richness and accumulation by modeling species occurrence and "
     "detectability. Ecology 87:842–854.",
+    "Dorazio et al. 2010": "Dorazio, R. M., M. Kéry, J. A. Royle, and M. Plattner. 2010. Models "
+    "for "
+    "inference in dynamic metacommunity systems. Ecology 91:2466–2475.",
     "Dupuis and Goulard 2010": "Dupuis, J., and M. Goulard. 2010. Estimating species richness from "
     "quadrat sampling data: a general approach. Preprint, HAL.",
     "MacKenzie et al. 2006": "MacKenzie, D. I., J. D. Nichols, J. A. Royle, K. H. Pollock, L. L. "
@@ -35,6 +39,18 @@ _REFERENCES = {
     "for the number of species shared by multiple communities. Journal of Agricultural, "
     "Biological, and Environmental Statistics 14:452–468.",
 }
+_SITE_EFFECTS = "Each site had a normal effect on the logits of {}, which all species shared."
+_FIELD = (
+    "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
+    "approximated by its leading eigenvectors."
+)
+_SEASONS = (
+    "Logit occupancy had a linear trend of each species' own, logit detection a shared one, and "
+    "both a normal effect of each season. From one season to the next, a site kept a species' "
+    "state "
+    "with a chance of that species' own, and was otherwise drawn afresh. The trend in richness is "
+    "the least-squares slope of the number of species at all the sites."
+)
 
 
 def methods_section(fits: Mapping[str, Fit], derived: bool = False) -> Section:
@@ -77,7 +93,10 @@ def _design(fit: Fit) -> str:
     fewest, most = survey.visits.min(), survey.visits.max()
     visits = f"{most:,} times" if fewest == most else f"{fewest:,} to {most:,} times"
     assumed = "no species arrived at or left a site between visits, and that none was misidentified"
-    if most == 1:
+    if seasons := fit.model.seasons:
+        visits += f" over {len(seasons.names)} seasons"
+        assumed = assumed.replace("between visits", "within a season")
+    elif most == 1:
         visits, assumed = (
             "once",
             "none was misidentified, and count those that such visits can record",
@@ -95,6 +114,7 @@ def _result(fit: Fit) -> str:
         return "Richness could not be estimated."
     kind = " (posterior median and central interval)" if fit.draws else ""
     others = other_counts(fit) if fit.model.within else []
+    others += [trend_sentence(fit)] if fit.model.seasons else []
     return " ".join(
         [f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}.", *others]
     )
@@ -112,6 +132,9 @@ def _effects(fit: Fit) -> list[str]:
             for process, predictor in fit.model.design.predictors.items()
             if predictor.slopes
         ),
+        *[_SITE_EFFECTS.format(" and ".join(fit.model.processes))] * fit.model.has_site_effects,
+        *[_FIELD] * bool(fit.model.field),
+        *[_SEASONS] * bool(fit.model.seasons),
     ]
 
 
@@ -120,10 +143,18 @@ def _bayesian(fit: Fit) -> list[str]:
     priors = [f"{fit.model.richness.describe()} for richness"]
     priors += dict.fromkeys(own.prior.describe(own.subject) for own in each)
     chains, draws = fit.draws["richness"].shape
+    how = (
+        "Species' effects were integrated out numerically, and the remaining parameters "
+        "sampled by Markov chain"
+    )
+    if fit.model.shared:
+        how = (
+            "The undetected species were integrated out numerically, and all else sampled by "
+            "Hamiltonian"
+        )
     return [
         f"The priors were {'; '.join(priors)}.",
-        "Species' effects were integrated out numerically, and the remaining parameters sampled by "
-        f"Markov chain Monte Carlo ({chains} × {draws:,} draws; smallest effective sample size "
+        f"{how} Monte Carlo ({chains} × {draws:,} draws; smallest effective sample size "
         f"{found['ess_min']:,.0f}, largest R-hat {found['rhat_max']:.3f})."
         + ("" if found["converged"] else " The sampling did not converge."),
     ]

@@ -15,9 +15,9 @@ def planning_section(survey: Path) -> Section | None:
     if not path.exists():
         return None
     stored = json.loads(path.read_text(encoding="utf-8"))
-    plan, title = stored["plan"], "Planning the next survey"
+    plan, title = stored["plan"], "What to survey next"
     if plan is None:
-        return Section(title, [Warnings(stored["warnings"])])
+        return Section(title, [*map(Paragraph, stored["warnings"])], short="Next")
     designs = designs_in_words(pd.DataFrame(plan["designs"]), stored["survey"]["sites"])
     caption = (
         f"Some designs, by model {stored['model']}. More visits go to every site, old and new. Set "
@@ -26,5 +26,7 @@ def planning_section(survey: Path) -> Section | None:
     blocks: list[Block] = [Paragraph(" ".join(stored["summary"]))]
     blocks += [Warnings(plan["warnings"])] if plan["warnings"] else []
     return Section(
-        title, [*blocks, Picture(path.with_suffix(".png"), PLAN), Table(designs, caption)]
+        title,
+        [*blocks, Picture(path.with_suffix(".png"), PLAN), Table(designs, caption)],
+        short="Next",
     )

@@ -1,13 +1,19 @@
 """What a report is made of. Text is given plain, and the page escapes it."""
 
 import base64
-from collections.abc import Sequence
-from dataclasses import dataclass
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
+from PIL import Image
+
+from unseen.core.estimate import SUMMARY, Estimate
 
 _WIDEST = 1300  # pixels; a journal's column has about 1,000
+_COLOURS = 48
+_MOST_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,8 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Warnings:
+    """A survey's chapter gathers these from all its sections into one."""
+
     items: Sequence[str]
 
 
@@ -29,17 +37,27 @@ class Items:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table, less its index. Columns of numbers are rounded, and blanks shown as a dash."""
+    """A table, less its index. Columns of numbers are rounded, and blanks shown as a dash.
+
+    One with a `search` can be sorted, and filtered by a box with that label.
+    """
 
     table: pd.DataFrame
     caption: str = ""
+    search: str = ""
 
     @property
     def numeric(self) -> list[bool]:
         return [dtype.kind in "iuf" for dtype in self.table.dtypes]
 
+    @property
+    def full_caption(self) -> str:
+        cut = f" Only the first {_MOST_ROWS:,} of {len(self.table):,} rows are here."
+        return self.caption + cut * (len(self.table) > _MOST_ROWS)
+
     def rows(self) -> list[list[str]]:
-        return [[_cell(value) for value in row] for row in self.table.itertuples(index=False)]
+        shown = self.table.head(_MOST_ROWS).itertuples(index=False)
+        return [[_cell(value) for value in row] for row in shown]
 
 
 @dataclass(frozen=True)
@@ -50,19 +68,62 @@ class Picture:
     caption: str = ""
 
     def embedded(self) -> tuple[str, bool]:
-        """The picture as an address that holds it, and whether it is wider than a column."""
-        content = self.path.read_bytes()
-        width = int.from_bytes(content[16:20])  # where a PNG's header has it
-        return f"data:image/png;base64,{base64.b64encode(content).decode()}", width > _WIDEST
-
-
-Block = Paragraph | Warnings | Items | Table | Picture
+        """A light copy as an address that holds it, and whether it is wider than a column."""
+        with Image.open(self.path) as full:
+            wide, content = full.width > _WIDEST, io.BytesIO()
+            share = 0.6 if wide else 0.72
+            size = round(share * full.width), round(share * full.height)
+            small = full.convert("RGB").resize(size, Image.Resampling.HAMMING)
+        # Bright pixels are made white, since a colour's mean would tint the background.
+        small = small.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+        small.putpalette([255 if value > 247 else value for value in small.getpalette() or ()])
+        small.save(content, "png")
+        return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", wide
 
 
 @dataclass(frozen=True)
 class Section:
+    """Within another, it is folded away. `short` is its name among the page's links."""
+
     title: str
-    blocks: Sequence[Block]
+    blocks: Sequence["Block"]
+    short: str = field(default="", kw_only=True)
+
+
+Block = Paragraph | Warnings | Items | Table | Picture | Section
+
+
+def part_warnings(blocks: Iterable[Block | None]) -> tuple[list[Block], list[str]]:
+    """The blocks without their warnings, however deep, and those warnings."""
+    kept: list[Block] = []
+    warnings: list[str] = []
+    for block in blocks:
+        if isinstance(block, Warnings):
+            warnings += block.items
+        elif isinstance(block, Section):
+            inner, more = part_warnings(block.blocks)
+            kept += [Section(block.title, inner, short=block.short)] * bool(inner)
+            warnings += more
+        elif block:
+            kept.append(block)
+    return kept, warnings
+
+
+def with_interval(estimate: Estimate, form: str) -> str | None:
+    """Its centre, and any interval in brackets."""
+    if estimate.centre is None:
+        return None
+    text = f"{estimate.centre:{form}}"
+    if estimate.lower is not None:
+        upper = "no bound" if estimate.upper is None else f"{estimate.upper:{form}}"
+        text += f" ({estimate.lower:{form}} to {upper})"
+    return text.replace("-", "−")
+
+
+def intervals(table: pd.DataFrame, form: str) -> pd.Series:
+    """The same for each row of a table of summaries."""
+    rows = table[SUMMARY].itertuples(index=False)
+    return pd.Series([with_interval(Estimate(*row), form) for row in rows], table.index, object)
 
 
 def _cell(value: object) -> str:

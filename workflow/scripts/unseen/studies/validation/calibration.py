@@ -70,7 +70,8 @@ def draw_survey(
     while (drawn := case.draw(case.options, rng)) is None:
         pass
     seed = int(rng.integers(2**31))
-    return *drawn, replace(case.options, draws=options.draws, chains=CHAINS, seed=seed)
+    draws = max(options.draws // 4, 100) if case.options.has_shared_effects else options.draws
+    return *drawn, replace(case.options, draws=draws, chains=CHAINS, seed=seed)
 
 
 def _replicate(name: str, replicate: int, options: CalibrationOptions) -> list[dict[str, Any]]:
@@ -88,9 +89,11 @@ def _replicate(name: str, replicate: int, options: CalibrationOptions) -> list[d
 def _ranks(fit: Fit, truth: Truth) -> Iterator[dict[str, Any]]:
     rng, draws = Stream.TIED_RANKS.of(fit.options.seed), fit.spaced_draws(RANKED_DRAWS)
     series = {name: np.append(value, draws[name]) for name, value in truth.items()}
-    logs = log_records(fit, series)
-    for name, values in (series | {"log_likelihood": logs.sum(axis=1)}).items():
-        below, ties = np.sum(values[1:] < values[0]), np.sum(values[1:] == values[0])
+    if not fit.model.shared:
+        series["log_likelihood"] = log_records(fit, series).sum(axis=1)
+    for name, values in series.items():
+        differences = np.round(values[1:] - values[0], 9)
+        below, ties = np.sum(differences < 0), np.sum(differences == 0)
         # Breaking ties at random, and spreading each rank over its cell, makes it exactly uniform.
         rank = (below + (ties + 1) * rng.random()) / (RANKED_DRAWS + 1)
         interval = fit.estimates.get(name, Estimate())

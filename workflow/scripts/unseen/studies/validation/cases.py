@@ -11,13 +11,15 @@ import numpy as np
 from scipy.special import logit
 
 from unseen.core.arrays import Floats
+from unseen.core.errors import InputError
 from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
-from unseen.inference.bayes import fit_bayes
 from unseen.inference.fit import Fit
+from unseen.inference.fitting import fit_bayes
 from unseen.model.community import SLOPE_PRIOR, SLOPE_SD_PRIOR, Slope
 from unseen.model.model import build_model
 from unseen.model.richness import NegativeBinomial
+from unseen.model.seasons import RICHNESS_TREND
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.studies.simulate import Simulation, numbered, simulate_community
@@ -184,6 +186,36 @@ def draw_with_slopes(options: FitOptions, rng: np.random.Generator) -> tuple[Sur
     return simulation.survey(), truth | counts
 
 
+def draw_with_shared_effects(
+    options: FitOptions, rng: np.random.Generator
+) -> tuple[Survey, Truth] | None:
+    """A survey of 30 scattered sites, or of 12 sites in 5 seasons."""
+    count, truth = draw_members(options, rng)
+    if not count:
+        return None
+    # The range's prior rests on where the sites are, which a seed fixes whatever the effects.
+    design = {"richness": count, "sites": 30, "visits": 3, "seed": int(rng.integers(2**31))}
+    design |= {"sites": 12, "seasons": 5, "fewest_visits": 2} if options.preset.seasonal else {}
+    design |= {"unsurveyed_sites": 114} if options.spatial else {}
+    try:
+        common = {"spatial_sd": 1, "occupancy_mean": 5, "detection_mean": 5}
+        like = simulate_community(SimulateOptions.from_mapping(design | common)).survey()
+        model = build_model(like, options)
+        values = draw_parameters(options, rng)
+        others = model.community.parameters[len(values) :]
+        values |= {own.name: own.prior.draw(rng) for own in others}
+        simulation = simulate_community(SimulateOptions.from_mapping(design | values))
+        survey = simulation.survey()
+    except InputError:  # No species was detected.
+        return None
+    truth |= values | {"richness": count, "richness_sampled": simulation.richness_sampled}
+    if model.seasons and simulation.by_season is not None:
+        names = (labelled("richness", name) for name in model.seasons.names)
+        truth |= dict(zip(names, simulation.by_season, strict=True))
+        truth[RICHNESS_TREND] = float(model.seasons.slope(simulation.by_season))
+    return survey, truth
+
+
 class _IgnoresMissed(NegativeBinomial):
     def log_marginal(self, seen: Floats) -> Floats:
         return np.zeros(len(seen))
@@ -240,5 +272,15 @@ CASES: dict[str, Case] = {
     "shape-long-tail": _one_shape("long-tail", (4,) * 15, quadrats=60),
     "shape-two-humps": _one_shape("two-humps", (4,) * 15),
     "one-visit": _one_shape("long-tail", (1,) * 15, share=0.2),
+    **{
+        name: Case(
+            _options(model, correlated=True, **RICHNESS, **own), draw_with_shared_effects, share=0.2
+        )
+        for name, model, own in (
+            ("site-effects", "dr2005", {"site_effects": True}),
+            ("spatial", "dr2005", {"spatial": True}),
+            ("dynamic", "dynamic", {}),
+        )
+    },
     "wrong-likelihood": Case(_DR2005, _PLAIN, _fit_ignoring_missed, share=0.2, wrong=True),
 }

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import expit
 
 from unseen.core.survey import Survey
-from unseen.inference.bayes import fit_bayes
 from unseen.inference.fit import Fit
+from unseen.inference.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.model.shapes.averaged import MEMBERS
 from unseen.model.site_variation import too_small

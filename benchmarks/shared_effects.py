@@ -1,0 +1,131 @@
+"""Site effects and seasons beside nutpie, and how their cost grows.
+
+    UNSEEN_DATA=... ./run python benchmarks/shared_effects.py [nutpie] [sites] [seasons] [large]
+
+Our set-up and warm-up are counted; nutpie's warm-up and everyone's compilation are not.
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from harness import PEERS, Sampling, measure, peer_python, peer_sampling
+from real import real_survey
+from unseen.core.survey import Survey
+from unseen.model.seasons import Seasons
+from unseen.options.simulate import SimulateOptions
+from unseen.storage.survey_file import save_survey
+from unseen.studies.simulate import simulate_community
+
+# The model's options, and nutpie's steps of warm-up, draws and chains.
+PEERED = {
+    "birds": (
+        {"model": "supercommunity", "supercommunity": 200, "site_effects": True},
+        (400, 1000, 2),
+    ),
+    "swiss-birds": (
+        {"model": "supercommunity", "supercommunity": 260, "site_effects": True},
+        (200, 600, 1),
+    ),
+    "midatlantic-birds": ({"model": "dynamic", "supercommunity": 220}, (300, 1000, 1)),
+}
+_FIT = """import json, sys
+from unseen.analysis.fitting import fit_survey
+from unseen.options.fit import FitOptions
+from unseen.storage.survey_file import load_survey
+fit = fit_survey(load_survey(sys.argv[1]), FitOptions(**json.loads(sys.argv[2])))
+print(json.dumps(fit.as_json()))"""
+
+
+def run_ours(survey: Survey, options: dict[str, object]) -> Sampling:
+    """In a process of its own, for its memory."""
+    with tempfile.TemporaryDirectory() as name:
+        save_survey(survey, Path(name, "survey.nc"))
+        whole = measure([sys.executable, "-c", _FIT, Path(name, "survey.nc"), json.dumps(options)])
+    result = json.loads(whole.output)
+    found = result["diagnostics"]
+    if not found["converged"]:
+        print(f"{survey.source} did not converge: {found}")
+    return Sampling(
+        found["ess_min"],
+        found["cpu_seconds"],
+        result["estimates"]["richness"]["estimate"] or 0,
+        whole,
+    )
+
+
+def run_peer(survey: Survey, size: object, lengths: tuple[int, ...]) -> Sampling:
+    counts, visits = survey.counts[:, :, None], survey.visits[:, None]
+    if (log := survey.visit_log) and "season" in log.covariates:
+        seasons = Seasons.of(survey)
+        counts, visits = seasons.detected(survey), seasons.visits(survey)
+    with tempfile.TemporaryDirectory() as name:
+        data, out = Path(name, "data.npz"), Path(name, "draws.npz")
+        np.savez(data, counts=counts, visits=visits)
+        script = PEERS / "nutpie_shared.py"
+        return peer_sampling(out, measure([peer_python(), script, data, size, *lengths, out]))
+
+
+def against_nutpie() -> None:
+    print("| Survey | Sampler | Richness | ESS | CPU s | ESS/s | Ours ÷ this | MB |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
+    for name, (options, lengths) in PEERED.items():
+        survey = real_survey(name)
+        ours, peer = run_ours(survey, options), run_peer(survey, options["supercommunity"], lengths)
+        for sampler, run in {"unseen": ours, "nutpie": peer}.items():
+            print(f"| {name} | {sampler} | {run.beside(ours)} |", flush=True)
+
+
+def growth(cases: dict[str, tuple[dict[str, object], list[dict[str, object]]]]) -> None:
+    print("| Model | Design | CPU s | ÷ the first | ESS | MB |\n|---|---|--:|--:|--:|--:|")
+    for name, (options, designs) in cases.items():
+        runs = []
+        for design in designs:
+            truth = {"richness": 60, "visits": 3, "detection_mean": -0.5} | design
+            survey = simulate_community(SimulateOptions.from_mapping(truth)).survey()
+            runs.append(run := run_ours(survey, options))
+            print(
+                f"| {name} | {design['sites']:,} sites × {design.get('seasons', 1)} "
+                f"| {run.cpu_seconds:.1f} | {run.cpu_seconds / runs[0].cpu_seconds:.1f} "
+                f"| {run.ess:,.0f} | {run.whole.megabytes:.0f} |",
+                flush=True,
+            )
+
+
+def with_sites() -> None:
+    plain: dict[str, object] = {"occupancy_site_sd": 0.5, "detection_site_sd": 0.3}
+    field = plain | {"spatial_sd": 0.7, "spatial_range": 10}
+    growth(
+        {
+            name: ({name: True}, [truth | {"sites": sites} for sites in (500, 5000)])
+            for name, truth in (("site_effects", plain), ("spatial", field))
+        }
+    )
+
+
+def with_seasons() -> None:
+    sizes = ((50, 5), (500, 5), (50, 25))
+    growth({"dynamic": ({"model": "dynamic"}, [{"sites": j, "seasons": t} for j, t in sizes])})
+
+
+def large() -> None:
+    print("| Survey | CPU s | ESS | MB |\n|---|--:|--:|--:|")
+    for name in ("new-england-birds", "hubbard-brook-birds"):
+        run = run_ours(real_survey(name), {"model": "dynamic"})
+        print(
+            f"| {name} | {run.cpu_seconds:.0f} | {run.ess:,.0f} | {run.whole.megabytes:.0f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    parts = {"nutpie": against_nutpie, "sites": with_sites, "seasons": with_seasons, "large": large}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    for part in parser.parse_args().parts:
+        parts[part]()
+        print()

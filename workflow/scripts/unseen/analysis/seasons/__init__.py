@@ -1,0 +1,1 @@
+"""What follows from a dynamic fit: change in richness, and in each species."""

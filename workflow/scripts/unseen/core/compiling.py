@@ -1,0 +1,29 @@
+"""numba's decorator as the kernels use it, and a line that says why a first run waits."""
+
+import sys
+from typing import Any
+
+import numba
+from numba.core import event
+
+
+def njit(**options: Any) -> Any:
+    """Kernels let go of the interpreter's lock, so that threads can run them side by side."""
+    return numba.njit(nogil=True, **options)
+
+
+class _Notice(event.Listener):
+    given = False
+
+    def on_start(self, started: event.Event) -> None:
+        is_ours = started.data["dispatcher"].py_func.__module__.startswith("unseen.")
+        if is_ours and not self.given and sys.__stderr__:
+            self.given = True
+            # Not `sys.stderr`, which in the workflow is a log that nobody is watching.
+            print("Compiling for this machine, which happens once.", file=sys.__stderr__)
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

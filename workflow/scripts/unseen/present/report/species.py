@@ -1,0 +1,74 @@
+"""The report's sections on the species and on the sites."""
+
+import pandas as pd
+
+from unseen.present.plots.captions import COVARIATE_FIGURES, SITE_EFFECTS
+from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, intervals
+from unseen.present.report.survey import SurveyResults, lead_of
+from unseen.present.sentences import describe_site_effects
+from unseen.storage.derived_files import read_table
+
+
+def species_section(results: SurveyResults) -> Section:
+    survey = results.lead.survey
+    counts = {"Sites": (survey.counts > 0).sum(axis=1), "Detections": survey.counts.sum(axis=1)}
+    table, caption = pd.DataFrame(counts, pd.Index(survey.species, name="Species")), ""
+    if results.is_derived:
+        rows = read_table(results.home / "species.csv").set_index("species")
+        for (stratum, quantity), own in rows.groupby(["stratum", "quantity"], sort=False):
+            heading = str(quantity).capitalize() + f", {stratum}" * bool(stratum)
+            table[heading] = intervals(own, ".0%").to_numpy()
+        caption = (
+            " Occupancy is the chance of being at a site, and detection that of being found on one "
+            "visit there, with 95% intervals."
+        )
+    elif results.lead.model.seasons:
+        rows = read_table(results.home / "species_trends.csv")
+        for quantity, own in rows.groupby("quantity", sort=False):
+            form = "+z.2f" if quantity == "trend" else ".0%"
+            table[str(quantity).capitalize()] = intervals(own, form).to_numpy()
+        caption = (
+            " The trend is in logit occupancy a season. Colonisation and extinction are chances at "
+            "a site from one season to the next. Each has its 95% interval."
+        )
+    table = table.sort_index().sort_values(["Sites", "Detections"], ascending=False, kind="stable")
+    blocks: list[Block] = [
+        Table(
+            table.reset_index(),
+            f"Where and how often each was detected.{caption}",
+            "Find a species",
+        ),
+        Section("Figures of the species", results.pictures("species", "community", "detections")),
+    ]
+    return Section("Species", blocks)
+
+
+def sites_section(results: SurveyResults) -> Section | None:
+    blocks: list[Block] = []
+    if results.is_derived:
+        rows = read_table(results.home / "site_richness.csv")
+        table = pd.DataFrame(
+            {"Site": rows["site"], "Detected": rows["observed"], "Present": intervals(rows, ",.0f")}
+        )
+        listing = Table(table, "The species at each site, with 95% intervals.", "Find a site")
+        blocks += [
+            *results.pictures("site_richness", "similarity", "accumulation"),
+            Section("Table of the sites", [listing]),
+        ]
+    if results.of_sites:
+        text = "Sites differ more than chance allows, so these results use site effects."
+        blocks.insert(0, Paragraph(" ".join([text, *describe_site_effects(results.of_sites)])))
+    for name, fit in results.fits.items():
+        own = results.of_sites if results.of_sites and name == lead_of(results.fits) else fit
+        if fit.model.has_site_effects:
+            blocks.append(
+                Paragraph(" ".join([f"The analysis {name}.", *describe_site_effects(fit)]))
+            )
+        if (
+            own.model.has_site_effects
+            and read_table(results.homes[name] / "site_effects.csv")["x"].count()
+        ):
+            figures = results.homes[name] / "figures"
+            blocks.append(Picture(figures / "map.png", COVARIATE_FIGURES["map"]))
+            blocks.append(Picture(figures / "site_effects.png", SITE_EFFECTS))
+    return Section("Sites", blocks) if blocks else None
