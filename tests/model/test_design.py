@@ -104,7 +104,7 @@ def test_new_categories_and_extrapolation_are_named(survey):
     table = survey.site_table.copy()
     table.loc["site_12", "habitat"], table.loc["site_13", "height"] = "reef", 9000
     changed = replace(survey, site_table=table)
-    places = find_places(changed, build_design(changed, FitOptions(occupancy="height + habitat")))
+    places = find_places(build_model(changed, FitOptions(occupancy="height + habitat")))
     assert "site_12" in places.warnings[0] and "category 'reef'" in places.warnings[0]
     assert "site_13" in places.warnings[1] and "extrapolated" in places.warnings[1]
     flagged = places.table.set_index("site")["extrapolated"]

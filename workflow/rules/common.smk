@@ -251,7 +251,7 @@ onstart:
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)
     shown = workflow.output_settings
-    if not (shown.verbose or shown.printshellcmds or shown.quiet):
+    if not (shown.verbose or shown.printshellcmds or shown.quiet or shown.show_failed_logs):
         screen.quieten(logger)
     if workflow.local_exec and len(workflow.dag) >= starter.FEWEST_JOBS:
         starter.start()

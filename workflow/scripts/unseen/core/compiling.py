@@ -6,6 +6,8 @@ from typing import Any
 import numba
 from numba.core import event
 
+from unseen.core import stopwatch
+
 
 def njit(**options: Any) -> Any:
     """Kernels let go of the interpreter's lock, so that threads can run them side by side."""
@@ -26,4 +28,15 @@ class _Notice(event.Listener):
         pass
 
 
+class _OffTheClock(event.Listener):
+    """numba holds its lock while it compiles a kernel, or loads one that it compiled before."""
+
+    def on_start(self, started: event.Event) -> None:
+        stopwatch.pause()
+
+    def on_end(self, ended: event.Event) -> None:
+        stopwatch.resume()
+
+
 event.register("numba:compile", _Notice())
+event.register("numba:compiler_lock", _OffTheClock())

@@ -95,7 +95,7 @@ class Fit:
             # Beside a spread of zero there is no estimate of the correlation, and it has no effect.
             each = self.estimates.items()
             return {name: np.full(count, own.estimate or 0.0) for name, own in each}
-        every = self.effects.get(POSITION, np.arange(self.draws["richness"].size))
+        every = self.effects.get(POSITION, np.arange(next(iter(self.draws.values())).size))
         some = np.linspace(0, len(every) - 1, count).astype(int)
         draws = {name: values.ravel()[every[some]] for name, values in self.draws.items()}
         return draws | {name: values[some].astype(float) for name, values in self.effects.items()}

@@ -23,7 +23,7 @@ def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:
     if options.preset.bounded or options.supercommunity:
         return _bounded_prior(survey, options)
     if (
-        (options.preset.conditional or options.preset.nested)
+        (options.preset.conditional or options.preset.richness == "any")
         and listed
         and not options.chosen_prior
     ):
@@ -52,7 +52,7 @@ def _bounded_prior(survey: Survey, options: FitOptions) -> _Chosen:
         undetected = _undetected_on_list(survey)
         size = detected + len(undetected)
         if any(chance is not None for chance in undetected.values()):
-            text = f"Only finite and averaged use the list's presence column, not {options.model}."
+            text = f"The {options.model} model has no use for the list's presence column."
             warnings = (Caution("presence-unused", text),)
     elif survey.species_list is not None:
         warnings = _unused_list("a model whose supercommunity is given")

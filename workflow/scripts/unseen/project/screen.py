@@ -24,6 +24,11 @@ class QuietScreen(logging.Filter):
         elif done and total and (step := _STEPS * done // total) > self._shown:
             self._shown = step
             print(f"{done:,} of {total:,} jobs done", file=sys.stderr)
+        elif getattr(record, "event", None) == "job_error" and not getattr(record, "rule_msg", 0):
+            # Snakemake would list every input and output. The run ends with each log's message.
+            rule, logs = getattr(record, "rule_name", ""), getattr(record, "log", ())
+            print(f"Error in rule {rule}: see {', '.join(logs)}", file=sys.stderr)
+            return False
         return record.levelno >= logging.WARNING
 
 
