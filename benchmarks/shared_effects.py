@@ -81,16 +81,21 @@ def against_nutpie() -> None:
 
 
 def growth(cases: dict[str, tuple[dict[str, object], list[dict[str, object]]]]) -> None:
-    print("| Model | Design | CPU s | ÷ the first | ESS | MB |\n|---|---|--:|--:|--:|--:|")
+    print("| Model | Design | Median CPU s | Range | ÷ the first | ESS | MB |")
+    print("|---|---|--:|--:|--:|--:|--:|")
     for name, (options, designs) in cases.items():
         runs = []
         for design in designs:
             truth = {"richness": 60, "visits": 3, "detection_mean": -0.5} | design
             survey = simulate_community(SimulateOptions.from_mapping(truth)).survey()
-            runs.append(run := run_ours(survey, options))
+            # By chance, about one fit in four is run on to twice its length.
+            each = [run_ours(survey, options | {"seed": seed}) for seed in (1, 2, 3)]
+            quickest, run, slowest = sorted(each, key=lambda own: own.cpu_seconds)
+            runs.append(run)
             print(
                 f"| {name} | {design['sites']:,} sites × {design.get('seasons', 1)} "
-                f"| {run.cpu_seconds:.1f} | {run.cpu_seconds / runs[0].cpu_seconds:.1f} "
+                f"| {run.cpu_seconds:.1f} | {quickest.cpu_seconds:.1f}–{slowest.cpu_seconds:.1f} "
+                f"| {run.cpu_seconds / runs[0].cpu_seconds:.1f} "
                 f"| {run.ess:,.0f} | {run.whole.megabytes:.0f} |",
                 flush=True,
             )

@@ -22,7 +22,7 @@ class _Notice(event.Listener):
         if is_ours and not self.given and sys.__stderr__:
             self.given = True
             # Not `sys.stderr`, which in the workflow is a log that nobody is watching.
-            print("Compiling for this machine, which happens once.", file=sys.__stderr__)
+            print("Compiling for this machine. Later runs will skip this.", file=sys.__stderr__)
 
     def on_end(self, ended: event.Event) -> None:
         pass

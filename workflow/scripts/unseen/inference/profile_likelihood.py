@@ -43,7 +43,7 @@ class Surface:
     @property
     def rough(self) -> "Surface":
         """For finding the way, which needs fewer digits than standard errors do."""
-        return replace(self, likelihood=self.likelihood.refined(-3.5))
+        return replace(self, likelihood=self.likelihood.refined(-4.5))
 
     @property
     def free(self) -> list[int]:

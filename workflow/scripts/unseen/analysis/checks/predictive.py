@@ -20,6 +20,7 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
 from unseen.core.streams import Stream
+from unseen.core.threads import in_parts
 from unseen.inference.fit import Fit
 from unseen.model.cells import Frame
 from unseen.model.model import draw_species
@@ -32,10 +33,12 @@ SEASONS_MISFIT = "seasons-misfit"
 _FEWEST_SPECIES = 5
 _MOST_CELLS = 60_000
 _FEWEST_SITES = 50
+_WORTH_THREADS = 20_000  # species × sites
 _MOST_TRIES = 50  # new species for each one detected
 # A large survey can tell a slight misfit from none, so a bad fit must also be off by this share.
 _SLIGHT = 0.1
 
+_Features = tuple[Integers, int, int, float, Integers, float]
 _LABELS = {
     "species_at_one_site": "number of species found at one site",
     "species_at_two_sites": "number of species found at two sites",
@@ -165,9 +168,15 @@ def check_fit(fit: Fit) -> PredictiveCheck | None:
     if len(counts) < _FEWEST_SPECIES or not (fit.draws or fit.estimates["richness"].estimate):
         return None
 
-    simulate = _simulator(fit, sites, rng)
-    tables = (_replicate(partial(simulate, draw), len(counts)) for draw in range(REPLICATES))
-    features = [_features(table) for table in tables if table is not None]
+    simulate, streams = _simulator(fit, sites), rng.spawn(REPLICATES)
+
+    def features_of(some: slice) -> list[_Features]:
+        own = (partial(simulate, draw, streams[draw]) for draw in range(REPLICATES)[some])
+        tables = (_replicate(each, len(counts)) for each in own)
+        return [_features(table) for table in tables if table is not None]
+
+    parts = in_parts(features_of, REPLICATES, counts.size > _WORTH_THREADS)
+    features = [each for part in parts for each in part]
     if len(features) < REPLICATES / 2:
         return None
     detections, once, twice, spread, by_season, returns = map(
@@ -199,15 +208,13 @@ def checks_table(checks: Mapping[str, PredictiveCheck | None]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _simulator(
-    fit: Fit, sites: Integers, rng: np.random.Generator
-) -> Callable[[int, int], Integers]:
+def _simulator(fit: Fit, sites: Integers) -> Callable[[int, np.random.Generator, int], Integers]:
     """Gives species × sites × seasons of counts, for one draw and so many new species."""
     model, draws = fit.model, fit.spaced_draws(REPLICATES)
     spreads, frame = model.spreads(draws), Frame(model)
     cells = frame.surveyed() if model.seasons else None
 
-    def simulate(draw: int, count: int) -> Integers:
+    def simulate(draw: int, rng: np.random.Generator, count: int) -> Integers:
         effects = draw_species(spreads, np.full(count, draw), rng)
         if cells:
             return cells.simulate(effects, frame.offsets(draws, draw), rng)
@@ -229,7 +236,7 @@ def _replicate(simulate: Callable[[int], Integers], detected: int) -> Integers |
     return np.vstack(parts)[:detected]
 
 
-def _features(counts: Integers) -> tuple[Integers, int, int, float, Integers, float]:
+def _features(counts: Integers) -> _Features:
     each, found = counts > 0, counts.any(axis=2)
     sites = found.sum(axis=1)
     return (

@@ -22,7 +22,7 @@ from unseen.model.model import Model
 # One record follows the detected species': that of being detected at all.
 SEEN = -1
 _TINY = 1e-30
-_MOST_CELLS = 2_000_000
+_MOST_CELLS = 200_000
 _WORTH_THREADS = 300_000
 
 
@@ -143,10 +143,10 @@ class Histories:
     def derivatives(self, effects: Floats) -> tuple[Floats, Floats]:
         """Each species' gradient and negated Hessian at its row of `effects`, with no divisor."""
         step = max(_MOST_CELLS // (len(self.occasions) * effects.shape[1]), 1)
-        parts = [
-            self._derivatives(effects[start : start + step], self.found[start : start + step])
-            for start in range(0, len(effects), step)
-        ]
+        parts = side_by_side(
+            lambda some: self._derivatives(effects[some], self.found[some]),
+            [slice(start, start + step) for start in range(0, len(effects), step)],
+        )
         gradient, curvature = map(np.concatenate, zip(*parts, strict=True))
         return self.totals + gradient, curvature
 

@@ -11,7 +11,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import softmax
 
-from unseen.core.arrays import Floats
+from unseen.core.arrays import Floats, Integers
+from unseen.core.threads import side_by_side
 from unseen.integrate.importance.histories import SEEN, Histories
 from unseen.integrate.importance.points import (
     AdaptivePoints,
@@ -131,15 +132,23 @@ class ImportanceIntegrator(Integrator):
     ) -> Undetected:
         """The points are renewed as it goes, so that their errors cancel among the draws."""
         assert self.laid is not None
-        [spread], parts, row = spreads, [], np.array([SEEN])
+        [spread], surrogate, row = spreads, self.laid.surrogate, np.array([SEEN])
         count = len(spread.weights)
-        for some in np.array_split(np.arange(count), min(_UNDETECTED_SHIFTS, count)):
-            own = AdaptivePoints.lay(
-                self.histories, self.laid.surrogate, _UNDETECTED_POINTS, rng, row
-            )
-            for effects, logs in own.place(spread.normals.take(some)):
-                chances = self.histories.undetected(effects).reshape(-1, *logs.shape[1:])
-                parts.append((chances * np.exp(logs)).sum(axis=2))
+
+        def integrate(share: tuple[Integers, AdaptivePoints]) -> list[Floats]:
+            some, points = share
+            return [
+                (
+                    self.histories.undetected(effects).reshape(-1, *logs.shape[1:]) * np.exp(logs)
+                ).sum(2)
+                for effects, logs in points.place(spread.normals.take(some))
+            ]
+
+        shares = [
+            (some, AdaptivePoints.lay(self.histories, surrogate, _UNDETECTED_POINTS, rng, row))
+            for some in np.array_split(np.arange(count), min(_UNDETECTED_SHIFTS, count))
+        ]
+        parts = [part for own in side_by_side(integrate, shares) for part in own]
         return Undetected(*np.maximum(spread.mix(np.hstack(parts)), 1e-300))
 
     def occupies_region(self, spread: Spread) -> Floats:

@@ -18,6 +18,8 @@ from unseen.model.spread import Spread
 # How far, in log units, a normal's integrand may fall short of the highest in its group. For a
 # small group a deeper lattice costs less than laying a second one would.
 _MARGIN, _SMALL_GROUP_MARGIN, _SMALL_GROUP = 7.0, 14.0, 400
+# Normals that differ by so little, as those of a finite difference do, need hardly any.
+_ALIKE, _ALIKE_MARGIN = 0.03, 1.0
 _MOST_RUNS = 1_000_000
 _MOST_SUMS = 500_000
 
@@ -117,7 +119,7 @@ def cover(
         for rows, pending in waiting:
             own = tallies.take(rows)
             for group, envelope in group_normals(table, pending):
-                margin = _SMALL_GROUP_MARGIN if 1 < len(group) <= _SMALL_GROUP else _MARGIN
+                margin = _margin(len(group), envelope)
                 lattice = _lay(own, envelope, accuracies[rows], margin, shift)
                 factors, cut = _factors(own, lattice, terms), []
                 for members in np.array_split(group, -(-len(group) // at_once)):
@@ -147,6 +149,13 @@ def cover(
             waiting += [
                 (rows[short.any(axis=1)] if piecemeal else rows, p) for p in parts if len(p)
             ]
+
+
+def _margin(normals: int, envelope: Envelope) -> float:
+    if not 1 < normals <= _SMALL_GROUP:
+        return _MARGIN
+    widest = max(high - low for low, high in zip(envelope[1:6], envelope[6:], strict=True))
+    return _ALIKE_MARGIN if widest < _ALIKE else _SMALL_GROUP_MARGIN
 
 
 @njit(cache=True)
