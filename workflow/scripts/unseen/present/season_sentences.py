@@ -64,5 +64,6 @@ def winners_and_losers(trends: pd.DataFrame) -> str:
         ("increasing", trends["species"][chance < 1 - _SURE][::-1]),
     ):
         leading = f", most steeply {', '.join(names[:_MOST_NAMED])}" if len(names) else ""
-        parts.append(f"{len(names):,} {'is' if len(names) == 1 else 'are'} clearly {verb}{leading}")
+        number = f"{len(names):,}" if len(names) else "none"
+        parts.append(f"{number} {'are' if len(names) > 1 else 'is'} clearly {verb}{leading}")
     return f"Of the {len(trends):,} detected species, {'; and '.join(parts)}."

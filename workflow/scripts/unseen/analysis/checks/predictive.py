@@ -146,7 +146,8 @@ class PredictiveCheck:
         if self.fit.model.has_site_effects:
             return " Covariates with species_slopes may help."
         simpler = self.fit.model.strata or self.fit.model.preset.everywhere or not self.fit.draws
-        return f" Give --site-effects{', with model averaged' if simpler else ''}."
+        where = "--site-effects, or site_effects in a config"
+        return f" Give {where}{', with model averaged' if simpler else ''}."
 
 
 def check_fit(fit: Fit) -> PredictiveCheck | None:

@@ -78,9 +78,7 @@ SITE_EFFECTS = (
 )
 SEASON_FIGURES = {
     "seasons": "The species present at all the sites in each season and, as a forecast, in the "
-    "next, "
-    "with 95% intervals; and the species detected.",
+    "next, with 95% intervals; and the species detected.",
     "species_trends": "Each detected species' trend in logit occupancy, with 95% intervals. Of "
-    "many "
-    "species, those at either end are named.",
+    "many species, those at either end are named.",
 }

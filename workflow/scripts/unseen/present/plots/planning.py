@@ -37,6 +37,7 @@ def plan_plot(plan: Plan) -> Figure:
         by_cost.plot(best["cost"], best["share"], "*", color=INK, markersize=9, label=label)
         by_cost.legend(loc="lower right")
     by_cost.set(xlabel="Cost", ylabel="Share of species detected")
+    by_cost.locator_params("x", nbins=5)
     by_cost.yaxis.set_major_formatter(PercentFormatter(1))
     entries = by_sites.get_legend_handles_labels()
     figure.legend(*entries, title="More visits to every site", loc="outside lower center", ncols=5)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from unseen import __version__
 from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
+from unseen.core.estimate import Estimate
 from unseen.core.words import counted
 from unseen.model import groups as model
 from unseen.present.comparison_sentences import (
@@ -25,29 +26,20 @@ from unseen.present.report.sections import (
     Section,
     Table,
     Warnings,
+    with_interval,
 )
 from unseen.storage.comparison_files import load_comparison
 
 _MOST_SPECIES = 15
-_SPECIES_HEADINGS = {
-    "species": "Species",
-    "lowest_in": "Scarcest in",
-    "lowest": "Occupancy there",
-    "highest_in": "Commonest in",
-    "highest": "Occupancy there ",
-    "median": "Difference",
-    "lower": "Lower 95%",
-    "upper": "Upper 95%",
-}
 
 
 def groups_section(folder: Path) -> Section:
     """All of a stored comparison, as one section of its survey's chapter."""
     found = load_comparison(folder)
-    lead = [Paragraph(comparison_headline(found))] * (len(found.pairs) > 1)
+    pairs = pair_sentences(found)
+    lead: list[Block] = [Paragraph(comparison_headline(found)), Items(pairs)]
     blocks = [
-        *lead,
-        Items(pair_sentences(found)),
+        *(lead if len(found.pairs) > 1 else map(Paragraph, pairs)),
         Paragraph(comparison_basis(found)),
         Warnings(found.warnings),
         *comparison_blocks(found, folder),
@@ -67,13 +59,15 @@ def comparison_blocks(found: Comparison, folder: Path) -> list[Block]:
         *others,
     ]
     if found.has_model:
-        species = found.tables["species"].head(_MOST_SPECIES)[list(_SPECIES_HEADINGS)].round(2)
-        caption = "The species whose occupancy differs most. species.csv has them all."
+        caption = (
+            "The species whose occupancy differs most, with the 95% interval of the difference. "
+            "species.csv has them all."
+        )
         blocks += [
             Table(
                 _similarities(found), "What each pair has in common, undetected species included."
             ),
-            Table(species.rename(columns=_SPECIES_HEADINGS), caption),
+            Table(_most_different(found), caption),
         ]
     return blocks
 
@@ -102,6 +96,20 @@ def comparison_methods(found: Comparison) -> list[Block]:
     ]
     paragraph = " ".join(sentences)
     return [Paragraph(paragraph), cited_in(paragraph)]
+
+
+def _most_different(found: Comparison) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Species": row["species"],
+            "Scarcest in": f"{row['lowest_in']}: {row['lowest']:.0%}",
+            "Commonest in": f"{row['highest_in']}: {row['highest']:.0%}",
+            "Difference": with_interval(
+                Estimate(row["median"], lower=row["lower"], upper=row["upper"]), "z.0%"
+            ),
+        }
+        for row in found.tables["species"].head(_MOST_SPECIES).to_dict("records")
+    )
 
 
 def _similarities(found: Comparison) -> pd.DataFrame:

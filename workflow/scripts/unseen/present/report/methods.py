@@ -29,8 +29,7 @@ _REFERENCES = {
     "Estimating species richness and accumulation by modeling species occurrence and "
     "detectability. Ecology 87:842–854.",
     "Dorazio et al. 2010": "Dorazio, R. M., M. Kéry, J. A. Royle, and M. Plattner. 2010. Models "
-    "for "
-    "inference in dynamic metacommunity systems. Ecology 91:2466–2475.",
+    "for inference in dynamic metacommunity systems. Ecology 91:2466–2475.",
     "Dupuis and Goulard 2010": "Dupuis, J., and M. Goulard. 2010. Estimating species richness from "
     "quadrat sampling data: a general approach. Preprint, HAL.",
     "MacKenzie et al. 2006": "MacKenzie, D. I., J. D. Nichols, J. A. Royle, K. H. Pollock, L. L. "
@@ -47,9 +46,8 @@ _FIELD = (
 _SEASONS = (
     "Logit occupancy had a linear trend of each species' own, logit detection a shared one, and "
     "both a normal effect of each season. From one season to the next, a site kept a species' "
-    "state "
-    "with a chance of that species' own, and was otherwise drawn afresh. The trend in richness is "
-    "the least-squares slope of the number of species at all the sites."
+    "state with a chance of that species' own, and was otherwise drawn afresh. The trend in "
+    "richness is the least-squares slope of the number of species at all the sites."
 )
 
 

@@ -35,7 +35,7 @@ def species_section(results: SurveyResults) -> Section:
     blocks: list[Block] = [
         Table(
             table.reset_index(),
-            f"Where and how often each was detected.{caption}",
+            f"Where and how often each of the {len(table):,} species was detected.{caption}",
             "Find a species",
         ),
         Section("Figures of the species", results.pictures("species", "community", "detections")),

@@ -72,12 +72,13 @@ def answer(fits: Mapping[str, Fit]) -> Lead:
     name = lead_of(fits)
     fit, totals = fits[name], fits[name].survey.totals()
     basis = (
-        f"This is the richness of {fit.model.scope_of(fit.lead)} by the analysis {name}, from "
+        f"This is the richness of {fit.model.scope_of(fit.lead)}, by the analysis '{name}', from "
         f"{totals['visits']:,} visits to {totals['sites']:,} sites."
     )
-    sentence = " ".join(
-        [f"{headline(fit)}.", *([trend_sentence(fit)] if fit.model.seasons else [])]
-    )
+    sentence = f"{headline(fit)}."
+    if fit.model.seasons:
+        sentence += f" {trend_sentence(fit)}"
+        basis += " It counts every season's species, and the trend is that at the sampled sites."
     return Lead(sentence, " ".join([basis, *other_counts(fit), *limits_of_scope(fit)]))
 
 
