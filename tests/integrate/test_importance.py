@@ -119,3 +119,17 @@ def test_replicates_are_detected_as_often_as_the_likelihood_says(small_survey, r
     assert (counts.max(axis=0) == small_survey.visits[sites]).all()
     expected = np.log(chances.sum(axis=1) / seen)
     assert integrator_for(model).log_records(spreads, rng)[0] == pytest.approx(expected, abs=0.15)
+
+
+def test_pruning_keeps_within_its_allowance(small_survey):
+    model, rng = (
+        build_model(small_survey, options_for(False, "unbounded")),
+        np.random.default_rng(0),
+    )
+    near = {name: own[0] + 0.1 * rng.standard_normal(400) for name, own in DRAWS.items()}
+    [spread], allowance = model.spreads(near), 0.02
+    whole = Rule(True, 4096).lay(integrator_for(model).histories, spread.normals, rng)
+    pruned = whole.pruned(spread.normals, allowance)
+    (logs, seen), (fewer_logs, fewer_seen) = whole.evaluate(spread), pruned.evaluate(spread)
+    assert pruned.used.sum() < 0.8 * whole.used.sum()
+    assert 0 < (fewer_logs - logs).std() < allowance and (fewer_seen == seen).all()

@@ -10,7 +10,14 @@ from unseen.core import stopwatch
 
 
 def njit(**options: Any) -> Any:
-    """Kernels let go of the interpreter's lock, so that threads can run them side by side."""
+    """Kernels let go of the interpreter's lock, so that threads can run them side by side.
+
+    Those that may reorder their sums are inlined in their callers. Left as calls, they would round
+    one way in the run that compiles them, and another way ever after.
+    """
+    flags = options.get("fastmath")
+    reorders = isinstance(flags, set) and "reassoc" in flags
+    options.setdefault("forceinline", reorders)
     return numba.njit(nogil=True, **options)
 
 

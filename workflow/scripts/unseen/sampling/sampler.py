@@ -60,6 +60,9 @@ def sample(
             mixing = measure_mixing(named)
         if mixing.reaches(wanted if thinning <= 2 else min(wanted, LOWEST_ESS)):
             break
+        # So few draws can't pass for converged, however far apart they are.
+        if total < LOWEST_ESS and mixing.ess_min > wanted / 2:
+            break
     diagnostics = mixing._asdict() | {
         "converged": mixing.reaches(LOWEST_ESS),
         "acceptance": run.acceptance,

@@ -134,6 +134,8 @@ class ImportanceIntegrator(Integrator):
         assert self.laid is not None
         [spread], surrogate, row = spreads, self.laid.surrogate, np.array([SEEN])
         count = len(spread.weights)
+        # With shared slopes only two effects vary.
+        each = _UNDETECTED_POINTS // (1 if self.histories.species_slopes else 2)
 
         def integrate(share: tuple[Integers, AdaptivePoints]) -> list[Floats]:
             some, points = share
@@ -145,7 +147,7 @@ class ImportanceIntegrator(Integrator):
             ]
 
         shares = [
-            (some, AdaptivePoints.lay(self.histories, surrogate, _UNDETECTED_POINTS, rng, row))
+            (some, AdaptivePoints.lay(self.histories, surrogate, each, rng, row))
             for some in np.array_split(np.arange(count), min(_UNDETECTED_SHIFTS, count))
         ]
         parts = [part for own in side_by_side(integrate, shares) for part in own]
@@ -202,7 +204,9 @@ class ImportanceIntegrator(Integrator):
         rng: np.random.Generator,
     ) -> Self:
         """The cheapest rule whose error among rough draws is small enough, or else the finest."""
-        laid = rules[0].lay(self.histories, self._normals(pilot), rng)
+        laid = rules[0].lay(self.histories, normals := self._normals(pilot), rng)
+        if isinstance(laid, FixedPoints):
+            laid = laid.pruned(normals, 0.5 * TOLERANCE)
         own = replace(self, rules=rules, laid=laid, pilot=pilot)
         if len(rules) == 1 or own._error_among(pilot, density_by, rng) <= 0.8 * TOLERANCE:
             return own
@@ -223,7 +227,7 @@ class ImportanceIntegrator(Integrator):
         chosen = points[np.concatenate([body, ranked[edge], ranked[-1 - edge]])]
         weights = np.where(np.arange(len(chosen)) < _AUDITED, 1 / _AUDITED, 2 * _TAIL)
         # Adaptive points need far fewer than fixed ones, above all in only two dimensions.
-        rule, fewer = self.rules[0], 2 if self.histories.species_slopes else 16
+        rule, fewer = self.rules[0], 2 if self.histories.species_slopes else 32
         count = rule.points // fewer if rule.fixed else 8 * rule.points
         finer = AdaptivePoints.lay(self.histories, self.laid.surrogate, count, rng)
         errors = density_by(self)(chosen) - density_by(replace(self, laid=finer))(chosen)

@@ -123,7 +123,13 @@ def _log_sum(first: Floats, second: Floats, growth: Floats) -> Any:
 
 @_compiled
 def log_ratios(
-    effects: Floats, exact: Floats, rough: Floats, means: Floats, roots: Floats, added: Floats
+    effects: Floats,
+    exact: Floats,
+    rough: Floats,
+    used: Integers,
+    means: Floats,
+    roots: Floats,
+    added: Floats,
 ) -> Floats:
     """Records × normals: log Σ exp(exact)·density − log Σ exp(rough)·density, over the points.
 
@@ -134,14 +140,17 @@ def log_ratios(
     ----------
     effects, exact, rough
         Records × effects × points, and two of records × points: see `points.FixedPoints`.
+    used
+        How many of each record's points to sum over.
     means, roots, added
         Normals × effects, but for `roots`, which is `Normals.packed_factors`.
     """
-    records, size, points = effects.shape
+    records, size, most = effects.shape
     result = np.empty((records, len(means)))
-    log_density, growth = np.empty(points, np.float32), np.empty(points, np.float32)
+    log_density, growth = np.empty(most, np.float32), np.empty(most, np.float32)
     for record in range(records):
-        own, above, below = effects[record], exact[record], rough[record]
+        points = used[record]
+        own, above, below = effects[record], exact[record, :points], rough[record, :points]
         for draw in range(len(means)):
             mean, root = means[draw], roots[draw]
             mean_u, mean_v, shared = mean[0], mean[1], root[size]

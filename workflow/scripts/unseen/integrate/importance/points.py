@@ -16,13 +16,13 @@ mixed-effects model. Journal of Computational and Graphical Statistics 4:12–35
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from unseen.core.arrays import Floats, Integers
-from unseen.core.threads import in_parts
+from unseen.core.threads import side_by_side
 from unseen.integrate.importance.histories import SEEN, Histories
 from unseen.integrate.importance.kernels import log_ratios, log_surrogate_integrals, place_points
 from unseen.integrate.importance.surrogate import (
@@ -35,6 +35,7 @@ from unseen.integrate.importance.surrogate import (
 from unseen.model.spread import Normals, Spread
 
 _CELLS_AT_ONCE = 500_000
+_PRUNING_NORMALS, _ROWS_AT_ONCE = 48, 8
 
 
 class CoveringNormal(NamedTuple):
@@ -161,6 +162,8 @@ class FixedPoints(Points):
         The log of the record and of its surrogate over the points' density, less the row's largest.
     offsets
         The difference of those two largest values.
+    used
+        How many of each row's points are summed.
     """
 
     covering: CoveringNormal
@@ -168,6 +171,7 @@ class FixedPoints(Points):
     exact: Floats
     rough: Floats
     offsets: Floats
+    used: Integers
 
     @classmethod
     def lay(
@@ -190,9 +194,23 @@ class FixedPoints(Points):
             tops[:, some] = logs.max(axis=2)
             scaled[:, some] = logs - tops[:, some, None]
             effects[some] = placed.effects - covering.mean[:, None]
+        offsets, used = tops[0] - tops[1], np.full(len(rows), count)
         return cls(
-            histories, surrogate, rows, covering, effects, scaled[0], scaled[1], tops[0] - tops[1]
+            histories, surrogate, rows, covering, effects, scaled[0], scaled[1], offsets, used
         )
+
+    def pruned(self, normals: Normals, allowance: float) -> "FixedPoints":
+        """With fewer points for the species whose surrogates are good, as common ones' are.
+
+        Among these normals, that adds an error with about this sd to the sum over the species.
+        """
+        some = normals.take(np.linspace(0, len(normals.means) - 1, _PRUNING_NORMALS).astype(int))
+        whole, used = self.log_integrals(some), self.used
+        suits, limit = self.rows != SEEN, allowance / np.sqrt(self.histories.species)
+        for fewer in (self.used // 2, self.used // 4, self.used // 8):
+            suits &= (replace(self, used=fewer).log_integrals(some) - whole).std(axis=1) < limit
+            used = np.where(suits, fewer, used)
+        return replace(self, used=used)
 
     def log_integrals(self, normals: Normals) -> Floats:
         added = _shortfall(normals, self.covering.floors)
@@ -204,12 +222,16 @@ class FixedPoints(Points):
         )
 
         def of_rows(some: slice) -> Floats:
-            ratios = log_ratios(self.effects[some], self.exact[some], self.rough[some], *singles)
+            own = self.effects[some], self.exact[some], self.rough[some], self.used[some]
+            ratios = log_ratios(*own, *singles)
             return ratios + log_surrogate_integrals(
                 *self.surrogate.take(self.rows[some]), means, factors
             )
 
-        return np.vstack(in_parts(of_rows, len(self.rows), len(means) > 8)) + self.offsets[:, None]
+        # Short parts keep the threads evenly busy, though some rows have fewer points.
+        step = _ROWS_AT_ONCE if len(means) > 8 else len(self.rows)
+        parts = [slice(first, first + step) for first in range(0, len(self.rows), step)]
+        return np.vstack(side_by_side(of_rows, parts)) + self.offsets[:, None]
 
 
 def surrogate_within(
