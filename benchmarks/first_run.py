@@ -3,7 +3,8 @@
     git worktree add ../release 7f650d6
     ./run python benchmarks/first_run.py ../release [fit] [workflow] [threads]
 
-Each checkout runs in its own environment, on simulated examples, in a temporary project.
+Each checkout runs in its own environment, and in a temporary project. The parts fit and threads
+need the real surveys in UNSEEN_DATA.
 """
 
 import argparse
@@ -13,12 +14,16 @@ import statistics
 import subprocess
 import tempfile
 import time
+import warnings
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+import unseen
 from harness import ROOT, published_table
-from real import DATA
+from real import real_survey
 
 _REPEATS = 5
 _EXPERIMENT = "results/simulation/summary.csv"
@@ -90,18 +95,26 @@ def workflow(clones: tuple[Path, Path]) -> None:
 
 
 def threads(_: tuple[Path, Path]) -> None:
-    swiss = (DATA / "swiss-birds").resolve()
-    command = (
-        *("unseen", "fit", swiss / "detections.csv", "--visits", swiss / "visits.csv"),
-        *("--sites", swiss / "sites.csv", "--occupancy", "elevation + forest"),
-        *("--detection", "duration"),
-    )
-    for kind, flags in {"shared": (), "own": ("--species-slopes",)}.items():
-        one, two = (
-            min(timed(ROOT, *command, *flags, "--threads", count, folder=ROOT)[0] for _ in range(2))
-            for count in (1, 2)
-        )
-        row(f"Swiss birds with {kind} slopes: one thread, then two, s", (one, two))
+    """Within one process, so without start-up. Two fits at once show what the cores can give."""
+    survey = real_survey("swiss-birds")
+    formulas = {"occupancy": "elevation + forest", "detection": "duration"}
+
+    def seconds(own: bool, count: int, at_once: int = 1) -> float:
+        started = time.perf_counter()
+        with ThreadPoolExecutor() as pool:
+            work = partial(unseen.fit, survey, species_slopes=own, threads=count, **formulas)
+            for running in [pool.submit(work) for _ in range(at_once)]:
+                running.result()
+        return (time.perf_counter() - started) / at_once
+
+    warnings.simplefilter("ignore", unseen.UnseenWarning)
+    seconds(False, 2)  # compiles
+    print("\n| Slopes | One thread, s | Two threads | Speed-up | That of two fits at once |")
+    print("|---|--:|--:|--:|--:|")
+    for kind, own in {"shared": False, "own": True}.items():
+        runs = [(seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(3)]
+        one, two, both = map(statistics.median, zip(*runs, strict=True))
+        print(f"| {kind} | {one:.1f} | {two:.1f} | {one / two:.2f} | {one / both:.2f} |")
 
 
 if __name__ == "__main__":

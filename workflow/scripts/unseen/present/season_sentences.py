@@ -63,7 +63,8 @@ def winners_and_losers(trends: pd.DataFrame) -> str:
         ("declining", trends["species"][chance > _SURE]),
         ("increasing", trends["species"][chance < 1 - _SURE][::-1]),
     ):
-        leading = f", most steeply {', '.join(names[:_MOST_NAMED])}" if len(names) else ""
+        steepest = "most steeply " * (len(names) > 1) + ", ".join(names[:_MOST_NAMED])
+        leading = f" ({steepest})" * bool(steepest)
         number = f"{len(names):,}" if len(names) else "none"
         parts.append(f"{number} {'are' if len(names) > 1 else 'is'} clearly {verb}{leading}")
-    return f"Of the {len(trends):,} detected species, {'; and '.join(parts)}."
+    return f"Of the {len(trends):,} detected species, {', and '.join(parts)}."
