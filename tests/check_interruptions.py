@@ -16,6 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from projects import SMALL_SHEET, Project, differences
+from unseen.project.starter import FEWEST_JOBS
 
 
 def assert_nothing_partial(project, expected):
@@ -77,20 +78,24 @@ def check_failed_writes(project, expected):
         print(f"Files held to {most_bytes:,} bytes: {left} whole results, and it recovered.")
 
 
-def check_cold_cache(project, expected, cache, jobs=6):
-    """Many jobs compile the same kernels at once. Then all of them load what was saved."""
+def check_cold_cache(project, expected, cache, jobs=FEWEST_JOBS - 1):
+    """Several jobs compile the same kernels at once. Then all of them load what was saved.
+
+    They are too few to share a warm process, so each compiles for itself, as on a cluster.
+    """
     twins = [f"example-{number}" for number in range(jobs)]
     project.write_sheet(*(SMALL_SHEET[0] | {"name": name} for name in twins))
     targets = [f"results/{name}/dr2005/summary.csv" for name in twins]
     env = {"NUMBA_CACHE_DIR": str(cache), "NUMBA_DEBUG_CACHE": "1"}
+    project.snakemake(*targets)
     for cold in (True, False):
-        project.snakemake(*targets, "--forceall", "--cores", jobs, env=env)
+        project.snakemake(*targets, "--force", "--cores", jobs, env=env)
         found = project.numbers()
         for name in twins:
             assert (
                 found[f"{name}/dr2005/summary.csv"] == expected["example-birds/dr2005/summary.csv"]
             )
-        logs = [log.read_text() for log in project.folder.glob("logs/*/fit-dr2005.log")]
+        logs = [log.read_text() for log in project.folder.glob("logs/*-?/fit-dr2005.log")]
         compiled = sum("data saved" in log for log in logs)
         assert compiled > 1 if cold else compiled == 0
         print(f"{'Cold' if cold else 'Warm'} cache: {compiled} of {jobs} jobs compiled; all agree.")

@@ -55,7 +55,7 @@ def test_the_default_run_leads_with_the_answer_and_needs_no_network(workflow_run
     )
     parts = (
         *("Simulated data", sentence, "How far to trust it", "Models side by side"),
-        *("Typical occupancy", "how often each was detected", "Table of the sites"),
+        *("Typical occupancy", "how often each of the", "Table of the sites"),
         *("What to survey next", "We assumed that"),
     )
     places = [page.text.index(part) for part in parts]
@@ -81,7 +81,7 @@ def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
 
 
 def test_the_first_occupancy_model_gives_the_answer(fits):
-    assert "analysis dr2005" in answer(dict(reversed(fits.items()))).basis
+    assert "analysis 'dr2005'" in answer(dict(reversed(fits.items()))).basis
     assert "of the sampled sites" in answer({"only": fits["logistic-normal"]}).basis
 
 

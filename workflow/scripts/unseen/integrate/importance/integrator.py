@@ -50,7 +50,9 @@ class Rule(NamedTuple):
         """Roughly the nanoseconds for one draw. It is never timed, so that a seed fixes the fit."""
         size = histories.totals.shape[1]
         each = 0.5 + 0.1 * size if self.fixed else 10 + 2 * size + 0.3 * histories.terms
-        return len(Points.rows_for(histories)) * self.points * each
+        # The more fixed points there are, the more of them are pruned.
+        points = min(self.points, 2048 + self.points / 2)
+        return len(Points.rows_for(histories)) * points * each
 
     def lay(self, histories: Histories, normals: Normals, rng: np.random.Generator) -> Points:
         # More points can resolve narrower normals.
@@ -206,7 +208,7 @@ class ImportanceIntegrator(Integrator):
         """The cheapest rule whose error among rough draws is small enough, or else the finest."""
         laid = rules[0].lay(self.histories, normals := self._normals(pilot), rng)
         if isinstance(laid, FixedPoints):
-            laid = laid.pruned(normals, 0.5 * TOLERANCE)
+            laid = laid.pruned(normals, 0.4 * TOLERANCE)
         own = replace(self, rules=rules, laid=laid, pilot=pilot)
         if len(rules) == 1 or own._error_among(pilot, density_by, rng) <= 0.8 * TOLERANCE:
             return own
