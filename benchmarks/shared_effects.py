@@ -29,9 +29,9 @@ PEERED = {
     ),
     "swiss-birds": (
         {"model": "supercommunity", "supercommunity": 260, "site_effects": True},
-        (200, 600, 1),
+        (300, 2500, 1),
     ),
-    "midatlantic-birds": ({"model": "dynamic", "supercommunity": 220}, (300, 1000, 1)),
+    "midatlantic-birds": ({"model": "dynamic", "supercommunity": 220}, (400, 6000, 1)),
 }
 _FIT = """import json, sys
 from unseen.analysis.fitting import fit_survey
