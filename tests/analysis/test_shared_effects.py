@@ -11,7 +11,7 @@ from scipy.stats import binom
 import unseen
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.planning.plan import plan_survey
-from unseen.core.cautions import codes_of
+from unseen.core.cautions import Caution, codes_of
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.storage.fit_file import load_fit, save_fit
@@ -83,6 +83,15 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
     )
     curve = unseen.summarise(answer.site_fit, "accumulation")["estimate"]
     assert curve.iloc[-1] == pytest.approx(answer.site_fit.estimates["richness"].estimate, rel=0.02)
+
+
+def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
+    answer = unseen.estimate(spatial.survey, **QUICK)
+    before, doubt = codes_of(answer.warnings), Caution("second-peak", "There is another peak.")
+    monkeypatch.setattr("unseen.analysis.answer.fit_survey", lambda *_: spatial.warned(doubt))
+    with pytest.warns(unseen.UnseenWarning, match="With site effects: There is another peak"):
+        assert answer.site_fit.model.has_site_effects
+    assert answer.as_json()["warning_codes"] == [*before, "second-peak"]
 
 
 @pytest.fixture(scope="module")

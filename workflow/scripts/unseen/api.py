@@ -1,8 +1,7 @@
 """The Python interface. Keywords are the command line's options, with `_` for `-`."""
 
 import subprocess
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -14,19 +13,12 @@ from matplotlib.figure import Figure
 from unseen.analysis.answer import Answer, find_answer
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.comparison import Comparison
-from unseen.analysis.covariates.tables import COLUMNS as COVARIATE_TABLES
-from unseen.analysis.covariates.tables import covariate_tables
-from unseen.analysis.derived.quantities import derive, derive_what_can_be
-from unseen.analysis.derived.tables import COLUMNS
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.plan import Plan, check_plannable, plan_survey
-from unseen.analysis.seasons.tables import SeasonTables, season_tables
-from unseen.analysis.side_by_side import compare_fits
-from unseen.analysis.site_effects import site_effects
 from unseen.classical.analysis import estimate_classical
+from unseen.core.cautions import warn_of
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, UnseenWarning
-from unseen.core.estimate import estimates_table
 from unseen.core.files import StrPath
 from unseen.core.survey import Survey
 from unseen.core.threads import using_threads
@@ -41,14 +33,7 @@ from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.options.threads import ThreadOptions
-from unseen.present.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
-from unseen.present.plots.comparison import COMPARISON_PLOTS
-from unseen.present.plots.covariates import covariate_figure
-from unseen.present.plots.gallery import fit_figures
-from unseen.present.plots.maps import site_effects_map
-from unseen.present.plots.planning import plan_plot
-from unseen.present.plots.richness import richness_plot
-from unseen.present.plots.seasons import SEASON_PLOTS
+from unseen.present.by_name import figure_named, table_named
 from unseen.project.commands import snakemake_command, start_project
 from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
@@ -104,7 +89,7 @@ def read(table: object, **options: object) -> Survey:
     550
     """
     survey = read_survey(table, ReadOptions.from_mapping(options))
-    _warn(survey.warnings)
+    warn_of(survey.warnings)
     return survey
 
 
@@ -133,7 +118,7 @@ def estimate(table: object, **options: object) -> Answer:
         data = Counts.from_survey(table, True) if chosen.abundance else table
     with _threads(options):
         answer = find_answer(data, chosen)
-    _warn(answer.warnings)
+    warn_of(answer.warnings)
     return answer
 
 
@@ -163,7 +148,7 @@ def compare(table: object, by: str, **options: object) -> Comparison:
     groups = read_groups(table, str(by), ReadOptions.pick(options), chosen.abundance)
     with _threads(options):
         found = compare_groups(groups, chosen)
-    _warn(found.warnings)
+    warn_of(found.warnings)
     return found
 
 
@@ -186,7 +171,7 @@ def fit(survey: object, **options: object) -> Fit:
     """
     with _threads(options):
         result = fit_survey(_survey(survey, options, FitOptions), FitOptions.pick(options))
-    _warn(result.warnings)
+    warn_of(result.warnings)
     return result
 
 
@@ -218,7 +203,7 @@ def plan(survey: object, **options: object) -> Plan:
             )
             check_plannable(found, chosen, wanted)
             result = plan_survey(fit_survey(found, chosen), wanted)
-    _warn((*result.fit.warnings, *result.warnings))
+    warn_of((*result.fit.warnings, *result.warnings))
     return result
 
 
@@ -256,7 +241,7 @@ def check(table: object, **options: object) -> tuple[Survey, pd.DataFrame]:
     0
     """
     survey, ledger = read_with_ledger(table, ReadOptions.from_mapping(options))
-    _warn(survey.warnings)
+    warn_of(survey.warnings)
     return survey, ledger.left_out()
 
 
@@ -326,7 +311,7 @@ def classic(table: object, **options: object) -> pd.DataFrame:
         else read_counts(table, ReadOptions.pick(options), chosen)
     )
     result = estimate_classical(counts, chosen)
-    _warn(result.warnings_for(result.shown))
+    warn_of(result.warnings_for(result.shown))
     return result.table().set_index("quantity").loc[list(result.shown)]
 
 
@@ -356,28 +341,9 @@ def summarise(
     >>> len(unseen.summarise(fit, "site_richness"))
     50
     """
-    wanted = DerivedOptions.from_mapping(options)
-    if isinstance(fits, Comparison):
-        _check_choice("table", table, ["summary", *fits.tables])
-        summary = estimates_table(fits.estimates).set_index("quantity")
-        return fits.tables.get(table, summary).copy()
-    of_one = [*COLUMNS, *COVARIATE_TABLES, "site_effects", *SeasonTables._fields]
-    _check_choice("table", table, ["summary", *(of_one if isinstance(fits, Fit) else ())])
-    if not isinstance(fits, Fit):
-        return compare_fits(fits).set_index("analysis")
-    if table == "summary":
-        return estimates_table(fits.estimates).set_index("quantity")
-    if table == "site_effects":
-        return site_effects(fits).table
-    if table in SeasonTables._fields:
-        return getattr(season_tables(fits), table)
-    if table in COVARIATE_TABLES:
-        tables = covariate_tables(fits)
-        _warn(tables.warnings)
-        return getattr(tables, table)
-    derived = derive(fits, wanted)
-    _warn(derived.notes)
-    return getattr(derived, table)
+    found, notes = table_named(fits, table, DerivedOptions.from_mapping(options))
+    warn_of(notes)
+    return found
 
 
 def plot(
@@ -404,29 +370,9 @@ def plot(
     >>> unseen.plot(fit, "accumulation").axes[0].get_ylabel()
     'Species present'
     """
-    wanted = DerivedOptions.from_mapping(options)
-    if isinstance(fits, Plan):
-        return plan_plot(fits)
-    if isinstance(fits, Comparison):
-        _check_choice("figure", figure, ["richness", *COMPARISON_PLOTS])
-        return COMPARISON_PLOTS.get(figure, COMPARISON_PLOTS["differences"])(fits)
-    of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES, "site_effects", *SEASON_PLOTS]
-    _check_choice("figure", figure, ["richness", *(of_one if isinstance(fits, Fit) else ())])
-    if not isinstance(fits, Fit):
-        return richness_plot(fits)
-    if figure == "richness":
-        return richness_plot({fits.options.model: fits})
-    if figure == "site_effects":
-        return site_effects_map(site_effects(fits), fits.survey.simulated)
-    if figure in SEASON_PLOTS:
-        return SEASON_PLOTS[figure](fits, season_tables(fits))
-    if figure in COVARIATE_FIGURES:
-        tables = covariate_tables(fits)
-        _warn(tables.warnings)
-        return covariate_figure(tables, fits.survey.simulated, figure)
-    derived = derive_what_can_be(fits, wanted)
-    _warn(derived.notes)
-    return next(drawn for name, drawn in fit_figures(fits, derived) if name == figure)
+    drawn, notes = figure_named(fits, figure, DerivedOptions.from_mapping(options))
+    warn_of(notes)
+    return drawn
 
 
 def to_arviz(fit: Fit) -> Any:
@@ -469,13 +415,3 @@ def _check_keys(options: Mapping[str, object], *groups: type[Options]) -> None:
         if key in ReadOptions.names():
             raise InputError(f"This survey has been read already. Give {key} to unseen.read.")
         raise InputError(unknown_key(key, known))
-
-
-def _check_choice(what: str, given: str, choices: list[str]) -> None:
-    if given not in choices:
-        raise InputError(f"There is no {what} '{given}' here. Give one of {', '.join(choices)}.")
-
-
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(UnseenWarning(str(message), getattr(message, "code", "note")), stacklevel=3)

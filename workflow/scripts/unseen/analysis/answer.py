@@ -1,7 +1,6 @@
 """The recommended analysis of whatever there is: what `unseen estimate` gives."""
 
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from unseen.analysis.checks.predictive import SITES_MISFIT
@@ -9,12 +8,13 @@ from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.fitting import fit_survey
 from unseen.classical.analysis import Classical, estimate_classical
-from unseen.core.cautions import Caution, cautions_json, codes_of
+from unseen.core.cautions import Caution, cautions_json, codes_of, warn_of
 from unseen.core.counts import Counts
 from unseen.core.display import as_html
 from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.survey import Survey
+from unseen.core.words import titled
 from unseen.inference.fit import Fit
 from unseen.model.seasons import POOLED, RICHNESS_TREND, Seasons
 from unseen.model.site_variation import too_small
@@ -27,7 +27,7 @@ _SITE_EFFECTS = (
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Answer:
     """How many species there are, by the best method at hand. `unseen.estimate` makes it.
 
@@ -49,8 +49,9 @@ class Answer:
     comparison
         For a survey of two seasons, their `Comparison`. `fit` then pools them.
     warnings
-        Texts, each with a `code` that docs/warnings.md explains.
-    classical
+        Texts, each with a `code` that docs/warnings.md explains. Those of `site_fit` join them
+        once it is fitted.
+    classical, second_fit
         Internal.
 
     Examples
@@ -63,6 +64,7 @@ class Answer:
     fit: Fit | None
     classical: Classical
     comparison: Comparison | None = None
+    second_fit: Fit | None = None
 
     def __repr__(self) -> str:
         return f"<Answer for {self.classical.counts.source}: {self.estimates[self.lead]}>"
@@ -78,10 +80,7 @@ class Answer:
             )
             if key in estimates
         ][:1]
-        title = (
-            f"{counts.source}{' (simulated)' * counts.simulated}: {counts.detected:,} "
-            "species detected"
-        )
+        title = f"{titled(counts.source, counts.simulated)}: {counts.detected:,} species detected"
         return as_html(
             title, estimates_table({name: estimates[name] for name in names}), self.warnings
         )
@@ -98,12 +97,18 @@ class Answer:
             return False
         return SITES_MISFIT in codes_of(self.fit.warnings)
 
-    @cached_property
+    @property
     def site_fit(self) -> Fit | None:
-        if not (self.fit and self.adds_site_effects):
-            return self.fit
-        options = FitOptions.from_mapping({**self.fit.model.given, "site_effects": True})
-        return fit_survey(self.fit.survey, options)
+        known = len(self.warnings)
+        self.fit_sites()
+        warn_of(self.warnings[known:])
+        return self.second_fit or self.fit
+
+    def fit_sites(self) -> None:
+        """Make `second_fit`, if the check calls for site effects and it isn't made yet."""
+        if self.fit and self.adds_site_effects and not self.second_fit:
+            options = FitOptions.from_mapping({**self.fit.model.given, "site_effects": True})
+            self.second_fit = fit_survey(self.fit.survey, options)
 
     @property
     def met(self) -> list[str]:
@@ -138,10 +143,16 @@ class Answer:
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
-        if self.fit:
-            more = self.comparison.warnings if self.comparison else ()
-            return tuple(own for own in (*self.fit.warnings, *more) if own.code not in self.met)
-        return tuple(self.classical.warnings_for([self.bound, f"i{self.bound}"]))
+        if not self.fit:
+            return tuple(self.classical.warnings_for([self.bound, f"i{self.bound}"]))
+        more = self.comparison.warnings if self.comparison else ()
+        first = [own for own in (*self.fit.warnings, *more) if own.code not in self.met]
+        of_sites = (
+            Caution(own.code, f"With site effects: {own}")
+            for own in (self.second_fit.warnings if self.second_fit else ())
+            if own.code not in (POOLED, *codes_of(first))
+        )
+        return (*first, *of_sites)
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen estimate --json` prints."""

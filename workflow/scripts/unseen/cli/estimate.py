@@ -12,7 +12,6 @@ from unseen.cli.shared import (
     with_options,
     with_threads,
 )
-from unseen.core.cautions import codes_of
 from unseen.options.estimate import EstimateOptions
 from unseen.options.read import ReadOptions
 
@@ -37,7 +36,6 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     from unseen.analysis.answer import find_answer
     from unseen.present.answer_sentences import describe_answer
-    from unseen.present.sentences import describe_site_effects
 
     answer = find_answer(data, options)
     page = None
@@ -45,13 +43,4 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
         from unseen.present.answer_folder import save_answer
 
         page = save_answer(answer, out)
-    lines = describe_answer(answer)
-    if out and answer.adds_site_effects and answer.site_fit:
-        known = codes_of(answer.warnings)
-        lines += describe_site_effects(answer.site_fit)
-        lines += [
-            f"Warning: With site effects: {own}"
-            for own in answer.site_fit.warnings
-            if own.code not in known
-        ]
-    print_report(answer, lines, page, as_json)
+    print_report(answer, describe_answer(answer), page, as_json)

@@ -1,7 +1,10 @@
 """Warnings that a program can tell apart."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
+
+from unseen.core.errors import UnseenWarning
 
 # Format 1 stored a warning's text alone.
 UNCODED = "uncoded"
@@ -35,3 +38,10 @@ def cautions_from(stored: Mapping[str, Any]) -> tuple[Caution, ...]:
     texts = stored["warnings"]
     codes = stored.get("warning_codes", [UNCODED] * len(texts))
     return tuple(Caution(code, text) for code, text in zip(codes, texts, strict=True))
+
+
+def warn_of(messages: Iterable[str]) -> None:
+    """Raise them as Python warnings, at the line that called this function's caller."""
+    for message in messages:
+        warning = UnseenWarning(str(message), getattr(message, "code", "note"))
+        warnings.warn(warning, stacklevel=3)

@@ -12,6 +12,7 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
 from unseen.core.display import as_html
 from unseen.core.errors import InputError
+from unseen.core.words import titled
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,7 @@ class Survey:
         return f"<Survey {self.source}: {totals}>"
 
     def _repr_html_(self) -> str:
-        title = f"Survey {self.source}{' (simulated)' * self.simulated}"
+        title = f"Survey {titled(self.source, self.simulated)}"
         return as_html(title, pd.DataFrame([self.totals()]), self.warnings)
 
     @property

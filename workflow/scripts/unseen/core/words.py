@@ -11,3 +11,8 @@ def listed(names: Sequence[str], most: int = 10) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 or noun.endswith('species') else 's'}"
+
+
+def titled(source: object, simulated: bool) -> str:
+    """A survey's name wherever it is shown, so that simulated data always say so."""
+    return f"{source}{' (simulated)' if simulated else ''}"

@@ -30,18 +30,18 @@ def save_answer(answer: Answer, folder: StrPath) -> Path:
     save_classical_results(answer.classical, fits, folder / "classical")
     if fit:
         save_survey(fit.survey, folder / "detections.nc", {})
-        save_results(fit, DerivedOptions(), folder, answer.site_fit)
-        if answer.site_fit and answer.adds_site_effects:
-            save_fit(answer.site_fit, folder / "site-effects")
+        answer.fit_sites()
+        save_results(fit, DerivedOptions(), folder, answer.second_fit)
+        if answer.second_fit:
+            save_fit(answer.second_fit, folder / "site-effects")
         if answer.comparison:
             save_comparison_results(answer.comparison, folder / "groups")
         checks = dict.fromkeys(fits, check_fit(fit))
         write_csv(checks_table(checks), folder / "checks/predictive.csv")
         save_figure(checks_plot(checks, counts.simulated), folder / "checks/predictive")
         save_plan_if_possible(fit, PlanOptions(), folder / "planning")
-        of_sites = answer.site_fit if answer.adds_site_effects else None
         results = SurveyResults(
-            counts.source, folder, fits, dict.fromkeys(fits, folder), "", of_sites
+            counts.source, folder, fits, dict.fromkeys(fits, folder), "", answer.second_fit
         )
         chapter = survey_chapter(results, bool(answer.comparison), answer.met)
     else:

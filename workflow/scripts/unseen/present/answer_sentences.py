@@ -2,7 +2,7 @@
 
 from unseen.analysis.answer import Answer
 from unseen.core.estimate import Estimate
-from unseen.core.words import counted
+from unseen.core.words import counted, titled
 from unseen.present.comparison_sentences import pair_sentences
 from unseen.present.season_sentences import describe_seasons
 from unseen.present.sentences import (
@@ -45,7 +45,7 @@ def describe_answer(answer: Answer) -> list[str]:
         closing = [
             by_shape(fit),
             *limits_of_scope(fit),
-            *describe_site_effects(fit),
+            *describe_site_effects(answer.second_fit or fit),
             *describe_seasons(fit),
         ]
         if answer.comparison:
@@ -55,7 +55,7 @@ def describe_answer(answer: Answer) -> list[str]:
     rows[f"Chao's lower bound, {answer.bound.capitalize()}"] = estimates[answer.bound]
     width = max(map(len, rows))
     return [
-        f"{counts.source}{' (simulated)' if counts.simulated else ''}: {effort}.",
+        f"{titled(counts.source, counts.simulated)}: {effort}.",
         *answer.notes,
         f"{answer_headline(answer)}.",
         "",
