@@ -162,7 +162,10 @@ def test_the_command_gives_slopes_in_own_units(run_unseen, tmp_path):
     by_unit = pd.read_csv(tmp_path / "out/slopes.csv").set_index("per")["estimate"]
     assert by_unit["unit"] == pytest.approx(slope["estimate"] / 200, rel=1e-3)
     assert (tmp_path / "out/figures/map.png").exists()
+    (tmp_path / "out/figures/responses.png").unlink()
+    (tmp_path / "out/seasons.csv").write_text("season,observer\n")
     assert run_unseen("fit", *files, "--method", "mle", "--out", tmp_path / "out")[0] == 0
+    assert (tmp_path / "out/seasons.csv").read_text() == "season,observer\n"
     left = {file.stem for file in (tmp_path / "out").rglob("*")}
     assert "site_richness" in left and not left & {"slopes", "map", "responses", "covariates"}
     status, _, errors = run_unseen("fit", *files, "--occupancy", "zz")

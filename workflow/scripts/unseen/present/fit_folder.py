@@ -5,6 +5,7 @@ from pathlib import Path
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.seasons.tables import SeasonTables
+from unseen.core.estimate import SUMMARY
 from unseen.core.files import StrPath
 from unseen.inference.fit import Fit
 from unseen.options.derived import DerivedOptions
@@ -56,6 +57,13 @@ def _remove_stale(folder: Path, fit: Fit) -> None:
         drawn = [
             folder / "figures" / f"{name}.{kind}" for name in figures for kind in ("png", "pdf")
         ]
-        if not wanted and drawn[0].exists():
+        if not wanted and any(_is_our_table(folder / name) for name in tables):
             for path in (*(folder / name for name in tables), *drawn):
                 path.unlink(missing_ok=True)
+
+
+def _is_our_table(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return ",".join(SUMMARY).encode() in file.readline(1000)
