@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from surveys import simulated
+from unseen.core.cautions import codes_of
 from unseen.inference.fitting import fit_bayes
 from unseen.inference.joint.posterior import JointPosterior
 from unseen.inference.joint.starts import start
@@ -133,3 +134,19 @@ def test_the_midatlantic_birds_through_the_seasons(real_data):
     fit = fit_bayes(build_model(survey, FitOptions(model="dynamic", supercommunity=220, draws=250)))
     for name, (mean, sd) in MIDATLANTIC.items():
         assert fit.estimates[name].estimate == pytest.approx(mean, abs=0.3 * sd), name
+
+
+def test_an_integral_that_fails_outright_is_not_taken_for_exact(monkeypatch):
+    seen_terms = JointPosterior.seen_terms
+
+    def failing_when_finer(posterior, placed):
+        terms = seen_terms(posterior, placed)
+        return terms._replace(height=terms.height + (np.nan if posterior.level > 5 else 0))
+
+    monkeypatch.setattr(JointPosterior, "seen_terms", failing_when_finer)
+    monkeypatch.setattr(
+        JointPosterior, "of", lambda model, of=JointPosterior.of: replace(of(model), level=4)
+    )
+    survey = simulated(richness=12, sites=8, visits=3, detection_mean=0)
+    fit = fit_bayes(build_model(survey, FitOptions(site_effects=True, draws=100, chains=1)))
+    assert "integration-error" in codes_of(fit.warnings) and not fit.diagnostics["converged"]

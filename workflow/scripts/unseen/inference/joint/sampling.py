@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from unseen.core.arrays import Floats
+from unseen.core.arrays import Floats, evenly
 from unseen.core.cautions import Caution
 from unseen.core.progress import progress_bar
 from unseen.core.stopwatch import off_the_clock
@@ -21,6 +21,7 @@ from unseen.sampling.hamiltonian import WINDOWS, Hamiltonian
 
 # The sd of the log density's error. No mean can move by more than so many posterior sds.
 TOLERANCE = 0.1
+_FAILED = 99.0  # the error of an integral that fails outright: JSON has no infinity
 _FINEST = 5
 _RECENTRED = 4  # the window of the warm-up before which the effects are standardised again
 _THINNINGS = (1, 2, 4, 8)
@@ -32,8 +33,6 @@ def sample_jointly(model: Model, standard: Standard = ALONE) -> Sampled:
     """Chains that mix poorly are run on, and thinned. The result depends on the seed alone."""
     options, rng = model.options, Stream.JOINT.of(model.options.seed)
     posterior, quantities = JointPosterior.of(model), JointQuantities(model, rng)
-    with off_the_clock():
-        _compile(posterior)
     posterior, points, scales = start(posterior, options.chains, rng)
     chains = Hamiltonian(posterior, points, scales, posterior.leading, None, rng)
     audited = points
@@ -44,7 +43,7 @@ def sample_jointly(model: Model, standard: Standard = ALONE) -> Sampled:
             effects = chains.points[:, posterior.leading :]
             effects[:], audited = 0.8 * rng.standard_normal(effects.shape), chains.points
         posterior = _follow(chains, posterior, audited)
-        audited = _some(chains.tune(window), _AUDITED)
+        audited = evenly(chains.tune(window), _AUDITED)
     while True:
         posterior = _follow(chains, posterior, audited)
         sampled, audited = _run(chains, posterior, quantities, standard)
@@ -63,20 +62,17 @@ def sample_jointly(model: Model, standard: Standard = ALONE) -> Sampled:
     )
 
 
-def _compile(posterior: JointPosterior) -> None:
-    size = posterior.first_species + posterior.centring.own.size * posterior.model.survey.detected
-    with np.errstate(all="ignore"):
-        posterior(np.zeros((1, size)))
-
-
 def _error(posterior: JointPosterior, points: Floats) -> float:
-    finer = replace(posterior, level=posterior.level + 2)
+    """Against a finer rule. Points outside the support, as in early warm-up, don't count."""
     some = np.array_split(points, max(len(points) // 4, 1))
-    errors = [
-        np.subtract(*(p.seen_terms(p.place(own)).height for p in (finer, posterior)))
-        for own in some
-    ]
-    return float(np.nan_to_num(np.concatenate(errors)).std())
+    present, finer = (
+        np.concatenate([each.seen_terms(each.place(own)).height for own in some])
+        for each in (posterior, replace(posterior, level=posterior.level + 2))
+    )
+    inside = np.isfinite(present)
+    if not np.isfinite(finer[inside]).all():
+        return _FAILED
+    return float((finer[inside] - present[inside]).std()) if inside.any() else 0.0
 
 
 def _follow(chains: Hamiltonian, posterior: JointPosterior, points: Floats) -> JointPosterior:
@@ -124,7 +120,7 @@ def _run(
         chains.steady()
     values = sum(own[0].size for own in steps[0][1].values())
     kept = int(np.clip(_MOST_VALUES // values, _FEWEST_KEPT, _MOST_KEPT))
-    chosen = np.linspace(0, count - 1, min(-(-kept // options.chains), count)).astype(int)
+    chosen = evenly(np.arange(count), -(-kept // options.chains))
     effects = {
         name: own.reshape(-1, *own.shape[2:])
         for name, own in _stacked([steps[at][1] for at in chosen]).items()
@@ -135,12 +131,8 @@ def _run(
         "acceptance": float(np.mean(chains.chances)),
         "thinning": thinning,
     }
-    some = _some(np.vstack(audited), 2 * _AUDITED)
+    some = evenly(np.vstack(audited), 2 * _AUDITED)
     return Sampled(draws, counted, diagnostics, mixing.warnings(standard), effects), some
-
-
-def _some(points: Floats, count: int) -> Floats:
-    return points[np.linspace(0, len(points) - 1, min(count, len(points))).astype(int)]
 
 
 def _stacked(steps: list[Named]) -> Named:
