@@ -8,6 +8,7 @@ import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
 from unseen.core.cautions import Caution, cautions_json
+from unseen.core.words import titled
 from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def _description(survey: "Survey") -> list[str]:
     each = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
     detections = survey.counts.sum(axis=1)
     lines = [
-        f"{survey.source}{' (simulated)' if survey.simulated else ''}: "
+        f"{titled(survey.source, survey.simulated)}: "
         f"{counted(totals['species'], 'species')}, {counted(totals['sites'], 'site')}, "
         f"{counted(totals['visits'], 'visit')} ({each} a site), "
         f"{counted(totals['detections'], 'detection')}.",

@@ -8,6 +8,7 @@ import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
 from unseen.core.errors import InputError
+from unseen.core.words import titled
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 
@@ -94,7 +95,7 @@ def _lines(result: "Classical") -> list[str]:
     padded = [[cell.ljust(max(map(len, names))) for cell in names]]
     padded += [[cell.rjust(max(map(len, column))) for cell in column] for column in numbers]
     return [
-        f"{counts.source}{' (simulated)' if counts.simulated else ''}: {counts.data_type} of "
+        f"{titled(counts.source, counts.simulated)}: {counts.data_type} of "
         f"{counted(counts.detected, 'species')} in {counted(counts.size, counts.size_name[:-1])}.",
         "",
         *("  ".join(row) for row in zip(*padded, meanings, strict=True)),

@@ -13,6 +13,7 @@ from unseen.cli.shared import (
     with_options,
     with_threads,
 )
+from unseen.core.words import titled
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
@@ -45,7 +46,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     if as_json:
         print_json(plan.as_json())
         return
-    click.echo(f"{survey.source}{' (simulated)' if survey.simulated else ''}:")
+    click.echo(f"{titled(survey.source, survey.simulated)}:")
     click.echo("\n".join([*survey.notes, *describe_plan(plan)]))
     click.echo(f"\n{designs_in_words(plan.designs, len(survey.sites)).to_string(index=False)}")
     print_warnings([*plan.fit.warnings, *plan.warnings])

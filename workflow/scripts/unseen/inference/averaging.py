@@ -15,17 +15,20 @@ from unseen.inference.bayes import Sampled
 from unseen.inference.fit import POSITION
 from unseen.model.model import Model
 from unseen.model.shapes.shape import CHOICE
-from unseen.sampling.diagnostics import measure_mixing
+from unseen.sampling.diagnostics import ALONE, Standard, measure_mixing
 
 # How each diagnostic of the shapes becomes that of their average.
 _WORST: dict[str, Any] = {"acceptance": min, "converged": all}
 
 
-def sample_average(model: Model, sample: Callable[[Model], Sampled]) -> Sampled:
+def sample_average(
+    model: Model, sample: Callable[[Model], Sampled], each_reaches: Standard
+) -> Sampled:
     """Every shape's draws are kept under its label. `CHOICE` says whose each pooled draw is.
 
     The effective sample sizes are those of the pooled draws. The other diagnostics are the worst
-    shape's, so the average has converged only if every shape has.
+    shape's, so the average has converged only if every shape has. If `each_reaches` is a lower
+    standard than the usual one, the pooled draws must reach the usual one too.
     """
     rng, members = Stream.AVERAGING.of(model.options.seed), model.members
     seeded = [
@@ -62,7 +65,7 @@ def sample_average(model: Model, sample: Callable[[Model], Sampled]) -> Sampled:
         for name, sampled in each.items()
         for warning in sampled.warnings
     )
-    if model.shared:  # Its shapes are held to a lower mark, since they are slow.
+    if each_reaches != ALONE:
         diagnostics["rhat_max"] = pooled.rhat_max
         diagnostics["converged"] = diagnostics["converged"] and not pooled.warnings()
         warnings = warnings or pooled.warnings()

@@ -11,6 +11,7 @@ from unseen.core.cautions import Caution, cautions_json, codes_of
 from unseen.core.display import as_html
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.survey import Survey
+from unseen.core.words import titled
 from unseen.inference.cautions import UNBOUNDED
 from unseen.model.model import Model
 from unseen.options.fit import FitOptions
@@ -62,10 +63,7 @@ class Fit:
         )
 
     def _repr_html_(self) -> str:
-        title = (
-            f"Model {self.options.model} of "
-            f"{self.survey.source}{' (simulated)' * self.survey.simulated}"
-        )
+        title = f"Model {self.options.model} of {titled(self.survey.source, self.survey.simulated)}"
         return as_html(title, estimates_table(self.estimates), self.warnings)
 
     @property

@@ -27,12 +27,14 @@ def fit_model(model: Model) -> Fit:
 def fit_bayes(model: Model) -> Fit:
     """The posterior alone."""
     sample: Callable[[Model], Sampled] = sample_model
+    standard = ALONE
     if model.shared:
         with off_the_clock():  # Only such models need its kernels.
             from unseen.inference.joint.sampling import sample_jointly
-        sample = partial(sample_jointly, standard=AS_A_THIRD if model.members else ALONE)
+        standard = AS_A_THIRD if model.members else ALONE
+        sample = partial(sample_jointly, standard=standard)
     return summarise_sampled(
-        model, sample_average(model, sample) if model.members else sample(model)
+        model, sample_average(model, sample, standard) if model.members else sample(model)
     )
 
 

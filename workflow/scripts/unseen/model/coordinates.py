@@ -1,5 +1,6 @@
 """Where the sites are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -50,7 +51,7 @@ class Coordinates:
 
     @property
     def in_degrees(self) -> bool:
-        return "lat" in self.table.columns[1].lower()
+        return are_degrees(list(self.table))
 
     @property
     def unit(self) -> str:
@@ -100,3 +101,8 @@ class Coordinates:
         east, north = np.radians(numbers.to_numpy()).T
         axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
         return _EARTH_RADIUS * np.column_stack(axes)
+
+
+def are_degrees(axes: Sequence[str]) -> bool:
+    """Whether these two columns' names are those of longitude and latitude."""
+    return "lat" in axes[1].lower()

@@ -2,7 +2,7 @@
 
 from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
 from unseen.core.estimate import Estimate, labelled
-from unseen.core.words import counted
+from unseen.core.words import counted, titled
 from unseen.present.sentences import span
 
 _MOST_SENTENCES, _MOST_NOTES = 15, 3
@@ -112,7 +112,7 @@ def describe_comparison(found: Comparison) -> list[str]:
     if more := len(about["notes"]) - len(notes):
         notes.append(f"--out and --json give {counted(more, 'more note')} on the reading.")
     return [
-        f"{about['source']}{' (simulated)' * about['simulated']}: "
+        f"{titled(about['source'], about['simulated'])}: "
         f"{counted(about['survey']['species'], 'species')} detected in {len(rows)} groups, by "
         f"{about['by']}.",
         *notes,

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from unseen.core.estimate import Estimate, labelled
+from unseen.core.words import titled
 from unseen.inference.fit import Fit
 from unseen.model.field import RANGE, SD
 from unseen.present.season_sentences import describe_seasons
@@ -80,7 +81,7 @@ def describe_fit(fit: Fit) -> list[str]:
     totals, richness = fit.survey.totals(), fit.estimates[fit.lead]
     centre, spread = ("mean", "sd") if fit.draws else ("estimate", "standard error")
     lines = [
-        f"{fit.survey.source}{' (simulated)' if fit.survey.simulated else ''}: "
+        f"{titled(fit.survey.source, fit.survey.simulated)}: "
         + ", ".join(f"{totals[name]:,} {name}" for name in ("sites", "visits", "detections"))
         + ".",
         *fit.survey.notes,

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from unseen.core.arrays import Floats, Integers
+from unseen.core.arrays import Floats, Integers, evenly
 from unseen.core.cautions import Caution
 from unseen.inference.fit import Fit
 
@@ -31,9 +31,9 @@ def second_peak_warnings(fit: Fit) -> list[Caution]:
     model, survey, found = fit.model, fit.survey, fit.estimates.get("detection_site_sd")
     if not found or not found.upper or model.seasons or model.design.slopes:
         return []
-    sites = _spaced(np.argsort(survey.sites), _MOST_SITES)
+    sites = evenly(np.argsort(survey.sites), _MOST_SITES)
     counts = survey.counts[np.argsort(survey.species)][:, sites]
-    counts = counts[_spaced(np.flatnonzero(counts.any(axis=1)), _MOST_SPECIES)]
+    counts = counts[evenly(np.flatnonzero(counts.any(axis=1)), _MOST_SPECIES)]
     if min(counts.shape) < _FEWEST:
         return []
     detected = counts > 0
@@ -54,10 +54,6 @@ def second_peak_warnings(fit: Fit) -> list[Caution]:
         "mimic. Give that gradient as a covariate of occupancy, with species_slopes."
     )
     return [Caution("second-peak", text)]
-
-
-def _spaced(positions: Integers, most: int) -> Integers:
-    return positions[np.linspace(0, len(positions) - 1, min(most, len(positions))).astype(int)]
 
 
 def _climb(counts: Integers, visits: Integers, tilt: Floats) -> _Peak:

@@ -10,6 +10,7 @@ import pandas as pd
 from unseen.core.cautions import Caution, cautions_json
 from unseen.core.display import as_html
 from unseen.core.estimate import Estimate, estimates_table, labelled
+from unseen.core.words import titled
 
 CLASSICAL = "classical_"  # the start of the keys of the classical estimates, beside a model's
 TABLES = ("groups", "pairs", "species", "occupancy", "profiles", "hill")
@@ -53,10 +54,7 @@ class Comparison:
         return f"<Comparison of {len(self.names)} groups by {self.about['by']}>"
 
     def _repr_html_(self) -> str:
-        title = (
-            f"{self.about['source']}{' (simulated)' * self.about['simulated']}, by "
-            f"{self.about['by']}"
-        )
+        title = f"{titled(self.about['source'], self.about['simulated'])}, by {self.about['by']}"
         return as_html(title, estimates_table(self.estimates), self.warnings)
 
     @property

@@ -15,6 +15,7 @@ from unseen.core.display import as_html
 from unseen.core.errors import InputError
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
+from unseen.core.words import titled
 from unseen.inference.fit import Fit
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
@@ -72,7 +73,7 @@ class Plan:
         return f"<Plan for {self.fit.survey.source}: {len(self.designs)} designs>"
 
     def _repr_html_(self) -> str:
-        title = f"Designs for {self.fit.survey.source}{' (simulated)' * self.fit.survey.simulated}"
+        title = f"Designs for {titled(self.fit.survey.source, self.fit.survey.simulated)}"
         return as_html(title, self.designs, (*self.fit.warnings, *self.warnings))
 
     @property

@@ -55,9 +55,6 @@ class _Run:
     def __init__(self, model: GroupModel, chains: int, rng: np.random.Generator) -> None:
         self._rng, posterior = rng, GroupPosterior.of(model)
         starts, scales = posterior.starts(chains, rng)
-        with off_the_clock():  # The first calls compile.
-            posterior(starts)
-            posterior.communities(starts[:1], len(model.groups.sites), np.random.default_rng(0))
         leading = len(model.shape.parameters)
         blocks = len(model.groups.species), 2 + len(model.groups.members)
         for _ in range(_REFINEMENTS):

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
 from unseen.analysis.site_effects import SiteEffects
+from unseen.model.coordinates import are_degrees
 from unseen.present.plots.gallery import notice
 from unseen.present.plots.style import INK, PAGE, RED, SHADES, literal, new_figure, styled
 
@@ -31,7 +32,7 @@ def sites_map(sites: pd.DataFrame, names: tuple[str, ...], title: str, simulated
             "There is no map. Give the site table the columns x and y, or longitude and latitude."
         )
         return notice(text, simulated)
-    degrees = "lat" in names[1].lower()
+    degrees = are_degrees(names)
     aspect = 1 / max(math.cos(math.radians(sites["y"].mean())), 0.1) if degrees else 1.0
     points = np.unique(sites[["x", "y"]].to_numpy() * [1, aspect], axis=0)
     # Markers as wide as the usual gap between sites tile a grid, and keep scattered sites apart.
