@@ -7,7 +7,6 @@ warm-up and everyone's compilation are not. At the default --draws, nutpie's eff
 is small, so its rate is rough; 3600 take it past 200.
 """
 
-import argparse
 import json
 import os
 import sys
@@ -17,7 +16,15 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import PEERS, Sampling, measure, peer_python, peer_sampling, published_survey
+from harness import (
+    PEERS,
+    Sampling,
+    measure,
+    peer_python,
+    peer_sampling,
+    published_survey,
+    run_parts,
+)
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.plan import plan_survey
 from unseen.core.survey import Survey
@@ -152,16 +159,9 @@ def plans(surveys: int) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["nutpie", "scaling", "plans"])
-    parser.add_argument("--draws", type=int, default=200, help="nutpie's draws")
-    parser.add_argument("--surveys", type=int, default=80, help="simulated surveys to plan from")
-    given = parser.parse_args()
-    parts = {
-        "nutpie": lambda: against_nutpie(given.draws),
-        "scaling": scaling,
-        "plans": lambda: plans(given.surveys),
-    }
-    for part in given.parts:
-        parts[part]()
-        print()
+    run_parts(
+        __doc__,
+        {"nutpie": against_nutpie, "scaling": scaling, "plans": plans},
+        draws=200,
+        surveys=80,
+    )

@@ -1,12 +1,14 @@
 """What the benchmarks share: measured commands, the published surveys and the peers."""
 
+import argparse
+import inspect
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -169,3 +171,17 @@ def _r_dump(values: Mapping[str, object]) -> str:
             text = f"structure({text}, .Dim = c{array.shape})"
         lines.append(f'"{name}" <- {text}\n')
     return "".join(lines)
+
+
+def run_parts(about: str | None, parts: Mapping[str, Callable[..., None]], **numbers: int) -> None:
+    """Run the parts that the command line names, or all. Each gets the `numbers` that it takes."""
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
+    for name, default in numbers.items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    given = vars(parser.parse_args())
+    for part in map(parts.__getitem__, given["parts"]):
+        part(
+            **{name: given[name] for name in inspect.signature(part).parameters if name in numbers}
+        )
+        print(flush=True)

@@ -6,7 +6,6 @@ A census is visited as the target `communities` visits it. Chains are short, sin
 rests on the tails of one fit.
 """
 
-import argparse
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 from scipy.special import logsumexp
 from scipy.stats import norm
 
+from harness import run_parts
 from real import DATA, busiest_season
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.covariates.tables import covariate_tables
@@ -126,8 +126,6 @@ def no_field(draws: int = 20) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"check": check, "censuses": censuses, "held-out": held_out, "no-field": no_field}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    for part in parser.parse_args().parts:
-        parts[part]()
+    run_parts(
+        __doc__, {"check": check, "censuses": censuses, "held-out": held_out, "no-field": no_field}
+    )

@@ -5,7 +5,6 @@
 Our set-up and warm-up are counted; nutpie's warm-up and everyone's compilation are not.
 """
 
-import argparse
 import json
 import sys
 import tempfile
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import PEERS, Sampling, measure, peer_python, peer_sampling
+from harness import PEERS, Sampling, measure, peer_python, peer_sampling, run_parts
 from real import real_survey
 from unseen.core.survey import Survey
 from unseen.model.seasons import Seasons
@@ -128,9 +127,7 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"nutpie": against_nutpie, "sites": with_sites, "seasons": with_seasons, "large": large}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    for part in parser.parse_args().parts:
-        parts[part]()
-        print()
+    run_parts(
+        __doc__,
+        {"nutpie": against_nutpie, "sites": with_sites, "seasons": with_seasons, "large": large},
+    )

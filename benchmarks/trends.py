@@ -3,7 +3,6 @@
 UNSEEN_DATA=... ./run python benchmarks/trends.py [simulated] [held-out] [--surveys N]
 """
 
-import argparse
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from scipy import stats
 from scipy.special import expit, logit, logsumexp
 
+from harness import run_parts
 from real import real_survey
 from unseen.analysis.seasons.states import Filter
 from unseen.core.arrays import Floats, Integers
@@ -151,10 +151,4 @@ def _forecast(
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["simulated", "held-out"])
-    parser.add_argument("--surveys", type=int, default=200, help="of each scenario")
-    given = parser.parse_args()
-    parts = {"simulated": lambda: simulated(given.surveys), "held-out": held_out}
-    for part in given.parts:
-        parts[part]()
+    run_parts(__doc__, {"simulated": simulated, "held-out": held_out}, surveys=200)
