@@ -37,6 +37,17 @@ def test_they_match_inext(real_data, name, units):
         assert not errors or rows.get_group(key)["se"].tolist() == pytest.approx(errors, rel=0.2)
 
 
+# iNEXT takes only 100 resamples at the asymptote, whatever its `nboot`. These pool 40 runs.
+@pytest.mark.parametrize(
+    ("name", "units", "errors"),
+    [("birds", None, (18.6, 0.652)), ("butterflies_t20", 20, (0.594, 0.488))],
+)
+def test_the_asymptotes_errors_match_inext(real_data, name, units, errors):
+    given = pd.read_csv(real_data / "frequencies" / f"{name}.csv")
+    found = Diversity(Counts(given["frequency"].to_numpy(), given["species"].to_numpy(), units), 1)
+    assert [found.asymptote(order).se for order in (0, 2)] == pytest.approx(errors, rel=0.2)
+
+
 @pytest.mark.parametrize("size", [1, 2, 4])
 def test_rarefaction_is_the_mean_over_all_subsamples(small_table, size):
     sample = Diversity(Counts.from_table(small_table), 1).sample
