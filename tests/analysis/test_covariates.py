@@ -164,8 +164,10 @@ def test_the_command_gives_slopes_in_own_units(run_unseen, tmp_path):
     assert (tmp_path / "out/figures/map.png").exists()
     (tmp_path / "out/figures/responses.png").unlink()
     (tmp_path / "out/seasons.csv").write_text("season,observer\n")
+    (tmp_path / "out/figures/site_effects.png").touch()  # its table is gone
     assert run_unseen("fit", *files, "--method", "mle", "--out", tmp_path / "out")[0] == 0
     assert (tmp_path / "out/seasons.csv").read_text() == "season,observer\n"
+    assert not (tmp_path / "out/figures/site_effects.png").exists()
     left = {file.stem for file in (tmp_path / "out").rglob("*")}
     assert "site_richness" in left and not left & {"slopes", "map", "responses", "covariates"}
     status, _, errors = run_unseen("fit", *files, "--occupancy", "zz")

@@ -57,7 +57,7 @@ def _remove_stale(folder: Path, fit: Fit) -> None:
         drawn = [
             folder / "figures" / f"{name}.{kind}" for name in figures for kind in ("png", "pdf")
         ]
-        if not wanted and any(_is_our_table(folder / name) for name in tables):
+        if not wanted and (drawn[0].exists() or any(_is_our_table(folder / n) for n in tables)):
             for path in (*(folder / name for name in tables), *drawn):
                 path.unlink(missing_ok=True)
 
