@@ -10,6 +10,8 @@ too. So each step of those parameters carries the effects along, by their regres
 References
 ----------
 Neal, R. M. (2011). MCMC using Hamiltonian dynamics. Handbook of Markov Chain Monte Carlo, 113–162.
+Shahbaba, Lan, Johnson and Neal (2014). Split Hamiltonian Monte Carlo. Statistics and Computing
+24:339–349.
 """
 
 import math
@@ -27,7 +29,7 @@ WINDOWS = len(_WINDOWS)
 _CARRYING = (3, 4)  # the windows that estimate the regression
 _ACCEPTANCE = 0.8
 _DIFFERENCE = 1e-3
-_PATH, _MOST_LEAPS = 3.0, 100
+_PATH, _QUARTER_TURN, _MOST_LEAPS = 3.0, 1.2, 100
 
 
 class Hamiltonian:
@@ -36,6 +38,9 @@ class Hamiltonian:
     The metric allows for correlations among the first `leading` parameters. The last ones may be
     effects to carry along, as `blocks`: so many independent sets, each of so many.
     """
+
+    _paths: tuple[float, ...] = (_PATH,)
+    _longest_step = math.inf
 
     def __init__(
         self,
@@ -69,9 +74,10 @@ class Hamiltonian:
         points, gradients, steps, bends = [], [], [], []
         for done in range(length):
             # The first paths are short, since the scales and the step are still rough.
-            self._move(8 * window if window < 4 else _MOST_LEAPS)
+            self._move(_PATH, 8 * window if window < 4 else _MOST_LEAPS)
             gain = 2 / math.sqrt(done + 2 * window)
             self._step *= math.exp(gain * (self.chances[-1].mean() - _ACCEPTANCE))
+            self._step = min(self._step, self._longest_step)
             points.append(self.points)
             gradients.append(self._gradient)
             steps.append(self._step)
@@ -89,8 +95,8 @@ class Hamiltonian:
 
     def advance(self, moves: int = 1) -> Floats:
         """Move every chain, and return chains × parameters."""
-        for _ in range(moves):
-            self._move(_MOST_LEAPS)
+        for path in self._paths * moves:
+            self._move(path, _MOST_LEAPS)
         return self.points
 
     def steady(self) -> None:
@@ -98,24 +104,29 @@ class Hamiltonian:
         if np.mean(self.chances, axis=0).min() < _ACCEPTANCE - 0.03:
             self._step *= 0.8
 
-    def _move(self, most_leaps: int) -> None:
+    def _leap(self, step: Floats) -> tuple[Floats, Floats]:
+        """How far one leap moves a point for its momentum, and the momentum for its gradient."""
+        return step, step
+
+    def _move(self, path: float, most_leaps: int) -> None:
         rng, (chains, _) = self._rng, self.points.shape
-        leaps = min(math.ceil(rng.uniform(0.5, 1.5) * _PATH / self._step), most_leaps)
+        leaps = min(math.ceil(rng.uniform(0.5, 1.5) * path / self._step), most_leaps)
         # A shorter step now and then frees a chain from where the density bends sharply.
-        step = self._step * rng.uniform(0.6, 1.3, (chains, 1)) * self._scales
+        step = self._step * rng.uniform(0.6, 1.3, (chains, 1))
+        drift, kick = (own * self._scales for own in self._leap(step))
         momentum = rng.standard_normal(self.points.shape)
         before = self._height - (momentum**2).sum(axis=1) / 2
         points, inside = self.points, np.ones(chains, bool)
-        momentum += self._turned(step * self._along(self._gradient)) / 2
+        momentum += self._turned(kick * self._along(self._gradient)) / 2
         with np.errstate(all="ignore"):
             for left in range(leaps, 0, -1):
-                move = step * self._turned(momentum.copy())
+                move = drift * self._turned(momentum.copy())
                 points = points + move
                 if self._blocks:
                     points += move[:, : len(self._carry)] @ self._carry
                 height, gradient = (self._rough if left > 1 else self._density)(points)
                 inside &= height > -np.inf
-                push = self._turned(step * self._along(gradient))
+                push = self._turned(kick * self._along(gradient))
                 momentum += push
             momentum -= push / 2
             gain = height - (momentum**2).sum(axis=1) / 2 - before
@@ -166,6 +177,20 @@ class Hamiltonian:
         wide, steep = (np.cov(own.T) + np.eye(size) * size / len(own) for own in scaled)
         root, inverse = _power(steep, 0.5), _power(steep, -0.5)
         self._turn = _power(inverse @ _power(root @ wide @ root, 0.5) @ inverse, 0.5)
+
+
+class NearlyNormal(Hamiltonian):
+    """For a density whose many effects are close to independent normals.
+
+    On such a normal a leap is an exact rotation, so only the departures from it limit the step
+    (Shahbaba et al. 2014). A long path takes a normal nearly to its mirror image, which leaves its
+    square as it was. So a quarter turn follows, and spreads mix as well as means do.
+    """
+
+    _paths, _longest_step = (_PATH, _QUARTER_TURN), 1.0
+
+    def _leap(self, step: Floats) -> tuple[Floats, Floats]:
+        return np.sin(step), 2 * np.tan(step / 2)
 
 
 def _power(symmetric: Floats, power: float) -> Floats:

@@ -17,7 +17,7 @@ from unseen.inference.joint.quantities import COUNTED, JointQuantities, Named
 from unseen.inference.joint.starts import recentred, start
 from unseen.model.model import Model
 from unseen.sampling.diagnostics import ALONE, Standard, measure_mixing
-from unseen.sampling.hamiltonian import WINDOWS, Hamiltonian
+from unseen.sampling.hamiltonian import WINDOWS, Hamiltonian, NearlyNormal
 
 # The sd of the log density's error. No mean can move by more than so many posterior sds.
 TOLERANCE = 0.1
@@ -34,7 +34,7 @@ def sample_jointly(model: Model, standard: Standard = ALONE) -> Sampled:
     options, rng = model.options, Stream.JOINT.of(model.options.seed)
     posterior, quantities = JointPosterior.of(model), JointQuantities(model, rng)
     posterior, points, scales = start(posterior, options.chains, rng)
-    chains = Hamiltonian(posterior, points, scales, posterior.leading, None, rng)
+    chains = NearlyNormal(posterior, points, scales, posterior.leading, None, rng)
     audited = points
     for window in range(1, WINDOWS + 1):
         if window == _RECENTRED:
