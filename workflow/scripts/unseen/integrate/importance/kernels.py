@@ -104,80 +104,6 @@ def log_denominators(
 
 
 @_compiled
-def _log_sum(first: Floats, second: Floats, growth: Floats) -> Any:
-    """log Σ exp(first + second), and the mean of `growth` with those terms as weights."""
-    top = _single(0)  # both are at most 0, so the largest is sought only if the sum underflows
-    for _ in range(2):
-        total, grown = _single(0), _single(0)
-        for m in range(len(first)):
-            term = _exp(min(first[m] + second[m] - top, _single(0)))
-            total += term
-            grown += term * growth[m]
-        if total > 1e-20:
-            break
-        top = _single(-1e30)
-        for m in range(len(first)):
-            top = max(top, first[m] + second[m])
-    return np.float64(top) + math.log(np.float64(total)), np.float64(grown) / np.float64(total)
-
-
-@_compiled
-def log_ratios(
-    effects: Floats,
-    exact: Floats,
-    rough: Floats,
-    used: Integers,
-    means: Floats,
-    roots: Floats,
-    added: Floats,
-) -> Floats:
-    """Records × normals: log Σ exp(exact)·density − log Σ exp(rough)·density, over the points.
-
-    The result is taken back, to first order, to a normal whose variances are smaller by `added`.
-    By the heat equation, that takes off Σ added·score²/2, averaged over the weighted points.
-
-    Parameters
-    ----------
-    effects, exact, rough
-        Records × effects × points, and two of records × points: see `points.FixedPoints`.
-    used
-        How many of each record's points to sum over.
-    means, roots, added
-        Normals × effects, but for `roots`, which is `Normals.packed_factors`.
-    """
-    records, size, most = effects.shape
-    result = np.empty((records, len(means)))
-    log_density, growth = np.empty(most, np.float32), np.empty(most, np.float32)
-    for record in range(records):
-        points = used[record]
-        own, above, below = effects[record], exact[record, :points], rough[record, :points]
-        for draw in range(len(means)):
-            mean, root = means[draw], roots[draw]
-            mean_u, mean_v, shared = mean[0], mean[1], root[size]
-            scale_u, scale_v = _single(1) / root[0], _single(1) / root[1]
-            half_u, half_v = added[draw, 0] / _single(2), added[draw, 1] / _single(2)
-            for m in range(points):
-                u = (own[0, m] - mean_u) * scale_u
-                v = (own[1, m] - mean_v - shared * u) * scale_v
-                log_density[m] = _single(-0.5) * (u * u + v * v)
-                score_u, score_v = (u - shared * v * scale_v) * scale_u, v * scale_v
-                growth[m] = half_u * score_u * score_u + half_v * score_v * score_v
-            for k in range(2, size):
-                centre, weight = mean[k], _single(0.5) / (root[k] * root[k])
-                rate = _single(2) * added[draw, k] * weight * weight
-                for m in range(points):
-                    square = (own[k, m] - centre) * (own[k, m] - centre)
-                    log_density[m] -= weight * square
-                    growth[m] += rate * square
-            log_above, growth_above = _log_sum(above, log_density, growth)
-            log_below, growth_below = _log_sum(below, log_density, growth)
-            # A large correction can only come from a normal that the points don't cover.
-            correction = min(max(growth_above - growth_below, -0.5), 0.5)
-            result[record, draw] = log_above - log_below - correction
-    return result
-
-
-@_compiled
 def _multiply(
     centre: Floats,
     gradient: Floats,
@@ -225,7 +151,8 @@ def log_surrogate_integrals(
 ) -> Floats:
     """Records × normals: log ∫ surrogate·normal, a Gaussian integral in closed form.
 
-    The first three arguments are a `Surrogate`; the last two are as for `log_ratios`.
+    The first three arguments are a `Surrogate`; the last two are normals' means and
+    `Normals.packed_factors`.
     """
     records, size = centres.shape
     result, system, pull = np.empty((records, len(means))), np.empty((size, size)), np.empty(size)

@@ -24,7 +24,8 @@ import numpy as np
 from unseen.core.arrays import Floats, Integers
 from unseen.core.threads import side_by_side
 from unseen.integrate.importance.histories import SEEN, Histories
-from unseen.integrate.importance.kernels import log_ratios, log_surrogate_integrals, place_points
+from unseen.integrate.importance.kernels import log_surrogate_integrals, place_points
+from unseen.integrate.importance.reweighting import log_ratios, quadratics
 from unseen.integrate.importance.surrogate import (
     Surrogate,
     fit_surrogate,
@@ -158,8 +159,9 @@ class FixedPoints(Points):
     ----------
     effects
         Rows × effects × points, less the covering's mean.
-    exact, rough
-        The log of the record and of its surrogate over the points' density, less the row's largest.
+    logs
+        Rows × (exact, rough) × points: the log of the record and of its surrogate over the points'
+        density, each less its largest.
     offsets
         The difference of those two largest values.
     used
@@ -168,8 +170,7 @@ class FixedPoints(Points):
 
     covering: CoveringNormal
     effects: Floats
-    exact: Floats
-    rough: Floats
+    logs: Floats
     offsets: Floats
     used: Integers
 
@@ -185,19 +186,20 @@ class FixedPoints(Points):
         rows, size = cls.rows_for(histories), len(covering.mean)
         shifts, step = random_shifts(rows, size, count, rng), max(2**17 // (size * count), 1)
         effects = np.empty((len(rows), size, count), np.float32)
-        scaled, tops = np.empty((2, len(rows), count), np.float32), np.empty((2, len(rows)))
-        for some in (slice(first, first + step) for first in range(0, len(rows), step)):
+        scaled, tops = np.empty((len(rows), 2, count), np.float32), np.empty((len(rows), 2))
+
+        def fill(some: slice) -> None:
             own, points = surrogate.take(rows[some]), logistic_points(shifts[some], count)
             placed = scatter(own, covering.mean, covering.factor, points)
             exact = histories.log_probability(placed.effects, rows[some])
-            logs = np.array([exact, own.log_value(placed.effects)]) - points[1]
-            tops[:, some] = logs.max(axis=2)
-            scaled[:, some] = logs - tops[:, some, None]
+            logs = np.stack([exact, own.log_value(placed.effects)], axis=1) - points[1][:, None]
+            tops[some] = logs.max(axis=2)
+            scaled[some] = logs - tops[some, :, None]
             effects[some] = placed.effects - covering.mean[:, None]
-        offsets, used = tops[0] - tops[1], np.full(len(rows), count)
-        return cls(
-            histories, surrogate, rows, covering, effects, scaled[0], scaled[1], offsets, used
-        )
+
+        side_by_side(fill, [slice(first, first + step) for first in range(0, len(rows), step)])
+        offsets, used = tops[:, 0] - tops[:, 1], np.full(len(rows), count)
+        return cls(histories, surrogate, rows, covering, effects, scaled, offsets, used)
 
     def pruned(self, normals: Normals, allowance: float) -> "FixedPoints":
         """With fewer points for the species whose surrogates are good, as common ones' are.
@@ -214,16 +216,15 @@ class FixedPoints(Points):
 
     def log_integrals(self, normals: Normals) -> Floats:
         added = _shortfall(normals, self.covering.floors)
-        wider = normals.means - self.covering.mean, normals.widened(added).packed_factors, added
-        singles = [np.ascontiguousarray(part, np.float32) for part in wider]
+        wider = normals.widened(added)._replace(means=normals.means - self.covering.mean)
+        coefficients = quadratics(wider, added)
         means, factors = (
             np.ascontiguousarray(normals.means),
             np.ascontiguousarray(normals.packed_factors),
         )
 
         def of_rows(some: slice) -> Floats:
-            own = self.effects[some], self.exact[some], self.rough[some], self.used[some]
-            ratios = log_ratios(*own, *singles)
+            ratios = log_ratios(self.effects[some], self.logs[some], self.used[some], coefficients)
             return ratios + log_surrogate_integrals(
                 *self.surrogate.take(self.rows[some]), means, factors
             )
