@@ -9,6 +9,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.integrate.lattice.divisor import DivisorTerms, divisor_terms
 from unseen.integrate.lattice.integrals import cover, log_integrals, log_term_integrals
 from unseen.integrate.lattice.integrator import likelihood_of
+from unseen.integrate.lattice.nearby import Nearby
 from unseen.integrate.lattice.tallies import tally_records
 from unseen.model.model import build_model
 from unseen.model.shapes.normal import NAMES, normal_spread
@@ -148,3 +149,20 @@ def test_records_that_are_cut_off_are_integrated_again_alone():
         return np.vstack([log_integrals(records, normals, 14), by_term])
 
     assert both(*batch) == pytest.approx(np.hstack([both(one) for one in batch]), abs=1e-4)
+
+
+@pytest.mark.parametrize("reach", [0, 0.02, 1])
+@pytest.mark.parametrize("sites", [6, 20, 300])
+def test_kept_lattices_stay_within_the_tolerance_along_a_random_walk(sites, reach):
+    model = build_model(simulated(sites=sites, visits=4), FitOptions())
+    rng, likelihood = np.random.default_rng(sites), likelihood_of(model, 1e-4)
+    nearby, point = Nearby(likelihood, reach), np.array([-1.5, -1.8, 0.7, 0, 0.5])
+    for _ in range(25):
+        point += rng.normal(0, rng.choice([0.005, 0.25]), 5)
+        batch = point + rng.normal(0, 0.002, (3, 5))
+        normals = normals_at(
+            *np.hstack([batch[:, :2], np.exp(batch[:, 2:4]), np.tanh(batch[:, 4:])])
+        )
+        found, expected = nearby.evaluate(normals), likelihood.refined(3).evaluate([normals])
+        assert found[0] == pytest.approx(expected[0], abs=1e-4)
+        assert found[1] == pytest.approx(expected[1], rel=1e-4 / model.survey.detected)

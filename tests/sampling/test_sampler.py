@@ -6,7 +6,7 @@ from scipy import stats
 
 from unseen.sampling import sampler
 from unseen.sampling.diagnostics import measure_mixing
-from unseen.sampling.peaks import find_peaks
+from unseen.sampling.peaks import climb, find_peaks
 from unseen.sampling.proposal import Proposal
 from unseen.sampling.sampler import sample
 from unseen.sampling.target import Target
@@ -132,3 +132,26 @@ def test_a_mixtures_density_is_scipys():
     parts = zip(mixture.shares, mixture.centres, scales, mixture.freedom, strict=True)
     expected = sum(share * stats.multivariate_t(*rest).pdf(points) for share, *rest in parts)
     assert np.exp(mixture.log_density(points)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("height", "start", "peak"),
+    [
+        (lambda x, y: -100 * (y - x**2) ** 2 - (1 - x) ** 2, (-1.2, 1), (1, 1)),
+        (lambda x, y: -((x**2 - 4) ** 2) - y**2, (0, 0), (2, 0)),
+        (
+            lambda x, y: np.where(x > 0, np.log(np.abs(x)) - 9 * x - y**2, -np.inf),
+            (1, 3),
+            (1 / 9, 0),
+        ),
+    ],
+    ids=["a curved ridge", "from a saddle", "beside a cliff"],
+)
+def test_a_climb_reaches_the_peak(height, start, peak):
+    reached = climb(lambda points: height(*points.T), np.array(start), 1e-4, 1e-9)
+    assert np.abs(reached.point) == pytest.approx(peak, abs=1e-3)
+
+
+def test_a_climb_from_outside_the_support_finds_no_peak():
+    reached = climb(lambda points: np.full(len(points), -np.inf), np.zeros(2), 1e-3, 1e-3)
+    assert (reached.height, reached.shortfall) == (-np.inf, np.inf)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -32,24 +33,40 @@ _LEAST_SEEN = 1e-3
 _FLATTEST = 1e-3
 
 
+class Maximum(NamedTuple):
+    """The highest peak, and the integration's error there."""
+
+    integrator: LatticeIntegrator
+    surface: Surface
+    peak: Peak
+    error: float
+
+
 def fit_mle(model: Model, profile: bool = True) -> Fit:
     """Estimates with delta-method standard errors and, if `profile`, an interval for richness."""
+    return fit_at(maximise(model), profile)
+
+
+def maximise(model: Model) -> Maximum:
     with off_the_clock():
         compile_kernels()
-    integrator, detected = (
-        LatticeIntegrator(model, likelihood_of(model, FINE)),
-        model.survey.detected,
-    )
+    integrator = LatticeIntegrator(model, likelihood_of(model, FINE))
     for refinement in range(REFINEMENTS):
         surface = Surface(model, integrator.likelihood.refined(refinement))
         starts = surface.points(model.values(model.starts[0]))
         near = find_peaks(surface.rough.conditional, starts, STEP, 1e-4)[0]
         best = climb(surface.conditional, near.point, STEP, 1e-7)
-        finer = replace(surface, likelihood=surface.likelihood.refined(2))
-        error = float(abs(finer.conditional(best.point[None])[0] - best.height))
-        if error < integrator.aim:
-            break
+        # The rough surface's error is the larger, so if it is small there is no need of a third.
+        for other in (surface.rough, Surface(model, surface.likelihood.refined(2), reach=0)):
+            error = float(abs(other.conditional(best.point[None])[0] - best.height))
+            if error < integrator.aim:
+                return Maximum(integrator, surface, best, error)
+    return Maximum(integrator, surface, best, error)
 
+
+def fit_at(maximum: Maximum, profile: bool = True) -> Fit:
+    integrator, surface, best, error = maximum
+    model, detected = surface.model, surface.detected
     peaked = best.shortfall < 1e-4 and np.linalg.eigvalsh(best.curvature)[0] > _FLATTEST
     estimates, cholesky = _wald_estimates(surface, best, peaked)
     richness = estimates["richness"].estimate or math.inf
@@ -140,9 +157,10 @@ def _wald_estimates(
 
 
 def _richness(surface: Surface, points: Floats) -> dict[str, Floats]:
-    spreads, likelihood = [surface.spread(points)], surface.likelihood
-    seen = np.maximum(likelihood.evaluate(spreads)[1], 1e-15)
-    sampled = likelihood.occupies(spreads, [len(surface.model.survey.sites)])
+    spread, sites = surface.spread(points), len(surface.model.survey.sites)
+    seen = np.maximum(surface.nearby.evaluate(spread)[1], 1e-15)
+    everywhere = surface.model.preset.everywhere
+    sampled = 1 if everywhere else surface.likelihood.occupies([spread], [sites])
     richness = surface.detected / seen
     return {"richness": richness, "richness_sampled": richness * np.clip(sampled, seen, 1)}
 

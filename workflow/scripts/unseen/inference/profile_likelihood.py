@@ -3,23 +3,26 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
+from scipy.linalg.lapack import dsygv
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri, gammaln
 
 from unseen.core.arrays import Floats
 from unseen.integrate.lattice.likelihood import Likelihood
+from unseen.integrate.lattice.nearby import Nearby
 from unseen.model.model import Model
 from unseen.model.priors import FARTHEST_MEAN, WIDEST_SD
 from unseen.model.shapes.normal import NAMES
 from unseen.model.spread import CERTAIN, Normals, Spread
-from unseen.sampling.peaks import Peak, climb, differences, stencil
+from unseen.sampling.peaks import Peak, Quadratic, climb, differences, stencil
 
 STEP = 2e-3
 _NEWTON_STEPS, _LONGEST_STEP, _SETTLED = 12, 0.8, 0.06
 _REACH = np.linspace(-1.2, 1.2, 97)  # of one step, in log(1 + missed)
+_LIMITS = np.array([FARTHEST_MEAN] * 2 + [WIDEST_SD] * 3)
 _CUTOFF = chdtri(1, 0.05) / 2
 _FARTHEST_RICHNESS = 1000  # times the number detected
 
@@ -30,22 +33,23 @@ class Surface:
 
     A *point* is the two means, the two scales and the shear of `Normals`, less what the model
     fixes. Signs are free, so a spread of 0 or a correlation of ±1 is an ordinary smooth point, not
-    an edge.
+    an edge. `reach` is how far a search is expected to move in a few steps, as `Nearby` takes it.
     """
 
     model: Model
     likelihood: Likelihood
+    reach: float = 0.02
 
     @property
     def detected(self) -> int:
         return self.model.survey.detected
 
-    @property
+    @cached_property
     def rough(self) -> "Surface":
         """For finding the way, which needs fewer digits than standard errors do."""
-        return replace(self, likelihood=self.likelihood.refined(-4.5))
+        return replace(self, likelihood=self.likelihood.refined(-4.5), reach=1.0)
 
-    @property
+    @cached_property
     def free(self) -> list[int]:
         """Where a point's coordinates stand among all five."""
         return [NAMES.index(name) for name in self.model.parameters]
@@ -55,8 +59,8 @@ class Surface:
         return np.column_stack(self.model.spreads(values)[0].normals)[:, self.free]
 
     def spread(self, points: Floats) -> Spread:
-        whole = np.tile([CERTAIN, 0, 1, 0, 0], (len(points), 1))
-        whole[:, self.free] = points
+        whole = np.empty((len(points), len(NAMES)))
+        whole[:], whole[:, self.free] = (CERTAIN, 0, 1, 0, 0), points
         shear = np.where(whole[:, 2] < 0, -whole[:, 4], whole[:, 4])
         return Spread.of(Normals(whole[:, :2], np.maximum(np.abs(whole[:, 2:4]), 1e-7), shear))
 
@@ -74,10 +78,13 @@ class Surface:
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
         """The log probability of the records, and the chance of being detected at all."""
-        limits = np.array([FARTHEST_MEAN] * 2 + [WIDEST_SD] * 3)[self.free]
-        if (np.abs(points) > limits).any():
+        if (np.abs(points) > _LIMITS[self.free]).any():
             return np.full(len(points), -np.inf), np.ones(len(points))
-        return self.likelihood.evaluate([self.spread(points)])
+        return self.nearby.evaluate(self.spread(points))
+
+    @cached_property
+    def nearby(self) -> Nearby:
+        return Nearby(self.likelihood, self.reach)
 
     def conditional(self, points: Floats) -> Floats:
         """The log-likelihood given the number detected: Dorazio and Royle's equation 8."""
@@ -97,7 +104,7 @@ def profile_interval(surface: Surface, best: Peak, missed: float) -> tuple[float
     The search runs on log(1 + missed), where the profile is close to a parabola.
     """
     ends = _by_newton(surface.rough, best.point, math.log1p(missed))
-    lower, upper = ends or _by_climbing(surface, best, missed)
+    lower, upper = ends or _by_climbing(surface.rough, best, missed)
     return surface.detected + math.expm1(lower), upper and surface.detected + math.expm1(upper)
 
 
@@ -113,7 +120,8 @@ def _by_newton(surface: Surface, point: Floats, centre: float) -> tuple[float, f
         at, x, longest = point, centre, _LONGEST_STEP if side else _LONGEST_STEP / 4
         for _ in range(_NEWTON_STEPS):
             grid = np.maximum(x + _REACH, 0)
-            heights, steps = _nearby_profile(surface, at, np.expm1(grid))
+            terms = _quadratics(surface, at)
+            heights, steps = _nearby_profile(terms, surface.detected, np.expm1(grid), math.expm1(x))
             heights[np.abs(steps).max(axis=1) > longest] = -np.inf
             inside = np.flatnonzero(heights >= level) if side else np.array([heights.argmax()])
             best = inside[-(side > 0)] if len(inside) else heights.argmax()
@@ -138,24 +146,27 @@ def _by_newton(surface: Surface, point: Floats, centre: float) -> tuple[float, f
     return ends[0], ends[1]
 
 
-def _nearby_profile(surface: Surface, point: Floats, missed: Floats) -> tuple[Floats, Floats]:
-    """For each number missed, the quadratic's peak and the step to it, if it has one."""
+def _quadratics(surface: Surface, point: Floats) -> tuple[Quadratic, Quadratic]:
+    """Of the log probability of the records, and of that of going undetected."""
     log_records, seen = surface.evaluate(stencil(point, STEP))
-    terms = (
-        differences(own, len(point), STEP)
-        for own in (log_records, np.log(np.maximum(1 - seen, 1e-15)))
-    )
-    height, gradient, hessian = (
-        a + np.multiply.outer(missed, b) for a, b in zip(*terms, strict=True)
-    )
-    bends, axes = np.linalg.eigh(-hessian)
-    steps = np.einsum("mij,mj->mi", axes / bends[:, None], np.einsum("mi,mij->mj", gradient, axes))
-    height += (
-        (gradient * steps).sum(axis=1) / 2
-        + gammaln(surface.detected + missed + 1)
-        - gammaln(missed + 1)
-    )
-    return np.where(bends[:, 0] > 0, height, -np.inf), steps
+    log_missed = np.log(np.maximum(1 - seen, 1e-15))
+    return differences(log_records, len(point), STEP), differences(log_missed, len(point), STEP)
+
+
+def _nearby_profile(
+    terms: tuple[Quadratic, Quadratic], detected: int, missed: Floats, typical: float
+) -> tuple[Floats, Floats]:
+    """For each number missed, the quadratic's peak and the step to it, if it has one."""
+    (height, gradient, hessian), (each_height, each_gradient, each_hessian) = terms
+    # These axes make the curvature diagonal for every number missed.
+    rates, axes, no_peak = dsygv(-each_hessian, -hessian - typical * each_hessian)
+    if no_peak:
+        return np.full(len(missed), -np.inf), np.zeros((len(missed), len(gradient)))
+    pulls = gradient @ axes + missed[:, None] * (each_gradient @ axes)
+    bends = 1 + (missed - typical)[:, None] * rates
+    ways = gammaln(detected + missed + 1) - gammaln(missed + 1)
+    heights = height + missed * each_height + (pulls**2 / bends).sum(axis=1) / 2 + ways
+    return np.where(bends.min(axis=1) > 0, heights, -np.inf), (pulls / bends) @ axes.T
 
 
 def _by_climbing(surface: Surface, best: Peak, missed: float) -> tuple[float, float | None]:

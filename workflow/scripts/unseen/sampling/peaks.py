@@ -1,14 +1,20 @@
 """Finding the peaks of a density, with derivatives from one batch of nearby points."""
 
+import math
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize
 
 from unseen.core.arrays import Floats, Integers
 from unseen.sampling.target import LogDensity
+
+# A value, its gradient and its Hessian.
+Quadratic = tuple[float, Floats, Floats]
+
+_MOST_STEPS, _FIRST_RADIUS, _WIDEST_RADIUS = 80, 1.5, 5.0
+_DAMPINGS = 0.9 ** np.arange(200)[:, None]
 
 
 class Peak(NamedTuple):
@@ -26,9 +32,7 @@ class Peak(NamedTuple):
         return self.height - np.log(bends).sum() / 2, (axes / bends) @ axes.T
 
 
-def derivatives(
-    log_density: LogDensity, point: Floats, step: float
-) -> tuple[float, Floats, Floats]:
+def derivatives(log_density: LogDensity, point: Floats, step: float) -> Quadratic:
     """The value, gradient and Hessian, by central differences. The value is −inf if any is."""
     return differences(log_density(stencil(point, step)), len(point), step)
 
@@ -39,14 +43,19 @@ def _pairs(size: int) -> tuple[Integers, Integers]:
     return first, second
 
 
+@cache
+def _moves(size: int) -> Floats:
+    (first, second), axes = _pairs(size), np.eye(size)
+    moves = np.vstack([axes, axes[first] + axes[second]])
+    return np.vstack([np.zeros(size), moves, -moves])
+
+
 def stencil(point: Floats, step: float) -> Floats:
     """The points that `differences` needs the values at."""
-    (first, second), axes = _pairs(len(point)), np.eye(len(point))
-    moves = step * np.vstack([axes, axes[first] + axes[second]])
-    return point + np.vstack([np.zeros(len(point)), moves, -moves])
+    return point + step * _moves(len(point))
 
 
-def differences(values: Floats, size: int, step: float) -> tuple[float, Floats, Floats]:
+def differences(values: Floats, size: int, step: float) -> Quadratic:
     first, second = _pairs(size)
     if not np.isfinite(values).all():
         return -np.inf, np.zeros(size), -np.eye(size)
@@ -66,36 +75,44 @@ def climb(
     tolerance: float,
     known: Sequence[Peak] = (),
 ) -> Peak:
-    """Climb until the height is within `tolerance` of a peak's, or a `known` peak is near."""
+    """Climb until the height is within `tolerance` of a peak's, or a `known` peak is near.
 
-    @lru_cache(maxsize=4)
-    def descent(key: bytes) -> tuple[float, Floats, Floats]:
-        height, gradient, hessian = derivatives(log_density, np.frombuffer(key), step)
-        return min(-height, 1e100), -gradient, -hessian
+    This is Newton's method in a trust region. SciPy's costs more than most of our densities do.
+    """
+    point, radius = np.array(start, dtype=float), _FIRST_RADIUS
+    height, gradient, hessian = derivatives(log_density, point, step)
+    for taken in range(_MOST_STEPS + 1):
+        bends, axes = np.linalg.eigh(-hessian)
+        pulls, is_peak = gradient @ axes, bends[0] > -tolerance and height > -np.inf
+        shortfall = (pulls**2 / np.maximum(bends, tolerance)).sum() / 2 if is_peak else np.inf
+        reached = Peak(point, height, -hessian, shortfall)
+        if owner := next((peak for peak in known if _belongs(reached, peak)), None):
+            return owner
+        move = _best_move(pulls, bends, radius)
+        promised, length = move @ (pulls - bends * move / 2), math.hypot(*move)
+        if shortfall < tolerance or promised < 1e-13 or taken == _MOST_STEPS:
+            break
+        tried = derivatives(log_density, point + axes @ move, step)
+        share = (tried[0] - height) / promised
+        if share < 0.25:
+            radius = length / 4
+        elif share > 0.75:
+            radius = min(max(radius, 2 * length), _WIDEST_RADIUS)
+        if share > 0.15:
+            point, (height, gradient, hessian) = point + axes @ move, tried
+    return reached
 
-    def describe(point: Floats) -> Peak:
-        depth, gradient, curvature = descent(point.tobytes())
-        bends, axes = np.linalg.eigh(curvature)
-        is_peak = bends[0] > -tolerance and depth < 1e100
-        shortfall = ((gradient @ axes) ** 2 / np.maximum(bends, tolerance)).sum() / 2
-        return Peak(point.copy(), -depth, curvature, shortfall if is_peak else np.inf)
 
-    def stop_when_close(intermediate_result: OptimizeResult) -> None:
-        reached = describe(intermediate_result.x)
-        if reached.shortfall < tolerance or any(_belongs(reached, peak) for peak in known):
-            raise StopIteration
-
-    result = minimize(
-        lambda point: descent(point.tobytes())[:2],
-        np.asarray(start, dtype=float),
-        method="trust-exact",
-        jac=True,
-        hess=lambda point: descent(point.tobytes())[2],
-        callback=stop_when_close,
-        options={"maxiter": 80, "gtol": 1e-9, "initial_trust_radius": 1.5, "max_trust_radius": 5.0},
-    )
-    reached = describe(result.x)
-    return next((peak for peak in known if _belongs(reached, peak)), reached)
+def _best_move(pulls: Floats, bends: Floats, radius: float) -> Floats:
+    """To about the highest point of a quadratic within `radius`, along its axes."""
+    if bends[0] > 0 and math.hypot(*(move := pulls / bends)) <= radius:
+        return move
+    most = math.hypot(*pulls) / radius + 1e-300
+    moves = pulls / (bends - min(bends[0], 0) + most * _DAMPINGS)
+    move = moves[max(np.searchsorted((moves**2).sum(axis=1), radius**2) - 1, 0)]
+    if bends[0] < 0:  # On a saddle, nothing may pull along the axis that rises.
+        move[0] = math.copysign(math.sqrt(max(radius**2 - move[1:] @ move[1:], 0)), move[0])
+    return move
 
 
 def find_peaks(

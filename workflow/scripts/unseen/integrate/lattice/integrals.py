@@ -89,6 +89,11 @@ def log_normalisers(table: Floats) -> Floats:
     return np.log(2 * math.pi * spread * residual)
 
 
+def accuracies_of(tallies: Tallies, accuracy: float) -> Floats:
+    """That of going undetected is raised to the number of species, so it needs more digits."""
+    return accuracy + np.where(tallies.hits > 0, 0.0, 2 + math.log(len(tallies.hits)))
+
+
 def cover(
     tallies: Tallies,
     spread: Spread,
@@ -103,8 +108,7 @@ def cover(
     v. If `piecemeal`, a normal comes again with only the records that were cut off. That keeps a
     few such records from multiplying the cost of thousands of others.
     """
-    # The chance of going undetected is raised to the number of species, so it needs more digits.
-    accuracies = accuracy + np.where(tallies.hits > 0, 0.0, 2 + math.log(len(tallies.hits)))
+    accuracies = accuracies_of(tallies, accuracy)
     table, count = regression_form(spread.normals), 0 if terms is None else len(terms.rates)
     wanted = np.full(len(tallies.hits), count)
     if terms is not None and terms.wanted is not None:
@@ -120,7 +124,7 @@ def cover(
             own = tallies.take(rows)
             for group, envelope in group_normals(table, pending):
                 margin = _margin(len(group), envelope)
-                lattice = _lay(own, envelope, accuracies[rows], margin, shift)
+                lattice = lay(own, envelope, accuracies[rows], margin, shift)
                 factors, cut = _factors(own, lattice, terms), []
                 for members in np.array_split(group, -(-len(group) // at_once)):
                     columns = table.take(members, axis=1)
@@ -172,12 +176,12 @@ def _keep_logs(
             logs[rows[row], normal] = sums[row, member] + scales[row] - normalisers[normal]
 
 
-def _lay(
+def lay(
     tallies: Tallies,
     envelope: Envelope,
     accuracies: Floats,
     margin: float,
-    shift: tuple[float, float],
+    shift: tuple[float, float] = (0.0, 0.0),
 ) -> Lattice:
     capacity = 2000 + 100 * len(accuracies)
     while True:

@@ -166,22 +166,28 @@ def _band(envelope: Any, u: float) -> tuple[float, float, float]:
 
 
 @_inline
-def _bounds(record: Tally, envelope: Any, u: float, terms: Any) -> tuple[float, float]:
-    """Upper bounds on the log integrand in a row: without, and with, the detection factor."""
+def _best_detection(record: Tally) -> float:
+    """The most that the log of f's detection factor can be."""
     trials = max(record.hits + record.misses, 1.0)
-    best_detection = record.hits * _log(max(record.hits, 1.0) / trials)
-    best_detection += record.misses * _log(max(record.misses, 1.0) / trials)
+    best = record.hits * _log(max(record.hits, 1.0) / trials)
+    return best + record.misses * _log(max(record.misses, 1.0) / trials)
+
+
+@_inline
+def _row_at(record: Tally, envelope: Any, u: float, best_detection: float) -> Any:
+    """u, its terms, and upper bounds on the log integrand without and with the detection factor."""
+    terms = _occupancy_terms(record, u)
     ceiling = terms[2] + _band(envelope, u)[2]
     if record.complement and record.quadrats > 0:
         ceiling -= terms[2]
-    return ceiling, ceiling + best_detection
+    return u, terms, ceiling, ceiling + best_detection
 
 
 @_kernel
 def _lay_row(
     record: Tally,
     envelope: Any,
-    u: float,
+    row: Any,
     grid: Any,
     peak: Floats,
     runs: Floats,
@@ -193,9 +199,8 @@ def _lay_row(
     Returns the number of runs now used, or −1 when `runs` is full, and the row's highest value.
     """
     origin, step, depth = grid
-    terms = _occupancy_terms(record, u)
+    u, terms, ceiling, most = row
     low, high, log_kernel = _band(envelope, u)
-    ceiling, most = _bounds(record, envelope, u, terms)
     precision = envelope.residual_high**-2
     v = low - math.sqrt(2 * max(most - peak[0] + depth, 0.0) / precision)
     if record.hits > 0:
@@ -256,7 +261,7 @@ def _lay_rows(
     work: Floats,
 ) -> int:
     """Lay rows outwards from `start`, striding over valleys in case a second peak lies beyond."""
-    grid = (start[1], steps[1], depth)
+    grid, best_detection = (start[1], steps[1], depth), _best_detection(record)
     _fill_log_f(record, _occupancy_terms(record, start[0]), start[1], steps[1], work)
     low, high, log_kernel = _band(envelope, start[0])
     beyond = max(low - start[1], start[1] - high, 0.0) / envelope.residual_high
@@ -267,16 +272,15 @@ def _lay_rows(
     for direction in (1, -1):
         row, stride, careful_until, last_peak = (0 if direction > 0 else 1), 1, 0, -1e300
         while True:
-            u = start[0] + direction * row * steps[0]
-            terms = _occupancy_terms(record, u)
-            most = _bounds(record, envelope, u, terms)[1]
+            here = _row_at(record, envelope, start[0] + direction * row * steps[0], best_detection)
+            u, terms, _, most = here
             if direction > 0:
                 most -= min(terms[2], 0.0)  # the occupancy factor can still rise to 1
             outside = u > envelope.centre_high if direction > 0 else u < envelope.centre_low
             exhausted = outside and most < peak[0] - depth
             if exhausted and stride == 1:
                 break
-            now_used, row_peak = _lay_row(record, envelope, u, grid, peak, runs, used, work)
+            now_used, row_peak = _lay_row(record, envelope, here, grid, peak, runs, used, work)
             if now_used < 0:
                 return -1
             if now_used > used and stride > 1:

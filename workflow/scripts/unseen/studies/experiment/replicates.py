@@ -1,6 +1,7 @@
 """Simulate surveys, and estimate richness from each by maximum likelihood."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,10 @@ from unseen.analysis.derived.plug_in import plug_in_sampled
 from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate
 from unseen.inference.fit import Fit
-from unseen.inference.mle import FINE, delta_method, fit_mle, richness_estimate
-from unseen.inference.profile_likelihood import STEP, Surface
-from unseen.integrate.lattice.integrator import likelihood_of
+from unseen.inference.mle import Maximum, delta_method, fit_at, maximise, richness_estimate
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.sampling.peaks import derivatives
 from unseen.studies.simulate import Simulation, simulate_community
 
 MODELS = ("dr2005", "logistic-normal")
@@ -49,15 +47,17 @@ def run_replicates(truth: SimulateOptions, replicates: Iterable[int]) -> pd.Data
 
 
 def _fit_both(simulation: Simulation) -> Iterator[dict[str, Any]]:
+    survey = cache(simulation.survey)
     for name in MODELS:
         try:
-            fit = fit_mle(build_model(simulation.survey(), FitOptions(model=name, method="mle")))
+            maximum = maximise(build_model(survey(), FitOptions(model=name, method="mle")))
+            fit = fit_at(maximum)
         except (InputError, ArithmeticError) as error:
             yield {"model": name, "converged": False, "warnings": str(error)}
             continue
         estimates = {quantity: fit.estimates[quantity] for quantity in _ESTIMATES[:2]}
         if "log_cholesky" in fit.details:
-            estimates["richness_sampled_plugin"] = _by_equation_12(fit)
+            estimates["richness_sampled_plugin"] = _by_equation_12(fit, maximum)
         row = {"model": name, "converged": fit.diagnostics["converged"]}
         for quantity, estimate in estimates.items():
             row[quantity] = estimate.estimate
@@ -65,16 +65,12 @@ def _fit_both(simulation: Simulation) -> Iterator[dict[str, Any]]:
         yield row | {"warnings": " ".join(fit.warnings)}
 
 
-def _by_equation_12(fit: Fit) -> Estimate:
+def _by_equation_12(fit: Fit, maximum: Maximum) -> Estimate:
     """The paper's estimate of M. It gives no interval, so this is built as the exact one's is."""
-    gamma = [fit.details["log_cholesky"][f"gamma{k}"]["estimate"] for k in (1, 2, 3)]
-    means = [fit.estimates[f"{part}_mean"].estimate for part in ("occupancy", "detection")]
-    point = np.array([*means, np.exp(gamma[0]), np.exp(gamma[2]), gamma[1]])
-    surface = Surface(fit.model, likelihood_of(fit.model, FINE))
     value, variance = delta_method(
-        lambda points: {"M": plug_in_sampled(fit.model, surface.spread(points))},
-        point,
-        -derivatives(surface.conditional, point, STEP)[2],
+        lambda points: {"M": plug_in_sampled(fit.model, maximum.surface.spread(points))},
+        maximum.peak.point,
+        maximum.peak.curvature,
     )["M"]
     if fit.estimates["richness_sampled"].se is None:
         return Estimate(value)
