@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from projects import ROOT, SMALL_CONFIG, SMALL_SHEET
+from projects import ROOT, SMALL_CONFIG, SMALL_SHEET, Project
 from unseen.analysis.fitting import fit_survey
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
@@ -97,3 +97,12 @@ def test_jobs_load_numba_s_cache(workflow_run, tmp_path):
     log = (project.folder / "logs/example-birds/fit-dr2005.log").read_text()
     assert "data loaded" in log
     assert "data saved" not in log
+
+
+def test_a_nested_setting_on_the_command_line_overrides_the_config_file(tmp_path):
+    project = Project.small(tmp_path)
+    project.write_config(experiment={"replicates": 6, "batch_size": 2})
+    jobs = project.pending(
+        "results/simulation/summary.csv", "--config", "experiment={replicates: 2}"
+    )
+    assert [job for job in jobs if job[0] == "run_replicates"] == [("run_replicates", "1", "2")]

@@ -1,10 +1,17 @@
+import atexit
+import gc
 import runpy
 import sys
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 
 from snakemake.logging import logger
 from snakemake.utils import update_config
+
+# Collecting among the libraries' lasting objects would add a second to every run.
+gc.set_threshold(100_000)
+atexit.register(gc.freeze)
 
 ENVIRONMENT = "../../envs/unseen.yaml"
 READ_INTO = ".snakemake/unseen/read/{survey}"
@@ -49,7 +56,7 @@ def open_project():
         return load_project(config, "The config of the module unseen")
     replaced = workflow.config_settings.replace_workflow_config
     if not given or (Path(CONFIG_FILE).exists() and not replaced):
-        overrides = dict(config)
+        overrides = deepcopy(dict(config))
         update_config(config, read_config_file(CONFIG_FILE))
         update_config(config, overrides)
         given = [CONFIG_FILE, *given]
