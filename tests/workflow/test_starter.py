@@ -1,6 +1,7 @@
 """The warm process, and the quiet screen."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -20,7 +21,7 @@ sys.stdin.read()
 SCRIPT = """
 import os, sys, time
 import unseen.project.handover
-print(os.getpid(), "matplotlib" in sys.modules, os.environ["WORD"], os.getcwd(), flush=True)
+print(os.getpid(), "numba" in sys.modules, os.environ["WORD"], os.getcwd(), flush=True)
 time.sleep(float(sys.argv[1]))
 sys.exit(3)
 """
@@ -64,10 +65,11 @@ def test_a_script_runs_warm_and_ends_with_its_job_and_runs_cold_once_the_run_is_
     assert (process.wait(), int(pid), said[0]) == (3, process.pid, "False")
 
 
-def test_every_script_hands_over_before_it_imports_the_library():
+def test_every_script_hands_over_before_it_imports_anything_else():
     for script in (ROOT / "workflow/scripts").glob("*.py"):
         if "with job()" in (text := script.read_text()):
-            assert text.index("import unseen.project.handover") < text.index("from unseen"), script
+            first = re.search(r"^(import|from) \S+", text, re.MULTILINE)[0]
+            assert first == "import unseen.project.handover", script
 
 
 def test_a_run_shows_progress_and_ends_with_the_answer(workflow_run, tmp_path):

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.checks.leave_one_out import compare_by_species
 from unseen.analysis.checks.predictive import check_fit, checks_table
 from unseen.core.files import write_csv

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.side_by_side import compare_fits
 from unseen.core.files import write_csv
 from unseen.present.plots.richness import richness_plot

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 import pandas as pd
 
-import unseen.project.handover  # noqa: F401
 from unseen.core.files import write_csv
 from unseen.project.job import job
 from unseen.studies.papers import dupuis_goulard_2010

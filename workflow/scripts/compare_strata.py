@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.strata import strata_table
 from unseen.core.files import write_csv
 from unseen.project.job import job

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.options.derived import DerivedOptions
 from unseen.project.job import job

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.present.plots.covariates import save_covariate_figures
 from unseen.project.job import job

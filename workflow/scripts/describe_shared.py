@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.present.shared_folder import save_seasons, save_site_effects
 from unseen.project.job import job
 from unseen.storage.fit_file import load_fit

@@ -1,4 +1,5 @@
 import unseen.project.handover  # noqa: F401
+
 from unseen.project.download import download
 from unseen.project.job import job
 

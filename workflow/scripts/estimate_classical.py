@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.classical.analysis import estimate_classical
 from unseen.options.classic import ClassicOptions
 from unseen.present.plots.classical import diversity_plot, rarefaction_plot

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.fitting import fit_survey
 from unseen.options.fit import FitOptions
 from unseen.project.job import job

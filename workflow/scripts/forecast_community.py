@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.core.files import write_csv
 from unseen.options.validation import CommunitiesOptions
 from unseen.project.job import job

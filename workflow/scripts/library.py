@@ -7,6 +7,7 @@ import ast
 import hashlib
 import importlib.util
 import os
+import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -14,6 +15,11 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = "unseen"
+# Parsing whole files would add half a second to every run, so their imports are picked out first.
+_FOR_TYPES = re.compile(rb"^if [\w.]*TYPE_CHECKING:.*\n(?:(?:[ \t].*|\r)?\n)*", re.MULTILINE)
+_IMPORT = re.compile(
+    rb"^[ \t]*(from (?:unseen|\.)[\w.]* import (?:\([^)]*\)|.*)|import unseen\b.*)", re.MULTILINE
+)
 
 
 class Library:
@@ -53,7 +59,7 @@ class Library:
         # A package's own file imports nothing until a user of the Python API asks for it.
         if not name.endswith(".py") or name.endswith("__init__.py"):
             return []
-        modules = _imports(ast.parse(source, name), package=name.split("/")[:-1])
+        modules = _imports(source, package=name.split("/")[:-1])
         return [file for parts in modules if parts[0] == PACKAGE for file in self._on_path(parts)]
 
     def _on_path(self, parts: list[str]) -> Iterator[str]:
@@ -68,17 +74,14 @@ class Library:
                 return
 
 
-def _imports(node: ast.AST, package: list[str]) -> Iterator[list[str]]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name.split(".") for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        start = package[: len(package) - node.level + 1] if node.level else []
-        module = node.module.split(".") if node.module else []
-        yield from ([*start, *module, alias.name] for alias in node.names)
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")):
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):
-                yield from _imports(child, package)
+def _imports(source: bytes, package: list[str]) -> Iterator[list[str]]:
+    for node in ast.parse(b"\n".join(_IMPORT.findall(_FOR_TYPES.sub(b"", source)))).body:
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else []
+            module = node.module.split(".") if node.module else []
+            yield from ([*start, *module, alias.name] for alias in node.names)
 
 
 def local_library(scripts: Path) -> Library:

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.options.plan import PlanOptions
 from unseen.present.plan_folder import save_plan_if_possible
 from unseen.project.job import job

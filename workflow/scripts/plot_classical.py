@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.side_by_side import beside_models
 from unseen.classical.analysis import estimate_classical
 from unseen.core.files import write_csv

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 import pandas as pd
 
-import unseen.project.handover  # noqa: F401
 from unseen.present.plots.sensitivity import sensitivity_plot
 from unseen.present.plots.style import save_figure
 from unseen.project.job import job

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.present.plots.gallery import fit_figures
 from unseen.present.plots.style import save_figure
 from unseen.project.job import job

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.analysis.comparison.checks import check_groups
 from unseen.options.compare import CompareOptions
 from unseen.project.job import job

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.core.errors import InputError
 from unseen.project.download import verify
 from unseen.project.job import job

@@ -1,4 +1,5 @@
 import unseen.project.handover  # noqa: F401
+
 from unseen.core.files import write_csv
 from unseen.options.simulate import SimulateOptions
 from unseen.project.job import job

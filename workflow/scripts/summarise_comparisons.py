@@ -1,4 +1,5 @@
 import unseen.project.handover  # noqa: F401
+
 from unseen.core.files import write_csv
 from unseen.project.job import job
 from unseen.studies.comparisons.trials import summarise_trials

@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 import pandas as pd
 
-import unseen.project.handover  # noqa: F401
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv
 from unseen.present.plots.style import save_figure

@@ -1,4 +1,5 @@
 import unseen.project.handover  # noqa: F401
+
 from unseen.analysis.sensitivity import sensitivity_table
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv

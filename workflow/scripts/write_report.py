@@ -1,6 +1,7 @@
+import unseen.project.handover  # noqa: F401
+
 from pathlib import Path
 
-import unseen.project.handover  # noqa: F401
 from unseen.core.files import write_text
 from unseen.core.words import counted
 from unseen.present.report.page import project_page, survey_chapters

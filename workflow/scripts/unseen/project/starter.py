@@ -5,13 +5,15 @@ A job's own process, which Snakemake started, waits for its fork and ends as tha
 ends if that process does, and the warm process ends with Snakemake.
 """
 
+from unseen.project.handover import ADDRESS
+
 import gc
+import itertools
 import json
 import os
 import runpy
 import select
 import shutil
-import signal
 import socket
 import subprocess
 import sys
@@ -20,8 +22,6 @@ import threading
 import traceback
 from contextlib import suppress
 from pathlib import Path
-
-from unseen.project.handover import ADDRESS
 
 FEWEST_JOBS = 5
 _running: list[subprocess.Popen[bytes]] = []
@@ -46,35 +46,48 @@ def start() -> None:
         os.environ[ADDRESS] = f"{sys.prefix}{os.pathsep}{address}"
 
 
-def _warm_up(folder: Path) -> None:
-    """Do a little of what jobs do, since first calls load much more than imports do."""
-    import arviz_stats.base  # noqa: F401
+def _load_kernels(folder: Path) -> None:
+    """Each stage does a little of what jobs do, since first calls load more than imports do."""
     import snakemake.script  # noqa: F401
 
     import unseen.analysis.fitting
-    import unseen.present.answer_folder
     import unseen.project.job  # noqa: F401
     from unseen.integrate.lattice.integrator import compile_kernels
+
+    compile_kernels()
+
+
+def _draw_and_store(folder: Path) -> None:
     from unseen.present.plots.gallery import notice
     from unseen.present.plots.style import save_figure
     from unseen.storage.netcdf import read_netcdf, write_netcdf
 
-    compile_kernels()
     save_figure(notice("Warm", True), folder / "figure")
     write_netcdf({}, {}, folder / "empty.nc")
     read_netcdf(folder / "empty.nc")
 
 
+def _import_the_rest(folder: Path) -> None:
+    import arviz_stats.base  # noqa: F401
+
+    import unseen.present.answer_folder  # noqa: F401
+
+
+# By the number of jobs begun: the first ones wait for little, and a short run skips the last stage.
+_STAGES = {0: _load_kernels, 2: _draw_and_store, FEWEST_JOBS + 1: _import_the_rest}
+
+
 def _serve(listener: socket.socket) -> None:
     folder = Path(listener.getsockname()).parent
     try:
-        with suppress(Exception):  # The job that needs what failed will say why.
-            _warm_up(folder)
-        gc.freeze()
-        gc.enable()
-        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-        # Its input is a pipe from Snakemake, which becomes readable when that ends.
-        while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+        for begun in itertools.count():
+            if begun in _STAGES:
+                with suppress(Exception):  # The job that needs what failed will say why.
+                    _STAGES[begun](folder)
+                gc.freeze()
+            # Its input is a pipe from Snakemake, which becomes readable when that ends.
+            if sys.stdin in select.select([listener, sys.stdin], [], [])[0]:
+                break
             with listener.accept()[0] as connection:
                 if not os.fork():
                     try:
@@ -82,6 +95,9 @@ def _serve(listener: socket.socket) -> None:
                         connection.sendall(bytes([_run_script(connection)]))
                     finally:
                         os._exit(0)
+            with suppress(ChildProcessError):
+                while os.waitpid(-1, os.WNOHANG)[0]:
+                    pass
     except KeyboardInterrupt:
         pass
     finally:
@@ -90,7 +106,7 @@ def _serve(listener: socket.socket) -> None:
 
 def _run_script(connection: socket.socket) -> int:
     """Become the job's process, and return the script's exit status."""
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    gc.enable()
     for number, stream in enumerate(socket.recv_fds(connection, 1, 3)[1]):
         os.dup2(stream, number)
     request = json.loads(connection.makefile("rb").readline())
@@ -122,3 +138,4 @@ def _end_with(connection: socket.socket) -> None:
 if __name__ == "__main__":
     gc.disable()
     _serve(socket.socket(fileno=int(sys.argv[1])))
+    os._exit(0)  # Whoever reads Snakemake's output waits for this process too.

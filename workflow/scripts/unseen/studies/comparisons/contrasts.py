@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from unseen.core.arrays import Integers
 from unseen.core.groups import Group, Groups
@@ -29,6 +28,8 @@ class Contrast(NamedTuple):
 
     def draw(self, rng: np.random.Generator) -> tuple[Groups, dict[str, float]]:
         """The groups, and b − a at the larger one's number of sites: `expected`, and `realised`."""
+        from scipy.special import expit  # Every run of the workflow imports this file.
+
         z, y = rng.standard_normal((2, _SPECIES))
         u, v, size = -1.5 + 1.6 * z, -1 + 0.9 * (0.5 * z + 0.75**0.5 * y), max(self.sites)
         kept = rng.permutation(_SPECIES) >= self.lacking * _SPECIES
