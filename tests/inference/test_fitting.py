@@ -17,6 +17,8 @@ from unseen.integrate.lattice.integrator import likelihood_of
 from unseen.integrate.lattice.likelihood import Likelihood
 from unseen.model.shapes.normal import NAMES, normal_spread
 from unseen.options.fit import FitOptions
+from unseen.options.simulate import SimulateOptions
+from unseen.studies.simulate import simulate_community
 
 SURVEY = simulated(
     richness=45, sites=16, visits=6, fewest_visits=4, occupancy_mean=-1, detection_mean=-1
@@ -242,6 +244,13 @@ def test_drawn_communities_follow_the_community_parameters(options):
 def test_a_model_that_the_survey_cannot_support(survey, options, words):
     with pytest.raises(InputError, match=words):
         fitted(survey, **options)
+
+
+def test_a_flat_likelihood_that_runs_into_a_limit_has_no_useful_upper_bound():
+    """Climbs from random starts find that a richness of 204 is only 0.5 below the peak."""
+    truth = SimulateOptions(richness=90, sites=8, visits=3)
+    survey = simulate_community(truth, np.random.default_rng([1, 16])).survey()
+    assert "unbounded" in [own.code for own in fitted(survey, method="mle").warnings]
 
 
 @pytest.mark.parametrize("seed", range(1, 7))

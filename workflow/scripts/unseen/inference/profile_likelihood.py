@@ -195,4 +195,7 @@ def _by_climbing(surface: Surface, best: Peak, missed: float) -> tuple[float, fl
         if outside > math.log(_FARTHEST_RICHNESS * surface.detected):
             return lower, None
         inside, outside = outside, outside + 0.7
-    return lower, brentq(excess, inside, outside, xtol=1e-3)
+    upper = brentq(excess, inside, outside, xtol=1e-3)
+    # A climb that ends at a parameter's limit was still rising, so the profile hasn't truly fallen.
+    beyond = climbed[min(x for x in climbed if x >= upper)].point
+    return lower, None if (np.abs(beyond) > 0.99 * _LIMITS[surface.free]).any() else upper
