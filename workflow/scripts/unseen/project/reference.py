@@ -5,19 +5,19 @@ After changing an option, run this from the repository's root:
     ./run python -m unseen.project.reference
 """
 
-import importlib
 import inspect
-import pkgutil
 from dataclasses import fields
 from typing import Any
 
 import yaml
 
-import unseen.options
 from unseen.core.files import write_text
 from unseen.options.base import Options, opposite_of
+from unseen.options.estimate import EstimateOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
+from unseen.options.simulate import SimulateOptions
+from unseen.options.threads import ThreadOptions
 from unseen.project.analyses import DEFINING
 from unseen.project.config import SECTIONS, ProjectOptions
 from unseen.project.sheet import REQUIRED, RowOptions
@@ -84,14 +84,11 @@ def _options_page() -> str:
         RowOptions: "The sheet's own columns",
         ReadOptions: "Reading a survey",
         FitOptions: "Fitting a model",
+        EstimateOptions: "`unseen estimate`",
+        SimulateOptions: "`unseen simulate`",
+        ThreadOptions: "Threads",
     }
     sections = {group: f"The config's section `{key}`" for key, group in SECTIONS.items()}
-    for module in pkgutil.iter_modules(unseen.options.__path__):
-        members = vars(importlib.import_module(f"unseen.options.{module.name}")).values()
-        for group in filter(inspect.isclass, members):
-            own = group.__module__.endswith(f".{module.name}") and group is not Options
-            if own and issubclass(group, Options) and group not in titles | sections:
-                titles[group] = group.__name__.removesuffix("Options")
     tables = [_table(title, group) for group, title in (titles | sections).items()]
     return "\n".join([f"<!-- {_NOTICE} -->\n", _INTRODUCTION, *tables])
 

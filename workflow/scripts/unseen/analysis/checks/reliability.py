@@ -5,7 +5,7 @@ from unseen.inference.cautions import UNBOUNDED
 from unseen.inference.fit import Fit
 
 UNRELIABLE = "many-missed"
-# From here on, large errors are far more common: see docs/validation.md.
+# From here on, large errors are far more common: see docs/checks.md.
 _MOST_MISSED = 0.2
 
 
