@@ -15,17 +15,19 @@ import subprocess
 import tempfile
 import time
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 import unseen
 from harness import ROOT, published_table
 from real import real_survey
 
-_REPEATS = 5
+_REPEATS, _LONG_REPEATS = 5, 3
 _EXPERIMENT = "results/simulation/summary.csv"
 
 
@@ -55,43 +57,58 @@ def project_of(clone: Path) -> Iterator[Path]:
         yield Path(name)
 
 
-def row(name: str, values: Iterable[float], digits: int = 1) -> None:
+def row(name: str, values: Iterable[float], digits: int = 1, spread: str = "") -> None:
     theirs, ours = values
-    print(
-        f"| {name} | {theirs:,.{digits}f} | {ours:,.{digits}f} | {ours / theirs:.2f} |", flush=True
-    )
+    cells = f"{theirs:,.{digits}f} | {ours:,.{digits}f} | {ours / theirs:.2f} | {spread}"
+    print(f"| {name} | {cells} |", flush=True)
+
+
+def in_turns(name: str, pairs: Iterable[Sequence[float]], digits: int = 1) -> None:
+    """The pair with the median ratio, since the machine's speed drifts between pairs."""
+    ordered = sorted(pairs, key=lambda pair: pair[1] / pair[0])
+    lowest, highest = (pair[1] / pair[0] for pair in (ordered[0], ordered[-1]))
+    row(name, ordered[len(ordered) // 2], digits, f"{lowest:.2f}–{highest:.2f}")
 
 
 def fit(clones: tuple[Path, Path]) -> None:
     table, visits = published_table("birds")
     command = "unseen", "fit", table, "--visits", visits
     with tempfile.TemporaryDirectory() as name:
-        runs = [
-            [
-                timed(clone, *command, folder=Path(name), NUMBA_CACHE_DIR=f"{name}/{at}")[0]
+
+        def pair(cache: int) -> list[float]:
+            return [
+                timed(clone, *command, folder=Path(name), NUMBA_CACHE_DIR=f"{name}/{cache}-{at}")[0]
                 for at, clone in enumerate(clones)
             ]
-            for _ in range(1 + _REPEATS)
-        ]
-    row("The first fit of the birds, which compiles, s", runs[0])
-    row("A later one, s", map(statistics.median, zip(*runs[1:], strict=True)), digits=2)
+
+        in_turns("The first fit of the birds, which compiles, s", map(pair, range(_REPEATS)))
+        in_turns("A later one, s", map(pair, range(_REPEATS)), digits=2)
 
 
 def workflow(clones: tuple[Path, Path]) -> None:
-    def run(clone: Path, *targets: str) -> tuple[float, float, float]:
+    def snakemake(clone: Path, folder: Path, *targets: str) -> tuple[float, str]:
+        command = "snakemake", *targets, "--cores", 2, "--snakefile", clone / "Snakefile"
+        return timed(clone, *command, folder=folder)
+
+    def default(clone: Path) -> tuple[float, float, float]:
         with project_of(clone) as folder:
-            command = "snakemake", *targets, "--cores", 2, "--snakefile", clone / "Snakefile"
-            seconds, shown = timed(clone, *command, folder=folder)
-            size = sum(page.stat().st_size for page in folder.glob("results/report.html"))
-        return seconds, len(shown), size / 1e6
+            seconds, shown = snakemake(clone, folder)
+            return seconds, len(shown), (folder / "results/report.html").stat().st_size / 1e6
+
+    def experiment(clone: Path) -> tuple[float, float]:
+        with project_of(clone) as folder:
+            whole, idle = (snakemake(clone, folder, _EXPERIMENT)[0] for _ in range(2))
+        return whole, whole - idle
 
     for clone in clones:
-        run(clone)  # compiles
-    seconds, characters, megabytes = zip(*map(run, clones), strict=True)
-    row("The default run, s", seconds)
-    row("Its characters on the screen", characters, digits=0)
-    row("Its report, MB", megabytes)
-    row("The experiment alone, s", (run(clone, _EXPERIMENT)[0] for clone in clones))
+        default(clone)  # compiles
+    runs = np.array([list(map(default, clones)) for _ in range(_LONG_REPEATS)])
+    in_turns("The default run, s", runs[:, :, 0].tolist())
+    row("Its characters on the screen", runs[0, :, 1], digits=0)
+    row("Its report, MB", runs[0, :, 2])
+    runs = np.array([list(map(experiment, clones)) for _ in range(_REPEATS)])
+    in_turns("The experiment alone, s", runs[:, :, 0].tolist())
+    in_turns("Less what Snakemake takes to find nothing to do, s", runs[:, :, 1].tolist())
 
 
 def threads(_: tuple[Path, Path]) -> None:
@@ -112,7 +129,7 @@ def threads(_: tuple[Path, Path]) -> None:
     print("\n| Slopes | One thread, s | Two threads | Speed-up | That of two fits at once |")
     print("|---|--:|--:|--:|--:|")
     for kind, own in {"shared": False, "own": True}.items():
-        runs = [(seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(3)]
+        runs = [(seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(_REPEATS)]
         one, two, both = map(statistics.median, zip(*runs, strict=True))
         print(f"| {kind} | {one:.1f} | {two:.1f} | {one / two:.2f} | {one / both:.2f} |")
 
@@ -125,6 +142,6 @@ if __name__ == "__main__":
     given = parser.parse_args()
     for checkout in (given.other.resolve(), ROOT):
         timed(checkout, "true", folder=checkout)  # installs
-    print("| Measure | The other | This | Ratio |\n|---|--:|--:|--:|")
+    print("| Measure | The other | This | Ratio | Its range |\n|---|--:|--:|--:|--:|")
     for part in given.parts:
         parts[part]((given.other.resolve(), ROOT))

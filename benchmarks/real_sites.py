@@ -65,19 +65,19 @@ def visited(name: str, share: float, rng: np.random.Generator) -> tuple[Survey, 
 
 def censuses(draws: int = 3) -> None:
     rng = np.random.default_rng(1)
-    print("| Census | Quadrats | Covered without | With site effects | Width without | With |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Census | Quadrats | Covered | With site effects | Width | With | Bias | With |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for name in CENSUSES:
         rows = []
         for survey, truth in (visited(name, 0.5, rng) for _ in range(draws)):
             for effects in (False, True):
                 sites = derive(fit(survey, quadrats=len(truth), site_effects=effects)).site_richness
-                held = (sites["lower"] <= (own := truth[sites["site"]].to_numpy())) & (
-                    own <= sites["upper"]
-                )
-                rows.append([held.mean(), (sites["upper"] - sites["lower"]).mean()])
-        covered, width = np.reshape(rows, (draws, 2, 2)).mean(axis=0).T
-        cells = [*map("{:.0%}".format, covered), *map("{:.1f}".format, width)]
+                own = truth[sites["site"]].to_numpy()
+                held = (sites["lower"] <= own) & (own <= sites["upper"])
+                scores = held, sites["upper"] - sites["lower"], sites["median"] - own
+                rows.append([score.mean() for score in scores])
+        covered, width, bias = np.reshape(rows, (draws, 2, 3)).mean(axis=0).T
+        cells = [*map("{:.0%}".format, covered), *map("{:.1f}".format, [*width, *bias])]
         print(f"| {name} | {draws * len(survey.sites)} | {' | '.join(cells)} |", flush=True)
 
 

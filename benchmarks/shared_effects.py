@@ -87,7 +87,7 @@ def growth(cases: dict[str, tuple[dict[str, object], list[dict[str, object]]]]) 
         for design in designs:
             truth = {"richness": 60, "visits": 3, "detection_mean": -0.5} | design
             survey = simulate_community(SimulateOptions.from_mapping(truth)).survey()
-            # By chance, about one fit in four is run on to twice its length.
+            # By chance, a fit may be run on to twice its length.
             each = [run_ours(survey, options | {"seed": seed}) for seed in (1, 2, 3)]
             quickest, run, slowest = sorted(each, key=lambda own: own.cpu_seconds)
             runs.append(run)
