@@ -21,7 +21,9 @@ def test_posterior(real_data, name, options):
     if isinstance(options.get("quadrats"), dict):
         strata = pd.DataFrame({"stratum": 30 * ["a"] + 20 * ["b"]}, index=survey.sites)
         survey = replace(survey, site_table=strata)
-    fit = fit_survey(survey, FitOptions(draws=5000, **options))
+    # The butterflies' richness has a kurtosis of 30, so at 5,000 draws its sd varies by 5%.
+    draws = 25_000 if name == "butterflies" else 5000
+    fit = fit_survey(survey, FitOptions(draws=draws, **options))
     assert fit.diagnostics["converged"]
     for quantity, mean, sd in expected[["quantity", "mean", "sd"]].to_numpy():
         assert fit.estimates[quantity].estimate == pytest.approx(mean, abs=0.1 * sd), quantity

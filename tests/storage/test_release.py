@@ -56,6 +56,10 @@ def test_estimates_are_the_same_within_monte_carlo_error(rerun, fit):
     for name, was in old["estimates"].items():
         now = new["estimates"][name]
         if old["method"] == "mle":
+            if name == "richness" and now["upper"] is None:
+                # That release gave the place where a parameter's limit cut the profile short.
+                assert was["upper"] > 100 * was["estimate"] and "unbounded" in new["warning_codes"]
+                was = was | {"upper": None}
             pair = (np.array(list(each.values()), float) for each in (now, was))
             np.testing.assert_allclose(*pair, rtol=2e-3, atol=2e-3, err_msg=name)
         else:

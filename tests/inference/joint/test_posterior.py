@@ -120,7 +120,8 @@ MIDATLANTIC = {
 
 def test_the_birds_with_site_effects(real_data):
     survey = read_survey(real_data / "published/breedingBirdData.txt", ReadOptions(visits=11))
-    options = FitOptions(model="supercommunity", supercommunity=200, site_effects=True)
+    # Richness has a long tail. Its sd varies by 0.6 at 500 draws, and so by 0.15 at these.
+    options = FitOptions(model="supercommunity", supercommunity=200, site_effects=True, draws=8000)
     fit = fit_bayes(build_model(survey, options))
     assert fit.diagnostics["converged"]
     for name, (mean, sd) in BIRDS.items():
