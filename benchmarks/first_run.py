@@ -126,12 +126,18 @@ def threads(_: tuple[Path, Path]) -> None:
 
     warnings.simplefilter("ignore", unseen.UnseenWarning)
     seconds(False, 2)  # compiles
-    print("\n| Slopes | One thread, s | Two threads | Speed-up | That of two fits at once |")
-    print("|---|--:|--:|--:|--:|")
+    print(
+        "\n| Slopes | One thread, s | Two threads | Speed-up | Its range | That of two fits at once |"
+    )
+    print("|---|--:|--:|--:|--:|--:|")
     for kind, own in {"shared": False, "own": True}.items():
         runs = [(seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(_REPEATS)]
-        one, two, both = map(statistics.median, zip(*runs, strict=True))
-        print(f"| {kind} | {one:.1f} | {two:.1f} | {one / two:.2f} | {one / both:.2f} |")
+        runs.sort(key=lambda run: run[0] / run[1])
+        lowest, highest = (run[0] / run[1] for run in (runs[0], runs[-1]))
+        one, two = runs[len(runs) // 2][:2]
+        ceiling = statistics.median(run[0] / run[2] for run in runs)
+        speed_up = f"{one / two:.2f} | {lowest:.2f}–{highest:.2f} | {ceiling:.2f}"
+        print(f"| {kind} | {one:.1f} | {two:.1f} | {speed_up} |", flush=True)
 
 
 if __name__ == "__main__":

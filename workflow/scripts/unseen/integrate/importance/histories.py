@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.core.threads import in_parts, side_by_side
+from unseen.core.threads import side_by_side
 from unseen.integrate.importance.kernels import log_denominators
 from unseen.model.model import Model
 
@@ -23,7 +23,7 @@ from unseen.model.model import Model
 SEEN = -1
 _TINY = 1e-30
 _MOST_CELLS = 200_000
-_WORTH_THREADS = 300_000
+_TERMS_A_PART = 1_500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,9 +189,10 @@ class Histories:
             )
 
         if len(effects) > 1:
-            return np.vstack(
-                in_parts(of_rows, len(effects), effects[:, 0].size * self.terms > _WORTH_THREADS)
-            )
+            # Many parts keep both threads busy when one core is the slower.
+            step = -(-_TERMS_A_PART // max(effects.shape[2] * self.terms, 1))
+            parts = [slice(at, at + step) for at in range(0, len(effects), step)]
+            return np.vstack(side_by_side(of_rows, parts))
         # Whole blocks, since the kernel rounds the last few points of a block differently.
         return np.hstack(
             side_by_side(
