@@ -126,9 +126,7 @@ def threads(_: tuple[Path, Path]) -> None:
 
     warnings.simplefilter("ignore", unseen.UnseenWarning)
     seconds(False, 2)  # compiles
-    print(
-        "\n| Slopes | One thread, s | Two threads | Speed-up | Its range | That of two fits at once |"
-    )
+    print("\n| Slopes | One thread, s | Two | Speed-up | Its range | That of two fits at once |")
     print("|---|--:|--:|--:|--:|--:|")
     for kind, own in {"shared": False, "own": True}.items():
         runs = [(seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(_REPEATS)]

@@ -62,7 +62,12 @@ class Hamiltonian:
     def follow(self, density: Differentiable, rough: Differentiable | None = None) -> None:
         """Go on with this density. `rough` serves within a path, where only the gradient counts."""
         self._density, self._rough = density, rough or density
-        self._height, self._gradient = density(self.points)
+        self.jump(self.points)
+
+    def jump(self, points: Floats) -> None:
+        """Go on from points that another kind of move has reached."""
+        self.points = points
+        self._height, self._gradient = self._density(points)
 
     def warm_up(self) -> None:
         for window in range(1, WINDOWS + 1):
@@ -93,9 +98,9 @@ class Hamiltonian:
         self.chances = []
         return np.vstack(points[length // 4 :])
 
-    def advance(self, moves: int = 1) -> Floats:
+    def advance(self) -> Floats:
         """Move every chain, and return chains × parameters."""
-        for path in self._paths * moves:
+        for path in self._paths:
             self._move(path, _MOST_LEAPS)
         return self.points
 

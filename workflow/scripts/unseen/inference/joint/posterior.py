@@ -122,7 +122,7 @@ class JointPosterior:
         """The effects as the likelihood sees them, with the shifts given to the species."""
         chains, shaping, blocks = len(points), self._shaping, self.blocks
         lines = self.priors.within(points[:, : len(self.names)])
-        logs, rises = log_sds(lines, self._softened)
+        logs, rises = log_sds(lines, self.softened)
         logged = np.concatenate([logs, points[:, len(self.names) : self.first_species]], axis=1)
         offsets = np.zeros((chains, self.likelihood.frame.starts[-1] + 1))
         shifts = np.zeros((len(blocks), chains, len(self.centring.pull)))
@@ -187,7 +187,7 @@ class JointPosterior:
         return rule_for(self.centring.own, len(self.centring.pull), self.level)
 
     @cached_property
-    def _softened(self) -> Booleans:
+    def softened(self) -> Booleans:
         return np.array(
             [scale_of(own.prior) is SOFTENED for own in self.model.community.parameters]
         )

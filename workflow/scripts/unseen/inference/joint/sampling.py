@@ -14,6 +14,7 @@ from unseen.inference.bayes import Sampled
 from unseen.inference.fit import POSITION
 from unseen.inference.joint.posterior import JointPosterior
 from unseen.inference.joint.quantities import COUNTED, JointQuantities, Named
+from unseen.inference.joint.ridge import slide
 from unseen.inference.joint.starts import recentred, start
 from unseen.model.model import Model
 from unseen.sampling.diagnostics import ALONE, Standard, measure_mixing
@@ -46,7 +47,7 @@ def sample_jointly(model: Model, standard: Standard = ALONE) -> Sampled:
         audited = evenly(chains.tune(window), _AUDITED)
     while True:
         posterior = _follow(chains, posterior, audited)
-        sampled, audited = _run(chains, posterior, quantities, standard)
+        sampled, audited = _run(chains, posterior, quantities, standard, rng)
         error = _error(posterior, audited)
         if error <= TOLERANCE or posterior.level == _FINEST or sampled.warnings:
             break
@@ -83,8 +84,23 @@ def _follow(chains: Hamiltonian, posterior: JointPosterior, points: Floats) -> J
     return posterior
 
 
+def _advance(
+    chains: Hamiltonian, posterior: JointPosterior, moves: int, rng: np.random.Generator
+) -> Floats:
+    for _ in range(moves):
+        chains.advance()
+        for block in posterior.blocks:
+            if len(block.shares):
+                chains.jump(slide(posterior, block, chains.points, rng))
+    return chains.points
+
+
 def _run(
-    chains: Hamiltonian, posterior: JointPosterior, quantities: JointQuantities, standard: Standard
+    chains: Hamiltonian,
+    posterior: JointPosterior,
+    quantities: JointQuantities,
+    standard: Standard,
+    rng: np.random.Generator,
 ) -> tuple[Sampled, Floats]:
     """The draws, and some of their points to audit."""
     options = posterior.model.options
@@ -96,7 +112,9 @@ def _run(
         with progress_bar("Sampling", count, "draw") as bar:
             bar.update(len(steps))
             while wanted := min(count - len(steps), _STEPS_AT_ONCE):
-                points = np.array([chains.advance(thinning) for _ in range(wanted)])
+                points = np.array(
+                    [_advance(chains, posterior, thinning, rng) for _ in range(wanted)]
+                )
                 found = quantities(posterior, points.reshape(-1, points.shape[2]))
                 for rows in np.arange(points[:, :, 0].size).reshape(wanted, -1):
                     steps.append(

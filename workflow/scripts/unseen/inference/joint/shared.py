@@ -67,6 +67,17 @@ def _variances(point: Floats, block: Block) -> Floats:
 
 
 @_compiled
+def variances_at(points: Floats, block: Block) -> Floats:
+    """Points × the variances of each pattern and then of the remainder."""
+    variances = np.empty((len(points), len(block.basis) + 1))
+    for row in range(len(points)):
+        own = _variances(points[row], block)
+        for at in range(variances.shape[1]):
+            variances[row, at] = own[0, at]
+    return variances
+
+
+@_compiled
 def _sizes(basis: Floats, values: Floats) -> Floats:
     sizes = np.empty(len(basis))
     for at in range(len(basis)):
