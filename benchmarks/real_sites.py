@@ -32,6 +32,11 @@ SURVEYS = (
     *("midatlantic-birds", "midatlantic-beetles", "new-england-birds", "hubbard-brook-birds"),
 )
 CENSUSES = ("barro-colorado-trees", "paracou-6-trees", "luquillo-trees", "virginia-trees")
+SITE_MODELS: dict[str, dict[str, object]] = {
+    "finite": {"model": "finite", "correlated": True},
+    "averaged": {},
+    "with site effects": {"site_effects": True},
+}
 
 
 def fit(survey: Survey, **options: object) -> Fit:
@@ -63,22 +68,23 @@ def visited(name: str, share: float, rng: np.random.Generator) -> tuple[Survey, 
     return survey, pd.Series((census.counts > 0).sum(axis=0), table.index)
 
 
-def censuses(draws: int = 3) -> None:
+def censuses(draws: int = 6) -> None:
     rng = np.random.default_rng(1)
-    print("| Census | Quadrats | Covered | With site effects | Width | With | Bias | With |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    print("| Census | Quadrats | Model | Covered | Width | Bias | Crowded |")
+    print("|---|--:|---|--:|--:|--:|--:|")
     for name in CENSUSES:
-        rows = []
-        for survey, truth in (visited(name, 0.5, rng) for _ in range(draws)):
-            for effects in (False, True):
-                sites = derive(fit(survey, quadrats=len(truth), site_effects=effects)).site_richness
+        surveys = [visited(name, 0.5, rng) for _ in range(draws)]
+        for label, options in SITE_MODELS.items():
+            rows = []
+            for survey, truth in surveys:
+                derived = derive(fit(survey, quadrats=len(truth), **options))
+                sites = derived.site_richness
                 own = truth[sites["site"]].to_numpy()
                 held = (sites["lower"] <= own) & (own <= sites["upper"])
                 scores = held, sites["upper"] - sites["lower"], sites["median"] - own
-                rows.append([score.mean() for score in scores])
-        covered, width, bias = np.reshape(rows, (draws, 2, 3)).mean(axis=0).T
-        cells = [*map("{:.0%}".format, covered), *map("{:.1f}".format, [*width, *bias])]
-        print(f"| {name} | {draws * len(survey.sites)} | {' | '.join(cells)} |", flush=True)
+                rows.append([*(score.mean() for score in scores), derived.crowded])
+            cells = "{:.1%} | {:.1f} | {:+.1f} | {:.0%}".format(*np.mean(rows, axis=0))
+            print(f"| {name} | {draws * len(sites)} | {label} | {cells} |", flush=True)
 
 
 def log_scores(survey: Survey, truth: pd.Series, model: str) -> list[float]:

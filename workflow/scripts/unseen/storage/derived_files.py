@@ -17,7 +17,9 @@ _ABOUT = "derived.json"
 def save_derived(derived: Derived, folder: StrPath) -> None:
     for name in COLUMNS:
         write_csv(getattr(derived, name), Path(folder, f"{name}.csv"))
-    about = {name: getattr(derived, name) for name in ("similarity_to", "draws", "notes")}
+    about = {
+        name: getattr(derived, name) for name in ("similarity_to", "draws", "notes", "crowded")
+    }
     write_json(about, Path(folder, _ABOUT))
 
 

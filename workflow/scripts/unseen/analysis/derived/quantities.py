@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from unseen.analysis.derived.accumulation import curve_sizes
+from unseen.analysis.derived.crowding import NOTE as CROWDED
+from unseen.analysis.derived.crowding import Crowding
 from unseen.analysis.derived.exact import SiteDraws, draw_sites
 from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.plug_in import plug_in_sites
@@ -74,7 +76,9 @@ def derive(
 
     with threadpool_limits(1):
         communities = draw_communities(fit, draws, rng, within)
-        layout = Layout.of(communities.model)
+        crowding = None if options.plug_in else Crowding.of(communities)
+        notes += [CROWDED] * bool(crowding)
+        layout = Layout.of(communities.model, crowding)
         names = np.array(survey.sites, object)[layout.sites]
         observed = layout.found.sum(axis=0)
         reference = names.tolist().index(options.similarity_to or names[observed.argmax()])
@@ -90,7 +94,7 @@ def derive(
             only = None if options.all_pairs else reference
             sites = draw_sites(communities, layout, only, sizes, rng)
         similarity = _similarity(sites, layout, names, reference, options.all_pairs, level)
-        presence, whole = presence_table(communities)
+        presence, whole = presence_table(communities, crowding)
     if not whole:
         notes.append(
             "presence.csv would be very long, so each row stands for every site of the same "
@@ -113,6 +117,7 @@ def derive(
         names[reference],
         len(communities),
         tuple(notes),
+        bool(crowding),
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from unseen.analysis.derived.crowding import Crowding
 from unseen.core.estimate import summarise
 from unseen.inference.communities import Communities
 
@@ -31,7 +32,9 @@ def species_table(communities: Communities) -> pd.DataFrame:
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
-def presence_table(communities: Communities) -> tuple[pd.DataFrame, bool]:
+def presence_table(
+    communities: Communities, crowding: Crowding | None = None
+) -> tuple[pd.DataFrame, bool]:
     """The chance that a species is at each site where it wasn't detected, and whether that's all.
 
     In a table that would be too long, one site stands for all of its kind.
@@ -44,8 +47,11 @@ def presence_table(communities: Communities) -> tuple[pd.DataFrame, bool]:
     for sites in np.array_split(example, min(batches, len(example))):
         logits = np.empty((len(draws), len(sites), detected))
         for draw in draws:
-            logits[draw] = np.add(
-                *communities.observation(draw).chances(communities.detected[draw], sites)
+            chances = communities.observation(draw).chances(communities.detected[draw], sites)
+            logits[draw] = (
+                crowding.hidden(draw, *chances, survey.visits[sites])
+                if crowding
+                else np.add(*chances)
             ).T
         parts.append(summarise(expit(logits, out=logits)))
 

@@ -37,6 +37,8 @@ class Derived:
         The species at so many sites.
     draws
         The number of communities that the tables rest on.
+    crowded
+        Whether the presences allow for uneven abundance.
     """
 
     site_richness: pd.DataFrame = _no_rows("site_richness")
@@ -47,3 +49,4 @@ class Derived:
     similarity_to: str | None = None
     draws: int = 0
     notes: tuple[str, ...] = ()
+    crowded: bool = False

@@ -1,12 +1,12 @@
 """A methods paragraph for a manuscript, written from what was really fitted."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from unseen import __version__
 from unseen.inference.fit import Fit
 from unseen.model.site_variation import DESCRIPTION
 from unseen.present.report.sections import Items, Paragraph, Section
-from unseen.present.report.survey import lead_of
+from unseen.present.report.survey import SurveyResults, lead_of
 from unseen.present.season_sentences import trend_sentence
 from unseen.present.sentences import about, other_counts
 
@@ -37,11 +37,18 @@ _REFERENCES = {
     "Pan et al. 2009": "Pan, H.-Y., A. Chao, and W. Foissner. 2009. A non-parametric lower bound "
     "for the number of species shared by multiple communities. Journal of Agricultural, "
     "Biological, and Environmental Statistics 14:452–468.",
+    "Royle and Nichols 2003": "Royle, J. A., and J. D. Nichols. 2003. Estimating abundance from "
+    "repeated presence–absence data or point counts. Ecology 84:777–790.",
 }
 _SITE_EFFECTS = "Each site had a normal effect on the logits of {}, which all species shared."
 _FIELD = (
     "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
     "approximated by its leading eigenvectors."
+)
+_CROWDING = (
+    "Presences at the sampled sites allowed for a species being easier to detect where it is more "
+    "abundant (after Royle and Nichols 2003), with geometric abundances whose scale was estimated "
+    "from the numbers of detections."
 )
 _SEASONS = (
     "Logit occupancy had a linear trend of each species' own, logit detection a shared one, and "
@@ -51,9 +58,8 @@ _SEASONS = (
 )
 
 
-def methods_section(fits: Mapping[str, Fit], derived: bool = False) -> Section:
-    """`derived` says whether the leading fit has tables of sites and species."""
-    paragraph = _paragraph(fits, derived)
+def methods_section(fits: Mapping[str, Fit], of_tables: Sequence[str] = ()) -> Section:
+    paragraph = _paragraph(fits, of_tables)
     return Section("Methods", [Paragraph(paragraph), cited_in(paragraph)])
 
 
@@ -61,7 +67,7 @@ def cited_in(paragraph: str) -> Items:
     return Items([reference for key, reference in _REFERENCES.items() if key in paragraph])
 
 
-def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:
+def _paragraph(fits: Mapping[str, Fit], of_tables: Sequence[str]) -> str:
     fit = fits[lead_of(fits)]
     sentences = [
         _design(fit),
@@ -70,12 +76,8 @@ def _paragraph(fits: Mapping[str, Fit], derived: bool) -> str:
         *([DESCRIPTION] if fit.model.community.shift else []),
         *(_bayesian(fit) if fit.draws else _likelihood(fit)),
         _result(fit),
+        *of_tables,
     ]
-    if derived:
-        sentences.append(
-            "The richness of single sites, their similarity (Dice 1945) and the accumulation curve "
-            "(Dorazio et al. 2006) were derived from this model."
-        )
     others = [
         other.model.preset.description + ("" if other.draws else ", by maximum likelihood")
         for other in fits.values()
@@ -133,6 +135,20 @@ def _effects(fit: Fit) -> list[str]:
         *[_SITE_EFFECTS.format(" and ".join(fit.model.processes))] * fit.model.has_site_effects,
         *[_FIELD] * bool(fit.model.field),
         *[_SEASONS] * bool(fit.model.seasons),
+    ]
+
+
+def methods_of_tables(results: SurveyResults) -> list[str]:
+    """Sentences on the leading fit's tables of sites, if it has any."""
+    if not results.is_derived:
+        return []
+    return [
+        "The richness of single sites, their similarity (Dice 1945) and the accumulation curve "
+        "(Dorazio et al. 2006) were derived from this model"
+        f"{', fitted again with site effects' * bool(results.of_sites)}.",
+        *[_SITE_EFFECTS.format(" and ".join(results.lead.model.processes))]
+        * bool(results.of_sites),
+        *[_CROWDING] * results.is_crowded,
     ]
 
 

@@ -14,7 +14,7 @@ from unseen.present.report.classical import classical_section
 from unseen.present.report.comparison import groups_section
 from unseen.present.report.covariates import covariates_section
 from unseen.present.report.experiment import experiment_section
-from unseen.present.report.methods import methods_section
+from unseen.present.report.methods import methods_of_tables, methods_section
 from unseen.present.report.models import models_section, parameters_section
 from unseen.present.report.planning import planning_section
 from unseen.present.report.regions import sensitivity_section, strata_section
@@ -106,7 +106,7 @@ def survey_chapter(
         groups_section(folder / "groups") if compared else None,
         seasons_section(results),
         planning_section(folder),
-        methods_section(fits, results.is_derived),
+        methods_section(fits, methods_of_tables(results)),
     ]
     heading = results.name, results.lead.survey.simulated, answer(fits), best_picture(results)
     said = [text for fit in fits.values() for text in fit.warnings]

@@ -51,6 +51,9 @@ def sites_section(results: SurveyResults) -> Section | None:
             {"Site": rows["site"], "Detected": rows["observed"], "Present": intervals(rows, ",.0f")}
         )
         listing = Table(table, "The species at each site, with 95% intervals.", "Find a site")
+        if results.is_crowded:
+            text = "Sites' richness allows for species being harder to detect where they are few."
+            blocks.append(Paragraph(text))
         blocks += [
             *results.pictures("site_richness", "similarity", "accumulation"),
             Section("Table of the sites", [listing]),

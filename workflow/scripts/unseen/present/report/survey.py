@@ -45,6 +45,11 @@ class SurveyResults(NamedTuple):
         """Whether the leading fit's tables of sites and species have any rows."""
         return read_about(self.home)["draws"] > 0
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether those tables allow for uneven abundance."""
+        return read_about(self.home).get("crowded", False)
+
     def where(self, name: str) -> str:
         """An analysis's files, for a sentence."""
         return f"in {self.address}{name}/" if self.address else "beside this page"
