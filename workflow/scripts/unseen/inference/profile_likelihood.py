@@ -47,7 +47,7 @@ class Surface:
     @cached_property
     def rough(self) -> "Surface":
         """For finding the way, which needs fewer digits than standard errors do."""
-        return replace(self, likelihood=self.likelihood.refined(-4.5), reach=1.0)
+        return replace(self, likelihood=self.likelihood.refined(-4.5), reach=0.6)
 
     @cached_property
     def free(self) -> list[int]:
