@@ -80,6 +80,19 @@ def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
     assert "<blink>No tables." in page.text and "Dice's similarity" not in page.text
 
 
+def test_a_doubt_about_the_plan_is_none_about_the_answer(workflow_run, tmp_path):
+    results = shutil.copytree(workflow_run.folder / "results", tmp_path / "results")
+    [before] = survey_chapters(results, {NAME: ANALYSES})
+    file = results / NAME / "planning/plan.json"
+    stored = json.loads(file.read_text())
+    stored["plan"]["warnings"] = ["Too far ahead."]
+    file.write_text(json.dumps(stored))
+    [after] = survey_chapters(results, {NAME: ANALYSES})
+    text = Page(project_page(results, [after])).text
+    assert after.warnings == before.warnings and text.count("Too far ahead.") == 1
+    assert text.index("What to survey next") < text.index("Too far ahead.")
+
+
 def test_the_first_occupancy_model_gives_the_answer(fits):
     assert "analysis 'dr2005'" in answer(dict(reversed(fits.items()))).basis
     assert "of the sampled sites" in answer({"only": fits["logistic-normal"]}).basis

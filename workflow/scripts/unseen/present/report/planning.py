@@ -24,7 +24,7 @@ def planning_section(survey: Path) -> Section | None:
         "the costs, the target and the precision under 'planning' in the config."
     )
     blocks: list[Block] = [Paragraph(" ".join(stored["summary"]))]
-    blocks += [Warnings(plan["warnings"])] if plan["warnings"] else []
+    blocks += [Warnings(plan["warnings"], local=True)] if plan["warnings"] else []
     return Section(
         title,
         [*blocks, Picture(path.with_suffix(".png"), PLAN), Table(designs, caption)],

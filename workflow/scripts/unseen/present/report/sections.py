@@ -23,9 +23,13 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Warnings:
-    """A survey's chapter gathers these from all its sections into one."""
+    """A survey's chapter gathers these from all its sections into one.
+
+    Those that are `local` cast no doubt on the answer, and stay in their own section.
+    """
 
     items: Sequence[str]
+    local: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ def part_warnings(blocks: Iterable[Block | None]) -> tuple[list[Block], list[str
     kept: list[Block] = []
     warnings: list[str] = []
     for block in blocks:
-        if isinstance(block, Warnings):
+        if isinstance(block, Warnings) and not block.local:
             warnings += block.items
         elif isinstance(block, Section):
             inner, more = part_warnings(block.blocks)

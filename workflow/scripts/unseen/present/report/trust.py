@@ -9,7 +9,7 @@ from unseen.storage.derived_files import read_about
 
 def trust_section(warnings: Iterable[str], blocks: Sequence[Block]) -> Section:
     distinct = list(dict.fromkeys(warnings))
-    first = Warnings(distinct) if distinct else Paragraph("Nothing gave a warning.")
+    first = Warnings(distinct) if distinct else Paragraph("The answer has no warning.")
     return Section("How far to trust it", [first, *blocks], short="Trust")
 
 
