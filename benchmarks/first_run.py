@@ -27,7 +27,7 @@ import unseen
 from harness import ROOT, published_table
 from real import real_survey
 
-_REPEATS, _LONG_REPEATS = 5, 3
+_REPEATS, _LONG_REPEATS, _THREAD_REPEATS = 5, 3, 9
 _EXPERIMENT = "results/simulation/summary.csv"
 
 
@@ -129,7 +129,9 @@ def threads(_: tuple[Path, Path]) -> None:
     print("\n| Slopes | One thread, s | Two | Speed-up | Its range | That of two fits at once |")
     print("|---|--:|--:|--:|--:|--:|")
     for kind, own in {"shared": False, "own": True}.items():
-        runs = [(seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(_REPEATS)]
+        runs = [
+            (seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(_THREAD_REPEATS)
+        ]
         runs.sort(key=lambda run: run[0] / run[1])
         lowest, highest = (run[0] / run[1] for run in (runs[0], runs[-1]))
         one, two = runs[len(runs) // 2][:2]

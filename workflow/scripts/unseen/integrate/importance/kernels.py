@@ -16,6 +16,9 @@ _FAST = {"contract", "reassoc", "nsz", "arcp", "nnan", "ninf"}
 _compiled = njit(cache=True, fastmath=_FAST, error_model="numpy")
 _single: Any = np.float32
 _BLOCK = 256
+# Where a block's rows start in the working array, after the logits. The effects' rows follow.
+_SUM, _EXCESS, _LIKELY, _EFFECTS = _BLOCK, 2 * _BLOCK, 3 * _BLOCK, 4
+_MOST_FACTORS = 40  # each is at most 2, so their product can't overflow
 
 
 @_compiled
@@ -31,14 +34,94 @@ def _exp(x: Any) -> Any:
 
 
 @_compiled
-def _softplus(x: Any) -> Any:
-    """log(1 + exp(x)), by the series of the inverse tanh."""
-    small = _exp(max(-abs(x), _single(-40)))
-    s = small / (_single(2) + small)
-    q = max(s * s, _single(1e-20))
+def _small(x: Any) -> Any:
+    """exp(−|x|), held so high that a product of two is no denormal."""
+    return _exp(max(-abs(x), _single(-40)))
+
+
+@_compiled
+def _log_ratio(s: Any) -> Any:
+    """log((1 + s) / (1 − s)) for s up to a third, by the series of the inverse tanh."""
+    q = max(abs(s), _single(1e-10))
+    q *= q
     series = _single(2 / 7) + q * (_single(2 / 9) + q * _single(2 / 11 + 0.018))
-    series = _single(2) + q * (_single(2 / 3) + q * (_single(2 / 5) + q * series))
-    return max(x, _single(0)) + s * series
+    return s * (_single(2) + q * (_single(2 / 3) + q * (_single(2 / 5) + q * series)))
+
+
+@_compiled
+def _softplus(x: Any) -> Any:
+    small = _small(x)
+    return max(x, _single(0)) + _log_ratio(small / (_single(2) + small))
+
+
+@_compiled
+def _log1p(x: Any) -> Any:
+    """For x ≥ 0."""
+    bits = _single(_single(1) + x).view(np.int32)
+    twos = np.int32(np.int32(bits >> np.int32(23)) - np.int32(127))
+    mantissa = np.int32(bits - np.int32(twos << np.int32(23))).view(np.float32)
+    excess = mantissa - _single(1) if twos else x
+    return _log_ratio(excess / (_single(2) + excess)) + _single(twos) * _single(math.log(2))
+
+
+@_compiled
+def _fill_logits(work: Floats, size: int, intercept: int, after: int, values: Floats) -> None:
+    """From the effects in `work`: this intercept, and the slopes from `after` on."""
+    start, slopes = work[(_EFFECTS + intercept) * _BLOCK :], work[(_EFFECTS + after) * _BLOCK :]
+    for m in range(size):
+        work[m] = start[m]
+    for k in range(len(values)):
+        value, slope = values[k], slopes[k * _BLOCK :]
+        for m in range(size):
+            work[m] += value * slope[m]
+
+
+@_compiled
+def _add_visits(work: Floats, size: int, times: Any, as_product: bool) -> None:
+    """Add so many visits at these logits to a site's m, which is SUM + log(1 + EXCESS).
+
+    A product saves each visit its logarithm, and then LIKELY is exp(−SUM).
+    """
+    if not as_product:
+        for m in range(size):
+            work[_SUM + m] += times * _softplus(work[m])
+        return
+    for _ in range(int(times)):
+        for m in range(size):
+            logit, small = work[m], _small(work[m])
+            work[_SUM + m] += max(logit, _single(0))
+            work[_EXCESS + m] += small + small * work[_EXCESS + m]
+            likely = work[_LIKELY + m] * (small if logit > 0 else _single(1))
+            work[_LIKELY + m] = max(likely, _single(4e-18))
+
+
+@_compiled
+def _finish_site(work: Floats, size: int, found: bool, as_product: bool) -> None:
+    """Replace the logits of occupancy by the site's terms, negated. Short loops are the quicker."""
+    if found:
+        for m in range(size):
+            small = _small(work[m])
+            work[_SUM + m] += max(work[m], _single(0))
+            work[m] = work[_EXCESS + m] + small + small * work[_EXCESS + m]
+        for m in range(size):
+            work[m] = work[_SUM + m] + _log1p(work[m])
+    elif as_product:
+        for m in range(size):
+            work[_SUM + m] = _small(work[m])
+        for m in range(size):
+            small, excess, likely = work[_SUM + m], work[_EXCESS + m], work[_LIKELY + m]
+            present = _single(1) if work[m] > 0 else small
+            absent = small if work[m] > 0 else _single(1)
+            # The odds of a detection here, in a form that keeps a rare species' digits.
+            seen = present * (excess + max(_single(1) - likely, _single(0)))
+            work[m] = seen / (absent + absent * excess + present * likely)
+        for m in range(size):
+            work[m] = _log1p(work[m])
+    else:
+        for m in range(size):
+            work[_SUM + m] = _softplus(work[m] - work[_SUM + m])
+        for m in range(size):
+            work[m] = _softplus(work[m]) - work[_SUM + m]
 
 
 @_compiled
@@ -68,38 +151,29 @@ def log_denominators(
     """
     records, _, points = effects.shape
     result = np.zeros((records, points))
-    logit, log_missed = np.empty(_BLOCK, np.float32), np.empty(_BLOCK, np.float32)
-    own = np.empty((effects.shape[1], _BLOCK), np.float32)
-    after = 2 + sites.shape[1]
+    work, after = np.empty((_EFFECTS + effects.shape[1]) * _BLOCK, np.float32), 2 + sites.shape[1]
     for record in range(records):
         for start in range(0, points, _BLOCK):
             size = min(_BLOCK, points - start)
-            own[:, :size] = effects[record, :, start : start + size]
+            for k in range(effects.shape[1]):
+                for m in range(size):
+                    work[(_EFFECTS + k) * _BLOCK + m] = effects[record, k, start + m]
             total = result[record, start : start + size]
             for site in range(len(sites)):
-                log_missed[:size] = 0
-                for row in range(first[site], first[site + 1]):
-                    for m in range(size):
-                        logit[m] = own[1, m]
-                    for k in range(occasions.shape[1]):
-                        value = occasions[row, k]
-                        for m in range(size):
-                            logit[m] += value * own[after + k, m]
-                    visits = trials[row]
-                    for m in range(size):
-                        log_missed[m] -= visits * _softplus(logit[m])
+                visits, rows = 0.0, range(first[site], first[site + 1])
+                for row in rows:
+                    visits += trials[row]
+                as_product = 0 < visits <= min(2 * len(rows), _MOST_FACTORS)
                 for m in range(size):
-                    logit[m] = own[0, m]
-                for k in range(sites.shape[1]):
-                    value = sites[site, k]
-                    for m in range(size):
-                        logit[m] += value * own[2 + k, m]
-                if not found[record, site]:
-                    for m in range(size):
-                        log_missed[m] = _softplus(logit[m] + log_missed[m])
+                    work[_SUM + m], work[_EXCESS + m], work[_LIKELY + m] = 0, 0, 1
+                for row in rows:
+                    _fill_logits(work, size, 1, after, occasions[row])
+                    _add_visits(work, size, trials[row], as_product)
+                _fill_logits(work, size, 0, 2, sites[site])
+                _finish_site(work, size, found[record, site], as_product)
                 times = copies[site]
                 for m in range(size):
-                    total[m] += times * (log_missed[m] - _softplus(logit[m]))
+                    total[m] -= times * work[m]
     return result
 
 
