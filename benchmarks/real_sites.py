@@ -118,7 +118,7 @@ def held_out(draws: int = 6) -> None:
         report(name, [log_scores(*visited(name, 0.5, rng), "dr2005") for _ in range(draws)])
 
 
-def no_field(draws: int = 20) -> None:
+def no_field(draws: int = 100) -> None:
     rng, scores = np.random.default_rng(1), []
     truth = SimulateOptions(
         richness=60, sites=100, visits=3, detection_mean=-0.5, occupancy_site_sd=0.5
