@@ -4,7 +4,7 @@
 
 The part nutpie needs the Swiss birds in UNSEEN_DATA. Our set-up and tuning are counted; nutpie's
 warm-up and everyone's compilation are not. At the default --draws, nutpie's effective sample size
-is small, so its rate is rough; 3600 take it past 200.
+is small, so its rate is rough; 5400 take it past 200.
 """
 
 import json
