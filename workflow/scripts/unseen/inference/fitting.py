@@ -12,7 +12,6 @@ from unseen.inference import cautions
 from unseen.inference.averaging import sample_average
 from unseen.inference.bayes import Sampled, sample_model, summarise_sampled
 from unseen.inference.fit import Fit
-from unseen.inference.mle import fit_mle
 from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
 from unseen.sampling.diagnostics import ALONE, AS_A_THIRD
@@ -20,6 +19,8 @@ from unseen.sampling.diagnostics import ALONE, AS_A_THIRD
 
 def fit_model(model: Model) -> Fit:
     if model.options.method == "mle":
+        with off_the_clock():  # Its optimisers are slow to import.
+            from unseen.inference.mle import fit_mle
         return fit_mle(model)
     return _add_separate_strata(_check_prior(_widen_bound(fit_bayes(model))))
 

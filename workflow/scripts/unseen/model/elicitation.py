@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scipy.optimize import brentq
+import scipy  # Its modules load when first used, which spares most fits a slow import.
 from scipy.special import betainc, nbdtrik
 
 from unseen.core.cautions import Caution
@@ -52,7 +52,7 @@ def match_belief(
     if sd is not None and sd**2 > mean * (1 + _LEAST_EXCESS):
         return Belief(mean, sd**2 / mean - 1), ()
     if interval is not None and narrowest.within(*interval) >= 0.95:
-        log_excess = brentq(
+        log_excess = scipy.optimize.brentq(
             lambda x: Belief(mean, math.exp(x)).within(*interval) - 0.95,
             math.log(_LEAST_EXCESS),
             40,

@@ -18,9 +18,8 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import scipy  # Its modules load when first used, which spares most fits a slow import.
 from scipy.linalg import solve_triangular
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
@@ -75,7 +74,7 @@ class Field:
     def parameters(self) -> tuple[Parameter, Parameter]:
         """The range's 95% interval runs from twice the gap between sites to the survey's width."""
         points = np.unique(self.points, axis=0)
-        gap = float(np.median(KDTree(points).query(points, 2)[0][:, 1]))
+        gap = float(np.median(scipy.spatial.KDTree(points).query(points, 2)[0][:, 1]))
         width = 2 * float(np.linalg.norm(points - points.mean(axis=0), axis=1).max())
         prior = LogNormalAbout(
             math.log(2 * gap * width) / 2, max(math.log(width / gap / 2) / 4, 0.5)
@@ -95,7 +94,7 @@ class Field:
         The shares are `log_ranges` × (patterns + 1): the last is for each other dimension.
         """
         count, landmarks = len(self.points), self._landmarks()
-        distance = cdist(self.points, self.points[landmarks])
+        distance = scipy.spatial.distance.cdist(self.points, self.points[landmarks])
 
         def factor(log_range: float) -> Floats:
             """Landmarks × sites, whose cross product approximates the correlations."""
@@ -141,7 +140,7 @@ class Field:
 
         `noise` is the sd of their independent part. Draws with like ranges share one.
         """
-        drawn, tree = np.empty((len(effects), len(places))), KDTree(self.points)
+        drawn, tree = np.empty((len(effects), len(places))), scipy.spatial.KDTree(self.points)
         groups = np.array_split(np.argsort(reach), min(_RANGE_GROUPS, len(reach)))
         for some in np.array_split(np.arange(len(places)), 1 + len(places) // _PLACES_AT_ONCE):
             distance, near = tree.query(places[some], min(_NEIGHBOURS, len(self.points)))

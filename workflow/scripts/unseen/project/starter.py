@@ -51,6 +51,7 @@ def _load_kernels(folder: Path) -> None:
     import snakemake.script  # noqa: F401
 
     import unseen.analysis.fitting
+    import unseen.inference.mle
     import unseen.project.job  # noqa: F401
     from unseen.integrate.lattice.integrator import compile_kernels
 

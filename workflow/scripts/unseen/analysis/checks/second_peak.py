@@ -9,7 +9,7 @@ expectation–maximisation. The undetected species are left out.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # Its modules load when first used, which spares most fits a slow import.
 from scipy.special import expit
 
 from unseen.core.arrays import Floats, Integers, evenly
@@ -84,7 +84,7 @@ def _climb(counts: Integers, visits: Integers, tilt: Floats) -> _Peak:
         return (pull * offsets).sum() / 2 - height, gradient.ravel()
 
     for _ in range(_ROUNDS):
-        best = minimize(
+        best = scipy.optimize.minimize(
             depth, point.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": _STEPS}
         )
         point = best.x.reshape(2, size)
