@@ -39,12 +39,12 @@ def run_target(target: str, replicates: int) -> Usage:
 def main(replicates: int, jags_draws: int) -> None:
     run_target("papers", 1)  # compiles
     rate = run_jags(published_survey("birds"), 200, jags_draws).rate
-    print("| Target | Seconds | CPU s | JAGS's effective samples | Its seconds | JAGS ÷ ours |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Target | Seconds | JAGS's effective samples | Its seconds | JAGS ÷ ours |")
+    print("|---|--:|--:|--:|--:|")
     for name, (target, samples) in TARGETS.items():
         ours, theirs = run_target(target, replicates), samples / rate
         print(
-            f"| {name} | {ours.seconds:.0f} | {ours.cpu_seconds:.0f} | {samples} | {theirs:.0f} "
+            f"| {name} | {ours.seconds:.0f} | {samples} | {theirs:.0f} "
             f"| {theirs / ours.seconds:.1f} |",
             flush=True,
         )

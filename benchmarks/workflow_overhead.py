@@ -4,13 +4,12 @@
 
 Every survey is the simulated birds with one analysis, so the large project should cost the same for
 each survey. The small one runs twice, to show how far the machine's speed drifts. By default the
-run stops at detections.nc, which is nearly all overhead and takes three minutes; the whole default
+run stops at detections.nc, which is nearly all overhead and takes two minutes; the whole default
 run is planned but not made. --file models.csv takes in the fits too.
 """
 
 import argparse
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -26,18 +25,16 @@ SNAKEMAKE = (
 )
 
 
-def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, float, float]:
-    """Seconds by the clock, CPU seconds of Snakemake and its jobs, and those of Snakemake alone."""
+def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, float]:
+    """Seconds by the clock, and CPU seconds of Snakemake alone.
 
-    def cpu_seconds() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
+    Jobs are forks of a warm process that nothing waits for, so their CPU time can't be read here.
+    """
     command = [sys.executable, "-c", SNAKEMAKE, *targets, "--cores", str(cores)]
     environment = {
         name: os.environ[name] for name in os.environ.keys() - {"PYTHONDONTWRITEBYTECODE"}
     }
-    clock, cpu = time.perf_counter(), cpu_seconds()
+    clock = time.perf_counter()
     done = subprocess.run(
         [*command, "--snakefile", str(ROOT / "Snakefile")],
         cwd=folder,
@@ -47,10 +44,10 @@ def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, floa
     )
     if done.returncode:
         sys.exit(done.stderr)
-    return time.perf_counter() - clock, cpu_seconds() - cpu, float(done.stdout.split()[-1])
+    return time.perf_counter() - clock, float(done.stdout.split()[-1])
 
 
-def measure(surveys: int, cores: int, file: str) -> tuple[float, float, float, float]:
+def measure(surveys: int, cores: int, file: str) -> tuple[float, float, float]:
     """What `timed_run` gives, and CPU seconds to plan the rest of the default run."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, names = Path(scratch), [f"example-{number}" for number in range(surveys)]
@@ -69,13 +66,13 @@ def main() -> None:
     parser.add_argument("--file", default="detections.nc", help="what to make for each survey")
     arguments = parser.parse_args()
     measure(1, 1, arguments.file)  # Compiles what the jobs need.
-    print("| Surveys | Seconds each | CPU s each | ÷ the first | Snakemake's part | Planning |")
-    print("|--:" * 6 + "|")
+    print("| Surveys | Seconds each | ÷ the first | Snakemake's part | Planning |")
+    print("|--:" * 5 + "|")
     first = None
     for surveys in arguments.surveys:
-        clock, cpu, own, planning = measure(surveys, arguments.cores, arguments.file)
-        first = first or cpu / surveys
-        each = f"{clock / surveys:.2f} | {cpu / surveys:.2f} | {cpu / surveys / first:.2f}"
+        clock, own, planning = measure(surveys, arguments.cores, arguments.file)
+        first = first or clock / surveys
+        each = f"{clock / surveys:.2f} | {clock / surveys / first:.2f}"
         print(
             f"| {surveys} | {each} | {own / surveys:.2f} | {planning / surveys:.2f} |", flush=True
         )
