@@ -69,6 +69,9 @@ class Survey:
         The input's name, and the SHA-256 of its files.
     side_sources
         The names of the tables of "sites" and "visits", where those are files of their own.
+    site_key
+        Where the input names sites only by their coordinates: `site`, as numbered here, and those
+        coordinates. It is written to a file of its own, and never stored with the survey.
     notes, warnings
         What the reader did or left out, and what may mislead.
 
@@ -93,6 +96,7 @@ class Survey:
     notes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
     side_sources: Mapping[str, str] = field(default_factory=dict)
+    site_key: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         for name in ("species", "sites"):

@@ -1,7 +1,7 @@
 """The account of one reading: the files, what was left out of them, and what may mislead."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.cautions import Caution
+from unseen.core.questions import Question
 from unseen.core.words import counted, listed
 from unseen.options.read import Condition, InMemory, ReadOptions
 from unseen.readers.cells import Grid
@@ -55,6 +56,10 @@ class Ledger:
 
     def warn(self, code: str, text: str) -> None:
         self.warnings.append(Caution(code, text))
+
+    def ask(self, code: str, doubt: str, readings: Mapping[str, Sequence[str]]) -> None:
+        """Record a `Question`. Reading goes on, so that all can be asked at once."""
+        self.warnings.append(Question(code, doubt, readings))
 
     def leave_out(
         self,

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.errors import InputError
+from unseen.core.questions import stop_at_questions
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.options.read import ReadOptions
@@ -49,7 +50,9 @@ def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
     InputError
         If the input is faulty, or could be read in more than one way.
     """
-    return read_with_ledger(table, options or ReadOptions())[0]
+    survey = read_with_ledger(table, options or ReadOptions())[0]
+    stop_at_questions(survey.warnings)
+    return survey
 
 
 def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
