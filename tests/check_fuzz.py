@@ -31,8 +31,8 @@ from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.options.read import LAYOUTS as LAYOUT_NAMES
-from unseen.readers import delimited
 from unseen.readers.abundances import read_counts
+from unseen.readers.files import delimited
 from unseen.readers.read import read_survey
 
 HANG_SECONDS = 20

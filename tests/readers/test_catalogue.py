@@ -3,8 +3,8 @@
 import pytest
 
 from unseen.options.read import LAYOUTS, ReadOptions
+from unseen.readers.files.grid import read_grid
 from unseen.readers.formats.catalogue import FORMATS, recognised
-from unseen.readers.grid import read_grid
 from unseen.readers.read import read_survey
 
 # Each holds one made-up survey: two sites, two visits to each, and three detections of two species.

@@ -11,7 +11,7 @@ from readers.layouts import codes, lines, said, totals
 from unseen.options.read import ReadOptions
 from unseen.project.inputs import files_in
 from unseen.readers.abundances import read_counts
-from unseen.readers.read import read_with_ledger
+from unseen.readers.read import read_with_log
 
 TERMS = "http://rs.tdwg.org/dwc/terms/"
 
@@ -266,8 +266,8 @@ def test_a_row_of_one_of_several_files_is_named(refusal, folder):
         "Q.csv": "visit,species|1,eel|1,Rana sp.",
         "R.csv": "visit,species",
     }
-    survey, ledger = read_with_ledger(folder(files), ReadOptions())
-    assert ledger.left_out().to_numpy().tolist() == [["Q.csv", 3, "not identified to species"]]
+    survey, log = read_with_log(folder(files), ReadOptions())
+    assert log.left_out().to_numpy().tolist() == [["Q.csv", 3, "not identified to species"]]
     assert codes(survey) == ["files-empty"]
     assert "Q.csv, row 2, column 'visit'" in refusal(
         folder(files | {"Q.csv": "visit,species|,eel"})

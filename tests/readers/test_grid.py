@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from readers.layouts import said, totals
 from unseen.core.errors import InputError
 from unseen.options.read import ReadOptions
-from unseen.readers import delimited, limits
-from unseen.readers.dates import day_label, read_dates
-from unseen.readers.grid import read_grid
-from unseen.readers.numbers import numbers
+from unseen.readers import limits
+from unseen.readers.columns.dates import day_label, read_dates
+from unseen.readers.columns.numbers import numbers
+from unseen.readers.files import delimited
+from unseen.readers.files.grid import read_grid
 from unseen.readers.read import read_survey
 
 TABLE = "species,A,B\nwren,1,0\nrobin,2,1\n"

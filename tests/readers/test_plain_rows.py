@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from readers.layouts import totals
 from unseen.core.errors import InputError
-from unseen.readers import delimited, plain_rows
-from unseen.readers.delimited import Dialect, TextFile
-from unseen.readers.grid import read_grid
-from unseen.readers.sources import file_source
+from unseen.readers.files import delimited, plain_rows
+from unseen.readers.files.delimited import Dialect, TextFile
+from unseen.readers.files.grid import read_grid
+from unseen.readers.files.sources import file_source
 
 WIDTH = 3
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from readers.layouts import said, totals
-from unseen.readers.matrix import read_count_table
+from unseen.readers.tables.matrix import read_count_table
 
 TABLE = "species,A,B,C\nwren,1,0,0\nrobin,2,1,0\nowl,0,0,0\n"
 WIDE = "species,site,v1,v2,v3\nwren,A,1,0,\nwren,B,0,0,1\nowl,A,1,1,\nowl,B,0,0,0\n"

@@ -74,7 +74,7 @@ def after_an_edit(workflow_run, tmp_path, edited, edit):
     ("edited", "expected"),
     [
         ("present/plots/richness.py", {COMPARE}),
-        ("readers/cells.py", set()),
+        ("readers/columns/cells.py", set()),
         ("inference/fitting.py", {BAYES, MLE, COMPARE}),
     ],
 )
@@ -87,7 +87,7 @@ def test_a_reader_that_reads_otherwise_refits(workflow_run, tmp_path):
     def edit(text):
         return text.replace("visits=visits[visited]", "visits=visits[visited] + 1")
 
-    assert after_an_edit(workflow_run, tmp_path, "readers/rows.py", edit) >= CORE
+    assert after_an_edit(workflow_run, tmp_path, "readers/tables/rows.py", edit) >= CORE
 
 
 def test_jobs_load_numba_s_cache(workflow_run, tmp_path):

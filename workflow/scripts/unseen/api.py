@@ -38,7 +38,7 @@ from unseen.project.commands import snakemake_command, start_project
 from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
-from unseen.readers.read import read_survey, read_with_ledger
+from unseen.readers.read import read_survey, read_with_log
 from unseen.storage.fit_file import posterior_dataset
 from unseen.studies.simulate import simulate_community
 
@@ -240,9 +240,9 @@ def check(table: object, **options: object) -> tuple[Survey, pd.DataFrame]:
     >>> len(left_out)
     0
     """
-    survey, ledger = read_with_ledger(table, ReadOptions.from_mapping(options))
+    survey, log = read_with_log(table, ReadOptions.from_mapping(options))
     warn_of(survey.warnings)
-    return survey, ledger.left_out()
+    return survey, log.left_out()
 
 
 def init(folder: StrPath = ".") -> None:

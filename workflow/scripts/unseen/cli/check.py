@@ -32,17 +32,17 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     TABLE is a text table, a workbook, an R file, or a folder or archive. With --out,
     left_out.csv lists every row that was left out, and detections.nc holds the survey.
     """
-    from unseen.readers.read import read_with_ledger
+    from unseen.readers.read import read_with_log
 
     options = ReadOptions.pick(given)
-    survey, ledger = read_with_ledger(table, options)
+    survey, log = read_with_log(table, options)
     warnings = [*survey.warnings, *([_ONE_VISIT] if survey.visits.max() == 1 else [])]
     if out:
         from unseen.core.files import write_csv
         from unseen.storage.survey_file import save_survey
 
         save_survey(survey, out / "detections.nc", options.changed())
-        write_csv(ledger.left_out(), out / "left_out.csv")
+        write_csv(log.left_out(), out / "left_out.csv")
     if as_json:
         about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
         print_json({"survey": survey.totals(), **about})

@@ -28,8 +28,8 @@ from unseen.options.validation import (
 )
 from unseen.project.analyses import Layer, combine, preset_of, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, checked_name, known_names
-from unseen.readers.encodings import open_text, scan
-from unseen.readers.sources import Source
+from unseen.readers.files.encodings import open_text, scan
+from unseen.readers.files.sources import Source
 
 CONFIG_FILE = "config/config.yaml"
 

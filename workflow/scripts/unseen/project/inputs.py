@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from unseen.core.errors import InputError
-from unseen.readers.sources import files_of
+from unseen.readers.files.sources import files_of
 
 _MOST_BYTES_HASHED = 10**7
 

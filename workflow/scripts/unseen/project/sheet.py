@@ -13,8 +13,8 @@ from unseen.options.read import ReadOptions
 from unseen.project.analyses import DEFINING, Layer, read_shared_layer
 from unseen.project.config import Config
 from unseen.project.names import TOPIC_FOLDERS, checked_name, known_names
-from unseen.readers.cells import Grid, is_missing
-from unseen.readers.grid import read_grid
+from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.files.grid import read_grid
 from unseen.studies.papers.published import PUBLISHED
 
 REQUIRED = ("name", "table")

@@ -21,29 +21,29 @@ from unseen.core.words import counted, listed
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.bundles import find_parts
-from unseen.readers.cells import Grid
-from unseen.readers.count_lists import on_end, read_short_form, species_totals
-from unseen.readers.doubts import doubt_individuals
+from unseen.readers.checks.records import check_individuals
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.columns.numbers import counts as whole_numbers
+from unseen.readers.design.where import check_all_applied, wanted_names
+from unseen.readers.files.grid import read_grid
+from unseen.readers.files.r_files import holds_survey, is_r_file, read_r
+from unseen.readers.files.sources import file_source, members_of
 from unseen.readers.formats.birdnet import BIRDNET
+from unseen.readers.formats.bundles import find_parts
 from unseen.readers.formats.catalogue import format_of
 from unseen.readers.formats.long import LONG
-from unseen.readers.grid import read_grid
-from unseen.readers.joined import with_parts_joined
-from unseen.readers.ledger import Ledger
-from unseen.readers.long import narrowed
-from unseen.readers.matrix import merged_species, read_matrix
-from unseen.readers.names import site_names
-from unseen.readers.numbers import counts as whole_numbers
-from unseen.readers.outcomes import read_outcomes, without_totals
-from unseen.readers.r_files import holds_survey, is_r_file, read_r
+from unseen.readers.log import ReadLog
+from unseen.readers.names.misspellings import warn_of_near_duplicates
+from unseen.readers.names.spellings import site_names
 from unseen.readers.read import read_survey
-from unseen.readers.rows import KeptRows
-from unseen.readers.side_tables import read_sites
-from unseen.readers.slips import warn_of_near_duplicates
-from unseen.readers.sources import file_source, members_of
-from unseen.readers.stacks import with_file_as_role
-from unseen.readers.where import check_all_applied, wanted_names
+from unseen.readers.tables.count_lists import on_end, read_short_form, species_totals
+from unseen.readers.tables.long import narrowed
+from unseen.readers.tables.matrix import merged_species, read_matrix
+from unseen.readers.tables.outcomes import read_outcomes, without_totals
+from unseen.readers.tables.rows import KeptRows
+from unseen.readers.tables.side_tables import read_sites
+from unseen.readers.tables.stacks import with_file_as_role
 
 
 def read_counts(
@@ -83,24 +83,24 @@ def read_counts(
             if not plain_records:
                 return as_survey()
 
-    ledger = Ledger(options)
-    grid = ledger.read(on_end(read_grid(flat, options), classic))
+    log = ReadLog(options)
+    grid = log.read(on_end(read_grid(flat, options), classic))
     if options.where and options.sites is not None:
-        read_sites(options.sites, ledger)
+        read_sites(options.sites, log)
     if plain_records:
-        counts = _read_records(grid, classic, ledger)
+        counts = _read_records(grid, classic, log)
     elif is_list or not format_of(grid).has_records:
-        counts = read_short_form(grid, classic, ledger) or _read_table(grid, classic, ledger)
+        counts = read_short_form(grid, classic, log) or _read_table(grid, classic, log)
     else:
         return as_survey()
-    check_all_applied(grid.source, ledger)
+    check_all_applied(grid.source, log)
     name = Path(table).name if is_path else "table"
     return replace(
         counts,
         source=name,
-        simulated=options.simulated or ledger.simulated or name.lower().startswith("example"),
-        notes=tuple(dict.fromkeys(ledger.notes)),
-        warnings=tuple(dict.fromkeys(ledger.warnings)),
+        simulated=options.simulated or log.simulated or name.lower().startswith("example"),
+        notes=tuple(dict.fromkeys(log.notes)),
+        warnings=tuple(dict.fromkeys(log.warnings)),
     )
 
 
@@ -135,11 +135,11 @@ def _as_frame(table: Any) -> pd.DataFrame | None:
     return None
 
 
-def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
+def _read_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts:
     """A row for each species at a site, with or without a count."""
-    grid = narrowed(without_totals(grid, ledger), None, ledger)[0]
-    sites = site_names(grid, grid.need("site"), ledger)
-    records = KeptRows(grid, ledger, by_headings=True)
+    grid = narrowed(without_totals(grid, log), None, log)[0]
+    sites = site_names(grid, grid.need("site"), log)
+    records = KeptRows(grid, log, by_headings=True)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
     records.leave_out(np.isnan(outcome), "with no result")
@@ -147,11 +147,9 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     wanted = records.at_sites(species, sites.positions, sites.names)
     about: dict[str, Any] = {"source": grid.source, "survey_totals": {"sites": int(wanted.sum())}}
     if classic.abundance:
-        if individuals is None or doubt_individuals(grid, individuals, ledger):
+        if individuals is None or check_individuals(grid, individuals, log):
             individuals = np.ones(len(grid))
-            ledger.warn(
-                "no-individuals", f"{grid.name} has no counts, so each row is one individual."
-            )
+            log.warn("no-individuals", f"{grid.name} has no counts, so each row is one individual.")
         elif (unknown := records.kept & ~np.isfinite(individuals)).any():
             problem = "This is not a number of individuals. Fill it in, or drop --abundance."
             raise grid.error(problem, int(unknown.argmax()), grid.role("count"))
@@ -162,9 +160,9 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     present = np.zeros(shape, bool)
     present[species.positions[records.kept], sites.positions[records.kept]] = True
     present = present if wanted.all() else present[:, wanted]
-    _warn_of_slips(species.names, present, ledger)
+    _warn_of_slips(species.names, present, log)
     if present.any(axis=0).all():
-        ledger.warn(
+        log.warn(
             "visits-unknown",
             "Records can't show a site where nothing was detected. If there were any, give each "
             "a row with a blank species.",
@@ -174,26 +172,24 @@ def _read_records(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts
     )
 
 
-def _warn_of_slips(species: list[str], cells: np.ndarray, ledger: Ledger) -> None:
+def _warn_of_slips(species: list[str], cells: np.ndarray, log: ReadLog) -> None:
     seen = np.asarray(cells.any(axis=1))
-    warn_of_near_duplicates(np.array(species, object)[seen].tolist(), ledger, cells[seen])
+    warn_of_near_duplicates(np.array(species, object)[seen].tolist(), log, cells[seen])
 
 
-def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
+def _read_table(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts:
     """Species × sites, either way round."""
-    matrix = read_matrix(grid, ledger)
-    species, cells = merged_species(matrix, np.add, ledger)
-    _warn_of_slips(species, cells, ledger)
-    wanted = wanted_names(matrix.sites, "site", ledger)
+    matrix = read_matrix(grid, log)
+    species, cells = merged_species(matrix, np.add, log)
+    _warn_of_slips(species, cells, log)
+    wanted = wanted_names(matrix.sites, "site", log)
     # A blank site is an empty one only in a table that never writes a zero.
     unvisited = matrix.blank_sites & (grid.texts == "0").any()
     if matrix.visits is not None:
         unvisited = (matrix.visits == 0) & ~cells.any(axis=0)
     if unvisited.any():
         names = np.array(matrix.sites, object)[unvisited].tolist()
-        ledger.notes.append(
-            f"Left out {counted(len(names), 'site')} never visited: {listed(names)}."
-        )
+        log.notes.append(f"Left out {counted(len(names), 'site')} never visited: {listed(names)}.")
     cells = cells[:, wanted & ~unvisited] if (unvisited | ~wanted).any() else cells
     totals = {"sites": cells.shape[1], "detections": int(cells.sum())}
     about: dict[str, Any] = {"source": grid.source, "survey_totals": totals}
@@ -204,7 +200,7 @@ def _read_table(grid: Grid, classic: ClassicOptions, ledger: Ledger) -> Counts:
     # Names the first mark, such as X, which says nothing of the number.
     whole_numbers(matrix.grid, matrix.columns)
     if cells.max(initial=0) == 1 and cells.shape[1] > 1:
-        ledger.warn(
+        log.warn(
             "only-zero-and-one",
             f"{grid.name} holds only 0 and 1. If those are absence and presence, drop --abundance.",
         )

@@ -22,10 +22,10 @@ from unseen.core.words import counted, listed
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import IN_GROUP, Condition, ReadOptions
 from unseen.readers.anything import read_anything
-from unseen.readers.headings import heading_key
-from unseen.readers.names import species_key
-from unseen.readers.numbers import number_or_nan
-from unseen.readers.where import NothingLeft, group_key
+from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.numbers import number_or_nan
+from unseen.readers.design.where import NothingLeft, group_key
+from unseen.readers.names.spellings import species_key
 
 MOST_GROUPS = 20
 _NO_SUCH_GROUP = "\0"
@@ -95,16 +95,16 @@ def _distinct(texts: Iterable[str]) -> list[str]:
 
 
 def _divided(survey: Survey, by: str) -> Groups:
-    log, source = survey.visit_log, survey.source_of("sites")
+    visit_log, source = survey.visit_log, survey.source_of("sites")
     site: Integers
     if (column := _column(survey.site_table, by)) is not None:
         values, site = column.loc[list(survey.sites)], np.arange(len(survey.sites))
-        log, visits = None, survey.visits
-    elif log and (column := _column(log.covariates, by)) is not None:
-        values, site, source = column, log.site, survey.source_of("visits")
+        visit_log, visits = None, survey.visits
+    elif visit_log and (column := _column(visit_log.covariates, by)) is not None:
+        values, site, source = column, visit_log.site, survey.source_of("visits")
         visits = np.ones(len(site), int)
     else:
-        tables = (survey.site_table, log.covariates if log else None)
+        tables = (survey.site_table, visit_log.covariates if visit_log else None)
         known = [str(name) for table in tables if table is not None for name in table]
         choice = f"one of {listed(known, 60)}, or " * bool(known)
         problem = f"There is no column '{by}'. Give by {choice}the file in place of the survey."
@@ -121,13 +121,15 @@ def _divided(survey: Survey, by: str) -> Groups:
     for name in names:
         own, counts = keys == group_key(name), survey.counts
         made = np.bincount(site[own], visits[own], len(survey.sites)).astype(int)
-        if log:
-            species, visit = log.detections[own[log.detections[:, 1]]].T
+        if visit_log:
+            species, visit = visit_log.detections[own[visit_log.detections[:, 1]]].T
             counts = np.zeros_like(counts)
             np.add.at(counts, (species, site[visit]), 1)
         sites = tuple(survey.sites[at] for at in np.flatnonzero(made))
         members.append(Group(name, counts[:, made > 0], sites, made[made > 0]))
-    warnings = tuple(own for own in survey.warnings if not log or own.code != "several-seasons")
+    warnings = tuple(
+        own for own in survey.warnings if not visit_log or own.code != "several-seasons"
+    )
     about = survey.source, survey.simulated, survey.notes, warnings
     return Groups(by, survey.species, tuple(members), *about)
 

@@ -14,24 +14,24 @@ from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.bundles import find_parts
-from unseen.readers.cells import Grid
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.design.where import check_all_applied
+from unseen.readers.files.grid import read_grid
+from unseen.readers.files.r_files import is_r_file
+from unseen.readers.files.sources import file_source, members_of
+from unseen.readers.formats.bundles import find_parts
 from unseen.readers.formats.catalogue import FORMATS, format_of
 from unseen.readers.formats.format import Format
+from unseen.readers.formats.parts import Part
+from unseen.readers.formats.r_surveys import r_parts
+from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
 from unseen.readers.formats.wide import visit_columns
-from unseen.readers.grid import read_grid
-from unseen.readers.headings import heading_key
-from unseen.readers.joined import with_parts_joined
-from unseen.readers.ledger import Ledger
-from unseen.readers.parts import Part
-from unseen.readers.r_files import is_r_file
-from unseen.readers.r_surveys import r_parts
-from unseen.readers.side_tables import read_sites, read_species_list, site_table
-from unseen.readers.slips import warn_of_near_duplicates
-from unseen.readers.sources import file_source, members_of
-from unseen.readers.stacks import check_stack, with_file_as_role
-from unseen.readers.visit_tables import in_usual_shape, read_visits_table
-from unseen.readers.where import check_all_applied
+from unseen.readers.log import ReadLog
+from unseen.readers.names.misspellings import warn_of_near_duplicates
+from unseen.readers.tables.side_tables import read_sites, read_species_list, site_table
+from unseen.readers.tables.stacks import check_stack, with_file_as_role
 
 
 def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
@@ -50,67 +50,67 @@ def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
     InputError
         If the input is faulty, or could be read in more than one way.
     """
-    survey = read_with_ledger(table, options or ReadOptions())[0]
+    survey = read_with_log(table, options or ReadOptions())[0]
     stop_at_questions(survey.warnings)
     return survey
 
 
-def read_with_ledger(table: Any, options: ReadOptions) -> tuple[Survey, Ledger]:
+def read_with_log(table: Any, options: ReadOptions) -> tuple[Survey, ReadLog]:
     """As `read_survey`, with the account that lists every row left out."""
-    ledger = Ledger(options)
-    records, visits, sites = _parts_of(table, ledger)
-    grid, layout = _read_records(records, ledger)
+    log = ReadLog(options)
+    records, visits, sites = _parts_of(table, log)
+    grid, layout = _read_records(records, log)
     if visits is None or options.visits is not None:
-        effort = read_visits_table(ledger)
+        effort = read_visits_table(log)
     else:
-        effort = ledger.read(visits.read(options))
+        effort = log.read(visits.read(options))
         if effort.name != grid.name:
-            ledger.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
+            log.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
     if effort is not None and not any(own.lists_visits(effort) for own in FORMATS.values()):
-        effort = in_usual_shape(effort, ledger)
-    _check_chosen_columns(grid, effort, layout, ledger)
+        effort = in_usual_shape(effort, log)
+    _check_chosen_columns(grid, effort, layout, log)
     given = sites if options.sites is None else options.sites
-    site_grid = None if given is None else read_sites(given, ledger)
-    survey = layout.read(grid, effort, ledger)
-    check_all_applied(grid.source, ledger)
-    warn_of_near_duplicates(survey.species, ledger, survey.counts)
+    site_grid = None if given is None else read_sites(given, log)
+    survey = layout.read(grid, effort, log)
+    check_all_applied(grid.source, log)
+    warn_of_near_duplicates(survey.species, log, survey.counts)
     sides = {"sites": site_grid, "visits": effort}
     is_path = isinstance(table, str | os.PathLike)
     name = Path(os.path.abspath(table)).name if is_path else "table"  # noqa: PTH100
     survey = replace(
         survey,
-        site_table=None if site_grid is None else site_table(site_grid, survey, ledger),
-        species_list=None if options.species_list is None else read_species_list(survey, ledger),
-        simulated=options.simulated or ledger.simulated or name.lower().startswith("example"),
+        site_table=None if site_grid is None else site_table(site_grid, survey, log),
+        species_list=None if options.species_list is None else read_species_list(survey, log),
+        simulated=options.simulated or log.simulated or name.lower().startswith("example"),
         source=name,
         side_sources={key: own.name for key, own in sides.items() if own is not None},
-        checksum=ledger.checksum(),
-        notes=tuple(dict.fromkeys(ledger.notes)),
-        warnings=tuple(dict.fromkeys(ledger.warnings)),
+        checksum=log.checksum(),
+        notes=tuple(dict.fromkeys(log.notes)),
+        warnings=tuple(dict.fromkeys(log.warnings)),
     )
-    return survey, ledger
+    return survey, log
 
 
-def _parts_of(table: Any, ledger: Ledger) -> tuple[Part, Part | None, Grid | None]:
+def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]:
     """The records, and any tables of visits and of sites that come with them."""
     if isinstance(table, pd.DataFrame):
-        return Part(read_grid(table, ledger.options)), None, None
+        return Part(read_grid(table, log.options)), None, None
     if not isinstance(table, str | os.PathLike):
         frame, layout = _array_frame(table)
-        ledger.options = replace(ledger.options, layout=ledger.options.layout or layout)
-        return Part(read_grid(frame, ledger.options)), None, None
+        log.options = replace(log.options, layout=log.options.layout or layout)
+        return Part(read_grid(frame, log.options)), None, None
     records, visits = Part(table), None
     if (members := members_of(table)) is not None:
-        records, visits = find_parts(members, str(table), ledger.options)
+        records, visits = find_parts(members, str(table), log.options)
     elif is_r_file(source := file_source(table)):
-        return r_parts(source, ledger)
+        return r_parts(source, log)
     return records, visits, None
 
 
-def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, Format]:
-    options = ledger.options
+def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
+    options = log.options
     top = with_parts_joined(part.read(options, first_rows=True))
-    ledger.headings += top.header
+    log.headings += top.header
     layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
     is_plain = layout.by_headings
     if is_plain and top.files:
@@ -118,22 +118,22 @@ def _read_records(part: Part, ledger: Ledger) -> tuple[Grid, Format]:
     grid = part.read(
         options, wanted=lambda header: layout.columns(header, top), days_only=layout.days_only
     )
-    grid = ledger.read(with_file_as_role(grid) if is_plain else grid)
+    grid = log.read(with_file_as_role(grid) if is_plain else grid)
     if is_plain:
-        check_stack(grid, ledger)
+        check_stack(grid, log)
     # The first rows may not show that a site comes again.
     return grid, layout if layout.has_records else format_of(grid)
 
 
-def _check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, ledger: Ledger) -> None:
+def _check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, log: ReadLog) -> None:
     keys = {*grid.keys, *(effort.keys if effort is not None else ()), *layout.adds}
-    for role, heading in (ledger.options.columns or {}).items():
+    for role, heading in (log.options.columns or {}).items():
         if heading_key(heading) in keys or (role == "visit" and visit_columns(grid)):
             continue
         missing = next((own for own in heading.split("+") if heading_key(own) not in keys), heading)
         raise grid.error(
             f"There is no column '{missing.strip()}' for the {role}. Give --columns one of the "
-            f"table's headings, such as {listed(list(dict.fromkeys(ledger.headings)), 30)}."
+            f"table's headings, such as {listed(list(dict.fromkeys(log.headings)), 30)}."
         )
 
 

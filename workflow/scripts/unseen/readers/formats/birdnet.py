@@ -14,12 +14,12 @@ from dataclasses import replace
 import numpy as np
 
 from unseen.core.survey import Survey
-from unseen.readers.cells import Grid
+from unseen.readers.columns.cells import Grid
+from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named
 from unseen.readers.formats.long import LONG
-from unseen.readers.ledger import Ledger
-from unseen.readers.parts import Part, Parts
-from unseen.readers.sources import Source
+from unseen.readers.formats.parts import Part, Parts
+from unseen.readers.log import ReadLog
 
 _NAME = "birdnet"
 _PATHS = ("beginpath", "filepath", "file", "infile")
@@ -36,7 +36,7 @@ def _recognises(grid: Grid) -> bool:
     return "confidence" in keys and grid.has("species") and bool(timed) and is_own
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Give each line the site and day of its recording, and read them as long records."""
     grid = _with_recordings(grid)
     recording, species = grid.header.index("recording"), grid.need("species")
@@ -44,24 +44,24 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     grid = grid.with_derived("recorder", [recording], _recorder)
     if not grid.has("site"):
         grid = grid.with_roles(site="recorder")
-        ledger.notes.append(
+        log.notes.append(
             "A site is what precedes the date in a recording's name, or else its folder. To go by "
             f"folders alone, give {grid.advice('site', grid.header.index('folder'))}."
         )
     if not (grid.has("date") or grid.has("visit")):
         if grid.where(recording, lambda path: not _day(path)).any():
-            ledger.notes.append("Each recording is a visit, as not every name holds a date.")
+            log.notes.append("Each recording is a visit, as not every name holds a date.")
             grid = grid.with_derived("visit", [recording], lambda path: _parts(path)[-1])
         else:
             grid = grid.with_derived("date", [recording], _day)
     noise = grid.where(species, lambda name: _NOISE.fullmatch(name.lower()))
-    ledger.leave_out(grid, noise, "of noise", sorted(set(grid.text(species)[noise])))
+    log.leave_out(grid, noise, "of noise", sorted(set(grid.text(species)[noise])))
     grid = grid.with_derived(
         grid.header[species], [species], lambda name: "" if _NOISE.fullmatch(name.lower()) else name
     )
     roles = (grid.role(role) for role in ("site", "date", "visit", "species"))
     used = {*columns_named(["confidence"])(grid.header, grid), *roles}
-    return LONG.read(grid.only([at for at in range(len(grid.header)) if at in used]), table, ledger)
+    return LONG.read(grid.only([at for at in range(len(grid.header)) if at in used]), table, log)
 
 
 def _with_recordings(grid: Grid) -> Grid:

@@ -14,15 +14,15 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.readers.cameras import camera_survey, read_deployments
-from unseen.readers.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.numbers import counts, numbers
+from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
-from unseen.readers.ledger import Ledger
-from unseen.readers.numbers import counts, numbers
-from unseen.readers.parts import Part, Parts, located, member_named
-from unseen.readers.rows import KeptRows
-from unseen.readers.sources import Source
-from unseen.readers.taxa import HUMANS
+from unseen.readers.formats.parts import Part, Parts, located, member_named
+from unseen.readers.log import ReadLog
+from unseen.readers.names.taxa import HUMANS
+from unseen.readers.tables.cameras import camera_survey, read_deployments
+from unseen.readers.tables.rows import KeptRows
 
 _COLUMNS = (
     *("deploymentid", "eventstart", "timestamp", "observationlevel", "observationtype"),
@@ -36,19 +36,19 @@ def _recognises(grid: Grid) -> bool:
     return {"deploymentid", "scientificname"} <= keys and bool(keys & {"eventstart", "timestamp"})
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read Camtrap DP's observations and deployments."""
     if table is None:
         raise refuse_other_visits(grid, "camtrap-dp")
     if (flagged := table.where(table.find("timestampissues"), lambda t: t.lower() == "true")).any():
-        ledger.warn(
+        log.warn(
             "timestamps-flagged",
             f"{table.place(flagged.argmax())}: the deployment is marked as having wrong "
             "timestamps, so its records may fall on the wrong visits.",
         )
-    records, kind = KeptRows(grid, ledger), grid.find("observationtype")
+    records, kind = KeptRows(grid, log), grid.find("observationtype")
     column = grid.need("species", "scientificname")
-    if not ledger.options.keep_unidentified:
+    if not log.options.keep_unidentified:
         records.leave_out(grid.where(kind, lambda t: t.lower() in ("human", "vehicle")), HUMANS)
     species = records.species(column, scientific=True)
     others = grid.where(kind, lambda t: t.lower() not in ("animal", "human", "vehicle", ""))

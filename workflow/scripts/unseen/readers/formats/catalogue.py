@@ -1,6 +1,6 @@
 """Every format, from the most particular to the most general."""
 
-from unseen.readers.cells import Grid
+from unseen.readers.columns.cells import Grid
 from unseen.readers.formats.birdnet import BIRDNET
 from unseen.readers.formats.camtrap_dp import CAMTRAP_DP
 from unseen.readers.formats.camtrapr import CAMTRAPR

@@ -15,17 +15,22 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.cells import Grid, Texts, distinct_rows, is_missing
-from unseen.readers.darwin_core_archive import archive_parts
-from unseen.readers.effort import Effort, days_if_clear, visit_covariates, warn_of_unknown_visits
+from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
+from unseen.readers.columns.headings import parts_of_chosen
+from unseen.readers.columns.numbers import counts
+from unseen.readers.design.effort import (
+    Effort,
+    days_if_clear,
+    visit_covariates,
+    warn_of_unknown_visits,
+)
+from unseen.readers.formats.darwin_core_archive import archive_parts
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
-from unseen.readers.headings import parts_of_chosen
-from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_long
-from unseen.readers.names import first_repeat, match_names, site_names
-from unseen.readers.numbers import counts
-from unseen.readers.rows import KeptRows
-from unseen.readers.taxa import is_domestic
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import first_repeat, match_names, site_names
+from unseen.readers.names.taxa import is_domestic
+from unseen.readers.tables.long import read_long
+from unseen.readers.tables.rows import KeptRows
 
 _SITE_TERMS = ("locationid", "locality", "verbatimlocality")
 _COORDINATES = ("decimallatitude", "decimallongitude")
@@ -49,19 +54,19 @@ def _lists_events(table: Grid) -> bool | None:
     return bool(placed) if "eventid" in table.keys else None
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Occurrences that name no events are plain long records."""
     grid, events = _with_accepted_names(_with_individuals(grid)), grid.find("eventid")
     names_events = grid.has("visit") or (events is not None and grid.codes[:, events].any())
     if not names_events and (table is None or table.find("eventid", "id") is None):
-        records = _placed_and_dated(grid, ledger).with_roles(species=grid.header[_names(grid)])
+        records = _placed_and_dated(grid, log).with_roles(species=grid.header[_names(grid)])
         roles = [records.role(role) for role in ("site", "date", "species", "count", "detected")]
         tested = columns_named(("taxonrank",))(records.header, records)
         used = sorted({*tested, *(at for at in roles if at is not None)})
-        return read_long(records.only(used), table, ledger, scientific=True)
-    if table is None and ledger.options.visits is not None:
+        return read_long(records.only(used), table, log, scientific=True)
+    if table is None and log.options.visits is not None:
         raise refuse_other_visits(grid, "darwin-core")
-    return _read_events(grid, table, ledger)
+    return _read_events(grid, table, log)
 
 
 def _names(grid: Grid) -> int:
@@ -99,14 +104,14 @@ def _with_individuals(grid: Grid) -> Grid:
     return grid.with_derived(heading, columns, individuals)
 
 
-def _placed_and_dated(grid: Grid, ledger: Ledger) -> Grid:
+def _placed_and_dated(grid: Grid, log: ReadLog) -> Grid:
     """The occurrences that have a site and a day. A large download always has some without."""
     grid, site = _with_site(grid, np.ones(len(grid), bool))
     date = grid.need("date", "eventdate")
     nowhere = grid.where(site, is_missing)
-    ledger.leave_out(grid, nowhere, f"with no {grid.header[site]}")
+    log.leave_out(grid, nowhere, f"with no {grid.header[site]}")
     vague = grid.where(date, _is_vague) & ~nowhere
-    ledger.leave_out(grid, vague, "with no single day as their date")
+    log.leave_out(grid, vague, "with no single day as their date")
     if (nowhere | vague).all():
         raise grid.error("No occurrence has both a site and a day. Fill them in.")
     return grid.take(~nowhere & ~vague).with_roles(site=grid.header[site])
@@ -116,10 +121,10 @@ def _is_vague(date: str) -> bool:
     return is_missing(date) or bool(re.fullmatch(r"\d{4}(-\d\d)?(/\d{4}(-\d\d)?|/\d\d)?", date))
 
 
-def _read_events(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read occurrences. A visit is an event, with any child events at its place and date."""
     if table is None:
-        warn_of_unknown_visits(ledger, "Give the event table as --visits, or the whole archive.")
+        warn_of_unknown_visits(log, "Give the event table as --visits, or the whole archive.")
         own = _link(grid, "eventid")
         table, event = _own_events(grid, own)
     else:
@@ -131,10 +136,10 @@ def _read_events(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
             raise table.error("This event appears twice. Give each one row.", row, listed)
         positions, names = grid.distinct(own)
         event = match_names(names, table.text(listed).tolist(), str)[positions]
-    effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), ledger)
+    effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), log)
     visit = np.append(visit_of_event, -1)[event]
 
-    records = KeptRows(grid, ledger)
+    records = KeptRows(grid, log)
     records.leave_out(event < 0, "with no event in the event table", own)
     records.leave_out(visit < 0, "from an event with no site", own)
     count = grid.role("count", "individualcount")
@@ -191,7 +196,7 @@ def _link(grid: Grid, *keys: str) -> int:
     return column
 
 
-def _visits(events: Grid, has_records: Booleans, ledger: Ledger) -> tuple[Effort, Integers]:
+def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, Integers]:
     """The visits, and each event's position among them or -1."""
     name = _link(events, "eventid", "id")
     parent = _parents(events, name)
@@ -199,7 +204,7 @@ def _visits(events: Grid, has_records: Booleans, ledger: Ledger) -> tuple[Effort
     is_parent = np.isin(np.arange(len(events)), parent)
     events, column = _with_site(events, ~is_parent)
     if not events.is_chosen("site"):
-        ledger.notes.append(f"Each {events.header[column]} is a site, and each event a visit.")
+        log.notes.append(f"Each {events.header[column]} is a site, and each event a visit.")
     place, date = events.text(column), _dates(events)
 
     # Samples taken at their parent's place and date are parts of one visit.
@@ -208,22 +213,20 @@ def _visits(events: Grid, has_records: Booleans, ledger: Ledger) -> tuple[Effort
     for _ in range(_DEEPEST_NESTING):
         owner = np.where(is_part[owner], parent[owner], owner)
     if parts := int(is_part.sum()):
-        ledger.notes.append(
+        log.notes.append(
             f"Merged {counted(parts, 'child event')} into the parent with the same site and date."
         )
     is_visit = np.isin(np.arange(len(events)), owner[~is_parent | has_records])
     nowhere = is_visit & events.where(column, is_missing)
-    ledger.leave_out(events, nowhere, f"with no {events.header[column]}", noun="event")
+    log.leave_out(events, nowhere, f"with no {events.header[column]}", noun="event")
     is_visit &= ~nowhere
     visits = events.take(is_visit)
-    sites = site_names(visits, column, ledger)
+    sites = site_names(visits, column, log)
     described = [at for key in _COVARIATES if (at := events.find(key)) is not None]
-    covariates = visit_covariates(visits, described, ledger)
+    covariates = visit_covariates(visits, described, log)
     effort = Effort(sites.names, sites.positions, visits.text(name).tolist(), None, covariates)
-    effort = effort.with_dates(days_if_clear(visits, visits.role("date", "eventdate"), ledger))
-    return effort.described_by(visits, ledger), np.where(is_visit, np.cumsum(is_visit) - 1, -1)[
-        owner
-    ]
+    effort = effort.with_dates(days_if_clear(visits, visits.role("date", "eventdate"), log))
+    return effort.described_by(visits, log), np.where(is_visit, np.cumsum(is_visit) - 1, -1)[owner]
 
 
 def _dates(events: Grid) -> Texts:

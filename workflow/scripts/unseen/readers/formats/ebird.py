@@ -14,18 +14,18 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.cells import Grid, distinct_pairs, is_missing
-from unseen.readers.effort import (
+from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.numbers import counts
+from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
     visit_covariates,
     warn_of_unknown_visits,
 )
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
-from unseen.readers.ledger import Ledger
-from unseen.readers.names import Names, name_key, site_names
-from unseen.readers.numbers import counts
-from unseen.readers.rows import KeptRows
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import Names, name_key, site_names
+from unseen.readers.tables.rows import KeptRows
 
 _CHECKLIST, _COMPLETE = "samplingeventidentifier", "allspeciesreported"
 _COVARIATES = {
@@ -49,19 +49,19 @@ _COLUMNS = (
 )
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read observations. A visit is a complete checklist, and a shared one counts once."""
-    if table is None and ledger.options.visits is not None:
+    if table is None and log.options.visits is not None:
         raise refuse_other_visits(grid, "ebird")
     if table is None:
-        warn_of_unknown_visits(ledger, "Give eBird's sampling event file as --visits.")
+        warn_of_unknown_visits(log, "Give eBird's sampling event file as --visits.")
     lists = grid if table is None else table
     lists = lists.take(~pd.Index(lists.codes[:, _column(lists, _CHECKLIST)]).duplicated())
     identifiers = np.array([name_key(text) for text in lists.text(_column(lists, _CHECKLIST))])
     complete = _is_true(lists, _column(lists, _COMPLETE))
     if table is not None:
-        ledger.leave_out(lists, ~complete, "that did not report every species", noun="checklist")
-    effort, visit = _visits(lists.take(complete), identifiers[complete], ledger)
+        log.leave_out(lists, ~complete, "that did not report every species", noun="checklist")
+    effort, visit = _visits(lists.take(complete), identifiers[complete], log)
 
     positions, names = grid.distinct(_column(grid, _CHECKLIST))
     # auk writes a shared checklist as one row, with all its identifiers.
@@ -71,13 +71,13 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     visit_of_list[:-1][complete] = visit
     visit = visit_of_list[checklist]
 
-    records = KeptRows(grid, ledger)
+    records = KeptRows(grid, log)
     records.leave_out(checklist < 0, "on a checklist that the sampling file lacks")
     records.leave_out(visit < 0, "on incomplete checklists")
     if (approved := grid.find("approved")) is not None:
         records.leave_out(~_is_true(grid, approved), "that reviewers did not accept")
     column = grid.need("species", "scientificname")
-    if not ledger.options.keep_unidentified:
+    if not log.options.keep_unidentified:
         escaped = grid.where(grid.find("exoticcode"), lambda code: code.upper() == "X")
         records.leave_out(escaped, "of escapees, which have the exotic code X", column)
     species = records.species(column, scientific=grid.keys[column] == "scientificname")
@@ -100,7 +100,7 @@ def _is_true(grid: Grid, column: int) -> np.ndarray:
     return counts(grid, column, marks=True) > 0
 
 
-def _visits(lists: Grid, identifiers: np.ndarray, ledger: Ledger) -> tuple[Effort, Integers]:
+def _visits(lists: Grid, identifiers: np.ndarray, log: ReadLog) -> tuple[Effort, Integers]:
     """The visits, and each checklist's. The lowest identifier speaks for a shared checklist."""
     if not len(lists):
         raise lists.error("No checklist is complete, so none shows what was missed. Add some.")
@@ -111,18 +111,18 @@ def _visits(lists: Grid, identifiers: np.ndarray, ledger: Ledger) -> tuple[Effor
     order = np.lexsort((identifiers, np.char.str_len(identifiers)))
     firsts = np.sort(order[~pd.Index(labels[order]).duplicated()])
     if copies := len(lists) - len(firsts):
-        ledger.notes.append(f"Merged {counted(copies, 'shared checklist')} into the original.")
+        log.notes.append(f"Merged {counted(copies, 'shared checklist')} into the original.")
     lists = lists.take(firsts)
-    sites = site_names(lists, lists.need("site", "localityid"), ledger)
+    sites = site_names(lists, lists.need("site", "localityid"), log)
     present = {name: at for key, name in _COVARIATES.items() if (at := lists.find(key)) is not None}
     names = {at: name for name, at in present.items()}
     if (distance := present.get("effort_distance_km")) is not None:
         lists = _with_stationary_distances(lists, distance)
     renamed = replace(lists, header=tuple(names.get(at, "") for at in range(len(lists.header))))
-    covariates = visit_covariates(renamed, list(names), ledger)
+    covariates = visit_covariates(renamed, list(names), log)
     effort = Effort(sites.names, sites.positions, labels[firsts].tolist(), None, covariates)
-    effort = effort.with_dates(days_if_clear(lists, lists.role("date", "observationdate"), ledger))
-    return effort.described_by(lists, ledger), pd.Index(labels[firsts]).get_indexer(labels)
+    effort = effort.with_dates(days_if_clear(lists, lists.role("date", "observationdate"), log))
+    return effort.described_by(lists, log), pd.Index(labels[firsts]).get_indexer(labels)
 
 
 def _with_stationary_distances(lists: Grid, column: int) -> Grid:

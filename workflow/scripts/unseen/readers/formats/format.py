@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from unseen.core.survey import Survey
-from unseen.readers.cells import Grid
-from unseen.readers.headings import heading_key, parts_of_chosen
-from unseen.readers.ledger import Ledger
-from unseen.readers.parts import Parts
-from unseen.readers.sources import Source
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.headings import heading_key, parts_of_chosen
+from unseen.readers.files.sources import Source
+from unseen.readers.formats.parts import Parts
+from unseen.readers.log import ReadLog
 
 # From a file's header and its first rows, the positions of the columns to read.
 ColumnChoice = Callable[[Sequence[str], Grid], list[int]]
@@ -44,7 +44,7 @@ class Format:
 
     name: str
     recognises: Callable[[Grid], bool]
-    read: Callable[[Grid, Grid | None, Ledger], Survey]
+    read: Callable[[Grid, Grid | None, ReadLog], Survey]
     columns: ColumnChoice = lambda header, top: list(range(len(header)))
     lists_visits: Callable[[Grid], bool | None] = lambda table: None
     unpack: Callable[[list[Source]], Parts | None] = lambda members: None

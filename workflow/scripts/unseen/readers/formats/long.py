@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 
 from unseen.core.survey import Survey
-from unseen.readers.cameras import CAMERA_COLUMNS, is_period_table, read_stations
-from unseen.readers.cells import Grid
-from unseen.readers.doubts import worth_testing
+from unseen.readers.checks.records import worth_testing
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.headings import ROLES, role_columns
+from unseen.readers.columns.joined import PARTS
+from unseen.readers.columns.patterns import SCORE_HEADING
 from unseen.readers.formats.format import Format, columns_named
-from unseen.readers.headings import ROLES, role_columns
-from unseen.readers.joined import PARTS
-from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_long
-from unseen.readers.outcomes import could_be_results
-from unseen.readers.patterns import SCORE_HEADING
-from unseen.readers.taxa import rank_column
-from unseen.readers.visit_counts import read_pair_counts
+from unseen.readers.log import ReadLog
+from unseen.readers.names.taxa import rank_column
+from unseen.readers.tables.cameras import CAMERA_COLUMNS, is_period_table, read_stations
+from unseen.readers.tables.long import read_long
+from unseen.readers.tables.outcomes import could_be_results
+from unseen.readers.tables.visit_counts import read_pair_counts
 
 
 def _is_timed(grid: Grid) -> bool:
@@ -29,13 +29,13 @@ def _recognises(grid: Grid) -> bool:
     return grid.has("visit")
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     if table is not None and is_period_table(table):
-        return read_stations(grid, table, ledger)
+        return read_stations(grid, table, log)
     grid.need("species"), grid.need("site")
-    if not _is_timed(grid) and ledger.options.visits is not None:
-        return read_pair_counts(grid, table, ledger)
-    return read_long(grid, table, ledger)
+    if not _is_timed(grid) and log.options.visits is not None:
+        return read_pair_counts(grid, table, log)
+    return read_long(grid, table, log)
 
 
 def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:

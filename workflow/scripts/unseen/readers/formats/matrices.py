@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from unseen.core.survey import Survey
-from unseen.readers.cells import Grid
+from unseen.readers.columns.cells import Grid
 from unseen.readers.formats.format import Format
-from unseen.readers.ledger import Ledger
-from unseen.readers.visit_counts import read_site_counts
+from unseen.readers.log import ReadLog
+from unseen.readers.tables.visit_counts import read_site_counts
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
-    if ledger.options.occasion_days:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
+    if log.options.occasion_days:
         raise grid.error("This table has no dates to group into occasions. Drop occasion_days.")
-    return read_site_counts(grid, table, ledger)
+    return read_site_counts(grid, table, log)
 
 
 SPECIES_BY_SITE = Format(

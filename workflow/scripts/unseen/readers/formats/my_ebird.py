@@ -1,10 +1,10 @@
 """My eBird Data: one observer's download, with the Basic Dataset's columns by other names."""
 
 from unseen.core.survey import Survey
-from unseen.readers.cells import Grid
+from unseen.readers.columns.cells import Grid
 from unseen.readers.formats.ebird import EBIRD
 from unseen.readers.formats.format import Format, columns_named
-from unseen.readers.ledger import Ledger
+from unseen.readers.log import ReadLog
 
 _IN_THE_DATASET = {
     "submissionid": "SAMPLING EVENT IDENTIFIER",
@@ -19,12 +19,12 @@ _IN_THE_DATASET = {
 }
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     # The user's own headings stay, for `--where` and `--columns`.
     for key, heading in _IN_THE_DATASET.items():
         if (column := grid.find(key)) is not None:
             grid = grid.with_derived(heading, [column], str)
-    return EBIRD.read(grid, table, ledger)
+    return EBIRD.read(grid, table, log)
 
 
 MY_EBIRD = Format(

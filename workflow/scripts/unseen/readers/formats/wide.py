@@ -14,22 +14,22 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.readers import limits
-from unseen.readers.cells import Grid, distinct_pairs, distinct_rows, is_missing
-from unseen.readers.dates import is_date, month_of
-from unseen.readers.doubts import worth_testing
+from unseen.readers.checks.records import worth_testing
+from unseen.readers.checks.species_columns import warn_of_covariate_headings
+from unseen.readers.columns.cells import Grid, distinct_pairs, distinct_rows, is_missing
+from unseen.readers.columns.dates import is_date, month_of
+from unseen.readers.columns.headings import heading_key, role_columns, words
+from unseen.readers.columns.numbers import counts, is_absence
+from unseen.readers.columns.separating import separating_column
+from unseen.readers.design.where import column_of
 from unseen.readers.formats.format import Format
-from unseen.readers.headings import heading_key, role_columns, words
-from unseen.readers.ledger import Ledger
-from unseen.readers.long import read_long
-from unseen.readers.margins import count_columns, is_description, is_margin
-from unseen.readers.matrix import likeness
-from unseen.readers.names import first_repeat, site_names
-from unseen.readers.numbers import counts, is_absence
-from unseen.readers.outcomes import without_totals
-from unseen.readers.separating import separating_column
-from unseen.readers.slips import warn_of_covariate_headings
-from unseen.readers.taxa import rank_column
-from unseen.readers.where import column_of
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import first_repeat, site_names
+from unseen.readers.names.taxa import rank_column
+from unseen.readers.tables.long import read_long
+from unseen.readers.tables.margins import count_columns, is_description, is_margin
+from unseen.readers.tables.matrix import likeness
+from unseen.readers.tables.outcomes import without_totals
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
 _NAME_AND_VISIT = re.compile(r"(.+?)[\s._:-]+(?:v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE)
@@ -85,18 +85,18 @@ def _recognises(grid: Grid) -> bool:
     return visit or (date and first_repeat(grid.codes[:, grid.need("site")]) is not None)
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read a table with a column for each visit, or with a row for each and species across."""
-    grid = without_totals(grid, ledger)
+    grid = without_totals(grid, log)
     timed = grid.has("visit") or grid.has("date")
     species_across = grid.has("site") and timed and not grid.has("species")
     if grid.has("species") and grid.has("site"):
-        cells = _visits_across(grid, ledger)
+        cells = _visits_across(grid, log)
     elif species_across:
-        cells = _species_across(grid, ledger)
+        cells = _species_across(grid, log)
     else:
         grid = grid.take(np.array([not is_margin([name], 0) for name in grid.text(0)]))
-        cells = _pairs_across(grid, ledger)
+        cells = _pairs_across(grid, log)
     if not cells.columns:
         raise grid.error(f"No results were found among the columns {listed(grid.header)}.")
     cells = replace(cells, spare=_spare_columns(grid, cells))
@@ -105,11 +105,11 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
     values = counts(grid, cells.columns, marks=True)
     if species_across:
-        _warn_of_measurements(grid, cells.columns, values, ledger)
+        _warn_of_measurements(grid, cells.columns, values, log)
     long = _melt(grid, cells, values)
-    long = _with_blanks_settled(long, grid, cells, values, ledger)
+    long = _with_blanks_settled(long, grid, cells, values, log)
     covariates = range(len(cells.roles), len(cells.roles) + len(cells.covariates))
-    return read_long(long, table, ledger, covariates=covariates, melted=True)
+    return read_long(long, table, log, covariates=covariates, melted=True)
 
 
 def _spare_columns(grid: Grid, cells: _Cells) -> list[int]:
@@ -131,13 +131,13 @@ def numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
     return stems
 
 
-def _visits_across(grid: Grid, ledger: Ledger) -> _Cells:
+def _visits_across(grid: Grid, log: ReadLog) -> _Cells:
     roles: dict[str, int | list[str]] = {"site": grid.need("site"), "species": grid.need("species")}
     if (season := grid.role("season")) is not None:
         roles["season"] = season
     taken = [column for column in roles.values() if isinstance(column, int)]
     if not (visits := visit_columns(grid)):
-        visits = {at: grid.header[at] for at in count_columns(grid, taken, ledger)[0]}
+        visits = {at: grid.header[at] for at in count_columns(grid, taken, log)[0]}
     if (at := first_repeat(list(visits.values()))) is not None:
         raise grid.error("This visit has two columns. Rename one.", column=list(visits)[at])
     covariates = {}
@@ -148,14 +148,14 @@ def _visits_across(grid: Grid, ledger: Ledger) -> _Cells:
             covariates[stem] = [by_label[label] for label in visits.values()]
     used = {*taken, *visits, *(at for columns in covariates.values() for at in columns)}
     if unused := [name for at, name in enumerate(grid.header) if at not in used and name]:
-        ledger.notes.append(f"These columns of {grid.name} are not visits: {listed(unused)}.")
+        log.notes.append(f"These columns of {grid.name} are not visits: {listed(unused)}.")
     roles["date" if all(map(is_date, visits.values())) else "visit"] = list(visits.values())
     return _Cells(list(visits), roles, covariates)
 
 
-def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
+def _species_across(grid: Grid, log: ReadLog) -> _Cells:
     named = {role: grid.role(role) for role in ("site", "visit", "date", "season")}
-    columns, descriptions = count_columns(grid, list(named.values()), ledger)
+    columns, descriptions = count_columns(grid, list(named.values()), log)
     if (key := _key_among_counts(grid, named, columns)) is not None:
         columns.remove(key)
         descriptions.append(key)
@@ -173,8 +173,8 @@ def _species_across(grid: Grid, ledger: Ledger) -> _Cells:
     if (at := first_repeat(names)) is not None:
         raise grid.error("This species has two columns. Merge them.", column=columns[at])
     roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
-    ledger.notes.append(f"Read these columns of {grid.name} as species: {listed(names, 30)}.")
-    warn_of_covariate_headings(names, ledger)
+    log.notes.append(f"Read these columns of {grid.name} as species: {listed(names, 30)}.")
+    warn_of_covariate_headings(names, log)
     covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
     return _Cells(columns, roles | {"species": names}, covariates)
 
@@ -193,9 +193,9 @@ def _key_among_counts(grid: Grid, named: dict[str, int | None], columns: list[in
     return None
 
 
-def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, ledger: Ledger) -> None:
+def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, log: ReadLog) -> None:
     """Report columns of species whose numbers behave as counts of living things hardly do."""
-    site = site_names(grid, grid.need("site"), Ledger(ledger.options)).positions
+    site = site_names(grid, grid.need("site"), ReadLog(log.options)).positions
     sites, values = site.max() + 1, np.nan_to_num(values, posinf=1)
     lowest, highest = np.full((sites, len(columns)), np.inf), np.zeros((sites, len(columns)))
     np.minimum.at(lowest, site, values)
@@ -204,18 +204,18 @@ def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, ledger
     steady = (lowest == highest).all(axis=0) & (repeats >= _FEWEST_REPEATS)
     high = values.all(axis=0) & (np.median(values, axis=0) > 10) & (np.median(values) < 2)
     if doubtful := [grid.header[columns[at]] for at in np.flatnonzero(steady | high)]:
-        ledger.warn(
+        log.warn(
             "covariate-as-species",
             f"Counted {listed(doubtful)} as species, though the numbers are always high, or never "
             "change at a site. Move any that are covariates to the table of sites or of visits.",
         )
 
 
-def _pairs_across(grid: Grid, ledger: Ledger) -> _Cells:
+def _pairs_across(grid: Grid, log: ReadLog) -> _Cells:
     """Rows of species and headings such as A_1, or rows of sites and headings such as wren.1."""
     sites_in_rows = grid.has("site")
     first = grid.role("site" if sites_in_rows else "species") or 0
-    columns, _ = count_columns(grid, [first], ledger)
+    columns, _ = count_columns(grid, [first], log)
     names, visits = [], []
     for column in columns:
         heading = grid.header[column]
@@ -232,7 +232,7 @@ def _pairs_across(grid: Grid, ledger: Ledger) -> _Cells:
         evidence = likeness(grid.text(first).tolist()) - likeness(names)
         sites_in_rows = evidence <= -0.5
         if abs(evidence) < 0.5:
-            ledger.warn(
+            log.warn(
                 "orientation-guessed",
                 f"Read the rows of {grid.name} as species ('{grid.cell(0, first)}', …). If they "
                 "are sites, head their column 'site'.",
@@ -274,11 +274,11 @@ def _melt(grid: Grid, cells: _Cells, values: Floats) -> Grid:
 
 
 def _with_blanks_settled(
-    long: Grid, grid: Grid, cells: _Cells, values: Floats, ledger: Ledger
+    long: Grid, grid: Grid, cells: _Cells, values: Floats, log: ReadLog
 ) -> Grid:
     """A blank is a visit not made, unless the table has no zeros and its visits are known."""
     roles = list(cells.roles)
-    visit = site_names(long, roles.index("site"), Ledger(ledger.options)).positions
+    visit = site_names(long, roles.index("site"), ReadLog(log.options)).positions
     for role in sorted({"visit", "date", "season"} & set(roles)):
         visit = distinct_pairs(visit, long.codes[:, roles.index(role)])[0]
     blank = np.isnan(values).ravel()
@@ -286,9 +286,9 @@ def _with_blanks_settled(
     stray = blank & made & ~long.where(roles.index("species"), is_missing)
     empty = long.codes[:, -1] == 0
     rows_are_visits = isinstance(cells.roles.get("visit", cells.roles.get("date")), int)
-    known = rows_are_visits or ledger.options.visits is not None
+    known = rows_are_visits or log.options.visits is not None
     if known and stray.any() and empty[stray].all() and not (values == 0).any():
-        ledger.notes.append(f"{grid.name} has no zeros, so empty cells were read as 0.")
+        log.notes.append(f"{grid.name} has no zeros, so empty cells were read as 0.")
         long.codes[empty, len(roles) + len(cells.covariates) + len(cells.spare) :] = (
             len(long.texts) - 1
         )

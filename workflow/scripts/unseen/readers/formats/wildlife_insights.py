@@ -7,15 +7,15 @@ other passive sensor wildlife data for the planet. Environmental Conservation 47
 """
 
 from unseen.core.survey import Survey
-from unseen.readers.cameras import camera_survey, read_deployments
-from unseen.readers.cells import Grid, distinct_rows
+from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.numbers import counts
+from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
-from unseen.readers.ledger import Ledger
-from unseen.readers.numbers import counts
-from unseen.readers.parts import Part, Parts
-from unseen.readers.rows import KeptRows
-from unseen.readers.sources import Source
-from unseen.readers.taxa import NO_SPECIES
+from unseen.readers.formats.parts import Part, Parts
+from unseen.readers.log import ReadLog
+from unseen.readers.names.taxa import NO_SPECIES
+from unseen.readers.tables.cameras import camera_survey, read_deployments
+from unseen.readers.tables.rows import KeptRows
 
 _NAME = "wildlife-insights"
 _COLUMNS = (
@@ -30,7 +30,7 @@ def _recognises(grid: Grid) -> bool:
     return {"deploymentid", "species"} <= keys and bool(keys & _MARKS) and "site" not in keys
 
 
-def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
+def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     if table is None:
         raise refuse_other_visits(grid, _NAME)
     # A deployment is written again for each of its subprojects.
@@ -39,7 +39,7 @@ def _read(grid: Grid, table: Grid | None, ledger: Ledger) -> Survey:
     score, who = grid.find("cvconfidence"), grid.find("identifiedby")
     if score is not None and who is not None:
         grid = grid.with_derived(grid.header[score], [score, who], _unless_checked)
-    records = KeptRows(grid, ledger)
+    records = KeptRows(grid, log)
     blank = grid.where(grid.find("isblank"), lambda text: text.lower() in ("1", "true"))
     records.leave_out(blank, NO_SPECIES)
     species = records.species(grid.need("species"), scientific=True)

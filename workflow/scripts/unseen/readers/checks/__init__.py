@@ -1,0 +1,1 @@
+"""Testing a reading against the data, and asking where they disagree."""

@@ -1,0 +1,202 @@
+"""Testing a reading against the data.
+
+Headings say what each column is for, but no list of them can be complete. So every reading of
+records is tested by what it makes of them, and each doubt names the option that settles it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, typed
+from unseen.readers.columns.headings import ROLES
+from unseen.readers.columns.numbers import number_or_nan
+from unseen.readers.columns.patterns import are_no_counts, are_scores, are_years, is_fixed_by
+from unseen.readers.columns.separating import (
+    MOST_SPARE_COLUMNS,
+    OF_ONE_RECORD,
+    describes_species,
+    how_to_separate,
+    spare_columns,
+    tells_apart,
+)
+from unseen.readers.design.where import column_of
+from unseen.readers.log import ReadLog
+
+_FEWEST_SITES = 4
+_USUAL_THRESHOLD = 0.7
+_PLACES = {key for group in ROLES["site"] for key in group}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was made of each row of a table of records.
+
+    Attributes
+    ----------
+    detected, absent
+        Whether the row was counted, and whether it says that its species was not detected.
+    species, visit
+        Codes for each row. In records with no visits, each site has one.
+    site, days
+        For each visit: its site, and its day if known.
+    by_headings
+        Whether the columns were chosen by their headings, and not by a format's specification.
+    """
+
+    grid: Grid
+    detected: Booleans
+    absent: Booleans
+    species: Integers
+    visit: Integers
+    site: Integers
+    days: Floats | None
+    by_headings: bool
+
+
+def worth_testing(top: Grid) -> list[int]:
+    """The spare columns of a table's first rows that could bear on the reading, best first."""
+    everything = np.ones(len(top), bool)
+    levels = {at: top.distinct(at)[1] for at in spare_columns(top)}
+    sure = [at for at in levels if are_scores(top, at, everything) or are_years(levels[at])]
+    few = [at for at, own in levels.items() if any(own) and len(own) <= max(len(top) / 2, 50)]
+    return list(dict.fromkeys(sure + few))[:MOST_SPARE_COLUMNS]
+
+
+def check_records(reading: Reading, log: ReadLog) -> None:
+    """Warn of whatever in the records contradicts the way that they were read."""
+    spare = spare_columns(reading.grid)
+    if reading.by_headings:
+        _merged_records(reading, spare, log)
+        _site_for_every_record(reading, spare, log)
+    # Amounts such as cover are detections too, but only if the user says that they are.
+    detected = reading.grid.role("detected")
+    if detected is not None and not reading.grid.is_chosen("detected"):
+        spare = [*spare, detected]
+    _scores(reading, spare, log)
+
+
+def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
+    if not spare and not reading.absent.any():
+        return
+    rows = reading.detected | reading.absent
+    grid, visit, species = reading.grid.take(rows), reading.visit[rows], reading.species[rows]
+    cell, firsts = distinct_rows(visit, species)
+    absent = reading.absent[rows]
+    conflicts = absent & np.isin(cell, cell[~absent]) if len(firsts) < len(cell) else absent[:0]
+    merits = {}
+    for column in spare:
+        codes = grid.codes[:, column]
+        if not codes.all() or describes_species(grid, column, species):
+            continue
+        if is_fixed_by(codes, visit):
+            if _splits_sites(reading, column, rows):
+                merits[column] = True, len(grid), 0
+            continue
+        if OF_ONE_RECORD.search(grid.keys[column]):
+            conflicts = conflicts if not conflicts.any() else _still(conflicts, cell, codes, absent)
+        elif grid.keys[column] in _PLACES and grid.is_chosen("site"):
+            continue
+        elif merit := tells_apart(grid, column, visit, cell, bool(conflicts.any())):
+            merits[column] = merit
+    if merits:
+        column = min(merits, key=merits.__getitem__)
+        is_timed = grid.has("visit") or grid.has("date")
+        what = "visit" if is_timed and not is_fixed_by(grid.codes[:, column], visit) else "site"
+        log.warn(
+            "records-merged",
+            f"Records of {grid.name} that differ in '{grid.header[column]}' were merged into one "
+            f"{what}{', where a species is then both 0 and 1' * bool(conflicts.any())}. "
+            f"{how_to_separate(grid, column)}",
+        )
+    elif conflicts.any():
+        log.warn(
+            "records-conflict",
+            f"{grid.place(conflicts.argmax())}: this species is both detected and not at one site "
+            "and visit, and was read as detected. Correct one row, or give the sites or visits "
+            "names of their own.",
+        )
+    for column in spare:
+        inner = grid.keys[column] in _PLACES and not grid.is_chosen("site") and not merits
+        if inner and not is_fixed_by(grid.codes[:, column], reading.site[visit]):
+            site = grid.need("site")
+            log.notes.append(
+                f"Each '{grid.header[site]}' is one site, whatever its '{grid.header[column]}'. "
+                f"To keep those apart, give {grid.advice('site', site, column)}."
+            )
+
+
+def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
+    """Whether the file is in blocks that each have the same sites' names, in the same weeks."""
+    codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    if reading.days is None or not 1 < len(starts) == len(distinct_rows(codes)[1]):
+        return False
+    site, days = reading.site[visit], reading.days[visit]
+    blocks = np.bincount(site[distinct_rows(site, codes)[1]])
+    first, last = np.minimum.reduceat(days, starts), np.maximum.reduceat(days, starts)
+    shared = (blocks > 1).sum()
+    return bool(first.max() < last.min() and shared > 1 and 2 * shared >= (blocks > 0).sum())
+
+
+def _still(conflicts: Booleans, cell: Integers, codes: Integers, absent: Booleans) -> Booleans:
+    """The conflicts that a column doesn't explain."""
+    finer = distinct_rows(cell, codes)[0]
+    return conflicts & np.isin(finer, finer[~absent])
+
+
+def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
+    grid, many = reading.grid, max(0.8 * len(reading.grid), _FEWEST_SITES)
+    if len(reading.site) < many or len(np.unique(reading.site[reading.visit])) < many:
+        return
+    levels = {at: len(grid.distinct(at)[1]) for at in spare if grid.codes[:, at].all()}
+    others = [at for at, number in levels.items() if 1 < number < 0.8 * len(grid)]
+    option = grid.advice("site", others[0]) if others else "--columns site=HEADING"
+    log.warn(
+        "site-for-every-record",
+        f"Nearly every record of {grid.name} has a '{grid.header[grid.need('site')]}' of its own, "
+        f"which was read as its site. If another column names the sites, give it, as in {option}.",
+    )
+
+
+def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
+    grid, rows = reading.grid, reading.detected
+    tested = {column_of(own, grid) for own in log.options.conditions}
+    for column in spare:
+        if column in tested or not are_scores(grid, column, rows):
+            continue
+        codes = grid.codes[rows, column]
+        visits = len(distinct_rows(reading.visit[rows])[1])
+        several = len(distinct_rows(reading.visit[rows], reading.species[rows])[1]) > visits
+        if several and is_fixed_by(codes, reading.visit[rows]):
+            continue  # It describes the visit.
+        texts = grid.texts[np.unique(codes)]
+        scores = np.array([number_or_nan(text) for text in texts])
+        low, high = np.nanmin(scores), np.nanmax(scores)
+        usual = _USUAL_THRESHOLD * (100 if high > 1 else 1)
+        if low < usual:
+            blanks = "|NA" * any(map(is_missing, texts))
+            condition = f"{grid.header[column]}>={min(usual, high):g}{blanks}"
+            log.warn(
+                "no-threshold",
+                f"Every record of {grid.name} was counted, though its '{grid.header[column]}' may "
+                f"be as low as {low:g}. If that is a classifier's score, its mistakes add false "
+                f"rare species. Choose a threshold, as in {typed('--where', condition)}.",
+            )
+
+
+def check_individuals(grid: Grid, numbers: Floats, log: ReadLog) -> bool:
+    """Whether the records' counts are something else, with a warning if so."""
+    if (column := grid.role("count")) is None or grid.is_chosen("count"):
+        return False
+    is_melted = len(grid) > 1 and grid.rows[0] == grid.rows[1]
+    if doubtful := not is_melted and are_no_counts(numbers):
+        log.warn(
+            "not-a-count",
+            f"The numbers in '{grid.header[column]}' of {grid.name} look like serial numbers, "
+            "times or years, so they were not added up as individuals. If they are individuals, "
+            f"give {grid.advice('count', column)}.",
+        )
+    return doubtful

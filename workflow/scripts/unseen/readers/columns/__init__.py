@@ -1,0 +1,1 @@
+"""A table of text, and what each of its columns holds."""

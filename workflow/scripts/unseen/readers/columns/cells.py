@@ -1,0 +1,266 @@
+"""A table of text, whatever file it came from."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from unseen.core.arrays import Booleans, Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.words import listed
+from unseen.options.read import COLUMN_ROLES, ReadOptions
+from unseen.readers.columns.headings import heading_key, role_columns
+
+Texts = NDArray[np.object_]
+# Part of a table: columns × rows of positions among the texts so far, and the texts that it adds.
+Block = tuple[Integers, list[str]]
+
+ROWS_AT_A_TIME = 2**16
+_MISSING = frozenset(
+    ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
+)
+
+
+def is_missing(text: str) -> bool:
+    return text.casefold() in _MISSING
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
+
+
+def coded(columns: Sequence[Texts], earlier: int = 0) -> Block:
+    """Columns of strings as a block, after blocks with `earlier` texts."""
+    positions = np.empty((len(columns), len(columns[0])), np.int32)
+    texts: list[str] = []
+    for at, column in enumerate(columns):
+        positions[at], distinct = pd.factorize(column)
+        positions[at] += earlier + len(texts)
+        texts.extend(distinct)
+    return positions, texts
+
+
+def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
+    """Number the distinct pairs of two codes: each row's pair, and each pair's first row."""
+    span = int(second.max(initial=0)) + 1
+    size = (int(first.max(initial=0)) + 1) * span
+    pairs = first.astype(index_type(size))
+    pairs *= span
+    pairs += second
+    return in_order_of_appearance(pairs, size)
+
+
+def distinct_rows(first: Integers, *others: Integers) -> tuple[Integers, Integers]:
+    """As `distinct_pairs`, for any number of codes."""
+    numbered = in_order_of_appearance(first, int(first.max(initial=0)) + 1)
+    for codes in others:
+        numbered = distinct_pairs(numbered[0], codes)
+    return numbered
+
+
+def typed(option: str, value: str) -> str:
+    """An option with its value, quoted if a shell needs that."""
+    return f"{option} {value}" if re.fullmatch(r"[\w=+,.-]+", value) else f'{option} "{value}"'
+
+
+def index_type(size: int) -> type[np.signedinteger]:
+    return np.int32 if size < 2**31 else np.int64
+
+
+def in_order_of_appearance(codes: Integers, size: int) -> tuple[Integers, Integers]:
+    """Number codes below `size` as they appear: each row's number, and each number's first row."""
+    if size > 4 * len(codes):
+        codes, size = pd.factorize(codes)[0], len(codes)
+    first = np.full(size, len(codes), np.int32)
+    for start in range(0, len(codes), ROWS_AT_A_TIME):
+        part = codes[start : start + ROWS_AT_A_TIME]
+        np.minimum.at(first, part, np.arange(start, start + len(part), dtype=np.int32))
+    rows = np.sort(first[first < len(codes)])
+    first[codes[rows]] = np.arange(len(rows))
+    return first[codes], rows
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A header and rows of trimmed text.
+
+    Each distinct text is stored once, so that work on names, numbers and dates is done once for
+    each spelling and not once for each of millions of rows.
+
+    Attributes
+    ----------
+    codes, texts
+        Rows × columns of positions in `texts`, whose first entry is the blank.
+    rows, header_row
+        Row numbers in the file, as a spreadsheet shows them.
+    separator
+        What stood between cells, or None for a workbook or a table in memory.
+    files
+        For several files read as one: each one's name, and what was added to its row numbers.
+    """
+
+    source: str
+    header: tuple[str, ...]
+    codes: Integers
+    texts: Texts
+    rows: Integers
+    header_row: int = 1
+    separator: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    checksum: str = ""
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
+    files: tuple[tuple[str, int], ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def name(self) -> str:
+        """The file without its folder, for notes that travel with the results."""
+        return PurePath(self.source).name
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [heading_key(heading) for heading in self.header]
+
+    def text(self, column: int) -> Texts:
+        return self.texts[self.codes[:, column]]
+
+    def cell(self, row: int, column: int) -> str:
+        return str(self.texts[self.codes[row, column]])
+
+    def distinct(self, column: int | Sequence[int]) -> tuple[Integers, list[str]]:
+        """For each cell of some columns, its position among their distinct texts; and those."""
+        codes = self.codes[:, column]
+        flat = codes.ravel()
+        positions, firsts = in_order_of_appearance(flat, len(self.texts))
+        return positions.reshape(codes.shape), self.texts[flat[firsts]].tolist()
+
+    def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
+        """The rows whose text passes a test. None do, if there is no such column."""
+        if column is None:
+            return np.zeros(len(self), bool)
+        codes, passes = self.codes[:, column], np.zeros(len(self.texts), bool)
+        passes[codes] = True
+        passes[passes] = [bool(test(text)) for text in self.texts[passes]]
+        return passes[codes] if passes.any() else np.zeros(len(self), bool)
+
+    def find(self, *keys: str) -> int | None:
+        """The first of these headings that the table has, each as `heading_key` gives it."""
+        return next((self.keys.index(key) for key in keys if key in self.keys), None)
+
+    def has(self, role: str) -> bool:
+        return bool(role_columns(self.header, role, self.options.columns))
+
+    def role(self, role: str, *keys: str) -> int | None:
+        """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
+        chosen = (self.options.columns or {}).get(role)
+        if (own := self.find(*([heading_key(chosen)] if chosen else []), *keys)) is not None:
+            found = [at for at, key in enumerate(self.keys) if key == self.keys[own]]
+        else:
+            found = role_columns(self.header, role, self.options.columns)
+        if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
+            first, second = (self.header[column] for column in found[:2])
+            alike = self.keys[found[0]] == self.keys[found[1]] or role not in COLUMN_ROLES
+            remedy = "Rename one." if alike else f"Choose one with {self.advice(role, found[0])}."
+            if role == "site" and not alike:
+                remedy += f" If one lies within the other, give {self.advice(role, *found[:2])}."
+            raise self.error(f"Both '{first}' and '{second}' could hold the {role}. {remedy}")
+        return found[0] if found else None
+
+    def need(self, role: str, *keys: str) -> int:
+        if (column := self.role(role, *keys)) is None:
+            raise self.error(
+                f"No column is recognised as the {role} among {listed(self.header)}. "
+                f"Name it with --columns {role}=HEADING."
+            )
+        return column
+
+    def error(self, problem: str, row: Any = None, column: Any = None) -> InputError:
+        """An error at a position among the rows and columns, named as the file shows it."""
+        source, number = (self.source, None) if row is None else self.origin(self.rows[row])
+        place = [] if row is None else [f"row {number}"]
+        if column is not None:
+            heading = self.header[column]
+            place.append(f"column '{heading}'" if heading else f"column {column + 1}")
+        return InputError(problem, source, ", ".join(place) or None)
+
+    def origin(self, number: int) -> tuple[str, int]:
+        """The file that one of `rows` is from, and its number there."""
+        after = bisect_left(self.files, number, key=lambda file: file[1])
+        source, added = self.files[after - 1] if self.files else (self.source, 0)
+        return source, number - added
+
+    def place(self, row: Any) -> str:
+        """A row's file and number, for a warning."""
+        source, number = self.origin(self.rows[row])
+        return f"{PurePath(source).name}, row {number}"
+
+    def with_column(self, heading: str, positions: Integers, texts: Iterable[str]) -> "Grid":
+        """With a column of positions among `texts`, in place of any that has this heading."""
+        vocabulary = {text: code for code, text in reversed(list(enumerate(self.texts)))}
+        texts = list(texts)
+        added = [text for text in dict.fromkeys(texts) if text not in vocabulary]
+        vocabulary |= {text: code for code, text in enumerate(added, len(self.texts))}
+        header = self.header if heading in self.header else (*self.header, heading)
+        codes = np.zeros((len(self), len(header)), np.int32, order="F")
+        codes[:, : len(self.header)] = self.codes
+        codes[:, header.index(heading)] = np.array([vocabulary[t] for t in texts], int)[positions]
+        all_texts = np.concatenate([self.texts, np.array(added, object)])
+        return replace(self, header=header, codes=codes, texts=all_texts)
+
+    def with_derived(
+        self, heading: str, columns: Sequence[int], make: Callable[..., str]
+    ) -> "Grid":
+        """As `with_column`, for one that is made from each row's texts in other columns."""
+        positions, firsts = distinct_rows(*(self.codes[:, column] for column in columns))
+        cells = self.texts[self.codes[firsts][:, columns]]
+        return self.with_column(heading, positions, (make(*row) for row in cells))
+
+    def only(self, columns: Sequence[int]) -> "Grid":
+        header = tuple(self.header[column] for column in columns)
+        return replace(self, header=header, codes=np.asfortranarray(self.codes[:, columns]))
+
+    def with_roles(self, **headings: str) -> "Grid":
+        """With these headings for any roles that the user chose none for."""
+        chosen = headings | (self.options.columns or {})
+        return replace(self, options=replace(self.options, columns=chosen))
+
+    def is_chosen(self, role: str) -> bool:
+        return role in (self.options.columns or {})
+
+    def advice(self, role: str, *columns: int) -> str:
+        """The option, as it would be typed, that gives a role these columns and keeps the rest."""
+        chosen = (self.options.columns or {}) | {role: "+".join(self.header[at] for at in columns)}
+        return typed("--columns", ",".join(f"{own}={heading}" for own, heading in chosen.items()))
+
+    def take(self, rows: Booleans | Integers) -> "Grid":
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(self, codes=np.asfortranarray(self.codes[rows]), rows=self.rows[rows])
+
+    def with_header_as_row(self) -> "Grid":
+        """The same table, for a file whose first row turns out to be data."""
+        added = np.arange(len(self.header), dtype=np.int32) + len(self.texts)
+        return replace(
+            self,
+            header=("",) * len(self.header),
+            codes=np.vstack([np.where([bool(text) for text in self.header], added, 0), self.codes]),
+            texts=np.concatenate([self.texts, np.array(self.header, object)]),
+            rows=np.concatenate([[self.header_row], self.rows]),
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The text, indexed by row number."""
+        cells = self.texts[self.codes]
+        return pd.DataFrame(cells, index=self.rows, columns=list(self.header), dtype=object)

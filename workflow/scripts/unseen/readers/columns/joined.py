@@ -1,0 +1,95 @@
+"""Names and dates that are spread over several columns."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from unseen.core.words import listed
+from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.dates import month_of
+from unseen.readers.columns.headings import heading_key, role_columns
+
+_EPITHETS = ("specificepithet", "epithet", "speciesepithet")
+PARTS = ("genus", *_EPITHETS, "year", "month", "day")
+_ROLES_OF_VISITS = ("visit", "date", "visits", "start")
+_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+
+
+def with_parts_joined(grid: Grid) -> Grid:
+    """Make one column of a genus and its epithet, and of a year, month and day."""
+    grid = with_chosen_joined(grid)
+    genus = grid.find("genus")
+    if genus is not None and (epithet := _epithets(grid, genus)) is not None:
+        heading = grid.header[epithet] if grid.has("species") else "species"
+        grid = _joined(grid, [genus, epithet], heading, _binomial)
+    parts = [grid.find(key) for key in ("year", "month", "day")]
+    dated = [column for column in parts if column is not None]
+    if len(dated) == 3 and grid.options.visits != 1 and not any(map(grid.has, _ROLES_OF_VISITS)):
+        grid = _joined(grid, dated, "date", _date, kept=1)
+    return grid
+
+
+def _epithets(grid: Grid, genus: int) -> int | None:
+    """The column of species, if it holds epithets. Two genera may share one."""
+    if not (found := role_columns(grid.header, "species", grid.options.columns)):
+        return grid.find(*_EPITHETS)
+    if (column := found[0]) == genus:
+        return None
+    pairs = distinct_pairs(grid.codes[:, column], grid.codes[:, genus])[1]
+    names = [
+        name
+        for row in pairs
+        if not is_missing(name := grid.cell(row, column))
+        if not is_missing(grid.cell(row, genus))
+    ]
+    single = [name for name in names if name.isalpha()]
+    is_plain = 2 * sum(name.islower() for name in single) > len(names)
+    is_shared = 2 * len(single) > len(names) and len(set(single)) < len(single)
+    return column if is_plain or is_shared else None
+
+
+def _binomial(genus: str, *rest: str) -> str:
+    epithet = _name(*rest)
+    if is_missing(genus) or epithet.casefold().startswith(f"{genus} ".casefold()):
+        return epithet
+    return f"{genus} {'sp.' if is_missing(epithet) else epithet}"
+
+
+def _date(year: str, month: str, day: str) -> str:
+    if all(map(is_missing, (year, month, day))):
+        return ""
+    # The month's name keeps a two-digit year from being read as the day.
+    number = int(month) if month.isdecimal() else month_of(month) or 0
+    return f"{day} {_MONTHS[number - 1] if 1 <= number <= 12 else f'month {month}'} {year}"
+
+
+def _joined(
+    grid: Grid, columns: list[int], heading: str, join: Callable[..., str], kept: int = 0
+) -> Grid:
+    """The grid with the last of `columns` joined from them all. The first `kept` stay too."""
+    parts = [grid.header[at] for at in columns]
+    grid = grid.with_derived(parts[-1], columns, join)
+    grid = replace(
+        grid,
+        header=tuple(heading if at == columns[-1] else own for at, own in enumerate(grid.header)),
+        notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
+    )
+    tested = {heading_key(own.column) for own in grid.options.conditions}
+    gone = [at for at in columns[kept:-1] if grid.keys[at] not in tested]
+    return grid.only([at for at in range(len(grid.header)) if at not in gone])
+
+
+def with_chosen_joined(grid: Grid) -> Grid:
+    """Add a column for each choice such as `site=valley+plot` whose parts the table has."""
+    for role, heading in (grid.options.columns or {}).items():
+        parts = [grid.find(heading_key(part)) for part in heading.split("+")]
+        columns = [column for column in parts if column is not None]
+        if heading_key(heading) in grid.keys or len(columns) < len(parts):
+            continue
+        if role in ("count", "detected"):
+            raise grid.error(f"The {role} must be one column. Add '{heading}' up into one.")
+        grid = grid.with_derived(heading, columns, _binomial if role == "species" else _name)
+    return grid
+
+
+def _name(*parts: str) -> str:
+    return " ".join(part for part in parts if not is_missing(part))

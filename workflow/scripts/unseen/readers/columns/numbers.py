@@ -1,0 +1,176 @@
+"""Numbers as people write them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Floats
+from unseen.core.cautions import Caution
+from unseen.readers.columns.cells import Grid, is_missing
+
+LARGEST_COUNT = 10**12
+_MOST_CATEGORIES = 50
+
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)({decimal}\d*)?|{decimal}\d+)"
+        r"(e[-+]?\d{1,2})?",
+        re.IGNORECASE | re.ASCII,
+    )
+    for mark, decimal, group in (("point", r"\.", ","), ("comma", ",", "."))
+}
+_PLAIN = str.maketrans("−０１２３４５６７８９．", "-0123456789.")
+_PRESENT = frozenset(["x", "+", "yes", "y", "true", "t", "present", "detected", "✓", "✔"])
+_ABSENT = frozenset(["no", "n", "false", "f", "absent", "not detected"])
+
+
+def numbers(grid: Grid, column: int | Sequence[int]) -> Floats:
+    """The numbers in one or more columns, with NaN where one is missing."""
+    positions, texts = grid.distinct(column)
+    return _values(grid, column, positions, texts, whole=False)[positions]
+
+
+def counts(
+    grid: Grid, column: int | Sequence[int], marks: bool = False, whole: bool = True
+) -> Floats:
+    """Numbers from 0, `whole` or not, with NaN where one is missing.
+
+    With `marks`, words for absence are 0, and words for presence such as 'X' are infinity: above
+    zero, but of unknown size.
+    """
+    positions, texts = grid.distinct(column)
+    words = [text.casefold() if marks else "" for text in texts]
+    plain = ["0" if w in _PRESENT or w in _ABSENT else t for t, w in zip(texts, words, strict=True)]
+    values = _values(grid, column, positions, plain, whole)
+    for wrong, cause in (
+        (values < 0, "is negative. Give a count of 0 or more, or a blank for a visit not made."),
+        (whole & (values % 1 > 0), "is not a whole number. Give counts, not averages or cover."),
+        (values > LARGEST_COUNT, "is too large to be a count. Correct it."),
+    ):
+        if wrong.any():
+            at = int(wrong.argmax())
+            raise grid.error(f"'{texts[at]}' {cause}", *_first_cell(positions, at, column))
+    values[[word in _PRESENT for word in words]] = np.inf
+    return values[positions]
+
+
+def is_number(text: str) -> bool:
+    return any(value is not None for value in _readings(text).values())
+
+
+def number_or_nan(text: str) -> float:
+    """A cell's likeliest number, for judging what its column is."""
+    readings = _readings(text.removesuffix("%"))
+    return next((value for value in readings.values() if value is not None), np.nan)
+
+
+def is_absence(text: str) -> bool:
+    return text.casefold() in _ABSENT or _readings(text)["point"] == 0
+
+
+def is_count(text: str) -> bool:
+    """Whether a cell could stand in a table of counts."""
+    return is_missing(text) or is_number(text) or text.casefold() in _PRESENT | _ABSENT
+
+
+def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, list[Caution]]:
+    """Columns as numbers where every value is one and as text otherwise, and any warnings."""
+    table: dict[str, object] = {}
+    warnings = []
+    for column in columns:
+        heading = grid.header[column]
+        if heading in table:
+            raise grid.error("Two columns have this heading. Rename one.", column=column)
+        if not heading:
+            continue
+        positions, texts = grid.distinct(column)
+        words = [text for text in texts if not is_missing(text) and not is_number(text)]
+        if not words:
+            table[heading] = numbers(grid, column)
+            continue
+        if sum(map(is_number, texts)) > 2 * len(words):
+            warnings.append(
+                Caution(
+                    "numbers-as-categories",
+                    f"Column '{heading}' of {grid.name} is read as categories, because "
+                    f"'{words[0]}' is not a number. Correct that if the column is a measurement.",
+                )
+            )
+        warnings += _alike_categories(words, heading, grid)
+        known = np.array([None if is_missing(text) else text for text in texts], object)
+        table[heading] = pd.Series(known[positions], dtype=object)
+    return pd.DataFrame(table, index=pd.RangeIndex(len(grid))), warnings
+
+
+def _alike_categories(categories: list[str], heading: str, grid: Grid) -> list[Caution]:
+    spellings: dict[str, str] = {}
+    if len(categories) > _MOST_CATEGORIES:  # Such a column holds notes.
+        return []
+    for text in (" ".join(text.split()) for text in categories):
+        if (first := spellings.setdefault(text.casefold().rstrip(".,;"), text)) != text:
+            return [
+                Caution(
+                    "categories-alike",
+                    f"Column '{heading}' of {grid.name} has both '{first}' and '{text}'. As a "
+                    "covariate they are two categories, so spell them alike if they are one.",
+                )
+            ]
+    return []
+
+
+def _readings(text: str) -> dict[str, float | None]:
+    """The number that a text is under each decimal mark."""
+    text = " ".join(text.translate(_PLAIN).split())
+    bare = re.sub("[ '’]", "", text)
+    spelled = {"point": bare.replace(",", ""), "comma": bare.replace(".", "").replace(",", ".")}
+    return {m: float(spelled[m]) if form.fullmatch(text) else None for m, form in _FORMS.items()}
+
+
+def _values(
+    grid: Grid, column: int | Sequence[int], positions: np.ndarray, texts: list[str], whole: bool
+) -> Floats:
+    values = np.full(len(texts), np.nan)
+    doubtful: dict[int, dict[str, float]] = {}
+    shown = set()
+    for at, text in enumerate(texts):
+        if is_missing(text):
+            continue
+        readings = {mark: value for mark, value in _readings(text).items() if value is not None}
+        if not readings:
+            problem = f"'{text}' is not a number. Correct it, or leave the cell blank."
+            raise grid.error(problem, *_first_cell(positions, at, column))
+        if len(set(readings.values())) == 1:
+            values[at] = next(iter(readings.values()))
+            shown |= set(readings) if len(readings) == 1 else set()
+        else:
+            doubtful[at] = readings
+    mark = grid.options.decimal or (shown.pop() if len(shown) == 1 else None)
+    for at, readings in doubtful.items():
+        chosen = mark or _usual_mark(grid, texts[at], readings, whole)
+        if chosen is None:
+            raise grid.error(
+                f"'{texts[at]}' could be {readings['point']:g} or {readings['comma']:g}. "
+                "Give --decimal point or --decimal comma.",
+                *_first_cell(positions, at, column),
+            )
+        values[at] = readings[chosen]
+    return values
+
+
+def _usual_mark(grid: Grid, text: str, readings: dict[str, float], whole: bool) -> str | None:
+    """The decimal mark for a number such as 1.234, when its own column doesn't show it."""
+    if "." in text and grid.separator != ";":
+        return "point"
+    if whole and len(fits := [mark for mark in readings if readings[mark].is_integer()]) == 1:
+        return fits[0]
+    elsewhere = (_readings(other) for other in grid.texts[:10_000] if "." in other or "," in other)
+    marks = [[mark for mark in found if found[mark] is not None] for found in elsewhere]
+    shown = {found[0] for found in marks if len(found) == 1}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def _first_cell(positions: np.ndarray, at: int, column: int | Sequence[int]) -> tuple[int, int]:
+    first = np.argwhere(positions == at)[0]
+    return int(first[0]), column[first[1]] if isinstance(column, Sequence) else column

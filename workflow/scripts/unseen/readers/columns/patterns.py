@@ -1,0 +1,64 @@
+"""What a column is, as far as its values show, whatever its heading says."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.numbers import number_or_nan
+
+_YEAR = re.compile(r"(?<![\d.])(?:19|20)\d\d(?!\d)")
+SCORE_HEADING = re.compile("conf|score|prob|certain")
+_LONGEST_STUDY = 80
+_FEWEST_NUMBERS = 4
+
+
+def is_fixed_by(codes: Integers | Booleans, *groups: Integers) -> bool:
+    """Whether the rows of each group all have one code."""
+    group, firsts = distinct_rows(*groups)
+    return bool((codes == codes[firsts][group]).all())
+
+
+def year_in(label: str) -> str | None:
+    return found[0] if (found := _YEAR.search(label)) else None
+
+
+def are_years(texts: Iterable[str]) -> bool:
+    """Whether every text holds a year, as '2021', 'X2021' and '2021/22' do, but not a date."""
+    years = []
+    for text in (text for text in texts if not is_missing(text)):
+        if not (year := year_in(text)) or len(re.findall(r"\d+", text)) > 2:
+            return False
+        years.append(int(year))
+    return bool(years) and max(years) - min(years) <= _LONGEST_STUDY
+
+
+def are_scores(grid: Grid, column: int, rows: Booleans) -> bool:
+    """Whether a column could be a classifier's confidence: fractions, or percentages so named."""
+    named, values = bool(SCORE_HEADING.search(grid.keys[column])), []
+    for text in grid.texts[np.unique(grid.codes[rows, column])]:
+        if not is_missing(text):
+            values.append(number_or_nan(text))
+            if not 0 <= values[-1] <= (100 if named or text.endswith("%") else 1):
+                return False
+    return any(value % 1 or value > 10 for value in values)
+
+
+def are_no_counts(values: Floats) -> bool:
+    """Whether records' numbers behave as years, times or serial numbers do, and counts don't."""
+    first = values[:1000]
+    first = first[np.isfinite(first)]
+    if (first % 1).any():
+        return True
+    if len(first) < _FEWEST_NUMBERS:
+        return False
+    years = 1900 <= first.min() <= first.max() <= min(2100, first.min() + _LONGEST_STUDY)
+    distinct = len(np.unique(first))
+    rising = (
+        (np.diff(first) >= 0).all()
+        and distinct >= 0.8 * len(first)
+        and len(first) > _FEWEST_NUMBERS
+    )
+    return bool(years or rising)

@@ -1,0 +1,115 @@
+"""Finding the unused column that tells apart rows which were read as one site or visit."""
+
+import re
+
+import numpy as np
+
+from unseen.core.arrays import Integers
+from unseen.readers.columns.cells import Grid, distinct_rows, typed
+from unseen.readers.columns.headings import ROLES, parts_of_chosen
+from unseen.readers.columns.numbers import is_absence
+from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
+
+MOST_SPARE_COLUMNS = 16
+_MOST_GROUPS = 12
+# Rows that differ only in these are rightly one detection.
+OF_ONE_RECORD = re.compile("sex|^age|stage|distance|behav|breeding|minute|interval")
+
+
+def spare_columns(grid: Grid) -> list[int]:
+    """The columns that play no role."""
+    used = {grid.role(role) for role in ("species", "site", "visit", "date", "season", "count")}
+    used.add(grid.role("detected"))
+    parts = parts_of_chosen(grid.options.columns)
+    return [at for at, key in enumerate(grid.keys) if key and at not in used and key not in parts]
+
+
+def separating_column(grid: Grid, key: Integers, seasons: bool = False) -> int | None:
+    """The spare column with the fewest values that tells apart all the rows that share a key.
+
+    With `seasons`, the column of seasons is spare too.
+    """
+    if len(distinct_rows(key)[1]) == len(grid):
+        return None
+    season = [grid.need("season")] if seasons and grid.has("season") else []
+    levels = {
+        column: len(grid.distinct(column)[1])
+        for column in season + spare_columns(grid)[:MOST_SPARE_COLUMNS]
+        if grid.codes[:, column].all()
+        if len(distinct_rows(key, grid.codes[:, column])[1]) == len(grid)
+    }
+    column = min(levels, key=lambda at: (not _is_season(grid, at), levels[at]), default=None)
+    return column if column is not None and levels[column] < len(grid) else None
+
+
+def how_to_separate(grid: Grid, column: int) -> str:
+    """The options that would use a column which tells merged rows apart."""
+    value = grid.cell(len(grid) - 1, column)
+    ways = {f"keep only '{value}'": typed("--where", f"{grid.header[column]}={value}")}
+    if grid.has("visit") and not _is_season(grid, column):
+        ways["name the visits by it too"] = grid.advice("visit", column, grid.need("visit"))
+    if grid.has("visit") or grid.has("date"):
+        if not grid.has("season"):
+            ways["take it as the season"] = grid.advice("season", column)
+        elif _is_season(grid, column) or grid.keys[column] in ROLES["season"][1]:
+            ways["name the seasons by it too"] = grid.advice("season", grid.need("season"), column)
+    if grid.has("site") and not (_is_season(grid, column) and len(ways) > 1):
+        ways["name the sites by it too"] = grid.advice("site", column, grid.need("site"))
+    return " ".join(f"To {aim}, give {option}." for aim, option in reversed(ways.items()))
+
+
+def splits_visits(grid: Grid, column: int) -> bool:
+    """Whether a column holds whole visits apart, so that a condition on it chooses among them."""
+    named = (
+        grid.role("site"),
+        grid.role("visit" if grid.has("visit") else "date"),
+        grid.role("species"),
+    )
+    if column not in spare_columns(grid) or OF_ONE_RECORD.search(grid.keys[column]):
+        return False
+    site, when, species = (
+        np.zeros(len(grid), int) if at is None else grid.codes[:, at] for at in named
+    )
+    visit = distinct_rows(site, when)[0]
+    cell = distinct_rows(visit, species)[0]
+    absent = grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
+    if describes_species(grid, column, species):
+        return False
+    if are_scores(grid, column, np.ones(len(grid), bool)):
+        return False
+    conflicts = bool(np.isin(cell[absent], cell[~absent]).any())
+    return tells_apart(grid, column, visit, cell, conflicts) is not None
+
+
+def tells_apart(
+    grid: Grid, column: int, visit: Integers, cell: Integers, has_conflicts: bool
+) -> tuple[bool, int, int] | None:
+    """How well a column separates what was merged, lowest best, if it is more than a detail.
+
+    A valley or a year has whole visits within it, where a time or a serial number has none.
+    """
+    codes = grid.codes[:, column]
+    levels, groups = len(distinct_rows(codes)[1]), distinct_rows(visit, codes)[1]
+    repeats, left = (len(cell) - len(distinct_rows(cell, *by)[1]) for by in ((), (codes,)))
+    is_season = _is_season(grid, column)
+    split = np.bincount(visit[groups])
+    is_common = (split > 1).sum() >= (split > 0).sum() / 4
+    in_blocks = np.count_nonzero(np.diff(codes)) == levels - 1
+    evident = (
+        (has_conflicts and left <= 0.75 * repeats)
+        or (repeats >= max(2, len(cell) / 50) and not left and levels <= _MOST_GROUPS)
+        or (in_blocks and is_common)
+    )
+    spans_visits = len(groups) >= 2 * levels or (has_conflicts and 2 * len(groups) <= len(cell))
+    return (not is_season, left, levels) if is_season or (evident and spans_visits) else None
+
+
+def describes_species(grid: Grid, column: int, species: Integers) -> bool:
+    """Whether each species has one value. For years, that must be more than chance."""
+    if not is_fixed_by(grid.codes[:, column], species):
+        return False
+    return not _is_season(grid, column) or len(grid) > 2 * len(distinct_rows(species)[1])
+
+
+def _is_season(grid: Grid, column: int) -> bool:
+    return are_years(grid.distinct(column)[1])

@@ -1,0 +1,1 @@
+"""From saved files, and tables in memory, to tables of text."""

@@ -1,0 +1,218 @@
+"""Splitting text files into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.errors import InputError
+from unseen.readers import limits
+from unseen.readers.columns.cells import Block, Texts, coded
+from unseen.readers.columns.headings import known_headings
+from unseen.readers.files.encodings import open_text
+from unseen.readers.files.sources import Source
+
+_SEPARATORS = "\t;|,"
+_NO_SEPARATOR = "\x1f"
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 2**23
+_CELLS_AT_A_TIME = 2**20
+# Below this, loading numba takes longer than its pass saves.
+_LARGE_BYTES = 2**25
+NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a file is split.
+
+    `comments` are its leading lines that are no part of the table, and `widths` are the numbers of
+    cells in the first rows after them.
+    """
+
+    separator: str
+    quote: str
+    width: int
+    comments: tuple[str, ...]
+    widths: tuple[int, ...]
+
+
+def find_dialect(
+    source: Source, encoding: str, separator: str | None = None, quote: str | None = None
+) -> Dialect:
+    """Work out the separator and quoting from the first lines, unless they are declared."""
+    lines: list[str] = []
+    with source.open() as stream:
+        text, room = open_text(stream, encoding, "replace"), _SAMPLE_CHARACTERS
+        while len(lines) < _SAMPLE_LINES and room > 0 and (line := text.readline(room)):
+            lines.append(line)
+            room -= len(line)
+    skipped = next((at for at, line in enumerate(lines) if not _is_comment(line)), len(lines))
+    comments, lines = tuple(line.strip() for line in lines[:skipped]), lines[skipped:]
+    for comment in comments:
+        if declared := re.fullmatch(r'"?sep=(.)"?', comment, re.IGNORECASE):
+            separator = separator or declared[1]
+    try:
+        separator = separator or _likeliest_separator(lines)
+        quote = _quote_mark(lines, separator) if quote is None else quote
+        rows = list(_all_rows(lines, separator, quote))
+    except csv.Error:
+        problem = "A cell is far too long. Look for a quotation mark that is never closed."
+        raise InputError(problem, source.name) from None
+    width = max((len(row) for row in rows if any(row)), default=1)
+    limits.check_size(width, limits.COLUMNS, "columns", source.name)
+    return Dialect(separator, quote, width, comments, tuple(map(len, rows)))
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """The cells of a text file of `size` bytes, after its comments. Empty rows are kept."""
+
+    source: Source
+    encoding: str
+    dialect: Dialect
+    size: int
+
+    def top(self, rows: int) -> Texts:
+        return next((block.to_numpy() for block in self._parse(rows)), np.empty((0, 1), object))
+
+    def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
+        """The columns, a block of rows at a time. The column `days` may lose its times."""
+        separator, quote, width = self.dialect.separator, self.dialect.quote, self.dialect.width + 1
+        done, texts = 0, 0
+        if self.size > _LARGE_BYTES and separator != " " and _are_bytes(separator, quote or '"'):
+            from unseen.readers.files.plain_rows import plain_blocks
+
+            with self._text() as text:
+                stop = yield from plain_blocks(text, separator, quote, width, columns, days)
+            if stop is None:
+                return
+            done, texts = stop
+        for block in self._parse(max(_SAMPLE_LINES, _CELLS_AT_A_TIME // width)):
+            if done < len(block):
+                positions, added = coded([block[at].to_numpy()[done:] for at in columns], texts)
+                texts += len(added)
+                yield positions, added
+            done = max(done - len(block), 0)
+
+    @contextmanager
+    def _text(self) -> Iterator[IO[str]]:
+        try:
+            with self.source.open() as stream:
+                text = open_text(stream, self.encoding)
+                for _ in self.dialect.comments:
+                    text.readline()
+                yield text
+        except UnicodeError:
+            raise InputError(
+                f"This is not valid {self.encoding} text. Give --encoding, or save it as UTF-8.",
+                self.source.name,
+            ) from None
+
+    def _parse(self, rows: int) -> Iterator[pd.DataFrame]:
+        dialect = self.dialect
+        try:
+            with self._text() as text:
+                yield from pd.read_csv(
+                    text,
+                    sep=r"\s+" if dialect.separator == " " else dialect.separator,
+                    quotechar=dialect.quote or '"',
+                    quoting=csv.QUOTE_MINIMAL if dialect.quote else csv.QUOTE_NONE,
+                    header=None,
+                    # A spare column catches a row's overflow, which pandas can drop unsaid.
+                    names=range(dialect.width + 1),
+                    dtype=object,
+                    na_filter=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=dialect.separator != "\t",
+                    low_memory=False,
+                    chunksize=rows,
+                )
+        except pd.errors.ParserError as error:
+            raise _parser_error(str(error), self.source, len(dialect.comments)) from None
+
+
+def _are_bytes(*marks: str) -> bool:
+    return all(len(mark.encode()) == 1 for mark in marks)
+
+
+def too_many_cells(source: str, row: int | None) -> InputError:
+    return InputError(
+        "This row has more cells than the header. Put quotation marks around text that holds "
+        "the separator, or give every column a heading.",
+        source,
+        f"row {row}" if row else None,
+    )
+
+
+def _parser_error(message: str, source: Source, skipped: int) -> InputError:
+    if unclosed := re.search(r"string starting at row (\d+)", message):
+        problem = "A quotation mark is never closed. Close or remove it."
+        return InputError(problem, source.name, f"row {int(unclosed[1]) + skipped + 1}")
+    line = re.search(r"line (\d+)", message)
+    return too_many_cells(source.name, int(line[1]) + skipped if line else None)
+
+
+def _is_comment(line: str) -> bool:
+    # '#' alone, and '#OTU ID' before a tab, are headings.
+    pattern = r'[\s,;]*$|```|"?sep=.|"?#(?!"?[,;\t][^,;\s]|\w[^\t]*\t\S)'
+    return bool(re.match(pattern, line.lstrip("\ufeff "), re.IGNORECASE))
+
+
+def _split(lines: list[str], separator: str, quote: str) -> list[list[str]]:
+    return [row for row in _all_rows(lines, separator, quote) if any(row)]
+
+
+def _all_rows(lines: list[str], separator: str, quote: str) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = [line.strip() for line in lines]
+    return csv.reader(
+        lines,
+        delimiter=separator,
+        quotechar=quote or None,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
+        skipinitialspace=separator != "\t",
+    )
+
+
+def _likeliest_separator(lines: list[str]) -> str:
+    def merit(separator: str) -> tuple[bool, int, float, float]:
+        try:
+            rows = _split(lines, separator, _quote_mark(lines, separator))
+        except csv.Error:
+            rows = []
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        known = max((known_headings(row) for row in rows[:20] if len(row) > 1), default=0)
+        share = widths.total() / max(len(rows), 1)
+        evenness = max(widths.values(), default=0) / max(len(rows), 1)
+        return share > 0.5 or known > 1, known, share, evenness
+
+    best = max(_SEPARATORS, key=merit)
+    if merit(best)[0]:
+        return best
+    # Spaces also part the words of a name, so they need more evidence.
+    rows = _split(lines, " ", '"')
+    if len(rows) > 1 and len({len(row) for row in rows[1:]}) == 1 and len(rows[1]) > 1:
+        numeric = all(NUMBER.fullmatch(row[-1]) or row[-1] == "NA" for row in rows[1:])
+        if len(rows[0]) > 1 and (numeric or known_headings(rows[0]) > 1):
+            return " "
+    return best if merit(best)[1] else _NO_SEPARATOR
+
+
+def _quote_mark(lines: list[str], separator: str) -> str:
+    """The quotation mark, or none for files whose cells hold unpaired ones."""
+    first = lines[0] if lines else ""
+    if separator == "\t" and '"' not in first:
+        # eBird and GBIF never quote. Nor does a file with a whole row on each line and a lone mark.
+        if re.search(r"(^|\t)(SAMPLING EVENT IDENTIFIER|gbifID)\s", first):
+            return ""
+        tabs = {line.count("\t") for line in lines if line.strip()}
+        if len(tabs) == 1 and tabs != {0} and any(line.count('"') % 2 for line in lines):
+            return ""
+    return "'" if re.match(rf"'[^']*' ?{re.escape(separator)} ?'", first) else '"'

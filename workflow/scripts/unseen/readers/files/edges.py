@@ -1,0 +1,84 @@
+"""Where a table starts and ends, among the titles and notes that people put round it."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from unseen.core.arrays import Booleans, Integers
+from unseen.readers.columns.cells import Texts
+from unseen.readers.columns.headings import ROLES, known_headings, role_columns
+from unseen.readers.files.delimited import NUMBER
+
+
+def _extent(row: Sequence[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+
+
+def header_position(rows: list[list[str]]) -> int:
+    """The first row that isn't a title: one much emptier, or less like a header, than the next."""
+    positions = [at for at, row in enumerate(rows) if any(row)]
+    filled = {at: sum(map(bool, rows[at])) for at in positions}
+
+    def wordy(at: int) -> bool:
+        return not any(NUMBER.fullmatch(cell) for cell in rows[at])
+
+    for order, at in enumerate(positions[:-1]):
+        later, known = positions[order + 1 :], known_headings(rows[at])
+        fullest = max(filled[other] for other in later)
+        sparse = filled[at] < fullest / 2 or (filled[at] == 1 and fullest > 2)
+        outdone = any(
+            known_headings(rows[other]) > known and wordy(other) and filled[other] >= filled[at]
+            for other in later[:8]
+        )
+        narrower = not known and wordy(later[0]) and _extent(rows[later[0]]) > _extent(rows[at])
+        if not (sparse or outdone or narrower):
+            return at
+    return positions[-1]
+
+
+def with_row_names(
+    rows: list[list[str]], widths: Sequence[int], chosen: Mapping[str, str] | None
+) -> tuple[list[str], bool]:
+    """The header, moved right if it is one cell short, as R writes a table with row names.
+
+    Also whether that is in doubt: a blank last column looks just like a spare separator on each
+    row. `rows` start with the header, and `widths` are their numbers of cells as written.
+    """
+    header, size = rows[0], _extent(rows[0])
+    moved, body = ["", *header[:-1]], [row for row in rows[1:] if any(row)]
+    if not header[0] or not body:
+        return header, False
+    if sum(_extent(row) == size + 1 for row in body) > len(body) / 2:
+        return moved, False
+    written = {width for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)}
+    if widths[0] != size or written != {size + 1}:
+        return header, False
+    roles = {role: at for role in ROLES for at in role_columns(header, role, chosen)}
+    if 0 not in roles.values():
+        in_series = size > 1 and len({re.sub(r"\d+", "0", text) for text in header[:2]}) == 1
+        return moved if in_series else header, not known_headings(header[:1])
+    # Records don't have a new site or species on every row, so such numbers are the rows' own.
+    numbers = [int(row[0]) for row in body if row[0].isdecimal()]
+    numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)
+    are_records = {"site", "species"} <= roles.keys()
+    return (moved, True) if numbered and are_records else (header, False)
+
+
+def table_width(header: list[str], rows: list[list[str]]) -> int:
+    """The header's columns, and one more if every row has it: a total with no heading."""
+    extents = {_extent(row) for row in rows if any(row)}
+    return _extent(header) + (not header[0] and extents == {_extent(header) + 1})
+
+
+def footer_start(codes: Integers, texts: Texts, filled: Booleans) -> int | None:
+    """Where sentences begin under the table: last rows that have only a first cell."""
+    start = None
+    for row in np.flatnonzero(filled)[:0:-1][:20]:
+        if codes[row, 1:].any():
+            break
+        text = texts[codes[row, 0]]
+        sentence = ": " in text or (not filled[row - 1] and len(text.split()) > 3)
+        if text.startswith(("# ", "* ", "```")) or (sentence and codes.shape[1] > 1):
+            start = int(row)
+    return start

@@ -1,0 +1,257 @@
+"""The one place that turns a saved file, or a table in memory, into a grid of text."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Integers
+from unseen.core.cautions import Caution
+from unseen.core.errors import InputError
+from unseen.core.words import counted
+from unseen.options.read import ReadOptions
+from unseen.readers import limits
+from unseen.readers.columns.cells import Block, Grid, Texts
+from unseen.readers.columns.headings import role_columns
+from unseen.readers.files.delimited import Dialect, TextFile, find_dialect, too_many_cells
+from unseen.readers.files.edges import footer_start, header_position, table_width, with_row_names
+from unseen.readers.files.encodings import scan
+from unseen.readers.files.r_files import as_frame, is_r_file, read_r
+from unseen.readers.files.sources import Source, file_source
+from unseen.readers.files.workbooks import Sheet, as_text, is_workbook, read_sheet
+
+FIRST_ROWS = 200
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
+_ROW_NAMES_OR_NOT = (
+    "The rows of {} have one more cell than its header, so its first column was read as {}. If "
+    "that column has no heading, as R writes row names, add a separator at the start of the "
+    "header. If it has one, add a separator at the end."
+)
+
+Wanted = Callable[[Sequence[str]], Iterable[int]]
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What a format's own metadata says about a file, in place of what would be worked out."""
+
+    separator: str
+    quote: str
+    encoding: str | None
+    columns: tuple[tuple[int, str], ...]
+    header_lines: int
+
+
+def read_grid(
+    table: Any,
+    options: ReadOptions | None = None,
+    *,
+    sheets: Sequence[str] = (),
+    wanted: Wanted | None = None,
+    days_only: bool = False,
+    first_rows: bool = False,
+    declared: Declared | None = None,
+) -> Grid:
+    """Read a table, past its comments, title rows and empty rows.
+
+    Parameters
+    ----------
+    table
+        A path, a `Source`, a DataFrame, or a grid already.
+    options
+        Its `encoding`, `sheet`, `decimal` and `columns` apply.
+    sheets
+        What the sheet is usually called, for a table other than the detections.
+    wanted
+        Given the header, the columns to keep. The default is all.
+    days_only
+        The times in the column of dates may be dropped.
+    first_rows
+        Read only enough to see what kind of table this is.
+    declared
+        The file's dialect and header, if they are known.
+    """
+    options = options or ReadOptions()
+    if isinstance(table, Grid):
+        return table
+    if isinstance(table, pd.DataFrame):
+        return frame_grid(table, options, sheets[0] if sheets else "table")
+    source = table if isinstance(table, Source) else file_source(table)
+    notes: list[str] = []
+    cells: Sheet | TextFile
+    dialect: Dialect | None
+    if is_r_file(source):
+        value, title = read_r(source, None if sheets else options.sheet, sheets)
+        return r_grid(value, title, source, options)
+    if is_workbook(source):
+        sheet = None if sheets else options.sheet
+        rows, title = read_sheet(source, sheet, sheets, FIRST_ROWS if first_rows else None)
+        skipped = next((at for at, row in enumerate(rows) if _is_content(row)), len(rows))
+        cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
+        with source.open() as stream:
+            checksum = hashlib.sha256(stream.read()).hexdigest()
+        dialect, warning = None, None
+        notes += [f"Read the sheet '{title}' of {source.short_name}."] if title else []
+    else:
+        code_page = options.encoding or (declared.encoding if declared else None)
+        found = scan(source, code_page, whole=not first_rows)
+        marks = (declared.separator, declared.quote) if declared else ()
+        dialect = find_dialect(source, found.encoding, *marks)
+        cells = TextFile(source, found.encoding, dialect, found.size)
+        comments = dialect.comments
+        checksum, warning = found.checksum, found.warning
+    cells = Sheet(cells.top(FIRST_ROWS)) if first_rows else cells
+    grid = _grid_from(
+        cells, source.name, len(comments), dialect, options, wanted, days_only, declared
+    )
+    return replace(
+        grid,
+        checksum=checksum,
+        simulated=any(re.match(r"\W*#\s*simulated", line, re.IGNORECASE) for line in comments),
+        notes=(*notes, *grid.notes),
+        warnings=(warning, *grid.warnings) if warning else grid.warnings,
+    )
+
+
+def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
+    """A DataFrame as a grid. An index that holds names becomes its first column."""
+    limits.check_size(frame.size, limits.TABLE_CELLS, "cells", name)
+    if frame.columns.nlevels > 1:
+        raise InputError("The columns have several levels. Give them one heading each.", name)
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        headings = [as_text(level) for level in frame.index.names]
+        frame = frame.rename_axis(index=headings).reset_index(allow_duplicates=True)
+    vocabulary = {"": 0}
+    codes = np.zeros(frame.shape, np.int32, order="F")
+    for column in range(frame.shape[1]):
+        positions, values = pd.factorize(frame.iloc[:, column])
+        codes[:, column] = np.append(_enter(map(as_text, values), vocabulary), 0)[positions]
+    header = tuple(_trim(as_text(heading)) for heading in frame.columns)
+    if not (filled := codes.max(axis=1, initial=0) > 0).any():
+        raise InputError("This table is empty. Check that it is the right one.", name)
+    digest = hashlib.sha256("\0".join([*header, *vocabulary]).encode(errors="replace"))
+    digest.update(codes.tobytes())
+    texts, rows = np.array(list(vocabulary), object), np.arange(1, len(frame) + 1)
+    grid = Grid(name, header, codes, texts, rows, 0, options=options, checksum=digest.hexdigest())
+    return grid.take(filled)
+
+
+def r_grid(value: Any, title: str | None, source: Source, options: ReadOptions) -> Grid:
+    """An R file's data frame, matrix or vector. `title` is its name, if the file has others."""
+    grid = frame_grid(as_frame(value, source.name), options, source.name)
+    notes = (f"Read the object '{title}' of {source.short_name}.",) if title else ()
+    return replace(grid, notes=notes)
+
+
+def _trim(text: str) -> str:
+    if not text.isascii() or "\x1a" in text:
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
+
+
+def _is_content(row: Texts) -> bool:
+    return any(row) and not row[0].startswith("# ")
+
+
+def _enter(texts: Iterable[str], vocabulary: dict[str, int]) -> Integers:
+    codes = [vocabulary.setdefault(_trim(text), len(vocabulary)) for text in texts]
+    return np.array(codes, np.int32)
+
+
+def _grid_from(
+    cells: Sheet | TextFile,
+    name: str,
+    skipped: int,
+    dialect: Dialect | None,
+    options: ReadOptions,
+    wanted: Wanted | None,
+    days_only: bool,
+    declared: Declared | None,
+) -> Grid:
+    first = cells.top(FIRST_ROWS)
+    top = [[_trim(cell) for cell in row] for row in first]
+    if not any(map(any, top)):
+        raise InputError("This file is empty. Check that it is the right one.", name)
+    notes, warnings = [], []
+    if declared:
+        start, width = max(declared.header_lines - skipped, 0), first.shape[1] - 1
+        named = list(declared.columns)
+        if any(not 0 <= column < width for column, _ in named):
+            raise InputError("This has fewer columns than meta.xml lists. Correct one.", name)
+    else:
+        start = header_position(top) + 1
+        header, width = top[start - 1], len(top[start - 1])
+        if dialect:
+            widths = dialect.widths[start - 1 :]
+            header, doubt = with_row_names(top[start - 1 :], widths, options.columns)
+            if doubt:
+                first_column = f"'{header[0]}'" if header[0] else "row names"
+                warnings.append(
+                    Caution(
+                        "row-names", _ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column)
+                    )
+                )
+            width = table_width(header, top[start:])
+        named = list(enumerate(header[:width]))
+        if titles := [row for row in top[: start - 1] if any(row)]:
+            notes.append(
+                f"Skipped {counted(len(titles), 'title row')} at the top of {PurePath(name).name}."
+            )
+    if wanted:
+        named = [named[at] for at in wanted([heading for _, heading in named])] or named
+    columns, headings = [column for column, _ in named], [heading for _, heading in named]
+
+    beyond = list(range(width, first.shape[1]))
+    dates = role_columns(headings, "date", options.columns) if days_only else []
+    blocks = cells.blocks(columns + beyond, columns[dates[0]] if len(dates) == 1 else None)
+    codes, vocabulary = _read_codes(blocks, len(columns), start, name, skipped)
+    rows = np.arange(len(codes), dtype=np.int32) + (skipped + start + 1)
+
+    used = codes.any(axis=0) | np.array([bool(heading) for heading in headings], bool)
+    # Tables that were pasted together repeat their header.
+    repeated = np.full(len(codes), len(headings) > 1)
+    for column, heading in enumerate(headings):
+        if repeated.any():
+            repeated &= codes[:, column] == vocabulary.get(heading, -1)
+    kept = codes.any(axis=1) & ~repeated
+    texts = np.array(list(vocabulary), object)
+    if (footer := footer_start(codes, texts, kept)) is not None:
+        notes.append(
+            f"Skipped the notes from row {rows[footer]} on, at the foot of {PurePath(name).name}."
+        )
+        kept[footer:] = False
+    grid = Grid(
+        name,
+        tuple(heading for heading, use in zip(headings, used, strict=True) if use),
+        codes if used.all() else codes[:, used],
+        texts,
+        rows,
+        skipped + start,
+        dialect.separator if dialect else None,
+        options,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
+    return grid.take(kept)
+
+
+def _read_codes(
+    blocks: Iterable[Block], columns: int, start: int, name: str, skipped: int
+) -> tuple[Integers, dict[str, int]]:
+    """The rows from `start` on, as positions in a vocabulary. Further columns must be empty."""
+    vocabulary, codes, parts, rows = {"": 0}, np.empty(0, np.int32), [], 0
+    for positions, texts in blocks:
+        codes = np.append(codes, _enter(texts, vocabulary)) if texts else codes
+        overflow = np.flatnonzero(codes.take(positions[columns:]).any(axis=0)) + rows
+        if (overflow := overflow[overflow >= start]).size:
+            raise too_many_cells(name, skipped + int(overflow[0]) + 1)
+        rows += positions.shape[1]
+        limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", name)
+        parts.append(codes.take(positions[:columns]))
+    return np.concatenate(parts, axis=1)[:, start:].T, vocabulary

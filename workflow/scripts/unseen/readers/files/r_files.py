@@ -1,0 +1,233 @@
+"""The objects in R's own files, .rds and .RData, as data frames, arrays and lists.
+
+rdata parses them. Its own conversion drops dates' classes and partly named dimensions, so the few
+kinds that can hold a survey are converted here.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.errors import InputError
+from unseen.readers import limits
+from unseen.readers.files.sources import Source
+from unseen.readers.files.workbooks import as_text, choose
+
+_WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n")
+_REMEDY = (
+    "Save a data frame, a matrix, a species × site × visit array, or a list with such an array "
+    "as y, using saveRDS()."
+)
+_SECONDS_A_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Array:
+    """A vector, matrix or array, with the labels along each axis and the axes' own names."""
+
+    values: np.ndarray
+    labels: tuple[list[str] | None, ...]
+    axes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Other:
+    """An object that can hold no survey."""
+
+    kind: str
+
+
+def is_r_file(source: Source) -> bool:
+    start = source.start(8)
+    is_text = source.file_name.endswith(".rds") and re.match(rb"A\r?\n[23]", start)
+    return bool(_WORKSPACE.match(start) or start.startswith(b"X\n\0\0\0") or is_text)
+
+
+def read_r(source: Source, chosen: str | None, usual: Sequence[str] = ()) -> tuple[Any, str | None]:
+    """The object to read, and its name if the file holds others. A list with `y` is one object."""
+    value, title = _load(source), None
+    while isinstance(value, dict) and (chosen or usual or not holds_survey(value)):
+        titles = [name for name, own in value.items() if _could_be_data(own)]
+        if not titles:
+            kinds = " and ".join(sorted(set(map(describe, value.values())))) or "an empty list"
+            raise InputError(f"This holds only {kinds}. {_REMEDY}", source.name)
+        name = titles[0]
+        # A choice is among a list's parts, if that list is all that there is.
+        if len(titles) > 1 or chosen == name or not isinstance(value[name], dict):
+            # A workspace often has a few settings beside its one table.
+            tables = [own for own in titles if chosen or not _is_vector(value[own])]
+            name, chosen = choose(tables or titles, chosen, usual, source.name, "object"), None
+        value, title = value[name], name if len(value) > 1 else title
+    if not _could_be_data(value):
+        problem = f"This is {describe(value)}, which holds no survey. {_REMEDY}"
+        raise InputError(problem, source.name)
+    return value, title
+
+
+def holds_survey(value: Any) -> bool:
+    """Whether an object is detections on single visits, and not a table."""
+    if isinstance(value, dict):
+        return "y" in value and not _is_vector(value["y"]) and _could_be_data(value["y"])
+    return isinstance(value, Array) and value.values.ndim > 2
+
+
+def as_frame(value: Any, name: str) -> pd.DataFrame:
+    """A data frame, matrix or vector as R would write it to a file."""
+    if isinstance(value, pd.DataFrame):
+        return value
+    if not isinstance(value, Array) or value.values.ndim > 2:
+        raise InputError(f"This is {describe(value)}. Give a data frame or a matrix here.", name)
+    rows, *columns = value.labels
+    index = None if rows is None else pd.Index(rows, dtype=object, name=value.axes[0] or None)
+    if not columns:
+        is_text = value.values.dtype == object
+        return pd.DataFrame({"species" if is_text else "count": value.values}, index)
+    headings = columns[0] or [f"V{at + 1}" for at in range(value.values.shape[1])]
+    if index is None and value.values.dtype != object:
+        index = pd.Index([str(at + 1) for at in range(len(value.values))], dtype=object)
+    return pd.DataFrame(value.values, index, headings)
+
+
+def describe(value: Any) -> str:
+    if isinstance(value, Array):
+        return f"an array of {' × '.join(map(str, value.values.shape))}"
+    return (
+        value.kind
+        if isinstance(value, Other)
+        else "a list"
+        if isinstance(value, dict)
+        else "a data frame"
+    )
+
+
+def _could_be_data(value: Any) -> bool:
+    if isinstance(value, dict):
+        return any(map(_could_be_data, value.values()))
+    return isinstance(value, pd.DataFrame) or (isinstance(value, Array) and value.values.size > 0)
+
+
+def _is_vector(value: Any) -> bool:
+    return isinstance(value, Array) and value.values.ndim == 1
+
+
+def _load(source: Source) -> Any:
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
+
+    content = source.start(limits.WORKBOOK_BYTES + 1)
+    limits.check_size(len(content), limits.WORKBOOK_BYTES, "bytes when unpacked", source.name)
+
+    def bounded(kind: bytes) -> Any:
+        def expand(state: Any) -> Any:
+            if kind.startswith(b"compact"):  # 1:n takes a few bytes, however long it is.
+                limits.check_size(
+                    int(state.value[0]), limits.VISITS, "numbers in a row", source.name
+                )
+            return DEFAULT_ALTREP_MAP[kind](state)
+
+        return expand
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            parsed = parse_data(
+                content,
+                altrep_constructor_dict={kind: bounded(kind) for kind in DEFAULT_ALTREP_MAP},
+            )
+            return _convert(parsed.object)
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file raises anything.
+        problem = f"This R file is damaged, or holds a kind of object that can't be read. {_REMEDY}"
+        raise InputError(problem, source.name) from error
+
+
+def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
+    while node is not None and node.info.type.name == "LIST":
+        tag = node.tag and (node.tag.referenced_object or node.tag)
+        yield (tag and _text(tag.value)) or "", node.value[0]
+        node = node.value[1]
+
+
+def _text(node: Any) -> str | None:
+    if node.value is None:
+        return None
+    try:
+        return node.value.decode()
+    except UnicodeDecodeError:
+        return node.value.decode("cp1252", "replace")
+
+
+def _convert(node: Any) -> Any:
+    kind = node.info.type.name
+    if kind == "LIST":
+        return {name: _convert(own) for name, own in _pairs(node)}
+    attributes = dict(_pairs(node.attributes))
+    classes = _strings(attributes.get("class")) or []
+    if kind == "VEC" and (not classes or {"data.frame", "list"} & {*classes}):
+        names = _strings(attributes.get("names")) or [str(at + 1) for at in range(len(node.value))]
+        items = list(zip(names, map(_convert, node.value), strict=True))
+        return _frame(items, attributes) if "data.frame" in classes else dict(items)
+    if kind not in ("LGL", "INT", "REAL", "STR"):
+        usual = {"CLO": "a function", "NILVALUE": "NULL", "ENV": "an environment"}
+        return Other(
+            f"an object of class '{classes[0]}'"
+            if classes
+            else usual.get(kind, "R code or raw data")
+        )
+    values = _values(node, classes, attributes)
+    if "dim" not in attributes:
+        return Array(values, (_strings(attributes.get("names")),), ("",))
+    values = values.reshape(attributes["dim"].value.tolist(), order="F")
+    labels, axes = [None] * values.ndim, None
+    if (dimnames := attributes.get("dimnames")) is not None:
+        labels = [_strings(own) for own in dimnames.value]  # type: ignore[misc]
+        axes = _strings(dict(_pairs(dimnames.attributes)).get("names"))
+    axes = axes or [""] * values.ndim
+    sizes = zip(labels, axes, values.shape, strict=True)
+    if any(own is not None and len(own) != size for own, _, size in sizes):
+        raise ValueError("dimnames")
+    return Array(values, tuple(labels), tuple(axes))
+
+
+def _strings(node: Any) -> list[str] | None:
+    if node is None or node.info.type.name != "STR":
+        return None
+    return [_text(own) or "" for own in node.value]
+
+
+def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> np.ndarray:
+    """Numbers with NaN, or texts with None, where R has NA."""
+    if node.info.type.name == "STR":
+        return np.array([_text(own) for own in node.value], object)
+    if "integer64" in classes:
+        whole = node.value.view(np.int64)
+        return np.array([None if own == -(2**63) else str(own) for own in whole.tolist()], object)
+    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
+    if "factor" in classes:
+        levels = np.array([None, *(_strings(attributes["levels"]) or [])], object)
+        return levels[np.nan_to_num(values).astype(int)]
+    if {"Date", "POSIXct"}.isdisjoint(classes):
+        return values
+    times = pd.to_datetime(values * (_SECONDS_A_DAY if "Date" in classes else 1), unit="s")
+    if "POSIXct" in classes and (zone := (_strings(attributes.get("tzone")) or [""])[0]):
+        times = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return np.array([None if own is pd.NaT else as_text(own) for own in times], object)
+
+
+def _frame(items: list[tuple[str, Any]], attributes: dict[str, Any]) -> pd.DataFrame:
+    """A matrix in a column becomes `y.1, y.2`. A list in one, such as a geometry, is dropped."""
+    columns: list[pd.Series] = []
+    for name, own in items:
+        if isinstance(own, Array) and own.values.ndim == 1:
+            columns.append(pd.Series(own.values, name=name))
+        elif isinstance(own, Array) and own.values.ndim == 2:
+            columns += [
+                pd.Series(one, name=f"{name}.{at + 1}") for at, one in enumerate(own.values.T)
+            ]
+    frame = pd.concat(columns, axis=1) if columns else pd.DataFrame()
+    rows = _strings(attributes.get("row.names"))
+    return frame if rows is None else frame.set_axis(pd.Index(rows, dtype=object))

@@ -1,0 +1,84 @@
+"""Finding the records and the table of visits in a folder or archive."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from unseen.core.errors import InputError
+from unseen.core.words import listed
+from unseen.options.read import COLUMN_ROLES, ReadOptions
+from unseen.readers import limits
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.files.grid import read_grid
+from unseen.readers.files.sources import TABLE_ENDINGS, Source
+from unseen.readers.formats.catalogue import FORMATS, recognised
+from unseen.readers.formats.parts import Part, Parts
+
+_MOST_TABLES = 50_000
+_COPIES = (".xls", ".ods", ".rds", ".rdata", ".rda")
+
+
+def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
+    """By the metadata if there is any, and otherwise by the tables' headers."""
+    for own in FORMATS.values():
+        if parts := own.unpack(members):
+            return parts
+    tables = [member for member in members if member.file_name.endswith(TABLE_ENDINGS)]
+    # Beside text tables, files of other programs are mostly copies of them.
+    tables = [own for own in tables if not own.file_name.endswith(_COPIES)] or tables
+    limits.check_size(len(tables), _MOST_TABLES, "tables", name)
+    given = {Path(path).expanduser().resolve() for path in options.files().values()}
+    tables = [own for own in tables if Path(own.name).resolve() not in given] or tables
+    if len(tables) == 1:
+        return Part(tables[0]), None
+    found: dict[str | None, list[Source]] = {"records": [], "visits": [], None: []}
+    alike: dict[tuple[str, ...], list[Source]] = defaultdict(list)
+    faults = []
+    for table in tables:
+        try:
+            top = read_grid(table, options, first_rows=True)
+            found[_part_played(top)].append(table)
+            alike[tuple(top.keys)].append(table)
+        except InputError as error:
+            faults.append(error)
+    records = found["records"] or max(alike.values(), key=len, default=[])
+    if not found["records"] and len(records) < 2:
+        records = []
+    if len(records) > 1 and (fault := _among(faults, records)):
+        raise fault
+    visits = [own for own in found["visits"] if own not in records and options.visits is None]
+    kinds = sum(not {*own}.isdisjoint(records) for own in alike.values())
+    if not records or len(visits) > 1 or (kinds > 1 and not _have_same_roles(records, options)):
+        doubt, what = (visits, "visits") if records and len(visits) > 1 else (records, "records")
+        cause = f"Several tables could hold the {what}: {listed([own.file_name for own in doubt])}."
+        if not doubt:
+            cause = "No table of records was recognised here." + "".join(
+                f" {e}" for e in faults[:1]
+            )
+        raise InputError(f"{cause} Give the records as the table, and visits with --visits.", name)
+    part = Part(tuple(records) if len(records) > 1 else records[0])
+    return part, Part(visits[0]) if visits else None
+
+
+def _among(faults: list[InputError], records: list[Source]) -> InputError | None:
+    """The fault of a file that is named like the records, and so may be one more site's."""
+    endings = {Path(own.file_name).suffix for own in records} - {".txt"}
+    return next((own for own in faults if Path(str(own.source).lower()).suffix in endings), None)
+
+
+def _have_same_roles(tables: list[Source], options: ReadOptions) -> bool:
+    tops = (with_parts_joined(read_grid(own, options, first_rows=True)) for own in tables)
+    roles = {
+        tuple(None if (at := top.role(role)) is None else top.keys[at] for role in COLUMN_ROLES)
+        for top in tops
+    }
+    return len(roles) == 1
+
+
+def _part_played(grid: Grid) -> str | None:
+    """Whether a table holds "records" or "visits", if either."""
+    grid = with_parts_joined(grid)
+    if recognised(grid).has_records and grid.has("species"):
+        return "records"
+    verdicts = (own.lists_visits(grid) for own in FORMATS.values())
+    return "visits" if next((said for said in verdicts if said is not None), False) else None

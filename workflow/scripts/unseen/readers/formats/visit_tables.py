@@ -1,0 +1,95 @@
+"""The table that `--visits` names, in whichever shape it was kept."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.dates import is_date
+from unseen.readers.columns.numbers import is_absence, is_number
+from unseen.readers.formats.wide import numbered_columns
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import first_repeat, label_key
+
+SHEETS = ("visits", "effort", "events", "deployments", "cameras")
+
+
+def read_visits_table(log: ReadLog) -> Grid | None:
+    """The table that the `visits` option holds, if it is one with site names."""
+    given = log.options.visits
+    value = getattr(given, "value", given)
+    if isinstance(value, Mapping) or (
+        isinstance(value, pd.Series) and not value.index.equals(pd.RangeIndex(len(value)))
+    ):
+        value = pd.DataFrame(list(value.items()), columns=["site", "visits"])
+    return log.read(value, sheets=SHEETS) if isinstance(value, str | pd.DataFrame) else None
+
+
+def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
+    """A table with a row for each site, as `site,visits` or with a row for each visit."""
+    if any(map(table.has, ("visit", "date", "start"))):
+        return table
+    if len(table.header) == 2 and table.header[1].isdecimal() and table.header[0]:
+        table = table.with_header_as_row()
+    if not table.has("site") and (len(table.header) == 2 or not table.header[0]):
+        table = replace(table, header=("site", *table.header[1:]))
+    if table.has("visits") or not table.has("site"):
+        return table
+    site = table.need("site")
+    season = table.role("season")
+    keys = table.text(site) + (" " if season is None else " " + table.text(season))
+    if first_repeat(keys) is not None:
+        return table
+    others = [at for at in range(len(table.header)) if at not in (site, season)]
+    others = [at for at in others if table.header[at]] or others
+    if len(others) == 1 and all(label_key(text).isdecimal() for text in table.text(others[0])):
+        log.notes.append(f"Read {table.name} as the number of visits to each site.")
+        header = ["visits" if at in others else own for at, own in enumerate(table.header)]
+        return replace(table, header=tuple(header))
+    return _melted(table, others, log)
+
+
+def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
+    """A row for each visit, from columns such as `date1, date2, wind1, wind2`."""
+
+    def are_dates(columns: list[int]) -> bool:
+        texts = [text for text in table.distinct(columns)[1] if not is_missing(text)]
+        return bool(texts) and all(map(is_date, texts))
+
+    days = {heading: at for at, heading in enumerate(table.header) if is_date(heading)}
+    groups = (
+        {"effort": days}
+        if days
+        else {
+            stem or "effort": {label: at for at, label in columns.items()}
+            for stem, columns in numbered_columns(table.header).items()
+            if len(columns) > 1
+        }
+        or {"date": {table.header[at]: at for at in others if are_dates([at])}}
+    )
+    dated = next((stem for stem, own in groups.items() if are_dates([*own.values()])), None)
+    labels = list(groups[dated or next(iter(groups))])
+    if len(labels) < 2:
+        return table
+    spread = {
+        "date" if stem == dated else stem: [own[label] for label in labels]
+        for stem, own in groups.items()
+        if own.keys() >= set(labels)
+    }
+    cells = np.column_stack([table.codes[:, columns].ravel() for columns in spread.values()])
+    nothing = np.array([is_missing(text) for text in table.texts])
+    if len(spread) == 1 and all(map(is_number, table.texts[cells[~nothing[cells]]])):
+        nothing |= [is_absence(text) for text in table.texts]  # No effort is no visit.
+    fixed = [at for at in range(len(table.header)) if all(at not in own for own in spread.values())]
+    rows = table.only(fixed).take(np.repeat(np.arange(len(table)), len(labels)))
+    role = "date" if days and not dated else "visit"
+    rows = rows.with_column(role, np.tile(np.arange(len(labels)), len(table)), labels)
+    for stem, codes in zip(spread, cells.T, strict=True):
+        rows = rows.with_column(stem if stem != "visit" else "effort", codes, table.texts)
+    log.notes.append(f"Read each filled cell of {table.name} as a visit that was made.")
+    made = np.asarray(~nothing[cells].all(axis=1))
+    if not made.any():
+        raise table.error("No cell here shows a visit. Fill in those of the visits that were made.")
+    return rows.with_roles(**{role: role}).take(made)

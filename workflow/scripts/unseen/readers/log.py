@@ -1,0 +1,105 @@
+"""The account of one reading: the files, what was left out of them, and what may mislead."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Booleans, Integers
+from unseen.core.cautions import Caution
+from unseen.core.questions import Question
+from unseen.core.words import counted, listed
+from unseen.options.read import Condition, InMemory, ReadOptions
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.headings import is_plain_total
+from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
+from unseen.readers.files.grid import read_grid
+
+_MOST_RANGES = 12
+
+
+@dataclass
+class ReadLog:
+    """Collects what every step of a reading has to say."""
+
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+    simulated: bool = False
+    # The conditions of `where` that some table has answered, and the sites that they rule out.
+    applied: set[Condition] = field(default_factory=set)
+    unwanted_sites: list[str] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)
+    _checksums: list[str] = field(default_factory=list)
+    _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
+
+    def read(self, table: Any, join: bool = True, **how: Any) -> Grid:
+        """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
+        table = table.value if isinstance(table, InMemory) else table
+        grid = read_grid(table, self.options, **how)
+        grid = with_parts_joined(grid) if join else with_chosen_joined(grid)
+        self.headings += grid.header
+        self.notes += grid.notes
+        self.warnings += grid.warnings
+        self.simulated |= grid.simulated
+        self._checksums.append(grid.checksum)
+        totals = grid.where(0, is_plain_total)
+        self.leave_out(grid, totals, "of totals", noun="row")
+        grid = grid.take(~totals)
+        if not len(grid):
+            raise grid.error("This table has a header but no rows. Check that it is complete.")
+        return grid
+
+    def warn(self, code: str, text: str) -> None:
+        self.warnings.append(Caution(code, text))
+
+    def ask(self, code: str, doubt: str, readings: Mapping[str, Sequence[str]]) -> None:
+        """Record a `Question`. Reading goes on, so that all can be asked at once."""
+        self.warnings.append(Question(code, doubt, readings))
+
+    def leave_out(
+        self,
+        grid: Grid,
+        rows: Booleans,
+        reason: str,
+        names: Sequence[str] = (),
+        noun: str = "record",
+    ) -> None:
+        """Record rows that don't count. `reason` follows 'Left out 3 records'."""
+        if rows.any():
+            numbers = pd.unique(grid.rows[rows])
+            starts = np.searchsorted(numbers, [added for _, added in grid.files[1:]], "right")
+            files = zip(grid.files or [(grid.source, 0)], np.split(numbers, starts), strict=True)
+            parts = [(PurePath(file).name, own - added) for (file, added), own in files if len(own)]
+            self._left_out += [(*part, reason) for part in parts]
+            more = f", and in {counted(len(parts) - 1, 'more file')}" * (len(parts) > 1)
+            which = f" ({listed(names)})" if names else ""
+            self.notes.append(
+                f"Left out {counted(len(numbers), noun)} {reason}{which}: "
+                f"{parts[0][0]}, {_row_ranges(parts[0][1])}{more}."
+            )
+
+    def left_out(self) -> pd.DataFrame:
+        """One row for each row of a file that was left out."""
+        columns = ["file", "row", "reason"]
+        parts = [pd.DataFrame(dict(zip(columns, part, strict=True))) for part in self._left_out]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+
+    def checksum(self) -> str:
+        """The SHA-256 of the only file read, or else of all the files' SHA-256s in turn."""
+        if len(self._checksums) == 1:
+            return self._checksums[0]
+        return hashlib.sha256("".join(self._checksums).encode()).hexdigest()
+
+
+def _row_ranges(rows: Integers) -> str:
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    firsts, lasts = rows[np.r_[0, breaks + 1]], rows[np.r_[breaks, -1]]
+    shown = list(zip(firsts[:_MOST_RANGES], lasts[:_MOST_RANGES], strict=True))
+    ranges = ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in shown)
+    more = int((rows > shown[-1][1]).sum())
+    return f"row{'s' * (len(rows) > 1)} {ranges}" + (f" and {more:,} more" if more else "")

@@ -1,0 +1,1 @@
+"""The names of species and sites."""

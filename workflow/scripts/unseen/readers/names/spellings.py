@@ -1,0 +1,130 @@
+"""Telling when two spellings are one name."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Integers
+from unseen.core.words import counted, listed
+from unseen.readers.columns.cells import Grid, is_spreadsheet_error
+from unseen.readers.columns.headings import heading_key
+from unseen.readers.log import ReadLog
+
+_PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_WORD = re.compile(r"[^\W\d_]+|[1-9]\d*|0(?!\d)|[+'′]")
+_DITTO_MARKS = frozenset(['"', "''", "〃", "”", "ditto", "idem"])
+
+
+@dataclass(frozen=True)
+class Names:
+    """A column of names: for each row, its position among the distinct names."""
+
+    positions: Integers
+    names: list[str]
+
+
+def name_key(name: str) -> str:
+    """A name without its case, spare spaces and typographic marks."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name.translate(_PLAIN))
+    return " ".join(name.casefold().split())
+
+
+def species_key(name: str) -> str:
+    """As `name_key`; R's dots and underscores are spaces too."""
+    return " ".join(re.split(r"[\s._]+", name_key(name))).strip()
+
+
+def label_key(label: str) -> str:
+    """As `name_key`; 1, 01 and 1.0 are one label too."""
+    key = name_key(label)
+    if re.fullmatch(r"[0-9](\.[0-9]+)?e\+[0-9]{2}", key):
+        key = repr(float(key))
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", key)
+    return number[1] if number else key
+
+
+def merge_spellings(
+    spellings: Sequence[str], key: Callable[[str], str], what: str, log: ReadLog
+) -> Names:
+    """Give spellings with one key one name, whatever order they come in."""
+    positions, _ = pd.factorize(np.array([key(spelling) for spelling in spellings], object))
+    names: list[str] = []
+    repeats = []
+    for at, spelling in zip(positions.tolist(), spellings, strict=True):
+        tidy = " ".join(spelling.split())
+        if at == len(names):
+            names.append(tidy)
+        else:
+            names[at] = min(names[at], tidy, key=lambda n: (n != n.capitalize(), n.isupper(), n))
+            repeats.append(at)
+    merged = [names[at] for at in sorted(set(repeats)) if names[at]]
+    if merged:
+        log.notes.append(
+            f"Merged spellings that differ only in case, spacing or punctuation, for "
+            f"{counted(len(merged), what)}: {listed(merged)}."
+        )
+    return Names(positions.astype(np.int32), names)
+
+
+def site_names(grid: Grid, column: int, log: ReadLog) -> Names:
+    """The site of each row. Every row must have one."""
+    positions, spellings = grid.distinct(column)
+    if faulty := [text for text in spellings if not text or is_spreadsheet_error(text)]:
+        row = int((positions == spellings.index(faulty[0])).argmax())
+        raise grid.error(f"The site is {faulty[0] or 'blank'}. Name it on every row.", row, column)
+    merged = merge_spellings(spellings, name_key, "site", log)
+    warn_of_alike_labels(merged.names, "site", grid, log)
+    return Names(merged.positions[positions], merged.names)
+
+
+def warn_of_alike_labels(names: Sequence[str], what: str, grid: Grid, log: ReadLog) -> None:
+    """Report sites or visits such as 'Plot 1' and 'plot_01', and ditto marks."""
+    seen: dict[tuple[str, ...], str] = {}
+    doubtful = []
+    for name in names:
+        plain = name if name.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", name))
+        words = tuple(_WORD.findall(plain.casefold()))
+        if (first := seen.setdefault(words, name)) != name or name in _DITTO_MARKS:
+            doubtful += [first, name]
+    if doubtful:
+        log.warn(
+            "labels-alike",
+            f"Read each of {listed(list(dict.fromkeys(doubtful)))} in {grid.name} as a {what} of "
+            "its own. Correct any that are another one's name.",
+        )
+
+
+def match_names(
+    names: Sequence[str], among: Sequence[str], key: Callable[[str], str] = name_key
+) -> Integers:
+    """The position of each name among those of another table, or -1.
+
+    A name that has no match may still be one that a program changed: a spreadsheet drops leading
+    zeros, and R puts X before a number and dots for punctuation.
+    """
+    positions = np.full(len(names), -1)
+    for keyed in (str, key, _loose_key):
+        if (unmatched := np.flatnonzero(positions < 0)).size:
+            free = np.setdiff1d(np.arange(len(among)), positions)
+            theirs = pd.Series(free, [keyed(among[at]) for at in free.tolist()], dtype=np.int64)
+            ours = pd.Index([keyed(names[at]) for at in unmatched.tolist()], dtype=object)
+            found = theirs[~theirs.index.duplicated(keep=False)].reindex(ours, fill_value=-1)
+            doubtful = ours.duplicated(keep=False) & (keyed is _loose_key)
+            positions[unmatched] = np.where(doubtful, -1, found)
+    return positions
+
+
+def first_repeat(keys: Sequence[object] | Integers) -> int | None:
+    repeats = pd.Index(keys).duplicated()
+    return int(repeats.argmax()) if repeats.any() else None
+
+
+def _loose_key(name: str) -> str:
+    words = re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", label_key(name), flags=re.IGNORECASE))
+    return " ".join(label_key(heading_key(word)) for word in words) or name

@@ -1,0 +1,1 @@
+"""From records, matrices and lists to surveys and counts, whatever format they came in."""

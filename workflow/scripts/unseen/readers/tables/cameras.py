@@ -1,0 +1,210 @@
+"""Camera traps and other recorders, which work from one day to another."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Floats, Integers
+from unseen.core.survey import Survey
+from unseen.readers import limits
+from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.dates import Moments, day_label, read_dates
+from unseen.readers.design.effort import Effort, seasons_in
+from unseen.readers.design.where import UNWANTED, wanted_rows
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import Names, first_repeat, label_key, match_names, site_names
+from unseen.readers.tables.outcomes import read_outcomes, without_totals
+from unseen.readers.tables.rows import KeptRows
+
+CAMERA_COLUMNS = ("camera", "cameraid")
+_MOST_YEARS = 30
+_MINUTES_A_DAY = 1440
+
+
+@dataclass(frozen=True)
+class Periods:
+    """For each row of a camera table: its site, its camera, and its first and last day."""
+
+    table: Grid
+    sites: Names
+    camera: Integers
+    start: Floats
+    end: Floats
+    problems: tuple[tuple[Floats, Floats], ...] = ()
+
+
+def is_period_table(table: Grid) -> bool:
+    return table.has("start") and table.has("end") and not (table.has("visit") or table.has("date"))
+
+
+def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
+    """Read dated records, with a table of each station's set-up, retrieval and problem days."""
+    grid, table = without_totals(grid, log), without_totals(table, log)
+    stations = site_names(table, table.need("site"), log)
+    problems = [
+        (at, table.find(key.removesuffix("from") + "to"))
+        for at, key in enumerate(table.keys)
+        if re.fullmatch(r"problem\d*from", key)
+    ]
+    columns = [table.need("start"), table.need("end")]
+    for first, last in problems:
+        if last is None:
+            raise table.error("No column says when this problem ended. Add it.", column=first)
+        columns += [first, last]
+    times = read_dates(table, columns, grid)
+    days = times.day
+    check_periods(table, columns, days)
+
+    column = grid.need("site")
+    named = site_names(grid, column, log)
+    site = match_names(named.names, stations.names)[named.positions]
+    ours, theirs = site, stations.positions
+    own, listed = grid.find(*CAMERA_COLUMNS), table.find(*CAMERA_COLUMNS)
+    if own is not None and listed is not None:
+        cameras = pd.Series([*table.text(listed), *grid.text(own)], dtype="category").map(label_key)
+        both = distinct_pairs(np.concatenate([theirs, site]) + 1, pd.factorize(cameras)[0])[0]
+        theirs, ours = both[: len(table)], both[len(table) :]
+    if (unknown := ~np.isin(ours, theirs)).any():
+        row = int(unknown.argmax())
+        what = "station" if site[row] < 0 else "camera"
+        problem = f"This {what} is not in {table.name}. Add it there, or correct the record."
+        raise grid.error(problem, row, column if site[row] < 0 else own)
+
+    records = KeptRows(grid, log)
+    species = records.species(grid.need("species"))
+    individuals, outcome = read_outcomes(grid)
+    records.leave_out_absent(outcome == 0)
+    breaks = tuple(_days_lost(times, at) for at in range(2, len(columns), 2))
+    periods = Periods(table, stations, theirs, days[:, 0], days[:, 1], breaks)
+    day = record_times(records, grid.need("date"), table).day
+    return camera_survey(records, species, ours, day, periods, individuals)
+
+
+def _days_lost(times: Moments, at: int) -> tuple[Floats, Floats]:
+    """The first and last whole day of a problem. With no times of day, both its ends are lost."""
+    day, minutes = times.day, np.nan_to_num(times.minutes)
+    timed = minutes[:, at : at + 2].any(axis=1)
+    moment = day * _MINUTES_A_DAY + minutes
+    worked_before = timed & (minutes[:, at] > 0) & (moment[:, at] > moment[:, 0])
+    retrieved = np.where(minutes[:, 1] > 0, moment[:, 1], moment[:, 1] + _MINUTES_A_DAY - 1)
+    ends = ~np.isnan(times.minutes[:, at + 1]) & (minutes[:, at + 1] < _MINUTES_A_DAY - 1)
+    worked_after = timed & ends & (moment[:, at + 1] < retrieved)
+    return day[:, at] + worked_before, day[:, at + 1] - worked_after
+
+
+def read_deployments(
+    records: KeptRows, table: Grid, places: Sequence[str], times: Sequence[str]
+) -> tuple[Periods, Integers, Floats]:
+    """The periods, and each record's deployment and day, where both tables have a deployment ID.
+
+    `places` are the headings that name a deployment's site, best first, and `times` those of a
+    record's time. Days are at each deployment's own offset from UTC.
+    """
+    grid, log = records.grid, records.log
+    columns = [table.need("start", "deploymentstart"), table.need("end", "deploymentend")]
+    moments = read_dates(table, columns)
+    offset = moments.offset[:, 0]
+    days = moments.day_at(offset[:, None])
+    check_periods(table, columns, days)
+    listed, own = _deployment_column(table), _deployment_column(grid)
+    if (row := first_repeat([label_key(text) for text in table.text(listed)])) is not None:
+        raise table.error("This deployment appears twice. Give each one row.", row, listed)
+    sites = _locations(table, [*places, "deploymentid"], log)
+    positions, names = grid.distinct(own)
+    deployment = match_names(names, table.text(listed).tolist())[positions]
+    records.leave_out(deployment < 0, "from a deployment that is not listed", own)
+    day = record_times(records, grid.need("date", *times), table).day_at(offset[deployment])
+    return Periods(table, sites, np.arange(len(table)), days[:, 0], days[:, 1]), deployment, day
+
+
+def _deployment_column(grid: Grid) -> int:
+    if (column := grid.find("deploymentid")) is None:
+        raise grid.error("This format needs a column 'deploymentID'. Add it, or change --layout.")
+    return column
+
+
+def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
+    """Each deployment's site, by the first of the columns that it has filled in."""
+    if table.is_chosen("site"):
+        return site_names(table, table.need("site"), log)
+    columns = [at for key in keys if (at := table.find(key)) is not None]
+    first, *others = [at for at in columns if not table.where(at, is_missing).all()] or columns
+    names = pd.Series(table.text(first)).mask(table.where(first, is_missing))
+    note = f"Each {table.header[first]} is a site"
+    for column in (column for column in others if names.isna().any()):
+        second = pd.Series(table.text(column)).mask(table.where(column, is_missing))
+        names = names.fillna(second.map(names.groupby(second).first())).fillna(second)
+        note += f", or else each {table.header[column]}"
+    log.notes.append(f"{note}.")
+    named = table.with_column(table.header[first], np.arange(len(table)), names.fillna(""))
+    return site_names(named, first, log)
+
+
+def check_periods(table: Grid, columns: list[int], days: Floats) -> None:
+    """Each pair of columns is a first and last day. Only a problem may lack both."""
+    for at in range(0, len(columns), 2):
+        blank = np.isnan(days[:, at : at + 2])
+        blank &= ~blank.all(axis=1, keepdims=True) | (at == 0)
+        if blank.any():
+            row, side = np.argwhere(blank)[0]
+            raise table.error("This date is missing. Fill it in.", row, columns[at + side])
+        if (backwards := days[:, at + 1] < days[:, at]).any():
+            problem = "This end is before its start. Correct it, or check --date-order."
+            raise table.error(problem, int(backwards.argmax()), columns[at + 1])
+        if (endless := days[:, at + 1] - days[:, at] > 366 * _MOST_YEARS).any():
+            problem = f"This end is over {_MOST_YEARS} years after its start. Correct the year."
+            raise table.error(problem, int(endless.argmax()), columns[at + 1])
+
+
+def record_times(records: KeptRows, column: int, like: Grid) -> Moments:
+    moments = read_dates(records.grid, column, like)
+    if (blank := np.isnan(moments.day) & records.kept).any():
+        raise records.grid.error("The date is missing. Fill it in.", int(blank.argmax()), column)
+    return moments
+
+
+def camera_survey(
+    records: KeptRows,
+    species: Names,
+    camera: Integers,
+    day: Floats,
+    periods: Periods,
+    individuals: Floats | None,
+) -> Survey:
+    """Make a visit of each day on which a camera worked at a site."""
+    lengths = (periods.end - periods.start + 1).astype(np.int64)
+    limits.check_size(int(lengths.sum()), limits.VISITS, "camera days", periods.table.source)
+    row = np.repeat(np.arange(len(lengths)), lengths)
+    days = periods.start[row] + np.arange(len(row)) - (np.cumsum(lengths) - lengths)[row]
+    for first, last in periods.problems:
+        working = ~((first[row] <= days) & (days <= last[row]))
+        row, days = row[working], days[working]
+    wanted = wanted_rows(periods.table, records.log)
+    if not wanted.all():
+        everywhere = pd.MultiIndex.from_arrays([periods.camera[row], days])
+        unwanted = everywhere[~wanted[row]].difference(everywhere[wanted[row]])
+        records.log.leave_out(periods.table, ~wanted, UNWANTED, noun="deployment")
+        records.leave_out(pd.MultiIndex.from_arrays([camera, day]).isin(unwanted), UNWANTED)
+        row, days = row[wanted[row]], days[wanted[row]]
+    site = periods.sites.positions[row]
+    day_codes, distinct_days = pd.factorize(days)
+    visit, firsts = distinct_pairs(site, day_codes)
+    labels = np.array([day_label(day) for day in distinct_days], object)[day_codes[firsts]]
+    effort = Effort(periods.sites.names, site[firsts], labels.tolist()).with_dates(days[firsts])
+    if (seasons := seasons_in(periods.table)) is not None:
+        effort = replace(effort, seasons=seasons.iloc[row[firsts]].reset_index(drop=True))
+
+    once = distinct_pairs(periods.camera[row], day_codes)[1]
+    worked = pd.MultiIndex.from_arrays([periods.camera[row][once], days[once]])
+    found = worked.get_indexer(pd.MultiIndex.from_arrays([camera, day]))
+    records.leave_out(found < 0, "outside the camera's working days")
+    origins = np.full(len(periods.sites.names), np.inf)
+    np.minimum.at(origins, periods.sites.positions[wanted], periods.start[wanted])
+    if not records.log.options.occasion_days:
+        records.log.notes.append(
+            "A visit is a day on which a camera worked. --occasion-days groups the days."
+        )
+    return records.survey(species, np.append(visit[once], -1)[found], effort, individuals, origins)

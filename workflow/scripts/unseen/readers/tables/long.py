@@ -1,0 +1,366 @@
+"""Long records: one row for a species at a site on a visit or date."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.survey import Survey
+from unseen.core.words import listed
+from unseen.options.read import Condition
+from unseen.readers.checks.closure import doubt_closure
+from unseen.readers.columns.cells import (
+    Grid,
+    distinct_pairs,
+    distinct_rows,
+    in_order_of_appearance,
+    is_missing,
+    is_spreadsheet_error,
+)
+from unseen.readers.columns.dates import day_label, read_dates
+from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.numbers import is_absence
+from unseen.readers.columns.patterns import is_fixed_by
+from unseen.readers.columns.separating import how_to_separate, separating_column, splits_visits
+from unseen.readers.design.effort import (
+    Effort,
+    days_if_clear,
+    seasons_in,
+    visit_covariates,
+    warn_of_unknown_visits,
+)
+from unseen.readers.design.visit_numbers import (
+    is_number_table,
+    listed_numbers,
+    with_empty_visits,
+)
+from unseen.readers.design.where import (
+    UNWANTED,
+    calendar,
+    column_of,
+    rule_out_sites,
+    wanted_rows,
+    without_unwanted,
+    without_unwanted_sites,
+)
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import (
+    Names,
+    first_repeat,
+    label_key,
+    match_names,
+    site_names,
+    warn_of_alike_labels,
+)
+from unseen.readers.tables.outcomes import (
+    note_columns,
+    read_outcomes,
+    visits_with_results,
+    with_result_column,
+    without_totals,
+)
+from unseen.readers.tables.rows import KeptRows
+
+
+@dataclass(frozen=True)
+class _Visits:
+    """The distinct visits in a table, each row's visit, and each visit's first row."""
+
+    effort: Effort
+    of_row: Integers
+    first_row: Integers
+
+
+def read_long(
+    grid: Grid,
+    table: Grid | None,
+    log: ReadLog,
+    *,
+    scientific: bool = False,
+    covariates: Sequence[int] = (),
+    melted: bool = False,
+) -> Survey:
+    """Read records, with the table of visits if there is one.
+
+    Parameters
+    ----------
+    scientific
+        Whether the species are scientific names, which may have authors.
+    covariates
+        Columns of the records that describe the visit.
+    melted
+        Whether the rows are the cells of a wide table, whose zeros need no mention.
+    """
+    grid, table = narrowed(without_totals(grid, log), table, log)
+    full_table = table if table is not None and not is_number_table(table) else None
+    by = _what_names_a_visit(grid, full_table, log)
+    seasons = _has_seasons(grid, full_table)
+    found = _visits_in(grid, by, seasons, full_table, log)
+    if not melted:
+        note_columns(grid, ("site", by, "species", "count", "detected"), log)
+        grid = with_result_column(grid, found.of_row, log)
+    individuals, outcome = read_outcomes(grid)
+    made = visits_with_results(grid, outcome, found.of_row)
+
+    records = KeptRows(grid, log, by_headings=True)
+    if melted:
+        records.kept &= ~np.isnan(outcome)
+    records.leave_out(np.isnan(outcome), "with no result, from a visit that was not made")
+    species = records.species(grid.need("species"), scientific)
+    records.leave_out_absent(outcome == 0, quietly=melted)
+    effort = found.effort
+    visit: Integers = np.arange(len(made))
+    if covariates:
+        details = visit_covariates(grid.take(found.first_row), covariates, log)
+        effort = replace(effort, covariates=details)
+    effort = effort.with_dates(effort.days)
+    if full_table is not None:
+        if by == "visit":
+            _check_one_season(grid, found, full_table)
+        effort = _listed_visits(full_table, by, seasons, grid, log)
+        visit = _locate(found, made, effort, grid, full_table)
+    elif not made.all():
+        effort, visit = effort.only(made)
+        visit[~made] = -1
+        if log.options.visits is not None:
+            log.warn(
+                "visits-unused",
+                f"Did not use --visits, because the blanks in {grid.name} show the visits that "
+                "were not made. Write 0 for a visit on which nothing was detected.",
+            )
+    elif log.options.visits is not None:
+        effort = with_empty_visits(effort, grid, table, log)
+    elif not melted and outcome.all():
+        warn_of_unknown_visits(
+            log,
+            f"Give --visits a table of the visits made (site,{by}), or the number at every site.",
+        )
+    visit = visit.astype(np.int32)[found.of_row]
+    del outcome, found  # Their memory is soon needed.
+    return records.survey(species, visit, effort, individuals)
+
+
+def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid | None]:
+    """Apply the conditions that must come before visits are told apart, or made up to a number."""
+    if not log.options.where:
+        return grid, table
+    lists_visits = table is not None and not is_number_table(table)
+
+    def comes_first(condition: Condition, column: int) -> bool:
+        if table is not None and column_of(condition, table) is not None:
+            return True
+        names_visits = column in (grid.role("site"), grid.role("season"))
+        if lists_visits:
+            # The table's visits then serve every season alike.
+            keys = [grid.codes[:, grid.need(role)] for role in ("site", "visit") if grid.has(role)]
+            return names_visits and len(keys) > 1 and not is_fixed_by(grid.codes[:, column], *keys)
+        if names_visits or not splits_visits(grid, column):
+            return names_visits
+        log.notes.append(
+            f"'{grid.header[column]}' tells visits apart, so --where removes whole visits "
+            "and sites."
+        )
+        return True
+
+    def is_year(condition: Condition, column: int) -> bool:
+        return heading_key(condition.column) == "year"
+
+    wanted = wanted_rows(grid, log, comes_first)
+    has_year = any(is_year(own, 0) for own in log.options.conditions)
+    if has_year and not lists_visits and grid.has("date") and grid.find("year") is None:
+        dates = calendar(read_dates(grid, grid.need("date")).day, grid.name)
+        wanted &= wanted_rows(dates, log, is_year)
+    if not wanted.any():
+        raise grid.error("No record meets every condition of --where. Drop or widen one.")
+    log.leave_out(grid, ~wanted, UNWANTED)
+    if table is not None and lists_visits:
+        table = without_unwanted(table, log, lambda own, _: column_of(own, grid) is not None)
+    elif table is not None:
+        table = without_unwanted_sites(table, log)
+    return grid.take(wanted), table
+
+
+def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
+    options = log.options
+    roles = ["visit", "date"]
+    if "date" in (options.columns or {}) and "visit" not in (options.columns or {}):
+        roles.reverse()
+    elif (table is None or table.has("date")) and _is_whole_survey(grid, log):
+        heading = grid.header[grid.need("visit")]
+        log.notes.append(f"Each date is a visit, since one '{heading}' has several.")
+        roles.reverse()
+    for role in roles:
+        if grid.has(role) and (table is None or table.has(role)):
+            return role
+    own = next((role for role in roles if grid.has(role)), None)
+    if own and table is not None:
+        table.need(own)
+    raise grid.error(
+        f"No column is recognised as the visit or date among {listed(grid.header)}. Name it with "
+        "--columns visit=HEADING. If each visit has a column, give --layout wide; if each row "
+        "counts the visits with a detection, give --visits."
+    )
+
+
+def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
+    """Whether the column that seems to name visits names runs of them, as a survey's ID does."""
+    if grid.is_chosen("visit") or not (grid.has("visit") and grid.has("date") and grid.has("site")):
+        return False
+    site, label, date = (grid.codes[:, grid.need(role)] for role in ("site", "visit", "date"))
+    season = [grid.codes[:, grid.need("season")]] if grid.has("season") else []
+    if is_fixed_by(date, site, label, *season):
+        return False
+    days = days_if_clear(grid, grid.need("date"), ReadLog(replace(log.options, occasion_days=None)))
+    if days is None or np.isnan(days).any():
+        return False
+    visit, firsts = distinct_rows(site, label, *season)
+    if is_fixed_by(label, site, *season) and (np.abs(days - days[firsts][visit]) > 1).any():
+        return True
+    # A table with zeros has one row for a species on each visit.
+    if not grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence).any():
+        return False
+    species, day = grid.codes[:, grid.need("species")], pd.factorize(days)[0]
+    return (
+        len(distinct_rows(visit, species)[1])
+        < len(distinct_rows(site, day, species)[1])
+        == len(grid)
+    )
+
+
+def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadLog) -> _Visits:
+    sites, column = site_names(grid, grid.need("site"), log), grid.need(by)
+    if (blank := grid.where(column, lambda t: is_missing(t) or is_spreadsheet_error(t))).any():
+        raise grid.error(f"The {by} is missing. Fill it in.", int(blank.argmax()), column)
+    if by == "date":
+        spelling, firsts = in_order_of_appearance(grid.codes[:, column], len(grid.texts))
+        positions, distinct = pd.factorize(read_dates(grid.take(firsts), column, like).day)
+        labels = Names(positions.astype(np.int32)[spelling], [day_label(day) for day in distinct])
+    else:
+        labels = _visit_labels(grid, column, seasons, log)
+    of_row, first = distinct_pairs(sites.positions, labels.positions)
+    if by == "date":
+        days: Floats | None = distinct[labels.positions[first]]
+    elif (days := days_if_clear(grid, grid.role("date"), log)) is not None:
+        if (apart := np.abs(days - days[first][of_row]) > 1).any():
+            row = int(apart.argmax())
+            chosen = {role: own for role, own in (grid.options.columns or {}).items() if role != by}
+            unchosen = replace(grid, options=replace(grid.options, columns=chosen))
+            log.warn(
+                "visit-spans-dates",
+                f"{grid.place(row)}: this visit has records from other dates too, and was read as "
+                "one visit. To take each date as a visit, give "
+                f"{unchosen.advice('date', grid.need('date'))}.",
+            )
+        days = days[first]
+    names = np.array(labels.names, object)[labels.positions[first]].tolist()
+    effort = Effort(sites.names, sites.positions[first], names, days)
+    if grid.has("season"):
+        effort = replace(effort, seasons=seasons_in(grid.take(first)))
+    return _Visits(effort, of_row, first)
+
+
+def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names:
+    positions, spellings = grid.distinct(column)
+    merged, keys = pd.factorize(np.array([label_key(text) for text in spellings], object))
+    labels = Names(merged.astype(np.int32)[positions], keys.tolist())
+    warn_of_alike_labels(labels.names, "visit", grid, log)
+    odd = [key for key in keys if not key.isdecimal()]
+    if odd and len(keys) > 2 * len(odd):
+        log.warn(
+            "visit-labels-odd",
+            f"The visits in {grid.name} are numbered, except for {listed(odd)}. Each was read as "
+            "a visit of its own, so correct any that are slips.",
+        )
+    if not seasons:
+        return labels
+    season, names = grid.distinct(grid.need("season"))
+    pairs, first = distinct_pairs(season, labels.positions)
+    both = [f"{label_key(names[season[row]])} {keys[labels.positions[row]]}" for row in first]
+    return Names(pairs, both)
+
+
+def _has_seasons(grid: Grid, table: Grid | None) -> bool:
+    """Whether visit 1 of one year must be, and can be, told from visit 1 of another."""
+    tables = [each for each in (grid, table) if each is not None]
+    dated = [each for each in tables if each.has("season")]
+    seasons = {label_key(text) for each in dated for text in each.distinct(each.need("season"))[1]}
+    return len(seasons - {""}) > 1 and len(dated) == len(tables)
+
+
+def _listed_visits(table: Grid, by: str, seasons: bool, like: Grid | None, log: ReadLog) -> Effort:
+    table = without_totals(table, log)
+    site, label = table.need("site"), table.need(by)
+    unvisited = table.where(label, is_missing) & (np.count_nonzero(table.codes, axis=1) <= 2)
+    idle, table = table.text(site)[unvisited].tolist(), table.take(~unvisited)
+    visits = _visits_in(table, by, seasons, like, log)
+    if (row := first_repeat(visits.of_row)) is not None:
+        remedy = "Give each visit one row, and its own name in a column 'visit'."
+        if (column := separating_column(table, visits.of_row)) is not None:
+            remedy = (
+                f"The rows differ in '{table.header[column]}'. {how_to_separate(table, column)}"
+            )
+        problem = (
+            f"The {by} '{table.cell(row, label)}' at '{table.cell(row, site)}' is listed twice."
+        )
+        raise table.error(f"{problem} {remedy}", row)
+    others = [at for at in range(len(table.header)) if at != site and (at != label or by == "date")]
+    effort = visits.effort
+    idle = [name for name, at in zip(idle, match_names(idle, effort.sites), strict=True) if at < 0]
+    sites = list(dict.fromkeys([*effort.sites, *idle]))
+    effort = replace(effort, sites=sites, covariates=visit_covariates(table, others, log))
+    return effort.described_by(table, log)
+
+
+def numbers_of_visits(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
+    """Each site's number of visits, from either kind of table."""
+    if is_number_table(table):
+        return listed_numbers(without_unwanted_sites(table, log), log)
+    by = "date" if table.has("date") and not table.has("visit") else "visit"
+    if not table.has(by):
+        raise table.error(
+            f"A table of visits needs a column 'visit', 'date' or 'visits', not only "
+            f"{listed(table.header)}. Rename one, or give --columns visit=HEADING."
+        )
+    effort = _listed_visits(table, by, _has_seasons(table, None), None, log)
+    assert effort.wanted is not None
+    if not is_fixed_by(effort.wanted, effort.site):
+        raise table.error(
+            "--where keeps only some of a site's visits, but the counts don't say on which visits "
+            "a species was detected. Give records of single visits, or drop the condition."
+        )
+    rule_out_sites(np.array(effort.sites, object)[effort.site], effort.wanted, log)
+    doubt_closure(effort.only(effort.wanted)[0], log)
+    return effort.sites, np.bincount(effort.site, minlength=len(effort.sites))
+
+
+def _check_one_season(grid: Grid, found: _Visits, table: Grid) -> None:
+    if (column := grid.role("season")) is None or table.has("season"):
+        return
+    seasons = pd.factorize(np.array([label_key(text) for text in grid.distinct(column)[1]]))[0]
+    if not is_fixed_by(seasons[grid.distinct(column)[0]], found.of_row):
+        raise table.error(
+            f"The records tell visits apart by their '{grid.header[column]}', but this table "
+            "doesn't. Add that column, with a row for each visit of each season."
+        )
+
+
+def _locate(found: _Visits, made: Booleans, effort: Effort, grid: Grid, table: Grid) -> Integers:
+    """The position in the table of each visit that the records mention."""
+    site = match_names(found.effort.sites, effort.sites)[found.effort.site]
+    known = pd.MultiIndex.from_arrays([effort.site, effort.labels])
+    positions = known.get_indexer(pd.MultiIndex.from_arrays([site, found.effort.labels]))
+    if (blank := ~made & (positions >= 0)).any():
+        raise grid.error(
+            f"This visit has no results, but {table.name} says that it was made. Write 0 where "
+            "nothing was detected, or remove the visit there.",
+            found.first_row[blank.argmax()],
+        )
+    if (unknown := made & (positions < 0)).any():
+        at = int(unknown.argmax())
+        what = f"Site '{found.effort.sites[found.effort.site[at]]}'"
+        what += "" if site[at] < 0 else f" with visit '{found.effort.labels[at]}'"
+        problem = f"{what} is not in {table.name}. Add the visit there, or correct the record."
+        raise grid.error(problem, int(found.first_row[at]))
+    return positions

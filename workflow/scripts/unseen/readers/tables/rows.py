@@ -1,0 +1,223 @@
+"""From records of a species on a visit to a survey. Every layout with single visits ends here."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.errors import InputError, NothingDetected
+from unseen.core.survey import Survey, VisitLog
+from unseen.core.words import counted, listed
+from unseen.readers import limits
+from unseen.readers.checks.closure import doubt_closure
+from unseen.readers.checks.records import Reading, check_individuals, check_records
+from unseen.readers.columns.cells import ROWS_AT_A_TIME, Grid, index_type
+from unseen.readers.columns.dates import since_1970
+from unseen.readers.design.effort import Effort
+from unseen.readers.design.where import UNWANTED, select, wanted_sites
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import Names, merge_spellings, species_key
+from unseen.readers.names.taxa import NO_SPECIES, as_species, names_and_ranks
+
+
+@dataclass
+class KeptRows:
+    """The rows of a table, less those left out so far. See `Reading` for `by_headings`."""
+
+    grid: Grid
+    log: ReadLog
+    by_headings: bool = False
+    kept: Booleans = field(init=False)
+    absent: Booleans = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.kept, self.absent = np.ones(len(self.grid), bool), np.zeros(len(self.grid), bool)
+
+    def leave_out(self, rows: Booleans, reason: str, named_by: int | None = None) -> None:
+        """Leave out rows that are still in, and list what they hold in the column `named_by`."""
+        rows = rows & self.kept
+        codes = self.grid.codes[rows, named_by] if named_by is not None else np.empty(0, int)
+        names = sorted(filter(None, self.grid.texts[np.unique(codes)]))
+        self.log.leave_out(self.grid, rows, reason, names)
+        self.kept &= ~rows
+
+    def leave_out_absent(self, rows: Booleans, quietly: bool = False) -> None:
+        self.absent |= rows & self.kept
+        if quietly:
+            self.kept &= ~rows
+        self.leave_out(rows, "with a count of 0 or marked absent")
+
+    def species(self, column: int, scientific: bool = False) -> Names:
+        """Each record's species, leaving out the records that have none.
+
+        `scientific` names lose their authors and subspecies, and a genus alone is not a species.
+        """
+        positions, spellings, ranks = names_and_ranks(self.grid, column)
+        names, reasons = as_species(spellings, self.log, scientific, ranks)
+        for reason in sorted(set(filter(None, reasons))):
+            rows = np.array([other == reason for other in reasons])[positions]
+            self.leave_out(rows, reason, None if reason == NO_SPECIES else column)
+        usable = ["" if reason else name for name, reason in zip(names, reasons, strict=True)]
+        distinct, usable_names = pd.factorize(np.array(usable, object))
+        merged = merge_spellings(usable_names.tolist(), species_key, "species", self.log)
+        return Names(merged.positions[distinct][positions], merged.names)
+
+    def settle(self, species: Names, visit: Integers, effort: Effort) -> Booleans:
+        """Apply `where`, test what remains against the data, and return the visits to keep."""
+        grid, log = self.grid, self.log
+        wanted = np.ones(len(effort.site), bool) if effort.wanted is None else effort.wanted
+        if log.options.where:
+            about = effort.facts()
+            wanted = wanted & wanted_sites(effort.sites, log)[effort.site]
+            passing, wanted = select(
+                grid, self.kept, species, visit, effort.site, about, wanted, log
+            )
+            self.leave_out(~passing, UNWANTED)
+            self.absent &= passing
+        reading = Reading(
+            grid,
+            self.kept,
+            self.absent,
+            species.positions,
+            visit,
+            effort.site,
+            effort.days,
+            self.by_headings,
+        )
+        check_records(reading, log)
+        return wanted
+
+    def at_sites(self, species: Names, site: Integers, sites: list[str]) -> Booleans:
+        """As `settle`, for records that name no visits."""
+        return self.settle(species, site, Effort(sites, np.arange(len(sites)), [""] * len(sites)))
+
+    def survey(
+        self,
+        species: Names,
+        visit: Integers,
+        effort: Effort,
+        individuals: Floats | None = None,
+        origins: Floats | None = None,
+    ) -> Survey:
+        """The survey that the kept records make.
+
+        Parameters
+        ----------
+        species, visit, individuals
+            For each row: its species, its position in `effort`, and the number counted.
+        origins
+            The day from which each site's occasions count, if not its first visit.
+        """
+        log, source = self.log, self.grid.source
+        limits.check_size(len(effort.site), limits.VISITS, "visits", source)
+        effort = effort.with_seasons(self.grid, visit)
+        wanted = self.settle(species, visit, effort)
+        kept = slice(None) if self.kept.all() else self.kept
+        taxon, visit = species.positions[kept], visit[kept]
+        if not wanted.all():
+            log.notes.append(f"Left out {counted(int((~wanted).sum()), 'visit')} {UNWANTED}.")
+            effort, moved = effort.only(wanted)
+            visit = moved[visit]
+        doubt_closure(effort, log)
+        if length := log.options.occasion_days:
+            if effort.days is None or np.isnan(effort.days).any():
+                problem = "Occasions need a date for every visit. Add them, or drop occasion_days."
+                raise InputError(problem, source)
+            effort, occasion = effort.in_occasions(length, origins)
+            visit = occasion[visit]
+            log.notes.append(
+                f"A visit is {counted(length, 'day')}, counted from each site's first day."
+            )
+        effort, moved = effort.in_order()
+        visits = np.bincount(effort.site, minlength=len(effort.sites))
+        size = len(species.names) * len(effort.sites)
+        limits.check_size(size, limits.SPECIES_BY_SITES, "species × sites", source)
+
+        detections = _distinct_detections(moved, visit, taxon, len(species.names))
+        if repeats := len(taxon) - len(detections):
+            log.notes.append(
+                f"{counted(repeats, 'record')} repeated a species on a visit, which is one "
+                "detection however often it is recorded."
+            )
+        counts = np.zeros((len(species.names), len(visits)), np.int32)
+        for part in np.array_split(detections, 1 + len(detections) // ROWS_AT_A_TIME):
+            cells = part[:, 0] * len(visits) + effort.site[part[:, 1]]
+            np.add.at(counts.reshape(-1), cells, np.int32(1))
+        counts.flags.writeable = False
+        seen, visited = np.asarray(counts.any(axis=1)), visits > 0
+        if not seen.all():
+            detections[:, 0] = (np.cumsum(seen, dtype=np.int32) - 1)[detections[:, 0]]
+        visit_log = VisitLog(
+            site=(np.cumsum(visited) - 1)[effort.site],
+            label=tuple(effort.labels),
+            detections=detections,
+            covariates=effort.with_season_column(self.grid.is_chosen("season")),
+            days=since_1970(effort.days),
+        )
+        totals = None
+        if individuals is not None and not check_individuals(self.grid, individuals, log):
+            totals = self._individuals(taxon, individuals[kept], seen)
+        return build_survey(
+            species.names, effort.sites, visits, counts, source, log, visit_log, totals
+        )
+
+    def _individuals(self, taxon: Integers, numbers: Floats, seen: Booleans) -> Integers | None:
+        if unknown := int((~np.isfinite(numbers)).sum()):
+            self.log.notes.append(
+                f"Individuals were not totalled, as {counted(unknown, 'detection')} gave no number."
+            )
+            return None
+        totals = np.zeros(len(seen))
+        np.add.at(totals, taxon, numbers)
+        return totals[seen].astype(np.int64) if totals[seen].all() else None
+
+
+def _distinct_detections(
+    moved: Integers, visit: Integers, taxon: Integers, species: int
+) -> Integers:
+    """A row for each detection: its species, and its visit as `moved` numbers and orders them."""
+    # With millions of records most of the time goes on fresh memory, so little is used.
+    pairs = (moved * species).astype(index_type(len(moved) * species))[visit]
+    pairs += taxon
+    pairs.sort()
+    is_new = np.ones(len(pairs), bool)
+    np.not_equal(pairs[1:], pairs[:-1], out=is_new[1:])
+    pairs = pairs[is_new]
+    detections = np.empty((2, len(pairs)), np.int32)
+    np.divmod(pairs, max(species, 1), out=(detections[1], detections[0]))
+    return detections.T
+
+
+def build_survey(
+    species: list[str],
+    sites: list[str],
+    visits: Integers,
+    counts: Integers,
+    source: str,
+    log: ReadLog,
+    visit_log: VisitLog | None = None,
+    individuals: Integers | None = None,
+) -> Survey:
+    """A survey without the species that were never detected and the sites never visited."""
+    seen, visited = counts.sum(axis=1) > 0, visits > 0
+    if not seen.any():
+        why = "".join(f" {note}" for note in log.notes if note.startswith("Left out"))
+        problem = f"No species was detected, so richness can't be estimated.{why} Check the input."
+        raise NothingDetected(problem, source)
+    for names, rows, noun, what in (
+        (species, ~seen, "species", "Did not count {} with no detection"),
+        (sites, ~visited, "site", "Left out {} with no visit"),
+        (sites, visited & ~counts.any(axis=0), "site", "Kept {} where nothing was detected"),
+    ):
+        if which := [names[at] for at in np.flatnonzero(rows) if names[at]]:
+            log.notes.append(f"{what.format(counted(len(which), noun))}: {listed(which)}.")
+    return Survey(
+        species=tuple(species[at] for at in np.flatnonzero(seen)),
+        sites=tuple(sites[at] for at in np.flatnonzero(visited)),
+        visits=visits[visited],
+        counts=counts if seen.all() and visited.all() else counts[seen][:, visited],
+        visit_log=visit_log,
+        individuals=individuals,
+        source=source,
+    )

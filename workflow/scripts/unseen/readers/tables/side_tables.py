@@ -1,0 +1,174 @@
+"""The table of sites and the list of species that can go with a survey."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.survey import Survey
+from unseen.core.words import counted, listed
+from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.headings import ROLES, is_total, known_headings
+from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.columns.numbers import numbers, typed_columns
+from unseen.readers.design.where import UNWANTED, wanted_rows, without_unwanted_sites
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import (
+    first_repeat,
+    match_names,
+    name_key,
+    site_names,
+    species_key,
+)
+from unseen.readers.names.taxa import as_species, binomial
+
+_SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
+_PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
+
+
+def read_sites(table: Any, log: ReadLog) -> Grid:
+    """The table of sites, less those that `where` rules out."""
+    grid = log.read(table, join=False, sheets=("sites",))
+    return without_unwanted_sites(grid, log, grid.role("site") or 0)
+
+
+def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
+    """The table's columns, indexed by site as the survey spells it. Unsurveyed sites stay in."""
+    column = grid.role("site") or 0
+    surveyed = {name_key(site) for site in survey.sites}
+    grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
+    sites = site_names(grid, column, log)
+    if (row := first_repeat(sites.positions)) is not None:
+        problem = f"'{grid.cell(row, column)}' appears twice. Give each site one row."
+        raise grid.error(problem, row, column)
+    positions = match_names(survey.sites, sites.names)
+    if missing := [site for site, at in zip(survey.sites, positions, strict=True) if at < 0]:
+        raise grid.error(
+            f"There is no row for {counted(len(missing), 'surveyed site')}: {listed(missing)}. "
+            "Add them, or correct their names.",
+            column=column,
+        )
+    index = np.array(sites.names, object)
+    index[positions] = survey.sites
+    if unsurveyed := np.delete(index, positions).tolist():
+        _report_unsurveyed(unsurveyed, grid, survey, log)
+
+    stratum = grid.find("stratum", "strata")
+    others = [at for at in range(len(grid.header)) if at not in (column, stratum)]
+    table, warnings = typed_columns(grid, others)
+    log.warnings += warnings
+    if stratum is not None:
+        names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
+        table.insert(0, "stratum", pd.Series(names, dtype=object))
+    return table.set_axis(pd.Index(index, dtype=object, name="site"))
+
+
+def _report_unsurveyed(names: list[str], grid: Grid, survey: Survey, log: ReadLog) -> None:
+    said = f"{counted(len(names), 'site')} in {grid.name} with no visit: {listed(names)}."
+    if survey.visit_log is not None and isinstance(log.options.visits, int):
+        log.warn(
+            "sites-left-out",
+            f"Left out {said} If they were surveyed and nothing was detected, give --visits a "
+            "table (site,visits) that lists them.",
+        )
+    else:
+        log.notes.append(f"Left out {said}")
+
+
+def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
+    """Each listed species, as the survey spells it, with its prior probability of presence."""
+    grid = _species_grid(survey, log)
+    column, positions = _best_names(grid, survey)
+    if (positions < 0).any():
+        grid = with_parts_joined(grid)
+        column, positions = _best_names(grid, survey)
+    names = [" ".join(name.split()) for name in grid.text(column)]
+    if missing := [name for name, at in zip(survey.species, positions, strict=True) if at < 0]:
+        raise grid.error(
+            f"The list lacks {counted(len(missing), 'detected species')}: {listed(missing)}. "
+            "Add them, or correct their spelling."
+        )
+    presence = _presence(grid)
+    reasons = as_species(names, ReadLog(log.options))[1]
+    for name, at in zip(survey.species, positions, strict=True):
+        names[at], reasons[at] = name, None
+        if presence[at] == 0:
+            problem = f"'{name}' was detected, so its presence can't be 0. Raise it."
+            raise grid.error(problem, at, grid.find(*_PRESENCE_HEADINGS))
+    out = np.array([bool(why) or is_total(n) for n, why in zip(names, reasons, strict=True)])
+    out[positions] = False
+    log.leave_out(grid, out, "that name no species", grid.text(column)[out].tolist(), "row")
+    # A species that was ruled out is not one that went undetected.
+    named = grid.with_column("species", np.arange(len(grid)), names)
+    unwanted = ~wanted_rows(named, log) & ~out
+    unwanted[positions] = False
+    log.leave_out(grid, unwanted, UNWANTED, noun="listed species")
+    out |= unwanted
+
+    spellings = {species_key(name): name for name in survey.species}
+    result: dict[str, float | None] = {}
+    for row in np.flatnonzero(~out):
+        name = spellings.setdefault(species_key(names[row]), names[row])
+        if result.setdefault(name, presence[row]) != presence[row]:
+            raise grid.error(f"'{name}' is listed twice, with two presences. Keep one.", row)
+    if repeats := int((~out).sum()) - len(result):
+        log.notes.append(f"Merged {counted(repeats, 'repeated name')} in {grid.name}.")
+    detected = set(survey.species)
+    if unseen := [name for name in result if name not in detected]:
+        log.notes.append(
+            f"{len(unseen):,} of the {len(result):,} listed species went undetected: "
+            f"{listed(unseen)}."
+        )
+    return result
+
+
+def _species_grid(survey: Survey, log: ReadLog) -> Grid:
+    value: Any = getattr(log.options.species_list, "value", log.options.species_list)
+    if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.dtype.kind == "f"):
+        value = pd.DataFrame(list(value.items()), columns=["species", "presence"])
+    elif not isinstance(value, str | pd.DataFrame):
+        value = pd.DataFrame({"species": list(value)})
+    grid = log.read(value, join=False, sheets=("species", "specieslist"))
+    detected = (match_names(survey.species, grid.header, species_key) >= 0).any()
+    if grid.header_row and (
+        detected or not (known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys))
+    ):
+        if not detected:
+            log.warn(
+                "list-heading",
+                f"The first row of {grid.name}, '{grid.header[0]}', was read as a species. If "
+                "it is a heading, change it to 'species'.",
+            )
+        grid = grid.with_header_as_row()
+        grid = replace(grid, header=("species", "presence")) if len(grid.header) == 2 else grid
+    return grid
+
+
+def _best_names(grid: Grid, survey: Survey) -> tuple[int, np.ndarray]:
+    """The column that names the most detected species, and the row of each of those."""
+    best: tuple[int, np.ndarray] | None = None
+    for column in range(min(len(grid.header), 30)):
+        names = grid.text(column).tolist()
+        for keys in (map(species_key, names), (species_key(binomial(n) or n) for n in names)):
+            rows = {key: row for row, key in reversed(list(enumerate(keys)))}
+            positions = np.array([rows.get(species_key(name), -1) for name in survey.species])
+            if best is None or (positions >= 0).sum() > (best[1] >= 0).sum():
+                best = column, positions
+    assert best is not None
+    return best
+
+
+def _presence(grid: Grid) -> list[float | None]:
+    if (column := grid.find(*_PRESENCE_HEADINGS)) is None:
+        return [None] * len(grid)
+    values = numbers(grid, column)
+    if (outside := (values < 0) | (values > 1)).any():
+        row = int(outside.argmax())
+        raise grid.error(
+            f"The presence '{grid.cell(row, column)}' is outside 0–1. Give a probability.",
+            row,
+            column,
+        )
+    return [None if np.isnan(value) else float(value) for value in values]

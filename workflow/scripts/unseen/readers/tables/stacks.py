@@ -1,0 +1,115 @@
+"""Several files read as one table, such as a file for each site or recording."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from unseen.core.words import counted, listed
+from unseen.options.read import ReadOptions
+from unseen.readers import limits
+from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.headings import heading_key, parts_of_chosen
+from unseen.readers.files.grid import read_grid
+from unseen.readers.files.sources import Source
+from unseen.readers.log import ReadLog
+from unseen.readers.tables.matrix import likeness
+
+_FIRST_FILES = 20
+
+
+def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> Grid:
+    """The files' rows in turn, matched by heading, with each file's name in a column `file`."""
+    sources = sources[:_FIRST_FILES] if how.get("first_rows") else sources
+    grids = [read_grid(source, options, **how) for source in sources]
+    if len(grids) == 1:
+        return grids[0]
+    columns: dict[tuple[str, int], str] = {}
+    places = [[(key, own.keys[:at].count(key)) for at, key in enumerate(own.keys)] for own in grids]
+    for grid, own in zip(grids, places, strict=True):
+        for place, heading in zip(own, grid.header, strict=True):
+            columns.setdefault(place, heading)
+    order = {place: at for at, place in enumerate(columns)}
+    folder, lengths = os.path.commonpath([own.name for own in sources]), list(map(len, grids))
+    limits.check_size(sum(lengths) * len(columns), limits.TABLE_CELLS, "cells", folder)
+    codes, vocabulary = np.zeros((sum(lengths), len(columns)), np.int32, order="F"), {"": 0}
+    for grid, own, end in zip(grids, places, np.cumsum(lengths), strict=True):
+        renumbered = np.array([vocabulary.setdefault(text, len(vocabulary)) for text in grid.texts])
+        codes[end - len(grid) : end, [order[place] for place in own]] = renumbered[grid.codes]
+    added = np.cumsum([0, *(grid.rows.max(initial=1) for grid in grids[:-1])]).tolist()
+    stack = replace(
+        grids[0],
+        source=folder,
+        header=tuple(columns.values()),
+        codes=codes,
+        texts=np.array(list(vocabulary), object),
+        rows=np.concatenate([grid.rows + start for grid, start in zip(grids, added, strict=True)]),
+        checksum=hashlib.sha256("".join(grid.checksum for grid in grids).encode()).hexdigest(),
+        simulated=any(grid.simulated for grid in grids),
+        notes=(f"Read {counted(len(grids), 'file')} as one table.", *grids[0].notes),
+        warnings=tuple({own.code: own for grid in grids for own in grid.warnings}.values()),
+        files=tuple(zip((source.name for source in sources), added, strict=True)),
+    )
+    if "file" in stack.keys:
+        return stack
+    return stack.with_column("file", np.repeat(np.arange(len(grids)), lengths), _names(sources))
+
+
+def with_file_as_role(grid: Grid) -> Grid:
+    """In files that each lack a site, or else a species, a file's name is that."""
+    if not grid.files:
+        return grid
+    if not grid.header[0] and not (grid.has("site") or grid.has("species")):
+        # R's row names are the sites of a species' detection history, unless they look otherwise.
+        role = "species" if likeness(grid.distinct(0)[1]) > 0.5 else "site"
+        grid = replace(grid, header=(role, *grid.header[1:]))
+    if not grid.has("site"):
+        return grid.with_roles(site="file")
+    across = len(grid.header) > 4 and (grid.has("visit") or grid.has("date"))
+    return grid if grid.has("species") or across else grid.with_roles(species="file")
+
+
+def check_stack(grid: Grid, log: ReadLog) -> None:
+    """Make sure that plain tables are parts of one survey, and say how they were read."""
+    if not grid.files:
+        return
+    roles = [role for role in ("site", "species") if grid.role(role) == grid.find("file")]
+    log.notes += [f"Each file's name is its {role}." for role in roles]
+    file = np.searchsorted([added for _, added in grid.files], grid.rows) - 1
+    empty = [PurePath(grid.files[at][0]).name for at in np.setdiff1d(range(len(grid.files)), file)]
+    if empty and "species" not in roles:
+        log.warn(
+            "files-empty",
+            f"There are no records in {listed(empty)}. If they stand for sites where nothing was "
+            "detected, list those in a table for --visits.",
+        )
+    named = parts_of_chosen(grid.options.columns)
+    named |= {heading_key(own.column) for own in grid.options.conditions}
+    roles = ["site", "season", "visit", "date", "species"]
+    keys = [grid.codes[:, at] for role in roles if (at := grid.role(role)) is not None]
+    if "file" in named or not keys:
+        return
+    record, firsts = distinct_rows(*keys)
+    if (again := file != file[firsts][record]).any():
+        row, option = int(again.argmax()), grid.advice("season", grid.keys.index("file"))
+        both = [PurePath(grid.files[file[at]][0]).name for at in (firsts[record[row]], row)]
+        raise grid.error(
+            f"Several tables could hold the records: {listed(both)} both have this one. Give one "
+            f"of them as the table. If each is a season, give {option}.",
+            row,
+        )
+
+
+def _names(sources: Sequence[Source]) -> list[str]:
+    """Each file's name without its ending, and with its folder if that is needed."""
+    paths = [PurePath(source.name) for source in sources]
+    stems = [own.short_name[: len(PurePath(own.file_name).stem)] for own in sources]
+    if len(set(stems)) == 1:
+        return [path.parent.name for path in paths]
+    if len(set(stems)) < len(stems):
+        return [f"{path.parent.name}/{stem}" for path, stem in zip(paths, stems, strict=True)]
+    return stems

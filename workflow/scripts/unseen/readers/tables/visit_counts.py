@@ -1,0 +1,147 @@
+"""Surveys whose cells count the visits on which a species was detected at a site."""
+
+import numpy as np
+
+from unseen.core.arrays import Booleans, Integers
+from unseen.core.survey import Survey
+from unseen.core.words import counted
+from unseen.readers import limits
+from unseen.readers.columns.cells import Grid, distinct_pairs
+from unseen.readers.columns.numbers import counts as read_counts
+from unseen.readers.design.visit_numbers import joined_numbers, plain_numbers
+from unseen.readers.design.where import UNWANTED, wanted_names
+from unseen.readers.log import ReadLog
+from unseen.readers.names.spellings import first_repeat, site_names
+from unseen.readers.tables.long import narrowed, numbers_of_visits
+from unseen.readers.tables.matrix import merged_species, read_matrix
+from unseen.readers.tables.outcomes import read_outcomes, without_totals
+from unseen.readers.tables.rows import KeptRows, build_survey
+
+_VISITS_NEEDED = (
+    "The number of visits is needed, since each cell counts the visits with a detection. Give "
+    "--visits K, or --visits FILE. If each column is one visit, give --layout wide."
+)
+_MANY_DETECTIONS = 20
+
+
+def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
+    """Read a species × site table, either way round."""
+    stated = None if table is None else numbers_of_visits(table, log)
+    matrix = read_matrix(grid, log, stated[0] if stated else None)
+    sites, visits = _visits_to(matrix.sites, stated, log)
+    if visits is None:
+        visits = matrix.visits
+    elif matrix.visits is not None and (matrix.visits != visits[: len(matrix.visits)]).any():
+        raise grid.error("The table's own numbers of visits differ from --visits. Drop one.")
+    if visits is None:
+        raise grid.error(_VISITS_NEEDED)
+    visits = visits.copy()
+    written = visits[: len(matrix.sites)]
+    if stated is not None and (conflict := matrix.blank_sites & (written > 0)).any():
+        problem = "This site is blank, but it had visits. Write 0 where nothing was detected."
+        raise matrix.error(problem, 0, int(conflict.argmax()))
+    written[matrix.blank_sites] = 0
+    wanted = wanted_names(sites, "site", log)
+    if (over := np.argwhere((matrix.counts > written) & wanted[: len(written)])).size:
+        row, site = over[0]
+        count = int(matrix.counts[row, site])
+        problem = _too_many(matrix.species[row], sites[site], count, written[site], table)
+        raise matrix.error(problem, row, site)
+    if matrix.counts.max() == 1 and matrix.counts[:, written > 1].sum() >= _MANY_DETECTIONS:
+        log.warn(
+            "only-zero-and-one",
+            f"No count in {grid.name} is above 1, as if no species was found twice at a site. If "
+            "1 means present on any visit, give --visits 1 and use `unseen classic`. If each "
+            "column is one visit, give --layout wide.",
+        )
+    species, counts = merged_species(matrix, np.maximum, log)
+    counts = np.pad(counts, ((0, 0), (0, len(sites) - len(matrix.sites))))
+    return _at_wanted_sites(species, sites, visits, counts, wanted, grid, log)
+
+
+def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
+    """Read the same counts from a row for each site and species."""
+    grid = narrowed(without_totals(grid, log), None, log)[0]
+    named = site_names(grid, grid.need("site"), log)
+    stated = None if table is None else numbers_of_visits(table, log)
+    sites, visits = _visits_to(named.names, stated, log)
+    assert visits is not None
+    records = KeptRows(grid, log, by_headings=True)
+    species = records.species(grid.need("species"))
+    individuals, outcome = read_outcomes(grid)
+    records.leave_out_absent(outcome == 0, quietly=True)
+    wanted = records.at_sites(species, named.positions, sites)
+    column = grid.role("detected") if individuals is None else grid.role("count")
+    if visits.max() == 1:
+        numbers = np.nan_to_num(outcome)
+    elif column is None:
+        raise grid.error(
+            "No column names the visit. Name it with --columns visit=HEADING, or give --layout "
+            "wide if each visit has a column."
+        )
+    else:
+        numbers = _whole_counts(grid, column, records)
+        pairs = distinct_pairs(species.positions, named.positions)[0]
+        stated_rows = records.kept | records.absent
+        if (at := first_repeat(pairs[stated_rows])) is not None:
+            raise grid.error(
+                "This species has several rows at this site, but no column names the visit. "
+                "Name it with --columns visit=HEADING.",
+                np.flatnonzero(stated_rows)[at],
+            )
+        log.warn(
+            "counts-as-visits",
+            f"No column of {grid.name} names the visit, so '{grid.header[column]}' was read as "
+            "the number of visits with a detection. If it isn't, give --columns visit=HEADING.",
+        )
+    if (over := records.kept & (numbers > visits[named.positions])).any():
+        row = int(over.argmax())
+        name, site = species.names[species.positions[row]], named.positions[row]
+        problem = _too_many(name, sites[site], int(numbers[row]), visits[site], table)
+        raise grid.error(problem, row, column)
+    shape = (len(species.names), len(sites))
+    limits.check_size(shape[0] * shape[1], limits.SPECIES_BY_SITES, "species × sites", grid.source)
+    counts, kept = np.zeros(shape, np.int64), records.kept
+    cells = (species.positions[kept], named.positions[kept])
+    np.maximum.at(counts, cells, numbers[kept].astype(np.int64))
+    return _at_wanted_sites(species.names, sites, visits, counts, wanted, grid, log)
+
+
+def _at_wanted_sites(
+    species: list[str],
+    sites: list[str],
+    visits: Integers,
+    counts: Integers,
+    wanted: Booleans,
+    grid: Grid,
+    log: ReadLog,
+) -> Survey:
+    if not wanted.all():
+        log.notes.append(f"Left out {counted(int((~wanted).sum()), 'site')} {UNWANTED}.")
+        sites = [site for site, is_in in zip(sites, wanted, strict=True) if is_in]
+        visits, counts = visits[wanted], counts[:, wanted]
+    return build_survey(species, sites, visits, counts, grid.source, log)
+
+
+def _whole_counts(grid: Grid, column: int, records: KeptRows) -> np.ndarray:
+    numbers = read_counts(grid, column)
+    if (blank := np.isnan(numbers) & records.kept).any():
+        raise grid.error("This count is missing. Fill it in.", int(blank.argmax()), column)
+    return numbers
+
+
+def _visits_to(
+    sites: list[str], stated: tuple[list[str], Integers] | None, log: ReadLog
+) -> tuple[list[str], Integers | None]:
+    return joined_numbers(sites, *stated) if stated else (sites, plain_numbers(sites, log))
+
+
+def _too_many(species: str, site: str, count: int, visits: int, table: Grid | None) -> str:
+    if not visits:
+        where = "the numbers of visits" if table is None else table.source
+        return f"Site '{site}' has detections but no visit in {where}. Add its visits there."
+    return (
+        f"'{species}' has a count of {count} at '{site}', which had {counted(visits, 'visit')}. "
+        "Are these counts of individuals? Give the number of visits with a detection, correct "
+        "--visits, or use `unseen classic --abundance`."
+    )
