@@ -83,10 +83,78 @@ def test_gbifs_simple_download(read, first):
     assert "with no locality: survey.csv, row 7" in said(survey)
 
 
-def test_occurrences_with_coordinates_alone(read):
-    header = "occurrenceID,scientificName,eventDate,decimalLatitude,decimalLongitude"
-    survey = read(lines(f"{header}|1,Bufo bufo,2021-04-01,50.1,4|2,Bufo bufo,2021-04-02,50.1,4"))
-    assert (survey.sites, totals(survey)) == (("50.1 4",), (1, 1, 2, 2))
+POINTS = ["Bufo bufo,2021-04-01,57.31,4", "Rana sp.,2021-04-01,56.82,3.94"]
+POINTS += ["Bufo bufo,2021-04-02,57.310,4.0"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("link", ["occurrenceID", "eventID"])
+def test_sites_that_have_only_coordinates_are_numbered(read, link, order):
+    header = f"{link},scientificName,eventDate,decimalLatitude,decimalLongitude"
+    rows = [f"57.31_4.00_{at},{row}" for at, row in enumerate(POINTS)][::order]
+    survey = read(lines("|".join([header, *rows])))
+    assert dict(zip(survey.sites, survey.visits, strict=True)) == {"unnamed 1": 1, "unnamed 2": 2}
+    key = survey.site_key.set_index("site").astype(float).T.to_dict("list")
+    assert key == {"unnamed 1": [56.82, 3.94], "unnamed 2": [57.31, 4]}
+    shown = said(survey) + str(survey.visit_log.label) + str(survey.visit_log.covariates)
+    assert "57.3" not in shown
+    assert "56.8" not in shown
+
+
+@pytest.mark.parametrize("place", ['"Yard (47.61, -122.33)"', "47°36'N 122°19'W"])
+def test_a_place_that_is_named_by_its_coordinates_is_numbered(read, place):
+    header = "Submission ID,Scientific Name,Location ID,Location,All Obs Reported"
+    text = lines(f"{header}|S1,Pica pica,L1,{place},1|S2,Pica pica,L2,Km 2.50,1")
+    assert read(text).site_key is None
+    survey = read(text, columns="site=Location")
+    assert (survey.sites, len(survey.site_key)) == (("unnamed 1", "Km 2.50"), 1)
+
+
+def test_an_identifier_is_unique_only_in_its_dataset(read):
+    rows = "1,x,7,Bufo bufo|1,y,7,Bufo bufo|2,y,8,Bufo bufo"
+    text = lines(f"eventID,datasetID,locationID,scientificName|{rows}")
+    assert read(text).sites == ("7 (x)", "7 (y)", "8")
+    assert read(text, columns="site=locationID").sites == ("7", "8")
+    assert read(text.replace("locationID", "locality")).sites == ("7", "8")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "eventDate,year,month,day|,2020,6,3|,2020,6,14|2020-06-14,2020,6,14",
+        "day,month,year|3,6,2020|14,6,2020|14,06,2020",
+        "eventDate|3 June 2020|14 June 2020 08:00|14 June 2020 09:30",
+        "year|2020|2021|2021",
+    ],
+)
+def test_any_form_of_date_tells_events_apart(read, text):
+    header, *rows = text.split("|")
+    rows = [f"eventID,locality,scientificName,{header}", *(f"1,P,Bufo bufo,{row}" for row in rows)]
+    assert totals(read(lines("|".join(rows)))) == (1, 1, 2, 2)
+
+
+@pytest.mark.parametrize(
+    ("qualifier", "expected"),
+    [
+        *((doubt, ()) for doubt in ("cf.", "cf. palustris", "?")),
+        *((sure, ("Viola palustris",)) for sure in ("", "NA", "s.l.", "cf. var. minor")),
+        ("aff. palustris", ("Viola aff. palustris",)),
+    ],
+)
+def test_a_qualifier_is_part_of_the_name(read, qualifier, expected):
+    header = "eventID,locality,scientificName,identificationQualifier"
+    survey = read(lines(f"{header}|1,P,Poa annua,|1,P,Viola palustris L.,{qualifier}"))
+    assert survey.species[1:] == expected
+
+
+@pytest.mark.parametrize("link", ["occurrenceID", "eventID"])
+def test_a_status_that_is_not_known_is_no_detection(save, link):
+    header = f"{link},locality,eventDate,scientificName,occurrenceStatus"
+    rows = ["Poa annua,Présent", "Poa alpina,notDetected", "Poa nemoralis,", "Poa glauca,doubtful"]
+    path = save(lines("|".join([header, *(f"1,P,2020-06-03,{row}" for row in rows)])))
+    survey = read_with_log(path, ReadOptions())[0]
+    assert survey.species == ("Poa annua", "Poa nemoralis")
+    assert "status-unknown" in codes(survey)
 
 
 def test_an_event_id_that_comes_again_elsewhere(read):

@@ -34,6 +34,7 @@ class ReadLog:
     applied: set[Condition] = field(default_factory=set)
     unwanted_sites: list[str] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)
+    site_key: pd.DataFrame | None = None
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 

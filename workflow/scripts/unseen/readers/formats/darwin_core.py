@@ -17,7 +17,7 @@ from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
 from unseen.readers.columns.headings import parts_of_chosen
-from unseen.readers.columns.numbers import counts
+from unseen.readers.columns.numbers import counts, is_absence, number_or_nan
 from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
@@ -25,22 +25,27 @@ from unseen.readers.design.effort import (
     warn_of_unknown_visits,
 )
 from unseen.readers.formats.darwin_core_archive import archive_parts
+from unseen.readers.formats.darwin_core_terms import with_terms_settled
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.log import ReadLog
+from unseen.readers.names.locations import COORDINATES, with_coordinates_numbered, with_unique_names
 from unseen.readers.names.spellings import first_repeat, match_names, site_names
-from unseen.readers.names.taxa import is_domestic
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.rows import KeptRows
 
 _SITE_TERMS = ("locationid", "locality", "verbatimlocality")
 _COORDINATES = ("decimallatitude", "decimallongitude")
 _COVARIATES = ("samplingprotocol", "samplesizevalue", "samplingeffort")
-_COLUMNS = (
-    *("coreid", "id", "eventid", "parenteventid", "eventdate", *_SITE_TERMS, *_COVARIATES),
-    *("scientificname", "taxonrank", "individualcount", "organismquantity", "occurrencestatus"),
-    *("organismquantitytype", "species", "datasetkey", *_COORDINATES),
+_DATASETS = ("datasetkey", "datasetid", "datasetname")
+_OF_EVENTS = (
+    *("eventid", "parenteventid", "eventdate", "date", "year"),
+    *(*_SITE_TERMS, *_COVARIATES, *_COORDINATES, *_DATASETS),
 )
-_BINOMIAL = re.compile(r"[A-Z][a-z]+ [a-z-]+")
+_COLUMNS = (
+    *("coreid", "id", *_OF_EVENTS, "month", "day", "scientificname", "species"),
+    *("taxonrank", "identificationqualifier", "occurrencestatus", "individualcount"),
+    *("organismquantity", "organismquantitytype"),
+)
 _DEEPEST_NESTING = 50
 
 
@@ -56,7 +61,8 @@ def _lists_events(table: Grid) -> bool | None:
 
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Occurrences that name no events are plain long records."""
-    grid, events = _with_accepted_names(_with_individuals(grid)), grid.find("eventid")
+    grid = with_terms_settled(grid, log)
+    events = grid.find("eventid")
     names_events = grid.has("visit") or (events is not None and grid.codes[:, events].any())
     if not names_events and (table is None or table.find("eventid", "id") is None):
         records = _placed_and_dated(grid, log).with_roles(species=grid.header[_names(grid)])
@@ -73,40 +79,10 @@ def _names(grid: Grid) -> int:
     return grid.need("species", "scientificname")
 
 
-def _with_accepted_names(grid: Grid) -> Grid:
-    """GBIF's column `species` has the accepted name, where `scientificName` may be a synonym."""
-    accepted, written = grid.find("species"), grid.find("scientificname")
-    if accepted is None or written is None or grid.is_chosen("species"):
-        return grid
-
-    def name(own: str, other: str) -> str:
-        return own if _BINOMIAL.fullmatch(own) and not is_domestic(other) else other
-
-    return grid.with_derived(grid.header[written], [accepted, written], name)
-
-
-def _with_individuals(grid: Grid) -> Grid:
-    """Fill `individualCount` from an `organismQuantity` of individuals, or of none."""
-    if (quantity := grid.find("organismquantity")) is None:
-        return grid
-    count, kind = grid.find("individualcount"), grid.find("organismquantitytype")
-
-    def individuals(amount: str, unit: str, number: str) -> str:
-        if count is not None and not is_missing(number):
-            return number
-        if amount and not amount.strip("0.,"):
-            return "0"
-        counted = kind is not None and unit.lower().startswith(("ind", "number of ind"))
-        return amount if counted and re.fullmatch(r"\d+(\.0*)?", amount) else "X"
-
-    heading = "individualCount" if count is None else grid.header[count]
-    columns = [quantity if at is None else at for at in (quantity, kind, count)]
-    return grid.with_derived(heading, columns, individuals)
-
-
 def _placed_and_dated(grid: Grid, log: ReadLog) -> Grid:
     """The occurrences that have a site and a day. A large download always has some without."""
     grid, site = _with_site(grid, np.ones(len(grid), bool))
+    grid = _with_site_names(grid, site, log)
     date = grid.need("date", "eventdate")
     nowhere = grid.where(site, is_missing)
     log.leave_out(grid, nowhere, f"with no {grid.header[site]}")
@@ -140,12 +116,11 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     visit = np.append(visit_of_event, -1)[event]
 
     records = KeptRows(grid, log)
-    records.leave_out(event < 0, "with no event in the event table", own)
-    records.leave_out(visit < 0, "from an event with no site", own)
+    records.leave_out(event < 0, "with no event in the event table")
+    records.leave_out(visit < 0, "from an event with no site")
     count = grid.role("count", "individualcount")
     individuals = None if count is None else counts(grid, count, marks=True)
-    absent = grid.where(grid.find("occurrencestatus"), _says_absent)
-    absent |= grid.where(grid.find("organismquantity"), lambda text: text and not text.strip("0.,"))
+    absent = grid.where(grid.find("detected"), is_absence)
     records.leave_out_absent(absent if individuals is None else absent | (individuals == 0))
     column = _names(grid)
     species = records.species(column, scientific=grid.keys[column] == "scientificname")
@@ -163,8 +138,8 @@ def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
     nameless = grid.where(name, is_missing)
     identifier = np.where(nameless, 0, grid.codes[:, name])
     parts = [identifier]
-    dataset = grid.find("datasetkey")
-    for texts in (grid.text(site), day, day if dataset is None else grid.text(dataset)):
+    others = (grid.find("year"), grid.find(*_DATASETS))
+    for texts in (grid.text(site), day, *(day if at is None else grid.text(at) for at in others)):
         known = pd.Series(texts).mask(texts == "")
         known = known.fillna(known.groupby(identifier).transform("first").mask(nameless))
         parts.append(pd.factorize(known)[0] + 1)
@@ -176,13 +151,8 @@ def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
     events = grid.with_column(grid.header[name], np.arange(len(grid)), labels)
     events = events.take(np.flatnonzero(usable)[firsts])
     # What describes one occurrence must not choose among the events.
-    described = {"eventid", "parenteventid", "eventdate", *_SITE_TERMS, *_COVARIATES, *_COORDINATES}
-    described |= parts_of_chosen(grid.options.columns)
+    described = {*_OF_EVENTS, *parts_of_chosen(grid.options.columns)}
     return events.only([at for at, key in enumerate(events.keys) if key in described]), event
-
-
-def _says_absent(status: str) -> bool:
-    return status.lower().replace(" ", "").endswith(("absent", "notdetected"))
 
 
 def _link(grid: Grid, *keys: str) -> int:
@@ -205,6 +175,7 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     events, column = _with_site(events, ~is_parent)
     if not events.is_chosen("site"):
         log.notes.append(f"Each {events.header[column]} is a site, and each event a visit.")
+    events = _with_site_names(events, column, log)
     place, date = events.text(column), _dates(events)
 
     # Samples taken at their parent's place and date are parts of one visit.
@@ -224,7 +195,8 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     sites = site_names(visits, column, log)
     described = [at for key in _COVARIATES if (at := events.find(key)) is not None]
     covariates = visit_covariates(visits, described, log)
-    effort = Effort(sites.names, sites.positions, visits.text(name).tolist(), None, covariates)
+    labels = [COORDINATES.sub("", label) for label in visits.text(name)]
+    effort = Effort(sites.names, sites.positions, labels, None, covariates)
     effort = effort.with_dates(days_if_clear(visits, visits.role("date", "eventdate"), log))
     return effort.described_by(visits, log), np.where(is_visit, np.cumsum(is_visit) - 1, -1)[owner]
 
@@ -238,11 +210,10 @@ def _dates(events: Grid) -> Texts:
 
 
 def _single_day(text: str) -> str:
-    day = re.split("[T ]", text)[0]
     if span := re.match(r"(\d{4}-\d\d-\d\d)[^/]*/(.*)", text):
-        day, end = span[1], re.split("[T ]", span[2])[0]
-        return day if ":" in end or day.endswith(end) else ""
-    return day if day.count("-") + day.count("/") + day.count(".") == 2 else ""
+        end = re.split("[T ]", span[2])[0]
+        return span[1] if ":" in end or span[1].endswith(end) else ""
+    return "" if _is_vague(text) else re.sub(r"[T ]\d\d?:.*", "", text)
 
 
 def _parents(events: Grid, name: int) -> Integers:
@@ -290,8 +261,21 @@ def _with_site(rows: Grid, leaves: Booleans) -> tuple[Grid, int]:
             "No locationID, locality, parentEventID or coordinates say which site a row is at. "
             "Name the column with --columns site=HEADING."
         )
-    rows = rows.with_derived("pair of coordinates", columns, lambda *both: " ".join(both).strip())
+    rows = rows.with_derived("pair of coordinates", columns, _pair)
     return rows, rows.header.index("pair of coordinates")
+
+
+def _pair(*coordinates: str) -> str:
+    """One spelling for a point, however many zeros it was written with."""
+    degrees = [number_or_nan(text.replace(",", ".")) for text in coordinates]
+    return "" if np.isnan(degrees).any() else "{:.7f} {:.7f}".format(*degrees)
+
+
+def _with_site_names(rows: Grid, column: int, log: ReadLog) -> Grid:
+    """An identifier is unique only within its dataset, and coordinates are no name to show."""
+    if rows.keys[column].endswith("id") and not rows.is_chosen("site"):
+        rows = with_unique_names(rows, column, rows.find(*_DATASETS))
+    return with_coordinates_numbered(rows, column, log)
 
 
 DARWIN_CORE = Format(

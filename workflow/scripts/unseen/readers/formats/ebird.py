@@ -24,6 +24,7 @@ from unseen.readers.design.effort import (
 )
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.log import ReadLog
+from unseen.readers.names.locations import with_coordinates_numbered
 from unseen.readers.names.spellings import Names, name_key, site_names
 from unseen.readers.tables.rows import KeptRows
 
@@ -113,7 +114,8 @@ def _visits(lists: Grid, identifiers: np.ndarray, log: ReadLog) -> tuple[Effort,
     if copies := len(lists) - len(firsts):
         log.notes.append(f"Merged {counted(copies, 'shared checklist')} into the original.")
     lists = lists.take(firsts)
-    sites = site_names(lists, lists.need("site", "localityid"), log)
+    site = lists.need("site", "localityid")
+    sites = site_names(with_coordinates_numbered(lists, site, log), site, log)
     present = {name: at for key, name in _COVARIATES.items() if (at := lists.find(key)) is not None}
     names = {at: name for name, at in present.items()}
     if (distance := present.get("effort_distance_km")) is not None:

@@ -28,7 +28,8 @@ _RULES = (
     (HYBRIDS, r"\w\w x \w\w|×|\bhybrids?\b"),
     (
         NOT_IDENTIFIED,
-        r"\w (spp?|spec)( \(.*\))?$|^spp$|\?|\bcf \w|^no ?id$|^no cv result|^(unkn?|xxxx)$"
+        r"\w (spp?|spec)( \(.*\))?$|^spp$|\?|\bcf\b(?! (var|subsp|ssp) )"
+        r"|^no ?id$|^no cv result|^(unkn?|xxxx)$"
         r"|\b(indet|unid|unident|unidentified|unidentifiable|unknown|unclassified|undetermined)\b"
         r"|\b(unbekannt|unbestimmt|inconnu|ind[eé]termin|desconocid|onbekend)",
     ),

@@ -1,0 +1,115 @@
+"""The Darwin Core terms that say one thing between them: the name, day, count and status."""
+
+import re
+from dataclasses import replace
+
+from unseen.core.words import listed
+from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.headings import heading_key, parts_of_chosen, words
+from unseen.readers.design.where import wanted_rows
+from unseen.readers.log import ReadLog
+from unseen.readers.names.taxa import binomial, is_domestic
+
+_BINOMIAL = re.compile(r"[A-Z][a-z]+ [a-z-]+")
+# The vocabulary as it is and as it once was, and the usual translations.
+_PRESENT = words(
+    "present detected common irregular rare presence presente presencia presenca presenza "
+    "anwesend vorhanden aanwezig tilstede observed 1 true yes"
+)
+_ABSENT = words(
+    "absent notdetected excluded absence absente ausente ausencia assente assenza abwesend "
+    "afwezig notpresent notobserved 0 false no"
+)
+
+
+def with_terms_settled(grid: Grid, log: ReadLog) -> Grid:
+    """The occurrences with a whole `scientificName`, `eventDate` and `individualCount`."""
+    for step in (_with_names, _with_dates, _with_individuals):
+        grid = step(grid)
+    return _with_status(grid, log)
+
+
+def _with_names(grid: Grid) -> Grid:
+    """GBIF's `species` is the accepted name, and an `identificationQualifier` part of the name."""
+    if (written := grid.find("scientificname")) is None or grid.is_chosen("species"):
+        return grid
+    for key, name in (("species", _accepted), ("identificationqualifier", _qualified)):
+        if (column := grid.find(key)) is not None:
+            grid = grid.with_derived(grid.header[written], [written, column], name)
+    return grid
+
+
+def _accepted(written: str, accepted: str) -> str:
+    return accepted if _BINOMIAL.fullmatch(accepted) and not is_domestic(written) else written
+
+
+def _qualified(name: str, qualifier: str) -> str:
+    if is_missing(name) or is_missing(qualifier):
+        return name
+    name = binomial(name) or name.split()[0]
+    if near := re.match(r"(aff|nr)\b(?!\.? (var|subsp|ssp)\b)", qualifier):
+        return name.replace(" ", f" {near[1]}. ")
+    return f"{name} {qualifier}"
+
+
+def _with_dates(grid: Grid) -> Grid:
+    """Fill `eventDate` from `year`, `month` and `day`. Those stay only if an option names them."""
+    parts = [
+        at for key in ("eventdate", "year", "month", "day") if (at := grid.find(key)) is not None
+    ]
+    if len(parts) == 4:
+        grid = grid.with_derived(grid.header[parts[0]], parts, _date)
+    named = parts_of_chosen(grid.options.columns)
+    named |= {heading_key(condition.column) for condition in grid.options.conditions}
+    spare = {"year", "month", "day"} - named if grid.has("date") else ()
+    return grid.only([at for at, key in enumerate(grid.keys) if key not in spare])
+
+
+def _date(date: str, *parts: str) -> str:
+    is_whole = all(map(str.isdecimal, parts))
+    return "{}-{:0>2}-{:0>2}".format(*parts) if is_whole and is_missing(date) else date
+
+
+def _with_individuals(grid: Grid) -> Grid:
+    """Fill `individualCount` from an `organismQuantity` of individuals, or of none."""
+    if (quantity := grid.find("organismquantity")) is None:
+        return grid
+    count, kind = grid.find("individualcount"), grid.find("organismquantitytype")
+
+    def individuals(amount: str, unit: str, number: str) -> str:
+        if amount and not amount.strip("0.,"):
+            return "0"
+        if count is not None and not is_missing(number):
+            return number
+        counted = unit.lower().startswith(("ind", "number of ind"))
+        return amount if counted and re.fullmatch(r"\d+(\.0*)?", amount) else "X"
+
+    heading = "individualCount" if count is None else grid.header[count]
+    columns = [quantity if at is None else at for at in (quantity, kind, count)]
+    return grid.with_derived(heading, columns, individuals)
+
+
+def _with_status(grid: Grid, log: ReadLog) -> Grid:
+    """`occurrenceStatus` as `detected`. An unknown status counts only if `where` keeps it."""
+    if (column := grid.find("occurrencestatus")) is None:
+        return grid
+    heading, statuses = grid.header[column], grid.distinct(column)[1]
+    unknown = {own for own in statuses if heading_key(own) not in _PRESENT | _ABSENT}
+    unknown -= set(filter(is_missing, statuses))
+    answered = set(log.applied)
+    detected = wanted_rows(grid, log, lambda _, tested: tested == column)
+    if unknown and log.applied == answered:
+        values = "|".join(sorted(unknown))
+        log.ask(
+            "status-unknown",
+            f"The {heading} of {grid.name} holds {listed(sorted(unknown))}, which may or may not "
+            "mean present. If only some do, name the others in --where.",
+            {
+                "If not": ["--where", f"{heading}!={values}"],
+                "If so": ["--where", f"{heading}!=absent"],
+            },
+        )
+        detected = ~grid.where(column, unknown.__contains__)
+    detected &= ~grid.where(column, lambda status: heading_key(status) in _ABSENT)
+    grid = grid.with_column(heading, detected.astype(int), "01")
+    return replace(grid, header=(*grid.header[:column], "detected", *grid.header[column + 1 :]))
