@@ -66,7 +66,9 @@ def run_ours(own: bool) -> Sampling:
 def run_peer(kind: str, draws: int) -> Sampling:
     reading = ReadOptions(visits=f"{SWISS}/visits.csv", sites=f"{SWISS}/sites.csv")
     survey = read_survey(SWISS / "detections.csv", reading)
-    design = build_design(survey, FitOptions(occupancy=OCCUPANCY, detection=DETECTION))
+    design = build_design(
+        survey, FitOptions(model="dr2005", occupancy=OCCUPANCY, detection=DETECTION)
+    )
     assert survey.visit_log is not None
     site, (species, when) = survey.visit_log.site, survey.visit_log.detections.T
     order = np.argsort(site, kind="stable")
@@ -103,7 +105,7 @@ def simulated(own: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:
     truth = {"occupancy_mean": -3, "detection_mean": 0, "visits": 3, **slopes, **design}
     return (
         SimulateOptions.from_mapping(truth | (spreads if own else {})),
-        FitOptions(occupancy=OCCUPANCY, detection=DETECTION, species_slopes=own),
+        FitOptions(model="dr2005", occupancy=OCCUPANCY, detection=DETECTION, species_slopes=own),
     )
 
 
@@ -141,13 +143,17 @@ def plans(surveys: int) -> None:
         replace(options, detection=None),
     )
     cases = {
-        "Simulated": (surveys, lambda: simulate_community(plain, rng).survey(), FitOptions()),
+        "Simulated": (
+            surveys,
+            lambda: simulate_community(plain, rng).survey(),
+            FitOptions(model="dr2005"),
+        ),
         "Simulated, species' own slopes": (
             surveys // 8,
             lambda: simulate_community(truth, rng).survey(),
             options,
         ),
-        "Birds": (surveys // 4, lambda: published_survey("birds"), FitOptions()),
+        "Birds": (surveys // 4, lambda: published_survey("birds"), FitOptions(model="dr2005")),
     }
     print("| Survey | Halves | New species | Forecast | Covered by the 95% interval |")
     print("|---|--:|--:|--:|--:|")

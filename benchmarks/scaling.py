@@ -48,7 +48,9 @@ REPEATS = 3
 def fit_one(design: dict[str, Any]) -> dict[str, Any]:
     truth = SimulateOptions(**design)
     options = (
-        FitOptions(model="finite", quadrats=truth.quadrats) if truth.quadrats else FitOptions()
+        FitOptions(model="finite", quadrats=truth.quadrats)
+        if truth.quadrats
+        else FitOptions(model="dr2005")
     )
     fit = fit_survey(simulate_community(truth).survey(), options)
     errors = [

@@ -61,7 +61,7 @@ def finite_regions() -> None:
     birds = published_survey("birds")
     strata = pd.DataFrame({"stratum": 30 * ["a"] + 20 * ["b"]}, index=pd.Index(birds.sites))
     rates = {
-        "dr2005": rate(birds),
+        "dr2005": rate(birds, model="dr2005"),
         "finite, 100 quadrats": rate(birds, model="finite", quadrats=100),
         "finite, two strata": rate(
             replace(birds, site_table=strata), model="finite", quadrats={"a": 60, "b": 40}

@@ -117,7 +117,7 @@ def held_out() -> None:
         )
         counts = seasons.detected(whole)[species][:, sites, -1]
         visits = seasons.visits(whole)[sites, -1]
-        options = FitOptions(draws=_DRAWS // 2, chains=2)
+        options = FitOptions(model="dr2005", draws=_DRAWS // 2, chains=2)
         pooled = log_score(*_pooled(earlier, replace(options, draws=1000), rng), counts, visits)
         dynamic = log_score(
             *_forecast(earlier, replace(options, model="dynamic"), rng), counts, visits

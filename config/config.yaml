@@ -13,9 +13,10 @@ defaults:
   # chains: 4
   # occupancy_precision_prior: [0.1, 0.1]
 
+# Every survey gets its answer, by the model that suits it. These are further fits, to set beside it.
 # Each name becomes a folder, results/<survey>/<analysis>/. Its options override the survey's row.
 analyses:
-  averaged: # several shapes of the spread of species together: the one to report
+  averaged: # several shapes of the spread of species together
     model: averaged
   dr2005:
     model: dr2005
@@ -40,6 +41,7 @@ analyses:
     quadrats: 40
   # Covariates come from the survey's site table and its table of visits.
   species-slopes:
+    model: dr2005
     occupancy: elevation + forest
     detection: duration
     species_slopes: true
@@ -51,7 +53,7 @@ analyses:
   dynamic:
     model: dynamic
 
-# For a survey whose row names no analyses. The first leads its report.
+# For a survey whose row names no analyses.
 default_analyses: [averaged, dr2005, supercommunity, logistic-normal]
 
 # Tables of sites and species, for each occupancy model.

@@ -15,6 +15,8 @@ atexit.register(gc.freeze)
 
 ENVIRONMENT = "../../envs/unseen.yaml"
 READ_INTO = ".snakemake/unseen/read/{survey}"
+# The whole survey. The copy in results/ has only the columns that its analyses use.
+SURVEY = f"{READ_INTO}/detections.nc"
 
 
 def fetch_script(name):
@@ -38,12 +40,13 @@ library = open_library()
 # A rule has this among its params, so that it reruns when the code that it runs changes.
 code_of = library.digest
 library.files("unseen/project/project.py", "unseen/project/failures.py", "unseen/project/inputs.py")
-library.files("unseen/project/rereading.py", "unseen/present/plots/captions.py")
-library.files("unseen/project/screen.py", "unseen/project/starter.py")
+library.files("unseen/project/rereading.py", "unseen/present/contents.py")
+library.files("unseen/project/folders.py", "unseen/project/screen.py", "unseen/project/starter.py")
 
-from unseen.options.presets import leading_analysis
-from unseen.project import failures, inputs, rereading, screen, starter
+from unseen.present import contents
+from unseen.project import failures, folders, inputs, rereading, screen, starter
 from unseen.project.config import CONFIG_FILE, read_config_file
+from unseen.project.job import NO_RESULT
 from unseen.project.names import one_of
 from unseen.project.project import load_project
 from unseen.studies.papers import published
@@ -123,52 +126,60 @@ def first_stratified_fit(survey):
             return file
 
 
-def fit_to_plan_from(survey):
-    """The fit.json of the first Bayesian analysis, and if possible of an occupancy model."""
-    bayesian = project.analyses_by("bayes")
-    presets = {
-        name: preset
-        for name, preset in presets_of(survey).items()
-        if name in bayesian and not preset.seasonal
+def shared_options(wildcards):
+    """Those of a fit's options that its analysis doesn't set itself."""
+    own = project.fit_settings(wildcards.survey, wildcards.analysis)
+    return [*sorted(own.keys() - project.config.analyses[wildcards.analysis].keys()), "species_list"]
+
+
+def answer_to_reuse(wildcards):
+    is_same = project.repeats_answer(wildcards.survey, wildcards.analysis)
+    return [f"results/{wildcards.survey}/answer.json"] * is_same
+
+
+def columns_used(wildcards):
+    """The options of a survey's fits that name columns."""
+    fits = project.answer_settings(wildcards.survey), *fits_of(wildcards.survey)
+    names = "occupancy", "detection", "spatial", "map"
+    return [own for fit in fits if (own := {name: fit[name] for name in names if name in fit})]
+
+
+def further_results(survey):
+    wanted = {
+        "groups": survey in COMPARED,
+        "strata": first_stratified_fit(survey),
+        "sensitivity": first_finite_fit(survey),
     }
-    return [f"results/{survey}/{leading_analysis(presets)}/fit.json"] if presets else []
+    return [name for name in wanted if wanted[name]]
 
 
-def outputs_of_survey(survey):
-    """The outputs of each rule that the default run applies to a survey, and their wildcards."""
-    yield from (
-        (rule.output, {})
-        for rule, wanted in (
-            (rules.read_survey, True),
-            (rules.keep_survey, True),
-            (rules.compare_models, True),
-            (rules.check_fits, True),
-            (rules.classical, True),
-            (rules.plot_classical, True),
-            (rules.plot_survey, True),
-            (rules.vary_prior_and_size, first_finite_fit(survey)),
-            (rules.plot_sensitivity, first_finite_fit(survey)),
-            (rules.compare_strata, first_stratified_fit(survey)),
-            (rules.plan_survey, fit_to_plan_from(survey)),
-            (rules.compare_groups, survey in COMPARED),
-            (rules.plot_groups, survey in COMPARED),
-        )
-        if wanted
-    )
+def taken_names(survey):
+    """The folders that an answer would write to, if other rules didn't."""
+    names = *project.surveys[survey].analyses, *further_results(survey)
+    return [name for name in names if name.casefold() in ("groups", "site-effects")]
+
+
+def analysis_files(survey):
+    """All that the default run makes of a survey beside its answer."""
+    for rule, wanted in (
+        (rules.vary_prior_and_size, first_finite_fit(survey)),
+        (rules.plot_sensitivity, first_finite_fit(survey)),
+        (rules.compare_strata, first_stratified_fit(survey)),
+        (rules.compare_groups, survey in COMPARED),
+        (rules.plot_groups, survey in COMPARED),
+    ):
+        yield from expand(rule.output, survey=survey) if wanted else ()
     for analysis in project.surveys[survey].analyses:
         options = project.fit_options(survey, analysis)
-        yield from (
-            (rule.output, {"analysis": analysis})
-            for rule, wanted in (
-                (rules.sample_posterior, options.chosen_method == "bayes"),
-                (rules.maximise_likelihood, options.chosen_method == "mle"),
-                (rules.derive_tables, not options.preset.everywhere),
-                (rules.describe_covariates, options.predicts),
-                (rules.describe_site_effects, options.has_site_effects),
-                (rules.describe_seasons, options.preset.seasonal),
-            )
-            if wanted
-        )
+        for rule, wanted in (
+            (rules.sample_posterior, options.chosen_method == "bayes"),
+            (rules.maximise_likelihood, options.chosen_method == "mle"),
+            (rules.derive_tables, not options.preset.everywhere),
+            (rules.describe_covariates, options.predicts),
+            (rules.describe_site_effects, options.has_site_effects),
+            (rules.describe_seasons, options.preset.seasonal),
+        ):
+            yield from expand(rule.output, survey=survey, analysis=analysis) if wanted else ()
 
 
 def get_final_output(wildcards):
@@ -176,12 +187,12 @@ def get_final_output(wildcards):
 
     Every output is named, since Snakemake remakes a missing file only when it is a target.
     """
-    files = [
-        file
-        for survey in SURVEYS
-        for output, others in outputs_of_survey(survey)
-        for file in expand(output, survey=survey, **others)
-    ]
+    files = []
+    for survey in SURVEYS:
+        described = rules.describe_counts if survey in COUNTED else rules.describe_survey
+        for rule in (rules.read_survey, rules.keep_survey, rules.estimate, described):
+            files += expand(rule.output, survey=survey)
+        files += analysis_files(survey)
     experiment = project.sections["experiment"]
     if experiment.in_default_run and experiment.replicates:
         files += [*rules.summarise_experiment.input, *rules.summarise_experiment.output]
@@ -195,11 +206,6 @@ def captioned(folder, names, category, subcategory=None):
         f"{folder}/{name}.png": f"../report/figure-{n}.rst" for n, name in enumerate(names, 1)
     }
     return [report(path, caption=caption, **place) for path, caption in captions.items()]
-
-
-def needs_repeat_visits(wildcards):
-    presets = presets_of(wildcards.survey).values()
-    return not all(preset.everywhere or preset.single_visits for preset in presets)
 
 
 def is_made_by_a_rule(path):
@@ -230,12 +236,13 @@ def survey_fingerprint(wildcards):
 
 def reading_code(wildcards):
     row, folder = project.surveys[wildcards.survey], Path(READ_INTO.format(survey=wildcards.survey))
-    read = partial(rereading.read_into, table=row.table, options=row.read)
+    read = partial(rereading.read_into, table=row.table, options=row.read, counts=row.counts)
     return rereading.code_that_matters(folder, read, code_of("read_survey.py"))
 
 
 def groups_reading(wildcards):
-    row, abundance = project.surveys[wildcards.survey], project.sections["compare"].abundance
+    row = project.surveys[wildcards.survey]
+    abundance = project.compare_settings(wildcards.survey).get("abundance", False)
     return {"table": row.table, "options": row.read, "by": row.by, "abundance": abundance}
 
 
@@ -254,7 +261,16 @@ def logs_of_this_run(logs):
     ]
 
 
+def logs_of_jobs():
+    return logs_of_this_run(log for job in workflow.dag.jobs for log in job.log)
+
+
 onstart:
+    with failures.exit_on_bad_input():
+        waiting = (file for job in workflow.dag.needrun_jobs() for file in job.output)
+        folders.check_outputs_are_ours(
+            file for file in waiting if Path(file).exists() and not workflow.persistence.metadata(file)
+        )
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)
     shown = workflow.output_settings
@@ -266,11 +282,12 @@ onstart:
 
 onsuccess:
     if not workflow.output_settings.quiet:
-        for answers in logs_of_this_run(rules.write_report.log):
+        for answers in (reported := logs_of_this_run(rules.write_report.log)):
             print(f"\n{answers.read_text(encoding='utf-8')}", end="", file=sys.stderr)
+        if not reported:
+            failures.show(failures.last_lines(logs_of_jobs(), NO_RESULT))
+    failures.report_failures(logs_of_jobs())
 
 
 onerror:
-    failures.report_failures(
-        logs_of_this_run(log for job in workflow.dag.needrun_jobs() for log in job.log)
-    )
+    failures.report_failures(logs_of_jobs())

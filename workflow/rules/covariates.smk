@@ -1,16 +1,14 @@
 from unseen.present.plots.captions import COVARIATE_FIGURES
 
-COVARIATE_TABLES = ["slopes", "responses", "predicted_richness", "predicted_occupancy"]
-
 
 rule describe_covariates:
     """Slopes, responses and predictions of one fit with covariates, and their figures."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
         fit="results/{survey}/{analysis}/fit.json",
     output:
         tables=report(
-            [f"results/{{survey}}/{{analysis}}/{name}.csv" for name in COVARIATE_TABLES],
+            contents.inside("results/{survey}/{analysis}", contents.COVARIATE_TABLES),
             caption="../report/covariates.rst",
             category="{survey}",
             subcategory="{analysis}",

@@ -1,7 +1,8 @@
 rule sample_posterior:
     """Fit one Bayesian analysis to one survey."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
+        answer=answer_to_reuse,
     output:
         summary="results/{survey}/{analysis}/summary.csv",
         fit="results/{survey}/{analysis}/fit.json",
@@ -15,6 +16,8 @@ rule sample_posterior:
     threads: threads_of_fit
     params:
         options=lambda wildcards: project.fit_settings(wildcards.survey, wildcards.analysis),
+        shared=shared_options,
+        taken=lambda wildcards: taken_names(wildcards.survey) if answer_to_reuse(wildcards) else [],
         code=code_of("fit_survey.py"),
     script:
         "../scripts/fit_survey.py"
@@ -23,7 +26,8 @@ rule sample_posterior:
 rule maximise_likelihood:
     """Fit one maximum-likelihood analysis to one survey."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
+        answer=answer_to_reuse,
     output:
         summary="results/{survey}/{analysis}/summary.csv",
         fit="results/{survey}/{analysis}/fit.json",
@@ -35,29 +39,8 @@ rule maximise_likelihood:
         ENVIRONMENT
     params:
         options=lambda wildcards: project.fit_settings(wildcards.survey, wildcards.analysis),
+        shared=shared_options,
+        taken=lambda wildcards: taken_names(wildcards.survey) if answer_to_reuse(wildcards) else [],
         code=code_of("fit_survey.py"),
     script:
         "../scripts/fit_survey.py"
-
-
-rule compare_models:
-    """Set a survey's analyses side by side, in a table and in a plot of richness."""
-    input:
-        survey="results/{survey}/detections.nc",
-        fits=lambda wildcards: fit_files(wildcards.survey),
-    output:
-        table=report(
-            "results/{survey}/models.csv", caption="../report/models.rst", category="{survey}"
-        ),
-        plot=report(
-            "results/{survey}/richness.png", caption="../report/richness.rst", category="{survey}"
-        ),
-    log:
-        "logs/{survey}/compare_models.log",
-    conda:
-        ENVIRONMENT
-    params:
-        analyses=lambda wildcards: project.surveys[wildcards.survey].analyses,
-        code=code_of("compare_models.py"),
-    script:
-        "../scripts/compare_models.py"

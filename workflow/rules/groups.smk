@@ -46,7 +46,7 @@ rule compare_groups:
     conda:
         ENVIRONMENT
     params:
-        options=project.sections["compare"].changed(),
+        options=lambda wildcards: project.compare_settings(wildcards.survey),
         code=code_of("compare_groups.py"),
     script:
         "../scripts/compare_groups.py"

@@ -1,7 +1,7 @@
 rule vary_prior_and_size:
     """Repeat a survey's first finite analysis with other priors and other sizes of the region."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
     output:
         table="results/{survey}/sensitivity.csv",
     log:
@@ -10,6 +10,7 @@ rule vary_prior_and_size:
         ENVIRONMENT
     params:
         finite=lambda wildcards: first_finite_fit(wildcards.survey),
+        shared=lambda wildcards: [*project.config.defaults, *project.surveys[wildcards.survey].fit],
         beliefs=lambda wildcards: [fit for fit in fits_of(wildcards.survey) if "prior_mean" in fit],
         code=code_of("vary_prior_and_size.py"),
     script:
@@ -38,7 +39,7 @@ rule plot_sensitivity:
 rule compare_strata:
     """Set a survey's first fit by stratum beside a pooled fit and a fit of each stratum alone."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
         fit=lambda wildcards: first_stratified_fit(wildcards.survey),
     output:
         table=report(

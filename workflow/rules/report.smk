@@ -2,6 +2,7 @@ rule write_report:
     """One page with every survey's answer, warnings, species, sites and methods."""
     input:
         get_final_output,
+        chapters=expand(rules.describe_survey.output.chapter, survey=SURVEYS),
     output:
         "results/report.html",
     log:
@@ -9,11 +10,7 @@ rule write_report:
     conda:
         ENVIRONMENT
     params:
-        analyses={survey: list(project.surveys[survey].analyses) for survey in SURVEYS},
-        compared=COMPARED,
-        code=code_of(
-            "write_report.py",
-            *(f"unseen/present/report/page.{kind}" for kind in ("html", "css", "js")),
-        ),
+        surveys=SURVEYS,
+        code=code_of("write_report.py", *PAGE_FILES),
     script:
         "../scripts/write_report.py"

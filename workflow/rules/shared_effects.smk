@@ -4,7 +4,7 @@ from unseen.present.plots.captions import SEASON_FIGURES, SITE_EFFECTS
 rule describe_site_effects:
     """Each site's effects and any field, with their map."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
         fit="results/{survey}/{analysis}/fit.json",
     output:
         table="results/{survey}/{analysis}/site_effects.csv",
@@ -27,15 +27,10 @@ rule describe_site_effects:
 rule describe_seasons:
     """Richness, turnover and each species' occupancy through the seasons, with their figures."""
     input:
-        survey="results/{survey}/detections.nc",
+        survey=SURVEY,
         fit="results/{survey}/{analysis}/fit.json",
     output:
-        tables=multiext(
-            "results/{survey}/{analysis}/",
-            "seasons.csv",
-            "species_seasons.csv",
-            "species_trends.csv",
-        ),
+        tables=contents.inside("results/{survey}/{analysis}", contents.SEASON_TABLES),
         png=captioned(
             "results/{survey}/{analysis}/figures", SEASON_FIGURES, "{survey}", "{analysis}"
         ),

@@ -22,7 +22,7 @@ rule read_survey:
     input:
         survey_inputs,
     output:
-        survey=f"{READ_INTO}/detections.nc",
+        survey=SURVEY,
         left_out=f"{READ_INTO}/left_out.csv",
     log:
         "logs/{survey}/read_survey.log",
@@ -33,16 +33,16 @@ rule read_survey:
         options=lambda wildcards: project.surveys[wildcards.survey].read,
         sha256=lambda wildcards: project.surveys[wildcards.survey].sha256,
         data=survey_fingerprint,
-        needs_repeats=needs_repeat_visits,
+        counts=lambda wildcards: project.surveys[wildcards.survey].counts,
         code=reading_code,
     script:
         "../scripts/read_survey.py"
 
 
 rule keep_survey:
-    """Put a survey that was read without fault in place of the earlier one."""
+    """Store a survey that was read without fault, less the columns that no analysis uses."""
     input:
-        survey=f"{READ_INTO}/detections.nc",
+        survey=SURVEY,
         left_out=f"{READ_INTO}/left_out.csv",
     output:
         survey="results/{survey}/detections.nc",
@@ -52,12 +52,9 @@ rule keep_survey:
     localrule: True
     conda:
         ENVIRONMENT
-    shell:
-        """
-        exec 2>{log:q}
-        partial="$(dirname {output.survey:q})/.partial"
-        cp {input.left_out:q} "$partial"
-        mv "$partial" {output.left_out:q}
-        cp {input.survey:q} "$partial"
-        mv "$partial" {output.survey:q}
-        """
+    params:
+        fits=columns_used,
+        reading=lambda wildcards: project.surveys[wildcards.survey].read,
+        code=code_of("keep_survey.py"),
+    script:
+        "../scripts/keep_survey.py"

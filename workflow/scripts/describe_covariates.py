@@ -2,16 +2,13 @@ import unseen.project.handover  # noqa: F401
 
 from pathlib import Path
 
-from unseen.analysis.covariates.tables import covariate_tables
-from unseen.present.plots.covariates import save_covariate_figures
+from unseen.present.fit_folder import save_covariates
 from unseen.project.job import job
-from unseen.storage.covariate_files import save_covariate_tables
+from unseen.project.placeholders import or_placeholders
+from unseen.present.plots.gallery import save_notice
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 
-with job() as snakemake:
+with job() as snakemake, or_placeholders(snakemake.output, save_notice):
     folder, survey = Path(snakemake.input.fit).parent, load_survey(snakemake.input.survey)
-    tables = covariate_tables(load_fit(folder, survey))
-    save_covariate_tables(tables, folder)
-    save_covariate_figures(tables, survey.simulated, folder / "figures")
-    print(*tables.warnings, sep="\n")
+    print(*save_covariates(load_fit(folder, survey), folder), sep="\n")

@@ -2,14 +2,27 @@ import unseen.project.handover  # noqa: F401
 
 from pathlib import Path
 
-from unseen.analysis.fitting import fit_survey
-from unseen.options.fit import FitOptions
+from unseen.analysis.choice import choose_one_model
+from unseen.analysis.fitting import checked_fit
+from unseen.analysis.site_fit import fit_of_sites
+from unseen.project.choosing import choose_with_shared
+from unseen.project.folders import job_folder
 from unseen.project.job import job
+from unseen.project.placeholders import or_placeholders
+from unseen.storage.answer_files import load_answer
 from unseen.storage.fit_file import save_fit
 from unseen.storage.survey_file import load_survey
 
 with job() as snakemake:
-    options = FitOptions.from_mapping(snakemake.params.options)
-    fit = fit_survey(load_survey(snakemake.input.survey), options)
-    save_fit(fit, Path(snakemake.output.fit).parent)
-    print(fit.estimates["richness"], fit.diagnostics, *fit.warnings, sep="\n")
+    given, home = snakemake.params, Path(snakemake.output.fit).parent
+    with (
+        job_folder(home, "fit").writing() as folder,
+        or_placeholders(folder / Path(file).name for file in snakemake.output),
+    ):
+        survey = load_survey(snakemake.input.survey)
+        survey, options = choose_with_shared(choose_one_model, survey, given.options, given.shared)
+        fit = load_answer(home.parent, survey, given.taken).fit if snakemake.input.answer else None
+        fit = fit or checked_fit(survey, options)
+        fit_of_sites(fit)
+        save_fit(fit, folder)
+        print(fit.estimates["richness"], fit.diagnostics, *fit.warnings, sep="\n")

@@ -2,13 +2,12 @@ import unseen.project.handover  # noqa: F401
 
 from pathlib import Path
 
-from unseen.present.plots.comparison import COMPARISON_PLOTS
-from unseen.present.plots.style import save_figure
+from unseen.present.comparison_folder import save_comparison_figures
 from unseen.project.job import job
+from unseen.project.placeholders import or_placeholders
+from unseen.present.plots.gallery import save_notice
 from unseen.storage.comparison_files import load_comparison
 
-with job() as snakemake:
+with job() as snakemake, or_placeholders(snakemake.output, save_notice):
     folder = Path(snakemake.input[0]).parent
-    found = load_comparison(folder)
-    for name, plot in COMPARISON_PLOTS.items():
-        save_figure(plot(found), folder / name)
+    save_comparison_figures(load_comparison(folder), folder)

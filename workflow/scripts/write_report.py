@@ -1,22 +1,27 @@
 import unseen.project.handover  # noqa: F401
 
+import json
 from pathlib import Path
 
 from unseen.core.files import write_text
-from unseen.core.words import counted
-from unseen.present.report.page import project_page, survey_chapters
+from unseen.core.words import counted, listed
+from unseen.present.report.experiment import experiment_section
+from unseen.present.report.page import Chapter, render_page
 from unseen.project.job import job
 
 MOST_SHOWN = 30
 
 with job() as snakemake:
-    page, given = Path(snakemake.output[0]), snakemake.params
-    chapters = survey_chapters(page.parent, given.analyses, given.compared)
-    write_text(project_page(page.parent, chapters), page)
+    page = Path(snakemake.output[0])
+    stored = [json.loads(Path(file).read_bytes()) for file in snakemake.input.chapters]
+    chapters = [Chapter(**own["chapter"]) for own in stored]
+    write_text(render_page(chapters, [*filter(None, [experiment_section(page.parent)])]), page)
     # A run ends by showing this log.
-    for own in chapters[:MOST_SHOWN]:
+    for own, about in zip(chapters[:MOST_SHOWN], stored, strict=False):
         warned = f" See {counted(own.warnings, 'warning')}." * bool(own.warnings)
-        print(f"{own.name}{' (simulated)' * own.simulated}: {own.answer.sentence}{warned}")
+        if about["withheld"]:
+            warned += f" The report says why there is no result for {listed(about['withheld'])}."
+        print(f"{own.name}{' (simulated)' * own.simulated}: {own.sentence}{warned}")
     print(
         f"The report{f' on all {len(chapters):,} surveys' * (len(chapters) > MOST_SHOWN)} is "
         f"{page}."

@@ -40,16 +40,13 @@ set-resources:
 groups:
   sample_posterior: survey
   maximise_likelihood: survey
-  compare_models: survey
-  check_fits: survey
+  estimate: survey
   vary_prior_and_size: survey
   plot_sensitivity: survey
   compare_strata: survey
-  classical: survey
-  plot_classical: survey
   derive_tables: survey
-  plot_survey: survey
   describe_covariates: survey
-  plan_survey: survey
+  describe_survey: survey
+  describe_counts: survey
   compare_groups: survey
   plot_groups: survey

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from unseen.api import (
         Answer,
         Comparison,
+        ComputationError,
         Fit,
         InputError,
         Plan,
@@ -35,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Answer",
     "Comparison",
+    "ComputationError",
     "Fit",
     "InputError",
     "Plan",

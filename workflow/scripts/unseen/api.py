@@ -10,15 +10,16 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from unseen.analysis.answer import Answer, find_answer
-from unseen.analysis.comparison.compare import compare_groups
+from unseen.analysis.answer import Answer, choose_answer, find_answer
+from unseen.analysis.choice import choose_model, choose_one_model, fit_chosen
+from unseen.analysis.comparison.compare import checked_comparison
 from unseen.analysis.comparison.comparison import Comparison
-from unseen.analysis.fitting import fit_survey
+from unseen.analysis.fitting import checked_fit
 from unseen.analysis.planning.plan import Plan, check_plannable, plan_survey
 from unseen.classical.analysis import estimate_classical
 from unseen.core.cautions import warn_of
 from unseen.core.counts import Counts
-from unseen.core.errors import InputError, UnseenWarning
+from unseen.core.errors import ComputationError, InputError, UnseenWarning
 from unseen.core.files import StrPath
 from unseen.core.survey import Survey
 from unseen.core.threads import using_threads
@@ -45,6 +46,7 @@ from unseen.studies.simulate import simulate_community
 __all__ = [
     "Answer",
     "Comparison",
+    "ComputationError",
     "Fit",
     "InputError",
     "Plan",
@@ -117,7 +119,7 @@ def estimate(table: object, **options: object) -> Answer:
     else:
         data = Counts.from_survey(table, True) if chosen.abundance else table
     with _threads(options):
-        answer = find_answer(data, chosen)
+        answer = find_answer(data, choose_answer(data, chosen.for_fit()))
     warn_of(answer.warnings)
     return answer
 
@@ -143,17 +145,18 @@ def compare(table: object, by: str, **options: object) -> Comparison:
     2.0
     """
     is_survey = isinstance(table, Survey)
-    _check_keys(options, CompareOptions, ThreadOptions, *(() if is_survey else (ReadOptions,)))
-    chosen = CompareOptions.pick(options)
+    reading = () if is_survey else (ReadOptions,)
+    _check_keys(options, CompareOptions, FitOptions, ThreadOptions, *reading)
+    chosen = CompareOptions.among({"species_list": getattr(table, "species_list", None), **options})
     groups = read_groups(table, str(by), ReadOptions.pick(options), chosen.abundance)
     with _threads(options):
-        found = compare_groups(groups, chosen)
+        found = checked_comparison(groups, chosen)
     warn_of(found.warnings)
     return found
 
 
-def fit(survey: object, **options: object) -> Fit:
-    """Fit one model.
+def fit(survey: object, **options: object) -> Fit | Comparison:
+    """Fit one model: by default, the one that `estimate` would. Two seasons give a `Comparison`.
 
     Parameters
     ----------
@@ -162,6 +165,11 @@ def fit(survey: object, **options: object) -> Fit:
     **options
         Those of `unseen fit`, such as `model`, `quadrats` and `seed`.
 
+    Raises
+    ------
+    ComputationError
+        If the fit fails. It has the diagnostics.
+
     Examples
     --------
     >>> survey = unseen.read("data/examples/birds/detections.csv", visits=11)
@@ -169,8 +177,9 @@ def fit(survey: object, **options: object) -> Fit:
     >>> fit.diagnostics["converged"]
     True
     """
+    found = _survey(survey, options, FitOptions)
     with _threads(options):
-        result = fit_survey(_survey(survey, options, FitOptions), FitOptions.pick(options))
+        result = fit_chosen(found, choose_model(found, FitOptions.pick(options)))
     warn_of(result.warnings)
     return result
 
@@ -197,12 +206,10 @@ def plan(survey: object, **options: object) -> Plan:
             _check_keys(options, PlanOptions, ThreadOptions)
             result = plan_survey(survey, wanted)
         else:
-            found, chosen = (
-                _survey(survey, options, PlanOptions, FitOptions),
-                FitOptions.pick(options),
-            )
+            found = _survey(survey, options, PlanOptions, FitOptions)
+            chosen = choose_one_model(found, FitOptions.pick(options))
             check_plannable(found, chosen, wanted)
-            result = plan_survey(fit_survey(found, chosen), wanted)
+            result = plan_survey(checked_fit(found, chosen), wanted)
     warn_of((*result.fit.warnings, *result.warnings))
     return result
 
@@ -304,7 +311,7 @@ def classic(table: object, **options: object) -> pd.DataFrame:
     """
     is_survey = isinstance(table, Survey)
     _check_keys(options, ClassicOptions, *(() if is_survey else (ReadOptions,)))
-    chosen = ClassicOptions.pick(options)
+    chosen = ClassicOptions.among(options)
     counts = (
         table
         if isinstance(table, Survey)
@@ -330,6 +337,7 @@ def summarise(
         `predicted_richness` or `predicted_occupancy`. With site effects, those last two and
         `site_effects`. With seasons, `seasons`, `species_seasons` and `species_trends`. A
         comparison has `summary`, `groups`, `pairs`, `species`, `occupancy`, `profiles` and `hill`.
+        A fit's table names the fit behind it in `attrs["fit"]`.
     **options
         `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.
 
@@ -385,7 +393,7 @@ def to_arviz(fit: Fit) -> Any:
 
     Examples
     --------
-    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11, model="dr2005")
     >>> unseen.to_arviz(fit).posterior["richness"].shape
     (4, 2500)
     """

@@ -3,28 +3,22 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from unseen.analysis.checks.predictive import SITES_MISFIT
-from unseen.analysis.comparison.compare import compare_groups
+from unseen.analysis.choice import Chosen, choose_model, fit_chosen
 from unseen.analysis.comparison.comparison import Comparison
-from unseen.analysis.fitting import fit_survey
+from unseen.analysis.site_fit import needs_site_effects, site_warnings, usable_fit_of_sites
 from unseen.classical.analysis import Classical, estimate_classical
-from unseen.core.cautions import Caution, cautions_json, codes_of, warn_of
+from unseen.core.cautions import Caution, cautions_json, warn_of
 from unseen.core.counts import Counts
 from unseen.core.display import as_html
-from unseen.core.errors import InputError
-from unseen.core.estimate import Estimate, estimates_table
+from unseen.core.errors import UnsuitableModel
+from unseen.core.estimate import Estimate, estimates_table, labelled
 from unseen.core.survey import Survey
 from unseen.core.words import titled
 from unseen.inference.fit import Fit
-from unseen.model.seasons import POOLED, RICHNESS_TREND, Seasons
+from unseen.model.seasons import RICHNESS_TREND
 from unseen.model.site_variation import too_small
-from unseen.options.compare import CompareOptions
-from unseen.options.estimate import EstimateOptions
+from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
-
-_SITE_EFFECTS = (
-    "Sites differ more than chance allows, so the results for single sites use site effects."
-)
 
 
 @dataclass(eq=False, repr=False)
@@ -34,24 +28,24 @@ class Answer:
     Attributes
     ----------
     estimates
-        Those of the fit, and Chao's bound as `chao2` or `chao1`. Without a fit, `richness` is the
-        improved bound of Chiu and others (2014).
+        Those of the fit or the comparison, and Chao's bound as `chao2` or `chao1`. With neither,
+        `richness` is the improved bound of Chiu and others (2014).
     lead
-        The key of the estimate to report first.
+        The key of the estimate to report first. For compared seasons it is the last one's richness.
     data_type
         `repeat visits`, `one visit`, or for counts with no sites `abundance` or `incidence`.
     fit
-        The `Fit` of model averaged or, with three seasons or more, of model dynamic with the same
-        shapes. None for counts with no sites.
+        The `Fit` of the model that suits the survey. None for counts with no sites, and for seasons
+        that are compared.
     site_fit
         The fit for results on single sites. If sites differ more than `fit` allows, it is the same
         model with site effects, fitted when first asked for.
     comparison
-        For a survey of two seasons, their `Comparison`. `fit` then pools them.
+        The `Comparison` of seasons that allow no trend: two, or some with no order.
     warnings
         Texts, each with a `code` that docs/warnings.md explains. Those of `site_fit` join them
         once it is fitted.
-    classical, second_fit
+    classical
         Internal.
 
     Examples
@@ -61,10 +55,18 @@ class Answer:
     ('abundance', 'richness')
     """
 
-    fit: Fit | None
     classical: Classical
+    fit: Fit | None = None
     comparison: Comparison | None = None
-    second_fit: Fit | None = None
+
+    @classmethod
+    def of(cls, data: Survey | Counts, found: Fit | Comparison | None) -> "Answer":
+        """With the classical estimates of `data` beside what a model found."""
+        if isinstance(data, Survey) and not found:
+            reason = Caution("no-model", f"{too_small(data)} So only lower bounds are given.")
+            data = replace(data, warnings=(*data.warnings, reason))
+        classical = estimate_classical(data)
+        return cls(classical, found) if isinstance(found, Fit) else cls(classical, None, found)
 
     def __repr__(self) -> str:
         return f"<Answer for {self.classical.counts.source}: {self.estimates[self.lead]}>"
@@ -72,14 +74,8 @@ class Answer:
     def _repr_html_(self) -> str:
         counts, estimates = self.classical.counts, self.estimates
         names = [self.lead, *(self.fit.model.told_apart if self.fit else ()), self.bound]
-        names += [
-            key
-            for key in (
-                RICHNESS_TREND,
-                *(self.comparison.chance_positive if self.comparison else ()),
-            )
-            if key in estimates
-        ][:1]
+        changes = RICHNESS_TREND, *(self.comparison.chance_positive if self.comparison else ())
+        names += [key for key in changes if key in estimates][:1]
         title = f"{titled(counts.source, counts.simulated)}: {counts.detected:,} species detected"
         return as_html(
             title, estimates_table({name: estimates[name] for name in names}), self.warnings
@@ -87,37 +83,17 @@ class Answer:
 
     @property
     def data_type(self) -> str:
-        if self.fit is None:
-            return self.classical.counts.data_type
-        return "repeat visits" if self.fit.model.repeat_visits else "one visit"
-
-    @property
-    def adds_site_effects(self) -> bool:
-        if not self.fit or self.fit.model.shared or not self.fit.model.repeat_visits:
-            return False
-        return SITES_MISFIT in codes_of(self.fit.warnings)
+        if self.fit:
+            return "repeat visits" if self.fit.model.repeat_visits else "one visit"
+        counts = self.classical.counts
+        return self.comparison.about["data_type"] if self.comparison else counts.data_type
 
     @property
     def site_fit(self) -> Fit | None:
         known = len(self.warnings)
-        self.fit_sites()
+        found = self.fit and usable_fit_of_sites(self.fit)
         warn_of(self.warnings[known:])
-        return self.second_fit or self.fit
-
-    def fit_sites(self) -> None:
-        """Make `second_fit`, if the check calls for site effects and it isn't made yet."""
-        if self.fit and self.adds_site_effects and not self.second_fit:
-            options = FitOptions.from_mapping({**self.fit.model.given, "site_effects": True})
-            self.second_fit = fit_survey(self.fit.survey, options)
-
-    @property
-    def met(self) -> list[str]:
-        """The codes of the fit's warnings that the rest of the answer has seen to."""
-        return [SITES_MISFIT] * self.adds_site_effects + [POOLED] * bool(self.comparison)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return (*self.classical.counts.notes, *[_SITE_EFFECTS] * self.adds_site_effects)
+        return found
 
     @property
     def bound(self) -> str:
@@ -126,84 +102,64 @@ class Answer:
 
     @property
     def lead(self) -> str:
+        if self.comparison:
+            return labelled("richness", self.comparison.names[-1])
         return self.fit.lead if self.fit else "richness"
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        found = self.classical.estimates
-        improved = found[f"i{self.bound}"]
-        own = {"richness": found[self.bound] if improved.estimate is None else improved}
-        between = self.comparison.estimates if self.comparison else {}
-        own = dict(self.fit.estimates) if self.fit else own
-        return {
-            **own,
-            **{key: between[key] for key in between if key not in own},
-            self.bound: found[self.bound],
-        }
+        bounds = self.classical.estimates
+        bound, improved = bounds[self.bound], bounds[f"i{self.bound}"]
+        if modelled := self.fit or self.comparison:
+            return {**modelled.estimates, self.bound: bound}
+        return {"richness": bound if improved.estimate is None else improved, self.bound: bound}
 
     @property
     def warnings(self) -> tuple[Caution, ...]:
-        if not self.fit:
-            return tuple(self.classical.warnings_for([self.bound, f"i{self.bound}"]))
-        more = self.comparison.warnings if self.comparison else ()
-        first = [own for own in (*self.fit.warnings, *more) if own.code not in self.met]
-        of_sites = (
-            Caution(own.code, f"With site effects: {own}")
-            for own in (self.second_fit.warnings if self.second_fit else ())
-            if own.code not in (POOLED, *codes_of(first))
-        )
-        return (*first, *of_sites)
+        if self.fit:
+            return (*self.fit.warnings, *site_warnings(self.fit))
+        if self.comparison:
+            return self.comparison.warnings
+        return tuple(self.classical.warnings_for([self.bound, f"i{self.bound}"]))
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen estimate --json` prints."""
-        counts = self.classical.counts
+        counts, fit, modelled = self.classical.counts, self.fit, self.fit or self.comparison
         return {
-            **(self.fit.as_json() if self.fit else {"survey": counts.totals(), "model": None}),
+            **(modelled.as_json() if modelled else {"model": None}),
+            "survey": counts.totals(),
             "data_type": self.data_type,
             "lead": self.lead,
             "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
-            "site_effects": self.adds_site_effects
-            or bool(self.fit and self.fit.model.has_site_effects),
+            "site_effects": bool(fit and (fit.model.has_site_effects or needs_site_effects(fit))),
             "chance_positive": dict(self.comparison.chance_positive) if self.comparison else {},
-            "notes": list(self.notes),
+            "notes": list(counts.notes),
             **cautions_json(self.warnings),
         }
 
 
-def find_answer(data: Survey | Counts, options: EstimateOptions) -> Answer:
-    """A survey that is too small for the model gets the bounds, and a warning that says why."""
-    if isinstance(data, Survey) and (problem := too_small(data)):
-        text = f"{problem} So only lower bounds are given."
-        data = Counts.from_survey(
-            replace(data, warnings=(*data.warnings, Caution("no-model", text)))
-        )
-    if isinstance(data, Survey):
-        return _answer_for_survey(data, options)
-    if unused := sorted(options.for_fit().changed().keys() - {"model", "seed", "draws", "chains"}):
-        raise InputError(
+def allows_no_model(data: Survey | Counts, options: FitOptions) -> bool:
+    """Bare counts allow none, and a very small survey only one that is asked for by name."""
+    return not isinstance(data, Survey) or bool(options.preset.nested and too_small(data))
+
+
+def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
+    """As `choose_model`, but None for data that allow only lower bounds."""
+    if isinstance(data, Survey) and not allows_no_model(data, options):
+        return choose_model(data, options)
+    unused = sorted(options.changed().keys() - {"pool_seasons", *ClassicOptions.names()})
+    if unused := unused + ["species_list"] * bool(getattr(data, "species_list", None)):
+        raise UnsuitableModel(
             f"These data allow only lower bounds, and no model. Drop {', '.join(unused)}, or give "
             "the species found at each of more sites.",
             data.source,
+            unused=unused,
         )
-    return Answer(None, estimate_classical(data))
+    return None
 
 
-def _answer_for_survey(survey: Survey, options: EstimateOptions) -> Answer:
-    """Seasons that can't be used are pooled, with a warning that says why."""
-    chosen, comparison, log = options.for_fit(), None, survey.visit_log
-    named = (
-        log is not None and "season" in log.covariates and log.covariates["season"].nunique() > 1
+def find_answer(data: Survey | Counts, chosen: Chosen | None) -> Answer:
+    """By what `choose_answer` gave. Raises ComputationError if its fit fails."""
+    return Answer.of(
+        data, fit_chosen(data, chosen) if chosen and isinstance(data, Survey) else None
     )
-    if named or options.season_start or POOLED in codes_of(survey.warnings):
-        try:
-            seasons = Seasons.of(survey, options.season_start)
-            if len(seasons.names) == 2:
-                wanted = CompareOptions.pick(options.changed())
-                comparison = compare_groups(seasons.as_groups(survey), wanted)
-            elif len(seasons.names) > 2:
-                seasons.check_dynamic(survey)
-                chosen = options.for_seasons()
-        except InputError as error:
-            caution = Caution("seasons-unused", f"The seasons are pooled. {error}")
-            survey = replace(survey, warnings=(*survey.warnings, caution))
-    return Answer(fit_survey(survey, chosen), estimate_classical(survey), comparison)

@@ -1,4 +1,4 @@
-"""Fit a model to a survey and check it: what the command line, the workflow and Python all call."""
+"""Fit a model to a survey and check it."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from unseen.analysis.checks.second_peak import second_peak_warnings
 from unseen.analysis.covariates.cautions import covariate_warnings
 from unseen.core.stopwatch import cpu_seconds
 from unseen.core.survey import Survey
+from unseen.inference.cautions import withhold
 from unseen.inference.fit import Fit
 from unseen.inference.fitting import fit_model
 from unseen.model.model import build_model
@@ -29,3 +30,10 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
     of_reading = (own for own in survey.warnings if own.code != POOLED or not fit.model.seasons)
     warnings = (*of_reading, *fit.warnings, *doubts, *(check.warnings if check else ()))
     return replace(fit, diagnostics=diagnostics, warnings=warnings)
+
+
+def checked_fit(survey: Survey, options: FitOptions) -> Fit:
+    """As `fit_survey`, but one that failed raises ComputationError."""
+    fit = fit_survey(survey, options)
+    withhold(survey.source, fit.failures, fit.as_json())
+    return fit

@@ -51,7 +51,7 @@ def sensitivity_table(
                     "stated": label == own and quadrats == options.quadrats,
                     "simulated": survey.simulated,
                     "detected": survey.detected,
-                    **asdict(fit.estimates["richness"]),
+                    **asdict(fit.estimate_of("richness")),
                     "converged": fit.diagnostics["converged"],
                     "warnings": " ".join(fit.warnings),
                 }

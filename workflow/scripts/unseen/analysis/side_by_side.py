@@ -21,7 +21,7 @@ def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "analysis": name,
-            "model": fit.options.model,
+            "model": fit.model.name,
             "method": fit.options.chosen_method,
             "scope": fit.model.scope,
             "simulated": fit.survey.simulated,

@@ -6,7 +6,6 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from unseen.analysis.fitting import fit_survey
-from unseen.core.estimate import Estimate
 from unseen.inference.fit import Fit
 
 
@@ -22,31 +21,25 @@ def strata_table(joint: Fit) -> pd.DataFrame:
             "stratum": stratum,
             "quantity": quantity,
             "simulated": joint.survey.simulated,
-            **asdict(estimate),
+            **asdict(fit.estimate_of(key)),
             "warnings": " ".join(fit.warnings),
         }
-        for kind, stratum, quantity, estimate, fit in _estimates(joint)
+        for kind, stratum, quantity, key, fit in _estimates(joint)
     )
 
 
-def _estimates(joint: Fit) -> Iterator[tuple[str, str, str, Estimate, Fit]]:
+def _estimates(joint: Fit) -> Iterator[tuple[str, str, str, str, Fit]]:
     survey, options = joint.survey, joint.options
     areas = joint.model.areas
     pooled = fit_survey(survey, replace(options, quadrats=joint.model.quadrats))
-    yield "pooled", "", "richness", pooled.estimates["richness"], pooled
-    yield "joint", "", "richness", joint.estimates["richness"], joint
+    yield "pooled", "", "richness", "richness", pooled
+    yield "joint", "", "richness", "richness", joint
     for area in areas:
-        yield (
-            "joint",
-            area.name,
-            "richness",
-            joint.estimates[joint.model.label("richness", area)],
-            joint,
-        )
+        yield "joint", area.name, "richness", joint.model.label("richness_joint", area), joint
     # A belief about the whole region's richness says nothing about one stratum's.
     alone = options.without_belief()
     for area in areas:
         if survey.counts[:, area.sites].any():
             fit = fit_survey(survey.at_sites(area.sites), replace(alone, quadrats=area.quadrats))
-            for quantity, estimate in fit.estimates.items():
-                yield "separate", area.name, quantity, estimate, fit
+            for quantity in fit.estimates:
+                yield "separate", area.name, quantity, quantity, fit

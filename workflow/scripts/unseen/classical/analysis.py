@@ -81,13 +81,13 @@ class Classical:
                     "estimate. Sample more.",
                 )
             )
-        if self.counts.of_individuals and not self.counts.seen(1):
+        if self.counts.lacks_singletons:
             warnings.append(
                 Caution(
                     "no-singletons",
-                    "No species was counted just once, so the estimators find none unseen. Rare "
-                    "taxa were probably filtered out, as the denoising of sequences does. If so, "
-                    "ignore these estimates and their intervals, or give the unfiltered counts.",
+                    "No species was counted just once, so nothing shows how many were missed, and "
+                    "richness is only the count. Rare taxa were probably filtered out, as the "
+                    "denoising of sequences does. If so, give the unfiltered counts.",
                 )
             )
         if last_size(self.counts, self.options) > _RELIABLE_EXTRAPOLATION * self.counts.size:
@@ -185,6 +185,8 @@ def _attempt(method: Method, counts: Counts) -> Finding:
     try:
         if method.name != "observed":
             need_units(counts, 2)
+        if method.richness and counts.lacks_singletons:
+            return Finding(Estimate(counts.detected))
         return method.compute(counts)
     except NoEstimate as reason:
         return Finding(details=reason.details, cautions=(f"No estimate: {reason}.",))

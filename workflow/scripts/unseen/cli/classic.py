@@ -40,18 +40,22 @@ def command(
     The JSON and the tables under --out hold every estimator, with or without --all.
     """
     from unseen.classical.analysis import estimate_classical
+    from unseen.cli.out import Out
+    from unseen.present.contents import CLASSIC
     from unseen.readers.abundances import read_counts
 
-    options, reading = ClassicOptions.pick(given), ReadOptions.pick(given)
+    options, reading = ClassicOptions.among(given), ReadOptions.pick(given)
     if fit_folders and not out:
         raise InputError("Fits are compared in the table and plot that --out writes. Give --out.")
     counts = read_counts(table, reading, options)
     fits = _load_fits(fit_folders, table, reading) if fit_folders else {}
+    target = out and Out(out, "classic", CLASSIC, table, reading, counts, also_read=fit_folders)
     result = estimate_classical(counts, options, everything=as_json or out is not None)
-    if out:
+    if target:
         from unseen.present.classical_folder import save_classical_results
 
-        save_classical_results(result, fits, out)
+        with target.writing() as folder:
+            save_classical_results(result, fits, folder)
     if as_json:
         print_json(result.as_json())
         return

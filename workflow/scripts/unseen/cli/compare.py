@@ -1,7 +1,7 @@
 """`unseen compare`: is it richer there?"""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,7 +13,12 @@ from unseen.cli.shared import (
     with_threads,
 )
 from unseen.options.compare import CompareOptions
+from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
+
+if TYPE_CHECKING:
+    from unseen.cli.out import Out
+    from unseen.core.groups import Groups
 
 
 @click.command("compare")
@@ -24,7 +29,7 @@ from unseen.options.read import ReadOptions
     metavar="COLUMN",
     help="The column that names the groups: of the site table, the visits or the records.",
 )
-@with_options(CompareOptions, ReadOptions)
+@with_options(CompareOptions, ReadOptions, refused=FitOptions)
 @out_option
 @json_flag
 @with_threads
@@ -34,19 +39,33 @@ def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: A
     TABLE is whatever `unseen estimate` takes, with two to twenty groups. If each column holds one
     group's individuals, give --by site --abundance. --out adds tables, figures and report.html.
     """
-    options, reading = CompareOptions.pick(keywords), ReadOptions.pick(keywords)
+    options, reading = CompareOptions.among(keywords), ReadOptions.pick(keywords)
 
     from unseen.readers.groups import read_groups
 
     groups = read_groups(table, by, reading, options.abundance)
 
-    from unseen.analysis.comparison.compare import compare_groups
+    from unseen.cli.out import Out
+    from unseen.present.contents import COMPARISON
+
+    target = out and Out(out, "compare", COMPARISON, table, reading, groups, options)
+    compare_and_report(groups, options, target, as_json)
+
+
+def compare_and_report(
+    groups: "Groups", options: CompareOptions, target: "Out | None", as_json: bool
+) -> None:
+    from unseen.analysis.comparison.compare import checked_comparison
+    from unseen.cli.out import keeping_diagnostics
     from unseen.present.comparison_sentences import describe_comparison
 
-    found = compare_groups(groups, options)
-    page = None
-    if out:
-        from unseen.present.comparison_folder import save_comparison_results
+    with keeping_diagnostics(target):
+        found = checked_comparison(groups, options)
+    if target:
+        from unseen.present.comparison_folder import save_comparison_report
+        from unseen.storage.comparison_files import save_comparison
 
-        page = save_comparison_results(found, out)
-    print_report(found, describe_comparison(found), page, as_json)
+        with target.writing() as folder:
+            save_comparison(found, folder)
+            save_comparison_report(found, folder)
+    print_report(found, describe_comparison(found), target and target.folder.path, as_json)

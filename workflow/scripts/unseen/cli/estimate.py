@@ -1,7 +1,7 @@
 """`unseen estimate`: the command to run first."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -14,6 +14,11 @@ from unseen.cli.shared import (
 )
 from unseen.options.estimate import EstimateOptions
 from unseen.options.read import ReadOptions
+
+if TYPE_CHECKING:
+    from unseen.analysis.answer import Answer
+    from unseen.core.counts import Counts
+    from unseen.core.survey import Survey
 
 
 @click.command("estimate")
@@ -34,13 +39,34 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     data = read_anything(table, reading, options.for_counts())
 
-    from unseen.analysis.answer import find_answer
+    from unseen.analysis.answer import choose_answer, find_answer
+    from unseen.cli.out import Out, keeping_diagnostics
     from unseen.present.answer_sentences import describe_answer
+    from unseen.present.contents import of_answer
 
-    answer = find_answer(data, options)
-    page = None
-    if out:
-        from unseen.present.answer_folder import save_answer
+    chosen = choose_answer(data, options.for_fit())
+    target = out and Out(out, "estimate", of_answer(chosen), table, reading, data, chosen)
+    with keeping_diagnostics(target):
+        answer = find_answer(data, chosen)
+    if target:
+        with target.writing() as folder:
+            _save(answer, data, options, folder)
+    print_report(answer, describe_answer(answer), out, as_json)
 
-        page = save_answer(answer, out)
-    print_report(answer, describe_answer(answer), page, as_json)
+
+def _save(
+    answer: "Answer", data: "Survey | Counts", options: EstimateOptions, folder: Path
+) -> None:
+    from unseen.classical.analysis import estimate_classical
+    from unseen.core.survey import Survey
+    from unseen.model.used_columns import without_unused
+    from unseen.present.answer_folder import Wanted, save_description
+    from unseen.present.report.survey import SurveyResults
+    from unseen.storage.answer_files import save_answer
+    from unseen.storage.survey_file import save_survey
+
+    if isinstance(data, Survey) and (answer.fit or answer.comparison):
+        save_survey(without_unused(data, [options]), folder / "detections.nc")
+    save_answer(answer, folder)
+    classical = estimate_classical(answer.classical.counts, options.for_counts(), everything=True)
+    save_description(SurveyResults(data.source, folder, answer, classical), Wanted())

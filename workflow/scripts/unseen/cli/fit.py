@@ -1,7 +1,7 @@
 """`unseen fit`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,10 +13,14 @@ from unseen.cli.shared import (
     with_options,
     with_threads,
 )
+from unseen.core.cautions import cautions_json
 from unseen.core.errors import InputError
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
+
+if TYPE_CHECKING:
+    from unseen.inference.fit import Fit
 
 
 @click.command("fit")
@@ -26,7 +30,7 @@ from unseen.options.read import ReadOptions
 @json_flag
 @with_threads
 def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> None:
-    """Estimate richness from TABLE with one model."""
+    """Estimate richness from TABLE with one model: by default, the one that suits it."""
     options, reading = FitOptions.pick(keywords), ReadOptions.pick(keywords)
     wanted = DerivedOptions.pick(keywords)
     if wanted.changed() and not out:
@@ -36,19 +40,45 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     from unseen.readers.read import read_survey
 
     survey = read_survey(table, reading)
-    for problem in wanted.unsuitable(survey.sites, options).values():
-        raise InputError(problem, survey.source)
 
-    from unseen.analysis.fitting import fit_survey
+    from unseen.analysis.choice import choose_model
+    from unseen.analysis.fitting import checked_fit
+    from unseen.analysis.site_fit import site_warnings
+    from unseen.cli.compare import compare_and_report
+    from unseen.cli.out import Out, keeping_diagnostics
+    from unseen.present.contents import COMPARISON, of_fit
     from unseen.present.sentences import describe_fit
 
-    fit, notes = fit_survey(survey, options), []
-    if out:
-        from unseen.present.fit_folder import save_results
-
-        notes = [*save_results(fit, wanted, out), f"Tables and figures are in {out}."]
+    chosen = choose_model(survey, wanted.with_model(options))
+    names = of_fit(chosen) if isinstance(chosen, FitOptions) else COMPARISON
+    target = out and Out(out, "fit", names, table, reading, survey, chosen)
+    if not isinstance(chosen, FitOptions):
+        for name in wanted.changed():
+            raise InputError(f"These seasons are compared, with no tables of sites. Drop {name}.")
+        return compare_and_report(*chosen, target, as_json)
+    for problem in wanted.unsuitable(survey.sites, chosen).values():
+        raise InputError(problem, survey.source)
+    with keeping_diagnostics(target):
+        fit, notes = checked_fit(survey, chosen), []
+    if target:
+        with target.writing() as folder:
+            notes = [*_save(fit, wanted, folder), f"Tables and figures are in {out}."]
+    warnings = (*fit.warnings, *site_warnings(fit))
     if as_json:
-        print_json(fit.as_json())
+        print_json(fit.as_json() | cautions_json(warnings))
     else:
         click.echo("\n".join([*describe_fit(fit), *notes]))
-        print_warnings(fit.warnings)
+        print_warnings(warnings)
+
+
+def _save(fit: "Fit", wanted: DerivedOptions, folder: Path) -> tuple[str, ...]:
+    """Returns the notes on the tables."""
+    from unseen.present.fit_folder import save_tables_and_figures
+    from unseen.present.plots.richness import richness_plot
+    from unseen.present.plots.style import save_figure
+    from unseen.storage.fit_file import save_fit
+
+    notes = save_tables_and_figures(fit, wanted, folder)
+    save_figure(richness_plot({fit.model.name: fit}), folder / "richness")
+    save_fit(fit, folder)
+    return notes

@@ -3,13 +3,14 @@
 import atexit
 import gc
 import importlib
+import json
 import sys
 from collections.abc import Sequence
 
 import click
 
 from unseen import __version__
-from unseen.core.errors import InputError
+from unseen.core.errors import OUT_OF_MEMORY, ComputationError, InputError
 
 COMMANDS = ("estimate", "compare", "check", "fit", "classic", "plan", "simulate", "init", "run")
 
@@ -31,7 +32,7 @@ def unseen() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a subcommand. Bad input ends it with one message and status 2."""
+    """Run a subcommand. Bad input ends it with status 2, and a failed computation with 3."""
     if arguments is None:
         # The libraries make a million objects that last, and collecting among them only costs time.
         gc.set_threshold(100_000)
@@ -41,6 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         click.echo(f"Error: {error}", err=True)
         sys.exit(2)
+    except ComputationError as error:
+        if "--json" in (sys.argv[1:] if arguments is None else arguments):
+            click.echo(json.dumps(error.record, indent=2))
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(3)
+    except MemoryError:
+        click.echo(f"Error: {OUT_OF_MEMORY}", err=True)
+        sys.exit(3)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         remedy = "Check the path, its permissions and the free space."

@@ -31,18 +31,25 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     from unseen.readers.read import read_survey
 
-    survey = read_survey(table, ReadOptions.pick(keywords))
+    survey = read_survey(table, reading := ReadOptions.pick(keywords))
 
-    from unseen.analysis.fitting import fit_survey
+    from unseen.analysis.choice import choose_one_model
+    from unseen.analysis.fitting import checked_fit
     from unseen.analysis.planning.plan import check_plannable, plan_survey
+    from unseen.cli.out import Out, keeping_diagnostics
+    from unseen.present.contents import PLANNING
     from unseen.present.plan_sentences import describe_plan, designs_in_words
 
-    check_plannable(survey, options, wanted)
-    plan = plan_survey(fit_survey(survey, options), wanted)
-    if out:
+    chosen = choose_one_model(survey, options)
+    check_plannable(survey, chosen, wanted)
+    target = out and Out(out, "plan", PLANNING, table, reading, survey, chosen)
+    with keeping_diagnostics(target):
+        plan = plan_survey(checked_fit(survey, chosen), wanted)
+    if target:
         from unseen.present.plan_folder import save_plan
 
-        save_plan(plan, out)
+        with target.writing() as folder:
+            save_plan(plan, folder)
     if as_json:
         print_json(plan.as_json())
         return

@@ -27,23 +27,31 @@ out_option = click.option(
 )
 
 
-def with_options(*groups: type[Options]) -> Callable[[Command], Command]:
-    """Give a command a flag for every option. `Group.pick(keywords)` collects them again."""
+def with_options(
+    *groups: type[Options], refused: type[Options] = Options
+) -> Callable[[Command], Command]:
+    """Give a command a flag for every option. `Group.pick(keywords)` collects them again.
+
+    Those that are only in `refused` are left out of the help, and are there to be refused by name.
+    """
+    shown = {entry.name: entry for group in groups for entry in fields(group)}
+    hidden = [entry for entry in fields(refused) if entry.name not in shown]
 
     def decorate(command: Command) -> Command:
-        for entry in reversed([entry for group in groups for entry in fields(group)]):
+        for entry in reversed([*shown.values(), *hidden]):
             kind, text = entry.metadata["kind"], entry.metadata["help"]
             if isinstance(kind, Choice):
                 text += f" [{'|'.join(kind.choices)}]"
             if kind.arguments and entry.default is not None:
-                shown = entry.default if kind.arguments > 1 else [entry.default]
-                text += f" Default: {' '.join(map(str, shown))}."
+                parts = entry.default if kind.arguments > 1 else [entry.default]
+                text += f" Default: {' '.join(map(str, parts))}."
             flag = "/".join(f"--{name}" for name in (entry.name, opposite_of(entry)) if name)
             shape: dict[str, Any] = (
                 {"nargs": kind.arguments, "metavar": kind.metavar, "multiple": kind.repeats}
                 if kind.arguments
                 else {"is_flag": True}
             )
+            shape["hidden"] = entry.name not in shown
             add = click.option(flag.replace("_", "-"), entry.name, default=None, help=text, **shape)
             command = add(command)
         return command
@@ -63,15 +71,15 @@ def with_threads(command: Command) -> Command:
     return threaded
 
 
-def print_report(result: Any, lines: Iterable[str], page: Path | None, as_json: bool) -> None:
-    """`result` has `as_json` and `warnings`."""
+def print_report(result: Any, lines: Iterable[str], out: Path | None, as_json: bool) -> None:
+    """`result` has `as_json` and `warnings`, and `out` holds its report."""
     if as_json:
         print_json(result.as_json())
         return
     click.echo("\n".join(lines))
     print_warnings(result.warnings)
-    if page:
-        click.echo(f"The report is {page}.")
+    if out:
+        click.echo(f"The report is {out / 'report.html'}.")
 
 
 def print_json(content: object) -> None:

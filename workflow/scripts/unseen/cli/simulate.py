@@ -25,6 +25,8 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
 
     from unseen.core.errors import InputError
     from unseen.core.files import write_csv, write_json, write_text
+    from unseen.present.contents import unrecorded_results
+    from unseen.storage.folder import ResultFolder, Run
     from unseen.studies.simulate import simulate_community
 
     options = SimulateOptions.pick(keywords)
@@ -52,11 +54,14 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
         rows, visits = records.to_csv(index=False, lineterminator="\n"), visits.join(covariates)
     table = f"# Simulated survey of {options.richness} species\n{rows}"
     if out:
-        write_text(table, out / "detections.csv")
-        write_csv(visits, out / "visits.csv")
-        write_json(result, out / "truth.json")
-        if survey.site_table is not None:
-            write_csv(survey.site_table.reset_index(), out / "sites.csv")
+        target = ResultFolder(out, Run("simulate", survey.fingerprint), (), unrecorded_results)
+        target.claim(["detections.csv"])
+        with target.writing() as folder:
+            write_text(table, folder / "detections.csv")
+            write_csv(visits, folder / "visits.csv")
+            write_json(result, folder / "truth.json")
+            if survey.site_table is not None:
+                write_csv(survey.site_table.reset_index(), folder / "sites.csv")
     if as_json:
         print_json(result)
     elif out:

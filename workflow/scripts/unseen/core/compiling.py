@@ -7,9 +7,10 @@ import numba
 from numba.core import event
 
 from unseen.core import stopwatch
+from unseen.core.kernel_cache import CachedKernel, source_of
 
 
-def njit(**options: Any) -> Any:
+def njit(cache: bool = False, **options: Any) -> Any:
     """Kernels let go of the interpreter's lock, so that threads can run them side by side.
 
     Those that may reorder their sums are inlined in their callers. Left as calls, they would round
@@ -18,7 +19,14 @@ def njit(**options: Any) -> Any:
     flags = options.get("fastmath")
     reorders = isinstance(flags, set) and "reassoc" in flags
     options.setdefault("forceinline", reorders)
-    return numba.njit(nogil=True, **options)
+
+    def decorate(function: Any) -> Any:
+        source_of(function.__module__)
+        if cache and not numba.config.DISABLE_JIT:
+            return CachedKernel(function, {}, {"nopython": True, "nogil": True, **options})
+        return numba.njit(nogil=True, **options)(function)
+
+    return decorate
 
 
 class _Notice(event.Listener):

@@ -140,6 +140,11 @@ class Counts:
         return not self.units and "no-individuals" not in codes_of(self.warnings)
 
     @property
+    def lacks_singletons(self) -> bool:
+        """Individuals with no species counted once have almost always been filtered."""
+        return self.of_individuals and not self.seen(1)
+
+    @property
     def size_name(self) -> str:
         return "units" if self.units else "individuals"
 

@@ -1,4 +1,7 @@
-"""The one error and the one warning that users are meant to see."""
+"""The errors and the warning that users are meant to see."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 
 class UnseenWarning(UserWarning):
@@ -41,3 +44,47 @@ class InputError(ValueError):
 
 class NothingDetected(InputError):
     """What was read holds no detection."""
+
+
+class UnsuitableModel(InputError):
+    """The survey is sound, but this model would give it a wrong answer or ignore an option.
+
+    Attributes
+    ----------
+    unused
+        The options that it would ignore.
+    """
+
+    def __init__(
+        self, problem: str, source: object = None, place: str | None = None, unused: Iterable[str] = ()
+    ) -> None:
+        super().__init__(problem, source, place)
+        self.unused = set(unused)
+
+
+class ComputationError(RuntimeError):
+    """A fit failed, so it gives no estimate.
+
+    Attributes
+    ----------
+    reason
+        What failed, and the remedy.
+    record
+        The fit's JSON result with no `estimates`: its options, `diagnostics` and `warnings`.
+    """
+
+    def __init__(self, reason: str, source: str, record: Mapping[str, Any]) -> None:
+        super().__init__(reason, source, record)
+        self.reason, self.source, self.record = reason, source, record
+
+    def __str__(self) -> str:
+        return f"{self.source}: {NO_ESTIMATE} {self.reason}"
+
+
+# What leaves one analysis without a result, and does no harm to a survey's others.
+WITHHELD = (UnsuitableModel, ComputationError)
+NO_ESTIMATE = "There is no estimate."
+OUT_OF_MEMORY = (
+    "The memory ran out. Close other programs or give the job more memory, or lower draws, chains "
+    "or the size of the survey."
+)

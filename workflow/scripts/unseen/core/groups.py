@@ -12,6 +12,7 @@ from unseen.core.arrays import Integers
 from unseen.core.cautions import Caution
 from unseen.core.counts import Counts
 
+MOST_GROUPS = 20
 NOTHING_DETECTED = (
     "Nothing was detected in this group. Check its records, or leave it out with --where."
 )

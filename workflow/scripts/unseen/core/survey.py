@@ -72,6 +72,8 @@ class Survey:
     site_key
         Where the input names sites only by their coordinates: `site`, as numbered here, and those
         coordinates. It is written to a file of its own, and never stored with the survey.
+    fingerprint_as_read
+        That of the whole survey, in a copy that has lost its unused columns.
     notes, warnings
         What the reader did or left out, and what may mislead.
 
@@ -97,6 +99,7 @@ class Survey:
     warnings: tuple[Caution, ...] = ()
     side_sources: Mapping[str, str] = field(default_factory=dict)
     site_key: pd.DataFrame | None = None
+    fingerprint_as_read: str = ""
 
     def __post_init__(self) -> None:
         for name in ("species", "sites"):
@@ -126,6 +129,8 @@ class Survey:
     @cached_property
     def fingerprint(self) -> str:
         """The SHA-256 of the files and of what was read from them, which options can change."""
+        if self.fingerprint_as_read:
+            return self.fingerprint_as_read
         hashed = hashlib.sha256(
             repr([self.checksum, *map(str, self.species + self.sites)]).encode()
         )

@@ -1,13 +1,15 @@
-"""Signs that a posterior owes more to its prior or its bounds than to the survey."""
+"""Signs that a fit failed, or owes more to its prior or its bounds than to the survey."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
+from unseen.core.errors import ComputationError
 from unseen.core.estimate import Estimate, labelled
 from unseen.model.model import Model
 
@@ -16,6 +18,20 @@ BINDING_SHARE = 0.005
 # A tail like x^(−1/k) has no variance from k = 1/2, and no mean that sampling can find from 0.7.
 _HEAVIEST_TAIL = 0.5
 _WIDEST_USEFUL = 5
+_IMPRECISE, _NO_PEAK = ("not-converged", "integration-error"), ("no-peak", "second-peak")
+
+
+def failures(warnings: Iterable[Caution], short_run: bool = False) -> list[Caution]:
+    """The warnings that say that the computation failed. A short run may lack precision."""
+    codes = _NO_PEAK if short_run else (*_NO_PEAK, *_IMPRECISE)
+    return [warning for warning in warnings if warning.code in codes]
+
+
+def withhold(source: str, reasons: Sequence[Caution], result: Mapping[str, Any]) -> None:
+    """If there are any reasons, raise ComputationError with all of `result` but its numbers."""
+    if reasons:
+        record = {key: result[key] for key in result if key not in ("details", "chance_positive")}
+        raise ComputationError(str(reasons[0]), source, record | {"estimates": {}})
 
 
 def unbounded(before: str = "", after: str = "") -> Caution:
@@ -104,3 +120,18 @@ def conflict_warnings(
         return []
     start = f"The prior and the data conflict: the prior's 95% interval, {lower}–{upper},"
     return [Caution("prior-conflict", f"{start} {cause} Check the prior.")]
+
+
+def stratum_warnings(stratum: str, alone: Estimate, joint: Estimate) -> list[Caution]:
+    """If a stratum's richness by the joint model and by its separate fit have no overlap."""
+    if max(alone.lower or 0, joint.lower or 0) <= min(
+        alone.upper or math.inf, joint.upper or math.inf
+    ):
+        return []
+    text = (
+        f"The joint model contradicts the separate fit of stratum {stratum}: it gives "
+        f"{joint.lower}–{joint.upper} species there, against {alone.lower}–{alone.upper}. It takes "
+        "each stratum's species to be spread about one mean, which fails if many keep to one "
+        "stratum. The region's richness rests on it, so report the strata's."
+    )
+    return [Caution("strata-conflict", text)]

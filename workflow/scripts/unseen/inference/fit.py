@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from unseen.core.cautions import Caution, cautions_json, codes_of
 from unseen.core.display import as_html
+from unseen.core.errors import ComputationError
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.survey import Survey
 from unseen.core.words import titled
-from unseen.inference.cautions import UNBOUNDED
+from unseen.inference.cautions import UNBOUNDED, failures
 from unseen.model.model import Model
 from unseen.options.fit import FitOptions
 
@@ -41,6 +42,8 @@ class Fit:
     effects
         Internal: where species share effects, every effect in some of the draws, and their
         positions among those.
+    refits
+        Internal: further fits that its tables have needed so far, or their failures.
 
     Examples
     --------
@@ -56,14 +59,13 @@ class Fit:
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Caution, ...] = ()
     effects: Mapping[str, NDArray] = field(default_factory=dict)
+    refits: dict[str, "Fit | ComputationError"] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
-        return (
-            f"<Fit of {self.options.model} to {self.survey.source}: {self.estimates['richness']}>"
-        )
+        return f"<Fit of {self.model.name} to {self.survey.source}: {self.estimates['richness']}>"
 
     def _repr_html_(self) -> str:
-        title = f"Model {self.options.model} of {titled(self.survey.source, self.survey.simulated)}"
+        title = f"Model {self.model.name} of {titled(self.survey.source, self.survey.simulated)}"
         return as_html(title, estimates_table(self.estimates), self.warnings)
 
     @property
@@ -80,6 +82,15 @@ class Fit:
         if UNBOUNDED not in codes_of(self.warnings) or self.model.preset.everywhere:
             return "richness"
         return "richness_within" if self.model.within else "richness_sampled"
+
+    @property
+    def failures(self) -> list[Caution]:
+        """The warnings for which its estimates are withheld."""
+        return failures(self.warnings, self.options.is_short_run)
+
+    def estimate_of(self, quantity: str) -> Estimate:
+        """For a table of several fits, where one that failed leaves a blank."""
+        return Estimate() if self.failures else self.estimates[quantity]
 
     def warned(self, *more: Caution) -> Self:
         return replace(self, warnings=(*self.warnings, *more))
@@ -102,7 +113,7 @@ class Fit:
         """What `unseen fit --json` prints."""
         return {
             "survey": self.survey.totals(),
-            "model": self.options.model,
+            "model": self.model.name,
             "method": self.options.chosen_method,
             "options": dict(self.model.given),
             "all_options": asdict(self.options),

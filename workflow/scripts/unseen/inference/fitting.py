@@ -49,7 +49,15 @@ def _widen_bound(fit: Fit) -> Fit:
             size = min(cautions.larger_bound(fit.model), MOST_SPECIES)
             larger = build_model(fit.survey, replace(fit.options, supercommunity=size))
             fit = fit_bayes(replace(larger, given=given, warnings=fit.model.warnings))
-    return fit.warned(cautions.unbounded()) if fit.details.get("bound_is_binding") else fit
+    if not fit.details.get("bound_is_binding"):
+        return fit
+    # The mean and the upper limit would be those of a bound that nobody believes in.
+    counts = {
+        name: replace(estimate, estimate=None, se=None, upper=None)
+        for name, estimate in fit.estimates.items()
+        if name.startswith("richness")
+    }
+    return replace(fit, estimates={**fit.estimates, **counts}).warned(cautions.unbounded())
 
 
 def _check_prior(fit: Fit) -> Fit:
@@ -64,20 +72,27 @@ def _check_prior(fit: Fit) -> Fit:
 
 
 def _add_separate_strata(fit: Fit) -> Fit:
-    """Add each stratum's richness from a fit to its sites alone, as in Dupuis and Goulard."""
+    """A stratum's richness is that of a fit to its sites alone, as in Dupuis and Goulard."""
     model, estimates, draws, warnings = fit.model, dict(fit.estimates), dict(fit.draws), []
     for area in model.strata if model.preset.conditional else ():
-        name = model.label("richness_separate", area)
+        name, joint, separate = (
+            model.label(f"richness{kind}", area) for kind in ("", "_joint", "_separate")
+        )
+        estimates[joint], draws[joint] = estimates[name], draws.pop(name)
+        estimates[name] = estimates[separate] = Estimate()
         if not fit.survey.counts[:, area.sites].any():
-            estimates[name] = Estimate()
             text = f"Stratum {area.name} has no detections, so it has no separate fit."
             warnings.append(Caution("stratum-empty", text))
             continue
         options = replace(fit.options, quadrats=area.quadrats)
         alone = _fit_without_prior(fit.survey.at_sites(area.sites), options)
-        estimates[name], draws[name] = alone.estimates["richness"], alone.draws["richness"]
         about = f"In the separate fit of stratum {area.name}"
         warnings += [Caution("separate-fit", f"{about}: {text}") for text in alone.warnings]
+        if not alone.failures:
+            estimates[name] = estimates[separate] = alone.estimates["richness"]
+            draws[name] = draws[separate] = alone.draws["richness"]
+            warnings += cautions.stratum_warnings(area.name, estimates[name], estimates[joint])
+    draws = {name: draws[name] for name in (*estimates, *draws) if name in draws}
     return replace(fit, estimates=estimates, draws=draws).warned(*warnings)
 
 

@@ -78,7 +78,7 @@ def fit_at(maximum: Maximum, profile: bool = True) -> Fit:
     elif not peaked:
         text = (
             "The likelihood has no single peak: it is flat, or still rising, along some parameter. "
-            "The estimates have no standard errors and may be arbitrary. Use method bayes."
+            "Use method bayes."
         )
         warnings.append(Caution("no-peak", text))
     else:

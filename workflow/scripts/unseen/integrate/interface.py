@@ -129,7 +129,6 @@ class Integrator(ABC):
             return []
         text = (
             f"The log-likelihood could be integrated only to within {error:.2g}, not "
-            f"{self.tolerance:g}. Don't report these estimates. Firmer priors on the spreads may "
-            "help."
+            f"{self.tolerance:g}. Firmer priors on the spreads may help."
         )
         return [Caution("integration-error", text)]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
-from unseen.core.errors import InputError
+from unseen.core.errors import UnsuitableModel
 from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
 from unseen.core.words import counted
@@ -19,7 +19,7 @@ from unseen.model.covariates.design import Design, build_design
 from unseen.model.field import Field
 from unseen.model.observation import Observation
 from unseen.model.priors import Parameter
-from unseen.model.region import Area, divide_region, pooled, pooling_warnings, sites_within
+from unseen.model.region import Area, divide_region, pooled, sites_within
 from unseen.model.richness import RichnessPrior
 from unseen.model.richness_choice import choose_richness_prior
 from unseen.model.seasons import EFFECTS, Seasons
@@ -63,6 +63,15 @@ class Model:
     shared: tuple[SharedEffect, ...] = ()
     seasons: Seasons | None = None
     warnings: tuple[Caution, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.options.chosen_model
+
+    @property
+    def title(self) -> str:
+        """What a table says of the fit behind it."""
+        return f"model {self.name}{' with site effects' * self.has_site_effects}"
 
     @property
     def preset(self) -> Preset:
@@ -224,7 +233,7 @@ def build_model(survey: Survey, options: FitOptions) -> Model:
     richness, warnings = choose_richness_prior(survey, options)
     if preset.nested:
         check_enough(survey)
-        areas, warnings = (pooled(survey, areas),), (*warnings, *pooling_warnings(areas))
+        areas = (pooled(survey, areas),)
         filled = replace(filled, within=sites_within(survey, options))
     repeat_visits = preset.seasonal or _has_repeat_visits(survey, areas, options)
     design = build_design(survey, options)
@@ -248,7 +257,7 @@ def build_model(survey: Survey, options: FitOptions) -> Model:
 
 
 def _has_repeat_visits(survey: Survey, areas: tuple[Area, ...], options: FitOptions) -> bool:
-    """Raises InputError if there are none, and the model needs them."""
+    """Raises UnsuitableModel if there are none, and the model needs them."""
     for area in areas:
         visits = survey.visits[area.sites]
         if (visits.sum() if options.preset.everywhere else visits.max()) > 1:
@@ -262,7 +271,7 @@ def _has_repeat_visits(survey: Survey, areas: tuple[Area, ...], options: FitOpti
             remedy = "detection can have no covariates. Move them to the occupancy formula"
         else:
             return False
-        raise InputError(
+        raise UnsuitableModel(
             "Every site had one visit, so a species that was absent can't be told from one that "
             f"was missed, and {remedy}.",
             survey.source,

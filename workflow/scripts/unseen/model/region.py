@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.options.fit import FitOptions
@@ -44,18 +43,6 @@ def divide_region(survey: Survey, quadrats: int | dict[str, int] | None) -> tupl
 def pooled(survey: Survey, areas: tuple[Area, ...]) -> Area:
     """The region as one whole."""
     return Area("", np.arange(len(survey.sites)), sum(area.quadrats or 0 for area in areas) or None)
-
-
-def pooling_warnings(areas: tuple[Area, ...]) -> list[Caution]:
-    if len(areas) < 2:
-        return []
-    shares = ", ".join(f"{len(a.sites):,} of {a.quadrats:,} in {a.name}" for a in areas)
-    text = (
-        "The strata are pooled, as if the sites were a random sample of the whole region "
-        f"({shares}). If strata differ, put stratum in the formulas with species_slopes, or use "
-        "model finite."
-    )
-    return [Caution("strata-pooled", text)]
 
 
 def sites_within(survey: Survey, options: FitOptions) -> int:

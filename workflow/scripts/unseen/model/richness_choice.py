@@ -1,5 +1,7 @@
 """The prior on richness that a preset, the options and a species list add up to."""
 
+from collections.abc import Mapping
+
 from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
@@ -19,20 +21,24 @@ _Chosen = tuple[RichnessPrior, tuple[Caution, ...]]
 
 def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:
     """The prior, and warnings of how it differs from what was asked for."""
-    listed, detected = survey.species_list is not None, survey.detected
     if options.preset.bounded or options.supercommunity:
-        return _bounded_prior(survey, options)
-    if (
-        (options.preset.conditional or options.preset.richness == "any")
-        and listed
-        and not options.chosen_prior
-    ):
-        return _list_prior(survey, options)
-    unused = _unused_list(f"the {options.model} model with this prior") if listed else ()
+        return _bounded_prior(survey, options), ()
+    if usable_list(survey, options) is not None:
+        return _list_prior(survey, options), ()
     if options.prior_mean is None:
-        return Improper(detected, flat=options.chosen_prior == "flat"), unused
+        return Improper(survey.detected, flat=options.chosen_prior == "flat"), ()
     belief, warnings = match_belief(options.prior_mean, options.prior_sd, options.prior_interval)
-    return NegativeBinomial(detected, belief), warnings + unused
+    return NegativeBinomial(survey.detected, belief), warnings
+
+
+def usable_list(survey: Survey, options: FitOptions) -> Mapping[str, float | None] | None:
+    """As much of the species list as this model can use: all, only the names, or nothing."""
+    preset, listed = options.preset, survey.species_list
+    if listed is None or options.supercommunity or options.chosen_prior:
+        return None
+    if preset.bounded:
+        return dict.fromkeys(listed)
+    return listed if preset.conditional or preset.richness == "any" else None
 
 
 def _undetected_on_list(survey: Survey) -> dict[str, float | None]:
@@ -44,20 +50,14 @@ def _undetected_on_list(survey: Survey) -> dict[str, float | None]:
     return {name: listed[name] for name in sorted(listed) if name not in detected}
 
 
-def _bounded_prior(survey: Survey, options: FitOptions) -> _Chosen:
+def _bounded_prior(survey: Survey, options: FitOptions) -> RichnessPrior:
     size, detected, undetected = options.supercommunity, survey.detected, None
     prior = Candidates if options.preset.richness == "candidates" else Supercommunity
-    warnings: tuple[Caution, ...] = ()
     if survey.species_list is not None and size is None:
         undetected = _undetected_on_list(survey)
         size = detected + len(undetected)
-        if any(chance is not None for chance in undetected.values()):
-            text = f"The {options.model} model has no use for the list's presence column."
-            warnings = (Caution("presence-unused", text),)
-    elif survey.species_list is not None:
-        warnings = _unused_list("a model whose supercommunity is given")
     elif size is None and prior is Candidates:
-        problem = f"The {options.model} model needs the species that could occur."
+        problem = f"The {options.chosen_model} model needs the species that could occur."
         raise InputError(f"{problem} Give species_list.", survey.source)
     size = size or max(4 * detected, detected + 100)
     if size < detected:
@@ -66,10 +66,10 @@ def _bounded_prior(survey: Survey, options: FitOptions) -> _Chosen:
             "or leave it out to have it chosen.",
             survey.source,
         )
-    return prior(detected, size, listed=undetected), warnings
+    return prior(detected, size, listed=undetected)
 
 
-def _list_prior(survey: Survey, options: FitOptions) -> _Chosen:
+def _list_prior(survey: Survey, options: FitOptions) -> RichnessPrior:
     """Dupuis and Joachim's model or, with no chances given, the list as a supercommunity."""
     undetected, listed = _undetected_on_list(survey), survey.species_list or {}
     if all(chance is None for chance in listed.values()):
@@ -83,8 +83,4 @@ def _list_prior(survey: Survey, options: FitOptions) -> _Chosen:
         if chance == 0 and name not in undetected:
             problem = "This species was detected, so its presence can't be 0. Raise it."
             raise InputError(problem, survey.source, f"species '{name}' of the species list")
-    return ListedChances(survey.detected, len(listed), listed=undetected), ()
-
-
-def _unused_list(where: str) -> tuple[Caution, ...]:
-    return (Caution("list-unused", f"The species list plays no part in {where}."),)
+    return ListedChances(survey.detected, len(listed), listed=undetected)

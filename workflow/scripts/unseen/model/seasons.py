@@ -26,7 +26,7 @@ from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
-from unseen.core.errors import InputError
+from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.groups import NOTHING_DETECTED, Group, Groups
 from unseen.core.survey import Survey, VisitLog
 from unseen.core.words import listed
@@ -48,6 +48,7 @@ EFFECTS = (
 TREND, DETECTION_TREND, MEMORY = -3, -2, -1
 RICHNESS_TREND, FORECAST = "richness_trend", "richness_forecast"
 POOLED = "several-seasons"
+ONE_OR_POOLED = "Choose one season with --where, or give --pool-seasons to treat them as one."
 
 _LONGEST_SPAN = 200
 _FARTHEST_DAYS = 240  # from the middle of a season, in another year
@@ -65,12 +66,17 @@ class Seasons:
         The surveyed seasons in order, and their positions in that count.
     of_visit
         That position for each visit of the survey's log.
+    ordered
+        Whether the names give an order and a spacing. If not, they are in alphabetical order.
+    better_start
+        The month after the longest break in the fieldwork, if the turn of the year cuts through it.
     """
 
     names: tuple[str, ...]
     surveyed: Integers
     of_visit: Integers
-    warnings: tuple[Caution, ...] = ()
+    ordered: bool = True
+    better_start: int | None = None
 
     @classmethod
     def of(cls, survey: Survey, first_month: int | None = None) -> Self:
@@ -78,7 +84,7 @@ class Seasons:
         log, source = survey.visit_log, survey.source_of("visits")
         named = log is not None and "season" in log.covariates
         if log is None or not (named or log.days is not None):
-            raise InputError(
+            raise UnsuitableModel(
                 "The survey names no seasons, and the dynamic model needs two or more. Give each "
                 "visit a season or a date, as in --columns season=year, or use model averaged.",
                 survey.source,
@@ -94,13 +100,17 @@ class Seasons:
         names = np.array(
             [f"{own:.10g}" if isinstance(own, float) else str(own) for own in distinct]
         )
-        numbers = _numbers(names.tolist(), source)
+        numbers = _numbers(names.tolist())
+        if numbers is None:
+            order = np.argsort(names)
+            position = np.argsort(order)
+            return cls(tuple(names[order].tolist()), position[order], position[codes], False)
         order, position = np.argsort(numbers), numbers - numbers.min()
         seasons = cls(tuple(names[order].tolist()), position[order], position[codes])
         if dates is None or years is None:
             return seasons
         if not named:
-            return replace(seasons, warnings=_split_warnings(dates, years))
+            return replace(seasons, better_start=_better_start(dates, years))
         for visit in np.flatnonzero(_outside(dates, years, numbers[codes], bool(first_month))):
             raise InputError(
                 f"The date {dates[visit]:%Y-%m-%d} is outside this visit's season, "
@@ -113,6 +123,16 @@ class Seasons:
 
     def __len__(self) -> int:
         return int(self.surveyed[-1]) + 1
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        if not self.better_start:
+            return ()
+        text = (
+            "Fieldwork runs on from one season into the next. If a season begins in "
+            f"{calendar.month_name[self.better_start]}, give season_start {self.better_start}."
+        )
+        return (Caution("seasons-split", text),)
 
     @cached_property
     def scale(self) -> float:
@@ -128,15 +148,21 @@ class Seasons:
         return centred @ values / (centred @ centred)
 
     def check_dynamic(self, survey: Survey) -> None:
-        """Raises InputError if these seasons can't support the dynamic model."""
+        """Raises UnsuitableModel if these seasons can't support the dynamic model."""
+        if not self.ordered:
+            raise UnsuitableModel(
+                "The seasons' names have no order that gives the time between them: "
+                f"{listed(self.names)}. Name them by year, or number them 1, 2, 3.",
+                survey.source_of("visits"),
+            )
         if len(self.names) < 2:
-            raise InputError(
+            raise UnsuitableModel(
                 f"There is only one season, {self.names[0]}, and the dynamic model needs two or "
                 "more. Use model averaged.",
                 survey.source,
             )
         if self.visits(survey).max() < 2:
-            raise InputError(
+            raise UnsuitableModel(
                 "No site has repeat visits within any season, so a species that left can't be told "
                 "from one that was missed. Use `unseen compare --by season`, which needs none.",
                 survey.source,
@@ -156,8 +182,9 @@ class Seasons:
                 raise InputError(NOTHING_DETECTED, survey.source, f"season '{name}'")
             sites = tuple(survey.sites[at] for at in made)
             members.append(Group(name, counts[:, made, season], sites, visits[made, season]))
-        about = survey.source, survey.simulated
-        return Groups("season", survey.species, tuple(members), *about, warnings=self.warnings)
+        warnings = (*(own for own in survey.warnings if own.code != POOLED), *self.warnings)
+        about = survey.source, survey.simulated, survey.notes, warnings
+        return Groups("season", survey.species, tuple(members), *about)
 
     def detected(self, survey: Survey) -> Integers:
         """Species × sites × seasons: the number of visits with a detection."""
@@ -168,7 +195,7 @@ class Seasons:
         return counts
 
 
-def _numbers(names: Sequence[str], source: str) -> Integers:
+def _numbers(names: Sequence[str]) -> Integers | None:
     """Each name's number: the first that tells all apart, in names that are otherwise alike."""
     if len(names) == 1:
         return np.zeros(1, int)
@@ -177,11 +204,7 @@ def _numbers(names: Sequence[str], source: str) -> Integers:
         for numbers in found.T[np.ptp(found, axis=0) > 0][:1]:
             if len(set(numbers)) == len(names) and np.ptp(numbers) < _LONGEST_SPAN:
                 return numbers
-    raise InputError(
-        f"The seasons' names have no order that gives the time between them: {listed(names)}. "
-        "Name them by year, or number them 1, 2, 3.",
-        source,
-    )
+    return None
 
 
 def _outside(dates: pd.Series, years: pd.Series, numbers: Integers, exact: bool) -> pd.Series:
@@ -196,21 +219,15 @@ def _outside(dates: pd.Series, years: pd.Series, numbers: Integers, exact: bool)
     return (dates < before) | (dates > after)
 
 
-def _split_warnings(dates: pd.Series, years: pd.Series) -> tuple[Caution, ...]:
-    """If the turn of the year cuts through fieldwork that has a break at another time."""
+def _better_start(dates: pd.Series, years: pd.Series) -> int | None:
     order = np.argsort(dates.to_numpy())
     gaps = np.diff(dates.to_numpy()[order]) / np.timedelta64(1, "D")
     turns = np.diff(years.to_numpy()[order]) > 0
     if not (
         turns.any() and gaps[turns].min() < _DAYS_BETWEEN_SEASONS <= gaps[~turns].max(initial=0)
     ):
-        return ()
-    month = dates[order[np.where(turns, 0, gaps).argmax() + 1]].month
-    text = (
-        "The seasons are years of the visits' dates, but fieldwork runs on from one into the next. "
-        f"If a season begins in {calendar.month_name[month]}, give season_start {month}."
-    )
-    return (Caution("seasons-split", text),)
+        return None
+    return int(dates[order[np.where(turns, 0, gaps).argmax() + 1]].month)
 
 
 def _place(survey: Survey, log: VisitLog, visit: np.integer) -> str:

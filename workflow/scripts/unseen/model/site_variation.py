@@ -16,7 +16,7 @@ import math
 from typing import NamedTuple
 
 from unseen.core.arrays import Integers
-from unseen.core.errors import InputError
+from unseen.core.errors import UnsuitableModel
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.model.priors import Gaussian
@@ -63,6 +63,5 @@ def too_small(survey: Survey) -> str | None:
 
 def check_enough(survey: Survey) -> None:
     if problem := too_small(survey):
-        raise InputError(
-            f"{problem} Use `unseen classic`, which gives lower bounds.", survey.source
-        )
+        remedy = "Use `unseen classic`, which gives lower bounds, or name a paper's model."
+        raise UnsuitableModel(f"{problem} {remedy}", survey.source)

@@ -1,6 +1,8 @@
 """The options of the classical estimators."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
@@ -27,6 +29,15 @@ class ClassicOptions(Options):
     )
     all: bool = option(False, Flag(), "Show every estimator, not only the usual few.")
     seed: int = option(1, Whole(0), "The random seed.")
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> Self:
+        """As `pick`, but refuses the one option of reading that only a model can use."""
+        if given.get("species_list") is not None:
+            raise InputError(
+                "Classical estimators can't use species_list. Drop it, or use `unseen estimate`."
+            )
+        return cls.pick(given)
 
     def check(self) -> None:
         if self.abundance and self.units:

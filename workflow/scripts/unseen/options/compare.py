@@ -1,7 +1,10 @@
 """The options of a comparison of groups."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
+from unseen.core.errors import InputError, UnsuitableModel
 from unseen.options.base import Options, as_in, option
 from unseen.options.fit import FitOptions
 from unseen.options.kinds import Flag, Whole
@@ -24,5 +27,34 @@ class CompareOptions(Options):
         Whole(100, 10**6),
         "Draws in each chain of each shape. A fit that mixes poorly is run for longer.",
     )
+    pool_seasons: bool = as_in(FitOptions, "pool_seasons")
     chains: int = as_in(FitOptions, "chains")
     seed: int = as_in(FitOptions, "seed")
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> Self:
+        """As `pick`, but refuses a model's options that the model of groups can't honour."""
+        own = {"model": "averaged", "method": "bayes"}
+        others = (FitOptions.names() | {"species_list"}) - cls.names()
+        unused = sorted(
+            name
+            for name in others & given.keys()
+            if given[name] is not None and (given[name] is not False or name == "correlated")
+            if name not in own or str(given[name]).lower() != own[name]
+        )
+        if unused:
+            raise UnsuitableModel(
+                f"A comparison has a model of its own, which can't use {', '.join(unused)}. Drop "
+                f"{'them' if unused[1:] else 'it'}, or fit one group at a time, with --where.",
+                unused=unused,
+            )
+        return cls.pick(given)
+
+    @property
+    def is_short_run(self) -> bool:
+        """Whether fewer draws were asked for than the default."""
+        return self.draws * self.chains < CompareOptions.draws * CompareOptions.chains
+
+    def check(self) -> None:
+        if self.abundance and (unused := sorted(self.changed().keys() & {"draws", "chains"})):
+            raise InputError(f"Counts of individuals get no model. Drop {', '.join(unused)}.")

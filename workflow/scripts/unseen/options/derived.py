@@ -1,7 +1,7 @@
 """The options of the quantities that follow from a fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from unseen.options.base import Options, option
 from unseen.options.fit import FitOptions
@@ -34,6 +34,12 @@ class DerivedOptions(Options):
         "Use the formulas of the 2005 and 2006 papers in place of exact draws, to reproduce them.",
     )
 
+    def with_model(self, fit: FitOptions) -> FitOptions:
+        """Only the papers' models take `plug_in`, so it chooses one of them."""
+        if not self.plug_in or fit.model or not fit.preset.nested:
+            return fit
+        return replace(fit, model="supercommunity" if fit.supercommunity else "dr2005")
+
     def unsuitable(self, sites: Sequence[str], fit: FitOptions) -> dict[str, str]:
         """What is wrong with each option that can't be used with these sites and this model."""
         problems = {}
@@ -62,8 +68,8 @@ class DerivedOptions(Options):
             problems["plug_in"] = "The papers' formulas are for the papers' models. Drop plug_in."
         if fit.preset.nested and (self.accumulate_to or len(sites)) < len(sites):
             problems["accumulate_to"] = (
-                f"The curve of model {fit.model} takes in the {len(sites):,} sampled sites. Raise "
-                "accumulate_to."
+                f"The curve of model {fit.chosen_model} takes in the {len(sites):,} sampled "
+                "sites. Raise accumulate_to."
             )
         if self.accumulate_to and fit.quadrats:
             problems["accumulate_to"] = (

@@ -9,6 +9,7 @@ from unseen.options.kinds import ByStratum, Choice, Flag, Number, Pair, Text, Wh
 from unseen.options.presets import PRESETS, Preset
 
 MOST_SPECIES = 10**7
+CHAINS = 4
 
 _PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
 
@@ -17,7 +18,12 @@ _PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
 class FitOptions(Options):
     """Which model to fit, with which priors, and how."""
 
-    model: str = option("dr2005", Choice(tuple(PRESETS)), "The model.")
+    model: str | None = option(
+        None,
+        Choice(tuple(PRESETS)),
+        "The model. Default: averaged, or for several seasons dynamic or their comparison. An "
+        "option that only a paper's model takes, such as method mle, chooses that model.",
+    )
     method: str | None = option(
         None,
         Choice(("bayes", "mle")),
@@ -77,11 +83,19 @@ class FitOptions(Options):
         "Site effects, with those on occupancy following a smooth field. The site table gives x "
         "and y, or longitude and latitude.",
     )
+    map: bool = option(
+        False,
+        Flag(),
+        "Map the predictions. Only this and spatial put the sites' coordinates in the results.",
+    )
     season_start: int | None = option(
         None,
         Whole(1, 12),
-        "For model dynamic, the month in which a season begins, where dates give the seasons. "
-        "Default: 1.",
+        "The month in which a season begins, where dates give the seasons. Default: 1, or if "
+        "fieldwork runs across the new year, the month after its longest break.",
+    )
+    pool_seasons: bool = option(
+        False, Flag(), "Treat all seasons as one, and count the species of any of them."
     )
     averaged_shapes: bool = option(
         False, Flag(), "For model dynamic, use the shapes of model averaged in place of a normal."
@@ -110,12 +124,22 @@ class FitOptions(Options):
         "Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500 "
         "with site effects or seasons.",
     )
-    chains: int = option(4, Whole(1, 64), "Independent chains.")
+    chains: int = option(CHAINS, Whole(1, 64), "Independent chains.")
     seed: int = option(1, Whole(0), "The random seed.")
 
     @property
+    def chosen_model(self) -> str:
+        """The model that is named or, for one season, that the other options call for."""
+        given = self.changed()
+        if self.model or not (self.method == "mle" or any(n.endswith("_prior") for n in given)):
+            return self.model or "averaged"
+        if self.method != "mle" and (self.quadrats or self.supercommunity):
+            return "finite" if self.quadrats else "supercommunity"
+        return "dr2005"
+
+    @property
     def preset(self) -> Preset:
-        preset = PRESETS[self.model]
+        preset = PRESETS[self.chosen_model]
         return preset.with_averaged_shapes() if self.averaged_shapes and preset.seasonal else preset
 
     @property
@@ -132,8 +156,21 @@ class FitOptions(Options):
         return self.has_covariates or self.has_site_effects
 
     @property
+    def has_map(self) -> bool:
+        return self.map or self.spatial
+
+    @property
+    def usual_draws(self) -> int:
+        return 500 if self.has_shared_effects else 2500
+
+    @property
     def chosen_draws(self) -> int:
-        return self.draws or (500 if self.has_shared_effects else 2500)
+        return self.draws or self.usual_draws
+
+    @property
+    def is_short_run(self) -> bool:
+        """Whether fewer draws were asked for than the default."""
+        return self.chosen_draws * self.chains < self.usual_draws * CHAINS
 
     @property
     def chosen_method(self) -> str:
@@ -167,7 +204,7 @@ class FitOptions(Options):
         """With the preset's choices in place of the options that were left to it."""
         preset = self.preset
         own: dict[str, Any] = {"method": self.chosen_method, "correlated": preset.correlated}
-        own["draws"] = self.chosen_draws
+        own |= {"model": self.chosen_model, "draws": self.chosen_draws}
         for process in self.formulas if self.chosen_method == "bayes" else ():
             own[f"{process}_precision_prior"] = preset.precision_prior
         return replace(self, **{name: own[name] for name in own if getattr(self, name) is None})
@@ -182,20 +219,21 @@ class FitOptions(Options):
         spreads = (self.prior_sd is not None) + (self.prior_interval is not None)
         negbin = self.chosen_prior == "negbin"
         priors = sorted(name for name in self.changed() if "prior" in name)
+        model = self.chosen_model
         fixed = [name for name in priors if not preset.takes(name)]
         conflicts = [
             (
                 finite and self.quadrats is None,
-                f"The {self.model} model needs the size of the region. Give quadrats, such as 40.",
+                f"The {model} model needs the size of the region. Give quadrats, such as 40.",
             ),
             (
                 self.quadrats is not None and not preset.takes("quadrats"),
-                f"The {self.model} model has no region size. Drop quadrats, or use model finite "
+                f"The {model} model has no region size. Drop quadrats, or use model finite "
                 "or averaged.",
             ),
             (
                 self.within and not preset.takes("within"),
-                f"The {self.model} model takes no within. Drop it, or use model averaged.",
+                f"The {model} model takes no within. Drop it, or use model averaged.",
             ),
             (
                 self.within and self.region_size and self.within > self.region_size,
@@ -204,7 +242,7 @@ class FitOptions(Options):
             ),
             (
                 fixed,
-                f"The shapes of the {self.model} model have their own priors. Drop "
+                f"The shapes of the {model} model have their own priors. Drop "
                 f"{', '.join(fixed)}, or use model dr2005.",
             ),
             (
@@ -213,12 +251,12 @@ class FitOptions(Options):
             ),
             (
                 self.supercommunity and not preset.takes("supercommunity"),
-                f"The {self.model} model has no upper bound. Drop supercommunity, or use model "
+                f"The {model} model has no upper bound. Drop supercommunity, or use model "
                 "supercommunity.",
             ),
             (
                 self.chosen_method not in preset.methods,
-                f"Method mle is for {by_mle}. Fit {self.model} by method bayes.",
+                f"Method mle is for {by_mle}. Fit {model} by method bayes.",
             ),
             (
                 mle and priors,
@@ -226,7 +264,7 @@ class FitOptions(Options):
             ),
             (
                 self.chosen_prior and preset.bounded,
-                f"The {self.model} model has its own prior on richness. Drop the prior, or use "
+                f"The {model} model has its own prior on richness. Drop the prior, or use "
                 "model dr2005 or finite.",
             ),
             (
@@ -245,12 +283,11 @@ class FitOptions(Options):
             ),
             (
                 preset.everywhere and self.correlated,
-                f"The {self.model} model has no occupancy to correlate. Drop correlated.",
+                f"The {model} model has no occupancy to correlate. Drop correlated.",
             ),
             (
                 self.has_covariates and preset.everywhere,
-                f"The {self.model} model takes no covariates. Drop the formulas, or use model "
-                "dr2005.",
+                f"The {model} model takes no covariates. Drop the formulas, or use model dr2005.",
             ),
             (
                 self.has_covariates and mle,
@@ -272,9 +309,20 @@ class FitOptions(Options):
                 "stratum in the formulas.",
             ),
             (
-                (self.season_start or self.averaged_shapes) and not preset.seasonal,
-                f"The {self.model} model pools any seasons. Drop season_start and averaged_shapes, "
+                (self.season_start or self.averaged_shapes)
+                and not preset.seasonal
+                and (self.model or self.pool_seasons or not preset.nested),
+                f"The {model} model is for one season. Drop season_start and averaged_shapes, "
                 "or use model dynamic.",
+            ),
+            (
+                self.pool_seasons and preset.seasonal,
+                f"The {model} model keeps seasons apart. Drop pool_seasons, or the model.",
+            ),
+            (
+                self.map and not self.predicts,
+                "A map needs sites that differ. Give map with a formula or site_effects, or give "
+                "spatial.",
             ),
             (
                 self.species_slopes and not self.has_covariates,

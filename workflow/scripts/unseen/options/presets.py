@@ -42,7 +42,7 @@ class Preset:
     single_visits
         Whether it can be fitted to the incidence of one visit a site.
     seasonal
-        Whether species come and go between seasons. Other models pool them.
+        Whether species come and go between seasons. Other models are closed.
     """
 
     description: str
@@ -88,6 +88,7 @@ class Preset:
             "spatial": not self.everywhere,
             "season_start": self.seasonal,
             "averaged_shapes": self.seasonal,
+            "pool_seasons": not self.seasonal,
         }.get(option, True)
 
     def with_averaged_shapes(self) -> "Preset":

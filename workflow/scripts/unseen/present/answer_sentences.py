@@ -3,28 +3,24 @@
 from unseen.analysis.answer import Answer
 from unseen.core.estimate import Estimate
 from unseen.core.words import counted, titled
-from unseen.present.comparison_sentences import pair_sentences
-from unseen.present.season_sentences import describe_seasons
-from unseen.present.sentences import (
-    about,
-    by_shape,
-    describe_site_effects,
-    headline,
-    limits_of_scope,
-    span,
-)
+from unseen.present.comparison_sentences import describe_comparison
+from unseen.present.sentences import about, headline, particulars, span
 
 
 def answer_headline(answer: Answer) -> str:
+    """For a fit or for lower bounds."""
     if answer.fit:
         return headline(answer.fit)
-    detected, richness = answer.classical.counts.detected, answer.estimates["richness"]
-    if richness.estimate is None:
-        return f"{detected:,} species detected; the counts give no estimate of those missed"
-    return f"{detected:,} species detected; the lower bound on richness is {about(richness)}"
+    counts, richness = answer.classical.counts, answer.estimates["richness"]
+    found = f"{counts.detected:,} species detected"
+    if richness.estimate is None or counts.lacks_singletons:
+        return f"{found}; the counts give no estimate of those missed"
+    return f"{found}; the lower bound on richness is {about(richness)}"
 
 
 def only_bounds(answer: Answer) -> str:
+    if answer.classical.counts.lacks_singletons:
+        return "That count is a lower bound, and the truth can lie well above it."
     return (
         "This is a lower bound, and the truth can lie well above its interval. "
         f"{answer.classical.scope} With the species found at each of several sites, unseen can "
@@ -34,6 +30,8 @@ def only_bounds(answer: Answer) -> str:
 
 def describe_answer(answer: Answer) -> list[str]:
     """The lines that `unseen estimate` prints, warnings aside."""
+    if answer.comparison:
+        return describe_comparison(answer.comparison)
     counts, fit, estimates = answer.classical.counts, answer.fit, answer.estimates
     effort = counted(counts.size, counts.size_name[:-1])
     rows: dict[str, Estimate] = {}
@@ -42,21 +40,14 @@ def describe_answer(answer: Answer) -> list[str]:
         totals, model = fit.survey.totals(), fit.model
         effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
         rows = {model.scope_of(name).capitalize(): estimates[name] for name in model.told_apart}
-        closing = [
-            by_shape(fit),
-            *limits_of_scope(fit),
-            *describe_site_effects(answer.second_fit or fit),
-            *describe_seasons(fit),
-        ]
-        if answer.comparison:
-            closing += ["The lines above pool the two seasons.", *pair_sentences(answer.comparison)]
+        closing = particulars(fit)
     else:
         rows[f"The improved bound, i{answer.bound.capitalize()}"] = estimates["richness"]
     rows[f"Chao's lower bound, {answer.bound.capitalize()}"] = estimates[answer.bound]
     width = max(map(len, rows))
     return [
         f"{titled(counts.source, counts.simulated)}: {effort}.",
-        *answer.notes,
+        *counts.notes,
         f"{answer_headline(answer)}.",
         "",
         f"  {'':{width}}  Species  95% interval",

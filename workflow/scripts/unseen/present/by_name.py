@@ -1,19 +1,21 @@
 """One table or figure of a result, chosen by its name, with the notes that go with it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.covariates.tables import COLUMNS as COVARIATE_TABLES
-from unseen.analysis.covariates.tables import covariate_tables
+from unseen.analysis.covariates.tables import PREDICTIONS, covariate_tables
 from unseen.analysis.derived.quantities import derive, derive_what_can_be
-from unseen.analysis.derived.tables import COLUMNS
+from unseen.analysis.derived.tables import COLUMNS, SITE_TABLES
 from unseen.analysis.planning.plan import Plan
 from unseen.analysis.seasons.tables import SeasonTables, season_tables
 from unseen.analysis.side_by_side import compare_fits
 from unseen.analysis.site_effects import site_effects
+from unseen.analysis.site_fit import site_warnings, usable_fit_of_sites
 from unseen.core.errors import InputError
 from unseen.core.estimate import estimates_table
 from unseen.inference.fit import Fit
@@ -39,17 +41,22 @@ def table_named(
     _check_choice("table", name, ["summary", *(of_one if isinstance(result, Fit) else ())])
     if not isinstance(result, Fit):
         return compare_fits(result).set_index("analysis"), ()
+    source = usable_fit_of_sites(result) if _is_of_sites(name, options) else result
+    notes: Sequence[str] = site_warnings(result) if source is not result else ()
     if name == "summary":
-        return estimates_table(result.estimates).set_index("quantity"), ()
-    if name == "site_effects":
-        return site_effects(result).table, ()
-    if name in SeasonTables._fields:
-        return getattr(season_tables(result), name), ()
-    if name in COVARIATE_TABLES:
-        tables = covariate_tables(result)
-        return getattr(tables, name), tables.warnings
-    derived = derive(result, options)
-    return getattr(derived, name), derived.notes
+        table = estimates_table(result.estimates).set_index("quantity")
+    elif name == "site_effects":
+        table = site_effects(source).table
+    elif name in SeasonTables._fields:
+        table = getattr(season_tables(result), name)
+    elif name in COVARIATE_TABLES:
+        tables = covariate_tables(source)
+        table, notes = getattr(tables, name), (*notes, *tables.warnings)
+    else:
+        derived = derive(source, options)
+        table, notes = getattr(derived, name), (*notes, *derived.notes)
+    table.attrs["fit"] = source.model.title
+    return table, notes
 
 
 def figure_named(
@@ -65,7 +72,12 @@ def figure_named(
     if not isinstance(result, Fit):
         return richness_plot(result), ()
     if name == "richness":
-        return richness_plot({result.options.model: result}), ()
+        return richness_plot({result.model.name: result}), ()
+    if _is_of_sites(name, options):
+        result = usable_fit_of_sites(result)
+    if name in ("map", "site_effects") and result.options.predicts:  # To ask for one is enough.
+        mapped = replace(result.model, options=replace(result.options, map=True))
+        result = replace(result, model=mapped)
     if name == "site_effects":
         return site_effects_map(site_effects(result), result.survey.simulated), ()
     if name in SEASON_PLOTS:
@@ -75,6 +87,10 @@ def figure_named(
         return covariate_figure(tables, result.survey.simulated, name), tables.warnings
     derived = derive_what_can_be(result, options)
     return next(drawn for own, drawn in fit_figures(result, derived) if own == name), derived.notes
+
+
+def _is_of_sites(name: str, options: DerivedOptions) -> bool:
+    return name in (*SITE_TABLES, *PREDICTIONS, "site_effects", "map") and not options.plug_in
 
 
 def _check_choice(what: str, given: str, choices: list[str]) -> None:

@@ -1,45 +1,32 @@
-"""Everything that one fit leaves in a folder."""
+"""The tables and figures of one fit."""
 
 from pathlib import Path
 
-from unseen.analysis.covariates.tables import covariate_tables
-from unseen.analysis.derived.quantities import derive_what_can_be
-from unseen.analysis.seasons.tables import SeasonTables
-from unseen.core.estimate import SUMMARY
-from unseen.core.files import StrPath
+from unseen.analysis.covariates.tables import covariate_tables_with_sites
+from unseen.analysis.seasons.tables import season_tables
+from unseen.analysis.site_effects import site_effects
+from unseen.analysis.site_fit import derive_with_sites, second_fit
+from unseen.core.files import write_csv
 from unseen.inference.fit import Fit
 from unseen.options.derived import DerivedOptions
-from unseen.present.plots.captions import COVARIATE_FIGURES, SEASON_FIGURES
 from unseen.present.plots.covariates import save_covariate_figures
 from unseen.present.plots.gallery import fit_figures
-from unseen.present.plots.richness import richness_plot
+from unseen.present.plots.maps import site_effects_map
+from unseen.present.plots.seasons import SEASON_PLOTS
 from unseen.present.plots.style import save_figure
-from unseen.present.shared_folder import save_seasons, save_site_effects
-from unseen.storage.covariate_files import COVARIATE_FILES, save_covariate_tables
+from unseen.storage.covariate_files import save_covariate_tables
 from unseen.storage.derived_files import save_derived
-from unseen.storage.fit_file import save_fit
 
 
-def save_results(
-    fit: Fit, options: DerivedOptions, folder: StrPath, of_sites: Fit | None = None
-) -> tuple[str, ...]:
-    """Write the fit, its derived tables and its figures, and return the notes on the tables.
-
-    The tables come from `of_sites` if that is given.
-    """
-    of_sites, folder = of_sites or fit, Path(folder)
-    derived, notes = derive_what_can_be(of_sites, options), []
-    save_fit(fit, folder)
+def save_tables_and_figures(fit: Fit, options: DerivedOptions, folder: Path) -> tuple[str, ...]:
+    """Write all that its model gives, and return the notes on the tables."""
+    derived, notes = derive_with_sites(fit, options), list[str]()
     save_derived(derived, folder)
-    save_figure(richness_plot({fit.options.model: fit}), folder / "richness")
     for name, figure in fit_figures(fit, derived):
         save_figure(figure, folder / "figures" / name)
-    _remove_stale(folder, of_sites)
+    of_sites = second_fit(fit) or fit
     if of_sites.options.predicts:
-        tables = covariate_tables(of_sites)
-        save_covariate_tables(tables, folder)
-        save_covariate_figures(tables, fit.survey.simulated, folder / "figures")
-        notes = [text for text in tables.warnings if text not in fit.warnings]
+        notes = save_covariates(fit, folder)
     if of_sites.model.has_site_effects:
         save_site_effects(of_sites, folder)
     if fit.model.seasons:
@@ -47,23 +34,23 @@ def save_results(
     return (*derived.notes, *notes)
 
 
-def _remove_stale(folder: Path, fit: Fit) -> None:
-    """An earlier fit's files would pass for this one's. A user's file of the same name stays."""
-    for wanted, tables, figures in (
-        (fit.options.predicts, COVARIATE_FILES, COVARIATE_FIGURES),
-        (fit.model.has_site_effects, ["site_effects.csv"], ["site_effects"]),
-        (fit.model.seasons, [f"{name}.csv" for name in SeasonTables._fields], SEASON_FIGURES),
-    ):
-        drawn = [
-            folder / "figures" / f"{name}.{kind}" for name in figures for kind in ("png", "pdf")
-        ]
-        if not wanted and (drawn[0].exists() or any(_is_our_table(folder / n) for n in tables)):
-            for path in (*(folder / name for name in tables), *drawn):
-                path.unlink(missing_ok=True)
+def save_covariates(fit: Fit, folder: Path) -> list[str]:
+    """Returns what the tables add to the fit's warnings."""
+    tables = covariate_tables_with_sites(fit, second_fit(fit) if fit.refits else fit)
+    save_covariate_tables(tables, folder)
+    save_covariate_figures(tables, fit.survey.simulated, folder / "figures")
+    return [text for text in tables.warnings if text not in fit.warnings]
 
 
-def _is_our_table(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return ",".join(SUMMARY).encode() in file.readline(1000)
+def save_site_effects(fit: Fit, folder: Path) -> None:
+    effects = site_effects(fit)
+    write_csv(effects.table, folder / "site_effects.csv")
+    save_figure(site_effects_map(effects, fit.survey.simulated), folder / "figures/site_effects")
+
+
+def save_seasons(fit: Fit, folder: Path) -> None:
+    tables = season_tables(fit)
+    for name, table in tables._asdict().items():
+        write_csv(table, folder / f"{name}.csv")
+    for name, plot in SEASON_PLOTS.items():
+        save_figure(plot(fit, tables), folder / "figures" / name)

@@ -58,6 +58,8 @@ def designs_in_words(designs: pd.DataFrame, sites: int) -> pd.DataFrame:
 
 
 def _stopping(plan: Plan) -> str:
+    if plan.precision is None:
+        return "Richness has no upper limit, so the survey can't stop yet."
     reached = f"Richness is known to ±{plan.precision:.1%}"
     wanted = f"the ±{100 * plan.options.precision:g}% asked for"
     if not plan.fit.diagnostics["converged"]:

@@ -1,5 +1,7 @@
 """A dynamic fit in words."""
 
+import calendar
+
 import pandas as pd
 
 from unseen.core.estimate import Estimate, labelled
@@ -44,8 +46,10 @@ def describe_seasons(fit: Fit) -> list[str]:
         return []
     rows = richness_by_season(fit)
     width = max(map(len, rows))
+    month = fit.options.season_start
     return [
         trend_sentence(fit),
+        *([f"Each season begins in {calendar.month_name[month]}."] if month else []),
         f"  {'Season':{width}}  Detected  At all {len(fit.survey.sites):,} sites (95% interval)",
         *(
             f"  {name:{width}}  {'' if count is None else f'{count:,}':>8}  "

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
+from unseen.analysis.site_fit import second_fit
 from unseen.core.estimate import Estimate, labelled
 from unseen.core.words import titled
 from unseen.inference.fit import Fit
@@ -44,6 +45,10 @@ def span(estimate: Estimate) -> str:
 
 def other_counts(fit: Fit) -> list[str]:
     """A sentence for each richness but the leading one."""
+    return [*_other_richnesses(fit), *_strata(fit)]
+
+
+def _other_richnesses(fit: Fit) -> list[str]:
     model, lines = fit.model, []
     for name in (
         () if model.preset.everywhere else model.told_apart if model.within else model.counts
@@ -52,10 +57,15 @@ def other_counts(fit: Fit) -> list[str]:
         if name != fit.lead:
             place = where.get(name, "In {}").format(model.scope_of(name))
             lines.append(f"{place}: {about(fit.estimates[name])}.")
+    return lines
+
+
+def _strata(fit: Fit) -> list[str]:
+    model, lines = fit.model, []
     for area in model.strata:
         line = f"In stratum {area.name}: {about(fit.estimates[model.label('richness', area)])}"
-        alone = fit.estimates.get(model.label("richness_separate", area))
-        lines.append(f"{line} (fitted alone: {about(alone)})." if alone else f"{line}.")
+        joint = fit.estimates.get(model.label("richness_joint", area))
+        lines.append(f"{line} (by the joint model: {about(joint)})." if joint else f"{line}.")
     return lines
 
 
@@ -86,7 +96,7 @@ def describe_fit(fit: Fit) -> list[str]:
         + ".",
         *fit.survey.notes,
         f"{headline(fit)}.",
-        f"This is the richness of {fit.model.scope_of(fit.lead)}, by model {fit.options.model} "
+        f"This is the richness of {fit.model.scope_of(fit.lead)}, by model {fit.model.name} "
         f"({_METHODS[fit.options.chosen_method]})"
         + (
             f": {centre} {richness.estimate:,.1f}, {spread} {richness.se:,.1f}."
@@ -94,17 +104,20 @@ def describe_fit(fit: Fit) -> list[str]:
             else "."
         ),
     ]
+    prior = fit.model.richness.summary()
+    return [*lines, *_other_richnesses(fit), *particulars(fit), *prior, *_sampling(fit)]
+
+
+def particulars(fit: Fit) -> list[str]:
+    """What the parts of its model say."""
     return [
-        *lines,
-        *other_counts(fit),
+        *_strata(fit),
         *([by_shape(fit)] if fit.model.members else _typical_species(fit)),
         *limits_of_scope(fit),
         *_slopes(fit),
-        *describe_site_effects(fit),
+        *describe_site_effects(second_fit(fit) or fit),
         *describe_seasons(fit),
-        *fit.model.richness.summary(),
         *_listed(fit),
-        *_sampling(fit),
     ]
 
 

@@ -11,17 +11,17 @@ from unseen.options.presets import Preset
 
 Layer = dict[str, Any]
 
-# These say what an analysis is, so nothing else may set them.
+# These say what an analysis is. In a survey's row they are the answer's.
 DEFINING = ("model", "method")
 
 _NEGBIN = ("prior_mean", "prior_sd", "prior_interval")
 _RICHNESS_PRIOR = ("prior", *_NEGBIN)
-_COVARIATES = ("occupancy", "detection", "species_slopes", "site_effects", "spatial")
+_COVARIATES = ("occupancy", "detection", "species_slopes", "site_effects", "spatial", "map")
 _SAMPLING = ("draws", "chains")
 
 
 @dataclass(frozen=True)
-class _Incomplete(FitOptions):
+class Incomplete(FitOptions):
     """Options whose values are checked one by one, but which needn't yet fit together."""
 
     def check(self) -> None:
@@ -30,7 +30,7 @@ class _Incomplete(FitOptions):
 
 def read_layer(given: Mapping[Any, Any], source: object, place: str) -> Layer:
     """The fit options that were given, checked and converted."""
-    parsed = _Incomplete.from_mapping(given, source, place)
+    parsed = Incomplete.from_mapping(given, source, place)
     keys = {option_name(key) for key, value in given.items() if value is not None}
     return {
         entry.name: getattr(parsed, entry.name)
@@ -50,11 +50,11 @@ def read_shared_layer(given: Mapping[Any, Any], source: object, place: str) -> L
 
 
 def preset_of(analysis: Layer) -> Preset:
-    return _Incomplete(**analysis).preset
+    return Incomplete(**analysis).preset
 
 
 def method_of(analysis: Layer) -> str:
-    return _Incomplete(**analysis).chosen_method
+    return Incomplete(**analysis).chosen_method
 
 
 def takes(analysis: Layer, name: str) -> bool:
@@ -64,6 +64,8 @@ def takes(analysis: Layer, name: str) -> bool:
         return False
     if name in _COVARIATES:
         return method_of(analysis) == "bayes" and not preset.everywhere
+    if name == "season_start" and preset.nested and "model" not in analysis:
+        return True  # The survey's seasons will choose the model.
     if name in _RICHNESS_PRIOR:
         return not preset.bounded
     # A bound that is meant for the papers' supercommunity is seldom a belief about richness.
@@ -82,4 +84,6 @@ def combine(analysis: Layer, *shared: Layer) -> Layer:
         if layer.get("prior", "negbin") != "negbin" or any(name in layer for name in _NEGBIN):
             combined = {name: combined[name] for name in combined if name not in _RICHNESS_PRIOR}
         combined |= layer
-    return _Incomplete(**combined).changed()
+    if "map" not in analysis and not Incomplete(**combined).predicts:
+        combined.pop("map", None)
+    return Incomplete(**combined).changed()

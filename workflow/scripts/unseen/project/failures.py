@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from unseen.core.errors import InputError
+from unseen.core.errors import NO_ESTIMATE, OUT_OF_MEMORY, InputError
 from unseen.project.job import FAILURE
+
+_MOST_LOGS = 3
 
 
 @contextmanager
@@ -19,21 +21,25 @@ def exit_on_bad_input() -> Iterator[None]:
         raise SystemExit(2) from None
 
 
-def last_errors(logs: Iterable[str]) -> dict[str, str]:
-    """The message that ends each log of a failed job."""
-    errors = {}
+def last_lines(logs: Iterable[str], start: str = FAILURE) -> dict[str, list[str]]:
+    """The messages with this start that end any of the logs, each with the logs that it ends."""
+    found: dict[str, list[str]] = {}
     for log in map(Path, sorted(logs)):
         lines = log.read_text("utf-8", "replace").splitlines() if log.is_file() else []
-        if lines and lines[-1].startswith(FAILURE):
-            errors[str(log)] = lines[-1]
-    return errors
+        if lines and lines[-1].startswith(start):
+            found.setdefault(lines[-1], []).append(str(log))
+    return found
+
+
+def show(messages: dict[str, list[str]]) -> None:
+    for message, logs in messages.items():
+        print(f"\n{message}\n  (from {', '.join(logs[:_MOST_LOGS])})", file=sys.stderr)
 
 
 def report_failures(logs: Iterable[str]) -> None:
-    """End a failed run with its jobs' messages, and with status 2 if the input was at fault."""
-    errors = last_errors(logs)
-    for error in dict.fromkeys(errors.values()):
-        sources = ", ".join(log for log in errors if errors[log] == error)
-        print(f"\n{error}\n  (from {sources})", file=sys.stderr)
-    if errors and not any("Traceback" in Path(log).read_text("utf-8", "replace") for log in errors):
-        raise SystemExit(2)
+    """End with the jobs' errors: with status 2 for bad input, or 3 if only computations failed."""
+    show(errors := last_lines(logs))
+    texts = (Path(log).read_text("utf-8", "replace") for own in errors.values() for log in own)
+    if errors and not any("Traceback" in text for text in texts):
+        computed = all(NO_ESTIMATE in error or OUT_OF_MEMORY in error for error in errors)
+        raise SystemExit(3 if computed else 2)

@@ -19,12 +19,12 @@ def files_in(path: str) -> list[str]:
     return [str(file) for file in ([Path(path)] if found is None else found) if file.is_file()]
 
 
-def fingerprint(files: Iterable[str]) -> str:
+def fingerprint(files: Iterable[str], how_read: str = "") -> str:
     """A text that changes with the files, even when an older copy is put back.
 
     Snakemake itself notices only files that are newer than the results.
     """
-    hashed = hashlib.sha256()
+    hashed = hashlib.sha256(how_read.encode())
     for file in map(Path, files):
         status = file.stat()
         try:

@@ -8,10 +8,10 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from pathlib import Path
 from typing import Any
 
-from unseen.core.errors import InputError
+from unseen.core.errors import OUT_OF_MEMORY, InputError
 from unseen.core.threads import using_threads
 
-FAILURE = "Error: "
+FAILURE, NO_RESULT = "Error: ", "No result: "
 
 
 @contextmanager
@@ -34,6 +34,8 @@ def job() -> Iterator[Any]:
             yield snakemake
     except InputError as error:
         _fail(log_path, str(error), status=2)
+    except MemoryError:
+        _fail(log_path, OUT_OF_MEMORY, status=3)
     except OSError as error:
         where = error.filename or f"Writing {', '.join(snakemake.output)}"
         remedy = "Check the path, its permissions and the free space."

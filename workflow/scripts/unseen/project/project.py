@@ -8,7 +8,7 @@ from typing import Any
 from unseen.core.errors import InputError
 from unseen.options.base import Options
 from unseen.options.fit import FitOptions
-from unseen.project.analyses import Layer, combine, method_of, takes
+from unseen.project.analyses import Incomplete, Layer, combine, method_of, takes
 from unseen.project.config import Config, check_config
 from unseen.project.sheet import Row, read_sheet
 from unseen.studies.papers.published import PUBLISHED
@@ -41,6 +41,26 @@ class Project:
         """The options of one fit that differ from their defaults."""
         layers = (self.config.defaults, self.surveys[survey].fit)
         return combine(self.config.analyses[analysis], *layers)
+
+    def answer_settings(self, survey: str) -> Layer:
+        """The same for a survey's answer. They are checked in its job."""
+        row = self.surveys[survey]
+        return combine(row.answer, self.config.defaults, row.fit)
+
+    def compare_settings(self, survey: str) -> Layer:
+        """The config's section, with what the survey's row says of its data."""
+        row, given = self.surveys[survey], self.sections["compare"].changed()
+        if (self.config.defaults | row.fit).get("pool_seasons"):
+            given["pool_seasons"] = True
+        if given.get("abundance") or row.counts.get("abundance"):
+            return {key: given[key] for key in ("within", "seed") if key in given} | {"abundance": True}
+        return given
+
+    def repeats_answer(self, survey: str, analysis: str) -> bool:
+        """Whether an analysis has the answer's options, and so may be the same fit."""
+        each = self.fit_settings(survey, analysis), self.answer_settings(survey)
+        own, answer = ({"model": Incomplete(**layer).chosen_model} | layer for layer in each)
+        return own == answer
 
     def fit_options(self, survey: str, analysis: str) -> FitOptions:
         row = self.surveys[survey]
@@ -81,7 +101,8 @@ def load_project(given: Mapping[Any, Any], source: str) -> Project:
 def _check_every_option_is_used(row: Row, config: Config) -> None:
     """A region's size that no model takes would leave its author believing that it was used."""
     for name in row.fit:
-        if not any(takes(config.analyses[analysis], name) for analysis in row.analyses):
+        layers = row.answer, *(config.analyses[analysis] for analysis in row.analyses)
+        if not any(takes(layer, name) for layer in layers):
             raise InputError(
                 f"None of this survey's analyses ({', '.join(row.analyses)}) takes {name}. Name "
                 "one that does in the column 'analyses', or empty the cell.",

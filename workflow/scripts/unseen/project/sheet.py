@@ -1,16 +1,17 @@
 """Reading and checking the survey sheet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from unseen.core.errors import InputError
-from unseen.options.base import Options, option, option_name, unknown_key
+from unseen.options.base import Options, as_in, option, option_name, unknown_key
+from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
 from unseen.options.kinds import NameList, Text
 from unseen.options.read import ReadOptions
-from unseen.project.analyses import DEFINING, Layer, read_shared_layer
+from unseen.project.analyses import DEFINING, Layer, read_layer
 from unseen.project.config import Config
 from unseen.project.names import TOPIC_FOLDERS, checked_name, known_names
 from unseen.readers.columns.cells import Grid, is_missing
@@ -39,6 +40,8 @@ class RowOptions(Options):
     by: str | None = option(
         None, Text(), "A column of the site table, the visits or the records: groups to compare."
     )
+    abundance: bool = as_in(ClassicOptions, "abundance")
+    units: int | None = as_in(ClassicOptions, "units")
     notes: str | None = option(None, Text(), "Anything you like. It is not read.")
 
 
@@ -56,6 +59,8 @@ class Row:
         The checksum that a published table must have.
     by
         The column that names groups to compare, if any.
+    answer, counts
+        Any model and method of the answer; and what bare counts are of, if the row says.
     """
 
     table: str
@@ -66,6 +71,8 @@ class Row:
     place: str
     sha256: str | None = None
     by: str | None = None
+    answer: Layer = field(default_factory=dict)
+    counts: Layer = field(default_factory=dict)
 
     def paths(self) -> list[str]:
         """The table, and the tables that go with it."""
@@ -102,7 +109,7 @@ def _columns(grid: Grid) -> list[str]:
         elif key in columns[:position]:
             problem = "This column is given twice. Remove one."
         elif key not in known:
-            problem = unknown_key(grid.header[position], known - {*DEFINING})
+            problem = unknown_key(grid.header[position], known)
         else:
             continue
         raise grid.error(problem, column=position)
@@ -120,16 +127,21 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
     if given["name"].lower().startswith("example"):
         reading["simulated"] = True
     own = RowOptions.from_mapping(cells_of(RowOptions), source, place)
-    analyses = known_names(own.analyses or config.default_analyses, config.analyses, source, place)
+    counts = ClassicOptions.from_mapping({name: getattr(own, name) for name in ("abundance", "units")}, source, place).changed()
+    wanted = own.analyses or (() if counts else config.default_analyses)
+    analyses = known_names(wanted, config.analyses, source, place)
+    fit = read_layer(cells_of(FitOptions), source, place)
     if own.by and "groups" in map(str.casefold, analyses):
         problem = "A comparison goes in the folder 'groups'. Rename the analysis of that name."
         raise InputError(problem, source, place)
     return Row(
         table=given["table"],
         read=ReadOptions.from_mapping(reading, source, place).changed(),
-        fit=read_shared_layer(cells_of(FitOptions), source, place),
+        fit={name: fit[name] for name in fit if name not in DEFINING},
         analyses=analyses,
         source=source,
         place=place,
         by=own.by,
+        answer={name: fit[name] for name in fit if name in DEFINING},
+        counts=counts,
     )

@@ -16,7 +16,7 @@ from unseen.core.arrays import Integers
 from unseen.core.cautions import Caution
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, NothingDetected
-from unseen.core.groups import NOTHING_DETECTED, Group, Groups
+from unseen.core.groups import MOST_GROUPS, NOTHING_DETECTED, Group, Groups
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.options.classic import ClassicOptions
@@ -27,7 +27,6 @@ from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.design.where import NothingLeft, group_key
 from unseen.readers.names.spellings import species_key
 
-MOST_GROUPS = 20
 _NO_SUCH_GROUP = "\0"
 
 

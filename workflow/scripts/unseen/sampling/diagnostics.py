@@ -48,8 +48,8 @@ class Mixing(NamedTuple):
         text = (
             f"The sampler has not converged: R-hat is {self.rhat_max:.3f} (it should be at most "
             f"{standard.rhat}) and the effective sample size is "
-            f"{min(self.ess_min, self.ess_tail_min):.0f} (at least {standard.ess}). Don't report "
-            "these estimates. Raise draws, or give firmer priors."
+            f"{min(self.ess_min, self.ess_tail_min):.0f} (at least {standard.ess}). Raise draws, "
+            "give firmer priors, or simplify the model."
         )
         return (Caution("not-converged", text),)
 

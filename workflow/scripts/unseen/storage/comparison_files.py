@@ -12,6 +12,7 @@ from unseen.core.cautions import cautions_from, cautions_json
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.storage.netcdf import read_netcdf, table_dataset, table_from, write_netcdf
+from unseen.storage.withheld import raise_if_withheld
 
 
 def save_comparison(comparison: Comparison, folder: StrPath) -> None:
@@ -25,6 +26,9 @@ def save_comparison(comparison: Comparison, folder: StrPath) -> None:
 
 
 def load_comparison(folder: StrPath) -> Comparison:
+    """One that was withheld raises why."""
+    if (record := Path(folder, "comparison.json")).exists():
+        raise_if_withheld(json.loads(record.read_text(encoding="utf-8")))
     tree: Any = read_netcdf(Path(folder, "comparison.nc"))
     about = json.loads(str(tree["result"].values))
     return Comparison(

@@ -6,12 +6,9 @@ from unseen.analysis.covariates.tables import COLUMNS, CovariateTables
 from unseen.core.cautions import cautions_json
 from unseen.core.files import StrPath, write_csv, write_json
 
-COVARIATE_FILES = ("covariates.json", *(f"{name}.csv" for name in COLUMNS))
-
 
 def save_covariate_tables(tables: CovariateTables, folder: StrPath) -> None:
     for name in COLUMNS:
         write_csv(getattr(tables, name), Path(folder, f"{name}.csv"))
-    write_json(
-        {"axes": tables.axes, **cautions_json(tables.warnings)}, Path(folder, "covariates.json")
-    )
+    about = {"axes": tables.axes, "fits": tables.fits, **cautions_json(tables.warnings)}
+    write_json(about, Path(folder, "covariates.json"))

@@ -1,6 +1,7 @@
 """The derived tables on disk."""
 
 import json
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,8 @@ _ABOUT = "derived.json"
 def save_derived(derived: Derived, folder: StrPath) -> None:
     for name in COLUMNS:
         write_csv(getattr(derived, name), Path(folder, f"{name}.csv"))
-    about = {
-        name: getattr(derived, name) for name in ("similarity_to", "draws", "notes", "crowded")
-    }
-    write_json(about, Path(folder, _ABOUT))
+    about = (own.name for own in fields(derived) if own.name not in COLUMNS)
+    write_json({name: getattr(derived, name) for name in about}, Path(folder, _ABOUT))
 
 
 def read_about(folder: StrPath) -> dict[str, Any]:

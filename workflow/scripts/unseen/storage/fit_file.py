@@ -1,7 +1,7 @@
 """A fit on disk: `summary.csv`, `fit.json`, and for a Bayesian fit `posterior.nc`."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from unseen import __version__
 from unseen.core.cautions import cautions_from
-from unseen.core.errors import InputError
+from unseen.core.errors import ComputationError, InputError
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.core.survey import Survey
@@ -23,6 +23,7 @@ from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions
 from unseen.storage import format_1
 from unseen.storage.netcdf import FORMAT_VERSION, check_version, read_netcdf, write_netcdf
+from unseen.storage.withheld import raise_if_withheld, withheld_json
 
 
 def posterior_dataset(fit: Fit) -> xr.Dataset:
@@ -72,8 +73,8 @@ def _effects_dataset(fit: Fit) -> xr.Dataset:
     )
 
 
-def save_fit(fit: Fit, folder: StrPath) -> None:
-    """Write a fit's files, and remove those of an earlier fit that this one lacks."""
+def save_fit(fit: Fit, folder: StrPath, taken: Collection[str] = ()) -> None:
+    """Write a fit's files, and those of its further fits in folders that aren't `taken`."""
     posterior, listed = Path(folder, "posterior.nc"), Path(folder, "listed_species.csv")
     stored = fit.as_json()
     if fit.draws:
@@ -86,21 +87,28 @@ def save_fit(fit: Fit, folder: StrPath) -> None:
         }
         effects = {"effects": _effects_dataset(fit)} if fit.effects else {}
         write_netcdf({"posterior": posterior_dataset(fit), **effects}, about, posterior)
-    else:
-        posterior.unlink(missing_ok=True)
     if presence := fit.details.get("listed_presence"):
         write_csv(pd.DataFrame(presence.items(), columns=["species", "presence"]), listed)
-    else:
-        listed.unlink(missing_ok=True)
     write_csv(estimates_table(fit.estimates), Path(folder, "summary.csv"))
+    stored["refits"] = {name: side_folder(name, taken) for name in fit.refits}
+    for name, refit in fit.refits.items():
+        if isinstance(refit, Fit):
+            save_fit(refit, Path(folder, stored["refits"][name]))
+        else:
+            write_json(withheld_json(refit), Path(folder, stored["refits"][name], "fit.json"))
     versions = {"format_version": FORMAT_VERSION, "unseen_version": __version__}
     write_json(
         stored | versions | {"input_checksum": fit.survey.fingerprint}, Path(folder, "fit.json")
     )
 
 
+def side_folder(name: str, taken: Collection[str]) -> str:
+    """Where a part of the answer goes. In the workflow an analysis may have its name."""
+    return f"{name}.answer" if name in map(str.casefold, taken) else name
+
+
 def load_fit(folder: StrPath, survey: Survey) -> Fit:
-    """Read a fit of `survey` back, from any format so far."""
+    """Read a fit of `survey` back, from any format so far. One that was withheld raises why."""
     path = Path(folder, "fit.json")
     try:
         return _fit_from(json.loads(path.read_text(encoding="utf-8")), survey, path)
@@ -113,6 +121,7 @@ def load_fit(folder: StrPath, survey: Survey) -> Fit:
 
 
 def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
+    raise_if_withheld(stored)
     check_version(stored["format_version"], path)
     is_first = stored["format_version"] == 1
     checksum = survey.checksum if is_first else survey.fingerprint
@@ -121,6 +130,8 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         raise InputError(f"{problem} Give the same reading options, or fit it again.", path)
     every = format_1.all_options(stored) if is_first else stored["all_options"]
     options = FitOptions.from_mapping(every, path)
+    if stored["format_version"] < 3:  # Their tables had the coordinates without being asked.
+        options = replace(options, map=options.predicts)
     given = {name: getattr(options, name) for name in stored["options"]}
     model = replace(build_model(survey, options), given=given)
     estimates = {name: Estimate(**values) for name, values in stored["estimates"].items()}
@@ -139,9 +150,20 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     ):
         if missing := [name for name in needed if name not in held]:
             raise KeyError(missing[0])
-    return Fit(
+    fit = Fit(
         model, estimates, draws, diagnostics, stored["details"], cautions_from(stored), effects
     )
+    for name, folder in stored.get("refits", {}).items():
+        try:
+            refit = load_fit(path.parent / folder, survey)
+        except ComputationError as error:
+            fit.refits[name] = error
+        except InputError:  # It is made again when it is needed.
+            continue
+        else:
+            if refit.model.given == given | {"model": model.name, "site_effects": True}:
+                fit.refits[name] = refit
+    return fit
 
 
 def _named_draws(dataset: xr.Dataset) -> dict[str, NDArray]:

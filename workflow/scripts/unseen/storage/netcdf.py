@@ -14,7 +14,7 @@ from unseen import __version__
 from unseen.core.errors import InputError
 from unseen.core.files import StrPath, write_bytes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def check_version(version: object, path: StrPath) -> None:

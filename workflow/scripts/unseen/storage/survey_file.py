@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from unseen.core.cautions import cautions_from, cautions_json
-from unseen.core.errors import InputError
+from unseen.core.counts import Counts
+from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.files import StrPath
 from unseen.core.survey import Survey, VisitLog
 from unseen.storage.netcdf import (
@@ -27,12 +28,7 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
     counts = xr.Dataset(
         {"counts": (("species", "site"), survey.counts), "visits": ("site", survey.visits)},
         coords={"species": texts(survey.species), "site": texts(survey.sites)},
-        attrs={
-            "source": survey.source,
-            "simulated": int(survey.simulated),
-            "notes": json.dumps(survey.notes),
-            **{key: json.dumps(own) for key, own in cautions_json(survey.warnings).items()},
-        },
+        attrs=_about(survey),
     )
     if survey.side_sources:
         counts.attrs["side_sources"] = json.dumps(dict(survey.side_sources))
@@ -64,7 +60,13 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
 
 def load_survey(path: StrPath) -> Survey:
     """Read a file from `save_survey`."""
-    tree: Any = read_netcdf(path)
+    return _survey_from(read_netcdf(path), path)
+
+
+def _survey_from(tree: Any, path: StrPath) -> Survey:
+    if "frequency" in tree.data_vars:
+        problem = "These are counts with no sites, which allow only lower bounds and no model."
+        raise UnsuitableModel(problem, tree.attrs["source"])
     if "counts" not in tree.data_vars or "notes" not in tree.attrs:
         raise InputError("This file holds no survey. Give a detections.nc.", path)
     log = site_table = species_list = None
@@ -92,12 +94,49 @@ def load_survey(path: StrPath) -> Survey:
         individuals=tree["individuals"].values if "individuals" in tree.data_vars else None,
         site_table=site_table,
         species_list=species_list,
-        simulated=bool(tree.attrs["simulated"]),
-        source=tree.attrs["source"],
         checksum=tree.attrs.get("file_checksum", tree.attrs["input_checksum"]),
         side_sources=json.loads(tree.attrs.get("side_sources", "{}")),
-        notes=tuple(json.loads(tree.attrs["notes"])),
-        warnings=cautions_from(
-            {key: json.loads(tree.attrs[key]) for key in cautions_json([]) if key in tree.attrs}
-        ),
+        fingerprint_as_read=tree.attrs["input_checksum"]
+        if tree.attrs["format_version"] > 2
+        else "",
+        **_about_from(tree.attrs),
     )
+
+
+def save_data(data: Survey | Counts, path: StrPath, options: Mapping[str, Any]) -> None:
+    """As `save_survey`, for counts with no sites too."""
+    if isinstance(data, Survey):
+        return save_survey(data, path, options)
+    counts = xr.Dataset({"frequency": ("row", data.times), "species": ("row", data.species)})
+    if data.table is not None:
+        counts["incidence"] = ("detected", "unit"), (data.table > 0).astype(np.int8)
+    about = {"units": data.units or 0, "totals": json.dumps(dict(data.survey_totals))}
+    given = json.dumps(options, default=str, sort_keys=True)
+    write_netcdf({"/": counts}, {**_about(data), **about, "options": given}, path)
+
+
+def load_data(path: StrPath) -> Survey | Counts:
+    """Read a file from `save_data`."""
+    tree: Any = read_netcdf(path)
+    if "frequency" not in tree.data_vars:
+        return _survey_from(tree, path)
+    return Counts(
+        tree["frequency"].values,
+        tree["species"].values,
+        int(tree.attrs["units"]) or None,
+        tree["incidence"].values if "incidence" in tree.data_vars else None,
+        json.loads(tree.attrs["totals"]),
+        **_about_from(tree.attrs),
+    )
+
+
+def _about(data: Survey | Counts) -> dict[str, Any]:
+    lists = {"notes": data.notes, **cautions_json(data.warnings)}
+    described = {"source": data.source, "simulated": int(data.simulated)}
+    return described | {key: json.dumps(own) for key, own in lists.items()}
+
+
+def _about_from(stored: Mapping[str, Any]) -> dict[str, Any]:
+    lists = {key: json.loads(stored[key]) for key in ("notes", *cautions_json([])) if key in stored}
+    described = {"source": stored["source"], "simulated": bool(stored["simulated"])}
+    return described | {"notes": tuple(lists["notes"]), "warnings": cautions_from(lists)}

@@ -23,7 +23,7 @@ from unseen.core.streams import Stream
 from unseen.core.threads import in_parts
 from unseen.inference.fit import Fit
 from unseen.model.cells import Frame
-from unseen.model.model import draw_species
+from unseen.model.model import Model, draw_species
 
 REPLICATES = 200
 SPECIES_MISFIT = "species-misfit"
@@ -145,9 +145,15 @@ class PredictiveCheck:
         """For sites that differ more than the model allows."""
         if self.fit.model.has_site_effects:
             return " Covariates with species_slopes may help."
-        simpler = self.fit.model.strata or self.fit.model.preset.everywhere or not self.fit.draws
-        where = "--site-effects, or site_effects in a config"
-        return f" Give {where}{', with model averaged' if simpler else ''}."
+        if can_add_site_effects(self.fit.model):
+            return " So the tables of single sites come from a second fit, with site effects."
+        return f" Give site_effects{'' if self.fit.model.seasons else ', with model averaged'}."
+
+
+def can_add_site_effects(model: Model) -> bool:
+    """Whether the model has tables of single sites that site effects would mend."""
+    fixed = model.shared or model.strata or model.preset.everywhere
+    return not fixed and model.repeat_visits and model.options.method == "bayes"
 
 
 def check_fit(fit: Fit) -> PredictiveCheck | None:

@@ -49,7 +49,7 @@ def second_peak_warnings(fit: Fit) -> list[Caution]:
         return []
     text = (
         "Site effects have a second peak, which seems the higher, where detection differs far more "
-        f"among sites (an sd of about {best.detection_sd:.1f}). These results leave it out. It "
+        f"among sites (an sd of about {best.detection_sd:.1f}). The chains missed it. It "
         "arises when species replace each other along a gradient, which site effects can only "
         "mimic. Give that gradient as a covariate of occupancy, with species_slopes."
     )

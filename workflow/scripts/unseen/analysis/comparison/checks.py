@@ -1,9 +1,10 @@
 """Whether groups can be compared, and what to keep in mind when they are."""
 
-from unseen.core.cautions import Caution
-from unseen.core.errors import InputError
+from unseen.core.cautions import Caution, codes_of
+from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.groups import NOTHING_DETECTED, Groups
 from unseen.core.words import counted, listed
+from unseen.model.seasons import ONE_OR_POOLED, POOLED
 from unseen.model.site_variation import FEWEST_SITES, FEWEST_SPECIES
 from unseen.options.compare import CompareOptions
 
@@ -45,6 +46,13 @@ def check_groups(groups: Groups, options: CompareOptions) -> int:
             groups.source,
         )
     return options.within or size
+
+
+def check_one_season(groups: Groups, options: CompareOptions) -> None:
+    """The model of groups is closed, like any other but the dynamic one."""
+    if groups.sites and POOLED in codes_of(groups.warnings) and not options.pool_seasons:
+        problem = "The groups' visits span several seasons, and their model is for one."
+        raise UnsuitableModel(f"{problem} {ONE_OR_POOLED}", groups.source)
 
 
 def doubts_about(groups: Groups, size: int) -> list[Caution]:

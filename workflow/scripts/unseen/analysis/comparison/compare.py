@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from unseen.analysis.comparison import tables
-from unseen.analysis.comparison.checks import check_groups, doubts_about
+from unseen.analysis.comparison.checks import check_groups, check_one_season, doubts_about
 from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
 from unseen.classical.groups import HILL_NAMES, ClassicalGroups, chance_positive
@@ -11,9 +11,18 @@ from unseen.core.arrays import Floats
 from unseen.core.estimate import Estimate
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
+from unseen.inference.cautions import failures, withhold
 from unseen.inference.groups.fitting import fit_groups
 from unseen.inference.groups.quantities import WHOLE_ORDERS
 from unseen.options.compare import CompareOptions
+
+
+def checked_comparison(groups: Groups, options: CompareOptions) -> Comparison:
+    """As `compare_groups`, but it refuses several seasons, and one that failed raises an error."""
+    check_one_season(groups, options)
+    found = compare_groups(groups, options)
+    withhold(groups.source, failures(found.warnings, options.is_short_run), found.as_json())
+    return found
 
 
 def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
@@ -39,6 +48,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         "source": groups.source,
         "simulated": groups.simulated,
         "model": "averaged" if modelled else None,
+        "method": "bayes" if modelled else None,
         "data_type": kind,
         "by": groups.by,
         "groups": {group.name: group.totals() for group in groups.members},

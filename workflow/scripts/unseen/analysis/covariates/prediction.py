@@ -88,7 +88,7 @@ def find_places(model: Model) -> Places:
     places = pd.DataFrame(
         {"site": table.index, "surveyed": table.index.isin(surveyed), "extrapolated": outside}
     )
-    axes = coordinate_columns(sites)
+    axes = coordinate_columns(sites) if model.options.has_map else ()
     for axis, column in zip("xy", axes or ("", ""), strict=True):
         own = sites[column].reindex(table.index) if column else pd.Series(np.nan, table.index)
         places[axis] = pd.to_numeric(own, errors="coerce").to_numpy(float)

@@ -1,6 +1,8 @@
 """All that a fit with covariates or site effects adds to the derived quantities."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -20,6 +22,7 @@ COLUMNS = {
     "predicted_richness": ["site", "surveyed", "extrapolated", "x", "y", *SUMMARY],
     "predicted_occupancy": ["site", "species", *SUMMARY],
 }
+PREDICTIONS = ("predicted_richness", "predicted_occupancy")
 DRAWS = 1000
 _FEWEST_DRAWS = 200
 _MOST_CELLS = 1e9  # species × sites × draws
@@ -32,7 +35,9 @@ class CovariateTables:
     Attributes
     ----------
     axes
-        The site table's two columns of coordinates, if it has them.
+        The site table's two columns of coordinates, if a map was asked for.
+    fits
+        The fit behind each table that has rows.
     """
 
     slopes: pd.DataFrame
@@ -41,6 +46,7 @@ class CovariateTables:
     predicted_occupancy: pd.DataFrame
     axes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    fits: Mapping[str, str] = field(default_factory=dict)
 
 
 def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
@@ -54,7 +60,7 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
     within = 2 * len(fit.survey.sites) if is_open else None
     species = fit.draws["richness_within" if is_open else "richness"].mean()
     affordable = int(_MOST_CELLS / species / len(places.table))
-    empty = {name: pd.DataFrame(columns=columns) for name, columns in COLUMNS.items()}
+    empty = _no_rows()
     with threadpool_limits(1):
         try:
             communities = draw_communities(
@@ -77,4 +83,21 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
             "rows. List fewer unsurveyed sites."
         )
         warnings += (Caution("table-too-long", text),)
-    return CovariateTables(slopes, responses, richness, occupancy, places.axes, warnings)
+    tables = dict(zip(COLUMNS, (slopes, responses, richness, occupancy), strict=True))
+    fits = {name: model.title for name, table in tables.items() if len(table)}
+    return CovariateTables(*tables.values(), axes=places.axes, warnings=warnings, fits=fits)
+
+
+def covariate_tables_with_sites(fit: Fit, of_sites: Fit | None) -> CovariateTables:
+    """Slopes and responses from `fit`, and predictions from `of_sites`, or none if that failed."""
+    second = covariate_tables(of_sites) if of_sites else CovariateTables(**_no_rows())
+    if of_sites is fit or not fit.model.design.slopes:
+        return second
+    first = covariate_tables(fit)
+    fits = {name: first.fits[name] for name in ("slopes", "responses") if name in first.fits}
+    fits |= {name: second.fits[name] for name in PREDICTIONS if name in second.fits}
+    return replace(second, slopes=first.slopes, responses=first.responses, fits=fits)
+
+
+def _no_rows() -> dict[str, Any]:
+    return {name: pd.DataFrame(columns=columns) for name, columns in COLUMNS.items()}

@@ -14,7 +14,7 @@ from unseen.analysis.derived.exact import SiteDraws, draw_sites
 from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.plug_in import plug_in_sites
 from unseen.analysis.derived.species import presence_table, species_table
-from unseen.analysis.derived.tables import Derived
+from unseen.analysis.derived.tables import COLUMNS, Derived
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
@@ -44,8 +44,8 @@ def derive(
         raise InputError(problem, survey.source)
     if fit.model.preset.everywhere:
         raise InputError(
-            f"The {fit.options.model} model puts every species at every site, so it says nothing "
-            "of single sites. Use an occupancy model, such as dr2005.",
+            f"The {fit.model.name} model puts every species at every site, so it says nothing "
+            "of single sites. Use an occupancy model, such as averaged.",
             survey.source,
         )
     if fit.model.seasons:
@@ -118,6 +118,7 @@ def derive(
         len(communities),
         tuple(notes),
         bool(crowding),
+        dict.fromkeys(COLUMNS, fit.model.title),
     )
 
 

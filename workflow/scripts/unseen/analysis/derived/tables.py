@@ -1,5 +1,6 @@
 """The derived quantities of one fit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -13,6 +14,7 @@ COLUMNS = {
     "presence": ["species", "site", *SUMMARY],
     "accumulation": ["sites", *SUMMARY],
 }
+SITE_TABLES = ("site_richness", "similarity", "presence")
 
 
 def _no_rows(name: str) -> pd.DataFrame:
@@ -39,6 +41,8 @@ class Derived:
         The number of communities that the tables rest on.
     crowded
         Whether the presences allow for uneven abundance.
+    fits
+        The fit behind each table that has rows.
     """
 
     site_richness: pd.DataFrame = _no_rows("site_richness")
@@ -50,3 +54,4 @@ class Derived:
     draws: int = 0
     notes: tuple[str, ...] = ()
     crowded: bool = False
+    fits: Mapping[str, str] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """Designs for the next survey, the cheapest that reaches a target, and whether to stop."""
 
 import bisect
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -17,6 +17,7 @@ from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.core.words import titled
 from unseen.inference.fit import Fit
+from unseen.model.seasons import ONE_OR_POOLED
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 
@@ -49,7 +50,8 @@ class Plan:
     asked
         The user's own, if any.
     precision
-        Half the width of richness's 95% interval, as a share of its median.
+        Half the width of richness's 95% interval, as a share of its median. None if the interval
+        has no upper limit.
     fit, warnings
         The `Fit` that it rests on, and the plan's own warnings.
 
@@ -66,7 +68,7 @@ class Plan:
     cheapest: dict[str, Any] | None
     largest: dict[str, Any]
     asked: dict[str, Any] | None
-    precision: float
+    precision: float | None
     warnings: tuple[Caution, ...]
 
     def __repr__(self) -> str:
@@ -79,7 +81,8 @@ class Plan:
     @property
     def can_stop(self) -> bool:
         """A fit that has not converged says nothing about its precision."""
-        return self.precision <= self.options.precision and bool(self.fit.diagnostics["converged"])
+        is_precise = self.precision is not None and self.precision <= self.options.precision
+        return is_precise and bool(self.fit.diagnostics["converged"])
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen plan --json` prints."""
@@ -102,8 +105,9 @@ def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> No
     if fit.chosen_method != "bayes":
         raise InputError("A plan needs posterior draws. Use method bayes.")
     if fit.preset.seasonal:
-        problem = "A plan is for one season. Use model averaged, with a condition (where) for it."
-        raise InputError(problem, survey.source)
+        raise InputError(f"A plan is for one season. {ONE_OR_POOLED}", survey.source)
+    if fit.map:
+        raise InputError("A plan has no map. Drop map.")
     if options.more_visits and survey.visits.max() == 1 and fit.preset.single_visits:
         problem = "With one visit a site, nothing says what further visits would add."
         raise InputError(f"{problem} Drop more_visits.", survey.source)
@@ -116,7 +120,7 @@ def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> No
 def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
     """Forecast what more sites and visits would find. The fit's seed fixes the result."""
     options, survey = options or PlanOptions(), fit.survey
-    check_plannable(survey, fit.options, options)
+    check_plannable(survey, replace(fit.options, map=False), options)
     with threadpool_limits(1):
         designer = _Designer(fit, options)
         typical = float(survey.visits.mean())
@@ -133,7 +137,9 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
         own = options.more_sites, options.more_visits
         asked = None if own == (None, None) else designer.describe(own[0] or 0, own[1] or 0)
     richness = fit.estimates["richness"]
-    precision = ((richness.upper or 0) - (richness.lower or 0)) / 2 / (richness.median or 1)
+    precision = richness.upper and (richness.upper - (richness.lower or 0)) / 2 / (
+        richness.median or 1
+    )
     warnings = tuple(
         Caution(
             "forecast-far",

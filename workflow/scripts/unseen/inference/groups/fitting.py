@@ -126,7 +126,7 @@ def fit_groups(groups: Groups, within: int, options: CompareOptions) -> GroupFit
     ]
     if error > TOLERANCE:
         text = f"The likelihood could be integrated only to within {error:.2g}, not {TOLERANCE}."
-        warnings.append(Caution("integration-error", f"{text} Don't report these estimates."))
+        warnings.append(Caution("integration-error", text))
     flat = {name: own.reshape(-1, *own.shape[2:]) for name, own in pooled.items()}
     return GroupFit(
         Quantities(*(flat.pop(name) for name in Quantities._fields)),

@@ -55,7 +55,7 @@ def sample_jointly(model: Model, standard: Standard = ALONE) -> Sampled:
         return sampled._replace(diagnostics=sampled.diagnostics | {"integration_error": error})
     text = (
         f"The undetected species could be integrated only to within {error:.2g}, not {TOLERANCE}. "
-        "Don't report these estimates. Use fewer species' slopes."
+        "Use fewer species' slopes."
     )
     return sampled._replace(
         diagnostics=sampled.diagnostics | {"integration_error": error, "converged": False},

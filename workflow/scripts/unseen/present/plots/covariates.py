@@ -38,8 +38,8 @@ def save_covariate_figures(tables: CovariateTables, simulated: bool, folder: Str
 
 def covariate_figure(tables: CovariateTables, simulated: bool, name: str) -> Figure:
     """One of `captions.COVARIATE_FIGURES`. If it can't be drawn, it says why."""
-    if tables.predicted_richness.empty:
-        return notice(tables.warnings[0], simulated)
+    if tables.predicted_richness.empty and (name == "map" or tables.responses.empty):
+        return notice(" ".join(tables.warnings) or "There are no predictions.", simulated)
     if tables.responses.empty and name != "map":
         return notice("This fit has no covariates to respond to.", simulated)
     plots = {"responses": responses_plot, "species_responses": species_plot, "map": map_plot}

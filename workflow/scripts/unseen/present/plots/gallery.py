@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from pathlib import Path
 
 from matplotlib.figure import Figure
 
@@ -14,7 +15,7 @@ from unseen.present.plots.distributions import distributions_plot
 from unseen.present.plots.richness import richness_plot
 from unseen.present.plots.sites import accumulation_plot, similarity_plot, site_richness_plot
 from unseen.present.plots.species import community_plot, species_plot
-from unseen.present.plots.style import new_figure, styled
+from unseen.present.plots.style import new_figure, save_figure, styled
 
 
 def fit_figures(fit: Fit, derived: Derived) -> Iterator[tuple[str, Figure]]:
@@ -28,17 +29,19 @@ def fit_figures(fit: Fit, derived: Derived) -> Iterator[tuple[str, Figure]]:
             yield name, notice(" ".join(derived.notes), survey.simulated)
         return
     yield "species", species_plot(derived, survey.simulated)
-    yield "site_richness", site_richness_plot(derived, survey)
-    if len(survey.sites) > 1:
-        yield "similarity", similarity_plot(derived, survey)
-    else:
-        yield "similarity", notice("One site has no other to be compared with.", survey.simulated)
+    for name, plot in (("site_richness", site_richness_plot), ("similarity", similarity_plot)):
+        if derived.site_richness.empty:
+            yield name, notice("The fit for single sites failed.", survey.simulated)
+        elif name == "similarity" and len(survey.sites) < 2:
+            yield name, notice("One site has no other to be compared with.", survey.simulated)
+        else:
+            yield name, plot(derived, survey)
     yield "accumulation", accumulation_plot(derived, survey, bool(fit.model.quadrats))
 
 
 def _posterior_plot(fit: Fit) -> Figure:
     if not fit.draws or fit.model.preset.everywhere:
-        return richness_plot({f"{fit.options.model} ({fit.options.chosen_method})": fit})
+        return richness_plot({f"{fit.model.name} ({fit.options.chosen_method})": fit})
     model = fit.model
     labels = {
         "richness_sampled": "Sampled sites",
@@ -59,3 +62,8 @@ def notice(text: str, simulated: bool) -> Figure:
     axes.text(0, 0.5, textwrap.fill(text, 52).replace("$", r"\$"), va="center")
     axes.set_axis_off()
     return figure
+
+
+def save_notice(text: str, path: Path) -> None:
+    """In place of a figure that has nothing to show."""
+    save_figure(notice(text, False), path)

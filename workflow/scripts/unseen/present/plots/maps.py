@@ -29,7 +29,8 @@ def sites_map(sites: pd.DataFrame, names: tuple[str, ...], title: str, simulated
     sites = sites[np.isfinite(sites[["x", "y"]]).all(axis=1)]
     if len(sites) < 2:
         text = (
-            "There is no map. Give the site table the columns x and y, or longitude and latitude."
+            "There is no map. Give the option map, and a site table with the columns x and y, or "
+            "longitude and latitude."
         )
         return notice(text, simulated)
     degrees = are_degrees(names)

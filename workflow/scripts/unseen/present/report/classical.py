@@ -1,14 +1,11 @@
 """The report's section on the classical estimators."""
 
-import json
-from collections.abc import Sequence
 from pathlib import Path
 
-from unseen.classical.analysis import Classical, estimate_classical
-from unseen.options.classic import ClassicOptions
-from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, Warnings
-from unseen.storage.survey_file import load_survey
+from unseen.classical.analysis import Classical
+from unseen.present.report.sections import Block, Items, Paragraph, Picture, Section, Table
 
+_OF_ESTIMATORS = ("low-coverage", "extrapolation-far", "estimator")
 _HEADINGS = {
     "method": "Estimator",
     "estimate": "Estimate",
@@ -19,24 +16,14 @@ _HEADINGS = {
 }
 
 
-def classical_section(folder: Path) -> Section | None:
-    own = folder / "classical"
-    if not (own / "classical.json").exists():
-        return None
-    options = json.loads((own / "classical.json").read_text(encoding="utf-8"))["options"]
-    survey = load_survey(folder / "detections.nc")
-    # The files hold every estimator, and the page wants only those shown, with their warnings.
-    result = estimate_classical(survey, ClassicOptions.from_mapping(options))
-    return section_of_estimates(result, own, survey.warnings)
-
-
-def section_of_estimates(result: Classical, own: Path, said: Sequence[str]) -> Section:
-    """`own` holds the figures, and `said` are the warnings that the page has given already."""
-    table = result.table()[list(_HEADINGS)].rename(columns=_HEADINGS)
+def classical_section(result: Classical, own: Path) -> Section:
+    """`own` holds the figures."""
+    table = result.table().set_index("quantity").loc[result.shown, list(_HEADINGS)]
+    remarks = [own for own in result.warnings_for(result.shown) if own.code in _OF_ESTIMATORS]
     blocks: list[Block] = [
         Paragraph(result.scope),
-        Warnings([warning for warning in result.warnings if warning not in said]),
-        Table(table, "classical/summary.csv has these in full."),
+        Items(remarks),
+        Table(table.rename(columns=_HEADINGS), "classical/summary.csv has these in full."),
         Picture(own / "estimates.png", "The classical estimates, beside any models'."),
         Picture(own / "rarefaction.png", "The species expected in smaller and larger samples."),
         Picture(

@@ -14,6 +14,7 @@ from unseen.present.comparison_sentences import (
     comparison_headline,
     group_rows,
     pair_sentences,
+    sharing_sentence,
     with_span,
 )
 from unseen.present.plots.captions import COMPARISON_FIGURES
@@ -25,23 +26,30 @@ from unseen.present.report.sections import (
     Picture,
     Section,
     Table,
-    Warnings,
     with_interval,
 )
-from unseen.storage.comparison_files import load_comparison
 
 _MOST_SPECIES = 15
 
 
-def groups_section(folder: Path) -> Section:
-    """All of a stored comparison, as one section of its survey's chapter."""
-    found = load_comparison(folder)
+def sections_of_comparison(found: Comparison, folder: Path) -> tuple[Block, list[Section]]:
+    """The leading figure and the sections of a chapter that is about this comparison."""
+    alone = len(found.pairs) == 1
+    pairs = (
+        Paragraph(sharing_sentence(found, *found.names)) if alone else Items(pair_sentences(found))
+    )
+    picture, *others = comparison_blocks(found, folder)
+    groups = Section(f"Groups, by {found.about['by']}", [pairs, *others], short="Groups")
+    return picture, [groups, Section("Methods", comparison_methods(found))]
+
+
+def groups_section(found: Comparison, folder: Path) -> Section:
+    """All of a comparison, as one section of its survey's chapter."""
     pairs = pair_sentences(found)
     lead: list[Block] = [Paragraph(comparison_headline(found)), Items(pairs)]
     blocks = [
         *(lead if len(found.pairs) > 1 else map(Paragraph, pairs)),
         Paragraph(comparison_basis(found)),
-        Warnings(found.warnings),
         *comparison_blocks(found, folder),
         Section("Methods of the comparison", comparison_methods(found)),
     ]

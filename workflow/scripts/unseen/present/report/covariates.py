@@ -5,7 +5,7 @@ import json
 import pandas as pd
 
 from unseen.present.plots.captions import COVARIATE_FIGURES
-from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, Warnings
+from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table
 from unseen.present.report.survey import SurveyResults
 
 
@@ -16,7 +16,7 @@ def covariates_section(results: SurveyResults) -> Section | None:
 
 
 def _blocks(results: SurveyResults, name: str) -> list[Block]:
-    folder = results.homes[name]
+    folder, fit = results.home_of(name), results.fits[name]
     about = json.loads((folder / "covariates.json").read_text(encoding="utf-8"))
     blocks: list[Block] = [
         Paragraph(
@@ -24,7 +24,7 @@ def _blocks(results: SurveyResults, name: str) -> list[Block]:
             f"site are {results.where(name)}."
         )
     ]
-    blocks += [Warnings(about["warnings"])] if about["warnings"] else []
+    blocks += [Paragraph(own) for own in about["warnings"] if own not in fit.warnings]
     slopes = pd.read_csv(folder / "slopes.csv", dtype={"species": str}, keep_default_na=False)
     if slopes.empty:
         return blocks
@@ -33,10 +33,7 @@ def _blocks(results: SurveyResults, name: str) -> list[Block]:
     table = own.loc[own["per"] == "sd", ["quantity", "term"]].set_axis(["Of", "Term"], axis=1)
     for per, heading in (("sd", "For each standard deviation"), ("unit", "For each unit")):
         table[heading] = written[own["per"] == per].str.replace("-", "−").to_numpy()
-    blocks.append(Table(table, "The community's slopes on the logit scale, with 95% intervals."))
-    shown = (
-        ["responses", "map"]
-        if about["axes"] and not results.fits[name].model.has_site_effects
-        else ["responses"]
-    )
+    caption = "The community's slopes on the logit scale, with 95% intervals."
+    blocks.append(Table(table, f"{caption} From {fit.model.title}."))
+    shown = ["responses", *["map"] * (bool(about["axes"]) and not fit.model.has_site_effects)]
     return blocks + [Picture(folder / f"figures/{n}.png", COVARIATE_FIGURES[n]) for n in shown]

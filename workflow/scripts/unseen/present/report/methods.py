@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from unseen import __version__
+from unseen.analysis.site_fit import second_fit
 from unseen.inference.fit import Fit
 from unseen.model.site_variation import DESCRIPTION
 from unseen.present.report.sections import Items, Paragraph, Section
-from unseen.present.report.survey import SurveyResults, lead_of
+from unseen.present.report.survey import SurveyResults
 from unseen.present.season_sentences import trend_sentence
 from unseen.present.sentences import about, other_counts
 
@@ -68,7 +69,7 @@ def cited_in(paragraph: str) -> Items:
 
 
 def _paragraph(fits: Mapping[str, Fit], of_tables: Sequence[str]) -> str:
-    fit = fits[lead_of(fits)]
+    fit = next(iter(fits.values()))
     sentences = [
         _design(fit),
         f"We estimated the richness of {fit.model.scope} with {fit.model.preset.description}.",
@@ -81,7 +82,7 @@ def _paragraph(fits: Mapping[str, Fit], of_tables: Sequence[str]) -> str:
     others = [
         other.model.preset.description + ("" if other.draws else ", by maximum likelihood")
         for other in fits.values()
-        if (other.options.model, not other.draws) != (fit.options.model, not fit.draws)
+        if (other.model.name, not other.draws) != (fit.model.name, not fit.draws)
     ]
     if others:
         sentences.append(f"For comparison we also fitted {'; and '.join(dict.fromkeys(others))}.")
@@ -142,12 +143,12 @@ def methods_of_tables(results: SurveyResults) -> list[str]:
     """Sentences on the leading fit's tables of sites, if it has any."""
     if not results.is_derived:
         return []
+    again = bool(second_fit(results.lead))
     return [
-        "The richness of single sites, their similarity (Dice 1945) and the accumulation curve "
-        "(Dorazio et al. 2006) were derived from this model"
-        f"{', fitted again with site effects' * bool(results.of_sites)}.",
-        *[_SITE_EFFECTS.format(" and ".join(results.lead.model.processes))]
-        * bool(results.of_sites),
+        "The accumulation curve (Dorazio et al. 2006) was derived from this model, and so were the "
+        "richness of single sites and their similarity (Dice 1945)"
+        f"{', after fitting it again with site effects' * again}.",
+        *[_SITE_EFFECTS.format(" and ".join(results.lead.model.processes))] * again,
         *[_CROWDING] * results.is_crowded,
     ]
 

@@ -53,8 +53,11 @@ def models_table(fits: Mapping[str, Fit]) -> Table:
 
 
 def models_section(results: SurveyResults) -> Section | None:
+    is_led_by_one = not results.answer or bool(results.answer.fit)
+    if len(results.fits) <= is_led_by_one:
+        return None
     blocks = models_table(results.fits), Picture(results.folder / "richness.png", SIDE_BY_SIDE)
-    return Section("Models side by side", blocks) if len(results.fits) > 1 else None
+    return Section("Models side by side", blocks)
 
 
 def parameters_section(fits: Mapping[str, Fit]) -> Section | None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from unseen.present.plan_sentences import designs_in_words
 from unseen.present.plots.captions import PLAN
-from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, Warnings
+from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table
 
 
 def planning_section(survey: Path) -> Section | None:
@@ -24,7 +24,7 @@ def planning_section(survey: Path) -> Section | None:
         "the costs, the target and the precision under 'planning' in the config."
     )
     blocks: list[Block] = [Paragraph(" ".join(stored["summary"]))]
-    blocks += [Warnings(plan["warnings"], local=True)] if plan["warnings"] else []
+    blocks += map(Paragraph, plan["warnings"])
     return Section(
         title,
         [*blocks, Picture(path.with_suffix(".png"), PLAN), Table(designs, caption)],

@@ -4,15 +4,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from unseen.present.report.sections import Paragraph, Picture, Section, Table, Warnings
+from unseen.present.report.sections import Items, Paragraph, Picture, Section, Table
 
 _HEADINGS = {"estimate": "Mean", "median": "Median", "lower": "2.5%", "upper": "97.5%"}
 
 
 def strata_section(folder: Path) -> Section | None:
-    if (table := _current(folder / "strata.csv")) is None:
+    if (table := _read(folder / "strata.csv")) is None:
         return None
     shown = table.fillna({"stratum": "whole region"})[["fit", "stratum", "quantity", *_HEADINGS]]
+    pooled = table[table["fit"] == "pooled"]
     explanation = (
         "The pooled fit treats the region as one stratum. The joint fit gives each stratum its own "
         "parameters. A separate fit uses one stratum's sites alone, with Jeffreys' prior."
@@ -21,14 +22,14 @@ def strata_section(folder: Path) -> Section | None:
         "Strata",
         [
             Paragraph(explanation),
-            _warnings(table[table["fit"] == "pooled"], "In the pooled fit: "),
+            Items([f"In the pooled fit: {own}" for own in pooled["warnings"].dropna()]),
             Table(shown.rename(columns=_HEADINGS).rename(columns=str.capitalize), "Posteriors."),
         ],
     )
 
 
 def sensitivity_section(folder: Path) -> Section | None:
-    if (table := _current(folder / "sensitivity.csv")) is None:
+    if (table := _read(folder / "sensitivity.csv")) is None:
         return None
     warned = table["warnings"].notna().sum()
     explanation = (
@@ -40,12 +41,7 @@ def sensitivity_section(folder: Path) -> Section | None:
     return Section("The prior and the region's size", [Paragraph(explanation + ending), picture])
 
 
-def _current(path: Path) -> pd.DataFrame | None:
-    """The table, unless it is left over from an earlier reading of the survey."""
-    if not path.exists() or path.stat().st_mtime < path.with_name("detections.nc").stat().st_mtime:
-        return None
-    return pd.read_csv(path, dtype={"stratum": str}, keep_default_na=False, na_values=[""])
-
-
-def _warnings(rows: pd.DataFrame, start: str) -> Warnings:
-    return Warnings([start + text for text in rows["warnings"].dropna()])
+def _read(path: Path) -> pd.DataFrame | None:
+    """None for the placeholder of a fit that has no result."""
+    table = pd.read_csv(path, dtype={"stratum": str}, keep_default_na=False, na_values=[""])
+    return table if "warnings" in table else None

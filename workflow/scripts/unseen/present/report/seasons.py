@@ -24,14 +24,15 @@ def seasons_section(results: SurveyResults) -> Section | None:
     if name is None:
         return None
     is_lead = results.fits[name] is results.lead  # The answer then has the trend and its figure.
-    folder, table = results.homes[name], pd.DataFrame()
+    folder, table = results.home_of(name), pd.DataFrame()
     rows = dict(list(read_table(folder / "seasons.csv").set_index("season").groupby("quantity")))
     table["Detected"] = rows["richness"]["observed"]
     for quantity, (heading, form) in _QUANTITIES.items():
         table[heading] = intervals(rows[quantity], form)
     caption = (
         "The species at all the sites, visited or not, with 95% intervals. Gains and losses are "
-        "since the season before, and turnover is their share of the species of either season."
+        "since the season before, and turnover is their share of the species of either season. "
+        f"From {results.fits[name].model.title}."
     )
     blocks: list[Block] = [
         *[Paragraph(trend_sentence(results.fits[name]))] * (not is_lead),

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,13 +23,9 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Warnings:
-    """A survey's chapter gathers these from all its sections into one.
-
-    Those that are `local` cast no doubt on the answer, and stay in their own section.
-    """
+    """A chapter has one such list."""
 
     items: Sequence[str]
-    local: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,22 +91,6 @@ class Section:
 
 
 Block = Paragraph | Warnings | Items | Table | Picture | Section
-
-
-def part_warnings(blocks: Iterable[Block | None]) -> tuple[list[Block], list[str]]:
-    """The blocks without their warnings, however deep, and those warnings."""
-    kept: list[Block] = []
-    warnings: list[str] = []
-    for block in blocks:
-        if isinstance(block, Warnings) and not block.local:
-            warnings += block.items
-        elif isinstance(block, Section):
-            inner, more = part_warnings(block.blocks)
-            kept += [Section(block.title, inner, short=block.short)] * bool(inner)
-            warnings += more
-        elif block:
-            kept.append(block)
-    return kept, warnings
 
 
 def with_interval(estimate: Estimate, form: str) -> str | None:

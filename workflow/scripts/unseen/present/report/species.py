@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from unseen.analysis.site_fit import second_fit
 from unseen.present.plots.captions import COVARIATE_FIGURES, SITE_EFFECTS
 from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, intervals
-from unseen.present.report.survey import SurveyResults, lead_of
+from unseen.present.report.survey import SurveyResults
 from unseen.present.sentences import describe_site_effects
 from unseen.storage.derived_files import read_table
 
@@ -20,7 +21,7 @@ def species_section(results: SurveyResults) -> Section:
             table[heading] = intervals(own, ".0%").to_numpy()
         caption = (
             " Occupancy is the chance of being at a site, and detection that of being found on one "
-            "visit there, with 95% intervals."
+            f"visit there, with 95% intervals. {results.source_of('species')}"
         )
     elif results.lead.model.seasons:
         rows = read_table(results.home / "species_trends.csv")
@@ -29,7 +30,8 @@ def species_section(results: SurveyResults) -> Section:
             table[str(quantity).capitalize()] = intervals(own, form).to_numpy()
         caption = (
             " The trend is in logit occupancy a season. Colonisation and extinction are chances at "
-            "a site from one season to the next. Each has its 95% interval."
+            "a site from one season to the next. Each has its 95% interval. From "
+            f"{results.lead.model.title}."
         )
     table = table.sort_index().sort_values(["Sites", "Detections"], ascending=False, kind="stable")
     blocks: list[Block] = [
@@ -45,12 +47,14 @@ def species_section(results: SurveyResults) -> Section:
 
 def sites_section(results: SurveyResults) -> Section | None:
     blocks: list[Block] = []
-    if results.is_derived:
-        rows = read_table(results.home / "site_richness.csv")
+    if results.is_derived and len(rows := read_table(results.home / "site_richness.csv")):
         table = pd.DataFrame(
             {"Site": rows["site"], "Detected": rows["observed"], "Present": intervals(rows, ",.0f")}
         )
-        listing = Table(table, "The species at each site, with 95% intervals.", "Find a site")
+        caption = (
+            f"The species at each site, with 95% intervals. {results.source_of('site_richness')}"
+        )
+        listing = Table(table, caption, "Find a site")
         if results.is_crowded:
             text = "Sites' richness allows for species being harder to detect where they are few."
             blocks.append(Paragraph(text))
@@ -58,20 +62,16 @@ def sites_section(results: SurveyResults) -> Section | None:
             *results.pictures("site_richness", "similarity", "accumulation"),
             Section("Table of the sites", [listing]),
         ]
-    if results.of_sites:
-        text = "Sites differ more than chance allows, so these results use site effects."
-        blocks.insert(0, Paragraph(" ".join([text, *describe_site_effects(results.of_sites)])))
+    if second := second_fit(results.lead):
+        text = "Sites differ more than chance allows, so single sites' results use site effects."
+        blocks.insert(0, Paragraph(" ".join([text, *describe_site_effects(second)])))
     for name, fit in results.fits.items():
-        own = results.of_sites if results.of_sites and name == lead_of(results.fits) else fit
         if fit.model.has_site_effects:
             blocks.append(
                 Paragraph(" ".join([f"The analysis {name}.", *describe_site_effects(fit)]))
             )
-        if (
-            own.model.has_site_effects
-            and read_table(results.homes[name] / "site_effects.csv")["x"].count()
-        ):
-            figures = results.homes[name] / "figures"
+        if fit.model.has_site_effects and fit.options.has_map:
+            figures = results.home_of(name) / "figures"
             blocks.append(Picture(figures / "map.png", COVARIATE_FIGURES["map"]))
             blocks.append(Picture(figures / "site_effects.png", SITE_EFFECTS))
     return Section("Sites", blocks) if blocks else None

@@ -1,11 +1,15 @@
 """A survey's results, and the answer that leads them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
+from unseen.analysis.answer import Answer
+from unseen.classical.analysis import Classical
 from unseen.core.estimate import labelled
 from unseen.inference.fit import Fit
 from unseen.options.presets import leading_analysis
@@ -13,32 +17,71 @@ from unseen.present.plots.captions import NEED_TABLES, SEASON_FIGURES, SURVEY_FI
 from unseen.present.report.sections import Block, Paragraph, Picture, Table, with_interval
 from unseen.present.season_sentences import trend_sentence
 from unseen.present.sentences import headline, limits_of_scope, other_counts
+from unseen.storage.answer_files import GROUPS
 from unseen.storage.derived_files import read_about
+from unseen.storage.fit_file import side_folder
 
+THE_ANSWER = "the answer"
 SIDE_BY_SIDE = "Richness by each analysis: its estimate, its 95% interval and any posterior."
 
 
-class SurveyResults(NamedTuple):
-    """One survey's folder, and its fits and their folders by name.
+@dataclass(frozen=True)
+class SurveyResults:
+    """All that a survey's chapter is made from.
 
-    `address` is what the page calls that folder: a path that ends in a slash, or nothing.
-    `of_sites` is the fit that the leading one's tables came from, if that is another.
+    Attributes
+    ----------
+    folder
+        Where the answer's tables and figures are.
+    answer
+        None if it was withheld.
+    analyses, withheld
+        The workflow's fits beside the answer, by name; and why others have no result.
+    beside, further
+        The folder that the analyses' own are in, and which of `groups`, `strata` and `sensitivity`
+        it holds too.
     """
 
     name: str
     folder: Path
-    fits: Mapping[str, Fit]
-    homes: Mapping[str, Path]
-    address: str
-    of_sites: Fit | None = None
+    answer: Answer | None
+    classical: Classical
+    analyses: Mapping[str, Fit] = field(default_factory=dict)
+    withheld: Mapping[str, str] = field(default_factory=dict)
+    beside: Path | None = None
+    further: Collection[str] = ()
+
+    @cached_property
+    def fits(self) -> dict[str, Fit]:
+        """The leading one first. An analysis that is the answer's own model lends it its name."""
+        own, others = self.answer and self.answer.fit, self.analyses
+        if own:
+            name = next((name for name in others if others[name].options == own.options), None)
+            name = name or (THE_ANSWER if own.model.name in others else own.model.name)
+            return {name: own} | {other: others[other] for other in others if other != name}
+        presets = {name: fit.model.preset for name, fit in others.items()}
+        return (
+            {name: others[name] for name in (leading_analysis(presets), *others)} if others else {}
+        )
 
     @property
     def lead(self) -> Fit:
-        return self.fits[lead_of(self.fits)]
+        return next(iter(self.fits.values()))
 
     @property
     def home(self) -> Path:
-        return self.homes[lead_of(self.fits)]
+        return self.home_of(next(iter(self.fits)))
+
+    def home_of(self, name: str) -> Path:
+        """The folder of a fit's tables."""
+        is_answer = self.answer and self.fits[name] is self.answer.fit
+        return self.folder if is_answer or not self.beside else self.beside / name
+
+    @property
+    def seasons_folder(self) -> Path:
+        """That of the answer's comparison."""
+        taken = [*self.analyses, *self.withheld, *self.further]
+        return self.folder / side_folder(GROUPS, taken)
 
     @property
     def is_derived(self) -> bool:
@@ -50,15 +93,26 @@ class SurveyResults(NamedTuple):
         """Whether those tables allow for uneven abundance."""
         return read_about(self.home).get("crowded", False)
 
+    def source_of(self, table: str) -> str:
+        """A sentence on the fit behind one of the leading analysis's tables."""
+        return f"From {read_about(self.home)['fits'][table]}."
+
     def where(self, name: str) -> str:
         """An analysis's files, for a sentence."""
-        return f"in {self.address}{name}/" if self.address else "beside this page"
+        if not self.beside:
+            return "beside this page"
+        return f"in results/{self.name}/{f'{name}/' * (self.home_of(name) != self.folder)}"
 
     def pictures(self, *names: str) -> list[Block]:
         """Those of the leading fit's figures that could be drawn."""
-        drawn = (name for name in names if name not in NEED_TABLES or self.is_derived)
+        fits = read_about(self.home)["fits"]
+        drawn = (name for name in names if name not in NEED_TABLES or name in fits)
         return [
-            Picture(self.folder / f"figures/{name}.png", SURVEY_FIGURES[name]) for name in drawn
+            Picture(
+                self.folder / f"figures/{name}.png",
+                f"{SURVEY_FIGURES[name]} {self.source_of(name) if name in fits else ''}".strip(),
+            )
+            for name in drawn
         ]
 
 
@@ -69,15 +123,10 @@ class Lead(NamedTuple):
     basis: str
 
 
-def lead_of(fits: Mapping[str, Fit]) -> str:
-    return leading_analysis({name: fit.model.preset for name, fit in fits.items()})
-
-
-def answer(fits: Mapping[str, Fit]) -> Lead:
-    name = lead_of(fits)
-    fit, totals = fits[name], fits[name].survey.totals()
+def lead_of(fit: Fit) -> Lead:
+    totals = fit.survey.totals()
     basis = (
-        f"This is the richness of {fit.model.scope_of(fit.lead)}, by the analysis '{name}', from "
+        f"This is the richness of {fit.model.scope_of(fit.lead)}, by {fit.model.title}, from "
         f"{totals['visits']:,} visits to {totals['sites']:,} sites."
     )
     sentence = f"{headline(fit)}."

@@ -76,8 +76,8 @@ class Paper2005:
     @classmethod
     def fit(cls, birds: Survey) -> Self:
         options = (
-            FitOptions(printed_prior=True, draws=5000),
-            FitOptions(draws=5000),
+            FitOptions(model="dr2005", printed_prior=True, draws=5000),
+            FitOptions(model="dr2005", draws=5000),
             FitOptions(method="mle"),
             FitOptions(model="logistic-normal"),
         )

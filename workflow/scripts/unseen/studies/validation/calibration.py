@@ -104,7 +104,7 @@ def _ranks(fit: Fit, truth: Truth) -> Iterator[dict[str, Any]]:
 def _false_alarms(name: str, fit: Fit) -> dict[str, float]:
     """Whether the predictive check objects to a true model, also when fitted by its maximum."""
     fits = {"fits_badly": fit}
-    if name == fit.options.model and "mle" in fit.model.preset.methods:
+    if name == fit.model.name and "mle" in fit.model.preset.methods:
         options = FitOptions(model=name, method="mle", seed=fit.options.seed)
         fits["mle_fits_badly"] = fit_mle(build_model(fit.survey, options), profile=False)
     checks = {key: check_fit(each) for key, each in fits.items()}

@@ -21,7 +21,7 @@ from unseen.studies.validation.study import CHAINS, chosen, stream_for
 # Each model with its default priors, and the richness that it is about.
 MODELS = {
     "averaged": (FitOptions(model="averaged", quadrats=QUADRATS), "region"),
-    "dr2005": (FitOptions(), "community"),
+    "dr2005": (FitOptions(model="dr2005"), "community"),
     "supercommunity": (FitOptions(model="supercommunity"), "community"),
     "finite": (FitOptions(model="finite", quadrats=QUADRATS), "region"),
     "logistic-normal": (FitOptions(model="logistic-normal"), "sampled"),

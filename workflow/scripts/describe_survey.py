@@ -1,0 +1,38 @@
+import unseen.project.handover  # noqa: F401
+
+from pathlib import Path
+
+from unseen.analysis.checks.leave_one_out import compare_by_species
+from unseen.analysis.side_by_side import compare_fits
+from unseen.core.errors import UnsuitableModel
+from unseen.core.files import write_csv, write_json
+from unseen.options.classic import ClassicOptions
+from unseen.options.derived import DerivedOptions
+from unseen.options.plan import PlanOptions
+from unseen.present.answer_folder import Wanted, save_description
+from unseen.present.plots.gallery import save_notice
+from unseen.present.report.loading import load_results
+from unseen.present.report.survey import THE_ANSWER
+from unseen.project.folders import job_folder
+from unseen.project.job import FAILURE, job
+from unseen.project.placeholders import write_placeholders
+from unseen.storage.survey_file import load_data
+
+with job() as snakemake:
+    given, home = snakemake.params, Path(snakemake.input.answer).parent
+    data, classical = load_data(snakemake.input.survey), ClassicOptions(**given.classical)
+    wanted = Wanted(DerivedOptions(**given.derived), PlanOptions(**given.planning))
+    with job_folder(home, "description", given.taken).writing() as folder:
+        results = load_results(home, folder, data, classical, given.analyses, given.further)
+        if results.analyses:
+            write_csv(compare_fits(results.analyses), folder / "models.csv")
+            write_csv(compare_by_species(results.analyses), folder / "checks/leave_one_out.csv")
+        chapter = save_description(results, wanted)
+        declared = (Path(own) for own in snakemake.output if own != snakemake.output.chapter)
+        expected = [folder / file.relative_to(home) for file in declared]
+        nothing = UnsuitableModel("No model was fitted that gives this. See report.html.")
+        write_placeholders((own for own in expected if not own.exists()), nothing, save_notice)
+    stored = {"chapter": chapter._asdict(), "withheld": list(results.withheld)}
+    write_json(stored, snakemake.output.chapter)
+    if not (results.answer or results.analyses):
+        print(f"{FAILURE}{data.source}: {results.withheld[THE_ANSWER]}")

@@ -1,0 +1,115 @@
+"""The names of the files that each command may write, which are checked before its work begins."""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from unseen.options.fit import FitOptions
+from unseen.present.plots.captions import (
+    COMPARISON_FIGURES,
+    COVARIATE_FIGURES,
+    SEASON_FIGURES,
+    SURVEY_FIGURES,
+)
+
+
+def tables(*names: str) -> list[str]:
+    return [f"{name}.csv" for name in names]
+
+
+def figures(names: Iterable[str], folder: str = "") -> list[str]:
+    return [f"{folder}{name}.{kind}" for name in names for kind in ("png", "pdf")]
+
+
+def inside(folder: str, names: Iterable[str]) -> list[str]:
+    return [f"{folder}/{name}" for name in names]
+
+
+FAILURE = "diagnostics.json"
+READING = ["detections.nc", "left_out.csv"]
+STORED_FIT = ["fit.json", "summary.csv", "posterior.nc"]
+DERIVED_TABLES = tables("site_richness", "similarity", "species", "presence", "accumulation")
+COVARIATE_TABLES = tables("slopes", "responses", "predicted_richness", "predicted_occupancy")
+SEASON_TABLES = tables("seasons", "species_seasons", "species_trends")
+PLANNING = ["plan.json", "designs.csv", *figures(["plan"])]
+CLASSIC = [
+    "classical.json",
+    *tables("summary", "curve", "hill", "comparison"),
+    *figures(["estimates", "rarefaction", "diversity"]),
+]
+COMPARISON = [
+    *("comparison.json", "comparison.nc", "report.html"),
+    *tables("summary", "groups", "pairs", "species", "occupancy", "profiles", "hill"),
+    *figures(COMPARISON_FIGURES),
+]
+_LONGEST_RUN = 3600  # seconds
+
+
+def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
+    """What `unseen fit --out` writes, with or without a second fit for single sites."""
+    names = [*STORED_FIT, "derived.json", *DERIVED_TABLES, *figures(["richness"])]
+    names += figures(SURVEY_FIGURES, "figures/")
+    if second_fit := second_fit and not options.has_shared_effects:
+        names += inside("site-effects", STORED_FIT)
+    if options.predicts or second_fit:
+        names += ["covariates.json", *COVARIATE_TABLES, *figures(COVARIATE_FIGURES, "figures/")]
+    if options.has_site_effects or second_fit:
+        names += ["site_effects.csv", *figures(["site_effects"], "figures/")]
+    if options.preset.seasonal:
+        names += [*SEASON_TABLES, *figures(SEASON_FIGURES, "figures/")]
+    return names
+
+
+def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
+    """What `unseen estimate --out` writes, for the options of a fit, for groups, or for None."""
+    names = ["answer.json", "summary.csv", "report.html", *inside("classical", CLASSIC)]
+    if isinstance(chosen, FitOptions):
+        names += [*of_fit(chosen, second_fit), *inside("planning", PLANNING)]
+        names += ["checks/predictive.csv", *figures(["predictive"], "checks/")]
+    elif chosen:
+        names += inside("groups", COMPARISON)
+    return [*names, *["detections.nc"] * bool(chosen)]
+
+
+def unrecorded_results(folder: Path) -> list[str]:
+    """The files that formats 1 and 2 wrote here, as far as their JSON results vouch for them.
+
+    One that is much older or at all newer than those results is taken for the user's.
+    """
+    names, times = list[str](), list[float]()
+    for marker in ("fit", "answer", "classical", "comparison", "plan", "truth", "detections"):
+        file = folder / f"{marker}.{'nc' if marker == 'detections' else 'json'}"
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            names += _vouched_for(file)
+            times.append(file.stat().st_mtime)
+    return [
+        name
+        for name in dict.fromkeys(names)
+        if (file := folder / name).is_file()
+        and min(times) - _LONGEST_RUN <= file.stat().st_mtime <= max(times) + _slack(name)
+    ]
+
+
+def _slack(name: str) -> float:
+    """Seconds. Figures are drawn long after the JSON is written, and nobody edits them."""
+    return _LONGEST_RUN if name.endswith((".png", ".pdf", ".html")) else 120
+
+
+def _vouched_for(file: Path) -> list[str]:
+    """Raises an error unless this is a result of unseen's."""
+    if file.suffix == ".nc":
+        return READING if b"unseen_version" in file.read_bytes() else []
+    stored = json.loads(file.read_text(encoding="utf-8"))
+    if not {"survey", "warnings"} <= set(stored):
+        raise LookupError(file)
+    if file.stem == "truth":
+        return ["truth.json", "detections.csv", "visits.csv", "sites.csv"]
+    if file.stem not in ("fit", "answer"):
+        return {"classical": CLASSIC, "comparison": COMPARISON, "plan": PLANNING}[file.stem]
+    options = stored["model"] and FitOptions(**stored["options"] | {"model": stored["model"]})
+    listed = ["listed_species.csv"] * ("listed_presence" in stored.get("details", ()))
+    if file.stem == "fit":
+        return [*of_fit(options, second_fit=False), *listed]
+    groups = inside("groups", COMPARISON) * bool(stored["chance_positive"])
+    return [*of_answer(options, stored["site_effects"]), *groups, *listed]
