@@ -1,6 +1,7 @@
 """What portals and programs export, as their specifications describe it. The data are made up."""
 
 import io
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -8,9 +9,11 @@ from pathlib import Path
 import pytest
 
 from readers.layouts import codes, lines, said, totals
+from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 from unseen.project.inputs import files_in
 from unseen.readers.abundances import read_counts
+from unseen.readers.anything import read_anything
 from unseen.readers.read import read_with_log
 
 TERMS = "http://rs.tdwg.org/dwc/terms/"
@@ -94,7 +97,7 @@ def test_sites_that_have_only_coordinates_are_numbered(read, link, order):
     rows = [f"57.31_4.00_{at},{row}" for at, row in enumerate(POINTS)][::order]
     survey = read(lines("|".join([header, *rows])))
     assert dict(zip(survey.sites, survey.visits, strict=True)) == {"unnamed 1": 1, "unnamed 2": 2}
-    key = survey.site_key.set_index("site").astype(float).T.to_dict("list")
+    key = survey.site_key.set_index("site").drop(columns="name").astype(float).T.to_dict("list")
     assert key == {"unnamed 1": [56.82, 3.94], "unnamed 2": [57.31, 4]}
     shown = said(survey) + str(survey.visit_log.label) + str(survey.visit_log.covariates)
     assert "57.3" not in shown
@@ -108,6 +111,32 @@ def test_a_place_that_is_named_by_its_coordinates_is_numbered(read, place):
     assert read(text).site_key is None
     survey = read(text, columns="site=Location")
     assert (survey.sites, len(survey.site_key)) == (("unnamed 1", "Km 2.50"), 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,visit,species|61.52 8.13,1,eel|60.11 9.47,1,eel|60.11 9.47,1,newt",
+        "species,61.52 8.13,60.11 9.47|eel,1,1|newt,0,1",
+        "site,eel,newt|61.52 8.13,1,0|60.11 9.47,1,1",
+        "site,species,count|61.52 8.13,eel,4|60.11 9.47,eel,2|60.11 9.47,newt,1",
+    ],
+)
+def test_any_tables_coordinates_are_numbered_and_keep_their_covariates(save, text):
+    sites = save(lines("site,depth|61.52 8.13,5|59.99 7.25,6|60.11 9.47,7"), "sites.csv")
+    options = ReadOptions(sites=sites, visits=None if "count" in text else 1)
+    survey = read_anything(save(lines(text)), options, ClassicOptions())
+    assert survey.site_table.loc[list(survey.sites), "depth"].tolist() == [5, 7]
+    assert survey.site_key.set_index("site").loc[survey.sites[0], "latitude"] == "61.52"
+    assert not re.search(r"\d\.\d\d", said(survey) + str(survey.site_table.index))
+
+
+def test_no_cell_of_an_unused_column_is_quoted(read):
+    rows = "P,1,Ida Voss,12,at Ida's|P,2,ida voss,14,|Q,1,Ida Voss,3,|Q,2,Ida Voss,Voss Farm,"
+    visits = lines(f"site,visit,observer,house,date|{rows}")
+    survey = read(lines("site,visit,species|P,1,eel|Q,2,eel"), visits=visits)
+    assert not re.search("ida|voss", said(survey), re.IGNORECASE)
+    assert set(survey.visit_log.covariates["observer"]) == {"Ida Voss"}
 
 
 def test_an_identifier_is_unique_only_in_its_dataset(read):

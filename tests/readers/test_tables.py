@@ -196,9 +196,9 @@ def test_covariates_among_the_species_are_set_apart_or_queried(read):
     assert len(read("species,Habitat B,Habitat C\nwren,1,0\n", visits=2).sites) == 2
 
 
-def test_two_spellings_of_a_category_are_queried(read):
+def test_two_spellings_of_a_category_are_one(read):
     survey = read(TABLE, visits=2, sites="site,habitat\nA,Forest\nB,forest.\nC,fen\n")
-    assert "both 'Forest' and 'forest.'" in survey.warnings[0]
+    assert survey.site_table["habitat"].tolist() == ["Forest", "Forest", "fen"]
 
 
 def test_tables_in_memory(read, refusal):

@@ -38,6 +38,8 @@ class Counts:
         The count of each species in `names`.
     survey_totals
         Sites, visits and detections, as far as the input tells them.
+    site_key
+        As in `Survey`.
     """
 
     times: Integers
@@ -51,6 +53,7 @@ class Counts:
     warnings: tuple[Caution, ...] = ()
     names: tuple[Sequence[str], Sequence[str]] | None = None
     each: Integers | None = None
+    site_key: Any = None
 
     def __post_init__(self) -> None:
         times, species = (np.asarray(array, dtype=float) for array in (self.times, self.species))

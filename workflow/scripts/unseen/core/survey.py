@@ -70,8 +70,9 @@ class Survey:
     side_sources
         The names of the tables of "sites" and "visits", where those are files of their own.
     site_key
-        Where the input names sites only by their coordinates: `site`, as numbered here, and those
-        coordinates. It is written to a file of its own, and never stored with the survey.
+        Where the input names sites only by their coordinates: `site`, as numbered here, its `name`
+        in the input, `latitude` and `longitude`. It is written to a file of its own, and never
+        stored with the survey.
     notes, warnings
         What the reader did or left out, and what may mislead.
 

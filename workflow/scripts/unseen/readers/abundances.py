@@ -98,6 +98,7 @@ def read_counts(
     return replace(
         counts,
         source=name,
+        site_key=log.site_numbers.key(),
         simulated=options.simulated or log.simulated or name.lower().startswith("example"),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),

@@ -51,6 +51,9 @@ def _single_visits(counts: Counts, options: ReadOptions) -> Survey | Counts:
     if counts.table is None or counts.names is None:
         return counts
     species, sites = counts.names
+    if counts.site_key is not None:  # A table of sites has the names as they were written.
+        written = dict(counts.site_key[["site", "name"]].to_numpy())
+        sites = list(map(written.get, sites, sites))
     frame = pd.DataFrame(
         (counts.table > 0).astype("int8"), pd.Index(species, name="species"), sites
     )

@@ -18,6 +18,7 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
 from unseen.readers.files.grid import read_grid
+from unseen.readers.names.locations import SiteNumbers
 
 _MOST_RANGES = 12
 
@@ -34,7 +35,7 @@ class ReadLog:
     applied: set[Condition] = field(default_factory=set)
     unwanted_sites: list[str] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)
-    site_key: pd.DataFrame | None = None
+    site_numbers: SiteNumbers = field(default_factory=SiteNumbers)
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 
@@ -43,6 +44,7 @@ class ReadLog:
         table = table.value if isinstance(table, InMemory) else table
         grid = read_grid(table, self.options, **how)
         grid = with_parts_joined(grid) if join else with_chosen_joined(grid)
+        grid = self.site_numbers.in_table(grid)
         self.headings += grid.header
         self.notes += grid.notes
         self.warnings += grid.warnings

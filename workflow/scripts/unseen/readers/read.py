@@ -84,7 +84,7 @@ def read_with_log(table: Any, options: ReadOptions) -> tuple[Survey, ReadLog]:
         simulated=options.simulated or log.simulated or name.lower().startswith("example"),
         source=name,
         side_sources={key: own.name for key, own in sides.items() if own is not None},
-        site_key=log.site_key,
+        site_key=log.site_numbers.key(),
         checksum=log.checksum(),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),

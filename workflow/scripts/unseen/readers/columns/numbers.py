@@ -8,10 +8,9 @@ import pandas as pd
 
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import Grid, Texts, is_missing
 
 LARGEST_COUNT = 10**12
-_MOST_CATEGORIES = 50
 
 _FORMS = {
     mark: re.compile(
@@ -91,33 +90,27 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
             table[heading] = numbers(grid, column)
             continue
         if sum(map(is_number, texts)) > 2 * len(words):
+            place = grid.place((positions == texts.index(words[0])).argmax())
             warnings.append(
                 Caution(
                     "numbers-as-categories",
-                    f"Column '{heading}' of {grid.name} is read as categories, because "
-                    f"'{words[0]}' is not a number. Correct that if the column is a measurement.",
+                    f"{place}: column '{heading}' is read as categories, because this cell is not "
+                    "a number. Correct it if the column is a measurement.",
                 )
             )
-        warnings += _alike_categories(words, heading, grid)
-        known = np.array([None if is_missing(text) else text for text in texts], object)
-        table[heading] = pd.Series(known[positions], dtype=object)
+        table[heading] = pd.Series(_categories(texts)[positions], dtype=object)
     return pd.DataFrame(table, index=pd.RangeIndex(len(grid))), warnings
 
 
-def _alike_categories(categories: list[str], heading: str, grid: Grid) -> list[Caution]:
+def _categories(texts: list[str]) -> Texts:
+    """'Oak wood' and 'oak  wood.' are one category. Codes such as 'Ab' and 'AB' may be two."""
     spellings: dict[str, str] = {}
-    if len(categories) > _MOST_CATEGORIES:  # Such a column holds notes.
-        return []
-    for text in (" ".join(text.split()) for text in categories):
-        if (first := spellings.setdefault(text.casefold().rstrip(".,;"), text)) != text:
-            return [
-                Caution(
-                    "categories-alike",
-                    f"Column '{heading}' of {grid.name} has both '{first}' and '{text}'. As a "
-                    "covariate they are two categories, so spell them alike if they are one.",
-                )
-            ]
-    return []
+    categories = np.full(len(texts), None)
+    for at in sorted(range(len(texts)), key=texts.__getitem__):
+        if not is_missing(text := " ".join(texts[at].split())):
+            key = text.rstrip(".,;")
+            categories[at] = spellings.setdefault(key.casefold() if key[2:] else key, text)
+    return categories
 
 
 def _readings(text: str) -> dict[str, float | None]:

@@ -159,7 +159,8 @@ def days_if_clear(grid: Grid, column: int | None, log: ReadLog) -> Floats | None
     except InputError as error:
         if log.options.occasion_days:
             raise
-        log.notes.append(f"Did not use a column of dates. {error}")
+        problem = error.problem.partition("' ")[2]  # The cell itself may be private.
+        log.notes.append(f"Did not use the dates of {grid.name}: {error.place} {problem}")
         return None
 
 

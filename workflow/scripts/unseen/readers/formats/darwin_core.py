@@ -28,7 +28,7 @@ from unseen.readers.formats.darwin_core_archive import archive_parts
 from unseen.readers.formats.darwin_core_terms import with_terms_settled
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.log import ReadLog
-from unseen.readers.names.locations import COORDINATES, with_coordinates_numbered, with_unique_names
+from unseen.readers.names.locations import COORDINATES, with_unique_names
 from unseen.readers.names.spellings import first_repeat, match_names, site_names
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.rows import KeptRows
@@ -275,7 +275,7 @@ def _with_site_names(rows: Grid, column: int, log: ReadLog) -> Grid:
     """An identifier is unique only within its dataset, and coordinates are no name to show."""
     if rows.keys[column].endswith("id") and not rows.is_chosen("site"):
         rows = with_unique_names(rows, column, rows.find(*_DATASETS))
-    return with_coordinates_numbered(rows, column, log)
+    return log.site_numbers.in_column(rows, column)
 
 
 DARWIN_CORE = Format(

@@ -24,7 +24,6 @@ from unseen.readers.design.effort import (
 )
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.log import ReadLog
-from unseen.readers.names.locations import with_coordinates_numbered
 from unseen.readers.names.spellings import Names, name_key, site_names
 from unseen.readers.tables.rows import KeptRows
 
@@ -115,7 +114,7 @@ def _visits(lists: Grid, identifiers: np.ndarray, log: ReadLog) -> tuple[Effort,
         log.notes.append(f"Merged {counted(copies, 'shared checklist')} into the original.")
     lists = lists.take(firsts)
     site = lists.need("site", "localityid")
-    sites = site_names(with_coordinates_numbered(lists, site, log), site, log)
+    sites = site_names(log.site_numbers.in_column(lists, site), site, log)
     present = {name: at for key, name in _COVARIATES.items() if (at := lists.find(key)) is not None}
     names = {at: name for name, at in present.items()}
     if (distance := present.get("effort_distance_km")) is not None:

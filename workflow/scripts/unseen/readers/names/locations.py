@@ -1,11 +1,12 @@
 """Names for the sites of an export, which may repeat between projects or be only coordinates."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
 from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
-from unseen.readers.log import ReadLog
+from unseen.readers.columns.headings import role_columns
 
 # A latitude and a longitude, in decimal degrees or with a degree sign and a hemisphere.
 COORDINATES = re.compile(
@@ -28,14 +29,33 @@ def with_unique_names(grid: Grid, column: int, scope: int | None) -> Grid:
     )
 
 
-def with_coordinates_numbered(grid: Grid, column: int, log: ReadLog) -> Grid:
-    """Number the sites whose names hold coordinates, which a report must not give away."""
-    positions, names = grid.distinct(column)
-    found = sorted((name, *pair.groups()) for name in names if (pair := COORDINATES.search(name)))
-    if not found:
+class SiteNumbers(dict[str, str]):
+    """Numbers for the sites whose names hold coordinates, which a report must not give away.
+
+    All the tables of a survey share them, so that their sites still match.
+    """
+
+    def in_column(self, grid: Grid, column: int) -> Grid:
+        positions, names = grid.distinct(column)
+        if not (found := sorted(filter(COORDINATES.search, names))):
+            return grid
+        for name in found:
+            self._number(name)
+        return grid.with_column(grid.header[column], positions, map(self.get, names, names))
+
+    def in_table(self, grid: Grid) -> Grid:
+        """Sites stand under a heading of theirs or under none, or are themselves headings."""
+        header = [COORDINATES.sub(lambda pair: self._number(pair[0]), text) for text in grid.header]
+        grid = replace(grid, header=tuple(header))
+        for column in role_columns(header, "site", grid.options.columns) or [0] * (not header[0]):
+            grid = self.in_column(grid, column)
         return grid
-    numbers = {name: f"unnamed {number}" for number, (name, _, _) in enumerate(found, 1)}
-    key = pd.DataFrame(found, columns=["site", "latitude", "longitude"])
-    log.site_key = key.assign(site=list(numbers.values()))
-    log.notes.append("Numbered the sites that are named by their coordinates.")
-    return grid.with_column(grid.header[column], positions, map(numbers.get, names, names))
+
+    def key(self) -> pd.DataFrame | None:
+        """Each numbered site's `name` as it was written, and the coordinates in that."""
+        rows = [(site, name, *COORDINATES.findall(name)[0]) for name, site in self.items()]
+        columns = ["site", "name", "latitude", "longitude"]
+        return pd.DataFrame(rows, columns=columns) if rows else None
+
+    def _number(self, name: str) -> str:
+        return self.setdefault(name, f"unnamed {len(self) + 1}")

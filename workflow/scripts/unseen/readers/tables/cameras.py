@@ -140,7 +140,7 @@ def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
         note += f", or else each {table.header[column]}"
     log.notes.append(f"{note}.")
     named = table.with_column(table.header[first], np.arange(len(table)), names.fillna(""))
-    return site_names(named, first, log)
+    return site_names(log.site_numbers.in_column(named, first), first, log)
 
 
 def check_periods(table: Grid, columns: list[int], days: Floats) -> None:
