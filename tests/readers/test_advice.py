@@ -89,7 +89,6 @@ SPELT_OUT = [
     "check 'pooled plots'",
     "check images",
     "check serials",
-    "check spanning --columns visit=Tour",
     "check vu",
     "check stems",
     "check codes",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from readers.layouts import said, totals
+from readers.layouts import lines, said, table, totals
 from unseen.readers.tables.matrix import read_count_table
 
 TABLE = "species,A,B,C\nwren,1,0,0\nrobin,2,1,0\nowl,0,0,0\n"
@@ -59,6 +59,8 @@ def test_a_faulty_cell_is_named(refusal, row, message):
     ("table", "options", "message"),
     [
         (TABLE, {}, "Give --visits"),
+        (lines("site,species,count|A,wren,1"), {"visits": 2, "occasion_days": 7}, "occasion_days"),
+        (table("site,wren", enumerate([1] * 500)), {"visits": 100_000}, "10,000,000 visits"),
         (TABLE, {"visits": 0}, "visits can't be '0'"),
         (TABLE, {"visits": "2.5"}, "visits can't be '2.5'"),
         (TABLE, {"visits": [2, 2]}, "each of the 3 sites"),
@@ -146,9 +148,9 @@ def test_odd_names_stay_text(read):
     assert read("species,A\n" + "".join(f"{n},1\n" for n in names), visits=2).species == names
 
 
-@pytest.mark.parametrize("options", [{}, {"visits": 3}])
-def test_a_blank_visit_is_not_a_zero(read, options):
-    survey = read(WIDE, **options)
+def test_a_blank_visit_is_not_a_zero(read, refusal):
+    assert "where --visits gives 6" in refusal(WIDE, visits=3)
+    survey = read(WIDE)
     assert (survey.visits.tolist(), survey.counts.tolist()) == ([2, 3], [[1, 1], [2, 0]])
 
 

@@ -90,7 +90,7 @@ def test_one_season_reads_as_if_the_others_were_deleted(tmp_path_factory, seed, 
     assert (chosen.visits == alone.visits).all()
 
 
-def test_a_column_of_the_records_can_describe_sites_or_visits(read):
+def test_a_column_of_the_records_can_describe_sites_or_visits(read, refusal):
     rows = [
         (site, visit, name, "fen" if site == "A" else "wood", "pq"[visit - 1])
         for site, visit in ("A1", "A2", "B1", "C1", "C2")
@@ -100,8 +100,9 @@ def test_a_column_of_the_records_can_describe_sites_or_visits(read):
     text = table("site,visit,species,habitat,who", rows)
     assert totals(read(text, visits=2, where="habitat=wood")) == (2, 2, 4, 6)
     assert totals(read(text, where="who=p")) == (2, 3, 3, 6)
-    survey = read(text, visits=2, where="who=p")
-    assert (totals(survey), codes(survey)) == ((2, 3, 4, 6), ["where-unknown"])
+    assert "--where can't be used: the 'who' of visits to 'B'" in refusal(
+        text, visits=2, where="who=p"
+    )
 
 
 def test_counts_lose_sites_but_not_single_visits(read, refusal, save):
@@ -171,3 +172,10 @@ def test_the_command_repeats_it_and_lists_what_it_left_out(run_unseen, save, tmp
 def test_a_species_that_is_ruled_out_leaves_the_list_too(read):
     survey = read(RECORDS, species_list=["newt", "toad", "eel", "frog"], where="species!=toad")
     assert list(survey.species_list) == ["newt", "eel", "frog"]
+
+
+@pytest.mark.parametrize("records", [RECORDS, lines("species,A,B|newt,2,0|toad,1,1|eel,0,1")])
+def test_a_condition_on_a_column_of_the_species_list(read, records):
+    listed = lines("class,species|amphibian,Newt|amphibian,toad|fish,eel|amphibian,frog|fish,pike")
+    survey = read(records, visits=2, species_list=listed, where="class=amphibian")
+    assert (survey.species, list(survey.species_list)[2:]) == (("newt", "toad"), ["frog"])

@@ -55,7 +55,7 @@ properties:
     - birdnet
   columns:
     description: Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as
-      in site=valley+plot.
+      in site=valley+plot. May be repeated.
     anyOf:
     - type: object
       propertyNames:
@@ -69,7 +69,23 @@ properties:
         - season
         - start
         - end
+        - visits
     - type: string
+  ignore_columns:
+    description: 'Columns of the detections to pass over, such as notes,effort: they are not species.'
+    type:
+    - array
+    - string
+    items:
+      type: string
+  assume:
+    description: Answers to the questions that an ambiguous input raises, such as nights or sites-surveyed.
+      Each question names its own.
+    type:
+    - array
+    - string
+    items:
+      type: string
   where:
     description: Keep only some records, visits or sites, such as year=2021 or confidence>=0.7. Repeat
       it, or put semicolons between conditions.

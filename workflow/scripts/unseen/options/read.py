@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from unseen.core.errors import InputError
 from unseen.options.base import Options, option
 from unseen.options.kinds import Choice, Flag, Kind, Text, Whole
 
@@ -23,7 +24,49 @@ LAYOUTS = (
     "wildlife-insights",
     "birdnet",
 )
-COLUMN_ROLES = ("species", "site", "visit", "date", "count", "detected", "season", "start", "end")
+COLUMN_ROLES = (
+    *("species", "site", "visit", "date", "count", "detected"),
+    *("season", "start", "end", "visits"),
+)
+# What only a survey's owner knows. Each group holds the answers to one question.
+_ALTERNATIVES = (
+    {"all-visits-recorded": "every visit that was made has a record"},
+    {
+        "sites-surveyed": "the listed sites with no records were surveyed, and nothing was found",
+        "sites-unsurveyed": "the listed sites with no records were never surveyed",
+    },
+    {
+        "blanks-unvisited": "visits with only blanks were not made",
+        "blanks-empty": "visits with only blanks were made, and nothing was found",
+    },
+    {
+        "labels-same": "such spellings are of one site or visit",
+        "labels-differ": "each label is a site or visit of its own",
+    },
+    {
+        "nights": "a visit is a night, named by the date of its evening",
+        "days": "a visit is a calendar day",
+    },
+    {"all-species": "these are species"},
+    {"all-counts": "these hold counts like the rest"},
+    {"species-in-rows": "the rows are species", "sites-in-rows": "the rows are sites"},
+    {"all-sites": "these are sites like the rest"},
+    {"counts-of-visits": "the numbers count visits with a detection"},
+    {"individuals": "each detection stands for one individual"},
+    {
+        "units-first": "the first row holds the number of sampling units",
+        "species-first": "the first row is a species",
+    },
+    {
+        "frequency-counts": "each row is a frequency, and the number of species that have it",
+        "numbered-species": "each row is a species' number, and its count",
+    },
+    {
+        "column-of-records": "the column describes single records, so that every visit stays",
+        "column-of-visits": "the column describes whole visits",
+    },
+)
+ASSUMPTIONS = {name: text for group in _ALTERNATIVES for name, text in group.items()}
 MOST_VISITS_AT_A_SITE = 100_000
 
 _CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|==?|<|>)\s*([^<>=\s].*)", re.DOTALL)
@@ -91,13 +134,16 @@ class Columns(Kind):
     """The heading of the column that plays each role."""
 
     metavar = "ROLE=HEADING,…"
+    repeats = True
 
-    def parse(self, value: Any) -> dict[str, str]:
+    def parse(self, value: Any) -> dict[str, str] | None:
         if isinstance(value, Mapping):
             entries: Iterable[Any] = value.items()
         else:
-            entries = (entry.split("=", 1) for entry in re.split(r"[,;](?=\s*\w+\s*=)", value))
-        return {Choice(COLUMN_ROLES).parse(role): Text().parse(name) for role, name in entries}
+            pairs = (re.split(r"[,;](?=\s*\w+\s*=)", text) for text in _texts(value))
+            entries = (entry.split("=", 1) for part in pairs for entry in part)
+        chosen = {Choice(COLUMN_ROLES).parse(role): Text().parse(name) for role, name in entries}
+        return chosen or None
 
     def expected(self) -> str:
         return f"pairs such as site=Plot,species=Taxon, for any of {', '.join(COLUMN_ROLES)}"
@@ -105,6 +151,40 @@ class Columns(Kind):
     def schema(self) -> dict[str, Any]:
         headings = {"type": "object", "propertyNames": {"enum": list(COLUMN_ROLES)}}
         return {"anyOf": [headings, {"type": "string"}]}
+
+
+@dataclass(frozen=True)
+class Headings(Kind):
+    """A list of headings, or one text with commas between them."""
+
+    metavar = "HEADING,…"
+    repeats = True
+
+    def parse(self, value: Any) -> tuple[str, ...] | None:
+        parts = (part.strip() for text in _texts(value) for part in re.split("[,;]", text))
+        return tuple(dict.fromkeys(filter(None, parts))) or None
+
+    def expected(self) -> str:
+        return "headings with commas between them"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["array", "string"], "items": {"type": "string"}}
+
+
+@dataclass(frozen=True)
+class Assumptions(Headings):
+    metavar = "ANSWER,…"
+
+    def parse(self, value: Any) -> tuple[str, ...] | None:
+        return tuple(map(Choice(tuple(ASSUMPTIONS)).parse, super().parse(value) or ())) or None
+
+    def expected(self) -> str:
+        return f"any of {', '.join(ASSUMPTIONS)}"
+
+
+def _texts(value: Any) -> list[str]:
+    """An option that was given once, or several times."""
+    return [Text().parse(text) for text in (value if isinstance(value, list | tuple) else [value])]
 
 
 class Condition(NamedTuple):
@@ -190,7 +270,18 @@ class ReadOptions(Options):
         None,
         Columns(),
         "Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as in "
-        "site=valley+plot.",
+        "site=valley+plot. May be repeated.",
+    )
+    ignore_columns: tuple[str, ...] | None = option(
+        None,
+        Headings(),
+        "Columns of the detections to pass over, such as notes,effort: they are not species.",
+    )
+    assume: tuple[str, ...] | None = option(
+        None,
+        Assumptions(),
+        "Answers to the questions that an ambiguous input raises, such as nights or "
+        "sites-surveyed. Each question names its own.",
     )
     where: tuple[str | Condition, ...] | None = option(
         None,
@@ -219,6 +310,14 @@ class ReadOptions(Options):
         False, Flag(), "Count names such as 'Carex sp.', hybrids, slashes and humans as species."
     )
     simulated: bool = option(False, Flag(), "Mark the survey as simulated in every result.")
+
+    def check(self) -> None:
+        for group in _ALTERNATIVES:
+            if len(both := [name for name in group if self.assumes(name)]) > 1:
+                raise InputError(f"assume can't be both {' and '.join(both)}. Give one.")
+
+    def assumes(self, name: str) -> bool:
+        return name in (self.assume or ())
 
     @property
     def conditions(self) -> list[Condition]:

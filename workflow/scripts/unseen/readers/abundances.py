@@ -84,7 +84,7 @@ def read_counts(
                 return as_survey()
 
     log = ReadLog(options)
-    grid = log.read(on_end(read_grid(flat, options), classic))
+    grid = log.read(on_end(read_grid(flat, options).without_ignored(), classic))
     if options.where and options.sites is not None:
         read_sites(options.sites, log)
     if plain_records:

@@ -13,7 +13,7 @@ from unseen.core.arrays import Booleans, Integers
 from unseen.core.cautions import Caution
 from unseen.core.questions import Question
 from unseen.core.words import counted, listed
-from unseen.options.read import Condition, InMemory, ReadOptions
+from unseen.options.read import ASSUMPTIONS, Condition, InMemory, ReadOptions
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
@@ -31,9 +31,10 @@ class ReadLog:
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     simulated: bool = False
-    # The conditions of `where` that some table has answered, and the sites that they rule out.
+    # The conditions of `where` that some table has answered, and what they rule out.
     applied: set[Condition] = field(default_factory=set)
     unwanted_sites: list[str] = field(default_factory=list)
+    unwanted_species: set[str] = field(default_factory=set)
     headings: list[str] = field(default_factory=list)
     site_numbers: SiteNumbers = field(default_factory=SiteNumbers)
     _checksums: list[str] = field(default_factory=list)
@@ -61,8 +62,13 @@ class ReadLog:
         self.warnings.append(Caution(code, text))
 
     def ask(self, code: str, doubt: str, readings: Mapping[str, Sequence[str]]) -> None:
-        """Record a `Question`. Reading goes on, so that all can be asked at once."""
-        self.warnings.append(Question(code, doubt, readings))
+        """Record a `Question`. Reading goes on, so that all can be asked at once.
+
+        One that `assume` has answered is not asked.
+        """
+        given = [["--assume", name] for name in self.options.assume or ()]
+        if not any(list(arguments) in given for arguments in readings.values()):
+            self.warnings.append(Question(code, doubt, readings))
 
     def leave_out(
         self,
@@ -97,6 +103,11 @@ class ReadLog:
         if len(self._checksums) == 1:
             return self._checksums[0]
         return hashlib.sha256("".join(self._checksums).encode()).hexdigest()
+
+
+def assuming(*names: str) -> dict[str, list[str]]:
+    """The readings that these values of `assume` choose."""
+    return {f"If {ASSUMPTIONS[name]}": ["--assume", name] for name in names}
 
 
 def _row_ranges(rows: Integers) -> str:

@@ -30,7 +30,12 @@ from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_tabl
 from unseen.readers.formats.wide import visit_columns
 from unseen.readers.log import ReadLog
 from unseen.readers.names.misspellings import warn_of_near_duplicates
-from unseen.readers.tables.side_tables import read_sites, read_species_list, site_table
+from unseen.readers.tables.side_tables import (
+    read_sites,
+    read_species_list,
+    rule_out_species,
+    site_table,
+)
 from unseen.readers.tables.stacks import check_stack, with_file_as_role
 
 
@@ -71,7 +76,10 @@ def read_with_log(table: Any, options: ReadOptions) -> tuple[Survey, ReadLog]:
     _check_chosen_columns(grid, effort, layout, log)
     given = sites if options.sites is None else options.sites
     site_grid = None if given is None else read_sites(given, log)
+    rule_out_species(log)
     survey = layout.read(grid, effort, log)
+    if options.occasion_days and survey.visit_log is None:
+        raise grid.error("This table has no dates to group into occasions. Drop occasion_days.")
     check_all_applied(grid.source, log)
     warn_of_near_duplicates(survey.species, log, survey.counts)
     sides = {"sites": site_grid, "visits": effort}
@@ -110,7 +118,15 @@ def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]
 
 def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
     options = log.options
-    top = with_parts_joined(part.read(options, first_rows=True))
+    top = part.read(options, first_rows=True)
+    if unknown := [
+        name for name in options.ignore_columns or () if top.find(heading_key(name)) is None
+    ]:
+        raise top.error(
+            f"There is no column {listed(unknown)}. Give --ignore-columns some of "
+            f"{listed(top.header, 30)}."
+        )
+    top = with_parts_joined(top.without_ignored())
     log.headings += top.header
     layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
     is_plain = layout.by_headings
@@ -118,7 +134,7 @@ def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
         layout = format_of(top := with_file_as_role(top))
     grid = part.read(
         options, wanted=lambda header: layout.columns(header, top), days_only=layout.days_only
-    )
+    ).without_ignored()
     grid = log.read(with_file_as_role(grid) if is_plain else grid)
     if is_plain:
         check_stack(grid, log)

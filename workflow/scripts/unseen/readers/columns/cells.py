@@ -231,6 +231,13 @@ class Grid:
         header = tuple(self.header[column] for column in columns)
         return replace(self, header=header, codes=np.asfortranarray(self.codes[:, columns]))
 
+    def without_ignored(self) -> "Grid":
+        """Less the columns that `ignore_columns` names."""
+        ignored = set(map(heading_key, self.options.ignore_columns or ()))
+        if not (kept := [at for at, key in enumerate(self.keys) if key not in ignored]):
+            raise self.error("--ignore-columns leaves no column. Name fewer.")
+        return self.only(kept) if ignored else self
+
     def with_roles(self, **headings: str) -> "Grid":
         """With these headings for any roles that the user chose none for."""
         chosen = headings | (self.options.columns or {})

@@ -23,7 +23,7 @@ from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_number, numbers
 from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
 from unseen.readers.files.grid import frame_grid
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import Names, label_key, match_names, species_key
 
 UNWANTED = "that --where rules out"
@@ -86,9 +86,13 @@ def wanted_sites(sites: Sequence[str], log: ReadLog) -> Booleans:
     return match_names(sites, list(dict.fromkeys(log.unwanted_sites))) < 0
 
 
+def wanted_species(species: Sequence[str], log: ReadLog) -> Booleans:
+    return np.array([species_key(name) not in log.unwanted_species for name in species], bool)
+
+
 def wanted_names(names: Sequence[str], role: str, log: ReadLog) -> Booleans:
     """Which of a table's sites or species to keep."""
-    wanted = wanted_sites(names, log) if role == "site" else np.ones(len(names), bool)
+    wanted = (wanted_sites if role == "site" else wanted_species)(names, log)
     if log.options.where and len(names):
         wanted &= wanted_rows(table_of({role: names}, f"the {role} names"), log)
     return wanted
@@ -138,7 +142,7 @@ def select(
             unknown = table.where(at, is_missing) & ~np.isin(np.arange(len(site)), visit)
             wanted &= _passes(table, at, condition) | unknown
             _check_some_left(wanted & ~unknown, condition, table, at)
-            _warn_of_unknown(wanted & unknown, condition, about[0], grid, log)
+            _refuse_unknown(wanted & unknown, condition, about[0], grid)
         elif column is None and key != "species":
             continue
         elif column is None or heading_key(condition.column) == "species":
@@ -157,7 +161,7 @@ def select(
             else:
                 wanted &= ~np.isin(unit, unit[visit[rows & ~passes]])
                 unknown = wanted & ~np.isin(unit, unit[visit[rows]])
-                _warn_of_unknown(unknown, condition, about[0], grid, log)
+                _refuse_unknown(unknown, condition, about[0], grid)
         log.applied.add(condition)
     if not wanted.any():
         raise grid.error("No visit meets every condition of --where. Drop or widen one.")
@@ -196,7 +200,8 @@ def _level(
     results = (grid.role(role) for role in ("species", "count", "detected"))
     if column in results or not is_fixed_by(codes, visit):
         return None
-    if column == grid.role("visit") or are_years(grid.texts[np.unique(codes)]):
+    said = column == grid.role("visit") or log.options.assumes("column-of-visits")
+    if said or are_years(grid.texts[np.unique(codes)]):
         return np.arange(len(site))
     # A column shows that it goes with something by staying the same when that comes again.
     visits, pairs = len(np.unique(visit)), len(distinct_pairs(visit, taxon)[1])
@@ -209,10 +214,11 @@ def _level(
         return site
     if by_visit >= _FEWEST_AGREEMENTS or visits == len(site):
         return np.arange(len(site))
-    log.warn(
+    log.ask(
         "where-unknown",
-        f"'{grid.header[column]}' was taken to describe single records, so --where removed no "
-        "visit. If it describes visits or sites, give it in a table of those.",
+        f"{grid.name} doesn't show whether '{grid.header[column]}' describes records or visits, "
+        "and so which of them --where is to remove.",
+        assuming("column-of-records", "column-of-visits"),
     )
     return None
 
@@ -251,21 +257,13 @@ def _check_groups_of_records(
     )
 
 
-def _warn_of_unknown(
-    unknown: Booleans, condition: Condition, visits: Grid, grid: Grid, log: ReadLog
-) -> None:
-    if unknown.any() and condition.sign == IN_GROUP:
+def _refuse_unknown(unknown: Booleans, condition: Condition, visits: Grid, grid: Grid) -> None:
+    if unknown.any():
         sites = list(dict.fromkeys(visits.text(visits.need("site"))[unknown].tolist()))
         raise grid.error(
-            f"The '{condition.column}' of visits to {listed(sites)} is not known, since they have "
-            "no record. Give that column in a table of the visits or of the sites."
-        )
-    if unknown.any():
-        log.warn(
-            "where-unknown",
-            f"Kept {counted(int(unknown.sum()), 'visit')} with no record, whose "
-            f"'{condition.column}' is not known, so '{condition}' could not be tested. Give that "
-            "column in a table of the visits or of the sites.",
+            f"--{'by' if condition.sign == IN_GROUP else 'where'} can't be used: the "
+            f"'{condition.column}' of visits to {listed(sites)} is not known, since they have no "
+            "record. Give that column in a table of the visits or of the sites."
         )
 
 

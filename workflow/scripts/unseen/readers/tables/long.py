@@ -45,7 +45,7 @@ from unseen.readers.design.where import (
     without_unwanted,
     without_unwanted_sites,
 )
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import (
     Names,
     first_repeat,
@@ -121,14 +121,19 @@ def read_long(
             _check_one_season(grid, found, full_table)
         effort = _listed_visits(full_table, by, seasons, grid, log)
         visit = _locate(found, made, effort, grid, full_table)
-    elif not made.all():
+    elif not made.all() and not log.options.assumes("blanks-empty"):
         effort, visit = effort.only(made)
         visit[~made] = -1
-        if log.options.visits is not None:
-            log.warn(
+        filled = (
+            effort if log.options.visits is None else with_empty_visits(effort, grid, table, log)
+        )
+        if len(filled.site) > len(effort.site):
+            log.ask(
                 "visits-unused",
-                f"Did not use --visits, because the blanks in {grid.name} show the visits that "
-                "were not made. Write 0 for a visit on which nothing was detected.",
+                f"{grid.place(found.first_row[made.argmin()])}: a visit here has only blanks, as "
+                f"if it was not made. That leaves {len(effort.site):,} visits, where --visits "
+                f"gives {len(filled.site):,}.",
+                assuming("blanks-unvisited", "blanks-empty"),
             )
     elif log.options.visits is not None:
         effort = with_empty_visits(effort, grid, table, log)

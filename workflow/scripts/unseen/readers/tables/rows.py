@@ -15,7 +15,7 @@ from unseen.readers.checks.records import Reading, check_individuals, check_reco
 from unseen.readers.columns.cells import ROWS_AT_A_TIME, Grid, index_type
 from unseen.readers.columns.dates import since_1970
 from unseen.readers.design.effort import Effort
-from unseen.readers.design.where import UNWANTED, select, wanted_sites
+from unseen.readers.design.where import UNWANTED, select, wanted_sites, wanted_species
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import Names, merge_spellings, species_key
 from unseen.readers.names.taxa import NO_SPECIES, as_species, names_and_ranks
@@ -68,6 +68,7 @@ class KeptRows:
         grid, log = self.grid, self.log
         wanted = np.ones(len(effort.site), bool) if effort.wanted is None else effort.wanted
         if log.options.where:
+            self.leave_out(~wanted_species(species.names, log)[species.positions], UNWANTED)
             about = effort.facts()
             wanted = wanted & wanted_sites(effort.sites, log)[effort.site]
             passing, wanted = select(
@@ -200,6 +201,7 @@ def build_survey(
     individuals: Integers | None = None,
 ) -> Survey:
     """A survey without the species that were never detected and the sites never visited."""
+    limits.check_size(int(visits.sum()), limits.VISITS, "visits", source)
     seen, visited = counts.sum(axis=1) > 0, visits > 0
     if not seen.any():
         why = "".join(f" {note}" for note in log.notes if note.startswith("Left out"))

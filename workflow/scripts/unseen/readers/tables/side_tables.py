@@ -10,10 +10,11 @@ import pandas as pd
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.columns.headings import ROLES, is_total, known_headings
+from unseen.readers.columns.headings import ROLES, heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import numbers, typed_columns
 from unseen.readers.design.where import UNWANTED, wanted_rows, without_unwanted_sites
+from unseen.readers.files.grid import read_grid
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import (
     first_repeat,
@@ -77,6 +78,22 @@ def _report_unsurveyed(names: list[str], grid: Grid, survey: Survey, log: ReadLo
         log.notes.append(f"Left out {said}")
 
 
+def rule_out_species(log: ReadLog) -> None:
+    """Apply the conditions on columns that only the species list has."""
+    if log.options.species_list is None or not log.options.where:
+        return
+    grid, elsewhere = _listed_species(log), {"species", *map(heading_key, log.headings)}
+    log.headings += grid.header
+    wanted = wanted_rows(grid, log, lambda test, _: heading_key(test.column) not in elsewhere)
+    # Which column holds the survey's names is not yet known.
+    both = np.hstack([grid.texts[own.codes] for own in (grid, with_parts_joined(grid))])
+    unwanted, kept = (
+        {species_key(form) for text in set(rows.flat) for form in (text, binomial(text) or text)}
+        for rows in (both[~wanted], both[wanted])
+    )
+    log.unwanted_species = unwanted - kept
+
+
 def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     """Each listed species, as the survey spells it, with its prior probability of presence."""
     grid = _species_grid(survey, log)
@@ -124,13 +141,17 @@ def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     return result
 
 
-def _species_grid(survey: Survey, log: ReadLog) -> Grid:
+def _listed_species(log: ReadLog) -> Grid:
     value: Any = getattr(log.options.species_list, "value", log.options.species_list)
     if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.dtype.kind == "f"):
         value = pd.DataFrame(list(value.items()), columns=["species", "presence"])
     elif not isinstance(value, str | pd.DataFrame):
         value = pd.DataFrame({"species": list(value)})
-    grid = log.read(value, join=False, sheets=("species", "specieslist"))
+    return read_grid(value, log.options, sheets=("species", "specieslist"))
+
+
+def _species_grid(survey: Survey, log: ReadLog) -> Grid:
+    grid = log.read(_listed_species(log), join=False)
     detected = (match_names(survey.species, grid.header, species_key) >= 0).any()
     if grid.header_row and (
         detected or not (known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys))
