@@ -39,6 +39,11 @@ def test_rows_keep_their_numbers_past_comments_titles_and_notes(save):
         "species,A,B,,\nwren,1,0,,\nspecies,A,B,,\nrobin,2,1,,\n,,,,\n",
         "species, A, B\nwren, 1, 0\nrobin, 2, 1",
         gzip.compress(TABLE.encode(), mtime=0),
+        "# Made by a pipeline\n#OTU ID;A;B\nwren;1;0\nrobin;2;1\n",
+        '\ufeff"# taxon",A,B\nwren,1,0\nrobin,2,1\n',
+        "# Ponds, spring, by Ida\n" + TABLE,
+        "#Ponds,spring,2021\n" + TABLE,
+        "# Ponds, spring, by Ida\nbird,A,B\nwren,1,0\nrobin,2,1\n",
     ],
 )
 def test_ways_of_writing_one_table(read, text):
@@ -89,6 +94,10 @@ def test_a_row_with_too_many_cells_is_named(save, monkeypatch, row, extra):
         (b"species,A,B\n", "no rows"),
         (b'species,A,B\n"wren,1,0\nrobin,2,1\n', "never closed"),
         (b"\xd0\xcf\x11\xe0\0\0\0\0\x01\x02\0\0", "Save it as CSV or xlsx"),
+        (b'{"format": "Biological Observation Matrix 1.0.0", "rows": []}', "biom convert"),
+        (b'[\n  {"site": "A"}\n]', "This is JSON"),
+        (b"\x89HDF\r\n\x1a\n\0\0", "biom convert"),
+        (b"PAR1\x15\0\0", "This is a Parquet"),
         (b"PK\x03\x04 cut short", "damaged"),
         (gzip.compress(TABLE.encode(), mtime=0)[:-12], "damaged"),
     ],
@@ -124,7 +133,8 @@ def test_a_guessed_code_page_is_said_and_can_be_overridden(read):
     [
         ("cp1250", ("dzięcioł duży", "gołąb grzywacz", "zięba", "mysikrólik")),
         ("cp1251", ("Большая синица", "Зяблик", "Ворон", "Сорока")),
-        ("cp932", ("シジュウカラ", "スズメ", "ヒヨドリ", "メジロ", "キジバト")),
+        ("cp1252", ("Grünspecht", "Mäusebussard", "Zaunkönig")),
+        ("utf-16-le", ("mésange", "wren")),
         ("cp936", ("大山雀", "麻雀", "喜鹊", "白头鹎", "乌鸫")),
         ("cp1253", ("Καλόγερος", "Σπίνος", "Κότσυφας", "Καρακάξα")),
     ],
@@ -134,9 +144,24 @@ def test_code_pages_that_can_be_told(read, code_page, names):
     assert read("".join(["site,visit,species\n", *rows]).encode(code_page)).species == names
 
 
-def test_a_stray_western_byte_in_utf8_is_the_same_name(read):
-    content = "site,visit,species\nA,1,mésange\nB,1,mésange\n".encode() + b"A,2,m\xe9sange\n"
-    assert read(content, visits=2).species == ("mésange",)
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "mac-roman"])
+def test_an_encoding_that_is_given_is_used(read, encoding):
+    content = '"site","date","species"\n"Église","2021-05-13","Zaunkönig"\n'.encode(encoding)
+    assert read(content, visits=1, encoding=encoding).species == ("Zaunkönig",)
+
+
+def test_an_accent_is_found_however_late_it_comes(read):
+    text = "site,visit,species\n" + "A,1,wren\n" * 40_000 + "A,2,Zaunkönig\n"
+    for encoding in ("utf-8", "cp1252"):
+        assert read(text.encode(encoding), visits=2).species == ("wren", "Zaunkönig")
+
+
+def test_a_large_files_timestamps_keep_their_days(read, monkeypatch):
+    monkeypatch.setattr(delimited, "_LARGE_BYTES", 0)
+    times = ["3 May 2021", "2021-05-01 12:00:01", '"2021-05-01T23:59+02:00"', "2021-05-02 00:00"]
+    table = "site,date,species\n" + "".join(f"A,{time},wren\n" for time in times)
+    assert read(table, visits=3).visit_log.label == ("2021-05-01", "2021-05-02", "2021-05-03")
+    assert totals(read(table, visits=4, columns={"visit": "date"})) == (1, 1, 4, 4)
 
 
 def workbook(path, **sheets):

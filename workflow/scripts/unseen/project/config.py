@@ -28,7 +28,7 @@ from unseen.options.validation import (
 )
 from unseen.project.analyses import Layer, combine, preset_of, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, checked_name, known_names
-from unseen.readers.files.encodings import open_text, scan
+from unseen.readers.files.encodings import scan
 from unseen.readers.files.sources import Source
 
 CONFIG_FILE = "config/config.yaml"
@@ -170,6 +170,6 @@ def _decode(content: bytes, path: str) -> str:
     except InputError:
         problem = "This can't be read as YAML: it is not text. Save it as plain text."
         raise InputError(problem, path) from None
-    text = open_text(io.BytesIO(content), encoding, "replace").read()
+    text = io.TextIOWrapper(io.BytesIO(content), encoding, "replace").read()
     # Text copied from a web page is spaced with no-break spaces, which YAML takes for letters.
     return re.sub(r"(?m)(^|:)[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), text)

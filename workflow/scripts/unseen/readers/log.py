@@ -17,8 +17,8 @@ from unseen.options.read import ASSUMPTIONS, Condition, InMemory, ReadOptions
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
+from unseen.readers.columns.locations import SiteNumbers
 from unseen.readers.files.grid import read_grid
-from unseen.readers.names.locations import SiteNumbers
 
 _MOST_RANGES = 12
 

@@ -20,8 +20,8 @@ from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers.columns.headings import heading_key, role_columns
 
 Texts = NDArray[np.object_]
-# Part of a table: columns × rows of positions among the texts so far, and the texts that it adds.
-Block = tuple[Integers, list[str]]
+# Some rows of a table, column by column.
+Block = list[Texts]
 
 ROWS_AT_A_TIME = 2**16
 _MISSING = frozenset(
@@ -35,17 +35,6 @@ def is_missing(text: str) -> bool:
 
 def is_spreadsheet_error(text: str) -> bool:
     return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
-
-
-def coded(columns: Sequence[Texts], earlier: int = 0) -> Block:
-    """Columns of strings as a block, after blocks with `earlier` texts."""
-    positions = np.empty((len(columns), len(columns[0])), np.int32)
-    texts: list[str] = []
-    for at, column in enumerate(columns):
-        positions[at], distinct = pd.factorize(column)
-        positions[at] += earlier + len(texts)
-        texts.extend(distinct)
-    return positions, texts
 
 
 def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:

@@ -1,21 +1,19 @@
 """Splitting text files into cells."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import IO
 
 import numpy as np
 import pandas as pd
 
 from unseen.core.errors import InputError
 from unseen.readers import limits
-from unseen.readers.columns.cells import Block, Texts, coded
+from unseen.readers.columns.cells import Block, Texts
 from unseen.readers.columns.headings import known_headings
-from unseen.readers.files.encodings import open_text
 from unseen.readers.files.sources import Source
 
 _SEPARATORS = "\t;|,"
@@ -23,8 +21,9 @@ _NO_SEPARATOR = "\x1f"
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2**23
 _CELLS_AT_A_TIME = 2**20
-# Below this, loading numba takes longer than its pass saves.
 _LARGE_BYTES = 2**25
+_TIMESTAMP = "S64"
+_COMMENT = re.compile(r'[\ufeff ]*([\s,;]*$|```|"?sep=.|"?#)', re.IGNORECASE)
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?")
 
 
@@ -49,24 +48,26 @@ def find_dialect(
     """Work out the separator and quoting from the first lines, unless they are declared."""
     lines: list[str] = []
     with source.open() as stream:
-        text, room = open_text(stream, encoding, "replace"), _SAMPLE_CHARACTERS
+        text, room = io.TextIOWrapper(stream, encoding, "replace"), _SAMPLE_CHARACTERS
         while len(lines) < _SAMPLE_LINES and room > 0 and (line := text.readline(room)):
             lines.append(line)
             room -= len(line)
-    skipped = next((at for at, line in enumerate(lines) if not _is_comment(line)), len(lines))
-    comments, lines = tuple(line.strip() for line in lines[:skipped]), lines[skipped:]
-    for comment in comments:
-        if declared := re.fullmatch(r'"?sep=(.)"?', comment, re.IGNORECASE):
+    skipped = next((at for at, line in enumerate(lines) if not _COMMENT.match(line)), len(lines))
+    for comment in lines[:skipped]:
+        if declared := re.fullmatch(r'"?sep=(.)"?', comment.strip(), re.IGNORECASE):
             separator = separator or declared[1]
     try:
-        separator = separator or _likeliest_separator(lines)
-        quote = _quote_mark(lines, separator) if quote is None else quote
-        rows = list(_all_rows(lines, separator, quote))
+        separator = separator or _likeliest_separator(lines[skipped:])
+        quote = _quote_mark(lines[skipped:], separator) if quote is None else quote
+        if skipped and _is_header(_split(lines[skipped - 1 : skipped + 1], separator, quote)):
+            skipped -= 1
+        rows = list(_all_rows(lines[skipped:], separator, quote))
     except csv.Error:
         problem = "A cell is far too long. Look for a quotation mark that is never closed."
         raise InputError(problem, source.name) from None
     width = max((len(row) for row in rows if any(row)), default=1)
     limits.check_size(width, limits.COLUMNS, "columns", source.name)
+    comments = tuple(line.strip() for line in lines[:skipped])
     return Dialect(separator, quote, width, comments, tuple(map(len, rows)))
 
 
@@ -83,42 +84,24 @@ class TextFile:
         return next((block.to_numpy() for block in self._parse(rows)), np.empty((0, 1), object))
 
     def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
-        """The columns, a block of rows at a time. The column `days` may lose its times."""
-        separator, quote, width = self.dialect.separator, self.dialect.quote, self.dialect.width + 1
-        done, texts = 0, 0
-        if self.size > _LARGE_BYTES and separator != " " and _are_bytes(separator, quote or '"'):
-            from unseen.readers.files.plain_rows import plain_blocks
+        """The columns, a block of rows at a time. The column `days` may keep only its hours."""
+        # Nearly every timestamp is distinct, and each distinct cell is read on its own.
+        if days is not None and (self.size < _LARGE_BYTES or ":" not in self.top(9)[-1, days]):
+            days = None
+        rows = max(_SAMPLE_LINES, _CELLS_AT_A_TIME // (self.dialect.width + 1))
+        for block in self._parse(rows, days):
+            yield [
+                _to_the_hour(block[at]) if at == days else block[at].to_numpy() for at in columns
+            ]
 
-            with self._text() as text:
-                stop = yield from plain_blocks(text, separator, quote, width, columns, days)
-            if stop is None:
-                return
-            done, texts = stop
-        for block in self._parse(max(_SAMPLE_LINES, _CELLS_AT_A_TIME // width)):
-            if done < len(block):
-                positions, added = coded([block[at].to_numpy()[done:] for at in columns], texts)
-                texts += len(added)
-                yield positions, added
-            done = max(done - len(block), 0)
-
-    @contextmanager
-    def _text(self) -> Iterator[IO[str]]:
+    def _parse(self, rows: int, as_bytes: int | None = None) -> Iterator[pd.DataFrame]:
+        dialect = self.dialect
+        types = dict.fromkeys(range(dialect.width + 1), object) | {as_bytes: _TIMESTAMP}
         try:
             with self.source.open() as stream:
-                text = open_text(stream, self.encoding)
-                for _ in self.dialect.comments:
+                text = io.TextIOWrapper(stream, self.encoding)
+                for _ in dialect.comments:
                     text.readline()
-                yield text
-        except UnicodeError:
-            raise InputError(
-                f"This is not valid {self.encoding} text. Give --encoding, or save it as UTF-8.",
-                self.source.name,
-            ) from None
-
-    def _parse(self, rows: int) -> Iterator[pd.DataFrame]:
-        dialect = self.dialect
-        try:
-            with self._text() as text:
                 yield from pd.read_csv(
                     text,
                     sep=r"\s+" if dialect.separator == " " else dialect.separator,
@@ -127,7 +110,7 @@ class TextFile:
                     header=None,
                     # A spare column catches a row's overflow, which pandas can drop unsaid.
                     names=range(dialect.width + 1),
-                    dtype=object,
+                    dtype=object if as_bytes is None else types,
                     na_filter=False,
                     skip_blank_lines=False,
                     skipinitialspace=dialect.separator != "\t",
@@ -136,10 +119,21 @@ class TextFile:
                 )
         except pd.errors.ParserError as error:
             raise _parser_error(str(error), self.source, len(dialect.comments)) from None
+        except UnicodeError:
+            raise InputError(
+                f"This is not valid {self.encoding} text. Give --encoding, or save it as UTF-8.",
+                self.source.name,
+            ) from None
 
 
-def _are_bytes(*marks: str) -> bool:
-    return all(len(mark.encode()) == 1 for mark in marks)
+def _to_the_hour(column: pd.Series) -> Texts:
+    """Bytes as text, with ISO timestamps cut to the hour before any string is made of them."""
+    cells = np.array(column, _TIMESTAMP)
+    signs = cells.view("S1").reshape(len(cells), -1)
+    timed = (signs[:, 4] == b"-") & (signs[:, 13] == b":")
+    signs[timed, 14:16], signs[timed, 16:] = b"0", b""
+    positions, distinct = pd.factorize(cells.astype(object))
+    return np.array([cell.decode(errors="replace") for cell in distinct], object)[positions]
 
 
 def too_many_cells(source: str, row: int | None) -> InputError:
@@ -159,10 +153,12 @@ def _parser_error(message: str, source: Source, skipped: int) -> InputError:
     return too_many_cells(source.name, int(line[1]) + skipped if line else None)
 
 
-def _is_comment(line: str) -> bool:
-    # '#' alone, and '#OTU ID' before a tab, are headings.
-    pattern = r'[\s,;]*$|```|"?sep=.|"?#(?!"?[,;\t][^,;\s]|\w[^\t]*\t\S)'
-    return bool(re.match(pattern, line.lstrip("\ufeff "), re.IGNORECASE))
+def _is_header(rows: list[list[str]]) -> bool:
+    """Whether a last comment, such as '#OTU ID,A,B', heads the row under it, which is data."""
+    if len(rows) < 2 or not len(rows[0]) == len(rows[1]) > 1 or not rows[0][1]:
+        return False
+    comment, below = map(known_headings, rows)
+    return comment + any(map(NUMBER.fullmatch, rows[1])) > below
 
 
 def _split(lines: list[str], separator: str, quote: str) -> list[list[str]]:

@@ -96,7 +96,7 @@ def read_grid(
         cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
         with source.open() as stream:
             checksum = hashlib.sha256(stream.read()).hexdigest()
-        dialect, warning = None, None
+        dialect = None
         notes += [f"Read the sheet '{title}' of {source.short_name}."] if title else []
     else:
         code_page = options.encoding or (declared.encoding if declared else None)
@@ -105,7 +105,12 @@ def read_grid(
         dialect = find_dialect(source, found.encoding, *marks)
         cells = TextFile(source, found.encoding, dialect, found.size)
         comments = dialect.comments
-        checksum, warning = found.checksum, found.warning
+        checksum = found.checksum
+        if not (code_page or found.encoding.startswith("utf")):
+            notes.append(
+                f"Read {source.short_name} as {found.encoding}. If accents look wrong, give "
+                "--encoding."
+            )
     cells = Sheet(cells.top(FIRST_ROWS)) if first_rows else cells
     grid = _grid_from(
         cells, source.name, len(comments), dialect, options, wanted, days_only, declared
@@ -115,7 +120,6 @@ def read_grid(
         checksum=checksum,
         simulated=any(re.match(r"\W*#\s*simulated", line, re.IGNORECASE) for line in comments),
         notes=(*notes, *grid.notes),
-        warnings=(warning, *grid.warnings) if warning else grid.warnings,
     )
 
 
@@ -130,8 +134,7 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
     vocabulary = {"": 0}
     codes = np.zeros(frame.shape, np.int32, order="F")
     for column in range(frame.shape[1]):
-        positions, values = pd.factorize(frame.iloc[:, column])
-        codes[:, column] = np.append(_enter(map(as_text, values), vocabulary), 0)[positions]
+        codes[:, column] = _coded(frame.iloc[:, column], vocabulary)
     header = tuple(_trim(as_text(heading)) for heading in frame.columns)
     if not (filled := codes.max(axis=1, initial=0) > 0).any():
         raise InputError("This table is empty. Check that it is the right one.", name)
@@ -159,9 +162,11 @@ def _is_content(row: Texts) -> bool:
     return any(row) and not row[0].startswith("# ")
 
 
-def _enter(texts: Iterable[str], vocabulary: dict[str, int]) -> Integers:
-    codes = [vocabulary.setdefault(_trim(text), len(vocabulary)) for text in texts]
-    return np.array(codes, np.int32)
+def _coded(cells: Texts | pd.Series, vocabulary: dict[str, int]) -> Integers:
+    """Each cell's position in a vocabulary, which gains the texts that it lacks."""
+    positions, values = pd.factorize(cells)
+    codes = [vocabulary.setdefault(_trim(as_text(value)), len(vocabulary)) for value in values]
+    return np.array([*codes, 0], np.int32)[positions]
 
 
 def _grid_from(
@@ -245,13 +250,13 @@ def _read_codes(
     blocks: Iterable[Block], columns: int, start: int, name: str, skipped: int
 ) -> tuple[Integers, dict[str, int]]:
     """The rows from `start` on, as positions in a vocabulary. Further columns must be empty."""
-    vocabulary, codes, parts, rows = {"": 0}, np.empty(0, np.int32), [], 0
-    for positions, texts in blocks:
-        codes = np.append(codes, _enter(texts, vocabulary)) if texts else codes
-        overflow = np.flatnonzero(codes.take(positions[columns:]).any(axis=0)) + rows
+    vocabulary, parts, rows = {"": 0}, [], 0
+    for block in blocks:
+        codes = np.array([_coded(cells, vocabulary) for cells in block])
+        overflow = np.flatnonzero(codes[columns:].any(axis=0)) + rows
         if (overflow := overflow[overflow >= start]).size:
             raise too_many_cells(name, skipped + int(overflow[0]) + 1)
-        rows += positions.shape[1]
+        rows += codes.shape[1]
         limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", name)
-        parts.append(codes.take(positions[:columns]))
+        parts.append(codes[:columns])
     return np.concatenate(parts, axis=1)[:, start:].T, vocabulary

@@ -15,7 +15,7 @@ import numpy as np
 from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Block, Texts, coded
+from unseen.readers.columns.cells import Block, Texts
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.files.sources import Source
 
@@ -37,7 +37,7 @@ class Sheet:
         return self.cells[:rows]
 
     def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
-        yield coded([self.cells[:, column] for column in columns])
+        yield [self.cells[:, column] for column in columns]
 
 
 def as_text(value: Any) -> str:

@@ -17,6 +17,7 @@ from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
 from unseen.readers.columns.headings import parts_of_chosen
+from unseen.readers.columns.locations import COORDINATES, with_unique_names
 from unseen.readers.columns.numbers import counts, is_absence, number_or_nan
 from unseen.readers.design.effort import (
     Effort,
@@ -28,7 +29,6 @@ from unseen.readers.formats.darwin_core_archive import archive_parts
 from unseen.readers.formats.darwin_core_terms import with_terms_settled
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.log import ReadLog
-from unseen.readers.names.locations import COORDINATES, with_unique_names
 from unseen.readers.names.spellings import first_repeat, match_names, site_names
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.rows import KeptRows

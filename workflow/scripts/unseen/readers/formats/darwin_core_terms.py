@@ -94,8 +94,8 @@ def _with_status(grid: Grid, log: ReadLog) -> Grid:
     if (column := grid.find("occurrencestatus")) is None:
         return grid
     heading, statuses = grid.header[column], grid.distinct(column)[1]
-    unknown = {own for own in statuses if heading_key(own) not in _PRESENT | _ABSENT}
-    unknown -= set(filter(is_missing, statuses))
+    known = _PRESENT | _ABSENT
+    unknown = {text for text in statuses if not (heading_key(text) in known or is_missing(text))}
     answered = set(log.applied)
     detected = wanted_rows(grid, log, lambda _, tested: tested == column)
     if unknown and log.applied == answered:
