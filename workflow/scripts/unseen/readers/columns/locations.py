@@ -1,0 +1,61 @@
+"""Names for the sites of an export, which may repeat between projects or be only coordinates."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.headings import role_columns
+
+# A latitude and a longitude, in decimal degrees or with a degree sign and a hemisphere.
+COORDINATES = re.compile(
+    r"((?<![\d.])-?\d+(?:\.\d\d+°? ?[NS]?|°[\d .'′\"″]*[NS]))[ ,;x_/]+"
+    r"(-?\d+(?:\.\d\d+°? ?[EW]?|°[\d .'′\"″]*[EW]))"
+)
+
+
+def with_unique_names(grid: Grid, column: int, scope: int | None) -> Grid:
+    """Add the `scope`, such as the project, to each name that is used in more than one."""
+    if scope is None:
+        return grid
+    firsts = distinct_pairs(grid.codes[:, column], grid.codes[:, scope])[1]
+    names = pd.Series(grid.text(column)[firsts])
+    shared = {name for name in names[names.duplicated()] if not is_missing(name)}
+    return grid.with_derived(
+        grid.header[column],
+        [column, scope],
+        lambda name, within: f"{name} ({within})" if name in shared else name,
+    )
+
+
+class SiteNumbers(dict[str, str]):
+    """Numbers for the sites whose names hold coordinates, which a report must not give away.
+
+    All the tables of a survey share them, so that their sites still match.
+    """
+
+    def in_column(self, grid: Grid, column: int) -> Grid:
+        positions, names = grid.distinct(column)
+        if not (found := sorted(filter(COORDINATES.search, names))):
+            return grid
+        for name in found:
+            self._number(name)
+        return grid.with_column(grid.header[column], positions, map(self.get, names, names))
+
+    def in_table(self, grid: Grid) -> Grid:
+        """Sites stand under a heading of theirs or under none, or are themselves headings."""
+        header = [COORDINATES.sub(lambda pair: self._number(pair[0]), text) for text in grid.header]
+        grid = replace(grid, header=tuple(header))
+        for column in role_columns(header, "site", grid.options.columns) or [0] * (not header[0]):
+            grid = self.in_column(grid, column)
+        return grid
+
+    def key(self) -> pd.DataFrame | None:
+        """Each numbered site's `name` as it was written, and the coordinates in that."""
+        rows = [(site, name, *COORDINATES.findall(name)[0]) for name, site in self.items()]
+        columns = ["site", "name", "latitude", "longitude"]
+        return pd.DataFrame(rows, columns=columns) if rows else None
+
+    def _number(self, name: str) -> str:
+        return self.setdefault(name, f"unnamed {len(self) + 1}")
