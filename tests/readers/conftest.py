@@ -3,8 +3,9 @@ import textwrap
 import pytest
 
 from unseen.core.errors import InputError
+from unseen.core.questions import stop_at_questions
 from unseen.options.read import ReadOptions
-from unseen.readers.read import read_survey
+from unseen.readers.read import read_with_log
 
 
 @pytest.fixture
@@ -22,8 +23,8 @@ def save(tmp_path):
 
 
 @pytest.fixture
-def read(save):
-    """Read a survey. A table or option that holds several lines is saved to a file first."""
+def check(save):
+    """Read a survey, with any questions among its warnings. Texts are saved to files first."""
 
     def saved(value, name):
         is_content = isinstance(value, bytes) or (isinstance(value, str) and "\n" in value)
@@ -31,7 +32,19 @@ def read(save):
 
     def run(table, **options):
         given = {name: saved(value, name) for name, value in options.items()}
-        return read_survey(saved(table, "survey"), ReadOptions(**given))
+        return read_with_log(saved(table, "survey"), ReadOptions(**given))[0]
+
+    return run
+
+
+@pytest.fixture
+def read(check):
+    """Read a survey that must raise no question."""
+
+    def run(table, **options):
+        survey = check(table, **options)
+        stop_at_questions(survey.warnings)
+        return survey
 
     return run
 

@@ -5,7 +5,7 @@ import pytest
 from unseen.core.errors import InputError
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
-from unseen.readers.abundances import read_counts
+from unseen.readers.abundances import read_counts, read_counts_with_log
 
 ABUNDANCE = {"abundance": True}
 
@@ -105,7 +105,10 @@ def test_a_heading_can_say_that_the_numbers_are_individuals(read):
         ("species,count|ash,0|elm,0", ABUNDANCE, "No species was detected"),
         ("species,count|ash,1|Ash,2", {"units": 5}, "row 3.*appears twice"),
         ("species,A,B|ash,X,0|elm,2,3", ABUNDANCE, "row 2, column 'A'.*not a number"),
-        ("site,species,count|A,ash,X|B,elm,2", ABUNDANCE, "row 2.*not a number of individuals"),
+        ("site,species,count|A,ash,X|B,elm,2", ABUNDANCE, "row 2. For incidence"),
+        ("9|3|1|1", {"units": 9}, "number of sampling units"),
+        ("species,A,B|ash,1,0|elm,1,1", ABUNDANCE, "shows only detections"),
+        ("site,species|A,ash|B,ash", ABUNDANCE, "shows only detections"),
     ],
 )
 def test_faults_are_named(read, text, options, message):
@@ -113,18 +116,14 @@ def test_faults_are_named(read, text, options, message):
         read(text, **options)
 
 
-@pytest.mark.parametrize(
-    ("text", "options", "warning"),
-    [
-        ("9|3|1|1", {"units": 9}, "number of units"),
-        ("species,A,B|ash,1,0|elm,1,1", ABUNDANCE, "only 0 and 1"),
-        ("site,species|A,ash|B,elm", {}, "site where nothing was detected"),
-        ("site,species|A,ash|B,ash", ABUNDANCE, "each row is one individual"),
-        ("species,count|Parus major,9|Parus mayor,1", ABUNDANCE, "nearly the same"),
-    ],
-)
-def test_doubts_are_warned_of(read, text, options, warning):
-    assert warning in " ".join(read(text, **options).warnings)
+def test_records_cannot_show_an_empty_site(read):
+    assert "site where nothing was detected" in " ".join(read("site,species|A,ash|B,elm").notes)
+
+
+def test_a_list_is_searched_for_misspellings():
+    counts = {"Parus major": 9, "Parus mayor": 1}
+    warnings = read_counts_with_log(counts, ReadOptions(), ClassicOptions(**ABUNDANCE))[0].warnings
+    assert [warning.code for warning in warnings] == ["names-alike"]
 
 
 def test_a_simulated_list_says_so(read):

@@ -28,20 +28,20 @@ def nested(groups, seed=0, zeros=True, shuffled=False):
 @pytest.mark.parametrize("shuffled", [False, True])
 @pytest.mark.parametrize("zeros", [True, False])
 @pytest.mark.parametrize("groups", [("Nord", "Süd"), (4, 7, 9)])
-def test_plots_that_are_numbered_within_groups(read, groups, zeros, shuffled):
+def test_plots_that_are_numbered_within_groups(read, check, groups, zeros, shuffled):
     rows = nested(groups, zeros=zeros, shuffled=shuffled)
     text = table("Gebiet,plot,visit,species,present", rows)
-    assert codes(read(text)) == ["records-merged"]
-    assert "--columns site=Gebiet+plot" in said(read(text))
+    assert codes(check(text)) == ["records-merged"]
+    assert "--columns site=Gebiet+plot" in said(check(text))
     survey = read(text, columns="site=Gebiet+plot", visits=2)
     assert totals(survey) == (4, 3 * len(groups), 6 * len(groups), sum(row[-1] for row in rows))
     assert not survey.warnings
 
 
 @pytest.mark.parametrize("years", [(2019, 2020), ("2019/20", "2020/21"), ("dry", "wet")])
-def test_seasons_under_any_heading(read, years):
+def test_seasons_under_any_heading(read, refusal, years):
     text = table("kausi,site,visit,species,count", nested(years))
-    assert "--columns season=kausi" in said(read(text))
+    assert "--columns season=kausi" in refusal(text)
     survey = read(text, columns="season=kausi")
     assert (totals(survey)[1:3], codes(survey)) == ((3, 12), ["several-seasons"])
     assert sorted(survey.visit_log.covariates["season"]) == sorted(years * 6)
@@ -67,8 +67,8 @@ def test_seasons_under_any_heading(read, years):
         ),
     ],
 )
-def test_wide_tables_are_tested_too(read, text, role, expected):
-    assert f"--columns {role}" in said(read(lines(text)))
+def test_wide_tables_are_tested_too(read, refusal, text, role, expected):
+    assert f"--columns {role}" in refusal(lines(text))
     survey = read(lines(text), columns=role)
     assert (survey.species, totals(survey)[2]) == (("newt", "toad"), expected)
 
@@ -84,9 +84,9 @@ def test_a_table_of_visits_or_counts_names_what_tells_its_rows_apart(read, refus
     assert read(counts, visits=2, where="year=2021").counts.tolist() == [[2, 0], [1, 2]]
 
 
-def test_an_index_among_the_species_is_no_species(read):
+def test_an_index_among_the_species_is_no_species(read, check):
     rows = [(site, year, 1, year % 2, 1) for site in "AB" for year in (1, 2, 3)]
-    survey = read(table("site,year.cov,visit,newt,toad", rows))
+    survey = check(table("site,year.cov,visit,newt,toad", rows))
     assert (survey.species, codes(survey)) == (("newt", "toad"), ["records-merged"])
     assert (
         totals(read(table("site,year.cov,visit,newt,toad", rows), columns="season=year.cov"))[2]
@@ -113,13 +113,13 @@ def test_a_number_of_visits_can_be_each_seasons(read):
 
 
 @pytest.mark.parametrize(("later", "expected"), [(1, ["records-merged"]), (15, [])])
-def test_plots_of_two_groups_that_were_visited_on_other_days(read, later, expected):
+def test_plots_of_two_groups_that_were_visited_on_other_days(check, later, expected):
     groups = (("up", 0), ("down", later))
     rows = [
         (name, plot, f"2021-05-{day + start:02}", "eel")
         for (name, start), plot, day in product(groups, (1, 2), (1, 8))
     ]
-    assert codes(read(table("group,plot,date,species", rows))) == expected
+    assert codes(check(table("group,plot,date,species", rows))) == expected
 
 
 def test_a_species_that_is_both_there_and_not(read, refusal):
@@ -154,11 +154,11 @@ def test_the_details_of_records_raise_no_doubt(tmp_path_factory, seed):
     assert codes(read_survey(path, ReadOptions(visits=3))) == []
 
 
-def test_a_site_for_every_record(read):
+def test_a_site_for_every_record(check):
     rows = [(f"img{at}.jpg", "PQ"[at % 2], f"2021-05-0{1 + at // 3}", "fox") for at in range(9)]
-    survey = read(table("location,piège,date,species", rows))
+    survey = check(table("location,piège,date,species", rows))
     assert codes(survey) == ["site-for-every-record"]
-    assert "--columns site=piège" in said(survey)
+    assert "site=piège" in said(survey)
 
 
 @pytest.mark.parametrize(
@@ -213,10 +213,10 @@ def test_cameras_that_were_set_twice(read, heading):
         ("p", (0.95, 0.2, "", 0.3), "p>=0.7|NA"),
     ],
 )
-def test_a_score_needs_a_threshold(read, heading, scores, condition):
+def test_a_score_needs_a_threshold(read, refusal, heading, scores, condition):
     rows = zip("AABC", (1, 1, 2, 1), NAMES, scores, strict=True)
     text = table(f"site,visit,species,{heading}", rows)
-    assert f'--where "{condition}"' in said(read(text, visits=2))
+    assert f"--where '{condition}'" in refusal(text, visits=2)
     survey = read(text, visits=2, where=condition)
     assert (survey.species, totals(survey)[1:3], codes(survey)) == (("newt", "frog"), (3, 6), [])
 
@@ -225,7 +225,7 @@ def test_serial_numbers_are_not_individuals(read):
     text = table(
         "number,site,visit,species", [(at + 1, "A", at % 2, NAMES[at % 3]) for at in range(8)]
     )
-    assert (read(text).individuals, codes(read(text))) == (None, ["not-a-count"])
+    assert (read(text).individuals, codes(read(text))) == (None, [])
     assert read(text, columns="count=number").individuals.sum() == 36
 
 
@@ -253,23 +253,24 @@ def count(save):
 )
 def test_a_list_of_records_has_an_individual_in_each_row(count, text):
     counts = count(text, abundance=True)
-    assert (counts.detected, counts.total, codes(counts)) == (3, 5, ["no-individuals"])
+    assert (counts.detected, counts.total, codes(counts)) == (3, 5, [])
 
 
-def test_an_unknown_column_of_a_list_is_added_up_with_a_warning(count):
+def test_an_unknown_column_of_a_list_is_added_up(count):
     counts = count("species,Stück|newt,1|toad,2|newt,2", abundance=True)
-    assert (counts.total, codes(counts)) == (5, ["not-a-count"])
+    assert (counts.total, codes(counts)) == (5, [])
 
 
 def test_numbered_rows_under_names_are_sites(count):
     counts = count(",Agrstol,Bellper,Carpan|1,2,0,0|2,0,0,1|3,1,1,0|4,0,3,0")
-    assert (counts.detected, counts.units, codes(counts)) == (3, 4, ["orientation-guessed"])
+    assert (counts.detected, counts.units, codes(counts)) == (3, 4, [])
     assert count(",S1,S2,S3|1,2,0,0|2,0,0,1|3,1,1,0|4,0,3,0").units == 3
 
 
-@pytest.mark.parametrize("text", [",x|1,9|2,4|3,1", "name,n|T,9|a,4|b,1"])
+@pytest.mark.parametrize("text", ["name,n|T,9|a,4|b,1", "name,n|plots,9|a,4|b,1"])
 def test_a_leading_number_of_units(count, text):
-    assert codes(count(text, units=9)) == ["first-number-counted"]
+    counts = count(text)
+    assert (counts.units, counts.detected, counts.total) == (9, 2, 5)
 
 
 @pytest.mark.parametrize(("rarest", "warned"), [(1, False), (8, True)])

@@ -305,7 +305,7 @@ RAVEN = "Selection\tBegin Time (s)\tCommon Name\tSpecies Code\tConfidence\tBegin
 
 
 @pytest.mark.parametrize("start", ["{0}/Data/", "all/{0}_"])
-def test_birdnets_tables_for_each_recording(read, folder, start):
+def test_birdnets_tables_for_each_recording(read, check, folder, start):
     results = {
         ("R1", "20230601_050000"): "|0,3,Pica pica,Magpie,0.9|3,6,Crex crex,Corn Crake,0.0",
         ("R1", "20230601_060000"): "|0,3,Pica pica,Magpie,0.8",
@@ -317,7 +317,7 @@ def test_birdnets_tables_for_each_recording(read, folder, start):
         for (own, time), rows in results.items()
     }
     path = folder({"BirdNET_analysis_params.csv": "Segment length|3", **files})
-    assert (totals(read(path)), codes(read(path))) == ((2, 2, 3, 2), ["no-threshold"])
+    assert (totals(check(path)), codes(check(path))) == ((2, 2, 3, 2), ["no-threshold"])
     survey = read(path, where="confidence>=0.5")
     assert (survey.sites, totals(survey), survey.warnings) == (("R1", "R2"), (1, 2, 3, 1), ())
 
@@ -451,7 +451,7 @@ def test_a_stationary_count_has_no_distance(read):
 
 
 @pytest.mark.parametrize(("who", "expected"), [("Computer vision", ["no-threshold"]), ("me", [])])
-def test_a_score_counts_only_where_no_person_checked(read, who, expected):
+def test_a_score_counts_only_where_no_person_checked(check, who, expected):
     header = "deployment_id,image_id,genus,species,timestamp,identified_by,cv_confidence"
     images = lines(f"{header}|d1,1,Lynx,rufus,2022-01-02,{who},0.3")
-    assert codes(read(images, visits=lines(PLACES))) == expected
+    assert codes(check(images, visits=lines(PLACES))) == expected

@@ -119,13 +119,13 @@ def test_faulty_metadata(refusal, save, tmp_path, meta, message):
     assert message in refusal(darwin_core_archive(tmp_path / "beetles.zip", meta))
 
 
-def test_occurrences_alone_are_read_with_a_warning(read):
+def test_occurrences_alone_are_read_with_a_note(read):
     header = "occurrenceID,scientificName,locality,eventDate"
     rows = ["1,Amara aenea,Fen,2021-05-01", "2,Amara aenea (De Geer),Fen,2021-05-02"]
     for table in ([header, *rows], [f"{header},eventID", f"{rows[0]},a", f"{rows[1]},b"]):
         survey = read("\n".join(table))
         assert totals(survey) == (1, 1, 2, 2)
-        assert "can't be known" in survey.warnings[0]
+        assert "can't be known" in said(survey)
 
 
 def test_parent_events_can_be_the_sites_but_not_a_circle(read, refusal):

@@ -116,12 +116,16 @@ def test_individuals_come_long_or_wide():
         assert not groups.warnings
 
 
-def test_groups_of_records_get_every_visit_and_say_so():
+def test_groups_of_records_get_every_visit():
     records = records_of()
     records["sex"] = np.random.default_rng(1).choice(["female", "male"], len(records))
     groups = read(records, "sex", visits=VISITS)
     assert [own.visits.sum() for own in groups.members] == [27, 27]
-    assert [own.code for own in groups.warnings] == ["groups-of-records"]
+    unknown = records.rename(columns={"sex": "kind"})
+    with pytest.raises(InputError, match="--assume column-of-records"):
+        read(unknown, "kind", visits=VISITS)
+    groups = read(unknown, "kind", visits=VISITS, assume="column-of-records")
+    assert [own.visits.sum() for own in groups.members] == [27, 27]
     guilds = records.assign(guild=np.where(records["species"] < "P", "shy", "bold"))
     assert not read(guilds, "guild", visits=VISITS).warnings
 
@@ -163,6 +167,7 @@ def silent_burn():
             lambda: read(
                 records_of().query("habitat == 'intact'").drop(columns="habitat"),
                 sites=sites_of(records_of()),
+                assume="sites-unsurveyed",
             ),
             "'burnt': Nothing was detected",
         ),

@@ -14,11 +14,10 @@ def one_visit(*names):
     return HEADER + "".join(f"A,1,{name}\n" for name in names)
 
 
-def test_records_alone_warn_of_the_visits_that_cannot_be_known(read):
+def test_records_alone_tell_of_the_visits_that_cannot_be_known(read):
     survey = read(RECORDS)
     assert totals(survey) == (2, 2, 3, 3)
-    assert "can't be known" in survey.warnings[0]
-    assert "--visits" in survey.warnings[0]
+    assert "can't be known" in said(survey)
 
 
 def test_visits_with_nothing_come_from_a_number_a_table_or_a_blank(read):
@@ -39,6 +38,7 @@ def test_visits_with_nothing_come_from_a_number_a_table_or_a_blank(read):
         (RECORDS, {"columns": "site=Plot"}, "no column 'Plot'"),
         (RECORDS, {"occasion_days": 7}, "need a date"),
         (RECORDS + ",1,owl\n", {}, "row 5, column 'site'"),
+        (RECORDS + "ditto,1,owl\n", {}, "row 5, column 'site'"),
         (RECORDS + "B,,owl\n", {}, "row 5, column 'visit'"),
         ("Parcelle,visit,species\nA,1,wren\n", {}, "--columns site="),
         ("site,visit,Oiseau\nA,1,wren\n", {}, "--columns species="),
@@ -143,9 +143,8 @@ def test_a_lumped_taxon_is_one_species(read):
 
 
 def test_the_site_table(read):
-    survey = read(
-        RECORDS, sites="Site;Stratum;height;soil\nb;Edge;1,5;clay\nC;;2;\nA;INNER;NA;sand\n"
-    )
+    sites = "Site;Stratum;height;soil\nb;Edge;1,5;clay\nC;;2;\nA;INNER;NA;sand\n"
+    survey = read(RECORDS, sites=sites, assume="sites-unsurveyed")
     table = survey.site_table
     assert list(table.index) == ["B", "C", "A"]
     assert table["stratum"].tolist() == ["edge", None, "inner"]
@@ -193,7 +192,6 @@ def test_faulty_side_tables(refusal, options, message):
     [
         ("Plot 1,1,wren", "plot_01,1,wren", True),
         ("Église,1,wren", "Eglise,1,wren", True),
-        ("A,1,wren", "ditto,1,wren", True),
         ("A,V1,wren", "A,v 1,wren", True),
         ("A,1,Wren", "A,1,Wren*", True),
         ("A,1,Great Tit", "A,1,Great Tit (heard)", True),
@@ -203,7 +201,7 @@ def test_faulty_side_tables(refusal, options, message):
         ('A,1,"Tit, Great"', 'A,1,"Tit, Marsh"', False),
     ],
 )
-def test_names_that_may_be_one_are_queried(read, first, second, alike):
-    survey = read(f"site,visit,species\n{first}\n{second}\n", visits=2)
+def test_names_that_may_be_one_are_queried(check, first, second, alike):
+    survey = check(f"site,visit,species\n{first}\n{second}\n", visits=2)
     assert totals(survey)[3] == 2
     assert len(survey.warnings) == alike

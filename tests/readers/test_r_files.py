@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from readers.layouts import codes, said, totals
+from readers.layouts import codes, totals
 from unseen.options.classic import ClassicOptions
 from unseen.readers.abundances import read_counts
 from unseen.storage.survey_file import load_survey, save_survey
@@ -67,10 +67,9 @@ def test_seasons_stay_apart(read):
     }
 
 
-def test_an_array_with_no_names(read):
-    survey = read(SAMPLES / "unnamed.rds")
+def test_an_array_with_no_names(read, check):
+    survey = check(SAMPLES / "unnamed.rds")
     assert (totals(survey)[:2], codes(survey)) == ((5, 7), ["orientation-guessed"])
-    assert "as species × site × visit" in said(survey)
     assert totals(read(SAMPLES / "unnamed.rds", layout="site-by-species"))[:2] == (7, 5)
 
 

@@ -35,7 +35,9 @@ def truths(draw):
 
 def read_back(tables, style, folder):
     records, visits = tables
-    options = ReadOptions(visits=visits and style.save(visits, folder / "effort"))
+    # Among so many made-up surveys, some have a row that adds up, or no zeros.
+    assume = "all-counts,all-visits-recorded"
+    options = ReadOptions(visits=visits and style.save(visits, folder / "effort"), assume=assume)
     return read_survey(style.save(records, folder / "survey"), options)
 
 

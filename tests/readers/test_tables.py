@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from readers.layouts import lines, said, table, totals
-from unseen.readers.tables.matrix import read_count_table
 
 TABLE = "species,A,B,C\nwren,1,0,0\nrobin,2,1,0\nowl,0,0,0\n"
 WIDE = "species,site,v1,v2,v3\nwren,A,1,0,\nwren,B,0,0,1\nowl,A,1,1,\nowl,B,0,0,0\n"
@@ -106,9 +105,13 @@ def test_other_margins(read, table):
     assert totals(read(table, visits=3)) == (2, 2, 6, 3)
 
 
-def test_a_margin_under_any_name_is_queried(read):
+def test_a_total_under_any_name_is_left_out(read):
     table = "species,A,B,C,D\nwren,1,0,2,1\nowl,2,1,0,1\ntit,1,1,1,0\nLajeja,3,2,2,2\n"
-    assert "'Lajeja' in survey.csv adds up or counts" in read(table, visits=3).warnings[0]
+    assert read(table, visits=3).species == ("wren", "owl", "tit")
+    assert read(table, visits=3, assume="all-counts").detected == 4
+    assert (
+        read("site,a,b,c,d\n" + "".join(f"{at},1,1,1,3\n" for at in "PQRS"), visits=3).detected == 4
+    )
     assert read("species,Aisne,Oise,Somme\nwren,1,0,2\n", visits=3).sites[-1] == "Somme"
 
 
@@ -117,30 +120,27 @@ def test_a_pivot_tables_blanks_are_no_species_and_no_site(read):
     assert totals(read(table, visits=2)) == (2, 2, 4, 4)
 
 
-def test_presences_given_as_counts_of_visits_are_queried(read):
+def test_presences_given_as_counts_of_visits_are_queried(read, refusal):
     table = "species,A,B,C\n" + "".join(f"bird {at},1,0,1\n" for at in range(10))
-    assert "No count in survey.csv is above 1" in read(table, visits=3).warnings[0]
+    assert "No count in survey.csv is above 1" in refusal(table, visits=3)
     assert not read(table, visits=1).warnings
     assert not read(table + "owl,2,0,0\n", visits=3).warnings
 
 
-def test_which_way_round(read):
+def test_which_way_round(read, refusal):
     bare = ",P,Q,R\nu,1,0,1\nv,0,1,1\n"
-    survey = read(bare, visits=2)
-    assert survey.species == ("u", "v")
-    assert "Read the rows of survey.csv as species" in survey.warnings[0]
+    assert "could be species or sites" in refusal(bare, visits=2)
     assert read("Site/Species" + bare, visits=2).sites == ("u", "v")
     assert read(bare, visits=2, layout="site-by-species").sites == ("u", "v")
     assert read(bare, visits="site,visits\nu,2\nv,2\n").sites == ("u", "v")
     assert read(",Parus major,Pica pica\nu,1,0\nv,0,1\n", visits=2).sites == ("u", "v")
 
 
-def test_spellings_merge_without_counting_a_visit_twice(read, save):
+def test_spellings_merge_without_counting_a_visit_twice(read):
     table = "species,A,B\nParus major,2,0\nparus  major,1,1\n"
     survey = read(table, visits=2)
     assert (survey.species, survey.counts.tolist()) == (("Parus major",), [[2, 1]])
     assert "larger count" in survey.warnings[0]
-    assert read_count_table(save(table)).counts.tolist() == [[3, 1]]
 
 
 def test_odd_names_stay_text(read):
@@ -179,10 +179,10 @@ def test_other_wide_tables(read):
     assert (totals(survey), survey.individuals.tolist()) == ((2, 2, 3, 3), [4, 1])
 
 
-def test_covariates_among_the_species_are_set_apart_or_queried(read):
+def test_covariates_among_the_species_are_set_apart_or_queried(check):
     def with_column(heading, values):
         rows = [f"{'AB'[at // 3]},{at % 3},{at % 2},{at // 5},{n}" for at, n in enumerate(values)]
-        return read("\n".join([f"site,visit,wren,owl,{heading}", *rows]))
+        return check("\n".join([f"site,visit,wren,owl,{heading}", *rows]))
 
     survey = with_column("Temp (°C)", [9, 8, 7, 9, 8, 6])
     assert survey.species == ("wren", "owl")
@@ -192,10 +192,10 @@ def test_covariates_among_the_species_are_set_apart_or_queried(read):
         ("Neigung", [4, 4, 4, 7, 7, 7]),
         ("Tag", [120, 131, 150, 121, 133, 152]),
     ]:
-        assert f"Counted '{heading}' as species" in with_column(heading, values).warnings[0]
+        assert f"--ignore-columns {heading}" in with_column(heading, values).warnings[0]
     assert not with_column("Tree Pipit", [2, 3, 2, 1, 1, 1]).warnings
-    assert "'grazed' as species" in said(read("site,wren,grazed\nA,1,0\nB,2,1\n", visits=2))
-    assert len(read("species,Habitat B,Habitat C\nwren,1,0\n", visits=2).sites) == 2
+    assert "--ignore-columns grazed" in said(check("site,wren,grazed\nA,1,0\nB,2,1\n", visits=2))
+    assert len(check("species,Habitat B,Habitat C\nwren,1,0\n", visits=2).sites) == 2
 
 
 def test_two_spellings_of_a_category_are_one(read):

@@ -110,7 +110,9 @@ def test_counts_lose_sites_but_not_single_visits(read, refusal, save):
     survey = read(counts, visits=VISITS, sites=SITES, where="soil=clay")
     assert (survey.sites, list(survey.site_table.index)) == (("A", "C"), ["A", "C", "D"])
     assert "don't say on which visits" in refusal(counts, visits=VISITS, where="who=q")
-    options = ReadOptions(sites=save(SITES, "sites.csv"), where="soil=clay")
+    options = ReadOptions(
+        sites=save(SITES, "sites.csv"), where="soil=clay", assume="sites-unsurveyed"
+    )
     for text in (counts, lines("site,species|A,newt|A,toad|B,toad|B,newt|C,eel")):
         classic = read_counts(save(text), options)
         assert (classic.units, classic.total) == (2, 3)

@@ -240,7 +240,7 @@ def check(table: object, **options: object) -> tuple[Survey, pd.DataFrame]:
     >>> len(left_out)
     0
     """
-    survey, log = read_with_log(table, ReadOptions.from_mapping(options))
+    survey, log = read_with_log(table, ReadOptions.from_mapping(options), "presences")
     warn_of(survey.warnings)
     return survey, log.left_out()
 

@@ -9,21 +9,25 @@ import click
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
 from unseen.core.cautions import Caution, cautions_json
 from unseen.core.words import titled
+from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
+    from unseen.core.counts import Counts
     from unseen.core.survey import Survey
 
 _ONE_VISIT = Caution(
     "one-visit",
     "Every site has one visit, so the occupancy models can't tell a missed species from an absent "
-    "one. Use `unseen classic`.",
+    "one. Use `unseen estimate` or `unseen classic`.",
 )
 
 
 @click.command("check")
 @click.argument("table")
 @with_options(ReadOptions)
+@click.option("--abundance", is_flag=True, help="The numbers count individuals.")
+@click.option("--units", metavar="N", help="The numbers count sampling units, of this many.")
 @out_option
 @json_flag
 def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
@@ -32,26 +36,35 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     TABLE is a text table, a workbook, an R file, or a folder or archive. With --out,
     left_out.csv lists every row that was left out, and detections.nc holds the survey.
     """
-    from unseen.readers.read import read_with_log
+    from unseen.core.survey import Survey
+    from unseen.readers.anything import read_anything_with_log
 
     options = ReadOptions.pick(given)
-    survey, log = read_with_log(table, options)
-    warnings = [*survey.warnings, *([_ONE_VISIT] if survey.visits.max() == 1 else [])]
+    survey, log = read_anything_with_log(table, options, ClassicOptions.pick(given))
+    is_single = isinstance(survey, Survey) and survey.visits.max() == 1
+    warnings = [*survey.warnings, *[_ONE_VISIT] * int(is_single)]
     if out:
         from unseen.core.files import write_csv
         from unseen.storage.survey_file import save_survey
 
-        save_survey(survey, out / "detections.nc", options.changed())
+        if isinstance(survey, Survey):
+            save_survey(survey, out / "detections.nc", options.changed())
         write_csv(log.left_out(), out / "left_out.csv")
     if as_json:
         about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
         print_json({"survey": survey.totals(), **about})
         return
-    for line in _description(survey):
+    click.echo(survey.notes[0])
+    for line in _description(survey) if isinstance(survey, Survey) else [_size(survey)]:
         click.echo(textwrap.fill(line, 100, subsequent_indent="  "))
-    for note in survey.notes:
+    for note in survey.notes[1:]:
         click.echo(f"Note: {note}")
     print_warnings(warnings)
+
+
+def _size(counts: "Counts") -> str:
+    size = f"{counts.detected:,} species in {counts.size:,} {counts.size_name}"
+    return f"{titled(counts.source, counts.simulated)}: {size}."
 
 
 def _description(survey: "Survey") -> list[str]:

@@ -55,8 +55,8 @@ def command(
     if as_json:
         print_json(result.as_json())
         return
-    click.echo("\n".join(_lines(result)))
-    for note in counts.notes:
+    click.echo("\n".join([*counts.notes[:1], *_lines(result)]))
+    for note in counts.notes[1:]:
         click.echo(f"Note: {note}")
     print_warnings(result.warnings_for(result.shown))
 

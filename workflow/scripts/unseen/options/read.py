@@ -48,7 +48,7 @@ _ALTERNATIVES = (
         "days": "a visit is a calendar day",
     },
     {"all-species": "these are species"},
-    {"all-counts": "these hold counts like the rest"},
+    {"all-counts": "these hold counts like the rest", "totals": "these are totals"},
     {"species-in-rows": "the rows are species", "sites-in-rows": "the rows are sites"},
     {"all-sites": "these are sites like the rest"},
     {"counts-of-visits": "the numbers count visits with a detection"},

@@ -20,12 +20,14 @@ _NOTE = "readers.json"
 def read_into(folder: Path, table: str, options: dict[str, Any]) -> Any:
     """Read a survey, and write detections.nc and left_out.csv."""
     from unseen.core.files import write_csv
+    from unseen.core.questions import stop_at_questions
     from unseen.options.read import ReadOptions
     from unseen.readers.read import read_with_log
     from unseen.storage.survey_file import save_survey
 
     reading = ReadOptions.from_mapping(options)
     survey, log = read_with_log(table, reading)
+    stop_at_questions(survey.warnings)
     save_survey(survey, folder / "detections.nc", reading.changed())
     write_csv(log.left_out(), folder / "left_out.csv")
     return survey

@@ -17,11 +17,12 @@ from unseen.core.cautions import Caution
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, NothingDetected
 from unseen.core.groups import NOTHING_DETECTED, Group, Groups
+from unseen.core.questions import stop_at_questions
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import IN_GROUP, Condition, ReadOptions
-from unseen.readers.anything import read_anything
+from unseen.readers.anything import read_anything_with_log
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.design.where import NothingLeft, group_key
@@ -45,13 +46,14 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
         whole = None
         # If the column tells sites or visits apart, the files may be readable only group by group.
         with suppress(InputError):
-            whole = read_anything(table, options, classic)
+            whole = read_anything_with_log(table, options, classic)[0]
         if isinstance(whole, Survey) and _column(whole.site_table, by) is not None:
+            stop_at_questions(whole.warnings)
             return _divided(whole, by)
 
     def read(name: str) -> Survey | Counts:
         where = (*(options.where or ()), Condition(by, IN_GROUP, name))
-        return read_anything(table, replace(options, where=where), classic)
+        return read_anything_with_log(table, replace(options, where=where), classic)[0]
 
     try:
         source: object = read(_NO_SUCH_GROUP).source
@@ -78,6 +80,9 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
             sites = [blank.sites[at] for at in np.flatnonzero(blank.counts.any(axis=0))]
         raise _no_group(sites, by, blank.source)
     _check_number(list(parts), by, source)
+    stop_at_questions(
+        dict.fromkeys(warning for part in parts.values() for warning in part.warnings)
+    )
     return _joined(parts, by, abundance)
 
 
@@ -166,11 +171,7 @@ def _joined(parts: Mapping[str, Survey | Counts], by: str, abundance: bool) -> G
     first = next(iter(parts.values()))
     # The other groups' rows were not left out, though each reading says so.
     notes = [start + text for start, text in said("notes") if "--where" not in text]
-    warnings = [
-        Caution(text.code, start + text)
-        for start, text in said("warnings")
-        if not (abundance and text.code == "groups-of-records")
-    ]
+    warnings = [Caution(text.code, start + text) for start, text in said("warnings")]
     about = first.source, first.simulated, tuple(notes), tuple(warnings)
     return Groups(by, tuple(spellings.values()), tuple(members), *about)
 

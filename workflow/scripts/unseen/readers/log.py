@@ -1,10 +1,12 @@
 """The account of one reading: the files, what was left out of them, and what may mislead."""
 
 import hashlib
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -22,12 +24,16 @@ from unseen.readers.files.grid import read_grid
 
 _MOST_RANGES = 12
 
+# What a table must tell: the visits to each site, only which species each site had, or individuals.
+Need = Literal["visits", "presences", "individuals"]
+
 
 @dataclass
 class ReadLog:
     """Collects what every step of a reading has to say."""
 
     options: ReadOptions
+    needs: Need = "visits"
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     simulated: bool = False
@@ -35,8 +41,19 @@ class ReadLog:
     applied: set[Condition] = field(default_factory=set)
     unwanted_sites: list[str] = field(default_factory=list)
     unwanted_species: set[str] = field(default_factory=set)
+    # Where the sites, visits and species were found.
+    found_in: dict[str, str] = field(default_factory=dict)
+    # The sites of `--sites`, those of the records, and whether the records can't show an empty one.
+    listed_sites: list[str] = field(default_factory=list)
+    recorded_sites: list[str] = field(default_factory=list)
+    only_detections: bool = False
+    # What to give, if visits with no records can't be known.
+    effort_remedy: str = ""
+    # The sum of a table's cells, if they may count visits that it doesn't state.
+    cell_total: int | None = None
     headings: list[str] = field(default_factory=list)
     site_numbers: SiteNumbers = field(default_factory=SiteNumbers)
+    _records_left_out: Counter[str] = field(default_factory=Counter)
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 
@@ -66,8 +83,7 @@ class ReadLog:
 
         One that `assume` has answered is not asked.
         """
-        given = [["--assume", name] for name in self.options.assume or ()]
-        if not any(list(arguments) in given for arguments in readings.values()):
+        if not any(self.options.assumes(arguments[-1]) for arguments in readings.values()):
             self.warnings.append(Question(code, doubt, readings))
 
     def leave_out(
@@ -81,6 +97,7 @@ class ReadLog:
         """Record rows that don't count. `reason` follows 'Left out 3 records'."""
         if rows.any():
             numbers = pd.unique(grid.rows[rows])
+            self._records_left_out[grid.source] += int(rows.sum())
             starts = np.searchsorted(numbers, [added for _, added in grid.files[1:]], "right")
             files = zip(grid.files or [(grid.source, 0)], np.split(numbers, starts), strict=True)
             parts = [(PurePath(file).name, own - added) for (file, added), own in files if len(own)]
@@ -91,6 +108,22 @@ class ReadLog:
                 f"Left out {counted(len(numbers), noun)} {reason}{which}: "
                 f"{parts[0][0]}, {_row_ranges(parts[0][1])}{more}."
             )
+
+    def summary(self, grid: Grid, layout: str, name: str) -> dict[str, Any]:
+        """The fields of a survey or of counts that say how `grid`, of the input `name`, was read."""
+        roles = (role for role in ("sites", "visits", "species") if role in self.found_in)
+        found = ", ".join(f"{role} from {self.found_in[role]}" for role in roles)
+        left_out = counted(self._records_left_out[grid.source], "record")
+        line = f"Read {grid.name} as {layout}: {found}; {left_out} left out."
+        return {
+            "source": name,
+            "site_key": self.site_numbers.key(),
+            "simulated": self.options.simulated
+            or self.simulated
+            or name.lower().startswith("example"),
+            "notes": tuple(dict.fromkeys([line, *self.notes])),
+            "warnings": tuple(dict.fromkeys(self.warnings)),
+        }
 
     def left_out(self) -> pd.DataFrame:
         """One row for each row of a file that was left out."""
@@ -108,6 +141,16 @@ class ReadLog:
 def assuming(*names: str) -> dict[str, list[str]]:
     """The readings that these values of `assume` choose."""
     return {f"If {ASSUMPTIONS[name]}": ["--assume", name] for name in names}
+
+
+def ignoring(headings: Sequence[str]) -> list[str]:
+    """The arguments that pass over these columns."""
+    return ["--ignore-columns", ",".join(re.sub("[,;]", " ", heading) for heading in headings)]
+
+
+def excluding(column: str, values: Sequence[str]) -> list[str]:
+    """The arguments that leave out whatever has one of these values."""
+    return ["--where", f"{column}!={'|'.join(values)}"]
 
 
 def _row_ranges(rows: Integers) -> str:

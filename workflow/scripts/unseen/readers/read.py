@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.errors import InputError
-from unseen.core.questions import stop_at_questions
+from unseen.core.questions import Question, stop_at_questions
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.options.read import ReadOptions
@@ -17,6 +17,7 @@ from unseen.readers import limits
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.design.nights import are_nocturnal
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.r_files import is_r_file
@@ -28,9 +29,11 @@ from unseen.readers.formats.parts import Part
 from unseen.readers.formats.r_surveys import r_parts
 from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
 from unseen.readers.formats.wide import visit_columns
-from unseen.readers.log import ReadLog
+from unseen.readers.log import Need, ReadLog
 from unseen.readers.names.misspellings import warn_of_near_duplicates
 from unseen.readers.tables.side_tables import (
+    as_visits_table,
+    ask_of_unrecorded_sites,
     read_sites,
     read_species_list,
     rule_out_species,
@@ -60,9 +63,31 @@ def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
     return survey
 
 
-def read_with_log(table: Any, options: ReadOptions) -> tuple[Survey, ReadLog]:
-    """As `read_survey`, with the account that lists every row left out."""
-    log = ReadLog(options)
+def read_with_log(
+    table: Any, options: ReadOptions, needs: Need = "visits"
+) -> tuple[Survey, ReadLog]:
+    """As `read_survey`, with the account of the reading. Questions stay among the warnings.
+
+    Unless it `needs` visits, a table that states none has one at each site.
+    """
+    log = ReadLog(options, needs)
+    try:
+        return _read(table, log), log
+    except InputError as error:
+        # The fault may come of a wrong reading.
+        questions = [warning for warning in log.warnings if isinstance(warning, Question)]
+        error.problem = "\n".join([error.problem, *dict.fromkeys(questions)])
+        error.args = error.problem, *error.args[1:]
+        raise
+
+
+def source_name(table: Any) -> str:
+    is_path = isinstance(table, str | os.PathLike)
+    return Path(os.path.abspath(table)).name if is_path else "table"  # noqa: PTH100
+
+
+def _read(table: Any, log: ReadLog) -> Survey:
+    options = log.options
     records, visits, sites = _parts_of(table, log)
     grid, layout = _read_records(records, log)
     if visits is None or options.visits is not None:
@@ -73,9 +98,11 @@ def read_with_log(table: Any, options: ReadOptions) -> tuple[Survey, ReadLog]:
             log.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
     if effort is not None and not any(own.lists_visits(effort) for own in FORMATS.values()):
         effort = in_usual_shape(effort, log)
-    _check_chosen_columns(grid, effort, layout, log)
+    check_chosen_columns(grid, effort, layout, log)
     given = sites if options.sites is None else options.sites
     site_grid = None if given is None else read_sites(given, log)
+    if options.assumes("sites-surveyed"):
+        effort = as_visits_table(site_grid, log)
     rule_out_species(log)
     survey = layout.read(grid, effort, log)
     if options.occasion_days and survey.visit_log is None:
@@ -83,21 +110,17 @@ def read_with_log(table: Any, options: ReadOptions) -> tuple[Survey, ReadLog]:
     check_all_applied(grid.source, log)
     warn_of_near_duplicates(survey.species, log, survey.counts)
     sides = {"sites": site_grid, "visits": effort}
-    is_path = isinstance(table, str | os.PathLike)
-    name = Path(os.path.abspath(table)).name if is_path else "table"  # noqa: PTH100
-    survey = replace(
+    sites_table = None if site_grid is None else site_table(site_grid, survey, log)
+    if site_grid is not None and log.only_detections:
+        ask_of_unrecorded_sites(site_grid, survey, log)
+    return replace(
         survey,
-        site_table=None if site_grid is None else site_table(site_grid, survey, log),
+        site_table=sites_table,
         species_list=None if options.species_list is None else read_species_list(survey, log),
-        simulated=options.simulated or log.simulated or name.lower().startswith("example"),
-        source=name,
-        side_sources={key: own.name for key, own in sides.items() if own is not None},
-        site_key=log.site_numbers.key(),
+        side_sources={key: side.name for key, side in sides.items() if side is not None},
         checksum=log.checksum(),
-        notes=tuple(dict.fromkeys(log.notes)),
-        warnings=tuple(dict.fromkeys(log.warnings)),
+        **log.summary(grid, layout.name, source_name(table)),
     )
-    return survey, log
 
 
 def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]:
@@ -116,24 +139,29 @@ def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]
     return records, visits, None
 
 
-def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
-    options = log.options
+def first_rows(part: Part, options: ReadOptions) -> Grid:
+    """Enough of the detections to see what kind of table they are."""
     top = part.read(options, first_rows=True)
-    if unknown := [
-        name for name in options.ignore_columns or () if top.find(heading_key(name)) is None
-    ]:
+    ignored = options.ignore_columns or ()
+    if unknown := [name for name in ignored if heading_key(name) not in top.keys]:
         raise top.error(
             f"There is no column {listed(unknown)}. Give --ignore-columns some of "
             f"{listed(top.header, 30)}."
         )
-    top = with_parts_joined(top.without_ignored())
+    return with_parts_joined(top.without_ignored())
+
+
+def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
+    options = log.options
+    top = first_rows(part, options)
     log.headings += top.header
     layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
     is_plain = layout.by_headings
     if is_plain and top.files:
         layout = format_of(top := with_file_as_role(top))
+    days_only = layout.days_only and not are_nocturnal(top)
     grid = part.read(
-        options, wanted=lambda header: layout.columns(header, top), days_only=layout.days_only
+        options, wanted=lambda header: layout.columns(header, top), days_only=days_only
     ).without_ignored()
     grid = log.read(with_file_as_role(grid) if is_plain else grid)
     if is_plain:
@@ -142,7 +170,7 @@ def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
     return grid, layout if layout.has_records else format_of(grid)
 
 
-def _check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, log: ReadLog) -> None:
+def check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, log: ReadLog) -> None:
     keys = {*grid.keys, *(effort.keys if effort is not None else ()), *layout.adds}
     for role, heading in (log.options.columns or {}).items():
         if heading_key(heading) in keys or (role == "visit" and visit_columns(grid)):

@@ -4,29 +4,31 @@ Headings say what each column is for, but no list of them can be complete. So ev
 records is tested by what it makes of them, and each doubt names the option that settles it.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, typed
-from unseen.readers.columns.headings import ROLES
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.headings import ROLES, place_rank
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.columns.patterns import are_no_counts, are_scores, are_years, is_fixed_by
 from unseen.readers.columns.separating import (
     MOST_SPARE_COLUMNS,
     OF_ONE_RECORD,
     describes_species,
-    how_to_separate,
     spare_columns,
     tells_apart,
+    ways_to_separate,
 )
 from unseen.readers.design.where import column_of
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, ignoring
 
 _FEWEST_SITES = 4
 _USUAL_THRESHOLD = 0.7
+_AMOUNT = re.compile("cover|mass|weight|length|height|depth|density|proportion|relativeab")
 _PLACES = {key for group in ROLES["site"] for key in group}
 
 
@@ -66,9 +68,12 @@ def worth_testing(top: Grid) -> list[int]:
 
 
 def check_records(reading: Reading, log: ReadLog) -> None:
-    """Warn of whatever in the records contradicts the way that they were read."""
+    """Ask about whatever in the records contradicts the way that they were read."""
     spare = spare_columns(reading.grid)
-    if reading.by_headings:
+    is_nested = (reading.by_headings or reading.grid.is_chosen("site")) and _nested_sites(
+        reading, spare, log
+    )
+    if reading.by_headings and not is_nested:
         _merged_records(reading, spare, log)
         _site_for_every_record(reading, spare, log)
     # Amounts such as cover are detections too, but only if the user says that they are.
@@ -76,6 +81,34 @@ def check_records(reading: Reading, log: ReadLog) -> None:
     if detected is not None and not reading.grid.is_chosen("detected"):
         spare = [*spare, detected]
     _scores(reading, spare, log)
+
+
+def _nested_sites(reading: Reading, spare: Sequence[int], log: ReadLog) -> bool:
+    """Whether the sites' names come again in each of some larger places."""
+    grid, site = reading.grid, reading.grid.role("site")
+    if site is None:
+        return False
+    for column in spare:
+        is_larger = 0 < place_rank(grid.keys[column]) < place_rank(grid.keys[site])
+        codes = grid.codes[reading.detected, column]
+        if is_larger and not is_fixed_by(codes, reading.site[reading.visit[reading.detected]]):
+            _ask_of_merged(
+                grid,
+                column,
+                {"To name the sites by it too": grid.choice("site", column, site)},
+                log,
+            )
+            return True
+    return False
+
+
+def _ask_of_merged(grid: Grid, column: int, ways: dict[str, list[str]], log: ReadLog) -> None:
+    log.ask(
+        "records-merged",
+        f"Records of {grid.name} that differ in '{grid.header[column]}' may be from different "
+        "sites or visits.",
+        ways | {"To merge them": ignoring([grid.header[column]])},
+    )
 
 
 def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
@@ -103,14 +136,7 @@ def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> Non
             merits[column] = merit
     if merits:
         column = min(merits, key=merits.__getitem__)
-        is_timed = grid.has("visit") or grid.has("date")
-        what = "visit" if is_timed and not is_fixed_by(grid.codes[:, column], visit) else "site"
-        log.warn(
-            "records-merged",
-            f"Records of {grid.name} that differ in '{grid.header[column]}' were merged into one "
-            f"{what}{', where a species is then both 0 and 1' * bool(conflicts.any())}. "
-            f"{how_to_separate(grid, column)}",
-        )
+        _ask_of_merged(grid, column, ways_to_separate(grid, column), log)
     elif conflicts.any():
         log.warn(
             "records-conflict",
@@ -153,19 +179,27 @@ def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog)
         return
     levels = {at: len(grid.distinct(at)[1]) for at in spare if grid.codes[:, at].all()}
     others = [at for at, number in levels.items() if 1 < number < 0.8 * len(grid)]
-    option = grid.advice("site", others[0]) if others else "--columns site=HEADING"
-    log.warn(
-        "site-for-every-record",
-        f"Nearly every record of {grid.name} has a '{grid.header[grid.need('site')]}' of its own, "
-        f"which was read as its site. If another column names the sites, give it, as in {option}.",
-    )
+    site = grid.need("site")
+    if others and not grid.is_chosen("site") and grid.keys[site] != "site":
+        log.ask(
+            "site-for-every-record",
+            f"Nearly every record of {grid.name} has a '{grid.header[site]}' of its own.",
+            {
+                f"If '{grid.header[column]}' names the sites": grid.choice("site", column)
+                for column in (site, *others[:3])
+            },
+        )
 
 
 def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
     grid, rows = reading.grid, reading.detected
     tested = {column_of(own, grid) for own in log.options.conditions}
     for column in spare:
-        if column in tested or not are_scores(grid, column, rows):
+        if (
+            column in tested
+            or _AMOUNT.search(grid.keys[column])
+            or not are_scores(grid, column, rows)
+        ):
             continue
         codes = grid.codes[rows, column]
         visits = len(distinct_rows(reading.visit[rows])[1])
@@ -178,25 +212,27 @@ def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
         usual = _USUAL_THRESHOLD * (100 if high > 1 else 1)
         if low < usual:
             blanks = "|NA" * any(map(is_missing, texts))
-            condition = f"{grid.header[column]}>={min(usual, high):g}{blanks}"
-            log.warn(
+            heading = grid.header[column]
+            log.ask(
                 "no-threshold",
-                f"Every record of {grid.name} was counted, though its '{grid.header[column]}' may "
-                f"be as low as {low:g}. If that is a classifier's score, its mistakes add false "
-                f"rare species. Choose a threshold, as in {typed('--where', condition)}.",
+                f"'{heading}' of {grid.name} goes down to {low:g}. If that is a classifier's "
+                "score, its mistakes add false rare species.",
+                {
+                    "To set a threshold": ["--where", f"{heading}>={min(usual, high):g}{blanks}"],
+                    "To count every record": ["--where", f"{heading}>=0{blanks}"],
+                },
             )
 
 
 def check_individuals(grid: Grid, numbers: Floats, log: ReadLog) -> bool:
-    """Whether the records' counts are something else, with a warning if so."""
+    """Whether the records' counts are something else, with a note if so."""
     if (column := grid.role("count")) is None or grid.is_chosen("count"):
         return False
     is_melted = len(grid) > 1 and grid.rows[0] == grid.rows[1]
     if doubtful := not is_melted and are_no_counts(numbers):
-        log.warn(
-            "not-a-count",
+        log.notes.append(
             f"The numbers in '{grid.header[column]}' of {grid.name} look like serial numbers, "
             "times or years, so they were not added up as individuals. If they are individuals, "
-            f"give {grid.advice('count', column)}.",
+            f"give {grid.advice('count', column)}."
         )
     return doubtful

@@ -2,10 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
+import numpy as np
+
+from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.words import listed
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import words
-from unseen.readers.log import ReadLog
+from unseen.readers.design.where import wanted_names
+from unseen.readers.log import ReadLog, assuming, excluding, ignoring
+from unseen.readers.names.taxa import LATIN
 
 # A name made only of these words, or with a unit, is more likely a column about the site or visit.
 _SURROUNDINGS = words(
@@ -15,23 +23,65 @@ _SURROUNDINGS = words(
     "salinity season shrub site size slope soil temp temperature to treatment tree type urban use "
     "veg vegetation water width x y zone"
 )
+_SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|z?otu|asv)[\W_]*\w{1,5}", re.IGNORECASE)
+_FEWEST_REPEATS = 4
 _UNIT = re.compile(r"[%°]|[(\[](m|cm|mm|km|m2|km2|ha|min|h)[)\]]$")
 
 
-def warn_of_covariate_headings(headings: Sequence[str], log: ReadLog) -> None:
-    """Report columns that were read as species, but are named like covariates."""
+def ask_of_covariates(
+    names: Sequence[str],
+    grid: Grid,
+    log: ReadLog,
+    columns: Floats | None = None,
+    site: Integers | None = None,
+) -> None:
+    """Ask about species that are named like covariates, or whose numbers behave like one's.
 
-    def is_doubtful(heading: str) -> bool:
-        parts = re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z][a-z])", r"\1 \2", heading).lower())
-        plain = len("".join(parts)) > 1 and _SURROUNDINGS.issuperset(parts)
-        return plain or bool(_UNIT.search(heading))
-
-    letters = [heading for heading in headings if len(heading) == 1]
-    is_pair = sorted(map(str.lower, letters)) == ["x", "y"]
-    coordinates = letters if is_pair and len(headings) > 2 else []
-    if doubtful := [*filter(is_doubtful, headings), *coordinates]:
-        log.warn(
+    Parameters
+    ----------
+    columns
+        Their numbers, if they are columns.
+    site
+        Each row's site, if a site can have several rows.
+    """
+    doubtful = np.array([_is_named_like_a_covariate(name) for name in names], bool)
+    letters = [name.lower() for name in names if len(name) == 1]
+    if sorted(letters) == ["x", "y"] and len(names) > 2:
+        doubtful |= [len(name) == 1 for name in names]
+    if columns is not None:
+        plain = np.array([not is_species_like(name) for name in names])
+        doubtful |= plain & _are_measurements(np.nan_to_num(columns, posinf=1), site)
+    # The conditions are only tried here, and applied later.
+    doubtful &= wanted_names(names, "species", replace(log, applied=set()))
+    if found := list(compress(names, doubtful)):
+        log.ask(
             "covariate-as-species",
-            f"Counted {listed(doubtful)} as species, though named like covariates. Move any that "
-            "are to the table of sites or of visits.",
+            f"By their names or numbers, {listed(found)} in {grid.name} may be covariates, and "
+            "not species.",
+            {
+                "If they are not species": excluding("species", found)
+                if columns is None
+                else ignoring(found),
+                **assuming("all-species"),
+            },
         )
+
+
+def is_species_like(name: str) -> bool:
+    return bool(LATIN.match(name) or _SPECIES_LIKE.fullmatch(name))
+
+
+def _is_named_like_a_covariate(name: str) -> bool:
+    parts = re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z][a-z])", r"\1 \2", name).lower())
+    return (len("".join(parts)) > 1 and _SURROUNDINGS.issuperset(parts)) or bool(_UNIT.search(name))
+
+
+def _are_measurements(values: Floats, site: Integers | None) -> Booleans:
+    """Columns that are never 0 and are far above the rest, alone have fractions, or don't change."""
+    lowest, fractional = values.min(axis=0), (values % 1).any(axis=0)
+    high = (np.median(values, axis=0) > 10) & (lowest > 2 * np.median(values.max(axis=0)))
+    site = np.zeros(len(values), int) if site is None else site
+    first = values[np.unique(site, return_index=True)[1]]
+    repeats = (np.bincount(site) - 1) @ (first > 1)
+    steady = (values == first[site]).all(axis=0) & (repeats >= _FEWEST_REPEATS)
+    return high | steady | (fractional & (lowest > 0) & (fractional.mean() < 0.5))

@@ -235,10 +235,13 @@ class Grid:
     def is_chosen(self, role: str) -> bool:
         return role in (self.options.columns or {})
 
+    def choice(self, role: str, *columns: int) -> list[str]:
+        """The arguments that give a role these columns."""
+        return ["--columns", f"{role}={'+'.join(self.header[at] for at in columns)}"]
+
     def advice(self, role: str, *columns: int) -> str:
-        """The option, as it would be typed, that gives a role these columns and keeps the rest."""
-        chosen = (self.options.columns or {}) | {role: "+".join(self.header[at] for at in columns)}
-        return typed("--columns", ",".join(f"{own}={heading}" for own, heading in chosen.items()))
+        """The same, as they would be typed."""
+        return typed(*self.choice(role, *columns))
 
     def take(self, rows: Booleans | Integers) -> "Grid":
         if rows.dtype == bool and rows.all():

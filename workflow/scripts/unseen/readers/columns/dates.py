@@ -108,6 +108,11 @@ def is_date(text: str) -> bool:
     return not re.fullmatch(r"[-+]?\d{1,7}([.,]\d*)?", date) and bool(_readings(date))
 
 
+def minutes_in(text: str) -> float:
+    """The minutes after midnight of a time, with or without its date. NaN if it has none."""
+    return _split_time(text if len(text) > 14 else f" {text}")[1]
+
+
 def day_label(day: float) -> str:
     number = int(day)
     return str(number) if number < _LARGEST_DAY_NUMBER else dt.date.fromordinal(number).isoformat()

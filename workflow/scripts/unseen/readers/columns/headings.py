@@ -13,6 +13,7 @@ _ROLES = {
         "commonname englishname vernacularname",
         "speciescode speciesid spcode alphacode sp spp taxa",
         "art espece especie soort specie",
+        "otu otuid asv asvid zotu featureid",
     ),
     "site": (
         "site",
@@ -21,6 +22,7 @@ _ROLES = {
         "station stationid plot plotid quadrat quadratid point pointid transect transectid "
         "route stop locationid localityid",
         "location locality locationname standort sitio",
+        "sample sampleid samplename",
     ),
     "visit": (
         "visit",
@@ -50,12 +52,23 @@ _ROLES = {
 }
 ROLES = {role: [group.split() for group in groups] for role, groups in _ROLES.items()}
 
+INDIVIDUALS = {"abundance", "abundances", "individuals", "individualcount"}
+
 _OTHERS = "deploymentid eventid samplingeventidentifier stratum frequency name table"
 _KNOWN = {key for groups in ROLES.values() for group in groups for key in group}
 _KNOWN |= set(_OTHERS.split())
 _PLAIN_TOTALS = frozenset(["total", "totals", "grand total", "subtotal", "gesamt", "totaal"])
 _HINT_OF_TOTAL = re.compile("tota|sum|gesamt", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand|row|col|column|sub)?(totals?|sums?)|gesamt|summe|totaal|totale")
+
+# Places, from the largest down.
+_NESTED_PLACES = (
+    "site|area|region|block|grid",
+    "route|transect",
+    "plot",
+    "station",
+    "subplot|point|quadrat|stop|trap",
+)
 
 
 def words(text: str) -> frozenset[str]:
@@ -71,6 +84,12 @@ def heading_key(heading: str) -> str:
 def known_headings(cells: Sequence[str]) -> int:
     """How many of a row's cells are recognised as headings."""
     return len(_KNOWN.intersection(map(heading_key, cells[:100])))
+
+
+def place_rank(key: str) -> int:
+    """1 for a heading of the largest places, and more for those within them. 0 for any other."""
+    matches = (re.fullmatch(f"({names})(id|no|name|code)?", key) for names in _NESTED_PLACES)
+    return next((rank for rank, match in enumerate(matches, 1) if match), 0)
 
 
 def is_total(label: str) -> bool:

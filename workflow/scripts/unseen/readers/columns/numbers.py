@@ -9,6 +9,7 @@ import pandas as pd
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
 from unseen.readers.columns.cells import Grid, Texts, is_missing
+from unseen.readers.columns.headings import words
 
 LARGEST_COUNT = 10**12
 
@@ -21,8 +22,17 @@ _FORMS = {
     for mark, decimal, group in (("point", r"\.", ","), ("comma", ",", "."))
 }
 _PLAIN = str.maketrans("−０１２３４５６７８９．", "-0123456789.")
-_PRESENT = frozenset(["x", "+", "yes", "y", "true", "t", "present", "detected", "✓", "✔"])
-_ABSENT = frozenset(["no", "n", "false", "f", "absent", "not detected"])
+_PRESENT = words(
+    "x + yes y true t present detected ✓ ✔ presente présent présente oui ja si sí sim anwesend"
+)
+_ABSENT = {"not detected", "not seen", "not found"} | words(
+    "no n false f absent none nil nd ausente absente assente non nein nee nej não abwesend afwezig"
+)
+# Amounts that are above 0 but no number, such as '>10', '5%' and Braun-Blanquet's 'r' and '2a'.
+_AMOUNT = re.compile(
+    r"([<>≥≤~]=?|ca?\.?)? ?[0.,]*[1-9][\d.,]* ?([-–]\d+|[+%abm])?"
+    r"|r|tmt[ct]|tntc|many|few|several|common|abundant"
+)
 
 
 def numbers(grid: Grid, column: int | Sequence[int]) -> Floats:
@@ -40,18 +50,21 @@ def counts(
     zero, but of unknown size.
     """
     positions, texts = grid.distinct(column)
-    words = [text.casefold() if marks else "" for text in texts]
-    plain = ["0" if w in _PRESENT or w in _ABSENT else t for t, w in zip(texts, words, strict=True)]
-    values = _values(grid, column, positions, plain, whole)
+    present = [marks and is_presence(text, amounts=not whole) for text in texts]
+    plain = [
+        "0" if is_mark or (marks and text.casefold() in _ABSENT) else text
+        for text, is_mark in zip(texts, present, strict=True)
+    ]
+    values = _values(grid, column, positions, plain, whole=True)
     for wrong, cause in (
-        (values < 0, "is negative. Give a count of 0 or more, or a blank for a visit not made."),
+        (values < 0, "is negative. Give a count of 0 or more, or --ignore-columns."),
         (whole & (values % 1 > 0), "is not a whole number. Give counts, not averages or cover."),
         (values > LARGEST_COUNT, "is too large to be a count. Correct it."),
     ):
         if wrong.any():
             at = int(wrong.argmax())
             raise grid.error(f"'{texts[at]}' {cause}", *_first_cell(positions, at, column))
-    values[[word in _PRESENT for word in words]] = np.inf
+    values[present] = np.inf
     return values[positions]
 
 
@@ -63,6 +76,12 @@ def number_or_nan(text: str) -> float:
     """A cell's likeliest number, for judging what its column is."""
     readings = _readings(text.removesuffix("%"))
     return next((value for value in readings.values() if value is not None), np.nan)
+
+
+def is_presence(text: str, amounts: bool = False) -> bool:
+    """Whether a cell says that a species was there, without a number."""
+    word = text.casefold()
+    return word in _PRESENT or bool(amounts and _AMOUNT.fullmatch(word) and not is_number(text))
 
 
 def is_absence(text: str) -> bool:
@@ -85,12 +104,12 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
         if not heading:
             continue
         positions, texts = grid.distinct(column)
-        words = [text for text in texts if not is_missing(text) and not is_number(text)]
-        if not words:
+        labels = [text for text in texts if not is_missing(text) and not is_number(text)]
+        if not labels:
             table[heading] = numbers(grid, column)
             continue
-        if sum(map(is_number, texts)) > 2 * len(words):
-            place = grid.place((positions == texts.index(words[0])).argmax())
+        if sum(map(is_number, texts)) > 2 * len(labels):
+            place = grid.place((positions == texts.index(labels[0])).argmax())
             warnings.append(
                 Caution(
                     "numbers-as-categories",

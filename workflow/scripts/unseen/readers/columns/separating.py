@@ -13,7 +13,10 @@ from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
 MOST_SPARE_COLUMNS = 16
 _MOST_GROUPS = 12
 # Rows that differ only in these are rightly one detection.
-OF_ONE_RECORD = re.compile("sex|^age|stage|distance|behav|breeding|minute|interval")
+OF_ONE_RECORD = re.compile(
+    "sex|^age|stage|distance|behav|breeding|minute|interval|^song|^call|^cue|activity|flyover"
+    "|^(det|obs).*type|^how|bearing|direction|^note|comment|remark"
+)
 
 
 def spare_columns(grid: Grid) -> list[int]:
@@ -42,20 +45,27 @@ def separating_column(grid: Grid, key: Integers, seasons: bool = False) -> int |
     return column if column is not None and levels[column] < len(grid) else None
 
 
-def how_to_separate(grid: Grid, column: int) -> str:
-    """The options that would use a column which tells merged rows apart."""
-    value = grid.cell(len(grid) - 1, column)
-    ways = {f"keep only '{value}'": typed("--where", f"{grid.header[column]}={value}")}
-    if grid.has("visit") and not _is_season(grid, column):
-        ways["name the visits by it too"] = grid.advice("visit", column, grid.need("visit"))
-    if grid.has("visit") or grid.has("date"):
+def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
+    """The readings that would use a column which tells merged rows apart."""
+    value, is_season = grid.cell(len(grid) - 1, column), _is_season(grid, column)
+    ways = {f"To keep only '{value}'": ["--where", f"{grid.header[column]}={value}"]}
+    if (when := grid.role("visit" if grid.has("visit") else "date")) is not None:
+        if not is_season:
+            ways["To name the visits by it too"] = grid.choice("visit", when, column)
         if not grid.has("season"):
-            ways["take it as the season"] = grid.advice("season", column)
-        elif _is_season(grid, column) or grid.keys[column] in ROLES["season"][1]:
-            ways["name the seasons by it too"] = grid.advice("season", grid.need("season"), column)
-    if grid.has("site") and not (_is_season(grid, column) and len(ways) > 1):
-        ways["name the sites by it too"] = grid.advice("site", column, grid.need("site"))
-    return " ".join(f"To {aim}, give {option}." for aim, option in reversed(ways.items()))
+            ways["To take it as the season"] = grid.choice("season", column)
+        elif is_season or grid.keys[column] in ROLES["season"][1]:
+            ways["To name the seasons by it too"] = grid.choice(
+                "season", grid.need("season"), column
+            )
+    if grid.has("site") and not (is_season and len(ways) > 1):
+        ways["To name the sites by it too"] = grid.choice("site", column, grid.need("site"))
+    return dict(reversed(ways.items()))
+
+
+def how_to_separate(grid: Grid, column: int) -> str:
+    ways = ways_to_separate(grid, column).items()
+    return " ".join(f"{aim}, give {typed(*arguments)}." for aim, arguments in ways)
 
 
 def splits_visits(grid: Grid, column: int) -> bool:
@@ -93,7 +103,7 @@ def tells_apart(
     repeats, left = (len(cell) - len(distinct_rows(cell, *by)[1]) for by in ((), (codes,)))
     is_season = _is_season(grid, column)
     split = np.bincount(visit[groups])
-    is_common = (split > 1).sum() >= (split > 0).sum() / 4
+    is_common = (split > 1).sum() >= max(2, (split > 0).sum() / 4)
     in_blocks = np.count_nonzero(np.diff(codes)) == levels - 1
     evident = (
         (has_conflicts and left <= 0.75 * repeats)

@@ -175,14 +175,6 @@ def seasons_in(grid: Grid) -> pd.Series | None:
     return pd.Series(seasons, dtype=object, name=grid.header[column]) if spellings else None
 
 
-def warn_of_unknown_visits(log: ReadLog, remedy: str) -> None:
-    log.warn(
-        "visits-unknown",
-        "Visits and sites with no detections can't be known from records alone, and without them "
-        f"detection is overestimated and richness underestimated. {remedy}",
-    )
-
-
 def _label_ranks(labels: Sequence[str]) -> Integers:
     """Numbered labels in the order of their numbers, and any others as they come."""
     positions, distinct = pd.factorize(np.array(labels, object))

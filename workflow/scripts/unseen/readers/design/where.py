@@ -22,6 +22,7 @@ from unseen.readers.columns.dates import day_label, is_date, read_dates
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_number, numbers
 from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
+from unseen.readers.columns.separating import OF_ONE_RECORD
 from unseen.readers.files.grid import frame_grid
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import Names, label_key, match_names, species_key
@@ -237,7 +238,7 @@ def _check_groups_of_records(
 ) -> None:
     """Each such group gets every visit, which would be wrong if the column describes sites."""
     codes, site = grid.codes[rows, column], site[rows]
-    if is_fixed_by(codes, species.positions[rows]):
+    if OF_ONE_RECORD.search(grid.keys[column]) or is_fixed_by(codes, species.positions[rows]):
         return
     pair, firsts = distinct_pairs(site, codes)
     mixed = np.bincount(site[firsts])[site] > 1
@@ -249,12 +250,13 @@ def _check_groups_of_records(
             odd,
             column,
         )
-    log.warn(
-        "groups-of-records",
-        f"'{grid.header[column]}' varies among a visit's records, so every group was given every "
-        "visit. If the groups had different sites or visits, give those different names, or give "
-        "the column in a table of the visits.",
-    )
+    if log.needs != "individuals":
+        log.ask(
+            "groups-of-records",
+            f"'{grid.header[column]}' varies among a visit's records in {grid.name}. If the groups "
+            "had different sites or visits, give that column in a table of the visits.",
+            assuming("column-of-records"),
+        )
 
 
 def _refuse_unknown(unknown: Booleans, condition: Condition, visits: Grid, grid: Grid) -> None:

@@ -15,6 +15,7 @@ from unseen.readers.formats.catalogue import FORMATS, recognised
 from unseen.readers.formats.parts import Part, Parts
 
 _MOST_TABLES = 50_000
+_NO_HEADER = "This has no header. Add one such as site,y1,y2, and the site to each row."
 _COPIES = (".xls", ".ods", ".rds", ".rdata", ".rda")
 
 
@@ -37,6 +38,8 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
     for table in tables:
         try:
             top = read_grid(table, options, first_rows=True)
+            if len(top.header) > 1 and {*top.header} <= {"0", "1", "NA", ""}:
+                raise top.error(_NO_HEADER)
             found[_part_played(top)].append(table)
             alike[tuple(top.keys)].append(table)
         except InputError as error:

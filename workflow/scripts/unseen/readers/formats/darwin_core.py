@@ -23,7 +23,6 @@ from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
     visit_covariates,
-    warn_of_unknown_visits,
 )
 from unseen.readers.formats.darwin_core_archive import archive_parts
 from unseen.readers.formats.darwin_core_terms import with_terms_settled
@@ -100,7 +99,7 @@ def _is_vague(date: str) -> bool:
 def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read occurrences. A visit is an event, with any child events at its place and date."""
     if table is None:
-        warn_of_unknown_visits(log, "Give the event table as --visits, or the whole archive.")
+        log.effort_remedy = "Give the event table as --visits, or the whole archive."
         own = _link(grid, "eventid")
         table, event = _own_events(grid, own)
     else:
@@ -124,6 +123,7 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     records.leave_out_absent(absent if individuals is None else absent | (individuals == 0))
     column = _names(grid)
     species = records.species(column, scientific=grid.keys[column] == "scientificname")
+    log.found_in["visits"] = "the events"
     return records.survey(species, visit, effort, individuals)
 
 

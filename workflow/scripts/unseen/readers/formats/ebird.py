@@ -20,7 +20,6 @@ from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
     visit_covariates,
-    warn_of_unknown_visits,
 )
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.log import ReadLog
@@ -54,7 +53,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     if table is None and log.options.visits is not None:
         raise refuse_other_visits(grid, "ebird")
     if table is None:
-        warn_of_unknown_visits(log, "Give eBird's sampling event file as --visits.")
+        log.effort_remedy = "Give eBird's sampling event file as --visits."
     lists = grid if table is None else table
     lists = lists.take(~pd.Index(lists.codes[:, _column(lists, _CHECKLIST)]).duplicated())
     identifiers = np.array([name_key(text) for text in lists.text(_column(lists, _CHECKLIST))])
@@ -86,6 +85,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         numbers = counts(grid, count, marks=True)
         records.leave_out_absent(numbers == 0)
         individuals = _largest_shared(np.where(records.kept, numbers, 0), species, checklist, visit)
+    log.found_in["visits"] = "the checklists"
     return records.survey(species, visit, effort, individuals)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from unseen.core.survey import Survey
 from unseen.readers.columns.cells import Grid
-from unseen.readers.columns.headings import heading_key, parts_of_chosen
+from unseen.readers.columns.headings import heading_key, parts_of_chosen, place_rank
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Parts
 from unseen.readers.log import ReadLog
@@ -60,6 +60,8 @@ def columns_named(keys: Collection[str]) -> ColumnChoice:
     def choose(header: Sequence[str], top: Grid) -> list[int]:
         tested = (heading_key(own.column) for own in top.options.conditions)
         wanted = {*keys, *parts_of_chosen(top.options.columns), *tested}
+        if top.is_chosen("site"):
+            wanted.update(filter(place_rank, top.keys))
         return [at for at, heading in enumerate(header) if heading_key(heading) in wanted]
 
     return choose

@@ -8,6 +8,7 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import ROLES, role_columns
 from unseen.readers.columns.joined import PARTS
 from unseen.readers.columns.patterns import SCORE_HEADING
+from unseen.readers.design.nights import TIME_HEADINGS
 from unseen.readers.formats.format import Format, columns_named
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import rank_column
@@ -33,7 +34,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     if table is not None and is_period_table(table):
         return read_stations(grid, table, log)
     grid.need("species"), grid.need("site")
-    if not _is_timed(grid) and log.options.visits is not None:
+    if not _is_timed(grid) and (log.options.visits is not None or log.needs != "visits"):
         return read_pair_counts(grid, table, log)
     return read_long(grid, table, log)
 
@@ -41,7 +42,9 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
     roles = (at for role in ROLES for at in role_columns(header, role, top.options.columns))
     scores = filter(SCORE_HEADING.search, top.keys)
-    return sorted({*roles, *columns_named({*CAMERA_COLUMNS, *PARTS, *scores})(header, top)})
+    return sorted(
+        {*roles, *columns_named({*CAMERA_COLUMNS, *PARTS, *TIME_HEADINGS, *scores})(header, top)}
+    )
 
 
 def _columns(header: Sequence[str], top: Grid) -> list[int]:

@@ -27,7 +27,7 @@ from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Part
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import first_repeat
-from unseen.readers.tables.matrix import likeness
+from unseen.readers.tables.orientation import likeness
 
 _AXES = ("species", "site", "season", "visit")
 _COVARIATES = ("occcovs", "sitecovs", "abundcovs", "covs", "detcovs", "obscovs", "coords")
@@ -152,8 +152,11 @@ def _roles_of_axes(
     if is_settled:
         log.notes.append(said)
     else:
-        remedy = "If sites come first, give --layout site-by-species."
-        log.warn("orientation-guessed", f"{said} {remedy}")
+        readings = {
+            "If species come first": ["--layout", "species-by-site"],
+            "If sites come first": ["--layout", "site-by-species"],
+        }
+        log.ask("orientation-guessed", f"The array of {sizes} in {name} has no names.", readings)
     return order
 
 

@@ -1,6 +1,6 @@
 """The table that `--visits` names, in whichever shape it was kept."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import first_repeat, label_key
 
 SHEETS = ("visits", "effort", "events", "deployments", "cameras")
+_DAYS_WORKED = ("days", "ndays", "nights", "nnights", "trapdays", "trapnights", "cameradays")
 
 
 def read_visits_table(log: ReadLog) -> Grid | None:
@@ -44,11 +45,20 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
         return table
     others = [at for at in range(len(table.header)) if at not in (site, season)]
     others = [at for at in others if table.header[at]] or others
+    if (days := table.find(*_DAYS_WORKED)) is not None:
+        others = [days]
     if len(others) == 1 and all(label_key(text).isdecimal() for text in table.text(others[0])):
-        log.notes.append(f"Read {table.name} as the number of visits to each site.")
+        log.notes.append(
+            f"Read '{table.header[others[0]]}' of {table.name} as the visits to each site."
+        )
         header = ["visits" if at in others else own for at, own in enumerate(table.header)]
         return replace(table, header=tuple(header))
     return _melted(table, others, log)
+
+
+def _are_consecutive(labels: Iterable[str]) -> bool:
+    """Visits are numbered in turn, and a covariate's radii or depths are not."""
+    return bool((np.diff(sorted(map(int, labels))) == 1).all())
 
 
 def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
@@ -65,7 +75,7 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
         else {
             stem or "effort": {label: at for at, label in columns.items()}
             for stem, columns in numbered_columns(table.header).items()
-            if len(columns) > 1
+            if len(columns) > 1 and _are_consecutive(columns.values())
         }
         or {"date": {table.header[at]: at for at in others if are_dates([at])}}
     )

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,11 +16,11 @@ from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.checks.records import worth_testing
-from unseen.readers.checks.species_columns import warn_of_covariate_headings
+from unseen.readers.checks.species_columns import ask_of_covariates
 from unseen.readers.columns.cells import Grid, distinct_pairs, distinct_rows, is_missing
 from unseen.readers.columns.dates import is_date, month_of
 from unseen.readers.columns.headings import heading_key, role_columns, words
-from unseen.readers.columns.numbers import counts, is_absence
+from unseen.readers.columns.numbers import counts, is_absence, is_count
 from unseen.readers.columns.separating import separating_column
 from unseen.readers.design.where import column_of
 from unseen.readers.formats.format import Format
@@ -27,8 +28,8 @@ from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import first_repeat, site_names
 from unseen.readers.names.taxa import rank_column
 from unseen.readers.tables.long import read_long
-from unseen.readers.tables.margins import count_columns, is_description, is_margin
-from unseen.readers.tables.matrix import likeness
+from unseen.readers.tables.margins import count_columns, is_description, is_margin, not_totals
+from unseen.readers.tables.orientation import species_are_rows
 from unseen.readers.tables.outcomes import without_totals
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
@@ -38,7 +39,6 @@ _VISIT_STEMS = {""} | words(
     "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
     "c count sample session"
 )
-_FEWEST_REPEATS = 4
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,13 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         cells = _species_across(grid, log)
     else:
         grid = grid.take(np.array([not is_margin([name], 0) for name in grid.text(0)]))
+        if (
+            grid.header[0]
+            and not (grid.has("site") or grid.has("species"))
+            and _NAME_AND_VISIT.fullmatch(grid.header[0])
+            and all(map(is_count, grid.text(0)))
+        ):
+            grid = grid.with_column("site", np.arange(len(grid)), map(str, range(1, len(grid) + 1)))
         cells = _pairs_across(grid, log)
     if not cells.columns:
         raise grid.error(f"No results were found among the columns {listed(grid.header)}.")
@@ -103,9 +110,14 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     size = len(grid) * len(cells.columns)
     size *= len(cells.roles) + len(cells.covariates) + len(cells.spare) + 1
     limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
-    values = counts(grid, cells.columns, marks=True)
+    values = counts(grid, cells.columns, marks=True, whole=False)
+    across = f"the columns {listed([grid.header[at] for at in cells.columns], 2)}"
+    for role, place in cells.roles.items():
+        if isinstance(place, list):
+            log.found_in[{"site": "sites", "species": role}.get(role, "visits")] = across
     if species_across:
-        _warn_of_measurements(grid, cells.columns, values, log)
+        site = site_names(grid, grid.need("site"), ReadLog(log.options)).positions
+        ask_of_covariates([grid.header[at] for at in cells.columns], grid, log, values, site)
     long = _melt(grid, cells, values)
     long = _with_blanks_settled(long, grid, cells, values, log)
     covariates = range(len(cells.roles), len(cells.roles) + len(cells.covariates))
@@ -172,9 +184,10 @@ def _species_across(grid: Grid, log: ReadLog) -> _Cells:
         )
     if (at := first_repeat(names)) is not None:
         raise grid.error("This species has two columns. Merge them.", column=columns[at])
+    if columns:
+        kept = not_totals(counts(grid, columns, marks=True, whole=False).T, names, grid, log)
+        columns, names = list(compress(columns, kept)), list(compress(names, kept))
     roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
-    log.notes.append(f"Read these columns of {grid.name} as species: {listed(names, 30)}.")
-    warn_of_covariate_headings(names, log)
     covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
     return _Cells(columns, roles | {"species": names}, covariates)
 
@@ -191,24 +204,6 @@ def _key_among_counts(grid: Grid, named: dict[str, int | None], columns: list[in
         if is_key and {*texts} != {"0", "1"}:
             return column
     return None
-
-
-def _warn_of_measurements(grid: Grid, columns: list[int], values: Floats, log: ReadLog) -> None:
-    """Report columns of species whose numbers behave as counts of living things hardly do."""
-    site = site_names(grid, grid.need("site"), ReadLog(log.options)).positions
-    sites, values = site.max() + 1, np.nan_to_num(values, posinf=1)
-    lowest, highest = np.full((sites, len(columns)), np.inf), np.zeros((sites, len(columns)))
-    np.minimum.at(lowest, site, values)
-    np.maximum.at(highest, site, values)
-    repeats = (np.bincount(site) - 1) @ (lowest > 1)
-    steady = (lowest == highest).all(axis=0) & (repeats >= _FEWEST_REPEATS)
-    high = values.all(axis=0) & (np.median(values, axis=0) > 10) & (np.median(values) < 2)
-    if doubtful := [grid.header[columns[at]] for at in np.flatnonzero(steady | high)]:
-        log.warn(
-            "covariate-as-species",
-            f"Counted {listed(doubtful)} as species, though the numbers are always high, or never "
-            "change at a site. Move any that are covariates to the table of sites or of visits.",
-        )
 
 
 def _pairs_across(grid: Grid, log: ReadLog) -> _Cells:
@@ -229,14 +224,9 @@ def _pairs_across(grid: Grid, log: ReadLog) -> _Cells:
         problem = "No two headings end in the same visit. Write them as A_1, A_2, B_1 and so on."
         raise grid.error(problem)
     if not (sites_in_rows or grid.has("species")):
-        evidence = likeness(grid.text(first).tolist()) - likeness(names)
-        sites_in_rows = evidence <= -0.5
-        if abs(evidence) < 0.5:
-            log.warn(
-                "orientation-guessed",
-                f"Read the rows of {grid.name} as species ('{grid.cell(0, first)}', …). If they "
-                "are sites, head their column 'site'.",
-            )
+        sites_in_rows = not species_are_rows(
+            grid, first, grid.text(first).tolist(), list(dict.fromkeys(names)), log
+        )
     site, species = (first, names) if sites_in_rows else (names, first)
     return _Cells(columns, {"site": site, "species": species, "visit": visits})
 

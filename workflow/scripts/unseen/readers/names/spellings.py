@@ -12,7 +12,7 @@ from unseen.core.arrays import Integers
 from unseen.core.words import counted, listed
 from unseen.readers.columns.cells import Grid, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
 
 _PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
 _ACCENT = re.compile("[\u0300-\u036f]")
@@ -75,29 +75,29 @@ def merge_spellings(
 def site_names(grid: Grid, column: int, log: ReadLog) -> Names:
     """The site of each row. Every row must have one."""
     positions, spellings = grid.distinct(column)
-    if faulty := [text for text in spellings if not text or is_spreadsheet_error(text)]:
-        row = int((positions == spellings.index(faulty[0])).argmax())
-        raise grid.error(f"The site is {faulty[0] or 'blank'}. Name it on every row.", row, column)
-    merged = merge_spellings(spellings, name_key, "site", log)
-    warn_of_alike_labels(merged.names, "site", grid, log)
+    for at, text in enumerate(spellings):
+        if not text or is_spreadsheet_error(text) or text in _DITTO_MARKS:
+            problem = f"The site is {text or 'blank'}. Name it on every row."
+            raise grid.error(problem, int((positions == at).argmax()), column)
+    log.found_in.setdefault("sites", f"'{grid.header[column]}'")
+    same = log.options.assumes("labels-same")
+    merged = merge_spellings(spellings, label_words if same else name_key, "site", log)
+    ask_of_alike_labels(merged.names, "site", grid, log)
     return Names(merged.positions[positions], merged.names)
 
 
-def warn_of_alike_labels(names: Sequence[str], what: str, grid: Grid, log: ReadLog) -> None:
-    """Report sites or visits such as 'Plot 1' and 'plot_01', and ditto marks."""
-    seen: dict[tuple[str, ...], str] = {}
-    doubtful = []
-    for name in names:
-        plain = name if name.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", name))
-        words = tuple(_WORD.findall(plain.casefold()))
-        if (first := seen.setdefault(words, name)) != name or name in _DITTO_MARKS:
-            doubtful += [first, name]
-    if doubtful:
-        log.warn(
-            "labels-alike",
-            f"Read each of {listed(list(dict.fromkeys(doubtful)))} in {grid.name} as a {what} of "
-            "its own. Correct any that are another one's name.",
-        )
+def label_words(label: str) -> str:
+    """What 'Plot 1' and 'plot_01' have in common."""
+    plain = label if label.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", label))
+    return " ".join(_WORD.findall(plain.casefold())) or label
+
+
+def ask_of_alike_labels(names: Sequence[str], what: str, grid: Grid, log: ReadLog) -> None:
+    seen: dict[str, str] = {}
+    pairs = ((seen.setdefault(label_words(name), name), name) for name in names)
+    if alike := [f"{first}' and '{second}" for first, second in pairs if first != second]:
+        doubt = f"{grid.name} has {what}s whose names are nearly the same: {listed(alike)}."
+        log.ask("labels-alike", doubt, assuming("labels-same", "labels-differ"))
 
 
 def match_names(
@@ -126,5 +126,7 @@ def first_repeat(keys: Sequence[object] | Integers) -> int | None:
 
 
 def _loose_key(name: str) -> str:
-    words = re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", label_key(name), flags=re.IGNORECASE))
+    words = re.findall(
+        r"[^\W\d_]+|\d+", re.sub(r"^X(?=\d)", "", label_key(name), flags=re.IGNORECASE)
+    )
     return " ".join(label_key(heading_key(word)) for word in words) or name

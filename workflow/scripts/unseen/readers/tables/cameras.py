@@ -13,6 +13,7 @@ from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.columns.dates import Moments, day_label, read_dates
 from unseen.readers.design.effort import Effort, seasons_in
+from unseen.readers.design.nights import by_night
 from unseen.readers.design.where import UNWANTED, wanted_rows
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import Names, first_repeat, label_key, match_names, site_names
@@ -43,6 +44,7 @@ def is_period_table(table: Grid) -> bool:
 def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
     """Read dated records, with a table of each station's set-up, retrieval and problem days."""
     grid, table = without_totals(grid, log), without_totals(table, log)
+    grid = by_night(grid, table, log)
     stations = site_names(table, table.need("site"), log)
     problems = [
         (at, table.find(key.removesuffix("from") + "to"))
@@ -203,6 +205,7 @@ def camera_survey(
     records.leave_out(found < 0, "outside the camera's working days")
     origins = np.full(len(periods.sites.names), np.inf)
     np.minimum.at(origins, periods.sites.positions[wanted], periods.start[wanted])
+    records.log.found_in["visits"] = f"the working days in {periods.table.name}"
     if not records.log.options.occasion_days:
         records.log.notes.append(
             "A visit is a day on which a camera worked. --occasion-days groups the days."

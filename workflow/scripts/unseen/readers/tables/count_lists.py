@@ -2,39 +2,48 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from unseen.core.arrays import Floats
+from unseen.core.cautions import codes_of
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.options.classic import ClassicOptions
 from unseen.readers.checks.records import check_individuals
+from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.columns.headings import is_total, words
+from unseen.readers.columns.headings import INDIVIDUALS, heading_key, is_total, words
 from unseen.readers.columns.numbers import counts as whole_numbers
-from unseen.readers.columns.numbers import is_absence, is_number, number_or_nan
+from unseen.readers.columns.numbers import is_absence, is_count, is_number, number_or_nan
 from unseen.readers.columns.patterns import are_no_counts
-from unseen.readers.design.where import without_unwanted
-from unseen.readers.log import ReadLog
+from unseen.readers.design.where import wanted_names, without_unwanted
+from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.misspellings import warn_of_near_duplicates
-from unseen.readers.names.spellings import Names, first_repeat
-from unseen.readers.names.taxa import LATIN
-from unseen.readers.tables.margins import count_columns, is_description
+from unseen.readers.names.spellings import first_repeat
+from unseen.readers.tables.margins import count_columns, names_a_measure
+from unseen.readers.tables.orientation import likeness
 from unseen.readers.tables.rows import KeptRows
 
-_INDIVIDUALS = words("abundance abundances individuals individualcount")
-_TIMES = _INDIVIDUALS | words("frequency freq times timesseen incidence units count k i j r x")
+_UNITS = re.compile(
+    r"n?t|(n|no|numberof)?(sampling)?(units?|plots?|quadrats?|samples?|sites?)(no|number)?"
+)
+_TIMES = INDIVIDUALS | words("frequency freq times timesseen incidence units count k i j r x")
 _HOW_MANY = words(
     "nspecies numberofspecies noofspecies speciescount richness f fk fi fj fr q qk qi nj nr"
 )
 
 
-def on_end(grid: Grid, classic: ClassicOptions) -> Grid:
+class UnitsUnknown(InputError):
+    """Nothing says whether a list counts individuals or sampling units."""
+
+
+def on_end(grid: Grid) -> Grid:
     """A list written along one row, with or without names above it, as a column."""
     unlabelled = not (grid.has("species") or grid.has("site") or grid.options.layout)
-    if len(grid) > 1 or not unlabelled or not (classic.abundance or classic.units):
+    if len(grid) > 1 or not unlabelled:
         return grid
     whole = grid.with_header_as_row()
     if not all(map(is_number, whole.texts[whole.codes[-1]])):
@@ -49,6 +58,13 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     """Frequency counts or a list, if the table is one of them."""
     if grid.has("site") or grid.options.layout:
         return None
+    if (
+        len(grid.header) == 3
+        and not grid.header[0]
+        and all(map(str.isdecimal, grid.text(0)))
+        and (grid.keys[2] == "freq" or _frequency_columns(grid.only([1, 2])))
+    ):
+        grid = grid.only([1, 2])  # R's row numbers.
     if len(grid.header) == 2 and (columns := _frequency_columns(grid)):
         return _read_frequencies(grid, *columns, classic, log)
     if (counts := _read_single_records(grid, classic, log)) is not None:
@@ -56,7 +72,7 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if len(grid.header) <= 2 and is_number(grid.header[-1]):
         grid = grid.with_header_as_row()
         if len(grid.header) == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
-            raise _two_readings(grid)
+            return _read_numbers(grid, classic, log)
     names = grid.role("species")
     if names is None and not all(is_number(text) or is_missing(text) for text in grid.text(0)):
         names = 0
@@ -65,10 +81,30 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if len(grid.header) == 2 and (names is not None or not grid.header[0]):
         return _read_list(grid, names or 0, 1 - (names or 0), classic, log)
     if len(grid.header) == 2 and len(grid) > 2 and first_repeat(grid.codes[:, 0]) is None:
-        raise _two_readings(grid)
-    if names is not None and len(found := count_columns(grid, [names], log)[0]) == 1:
+        return _read_numbers(grid, classic, log)
+    if names is None:
+        return None
+    if len(found := count_columns(grid, [names], log)[0]) == 1:
         return _read_list(grid, names, found[0], classic, log)
-    return None
+    return None if classic.abundance or not found else _read_assemblages(grid, names, found, log)
+
+
+def _read_assemblages(grid: Grid, names: int, columns: list[int], log: ReadLog) -> Counts | None:
+    """iNEXT's incidence frequencies, with a column for each assemblage. They are pooled."""
+    numbers = whole_numbers(grid, columns, marks=True, whole=False)
+    has_units = _starts_with_units(grid, names, np.nan_to_num(numbers), None, log)
+    if not has_units and "first-number-counted" not in codes_of(log.warnings):
+        return None
+    headings = [grid.header[at] for at in columns]
+    wanted = wanted_names(headings, "site", log)
+    units, *frequencies = np.nansum(numbers[:, wanted], axis=1)
+    log.notes.append(
+        f"The first row holds each assemblage's number of units, as for iNEXT, so the {units:.0f} "
+        f"units of {listed(list(compress(headings, wanted)))} were pooled. --where site=NAME keeps one."
+    )
+    return _from_rows(
+        grid.take(np.arange(1, len(grid))), names, np.array(frequencies), int(units), log
+    )
 
 
 def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts | None:
@@ -84,6 +120,10 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
         or first_repeat(grid.codes[grid.codes[:, names] > 0, names]) is None
     ):
         return None
+    if not grid.has("species") and any(
+        not any(map(is_count, grid.distinct(at)[1])) for at in range(1, len(grid.header))
+    ):
+        grid.need("species")  # Several columns hold text, and the first may be any of them.
     numeric = {
         at: np.array([number_or_nan(text) for text in texts])[positions]
         for at in range(len(grid.header))
@@ -98,48 +138,66 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
         len(likely) > 1 and any(grid.where(at, is_absence).any() for at in likely)
     ):
         return None  # Species × sites, with a species twice.
-    if not classic.abundance and (column is None or grid.keys[column] not in _INDIVIDUALS):
+    if not classic.abundance and (column is None or grid.keys[column] not in INDIVIDUALS):
         if len(likely) > 1:
             return None
-        raise grid.error(
+        raise UnitsUnknown(
             "Species come again in this list, and no column is recognised as the site. Give "
-            "--abundance to count individuals, or name it with --columns site=HEADING."
+            "--abundance to count individuals, or name it with --columns site=HEADING.",
+            grid.source,
         )
     if column is None and len(likely) == 1 and len(grid.header) == 2:
         column = likely[0]
-        log.warn(
-            "not-a-count",
-            f"The numbers in '{grid.header[column]}' of {grid.name} were added up as individuals. "
-            f"If they are, {grid.advice('count', column)} says so. If not, remove that column.",
-        )
     if column is not None:
         return _read_list(grid, names, column, classic, log)
-    remedy = ""
-    if whole := [at for at, values in numeric.items() if not (values % 1 > 0).any()]:
-        option = grid.advice("count", (likely or whole)[0])
-        headings = listed([grid.header[at] for at in whole])
-        remedy = f" If one of {headings} counts them, give it, as in {option}."
-    log.warn("no-individuals", f"{grid.name} has no counts, so each row is one individual.{remedy}")
+    if likely:
+        readings = {
+            f"If '{grid.header[at]}' counts them": grid.choice("count", at) for at in likely
+        }
+        doubt = f"No column of {grid.name} is recognised as the number of individuals."
+        log.ask("no-individuals", doubt, readings | assuming("individuals"))
+    log.notes.append(f"{grid.name} has no counts, so each row is one individual.")
     return _from_rows(grid, names, np.ones(len(grid)), None, log)
 
 
 def _is_measure(heading: str, values: Floats) -> bool:
     """Whether a column of a list of records has a unit, or numbers that counts seldom are."""
     all_differ = len(np.unique(values)) == len(values) > 3 and 1 not in values
-    return _names_a_measure(heading) or all_differ or are_no_counts(values)
+    return names_a_measure(heading) or all_differ or are_no_counts(values)
 
 
-def _names_a_measure(heading: str) -> bool:
-    return is_description(heading) or bool(
-        re.search(r"[(\[](?!n\b)[^\W\d]{1,3}[)\]]$|[%°]", heading)
+def _read_numbers(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts:
+    """Two columns of numbers under no known headings."""
+    log.ask(
+        "two-columns",
+        f"The two columns of {grid.name} could be frequency counts, or numbered species.",
+        assuming("frequency-counts", "numbered-species"),
     )
+    if log.options.assumes("frequency-counts"):
+        return _read_frequencies(grid, 0, 1, classic, log)
+    return _read_list(grid, 0, 1, classic, log)
 
 
-def _two_readings(grid: Grid) -> InputError:
-    return grid.error(
-        "These two columns could be frequency counts, or numbered species with their counts. "
-        "Head them 'frequency,species' for the first, or 'species,count' for the second."
-    )
+def _starts_with_units(
+    grid: Grid, names: int | None, numbers: Floats, units: int | None, log: ReadLog
+) -> bool:
+    """Whether the first row of rows × assemblages is the number of units, as iNEXT has it."""
+    label, *others = [""] if names is None else grid.text(names)
+    if len(grid) < 2 or not (numbers <= numbers[0]).all():
+        return False
+    if _UNITS.fullmatch(heading_key(label)):
+        return True
+    if numbers.shape[1] == 1:
+        stands_out = numbers[0, 0] == units
+    else:
+        stands_out = numbers[0].min() > 1 and (likeness(others) > 0.5 or not np.ptp(numbers[0]))
+    if stands_out and not is_species_like(label):
+        log.ask(
+            "first-number-counted",
+            f"{grid.place(0)} may hold the number of sampling units, as iNEXT and SpadeR write it.",
+            assuming("units-first", "species-first"),
+        )
+    return log.options.assumes("units-first")
 
 
 def _frequency_columns(grid: Grid) -> tuple[int, int] | None:
@@ -171,7 +229,7 @@ def _read_frequencies(
             times,
         )
     log.leave_out(grid, frequencies == 0, "of species never detected", noun="row")
-    log.notes.append(f"Read {grid.name} as frequency counts: so many species at each frequency.")
+    log.found_in["species"] = "frequency counts, so many at each frequency"
     return Counts(frequencies.astype(int), species.astype(int), units, source=grid.source)
 
 
@@ -180,22 +238,19 @@ def _read_list(
 ) -> Counts:
     grid = _without_total(grid, names, log) if names is not None else without_unwanted(grid, log)
     numbers = _filled(grid, column)
+    if names_a_measure(grid.header[column]) and not grid.is_chosen("count"):
+        problem = f"This is named like a measurement. If it is a count, give {grid.advice('count', column)}."
+        raise grid.error(problem, column=column)
+    if not classic.abundance and _starts_with_units(
+        grid, names, numbers[:, None], classic.units, log
+    ):
+        log.notes.append(f"The first row of {grid.name} is the number of units, as for iNEXT.")
+        classic = replace(classic, units=classic.units or int(numbers[0]))
+        grid, numbers = grid.take(np.arange(1, len(grid))), numbers[1:]
     units = _units_of(grid, column, numbers, classic)
-    log.notes.append(f"Read {grid.name} as a list, with one number for each species.")
-    if _names_a_measure(grid.header[column]) and not grid.is_chosen("count"):
-        log.warn(
-            "not-a-count",
-            f"'{grid.header[column]}' of {grid.name} was read as a count, though it is named like "
-            f"a measurement. If it is a count, {grid.advice('count', column)} says so.",
-        )
-    first = "" if names is None else grid.cell(0, names)
-    is_species = LATIN.match(first) and "unit" not in first.lower()
-    if units and numbers[0] == units and not is_species and (names is None or first):
-        log.warn(
-            "first-number-counted",
-            f"The first number in {grid.name} was counted as a species. If it is the number of "
-            "units, as iNEXT and SpadeR write it, remove it.",
-        )
+    log.found_in["species"] = "the rows" if names is None else f"'{grid.header[names]}'"
+    if heading := grid.header[column]:
+        log.found_in["species"] += f", counted in '{heading}'"
     if names is None:
         return Counts.from_list(numbers, units, source=grid.source)
     return _from_rows(grid, names, numbers, units, log)
@@ -210,15 +265,10 @@ def _from_rows(grid: Grid, names: int, numbers: Floats, units: int | None, log: 
             problem = "This species appears twice, perhaps for the same units. Merge its rows."
             raise grid.error(problem, np.flatnonzero(records.kept)[at], names)
         log.notes.append("Added up the rows of species that appear more than once.")
-    totals = species_totals(species, records, numbers)
-    return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
-
-
-def species_totals(species: Names, records: KeptRows, numbers: Floats) -> Floats:
     kept = records.kept
     totals = np.bincount(species.positions[kept], numbers[kept], len(species.names))
-    warn_of_near_duplicates(np.array(species.names, object)[totals > 0].tolist(), records.log)
-    return totals.astype(float)
+    warn_of_near_duplicates(list(compress(species.names, totals)), log)
+    return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
 
 
 def _without_total(grid: Grid, column: int, log: ReadLog) -> Grid:
@@ -246,9 +296,10 @@ def _units_of(grid: Grid, column: int, numbers: Floats, classic: ClassicOptions)
             int(over.argmax()),
             column,
         )
-    if not (classic.units or classic.abundance or grid.keys[column] in _INDIVIDUALS):
-        raise grid.error(
+    if not (classic.units or classic.abundance or grid.keys[column] in INDIVIDUALS):
+        raise UnitsUnknown(
             "These numbers could count individuals or sampling units. Give --abundance for "
-            "individuals, or --units T for incidence in T units."
+            "individuals, or --units T for incidence in T units.",
+            grid.source,
         )
     return classic.units

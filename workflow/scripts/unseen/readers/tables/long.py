@@ -29,8 +29,8 @@ from unseen.readers.design.effort import (
     days_if_clear,
     seasons_in,
     visit_covariates,
-    warn_of_unknown_visits,
 )
+from unseen.readers.design.nights import ask_of_nights, by_night
 from unseen.readers.design.visit_numbers import (
     is_number_table,
     listed_numbers,
@@ -45,17 +45,17 @@ from unseen.readers.design.where import (
     without_unwanted,
     without_unwanted_sites,
 )
-from unseen.readers.log import ReadLog, assuming
+from unseen.readers.log import ReadLog, assuming, excluding
 from unseen.readers.names.spellings import (
     Names,
+    ask_of_alike_labels,
     first_repeat,
     label_key,
+    label_words,
     match_names,
     site_names,
-    warn_of_alike_labels,
 )
 from unseen.readers.tables.outcomes import (
-    note_columns,
     read_outcomes,
     visits_with_results,
     with_result_column,
@@ -93,15 +93,18 @@ def read_long(
     melted
         Whether the rows are the cells of a wide table, whose zeros need no mention.
     """
-    grid, table = narrowed(without_totals(grid, log), table, log)
+    grid = without_totals(grid, log)
+    ask_of_nights(grid, table, log)
+    grid, table = narrowed(by_night(grid, table, log), table, log)
     full_table = table if table is not None and not is_number_table(table) else None
     by = _what_names_a_visit(grid, full_table, log)
     seasons = _has_seasons(grid, full_table)
     found = _visits_in(grid, by, seasons, full_table, log)
+    log.found_in.setdefault("visits", f"'{grid.header[grid.need(by)]}'")
     if not melted:
-        note_columns(grid, ("site", by, "species", "count", "detected"), log)
         grid = with_result_column(grid, found.of_row, log)
     individuals, outcome = read_outcomes(grid)
+    log.only_detections = table is None and not melted and bool(outcome.all())
     made = visits_with_results(grid, outcome, found.of_row)
 
     records = KeptRows(grid, log, by_headings=True)
@@ -137,10 +140,9 @@ def read_long(
             )
     elif log.options.visits is not None:
         effort = with_empty_visits(effort, grid, table, log)
-    elif not melted and outcome.all():
-        warn_of_unknown_visits(
-            log,
-            f"Give --visits a table of the visits made (site,{by}), or the number at every site.",
+    elif log.only_detections:
+        log.effort_remedy = (
+            f"Give --visits a table of the visits made (site,{by}), or the number at every site."
         )
     visit = visit.astype(np.int32)[found.of_row]
     del outcome, found  # Their memory is soon needed.
@@ -149,6 +151,7 @@ def read_long(
 
 def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid | None]:
     """Apply the conditions that must come before visits are told apart, or made up to a number."""
+    log.recorded_sites = grid.distinct(grid.need("site"))[1]
     if not log.options.where:
         return grid, table
     lists_visits = table is not None and not is_number_table(table)
@@ -248,16 +251,12 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadL
     if by == "date":
         days: Floats | None = distinct[labels.positions[first]]
     elif (days := days_if_clear(grid, grid.role("date"), log)) is not None:
-        if (apart := np.abs(days - days[first][of_row]) > 1).any():
-            row = int(apart.argmax())
-            chosen = {role: own for role, own in (grid.options.columns or {}).items() if role != by}
-            unchosen = replace(grid, options=replace(grid.options, columns=chosen))
-            log.warn(
-                "visit-spans-dates",
-                f"{grid.place(row)}: this visit has records from other dates too, and was read as "
-                "one visit. To take each date as a visit, give "
-                f"{unchosen.advice('date', grid.need('date'))}.",
-            )
+        if (apart := np.abs(days - days[first][of_row]) > 1).any() and not grid.is_chosen(by):
+            readings = {"If a visit can last several days": grid.choice(by, column)}
+            if like is None or like.has("date"):
+                readings["If each date is a visit"] = grid.choice("date", grid.need("date"))
+            doubt = f"{grid.place(apart.argmax())}: this visit has records from other dates too."
+            log.ask("visit-spans-dates", doubt, readings)
         days = days[first]
     names = np.array(labels.names, object)[labels.positions[first]].tolist()
     effort = Effort(sites.names, sites.positions[first], names, days)
@@ -268,15 +267,18 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadL
 
 def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names:
     positions, spellings = grid.distinct(column)
-    merged, keys = pd.factorize(np.array([label_key(text) for text in spellings], object))
+    key = label_words if log.options.assumes("labels-same") else label_key
+    merged, keys = pd.factorize(np.array([key(label_key(text)) for text in spellings], object))
     labels = Names(merged.astype(np.int32)[positions], keys.tolist())
-    warn_of_alike_labels(labels.names, "visit", grid, log)
-    odd = [key for key in keys if not key.isdecimal()]
-    if odd and len(keys) > 2 * len(odd):
-        log.warn(
+    ask_of_alike_labels(labels.names, "visit", grid, log)
+    odd = [label for label in keys if not label.isdecimal()]
+    is_tested = any(column_of(test, grid) == column for test in log.options.conditions)
+    if odd and len(keys) > 2 * len(odd) and not is_tested:
+        log.ask(
             "visit-labels-odd",
-            f"The visits in {grid.name} are numbered, except for {listed(odd)}. Each was read as "
-            "a visit of its own, so correct any that are slips.",
+            f"The visits in {grid.name} are numbered, except for {listed(odd)}. Correct any that "
+            "are slips.",
+            {"To leave them out": excluding(grid.header[column], odd), **assuming("labels-differ")},
         )
     if not seasons:
         return labels
@@ -326,7 +328,7 @@ def numbers_of_visits(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
     if not table.has(by):
         raise table.error(
             f"A table of visits needs a column 'visit', 'date' or 'visits', not only "
-            f"{listed(table.header)}. Rename one, or give --columns visit=HEADING."
+            f"{listed(table.header)}. Give --columns visit=HEADING, or visits=HEADING."
         )
     effort = _listed_visits(table, by, _has_seasons(table, None), None, log)
     assert effort.wanted is not None

@@ -1,6 +1,6 @@
 """What each row of long records says: a detection, an absence, no result, or only a total."""
 
-from collections.abc import Sequence
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +9,21 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
 from unseen.readers.columns.headings import ROLES, is_plain_total, is_total
 from unseen.readers.columns.numbers import counts, is_absence, is_count, number_or_nan
-from unseen.readers.columns.patterns import SCORE_HEADING
-from unseen.readers.columns.separating import how_to_separate, separating_column
-from unseen.readers.log import ReadLog
-from unseen.readers.tables.margins import is_description
+from unseen.readers.columns.patterns import SCORE_HEADING, is_fixed_by
+from unseen.readers.columns.separating import (
+    OF_ONE_RECORD,
+    how_to_separate,
+    separating_column,
+    spare_columns,
+)
+from unseen.readers.design.where import column_of
+from unseen.readers.log import ReadLog, ignoring
+from unseen.readers.tables.margins import is_description, names_a_measure
 
+_NEGATION = re.compile(
+    r"(no|not|non|nicht|kein\w*|pas|sin|zero|absen\w*|ausen\w*)\b", re.IGNORECASE
+)
+_FULL, _FEWEST_CELLS = 0.9, 6
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
 
@@ -42,7 +52,7 @@ def read_outcomes(grid: Grid) -> tuple[Floats | None, np.ndarray]:
     A row with no species says that nothing was detected.
     """
     count, detected = grid.role("count"), grid.role("detected")
-    individuals = None if count is None else counts(grid, count, marks=True)
+    individuals = None if count is None else _individuals(grid, count)
     outcome = np.ones(len(grid), np.float32)
     if individuals is not None:
         np.minimum(individuals, 1, out=outcome)
@@ -54,6 +64,23 @@ def read_outcomes(grid: Grid) -> tuple[Floats | None, np.ndarray]:
         outcome[np.isnan(outcome)] = 1
     outcome[nameless] = 0
     return individuals, outcome
+
+
+def _individuals(grid: Grid, column: int) -> Floats:
+    """Infinity stands for any amount that is not a whole number."""
+
+    def is_remark(text: str) -> bool:
+        return text[:1].isalpha() and not (is_count(text) or _NEGATION.match(text))
+
+    # Where no row is an absence, the row is the detection and a stray word only hides its size.
+    remarks = grid.where(column, is_remark)
+    if 0 < 2 * remarks.sum() <= len(grid) and not grid.where(column, is_absence).any():
+        grid = grid.with_derived(
+            grid.header[column], [column], lambda t: "X" if is_remark(t) else t
+        )
+    numbers = counts(grid, column, marks=True, whole=False)
+    numbers[numbers > np.floor(numbers)] = np.inf
+    return numbers
 
 
 def visits_with_results(grid: Grid, outcome: Floats, visit: Integers) -> Booleans:
@@ -100,32 +127,58 @@ def _are_results(texts: list[str]) -> bool:
 
 
 def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
-    """Find zeros under an unknown heading, which would otherwise be read as detections."""
-    for column in could_be_results(grid):
+    """Find absences under an unknown heading, which would otherwise be read as detections."""
+    if grid.has("count") or grid.has("detected"):
+        return grid
+    species = grid.need("species")
+    cells = (visit.max() + 1) * len(grid.distinct(species)[1])
+    fullness = len(distinct_pairs(visit, grid.codes[:, species])[1]) / cells
+    is_checklist = fullness >= _FULL and cells >= _FEWEST_CELLS
+    varying = [
+        at
+        for at in spare_columns(grid)
+        if not (OF_ONE_RECORD.search(grid.keys[at]) or is_fixed_by(grid.codes[:, at], visit))
+    ]
+    results = [
+        at for at in could_be_results(grid) if at in varying and grid.where(at, is_absence).any()
+    ]
+    for column in results:
         heading = grid.header[column]
-        varies = len(distinct_pairs(visit, grid.codes[:, column])[1]) > visit.max() + 1
-        if not varies or not grid.where(column, is_absence).any():
-            continue
-        if grid.keys[column] in _USUAL_RESULTS:
+        values = counts(grid, column, marks=True, whole=False)
+        is_evident = is_checklist and len(results) == 1 and not names_a_measure(heading)
+        if is_evident or grid.keys[column] in _USUAL_RESULTS:
             log.notes.append(f"Read '{heading}' as the result, where 0 is no detection.")
-            values = counts(grid, column, marks=True, whole=False)
-            values = values[np.isfinite(values)]
-            role = "count" if (values > 1).any() and not (values % 1).any() else "detected"
+            role = "count" if (values[np.isfinite(values)] > 1).any() else "detected"
             return replace(grid, header=(*grid.header[:column], role, *grid.header[column + 1 :]))
-        doubt = (
-            f"If the zeros in '{heading}' mean not detected, give {grid.advice('detected', column)}"
-        )
-        if len(grid) == (visit.max() + 1) * len(grid.distinct(grid.need("species"))[1]):
-            raise grid.error(f"Every species has a row on every visit. {doubt}; if not, remove it.")
-        log.warn(
-            "every-row-detected", f"Every row of {grid.name} was read as a detection. {doubt}."
-        )
+        # Counts and cover come down to 1, where a measurement with a stray 0 doesn't.
+        if fullness >= _FULL or (np.nan_to_num(values, posinf=1)[values > 0] <= 1).any():
+            log.ask(
+                "every-row-detected",
+                f"The zeros in '{heading}' of {grid.name} may mean that a species was not detected.",
+                {
+                    "If they do": grid.choice("detected", column),
+                    "If every row is a detection": ignoring([heading]),
+                },
+            )
+    if len(grid) == cells >= _FEWEST_CELLS and not results:
+        _ask_of_unknown_results(grid, varying, log)
     return grid
 
 
-def note_columns(grid: Grid, roles: Sequence[str], log: ReadLog) -> None:
-    """Say which column played each role, unless their headings already do."""
-    used = {role: column for role in roles if (column := grid.role(role)) is not None}
-    if any(grid.keys[column] != role for role, column in used.items()):
-        said = ", ".join(f"'{grid.header[column]}' as {role}" for role, column in used.items())
-        log.notes.append(f"Read {said}. --columns chooses others.")
+def _ask_of_unknown_results(grid: Grid, columns: list[int], log: ReadLog) -> None:
+    """With a row for every species on every visit, two words may be 'present' and 'absent'."""
+    tested = {column_of(condition, grid) for condition in log.options.conditions}
+    for column in columns:
+        heading, labels = grid.header[column], grid.distinct(column)[1]
+        of_species = is_fixed_by(grid.codes[:, column], grid.codes[:, grid.need("species")])
+        if len(labels) == 2 and column not in tested and not of_species:
+            readings = {
+                f"If '{label}' is a detection": ["--where", f"{heading}={label or 'NA'}"]
+                for label in labels
+            }
+            log.ask(
+                "every-row-detected",
+                f"Every species has a row on every visit, so '{heading}' of {grid.name} may say "
+                "which were detected.",
+                readings | {"If every row is a detection": ignoring([heading])},
+            )

@@ -11,14 +11,16 @@ from unseen.core.survey import Survey, VisitLog
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.closure import doubt_closure
+from unseen.readers.checks.effort import ask_of_empty_visits, ask_of_false_sites
 from unseen.readers.checks.records import Reading, check_individuals, check_records
 from unseen.readers.columns.cells import ROWS_AT_A_TIME, Grid, index_type
 from unseen.readers.columns.dates import since_1970
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import UNWANTED, select, wanted_sites, wanted_species
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import Names, merge_spellings, species_key
 from unseen.readers.names.taxa import NO_SPECIES, as_species, names_and_ranks
+from unseen.readers.tables.outcomes import could_be_results
 
 
 @dataclass
@@ -53,6 +55,7 @@ class KeptRows:
 
         `scientific` names lose their authors and subspecies, and a genus alone is not a species.
         """
+        self.log.found_in.setdefault("species", f"'{self.grid.header[column]}'")
         positions, spellings, ranks = names_and_ranks(self.grid, column)
         names, reasons = as_species(spellings, self.log, scientific, ranks)
         for reason in sorted(set(filter(None, reasons))):
@@ -156,22 +159,40 @@ class KeptRows:
             covariates=effort.with_season_column(self.grid.is_chosen("season")),
             days=since_1970(effort.days),
         )
-        totals = None
-        if individuals is not None and not check_individuals(self.grid, individuals, log):
-            totals = self._individuals(taxon, individuals[kept], seen)
+        if log.effort_remedy and len(detections):
+            ask_of_empty_visits(visit_log, self.grid, log)
+        totals = self.individuals(species, individuals)
         return build_survey(
-            species.names, effort.sites, visits, counts, source, log, visit_log, totals
+            species.names, effort.sites, visits, counts, self.grid, log, visit_log, totals
         )
 
-    def _individuals(self, taxon: Integers, numbers: Floats, seen: Booleans) -> Integers | None:
-        if unknown := int((~np.isfinite(numbers)).sum()):
-            self.log.notes.append(
-                f"Individuals were not totalled, as {counted(unknown, 'detection')} gave no number."
-            )
+    def individuals(self, species: Names, numbers: Floats | None) -> Integers | None:
+        """Each species' total, if the rows' `numbers` count individuals."""
+        grid, log = self.grid, self.log
+        if numbers is None or check_individuals(grid, numbers, log):
             return None
-        totals = np.zeros(len(seen))
-        np.add.at(totals, taxon, numbers)
-        return totals[seen].astype(np.int64) if totals[seen].all() else None
+        if (unknown := self.kept & ~np.isfinite(numbers)).any():
+            problem = (
+                f"{counted(int(unknown.sum()), 'detection')} gave no whole number, the first in "
+                f"{grid.place(unknown.argmax())}."
+            )
+            if log.needs != "individuals":
+                log.notes.append(f"Individuals were not totalled, as {problem}")
+                return None
+            ask_of_individuals(problem, grid, log)
+            numbers = np.where(unknown, 1, numbers)
+        totals = np.bincount(species.positions[self.kept], numbers[self.kept], len(species.names))
+        return totals.astype(np.int64)
+
+
+def ask_of_individuals(problem: str, grid: Grid, log: ReadLog) -> None:
+    readings = {
+        f"If '{grid.header[column]}' counts them": grid.choice("count", column)
+        for column in could_be_results(grid)
+        if grid.has("species") and grid.has("site")
+    }
+    doubt = f"--abundance needs counts of individuals, but {problem} For incidence, drop it."
+    log.ask("no-individuals", doubt, readings | assuming("individuals"))
 
 
 def _distinct_detections(
@@ -195,12 +216,13 @@ def build_survey(
     sites: list[str],
     visits: Integers,
     counts: Integers,
-    source: str,
+    grid: Grid,
     log: ReadLog,
     visit_log: VisitLog | None = None,
     individuals: Integers | None = None,
 ) -> Survey:
     """A survey without the species that were never detected and the sites never visited."""
+    source = grid.source
     limits.check_size(int(visits.sum()), limits.VISITS, "visits", source)
     seen, visited = counts.sum(axis=1) > 0, visits > 0
     if not seen.any():
@@ -214,12 +236,19 @@ def build_survey(
     ):
         if which := [names[at] for at in np.flatnonzero(rows) if names[at]]:
             log.notes.append(f"{what.format(counted(len(which), noun))}: {listed(which)}.")
+    if individuals is None and log.needs == "individuals":
+        ask_of_individuals(f"{grid.name} shows only detections.", grid, log)
+        individuals = counts.sum(axis=1)
+    surveyed = tuple(sites[at] for at in np.flatnonzero(visited))
+    ask_of_false_sites(surveyed, grid, log)
     return Survey(
         species=tuple(species[at] for at in np.flatnonzero(seen)),
-        sites=tuple(sites[at] for at in np.flatnonzero(visited)),
+        sites=surveyed,
         visits=visits[visited],
         counts=counts if seen.all() and visited.all() else counts[seen][:, visited],
         visit_log=visit_log,
-        individuals=individuals,
+        individuals=individuals[seen]
+        if individuals is not None and individuals[seen].all()
+        else None,
         source=source,
     )

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import ROLES, heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import numbers, typed_columns
-from unseen.readers.design.where import UNWANTED, wanted_rows, without_unwanted_sites
+from unseen.readers.design.where import UNWANTED, table_of, wanted_rows, without_unwanted_sites
 from unseen.readers.files.grid import read_grid
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import (
     first_repeat,
     match_names,
@@ -32,7 +33,38 @@ _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "proba
 def read_sites(table: Any, log: ReadLog) -> Grid:
     """The table of sites, less those that `where` rules out."""
     grid = log.read(table, join=False, sheets=("sites",))
-    return without_unwanted_sites(grid, log, grid.role("site") or 0)
+    column = grid.role("site") or 0
+    log.listed_sites = grid.distinct(column)[1]
+    return without_unwanted_sites(grid, log, column)
+
+
+def as_visits_table(sites: Grid | None, log: ReadLog) -> Grid:
+    """The `site,visits` table which says that every listed site was surveyed."""
+    if sites is None or not isinstance(log.options.visits, int):
+        raise InputError("--assume sites-surveyed needs --sites, and a number as --visits.")
+    names = sites.text(sites.role("site") or 0)
+    return table_of({"site": names, "visits": log.options.visits}, sites.source)
+
+
+def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
+    """Listed sites with no records may be the poorest, or may never have been surveyed."""
+    names = sites.text(sites.role("site") or 0)
+    # --where may have taken all of a site's records.
+    recorded = {name_key(name): name for name in (*log.recorded_sites, *survey.sites)}
+    unrecorded = names[match_names(names.tolist(), [*recorded.values()]) < 0]
+    if missing := [name for name in unrecorded if not is_total(name)]:
+        visits = log.options.visits or survey.visits.max()
+        log.ask(
+            "sites-left-out",
+            f"{sites.name} lists {counted(len(missing), 'site')} with no records: "
+            f"{listed(missing)}. If only some were surveyed, give --visits a table (site,visits).",
+            {
+                f"If each had {counted(visits, 'visit')} that found nothing": (
+                    f"--visits {visits} --assume sites-surveyed".split()
+                ),
+                **assuming("sites-unsurveyed"),
+            },
+        )
 
 
 def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
@@ -54,7 +86,10 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     index = np.array(sites.names, object)
     index[positions] = survey.sites
     if unsurveyed := np.delete(index, positions).tolist():
-        _report_unsurveyed(unsurveyed, grid, survey, log)
+        log.notes.append(
+            f"Left out {counted(len(unsurveyed), 'site')} in {grid.name} with no visit: "
+            f"{listed(unsurveyed)}."
+        )
 
     stratum = grid.find("stratum", "strata")
     others = [at for at in range(len(grid.header)) if at not in (column, stratum)]
@@ -64,18 +99,6 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
         names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
         table.insert(0, "stratum", pd.Series(names, dtype=object))
     return table.set_axis(pd.Index(index, dtype=object, name="site"))
-
-
-def _report_unsurveyed(names: list[str], grid: Grid, survey: Survey, log: ReadLog) -> None:
-    said = f"{counted(len(names), 'site')} in {grid.name} with no visit: {listed(names)}."
-    if survey.visit_log is not None and isinstance(log.options.visits, int):
-        log.warn(
-            "sites-left-out",
-            f"Left out {said} If they were surveyed and nothing was detected, give --visits a "
-            "table (site,visits) that lists them.",
-        )
-    else:
-        log.notes.append(f"Left out {said}")
 
 
 def rule_out_species(log: ReadLog) -> None:

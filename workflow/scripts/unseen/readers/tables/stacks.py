@@ -17,7 +17,7 @@ from unseen.readers.columns.headings import heading_key, parts_of_chosen
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.sources import Source
 from unseen.readers.log import ReadLog
-from unseen.readers.tables.matrix import likeness
+from unseen.readers.tables.orientation import likeness
 
 _FIRST_FILES = 20
 

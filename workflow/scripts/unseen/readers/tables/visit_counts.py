@@ -7,14 +7,20 @@ from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, distinct_pairs
+from unseen.readers.columns.headings import INDIVIDUALS
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.design.visit_numbers import joined_numbers, plain_numbers
 from unseen.readers.design.where import UNWANTED, wanted_names
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import first_repeat, site_names
 from unseen.readers.tables.long import narrowed, numbers_of_visits
 from unseen.readers.tables.matrix import merged_species, read_matrix
-from unseen.readers.tables.outcomes import read_outcomes, without_totals
+from unseen.readers.tables.outcomes import (
+    could_be_results,
+    read_outcomes,
+    with_result_column,
+    without_totals,
+)
 from unseen.readers.tables.rows import KeptRows, build_survey
 
 _VISITS_NEEDED = (
@@ -22,19 +28,29 @@ _VISITS_NEEDED = (
     "--visits K, or --visits FILE. If each column is one visit, give --layout wide."
 )
 _MANY_DETECTIONS = 20
+ONE_A_SITE = "no column, so one a site"
 
 
 def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read a species × site table, either way round."""
     stated = None if table is None else numbers_of_visits(table, log)
-    matrix = read_matrix(grid, log, stated[0] if stated else None)
+    log.listed_sites += stated[0] if stated else []
+    given = log.options.visits
+    is_single = (
+        stated[1].max() == 1 if stated else given == 1 or (given is None and log.needs != "visits")
+    )
+    matrix = read_matrix(grid, log, is_single and log.needs != "individuals")
     sites, visits = _visits_to(matrix.sites, stated, log)
-    if visits is None:
-        visits = matrix.visits
-    elif matrix.visits is not None and (matrix.visits != visits[: len(matrix.visits)]).any():
-        raise grid.error("The table's own numbers of visits differ from --visits. Drop one.")
-    if visits is None:
-        raise grid.error(_VISITS_NEEDED)
+    if matrix.visits is not None:
+        if given is not None and (matrix.visits != visits[: len(matrix.visits)]).any():
+            raise grid.error("The table's own numbers of visits differ from --visits. Drop one.")
+        if given is None and not stated:
+            visits, log.found_in["visits"] = matrix.visits, "the table's own numbers"
+    elif given is None and not stated:
+        if log.needs == "visits":
+            raise grid.error(_VISITS_NEEDED)
+        if matrix.counts.max() > 1 and not (matrix.counts % 1).any():
+            log.cell_total = 0
     visits = visits.copy()
     written = visits[: len(matrix.sites)]
     if stated is not None and (conflict := matrix.blank_sites & (written > 0)).any():
@@ -42,21 +58,33 @@ def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         raise matrix.error(problem, 0, int(conflict.argmax()))
     written[matrix.blank_sites] = 0
     wanted = wanted_names(sites, "site", log)
-    if (over := np.argwhere((matrix.counts > written) & wanted[: len(written)])).size:
-        row, site = over[0]
+    over = np.argwhere((matrix.counts > written) & wanted[: len(written)])
+    are_amounts = visits.max() == 1 or (log.needs == "individuals" and bool(over.size))
+    for row, site in over[~np.full(len(over), are_amounts) | (written[over[:, 1]] == 0)][:1]:
         count = int(matrix.counts[row, site])
         problem = _too_many(matrix.species[row], sites[site], count, written[site], table)
         raise matrix.error(problem, row, site)
     if matrix.counts.max() == 1 and matrix.counts[:, written > 1].sum() >= _MANY_DETECTIONS:
-        log.warn(
+        log.ask(
             "only-zero-and-one",
-            f"No count in {grid.name} is above 1, as if no species was found twice at a site. If "
-            "1 means present on any visit, give --visits 1 and use `unseen classic`. If each "
-            "column is one visit, give --layout wide.",
+            f"No count in {grid.name} is above 1, as if no species was found twice at a site.",
+            {"If 1 means present on any visit": ["--visits", "1"], **assuming("counts-of-visits")},
         )
-    species, counts = merged_species(matrix, np.maximum, log)
+    species, counts = merged_species(matrix, np.add if are_amounts else np.maximum, log)
     counts = np.pad(counts, ((0, 0), (0, len(sites) - len(matrix.sites))))
-    return _at_wanted_sites(species, sites, visits, counts, wanted, grid, log)
+    totals, individuals = counts @ wanted, None
+    if log.cell_total is not None:
+        log.cell_total = int(totals.sum())
+    if (
+        log.needs == "individuals"
+        and are_amounts
+        and (counts.max(initial=0) > 1 or len(sites) == 1)
+    ):
+        read_counts(matrix.grid, matrix.columns)  # Names the first mark, such as X.
+        individuals = totals
+    return _at_wanted_sites(
+        species, sites, visits, np.minimum(counts, visits), wanted, grid, log, individuals
+    )
 
 
 def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
@@ -65,15 +93,37 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     named = site_names(grid, grid.need("site"), log)
     stated = None if table is None else numbers_of_visits(table, log)
     sites, visits = _visits_to(named.names, stated, log)
-    assert visits is not None
+    grid = with_result_column(grid, named.positions, log)
     records = KeptRows(grid, log, by_headings=True)
     species = records.species(grid.need("species"))
     individuals, outcome = read_outcomes(grid)
+    log.only_detections = table is None and bool(outcome.all())
+    if log.only_detections:
+        log.notes.append(
+            "Records can't show a site where nothing was detected. If there were any, give each "
+            "a row with a blank species."
+        )
+    records.leave_out(np.isnan(outcome) & (visits.max() == 1), "with no result")
     records.leave_out_absent(outcome == 0, quietly=True)
     wanted = records.at_sites(species, named.positions, sites)
     column = grid.role("detected") if individuals is None else grid.role("count")
-    if visits.max() == 1:
-        numbers = np.nan_to_num(outcome)
+    pairs, totals = distinct_pairs(species.positions, named.positions)[0], None
+    if log.needs == "individuals":
+        if (
+            column is None
+            and first_repeat(pairs[records.kept]) is not None
+            and not could_be_results(grid)
+        ):
+            log.notes.append(f"{grid.name} has no counts, so each row is one individual.")
+            individuals = np.ones(len(grid))
+        totals = records.individuals(
+            species,
+            np.ones(len(grid))
+            if individuals is None and log.options.assumes("individuals")
+            else individuals,
+        )
+    if visits.max() == 1 or log.needs == "individuals":
+        numbers = np.minimum(np.nan_to_num(outcome), 1)
     elif column is None:
         raise grid.error(
             "No column names the visit. Name it with --columns visit=HEADING, or give --layout "
@@ -81,7 +131,6 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         )
     else:
         numbers = _whole_counts(grid, column, records)
-        pairs = distinct_pairs(species.positions, named.positions)[0]
         stated_rows = records.kept | records.absent
         if (at := first_repeat(pairs[stated_rows])) is not None:
             raise grid.error(
@@ -89,11 +138,17 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
                 "Name it with --columns visit=HEADING.",
                 np.flatnonzero(stated_rows)[at],
             )
-        log.warn(
-            "counts-as-visits",
-            f"No column of {grid.name} names the visit, so '{grid.header[column]}' was read as "
-            "the number of visits with a detection. If it isn't, give --columns visit=HEADING.",
+        reading = f"'{grid.header[column]}' of {grid.name} as the number of visits with a detection"
+        log.notes.append(
+            f"Read {reading}. If a column names the visit, give --columns visit=HEADING."
         )
+        if grid.keys[column] in INDIVIDUALS:
+            log.ask(
+                "counts-as-visits",
+                f"No column of {grid.name} names the visit, and '{grid.header[column]}' may count "
+                "individuals or visits.",
+                {"If it counts individuals": ["--visits", "1"], **assuming("counts-of-visits")},
+            )
     if (over := records.kept & (numbers > visits[named.positions])).any():
         row = int(over.argmax())
         name, site = species.names[species.positions[row]], named.positions[row]
@@ -104,7 +159,7 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     counts, kept = np.zeros(shape, np.int64), records.kept
     cells = (species.positions[kept], named.positions[kept])
     np.maximum.at(counts, cells, numbers[kept].astype(np.int64))
-    return _at_wanted_sites(species.names, sites, visits, counts, wanted, grid, log)
+    return _at_wanted_sites(species.names, sites, visits, counts, wanted, grid, log, totals)
 
 
 def _at_wanted_sites(
@@ -115,12 +170,13 @@ def _at_wanted_sites(
     wanted: Booleans,
     grid: Grid,
     log: ReadLog,
+    individuals: Integers | None,
 ) -> Survey:
     if not wanted.all():
         log.notes.append(f"Left out {counted(int((~wanted).sum()), 'site')} {UNWANTED}.")
         sites = [site for site, is_in in zip(sites, wanted, strict=True) if is_in]
         visits, counts = visits[wanted], counts[:, wanted]
-    return build_survey(species, sites, visits, counts, grid.source, log)
+    return build_survey(species, sites, visits, counts, grid, log, individuals=individuals)
 
 
 def _whole_counts(grid: Grid, column: int, records: KeptRows) -> np.ndarray:
@@ -132,8 +188,15 @@ def _whole_counts(grid: Grid, column: int, records: KeptRows) -> np.ndarray:
 
 def _visits_to(
     sites: list[str], stated: tuple[list[str], Integers] | None, log: ReadLog
-) -> tuple[list[str], Integers | None]:
-    return joined_numbers(sites, *stated) if stated else (sites, plain_numbers(sites, log))
+) -> tuple[list[str], Integers]:
+    """One at each site, if the number isn't stated."""
+    numbers = None if stated else plain_numbers(sites, log)
+    log.found_in["visits"] = (
+        "the table of visits" if stated else ONE_A_SITE if numbers is None else "--visits"
+    )
+    if stated:
+        return joined_numbers(sites, *stated)
+    return sites, np.ones(len(sites), int) if numbers is None else numbers
 
 
 def _too_many(species: str, site: str, count: int, visits: int, table: Grid | None) -> str:

@@ -1,0 +1,48 @@
+"""Whether the sites and visits that were read are those of the survey."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from unseen.core.survey import VisitLog
+from unseen.core.words import listed
+from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.log import ReadLog, assuming, excluding
+
+_FEWEST_SPARSE_VISITS, _NEGLIGIBLE_SHARE = 10, 0.05
+# 'Control' alone is a treatment in the field.
+_NO_SITE = re.compile(
+    r"(?<![a-z])(mock|blank|ntc|neg|negative|(pos|positive|neg|pcr|extraction).?(control|ctrl|blank))"
+    r"(?![a-z])|^(unknown|unk|unspecified|none|not (known|recorded|given)|no data|\?+)$"
+)
+
+
+def ask_of_false_sites(sites: Sequence[str], grid: Grid, log: ReadLog) -> None:
+    """Laboratory controls, and records whose place is unknown, are no sample of the region."""
+    if doubtful := [site for site in sites if is_missing(site) or _NO_SITE.search(site.lower())]:
+        log.ask(
+            "not-a-site",
+            f"{listed(doubtful)} in {grid.name} may be controls or unknown places, and not sites.",
+            {"To leave them out": excluding("site", doubtful), **assuming("all-sites")},
+        )
+
+
+def ask_of_empty_visits(visits: VisitLog, grid: Grid, log: ReadLog) -> None:
+    """Visits with no detection leave no record. That matters where many had only one species."""
+    made = np.bincount(visits.site)
+    richness = np.bincount(visits.detections[:, 1])
+    singletons, doubletons = (int((richness == species).sum()) for species in (1, 2))
+    empty = singletons * (singletons - 1) / (2 * (doubletons + 1))  # Chao's lower bound.
+    doubt = (
+        f"Visits and sites with no detections can't be known from {grid.name} alone, and without "
+        f"them richness is underestimated. {log.effort_remedy}"
+    )
+    is_complete = made.min() == made.max() > 1
+    if is_complete or singletons < _FEWEST_SPARSE_VISITS or empty < _NEGLIGIBLE_SHARE * made.sum():
+        log.notes.append(doubt)
+        return
+    readings = assuming("all-visits-recorded")
+    if log.only_detections and not log.options.occasion_days:
+        readings[f"If every site had {made.max()}"] = ["--visits", str(made.max())]
+    log.ask("visits-unknown", doubt, readings)

@@ -1,0 +1,52 @@
+"""Surveys by night, whose visits run past midnight."""
+
+import numpy as np
+import pandas as pd
+
+from unseen.core.arrays import Floats
+from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.dates import day_label, minutes_in, read_dates
+from unseen.readers.log import ReadLog, assuming
+
+TIME_HEADINGS = ("time", "timeofday", "eventtime", "uhrzeit", "heure", "hora")
+_SMALL_HOURS, _MORNING, _NOON, _EVENING = 4, 9, 12, 16
+
+
+def are_nocturnal(grid: Grid) -> bool:
+    """Whether the visits are dates, and every record's time is between dusk and dawn."""
+    if grid.has("visit") or not grid.has("date"):
+        return False
+    hours = _hours(grid)
+    by_day = (hours > _MORNING) & (hours < _EVENING)
+    return grid.options.assumes("nights") or bool(not by_day.any() and (hours > 0).any())
+
+
+def by_night(grid: Grid, table: Grid | None, log: ReadLog) -> Grid:
+    """With the records before noon dated the evening before, if the user says so."""
+    if not log.options.assumes("nights"):
+        return grid
+    column = grid.need("date")
+    positions, days = pd.factorize(read_dates(grid, column, table).day - (_hours(grid) < _NOON))
+    log.notes.append("A visit is a night, named by the date of its evening.")
+    return grid.with_column(grid.header[column], positions, [*map(day_label, days), ""])
+
+
+def ask_of_nights(grid: Grid, table: Grid | None, log: ReadLog) -> None:
+    """Ask if midnight parts a site's records of one night."""
+    if not are_nocturnal(grid):
+        return
+    days, hours = read_dates(grid, grid.need("date"), table).day, _hours(grid)
+    nights = pd.MultiIndex.from_arrays([grid.codes[:, grid.need("site")], days - (hours < _NOON)])
+    if nights[hours < _SMALL_HOURS].isin(nights[hours >= _EVENING]).any():
+        log.ask(
+            "nights-split",
+            f"The records of {grid.name} all fall between dusk and dawn, so their dates would "
+            "make two visits of one night.",
+            assuming("nights", "days"),
+        )
+
+
+def _hours(grid: Grid) -> Floats:
+    column = grid.find(*TIME_HEADINGS)
+    positions, texts = grid.distinct(grid.need("date") if column is None else column)
+    return np.array([minutes_in(text) / 60 for text in texts])[positions]

@@ -1,0 +1,67 @@
+"""Which way round a table of species and sites is."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from unseen.readers.checks.species_columns import is_species_like
+from unseen.readers.columns.cells import Grid
+from unseen.readers.log import ReadLog, assuming
+from unseen.readers.names.spellings import match_names
+
+_SITE_LIKE = re.compile(
+    r"(site|plot|station|quadrat|transect|point|stop|route|sample)[\W_]*\w{1,4}", re.IGNORECASE
+)
+# Species seldom go by a letter or a number alone, as R's rows and columns do.
+_NUMBERED_SITE = re.compile(r"[PQSTVX]?[\W_]?\d{1,3}|[A-Z]", re.IGNORECASE)
+_OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
+_CLEAR = 0.5
+
+
+def likeness(names: Sequence[str]) -> float:
+    """From 1 if all of some names look like species' to -1 if all look like sites'."""
+    sites = sum(bool(_SITE_LIKE.fullmatch(name)) for name in names)
+    return (sum(map(is_species_like, names)) - sites) / max(len(names), 1)
+
+
+def in_one_series(names: Sequence[str]) -> bool:
+    """Whether names differ only in a number or a last capital, as 'woodA' and 'woodB' do."""
+    return len({re.sub(r"\d+|(?<![^\W\d])\w$|(?<=[a-z])[A-Z]$", "", name) for name in names}) == 1
+
+
+def species_are_rows(
+    grid: Grid, column: int | None, rows: Sequence[str], columns: Sequence[str], log: ReadLog
+) -> bool:
+    """By the options, a heading, the listed sites or the names. `column` holds the `rows`' names."""
+    options = log.options
+    if options.layout == "species-by-site" or options.assumes("species-in-rows"):
+        return True
+    if options.layout == "site-by-species" or options.assumes("sites-in-rows"):
+        return False
+
+    def difference(score: Callable[[Sequence[str]], float]) -> float:
+        return (0 if column is None else score(rows)) - score(columns)
+
+    evidence = difference(lambda names: -2 * np.mean(match_names(names, log.listed_sites) >= 0))
+    evidence = evidence or difference(likeness)
+    corner = "" if column is None else grid.keys[column]
+    if column is not None and column in (grid.role("species"), grid.role("site")):
+        said = 1 if column == grid.role("species") else -1
+        evidence = said if said * evidence > -_CLEAR else 0
+    elif abs(evidence) < _CLEAR:
+        if re.match("(site|plot|station)s?(species|tax)", corner):
+            evidence = -1  # A corner such as 'Site / Species' names the rows first.
+        elif grid.find(*_OF_TAXA) is not None or (column is None and in_one_series(columns)):
+            evidence = 1
+        else:
+            evidence = difference(lambda names: -all(map(_NUMBERED_SITE.fullmatch, names)))
+            evidence = 0 if evidence < 0 and in_one_series(columns) else evidence
+    if abs(evidence) < _CLEAR:
+        readings = assuming("species-in-rows", "sites-in-rows")
+        if not options.layout:
+            layouts = (["--layout", "species-by-site"], ["--layout", "site-by-species"])
+            readings = dict(zip(readings, layouts, strict=True))
+        doubt = f"The rows of {grid.name} ('{rows[0]}', …) could be species or sites."
+        log.ask("orientation-guessed", doubt, readings)
+    return bool(evidence > -_CLEAR)
