@@ -7,13 +7,23 @@ COUNTED = [name for name, row in project.surveys.items() if row.counts and not r
 
 
 def shown(file, caption):
-    return report(f"results/{{survey}}/{file}", caption=f"../report/{caption}.rst", category="{survey}")
+    return report(
+        f"results/{{survey}}/{file}", caption=f"../report/{caption}.rst", category="{survey}"
+    )
 
 
 def classical_outputs():
-    captions = {"summary.csv": "classical", "rarefaction.png": "rarefaction", "estimates.png": "estimates"}
+    captions = {
+        "summary.csv": "classical",
+        "rarefaction.png": "rarefaction",
+        "estimates.png": "estimates",
+    }
     return [
-        shown(f"classical/{file}", captions[file]) if file in captions else f"results/{{survey}}/classical/{file}"
+        (
+            shown(f"classical/{file}", captions[file])
+            if file in captions
+            else f"results/{{survey}}/classical/{file}"
+        )
         for file in contents.CLASSIC
     ]
 
@@ -37,7 +47,8 @@ rule estimate:
     params:
         options=lambda wildcards: project.answer_settings(wildcards.survey),
         shared=lambda wildcards: sorted(
-            project.answer_settings(wildcards.survey).keys() - project.surveys[wildcards.survey].fit.keys()
+            project.answer_settings(wildcards.survey).keys()
+            - project.surveys[wildcards.survey].fit.keys()
         ),
         taken=lambda wildcards: taken_names(wildcards.survey),
         code=code_of("estimate.py"),
@@ -60,7 +71,12 @@ rule describe_survey:
         multiext("results/{survey}/checks/predictive", ".csv", ".pdf"),
         captioned("results/{survey}/figures", SURVEY_FIGURES, "{survey}", "Figures"),
         [f"results/{{survey}}/figures/{name}.pdf" for name in SURVEY_FIGURES],
-        report("results/{survey}/planning/plan.png", caption="../report/figure-8.rst", category="{survey}", subcategory="Planning"),
+        report(
+            "results/{survey}/planning/plan.png",
+            caption="../report/figure-8.rst",
+            category="{survey}",
+            subcategory="Planning",
+        ),
         multiext("results/{survey}/planning/", "plan.pdf", "plan.json", "designs.csv"),
         page="results/{survey}/report.html",
         chapter=f"{READ_INTO}/chapter.json",

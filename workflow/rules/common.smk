@@ -129,7 +129,10 @@ def first_stratified_fit(survey):
 def shared_options(wildcards):
     """Those of a fit's options that its analysis doesn't set itself."""
     own = project.fit_settings(wildcards.survey, wildcards.analysis)
-    return [*sorted(own.keys() - project.config.analyses[wildcards.analysis].keys()), "species_list"]
+    return [
+        *sorted(own.keys() - project.config.analyses[wildcards.analysis].keys()),
+        "species_list",
+    ]
 
 
 def answer_to_reuse(wildcards):
@@ -269,7 +272,9 @@ onstart:
     with failures.exit_on_bad_input():
         waiting = (file for job in workflow.dag.needrun_jobs() for file in job.output)
         folders.check_outputs_are_ours(
-            file for file in waiting if Path(file).exists() and not workflow.persistence.metadata(file)
+            file
+            for file in waiting
+            if Path(file).exists() and not workflow.persistence.metadata(file)
         )
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)

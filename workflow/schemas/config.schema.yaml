@@ -98,12 +98,20 @@ properties:
           x and y, or longitude and latitude.
         type: boolean
         default: false
+      map:
+        description: Map the predictions. Only this and spatial put the sites' coordinates in the results.
+        type: boolean
+        default: false
       season_start:
-        description: 'For model dynamic, the month in which a season begins, where dates give the seasons.
-          Default: 1.'
+        description: 'The month in which a season begins, where dates give the seasons. Default: 1, or
+          if fieldwork runs across the new year, the month after its longest break.'
         type: integer
         minimum: 1
         maximum: 12
+      pool_seasons:
+        description: Treat all seasons as one, and count the species of any of them.
+        type: boolean
+        default: false
       averaged_shapes:
         description: For model dynamic, use the shapes of model averaged in place of a normal.
         type: boolean
@@ -192,7 +200,8 @@ properties:
       - 'null'
       properties:
         model:
-          description: The model.
+          description: 'The model. Default: averaged, or for several seasons dynamic or their comparison.
+            An option that only a paper''s model takes, such as method mle, chooses that model.'
           enum:
           - dr2005
           - supercommunity
@@ -201,7 +210,6 @@ properties:
           - logistic-normal
           - averaged
           - dynamic
-          default: dr2005
         method:
           description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
           enum:
@@ -279,12 +287,20 @@ properties:
             gives x and y, or longitude and latitude.
           type: boolean
           default: false
+        map:
+          description: Map the predictions. Only this and spatial put the sites' coordinates in the results.
+          type: boolean
+          default: false
         season_start:
-          description: 'For model dynamic, the month in which a season begins, where dates give the seasons.
-            Default: 1.'
+          description: 'The month in which a season begins, where dates give the seasons. Default: 1,
+            or if fieldwork runs across the new year, the month after its longest break.'
           type: integer
           minimum: 1
           maximum: 12
+        pool_seasons:
+          description: Treat all seasons as one, and count the species of any of them.
+          type: boolean
+          default: false
         averaged_shapes:
           description: For model dynamic, use the shapes of model averaged in place of a normal.
           type: boolean
@@ -446,6 +462,10 @@ properties:
         minimum: 100
         maximum: 1000000
         default: 400
+      pool_seasons:
+        description: Treat all seasons as one, and count the species of any of them.
+        type: boolean
+        default: false
       chains:
         description: Independent chains.
         type: integer

@@ -22,6 +22,15 @@ properties:
   by:
     description: 'A column of the site table, the visits or the records: groups to compare.'
     type: string
+  abundance:
+    description: 'The numbers count individuals. Default: incidence, with sites as the units.'
+    type: boolean
+    default: false
+  units:
+    description: 'For a list or frequency counts of incidence: how many units were sampled.'
+    type: integer
+    minimum: 1
+    maximum: 1000000
   notes:
     description: Anything you like. It is not read.
     type: string
@@ -195,12 +204,20 @@ properties:
       x and y, or longitude and latitude.
     type: boolean
     default: false
+  map:
+    description: Map the predictions. Only this and spatial put the sites' coordinates in the results.
+    type: boolean
+    default: false
   season_start:
-    description: 'For model dynamic, the month in which a season begins, where dates give the seasons.
-      Default: 1.'
+    description: 'The month in which a season begins, where dates give the seasons. Default: 1, or if
+      fieldwork runs across the new year, the month after its longest break.'
     type: integer
     minimum: 1
     maximum: 12
+  pool_seasons:
+    description: Treat all seasons as one, and count the species of any of them.
+    type: boolean
+    default: false
   averaged_shapes:
     description: For model dynamic, use the shapes of model averaged in place of a normal.
     type: boolean

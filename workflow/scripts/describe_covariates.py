@@ -3,9 +3,9 @@ import unseen.project.handover  # noqa: F401
 from pathlib import Path
 
 from unseen.present.fit_folder import save_covariates
+from unseen.present.plots.gallery import save_notice
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
-from unseen.present.plots.gallery import save_notice
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 

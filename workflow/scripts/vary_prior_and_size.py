@@ -1,11 +1,11 @@
 import unseen.project.handover  # noqa: F401
 
 from unseen.analysis.choice import choose_one_model
-from unseen.project.choosing import choose_with_shared
 from unseen.analysis.sensitivity import sensitivity_table
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv
 from unseen.options.fit import FitOptions
+from unseen.project.choosing import choose_with_shared
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
 from unseen.storage.survey_file import load_survey

@@ -44,12 +44,16 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     is_single = isinstance(survey, Survey) and survey.visits.max() == 1
     warnings = [*survey.warnings, *[_ONE_VISIT] * int(is_single)]
     if out:
+        from unseen.cli.out import Out
         from unseen.core.files import write_csv
-        from unseen.storage.survey_file import save_survey
+        from unseen.model.used_columns import without_unused
+        from unseen.present.contents import READING
+        from unseen.storage.survey_file import save_data
 
-        if isinstance(survey, Survey):
-            save_survey(survey, out / "detections.nc", options.changed())
-        write_csv(log.left_out(), out / "left_out.csv")
+        with Out(out, "check", READING, table, options, survey).writing() as folder:
+            kept = without_unused(survey) if isinstance(survey, Survey) else survey
+            save_data(kept, folder / "detections.nc", options.changed())
+            write_csv(log.left_out(), folder / "left_out.csv")
     if as_json:
         about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
         print_json({"survey": survey.totals(), **about})

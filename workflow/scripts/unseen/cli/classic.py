@@ -49,7 +49,9 @@ def command(
         raise InputError("Fits are compared in the table and plot that --out writes. Give --out.")
     counts = read_counts(table, reading, options)
     fits = _load_fits(fit_folders, table, reading) if fit_folders else {}
-    target = out and Out(out, "classic", CLASSIC, table, reading, counts, also_read=fit_folders)
+    target = (
+        Out(out, "classic", CLASSIC, table, reading, counts, also_read=fit_folders) if out else None
+    )
     result = estimate_classical(counts, options, everything=as_json or out is not None)
     if target:
         from unseen.present.classical_folder import save_classical_results

@@ -48,7 +48,7 @@ def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: A
     from unseen.cli.out import Out
     from unseen.present.contents import COMPARISON
 
-    target = out and Out(out, "compare", COMPARISON, table, reading, groups, options)
+    target = Out(out, "compare", COMPARISON, table, reading, groups, options) if out else None
     compare_and_report(groups, options, target, as_json)
 
 
@@ -68,4 +68,4 @@ def compare_and_report(
         with target.writing() as folder:
             save_comparison(found, folder)
             save_comparison_report(found, folder)
-    print_report(found, describe_comparison(found), target and target.folder.path, as_json)
+    print_report(found, describe_comparison(found), target.folder.path if target else None, as_json)

@@ -45,7 +45,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     from unseen.present.contents import of_answer
 
     chosen = choose_answer(data, options.for_fit())
-    target = out and Out(out, "estimate", of_answer(chosen), table, reading, data, chosen)
+    target = Out(out, "estimate", of_answer(chosen), table, reading, data, chosen) if out else None
     with keeping_diagnostics(target):
         answer = find_answer(data, chosen)
     if target:

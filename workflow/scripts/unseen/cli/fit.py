@@ -51,7 +51,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     chosen = choose_model(survey, wanted.with_model(options))
     names = of_fit(chosen) if isinstance(chosen, FitOptions) else COMPARISON
-    target = out and Out(out, "fit", names, table, reading, survey, chosen)
+    target = Out(out, "fit", names, table, reading, survey, chosen) if out else None
     if not isinstance(chosen, FitOptions):
         for name in wanted.changed():
             raise InputError(f"These seasons are compared, with no tables of sites. Drop {name}.")

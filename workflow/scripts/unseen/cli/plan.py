@@ -42,7 +42,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     chosen = choose_one_model(survey, options)
     check_plannable(survey, chosen, wanted)
-    target = out and Out(out, "plan", PLANNING, table, reading, survey, chosen)
+    target = Out(out, "plan", PLANNING, table, reading, survey, chosen) if out else None
     with keeping_diagnostics(target):
         plan = plan_survey(checked_fit(survey, chosen), wanted)
     if target:

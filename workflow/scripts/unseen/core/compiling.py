@@ -7,7 +7,7 @@ import numba
 from numba.core import event
 
 from unseen.core import stopwatch
-from unseen.core.kernel_cache import CachedKernel, source_of
+from unseen.core.kernel_cache import CachedKernel, config, source_of
 
 
 def njit(cache: bool = False, **options: Any) -> Any:
@@ -22,7 +22,7 @@ def njit(cache: bool = False, **options: Any) -> Any:
 
     def decorate(function: Any) -> Any:
         source_of(function.__module__)
-        if cache and not numba.config.DISABLE_JIT:
+        if cache and not config.DISABLE_JIT:
             return CachedKernel(function, {}, {"nopython": True, "nogil": True, **options})
         return numba.njit(nogil=True, **options)(function)
 

@@ -56,7 +56,11 @@ class UnsuitableModel(InputError):
     """
 
     def __init__(
-        self, problem: str, source: object = None, place: str | None = None, unused: Iterable[str] = ()
+        self,
+        problem: str,
+        source: object = None,
+        place: str | None = None,
+        unused: Iterable[str] = (),
     ) -> None:
         super().__init__(problem, source, place)
         self.unused = set(unused)

@@ -20,9 +20,14 @@ from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+config: Any = numba.config  # Its settings are made when it is imported.
+
 
 class CachedKernel(CPUDispatcher):
     """A function that numba compiles. If the disk fails it, it is compiled again and no more."""
+
+    overloads: Any
+    targetctx: Any
 
     def compile(self, sig: Any) -> Any:
         with global_compiler_lock:
@@ -48,15 +53,15 @@ class CachedKernel(CPUDispatcher):
         """Inside the folder that numba would use. None if there is nowhere to write."""
         machine = numba.__version__, sys.version, self.targetctx.codegen().magic_tuple()
         key = code_digest(self.py_func.__module__), self.py_func.__qualname__, str(sig), machine
-        name, usual = hashlib.sha256(repr(key).encode()).hexdigest()[:24], numba.config.CACHE_DIR
+        name, usual = hashlib.sha256(repr(key).encode()).hexdigest()[:24], config.CACHE_DIR
         with suppress(OSError, RuntimeError):
             folder = Path(FunctionCache(self.py_func).cache_path, "kernels", name)
             folder.mkdir(parents=True, exist_ok=True)
-            numba.config.CACHE_DIR = str(folder)
+            config.CACHE_DIR = str(folder)
             try:
                 self.enable_caching()
             finally:
-                numba.config.CACHE_DIR = usual
+                config.CACHE_DIR = usual
             return folder
         return None
 

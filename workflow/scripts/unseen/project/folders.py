@@ -26,4 +26,6 @@ def check_outputs_are_ours(unknown: Iterable[str]) -> None:
         if file.parts[0] == "results" and file.exists():
             own = "*" if len(file.parts) < 3 or file.parts[1] in TOPIC_FOLDERS else file.parts[1]
             if not any(Path("results").glob(f"{own}/detections.nc")):
-                raise InputError("A result would replace this file, which unseen didn't write. Move it.", file)
+                raise InputError(
+                    "A result would replace this file, which unseen didn't write. Move it.", file
+                )

@@ -53,7 +53,9 @@ class Project:
         if (self.config.defaults | row.fit).get("pool_seasons"):
             given["pool_seasons"] = True
         if given.get("abundance") or row.counts.get("abundance"):
-            return {key: given[key] for key in ("within", "seed") if key in given} | {"abundance": True}
+            return {key: given[key] for key in ("within", "seed") if key in given} | {
+                "abundance": True
+            }
         return given
 
     def repeats_answer(self, survey: str, analysis: str) -> bool:

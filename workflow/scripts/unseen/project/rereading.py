@@ -17,20 +17,24 @@ from unseen.core.files import write_json
 _NOTE = "readers.json"
 
 
-def read_into(folder: Path, table: str, options: dict[str, Any]) -> Any:
-    """Read a survey, and write detections.nc and left_out.csv."""
+def read_into(folder: Path, table: str, options: dict[str, Any], counts: dict[str, Any]) -> Any:
+    """Read a survey or bare counts, and write detections.nc, left_out.csv and any key to sites."""
     from unseen.core.files import write_csv
     from unseen.core.questions import stop_at_questions
+    from unseen.options.classic import ClassicOptions
     from unseen.options.read import ReadOptions
-    from unseen.readers.read import read_with_log
-    from unseen.storage.survey_file import save_survey
+    from unseen.readers.anything import read_anything_with_log
+    from unseen.storage.survey_file import save_data
 
     reading = ReadOptions.from_mapping(options)
-    survey, log = read_with_log(table, reading)
-    stop_at_questions(survey.warnings)
-    save_survey(survey, folder / "detections.nc", reading.changed())
+    data, log = read_anything_with_log(table, reading, ClassicOptions(**counts))
+    stop_at_questions(data.warnings)
+    save_data(data, folder / "detections.nc", reading.changed())
     write_csv(log.left_out(), folder / "left_out.csv")
-    return survey
+    (folder / "site_key.csv").unlink(missing_ok=True)
+    if (key := getattr(data, "site_key", None)) is not None:
+        write_csv(key, folder / "site_key.csv")
+    return data
 
 
 def read_groups_into(

@@ -127,7 +127,9 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
     if given["name"].lower().startswith("example"):
         reading["simulated"] = True
     own = RowOptions.from_mapping(cells_of(RowOptions), source, place)
-    counts = ClassicOptions.from_mapping({name: getattr(own, name) for name in ("abundance", "units")}, source, place).changed()
+    counts = ClassicOptions.from_mapping(
+        {name: getattr(own, name) for name in ("abundance", "units")}, source, place
+    ).changed()
     wanted = own.analyses or (() if counts else config.default_analyses)
     analyses = known_names(wanted, config.analyses, source, place)
     fit = read_layer(cells_of(FitOptions), source, place)

@@ -83,9 +83,9 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
             "rows. List fewer unsurveyed sites."
         )
         warnings += (Caution("table-too-long", text),)
-    tables = dict(zip(COLUMNS, (slopes, responses, richness, occupancy), strict=True))
-    fits = {name: model.title for name, table in tables.items() if len(table)}
-    return CovariateTables(*tables.values(), axes=places.axes, warnings=warnings, fits=fits)
+    tables = slopes, responses, richness, occupancy
+    fits = {name: model.title for name, table in zip(COLUMNS, tables, strict=True) if len(table)}
+    return CovariateTables(*tables, places.axes, warnings, fits)
 
 
 def covariate_tables_with_sites(fit: Fit, of_sites: Fit | None) -> CovariateTables:
