@@ -110,7 +110,7 @@ def test_a_list_of_candidates_bounds_richness(small_survey):
 
 def test_squares_can_push_undetected_species_out_of_range(small_survey, small_fit):
     def warnings(sd):
-        options = FitOptions(occupancy="poly(elevation, 2)", species_slopes=True)
+        options = FitOptions(model="dr2005", occupancy="poly(elevation, 2)", species_slopes=True)
         values = {"occupancy_mean": -4, "occupancy_sd": 1, "detection_sd": 1}
         values |= {"occupancy_slope_sd[elevation^2]": sd, "occupancy_slope_sd[elevation]": 0.2}
         model = build_model(small_survey, options)

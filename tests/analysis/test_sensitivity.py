@@ -23,7 +23,9 @@ def survey():
 @pytest.fixture(scope="module")
 def table(survey):
     return sensitivity_table(
-        survey, OPTIONS, [FitOptions(), FitOptions(prior_mean=300, prior_sd=20)]
+        survey,
+        OPTIONS,
+        [FitOptions(model="dr2005"), FitOptions(model="dr2005", prior_mean=300, prior_sd=20)],
     )
 
 

@@ -28,7 +28,7 @@ SIZES = {"inner": 22, "edge": 18}
 
 
 def fitted(survey=SURVEY, **options):
-    fit = fit_survey(survey, FitOptions(**{"draws": 1000} | options))
+    fit = fit_survey(survey, FitOptions(**{"model": "dr2005", "draws": 1000} | options))
     json.dumps(fit.as_json(), allow_nan=False)
     return fit
 

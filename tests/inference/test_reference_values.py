@@ -23,7 +23,7 @@ def test_posterior(real_data, name, options):
         survey = replace(survey, site_table=strata)
     # The butterflies' richness has a kurtosis of 30, so at 5,000 draws its sd varies by 5%.
     draws = 25_000 if name == "butterflies" else 5000
-    fit = fit_survey(survey, FitOptions(draws=draws, **options))
+    fit = fit_survey(survey, FitOptions(**{"model": "dr2005", "draws": draws} | options))
     assert fit.diagnostics["converged"]
     for quantity, mean, sd in expected[["quantity", "mean", "sd"]].to_numpy():
         assert fit.estimates[quantity].estimate == pytest.approx(mean, abs=0.1 * sd), quantity

@@ -29,7 +29,10 @@ REGIONS = {"unbounded": {}, "finite": {"model": "finite", "quadrats": 16, "corre
 
 def options_for(own, region):
     return FitOptions(
-        occupancy="elevation", detection="effort", species_slopes=own, **REGIONS[region]
+        occupancy="elevation",
+        detection="effort",
+        species_slopes=own,
+        **{"model": "dr2005"} | REGIONS[region],
     )
 
 

@@ -30,7 +30,9 @@ def normals_at(*parameters):
 
 
 def conditional_by_engine(survey, normals):
-    log_records, seen = likelihood_of(build_model(survey, FitOptions())).evaluate([normals])
+    log_records, seen = likelihood_of(build_model(survey, FitOptions(model="dr2005"))).evaluate(
+        [normals]
+    )
     return log_records - survey.detected * np.log(seen)
 
 
@@ -67,7 +69,7 @@ def test_log_likelihood_with_thousands_of_sites(correlation):
 def test_log_likelihood_at_the_posteriors_extremes(real_data, name):
     """Integrated in one batch with all the draws, as in sampling, and checked on a plain grid."""
     survey = real_survey(real_data, name)
-    fit = fit_survey(survey, FitOptions())
+    fit = fit_survey(survey, FitOptions(model="dr2005"))
     draws = np.column_stack([fit.draws[parameter].ravel() for parameter in NAMES])
     by_engine = conditional_by_engine(survey, normals_at(*draws))
     sites, hits, visits = len(survey.sites), survey.counts.sum(axis=1), survey.visits[0]
@@ -154,7 +156,7 @@ def test_records_that_are_cut_off_are_integrated_again_alone():
 @pytest.mark.parametrize("reach", [0, 0.02, 1])
 @pytest.mark.parametrize("sites", [6, 20, 300])
 def test_kept_lattices_stay_within_the_tolerance_along_a_random_walk(sites, reach):
-    model = build_model(simulated(sites=sites, visits=4), FitOptions())
+    model = build_model(simulated(sites=sites, visits=4), FitOptions(model="dr2005"))
     rng, likelihood = np.random.default_rng(sites), likelihood_of(model, 1e-4)
     nearby, point = Nearby(likelihood, reach), np.array([-1.5, -1.8, 0.7, 0, 0.5])
     for _ in range(25):

@@ -78,7 +78,7 @@ def test_covariates_are_standardised_over_the_surveyed_sites(survey):
 )
 def test_bad_input_is_named(survey, options, named):
     with pytest.raises(InputError, match=named):
-        build_model(survey, FitOptions(**options))
+        build_model(survey, FitOptions(**{"model": "dr2005"} | options))
 
 
 def test_a_fault_names_the_table_that_it_is_in(survey):
@@ -104,7 +104,9 @@ def test_new_categories_and_extrapolation_are_named(survey):
     table = survey.site_table.copy()
     table.loc["site_12", "habitat"], table.loc["site_13", "height"] = "reef", 9000
     changed = replace(survey, site_table=table)
-    places = find_places(build_model(changed, FitOptions(occupancy="height + habitat")))
+    places = find_places(
+        build_model(changed, FitOptions(model="dr2005", occupancy="height + habitat"))
+    )
     assert "site_12" in places.warnings[0] and "category 'reef'" in places.warnings[0]
     assert "site_13" in places.warnings[1] and "extrapolated" in places.warnings[1]
     flagged = places.table.set_index("site")["extrapolated"]

@@ -42,7 +42,10 @@ def test_new_species_have_each_possible_record_as_often_as_its_probability_says(
     strata = pd.DataFrame({"stratum": list("aba")}, index=list("xyz"))
     names = tuple(map(str, range(len(records))))
     survey = Survey(names, tuple("xyz"), VISITS, records, site_table=strata)
-    model, rng = build_model(survey, FitOptions(**options)), np.random.default_rng(1)
+    model, rng = (
+        build_model(survey, FitOptions(**{"model": "dr2005"} | options)),
+        np.random.default_rng(1),
+    )
     spreads = model.spreads({name: np.array([value]) for name, value in VALUES.items()})
 
     logs = integrator_for(model).log_records(spreads, rng)

@@ -59,11 +59,11 @@ FIRM = {
     params=[*SHAPES.values(), *MEMBERS.values(), Humps], ids=lambda shape: shape.__name__
 )
 def shape(request):
-    return request.param(FitOptions(**FIRM).filled())
+    return request.param(FitOptions(**{"model": "dr2005"} | FIRM).filled())
 
 
 def model_with(shape, **options):
-    model = build_model(SURVEY, FitOptions(**FIRM, **options))
+    model = build_model(SURVEY, FitOptions(**FIRM, **{"model": "dr2005"} | options))
     return replace(model, community=Community(shape, model.design.slopes))
 
 
@@ -142,7 +142,7 @@ def test_new_species_follow_the_mixture(shape):
 @pytest.mark.parametrize("kind", [*(own for own in SHAPES.values() if own is not Averaged), Humps])
 def test_all_that_follows_from_a_fit_takes_it(kind, options):
     """tests/inference/test_averaging.py does the same for an average."""
-    shape = kind(FitOptions(**FIRM).filled())
+    shape = kind(FitOptions(**{"model": "dr2005"} | FIRM).filled())
     fit = fit_bayes(model_with(shape, prior_mean=25, prior_sd=8, **options))
     sites = derive(fit, draws=100).site_richness
     assert (sites["estimate"] > sites["observed"]).all()

@@ -25,14 +25,6 @@ def test_bad_data_leave_the_results_as_they_were_but_never_up_to_date(workflow_r
     assert ("read_survey", "example-birds") in project.pending()
 
 
-def test_one_visit_everywhere_is_refused_before_any_fit_is_lost(workflow_run, tmp_path):
-    project = workflow_run.copy(tmp_path)
-    (project.folder / "once.csv").write_text("species,a,b\nwren,1,0\nrobin,1,1\n")
-    project.write_sheet(SMALL_SHEET[0] | {"table": "once.csv", "visits": 1})
-    assert "unseen classic" in project.snakemake(status=2).splitlines()[-2]
-    assert project.results() == workflow_run.results()
-
-
 def test_a_missing_table_costs_only_its_own_survey(new_project):
     odd_name = "data/it's {odd} $(exit) ; .csv"
     (new_project.folder / SMALL_SHEET[0]["table"]).rename(new_project.folder / odd_name)

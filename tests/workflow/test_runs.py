@@ -16,14 +16,14 @@ from unseen.storage.survey_file import load_survey
 READ = ("read_survey", "example-birds")
 BAYES = ("sample_posterior", "example-birds", "dr2005")
 MLE = ("maximise_likelihood", "example-birds", "logistic-normal")
-COMPARE = ("compare_models", "example-birds")
+COMPARE = ("describe_survey", "example-birds")
 CORE = {READ, BAYES, MLE, COMPARE}
 
 
 def test_the_workflow_gives_the_library_s_numbers(workflow_run):
     results = workflow_run.folder / "results/example-birds"
     survey = read_survey(workflow_run.folder / SMALL_SHEET[0]["table"], ReadOptions(visits=11))
-    richness = fit_survey(survey, FitOptions(draws=500)).estimates["richness"]
+    richness = fit_survey(survey, FitOptions(model="dr2005", draws=500)).estimates["richness"]
     summary = pd.read_csv(results / "dr2005/summary.csv", index_col="quantity")
     assert summary.estimate["richness"] == pytest.approx(richness.estimate, rel=1e-9)
     assert load_survey(results / "detections.nc").simulated

@@ -133,6 +133,22 @@ properties:
     description: Mark the survey as simulated in every result.
     type: boolean
     default: false
+  model:
+    description: 'The model. Default: averaged, or for several seasons dynamic or their comparison. An
+      option that only a paper''s model takes, such as method mle, chooses that model.'
+    enum:
+    - dr2005
+    - supercommunity
+    - finite
+    - unconditional
+    - logistic-normal
+    - averaged
+    - dynamic
+  method:
+    description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
+    enum:
+    - bayes
+    - mle
   supercommunity:
     description: 'The upper bound on richness. Default: the species list''s length, or else one large
       enough not to matter.'

@@ -10,7 +10,7 @@ from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.studies.simulate import simulate_community
 
-OPTIONS = FitOptions(draws=1000, chains=2)
+OPTIONS = FitOptions(model="dr2005", draws=1000, chains=2)
 
 
 def test_scores_match_refits_without_the_species():

@@ -23,7 +23,7 @@ from unseen.present.plots.checks import checks_plot
 from unseen.present.plots.style import figure_bytes
 from unseen.studies.simulate import numbered, simulate_community
 
-QUICK = FitOptions(draws=500, chains=2)
+QUICK = FitOptions(model="dr2005", draws=500, chains=2)
 
 
 def simulated(**options):

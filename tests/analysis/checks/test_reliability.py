@@ -12,7 +12,7 @@ from unseen.options.simulate import SimulateOptions
 from unseen.readers.read import read_survey
 from unseen.studies.simulate import simulate_community
 
-QUICK = FitOptions(draws=1000, chains=2)
+QUICK = FitOptions(model="dr2005", draws=1000, chains=2)
 
 
 def is_warned(fit):

@@ -16,7 +16,7 @@ from unseen.readers.read import read_survey
 def test_the_swiss_birds_have_the_peak_that_nutpie_finds(real_data):
     folder = real_data / "swiss-birds"
     survey = read_survey(folder / "detections.csv", ReadOptions(visits=folder / "visits.csv"))
-    fit = fit_survey(survey, FitOptions(site_effects=True, draws=100, chains=2))
+    fit = fit_survey(survey, FitOptions(model="dr2005", site_effects=True, draws=100, chains=2))
     [warning] = (own for own in fit.warnings if own.code == "second-peak")
     assert fit.estimates["detection_site_sd"].upper < 0.6 and "about 1.4" in warning
 
@@ -29,7 +29,7 @@ def test_a_survey_from_the_model_has_none(seed):
     )
     # An upper end near 0 leaves the verdict to the search alone.
     fit = SimpleNamespace(
-        model=build_model(survey, FitOptions(site_effects=True)),
+        model=build_model(survey, FitOptions(model="dr2005", site_effects=True)),
         survey=survey,
         estimates={"detection_site_sd": Estimate(upper=0.01)},
     )

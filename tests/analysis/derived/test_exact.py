@@ -80,7 +80,7 @@ class Enumeration:
 @pytest.fixture(scope="module", params=CASES)
 def case(request):
     settings, strata = CASES[request.param]
-    options, draws = FitOptions(correlated=True, **settings), {}
+    options, draws = FitOptions(correlated=True, **{"model": "dr2005"} | settings), {}
     for stratum in set(strata):
         label = f"[{stratum}]" if len(set(strata)) > 1 else ""
         for name, value in zip(NAMES, TRUTH[stratum], strict=True):

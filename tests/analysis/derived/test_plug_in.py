@@ -19,7 +19,9 @@ SURVEY = Survey(("a", "b"), ("1", "2", "3"), np.array([4, 2, 4]), np.array([[1, 
 VALUES = {"occupancy_mean": -1.5, "detection_mean": -1.0, "occupancy_sd": 2.0}
 VALUES |= {"detection_sd": 1.1, "correlation": 0.7, "richness": 6}
 FIT = Fit(
-    build_model(SURVEY, FitOptions()), {}, {name: np.full((1, 2), v) for name, v in VALUES.items()}
+    build_model(SURVEY, FitOptions(model="dr2005")),
+    {},
+    {name: np.full((1, 2), v) for name, v in VALUES.items()},
 )
 
 

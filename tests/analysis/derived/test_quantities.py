@@ -27,7 +27,7 @@ DESIGN = SimulateOptions(richness=90, sites=12, visits=4, fewest_visits=2, detec
 
 @pytest.fixture(scope="module")
 def fit():
-    return fit_survey(simulate_community(DESIGN).survey(), FitOptions(draws=250))
+    return fit_survey(simulate_community(DESIGN).survey(), FitOptions(model="dr2005", draws=250))
 
 
 def fixed_fit(survey, missed, **options):
@@ -36,7 +36,7 @@ def fixed_fit(survey, missed, **options):
     values |= {"detection_sd": 1.0, "correlation": 0.3, "richness": survey.detected + missed}
     draws = {name: np.full((1, 40), value) for name, value in values.items()}
     return Fit(
-        build_model(survey, FitOptions(**options)),
+        build_model(survey, FitOptions(**{"model": "dr2005"} | options)),
         {"richness": Estimate(values["richness"])},
         draws,
     )
@@ -106,7 +106,9 @@ def test_intervals_cover_the_true_richness_of_sites():
     covered = []
     for seed in range(6):
         truth = simulate_community(replace(DESIGN, seed=seed))
-        sites = derive(fit_survey(truth.survey(), FitOptions(draws=150)), draws=150).site_richness
+        sites = derive(
+            fit_survey(truth.survey(), FitOptions(model="dr2005", draws=150)), draws=150
+        ).site_richness
         present = truth.present.sum(axis=0)
         covered.append(((sites["lower"] <= present) & (present <= sites["upper"])).mean())
     # A survey's sites err together, so the 72 count as about 24 trials: 0.95 less 3 errors.
@@ -149,7 +151,9 @@ def test_an_unsuitable_option_is_refused_or_noted(fit, option):
 
 
 def test_all_pairs_of_very_many_sites_are_refused():
-    assert "all_pairs" in DerivedOptions(all_pairs=True).unsuitable(["a"] * 2001, FitOptions())
+    assert "all_pairs" in DerivedOptions(all_pairs=True).unsuitable(
+        ["a"] * 2001, FitOptions(model="dr2005")
+    )
 
 
 def test_a_fit_that_says_too_little_leaves_empty_tables_and_a_note(fit, tmp_path):

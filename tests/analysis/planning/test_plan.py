@@ -34,13 +34,15 @@ def survey():
 
 @pytest.fixture(scope="module")
 def fit(survey):
-    return fitted(survey, FitOptions(prior_mean=90, prior_sd=15, **QUICK))
+    return fitted(survey, FitOptions(model="dr2005", prior_mean=90, prior_sd=15, **QUICK))
 
 
 @pytest.mark.parametrize("mean", [90, 900], ids=["singly", "in groups"])
 @pytest.mark.parametrize("region", [{}, {"model": "finite", "quadrats": 30}])
 def test_new_species_match_the_likelihood_of_the_larger_design(survey, region, mean):
-    fit = fitted(survey, FitOptions(prior_mean=mean, prior_sd=35, **QUICK, **region))
+    fit = fitted(
+        survey, FitOptions(prior_mean=mean, prior_sd=35, **QUICK, **{"model": "dr2005"} | region)
+    )
     forecast = Forecast.of(fit, np.random.default_rng(0))
     assert (forecast.missed.species.max() > 1) == (mean == 900)
     draws = forecast.draws

@@ -37,7 +37,7 @@ BELIEF = {"prior_mean": 40, "prior_sd": 10}
 )
 def test_the_gradient_is_that_of_the_density(truth, options):
     model, rng = (
-        build_model(simulated(**COMMON | truth), FitOptions(**options)),
+        build_model(simulated(**COMMON | truth), FitOptions(**{"model": "dr2005"} | options)),
         np.random.default_rng(1),
     )
     posterior, points, scales = start(
@@ -65,7 +65,9 @@ def test_site_effects_held_near_zero_give_the_plain_models_posterior(options, mo
     """The two share neither a likelihood, an integrator nor a sampler."""
     monkeypatch.setattr(shared_effects, "HalfNormal", lambda _: HalfNormal(0.02))
     models = (
-        build_model(simulated(**COMMON), FitOptions(**options, site_effects=own))
+        build_model(
+            simulated(**COMMON), FitOptions(**{"model": "dr2005"} | options, site_effects=own)
+        )
         for own in (False, True)
     )
     plain, joint = (fit_bayes(own.members.get("long-tail", own)) for own in models)
@@ -83,7 +85,7 @@ def test_the_order_of_species_and_sites_changes_no_draw():
         sites=survey.sites[::-1],
         counts=survey.counts[::-1, ::-1],
     )
-    options = FitOptions(site_effects=True, draws=100, chains=1)
+    options = FitOptions(model="dr2005", site_effects=True, draws=100, chains=1)
     first, second = (fit_bayes(build_model(own, options)) for own in (survey, turned))
     assert first.estimates == second.estimates
     assert (first.effects["occupancy_site"] == second.effects["occupancy_site"][:, ::-1]).all()
@@ -149,5 +151,7 @@ def test_an_integral_that_fails_outright_is_not_taken_for_exact(monkeypatch):
         JointPosterior, "of", lambda model, of=JointPosterior.of: replace(of(model), level=4)
     )
     survey = simulated(richness=12, sites=8, visits=3, detection_mean=0)
-    fit = fit_bayes(build_model(survey, FitOptions(site_effects=True, draws=100, chains=1)))
+    fit = fit_bayes(
+        build_model(survey, FitOptions(model="dr2005", site_effects=True, draws=100, chains=1))
+    )
     assert "integration-error" in codes_of(fit.warnings) and not fit.diagnostics["converged"]

@@ -80,7 +80,7 @@ def test_the_seasons_of_presence_are_drawn_with_their_exact_chances(record):
 def test_many_visits_lose_no_precision(visits):
     counts = np.array([[visits, 0, (visits + 1) // 2], [0, 1, 0]])
     survey = Survey(("x", "y"), tuple("abc"), np.array([visits, visits + 1, visits]), counts)
-    own = JointLikelihood(build_model(survey, FitOptions(site_effects=True)))
+    own = JointLikelihood(build_model(survey, FitOptions(model="dr2005", site_effects=True)))
     u, v = effects = np.array([[1.0, -1.0], [1.5, -4.0]])
     psi, theta = expit(u)[:, None], expit(v)[:, None]
     there = np.log(psi) + counts * np.log(theta) + (survey.visits - counts) * np.log1p(-theta)

@@ -17,7 +17,7 @@ TRUTH = {"richness": 15, "visits": 2, "spatial_sd": 0.8, "occupancy_slopes": "he
 
 
 def begun(sites, chains, rng):
-    options = FitOptions(spatial=True, occupancy="height")
+    options = FitOptions(model="dr2005", spatial=True, occupancy="height")
     model = build_model(simulated(**TRUTH, sites=sites), options)
     posterior, points, _ = start(JointPosterior.of(model), chains, rng)
     return posterior, posterior.blocks[0], points

@@ -16,7 +16,7 @@ SURVEY = Survey(tuple("abcd"), tuple("vwxyz"), np.full(5, 3), COUNTS, simulated=
 
 
 def fit_with(richness):
-    return Fit(build_model(SURVEY, FitOptions()), {"richness": richness})
+    return Fit(build_model(SURVEY, FitOptions(model="dr2005")), {"richness": richness})
 
 
 def test_models_stand_beside_the_classical_estimates():

@@ -32,7 +32,7 @@ def fit():
     design = SimulateOptions(richness=14, sites=9, visits=5, occupancy_mean=0, detection_mean=-0.5)
     survey = simulate_community(design).survey()
     names = {part: AWKWARD + getattr(survey, part)[6:] for part in ("species", "sites")}
-    return fit_survey(replace(survey, **names), FitOptions(draws=200))
+    return fit_survey(replace(survey, **names), FitOptions(model="dr2005", draws=200))
 
 
 def texts(figure):

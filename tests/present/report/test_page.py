@@ -116,7 +116,9 @@ def test_a_fit_with_no_estimate_is_shown_as_having_none(fits):
     ],
 )
 def test_the_methods_say_what_was_fitted_and_list_what_they_cite(fits, options, words):
-    fit = fit_survey(fits["dr2005"].survey, FitOptions(draws=400, **options))
+    fit = fit_survey(
+        fits["dr2005"].survey, FitOptions(**{"model": "dr2005", "draws": 400} | options)
+    )
     paragraph, references = methods_section({"first": fit, **fits}).blocks
     assert words in paragraph.text
     cited = set(re.findall(r"([A-Z]\w+)(?: and [A-Z]\w+| et al\.)? (\d{4})", paragraph.text))

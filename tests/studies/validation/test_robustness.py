@@ -60,7 +60,11 @@ def test_extrapolation_from_chao2_is_the_classical_one():
 
 
 def test_predictions_of_new_species_are_right_when_the_model_is():
-    rng, options, scores = np.random.default_rng(1), FitOptions(draws=500, chains=2), []
+    rng, options, scores = (
+        np.random.default_rng(1),
+        FitOptions(model="dr2005", draws=500, chains=2),
+        [],
+    )
     for _ in range(16):
         whole, _ = SCENARIOS["well-sampled"].draw(rng)
         part = whole.at_sites(np.arange(25))

@@ -68,7 +68,7 @@ def _config_schema() -> dict[str, Any]:
 
 
 def _sheet_schema() -> dict[str, Any]:
-    properties = RowOptions.schema() | ReadOptions.schema() | _shared_fit_options()
+    properties = RowOptions.schema() | ReadOptions.schema() | FitOptions.schema()
     return _object("One row of the survey sheet.", properties) | {"required": list(REQUIRED)}
 
 
@@ -98,7 +98,8 @@ def _table(title: str, group: type[Options]) -> str:
     lines = [
         f"## {title}\n\n{summary}\n\n| Option | Value | Default | Meaning |\n|---|---|---|---|"
     ]
-    for entry in fields(group):
+    inherited = {entry.name for entry in fields(group.__mro__[1])}  # type: ignore[arg-type]
+    for entry in (own for own in fields(group) if own.name not in inherited):
         names = ", ".join(f"`{name}`" for name in (entry.name, opposite_of(entry)) if name)
         default = entry.default if isinstance(entry.default, tuple) else [entry.default]
         shown = "" if entry.default is None else " ".join(map(str, default))

@@ -1,0 +1,119 @@
+"""Each survey gets what `unseen estimate --out` gives, with its analyses beside that."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from cli.test_one_answer import YEARS, records
+from cli.test_privacy import HILLS, leaks, write_private_survey
+from projects import SMALL_SHEET, Project, _content
+
+pytestmark = pytest.mark.xdist_group("answers")
+SAMPLING = {"draws": 150, "chains": 2, "seed": 3}
+ROWS = {
+    "pair": {"table": "pair.csv"},
+    "years": {"table": "years.csv", "model": "dynamic", "analyses": "dr2005"},
+    "moths": {"table": "moths.csv", "abundance": "true"},
+    "bare": {"table": "moths.csv", "analyses": "logistic-normal"},
+}
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = Project.small(tmp_path_factory.mktemp("answers"))
+    records(YEARS[:2]).to_csv(project.folder / "pair.csv", index=False)
+    records(YEARS).to_csv(project.folder / "years.csv", index=False)
+    (project.folder / "moths.csv").write_text("count\n1\n1\n1\n2\n2\n3\n9\n30\n")
+    private = {"table": HILLS / "detections.csv", **write_private_survey(project.folder)}
+    private |= {"model": "dr2005", "occupancy": "forest", "analyses": "logistic-normal"}
+    project.write_sheet(
+        *({"name": name} | row for name, row in (ROWS | {"hills": private}).items())
+    )
+    project.write_config(defaults=SAMPLING, experiment={}, default_analyses=["logistic-normal"])
+    project.printed = project.snakemake()
+    return project
+
+
+def assert_same_results(command, workflow):
+    """`workflow` may have more files, and its checks and plots have its analyses too."""
+    files = [file.relative_to(command) for file in command.rglob("[!.]*") if file.is_file()]
+    assert {"answer.json", "report.html"} <= set(map(str, files))
+    for name in files:
+        ours, theirs = command / name, workflow / name
+        assert theirs.exists(), name
+        if name.suffix == ".json" and name.name != "classical.json":
+            assert _content(ours) == _content(theirs), name
+        elif name.suffix == ".csv":
+            lines = ours.read_text().splitlines()
+            assert lines == theirs.read_text().splitlines()[: len(lines)], name
+
+
+@pytest.mark.parametrize("name", ["pair", "years", "moths"])
+def test_the_workflow_writes_what_the_command_does(
+    name, project, run_unseen, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(project.folder)
+    given = {"seed": 3} if name == "moths" else SAMPLING
+    flags = [f"--{key}={value}" for key, value in given.items()]
+    flags += {"years": ["--model=dynamic"], "moths": ["--abundance"]}.get(name, [])
+    assert run_unseen("estimate", ROWS[name]["table"], *flags, "--out", tmp_path)[0] == 0
+    assert_same_results(tmp_path, project.folder / "results" / name)
+
+
+def test_so_it_does_for_one_season(workflow_run, run_unseen, tmp_path, monkeypatch):
+    monkeypatch.chdir(workflow_run.folder)
+    table = SMALL_SHEET[0]["table"]
+    assert run_unseen("estimate", table, "--visits=11", "--draws=500", "--out", tmp_path)[0] == 0
+    assert_same_results(tmp_path, workflow_run.folder / "results/example-birds")
+
+
+def test_an_analysis_that_does_not_suit_has_only_its_reason(project):
+    for folder, words in (
+        ("years/dr2005", "several seasons"),
+        ("bare/logistic-normal", "no sites"),
+    ):
+        fit = project.folder / "results" / folder
+        assert words in json.loads((fit / "fit.json").read_text())["withheld"]["reason"]
+        assert pd.read_csv(fit / "summary.csv").empty
+        assert words in (fit.parent / "report.html").read_text()
+    assert "no result for 'dr2005'" in project.printed
+    assert "Nothing to be done" in project.snakemake()
+
+
+def test_results_hold_no_unused_column(project):
+    assert not leaks(project.folder / "results/hills")
+
+
+def test_a_failed_fit_leaves_the_others_and_ends_with_status_3(workflow_run, tmp_path):
+    project = workflow_run.copy(tmp_path)
+    # With no species detected twice, the likelihood rises without end.
+    counts = pd.DataFrame([[int(row % 8 == site) for site in range(8)] for row in range(24)])
+    counts.add_prefix("site ").rename(index="bird {}".format).rename_axis("species").to_csv(
+        project.folder / "flat.csv"
+    )
+    project.write_config(
+        analyses={"dr2005": None, "logistic-normal": None, "mle": {"method": "mle"}}
+    )
+    project.write_sheet(
+        {
+            "name": "flat",
+            "table": "flat.csv",
+            "visits": 3,
+            "analyses": "mle",
+            "model": "finite",
+            "quadrats": 9,
+        }
+    )
+    assert "There is no estimate" in project.snakemake(status=3).splitlines()[-2]
+    failed = json.loads((project.folder / "results/flat/mle/fit.json").read_text())
+    assert failed["estimates"] == {} and failed["diagnostics"]["converged"] is False
+    assert "24 species detected; about" in (project.folder / "results/report.html").read_text()
+
+
+def test_a_users_file_among_the_results_is_refused(new_project):
+    mine = new_project.folder / "results/example-birds/summary.csv"
+    mine.parent.mkdir(parents=True)
+    mine.write_text("mine")
+    assert "results/example-birds/summary.csv" in new_project.snakemake(status=2).splitlines()[-1]
+    assert mine.read_text() == "mine"
