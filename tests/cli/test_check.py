@@ -24,7 +24,7 @@ def test_json_and_files(run_unseen, records, tmp_path):
     result = json.loads(output)
     assert result["survey"] == load_survey(tmp_path / "out/detections.nc").totals()
     assert result["survey"] == {"species": 1, "sites": 2, "visits": 3, "detections": 2}
-    assert "can't be known" in result["warnings"][0]
+    assert "can't be known" in " ".join(result["notes"])
     assert (tmp_path / "out/left_out.csv").read_text().splitlines() == [
         "file,row,reason",
         "records.csv,3,not identified to species",

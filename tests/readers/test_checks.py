@@ -264,7 +264,7 @@ def test_an_unknown_column_of_a_list_is_added_up(count):
 def test_numbered_rows_under_names_are_sites(count):
     counts = count(",Agrstol,Bellper,Carpan|1,2,0,0|2,0,0,1|3,1,1,0|4,0,3,0")
     assert (counts.detected, counts.units, codes(counts)) == (3, 4, [])
-    assert count(",S1,S2,S3|1,2,0,0|2,0,0,1|3,1,1,0|4,0,3,0").units == 3
+    assert count(",Plot1,Plot2,Plot3|1,2,0,0|2,0,0,1|3,1,1,0|4,0,3,0").units == 3
 
 
 @pytest.mark.parametrize("text", ["name,n|T,9|a,4|b,1", "name,n|plots,9|a,4|b,1"])

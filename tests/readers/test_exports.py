@@ -124,7 +124,9 @@ def test_a_place_that_is_named_by_its_coordinates_is_numbered(read, place):
 )
 def test_any_tables_coordinates_are_numbered_and_keep_their_covariates(save, text):
     sites = save(lines("site,depth|61.52 8.13,5|59.99 7.25,6|60.11 9.47,7"), "sites.csv")
-    options = ReadOptions(sites=sites, visits=None if "count" in text else 1)
+    options = ReadOptions(
+        sites=sites, visits=None if "count" in text else 1, assume="sites-unsurveyed"
+    )
     survey = read_anything(save(lines(text)), options, ClassicOptions())
     assert survey.site_table.loc[list(survey.sites), "depth"].tolist() == [5, 7]
     assert survey.site_key.set_index("site").loc[survey.sites[0], "latitude"] == "61.52"

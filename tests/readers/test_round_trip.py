@@ -35,8 +35,8 @@ def truths(draw):
 
 def read_back(tables, style, folder):
     records, visits = tables
-    # Among so many made-up surveys, some have a row that adds up, or no zeros.
-    assume = "all-counts,all-visits-recorded"
+    # Among so many made-up surveys, some have a row that adds up, never varies, or has no zeros.
+    assume = "no-totals,all-species,all-visits-recorded"
     options = ReadOptions(visits=visits and style.save(visits, folder / "effort"), assume=assume)
     return read_survey(style.save(records, folder / "survey"), options)
 

@@ -108,7 +108,7 @@ def test_other_margins(read, table):
 def test_a_total_under_any_name_is_left_out(read):
     table = "species,A,B,C,D\nwren,1,0,2,1\nowl,2,1,0,1\ntit,1,1,1,0\nLajeja,3,2,2,2\n"
     assert read(table, visits=3).species == ("wren", "owl", "tit")
-    assert read(table, visits=3, assume="all-counts").detected == 4
+    assert read(table, visits=3, assume="no-totals").detected == 4
     assert (
         read("site,a,b,c,d\n" + "".join(f"{at},1,1,1,3\n" for at in "PQRS"), visits=3).detected == 4
     )

@@ -31,7 +31,7 @@ class Question(Caution):
         question.readings = {reading: tuple(arguments) for reading, arguments in readings.items()}
         return question
 
-    def __getnewargs__(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def __getnewargs__(self) -> tuple[Any, ...]:
         return self.code, self.doubt, self.readings
 
 

@@ -48,7 +48,8 @@ _ALTERNATIVES = (
         "days": "a visit is a calendar day",
     },
     {"all-species": "these are species"},
-    {"all-counts": "these hold counts like the rest", "totals": "these are totals"},
+    {"all-counts": "these hold counts like the rest"},
+    {"totals": "it is a total", "no-totals": "it holds counts like the rest"},
     {"species-in-rows": "the rows are species", "sites-in-rows": "the rows are sites"},
     {"all-sites": "these are sites like the rest"},
     {"counts-of-visits": "the numbers count visits with a detection"},
@@ -61,10 +62,7 @@ _ALTERNATIVES = (
         "frequency-counts": "each row is a frequency, and the number of species that have it",
         "numbered-species": "each row is a species' number, and its count",
     },
-    {
-        "column-of-records": "the column describes single records, so that every visit stays",
-        "column-of-visits": "the column describes whole visits",
-    },
+    {"column-of-records": "the column describes single records, so that every visit stays"},
 )
 ASSUMPTIONS = {name: text for group in _ALTERNATIVES for name, text in group.items()}
 MOST_VISITS_AT_A_SITE = 100_000

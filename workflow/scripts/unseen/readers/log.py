@@ -110,7 +110,7 @@ class ReadLog:
             )
 
     def summary(self, grid: Grid, layout: str, name: str) -> dict[str, Any]:
-        """The fields of a survey or of counts that say how `grid`, of the input `name`, was read."""
+        """The fields of a survey or counts that say how `grid`, of the input `name`, was read."""
         roles = (role for role in ("sites", "visits", "species") if role in self.found_in)
         found = ", ".join(f"{role} from {self.found_in[role]}" for role in roles)
         left_out = counted(self._records_left_out[grid.source], "record")

@@ -77,11 +77,12 @@ def _is_named_like_a_covariate(name: str) -> bool:
 
 
 def _are_measurements(values: Floats, site: Integers | None) -> Booleans:
-    """Columns that are never 0 and are far above the rest, alone have fractions, or don't change."""
+    """Columns that are never 0 and far above the rest, alone have fractions, or don't change."""
     lowest, fractional = values.min(axis=0), (values % 1).any(axis=0)
     high = (np.median(values, axis=0) > 10) & (lowest > 2 * np.median(values.max(axis=0)))
     site = np.zeros(len(values), int) if site is None else site
     first = values[np.unique(site, return_index=True)[1]]
-    repeats = (np.bincount(site) - 1) @ (first > 1)
+    # A resident pair is steady too, but only at a few sites.
+    repeats = (np.bincount(site) - 1) @ (first > 1) * ((first > 0).mean(axis=0) > 0.5)
     steady = (values == first[site]).all(axis=0) & (repeats >= _FEWEST_REPEATS)
     return high | steady | (fractional & (lowest > 0) & (fractional.mean() < 0.5))

@@ -201,8 +201,7 @@ def _level(
     results = (grid.role(role) for role in ("species", "count", "detected"))
     if column in results or not is_fixed_by(codes, visit):
         return None
-    said = column == grid.role("visit") or log.options.assumes("column-of-visits")
-    if said or are_years(grid.texts[np.unique(codes)]):
+    if column == grid.role("visit") or are_years(grid.texts[np.unique(codes)]):
         return np.arange(len(site))
     # A column shows that it goes with something by staying the same when that comes again.
     visits, pairs = len(np.unique(visit)), len(distinct_pairs(visit, taxon)[1])
@@ -217,9 +216,9 @@ def _level(
         return np.arange(len(site))
     log.ask(
         "where-unknown",
-        f"{grid.name} doesn't show whether '{grid.header[column]}' describes records or visits, "
-        "and so which of them --where is to remove.",
-        assuming("column-of-records", "column-of-visits"),
+        f"{grid.name} doesn't show whether '{grid.header[column]}' describes records or visits. "
+        "For --where to remove whole visits, give that column in a table of the visits.",
+        assuming("column-of-records"),
     )
     return None
 

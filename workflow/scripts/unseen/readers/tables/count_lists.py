@@ -100,7 +100,8 @@ def _read_assemblages(grid: Grid, names: int, columns: list[int], log: ReadLog) 
     units, *frequencies = np.nansum(numbers[:, wanted], axis=1)
     log.notes.append(
         f"The first row holds each assemblage's number of units, as for iNEXT, so the {units:.0f} "
-        f"units of {listed(list(compress(headings, wanted)))} were pooled. --where site=NAME keeps one."
+        f"units of {listed(list(compress(headings, wanted)))} were pooled. "
+        "--where site=NAME keeps one."
     )
     return _from_rows(
         grid.take(np.arange(1, len(grid))), names, np.array(frequencies), int(units), log
@@ -239,7 +240,8 @@ def _read_list(
     grid = _without_total(grid, names, log) if names is not None else without_unwanted(grid, log)
     numbers = _filled(grid, column)
     if names_a_measure(grid.header[column]) and not grid.is_chosen("count"):
-        problem = f"This is named like a measurement. If it is a count, give {grid.advice('count', column)}."
+        option = grid.advice("count", column)
+        problem = f"This is named like a measurement. If it is a count, give {option}."
         raise grid.error(problem, column=column)
     if not classic.abundance and _starts_with_units(
         grid, names, numbers[:, None], classic.units, log

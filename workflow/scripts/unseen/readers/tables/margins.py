@@ -77,7 +77,7 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
         line, others = lines[at], lines[:at][kept[:at]] if at else lines[1:]
         totals = others.sum(axis=0), (others > 0).sum(axis=0)
         matches = any(np.allclose(line[cells], total[cells]) for total in totals)
-        if log.options.assumes("all-counts") or not (matches and line.any() and len(others) > 1):
+        if log.options.assumes("no-totals") or not (matches and line.any() and len(others) > 1):
             continue
         # A few small or equal numbers add up by chance.
         filled, parts = line[line > 0], others.any(axis=1).sum()
@@ -85,7 +85,7 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
         kept[at] = evidence < 2 and heading_key(names[at]) not in _TOTALS_IF_THEY_ADD_UP
         if evidence == 2 and heading_key(names[at]) not in _TOTALS_IF_THEY_ADD_UP:
             doubt = f"'{names[at]}' in {grid.name} adds up or counts the others, perhaps by chance."
-            log.ask("possible-total", doubt, assuming("totals", "all-counts"))
+            log.ask("possible-total", doubt, assuming("totals", "no-totals"))
     if totals_found := list(compress(names, ~kept)):
         log.notes.append(f"Left out {listed(totals_found)} of {grid.name}, as totals of the rest.")
     return kept
@@ -142,7 +142,7 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
     elif names := [grid.header[at] for at in doubtful]:
         log.ask(
             "species-as-covariate",
-            f"{listed(names)} in {grid.name} are named like covariates, but may be species or sites.",
+            f"{listed(names)} in {grid.name} are named like covariates, but may hold counts.",
             {"If they are covariates": ignoring(names), **assuming("all-counts")},
         )
     if ignored := [name for name in (*margins, *(grid.header[at] for at in descriptions)) if name]:

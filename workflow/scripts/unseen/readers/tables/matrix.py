@@ -76,7 +76,7 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
         )
     limits.check_size(len(grid) * len(columns), limits.SPECIES_BY_SITES, "counts", grid.source)
     _check_labels(grid, column, labels, columns)
-    whole_numbers = not presences or effort.any() or grid.has("visits")
+    whole_numbers = not presences or bool(effort.any()) or grid.has("visits")
     values = read_counts(grid, columns, marks=True, whole=whole_numbers)
     kept = not_totals(values.T, [grid.header[at] for at in columns], grid, log)
     columns, values = list(compress(columns, kept)), values[:, kept]
@@ -183,7 +183,7 @@ def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: li
         and (row := first_repeat([label or at for at, label in enumerate(labels)])) is not None
     ):
         remedy = (
-            "Merge the rows, or name a column that tells them apart with --columns species=HEADING. "
+            "Merge the rows, or name the column that parts them with --columns species=HEADING. "
             "If these are long records, give --columns site=…,visit=…,species=…."
         )
         rest = grid.only([at for at in range(len(grid.header)) if at not in columns])

@@ -33,7 +33,7 @@ def in_one_series(names: Sequence[str]) -> bool:
 def species_are_rows(
     grid: Grid, column: int | None, rows: Sequence[str], columns: Sequence[str], log: ReadLog
 ) -> bool:
-    """By the options, a heading, the listed sites or the names. `column` holds the `rows`' names."""
+    """By the options, a heading, the listed sites or the names. `column` names the `rows`."""
     options = log.options
     if options.layout == "species-by-site" or options.assumes("species-in-rows"):
         return True
@@ -48,7 +48,7 @@ def species_are_rows(
     corner = "" if column is None else grid.keys[column]
     if column is not None and column in (grid.role("species"), grid.role("site")):
         said = 1 if column == grid.role("species") else -1
-        evidence = said if said * evidence > -_CLEAR else 0
+        evidence = said if said * evidence > -_CLEAR or options.columns else 0
     elif abs(evidence) < _CLEAR:
         if re.match("(site|plot|station)s?(species|tax)", corner):
             evidence = -1  # A corner such as 'Site / Species' names the rows first.

@@ -154,7 +154,7 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
         if fullness >= _FULL or (np.nan_to_num(values, posinf=1)[values > 0] <= 1).any():
             log.ask(
                 "every-row-detected",
-                f"The zeros in '{heading}' of {grid.name} may mean that a species was not detected.",
+                f"The zeros in '{heading}' of {grid.name} may mean 'not detected'.",
                 {
                     "If they do": grid.choice("detected", column),
                     "If every row is a detection": ignoring([heading]),

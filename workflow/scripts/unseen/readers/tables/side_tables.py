@@ -53,7 +53,7 @@ def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
     recorded = {name_key(name): name for name in (*log.recorded_sites, *survey.sites)}
     unrecorded = names[match_names(names.tolist(), [*recorded.values()]) < 0]
     if missing := [name for name in unrecorded if not is_total(name)]:
-        visits = log.options.visits or survey.visits.max()
+        visits = int(survey.visits.max())
         log.ask(
             "sites-left-out",
             f"{sites.name} lists {counted(len(missing), 'site')} with no records: "
@@ -111,7 +111,11 @@ def rule_out_species(log: ReadLog) -> None:
     # Which column holds the survey's names is not yet known.
     both = np.hstack([grid.texts[own.codes] for own in (grid, with_parts_joined(grid))])
     unwanted, kept = (
-        {species_key(form) for text in set(rows.flat) for form in (text, binomial(text) or text)}
+        {
+            species_key(form)
+            for text in map(str, set(rows.flat))
+            for form in (text, binomial(text) or text)
+        }
         for rows in (both[~wanted], both[wanted])
     )
     log.unwanted_species = unwanted - kept
