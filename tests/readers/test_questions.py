@@ -168,6 +168,7 @@ QUESTIONS = [
         {
             "--assume frequency-counts": (31, None, None, 46),
             "--assume numbered-species": (3, None, None, 31),
+            "--layout species-by-site --assume all-counts": (3, 2, None, 37),
         },
     ),
     (

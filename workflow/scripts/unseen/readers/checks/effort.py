@@ -13,14 +13,16 @@ from unseen.readers.log import ReadLog, assuming, excluding
 _FEWEST_SPARSE_VISITS, _NEGLIGIBLE_SHARE = 10, 0.05
 # 'Control' alone is a treatment in the field.
 _NO_SITE = re.compile(
-    r"(?<![a-z])(mock|blank|ntc|neg|negative|(pos|positive|neg|pcr|extraction).?(control|ctrl|blank))"
-    r"(?![a-z])|^(unknown|unk|unspecified|none|not (known|recorded|given)|no data|\?+)$"
+    r"(?i:(?<![a-z])(mock|blank|ntc|h2o|neg|negative|(pos|positive|neg|pcr|extraction)"
+    r".?(control|ctrl|blank))(?![a-z])|unknown|unbekannt|inconnu|desconocid|onbekend"
+    r"|^(unk|unspecified|unrecorded|none|not (known|recorded|given|specified|stated)"
+    r"|no (data|site|locality|location)|\?+)$)|[a-z](Mock|Blank)"
 )
 
 
 def ask_of_false_sites(sites: Sequence[str], grid: Grid, log: ReadLog) -> None:
     """Laboratory controls, and records whose place is unknown, are no sample of the region."""
-    if doubtful := [site for site in sites if is_missing(site) or _NO_SITE.search(site.lower())]:
+    if doubtful := [site for site in sites if is_missing(site) or _NO_SITE.search(site)]:
         log.ask(
             "not-a-site",
             f"{listed(doubtful)} in {grid.name} may be controls or unknown places, and not sites.",

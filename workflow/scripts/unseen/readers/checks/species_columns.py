@@ -50,7 +50,10 @@ def ask_of_covariates(
         doubtful |= [len(name) == 1 for name in names]
     if columns is not None:
         plain = np.array([not is_species_like(name) for name in names])
-        doubtful |= plain & _are_measurements(np.nan_to_num(columns, posinf=1), site)
+        values = np.nan_to_num(columns, posinf=1)
+        # Beside scientific names or OTUs, a column of another kind that is never 0 stands out.
+        stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & (len(values) > 3)
+        doubtful |= plain & (stands_out | _are_measurements(values, site))
     # The conditions are only tried here, and applied later.
     doubtful &= wanted_names(names, "species", replace(log, applied=set()))
     if found := list(compress(names, doubtful)):

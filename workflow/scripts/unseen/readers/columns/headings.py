@@ -63,7 +63,7 @@ _TOTAL = re.compile(r"(grand|row|col|column|sub)?(totals?|sums?)|gesamt|summe|to
 
 # Places, from the largest down.
 _NESTED_PLACES = (
-    "site|area|region|block|grid",
+    "site|area|region|block|grid|forest|wood|valley|park|reserve|farm|lake|river|island|locality",
     "route|transect",
     "plot",
     "station",

@@ -1,5 +1,7 @@
 """Surveys by night, whose visits run past midnight."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,8 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import day_label, minutes_in, read_dates
 from unseen.readers.log import ReadLog, assuming
 
-TIME_HEADINGS = ("time", "timeofday", "eventtime", "uhrzeit", "heure", "hora")
-_SMALL_HOURS, _MORNING, _NOON, _EVENING = 4, 9, 12, 16
+TIME_HEADING = re.compile("^time|time$|uhrzeit|^heure|^hora")
+_SMALL_HOURS, _MORNING, _NOON, _EVENING = 5, 9, 12, 16
 
 
 def are_nocturnal(grid: Grid) -> bool:
@@ -47,6 +49,6 @@ def ask_of_nights(grid: Grid, table: Grid | None, log: ReadLog) -> None:
 
 
 def _hours(grid: Grid) -> Floats:
-    column = grid.find(*TIME_HEADINGS)
+    column = grid.find(*filter(TIME_HEADING.search, grid.keys))
     positions, texts = grid.distinct(grid.need("date") if column is None else column)
     return np.array([minutes_in(text) / 60 for text in texts])[positions]

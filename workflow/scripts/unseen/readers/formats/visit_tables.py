@@ -1,5 +1,6 @@
 """The table that `--visits` names, in whichever shape it was kept."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -12,9 +13,11 @@ from unseen.readers.columns.numbers import is_absence, is_number
 from unseen.readers.formats.wide import numbered_columns
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import first_repeat, label_key
+from unseen.readers.tables.margins import is_description
 
 SHEETS = ("visits", "effort", "events", "deployments", "cameras")
-_DAYS_WORKED = ("days", "ndays", "nights", "nnights", "trapdays", "trapnights", "cameradays")
+_EFFORT = re.compile(r"\D*(days|nights|effort|visits|surveys|occasions)\D*")
+_OF_VISITS = re.compile("date|day|night|visit|surv|occ|rep|round|week|obs|eff|^[a-z]?$")
 
 
 def read_visits_table(log: ReadLog) -> Grid | None:
@@ -45,13 +48,12 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
         return table
     others = [at for at in range(len(table.header)) if at not in (site, season)]
     others = [at for at in others if table.header[at]] or others
-    if (days := table.find(*_DAYS_WORKED)) is not None:
-        others = [days]
-    if len(others) == 1 and all(label_key(text).isdecimal() for text in table.text(others[0])):
-        log.notes.append(
-            f"Read '{table.header[others[0]]}' of {table.name} as the visits to each site."
-        )
-        header = ["visits" if at in others else own for at, own in enumerate(table.header)]
+    efforts = [at for at in others if _EFFORT.fullmatch(table.keys[at])]
+    column, *rest = efforts or others or [site, site]
+    is_whole = all(label_key(text).isdecimal() for text in table.text(column))
+    if is_whole and not rest and (efforts or not is_description(table.header[column])):
+        log.notes.append(f"Read '{table.header[column]}' of {table.name} as each site's visits.")
+        header = ["visits" if at == column else own for at, own in enumerate(table.header)]
         return replace(table, header=tuple(header))
     return _melted(table, others, log)
 
@@ -81,7 +83,10 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
     )
     dated = next((stem for stem, own in groups.items() if are_dates([*own.values()])), None)
     labels = list(groups[dated or next(iter(groups))])
-    if len(labels) < 2:
+    # Numbered covariates of a site, such as bio1 and bio2, are no visits.
+    if len(labels) < 2 or not (
+        dated or any(_OF_VISITS.search(s) or is_description(s) for s in groups)
+    ):
         return table
     spread = {
         "date" if stem == dated else stem: [own[label] for label in labels]

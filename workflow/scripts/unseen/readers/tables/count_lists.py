@@ -23,12 +23,13 @@ from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.misspellings import warn_of_near_duplicates
 from unseen.readers.names.spellings import first_repeat
-from unseen.readers.tables.margins import count_columns, names_a_measure
-from unseen.readers.tables.orientation import likeness
+from unseen.readers.tables.margins import count_columns, names_a_measure, numbers_the_rows
+from unseen.readers.tables.orientation import likeness, text_column
 from unseen.readers.tables.rows import KeptRows
 
 _UNITS = re.compile(
-    r"n?t|(n|no|numberof)?(sampling)?(units?|plots?|quadrats?|samples?|sites?)(no|number)?"
+    r"n?t|(n|no|num|number|of|total|sampling|sampled|size|effort"
+    r"|(unit|plot|quadrat|sample|site|trap|night|day|transect|survey)s?){1,4}"
 )
 _TIMES = INDIVIDUALS | words("frequency freq times timesseen incidence units count k i j r x")
 _HOW_MANY = words(
@@ -60,8 +61,7 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
         return None
     if (
         len(grid.header) == 3
-        and not grid.header[0]
-        and all(map(str.isdecimal, grid.text(0)))
+        and numbers_the_rows(grid, 0)
         and (grid.keys[2] == "freq" or _frequency_columns(grid.only([1, 2])))
     ):
         grid = grid.only([1, 2])  # R's row numbers.
@@ -73,9 +73,7 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
         grid = grid.with_header_as_row()
         if len(grid.header) == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
             return _read_numbers(grid, classic, log)
-    names = grid.role("species")
-    if names is None and not all(is_number(text) or is_missing(text) for text in grid.text(0)):
-        names = 0
+    names = text_column(grid)
     if len(grid.header) == 1:
         return _read_list(grid, None, 0, classic, log)
     if len(grid.header) == 2 and (names is not None or not grid.header[0]):
@@ -91,13 +89,13 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
 
 def _read_assemblages(grid: Grid, names: int, columns: list[int], log: ReadLog) -> Counts | None:
     """iNEXT's incidence frequencies, with a column for each assemblage. They are pooled."""
-    numbers = whole_numbers(grid, columns, marks=True, whole=False)
-    has_units = _starts_with_units(grid, names, np.nan_to_num(numbers), None, log)
+    numbers = np.nan_to_num(whole_numbers(grid, columns, marks=True, whole=False), posinf=1)
+    has_units = _starts_with_units(grid, names, numbers, None, log)
     if not has_units and "first-number-counted" not in codes_of(log.warnings):
         return None
     headings = [grid.header[at] for at in columns]
     wanted = wanted_names(headings, "site", log)
-    units, *frequencies = np.nansum(numbers[:, wanted], axis=1)
+    units, *frequencies = numbers @ wanted
     log.notes.append(
         f"The first row holds each assemblage's number of units, as for iNEXT, so the {units:.0f} "
         f"units of {listed(list(compress(headings, wanted)))} were pooled. "
@@ -110,11 +108,9 @@ def _read_assemblages(grid: Grid, names: int, columns: list[int], log: ReadLog) 
 
 def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts | None:
     """A list with a row for each record, in which a species comes again."""
-    names = grid.role("species")
     if len(grid.header) == 1 and grid.header[0] in grid.distinct(0)[1]:
-        grid, names = grid.with_header_as_row(), 0
-    if names is None and not any(map(is_number, (grid.header[0], *grid.distinct(0)[1]))):
-        names = 0
+        grid = grid.with_header_as_row()
+    names = text_column(grid)
     if (
         names is None
         or classic.units
@@ -171,8 +167,9 @@ def _read_numbers(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts:
     """Two columns of numbers under no known headings."""
     log.ask(
         "two-columns",
-        f"The two columns of {grid.name} could be frequency counts, or numbered species.",
-        assuming("frequency-counts", "numbered-species"),
+        f"The two columns of {grid.name} could be frequency counts, numbered species or sites.",
+        assuming("frequency-counts", "numbered-species")
+        | {"If each is a site": ["--layout", "species-by-site", "--assume", "all-counts"]},
     )
     if log.options.assumes("frequency-counts"):
         return _read_frequencies(grid, 0, 1, classic, log)

@@ -24,7 +24,7 @@ _DESCRIPTIONS = words(
     "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
     "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
     "weather year season month date julian doy distance notes comments remarks family guild "
-    "label numotus"
+    "label week moon kingdom phylum taxonomy"
 )
 # Each unit goes with its own measures, since 'Habitat C' could be a site.
 _MEASURES = re.compile(
@@ -33,13 +33,16 @@ _MEASURES = re.compile(
     r"|(survey)?(duration|effort|time)(min|mins|minutes|hrs|hours)|(start|end)time|timeofday"
     r"|wind(speed|force|beaufort)(ms|kmh|mph)?|cloudcover(pct)?|rain(fall|mm|fallmm)"
     r"|julian(day|date)|dayofyear|(n|numberof)?observers|decimal(latitude|longitude)"
-    r"|.*effort.*|(n|no|num|numberof|trap|camera|active)(days|nights|hours)"
+    r"|.*(effort|duration|observer).*|(days|nights|hours)(active|operational|deployed|sampled)"
+    r"|(n|no|num|numberof|trap|camera|active)(days|nights|hours|traps|reads|seqs|otus|asvs|taxa)"
 )
 _IDENTIFIER = re.compile(
-    r"id|(site|plot|station|sample|record|species|taxon)(id|code|number)|(otu|asv)(id)?"
+    r"(?i:(.*[\W_])?id|(site|plot|station|sample|record|species|taxon)[\W_]?(id|code|number)|otu|asv)"
+    r"|.*[a-z]ID"
 )
 _ROW_NUMBERS = frozenset(["", "no", "nr", "id", "row", "index", "unnamed0", "x", "number"])
 
+_SURE = 6
 # Any of these could also be a site's name or a species' code.
 _TOTALS_IF_THEY_ADD_UP = {""} | words(
     "all n count tot σ suma summa soma somma somme totalt totales totais totali totaux yhteensa "
@@ -69,23 +72,26 @@ def names_a_measure(heading: str) -> bool:
 
 
 def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) -> Booleans:
-    """Which rows or columns are no total: one at either end that adds up or counts the others."""
-    lines, kept = np.nan_to_num(lines, posinf=1), np.ones(len(lines), bool)
+    """Which rows or columns are no total: one that adds up or counts the others."""
+    kept, order = np.ones(len(lines), bool), np.arange(len(lines))
     # Where two margins meet, the cell may hold anything.
-    cells = slice(-1 if lines.shape[1] > 5 else None)
-    for at in (0, *range(len(lines))[-3:]):
-        line, others = lines[at], lines[:at][kept[:at]] if at else lines[1:]
-        totals = others.sum(axis=0), (others > 0).sum(axis=0)
-        matches = any(np.allclose(line[cells], total[cells]) for total in totals)
-        if log.options.assumes("no-totals") or not (matches and line.any() and len(others) > 1):
-            continue
-        # A few small or equal numbers add up by chance.
-        filled, parts = line[line > 0], others.any(axis=1).sum()
-        evidence = min(len(filled) - 1, parts) if np.ptp(filled) else 0
-        kept[at] = evidence < 2 and heading_key(names[at]) not in _TOTALS_IF_THEY_ADD_UP
-        if evidence == 2 and heading_key(names[at]) not in _TOTALS_IF_THEY_ADD_UP:
-            doubt = f"'{names[at]}' in {grid.name} adds up or counts the others, perhaps by chance."
-            log.ask("possible-total", doubt, assuming("totals", "no-totals"))
+    lines = np.nan_to_num(lines[:, : -1 if lines.shape[1] > 5 else None], posinf=1)
+    presences = np.sign(lines)
+    halves = order[(2 * lines == lines.sum(axis=0)).all(axis=1)][:1]
+    for at in () if log.options.assumes("no-totals") else (*order[1::-1], *order[-3:], *halves):
+        filled = lines[at][lines[at] > 0]
+        for others in (order > at) & kept, (order < at) & kept, (order != at) & kept:
+            totals = others @ lines, others @ presences
+            if filled.size and others.sum() > 1 and np.isclose(totals, lines[at]).all(axis=1).any():
+                # A few small or equal numbers add up by chance.
+                parts = others @ presences.max(axis=1)
+                evidence = (len(filled) - 1) * (parts - 1) * (np.ptp(filled) > 0)
+                if evidence >= _SURE or heading_key(names[at]) in _TOTALS_IF_THEY_ADD_UP:
+                    kept[at] = False
+                elif evidence and len(filled) > 2:
+                    kept[at] = False
+                    doubt = f"'{names[at]}' in {grid.name} adds up or counts the others."
+                    log.ask("possible-total", doubt, assuming("totals", "no-totals"))
     if totals_found := list(compress(names, ~kept)):
         log.notes.append(f"Left out {listed(totals_found)} of {grid.name}, as totals of the rest.")
     return kept
@@ -112,7 +118,7 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
         filled = codes[~missing[codes]]
         # A stray letter among blanks is a count to query, not a column of notes.
         wordy = filled.size and not countable[filled].any()
-        if is_margin(grid.header, column) or _numbers_the_rows(grid, column):
+        if is_margin(grid.header, column) or numbers_the_rows(grid, column):
             margins.append(heading)
         elif (
             column in tested
@@ -162,13 +168,11 @@ def _is_spoilt_count(text: str) -> bool:
     return bool(re.fullmatch(r"[^\w\s]?\s?\d+\s?\D{0,6}", text))
 
 
-def _numbers_the_rows(grid: Grid, column: int) -> bool:
-    if column < 3 and _IDENTIFIER.fullmatch(grid.keys[column]):
-        return first_repeat(grid.codes[:, column]) is None and all(map(is_count, grid.text(column)))
-    if column > 0 or grid.keys[column] not in _ROW_NUMBERS:
+def numbers_the_rows(grid: Grid, column: int) -> bool:
+    """Whether a column holds the rows' numbers or IDs."""
+    if _IDENTIFIER.fullmatch(grid.header[column]):
+        return first_repeat(grid.codes[:, column]) is None
+    if column or grid.keys[0] not in _ROW_NUMBERS or not all(map(str.isdecimal, grid.text(0))):
         return False
-    texts = grid.text(column)
-    if not all(text.isdecimal() for text in texts):
-        return False
-    unnamed = not grid.header[column]
-    return unnamed or (len(texts) > 2 and bool((np.diff([int(t) for t in texts]) == 1).all()))
+    steps = np.diff(grid.text(0).astype(float))
+    return not grid.header[0] or (len(grid) > 2 and bool((steps == 1).all()))

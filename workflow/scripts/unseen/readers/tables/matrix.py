@@ -1,6 +1,5 @@
 """Tables of species by sites, or sites by species."""
 
-import re
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -14,7 +13,7 @@ from unseen.readers.checks.species_columns import ask_of_covariates
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import ROLES, heading_key, known_headings
 from unseen.readers.columns.numbers import counts as read_counts
-from unseen.readers.columns.numbers import is_absence, is_count, number_or_nan
+from unseen.readers.columns.numbers import is_absence, number_or_nan
 from unseen.readers.columns.separating import how_to_separate, separating_column
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
@@ -26,10 +25,16 @@ from unseen.readers.names.spellings import (
     species_key,
 )
 from unseen.readers.names.taxa import as_species, rank_column
-from unseen.readers.tables.margins import count_columns, is_description, is_margin, not_totals
-from unseen.readers.tables.orientation import in_one_series, likeness, species_are_rows
+from unseen.readers.tables.margins import (
+    count_columns,
+    is_description,
+    is_margin,
+    not_totals,
+    numbers_the_rows,
+)
+from unseen.readers.tables.orientation import in_one_series, likeness, species_are_rows, text_column
 
-_VARIANT = re.compile("otu|asv|esv|variant|feature|sequence|hash")
+_SORTED_BY_CHANCE = 5
 
 
 @dataclass(frozen=True)
@@ -143,21 +148,17 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
             return column
     if "numotus" in grid.keys:  # mothur's shared file.
         return grid.find("group")
-    for column in range(min(3, len(grid.header))):
-        texts = grid.distinct(column)[1]
-        is_constant = len(texts) == 1 < len(grid)
-        if not is_constant and not all(map(is_count, texts)):
-            return column
-        if grid.header[column] and not is_constant:
-            break
-    if not grid.header[0]:
+    if (column := text_column(grid)) is not None and (column == 0 or _is_unique(grid, column)):
+        return column
+    if not grid.header[0] or numbers_the_rows(grid, 0):
         return 0
     # Distinct numbers may name the rows, or be counts like the rest.
     first = grid.header[:2]
     is_alike = in_one_series(first) or abs(likeness(first)) == 1 or grid.where(0, is_absence).any()
-    if is_alike or not grid.header_row or first_repeat(grid.codes[:, 0]) is not None:
+    if is_alike or not grid.header_row or not _is_unique(grid, 0):
         return None
-    if (np.diff([number_or_nan(text) for text in grid.text(0)]) > 0).all():
+    steps = np.diff([number_or_nan(text) for text in grid.text(0)])
+    if (steps == 1).all() or ((steps > 0).all() and len(grid) > _SORTED_BY_CHANCE):
         return 0
     log.ask(
         "row-names",
@@ -168,15 +169,17 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
             **assuming("all-counts"),
         },
     )
-    return None
+    return None if log.options.assumes("all-counts") else 0
+
+
+def _is_unique(grid: Grid, column: int) -> bool:
+    return first_repeat(grid.codes[:, column]) is None
 
 
 def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: list[int]) -> None:
-    # Several sequence variants of one species are merged later.
+    # Rows with IDs of their own, such as a species' sequence variants, are merged later.
     has_variants = column == grid.role("species") and any(
-        _VARIANT.search(key or grid.cell(0, at).lower())
-        for at, key in enumerate(grid.keys)
-        if at != column and at not in columns
+        _is_unique(grid, at) for at in set(range(len(grid.header))) - set(columns)
     )
     if (
         not has_variants
@@ -224,7 +227,9 @@ def _without_blanks(matrix: Matrix, log: ReadLog) -> Matrix:
     """Empty cells are zeros only in a table that never writes a zero."""
     missing = np.isnan(matrix.counts)
     if missing.any() and not (matrix.counts == 0).any():
-        written = matrix.grid.codes[:, matrix.columns] != 0
+        # Tables of vegetation have a dot or a dash for an absence, but NA is never one.
+        written = np.array([len(text) > 1 for text in matrix.grid.texts])
+        written = written[matrix.grid.codes[:, matrix.columns]]
         missing &= written if matrix.species_in_rows else written.T
         log.notes.append(f"{matrix.grid.name} has no zeros, so empty cells were read as 0.")
     unvisited = (~missing).sum(axis=0) == 0

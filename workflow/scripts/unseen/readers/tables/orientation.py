@@ -7,6 +7,7 @@ import numpy as np
 
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.numbers import is_count
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import match_names
 
@@ -16,7 +17,7 @@ _SITE_LIKE = re.compile(
 # Species seldom go by a letter or a number alone, as R's rows and columns do.
 _NUMBERED_SITE = re.compile(r"[PQSTVX]?[\W_]?\d{1,3}|[A-Z]", re.IGNORECASE)
 _OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
-_CLEAR = 0.5
+_CLEAR, _NAMES_WITHIN = 0.5, 3
 
 
 def likeness(names: Sequence[str]) -> float:
@@ -65,3 +66,17 @@ def species_are_rows(
         doubt = f"The rows of {grid.name} ('{rows[0]}', …) could be species or sites."
         log.ask("orientation-guessed", doubt, readings)
     return bool(evidence > -_CLEAR)
+
+
+def text_column(grid: Grid) -> int | None:
+    """The column of species, or else the text that best tells the rows apart."""
+
+    def merit(column: int) -> tuple[int, float]:
+        names = grid.distinct(column)[1]
+        return len(names), abs(likeness(names))
+
+    if grid.has("species"):
+        return grid.role("species")
+    first = range(min(len(grid.header), _NAMES_WITHIN))
+    texts = (at for at in first if 2 * grid.where(at, is_count).sum() <= len(grid))
+    return max(texts, key=merit, default=None)

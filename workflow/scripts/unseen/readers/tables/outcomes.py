@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import ROLES, is_plain_total, is_total
 from unseen.readers.columns.numbers import counts, is_absence, is_count, number_or_nan
 from unseen.readers.columns.patterns import SCORE_HEADING, is_fixed_by
@@ -21,8 +21,9 @@ from unseen.readers.log import ReadLog, ignoring
 from unseen.readers.tables.margins import is_description, names_a_measure
 
 _NEGATION = re.compile(
-    r"(no|not|non|nicht|kein\w*|pas|sin|zero|absen\w*|ausen\w*)\b", re.IGNORECASE
+    r"(0|no|not|non|nicht|kein\w*|pas|sin|zero|absen\w*|ausen\w*)\b", re.IGNORECASE
 )
+_ABSENCE = re.compile(r"absent|ausente|assente|abwesend|afwezig|not (detected|seen|found)", re.I)
 _FULL, _FEWEST_CELLS = 0.9, 6
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
@@ -70,11 +71,10 @@ def _individuals(grid: Grid, column: int) -> Floats:
     """Infinity stands for any amount that is not a whole number."""
 
     def is_remark(text: str) -> bool:
-        return text[:1].isalpha() and not (is_count(text) or _NEGATION.match(text))
+        return not (is_count(text) or is_spreadsheet_error(text) or _NEGATION.match(text))
 
     # Where no row is an absence, the row is the detection and a stray word only hides its size.
-    remarks = grid.where(column, is_remark)
-    if 0 < 2 * remarks.sum() <= len(grid) and not grid.where(column, is_absence).any():
+    if grid.where(column, is_remark).any() and not grid.where(column, is_absence).any():
         grid = grid.with_derived(
             grid.header[column], [column], lambda t: "X" if is_remark(t) else t
         )
@@ -130,55 +130,46 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     """Find absences under an unknown heading, which would otherwise be read as detections."""
     if grid.has("count") or grid.has("detected"):
         return grid
-    species = grid.need("species")
-    cells = (visit.max() + 1) * len(grid.distinct(species)[1])
-    fullness = len(distinct_pairs(visit, grid.codes[:, species])[1]) / cells
-    is_checklist = fullness >= _FULL and cells >= _FEWEST_CELLS
-    varying = [
-        at
-        for at in spare_columns(grid)
-        if not (OF_ONE_RECORD.search(grid.keys[at]) or is_fixed_by(grid.codes[:, at], visit))
-    ]
+    species = grid.codes[:, grid.need("species")]
+    visits, pairs = visit.max() + 1, len(distinct_pairs(visit, species)[1])
+    cells = visits * len(np.unique(species))
+    is_checklist = pairs >= _FULL * cells and cells >= _FEWEST_CELLS
+    tested = {column_of(condition, grid) for condition in log.options.conditions}
+    spare = [at for at in spare_columns(grid) if not OF_ONE_RECORD.search(grid.keys[at])]
+    varying = [at for at in spare if not is_fixed_by(grid.codes[:, at], visit)]
     results = [
         at for at in could_be_results(grid) if at in varying and grid.where(at, is_absence).any()
     ]
-    for column in results:
-        heading = grid.header[column]
-        values = counts(grid, column, marks=True, whole=False)
-        is_evident = is_checklist and len(results) == 1 and not names_a_measure(heading)
-        if is_evident or grid.keys[column] in _USUAL_RESULTS:
-            log.notes.append(f"Read '{heading}' as the result, where 0 is no detection.")
-            role = "count" if (values[np.isfinite(values)] > 1).any() else "detected"
-            return replace(grid, header=(*grid.header[:column], role, *grid.header[column + 1 :]))
-        # Counts and cover come down to 1, where a measurement with a stray 0 doesn't.
-        if fullness >= _FULL or (np.nan_to_num(values, posinf=1)[values > 0] <= 1).any():
-            log.ask(
-                "every-row-detected",
-                f"The zeros in '{heading}' of {grid.name} may mean 'not detected'.",
-                {
-                    "If they do": grid.choice("detected", column),
-                    "If every row is a detection": ignoring([heading]),
-                },
-            )
-    if len(grid) == cells >= _FEWEST_CELLS and not results:
-        _ask_of_unknown_results(grid, varying, log)
-    return grid
-
-
-def _ask_of_unknown_results(grid: Grid, columns: list[int], log: ReadLog) -> None:
-    """With a row for every species on every visit, two words may be 'present' and 'absent'."""
-    tested = {column_of(condition, grid) for condition in log.options.conditions}
-    for column in columns:
+    for column in varying if pairs > visits else spare:
         heading, labels = grid.header[column], grid.distinct(column)[1]
-        of_species = is_fixed_by(grid.codes[:, column], grid.codes[:, grid.need("species")])
-        if len(labels) == 2 and column not in tested and not of_species:
+        readings = {"If it does": grid.choice("detected", column)}
+        if column in results:
+            values = counts(grid, column, marks=True, whole=False)
+            is_evident = is_checklist and len(results) == 1 and not names_a_measure(heading)
+            if is_evident or grid.keys[column] in _USUAL_RESULTS:
+                log.notes.append(f"Read '{heading}' as the result, where 0 is no detection.")
+                role = "count" if (values[np.isfinite(values)] > 1).any() else "detected"
+                header = (*grid.header[:column], role, *grid.header[column + 1 :])
+                return replace(grid, header=header)
+            # Counts and cover come down to 1, where a measurement with a stray 0 doesn't.
+            is_doubtful = (
+                pairs >= _FULL * cells or (np.nan_to_num(values[values > 0], posinf=1) <= 1).any()
+            )
+            if len(results) > 1 and not (grid.has("visit") or grid.has("date")):
+                readings["If each such column is a visit"] = ["--layout", "wide"]
+        elif is_checklist and len(grid) == pairs and len(labels) == 2 and not results:
+            # Two unknown words may be 'present' and 'absent'.
+            is_doubtful = column in varying and not is_fixed_by(grid.codes[:, column], species)
             readings = {
                 f"If '{label}' is a detection": ["--where", f"{heading}={label or 'NA'}"]
                 for label in labels
             }
+        else:
+            is_doubtful = any(map(_ABSENCE.match, labels))
+        if is_doubtful and column not in tested:
             log.ask(
                 "every-row-detected",
-                f"Every species has a row on every visit, so '{heading}' of {grid.name} may say "
-                "which were detected.",
+                f"'{heading}' of {grid.name} may say whether a species was detected.",
                 readings | {"If every row is a detection": ignoring([heading])},
             )
+    return grid

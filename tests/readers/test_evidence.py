@@ -1,0 +1,108 @@
+"""Plain tables whose columns settle how they are read, and some whose columns don't."""
+
+import pytest
+
+from readers.layouts import lines, totals
+from unseen.core.errors import InputError
+from unseen.options.classic import ClassicOptions
+from unseen.options.read import ReadOptions
+from unseen.readers.anything import read_anything
+
+WREN, TIT, OWL = "Troglodytes hiemalis", "Parus major", "Strix aluco"
+BIRDS = f"{WREN},{TIT},{OWL}"
+PAIRS = "site,species,count|A,eel,2|B,newt,1"
+RECORDS = "site,visit,species"
+
+
+@pytest.fixture
+def read(save):
+    def run(text, **options):
+        if "|" in str(options.get("visits")):
+            options["visits"] = save(lines(options["visits"]), "visits.csv")
+        path = save(lines(text))
+        return read_anything(path, ReadOptions.pick(options), ClassicOptions.pick(options))
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        # The numbers of units, as for iNEXT.
+        ("species,Fen,Bog|n_units,12,15|eel,3,0|newt,1,9", {}, (2, 27, None, 13)),
+        ("species,Fen,Bog|Trap nights,12,15|eel,3,0|newt,1,9", {}, (2, 27, None, 13)),
+        # Each site's effort, among its covariates.
+        (PAIRS, {"visits": "site,nights_active,road_1,road_2|A,30,5,6|B,29,1,3"}, (2, 2, 59, 3)),
+        (PAIRS, {"visits": "site,days,pine_50,pine_250|A,10,5,6|B,9,1,3"}, (2, 2, 19, 3)),
+        # Columns about the design.
+        ("site,visit,trap_hours,moon,fox|A,1,7,3,1|A,2,4,0,0|B,1,2,1,1", {}, (1, 2, 3, 2)),
+        ("site,visit,Search effort,observer_id,fox|A,1,7,1,1|B,1,2,2,0", {}, (1, 2, 2, 1)),
+        ("label,Group,numASVs,ASV1,ASV2|0.03,a,2,12,0|0.03,b,2,7,2", {}, (2, 2, 2, 3)),
+        ("site,Burn,eel,newt|a,1,1,0|b,1,0,1|c,0,1,1", {"where": "Burn=1"}, (2, 2, 2, 2)),
+        # Which column names the rows, and what they are.
+        ("id,a,b,Phylum|401,0,3,Una|87,5,0,Una|20,1,0,Duo", {}, (3, 2, 2, 3)),
+        (f"kind,name,a,b|song,{WREN},1,0|song,{TIT},0,1|hoot,{OWL},1,1", {}, (3, 2, 2, 4)),
+        ("wren_1,wren_2,owl_1,owl_2|1,0,0,1|0,0,1,1|1,1,0,0", {"layout": "wide"}, (2, 3, 6, 6)),
+        ("pondA,pondB,pondC|5,0,0|41,7,22|9,0,2|1,13,5", {"abundance": True}, (4, 3, None, 105)),
+        (",frequency,species|1,1,5|2,2,3|3,3,1", {"abundance": True}, (9, None, None, 14)),
+        # Sequence variants of one species.
+        (f"species,w1,w2,id|{TIT},90,0,z1|{OWL},0,4,z2|{TIT},2,5,z3", {}, (2, 2, 2, 3)),
+        (f"seq_id,species,w1,w2|4a,{TIT},90,0|7b,{OWL},0,4|9c,{TIT},2,5", {}, (2, 2, 2, 3)),
+        # Cover and proportions.
+        ("species,p1,p2,p3|ash,r,+,2a|elm,.,1,.|oak,5,-,-", {}, (3, 3, 3, 5)),
+        ("site,ash,elm|p1,<1,25%|p2,0,5-25|p3,0.5,0", {"visits": 1}, (2, 3, 3, 4)),
+        ("site,species,cover|p1,ash,12.5|p1,elm,0.1|p2,ash,0.3", {}, (2, 2, 2, 3)),
+        # Words in place of counts, and measurements with zeros.
+        (f"{RECORDS},count|A,1,eel,heard|A,2,newt,2 (juv)|B,1,eel,?", {"visits": 2}, (2, 2, 4, 3)),
+        (f"{RECORDS},tail,recapture|A,1,eel,0,0|A,1,newt,31,1|B,1,cod,9,0", {}, (3, 2, 2, 3)),
+        # A checklist, with one stray row.
+        (
+            f"{RECORDS},vu|"
+            + "|".join(
+                f"{n // 4},{n // 2 % 2},{'ab'[n % 2]}{n % 2},{n % 3 // 2}" for n in range(21)
+            ),
+            {},
+            (2, 6, 11, 7),
+        ),
+        # Totals, wherever they stand.
+        (f"site,N,S,{BIRDS}|a,3,2,1,0,2|b,2,2,0,1,1|c,5,3,3,1,1|d,1,1,1,0,0", {}, (3, 4, 4, 8)),
+        (f"site,{BIRDS}|a,1,0,2|b,0,1,1|Wald,5,4,6|c,3,1,1|d,1,0,0|e,0,2,2", {}, (3, 5, 5, 10)),
+    ],
+)
+def test_the_evidence_settles_it(read, text, options, expected):
+    assert totals(read(text, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (PAIRS, {"visits": "site,bio1,bio2,bio3|A,5,6,7|B,1,3,4"}, "visits=HEADING"),
+        (PAIRS, {"visits": "site,elevation|A,520|B,150"}, "visits=HEADING"),
+        (f"site,Aufwand,{BIRDS}|A,7,1,0,0|B,4,0,2,1|C,2,0,0,1|D,7,1,1,0", {}, "columns Aufwand"),
+        ("site,date,Call time,species|A,2022-06-01,10:10 PM,x|A,2022-06-02,4:30 AM,x", {}, "night"),
+        ("lake,point,date,species|n,1,2021-06-01,eel|s,1,2021-06-05,eel", {}, "site=lake+point"),
+        ("sample,eel,newt|L1,9,0|FieldBlank,0,1|neg_ctrl,1,1", {}, "FieldBlank|neg_ctrl"),
+        ("site,species|A,eel|not specified,newt|Unbekannt,eel", {}, "not specified|Unbekannt"),
+        (f"{RECORDS},estado|A,1,eel,Presente|A,2,newt,Ausente", {}, "detected=estado"),
+        (f"{RECORDS},present|A,1,eel,ja|A,2,newt,vielleicht", {}, "'vielleicht'"),
+        (f"{RECORDS},count|A,1,eel,1|A,2,newt,keine", {}, "'keine'"),
+        ("site,species,a,b|A,eel,1,0|A,newt,0,1|B,eel,1,1|B,newt,0,0", {}, "--layout wide"),
+        ("north,south,east|1,0,0|4,7,22|9,0,2|11,13,5", {"abundance": True}, "'north'"),
+        (
+            "site,date,gear,eel,newt|A,2022-05-03,net,1,0|A,2022-05-03,trap,0,1"
+            "|B,2022-05-04,net,1,1|B,2022-05-04,trap,0,1",
+            {},
+            "visit=date+gear",
+        ),
+    ],
+)
+def test_a_doubt_is_never_guessed(read, text, options, message):
+    with pytest.raises(InputError) as error:
+        read(text, **options)
+    assert message in str(error.value)
+
+
+def test_histories_with_no_header_are_refused_as_such(folder):
+    path = folder({"eel.csv": "0,1,NA|1,0,0", "newt.csv": "0,0,NA|1,1,0"})
+    with pytest.raises(InputError, match="no header"):
+        read_anything(path, ReadOptions(), ClassicOptions())
