@@ -14,17 +14,19 @@ TABLE = ROOT / "data/examples/butterflies/detections.csv"
 
 @pytest.fixture(scope="module")
 def fit():
-    return unseen.fit(TABLE, visits=18, draws=500)
+    return unseen.fit(TABLE, visits=18, model="dr2005", draws=500)
 
 
 def test_a_path_a_frame_an_array_and_the_command_agree(fit, run_unseen):
     frame = pd.read_csv(TABLE, comment="#", index_col="species")
     expected = unseen.summarise(fit)
     for table in (frame, frame.to_numpy()):
-        assert unseen.summarise(unseen.fit(unseen.read(table, visits=18), draws=500)).equals(
-            expected
-        )
-    printed = run_unseen("fit", TABLE, "--visits", 18, "--draws", 500, "--json")[1]
+        assert unseen.summarise(
+            unseen.fit(unseen.read(table, visits=18), model="dr2005", draws=500)
+        ).equals(expected)
+    printed = run_unseen("fit", TABLE, "--visits", 18, "--model=dr2005", "--draws", 500, "--json")[
+        1
+    ]
     assert json.loads(printed)["estimates"]["richness"] == expected.loc["richness"].to_dict()
 
 
@@ -57,7 +59,9 @@ def test_mistakes_are_named(fit):
 
 
 @pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")
-@pytest.mark.parametrize("name", sorted({*unseen.__all__} - {"InputError", "UnseenWarning"}))
+@pytest.mark.parametrize(
+    "name", sorted({*unseen.__all__} - {"ComputationError", "InputError", "UnseenWarning"})
+)
 def test_each_public_name_has_an_example_that_runs(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     parser, text = doctest.DocTestParser(), getattr(unseen, name).__doc__
@@ -76,7 +80,10 @@ def test_each_public_name_has_an_example_that_runs(name, monkeypatch):
 )
 def test_the_draws_are_the_same_with_any_number_of_threads(design, options):
     survey, _ = unseen.simulate(richness=50, visits=2, detection_mean=0, **design)
-    one, three = (unseen.fit(survey, draws=100, chains=3, threads=n, **options) for n in (1, 3))
+    one, three = (
+        unseen.fit(survey, draws=100, chains=3, threads=n, **{"model": "dr2005"} | options)
+        for n in (1, 3)
+    )
     assert one.estimates == three.estimates
 
 

@@ -154,7 +154,17 @@ def test_the_command_gives_slopes_in_own_units(run_unseen, tmp_path):
         *(f"--{n}={tmp_path / n}.csv" for n in ("visits", "sites")),
     ]
     status, output, _ = run_unseen(
-        "fit", *files, "--occupancy", "`$m_$`", "--chains", 1, "--json", "--out", tmp_path / "out"
+        "fit",
+        *files,
+        "--model=dr2005",
+        "--map",
+        "--occupancy",
+        "`$m_$`",
+        "--chains",
+        1,
+        "--json",
+        "--out",
+        tmp_path / "out",
     )
     assert status == 0
     slope = json.loads(output)["estimates"]["occupancy_slope[$m_$]"]
@@ -164,10 +174,8 @@ def test_the_command_gives_slopes_in_own_units(run_unseen, tmp_path):
     assert (tmp_path / "out/figures/map.png").exists()
     (tmp_path / "out/figures/responses.png").unlink()
     (tmp_path / "out/seasons.csv").write_text("season,observer\n")
-    (tmp_path / "out/figures/site_effects.png").touch()  # its table is gone
     assert run_unseen("fit", *files, "--method", "mle", "--out", tmp_path / "out")[0] == 0
     assert (tmp_path / "out/seasons.csv").read_text() == "season,observer\n"
-    assert not (tmp_path / "out/figures/site_effects.png").exists()
     left = {file.stem for file in (tmp_path / "out").rglob("*")}
     assert "site_richness" in left and not left & {"slopes", "map", "responses", "covariates"}
     status, _, errors = run_unseen("fit", *files, "--occupancy", "zz")

@@ -10,10 +10,14 @@ from scipy.stats import binom
 
 import unseen
 from unseen.analysis.checks.predictive import check_fit
+from unseen.analysis.derived.quantities import derive
 from unseen.analysis.planning.plan import plan_survey
+from unseen.analysis.site_fit import site_warnings
 from unseen.core.cautions import Caution, codes_of
+from unseen.options.derived import DerivedOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions
+from unseen.present.fit_folder import save_tables_and_figures
 from unseen.storage.fit_file import load_fit, save_fit
 from unseen.studies.simulate import simulate_community
 
@@ -44,15 +48,18 @@ def covers(table, truth):
 
 @pytest.fixture(scope="module")
 def spatial():
-    return unseen.fit(PATCHY.survey().at_sites(HALF), spatial=True, **QUICK)
+    return unseen.fit(PATCHY.survey().at_sites(HALF), model="dr2005", spatial=True, **QUICK)
 
 
 def test_sites_intervals_hold_only_with_site_effects(spatial):
-    plain, truth = unseen.fit(spatial.survey, draws=500), PATCHY.present[:, HALF].sum(axis=0)
-    assert "--site-effects" in next(own for own in plain.warnings if own.code == "sites-misfit")
+    plain, truth = (
+        unseen.fit(spatial.survey, model="dr2005", draws=500),
+        PATCHY.present[:, HALF].sum(axis=0),
+    )
+    assert "second fit" in next(own for own in plain.warnings if own.code == "sites-misfit")
     assert "sites-misfit" not in codes_of(spatial.warnings)
     assert covers(unseen.summarise(spatial, "site_richness"), truth)
-    assert not covers(unseen.summarise(plain, "site_richness"), truth)
+    assert not covers(derive(plain).site_richness, truth)
 
 
 def test_the_field_predicts_unsurveyed_sites_and_the_plan_their_species(spatial):
@@ -76,7 +83,7 @@ def test_a_stored_fit_gives_the_same_tables(spatial, tmp_path):
 
 def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
     answer = unseen.estimate(spatial.survey, quadrats=80, **QUICK)
-    assert "site effects" in answer.notes[-1] and "sites-misfit" not in codes_of(answer.warnings)
+    assert answer.as_json()["site_effects"] and "sites-misfit" in codes_of(answer.warnings)
     assert "occupancy_site_sd" not in answer.estimates
     assert covers(
         unseen.summarise(answer.site_fit, "site_richness"), PATCHY.present[:, HALF].sum(axis=0)
@@ -86,12 +93,28 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
 
 
 def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
-    answer = unseen.estimate(spatial.survey, **QUICK)
-    before, doubt = codes_of(answer.warnings), Caution("second-peak", "There is another peak.")
-    monkeypatch.setattr("unseen.analysis.answer.fit_survey", lambda *_: spatial.warned(doubt))
-    with pytest.warns(unseen.UnseenWarning, match="With site effects: There is another peak"):
+    answer = unseen.estimate(spatial.survey, model="dr2005", **QUICK)
+    before, doubt = codes_of(answer.warnings), Caution("prior-limit", "It reaches its limit.")
+    monkeypatch.setattr(
+        "unseen.analysis.fitting.fit_survey", lambda *_: replace(spatial, warnings=(doubt,))
+    )
+    with pytest.warns(unseen.UnseenWarning, match="With site effects: It reaches its limit"):
         assert answer.site_fit.model.has_site_effects
-    assert answer.as_json()["warning_codes"] == [*before, "second-peak"]
+    assert answer.as_json()["warning_codes"] == [*before, "prior-limit"]
+
+
+def test_a_second_fit_that_fails_costs_only_the_tables_of_sites(spatial, monkeypatch, tmp_path):
+    fit = unseen.fit(spatial.survey, model="dr2005", **QUICK)
+    failed = spatial.warned(Caution("second-peak", "There is a higher peak."))
+    monkeypatch.setattr("unseen.analysis.fitting.fit_survey", lambda *_: failed)
+    save_tables_and_figures(fit, DerivedOptions(), tmp_path)
+    assert pd.read_csv(tmp_path / "site_richness.csv").empty
+    assert len(pd.read_csv(tmp_path / "species.csv")) == 2 * fit.survey.detected
+    save_fit(fit, tmp_path)
+    stored = load_fit(tmp_path, fit.survey)
+    assert codes_of(site_warnings(stored)) == ["no-site-tables"]
+    with pytest.raises(unseen.ComputationError, match="higher peak"):
+        unseen.summarise(stored, "site_richness")
 
 
 @pytest.fixture(scope="module")

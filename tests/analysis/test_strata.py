@@ -1,11 +1,11 @@
-import os
-
 import pytest
 
 from projects import ROOT
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.strata import strata_table
+from unseen.core.estimate import Estimate
 from unseen.core.files import write_csv
+from unseen.inference.cautions import stratum_warnings
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.present.report.regions import strata_section
@@ -31,15 +31,19 @@ def test_each_row_is_the_fit_that_it_names(joint, table):
     means = table.set_index(["fit", "stratum", "quantity"]).estimate
     assert means["pooled", "", "richness"] == pooled.estimates["richness"].estimate
     for name in ("inner", "edge"):
-        for fit, quantity in (("joint", "richness"), ("separate", "richness_separate")):
+        for fit, quantity in (("joint", "richness_joint"), ("separate", "richness")):
             assert means[fit, name, "richness"] == joint.estimates[f"{quantity}[{name}]"].estimate
         assert ("separate", name, "detection_sd") in means
     assert table.simulated.all()
 
 
-def test_the_report_shows_the_table_unless_the_survey_was_read_again(table, tmp_path):
-    (tmp_path / "detections.nc").touch()
+def test_the_report_shows_the_table(table, tmp_path):
     write_csv(table, tmp_path / "strata.csv")
     assert strata_section(tmp_path).blocks[-1].rows()[0][:2] == ["pooled", "whole region"]
-    os.utime(tmp_path / "strata.csv", (0, 0))
-    assert strata_section(tmp_path) is None
+
+
+def test_a_joint_model_that_contradicts_a_separate_fit_is_named():
+    alone = Estimate(20, 1, 20, 20, 22)
+    assert not stratum_warnings("fen", alone, Estimate(25, 3, 21, 24, 33))
+    (warning,) = stratum_warnings("fen", alone, Estimate(64, 9, 46, 63, 87))
+    assert warning.code == "strata-conflict" and "46–87" in warning

@@ -12,6 +12,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.core.errors import InputError
 from unseen.options.fit import FitOptions
 from unseen.storage.fit_file import load_fit, save_fit
+from unseen.storage.netcdf import FORMAT_VERSION
 
 GOOD = "species,a,b,c\nwren,1,0,2\nowl,0,1,3\n"
 
@@ -20,6 +21,7 @@ def test_a_simulated_survey_is_fitted_and_saved(tmp_path, run_unseen):
     run_unseen("simulate", "--richness", 40, "--sites", 15, "--fewest-visits", 6, "--out", tmp_path)
     truth = json.loads((tmp_path / "truth.json").read_text())
     given = tmp_path / "detections.csv", "--visits", tmp_path / "visits.csv", "--draws", 500
+    given += "--model", "dr2005"
     status, printed, errors = run_unseen("fit", *given, "--json", "--out", tmp_path / "out")
     result = json.loads(printed)
     assert (status, errors, result["survey"]) == (0, "", truth["survey"])
@@ -30,7 +32,7 @@ def test_a_simulated_survey_is_fitted_and_saved(tmp_path, run_unseen):
     posterior = arviz.from_netcdf(tmp_path / "out/posterior.nc").posterior
     assert posterior["richness"].shape == (4, 500)
     assert float(posterior["richness"].mean()) == result["estimates"]["richness"]["estimate"]
-    assert (posterior.attrs["format_version"], posterior.attrs["seed"]) == (2, 1)
+    assert (posterior.attrs["format_version"], posterior.attrs["seed"]) == (FORMAT_VERSION, 1)
     assert len(posterior.attrs["input_checksum"]) == 64
 
     richness = result["estimates"]["richness"]
@@ -48,9 +50,10 @@ def test_a_simulated_survey_is_fitted_and_saved(tmp_path, run_unseen):
         (GOOD.replace("b,c", "b,b"), "--visits 3", "'b'"),
         ("species,a,b\nwren,1,0\n", "--visits 1", "unseen classic"),
         ("species,a,b\nwren,0,0\n", "--visits 3", "detect"),
+        (GOOD, "--visits 3", "name a paper's model"),
         (GOOD, "--visits 3 --draws many", "draws can't be 'many'"),
         (GOOD, "--visits 3 --model finite", "Give quadrats"),
-        (GOOD, "--visits 3 --quadrats 9", "use model finite"),
+        (GOOD, "--visits 3 --model dr2005 --quadrats 9", "use model finite"),
         (GOOD, "--visits 3 --prior negbin", "needs prior_mean"),
         (GOOD, "--visits 3 --prior-mean 9 --prior-interval 20 30", "must lie inside"),
         (GOOD, "--visits 3 --method mle --prior flat", "uses no prior"),
@@ -61,7 +64,7 @@ def test_bad_input_gets_one_message_and_changes_nothing(
 ):
     if table is not None:
         (tmp_path / "survey.csv").write_text(table)
-    earlier = tmp_path / "out/summary.csv"
+    earlier = tmp_path / "out/earlier.csv"
     earlier.parent.mkdir()
     earlier.write_text("earlier")
     status, printed, errors = run_unseen(

@@ -194,11 +194,8 @@ def test_a_bound_of_our_own_sets_no_upper_limit():
 
 
 def test_sites_come_from_a_second_fit_and_species_from_the_first(run_unseen, tmp_path):
-    run_unseen(
-        *["simulate", "--richness", "40", "--sites", "24", "--visits", "3", "--occupancy-site-sd", "1.8"],
-        "--out",
-        tmp_path,
-    )
+    truth = "--richness 40 --sites 24 --visits 3 --occupancy-site-sd 1.8"
+    run_unseen("simulate", *truth.split(), "--out", tmp_path)
     table, visits, out = tmp_path / "detections.csv", tmp_path / "visits.csv", tmp_path / "out"
     model = {"model": "dr2005", "visits": visits, **QUICK}
     arguments = [f"--{name}={value}" for name, value in model.items()]

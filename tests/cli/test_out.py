@@ -24,8 +24,14 @@ COMMANDS = {
     "plan": ([*BIRDS, *QUICK], "designs.csv"),
     "estimate": ([*BIRDS, *QUICK], "classical/summary.csv"),
     "compare": (
-        [BURN / "detections.csv", "--visits", 4, "--sites", BURN / "sites.csv", "--by", "stratum"]
-        + ["--draws", 100, "--chains", 2],
+        [
+            BURN / "detections.csv",
+            "--visits=4",
+            "--sites",
+            BURN / "sites.csv",
+            "--by=stratum",
+            *QUICK[2:],
+        ],
         "groups.csv",
     ),
     "simulate": (["--richness", 9], "detections.csv"),

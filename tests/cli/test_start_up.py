@@ -7,7 +7,7 @@ PLAIN_FIT = """
 import sys
 from unseen.cli.main import main
 try:
-    main(["fit", sys.argv[1], "--visits", "4"])
+    main(["fit", sys.argv[1], "--visits", "4", "--model", "dr2005"])
 finally:
     print(*sys.modules)
 """

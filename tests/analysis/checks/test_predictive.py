@@ -126,5 +126,5 @@ def test_a_slight_misfit_is_let_pass_however_certain():
 
 def test_the_default_run_checks_every_analysis(workflow_run):
     folder = workflow_run.folder / "results/example-birds/checks"
-    for name in ("predictive.csv", "leave_one_out.csv"):
-        assert set(pd.read_csv(folder / name)["analysis"]) == {"dr2005", "logistic-normal"}
+    for name, answer in (("predictive.csv", {"averaged"}), ("leave_one_out.csv", set())):
+        assert set(pd.read_csv(folder / name)["analysis"]) == {"dr2005", "logistic-normal", *answer}

@@ -90,7 +90,10 @@ def misses(derived, truth):
 
 def test_sites_intervals_hold_only_with_the_allowance(uneven):
     fit, truth = uneven
-    allowed, papers = derive(fit, draws=400), derive(unseen.fit(fit.survey, **QUICK), draws=400)
+    allowed, papers = (
+        derive(fit, draws=400),
+        derive(unseen.fit(fit.survey, model="dr2005", **QUICK), draws=400),
+    )
     assert (allowed.crowded, papers.crowded) == (True, False)
     assert "abundance" in " ".join(allowed.notes)
     assert misses(allowed, truth) <= binom.ppf(0.999, len(truth), 0.05) < misses(papers, truth)

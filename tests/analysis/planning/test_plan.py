@@ -128,7 +128,7 @@ def test_the_command(run_unseen, tmp_path):
     assert (tmp_path / "plan.png").exists()
     status, output, _ = run_unseen(*arguments, "--model", "logistic-normal", "--method", "bayes")
     assert status == 0 and "Your design is 50 new sites, costing 600" in output
-    status, _, errors = run_unseen(*arguments, "--method", "mle")
+    status, _, errors = run_unseen(*arguments[:4], "--method", "mle")
     assert status == 2 and "method bayes" in errors
 
 

@@ -10,13 +10,16 @@ import pytest
 
 from unseen.analysis.fitting import fit_survey
 from unseen.core.estimate import Estimate
+from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
 from unseen.present.plots.captions import SURVEY_FIGURES
+from unseen.present.report.chapters import survey_chapter
+from unseen.present.report.loading import load_results
 from unseen.present.report.methods import methods_section
 from unseen.present.report.models import models_table
-from unseen.present.report.page import project_page, survey_chapters
+from unseen.present.report.page import render_page
 from unseen.present.report.sections import Table
-from unseen.present.report.survey import answer
+from unseen.present.report.survey import lead_of
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 
@@ -37,6 +40,13 @@ class Page(HTMLParser):
         self.text += data
 
 
+def results_in(results):
+    home = results / NAME
+    return load_results(
+        home, home, load_survey(home / "detections.nc"), ClassicOptions(), ANALYSES, ()
+    )
+
+
 @pytest.fixture
 def fits(workflow_run):
     folder = workflow_run.folder / "results" / NAME
@@ -48,7 +58,8 @@ def fits(workflow_run):
 def test_the_default_run_leads_with_the_answer_and_needs_no_network(workflow_run):
     results = workflow_run.folder / "results"
     page = Page((results / "report.html").read_text(encoding="utf-8"))
-    row = pd.read_csv(results / NAME / "models.csv").iloc[0]
+    stored = json.loads((results / NAME / "answer.json").read_text())
+    row = stored["estimates"]["richness"] | {"detected": stored["survey"]["species"]}
     sentence = (
         f"{row['detected']} species detected; about {row['median']:.0f} present, "
         f"95% interval {row['lower']:.0f}–{row['upper']:.0f}."
@@ -69,11 +80,11 @@ def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
     results = shutil.copytree(workflow_run.folder / "results", tmp_path / "results")
     for name, change in (
         ("fit.json", {"warnings": ["<marquee>{{ 1 }}</marquee>"], "warning_codes": ["markup"]}),
-        ("derived.json", {"notes": ["<blink>No tables."], "draws": 0}),
+        ("derived.json", {"notes": ["<blink>No tables."], "draws": 0, "fits": {}}),
     ):
-        file = results / NAME / "dr2005" / name
+        file = results / NAME / name
         file.write_text(json.dumps(json.loads(file.read_text()) | change))
-    page = Page(project_page(results, survey_chapters(results, {NAME: ANALYSES})))
+    page = Page(render_page([survey_chapter(results_in(results))]))
     assert not page.tags & {"marquee", "blink"}
     assert page.text.count("<marquee>{{ 1 }}") == 1
     assert page.text.index("<marquee>{{ 1 }}") < page.text.index("Models side by side")
@@ -82,26 +93,28 @@ def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
 
 def test_a_doubt_about_the_plan_is_none_about_the_answer(workflow_run, tmp_path):
     results = shutil.copytree(workflow_run.folder / "results", tmp_path / "results")
-    [before] = survey_chapters(results, {NAME: ANALYSES})
+    before = survey_chapter(results_in(results))
     file = results / NAME / "planning/plan.json"
     stored = json.loads(file.read_text())
     stored["plan"]["warnings"] = ["Too far ahead."]
     file.write_text(json.dumps(stored))
-    [after] = survey_chapters(results, {NAME: ANALYSES})
-    text = Page(project_page(results, [after])).text
+    after = survey_chapter(results_in(results))
+    text = Page(render_page([after])).text
     assert after.warnings == before.warnings and text.count("Too far ahead.") == 1
     assert text.index("What to survey next") < text.index("Too far ahead.")
 
 
-def test_the_first_occupancy_model_gives_the_answer(fits):
-    assert "analysis 'dr2005'" in answer(dict(reversed(fits.items()))).basis
-    assert "of the sampled sites" in answer({"only": fits["logistic-normal"]}).basis
+def test_with_no_answer_the_first_occupancy_model_leads(workflow_run, fits):
+    results = replace(results_in(workflow_run.folder / "results"), answer=None)
+    results = replace(results, analyses=dict(reversed(fits.items())))
+    assert "by model dr2005" in survey_chapter(results).html
+    assert "of the sampled sites" in lead_of(fits["logistic-normal"]).basis
 
 
 def test_a_fit_with_no_estimate_is_shown_as_having_none(fits):
     fit = fits["logistic-normal"]
     empty = {"a": replace(fit, estimates=dict.fromkeys(fit.estimates, Estimate()))}
-    assert "no estimate" in answer(empty).sentence
+    assert "no estimate" in lead_of(empty["a"]).sentence
     assert models_table(empty).rows()[0][2] == "–"
     assert "Richness could not be estimated" in methods_section(empty).blocks[0].text
 
