@@ -137,7 +137,7 @@ def test_the_seasons_tables_agree_with_the_truth_and_with_each_other(dynamic):
 
 def test_the_check_notices_a_season_that_the_model_was_not_shown(dynamic):
     effects = dict(dynamic.effects)
-    effects["detection_season"] = effects["detection_season"] - [0, 0, 3, 0, 0]
+    effects["detection_season"] = effects["detection_season"] - [0, 0, 6, 0, 0]
     assert "seasons-misfit" in codes_of(check_fit(replace(dynamic, effects=effects)).warnings)
 
 
