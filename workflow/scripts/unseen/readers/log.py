@@ -154,9 +154,7 @@ def excluding(column: str, values: Sequence[str]) -> list[str]:
 
 
 def _row_ranges(rows: Integers) -> str:
-    breaks = np.flatnonzero(np.diff(rows) > 1)
-    firsts, lasts = rows[np.r_[0, breaks + 1]], rows[np.r_[breaks, -1]]
-    shown = list(zip(firsts[:_MOST_RANGES], lasts[:_MOST_RANGES], strict=True))
-    ranges = ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in shown)
-    more = int((rows > shown[-1][1]).sum())
-    return f"row{'s' * (len(rows) > 1)} {ranges}" + (f" and {more:,} more" if more else "")
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1)[:_MOST_RANGES] + 1)
+    ranges = ", ".join(f"{run[0]}" + f"–{run[-1]}" * (len(run) > 1) for run in runs[:_MOST_RANGES])
+    more = f" and {len(runs[-1]):,} more" * (len(runs) > _MOST_RANGES)
+    return f"row{'s' * (len(rows) > 1)} {ranges}{more}"

@@ -116,9 +116,9 @@ def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> Non
         return
     rows = reading.detected | reading.absent
     grid, visit, species = reading.grid.take(rows), reading.visit[rows], reading.species[rows]
-    cell, firsts = distinct_rows(visit, species)
+    cell = distinct_rows(visit, species)[0]
     absent = reading.absent[rows]
-    conflicts = absent & np.isin(cell, cell[~absent]) if len(firsts) < len(cell) else absent[:0]
+    conflicts = absent & np.isin(cell, cell[~absent])
     merits = {}
     for column in spare:
         codes = grid.codes[:, column]
@@ -129,7 +129,8 @@ def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> Non
                 merits[column] = True, len(grid), 0
             continue
         if OF_ONE_RECORD.search(grid.keys[column]):
-            conflicts = conflicts if not conflicts.any() else _still(conflicts, cell, codes, absent)
+            finer = distinct_rows(cell, codes)[0]
+            conflicts &= np.isin(finer, finer[~absent])
         elif grid.keys[column] in _PLACES and grid.is_chosen("site"):
             continue
         elif merit := tells_apart(grid, column, visit, cell, bool(conflicts.any())):
@@ -167,12 +168,6 @@ def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
     return bool(first.max() < last.min() and shared > 1 and 2 * shared >= (blocks > 0).sum())
 
 
-def _still(conflicts: Booleans, cell: Integers, codes: Integers, absent: Booleans) -> Booleans:
-    """The conflicts that a column doesn't explain."""
-    finer = distinct_rows(cell, codes)[0]
-    return conflicts & np.isin(finer, finer[~absent])
-
-
 def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
     grid, many = reading.grid, max(0.8 * len(reading.grid), _FEWEST_SITES)
     if len(reading.site) < many or len(np.unique(reading.site[reading.visit])) < many:
@@ -202,9 +197,8 @@ def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
         ):
             continue
         codes = grid.codes[rows, column]
-        visits = len(distinct_rows(reading.visit[rows])[1])
-        several = len(distinct_rows(reading.visit[rows], reading.species[rows])[1]) > visits
-        if several and is_fixed_by(codes, reading.visit[rows]):
+        visit = reading.visit[rows]
+        if is_fixed_by(codes, visit) and not is_fixed_by(reading.species[rows], visit):
             continue  # It describes the visit.
         texts = grid.texts[np.unique(codes)]
         scores = np.array([number_or_nan(text) for text in texts])

@@ -23,7 +23,6 @@ Texts = NDArray[np.object_]
 # Some rows of a table, column by column.
 Block = list[Texts]
 
-ROWS_AT_A_TIME = 2**16
 _MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
 )
@@ -37,44 +36,17 @@ def is_spreadsheet_error(text: str) -> bool:
     return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
 
 
-def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
-    """Number the distinct pairs of two codes: each row's pair, and each pair's first row."""
-    span = int(second.max(initial=0)) + 1
-    size = (int(first.max(initial=0)) + 1) * span
-    pairs = first.astype(index_type(size))
-    pairs *= span
-    pairs += second
-    return in_order_of_appearance(pairs, size)
-
-
-def distinct_rows(first: Integers, *others: Integers) -> tuple[Integers, Integers]:
-    """As `distinct_pairs`, for any number of codes."""
-    numbered = in_order_of_appearance(first, int(first.max(initial=0)) + 1)
-    for codes in others:
-        numbered = distinct_pairs(numbered[0], codes)
-    return numbered
+def distinct_rows(*columns: Integers) -> tuple[Integers, Integers]:
+    """Number the distinct rows of some codes as they appear: each row's, and each one's first."""
+    numbers: Any = np.int64(0)
+    for codes in columns:
+        numbers = pd.factorize(numbers * (codes.max(initial=0) + 2) + codes)[0]
+    return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
 
 
 def typed(option: str, value: str) -> str:
     """An option with its value, quoted if a shell needs that."""
     return f"{option} {value}" if re.fullmatch(r"[\w=+,.-]+", value) else f'{option} "{value}"'
-
-
-def index_type(size: int) -> type[np.signedinteger]:
-    return np.int32 if size < 2**31 else np.int64
-
-
-def in_order_of_appearance(codes: Integers, size: int) -> tuple[Integers, Integers]:
-    """Number codes below `size` as they appear: each row's number, and each number's first row."""
-    if size > 4 * len(codes):
-        codes, size = pd.factorize(codes)[0], len(codes)
-    first = np.full(size, len(codes), np.int32)
-    for start in range(0, len(codes), ROWS_AT_A_TIME):
-        part = codes[start : start + ROWS_AT_A_TIME]
-        np.minimum.at(first, part, np.arange(start, start + len(part), dtype=np.int32))
-    rows = np.sort(first[first < len(codes)])
-    first[codes[rows]] = np.arange(len(rows))
-    return first[codes], rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,18 +103,15 @@ class Grid:
     def distinct(self, column: int | Sequence[int]) -> tuple[Integers, list[str]]:
         """For each cell of some columns, its position among their distinct texts; and those."""
         codes = self.codes[:, column]
-        flat = codes.ravel()
-        positions, firsts = in_order_of_appearance(flat, len(self.texts))
-        return positions.reshape(codes.shape), self.texts[flat[firsts]].tolist()
+        positions, distinct = pd.factorize(codes.ravel())
+        return positions.reshape(codes.shape), self.texts[distinct].tolist()
 
     def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
         """The rows whose text passes a test. None do, if there is no such column."""
         if column is None:
             return np.zeros(len(self), bool)
-        codes, passes = self.codes[:, column], np.zeros(len(self.texts), bool)
-        passes[codes] = True
-        passes[passes] = [bool(test(text)) for text in self.texts[passes]]
-        return passes[codes] if passes.any() else np.zeros(len(self), bool)
+        positions, texts = self.distinct(column)
+        return np.array([bool(test(text)) for text in texts], bool)[positions]
 
     def find(self, *keys: str) -> int | None:
         """The first of these headings that the table has, each as `heading_key` gives it."""
@@ -150,6 +119,14 @@ class Grid:
 
     def has(self, role: str) -> bool:
         return bool(role_columns(self.header, role, self.options.columns))
+
+    @property
+    def is_timed(self) -> bool:
+        return self.has("visit") or self.has("date")
+
+    def codes_of(self, *roles: str) -> list[Integers]:
+        """The columns of those roles that the table has."""
+        return [self.codes[:, self.need(role)] for role in roles if self.has(role)]
 
     def role(self, role: str, *keys: str) -> int | None:
         """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
@@ -197,15 +174,11 @@ class Grid:
 
     def with_column(self, heading: str, positions: Integers, texts: Iterable[str]) -> "Grid":
         """With a column of positions among `texts`, in place of any that has this heading."""
-        vocabulary = {text: code for code, text in reversed(list(enumerate(self.texts)))}
-        texts = list(texts)
-        added = [text for text in dict.fromkeys(texts) if text not in vocabulary]
-        vocabulary |= {text: code for code, text in enumerate(added, len(self.texts))}
+        renumbered, all_texts = pd.factorize(np.array([*self.texts, *texts], object))
         header = self.header if heading in self.header else (*self.header, heading)
         codes = np.zeros((len(self), len(header)), np.int32, order="F")
-        codes[:, : len(self.header)] = self.codes
-        codes[:, header.index(heading)] = np.array([vocabulary[t] for t in texts], int)[positions]
-        all_texts = np.concatenate([self.texts, np.array(added, object)])
+        codes[:, : len(self.header)] = renumbered.astype(np.int32)[self.codes]
+        codes[:, header.index(heading)] = renumbered[len(self.texts) :][positions]
         return replace(self, header=header, codes=codes, texts=all_texts)
 
     def with_derived(
@@ -231,6 +204,9 @@ class Grid:
         """With these headings for any roles that the user chose none for."""
         chosen = headings | (self.options.columns or {})
         return replace(self, options=replace(self.options, columns=chosen))
+
+    def renamed(self, column: int, heading: str) -> "Grid":
+        return replace(self, header=(*self.header[:column], heading, *self.header[column + 1 :]))
 
     def is_chosen(self, role: str) -> bool:
         return role in (self.options.columns or {})

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import month_of
 from unseen.readers.columns.headings import heading_key, role_columns
 
@@ -34,7 +34,7 @@ def _epithets(grid: Grid, genus: int) -> int | None:
         return grid.find(*_EPITHETS)
     if (column := found[0]) == genus:
         return None
-    pairs = distinct_pairs(grid.codes[:, column], grid.codes[:, genus])[1]
+    pairs = distinct_rows(grid.codes[:, column], grid.codes[:, genus])[1]
     names = [
         name
         for row in pairs
@@ -69,8 +69,7 @@ def _joined(
     parts = [grid.header[at] for at in columns]
     grid = grid.with_derived(parts[-1], columns, join)
     grid = replace(
-        grid,
-        header=tuple(heading if at == columns[-1] else own for at, own in enumerate(grid.header)),
+        grid.renamed(columns[-1], heading),
         notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
     )
     tested = {heading_key(own.column) for own in grid.options.conditions}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.headings import role_columns
 
 # A latitude and a longitude, in decimal degrees or with a degree sign and a hemisphere.
@@ -19,7 +19,7 @@ def with_unique_names(grid: Grid, column: int, scope: int | None) -> Grid:
     """Add the `scope`, such as the project, to each name that is used in more than one."""
     if scope is None:
         return grid
-    firsts = distinct_pairs(grid.codes[:, column], grid.codes[:, scope])[1]
+    firsts = distinct_rows(grid.codes[:, column], grid.codes[:, scope])[1]
     names = pd.Series(grid.text(column)[firsts])
     shared = {name for name in names[names.duplicated()] if not is_missing(name)}
     return grid.with_derived(

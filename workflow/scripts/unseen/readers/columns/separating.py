@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from unseen.core.arrays import Integers
+from unseen.core.arrays import Booleans, Integers
 from unseen.readers.columns.cells import Grid, distinct_rows, typed
 from unseen.readers.columns.headings import ROLES, parts_of_chosen
 from unseen.readers.columns.numbers import is_absence
@@ -22,28 +22,26 @@ OF_ONE_RECORD = re.compile(
 
 def spare_columns(grid: Grid) -> list[int]:
     """The columns that play no role."""
-    used = {grid.role(role) for role in ("species", "site", "visit", "date", "season", "count")}
-    used.add(grid.role("detected"))
+    used = {*map(grid.role, ("species", "site", "visit", "date", "season", "count", "detected"))}
     parts = parts_of_chosen(grid.options.columns)
     return [at for at, key in enumerate(grid.keys) if key and at not in used and key not in parts]
 
 
-def separating_column(grid: Grid, key: Integers, seasons: bool = False) -> int | None:
-    """The spare column with the fewest values that tells apart all the rows that share a key.
-
-    With `seasons`, the column of seasons is spare too.
-    """
+def how_rows_differ(grid: Grid, key: Integers) -> str | None:
+    """The options that would use the column which tells apart all the rows that share a key."""
     if len(distinct_rows(key)[1]) == len(grid):
         return None
-    season = [grid.need("season")] if seasons and grid.has("season") else []
-    levels = {
-        column: len(grid.distinct(column)[1])
-        for column in season + spare_columns(grid)[:MOST_SPARE_COLUMNS]
-        if grid.codes[:, column].all()
-        if len(distinct_rows(key, grid.codes[:, column])[1]) == len(grid)
-    }
-    column = min(levels, key=lambda at: (not _is_season(grid, at), levels[at]), default=None)
-    return column if column is not None and levels[column] < len(grid) else None
+    columns = [
+        at
+        for at in (grid.role("season"), *spare_columns(grid)[:MOST_SPARE_COLUMNS])
+        if at is not None and grid.codes[:, at].all()
+        if len(grid.distinct(at)[1]) < len(distinct_rows(key, grid.codes[:, at])[1]) == len(grid)
+    ]
+    if not columns:
+        return None
+    column = min(columns, key=lambda at: (not _is_season(grid, at), len(grid.distinct(at)[1])))
+    ways = (f" {aim}, give {typed(*way)}." for aim, way in ways_to_separate(grid, column).items())
+    return f"The rows differ in '{grid.header[column]}'.{''.join(ways)}"
 
 
 def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
@@ -64,32 +62,24 @@ def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
     return dict(reversed(ways.items()))
 
 
-def how_to_separate(grid: Grid, column: int) -> str:
-    ways = ways_to_separate(grid, column).items()
-    return " ".join(f"{aim}, give {typed(*arguments)}." for aim, arguments in ways)
-
-
 def splits_visits(grid: Grid, column: int) -> bool:
     """Whether a column holds whole visits apart, so that a condition on it chooses among them."""
-    named = (
-        grid.role("site"),
-        grid.role("visit" if grid.has("visit") else "date"),
-        grid.role("species"),
-    )
-    if column not in spare_columns(grid) or OF_ONE_RECORD.search(grid.keys[column]):
+    species = grid.codes[:, grid.need("species")]
+    if (
+        column not in spare_columns(grid)
+        or OF_ONE_RECORD.search(grid.keys[column])
+        or describes_species(grid, column, species)
+        or are_scores(grid, column, np.ones(len(grid), bool))
+    ):
         return False
-    site, when, species = (
-        np.zeros(len(grid), int) if at is None else grid.codes[:, at] for at in named
-    )
-    visit = distinct_rows(site, when)[0]
-    cell = distinct_rows(visit, species)[0]
-    absent = grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
-    if describes_species(grid, column, species):
-        return False
-    if are_scores(grid, column, np.ones(len(grid), bool)):
-        return False
+    visit = distinct_rows(*grid.codes_of("site", "visit" if grid.has("visit") else "date"))[0]
+    cell, absent = distinct_rows(visit, species)[0], absences(grid)
     conflicts = bool(np.isin(cell[absent], cell[~absent]).any())
     return tells_apart(grid, column, visit, cell, conflicts) is not None
+
+
+def absences(grid: Grid) -> Booleans:
+    return grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
 
 
 def tells_apart(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import day_label, day_of_year, is_date, read_dates
 from unseen.readers.columns.numbers import typed_columns
 from unseen.readers.columns.patterns import are_years, year_in
@@ -97,16 +97,15 @@ class Effort:
             origins = np.full(len(self.sites), np.inf)
             np.minimum.at(origins, self.site, self.days)
         starts = self.days - (self.days - origins[self.site]) % length
-        occasion, firsts = distinct_pairs(self.site, pd.factorize(starts)[0])
-        groups = self.covariates.groupby(occasion) if self.covariates.shape[1] else None
-        merged = {}
+        occasion, firsts = distinct_rows(self.site, pd.factorize(starts)[0])
+        merged, visits = {}, np.bincount(occasion).astype(float)
         for name, values in self.covariates.items():
-            assert groups is not None
+            groups = values.groupby(occasion)
             if pd.api.types.is_numeric_dtype(values):
-                merged[name] = np.bincount(occasion, values) / np.bincount(occasion)
+                merged[name] = np.bincount(occasion, values) / visits
             else:
-                merged[name] = groups[name].first().where(groups[name].nunique(dropna=False) == 1)
-        merged.setdefault("effort", np.bincount(occasion).astype(float))
+                merged[name] = groups.first().where(groups.nunique(dropna=False) == 1)
+        merged.setdefault("effort", visits)
         labels = [day_label(start) for start in starts[firsts]]
         covariates, days = pd.DataFrame(merged), starts[firsts]
         return replace(self._at(firsts), labels=labels, days=days, covariates=covariates), occasion

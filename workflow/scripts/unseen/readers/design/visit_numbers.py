@@ -10,7 +10,7 @@ from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_pairs
+from unseen.readers.columns.cells import Grid, distinct_rows
 from unseen.readers.columns.numbers import counts
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import wanted_sites
@@ -92,7 +92,7 @@ def _season_by_season(
 ) -> Effort:
     """As `_filled`, with each season of a site standing for a site."""
     assert effort.seasons is not None
-    unit, firsts = distinct_pairs(effort.site, pd.factorize(effort.seasons)[0] + 1)
+    unit, firsts = distinct_rows(effort.site, pd.factorize(effort.seasons)[0] + 1)
     site, season = effort.site[firsts], effort.seasons.to_numpy()[firsts]
     names = [f"{sites[at]}' in '{own}" for at, own in zip(site, season, strict=True)]
     filled = _filled(replace(effort, site=unit), names, stated[site], grid, table, season)

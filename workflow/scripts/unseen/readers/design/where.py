@@ -7,7 +7,6 @@ that has its column, or else by how the column varies.
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.options.read import COLUMN_ROLES, IN_GROUP, Condition, ReadOptions
-from unseen.readers.columns.cells import Grid, Texts, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
 from unseen.readers.columns.dates import day_label, is_date, read_dates
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_number, numbers
@@ -154,7 +153,9 @@ def select(
             passes = _passes(grid, column, condition)
             _check_some_left(passing & passes, condition, grid, column)
             rows = (visit >= 0) & (kept | (grid.codes[:, column] > 0))
-            spelt = _spelt_alike(grid, column) if condition.sign == IN_GROUP else grid
+            spelt = grid
+            if condition.sign == IN_GROUP:
+                spelt = grid.with_derived(grid.header[column], [column], group_key)
             if (unit := _level(spelt, column, rows, species, visit, site, log)) is None:
                 passing &= passes
                 if condition.sign == IN_GROUP:
@@ -204,7 +205,7 @@ def _level(
     if column == grid.role("visit") or are_years(grid.texts[np.unique(codes)]):
         return np.arange(len(site))
     # A column shows that it goes with something by staying the same when that comes again.
-    visits, pairs = len(np.unique(visit)), len(distinct_pairs(visit, taxon)[1])
+    visits, pairs = len(np.unique(visit)), len(distinct_rows(visit, taxon)[1])
     by_visit = pairs - visits
     by_site = (pairs - len(np.unique(site[visit]))) * is_fixed_by(codes, site[visit])
     by_species = (pairs - len(np.unique(taxon))) * is_fixed_by(codes, taxon)
@@ -223,15 +224,6 @@ def _level(
     return None
 
 
-def _spelt_alike(grid: Grid, column: int) -> Grid:
-    """With each group's first spelling in all its rows."""
-    positions, texts = grid.distinct(column)
-    group = np.unique([group_key(text) for text in texts], return_inverse=True)[1][positions]
-    codes = grid.codes.copy()
-    codes[:, column] = codes[np.unique(group, return_index=True)[1][group], column]
-    return replace(grid, codes=codes)
-
-
 def _check_groups_of_records(
     grid: Grid, column: int, rows: Booleans, species: Names, site: Integers, log: ReadLog
 ) -> None:
@@ -239,7 +231,7 @@ def _check_groups_of_records(
     codes, site = grid.codes[rows, column], site[rows]
     if OF_ONE_RECORD.search(grid.keys[column]) or is_fixed_by(codes, species.positions[rows]):
         return
-    pair, firsts = distinct_pairs(site, codes)
+    pair, firsts = distinct_rows(site, codes)
     mixed = np.bincount(site[firsts])[site] > 1
     if 0 < 2 * mixed.sum() < len(mixed) and len(np.unique(codes[~mixed])) > 1:
         odd = np.flatnonzero(rows)[mixed][np.bincount(pair)[pair[mixed]].argmin()]

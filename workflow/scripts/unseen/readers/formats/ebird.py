@@ -14,7 +14,7 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.numbers import counts
 from unseen.readers.design.effort import (
     Effort,
@@ -142,9 +142,9 @@ def _largest_shared(
     numbers: Floats, species: Names, checklist: Integers, visit: Integers
 ) -> Floats:
     """Counts that add up over subspecies, and to the largest of a shared checklist's copies."""
-    on_list, first = distinct_pairs(species.positions, checklist + 1)
+    on_list, first = distinct_rows(species.positions, checklist + 1)
     totals = np.bincount(on_list, numbers)
-    on_visit = distinct_pairs(species.positions[first], visit[first] + 1)[0]
+    on_visit = distinct_rows(species.positions[first], visit[first] + 1)[0]
     order = np.argsort(-np.nan_to_num(totals, nan=np.inf), kind="stable")
     largest = np.zeros(len(totals), bool)
     largest[order[~pd.Index(on_visit[order]).duplicated()]] = True

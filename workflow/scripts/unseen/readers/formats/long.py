@@ -18,15 +18,11 @@ from unseen.readers.tables.outcomes import could_be_results
 from unseen.readers.tables.visit_counts import read_pair_counts
 
 
-def _is_timed(grid: Grid) -> bool:
-    return grid.has("visit") or grid.has("date")
-
-
 def _recognises(grid: Grid) -> bool:
     if grid.has("species"):
-        return grid.has("site") or _is_timed(grid)
+        return grid.has("site") or grid.is_timed
     if grid.has("site"):
-        return _is_timed(grid) and (grid.has("count") or grid.has("detected"))
+        return grid.is_timed and (grid.has("count") or grid.has("detected"))
     return grid.has("visit")
 
 
@@ -34,7 +30,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     if table is not None and is_period_table(table):
         return read_stations(grid, table, log)
     grid.need("species"), grid.need("site")
-    if not _is_timed(grid) and (log.options.visits is not None or log.needs != "visits"):
+    if not grid.is_timed and (log.options.visits is not None or log.needs != "visits"):
         return read_pair_counts(grid, table, log)
     return read_long(grid, table, log)
 
@@ -47,7 +43,7 @@ def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
 
 def _columns(header: Sequence[str], top: Grid) -> list[int]:
     # A table with a column that can't be placed is kept whole, for the message to list them all.
-    if not (top.has("species") and top.has("site") and _is_timed(top)):
+    if not (top.has("species") and top.has("site") and top.is_timed):
         return list(range(len(header)))
     others = (*could_be_results(top), *worth_testing(top), rank_column(top))
     spare = columns_named([top.keys[column] for column in others if column is not None])
@@ -55,7 +51,7 @@ def _columns(header: Sequence[str], top: Grid) -> list[int]:
 
 
 def _lists_visits(table: Grid) -> bool:
-    timed = _is_timed(table) or table.has("visits") or (table.has("start") and table.has("end"))
+    timed = table.is_timed or table.has("visits") or (table.has("start") and table.has("end"))
     return table.has("site") and timed
 
 

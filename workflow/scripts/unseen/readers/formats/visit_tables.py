@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.numbers import is_absence, is_number
 from unseen.readers.formats.wide import numbered_columns
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import first_repeat, label_key
+from unseen.readers.names.spellings import label_key
 from unseen.readers.tables.margins import is_description
 
 SHEETS = ("visits", "effort", "events", "deployments", "cameras")
@@ -38,13 +37,12 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
     if len(table.header) == 2 and table.header[1].isdecimal() and table.header[0]:
         table = table.with_header_as_row()
     if not table.has("site") and (len(table.header) == 2 or not table.header[0]):
-        table = replace(table, header=("site", *table.header[1:]))
+        table = table.renamed(0, "site")
     if table.has("visits") or not table.has("site"):
         return table
     site = table.need("site")
     season = table.role("season")
-    keys = table.text(site) + (" " if season is None else " " + table.text(season))
-    if first_repeat(keys) is not None:
+    if len(distinct_rows(*table.codes_of("site", "season"))[1]) < len(table):
         return table
     others = [at for at in range(len(table.header)) if at not in (site, season)]
     others = [at for at in others if table.header[at]] or others
@@ -53,8 +51,7 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
     is_whole = all(label_key(text).isdecimal() for text in table.text(column))
     if is_whole and not rest and (efforts or not is_description(table.header[column])):
         log.notes.append(f"Read '{table.header[column]}' of {table.name} as each site's visits.")
-        header = ["visits" if at == column else own for at, own in enumerate(table.header)]
-        return replace(table, header=tuple(header))
+        return table.renamed(column, "visits")
     return _melted(table, others, log)
 
 

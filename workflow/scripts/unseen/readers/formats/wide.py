@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,11 @@ from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.checks.records import worth_testing
 from unseen.readers.checks.species_columns import ask_of_covariates
-from unseen.readers.columns.cells import Grid, distinct_pairs, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import is_date, month_of
 from unseen.readers.columns.headings import heading_key, role_columns, words
 from unseen.readers.columns.numbers import counts, is_absence, is_count
-from unseen.readers.columns.separating import separating_column
+from unseen.readers.columns.separating import how_rows_differ
 from unseen.readers.design.where import column_of
 from unseen.readers.formats.format import Format
 from unseen.readers.log import ReadLog
@@ -88,8 +89,7 @@ def _recognises(grid: Grid) -> bool:
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read a table with a column for each visit, or with a row for each and species across."""
     grid = without_totals(grid, log)
-    timed = grid.has("visit") or grid.has("date")
-    species_across = grid.has("site") and timed and not grid.has("species")
+    species_across = grid.has("site") and grid.is_timed and not grid.has("species")
     if grid.has("species") and grid.has("site"):
         cells = _visits_across(grid, log)
     elif species_across:
@@ -143,11 +143,13 @@ def numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
     return stems
 
 
+def _roles(grid: Grid, *roles: str) -> dict[str, Any]:
+    return {role: grid.need(role) for role in filter(grid.has, roles)}
+
+
 def _visits_across(grid: Grid, log: ReadLog) -> _Cells:
-    roles: dict[str, int | list[str]] = {"site": grid.need("site"), "species": grid.need("species")}
-    if (season := grid.role("season")) is not None:
-        roles["season"] = season
-    taken = [column for column in roles.values() if isinstance(column, int)]
+    roles = _roles(grid, "site", "species", "season")
+    taken = list(roles.values())
     if not (visits := visit_columns(grid)):
         visits = {at: grid.header[at] for at in count_columns(grid, taken, log)[0]}
     if (at := first_repeat(list(visits.values()))) is not None:
@@ -166,16 +168,16 @@ def _visits_across(grid: Grid, log: ReadLog) -> _Cells:
 
 
 def _species_across(grid: Grid, log: ReadLog) -> _Cells:
-    named = {role: grid.role(role) for role in ("site", "visit", "date", "season")}
+    named = _roles(grid, "site", "visit", "date", "season")
+    visit, firsts = distinct_rows(*grid.codes_of(*named))
     columns, descriptions = count_columns(grid, list(named.values()), log)
-    if (key := _key_among_counts(grid, named, columns)) is not None:
+    if (key := _key_among_counts(grid, visit, columns)) is not None:
         columns.remove(key)
         descriptions.append(key)
     names = [grid.header[at] for at in columns]
     # Long records with an unknown heading for the species have the same first columns.
     unknown = any(not is_description(grid.header[at]) for at in descriptions if at != key)
-    visits = grid.codes[:, [at for at in named.values() if at is not None]]
-    signs = unknown + (len(np.unique(visits, axis=0)) < len(grid)) + (len(columns) < 2)
+    signs = unknown + (len(firsts) < len(grid)) + (len(columns) < 2)
     signs -= sum(bool(grid.where(at, is_absence).any()) for at in columns[:20]) > 1
     if signs > 1 and not grid.options.layout:
         raise grid.error(
@@ -187,14 +189,12 @@ def _species_across(grid: Grid, log: ReadLog) -> _Cells:
     if columns:
         kept = not_totals(counts(grid, columns, marks=True, whole=False).T, names, grid, log)
         columns, names = list(compress(columns, kept)), list(compress(names, kept))
-    roles: dict[str, int | list[str]] = {k: at for k, at in named.items() if at is not None}
     covariates = {grid.header[at]: [at] * len(columns) for at in descriptions}
-    return _Cells(columns, roles | {"species": names}, covariates)
+    return _Cells(columns, named | {"species": names}, covariates)
 
 
-def _key_among_counts(grid: Grid, named: dict[str, int | None], columns: list[int]) -> int | None:
+def _key_among_counts(grid: Grid, visit: Integers, columns: list[int]) -> int | None:
     """A column of numbers that only tells apart the rows of one visit, such as a year's index."""
-    visit = distinct_rows(*(grid.codes[:, at] for at in named.values() if at is not None))[0]
     rows = np.bincount(visit)
     if len(columns) < 2 or len(rows) < 2 or 2 * (rows > 1).sum() < len(rows):
         return None
@@ -268,9 +268,8 @@ def _with_blanks_settled(
 ) -> Grid:
     """A blank is a visit not made, unless the table has no zeros and its visits are known."""
     roles = list(cells.roles)
-    visit = site_names(long, roles.index("site"), ReadLog(log.options)).positions
-    for role in sorted({"visit", "date", "season"} & set(roles)):
-        visit = distinct_pairs(visit, long.codes[:, roles.index(role)])[0]
+    site = site_names(long, roles.index("site"), ReadLog(log.options)).positions
+    visit = distinct_rows(site, *long.codes_of("visit", "date", "season"))[0]
     blank = np.isnan(values).ravel()
     made = np.bincount(visit, ~blank)[visit] > 0
     stray = blank & made & ~long.where(roles.index("species"), is_missing)
@@ -283,9 +282,10 @@ def _with_blanks_settled(
             len(long.texts) - 1
         )
         return long.take(made | rows_are_visits)
-    cell = distinct_pairs(visit, long.codes[:, roles.index("species")])[0] if stray.any() else None
     # Merged visits are named later, once `where` has had the chance to part them.
-    if cell is not None and separating_column(long, cell) is None:
+    if stray.any() and not how_rows_differ(
+        long, distinct_rows(visit, *long.codes_of("species"))[0]
+    ):
         row, column = np.unravel_index(stray.argmax(), values.shape)
         raise grid.error(
             "This cell is blank, which means a visit not made, but another species has a result "

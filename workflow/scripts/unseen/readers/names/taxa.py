@@ -7,7 +7,7 @@ import numpy as np
 
 from unseen.core.arrays import Integers
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing, is_spreadsheet_error
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key, words
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import species_key
@@ -89,7 +89,7 @@ def names_and_ranks(grid: Grid, column: int) -> tuple[Integers, list[str], list[
     """Each row's position among the distinct pairs of name and rank, and those names and ranks."""
     if (rank := rank_column(grid, column)) is None:
         return *grid.distinct(column), None
-    positions, firsts = distinct_pairs(grid.codes[:, column], grid.codes[:, rank])
+    positions, firsts = distinct_rows(grid.codes[:, column], grid.codes[:, rank])
     return positions, *(grid.texts[grid.codes[firsts, at]].tolist() for at in (column, rank))  # type: ignore[return-value]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import Moments, day_label, read_dates
 from unseen.readers.design.effort import Effort, seasons_in
 from unseen.readers.design.nights import by_night
@@ -67,7 +67,7 @@ def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
     own, listed = grid.find(*CAMERA_COLUMNS), table.find(*CAMERA_COLUMNS)
     if own is not None and listed is not None:
         cameras = pd.Series([*table.text(listed), *grid.text(own)], dtype="category").map(label_key)
-        both = distinct_pairs(np.concatenate([theirs, site]) + 1, pd.factorize(cameras)[0])[0]
+        both = distinct_rows(np.concatenate([theirs, site]) + 1, pd.factorize(cameras)[0])[0]
         theirs, ours = both[: len(table)], both[len(table) :]
     if (unknown := ~np.isin(ours, theirs)).any():
         row = int(unknown.argmax())
@@ -193,13 +193,13 @@ def camera_survey(
         row, days = row[wanted[row]], days[wanted[row]]
     site = periods.sites.positions[row]
     day_codes, distinct_days = pd.factorize(days)
-    visit, firsts = distinct_pairs(site, day_codes)
+    visit, firsts = distinct_rows(site, day_codes)
     labels = np.array([day_label(day) for day in distinct_days], object)[day_codes[firsts]]
     effort = Effort(periods.sites.names, site[firsts], labels.tolist()).with_dates(days[firsts])
     if (seasons := seasons_in(periods.table)) is not None:
         effort = replace(effort, seasons=seasons.iloc[row[firsts]].reset_index(drop=True))
 
-    once = distinct_pairs(periods.camera[row], day_codes)[1]
+    once = distinct_rows(periods.camera[row], day_codes)[1]
     worked = pd.MultiIndex.from_arrays([periods.camera[row][once], days[once]])
     found = worked.get_indexer(pd.MultiIndex.from_arrays([camera, day]))
     records.leave_out(found < 0, "outside the camera's working days")

@@ -13,17 +13,14 @@ from unseen.options.read import Condition
 from unseen.readers.checks.closure import doubt_closure
 from unseen.readers.columns.cells import (
     Grid,
-    distinct_pairs,
     distinct_rows,
-    in_order_of_appearance,
     is_missing,
     is_spreadsheet_error,
 )
 from unseen.readers.columns.dates import day_label, read_dates
 from unseen.readers.columns.headings import heading_key
-from unseen.readers.columns.numbers import is_absence
 from unseen.readers.columns.patterns import is_fixed_by
-from unseen.readers.columns.separating import how_to_separate, separating_column, splits_visits
+from unseen.readers.columns.separating import absences, how_rows_differ, splits_visits
 from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
@@ -113,12 +110,9 @@ def read_long(
     records.leave_out(np.isnan(outcome), "with no result, from a visit that was not made")
     species = records.species(grid.need("species"), scientific)
     records.leave_out_absent(outcome == 0, quietly=melted)
-    effort = found.effort
     visit: Integers = np.arange(len(made))
-    if covariates:
-        details = visit_covariates(grid.take(found.first_row), covariates, log)
-        effort = replace(effort, covariates=details)
-    effort = effort.with_dates(effort.days)
+    details = visit_covariates(grid.take(found.first_row), covariates, log)
+    effort = replace(found.effort, covariates=details).with_dates(found.effort.days)
     if full_table is not None:
         if by == "visit":
             _check_one_season(grid, found, full_table)
@@ -144,9 +138,7 @@ def read_long(
         log.effort_remedy = (
             f"Give --visits a table of the visits made (site,{by}), or the number at every site."
         )
-    visit = visit.astype(np.int32)[found.of_row]
-    del outcome, found  # Their memory is soon needed.
-    return records.survey(species, visit, effort, individuals)
+    return records.survey(species, visit[found.of_row], effort, individuals)
 
 
 def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid | None]:
@@ -162,7 +154,7 @@ def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid |
         names_visits = column in (grid.role("site"), grid.role("season"))
         if lists_visits:
             # The table's visits then serve every season alike.
-            keys = [grid.codes[:, grid.need(role)] for role in ("site", "visit") if grid.has(role)]
+            keys = grid.codes_of("site", "visit")
             return names_visits and len(keys) > 1 and not is_fixed_by(grid.codes[:, column], *keys)
         if names_visits or not splits_visits(grid, column):
             return names_visits
@@ -191,9 +183,8 @@ def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid |
 
 
 def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
-    options = log.options
     roles = ["visit", "date"]
-    if "date" in (options.columns or {}) and "visit" not in (options.columns or {}):
+    if grid.is_chosen("date") and not grid.is_chosen("visit"):
         roles.reverse()
     elif (table is None or table.has("date")) and _is_whole_survey(grid, log):
         heading = grid.header[grid.need("visit")]
@@ -202,9 +193,8 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
     for role in roles:
         if grid.has(role) and (table is None or table.has(role)):
             return role
-    own = next((role for role in roles if grid.has(role)), None)
-    if own and table is not None:
-        table.need(own)
+    if grid.is_timed and table is not None:
+        table.need(next(filter(grid.has, roles)))
     raise grid.error(
         f"No column is recognised as the visit or date among {listed(grid.header)}. Name it with "
         "--columns visit=HEADING. If each visit has a column, give --layout wide; if each row "
@@ -214,10 +204,9 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
 
 def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
     """Whether the column that seems to name visits names runs of them, as a survey's ID does."""
-    if grid.is_chosen("visit") or not (grid.has("visit") and grid.has("date") and grid.has("site")):
+    if grid.is_chosen("visit") or not (grid.has("visit") and grid.has("date")):
         return False
-    site, label, date = (grid.codes[:, grid.need(role)] for role in ("site", "visit", "date"))
-    season = [grid.codes[:, grid.need("season")]] if grid.has("season") else []
+    site, label, date, *season = grid.codes_of("site", "visit", "date", "season")
     if is_fixed_by(date, site, label, *season):
         return False
     days = days_if_clear(grid, grid.need("date"), ReadLog(replace(log.options, occasion_days=None)))
@@ -227,7 +216,7 @@ def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
     if is_fixed_by(label, site, *season) and (np.abs(days - days[firsts][visit]) > 1).any():
         return True
     # A table with zeros has one row for a species on each visit.
-    if not grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence).any():
+    if not absences(grid).any():
         return False
     species, day = grid.codes[:, grid.need("species")], pd.factorize(days)[0]
     return (
@@ -242,12 +231,11 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadL
     if (blank := grid.where(column, lambda t: is_missing(t) or is_spreadsheet_error(t))).any():
         raise grid.error(f"The {by} is missing. Fill it in.", int(blank.argmax()), column)
     if by == "date":
-        spelling, firsts = in_order_of_appearance(grid.codes[:, column], len(grid.texts))
-        positions, distinct = pd.factorize(read_dates(grid.take(firsts), column, like).day)
-        labels = Names(positions.astype(np.int32)[spelling], [day_label(day) for day in distinct])
+        positions, distinct = pd.factorize(read_dates(grid, column, like).day)
+        labels = Names(positions, list(map(day_label, distinct)))
     else:
         labels = _visit_labels(grid, column, seasons, log)
-    of_row, first = distinct_pairs(sites.positions, labels.positions)
+    of_row, first = distinct_rows(sites.positions, labels.positions)
     if by == "date":
         days: Floats | None = distinct[labels.positions[first]]
     elif (days := days_if_clear(grid, grid.role("date"), log)) is not None:
@@ -260,8 +248,7 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadL
         days = days[first]
     names = np.array(labels.names, object)[labels.positions[first]].tolist()
     effort = Effort(sites.names, sites.positions[first], names, days)
-    if grid.has("season"):
-        effort = replace(effort, seasons=seasons_in(grid.take(first)))
+    effort = replace(effort, seasons=seasons_in(grid.take(first)))
     return _Visits(effort, of_row, first)
 
 
@@ -269,7 +256,7 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names
     positions, spellings = grid.distinct(column)
     key = label_words if log.options.assumes("labels-same") else label_key
     merged, keys = pd.factorize(np.array([key(label_key(text)) for text in spellings], object))
-    labels = Names(merged.astype(np.int32)[positions], keys.tolist())
+    labels = Names(merged[positions], keys.tolist())
     ask_of_alike_labels(labels.names, "visit", grid, log)
     odd = [label for label in keys if not label.isdecimal()]
     is_tested = any(column_of(test, grid) == column for test in log.options.conditions)
@@ -283,7 +270,7 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names
     if not seasons:
         return labels
     season, names = grid.distinct(grid.need("season"))
-    pairs, first = distinct_pairs(season, labels.positions)
+    pairs, first = distinct_rows(season, labels.positions)
     both = [f"{label_key(names[season[row]])} {keys[labels.positions[row]]}" for row in first]
     return Names(pairs, both)
 
@@ -303,11 +290,10 @@ def _listed_visits(table: Grid, by: str, seasons: bool, like: Grid | None, log: 
     idle, table = table.text(site)[unvisited].tolist(), table.take(~unvisited)
     visits = _visits_in(table, by, seasons, like, log)
     if (row := first_repeat(visits.of_row)) is not None:
-        remedy = "Give each visit one row, and its own name in a column 'visit'."
-        if (column := separating_column(table, visits.of_row)) is not None:
-            remedy = (
-                f"The rows differ in '{table.header[column]}'. {how_to_separate(table, column)}"
-            )
+        remedy = (
+            how_rows_differ(table, visits.of_row)
+            or "Give each visit one row, and its own name in a column 'visit'."
+        )
         problem = (
             f"The {by} '{table.cell(row, label)}' at '{table.cell(row, site)}' is listed twice."
         )
@@ -345,8 +331,9 @@ def numbers_of_visits(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
 def _check_one_season(grid: Grid, found: _Visits, table: Grid) -> None:
     if (column := grid.role("season")) is None or table.has("season"):
         return
-    seasons = pd.factorize(np.array([label_key(text) for text in grid.distinct(column)[1]]))[0]
-    if not is_fixed_by(seasons[grid.distinct(column)[0]], found.of_row):
+    if not is_fixed_by(
+        grid.with_derived(grid.header[column], [column], label_key).codes[:, column], found.of_row
+    ):
         raise table.error(
             f"The records tell visits apart by their '{grid.header[column]}', but this table "
             "doesn't. Add that column, with a row for each visit of each season."

@@ -14,7 +14,7 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import ROLES, heading_key, known_headings
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.columns.numbers import is_absence, number_or_nan
-from unseen.readers.columns.separating import how_to_separate, separating_column
+from unseen.readers.columns.separating import how_rows_differ
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
 from unseen.readers.log import ReadLog, assuming
@@ -66,7 +66,7 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     )
     margin = np.array([is_margin(labels, at) or is_description(n) for at, n in enumerate(labels)])
     effort = np.array([heading_key(label) in ROLES["visits"][0] for label in labels])
-    names = [label for label, out in zip(labels, margin, strict=True) if out]
+    names = list(compress(labels, margin))
     log.leave_out(grid, margin, "of totals or descriptions", names, "row")
     whole, grid = grid, grid.take(~margin & ~effort)
     all_labels = np.array(labels, object)[~margin & ~effort]
@@ -190,11 +190,8 @@ def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: li
             "If these are long records, give --columns site=…,visit=…,species=…."
         )
         rest = grid.only([at for at in range(len(grid.header)) if at not in columns])
-        other = None
-        if grid.has("site") and column == grid.role("site"):
-            other = separating_column(rest, grid.codes[:, column], seasons=True)
-        if other is not None:
-            remedy = f"The rows differ in '{rest.header[other]}'. {how_to_separate(rest, other)}"
+        if column == grid.role("site"):
+            remedy = how_rows_differ(rest, grid.codes[:, column]) or remedy
         raise grid.error(f"'{labels[row]}' appears twice. {remedy}", row, column)
     if (at := first_repeat([grid.header[at] or at for at in columns])) is not None:
         problem = "This heading appears twice. Merge the columns or rename one, or add a header."

@@ -1,19 +1,17 @@
 """What each row of long records says: a detection, an absence, no result, or only a total."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing, is_spreadsheet_error
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import ROLES, is_plain_total, is_total
 from unseen.readers.columns.numbers import counts, is_absence, is_count, number_or_nan
 from unseen.readers.columns.patterns import SCORE_HEADING, is_fixed_by
 from unseen.readers.columns.separating import (
     OF_ONE_RECORD,
-    how_to_separate,
-    separating_column,
+    how_rows_differ,
     spare_columns,
 )
 from unseen.readers.design.where import column_of
@@ -30,14 +28,15 @@ _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
 def without_totals(grid: Grid, log: ReadLog) -> Grid:
     """The records less rows of totals, which mostly leave a site, species or visit unsaid."""
-    site, species, *when = (grid.role(role) for role in ("site", "species", "visit", "date"))
+    site, species, *when = map(grid.role, ("site", "species", "visit", "date"))
     named = [column for column in (site, species, *when) if column is not None]
     if not named:
         return grid
     blank = [grid.codes[:, column] == 0 for column in named]
     total = grid.where(site, is_plain_total) | grid.where(species, is_plain_total)
-    if (gaps := np.any(blank, axis=0)).any():
-        total |= gaps & np.any([grid.where(column, is_total) for column in named], axis=0)
+    total |= np.any(blank, axis=0) & np.any(
+        [grid.where(column, is_total) for column in named], axis=0
+    )
     log.leave_out(grid, total, "of totals", noun="row")
     nameless = np.all(blank, axis=0) & ~total
     log.leave_out(grid, nameless, "with no site, visit or species", noun="row")
@@ -85,23 +84,15 @@ def _individuals(grid: Grid, column: int) -> Floats:
 
 def visits_with_results(grid: Grid, outcome: Floats, visit: Integers) -> Booleans:
     """For each visit, whether it was made. One with no result for any species was not."""
-    made = np.ones(visit.max(initial=-1) + 1, bool)
-    if (blank := np.isnan(outcome)).any():
-        made = np.bincount(visit, ~blank) > 0
-        if (stray := blank & made[visit]).any():
-            cell = distinct_pairs(visit, grid.codes[:, grid.need("species")])[0]
-            if (column := separating_column(grid, cell)) is not None:
-                raise grid.error(
-                    f"This visit has both results and blanks, in rows that differ in "
-                    f"'{grid.header[column]}'. {how_to_separate(grid, column)}",
-                    stray.argmax(),
-                )
-            raise grid.error(
-                "This result is missing, but the visit was made. Write 0 if the species was not "
-                "detected, or X if it was but wasn't counted.",
-                stray.argmax(),
-                grid.role("detected") if grid.has("detected") else grid.role("count"),
-            )
+    made = np.bincount(visit, ~np.isnan(outcome)) > 0
+    if (stray := np.isnan(outcome) & made[visit]).any():
+        remedy = how_rows_differ(grid, distinct_rows(visit, *grid.codes_of("species"))[0])
+        raise grid.error(
+            "This result is missing, but the visit was made. "
+            + (remedy or "Write 0 if the species was not detected, or X if it wasn't counted."),
+            stray.argmax(),
+            grid.role("detected" if grid.has("detected") else "count"),
+        )
     return made
 
 
@@ -131,7 +122,7 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     if grid.has("count") or grid.has("detected"):
         return grid
     species = grid.codes[:, grid.need("species")]
-    visits, pairs = visit.max() + 1, len(distinct_pairs(visit, species)[1])
+    visits, pairs = visit.max() + 1, len(distinct_rows(visit, species)[1])
     cells = visits * len(np.unique(species))
     is_checklist = pairs >= _FULL * cells and cells >= _FEWEST_CELLS
     tested = {column_of(condition, grid) for condition in log.options.conditions}
@@ -149,13 +140,12 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
             if is_evident or grid.keys[column] in _USUAL_RESULTS:
                 log.notes.append(f"Read '{heading}' as the result, where 0 is no detection.")
                 role = "count" if (values[np.isfinite(values)] > 1).any() else "detected"
-                header = (*grid.header[:column], role, *grid.header[column + 1 :])
-                return replace(grid, header=header)
+                return grid.renamed(column, role)
             # Counts and cover come down to 1, where a measurement with a stray 0 doesn't.
             is_doubtful = (
                 pairs >= _FULL * cells or (np.nan_to_num(values[values > 0], posinf=1) <= 1).any()
             )
-            if len(results) > 1 and not (grid.has("visit") or grid.has("date")):
+            if len(results) > 1 and not grid.is_timed:
                 readings["If each such column is a visit"] = ["--layout", "wide"]
         elif is_checklist and len(grid) == pairs and len(labels) == 2 and not results:
             # Two unknown words may be 'present' and 'absent'.

@@ -1,6 +1,7 @@
 """From records of a species on a visit to a survey. Every layout with single visits ends here."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from unseen.readers import limits
 from unseen.readers.checks.closure import doubt_closure
 from unseen.readers.checks.effort import ask_of_empty_visits, ask_of_false_sites
 from unseen.readers.checks.records import Reading, check_individuals, check_records
-from unseen.readers.columns.cells import ROWS_AT_A_TIME, Grid, index_type
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import since_1970
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import UNWANTED, select, wanted_sites, wanted_species
@@ -59,7 +60,7 @@ class KeptRows:
         positions, spellings, ranks = names_and_ranks(self.grid, column)
         names, reasons = as_species(spellings, self.log, scientific, ranks)
         for reason in sorted(set(filter(None, reasons))):
-            rows = np.array([other == reason for other in reasons])[positions]
+            rows = (np.array(reasons) == reason)[positions]
             self.leave_out(rows, reason, None if reason == NO_SPECIES else column)
         usable = ["" if reason else name for name, reason in zip(names, reasons, strict=True)]
         distinct, usable_names = pd.factorize(np.array(usable, object))
@@ -117,8 +118,7 @@ class KeptRows:
         limits.check_size(len(effort.site), limits.VISITS, "visits", source)
         effort = effort.with_seasons(self.grid, visit)
         wanted = self.settle(species, visit, effort)
-        kept = slice(None) if self.kept.all() else self.kept
-        taxon, visit = species.positions[kept], visit[kept]
+        taxon, visit = species.positions[self.kept], visit[self.kept]
         if not wanted.all():
             log.notes.append(f"Left out {counted(int((~wanted).sum()), 'visit')} {UNWANTED}.")
             effort, moved = effort.only(wanted)
@@ -138,28 +138,23 @@ class KeptRows:
         size = len(species.names) * len(effort.sites)
         limits.check_size(size, limits.SPECIES_BY_SITES, "species × sites", source)
 
-        detections = _distinct_detections(moved, visit, taxon, len(species.names))
-        if repeats := len(taxon) - len(detections):
+        pairs = np.sort(pd.unique(moved[visit] * len(species.names) + taxon))
+        if repeats := len(taxon) - len(pairs):
             log.notes.append(
                 f"{counted(repeats, 'record')} repeated a species on a visit, which is one "
                 "detection however often it is recorded."
             )
+        visit, taxon = np.divmod(pairs, len(species.names))
         counts = np.zeros((len(species.names), len(visits)), np.int32)
-        for part in np.array_split(detections, 1 + len(detections) // ROWS_AT_A_TIME):
-            cells = part[:, 0] * len(visits) + effort.site[part[:, 1]]
-            np.add.at(counts.reshape(-1), cells, np.int32(1))
-        counts.flags.writeable = False
-        seen, visited = np.asarray(counts.any(axis=1)), visits > 0
-        if not seen.all():
-            detections[:, 0] = (np.cumsum(seen, dtype=np.int32) - 1)[detections[:, 0]]
+        np.add.at(counts, (taxon, effort.site[visit]), np.int32(1))
         visit_log = VisitLog(
-            site=(np.cumsum(visited) - 1)[effort.site],
+            site=(np.cumsum(visits > 0) - 1)[effort.site],
             label=tuple(effort.labels),
-            detections=detections,
+            detections=np.array([(np.cumsum(counts.any(axis=1)) - 1)[taxon], visit], np.int32).T,
             covariates=effort.with_season_column(self.grid.is_chosen("season")),
             days=since_1970(effort.days),
         )
-        if log.effort_remedy and len(detections):
+        if log.effort_remedy and len(pairs):
             ask_of_empty_visits(visit_log, self.grid, log)
         totals = self.individuals(species, individuals)
         return build_survey(
@@ -195,22 +190,6 @@ def ask_of_individuals(problem: str, grid: Grid, log: ReadLog) -> None:
     log.ask("no-individuals", doubt, readings | assuming("individuals"))
 
 
-def _distinct_detections(
-    moved: Integers, visit: Integers, taxon: Integers, species: int
-) -> Integers:
-    """A row for each detection: its species, and its visit as `moved` numbers and orders them."""
-    # With millions of records most of the time goes on fresh memory, so little is used.
-    pairs = (moved * species).astype(index_type(len(moved) * species))[visit]
-    pairs += taxon
-    pairs.sort()
-    is_new = np.ones(len(pairs), bool)
-    np.not_equal(pairs[1:], pairs[:-1], out=is_new[1:])
-    pairs = pairs[is_new]
-    detections = np.empty((2, len(pairs)), np.int32)
-    np.divmod(pairs, max(species, 1), out=(detections[1], detections[0]))
-    return detections.T
-
-
 def build_survey(
     species: list[str],
     sites: list[str],
@@ -234,18 +213,18 @@ def build_survey(
         (sites, ~visited, "site", "Left out {} with no visit"),
         (sites, visited & ~counts.any(axis=0), "site", "Kept {} where nothing was detected"),
     ):
-        if which := [names[at] for at in np.flatnonzero(rows) if names[at]]:
+        if which := list(filter(None, compress(names, rows))):
             log.notes.append(f"{what.format(counted(len(which), noun))}: {listed(which)}.")
     if individuals is None and log.needs == "individuals":
         ask_of_individuals(f"{grid.name} shows only detections.", grid, log)
         individuals = counts.sum(axis=1)
-    surveyed = tuple(sites[at] for at in np.flatnonzero(visited))
+    surveyed = tuple(compress(sites, visited))
     ask_of_false_sites(surveyed, grid, log)
     return Survey(
-        species=tuple(species[at] for at in np.flatnonzero(seen)),
+        species=tuple(compress(species, seen)),
         sites=surveyed,
         visits=visits[visited],
-        counts=counts if seen.all() and visited.all() else counts[seen][:, visited],
+        counts=counts[np.ix_(seen, visited)],
         visit_log=visit_log,
         individuals=individuals[seen]
         if individuals is not None and individuals[seen].all()

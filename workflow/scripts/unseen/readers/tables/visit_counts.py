@@ -1,12 +1,14 @@
 """Surveys whose cells count the visits on which a species was detected at a site."""
 
+from itertools import compress
+
 import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_pairs
+from unseen.readers.columns.cells import Grid, distinct_rows
 from unseen.readers.columns.headings import INDIVIDUALS
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.design.visit_numbers import joined_numbers, plain_numbers
@@ -107,23 +109,15 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     records.leave_out_absent(outcome == 0, quietly=True)
     wanted = records.at_sites(species, named.positions, sites)
     column = grid.role("detected") if individuals is None else grid.role("count")
-    pairs, totals = distinct_pairs(species.positions, named.positions)[0], None
+    pairs, totals = distinct_rows(species.positions, named.positions)[0], None
     if log.needs == "individuals":
-        if (
-            column is None
-            and first_repeat(pairs[records.kept]) is not None
-            and not could_be_results(grid)
-        ):
+        repeats = first_repeat(pairs[records.kept]) is not None and not could_be_results(grid)
+        if column is None and (repeats or log.options.assumes("individuals")):
             log.notes.append(f"{grid.name} has no counts, so each row is one individual.")
             individuals = np.ones(len(grid))
-        totals = records.individuals(
-            species,
-            np.ones(len(grid))
-            if individuals is None and log.options.assumes("individuals")
-            else individuals,
-        )
+        totals = records.individuals(species, individuals)
     if visits.max() == 1 or log.needs == "individuals":
-        numbers = np.minimum(np.nan_to_num(outcome), 1)
+        numbers = np.nan_to_num(outcome)
     elif column is None:
         raise grid.error(
             "No column names the visit. Name it with --columns visit=HEADING, or give --layout "
@@ -157,8 +151,7 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     shape = (len(species.names), len(sites))
     limits.check_size(shape[0] * shape[1], limits.SPECIES_BY_SITES, "species × sites", grid.source)
     counts, kept = np.zeros(shape, np.int64), records.kept
-    cells = (species.positions[kept], named.positions[kept])
-    np.maximum.at(counts, cells, numbers[kept].astype(np.int64))
+    counts[species.positions[kept], named.positions[kept]] = numbers[kept]
     return _at_wanted_sites(species.names, sites, visits, counts, wanted, grid, log, totals)
 
 
@@ -174,7 +167,7 @@ def _at_wanted_sites(
 ) -> Survey:
     if not wanted.all():
         log.notes.append(f"Left out {counted(int((~wanted).sum()), 'site')} {UNWANTED}.")
-        sites = [site for site, is_in in zip(sites, wanted, strict=True) if is_in]
+        sites = list(compress(sites, wanted))
         visits, counts = visits[wanted], counts[:, wanted]
     return build_survey(species, sites, visits, counts, grid, log, individuals=individuals)
 
