@@ -110,8 +110,10 @@ class Grid:
         """The rows whose text passes a test. None do, if there is no such column."""
         if column is None:
             return np.zeros(len(self), bool)
-        positions, texts = self.distinct(column)
-        return np.array([bool(test(text)) for text in texts], bool)[positions]
+        codes, passes = self.codes[:, column], np.zeros(len(self.texts), bool)
+        passes[codes] = True
+        passes[passes] = [bool(test(text)) for text in self.texts[passes]]
+        return passes[codes]
 
     def find(self, *keys: str) -> int | None:
         """The first of these headings that the table has, each as `heading_key` gives it."""
