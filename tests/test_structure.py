@@ -34,7 +34,9 @@ def test_every_warnings_code_is_documented():
     for nodes in NODES.values():
         text = ast.unparse(nodes[0])
         for call in (node for node in nodes if isinstance(node, ast.Call)):
-            if re.fullmatch(r"Caution|(\w+\.)*log\.(warn|ask)", ast.unparse(call.func)):
+            if re.fullmatch(
+                r"Caution|Question|.*log\.(warn|ask)|_?ask_\w+", ast.unparse(call.func)
+            ):
                 first = call.args[0]
                 if isinstance(first, ast.Constant):
                     codes.add(first.value)

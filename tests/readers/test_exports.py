@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from readers.layouts import codes, lines, said, totals
+from readers.layouts import codes, lines, said, table, totals
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
 from unseen.project.inputs import files_in
@@ -234,7 +234,42 @@ def test_a_classifiers_rejected_guesses_and_a_blank_location(read):
     text = lines("|".join([header, *(f"a,2021-05-01T12:00:00Z,{row}" for row in rows)]))
     survey = read(text, visits=DEPLOYMENTS)
     assert (survey.species, codes(survey)) == (("Martes martes", "Lutra lutra"), [])
-    assert (survey.sites, survey.visits.tolist()) == (("L", "c"), [4, 2])
+    assert (survey.sites, survey.visits.tolist()) == (("L", "Pond", "c"), [2, 2, 2])
+
+
+@pytest.mark.parametrize(
+    ("guess", "overruled"),
+    [
+        ("a,12:00:00,,media", True),
+        ("a,12:00:30,,media", True),
+        ("a,12:00:30,e9,event", True),
+        ("a,12:05:00,,media", False),
+        ("c,12:00:00,,media", False),
+    ],
+)
+def test_a_person_overrules_a_classifier_at_the_same_place_and_time(read, guess, overruled):
+    header = "deploymentID,eventStart,eventID,observationLevel,eventEnd,scientificName"
+    day = "2021-05-01T"
+    guess = re.sub(r"(\d\d:[\d:]+)", rf"{day}\1Z", guess)
+    rows = f"{guess},,Martes foina,machine|a,{day}12:00:00Z,,event,{day}12:01:00Z,Lutra lutra,human"
+    survey = read(lines(f"{header},classificationMethod|{rows}"), visits=DEPLOYMENTS)
+    assert ("Martes foina" not in survey.species) == overruled
+
+
+def test_a_name_is_not_another_deployments_identifier(read):
+    text = lines("deploymentID,eventStart,scientificName|a,2021-05-01T12:00:00Z,Lutra lutra")
+    survey = read(text, visits=DEPLOYMENTS.replace(",L,", ",Pond,"))
+    assert survey.sites == ("Pond", "Pond (no locationID)", "c")
+
+
+@pytest.mark.parametrize("lost", ["P,2021-05-04,", "Q,2021-05-01,NA", "Q,,"])
+def test_a_lost_camera_is_left_out_unless_it_has_records(read, refusal, lost):
+    cameras = lines(f"site,start,end|P,2021-05-01,2021-05-03|{lost}")
+    photos = lines("site,date,species|P,2021-05-02,fox")
+    assert totals(read(photos, visits=cameras)) == (1, 1, 3, 1)
+    assert "row 3: This deployment has" in refusal(
+        f"{photos}{lost[0]},2021-05-05,fox\n", visits=cameras
+    )
 
 
 @pytest.mark.parametrize(
@@ -274,6 +309,41 @@ def test_wildlife_insights(read, refusal, folder):
     files["sequences.csv"] = f"{header}|d3,1,Canis,latrans,2022-01-01 03:00,2022-01-01 03:01,3"
     survey = read(folder(files))
     assert (survey.species, survey.individuals.tolist()) == (("Canis latrans",), [3])
+
+
+def test_each_project_of_wildlife_insights_has_its_own_names_and_type(read, folder):
+    start = "project_id,deployment_id,genus,species"
+    files = {
+        "deployments.csv": "project_id,deployment_id,placename,start_date,end_date"
+        "|7,d1,Ford,2022-01-01,2022-01-02|8,d1,Ford,2022-03-01,2022-03-03",
+        "sequences.csv": f"{start},sequence_id,start_time,group_size"
+        "|7,d1,Sus,scrofa,1,2022-01-01,3",
+        "images_7.csv": f"{start},image_id,timestamp|7,d1,Sus,barbatus,1,2022-01-01",
+        "images_8.csv": f"{start},image_id,timestamp|8,d1,Canis,lupus familiaris,2,2022-03-02"
+        "|8,d1,Unknown,Unknown,3,2022-03-02|8,d1,No CV Result,No CV Result,4,2022-03-02",
+    }
+    survey = read(folder(files))
+    assert (survey.sites, survey.visits.tolist()) == (("Ford (7)", "Ford (8)"), [2, 3])
+    assert (survey.species, survey.individuals) == (("Sus scrofa", "Canis lupus familiaris"), None)
+
+
+def test_my_ebirds_hybrids_and_domestic_types_are_no_species(read):
+    names = [
+        "Anas platyrhynchos",
+        "Anas platyrhynchos x rubripes",
+        "Anas platyrhynchos x Mareca strepera",
+        "Anas platyrhynchos (Domestic type)",
+        "Anser anser (Domestic type) x Branta canadensis",
+        "Junco hyemalis hyemalis x Zonotrichia albicollis",
+        "Cairina moschata (Domestic type)",
+        "Anser sp. (Domestic type)",
+        "Aythya marila/affinis",
+        "Columba livia (Feral Pigeon)",
+        "Colaptes auratus luteus x cafer",
+    ]
+    rows = [("S1", name, "L1", 1) for name in names]
+    survey = read(table("Submission ID,Scientific Name,Location ID,All Obs Reported", rows))
+    assert survey.species == ("Anas platyrhynchos", "Columba livia", "Colaptes auratus")
 
 
 def test_my_ebird_data(read):
@@ -324,14 +394,52 @@ def test_birdnets_tables_for_each_recording(read, check, folder, start):
     assert (survey.sites, totals(survey), survey.warnings) == (("R1", "R2"), (1, 2, 3, 1), ())
 
 
+@pytest.mark.parametrize(
+    ("path", "sites"),
+    [
+        ("x/K2024-0{0}_2023060{1}_050000", ("K2024-01", "K2024-02")),
+        ("x/S2020010{0}_2023060{1}_050000", ("S20200101", "S20200102")),
+        ("x/R{0}_2023-06-0{1}_05-00-00", ("R1", "R2")),
+        ("R{0}/wav/out/2023060{1}_050000", ("R1", "R2")),
+        ("R{0}/2023060{1}/050000", ("R1", "R2")),
+    ],
+)
+def test_birdnets_sites_and_days_beside_other_tables(read, folder, path, sites):
+    names = (path.format(site, day) for site in (1, 2) for day in (1, 2))
+    files = {f"{name}.BirdNET.results.csv": f"{CSV}|0,3,Pica pica,Magpie,0.9" for name in names}
+    survey = read(folder(files | {"species_list.txt": "Pica pica_Magpie", "notes.csv": "a,b|1,2"}))
+    assert (survey.sites, survey.visit_log.label) == (sites, ("2023-06-01", "2023-06-02") * 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{CSV}|0,3,Pica pica,Pie,0.9|0,3,Chainsaw,Chainsaw,0.9|0,3,Bird_vocalization,x,0.9",
+        f"{RAVEN}|1;0;Pie;eurmag1;0.9;|2;0;Chien;dogdog;0.9;|3;0;Sirène;Siren_Siren;0.9;",
+    ],
+)
+def test_birdnets_sounds_in_any_language_or_model(read, text):
+    assert read(lines(text).replace(";", "\t")).detected == 1
+
+
+def test_birdnets_tables_of_two_kinds_are_named(read, refusal, folder):
+    files = {
+        "P_20230601.BirdNET.results.csv": f"{CSV}|0,3,Pica pica,Magpie,0.9",
+        "P_20230601.BirdNET.selection.table.txt": RAVEN,
+    }
+    assert read(folder(files)).detected == 1
+    files = {"Q_20230601.BirdNET.results.csv": CSV, "R_20230601.BirdNET.selection.table.txt": RAVEN}
+    assert "another kind of result table" in refusal(folder(files))
+
+
 def test_birdnets_combined_table(read):
     rows = [
         r"1;0;Magpie;x;0.9;D:\fen\S4_20230601_0500.wav",
         r"2;0;nocall;x;1;D:\bog\S4_20230602_0500.wav",
     ]
     text = lines("|".join([RAVEN, *rows])).replace(";", "\t")
-    assert totals(read(text)) == (1, 1, 2, 1)
-    assert read(text, columns="site=folder").sites == ("fen", "bog")
+    assert totals(read(text, visits=2)) == (1, 1, 2, 1)
+    assert read(text, visits=1, columns="site=folder").sites == ("fen", "bog")
 
 
 @pytest.mark.parametrize(
@@ -367,7 +475,7 @@ def test_a_row_of_one_of_several_files_is_named(refusal, folder):
     }
     survey, log = read_with_log(folder(files), ReadOptions())
     assert log.left_out().to_numpy().tolist() == [["Q.csv", 3, "not identified to species"]]
-    assert codes(survey) == ["files-empty"]
+    assert codes(survey) == ["sites-left-out"]
     assert "Q.csv, row 2, column 'visit'" in refusal(
         folder(files | {"Q.csv": "visit,species|,eel"})
     )

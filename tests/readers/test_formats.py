@@ -31,7 +31,7 @@ def test_a_record_counts_only_on_its_cameras_working_days(read):
     ("old", "new", "message"),
     [
         ("2021-05-04 09:00", "2021-04-04", "row 2, column 'Retrieval_date': This end is before"),
-        ("2021-05-04 09:00", "", "row 2, column 'Retrieval_date': This date is missing"),
+        ("2021-05-04 09:00", "", "row 2: This deployment has records, but no start or no end"),
         ("2021-05-03,2021-05-04", "2021-05-03,", "row 2, column 'Problem1_to'"),
         ("2021-05-04 09:00", "2201-05-04", "row 2, column 'Retrieval_date': This end is over 30"),
         ("A,right", "A,other", "row 5, column 'Camera'"),

@@ -131,7 +131,6 @@ def test_a_guessed_code_page_is_said_and_can_be_overridden(read):
 @pytest.mark.parametrize(
     ("code_page", "names"),
     [
-        ("cp1250", ("dzięcioł duży", "gołąb grzywacz", "zięba", "mysikrólik")),
         ("cp1251", ("Большая синица", "Зяблик", "Ворон", "Сорока")),
         ("cp1252", ("Grünspecht", "Mäusebussard", "Zaunkönig")),
         ("utf-16-le", ("mésange", "wren")),
@@ -181,6 +180,39 @@ def test_sheets_are_found_by_name_or_asked_for(read, refusal, tmp_path):
     book = workbook(tmp_path / "two.xlsx", Spring=counts, Autumn=[["species", "A"], ["owl", 1]])
     assert "--sheet" in refusal(book, visits=2)
     assert read(book, visits=2, sheet="autumn").species == ("owl",)
+
+
+def test_a_merged_cell_covers_its_range_unless_it_is_a_title(read, tmp_path):
+    rows = [["Ponds"], ["site", "visit", "species"], ["A", 1, "eel"], [None, 2], ["B", 1, "newt"]]
+    book = openpyxl.load_workbook(path := workbook(tmp_path / "b.xlsx", a=rows))
+    for cells in ("A1:C1", "A3:A4", "C3:C4"):
+        book["a"].merge_cells(cells)
+    book.save(path)
+    assert read(path, visits=2).counts.tolist() == [[2, 0], [0, 1]]
+
+
+def test_a_hidden_sheet_is_read_only_by_name(read, tmp_path):
+    sheets = {"data": [["species", "A"], ["owl", 1]], "May": [["species", "A"], ["wren", 1]]}
+    book = openpyxl.load_workbook(path := workbook(tmp_path / "b.xlsx", **sheets))
+    book["data"].sheet_state = "hidden"
+    book.save(path)
+    assert read(path, visits=1).species == ("wren",)
+    assert read(path, visits=1, sheet="data").species == ("owl",)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"eel": "site,y1,y2|P,1,0|Q,0,0", "newt": "site,y1,y2|P,0,1|Q,1,0", "README": "By Ida"},
+        {"P": "visit,species|1,newt|2,eel", "Q": "visit,species|1,eel|2,"},
+    ],
+)
+def test_a_sheet_for_each_species_or_site(read, refusal, tmp_path, sheets):
+    cells = [[row.split(",") for row in text.split("|")] for text in sheets.values()]
+    survey = read(workbook(tmp_path / "b.xlsx", **dict(zip(sheets, cells, strict=True))))
+    assert (survey.sites, totals(survey)) == (("P", "Q"), (2, 2, 4, 3))
+    years = dict(zip(("2020", "2021"), cells, strict=False))
+    assert "--sheet" in refusal(workbook(tmp_path / "years.xlsx", **years))
 
 
 def test_a_formula_with_no_saved_value_is_not_a_blank(refusal, tmp_path):

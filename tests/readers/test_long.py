@@ -109,10 +109,8 @@ def test_spellings_of_one_name_are_one_species(read):
 
 
 @pytest.mark.parametrize("slip", ["Parus majr", "Parus majer", "Parus mjaor", "Parus major L."])
-def test_near_duplicates_are_reported_and_not_merged(read, slip):
-    survey = read(one_visit("Parus major", slip), visits=2)
-    assert survey.detected == 2
-    assert "nearly the same" in survey.warnings[0]
+def test_near_duplicates_are_asked_about(refusal, slip):
+    assert "nearly the same" in refusal(one_visit("Parus major", slip), visits=2)
 
 
 def test_codes_and_morphospecies_are_species(read):
@@ -162,7 +160,7 @@ def test_sites_match_after_r_or_a_spreadsheet_changed_them(read):
     ("listed", "expected"),
     [
         ("Species,Presence\nOWL,0.5\nwren,1\ntit,0\n", {"owl": 0.5, "wren": 1, "tit": 0}),
-        ("tit\nowl\nwren\n", dict.fromkeys(["tit", "owl", "wren"])),
+        ("owl\ntit\nwren\n", dict.fromkeys(["owl", "tit", "wren"])),
         ("scientific name,common name\nAa bb,wren\nCc dd,owl\n", dict.fromkeys(["wren", "owl"])),
         (["wren", "Owl", "owl", "Carex sp."], dict.fromkeys(["wren", "owl"])),
         ({"wren": 0.2, "owl": None}, {"wren": 0.2, "owl": None}),

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import unseen
-from readers.layouts import lines
+from readers.layouts import lines, table
 from unseen.core.questions import AmbiguousInput
+from unseen.model.coordinates import Coordinates
 
 FILES = {
     "abundances": "site,species,abundance|A,eel,2|A,newt,1|B,eel,2",
@@ -44,11 +45,106 @@ FILES = {
     "sparse": "site,visit,species|"
     + "|".join(f"S{n},{v},eel" for n in range(8) for v in range(1 + n % 2)),
     "blanks": "species,site,y1,y2|eel,A,1,|eel,B,0,1",
+    "slips": "site,visit,species|A,1,Rana arvalis|A,2,Rana arvalis|B,1,Rana arvallis",
+    "layers": "site,Acecam1,AcecamJ,Poaann1|A,1,1,0|B,0,1,1",
+    "mixed": "site,visit,species|A,1,Bufo bufo|A,1,Rana arvalis|A,1,Newt",
+    "authors": "eventID,locality,scientificName|1,A,Bufo bufo|1,A,Rana Linnaeus",
+    "sedges": "site,visit,species|A,1,Poa annua|" + "|".join(f"{s},1,Carex spp." for s in "ABCD"),
+    "list": "toad|eel|newt",
+    "statuses": "eventID,locality,scientificName,occurrenceStatus|1,A,Bufo bufo,present"
+    "|1,A,Rana arvalis,vielleicht",
+    "ponds/A.csv": "visit,species|1,eel|2,newt",
+    "ponds/B.csv": "visit,species",
+    "flagged/deployments.csv": "deploymentID,deploymentStart,deploymentEnd,timestampIssues"
+    "|a,2021-05-01,2021-05-02,0|b,2021-05-01,2021-05-03,1",
+    "flagged/observations.csv": "deploymentID,eventStart,scientificName"
+    "|a,2021-05-01,Lutra lutra|b,2021-05-01,Castor fiber",
+    "stolen/deployments.csv": "deployment_id,placename,start_date,end_date,camera_functioning"
+    "|a,P,2021-05-01,2021-05-02,Camera Functioning|b,Q,2021-05-01,2021-05-30,Vandalism",
+    "stolen/images.csv": "deployment_id,image_id,genus,species,timestamp|a,1,Lynx,lynx,2021-05-01",
+    "combined": "Start (s),Scientific name,Confidence,File"
+    "|0,Pica pica,0.9,P_20230601_0500.wav|0,Pica pica,0.9,P_20230602_0500.wav",
+    **{
+        f"sounds/{folder}/20230601_0500.BirdNET.results.csv": "Start (s),Scientific name,Confidence"
+        "|0,Pica pica,0.9"
+        for folder in ("north/1", "north/2", "south/1")
+    },
     "traps": "site,visit,species,bait|A,1,eel,fish|B,1,eel,none|B,2,newt,fish",
 }
 
 # The code, the arguments, and each reading's options with its totals.
 QUESTIONS = [
+    (
+        "camera-failed",
+        "stolen",
+        {
+            "--where 'camera_functioning!=Vandalism'": (1, 1, 2, 1),
+            "--assume deployments-sound": (1, 2, 32, 1),
+        },
+    ),
+    (
+        "timestamps-flagged",
+        "flagged",
+        {"--where 'timestampIssues!=1'": (1, 1, 2, 1), "--assume deployments-sound": (2, 2, 5, 2)},
+    ),
+    (
+        "folders-alike",
+        "sounds",
+        {"--columns site=path": (1, 3, 3, 3), "--columns site=recorder": (1, 2, 2, 2)},
+    ),
+    ("visits-unknown", "combined", {"--assume all-visits-recorded": (1, 1, 2, 2)}),
+    (
+        "sites-left-out",
+        "ponds",
+        {
+            "--visits 2 --assume sites-surveyed": (2, 2, 4, 2),
+            "--assume sites-unsurveyed": (2, 1, 2, 2),
+        },
+    ),
+    (
+        "status-unknown",
+        "statuses",
+        {
+            "--where 'occurrenceStatus!=vielleicht'": (1, 1, 1, 1),
+            "--where 'occurrenceStatus!=absent'": (2, 1, 1, 2),
+        },
+    ),
+    (
+        "list-heading",
+        "records --visits 2 --species-list list",
+        {"--assume list-headed": (2, 2, 4, 2), "--assume list-unheaded": (2, 2, 4, 2)},
+    ),
+    (
+        "many-unidentified",
+        "sedges",
+        {"--keep-unidentified": (2, 4, 4, 5), "--assume unidentified-out": (1, 4, 4, 1)},
+    ),
+    (
+        "names-alike",
+        "slips --visits 2",
+        {
+            "--rename 'Rana arvallis=Rana arvalis'": (1, 2, 4, 3),
+            "--assume names-differ": (2, 2, 4, 3),
+        },
+    ),
+    (
+        "names-in-layers",
+        "layers",
+        {
+            "--rename 'Acecam1=Acecam;AcecamJ=Acecam'": (2, 2, 2, 3),
+            "--assume names-differ": (3, 2, 2, 4),
+        },
+    ),
+    (
+        "single-word-names",
+        "mixed",
+        {"--rename Newt=": (2, 1, 1, 2), "--assume names-differ": (3, 1, 1, 3)},
+    ),
+    (
+        "single-word-names",
+        "authors",
+        {"--rename 'Rana linnaeus='": (1, 1, 1, 1), "--assume names-differ": (2, 1, 1, 2)},
+    ),
     (
         "counts-as-visits",
         "abundances --visits 2",
@@ -250,6 +346,26 @@ def test_every_command_asks_all_the_questions_at_once(run, save, command):
 def test_python_asks_too(files, function):
     with pytest.raises(AmbiguousInput, match="--layout site-by-species"):
         function(files / "bare", visits=2)
+
+
+@pytest.mark.parametrize(("answer", "size"), [("list-headed", 2), ("list-unheaded", 3)])
+def test_the_answer_on_a_lists_first_row(read, files, answer, size):
+    survey = read(files / "records", visits=2, species_list=files / "list", assume=answer)
+    assert len(survey.species_list) == size
+
+
+def test_only_a_spatial_fit_asks_whether_coordinates_are_degrees(run, read, save):
+    names = range(12)
+    counts = save(table("site,eel,newt", [(f"S{n}", n % 3, n % 2) for n in names]))
+    places = [(f"S{n}", 8.101 + n / 100, 47.203 + n % 5 / 100) for n in names]
+    sites = save(table("site,X,Y", places), "sites.csv")
+    assert not checked(run, f"{counts} --visits 2 --sites {sites}")[1]
+    status, _, errors = run(f"fit {counts} --visits 2 --sites {sites} --spatial")
+    assert status == 2
+    for answer in ("degrees", "planar"):
+        assert f"--assume {answer}" in errors
+        coordinates = Coordinates.of(read(counts, visits=2, sites=sites, assume=answer))
+        assert (coordinates.in_degrees, coordinates.warnings) == (answer == "degrees", ())
 
 
 def test_the_first_note_says_how_the_table_was_read(read):

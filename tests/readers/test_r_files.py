@@ -5,8 +5,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from readers.layouts import codes, totals
+from readers.layouts import codes, said, totals
+from unseen.model.covariates.design import build_design
 from unseen.options.classic import ClassicOptions
+from unseen.options.fit import FitOptions
 from unseen.readers.abundances import read_counts
 from unseen.storage.survey_file import load_survey, save_survey
 
@@ -25,7 +27,10 @@ def assert_holds(survey, truth):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        *((f"{name}.rds", {}) for name in ("records", "dated", "array", "turned", "matrices")),
+        *(
+            (f"{name}.rds", {})
+            for name in ("records", "reversed", "factors", "dated", "array", "turned", "matrices")
+        ),
         ("spoccupancy.rda", {}),
         ("seasons.rds", {"where": "season=2020"}),
         ("workspace.RData", {"sheet": "records"}),
@@ -54,6 +59,40 @@ def test_covariates_and_coordinates_come_along(read):
     assert survey.site_table.loc["Fen"].to_dict() == fen
     assert survey.visit_log.covariates["wind"].tolist()[:5] == [1, 8, 15, 2, 9]
     assert totals(read(SAMPLES / "spoccupancy.rda", where=["height<300", "wind<9"]))[1:3] == (2, 3)
+
+
+def test_integer_row_names_are_the_sites(read):
+    assert read(SAMPLES / "subset.rds", visits=3).sites == ("4", "2", "7")
+
+
+def test_a_factor_keeps_its_levels_and_a_site_its_row(read, tmp_path):
+    save_survey(read(SAMPLES / "factors.rds"), tmp_path / "survey.nc")
+    survey = load_survey(tmp_path / "survey.nc")
+    assert survey.site_table.loc["Fen"].to_dict() == {"cover": "11", "height": 2}
+    design = build_design(survey, FitOptions(occupancy="cover + height"))
+    assert design.occupancy.slopes == ("cover=11", "cover=41", "height")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("degrees", {"longitude": 8.02, "latitude": 47}), ("metres", {"x": 425_500, "y": 5_205_600})],
+)
+def test_an_sf_objects_points_are_coordinates(read, name, expected):
+    table = read(SAMPLES / "array.rds", sites=SAMPLES / f"{name}.rds").site_table
+    assert table.loc["Fen"].to_dict() == pytest.approx({"height": 200, **expected}, rel=1e-4)
+
+
+@pytest.mark.parametrize("order", "abcde")
+def test_named_axes_come_in_any_order(read, order):
+    survey = read(SAMPLES / "orders.rds", sheet=order)
+    assert (survey.species[:2], survey.sites[1]) == (("tit", "nuthatch"), "Fen")
+    assert (survey.counts == read(SAMPLES / "array.rds").counts).all()
+
+
+def test_one_stray_na_is_not_detected(read):
+    survey = read(SAMPLES / "stray.rds")
+    assert (totals(survey)[:3], codes(survey)) == ((5, 7, 21), ["stray-blanks"])
+    assert "species 'nuthatch', site 'Église', visit '1'" in said(survey)
 
 
 def test_seasons_stay_apart(read):

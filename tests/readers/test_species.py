@@ -1,8 +1,12 @@
 """What counts as a species. One set of rules serves every format."""
 
+import json
+
 import pytest
 
 from readers.layouts import codes, lines, said, table
+from unseen.options.read import ReadOptions
+from unseen.readers.read import read_with_log
 
 KNOWN = ("Lasius niger", "Myrmica rubra")
 FORMS = {
@@ -38,7 +42,8 @@ def test_every_format_counts_the_same_names(read, form):
 
 def test_codes_for_the_unidentified(read):
     text = FORMS["long"](["WOTH", "UNKN", "UNFL", "XXXX", "BTNW"])
-    assert (read(text).species, codes(read(text))) == (("WOTH", "BTNW"), ["codes-unidentified"])
+    assert (read(text).species, codes(read(text))) == (("WOTH", "BTNW"), [])
+    assert "'UNFL', 'UNKN'" in said(read(text))
     assert read(text, keep_unidentified=True).detected == 5
     assert read(lines("site,visit,genus,species|A,1,Lasius,niger|A,1,,sp.")).detected == 1
 
@@ -54,13 +59,10 @@ def test_a_column_of_ranks(read, text):
     assert read(lines(text), visits=1).species == ("Lasius niger",)
 
 
-def test_a_genus_and_its_author_are_queried(read):
-    assert codes(read(FORMS["darwin-core"]([*KNOWN, "Formica Linnaeus"]))) == ["single-word-names"]
-
-
 def test_a_survey_of_families_keeps_them(read):
     survey = read(FORMS["counts"](["Baetidae", "Elmidae", "Oligochaeta"]), visits=1)
-    assert (survey.detected, codes(survey)) == (3, ["higher-taxa"])
+    assert survey.detected == 3
+    assert "above the species" in said(survey)
 
 
 def test_domestic_forms_are_not_their_wild_kin(read):
@@ -72,16 +74,136 @@ def test_domestic_forms_are_not_their_wild_kin(read):
     assert codes(survey) == []
 
 
+def doubts(path, **options):
+    return codes(read_with_log(path, ReadOptions(**options))[0])
+
+
 @pytest.mark.parametrize(
-    ("name", "counts", "warned"),
+    ("names", "counts", "asked"),
     [
-        ("Sylvia borium", "1,1,1,0", False),
-        ("Sylvia borium", "1,0,0,0", True),
-        ("Sylvia dorum", "1,0,0,0", False),
-        ("Sylvia dorum", "0,0,0,1", True),
-        ("Sylvia norum", "1,0,0,0", True),
+        (("Sylvia borum", "Sylvia borium"), "1,1,1,0", False),
+        (("Sylvia borum", "Sylvia borium"), "1,0,0,0", True),
+        (("Sylvia borum", "Sylvia dorum"), "1,0,0,0", False),
+        (("Sylvia borum", "Sylvia dorum"), "0,0,0,1", True),
+        (("SYL BORU", "SIL BORU"), "0,1,1,1", False),
+        (("SYL BORU", "SIL BORU"), "0,0,0,1", True),
     ],
 )
-def test_names_that_are_found_together_are_two(read, name, counts, warned):
-    survey = read(lines(f"species,A,B,C,D|Sylvia borum,2,1,1,0|{name},{counts}"), visits=2)
-    assert codes(survey) == ["names-alike"] * warned
+def test_names_that_are_common_or_found_together_are_two(save, names, counts, asked):
+    path = save(lines(f"species,A,B,C,D|{names[0]},2,1,1,0|{names[1]},{counts}"))
+    assert doubts(path, visits=2) == ["names-alike"] * asked
+
+
+@pytest.mark.parametrize("form", ["counts", "long", "wide"])
+@pytest.mark.parametrize(
+    ("species", "others"),
+    [
+        (KNOWN, ["Lasius", "Myrmica", "Tapinoma", "Camponotus", "Ponera"]),
+        (["PIPPIP", "NYCNOC"], ["Noise", "Background noise", "NoID"]),
+        (["EPFU", "LANO", "MYLU"], ["EPFULANO", "LanoMylu", "EPFU_MYLU"]),
+        (["Crow", "Wren", "Hawk", "Crowhawk"], []),
+        (["k__A;g__Ba;s__Ba_ca"], ["k__A;g__Ba;s__", "k__A; f__Da", "f:Ea", "Unassigned"]),
+        (["g__Ba", "g__Ca", "f__Da"], []),
+        (["Tortora selvatica", "Passera mattugia", "Gazza marina", "Gazza", "Upupa"], []),
+    ],
+)
+def test_labels_that_are_no_species(read, form, species, others):
+    assert read(FORMS[form]([*species, *others]), visits=1).species == tuple(species)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "written",
+    ["<i>{}</i>", "*{}*", "{}\x07", "\u202a{}", "{}_x000D_", "&lt;em&gt;{}&lt;/em&gt;"],
+)
+def test_markup_makes_no_other_species(read, form, written):
+    text = FORMS[form]([written.format(KNOWN[0]), *KNOWN])
+    assert read(text, visits=None if form == "darwin-core" else 1).species == KNOWN
+
+
+@pytest.mark.parametrize(
+    ("names", "asked"),
+    [
+        (["Acer campestre E3", "Acer campestre E1", "Poa annua"], True),
+        (["Fagus sylvatica (tree)", "Fagus sylvatica (herb)", "Poa annua"], True),
+        (["Acecam_t1", "Acecam_hl", "Poaann_hl"], True),
+        (["Lasius sp1", "Lasius sp2", "Myrmica sp1", "Myrmica sp2"], False),
+        (["Lasius 1", "Lasius 2", "Myrmica 1", "Myrmica 2"], False),
+        (["Ceratoz1", "Ceratoz3", "Oppiminu", "Galumna", "Brachy"], False),
+    ],
+)
+def test_layers_are_told_from_morphospecies(save, names, asked):
+    assert doubts(save(FORMS["long"](names)), visits=1) == ["names-in-layers"] * asked
+
+
+def test_zeros_of_unidentified_names_are_no_records(read):
+    rows = [(site, 1, 1, 0) for site in "ABCDE"]
+    assert read(table("site,visit,Poa annua,Carex spp.", rows)).detected == 1
+
+
+USES = {"Lasius nigre": "Lasius niger", "Myrmica rubra": "", "Formica sp.": "Formica A"}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"names": table("Name,Use", USES.items())},
+        {"names": USES},
+        {"rename": ";".join(map("=".join, USES.items()))},
+    ],
+)
+def test_a_table_of_names_merges_drops_and_keeps(read, form, option):
+    text = FORMS[form]([*KNOWN, "Lasius nigre", "Formica sp."])
+    survey = read(text, visits=None if form == "darwin-core" else 1, **option)
+    assert (survey.species, survey.counts.tolist()) == (("Lasius niger", "Formica A"), [[1], [1]])
+
+
+def test_a_table_of_names_serves_the_species_list_too(read):
+    listed = ["Lasius vetus", "Myrmica rubra", "Ponera alia", "Ponera bona", "Ponera mala"]
+    uses = "Lasius vetus=Lasius niger;Ponera alia=Ponera bona;Ponera mala="
+    survey = read(FORMS["long"](KNOWN), visits=1, species_list=listed, rename=uses)
+    assert list(survey.species_list) == [*KNOWN, "Ponera bona"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("old,new|a,b", "the columns 'name' and 'use'"), ("name,use|a,b|A,c", "row 3: 'A' has two")],
+)
+def test_a_faulty_table_of_names(refusal, text, message):
+    assert message in refusal(FORMS["long"](KNOWN), visits=1, names=lines(text))
+
+
+@pytest.mark.parametrize(
+    ("header", "option"), [("site,visit,species,n", "--visits=1"), ("", "--abundance")]
+)
+def test_check_writes_the_table_of_names_to_edit(run_unseen, save, tmp_path, header, option):
+    rows = [("Lasius niger", 2), ("Lasius nigre", 1), ("Formica sp.", 1), ("Myrmica rubra", 1)]
+    placed = [("A", 1, *row) for row in rows] + [("B", 1, *rows[0])]
+    path = save(table(header, placed) if header else table("species,count", rows))
+    run_unseen("check", path, option, "--out", tmp_path / "out")
+    written = (tmp_path / "out/names.csv").read_text()
+    assert written.splitlines() == [
+        "name,use,found,doubt",
+        "Lasius nigre,Lasius nigre,1,like Lasius niger",
+        "Formica sp.,,,",
+        "Lasius niger,Lasius niger,2,",
+        "Myrmica rubra,Myrmica rubra,1,",
+    ]
+    for use, species in (("Lasius nigre", 3), ("Lasius niger", 2), ("", 2)):
+        names = save(written.replace(",Lasius nigre,", f",{use},"), "names.csv")
+        result = json.loads(run_unseen("classic", path, option, "--names", names, "--json")[1])
+        assert result["survey"]["species"] == species
+
+
+def test_a_slip_in_another_group_is_asked_about(run_unseen, save):
+    rows = "P,A,1,Lasius niger|P,B,1,Lasius niger|Q,C,1,Lasius nigre"
+    path = save(lines(f"pond,site,visit,species|{rows}"))
+    status, _, errors = run_unseen("compare", path, "--visits", "2", "--by", "pond")
+    assert (status, "Lasius nigre=Lasius niger" in errors) == (2, True)
+
+
+@pytest.mark.parametrize(("first", "size"), [("Ameisen", 3), ("Ponera coarctata", 4)])
+def test_a_list_of_binomials_shows_whether_it_has_a_heading(read, first, size):
+    listed = "\n".join([first, *KNOWN, "Formica rufa"])
+    assert len(read(FORMS["long"](KNOWN), visits=1, species_list=listed).species_list) == size

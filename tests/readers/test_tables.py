@@ -140,7 +140,7 @@ def test_spellings_merge_without_counting_a_visit_twice(read):
     table = "species,A,B\nParus major,2,0\nparus  major,1,1\n"
     survey = read(table, visits=2)
     assert (survey.species, survey.counts.tolist()) == (("Parus major",), [[2, 1]])
-    assert "larger count" in survey.warnings[0]
+    assert "larger count" in said(survey)
 
 
 def test_odd_names_stay_text(read):

@@ -47,7 +47,7 @@ def test_a_missing_key_is_named(saved, tmp_path):
 
 def test_every_option_is_stored(saved):
     assert saved["options"] == {"method": "mle"}
-    assert saved["all_options"].keys() == FitOptions.names() - {"independent"}
+    assert saved["all_options"].keys() == FitOptions.option_names() - {"independent"}
     assert (saved["all_options"]["correlated"], saved["all_options"]["seed"]) == (True, 1)
 
 

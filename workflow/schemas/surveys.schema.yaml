@@ -39,6 +39,17 @@ properties:
   species_list:
     description: The species that could occur. An optional presence column holds prior probabilities.
     type: string
+  names:
+    description: A table of name,use that merges names, confirms them, or drops those whose use is blank.
+      unseen check --out writes one to edit.
+    type: string
+  rename:
+    description: Rows of such a table, as in 'Parus majr=Parus major;Noise='.
+    type:
+    - array
+    - string
+    items:
+      type: string
   layout:
     description: 'How the table is laid out. Default: recognised from its header.'
     enum:

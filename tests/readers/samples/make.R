@@ -1,4 +1,5 @@
 # Writes the R files in this folder. The survey is simulated. Run it here: Rscript make.R
+# It needs the package sf.
 set.seed(1)
 species <- c("Parus major", "Sitta europaea", "Pica pica", "Crex crex", "Bubo bubo")
 sites <- c("Église", "Fen", "Moor", "Wood", "Heath", "Tarn", "Scar")
@@ -61,3 +62,25 @@ saveRDS(
 )
 saveRDS(list(y = y[1, , ], coords = coords), "one-species.rds")
 saveRDS(list(y = unname(seasons[1, , , ]), coords = coords), "one-species-seasons.rds")
+
+# Names and kinds that only R's own objects carry.
+saveRDS(as.data.frame(unname(t(counts)))[c(4, 2, 7), 1:2] |> setNames(species[1:2]), "subset.rds")
+saveRDS(records[rev(seq_len(nrow(records))), ], "reversed.rds")
+covariates <- data.frame(
+  cover = factor(c(41, 11, 82, 41, 11, 82, 41), c(82, 5, 11, 41)), row.names = sites
+)
+covariates$height <- scale(height, FALSE, 100)
+saveRDS(list(y = y, occ.covs = covariates[7:1, ]), "factors.rds")
+named <- y
+names(dimnames(named)) <- c("sp", "plot", "rep")
+named[is.na(named)] <- 0
+orders <- list(a = c(1, 3, 2), b = c(2, 1, 3), c = c(2, 3, 1), d = c(3, 1, 2), e = c(3, 2, 1))
+dimnames(named)$sp <- c("tit", "nuthatch", "magpie", "crake", "owl")
+saveRDS(lapply(orders, function(order) list(y = aperm(named, order))), "orders.rds")
+named[2, 1, 1] <- NA
+saveRDS(named, "stray.rds")
+points <- sf::st_as_sf(
+  data.frame(site = sites, height, a = 8 + 1:7 / 100, b = 47), coords = c("a", "b"), crs = 4326
+)
+saveRDS(points, "degrees.rds")
+saveRDS(sf::st_transform(points, 32632), "metres.rds")

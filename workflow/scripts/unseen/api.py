@@ -410,8 +410,8 @@ def _threads(options: Mapping[str, object]) -> AbstractContextManager[None]:
 
 
 def _check_keys(options: Mapping[str, object], *groups: type[Options]) -> None:
-    known = {name for group in groups for name in group.names()}
+    known = {name for group in groups for name in group.option_names()}
     for key in sorted(options.keys() - known):
-        if key in ReadOptions.names():
+        if key in ReadOptions.option_names():
             raise InputError(f"This survey has been read already. Give {key} to unseen.read.")
         raise InputError(unknown_key(key, known))

@@ -34,7 +34,8 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     """Show what is read from TABLE, and what is left out.
 
     TABLE is a text table, a workbook, an R file, or a folder or archive. With --out,
-    left_out.csv lists every row that was left out, and detections.nc holds the survey.
+    left_out.csv lists every row that was left out, names.csv is a table for --names, and
+    detections.nc holds the survey.
     """
     from unseen.core.survey import Survey
     from unseen.readers.anything import read_anything_with_log
@@ -45,11 +46,13 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     warnings = [*survey.warnings, *[_ONE_VISIT] * int(is_single)]
     if out:
         from unseen.core.files import write_csv
+        from unseen.readers.names.table import names_table
         from unseen.storage.survey_file import save_survey
 
         if isinstance(survey, Survey):
             save_survey(survey, out / "detections.nc", options.changed())
         write_csv(log.left_out(), out / "left_out.csv")
+        write_csv(names_table(survey, log), out / "names.csv")
     if as_json:
         about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
         print_json({"survey": survey.totals(), **about})

@@ -6,6 +6,7 @@ from functools import partial
 
 from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate
+from unseen.core.questions import stop_at_questions
 from unseen.core.stopwatch import off_the_clock
 from unseen.core.survey import Survey
 from unseen.inference import cautions
@@ -18,6 +19,7 @@ from unseen.sampling.diagnostics import ALONE, AS_A_THIRD
 
 
 def fit_model(model: Model) -> Fit:
+    stop_at_questions(model.warnings)
     if model.options.method == "mle":
         with off_the_clock():  # Its optimisers are slow to import.
             from unseen.inference.mle import fit_mle

@@ -10,6 +10,7 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Floats
 from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
+from unseen.core.questions import Question
 from unseen.core.survey import Survey
 from unseen.model.covariates.terms import find_column
 
@@ -63,13 +64,12 @@ class Coordinates:
         values = self.table.apply(pd.to_numeric, errors="coerce").dropna().abs()
         clustered = (values.max() - values.min() < values.min() / 2).all()
         precise = (values.round(2) != values).to_numpy().mean() > 0.5
-        if self.in_degrees or not (clustered and precise and (values.max() <= [180, 90]).all()):
+        is_unnamed = find_column("x", self.table) is not None
+        if not (is_unnamed and clustered and precise and (values.max() <= [180, 90]).all()):
             return ()
-        text = (
-            "{} and {} look like degrees, but are taken as distances on a plane. If they are "
-            "degrees, name them longitude and latitude.".format(*self.table)
-        )
-        return (Caution("coordinates-like-degrees", text),)
+        doubt = "{} and {} of the site table look like degrees.".format(*self.table)
+        readings = {"If they are": ["--assume", "degrees"], "If not": ["--assume", "planar"]}
+        return (Question("coordinates-like-degrees", doubt, readings),)
 
     def are_known(self, sites: pd.Index) -> Booleans:
         return (self._numbers(sites).abs() <= self._limits).all(axis=1).to_numpy()

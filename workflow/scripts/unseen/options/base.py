@@ -53,7 +53,7 @@ class Options:
         """Raise InputError if the options contradict each other."""
 
     @classmethod
-    def names(cls) -> set[str]:
+    def option_names(cls) -> set[str]:
         """Every key that `from_mapping` takes."""
         return {name for entry in fields(cls) for name in (entry.name, opposite_of(entry)) if name}
 
@@ -64,8 +64,8 @@ class Options:
         """Build from a config section, a sheet's row or keywords. Errors name source and place."""
         values = {}
         for key, value in given.items():
-            if option_name(key) not in cls.names():
-                raise InputError(unknown_key(key, cls.names()), source, place)
+            if option_name(key) not in cls.option_names():
+                raise InputError(unknown_key(key, cls.option_names()), source, place)
             if value is not None:
                 values[option_name(key)] = value
         try:
@@ -79,7 +79,7 @@ class Options:
     @classmethod
     def pick(cls, given: Mapping[str, Any]) -> Self:
         """Build from the keys that are this group's, among those of several groups."""
-        return cls.from_mapping({key: given[key] for key in given if key in cls.names()})
+        return cls.from_mapping({key: given[key] for key in given if key in cls.option_names()})
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

@@ -47,6 +47,14 @@ _ALTERNATIVES = (
         "nights": "a visit is a night, named by the date of its evening",
         "days": "a visit is a calendar day",
     },
+    {"deployments-sound": "the cameras worked from start to end, and their dates are right"},
+    {"names-differ": "each of these names is a species of its own"},
+    {"unidentified-out": "the estimate is to rest on the identified records alone"},
+    {
+        "list-headed": "the first row of the species list is a heading",
+        "list-unheaded": "the first row of the species list is a species",
+    },
+    {"degrees": "x and y are longitude and latitude", "planar": "x and y are distances on a plane"},
     {"all-species": "these are species"},
     {"all-counts": "these hold counts like the rest"},
     {"totals": "it is a total", "no-totals": "it holds counts like the rest"},
@@ -180,6 +188,22 @@ class Assumptions(Headings):
         return f"any of {', '.join(ASSUMPTIONS)}"
 
 
+@dataclass(frozen=True)
+class Renamings(Headings):
+    """Rows of a table of names, with semicolons between them."""
+
+    metavar = "NAME=USE;…"
+
+    def parse(self, value: Any) -> tuple[str, ...] | None:
+        pairs = [pair.strip() for text in _texts(value) for pair in text.split(";") if pair.strip()]
+        if not all("=" in pair for pair in pairs):
+            raise ValueError(value)
+        return tuple(pairs) or None
+
+    def expected(self) -> str:
+        return "pairs such as 'Parus majr=Parus major;Noise=', with semicolons between them"
+
+
 def _texts(value: Any) -> list[str]:
     """An option that was given once, or several times."""
     return [Text().parse(text) for text in (value if isinstance(value, list | tuple) else [value])]
@@ -261,6 +285,15 @@ class ReadOptions(Options):
         TableFile(),
         "The species that could occur. An optional presence column holds prior probabilities.",
     )
+    names: str | InMemory | None = option(
+        None,
+        TableFile(),
+        "A table of name,use that merges names, confirms them, or drops those whose use is blank. "
+        "unseen check --out writes one to edit.",
+    )
+    rename: tuple[str, ...] | None = option(
+        None, Renamings(), "Rows of such a table, as in 'Parus majr=Parus major;Noise='."
+    )
     layout: str | None = option(
         None, Choice(LAYOUTS), "How the table is laid out. Default: recognised from its header."
     )
@@ -323,5 +356,5 @@ class ReadOptions(Options):
 
     def files(self) -> dict[str, str]:
         """The path that each option names, for the options that name one."""
-        named = {name: getattr(self, name) for name in ("visits", "sites", "species_list")}
+        named = {name: getattr(self, name) for name in ("visits", "sites", "species_list", "names")}
         return {name: path for name, path in named.items() if isinstance(path, str)}

@@ -75,11 +75,11 @@ class Config:
 
 def check_config(given: Mapping[Any, Any], source: str) -> Config:
     """Check every key and value. `source` names where they came from, for messages."""
-    known = {*ProjectOptions.names(), "defaults", "analyses", *SECTIONS}
+    known = {*ProjectOptions.option_names(), "defaults", "analyses", *SECTIONS}
     for key in given:
         if option_name(key) not in known:
             remedy = "Move it under 'defaults', or under one analysis."
-            misplaced = option_name(key) in FitOptions.names()
+            misplaced = option_name(key) in FitOptions.option_names()
             problem = f"'{key}' is an option of a fit. {remedy}"
             raise InputError(problem if misplaced else unknown_key(key, known), source)
     values = {option_name(key): value for key, value in given.items()}
@@ -87,7 +87,9 @@ def check_config(given: Mapping[Any, Any], source: str) -> Config:
     def section(key: str) -> Mapping[Any, Any]:
         return _mapping(values.get(key), source, key)
 
-    top = ProjectOptions.from_mapping({k: values.get(k) for k in ProjectOptions.names()}, source)
+    top = ProjectOptions.from_mapping(
+        {k: values.get(k) for k in ProjectOptions.option_names()}, source
+    )
     defaults = read_shared_layer(section("defaults"), source, "defaults")
     analyses = _check_analyses(section("analyses") or {"dr2005": None}, defaults, source)
     wanted = top.default_analyses or tuple(analyses)

@@ -94,7 +94,7 @@ def read_sheet(config: Config) -> dict[str, Row]:
 
 
 def _columns(grid: Grid) -> list[str]:
-    known = {*RowOptions.names(), *ReadOptions.names(), *FitOptions.names()}
+    known = {*RowOptions.option_names(), *ReadOptions.option_names(), *FitOptions.option_names()}
     columns = [option_name(heading) for heading in grid.header]
     for position, key in enumerate(columns):
         if not key:
@@ -114,7 +114,7 @@ def _columns(grid: Grid) -> list[str]:
 
 def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> Row:
     def cells_of(group: type[Options]) -> dict[str, str]:
-        return {key: text for key, text in given.items() if key in group.names()}
+        return {key: text for key, text in given.items() if key in group.option_names()}
 
     reading: dict[str, Any] = cells_of(ReadOptions)
     if given["name"].lower().startswith("example"):

@@ -21,8 +21,9 @@ from unseen.options.read import ReadOptions
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.r_files import holds_survey, is_r_file, read_r
-from unseen.readers.files.sources import file_source, members_of
+from unseen.readers.files.sources import file_source
 from unseen.readers.formats.birdnet import BIRDNET
+from unseen.readers.formats.bundles import tables_in
 from unseen.readers.formats.catalogue import format_of
 from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part
@@ -117,7 +118,7 @@ def read_list(
 def _as_one_table(table: Any, options: ReadOptions) -> Any:
     """A path or a DataFrame. None for what only a survey can be."""
     if isinstance(table, str | os.PathLike):
-        if members_of(table) is not None:
+        if tables_in(table, options) is not None:
             return None
         source = file_source(table)
         is_array = is_r_file(source) and holds_survey(read_r(source, options.sheet)[0])

@@ -26,10 +26,12 @@ from unseen.readers.anything import read_anything_with_log
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.design.where import NothingLeft, group_key
+from unseen.readers.log import ReadLog
+from unseen.readers.names.doubts import ask_of_names
 from unseen.readers.names.spellings import species_key
 
 MOST_GROUPS = 20
-_NO_SUCH_GROUP = "\0"
+_NO_SUCH_GROUP = "\uffff"
 
 
 def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = False) -> Groups:
@@ -83,7 +85,11 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
     stop_at_questions(
         dict.fromkeys(warning for part in parts.values() for warning in part.warnings)
     )
-    return _joined(parts, by, abundance)
+    # A slip may stand in one group, and the right name in another.
+    groups, log = _joined(parts, by, abundance), ReadLog(options)
+    ask_of_names(groups.species, np.hstack([group.counts for group in groups.members]), log)
+    stop_at_questions(log.warnings)
+    return groups
 
 
 def _column(table: pd.DataFrame | None, by: str) -> pd.Series | None:

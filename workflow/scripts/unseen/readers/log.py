@@ -49,8 +49,15 @@ class ReadLog:
     only_detections: bool = False
     # What to give, if visits with no records can't be known.
     effort_remedy: str = ""
+    # Whether the format has settled that by itself.
+    effort_settled: bool = False
     # The sum of a table's cells, if they may count visits that it doesn't state.
     cell_total: int | None = None
+    # What each name of the detections counts as, which is nothing if it is blank; and any doubt.
+    name_uses: dict[str, str] = field(default_factory=dict)
+    name_doubts: dict[str, str] = field(default_factory=dict)
+    # The user's own uses, by key, once they have been read.
+    given_uses: dict[str, str] | None = None
     headings: list[str] = field(default_factory=list)
     site_numbers: SiteNumbers = field(default_factory=SiteNumbers)
     _records_left_out: Counter[str] = field(default_factory=Counter)

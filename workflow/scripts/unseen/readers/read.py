@@ -21,8 +21,8 @@ from unseen.readers.design.nights import are_nocturnal
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.r_files import is_r_file
-from unseen.readers.files.sources import file_source, members_of
-from unseen.readers.formats.bundles import find_parts
+from unseen.readers.files.sources import file_source
+from unseen.readers.formats.bundles import find_parts, tables_in
 from unseen.readers.formats.catalogue import FORMATS, format_of
 from unseen.readers.formats.format import Format
 from unseen.readers.formats.parts import Part
@@ -30,7 +30,7 @@ from unseen.readers.formats.r_surveys import r_parts
 from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
 from unseen.readers.formats.wide import visit_columns
 from unseen.readers.log import Need, ReadLog
-from unseen.readers.names.misspellings import warn_of_near_duplicates
+from unseen.readers.names.doubts import ask_of_names
 from unseen.readers.tables.side_tables import (
     as_visits_table,
     ask_of_unrecorded_sites,
@@ -39,7 +39,7 @@ from unseen.readers.tables.side_tables import (
     rule_out_species,
     site_table,
 )
-from unseen.readers.tables.stacks import check_stack, with_file_as_role
+from unseen.readers.tables.stacks import check_stack, files_as_sites, with_file_as_role
 
 
 def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
@@ -101,18 +101,19 @@ def _read(table: Any, log: ReadLog) -> Survey:
     check_chosen_columns(grid, effort, layout, log)
     given = sites if options.sites is None else options.sites
     site_grid = None if given is None else read_sites(given, log)
+    listed_sites = site_grid or files_as_sites(grid)
     if options.assumes("sites-surveyed"):
-        effort = as_visits_table(site_grid, log)
+        effort = as_visits_table(listed_sites, log)
     rule_out_species(log)
     survey = layout.read(grid, effort, log)
     if options.occasion_days and survey.visit_log is None:
         raise grid.error("This table has no dates to group into occasions. Drop occasion_days.")
     check_all_applied(grid.source, log)
-    warn_of_near_duplicates(survey.species, log, survey.counts)
+    ask_of_names(survey.species, survey.counts, log)
     sides = {"sites": site_grid, "visits": effort}
     sites_table = None if site_grid is None else site_table(site_grid, survey, log)
-    if site_grid is not None and log.only_detections:
-        ask_of_unrecorded_sites(site_grid, survey, log)
+    if listed_sites and log.only_detections:
+        ask_of_unrecorded_sites(listed_sites, survey, log)
     return replace(
         survey,
         site_table=sites_table,
@@ -132,7 +133,7 @@ def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]
         log.options = replace(log.options, layout=log.options.layout or layout)
         return Part(read_grid(frame, log.options)), None, None
     records, visits = Part(table), None
-    if (members := members_of(table)) is not None:
+    if (members := tables_in(table, log.options)) is not None:
         records, visits = find_parts(members, str(table), log.options)
     elif is_r_file(source := file_source(table)):
         return r_parts(source, log)

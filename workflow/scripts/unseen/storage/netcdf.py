@@ -65,7 +65,9 @@ def table_dataset(table: pd.DataFrame) -> xr.Dataset:
     for position, (_, values) in enumerate(table.items()):
         numeric = pd.api.types.is_numeric_dtype(values)
         stored = values.to_numpy() if numeric else texts(values.astype(object).fillna(""))
-        columns[f"column_{position}"] = ("row", stored)
+        is_factor = isinstance(values.dtype, pd.CategoricalDtype)
+        levels = {"levels": json.dumps(list(values.cat.categories))} if is_factor else {}
+        columns[f"column_{position}"] = ("row", stored, levels)
     headings = json.dumps([str(heading) for heading in table.columns])
     return xr.Dataset(columns, attrs={"headings": headings, "rows": len(table)})
 
@@ -76,5 +78,7 @@ def table_from(group: Any) -> pd.DataFrame:
         values = group[f"column_{position}"].values
         if values.dtype.kind in "OUT":
             values = pd.Series([str(text) or None for text in values], dtype=object)
+        if levels := group[f"column_{position}"].attrs.get("levels"):
+            values = pd.Categorical(values, json.loads(levels))
         columns[heading] = values
     return pd.DataFrame(columns, index=pd.RangeIndex(group.attrs["rows"]))

@@ -47,9 +47,12 @@ class Covariate:
             raise InputError(problem, source, place)
         readable = pd.to_numeric(values, errors="coerce").notna()
         as_written = factor == Factor(factor.column)
-        if factor.function == "factor" or (as_written and readable.mean() <= 0.5):
+        has_levels = isinstance(values.dtype, pd.CategoricalDtype)
+        if factor.function == "factor" or (as_written and (has_levels or readable.mean() <= 0.5)):
             if factor.power > 1:
                 raise InputError("A category has no square. Drop the power.", source, place)
+            if has_levels:
+                return cls(factor, categories=tuple(map(_category, values.sort_values().unique())))
             categories = values.map(_category).unique()
             return cls(factor, categories=tuple(sorted(categories, key=_natural_order)))
         own_units = _numbers(values, factor, source)

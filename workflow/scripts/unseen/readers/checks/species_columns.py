@@ -13,7 +13,7 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import words
 from unseen.readers.design.where import wanted_names
 from unseen.readers.log import ReadLog, assuming, excluding, ignoring
-from unseen.readers.names.taxa import LATIN
+from unseen.readers.names.taxa import LATIN, as_species
 
 # A name made only of these words, or with a unit, is more likely a column about the site or visit.
 _SURROUNDINGS = words(
@@ -56,7 +56,9 @@ def ask_of_covariates(
         doubtful |= plain & (stands_out | _are_measurements(values, site))
     # The conditions are only tried here, and applied later.
     doubtful &= wanted_names(names, "species", replace(log, applied=set()))
-    if found := list(compress(names, doubtful)):
+    found = list(compress(names, doubtful))
+    reasons = as_species(found, ReadLog(log.options))[1]
+    if found := [name for name, left_out in zip(found, reasons, strict=True) if not left_out]:
         log.ask(
             "covariate-as-species",
             f"By their names or numbers, {listed(found)} in {grid.name} may be covariates, and "

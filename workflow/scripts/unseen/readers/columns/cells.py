@@ -66,6 +66,8 @@ class Grid:
         What stood between cells, or None for a workbook or a table in memory.
     files
         For several files read as one: each one's name, and what was added to its row numbers.
+    levels
+        The categories, in their order, of each column that came as a factor.
     """
 
     source: str
@@ -81,6 +83,7 @@ class Grid:
     notes: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
     files: tuple[tuple[str, int], ...] = ()
+    levels: dict[str, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -20,7 +20,7 @@ def with_parts_joined(grid: Grid) -> Grid:
     genus = grid.find("genus")
     if genus is not None and (epithet := _epithets(grid, genus)) is not None:
         heading = grid.header[epithet] if grid.has("species") else "species"
-        grid = _joined(grid, [genus, epithet], heading, _binomial)
+        grid = _joined(grid, [genus, epithet], heading, genus_and_epithet)
     parts = [grid.find(key) for key in ("year", "month", "day")]
     dated = [column for column in parts if column is not None]
     if len(dated) == 3 and grid.options.visits != 1 and not any(map(grid.has, _ROLES_OF_VISITS)):
@@ -47,7 +47,7 @@ def _epithets(grid: Grid, genus: int) -> int | None:
     return column if is_plain or is_shared else None
 
 
-def _binomial(genus: str, *rest: str) -> str:
+def genus_and_epithet(genus: str, *rest: str) -> str:
     epithet = _name(*rest)
     if is_missing(genus) or epithet.casefold().startswith(f"{genus} ".casefold()):
         return epithet
@@ -86,7 +86,9 @@ def with_chosen_joined(grid: Grid) -> Grid:
             continue
         if role in ("count", "detected"):
             raise grid.error(f"The {role} must be one column. Add '{heading}' up into one.")
-        grid = grid.with_derived(heading, columns, _binomial if role == "species" else _name)
+        grid = grid.with_derived(
+            heading, columns, genus_and_epithet if role == "species" else _name
+        )
     return grid
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -104,6 +105,10 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
         if not heading:
             continue
         positions, texts = grid.distinct(column)
+        if heading in grid.levels and grid.keys[column] != "season":
+            levels = dict.fromkeys(filterfalse(is_missing, grid.levels[heading]))
+            table[heading] = pd.Categorical(grid.text(column)).set_categories(list(levels))
+            continue
         labels = [text for text in texts if not is_missing(text) and not is_number(text)]
         if not labels:
             table[heading] = numbers(grid, column)

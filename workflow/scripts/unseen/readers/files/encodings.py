@@ -11,11 +11,11 @@ from unseen.readers import limits
 from unseen.readers.columns.headings import words
 from unseen.readers.files.sources import Source
 
-# Unicode, and the code pages in which Windows saves a table. With more of the Latin ones, chardet
-# mistakes a quarter of small Western files.
+# Unicode, and one Windows code page for each script. Given a second Latin one, even cp1250, chardet
+# mistakes up to a quarter of small Western files.
 _ENCODINGS = words(
-    "utf-8 utf-8-sig utf-16 utf-16-le utf-32 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 "
-    "cp932 cp949 gb18030"
+    "utf-8 utf-8-sig utf-16 utf-16-le utf-32 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 cp932 cp949 "
+    "gb18030"
 )
 # These show in the bytes, so one code page can be given for all the files of a survey.
 _EVIDENT = words("utf-8 utf-8-sig utf-16 utf-32")

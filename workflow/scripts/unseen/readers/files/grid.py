@@ -141,8 +141,13 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
     digest = hashlib.sha256("\0".join([*header, *vocabulary]).encode(errors="replace"))
     digest.update(codes.tobytes())
     texts, rows = np.array(list(vocabulary), object), np.arange(1, len(frame) + 1)
+    levels = {
+        heading: [_trim(as_text(level)) for level in kind.categories]
+        for heading, kind in zip(header, frame.dtypes, strict=True)
+        if isinstance(kind, pd.CategoricalDtype)
+    }
     grid = Grid(name, header, codes, texts, rows, 0, options=options, checksum=digest.hexdigest())
-    return grid.take(filled)
+    return replace(grid, levels=levels).take(filled)
 
 
 def r_grid(value: Any, title: str | None, source: Source, options: ReadOptions) -> Grid:

@@ -28,9 +28,12 @@ _SECONDS_A_DAY = 86_400
 
 @dataclass(frozen=True)
 class Array:
-    """A vector, matrix or array, with the labels along each axis and the axes' own names."""
+    """A vector, matrix or array, with the labels along each axis and the axes' own names.
 
-    values: np.ndarray
+    A factor's `values` are a `pandas.Categorical`.
+    """
+
+    values: Any
     labels: tuple[list[str] | None, ...]
     axes: tuple[str, ...]
 
@@ -85,7 +88,7 @@ def as_frame(value: Any, name: str) -> pd.DataFrame:
     rows, *columns = value.labels
     index = None if rows is None else pd.Index(rows, dtype=object, name=value.axes[0] or None)
     if not columns:
-        is_text = value.values.dtype == object
+        is_text = value.values.dtype.kind == "O"
         return pd.DataFrame({"species" if is_text else "count": value.values}, index)
     headings = columns[0] or [f"V{at + 1}" for at in range(value.values.shape[1])]
     if index is None and value.values.dtype != object:
@@ -96,13 +99,9 @@ def as_frame(value: Any, name: str) -> pd.DataFrame:
 def describe(value: Any) -> str:
     if isinstance(value, Array):
         return f"an array of {' × '.join(map(str, value.values.shape))}"
-    return (
-        value.kind
-        if isinstance(value, Other)
-        else "a list"
-        if isinstance(value, dict)
-        else "a data frame"
-    )
+    if isinstance(value, Other):
+        return value.kind
+    return "a list" if isinstance(value, dict) else "a data frame"
 
 
 def _could_be_data(value: Any) -> bool:
@@ -167,6 +166,8 @@ def _convert(node: Any) -> Any:
         return {name: _convert(own) for name, own in _pairs(node)}
     attributes = dict(_pairs(node.attributes))
     classes = _strings(attributes.get("class")) or []
+    if "sfc_POINT" in classes:
+        return _points(node, attributes)
     if kind == "VEC" and (not classes or {"data.frame", "list"} & {*classes}):
         names = _strings(attributes.get("names")) or [str(at + 1) for at in range(len(node.value))]
         items = list(zip(names, map(_convert, node.value), strict=True))
@@ -181,7 +182,7 @@ def _convert(node: Any) -> Any:
     values = _values(node, classes, attributes)
     if "dim" not in attributes:
         return Array(values, (_strings(attributes.get("names")),), ("",))
-    values = values.reshape(attributes["dim"].value.tolist(), order="F")
+    values = np.asarray(values).reshape(attributes["dim"].value.tolist(), order="F")
     labels, axes = [None] * values.ndim, None
     if (dimnames := attributes.get("dimnames")) is not None:
         labels = [_strings(own) for own in dimnames.value]  # type: ignore[misc]
@@ -199,8 +200,8 @@ def _strings(node: Any) -> list[str] | None:
     return [_text(own) or "" for own in node.value]
 
 
-def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> np.ndarray:
-    """Numbers with NaN, or texts with None, where R has NA."""
+def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
+    """Numbers with NaN, texts with None, or categories, where R has NA."""
     if node.info.type.name == "STR":
         return np.array([_text(own) for own in node.value], object)
     if "integer64" in classes:
@@ -208,8 +209,9 @@ def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> np.nda
         return np.array([None if own == -(2**63) else str(own) for own in whole.tolist()], object)
     values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
     if "factor" in classes:
-        levels = np.array([None, *(_strings(attributes["levels"]) or [])], object)
-        return levels[np.nan_to_num(values).astype(int)]
+        return pd.Categorical.from_codes(
+            np.nan_to_num(values).astype(int) - 1, _strings(attributes["levels"])
+        )
     if {"Date", "POSIXct"}.isdisjoint(classes):
         return values
     times = pd.to_datetime(values * (_SECONDS_A_DAY if "Date" in classes else 1), unit="s")
@@ -218,16 +220,35 @@ def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> np.nda
     return np.array([None if own is pd.NaT else as_text(own) for own in times], object)
 
 
+def _points(node: Any, attributes: dict[str, Any]) -> pd.DataFrame:
+    """An sf geometry's coordinates, named for whether its reference system is in degrees."""
+    texts = (text for part in attributes["crs"].value for text in _strings(part) or ())
+    in_degrees = any(re.match(r"GEOG|\+proj=longlat", text) for text in texts)
+    names = ["longitude", "latitude"] if in_degrees else ["x", "y"]
+    return pd.DataFrame([point.value[:2] for point in node.value], columns=names)
+
+
 def _frame(items: list[tuple[str, Any]], attributes: dict[str, Any]) -> pd.DataFrame:
-    """A matrix in a column becomes `y.1, y.2`. A list in one, such as a geometry, is dropped."""
+    """A matrix in a column becomes `y.1, y.2`, and points their coordinates. Lists are dropped."""
     columns: list[pd.Series] = []
-    for name, own in items:
-        if isinstance(own, Array) and own.values.ndim == 1:
-            columns.append(pd.Series(own.values, name=name))
-        elif isinstance(own, Array) and own.values.ndim == 2:
-            columns += [
-                pd.Series(one, name=f"{name}.{at + 1}") for at, one in enumerate(own.values.T)
-            ]
+    for name, item in items:
+        if isinstance(item, pd.DataFrame):
+            columns += [item[axis] for axis in item if axis not in dict(items)]
+        elif isinstance(item, Array) and (values := as_vector(item.values)).ndim == 1:
+            columns.append(pd.Series(values, name=name))
+        elif isinstance(item, Array):
+            columns += [pd.Series(one, name=f"{name}.{at}") for at, one in enumerate(values.T, 1)]
     frame = pd.concat(columns, axis=1) if columns else pd.DataFrame()
-    rows = _strings(attributes.get("row.names"))
-    return frame if rows is None else frame.set_axis(pd.Index(rows, dtype=object))
+    rows = _convert(attributes["row.names"]).values
+    if rows.dtype != object:
+        # R's own numbers are stored as NA and their count. Others may be left from a subset,
+        # which they are if the first column names the rows.
+        is_named = columns and columns[0].dtype.kind == "O" and columns[0].is_unique
+        if is_named or np.isnan(rows).any() or (rows == np.arange(len(rows)) + 1).all():
+            return frame
+    return frame.set_axis(pd.Index(map(as_text, rows), dtype=object))
+
+
+def as_vector(values: Any) -> Any:
+    """A matrix of one column, as `scale()` makes, is a vector."""
+    return values[:, 0] if values.shape[1:] == (1,) else values

@@ -96,7 +96,7 @@ def files_of(path: Path) -> list[Path] | None:
     """The files of a folder, or of the one that a descriptor lies in. None for any other path.
 
     Tables in its subfolders count only where they can't be a project's own results: beside a
-    descriptor, or in a folder with no tables but a program's settings.
+    descriptor, in a folder with no tables of its own, or if BirdNET wrote them.
     """
     folder = path.parent if path.name.lower() in _DESCRIPTORS and path.is_file() else path
     if not folder.is_dir():
@@ -104,14 +104,16 @@ def files_of(path: Path) -> list[Path] | None:
     with _readable(path):
         files = sorted(file for file in folder.iterdir() if file.is_file() and _shown(file.name))
     names = [plain_name(file.name) for file in files]
-    has_tables = any(name.endswith(TABLE_ENDINGS) and "param" not in name for name in names)
-    if has_tables and {*names}.isdisjoint(_DESCRIPTORS):
-        return files
+    is_flat = any(name.endswith(TABLE_ENDINGS) for name in names) and not {*names} & {*_DESCRIPTORS}
     for parent, folders, found in os.walk(folder):
         folders[:] = sorted(filter(_shown, folders))
-        tables = (own for own in found if _shown(own) and plain_name(own).endswith(TABLE_ENDINGS))
-        if Path(parent) != folder:
-            files += filter(Path.is_file, (Path(parent, own) for own in sorted(tables)))
+        files += [
+            file
+            for name in sorted(found)
+            if Path(parent) != folder and _shown(name) and plain_name(name).endswith(TABLE_ENDINGS)
+            if (not is_flat or ".birdnet." in name.lower())
+            and (file := Path(parent, name)).is_file()
+        ]
     return files
 
 

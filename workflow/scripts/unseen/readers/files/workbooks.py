@@ -1,13 +1,16 @@
 """Reading the cells of a workbook: xlsx, xls or ods."""
 
+import csv
 import datetime as dt
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,15 +19,13 @@ from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.columns.cells import Block, Texts
-from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.headings import heading_key, words
 from unseen.readers.files.sources import Source
 
 _DETECTION_SHEETS = ("detections", "records", "observations", "data", "counts")
-_SIDE_SHEETS = {"visits", "sites", "species", "specieslist", "notes", "readme", "metadata", "about"}
+_SIDE_SHEETS = words("visits sites species specieslist names notes readme metadata about")
 _UNREADABLE = "This is not a workbook that can be read. Save it as CSV or xlsx."
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-Page = Callable[[], Iterator[list[str]]]
 
 
 @dataclass(frozen=True)
@@ -61,58 +62,99 @@ def read_sheet(
     source: Source, sheet: str | None, usual: Sequence[str], most_rows: int | None
 ) -> tuple[Texts, str | None]:
     """The cells of the chosen or only sheet, and its name if there were others."""
+    with _opened(source) as book:
+        titles = _titles(book, hidden=bool(sheet or usual))
+        title = choose(titles, sheet, usual, source.name)
+        return book.cells(title, most_rows), title if len(book.visible) > 1 else None
+
+
+def sheets_as_files(source: Source) -> list[Source]:
+    """Each sheet as a text file, if several could hold the detections."""
+    with _opened(source) as book:
+        titles = _candidates(_titles(book), ())
+        return [
+            Source(f"{source.name}/{title}.csv", partial(io.BytesIO, _as_csv(book.cells(title))))
+            for title in titles
+            if len(titles) > 1
+        ]
+
+
+def _as_csv(cells: Texts) -> bytes:
+    csv.writer(text := io.StringIO()).writerows(cells)
+    return text.getvalue().encode("utf-8-sig")
+
+
+class _Xlsx:
+    """calamine would take an error, or a formula that was never calculated, for a blank."""
+
+    def __init__(self, content: bytes, name: str) -> None:
+        import openpyxl
+
+        self.load = partial(openpyxl.load_workbook, io.BytesIO(content), read_only=True)
+        self.book, self.name = self.load(data_only=True), name
+        self.visible = {page.title: page.sheet_state == "visible" for page in self.book}
+
+    def rows(self, title: str, book: Any = None) -> Iterator[list[str]]:
+        page = (book or self.book)[title]
+        page.reset_dimensions()  # Some programs record the wrong extent.
+        return map(_texts, page.values)
+
+    def cells(self, title: str, most_rows: int | None = None) -> Texts:
+        from openpyxl.utils import range_boundaries
+
+        rows = self.rows(title)
+        # openpyxl tells merged ranges only when it holds the whole workbook in memory.
+        xml = self.book[title]._get_source().read()
+        if re.search(rb"</f>(<v ?/>|<v></v>|</c>)", xml):
+            rows = map(_value_or_formula, rows, self.rows(title, self.load()))
+        ranges = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml)
+        corners = (np.reshape(range_boundaries(text.decode()), (2, 2)) for text in ranges)
+        return _cells(islice(rows, most_rows), (ends[:, ::-1] - 1 for ends in corners), self.name)
+
+
+class _XlsOrOds:
+    def __init__(self, content: bytes, name: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.page, self.name = cache(book.get_sheet_by_name), name
+        self.visible = {
+            page.name: page.visible == SheetVisibleEnum.Visible for page in book.sheets_metadata
+        }
+
+    def rows(self, title: str) -> Iterator[list[str]]:
+        rows, columns = self.page(title).end or (0, 0)
+        limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", self.name)
+        return map(_texts, self.page(title).to_python(skip_empty_area=False))
+
+    def cells(self, title: str, most_rows: int | None = None) -> Texts:
+        merged = self.page(title).merged_cell_ranges or ()
+        return _cells(islice(self.rows(title), most_rows), merged, self.name)
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[_Xlsx | _XlsOrOds]:
     content = source.start(limits.WORKBOOK_BYTES + 1)
     limits.check_size(len(content), limits.WORKBOOK_BYTES, "bytes", source.name)
     try:
         is_xlsx = False
         if content.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                unpacked = sum(entry.file_size for entry in archive.infolist())
-                is_xlsx = "mimetype" not in archive.namelist()
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            unpacked = sum(entry.file_size for entry in archive.infolist())
             limits.check_size(unpacked, limits.WORKBOOK_BYTES, "bytes when unpacked", source.name)
+            is_xlsx = "mimetype" not in archive.namelist()
         with warnings.catch_warnings(action="ignore"):
-            pages = _xlsx_pages(content, values=True) if is_xlsx else _other_pages(content, source)
-            filled = [title for title, rows in pages.items() if any(map(any, rows()))]
-            title = choose(filled, sheet, usual, source.name)
-            cells = _cells(islice(pages[title](), most_rows), source.name)
-            if is_xlsx and _has_formulas_without_values(content):
-                _show_formulas(cells, islice(_xlsx_pages(content, False)[title](), most_rows))
-    except (InputError, KeyboardInterrupt, SystemExit):
+            yield (_Xlsx if is_xlsx else _XlsOrOds)(content, source.name)
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # A damaged part raises anything, even a panic of Rust's.
         raise InputError(_UNREADABLE, source.name) from error
-    return cells, title if len(filled) > 1 else None
 
 
-def _xlsx_pages(content: bytes, values: bool) -> dict[str, Page]:
-    # calamine would take an error, or a formula that was never calculated, for a blank.
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
-    return {page.title: partial(_rows, page) for page in book.worksheets}
-
-
-def _other_pages(content: bytes, source: Source) -> dict[str, Page]:
-    from python_calamine import CalamineWorkbook
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-
-    @cache
-    def values(title: str) -> list[list[Any]]:
-        page = book.get_sheet_by_name(title)
-        rows, columns = page.end or (0, 0)
-        limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", source.name)
-        return page.to_python(skip_empty_area=False)
-
-    def rows(title: str) -> Iterator[list[str]]:
-        return map(_texts, values(title))
-
-    return {title: partial(rows, title) for title in book.sheet_names}
-
-
-def _rows(page: Any) -> Iterator[list[str]]:
-    page.reset_dimensions()  # Some programs record the wrong extent.
-    return map(_texts, page.iter_rows(values_only=True))
+def _titles(book: _Xlsx | _XlsOrOds, hidden: bool = False) -> list[str]:
+    """The sheets that hold something. A hidden one is read only by its name."""
+    titles = (title for title, visible in book.visible.items() if visible or hidden)
+    return [title for title in titles if any(book.rows(title))]
 
 
 def _texts(values: Sequence[Any]) -> list[str]:
@@ -122,7 +164,13 @@ def _texts(values: Sequence[Any]) -> list[str]:
     return row
 
 
-def _cells(rows: Iterator[list[str]], name: str) -> Texts:
+def _value_or_formula(values: list[str], formulas: list[str]) -> list[str]:
+    """A formula that was never calculated stays as its text, lest it be taken for a blank."""
+    return [value or formula for value, formula in zip_longest(values, formulas, fillvalue="")]
+
+
+def _cells(rows: Iterator[list[str]], merged: Iterable[Any], name: str) -> Texts:
+    """`merged` has the first and last cell of each range, as a row and a column from 0."""
     kept, width = [], 1
     for row in rows:
         kept.append(row)
@@ -131,22 +179,12 @@ def _cells(rows: Iterator[list[str]], name: str) -> Texts:
     cells = np.full((len(kept), width), "", object)
     for at, row in enumerate(kept):
         cells[at, : len(row)] = row
+    for (top, left), (bottom, right) in merged:
+        block = cells[top : bottom + 1, left : right + 1]
+        # A value that is alone in its rows is a title or a footnote.
+        if np.count_nonzero(cells[top : bottom + 1]) > 1:
+            block[:] = block[:1, :1]
     return cells
-
-
-def _has_formulas_without_values(content: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        marks = (b"</f><v/>", b"</f><v />", b"</f><v></v>", b"</f></c>")
-        return any(mark in sheet for sheet in sheets for mark in marks)
-
-
-def _show_formulas(cells: Texts, formulas: Iterator[list[str]]) -> None:
-    """Show a formula that was never calculated as its text, so that it isn't taken for a blank."""
-    for at, row in enumerate(formulas):
-        for column, text in enumerate(row[: cells.shape[1]]):
-            if text.startswith("=") and not cells[at, column]:
-                cells[at, column] = text
 
 
 def choose(
@@ -163,10 +201,14 @@ def choose(
             f"No {noun} called '{sheet}' holds anything. Give --sheet one of {listed(titles)}."
         )
         raise InputError(problem, name)
-    named = [keys[key] for key in usual or _DETECTION_SHEETS if key in keys]
-    others = [title for title in titles if heading_key(title) not in _SIDE_SHEETS]
-    for candidates in (titles, named, others):
-        if len(candidates) == 1:
-            return candidates[0]
+    if len(candidates := _candidates(titles, usual)) == 1:
+        return candidates[0]
     remedy = f"Call the right one '{usual[0]}'." if usual else "Choose one with --sheet."
     raise InputError(f"This file has the {noun}s {listed(titles)}. {remedy}", name)
+
+
+def _candidates(titles: list[str], usual: Sequence[str]) -> list[str]:
+    """The one with a usual name, or else all that aren't side tables."""
+    named = [title for title in titles if heading_key(title) in (usual or _DETECTION_SHEETS)]
+    others = [title for title in titles if heading_key(title) not in _SIDE_SHEETS]
+    return named if len(named) == 1 else others or titles

@@ -10,22 +10,35 @@ monitoring. Ecological Informatics 61:101236.
 
 import re
 from dataclasses import replace
+from itertools import chain
+from os.path import commonprefix
 
 import numpy as np
+import pandas as pd
 
+from unseen.core.errors import InputError
 from unseen.core.survey import Survey
+from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named
 from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part, Parts
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming
+from unseen.readers.names.taxa import LATIN, NOISE
 
 _NAME = "birdnet"
 _PATHS = ("beginpath", "filepath", "file", "infile")
-_COLUMNS = (*_PATHS, "folder", "scientificname", "commonname", "confidence")
-_DAY = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_]?(0[1-9]|1[0-2])[-_]?([0-3]\d)(?=\D|\d{4}|$)")
-_NOISE = re.compile(r"dog|engine|environmental|fireworks|gun|human .*|noise|power tools|siren")
+_COLUMNS = (*_PATHS, "folder", "scientificname", "commonname", "speciescode", "confidence")
+_ENDINGS = (".birdnet.results.csv", ".birdnet.selection.table.txt", ".birdnet.results.r.csv")
+_DAY = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(0[1-9]|1[0-2])\2([0-3]\d)(?=\D|\d{4}|$)")
+_DAY_AND_TIME = re.compile(_DAY.pattern + r"\D?(\d\d[-_.]?){2,3}(?!\d)")
+# The labels that aren't wildlife, and their codes, which stay when the labels are translated.
+_NOISE = re.compile(
+    r"(dog|engine|environmental|fireworks|gun|human .*|noise|power tools|siren|dogdog|envrnm"
+    r"|frwrks|gungun|humnov|humvoc|humwhi|powtoo|siren1)(_.*)?",
+    re.IGNORECASE,
+)
 
 
 def _recognises(grid: Grid) -> bool:
@@ -39,14 +52,16 @@ def _recognises(grid: Grid) -> bool:
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Give each line the site and day of its recording, and read them as long records."""
     grid = _with_recordings(grid)
+    grid = _with_places(grid, log)
     recording, species = grid.header.index("recording"), grid.need("species")
-    grid = grid.with_derived("folder", [recording], lambda path: _parts(path)[-2])
-    grid = grid.with_derived("recorder", [recording], _recorder)
-    if not grid.has("site"):
-        grid = grid.with_roles(site="recorder")
-        log.notes.append(
-            "A site is what precedes the date in a recording's name, or else its folder. To go by "
-            f"folders alone, give {grid.advice('site', grid.header.index('folder'))}."
+    log.effort_settled = True
+    is_combined = len(grid.distinct(recording)[1]) > max(len(grid.files), 1)
+    if is_combined and table is None and log.options.visits is None:
+        log.ask(
+            "visits-unknown",
+            f"{grid.name} combines recordings, and lacks those with no detection. Give the folder "
+            "of single tables, or give --visits a table of the visits made (site,date).",
+            assuming("all-visits-recorded"),
         )
     if not (grid.has("date") or grid.has("visit")):
         if grid.where(recording, lambda path: not _day(path)).any():
@@ -54,14 +69,66 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
             grid = grid.with_derived("visit", [recording], lambda path: _parts(path)[-1])
         else:
             grid = grid.with_derived("date", [recording], _day)
-    noise = grid.where(species, lambda name: _NOISE.fullmatch(name.lower()))
-    log.leave_out(grid, noise, "of noise", sorted(set(grid.text(species)[noise])))
-    grid = grid.with_derived(
-        grid.header[species], [species], lambda name: "" if _NOISE.fullmatch(name.lower()) else name
-    )
+    noise = grid.where(species, _NOISE.fullmatch)
+    noise |= grid.where(grid.find("speciescode"), _NOISE.fullmatch)
+    if grid.where(latin := grid.find("scientificname"), LATIN.match).any():
+        # The Perch model names hundreds of sounds, none with a space.
+        noise |= grid.where(latin, re.compile(r"\S+").fullmatch)
+    log.leave_out(grid, noise, NOISE, sorted(set(grid.text(species)[noise])))
+    grid.codes[noise, species] = 0
     roles = (grid.role(role) for role in ("site", "date", "visit", "species"))
     used = {*columns_named(["confidence"])(grid.header, grid), *roles}
     return LONG.read(grid.only([at for at in range(len(grid.header)) if at in used]), table, log)
+
+
+def _with_places(grid: Grid, log: ReadLog) -> Grid:
+    """With each recording's `folder`, that folder's whole `path`, and its `recorder`."""
+    positions, recordings = grid.distinct(grid.header.index("recording"))
+    # Recorders write into a folder called Data, or into one for each day.
+    trees = [
+        [part for part in _parts(path)[:-1] if part.lower() != "data" and not _DAY.fullmatch(part)]
+        for path in recordings
+    ]
+    # The levels that all share, above the sites' folders or below them, name no site.
+    above = max(_shared_levels(trees) - 1, 0)
+    below = _shared_levels([tree[:above:-1] for tree in trees])
+    trees = [tree[above : len(tree) - below] for tree in trees]
+    names = (_parts(path)[-1] for path in recordings)
+    prefixes = [
+        name[: day.start()].strip(" _-.") if (day := _day_in(name)) else "" for name in names
+    ]
+    places = pd.DataFrame(
+        {
+            "folder": [tree[-1] for tree in trees],
+            "path": ["/".join(tree[1:] or tree) for tree in trees],
+        }
+    )
+    places["recorder"] = [
+        prefix or folder for prefix, folder in zip(prefixes, places["folder"], strict=True)
+    ]
+    for heading in places:
+        grid = grid.with_column(heading, positions, places[heading])
+    if grid.has("site"):
+        return grid
+    paths = places[[not prefix for prefix in prefixes]].groupby("folder")["path"].nunique()
+    if shared := list(paths.index[paths > 1]):
+        log.ask(
+            "folders-alike",
+            f"Several folders of recordings in {grid.name} are called {listed(shared)}.",
+            {
+                "If each is a site": ["--columns", "site=path"],
+                "If folders of one name are one site": ["--columns", "site=recorder"],
+            },
+        )
+    log.notes.append(
+        "A site is what precedes the date in a recording's name, or else its folder. To go by "
+        "folders alone, give --columns site=folder."
+    )
+    return grid.with_roles(site="recorder")
+
+
+def _shared_levels(trees: list[list[str]]) -> int:
+    return len(commonprefix(trees))  # noqa: RUF071 (These are lists, not paths.)
 
 
 def _with_recordings(grid: Grid) -> Grid:
@@ -72,7 +139,7 @@ def _with_recordings(grid: Grid) -> Grid:
     rows = np.append(grid.rows, starts[silent] + 1)
     codes = np.pad(grid.codes, ((0, len(silent)), (0, 0)))
     grid = replace(grid, rows=rows, codes=codes).take(np.argsort(rows, kind="stable"))
-    names = [re.sub(r"\.birdnet\..*", "", name, flags=re.IGNORECASE) for name, _ in files]
+    names = [_recording(name) for name, _ in files]
     grid = grid.with_column("recording", np.searchsorted(starts, grid.rows) - 1, names)
     own = grid.header.index("recording")
     # A table for one recording lies where the user put it, which says more than the audio's path.
@@ -93,29 +160,33 @@ def _parts(path: str) -> list[str]:
     return ["recorder", "recorder", *(part for part in re.split(r"[/\\]", path) if part.strip("."))]
 
 
+def _day_in(name: str) -> re.Match[str] | None:
+    """A recorder's own name can look like a date, but no time follows it."""
+    return _DAY_AND_TIME.search(name) or _DAY.search(name)
+
+
 def _day(path: str) -> str:
-    found = _DAY.search(_parts(path)[-1]) or _DAY.fullmatch(_parts(path)[-2])
-    return "-".join(found.groups()) if found else ""
+    found = _day_in(_parts(path)[-1]) or _DAY.fullmatch(_parts(path)[-2])
+    return "-".join(found.group(1, 3, 4)) if found else ""
 
 
-def _recorder(path: str) -> str:
-    *folders, name = _parts(path)
-    before = name[: found.start()].strip(" _-.") if (found := _DAY.search(name)) else ""
-    # Recorders write into a folder called Data, or into one for each day.
-    return before or next(
-        own for own in folders[::-1] if own.lower() != "data" and not _DAY.fullmatch(own)
-    )
+def _recording(table: str) -> str:
+    return re.sub(r"\.birdnet\..*", "", table, flags=re.IGNORECASE)
 
 
 def _unpack(members: list[Source]) -> Parts | None:
-    for ending in (
-        ".birdnet.results.csv",
-        ".birdnet.selection.table.txt",
-        ".birdnet.results.r.csv",
-    ):
-        if tables := tuple(own for own in members if own.file_name.endswith(ending)):
-            return Part(tables, layout=_NAME), None
-    return None
+    kinds = [[file for file in members if file.file_name.endswith(end)] for end in _ENDINGS]
+    if not (tables := max(kinds, key=len)):
+        return None
+    covered = {_recording(table.name) for table in tables}
+    for table in chain(*kinds):
+        if _recording(table.name) not in covered:
+            raise InputError(
+                f"This is another kind of result table than {tables[0].short_name}. Have BirdNET "
+                "write one kind for every recording.",
+                table.name,
+            )
+    return Part(tuple(tables), layout=_NAME), None
 
 
 BIRDNET = Format(
@@ -124,5 +195,5 @@ BIRDNET = Format(
     _read,
     columns_named(_COLUMNS),
     unpack=_unpack,
-    adds=("folder", "recorder", "recording"),
+    adds=("folder", "path", "recorder", "recording"),
 )

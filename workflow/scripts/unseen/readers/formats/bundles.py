@@ -4,19 +4,40 @@ from collections import defaultdict
 from pathlib import Path
 
 from unseen.core.errors import InputError
+from unseen.core.files import StrPath
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.columns.patterns import are_years
 from unseen.readers.files.grid import read_grid
-from unseen.readers.files.sources import TABLE_ENDINGS, Source
+from unseen.readers.files.sources import TABLE_ENDINGS, Source, file_source, members_of
+from unseen.readers.files.workbooks import is_workbook, sheets_as_files
 from unseen.readers.formats.catalogue import FORMATS, recognised
 from unseen.readers.formats.parts import Part, Parts
+from unseen.readers.formats.wide import visit_columns
 
 _MOST_TABLES = 50_000
 _NO_HEADER = "This has no header. Add one such as site,y1,y2, and the site to each row."
 _COPIES = (".xls", ".ods", ".rds", ".rdata", ".rda")
+
+
+def tables_in(path: StrPath, options: ReadOptions) -> list[Source] | None:
+    """The files of a folder or archive, or a workbook's sheets if they are parts of one survey.
+
+    That takes the same columns, with visits, and sheets that name the missing species or sites.
+    """
+    members = members_of(path)
+    if members is not None or options.sheet or not is_workbook(source := file_source(path)):
+        return members
+    sheets = sheets_as_files(source)
+    tops = [read_grid(sheet, options, first_rows=True) for sheet in sheets]
+    if len({tuple(top.keys) for top in tops}) != 1 or are_years(top.name for top in tops):
+        return None
+    has_visits = tops[0].has("visit") or tops[0].has("date") or visit_columns(tops[0])
+    is_whole = tops[0].has("site") and (tops[0].has("species") or not visit_columns(tops[0]))
+    return sheets if has_visits and not is_whole else None
 
 
 def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:

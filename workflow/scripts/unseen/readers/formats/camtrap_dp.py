@@ -25,7 +25,7 @@ from unseen.readers.tables.cameras import camera_survey, read_deployments
 from unseen.readers.tables.rows import KeptRows
 
 _COLUMNS = (
-    *("deploymentid", "eventstart", "timestamp", "observationlevel", "observationtype"),
+    *("deploymentid", "eventstart", "eventend", "timestamp", "observationlevel", "observationtype"),
     *("scientificname", "count", "eventid", "mediaid", "bboxx"),
     *("classificationmethod", "classificationprobability"),
 )
@@ -40,12 +40,6 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read Camtrap DP's observations and deployments."""
     if table is None:
         raise refuse_other_visits(grid, "camtrap-dp")
-    if (flagged := table.where(table.find("timestampissues"), lambda t: t.lower() == "true")).any():
-        log.warn(
-            "timestamps-flagged",
-            f"{table.place(flagged.argmax())}: the deployment is marked as having wrong "
-            "timestamps, so its records may fall on the wrong visits.",
-        )
     records, kind = KeptRows(grid, log), grid.find("observationtype")
     column = grid.need("species", "scientificname")
     if not log.options.keep_unidentified:
@@ -67,32 +61,68 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 
 
 def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Booleans:
-    """A classifier's names for an image that a person, the event or a likelier name overrules."""
+    """A classifier's names that a person, the event or a likelier name overrules."""
     method, score = grid.find("classificationmethod"), grid.find("classificationprobability")
     machine = grid.where(method, lambda text: text.lower() == "machine")
     if method is None:
         machine = grid.where(score, lambda text: not is_missing(text))
-    guess, rejected = machine & media, np.zeros(len(grid), bool)
+    guess, rejected = machine.copy(), np.zeros(len(grid), bool)
     if not guess.any():
         return rejected
-    deployment = grid.codes[:, grid.find("deploymentid") or 0]
-    for key, verdicts in (("eventid", ~media), ("mediaid", media & ~machine)):
-        if (column := grid.find(key)) is not None:
-            unit = distinct_rows(deployment, grid.codes[:, column])[0]
-            named = distinct_rows(unit, species)[0]
-            judged = np.isin(unit, unit[verdicts]) & ~grid.where(column, is_missing)
-            rejected |= guess & judged & ~np.isin(named, named[verdicts])
-            guess &= ~judged
-    if score is not None and (image := grid.find("mediaid")) is not None:
+    looked_at = ~grid.where(grid.find("observationtype"), lambda t: t.lower() == "unclassified")
+    person, deployment = looked_at & ~machine, grid.codes[:, grid.find("deploymentid") or 0]
+    event, image, box = (_identifiers(grid, key) for key in ("eventid", "mediaid", "bboxx"))
+    span = _spans(grid, deployment, person)
+    # Two eventIDs are two events, even at one time.
+    span[machine & (event > 0) & ~np.isin(span, span[person & (event == 0)])] = 0
+    for identifier, verdicts in (
+        (event, looked_at & ~media),
+        (image, person & media),
+        (span, person),
+    ):
+        unit = distinct_rows(deployment, identifier)[0]
+        named = distinct_rows(unit, species)[0]
+        judged = np.isin(unit, unit[verdicts]) & (identifier > 0) & ~verdicts
+        rejected |= guess & judged & ~np.isin(named, named[verdicts])
+        guess &= ~judged
+    if score is not None:
         # Guesses at one animal share its box, and their probabilities add up to 1 at most.
-        guess &= ~grid.where(image, is_missing)
-        animal = distinct_rows(*(grid.codes[:, at] for at in {image, grid.find("bboxx") or image}))[
-            0
-        ]
-        scores = np.where(guess, numbers(grid, score), np.nan)
-        rivals = pd.Series(scores).groupby(animal)
+        scores = np.where(guess & media & (image > 0), numbers(grid, score), np.nan)
+        rivals = pd.Series(scores).groupby([image, box])
         rejected |= (scores < rivals.transform("max")) & (rivals.transform("sum") < 1.01)
     return rejected
+
+
+def _identifiers(grid: Grid, key: str) -> Integers:
+    """A number for each value of a column, and 0 where it has none."""
+    column = grid.find(key)
+    return grid.codes[:, column or 0] * grid.where(column, lambda text: not is_missing(text))
+
+
+def _spans(grid: Grid, deployment: Integers, person: Booleans) -> Integers:
+    """Number the rows from 1, so that those within the time of a person's observation share its."""
+    start, end = (
+        pd.Series(
+            pd.to_datetime(
+                grid.text(grid.need("date", *keys, "eventstart", "timestamp")),
+                "coerce",
+                utc=True,
+                format="ISO8601",
+            )
+        )
+        for keys in ((), ("eventend",))
+    )
+    rows = pd.DataFrame(
+        {
+            "deployment": deployment,
+            "start": start,
+            "guess": ~person,
+            "end": end.fillna(start).where(person),
+        }
+    )
+    rows = rows.sort_values(["deployment", "start", "guess"])
+    reach = rows.groupby("deployment")["end"].transform(lambda ends: ends.cummax().ffill().shift())
+    return np.array((~(rows["start"] <= reach)).cumsum().sort_index())
 
 
 def _unpack(members: list[Source]) -> Parts | None:

@@ -15,14 +15,14 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.errors import InputError
-from unseen.core.words import listed
+from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import heading_key, role_columns
 from unseen.readers.columns.patterns import are_years
 from unseen.readers.files.grid import frame_grid, r_grid
-from unseen.readers.files.r_files import Array, describe, holds_survey, read_r
+from unseen.readers.files.r_files import Array, as_vector, describe, holds_survey, read_r
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Part
 from unseen.readers.log import ReadLog
@@ -32,6 +32,7 @@ from unseen.readers.tables.orientation import likeness
 _AXES = ("species", "site", "season", "visit")
 _COVARIATES = ("occcovs", "sitecovs", "abundcovs", "covs", "detcovs", "obscovs", "coords")
 _VISIT_LIKE = re.compile(r"(visit|rep|replicate|occ|occasion|survey|o|v|j|k|y)[\W_]*\d{1,3}", re.I)
+_MOST_STRAY_BLANKS = 0.005
 _NAME_THE_AXES = (
     "In R, name them in their order, as in dimnames(y) <- list(species = …, site = …, visit = NULL)"
 )
@@ -52,7 +53,7 @@ def r_parts(source: Source, log: ReadLog) -> tuple[Part, Part | None, Grid | Non
     axes = [role for role in _AXES if role in roles]
     y = array.values.transpose([roles.index(role) for role in axes])
     labels = {role: _labels(array, roles.index(role), role, source.name) for role in axes}
-    _check_cells(y, labels, source.name)
+    _check_cells(y, labels, source.name, log)
 
     def grid(columns: dict[str, Any]) -> Grid:
         chosen = {role: role for role in axes if role in columns}
@@ -66,6 +67,9 @@ def r_parts(source: Source, log: ReadLog) -> tuple[Part, Part | None, Grid | Non
     records = named(found) | {"count" if np.nanmax(y) > 1 else "detected": y[found]}
     visits, sites, unused = named(made), {"site": labels["site"]}, []
     for name, values in covariates:
+        if isinstance(values, pd.Series):
+            by_name = set(values.index) == set(sites["site"])
+            values = (values[sites["site"]] if by_name else values).values
         if name in sites or name in visits or values.shape != y.shape[1 : 1 + values.ndim]:
             unused.append(name)
         elif values.ndim == 1:
@@ -90,6 +94,10 @@ def _detections(y: Any, name: str) -> Array:
         parts = list(y.values())
         shapes = {own.values.shape if isinstance(own, Array) else () for own in parts}
         if len(shapes) == 1 and len(shapes.pop()) == 2:
+            if any(part.labels[0] != parts[0].labels[0] for part in parts):
+                raise InputError(
+                    "The species' matrices name their sites differently. Sort them alike.", name
+                )
             values = np.stack([own.values for own in parts])
             y = Array(values, (list(y), *parts[0].labels), ("species", "site", "visit"))
     if not isinstance(y, Array) or y.values.ndim not in (3, 4) or y.values.dtype == object:
@@ -103,7 +111,7 @@ def _detections(y: Any, name: str) -> Array:
     return y
 
 
-def _covariates(others: dict[str, Any]) -> Iterator[tuple[str, np.ndarray]]:
+def _covariates(others: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
     for title, group in others.items():
         if heading_key(title) not in _COVARIATES:
             continue
@@ -116,11 +124,11 @@ def _covariates(others: dict[str, Any]) -> Iterator[tuple[str, np.ndarray]]:
             names = [own.lower() if own in ("X", "Y") else own for own in group.labels[1] or usual]
             yield from zip(names, group.values.T, strict=False)
         elif isinstance(group, pd.DataFrame):
-            yield from ((str(name), own.to_numpy()) for name, own in group.items())
+            yield from group.items()
         elif isinstance(group, dict):
             for name, own in group.items():
                 if isinstance(own, Array | pd.DataFrame):
-                    yield name, own.values
+                    yield name, as_vector(own.values)
 
 
 def _roles_of_axes(
@@ -197,25 +205,30 @@ def _labels(array: Array, axis: int, role: str, name: str) -> np.ndarray:
     return np.array(labels, object)
 
 
-def _check_cells(y: np.ndarray, labels: dict[str, np.ndarray], name: str) -> None:
-    missing = np.isnan(y)
+def _check_cells(y: np.ndarray, labels: dict[str, np.ndarray], name: str, log: ReadLog) -> None:
+    def place(wrong: np.ndarray) -> str:
+        cell = zip(labels.items(), np.argwhere(wrong)[0], strict=True)
+        return ", ".join(f"{role} '{names[at]}'" for (role, names), at in cell)
+
+    missing, known = np.isnan(y), np.nan_to_num(y, posinf=-1)
+    if (wrong := (known < 0) | (known % 1 > 0)).any():
+        problem = "This is not a count. Give 0, 1 or a number of individuals."
+        raise InputError(problem, name, place(wrong))
     # A species that is NA throughout was never looked for.
     sought = ~missing.all(axis=tuple(range(1, y.ndim)), keepdims=True)
-    known = np.nan_to_num(y, posinf=-1)
-    for wrong, problem in (
-        (
-            (known < 0) | (known % 1 > 0),
-            "This is not a count. Give 0, 1 or a number of individuals.",
-        ),
-        (
-            missing & sought & ~missing.all(axis=0),
+    stray = missing & sought & ~missing.all(axis=0)
+    if stray.sum() > 1 + _MOST_STRAY_BLANKS * y.size:
+        raise InputError(
             "This is NA, which means a visit not made, but another species has a result for that "
             "visit. Write 0 where a species was not detected, or check the order of the axes.",
-        ),
-    ):
-        if wrong.any():
-            cell = zip(labels.items(), np.unravel_index(wrong.argmax(), y.shape), strict=True)
-            place = ", ".join(f"{role} '{own[at]}'" for (role, own), at in cell)
-            raise InputError(problem, name, place)
+            name,
+            place(stray),
+        )
+    if stray.any():
+        log.warn(
+            "stray-blanks",
+            f"Read {counted(stray.sum(), 'NA')} in {name} as not detected, since other species "
+            f"have a result for the visit. The first is at {place(stray)}.",
+        )
     if not known.any():
         raise InputError("No species was detected, so richness can't be estimated. Check y.", name)

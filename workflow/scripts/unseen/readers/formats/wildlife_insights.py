@@ -6,21 +6,25 @@ Ahumada et al. (2020). Wildlife Insights: a platform to maximize the potential o
 other passive sensor wildlife data for the planet. Environmental Conservation 47:1.
 """
 
+import numpy as np
+
 from unseen.core.survey import Survey
 from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.joined import genus_and_epithet
+from unseen.readers.columns.locations import with_unique_names
 from unseen.readers.columns.numbers import counts
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
 from unseen.readers.formats.parts import Part, Parts
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import NO_SPECIES
-from unseen.readers.tables.cameras import camera_survey, read_deployments
+from unseen.readers.tables.cameras import camera_survey, deployment_column, read_deployments
 from unseen.readers.tables.rows import KeptRows
 
 _NAME = "wildlife-insights"
 _COLUMNS = (
     *("deploymentid", "genus", "species", "isblank", "timestamp", "starttime", "groupsize"),
-    *("cvconfidence", "identifiedby"),
+    *("cvconfidence", "identifiedby", "projectid"),
 )
 _MARKS = {"imageid", "sequenceid", "witaxonid", "isblank"}
 
@@ -35,7 +39,11 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         raise refuse_other_visits(grid, _NAME)
     # A deployment is written again for each of its subprojects.
     table = table.take(distinct_rows(*table.codes.T)[1])
-    grid = grid.with_roles(date="start_time") if grid.find("timestamp") is None else grid
+    grid, table = _by_project(grid, table)
+    grid, of_sequences = _with_sequences_first(grid, log)
+    if (genus := grid.find("genus")) is not None and not grid.is_chosen("species"):
+        epithet = grid.need("species")
+        grid = grid.with_derived(grid.header[epithet], [genus, epithet], genus_and_epithet)
     score, who = grid.find("cvconfidence"), grid.find("identifiedby")
     if score is not None and who is not None:
         grid = grid.with_derived(grid.header[score], [score, who], _unless_checked)
@@ -46,8 +54,43 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     periods, deployment, day = read_deployments(records, table, ["placename"], ["timestamp"])
     # Each image of a burst shows the same animals again, so only sequences are added up.
     size = grid.find("groupsize")
-    individuals = None if size is None else counts(grid, size)
+    individuals = counts(grid, size) if of_sequences and size is not None else None
     return camera_survey(records, species, deployment, day, periods, individuals)
+
+
+def _by_project(grid: Grid, table: Grid) -> tuple[Grid, Grid]:
+    """The names of places and deployments are unique only within a project."""
+    project, place = table.find("projectid"), table.find("placename")
+    if place is not None:
+        table = with_unique_names(table, place, project)
+    if grid.find("projectid") is None or project is None or len(table.distinct(project)[1]) < 2:
+        return grid, table
+    grid, table = (
+        part.with_derived(
+            "deployment_id", [part.keys.index("projectid"), deployment_column(part)], "{}/{}".format
+        )
+        for part in (grid, table)
+    )
+    return grid, table
+
+
+def _with_sequences_first(grid: Grid, log: ReadLog) -> tuple[Grid, bool]:
+    """The records with one column of times, and whether all are sequences.
+
+    The images of a project that identifies sequences only repeat those.
+    """
+    if (start := grid.find("starttime")) is None:
+        return grid, False
+    grid = grid.with_derived(
+        "timestamp", [start, grid.find("timestamp") or start], lambda first, only: first or only
+    )
+    project = (
+        grid.codes[:, at] if (at := grid.find("projectid")) is not None else np.zeros(len(grid))
+    )
+    is_sequence = grid.where(start, bool)
+    repeats = ~is_sequence & np.isin(project, project[is_sequence])
+    log.leave_out(grid, repeats, "that repeat a project's sequences", noun="image")
+    return grid.take(~repeats), bool(is_sequence[~repeats].all())
 
 
 def _unless_checked(score: str, who: str) -> str:
@@ -60,8 +103,7 @@ def _unpack(members: list[Source]) -> Parts | None:
         tables = (own for own in members if own.file_name.endswith(".csv"))
         return tuple(own for own in tables if own.file_name.startswith(start))
 
-    # The images of a project that identifies sequences only repeat those.
-    records, deployments = named("sequences") or named("images"), named("deployments")
+    records, deployments = named("sequences") + named("images"), named("deployments")
     if not (records and len(deployments) == 1 and b"placename" in deployments[0].start(2000)):
         return None
     return Part(records, layout=_NAME), Part(deployments[0])

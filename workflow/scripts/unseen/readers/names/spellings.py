@@ -1,5 +1,6 @@
 """Telling when two spellings are one name."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -16,6 +17,11 @@ from unseen.readers.log import ReadLog, assuming
 
 _PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
 _ACCENT = re.compile("[\u0300-\u036f]")
+_MARKUP = re.compile(
+    r"(?:\*+|\\(?:textit|emph)\{)([^*{}]+)(?:\*+|\})|</?[a-z]+(?: [^<>]*)?/?>|_x00[01][\da-f]_"
+    r"|[\0-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200c\u200d\u202a-\u202e\u2066-\u2069]",
+    re.IGNORECASE,
+)
 _WORD = re.compile(r"[^\W\d_]+|[1-9]\d*|0(?!\d)|[+'′]")
 _DITTO_MARKS = frozenset(['"', "''", "〃", "”", "ditto", "idem"])
 
@@ -28,8 +34,14 @@ class Names:
     names: list[str]
 
 
+def without_markup(name: str) -> str:
+    """A name without the tags, emphasis and control characters of the program that it came from."""
+    return _MARKUP.sub(lambda mark: mark[1] or "", html.unescape(name) if ";" in name else name)
+
+
 def name_key(name: str) -> str:
-    """A name without its case, spare spaces and typographic marks."""
+    """A name without its case, markup, spare spaces and typographic marks."""
+    name = without_markup(name)
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name.translate(_PLAIN))
     return " ".join(name.casefold().split())
@@ -61,15 +73,19 @@ def merge_spellings(
         if at == len(names):
             names.append(tidy)
         else:
-            names[at] = min(names[at], tidy, key=lambda n: (n != n.capitalize(), n.isupper(), n))
+            names[at] = min(names[at], tidy, key=_untidiness)
             repeats.append(at)
     merged = [names[at] for at in sorted(set(repeats)) if names[at]]
     if merged:
         log.notes.append(
-            f"Merged spellings that differ only in case, spacing or punctuation, for "
+            f"Merged spellings that differ only in case, spacing, markup or punctuation, for "
             f"{counted(len(merged), what)}: {listed(merged)}."
         )
     return Names(positions.astype(np.int32), names)
+
+
+def _untidiness(name: str) -> tuple[object, ...]:
+    return name != without_markup(name), name != name.capitalize(), name.isupper(), name
 
 
 def site_names(grid: Grid, column: int, log: ReadLog) -> Names:

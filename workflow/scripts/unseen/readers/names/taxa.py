@@ -10,27 +10,47 @@ from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key, words
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import species_key
+from unseen.readers.names.spellings import species_key, without_markup
+from unseen.readers.names.table import ask_to_rename, use_of
 
 NO_SPECIES = "with no species"
 NOT_IDENTIFIED = "not identified to species"
 HYBRIDS = "of hybrids"
 SLASHES = "that could be either of two species"
+NOISE = "of noise"
+DROPPED = "that the table of names drops"
 HUMANS = "of people or vehicles"
 
-LATIN = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)\b")
+LATIN = re.compile(
+    r"[A-Z][a-z]{2,}([ ._][a-z]{2,}(us|a|um|is|i|ae|ens|ans|or|es|x|o)|(us|um)[ ._][a-z]{2,}er?)\b"
+)
+# English, Spanish and Italian names can pass for Latin, but lack these pairs of endings.
+_ONLY_LATIN = re.compile(
+    r"[A-Z][a-z]+((us|um|is|[aeiy]x)[ ._]|([ao]|es|er|ps)[ ._][a-z]+(us|um|is|ae|ii|x|[ae]ns)\b)"
+)
+_GENUS = re.compile(r"[A-Z][a-z]+([ao]|us|um|[iey]s|ops|[aeiy]x)")
+_SPECIES_OF = re.compile(r"\w (spp?|spec)( \(.*\))?$")
+# The ranks of a lineage, as QIIME, SILVA and SINTAX mark them.
+_RANK_MARK = re.compile(r"(^|[;|, ])([dkpcofgs](__|:)|D_\d__)")
+_SPECIES_MARK = re.compile(r"(^|[;|, ])(s__|s:|D_6__)\w")
 _NOTHING = re.compile(
     r"none|nothing( seen| detected)?|blank|\(blank\)|empty|nil"
     r"|no ?(species|detections?|birds?|animals?|call)|false trigger|misfire"
 )
 _RULES = (
     (HUMANS, r"^(homo sapiens\b.*|humans?|people|person|vehicles?)$"),
-    (HYBRIDS, r"\w\w x \w\w|×|\bhybrids?\b"),
+    (
+        NOISE,
+        r"^(noise|(background|ambient|insect) noise|bruit|rauschen|ruido|silence|speech|static)$",
+    ),
+    (HYBRIDS, r"\w[\w)\]] x \w\w|×|\bhybrids?\b"),
+    ("of domestic types", r"\(domestic type\)"),
     (
         NOT_IDENTIFIED,
-        r"\w (spp?|spec)( \(.*\))?$|^spp$|\?|\bcf\b(?! (var|subsp|ssp) )"
+        rf"{_SPECIES_OF.pattern}|^spp$|\?|\bcf\b(?! (var|subsp|ssp) )"
         r"|^no ?id$|^no cv result|^(unkn?|xxxx)$"
         r"|\b(indet|unid|unident|unidentified|unidentifiable|unknown|unclassified|undetermined)\b"
+        r"|\b(unassigned|uncultured|metagenome|no (blast )?(hits?|match))\b"
         r"|\b(unbekannt|unbestimmt|inconnu|ind[eé]termin|desconocid|onbekend)",
     ),
 )
@@ -48,7 +68,7 @@ _HIGHER_TAXON = re.compile(
 _UNKNOWN_CODE = re.compile(r"UN[A-Z]{2}|UNK[A-Z]+")
 _BINOMIAL = re.compile(r"([^\W\d_]+)[ _.]+(?:\([^\W\d_]+\) +)?([^\W\d_][\w-]+)\b(?!,| ?&|\.)")
 _AUTHOR_PARTICLES = words("de van von der du la le")
-_BETWEEN_SUBSPECIES = re.compile(r"([A-Z][a-z]+ [a-z]+) (\[|[a-z]{3,}(/| x ))")
+_BETWEEN_SUBSPECIES = re.compile(r"([A-Z][a-z]+ [a-z]+) (\[|[a-z]{3,}(/| x )[a-z\[])(?!.* x [A-Z])")
 _DOMESTIC = re.compile(
     r"\w+ (\w+) (?:\w+ )??\(?(?!\1\b)"
     r"(domestic(?:us|a)?|familiaris|dingo|catus|taurus|aries|hircus|caballus|asinus)\b"
@@ -110,29 +130,75 @@ def as_species(
     """
     names = list(spellings)
     if scientific:
-        names = [own[1] if (own := _BETWEEN_SUBSPECIES.match(n)) else n for n in names]
+        names = [
+            part[1] if (part := _BETWEEN_SUBSPECIES.match(n)) else n
+            for n in map(without_markup, names)
+        ]
     keys = [species_key(name) for name in names]
-    known = set(keys)
-    # Some surveys, such as those of river life, identify nothing below the family.
-    higher = [bool(_HIGHER_TAXON.fullmatch(key)) for key in keys]
-    by_family = 2 * sum(higher) > len(keys) and not any(map(LATIN.match, names))
+    known, higher = set(keys), _higher_taxa(names, keys, log)
     reasons: list[str | None] = []
     for at, (name, key) in enumerate(zip(list(names), keys, strict=True)):
         reason = _reason_by_name(name, key, known, log)
         if not reason and not _MORPHOSPECIES.match(key):
             reason = _RANKS.get(heading_key(ranks[at])) if ranks else None
-            if (higher[at] and not by_family) or _UNKNOWN_CODE.fullmatch(name):
+            if higher[at] or _UNKNOWN_CODE.fullmatch(name):
                 reason = NOT_IDENTIFIED
             if scientific and not reason:
                 if not (short := binomial(name)):
                     reason = NOT_IDENTIFIED
                 else:
                     names[at] = f"{short} {form[2]}" if (form := _DOMESTIC.match(key)) else short
-        reasons.append(None if log.options.keep_unidentified and reason != NO_SPECIES else reason)
-    _report(names, reasons, by_family, log)
-    if scientific and not ranks:
-        _warn_of_authors([own for own, out in zip(spellings, reasons, strict=True) if not out], log)
+        if reason != NO_SPECIES:
+            reason, written = None if log.options.keep_unidentified else reason, names[at]
+            if (use := use_of(written, log)) is not None:
+                names[at], reason = use or written, None if use else DROPPED
+            log.name_uses[written] = "" if reason else names[at]
+        reasons.append(reason)
+    counted = {
+        old: name for old, name, out in zip(spellings, names, reasons, strict=True) if not out
+    }
+    if tame := list(dict.fromkeys(filter(is_domestic, counted.values()))):
+        log.notes.append(f"Counted domestic forms apart from their wild kin: {listed(tame)}.")
+    # With no ranks to go by, 'Carex Hill' is a genus and its author, or a species miswritten.
+    capitals = [
+        name for old, name in counted.items() if re.match(r"[A-Z][a-z]+ [A-Z][a-z]+\b", old)
+    ]
+    if scientific and not ranks and 2 * len(capitals) <= len(counted):
+        doubt = "are written like a genus and its author"
+        ask_to_rename("single-word-names", doubt, dict.fromkeys(capitals, ""), log)
     return names, reasons
+
+
+def are_scientific(names: Sequence[str]) -> bool:
+    """Whether most of the names that have several words are Latin binomials."""
+    several = [name for name in names if " " in species_key(name)]
+    latin = list(filter(LATIN.match, several))
+    sure = sum(bool(_ONLY_LATIN.match(name)) for name in latin)
+    return 2 * len(latin) > max(len(several), 2) and 7 * sure >= len(latin)
+
+
+def _higher_taxa(names: list[str], keys: list[str], log: ReadLog) -> list[bool]:
+    """Which names are of a genus or above, unless the survey identifies nothing further."""
+    higher = [
+        bool(
+            _HIGHER_TAXON.fullmatch(key)
+            or (_RANK_MARK.search(name) and not _SPECIES_MARK.search(name))
+        )
+        for name, key in zip(names, keys, strict=True)
+    ]
+    # Some surveys, such as those of river life, identify nothing below the family.
+    if 2 * sum(higher) > len(names) and not any(
+        LATIN.match(name) or _SPECIES_MARK.search(name) for name in names
+    ):
+        log.notes.append("Most names are above the species, so the estimates are of such taxa.")
+        return [False] * len(names)
+    if not are_scientific(names):
+        return higher
+    genera = {key.split()[0] for key in keys if " " in key}
+    return [
+        above or key in genera or bool(_GENUS.fullmatch(name))
+        for above, name, key in zip(higher, names, keys, strict=True)
+    ]
 
 
 def binomial(scientific_name: str) -> str | None:
@@ -143,6 +209,11 @@ def binomial(scientific_name: str) -> str | None:
     if parts[2].istitle() and re.search(r"\d{4}", scientific_name[parts.end() :][:7]):
         return None  # A genus and its author.
     return f"{parts[1].capitalize()} {parts[2].lower()}"
+
+
+def is_vague(name: str, reason: str | None) -> bool:
+    """Whether a name was left out for being that of a group, as 'Carex spp.' is."""
+    return reason == NOT_IDENTIFIED and bool(_SPECIES_OF.search(species_key(name)))
 
 
 def is_domestic(name: str) -> bool:
@@ -156,41 +227,20 @@ def _reason_by_name(name: str, key: str, known: set[str], log: ReadLog) -> str |
         return NOT_IDENTIFIED
     key = _NEW_SPECIES.sub("", key)
     reason = next((reason for reason, rule in _RULES if re.search(rule, key)), None)
+    # Bat workers write a call that is one of two species as both their codes.
+    code = re.sub("[ +-]", "", key)
+    if (
+        len(code) in (8, 12)
+        and {code[: len(code) // 2], code[len(code) // 2 :]} <= known
+        and not name[1:].islower()
+    ):
+        return SLASHES
     if reason or not re.search(r"[^\W\d]{2}\.? ?/ ?[^\W\d]", name):
         return reason
     if not _is_lumped_taxon(name, known):
         return SLASHES
     log.notes.append(f"Counted '{name}' as one species, since no part of it is recorded alone.")
     return None
-
-
-def _report(names: list[str], reasons: list[str | None], by_family: bool, log: ReadLog) -> None:
-    verdicts = dict(zip(names, reasons, strict=True))
-    if tame := [name for name, out in verdicts.items() if not out and is_domestic(name)]:
-        log.notes.append(f"Counted domestic forms apart from their wild kin: {listed(tame)}.")
-    if codes := [name for name, out in verdicts.items() if out and _UNKNOWN_CODE.fullmatch(name)]:
-        log.warn(
-            "codes-unidentified",
-            f"Left out {listed(codes)}, as codes for what was not identified. If they are species, "
-            "rename them or give --keep-unidentified.",
-        )
-    if by_family:
-        log.warn(
-            "higher-taxa",
-            "Most names are families or orders. Each was counted as if it were a species, so the "
-            "estimates are of such taxa.",
-        )
-
-
-def _warn_of_authors(names: list[str], log: ReadLog) -> None:
-    """With no ranks to go by, 'Carex Hill' is a genus and its author, or a species miswritten."""
-    doubtful = [name for name in names if re.match(r"[A-Z][a-z]+ [A-Z][a-z]+\b", name)]
-    if doubtful and 2 * len(doubtful) <= len(names):
-        log.warn(
-            "single-word-names",
-            f"Counted {listed(doubtful)} as species, though the second word has a capital. Remove "
-            "any that are a genus and its author, or add a column 'taxonRank'.",
-        )
 
 
 def _is_lumped_taxon(name: str, known: set[str]) -> bool:

@@ -3,19 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
+from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import Moments, day_label, read_dates
 from unseen.readers.design.effort import Effort, seasons_in
 from unseen.readers.design.nights import by_night
 from unseen.readers.design.where import UNWANTED, wanted_rows
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, assuming, excluding
 from unseen.readers.names.spellings import Names, first_repeat, label_key, match_names, site_names
 from unseen.readers.tables.outcomes import read_outcomes, without_totals
 from unseen.readers.tables.rows import KeptRows
@@ -111,7 +113,7 @@ def read_deployments(
     offset = moments.offset[:, 0]
     days = moments.day_at(offset[:, None])
     check_periods(table, columns, days)
-    listed, own = _deployment_column(table), _deployment_column(grid)
+    listed, own = deployment_column(table), deployment_column(grid)
     if (row := first_repeat([label_key(text) for text in table.text(listed)])) is not None:
         raise table.error("This deployment appears twice. Give each one row.", row, listed)
     sites = _locations(table, [*places, "deploymentid"], log)
@@ -122,7 +124,7 @@ def read_deployments(
     return Periods(table, sites, np.arange(len(table)), days[:, 0], days[:, 1]), deployment, day
 
 
-def _deployment_column(grid: Grid) -> int:
+def deployment_column(grid: Grid) -> int:
     if (column := grid.find("deploymentid")) is None:
         raise grid.error("This format needs a column 'deploymentID'. Add it, or change --layout.")
     return column
@@ -133,23 +135,25 @@ def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
     if table.is_chosen("site"):
         return site_names(table, table.need("site"), log)
     columns = [at for key in keys if (at := table.find(key)) is not None]
-    first, *others = [at for at in columns if not table.where(at, is_missing).all()] or columns
-    names = pd.Series(table.text(first)).mask(table.where(first, is_missing))
-    note = f"Each {table.header[first]} is a site"
-    for column in (column for column in others if names.isna().any()):
-        second = pd.Series(table.text(column)).mask(table.where(column, is_missing))
-        names = names.fillna(second.map(names.groupby(second).first())).fillna(second)
-        note += f", or else each {table.header[column]}"
-    log.notes.append(f"{note}.")
-    named = table.with_column(table.header[first], np.arange(len(table)), names.fillna(""))
+    columns = [at for at in columns if not table.where(at, is_missing).all()] or columns
+    first, heading = columns[0], table.header[columns[0]]
+    taken = set(table.text(first))
+
+    def name(*choices: str) -> str:
+        found = next(filterfalse(is_missing, choices), "")
+        return f"{found} (no {heading})" if found in taken and found != choices[0] else found
+
+    used = columns if table.where(first, is_missing).any() else [first]
+    log.notes.append(f"Each {', or else each '.join(table.header[at] for at in used)} is a site.")
+    named = table.with_derived(heading, columns, name)
     return site_names(log.site_numbers.in_column(named, first), first, log)
 
 
 def check_periods(table: Grid, columns: list[int], days: Floats) -> None:
-    """Each pair of columns is a first and last day. Only a problem may lack both."""
+    """Each pair of columns is a first and last day. A problem must have both, or neither."""
     for at in range(0, len(columns), 2):
         blank = np.isnan(days[:, at : at + 2])
-        blank &= ~blank.all(axis=1, keepdims=True) | (at == 0)
+        blank &= ~blank.all(axis=1, keepdims=True) & (at > 0)
         if blank.any():
             row, side = np.argwhere(blank)[0]
             raise table.error("This date is missing. Fill it in.", row, columns[at + side])
@@ -177,7 +181,7 @@ def camera_survey(
     individuals: Floats | None,
 ) -> Survey:
     """Make a visit of each day on which a camera worked at a site."""
-    lengths = (periods.end - periods.start + 1).astype(np.int64)
+    lengths = np.nan_to_num(periods.end - periods.start + 1).astype(np.int64)
     limits.check_size(int(lengths.sum()), limits.VISITS, "camera days", periods.table.source)
     row = np.repeat(np.arange(len(lengths)), lengths)
     days = periods.start[row] + np.arange(len(row)) - (np.cumsum(lengths) - lengths)[row]
@@ -202,7 +206,14 @@ def camera_survey(
     once = distinct_rows(periods.camera[row], day_codes)[1]
     worked = pd.MultiIndex.from_arrays([periods.camera[row][once], days[once]])
     found = worked.get_indexer(pd.MultiIndex.from_arrays([camera, day]))
+    _leave_out_undated(periods, records, camera, np.where(found < 0, day, np.nan))
     records.leave_out(found < 0, "outside the camera's working days")
+    wanted &= lengths > 0
+    used = periods.table.take(wanted)
+    _ask_of_flag("timestamps-flagged", "timestampissues", "f|0|n", used, records.log)
+    _ask_of_flag(
+        "camera-failed", "camerafunctioning", "(camera )?functioning|true|1|y", used, records.log
+    )
     origins = np.full(len(periods.sites.names), np.inf)
     np.minimum.at(origins, periods.sites.positions[wanted], periods.start[wanted])
     records.log.found_in["visits"] = f"the working days in {periods.table.name}"
@@ -211,3 +222,35 @@ def camera_survey(
             "A visit is a day on which a camera worked. --occasion-days groups the days."
         )
     return records.survey(species, np.append(visit[once], -1)[found], effort, individuals, origins)
+
+
+def _leave_out_undated(periods: Periods, records: KeptRows, camera: Integers, day: Floats) -> None:
+    """A camera that was lost has no end, and no records. `day` is of those in no other period."""
+    undated = np.isnan(periods.end - periods.start)
+    for row in np.flatnonzero(undated):
+        since = np.nan_to_num(periods.start[row], nan=-np.inf)
+        if (records.kept & (camera == periods.camera[row]) & (day >= since)).any():
+            problem = "This deployment has records, but no start or no end. Fill that in."
+            raise periods.table.error(problem, row)
+    records.log.leave_out(
+        periods.table, undated, "with no start or end, and no records", noun="deployment"
+    )
+
+
+def _ask_of_flag(code: str, key: str, sound: str, table: Grid, log: ReadLog) -> None:
+    """Ask about the deployments whose column `key` has a value that doesn't match `sound`."""
+    if (column := table.find(key)) is None:
+        return
+    flagged = table.where(
+        column, lambda text: not (is_missing(text) or re.match(sound, text.lower()))
+    )
+    if values := sorted(set(table.text(column)[flagged])):
+        log.ask(
+            code,
+            f"{table.place(flagged.argmax())}: {table.header[column]} is {listed(values)} for "
+            f"{counted(flagged.sum(), 'deployment')}, whose days of effort may be wrong.",
+            {
+                "To leave those out": excluding(table.header[column], values),
+                **assuming("deployments-sound"),
+            },
+        )

@@ -21,7 +21,7 @@ from unseen.readers.columns.numbers import is_absence, is_count, is_number, numb
 from unseen.readers.columns.patterns import are_no_counts
 from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
-from unseen.readers.names.misspellings import warn_of_near_duplicates
+from unseen.readers.names.doubts import ask_of_names
 from unseen.readers.names.spellings import first_repeat
 from unseen.readers.tables.margins import count_columns, names_a_measure, numbers_the_rows
 from unseen.readers.tables.orientation import likeness, text_column
@@ -266,7 +266,7 @@ def _from_rows(grid: Grid, names: int, numbers: Floats, units: int | None, log: 
         log.notes.append("Added up the rows of species that appear more than once.")
     kept = records.kept
     totals = np.bincount(species.positions[kept], numbers[kept], len(species.names))
-    warn_of_near_duplicates(list(compress(species.names, totals)), log)
+    ask_of_names(list(compress(species.names, totals)), totals[totals > 0, None], log)
     return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
 
 

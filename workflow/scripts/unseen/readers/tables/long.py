@@ -134,7 +134,7 @@ def read_long(
             )
     elif log.options.visits is not None:
         effort = with_empty_visits(effort, grid, table, log)
-    elif log.only_detections:
+    elif log.only_detections and not log.effort_settled:
         log.effort_remedy = (
             f"Give --visits a table of the visits made (site,{by}), or the number at every site."
         )

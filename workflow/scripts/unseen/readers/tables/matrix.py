@@ -18,13 +18,14 @@ from unseen.readers.columns.separating import how_rows_differ
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
 from unseen.readers.log import ReadLog, assuming
+from unseen.readers.names.doubts import ask_of_unidentified
 from unseen.readers.names.spellings import (
     first_repeat,
     merge_spellings,
     name_key,
     species_key,
 )
-from unseen.readers.names.taxa import as_species, rank_column
+from unseen.readers.names.taxa import as_species, is_vague, rank_column
 from unseen.readers.tables.margins import (
     count_columns,
     is_description,
@@ -115,8 +116,8 @@ def merged_species(matrix: Matrix, merge: np.ufunc, log: ReadLog) -> tuple[list[
     """The counts with one row for each true species. `merge` joins two spellings' counts."""
     rank = rank_column(matrix.grid) if matrix.species_in_rows else None
     ranks = None if rank is None else matrix.grid.text(rank).tolist()
-    reasons = as_species(matrix.species, log, ranks=ranks)[1]
-    wanted = wanted_names(matrix.species, "species", log)
+    species, reasons = as_species(matrix.species, log, ranks=ranks)
+    wanted = wanted_names(species, "species", log)
     reasons = [reason if is_in else UNWANTED for reason, is_in in zip(reasons, wanted, strict=True)]
     for reason in sorted(set(filter(None, reasons))):
         out = np.array([other == reason for other in reasons])
@@ -126,18 +127,18 @@ def merged_species(matrix: Matrix, merge: np.ufunc, log: ReadLog) -> tuple[list[
         else:
             log.notes.append(f"Left out {counted(out.sum(), 'column')} {reason}: {listed(names)}.")
     kept = [at for at, reason in enumerate(reasons) if not reason]
-    merged = merge_spellings([matrix.species[at] for at in kept], species_key, "species", log)
+    merged = merge_spellings([species[at] for at in kept], species_key, "species", log)
+    vague = [at for at, name in enumerate(species) if is_vague(name, reasons[at])]
+    ask_of_unidentified(
+        [species[at] for at in vague], matrix.counts[vague], matrix.counts[kept], log
+    )
     written = np.ceil(matrix.counts[kept]).astype(np.int64)
     if len(merged.names) == len(kept):
         return merged.names, written
     counts = np.zeros((len(merged.names), len(matrix.sites)), np.int64)
     merge.at(counts, merged.positions, written)
     if counts.sum() < written.sum():
-        log.warn(
-            "spellings-overlap",
-            "Two spellings of a species have detections at one site, perhaps on the same visits, "
-            f"so the larger count was used. Merge their rows in {matrix.grid.name}.",
-        )
+        log.notes.append("Where two names of a species share a site, the larger count was used.")
     return merged.names, counts
 
 

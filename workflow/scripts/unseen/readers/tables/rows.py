@@ -19,8 +19,9 @@ from unseen.readers.columns.dates import since_1970
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import UNWANTED, select, wanted_sites, wanted_species
 from unseen.readers.log import ReadLog, assuming
+from unseen.readers.names.doubts import ask_of_unidentified
 from unseen.readers.names.spellings import Names, merge_spellings, species_key
-from unseen.readers.names.taxa import NO_SPECIES, as_species, names_and_ranks
+from unseen.readers.names.taxa import NO_SPECIES, as_species, is_vague, names_and_ranks
 from unseen.readers.tables.outcomes import could_be_results
 
 
@@ -33,9 +34,13 @@ class KeptRows:
     by_headings: bool = False
     kept: Booleans = field(init=False)
     absent: Booleans = field(init=False)
+    # The records that were left out for names such as 'Carex spp.', and those names.
+    vague: Booleans = field(init=False)
+    vague_names: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.kept, self.absent = np.ones(len(self.grid), bool), np.zeros(len(self.grid), bool)
+        self.vague = self.absent.copy()
 
     def leave_out(self, rows: Booleans, reason: str, named_by: int | None = None) -> None:
         """Leave out rows that are still in, and list what they hold in the column `named_by`."""
@@ -47,6 +52,7 @@ class KeptRows:
 
     def leave_out_absent(self, rows: Booleans, quietly: bool = False) -> None:
         self.absent |= rows & self.kept
+        self.vague &= ~rows
         if quietly:
             self.kept &= ~rows
         self.leave_out(rows, "with a count of 0 or marked absent")
@@ -59,6 +65,9 @@ class KeptRows:
         self.log.found_in.setdefault("species", f"'{self.grid.header[column]}'")
         positions, spellings, ranks = names_and_ranks(self.grid, column)
         names, reasons = as_species(spellings, self.log, scientific, ranks)
+        vague = list(map(is_vague, names, reasons))
+        self.vague = np.array(vague)[positions] & self.kept
+        self.vague_names = list(compress(names, vague))
         for reason in sorted(set(filter(None, reasons))):
             rows = (np.array(reasons) == reason)[positions]
             self.leave_out(rows, reason, None if reason == NO_SPECIES else column)
@@ -70,6 +79,7 @@ class KeptRows:
     def settle(self, species: Names, visit: Integers, effort: Effort) -> Booleans:
         """Apply `where`, test what remains against the data, and return the visits to keep."""
         grid, log = self.grid, self.log
+        ask_of_unidentified(self.vague_names, self.vague, self.kept, log)
         wanted = np.ones(len(effort.site), bool) if effort.wanted is None else effort.wanted
         if log.options.where:
             self.leave_out(~wanted_species(species.names, log)[species.positions], UNWANTED)

@@ -13,7 +13,7 @@ from unseen.core.words import counted, listed
 from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import ROLES, heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
-from unseen.readers.columns.numbers import numbers, typed_columns
+from unseen.readers.columns.numbers import is_number, numbers, typed_columns
 from unseen.readers.design.where import UNWANTED, table_of, wanted_rows, without_unwanted_sites
 from unseen.readers.files.grid import read_grid
 from unseen.readers.log import ReadLog, assuming
@@ -24,9 +24,11 @@ from unseen.readers.names.spellings import (
     site_names,
     species_key,
 )
-from unseen.readers.names.taxa import as_species, binomial
+from unseen.readers.names.table import use_of
+from unseen.readers.names.taxa import LATIN, are_scientific, as_species, binomial
 
 _SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
+_AXES = {"degrees": ("longitude", "latitude"), "planar": ("easting", "northing")}
 _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
 
 
@@ -98,6 +100,9 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     if stratum is not None:
         names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
         table.insert(0, "stratum", pd.Series(names, dtype=object))
+    for answer, axes in _AXES.items():
+        if log.options.assumes(answer):
+            table = table.rename(columns=dict(zip("xyXY", axes * 2, strict=True)))
     return table.set_axis(pd.Index(index, dtype=object, name="site"))
 
 
@@ -124,10 +129,10 @@ def rule_out_species(log: ReadLog) -> None:
 def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     """Each listed species, as the survey spells it, with its prior probability of presence."""
     grid = _species_grid(survey, log)
-    column, positions = _best_names(grid, survey)
+    column, positions = _best_names(grid, survey, log)
     if (positions < 0).any():
         grid = with_parts_joined(grid)
-        column, positions = _best_names(grid, survey)
+        column, positions = _best_names(grid, survey, log)
     names = [" ".join(name.split()) for name in grid.text(column)]
     if missing := [name for name, at in zip(survey.species, positions, strict=True) if at < 0]:
         raise grid.error(
@@ -135,7 +140,7 @@ def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
             "Add them, or correct their spelling."
         )
     presence = _presence(grid)
-    reasons = as_species(names, ReadLog(log.options))[1]
+    names, reasons = as_species(names, ReadLog(log.options))
     for name, at in zip(survey.species, positions, strict=True):
         names[at], reasons[at] = name, None
         if presence[at] == 0:
@@ -179,26 +184,36 @@ def _listed_species(log: ReadLog) -> Grid:
 
 def _species_grid(survey: Survey, log: ReadLog) -> Grid:
     grid = log.read(_listed_species(log), join=False)
-    detected = (match_names(survey.species, grid.header, species_key) >= 0).any()
-    if grid.header_row and (
-        detected or not (known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys))
-    ):
-        if not detected:
-            log.warn(
-                "list-heading",
-                f"The first row of {grid.name}, '{grid.header[0]}', was read as a species. If "
-                "it is a heading, change it to 'species'.",
-            )
+    if grid.header_row and not _is_headed(grid, survey, log):
         grid = grid.with_header_as_row()
         grid = replace(grid, header=("species", "presence")) if len(grid.header) == 2 else grid
     return grid
 
 
-def _best_names(grid: Grid, survey: Survey) -> tuple[int, np.ndarray]:
+def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
+    """Whether a list's first row is a heading, and not a species."""
+    first, rest = grid.header[0], grid.distinct(0)[1]
+    if (match_names(survey.species, grid.header, species_key) >= 0).any():
+        return False
+    if known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys):
+        return True
+    if any(map(is_number, grid.header)):
+        return False
+    if are_scientific(rest) and (LATIN.match(first) or " " not in species_key(first)):
+        return not LATIN.match(first)
+    log.ask(
+        "list-heading",
+        f"{grid.name} starts with '{first}', which was not detected.",
+        assuming("list-headed", "list-unheaded"),
+    )
+    return log.options.assumes("list-headed")
+
+
+def _best_names(grid: Grid, survey: Survey, log: ReadLog) -> tuple[int, np.ndarray]:
     """The column that names the most detected species, and the row of each of those."""
     best: tuple[int, np.ndarray] | None = None
     for column in range(min(len(grid.header), 30)):
-        names = grid.text(column).tolist()
+        names = [use_of(name, log) or name for name in grid.text(column)]
         for keys in (map(species_key, names), (species_key(binomial(n) or n) for n in names)):
             rows = {key: row for row, key in reversed(list(enumerate(keys)))}
             positions = np.array([rows.get(species_key(name), -1) for name in survey.species])

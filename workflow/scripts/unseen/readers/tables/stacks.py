@@ -14,8 +14,9 @@ from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, distinct_rows
 from unseen.readers.columns.headings import heading_key, parts_of_chosen
+from unseen.readers.design.where import table_of
 from unseen.readers.files.grid import read_grid
-from unseen.readers.files.sources import Source
+from unseen.readers.files.sources import Source, plain_name
 from unseen.readers.log import ReadLog
 from unseen.readers.tables.orientation import likeness
 
@@ -56,7 +57,11 @@ def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> G
     )
     if "file" in stack.keys:
         return stack
-    return stack.with_column("file", np.repeat(np.arange(len(grids)), lengths), _names(sources))
+    return stack.with_column(
+        "file",
+        np.repeat(np.arange(len(grids)), lengths),
+        _names([source.name for source in sources]),
+    )
 
 
 def with_file_as_role(grid: Grid) -> Grid:
@@ -81,12 +86,8 @@ def check_stack(grid: Grid, log: ReadLog) -> None:
     log.notes += [f"Each file's name is its {role}." for role in roles]
     file = np.searchsorted([added for _, added in grid.files], grid.rows) - 1
     empty = [PurePath(grid.files[at][0]).name for at in np.setdiff1d(range(len(grid.files)), file)]
-    if empty and "species" not in roles:
-        log.warn(
-            "files-empty",
-            f"There are no records in {listed(empty)}. If they stand for sites where nothing was "
-            "detected, list those in a table for --visits.",
-        )
+    if empty:
+        log.notes.append(f"There are no records in {listed(empty)}.")
     named = parts_of_chosen(grid.options.columns)
     named |= {heading_key(own.column) for own in grid.options.conditions}
     roles = ["site", "season", "visit", "date", "species"]
@@ -104,10 +105,17 @@ def check_stack(grid: Grid, log: ReadLog) -> None:
         )
 
 
-def _names(sources: Sequence[Source]) -> list[str]:
+def files_as_sites(grid: Grid) -> Grid | None:
+    """A table of the sites that files stand for, the empty ones too."""
+    if not grid.files or grid.role("site") != grid.find("file") or not grid.is_chosen("site"):
+        return None
+    return table_of({"site": _names([name for name, _ in grid.files])}, grid.source)
+
+
+def _names(files: Sequence[str]) -> list[str]:
     """Each file's name without its ending, and with its folder if that is needed."""
-    paths = [PurePath(source.name) for source in sources]
-    stems = [own.short_name[: len(PurePath(own.file_name).stem)] for own in sources]
+    paths = list(map(PurePath, files))
+    stems = [path.name[: len(PurePath(plain_name(path.name)).stem)] for path in paths]
     if len(set(stems)) == 1:
         return [path.parent.name for path in paths]
     if len(set(stems)) < len(stems):
