@@ -21,7 +21,9 @@ from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
-from readers import test_advice, test_exports
+import openpyxl
+
+from readers import test_advice, test_exports, test_questions
 from readers.layouts import LAYOUTS, Style, example
 from readers.test_catalogue import SAMPLES
 from readers.test_formats import EVENTS, META, OCCURRENCES
@@ -29,10 +31,12 @@ from unseen.core.errors import InputError
 from unseen.model.covariates.design import build_design
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
-from unseen.options.read import COLUMN_ROLES, ReadOptions
+from unseen.options.read import ASSUMPTIONS, COLUMN_ROLES, ReadOptions
 from unseen.options.read import LAYOUTS as LAYOUT_NAMES
 from unseen.readers.abundances import read_counts
+from unseen.readers.anything import read_anything_with_log
 from unseen.readers.files import delimited
+from unseen.readers.names.table import names_table
 from unseen.readers.read import read_survey
 
 HANG_SECONDS = 20
@@ -42,6 +46,7 @@ CELLS = (
     *("2021-05", "2021-02-30", "3/4/21", "0001-01-01", "2021-05-01T25:61+99", "2021-05-01/"),
     *('"', "Total", "#REF!", "sp.", "a/b", "Aa bb x cc", "(", "é", "\\", "..", "species", "genus"),
     *("site", "visit", "visits", "date", "year", "season", "count", "file", "rank", "y1", "v2"),
+    *("<i>", "**a*", "g__Aa", "Aa bb E1", "Aa bb E2", "Carex spp.", "Noise", "a=b;c", "&#0;"),
 )
 SIGNS = (*("=", "!=", "!=", ">=", "<=") * 3, ">", "=<", "")
 
@@ -106,14 +111,19 @@ def options_for(text, chance):
         "occasion_days": 2,
         "visits": chance.randint(1, 4),
         "keep_unidentified": True,
+        "rename": "=".join(chance.choices([*chance.choice(rows), ""], k=2)),
+        "assume": chance.choice(list(ASSUMPTIONS)),
+        "ignore_columns": chance.choice(headings),
     }
     return {key: value for key, value in choices.items() if chance.random() < 0.07}, choices
 
 
 def read(path, chance, **options):
     options = ReadOptions(**options)
-    if chance.random() < 0.7:
+    if chance.random() < 0.35:
         return read_survey(path, options)
+    if chance.random() < 0.5:
+        return names_table(*read_anything_with_log(path, options, ClassicOptions()))
     return read_counts(path, options, ClassicOptions(abundance=chance.random() < 0.5))
 
 
@@ -130,7 +140,9 @@ def tables(folder, chance, always=(), garble=False):
         (folder / "visits.csv").write_text(
             damaged(visits, chance) if chance.random() < 0.5 else visits
         )
-        options[chance.choice(["visits"] * 9 + ["sites", "species_list"])] = folder / "visits.csv"
+        options[chance.choice(["visits"] * 9 + ["sites", "species_list", "names"])] = (
+            folder / "visits.csv"
+        )
     (folder / "options").write_text(repr(options))
     read(folder / "records.csv", chance, **options)
 
@@ -183,6 +195,18 @@ def r_files(folder, chance):
     read(folder / "in.rds", chance, **options)
 
 
+def workbooks(folder, chance):
+    book, text = openpyxl.Workbook(), chance.choice(PAIRS)[0]
+    for title in chance.sample(("eel", "newt", "data", "visits", "2021"), chance.randint(1, 3)):
+        page = book.create_sheet(title)
+        page.sheet_state = chance.choice(("visible", "visible", "hidden"))
+        for line in damaged(text, chance).splitlines():
+            page.append(line.split(","))
+        page.merge_cells(chance.choice(("A1:C1", "A2:A3", "B2:C9", "X9:Z99")))
+    book.save(folder / "in.xlsx")
+    read(folder / "in.xlsx", chance)
+
+
 def formulas(folder, chance):
     def term(depth):
         if depth == 0 or chance.random() < 0.3:
@@ -208,6 +232,8 @@ def sound_tables():
     yield from SAMPLES.values()
     texts = {name: text.replace("|", "\n") for name, text in test_advice.FILES.items()}
     yield from ((text, None) for text in (*texts.values(), test_exports.GBIF))
+    yield from ((text.replace("|", "\n"), None) for text in test_questions.FILES.values())
+    yield texts["records"], "name,use\neel,newt\nnewt,\n"
     for records, visits in (("years", "year visits"), ("dated", "cameras"), ("counts", "numbers")):
         yield texts[records], texts[visits]
     yield texts["records"], "site,d1,d2\nA,2021-05-01,2021-05-02\nB,,2021-05-03\n"
@@ -223,6 +249,20 @@ PACKAGE = """{"resources": [
     {"name": "deployments", "path": "d.csv"}, {"name": "observations", "path": ["o.csv"]}]}"""
 SOUNDS = f"{test_exports.CSV}\n0,3,Pica pica,Magpie,0.9\n3,6,Dog,Dog,0.2\n"
 BUNDLES = [
+    *(
+        {
+            name: text.replace("|", "\n")
+            for name, text in test_questions.FILES.items()
+            if name.startswith(start)
+        }
+        for start in ("flagged/", "stolen/", "sounds/", "ponds/")
+    ),
+    {
+        "deployments.csv": "project_id,deployment_id,placename,start_date,end_date\n"
+        "7,d,P,2022-01-01,2022-01-02\n8,d,P,2022-01-01,\n",
+        "sequences.csv": "project_id,deployment_id,genus,species,start_time\n7,d,Aa,bb,2022-01-01\n",
+        "images.csv": "project_id,deployment_id,genus,species,timestamp\n7,d,Aa,bb,2022-01-01\n",
+    },
     {"meta.xml": META, "a.txt": EVENTS, "b.txt": OCCURRENCES},
     {
         "datapackage.json": PACKAGE,
@@ -248,6 +288,7 @@ PARSERS = {
     "lists": lists,
     "bundles": bundles,
     "R files": r_files,
+    "workbooks": workbooks,
     "formulas": formulas,
 }
 
