@@ -260,7 +260,7 @@ BUNDLES = [
     {
         "deployments.csv": "project_id,deployment_id,placename,start_date,end_date\n"
         "7,d,P,2022-01-01,2022-01-02\n8,d,P,2022-01-01,\n",
-        "sequences.csv": "project_id,deployment_id,genus,species,start_time\n7,d,Aa,bb,2022-01-01\n",
+        "sequences.csv": "project_id,deployment_id,genus,species,start_time\n7,d,A,b,2022-01-01\n",
         "images.csv": "project_id,deployment_id,genus,species,timestamp\n7,d,Aa,bb,2022-01-01\n",
     },
     {"meta.xml": META, "a.txt": EVENTS, "b.txt": OCCURRENCES},

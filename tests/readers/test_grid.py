@@ -150,9 +150,9 @@ def test_an_encoding_that_is_given_is_used(read, encoding):
 
 
 def test_an_accent_is_found_however_late_it_comes(read):
-    text = "site,visit,species\n" + "A,1,wren\n" * 40_000 + "A,2,mésange à tête noire\n"
+    text = "site,visit,species\n" + "A,1,wren\n" * 40_000 + "A,2,Mäusebussard\n"
     for encoding in ("utf-8", "cp1252"):
-        assert read(text.encode(encoding), visits=2).species == ("wren", "mésange à tête noire")
+        assert read(text.encode(encoding), visits=2).species == ("wren", "Mäusebussard")
 
 
 def test_a_large_files_timestamps_keep_their_days(read, monkeypatch):

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from itertools import filterfalse
 from typing import NamedTuple
 
 import chardet
@@ -29,7 +30,7 @@ _OTHER_FORMATS = {
     rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)": ("a web page or XML", _EXPORT),
     rb"%PDF": ("a PDF", _EXPORT),
 }
-_BLOCK_BYTES, _SAMPLE_BYTES, _START_BYTES = 2**13, 200_000, 2**22
+_BLOCK_BYTES, _SAMPLE_BYTES, _START_BYTES = 2**16, 200_000, 2**22
 
 
 class Scan(NamedTuple):
@@ -47,12 +48,15 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
     digest, sample, size = hashlib.sha256(), b"", 0
     with source.open() as stream:
         while (whole or size < _START_BYTES) and (block := stream.read(_BLOCK_BYTES)):
+            block += stream.readline(_BLOCK_BYTES)
             size += len(block)
             limits.check_size(size, limits.FILE_BYTES, "bytes", source.name)
             digest.update(block)
-            # The first accent may come after millions of rows.
-            if len(sample) < _SAMPLE_BYTES and (b"\0" in block or not block.isascii()):
+            # The first accent may come after millions of rows, and plain ones only dilute it.
+            if len(sample) < _SAMPLE_BYTES and b"\0" in block:
                 sample += block
+            elif len(sample) < _SAMPLE_BYTES and not block.isascii():
+                sample += b"".join(filterfalse(bytes.isascii, block.splitlines(keepends=True)))
     found = (chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"] or "").lower()
     encoding = found if found in _EVIDENT else code_page or found
     if not encoding or (b"\0" in sample and not encoding.startswith(("utf-16", "utf-32"))):

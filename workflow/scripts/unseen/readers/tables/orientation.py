@@ -44,7 +44,9 @@ def species_are_rows(
     def difference(score: Callable[[Sequence[str]], float]) -> float:
         return (0 if column is None else score(rows)) - score(columns)
 
-    evidence = difference(lambda names: -2 * np.mean(match_names(names, log.listed_sites) >= 0))
+    evidence = difference(
+        lambda names: -2 * (match_names(names, log.listed_sites) >= 0).sum() / max(len(names), 1)
+    )
     evidence = evidence or difference(likeness)
     corner = "" if column is None else grid.keys[column]
     if column is not None and column in (grid.role("species"), grid.role("site")):
