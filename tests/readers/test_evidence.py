@@ -31,6 +31,7 @@ def read(save):
         # The numbers of units, as for iNEXT.
         ("species,Fen,Bog|n_units,12,15|eel,3,0|newt,1,9", {}, (2, 27, None, 13)),
         ("species,Fen,Bog|Trap nights,12,15|eel,3,0|newt,1,9", {}, (2, 27, None, 13)),
+        ("Fen,Bog|12,15|3,0|1,9|1,1", {"assume": "units-first"}, (3, 27, None, 15)),
         # Each site's effort, among its covariates.
         (PAIRS, {"visits": "site,nights_active,road_1,road_2|A,30,5,6|B,29,1,3"}, (2, 2, 59, 3)),
         (PAIRS, {"visits": "site,days,pine_50,pine_250|A,10,5,6|B,9,1,3"}, (2, 2, 19, 3)),
@@ -81,6 +82,8 @@ def test_the_evidence_settles_it(read, text, options, expected):
         (f"site,Aufwand,{BIRDS}|A,7,1,0,0|B,4,0,2,1|C,2,0,0,1|D,7,1,1,0", {}, "columns Aufwand"),
         ("site,date,Call time,species|A,2022-06-01,10:10 PM,x|A,2022-06-02,4:30 AM,x", {}, "night"),
         ("lake,point,date,species|n,1,2021-06-01,eel|s,1,2021-06-05,eel", {}, "site=lake+point"),
+        (",Fen,Bog|1,30,25|2,3,0|3,1,9|4,0,1", {}, "--assume units-first"),
+        ("sample,run,Otu1,Otu2|a,1,12,0|b,1,7,2", {}, "--ignore-columns run"),
         ("sample,eel,newt|L1,9,0|FieldBlank,0,1|neg_ctrl,1,1", {}, "FieldBlank|neg_ctrl"),
         ("site,species|A,eel|not specified,newt|Unbekannt,eel", {}, "not specified|Unbekannt"),
         (f"{RECORDS},estado|A,1,eel,Presente|A,2,newt,Ausente", {}, "detected=estado"),

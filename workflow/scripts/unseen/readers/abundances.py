@@ -74,7 +74,7 @@ def read_counts_with_log(
         return listing
     survey, log = read_with_log(table, options, "individuals" if classic.abundance else "presences")
     if classic.units not in (None, len(survey.sites)):
-        problem = f"The units of this table are its {len(survey.sites):,} sites. Drop --units."
+        problem = f"This has {len(survey.sites):,} units, not {classic.units:,}. Drop --units."
         raise InputError(problem, survey.source)
     counts = Counts.from_survey(survey, classic.abundance)
     totals = counts.survey_totals

@@ -52,7 +52,8 @@ def ask_of_covariates(
         plain = np.array([not is_species_like(name) for name in names])
         values = np.nan_to_num(columns, posinf=1)
         # Beside scientific names or OTUs, a column of another kind that is never 0 stands out.
-        stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & (len(values) > 3)
+        is_evident = (len(values) > 3) | ((np.ptp(values, axis=0) == 0) & (len(values) > 1))
+        stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & is_evident
         doubtful |= plain & (stands_out | _are_measurements(values, site))
     # The conditions are only tried here, and applied later.
     doubtful &= wanted_names(names, "species", replace(log, applied=set()))

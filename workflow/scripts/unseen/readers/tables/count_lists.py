@@ -80,19 +80,20 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
         return _read_list(grid, names or 0, 1 - (names or 0), classic, log)
     if len(grid.header) == 2 and len(grid) > 2 and first_repeat(grid.codes[:, 0]) is None:
         return _read_numbers(grid, classic, log)
-    if names is None:
-        return None
-    if len(found := count_columns(grid, [names], log)[0]) == 1:
+    if len(found := count_columns(grid, [names], log)[0]) == 1 and names is not None:
         return _read_list(grid, names, found[0], classic, log)
     return None if classic.abundance or not found else _read_assemblages(grid, names, found, log)
 
 
-def _read_assemblages(grid: Grid, names: int, columns: list[int], log: ReadLog) -> Counts | None:
+def _read_assemblages(
+    grid: Grid, names: int | None, columns: list[int], log: ReadLog
+) -> Counts | None:
     """iNEXT's incidence frequencies, with a column for each assemblage. They are pooled."""
     numbers = np.nan_to_num(whole_numbers(grid, columns, marks=True, whole=False), posinf=1)
     has_units = _starts_with_units(grid, names, numbers, None, log)
     if not has_units and "first-number-counted" not in codes_of(log.warnings):
         return None
+    log.found_in["species"] = "the rows"
     headings = [grid.header[at] for at in columns]
     wanted = wanted_names(headings, "site", log)
     units, *frequencies = numbers @ wanted
@@ -188,7 +189,9 @@ def _starts_with_units(
     if numbers.shape[1] == 1:
         stands_out = numbers[0, 0] == units
     else:
-        stands_out = numbers[0].min() > 1 and (likeness(others) > 0.5 or not np.ptp(numbers[0]))
+        stands_out = numbers[0].min() > 1 and (
+            names is None or likeness(others) > 0.5 or not np.ptp(numbers[0])
+        )
     if stands_out and not is_species_like(label):
         log.ask(
             "first-number-counted",
@@ -250,12 +253,14 @@ def _read_list(
     log.found_in["species"] = "the rows" if names is None else f"'{grid.header[names]}'"
     if heading := grid.header[column]:
         log.found_in["species"] += f", counted in '{heading}'"
-    if names is None:
-        return Counts.from_list(numbers, units, source=grid.source)
     return _from_rows(grid, names, numbers, units, log)
 
 
-def _from_rows(grid: Grid, names: int, numbers: Floats, units: int | None, log: ReadLog) -> Counts:
+def _from_rows(
+    grid: Grid, names: int | None, numbers: Floats, units: int | None, log: ReadLog
+) -> Counts:
+    if names is None:
+        return Counts.from_list(numbers, units, source=grid.source)
     records = KeptRows(grid, log)
     species = records.species(names)
     records.at_sites(species, np.zeros(len(grid), int), [grid.name])
