@@ -3,8 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.numbers import is_count
