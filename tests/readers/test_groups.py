@@ -189,3 +189,11 @@ def test_real_seasons_match_a_count_by_pandas(real_data):
     records, visits = (pd.read_csv(folder / f"{name}.csv") for name in ("detections", "visits"))
     assert cells(groups) == expected(records.assign(habitat=records["season"].astype(str)))
     assert [own.visits.sum() for own in groups.members] == visits.groupby("season").size().tolist()
+
+
+def test_no_group_counts_another_groups_records_as_left_out():
+    records = records_of()
+    records.loc[records.index[0], "species"] = "Carex sp."
+    first, *others = read(records, visits=VISITS).notes
+    assert first.endswith("groups from 'habitat'; 1 record left out.")
+    assert not any(note.endswith("left out.") for note in others)

@@ -7,6 +7,7 @@ visits apart, so the files are read once for each group, as `--where` would read
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -53,9 +54,13 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
             stop_at_questions(whole.warnings)
             return _divided(whole, by)
 
+    left_out: list[Integers] = []
+
     def read(name: str) -> Survey | Counts:
         where = (*(options.where or ()), Condition(by, IN_GROUP, name))
-        return read_anything_with_log(table, replace(options, where=where), classic)[0]
+        part, log = read_anything_with_log(table, replace(options, where=where), classic)
+        left_out.append(log.records_left_out)
+        return part
 
     try:
         source: object = read(_NO_SUCH_GROUP).source
@@ -86,7 +91,8 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
         dict.fromkeys(warning for part in parts.values() for warning in part.warnings)
     )
     # A slip may stand in one group, and the right name in another.
-    groups, log = _joined(parts, by, abundance), ReadLog(options)
+    groups = _joined(parts, by, abundance, len(reduce(np.intersect1d, left_out)))
+    log = ReadLog(options)
     ask_of_names(groups.species, np.hstack([group.counts for group in groups.members]), log)
     stop_at_questions(log.warnings)
     return groups
@@ -151,8 +157,10 @@ def _as_text(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def _joined(parts: Mapping[str, Survey | Counts], by: str, abundance: bool) -> Groups:
-    """Groups that were read apart, over all their species."""
+def _joined(
+    parts: Mapping[str, Survey | Counts], by: str, abundance: bool, left_out: int
+) -> Groups:
+    """Groups that were read apart, over all their species. `left_out` records are in none."""
     each = {name: _records(part, name, abundance) for name, part in parts.items()}
     spellings: dict[str, str] = {}
     for species, _ in each.values():
@@ -176,7 +184,11 @@ def _joined(parts: Mapping[str, Survey | Counts], by: str, abundance: bool) -> G
 
     first = next(iter(parts.values()))
     # The other groups' rows were not left out, though each reading says so.
-    notes = [start + text for start, text in said("notes") if "--where" not in text]
+    lines = {part.notes[0] for part in parts.values()}
+    roles = first.notes[0].rpartition(";")[0]
+    notes = [f"{roles}, groups from '{by}'; {counted(left_out, 'record')} left out."] + [
+        start + text for start, text in said("notes") if "--where" not in text and text not in lines
+    ]
     warnings = [Caution(text.code, start + text) for start, text in said("warnings")]
     about = first.source, first.simulated, tuple(notes), tuple(warnings)
     return Groups(by, tuple(spellings.values()), tuple(members), *about)

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -60,7 +59,9 @@ class ReadLog:
     given_uses: dict[str, str] | None = None
     headings: list[str] = field(default_factory=list)
     site_numbers: SiteNumbers = field(default_factory=SiteNumbers)
-    _records_left_out: Counter[str] = field(default_factory=Counter)
+    # The numbers of each file's rows that were left out; and after `summary`, those of the records.
+    _rows_left_out: dict[str, Integers] = field(default_factory=dict)
+    records_left_out: Integers = field(default_factory=lambda: np.empty(0, int))
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
 
@@ -104,7 +105,8 @@ class ReadLog:
         """Record rows that don't count. `reason` follows 'Left out 3 records'."""
         if rows.any():
             numbers = pd.unique(grid.rows[rows])
-            self._records_left_out[grid.source] += int(rows.sum())
+            earlier = self._rows_left_out.get(grid.source, numbers[:0])
+            self._rows_left_out[grid.source] = np.append(earlier, grid.rows[rows])
             starts = np.searchsorted(numbers, [added for _, added in grid.files[1:]], "right")
             files = zip(grid.files or [(grid.source, 0)], np.split(numbers, starts), strict=True)
             parts = [(PurePath(file).name, own - added) for (file, added), own in files if len(own)]
@@ -120,7 +122,8 @@ class ReadLog:
         """The fields of a survey or counts that say how `grid`, of the input `name`, was read."""
         roles = (role for role in ("sites", "visits", "species") if role in self.found_in)
         found = ", ".join(f"{role} from {self.found_in[role]}" for role in roles)
-        left_out = counted(self._records_left_out[grid.source], "record")
+        self.records_left_out = self._rows_left_out.get(grid.source, grid.rows[:0])
+        left_out = counted(len(self.records_left_out), "record")
         line = f"Read {grid.name} as {layout}: {found}; {left_out} left out."
         return {
             "source": name,

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from itertools import filterfalse
 from typing import NamedTuple
 
 import chardet
@@ -56,7 +55,7 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
             if len(sample) < _SAMPLE_BYTES and b"\0" in block:
                 sample += block
             elif len(sample) < _SAMPLE_BYTES and not block.isascii():
-                sample += b"".join(filterfalse(bytes.isascii, block.splitlines(keepends=True)))
+                sample += b"".join(line for line in block.splitlines(True) if not line.isascii())
     found = (chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"] or "").lower()
     encoding = found if found in _EVIDENT else code_page or found
     if not encoding or (b"\0" in sample and not encoding.startswith(("utf-16", "utf-32"))):
