@@ -34,7 +34,8 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     """Show what is read from TABLE, and what is left out.
 
     TABLE is a text table, a workbook, an R file, or a folder or archive. With --out,
-    left_out.csv lists every row that was left out, and detections.nc holds the survey.
+    left_out.csv lists every row that was left out, names.csv is a table for --names, and
+    detections.nc holds the survey.
     """
     from unseen.core.survey import Survey
     from unseen.readers.anything import read_anything_with_log
@@ -48,12 +49,17 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
         from unseen.core.files import write_csv
         from unseen.model.used_columns import without_unused
         from unseen.present.contents import READING
+        from unseen.readers.names.table import names_table
         from unseen.storage.survey_file import save_data
 
-        with Out(out, "check", READING, table, options, survey).writing() as folder:
+        tables = {"left_out.csv": log.left_out(), "names.csv": names_table(survey, log)}
+        if Path(options.files().get("names", "")).resolve() == (out / "names.csv").resolve():
+            del tables["names.csv"]  # The user has edited it, and given it back.
+        with Out(out, "check", [*READING, *tables], table, options, survey).writing() as folder:
             kept = without_unused(survey) if isinstance(survey, Survey) else survey
             save_data(kept, folder / "detections.nc", options.changed())
-            write_csv(log.left_out(), folder / "left_out.csv")
+            for name, rows in tables.items():
+                write_csv(rows, folder / name)
     if as_json:
         about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
         print_json({"survey": survey.totals(), **about})

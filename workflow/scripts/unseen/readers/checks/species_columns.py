@@ -13,7 +13,7 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import words
 from unseen.readers.design.where import wanted_names
 from unseen.readers.log import ReadLog, assuming, excluding, ignoring
-from unseen.readers.names.taxa import LATIN
+from unseen.readers.names.taxa import LATIN, as_species
 
 # A name made only of these words, or with a unit, is more likely a column about the site or visit.
 _SURROUNDINGS = words(
@@ -52,11 +52,14 @@ def ask_of_covariates(
         plain = np.array([not is_species_like(name) for name in names])
         values = np.nan_to_num(columns, posinf=1)
         # Beside scientific names or OTUs, a column of another kind that is never 0 stands out.
-        stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & (len(values) > 3)
+        is_evident = (len(values) > 3) | ((np.ptp(values, axis=0) == 0) & (len(values) > 1))
+        stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & is_evident
         doubtful |= plain & (stands_out | _are_measurements(values, site))
     # The conditions are only tried here, and applied later.
     doubtful &= wanted_names(names, "species", replace(log, applied=set()))
-    if found := list(compress(names, doubtful)):
+    found = list(compress(names, doubtful))
+    reasons = as_species(found, ReadLog(log.options))[1]
+    if found := [name for name, left_out in zip(found, reasons, strict=True) if not left_out]:
         log.ask(
             "covariate-as-species",
             f"By their names or numbers, {listed(found)} in {grid.name} may be covariates, and "

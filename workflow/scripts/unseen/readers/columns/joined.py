@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid, distinct_pairs, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import month_of
 from unseen.readers.columns.headings import heading_key, role_columns
 
@@ -20,7 +20,7 @@ def with_parts_joined(grid: Grid) -> Grid:
     genus = grid.find("genus")
     if genus is not None and (epithet := _epithets(grid, genus)) is not None:
         heading = grid.header[epithet] if grid.has("species") else "species"
-        grid = _joined(grid, [genus, epithet], heading, _binomial)
+        grid = _joined(grid, [genus, epithet], heading, genus_and_epithet)
     parts = [grid.find(key) for key in ("year", "month", "day")]
     dated = [column for column in parts if column is not None]
     if len(dated) == 3 and grid.options.visits != 1 and not any(map(grid.has, _ROLES_OF_VISITS)):
@@ -34,7 +34,7 @@ def _epithets(grid: Grid, genus: int) -> int | None:
         return grid.find(*_EPITHETS)
     if (column := found[0]) == genus:
         return None
-    pairs = distinct_pairs(grid.codes[:, column], grid.codes[:, genus])[1]
+    pairs = distinct_rows(grid.codes[:, column], grid.codes[:, genus])[1]
     names = [
         name
         for row in pairs
@@ -47,7 +47,7 @@ def _epithets(grid: Grid, genus: int) -> int | None:
     return column if is_plain or is_shared else None
 
 
-def _binomial(genus: str, *rest: str) -> str:
+def genus_and_epithet(genus: str, *rest: str) -> str:
     epithet = _name(*rest)
     if is_missing(genus) or epithet.casefold().startswith(f"{genus} ".casefold()):
         return epithet
@@ -69,8 +69,7 @@ def _joined(
     parts = [grid.header[at] for at in columns]
     grid = grid.with_derived(parts[-1], columns, join)
     grid = replace(
-        grid,
-        header=tuple(heading if at == columns[-1] else own for at, own in enumerate(grid.header)),
+        grid.renamed(columns[-1], heading),
         notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
     )
     tested = {heading_key(own.column) for own in grid.options.conditions}
@@ -87,7 +86,9 @@ def with_chosen_joined(grid: Grid) -> Grid:
             continue
         if role in ("count", "detected"):
             raise grid.error(f"The {role} must be one column. Add '{heading}' up into one.")
-        grid = grid.with_derived(heading, columns, _binomial if role == "species" else _name)
+        grid = grid.with_derived(
+            heading, columns, genus_and_epithet if role == "species" else _name
+        )
     return grid
 
 

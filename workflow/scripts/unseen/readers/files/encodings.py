@@ -11,11 +11,11 @@ from unseen.readers import limits
 from unseen.readers.columns.headings import words
 from unseen.readers.files.sources import Source
 
-# Unicode, and the code pages in which Windows saves a table. With more of the Latin ones, chardet
-# mistakes a quarter of small Western files.
+# Unicode, and one Windows code page for each script. Given a second Latin one, even cp1250, chardet
+# mistakes up to a quarter of small Western files.
 _ENCODINGS = words(
-    "utf-8 utf-8-sig utf-16 utf-16-le utf-32 cp1250 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 "
-    "cp932 cp949 gb18030"
+    "utf-8 utf-8-sig utf-16 utf-16-le utf-32 cp1251 cp1252 cp1253 cp1255 cp1256 cp874 cp932 cp949 "
+    "gb18030"
 )
 # These show in the bytes, so one code page can be given for all the files of a survey.
 _EVIDENT = words("utf-8 utf-8-sig utf-16 utf-32")
@@ -29,7 +29,7 @@ _OTHER_FORMATS = {
     rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)": ("a web page or XML", _EXPORT),
     rb"%PDF": ("a PDF", _EXPORT),
 }
-_BLOCK_BYTES, _SAMPLE_BYTES, _START_BYTES = 2**13, 200_000, 2**22
+_BLOCK_BYTES, _SAMPLE_BYTES, _START_BYTES = 2**16, 200_000, 2**22
 
 
 class Scan(NamedTuple):
@@ -47,12 +47,15 @@ def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
     digest, sample, size = hashlib.sha256(), b"", 0
     with source.open() as stream:
         while (whole or size < _START_BYTES) and (block := stream.read(_BLOCK_BYTES)):
+            block += stream.readline(_BLOCK_BYTES)
             size += len(block)
             limits.check_size(size, limits.FILE_BYTES, "bytes", source.name)
             digest.update(block)
-            # The first accent may come after millions of rows.
-            if len(sample) < _SAMPLE_BYTES and (b"\0" in block or not block.isascii()):
+            # The first accent may come after millions of rows, and plain ones only dilute it.
+            if len(sample) < _SAMPLE_BYTES and b"\0" in block:
                 sample += block
+            elif len(sample) < _SAMPLE_BYTES and not block.isascii():
+                sample += b"".join(line for line in block.splitlines(True) if not line.isascii())
     found = (chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"] or "").lower()
     encoding = found if found in _EVIDENT else code_page or found
     if not encoding or (b"\0" in sample and not encoding.startswith(("utf-16", "utf-32"))):

@@ -21,7 +21,7 @@ from unseen.readers.columns.numbers import is_absence, is_count, is_number, numb
 from unseen.readers.columns.patterns import are_no_counts
 from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
-from unseen.readers.names.misspellings import warn_of_near_duplicates
+from unseen.readers.names.doubts import ask_of_names
 from unseen.readers.names.spellings import first_repeat
 from unseen.readers.tables.margins import count_columns, names_a_measure, numbers_the_rows
 from unseen.readers.tables.orientation import likeness, text_column
@@ -80,19 +80,20 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
         return _read_list(grid, names or 0, 1 - (names or 0), classic, log)
     if len(grid.header) == 2 and len(grid) > 2 and first_repeat(grid.codes[:, 0]) is None:
         return _read_numbers(grid, classic, log)
-    if names is None:
-        return None
-    if len(found := count_columns(grid, [names], log)[0]) == 1:
+    if len(found := count_columns(grid, [names], log)[0]) == 1 and names is not None:
         return _read_list(grid, names, found[0], classic, log)
     return None if classic.abundance or not found else _read_assemblages(grid, names, found, log)
 
 
-def _read_assemblages(grid: Grid, names: int, columns: list[int], log: ReadLog) -> Counts | None:
+def _read_assemblages(
+    grid: Grid, names: int | None, columns: list[int], log: ReadLog
+) -> Counts | None:
     """iNEXT's incidence frequencies, with a column for each assemblage. They are pooled."""
     numbers = np.nan_to_num(whole_numbers(grid, columns, marks=True, whole=False), posinf=1)
     has_units = _starts_with_units(grid, names, numbers, None, log)
     if not has_units and "first-number-counted" not in codes_of(log.warnings):
         return None
+    log.found_in["species"] = "the rows"
     headings = [grid.header[at] for at in columns]
     wanted = wanted_names(headings, "site", log)
     units, *frequencies = numbers @ wanted
@@ -188,7 +189,9 @@ def _starts_with_units(
     if numbers.shape[1] == 1:
         stands_out = numbers[0, 0] == units
     else:
-        stands_out = numbers[0].min() > 1 and (likeness(others) > 0.5 or not np.ptp(numbers[0]))
+        stands_out = numbers[0].min() > 1 and (
+            names is None or likeness(others) > 0.5 or not np.ptp(numbers[0])
+        )
     if stands_out and not is_species_like(label):
         log.ask(
             "first-number-counted",
@@ -250,12 +253,14 @@ def _read_list(
     log.found_in["species"] = "the rows" if names is None else f"'{grid.header[names]}'"
     if heading := grid.header[column]:
         log.found_in["species"] += f", counted in '{heading}'"
-    if names is None:
-        return Counts.from_list(numbers, units, source=grid.source)
     return _from_rows(grid, names, numbers, units, log)
 
 
-def _from_rows(grid: Grid, names: int, numbers: Floats, units: int | None, log: ReadLog) -> Counts:
+def _from_rows(
+    grid: Grid, names: int | None, numbers: Floats, units: int | None, log: ReadLog
+) -> Counts:
+    if names is None:
+        return Counts.from_list(numbers, units, source=grid.source)
     records = KeptRows(grid, log)
     species = records.species(names)
     records.at_sites(species, np.zeros(len(grid), int), [grid.name])
@@ -266,7 +271,7 @@ def _from_rows(grid: Grid, names: int, numbers: Floats, units: int | None, log: 
         log.notes.append("Added up the rows of species that appear more than once.")
     kept = records.kept
     totals = np.bincount(species.positions[kept], numbers[kept], len(species.names))
-    warn_of_near_duplicates(list(compress(species.names, totals)), log)
+    ask_of_names(list(compress(species.names, totals)), totals[totals > 0, None], log)
     return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
 
 

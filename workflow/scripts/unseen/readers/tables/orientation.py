@@ -3,8 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.numbers import is_count
@@ -44,7 +42,9 @@ def species_are_rows(
     def difference(score: Callable[[Sequence[str]], float]) -> float:
         return (0 if column is None else score(rows)) - score(columns)
 
-    evidence = difference(lambda names: -2 * np.mean(match_names(names, log.listed_sites) >= 0))
+    evidence = difference(
+        lambda names: -2 * (match_names(names, log.listed_sites) >= 0).sum() / max(len(names), 1)
+    )
     evidence = evidence or difference(likeness)
     corner = "" if column is None else grid.keys[column]
     if column is not None and column in (grid.role("species"), grid.role("site")):
