@@ -114,7 +114,7 @@ NEEDS = {
 
 
 class Begun(BaseException):
-    """Carries the options with which a fit began, and any species list that its prior has."""
+    """Carries a fit's options, its prior's species list, and whether it averages shapes."""
 
 
 @pytest.mark.parametrize(
@@ -125,17 +125,19 @@ def test_every_option_is_used_or_refused_by_name(
     command, seasons, run_unseen, tmp_path, monkeypatch
 ):
     def fit(model):
-        raise Begun(model.options, model.richness.listed)
+        raise Begun(model.options, model.richness.listed, bool(model.members))
 
     def fit_groups(groups, size, options):
-        raise Begun(options, None)
+        raise Begun(options, None, True)
 
     monkeypatch.setattr(fitting, "fit_model", fit)
     monkeypatch.setattr(compare, "fit_groups", fit_groups)
     table = records(seasons)
     table.to_csv(tmp_path / "records.csv", index=False)
     SITES.to_csv(tmp_path / "sites.csv", index=False)
-    table[["species"]].drop_duplicates().to_csv(tmp_path / "list.csv", index=False)
+    pd.DataFrame({"species": [*table["species"].unique(), "owl"]}).to_csv(
+        tmp_path / "list.csv", index=False
+    )
     start = [command, tmp_path / "records.csv", "--sites", tmp_path / "sites.csv"]
     start += ["--by", "stratum"] * (command == "compare")
     values = {
@@ -151,8 +153,9 @@ def test_every_option_is_used_or_refused_by_name(
         try:
             status, _, error = run_unseen(*start, *arguments)
         except Begun as begun:
-            options, listed = begun.args
-            assert listed is not None if name == "species_list" else getattr(options, name) == value
+            options, listed, is_average = begun.args
+            special = {"species_list": listed is not None, "averaged_shapes": is_average}
+            assert special[name] if name in special else getattr(options, name) == value, name
             outcomes.add("used")
         else:
             is_of_seasons = len(seasons) > 1 and "--pool-seasons" in error
@@ -186,6 +189,7 @@ def test_individuals_with_no_singleton_give_only_the_count():
 
 def test_a_bound_of_our_own_sets_no_upper_limit():
     counts = np.vstack([np.eye(20, dtype=int), np.eye(20, dtype=int)[::-1]])
+    counts[0, 0] = 2
     fit = unseen.fit(counts, visits=2, model="supercommunity", **QUICK)
     assert fit.details["bound_is_binding"] and fit.estimates["richness"].upper is None
     assert not unseen.plan(fit).can_stop
@@ -214,7 +218,11 @@ def test_sites_come_from_a_second_fit_and_species_from_the_first(run_unseen, tmp
 
 @pytest.fixture
 def never_converges(monkeypatch):
-    monkeypatch.setattr(diagnostics.Mixing, "reaches", lambda *arguments: False)
+    """The verdict alone, since chains that are run for longer would only cost time."""
+    verdict = diagnostics.Mixing.warnings
+    monkeypatch.setattr(
+        diagnostics.Mixing, "warnings", lambda own, *_: verdict(own._replace(rhat_max=2))
+    )
 
 
 def test_a_fit_that_has_not_converged_gives_only_diagnostics(run_unseen, tmp_path, never_converges):

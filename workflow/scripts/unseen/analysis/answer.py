@@ -147,7 +147,7 @@ def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
     """As `choose_model`, but None for data that allow only lower bounds."""
     if isinstance(data, Survey) and not allows_no_model(data, options):
         return choose_model(data, options)
-    unused = sorted(options.changed().keys() - {"pool_seasons", *ClassicOptions.names()})
+    unused = sorted(options.changed().keys() - {"pool_seasons", *ClassicOptions.option_names()})
     if unused := unused + ["species_list"] * bool(getattr(data, "species_list", None)):
         raise UnsuitableModel(
             f"These data allow only lower bounds, and no model. Drop {', '.join(unused)}, or give "

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from unseen.analysis.comparison.checks import check_groups
-from unseen.analysis.comparison.compare import checked_comparison
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.fitting import checked_fit
 from unseen.core.cautions import codes_of
@@ -72,6 +71,9 @@ def choose_one_model(survey: Survey, options: FitOptions) -> FitOptions:
 def fit_chosen(survey: Survey, chosen: Chosen) -> Fit | Comparison:
     """Raises ComputationError if it fails."""
     if isinstance(chosen, SeasonsAsGroups):
+        # Its classical estimators are slow to import.
+        from unseen.analysis.comparison.compare import checked_comparison
+
         return checked_comparison(*chosen)
     return checked_fit(survey, chosen)
 

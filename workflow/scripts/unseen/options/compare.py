@@ -35,7 +35,7 @@ class CompareOptions(Options):
     def among(cls, given: Mapping[str, Any]) -> Self:
         """As `pick`, but refuses a model's options that the model of groups can't honour."""
         own = {"model": "averaged", "method": "bayes"}
-        others = (FitOptions.names() | {"species_list"}) - cls.names()
+        others = (FitOptions.option_names() | {"species_list"}) - cls.option_names()
         unused = sorted(
             name
             for name in others & given.keys()
