@@ -4,9 +4,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from projects import ROOT
+from unseen.cli import main
 
-HILLS = ROOT / "data/examples/hills"
 SECRETS = ("warden@example.org", "The Glebe Estate", "51.73219")
 
 
@@ -28,14 +27,17 @@ def leaks(folder, secrets=SECRETS):
 
 
 def write_private_survey(folder):
-    """Returns the reading options of the simulated hills, with private columns added."""
-    sites = pd.read_csv(HILLS / "sites.csv", comment="#").drop(columns=["x", "y"])
-    steps = pd.Series(range(len(sites)))
-    private = {"landowner": SECRETS[1], "latitude": 51.73219 + steps // 20, "longitude": steps % 20}
-    sites.assign(**private).to_csv(folder / "sites.csv", index=False)
-    visits = pd.read_csv(HILLS / "visits.csv", comment="#").assign(email=SECRETS[0])
-    visits.to_csv(folder / "visits.csv", index=False)
-    return {"visits": folder / "visits.csv", "sites": folder / "sites.csv"}
+    """Returns the table and the reading options of a simulated survey with private columns."""
+    truth = (
+        "--richness 20 --sites 12 --visits 3 --detection-mean 0 --occupancy-slopes elevation=0.3"
+    )
+    main.unseen(["simulate", *truth.split(), "--out", str(folder)], standalone_mode=False)
+    files = {name: folder / f"{name}.csv" for name in ("visits", "sites")}
+    sites = pd.read_csv(files["sites"]).drop(columns=["x", "y"])
+    places = {"latitude": 51.73219 + sites.index // 4, "longitude": sites.index % 4}
+    sites.assign(landowner=SECRETS[1], **places).to_csv(files["sites"], index=False)
+    pd.read_csv(files["visits"]).assign(email=SECRETS[0]).to_csv(files["visits"], index=False)
+    return {"table": folder / "detections.csv", **files}
 
 
 @pytest.mark.parametrize(
@@ -47,11 +49,12 @@ def write_private_survey(folder):
     ],
 )
 def test_only_what_is_used_is_stored(arguments, expected, run_unseen, tmp_path):
-    reading = [f"--{name}={file}" for name, file in write_private_survey(tmp_path).items()]
+    files = write_private_survey(tmp_path)
+    reading = [files.pop("table"), *(f"--{name}={file}" for name, file in files.items())]
     if is_fit := arguments != "check":
-        arguments += " --model dr2005 --occupancy elevation+forest --species-slopes --draws 100"
+        arguments += " --model dr2005 --occupancy elevation --draws 200 --chains 2"
     out = tmp_path / "out"
-    assert run_unseen(*arguments.split(), HILLS / "detections.csv", *reading, "--out", out)[0] == 0
+    assert run_unseen(*arguments.split(), *reading, "--out", out)[0] == 0
     assert leaks(out) == expected and not leaks(out, SECRETS[:2])
     assert ("elevation" in text_of(out)["detections.nc"]) == is_fit
     if is_fit:

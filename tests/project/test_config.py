@@ -55,7 +55,10 @@ def test_an_analysis_can_build_on_another(tmp_path):
         ("published: perhaps", "published can't be 'perhaps'"),
         ("analyses: [dr2005]", "is not a set of keys"),
         ("analyses: {a: {model: dr2006}}", "analysis 'a': model can't be 'dr2006'"),
-        ("analyses: {a: {quadrats: 40}}", "analysis 'a': The dr2005 model has no region size"),
+        (
+            "analyses: {a: {model: dr2005, quadrats: 40}}",
+            "analysis 'a': The dr2005 model has no region size",
+        ),
         ("analyses: {a: {method: mle, prior: flat}}", "uses no prior"),
         ("analyses: {../a: {}}", "can't be a name"),
         ("analyses: {figures: {}}", "keeps the name 'figures'"),

@@ -76,14 +76,15 @@ def test_an_analysis_overrides_the_row_which_overrides_the_defaults(load):
     shared = {"seed": 5, "correlated": True}
     bayes, negbin = shared | {"draws": 300}, {"prior_mean": 45, "prior_sd": 9}
     assert {name: project.fit_options("a", name).changed() for name in ANALYSES} == {
-        "dr2005": bayes | negbin,
+        "dr2005": bayes | negbin | {"model": "dr2005"},
         "mle": shared | {"method": "mle"},
         "supercommunity": bayes | {"model": "supercommunity", "supercommunity": 99},
         "finite": bayes | negbin | {"model": "finite", "quadrats": 40},
         "big": bayes | {"model": "finite", "quadrats": 1000, "prior": "flat", "correlated": False},
-        "expert": bayes | negbin | {"prior": "negbin"},
-        "other-expert": bayes | {"prior_mean": 50, "prior_interval": (40, 60)},
+        "expert": bayes | negbin | {"prior": "negbin", "quadrats": 40},
+        "other-expert": bayes | {"prior_mean": 50, "prior_interval": (40, 60), "quadrats": 40},
     }
+    assert project.answer_settings("a") == bayes | negbin | {"quadrats": 40}
 
 
 @pytest.mark.parametrize(
@@ -101,11 +102,11 @@ def test_an_analysis_overrides_the_row_which_overrides_the_defaults(load):
         ("name,table\nBirds,a.csv", "keeps the name 'Birds'"),
         ("name,table\npapers,a.csv", "keeps the name 'papers'"),
         ("name,table,visits\na,a.csv,2.5", r"row 2 \(a\): visits can't be '2.5'"),
-        ("name,table,model\na,a.csv,finite", "model belongs to an analysis"),
+        ("name,table,abundance,units\na,a.csv,true,9", "have no units"),
         ("name,table,analyses\na,a.csv,finte", "no analysis 'finte'"),
         ("name,table,analyses\na,a.csv,finite", "analysis 'finite': .*Give quadrats"),
         ("name,table,analyses\na,a.csv,expert", "needs prior_mean"),
-        ("name,table,quadrats\na,a.csv,40", r"analyses \(dr2005\) takes quadrats"),
+        ("name,table,model,quadrats\na,a.csv,dr2005,40", r"analyses \(dr2005\) takes quadrats"),
     ],
 )
 def test_a_bad_sheet_is_named(load, sheet, expected):

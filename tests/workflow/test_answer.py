@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from cli.test_one_answer import YEARS, records
-from cli.test_privacy import HILLS, leaks, write_private_survey
+from cli.test_privacy import leaks, write_private_survey
 from projects import SMALL_SHEET, Project, _content
 
 pytestmark = pytest.mark.xdist_group("answers")
@@ -25,8 +25,8 @@ def project(tmp_path_factory):
     records(YEARS[:2]).to_csv(project.folder / "pair.csv", index=False)
     records(YEARS).to_csv(project.folder / "years.csv", index=False)
     (project.folder / "moths.csv").write_text("count\n1\n1\n1\n2\n2\n3\n9\n30\n")
-    private = {"table": HILLS / "detections.csv", **write_private_survey(project.folder)}
-    private |= {"model": "dr2005", "occupancy": "forest", "analyses": "logistic-normal"}
+    private = write_private_survey(project.folder / "hills")
+    private |= {"model": "dr2005", "occupancy": "elevation", "analyses": "logistic-normal"}
     project.write_sheet(
         *({"name": name} | row for name, row in (ROWS | {"hills": private}).items())
     )
@@ -87,8 +87,9 @@ def test_results_hold_no_unused_column(project):
 
 def test_a_failed_fit_leaves_the_others_and_ends_with_status_3(workflow_run, tmp_path):
     project = workflow_run.copy(tmp_path)
-    # With no species detected twice, the likelihood rises without end.
+    # With no species at two sites, the likelihood rises without end.
     counts = pd.DataFrame([[int(row % 8 == site) for site in range(8)] for row in range(24)])
+    counts.iloc[0, 0] = 2
     counts.add_prefix("site ").rename(index="bird {}".format).rename_axis("species").to_csv(
         project.folder / "flat.csv"
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from unseen.core.errors import OUT_OF_MEMORY, InputError
+from unseen.core.questions import AmbiguousInput
 from unseen.core.threads import using_threads
 
 FAILURE, NO_RESULT = "Error: ", "No result: "
@@ -33,7 +34,8 @@ def job() -> Iterator[Any]:
         ):
             yield snakemake
     except InputError as error:
-        _fail(log_path, str(error), status=2)
+        where = " In the survey sheet, each option is a column." * isinstance(error, AmbiguousInput)
+        _fail(log_path, f"{error}{where}", status=2)
     except MemoryError:
         _fail(log_path, OUT_OF_MEMORY, status=3)
     except OSError as error:

@@ -79,12 +79,8 @@ class ResultFolder:
                 problem = "A result would replace this file, which is an input."
                 raise InputError(f"{problem} Give --out another folder.", target)
             if not any(self._is_intact(name, run) for run in earlier):
-                how = "has been changed since unseen wrote it"
-                if not any(name in run.files for run in earlier):
-                    how = "unseen didn't write"
-                raise InputError(
-                    f"A result would replace this file, which {how}. {_REMEDY}", target
-                )
+                problem = "A result would replace this file, which unseen didn't write or which has"
+                raise InputError(f"{problem} been changed since. {_REMEDY}", target)
         for home in homes:
             try:
                 tempfile.TemporaryFile(dir=home).close()
