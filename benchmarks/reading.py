@@ -3,7 +3,7 @@
     ./run python benchmarks/reading.py [--records 5000000]
 
 Each reading runs in a process of its own, so that its peak memory is its own. Times are CPU
-seconds, the least of a few runs, without imports except numba's, which large files bring in.
+seconds, the least of a few runs, without imports.
 """
 
 import csv

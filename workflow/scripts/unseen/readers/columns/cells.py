@@ -21,7 +21,7 @@ from unseen.readers.columns.headings import heading_key, role_columns
 
 Texts = NDArray[np.object_]
 # Some rows of a table, column by column.
-Block = list[Texts]
+Block = list[Texts | pd.Series]
 
 _MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,8 @@ _SEPARATORS = "\t;|,"
 _NO_SEPARATOR = "\x1f"
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2**23
-_CELLS_AT_A_TIME = 2**20
-_LARGE_BYTES = 2**25
+_CELLS_AT_A_TIME = 2**22
+_LARGE_BYTES, _FEW_COLUMNS = 2**22, 20
 _TIMESTAMP = "S64"
 _COMMENT = re.compile(r'[\ufeff ]*([\s,;]*$|```|"?sep=.|"?#)', re.IGNORECASE)
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?")
@@ -81,22 +82,23 @@ class TextFile:
     size: int
 
     def top(self, rows: int) -> Texts:
-        return next((block.to_numpy() for block in self._parse(rows)), np.empty((0, 1), object))
+        blocks = self._parse(rows, object)
+        return next((block.to_numpy() for block in blocks), np.empty((0, 1), object))
 
     def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
         """The columns, a block of rows at a time. The column `days` may keep only its hours."""
-        # Nearly every timestamp is distinct, and each distinct cell is read on its own.
-        if days is not None and (self.size < _LARGE_BYTES or ":" not in self.top(9)[-1, days]):
-            days = None
         rows = max(_SAMPLE_LINES, _CELLS_AT_A_TIME // (self.dialect.width + 1))
-        for block in self._parse(rows, days):
-            yield [
-                _to_the_hour(block[at]) if at == days else block[at].to_numpy() for at in columns
-            ]
+        # As categories, pandas makes one string of each distinct cell. That pays in long columns.
+        is_long = self.size > _LARGE_BYTES and self.dialect.width < _FEW_COLUMNS
+        # But nearly every timestamp is distinct.
+        if not is_long or days is None or ":" not in self.top(9)[-1, days]:
+            days = None
+        kinds = dict.fromkeys(range(self.dialect.width + 1), "category") | {days: _TIMESTAMP}
+        for block in self._parse(rows, kinds if is_long else object):
+            yield [_to_the_hour(block[at]) if at == days else block[at] for at in columns]
 
-    def _parse(self, rows: int, as_bytes: int | None = None) -> Iterator[pd.DataFrame]:
+    def _parse(self, rows: int, kinds: Any) -> Iterator[pd.DataFrame]:
         dialect = self.dialect
-        types = dict.fromkeys(range(dialect.width + 1), object) | {as_bytes: _TIMESTAMP}
         try:
             with self.source.open() as stream:
                 text = io.TextIOWrapper(stream, self.encoding)
@@ -110,7 +112,7 @@ class TextFile:
                     header=None,
                     # A spare column catches a row's overflow, which pandas can drop unsaid.
                     names=range(dialect.width + 1),
-                    dtype=object if as_bytes is None else types,
+                    dtype=kinds,
                     na_filter=False,
                     skip_blank_lines=False,
                     skipinitialspace=dialect.separator != "\t",
