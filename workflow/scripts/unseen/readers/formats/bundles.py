@@ -1,6 +1,7 @@
 """Finding the records and the table of visits in a folder or archive."""
 
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 from unseen.core.errors import InputError
@@ -32,7 +33,9 @@ def tables_in(path: StrPath, options: ReadOptions) -> list[Source] | None:
     if members is not None or options.sheet or not is_workbook(source := file_source(path)):
         return members
     sheets = sheets_as_files(source)
-    tops = [read_grid(sheet, options, first_rows=True) for sheet in sheets]
+    tops = []
+    with suppress(InputError):
+        tops = [read_grid(sheet, options, first_rows=True) for sheet in sheets]
     if len({tuple(top.keys) for top in tops}) != 1 or are_years(top.name for top in tops):
         return None
     has_visits = tops[0].has("visit") or tops[0].has("date") or visit_columns(tops[0])
