@@ -59,7 +59,7 @@ def test_row_names_beside_a_blank_last_column_are_queried(read):
     assert read("X1,X2,X3\nwren,1,0,\nrobin,2,1,\n", visits=3).sites == ("X1", "X2")
     records = read("site,visit,species,notes\n1,A,1,wren,\n2,A,2,robin,\n", visits=3)
     assert (records.species, records.sites) == (("wren", "robin"), ("A",))
-    assert "first column was read as row names" in records.warnings[0]
+    assert "first column was read as row names" in "".join(records.notes)
 
 
 @pytest.mark.parametrize(("corner", "columns"), [("species", None), ("Bird", {"species": "Bird"})])

@@ -89,6 +89,14 @@ def test_named_axes_come_in_any_order(read, order):
     assert (survey.counts == read(SAMPLES / "array.rds").counts).all()
 
 
+@pytest.mark.parametrize("axes", [("visit", "site", "species"), ("site", "species", "visit")])
+def test_an_xarray_keeps_its_names_too(read, axes):
+    array = FIRST.set_index(["species", "site", "visit"])["count"].to_xarray().transpose(*axes)
+    assert_holds(read(array), FIRST)
+    counts = read((array > 0).sum("visit"), visits=3)
+    assert (counts.species, counts.sites) == (read(array).species, read(array).sites)
+
+
 def test_one_stray_na_is_not_detected(read):
     survey = read(SAMPLES / "stray.rds")
     assert (totals(survey)[:3], codes(survey)) == ((5, 7, 21), ["stray-blanks"])

@@ -100,11 +100,14 @@ def test_names_that_are_common_or_found_together_are_two(save, names, counts, as
     [
         (KNOWN, ["Lasius", "Myrmica", "Tapinoma", "Camponotus", "Ponera"]),
         (["PIPPIP", "NYCNOC"], ["Noise", "Background noise", "NoID"]),
-        (["EPFU", "LANO", "MYLU"], ["EPFULANO", "LanoMylu", "EPFU_MYLU"]),
+        (
+            ["EPFU", "LANO", "MYLU"],
+            ["EPFULANO", "LanoMylu", "EPFU_MYLU", "EPFULANOMYLU", "EPFU or LANO"],
+        ),
         (["Crow", "Wren", "Hawk", "Crowhawk"], []),
         (["k__A;g__Ba;s__Ba_ca"], ["k__A;g__Ba;s__", "k__A; f__Da", "f:Ea", "Unassigned"]),
         (["g__Ba", "g__Ca", "f__Da"], []),
-        (["Tortora selvatica", "Passera mattugia", "Gazza marina", "Gazza", "Upupa"], []),
+        (["Tortora selvatica", "Passera mattugia", "Gazza marina", "Merlo", "Upupa", "Gufo"], []),
     ],
 )
 def test_labels_that_are_no_species(read, form, species, others):
@@ -114,7 +117,15 @@ def test_labels_that_are_no_species(read, form, species, others):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     "written",
-    ["<i>{}</i>", "*{}*", "{}\x07", "\u202a{}", "{}_x000D_", "&lt;em&gt;{}&lt;/em&gt;"],
+    [
+        "<i>{}</i>",
+        "*{}*",
+        "{}\x07",
+        "\x1b[1m{}\x1b[0m",
+        "\u202a{}",
+        "{}_x000D_",
+        "&lt;em&gt;{}&lt;/em&gt;",
+    ],
 )
 def test_markup_makes_no_other_species(read, form, written):
     text = FORMS[form]([written.format(KNOWN[0]), *KNOWN])
@@ -134,6 +145,12 @@ def test_markup_makes_no_other_species(read, form, written):
 )
 def test_layers_are_told_from_morphospecies(save, names, asked):
     assert doubts(save(FORMS["long"](names)), visits=1) == ["names-in-layers"] * asked
+
+
+def test_a_first_word_is_asked_about_where_names_may_not_be_latin(save):
+    names = ["Tortora selvatica", "Tortora", "Merlo", "Upupa"]
+    survey = read_with_log(save(FORMS["long"](names)), ReadOptions(visits=1))[0]
+    assert survey.warnings[0].readings["To leave them out"] == ("--rename", "Tortora=")
 
 
 def test_zeros_of_unidentified_names_are_no_records(read):

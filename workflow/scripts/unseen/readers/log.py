@@ -73,7 +73,6 @@ class ReadLog:
         grid = self.site_numbers.in_table(grid)
         self.headings += grid.header
         self.notes += grid.notes
-        self.warnings += grid.warnings
         self.simulated |= grid.simulated
         self._checksums.append(grid.checksum)
         totals = grid.where(0, is_plain_total)

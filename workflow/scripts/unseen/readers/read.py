@@ -26,7 +26,7 @@ from unseen.readers.formats.bundles import find_parts, tables_in
 from unseen.readers.formats.catalogue import FORMATS, format_of
 from unseen.readers.formats.format import Format
 from unseen.readers.formats.parts import Part
-from unseen.readers.formats.r_surveys import r_parts
+from unseen.readers.formats.r_surveys import array_parts, labelled, r_parts
 from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
 from unseen.readers.formats.wide import visit_columns
 from unseen.readers.log import Need, ReadLog
@@ -126,6 +126,10 @@ def _read(table: Any, log: ReadLog) -> Survey:
 
 def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]:
     """The records, and any tables of visits and of sites that come with them."""
+    if hasattr(table, "dims"):  # From xarray.
+        if len(table.dims) > 2:
+            return array_parts(labelled(table), "table", log)
+        table = table.to_pandas()
     if isinstance(table, pd.DataFrame):
         return Part(read_grid(table, log.options)), None, None
     if not isinstance(table, str | os.PathLike):

@@ -13,7 +13,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Booleans, Integers
-from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
@@ -81,7 +80,6 @@ class Grid:
     checksum: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()
-    warnings: tuple[Caution, ...] = ()
     files: tuple[tuple[str, int], ...] = ()
     levels: dict[str, list[str]] = field(default_factory=dict)
 

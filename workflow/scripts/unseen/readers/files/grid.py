@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Integers
-from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.words import counted
 from unseen.options.read import ReadOptions
@@ -188,7 +187,7 @@ def _grid_from(
     top = [[_trim(cell) for cell in row] for row in first]
     if not any(map(any, top)):
         raise InputError("This file is empty. Check that it is the right one.", name)
-    notes, warnings = [], []
+    notes = []
     if declared:
         start, width = max(declared.header_lines - skipped, 0), first.shape[1] - 1
         named = list(declared.columns)
@@ -202,11 +201,7 @@ def _grid_from(
             header, doubt = with_row_names(top[start - 1 :], widths, options.columns)
             if doubt:
                 first_column = f"'{header[0]}'" if header[0] else "row names"
-                warnings.append(
-                    Caution(
-                        "row-names", _ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column)
-                    )
-                )
+                notes.append(_ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column))
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
         if titles := [row for row in top[: start - 1] if any(row)]:
@@ -246,7 +241,6 @@ def _grid_from(
         dialect.separator if dialect else None,
         options,
         notes=tuple(notes),
-        warnings=tuple(warnings),
     )
     return grid.take(kept)
 

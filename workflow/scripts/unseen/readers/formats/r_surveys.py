@@ -46,19 +46,31 @@ def r_parts(source: Source, log: ReadLog) -> tuple[Part, Part | None, Grid | Non
     if not holds_survey(value):
         return Part(r_grid(value, title, source, log.options)), None, None
     log.notes += [f"Read the object '{title}' of {source.short_name}."] if title else []
+    return array_parts(value, source.name, log)
+
+
+def labelled(array: Any) -> Array:
+    """An xarray DataArray, whose names count as R's do."""
+    labels = (array.indexes.get(axis) for axis in array.dims)
+    texts = tuple(None if index is None else list(index.astype(str)) for index in labels)
+    return Array(array.to_numpy().astype(float), texts, array.dims)
+
+
+def array_parts(value: Any, file: str, log: ReadLog) -> tuple[Part, Part, Grid | None]:
+    """As `r_parts`, for an array, or a list that has one as `y`."""
     others = value if isinstance(value, dict) else {}
     covariates = list(_covariates(others))
-    array = _detections(others.get("y", value), source.name)
-    roles = _roles_of_axes(array, covariates, bool(others), source.name, log)
+    array = _detections(others.get("y", value), file)
+    roles = _roles_of_axes(array, covariates, bool(others), file, log)
     axes = [role for role in _AXES if role in roles]
     y = array.values.transpose([roles.index(role) for role in axes])
-    labels = {role: _labels(array, roles.index(role), role, source.name) for role in axes}
-    _check_cells(y, labels, source.name, log)
+    labels = {role: _labels(array, roles.index(role), role, file) for role in axes}
+    _check_cells(y, labels, file, log)
 
     def grid(columns: dict[str, Any]) -> Grid:
         chosen = {role: role for role in axes if role in columns}
         options = replace(log.options, columns=chosen | (log.options.columns or {}), layout=None)
-        return frame_grid(pd.DataFrame(columns), options, source.name)
+        return frame_grid(pd.DataFrame(columns), options, file)
 
     def named(cells: tuple[np.ndarray, ...]) -> dict[str, Any]:
         return {role: labels[role][at] for role, at in zip(axes[-len(cells) :], cells, strict=True)}

@@ -36,12 +36,8 @@ def ask_of_names(names: Sequence[str], counts: np.ndarray, log: ReadLog) -> None
     ask_to_rename("names-alike", "are nearly the same", _slips(names, counts), log)
     ask_to_rename("names-in-layers", "may be one plant in several layers", _layers(names), log)
     # A question about a table's columns may have named them, or have been answered.
-    if are_scientific(names) and not any(map(log.options.assumes, ("all-species", "all-counts"))):
-        single = (
-            name
-            for name in names
-            if species_key(name).isalpha() and f"'{name}'" not in "".join(log.warnings)
-        )
+    if not any(map(log.options.assumes, ("all-species", "all-counts"))):
+        single = [name for name in _single_words(names) if f"'{name}'" not in "".join(log.warnings)]
         doubt = "are single words among binomials"
         ask_to_rename("single-word-names", doubt, dict.fromkeys(single, ""), log)
 
@@ -117,3 +113,11 @@ def _layers(names: Sequence[str]) -> dict[str, str]:
         if 1 < len(group) <= _LONGEST_GROUP and (is_usual or binomial(plant))
         for name in group
     }
+
+
+def _single_words(names: Sequence[str]) -> list[str]:
+    """Those among binomials, or that are a binomial's first word."""
+    genera = [species_key(name).split()[0] for name in names if LATIN.match(name)]
+    among_binomials = are_scientific(names) or len(genera) >= 0.6 * len(names)
+    keys = zip(names, map(species_key, names), strict=True)
+    return [name for name, key in keys if key.isalpha() and (among_binomials or key in genera)]

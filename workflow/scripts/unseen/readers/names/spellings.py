@@ -19,7 +19,7 @@ _PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
 _ACCENT = re.compile("[\u0300-\u036f]")
 _MARKUP = re.compile(
     r"(?:\*+|\\(?:textit|emph)\{)([^*{}]+)(?:\*+|\})|</?[a-z]+(?: [^<>]*)?/?>|_x00[01][\da-f]_"
-    r"|[\0-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200c\u200d\u202a-\u202e\u2066-\u2069]",
+    r"|\x1b\[[\d;]*m|[\0-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200c\u200d\u202a-\u202e\u2066-\u2069]",
     re.IGNORECASE,
 )
 _WORD = re.compile(r"[^\W\d_]+|[1-9]\d*|0(?!\d)|[+'′]")

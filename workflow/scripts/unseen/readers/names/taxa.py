@@ -35,7 +35,8 @@ _RANK_MARK = re.compile(r"(^|[;|, ])([dkpcofgs](__|:)|D_\d__)")
 _SPECIES_MARK = re.compile(r"(^|[;|, ])(s__|s:|D_6__)\w")
 _NOTHING = re.compile(
     r"none|nothing( seen| detected)?|blank|\(blank\)|empty|nil"
-    r"|no ?(species|detections?|birds?|animals?|call)|false trigger|misfire"
+    r"|no ?(species|detections?|birds?|animals?|call)|false trigger|misfire|ghost"
+    r"|set.?up( pick.?up)?|camera (check|test)|test( (photo|image|shot))?"
 )
 _RULES = (
     (HUMANS, r"^(homo sapiens\b.*|humans?|people|person|vehicles?)$"),
@@ -44,6 +45,7 @@ _RULES = (
         r"^(noise|(background|ambient|insect) noise|bruit|rauschen|ruido|silence|speech|static)$",
     ),
     (HYBRIDS, r"\w[\w)\]] x \w\w|×|\bhybrids?\b"),
+    (SLASHES, r"\w\w or \w\w"),
     ("of domestic types", r"\(domestic type\)"),
     (
         NOT_IDENTIFIED,
@@ -228,12 +230,8 @@ def _reason_by_name(name: str, key: str, known: set[str], log: ReadLog) -> str |
     key = _NEW_SPECIES.sub("", key)
     reason = next((reason for reason, rule in _RULES if re.search(rule, key)), None)
     # Bat workers write a call that is one of two species as both their codes.
-    code = re.sub("[ +-]", "", key)
-    if (
-        len(code) in (8, 12)
-        and {code[: len(code) // 2], code[len(code) // 2 :]} <= known
-        and not name[1:].islower()
-    ):
+    codes = (re.findall(f".{{1,{length}}}", re.sub("[ +-]", "", key)) for length in (4, 6))
+    if not name[1:].islower() and any(parts[1:] and {*parts} <= known for parts in codes):
         return SLASHES
     if reason or not re.search(r"[^\W\d]{2}\.? ?/ ?[^\W\d]", name):
         return reason

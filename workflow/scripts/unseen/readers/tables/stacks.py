@@ -52,7 +52,6 @@ def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> G
         checksum=hashlib.sha256("".join(grid.checksum for grid in grids).encode()).hexdigest(),
         simulated=any(grid.simulated for grid in grids),
         notes=(f"Read {counted(len(grids), 'file')} as one table.", *grids[0].notes),
-        warnings=tuple({own.code: own for grid in grids for own in grid.warnings}.values()),
         files=tuple(zip((source.name for source in sources), added, strict=True)),
     )
     if "file" in stack.keys:
