@@ -52,14 +52,14 @@ def test_ways_of_writing_one_table(read, text):
     assert survey.counts.tolist() == [[1, 0], [2, 1]]
 
 
-def test_row_names_beside_a_blank_last_column_are_queried(read):
+def test_row_names_beside_a_blank_last_column(read):
     counts = '"A","B","C"\n"wren",1,0,\n"robin",2,1,\n'
-    assert "first column was read as 'A'" in read(counts, visits=3).warnings[0]
+    assert read(counts, visits=3, assume="header-short").sites == ("A", "B")
+    assert read(counts, visits=3, assume="header-whole").sites == ("B", "C")
     assert read("," + counts, visits=3).sites == ("A", "B")
     assert read("X1,X2,X3\nwren,1,0,\nrobin,2,1,\n", visits=3).sites == ("X1", "X2")
     records = read("site,visit,species,notes\n1,A,1,wren,\n2,A,2,robin,\n", visits=3)
     assert (records.species, records.sites) == (("wren", "robin"), ("A",))
-    assert "first column was read as row names" in "".join(records.notes)
 
 
 @pytest.mark.parametrize(("corner", "columns"), [("species", None), ("Bird", {"species": "Bird"})])

@@ -50,6 +50,7 @@ FILES = {
     "mixed": "site,visit,species|A,1,Bufo bufo|A,1,Rana arvalis|A,1,Newt",
     "authors": "eventID,locality,scientificName|1,A,Bufo bufo|1,A,Rana Linnaeus",
     "sedges": "site,visit,species|A,1,Poa annua|" + "|".join(f"{s},1,Carex spp." for s in "ABCD"),
+    "short": "Fen,Moor,Wood|Parus major,1,0,|Pica pica,2,1,",
     "list": "toad|eel|newt",
     "statuses": "eventID,locality,scientificName,occurrenceStatus|1,A,Bufo bufo,present"
     "|1,A,Rana arvalis,vielleicht",
@@ -74,6 +75,11 @@ FILES = {
 
 # The code, the arguments, and each reading's options with its totals.
 QUESTIONS = [
+    (
+        "row-names",
+        "short --visits 2",
+        {"--assume header-short": (2, 2, 4, 4), "--assume header-whole": (2, 2, 4, 4)},
+    ),
     (
         "camera-failed",
         "stolen",

@@ -48,6 +48,10 @@ _ALTERNATIVES = (
         "days": "a visit is a calendar day",
     },
     {"deployments-sound": "the cameras worked from start to end, and their dates are right"},
+    {
+        "header-short": "the first column has no heading, as R writes row names",
+        "header-whole": "the first heading is the first column's",
+    },
     {"names-differ": "each of these names is a species of its own"},
     {"unidentified-out": "the estimate is to rest on the identified records alone"},
     {

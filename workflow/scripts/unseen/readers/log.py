@@ -73,6 +73,9 @@ class ReadLog:
         grid = self.site_numbers.in_table(grid)
         self.headings += grid.header
         self.notes += grid.notes
+        if grid.header_may_be_short:
+            doubt = f"The rows of {grid.name} have one more cell than its header, and it is blank."
+            self.ask("row-names", doubt, assuming("header-short", "header-whole"))
         self.simulated |= grid.simulated
         self._checksums.append(grid.checksum)
         totals = grid.where(0, is_plain_total)

@@ -63,6 +63,8 @@ class Grid:
         Row numbers in the file, as a spreadsheet shows them.
     separator
         What stood between cells, or None for a workbook or a table in memory.
+    header_may_be_short
+        Whether the rows have one more cell, a blank one, so that the first may be R's row names.
     files
         For several files read as one: each one's name, and what was added to its row numbers.
     levels
@@ -80,6 +82,7 @@ class Grid:
     checksum: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()
+    header_may_be_short: bool = False
     files: tuple[tuple[str, int], ...] = ()
     levels: dict[str, list[str]] = field(default_factory=dict)
 

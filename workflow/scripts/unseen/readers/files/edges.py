@@ -1,11 +1,12 @@
 """Where a table starts and ends, among the titles and notes that people put round it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
+from unseen.options.read import ReadOptions
 from unseen.readers.columns.cells import Texts
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
 from unseen.readers.files.delimited import NUMBER
@@ -38,7 +39,7 @@ def header_position(rows: list[list[str]]) -> int:
 
 
 def with_row_names(
-    rows: list[list[str]], widths: Sequence[int], chosen: Mapping[str, str] | None
+    rows: list[list[str]], widths: Sequence[int], options: ReadOptions
 ) -> tuple[list[str], bool]:
     """The header, moved right if it is one cell short, as R writes a table with row names.
 
@@ -54,15 +55,17 @@ def with_row_names(
     written = {width for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)}
     if widths[0] != size or written != {size + 1}:
         return header, False
-    roles = {role: at for role in ROLES for at in role_columns(header, role, chosen)}
+    roles = {role: at for role in ROLES for at in role_columns(header, role, options.columns)}
     if 0 not in roles.values():
         in_series = size > 1 and len({re.sub(r"\d+", "0", text) for text in header[:2]}) == 1
-        return moved if in_series else header, not known_headings(header[:1])
+        if in_series or options.assumes("header-short"):
+            return moved, False
+        return header, not known_headings(header[:1])
     # Records don't have a new site or species on every row, so such numbers are the rows' own.
     numbers = [int(row[0]) for row in body if row[0].isdecimal()]
     numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)
     are_records = {"site", "species"} <= roles.keys()
-    return (moved, True) if numbered and are_records else (header, False)
+    return moved if numbered and are_records else header, False
 
 
 def table_width(header: list[str], rows: list[list[str]]) -> int:

@@ -27,11 +27,6 @@ from unseen.readers.files.workbooks import Sheet, as_text, is_workbook, read_she
 
 FIRST_ROWS = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
-_ROW_NAMES_OR_NOT = (
-    "The rows of {} have one more cell than its header, so its first column was read as {}. If "
-    "that column has no heading, as R writes row names, add a separator at the start of the "
-    "header. If it has one, add a separator at the end."
-)
 
 Wanted = Callable[[Sequence[str]], Iterable[int]]
 
@@ -187,7 +182,7 @@ def _grid_from(
     top = [[_trim(cell) for cell in row] for row in first]
     if not any(map(any, top)):
         raise InputError("This file is empty. Check that it is the right one.", name)
-    notes = []
+    notes, may_be_short = [], False
     if declared:
         start, width = max(declared.header_lines - skipped, 0), first.shape[1] - 1
         named = list(declared.columns)
@@ -198,10 +193,7 @@ def _grid_from(
         header, width = top[start - 1], len(top[start - 1])
         if dialect:
             widths = dialect.widths[start - 1 :]
-            header, doubt = with_row_names(top[start - 1 :], widths, options.columns)
-            if doubt:
-                first_column = f"'{header[0]}'" if header[0] else "row names"
-                notes.append(_ROW_NAMES_OR_NOT.format(PurePath(name).name, first_column))
+            header, may_be_short = with_row_names(top[start - 1 :], widths, options)
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
         if titles := [row for row in top[: start - 1] if any(row)]:
@@ -241,6 +233,7 @@ def _grid_from(
         dialect.separator if dialect else None,
         options,
         notes=tuple(notes),
+        header_may_be_short=may_be_short,
     )
     return grid.take(kept)
 
