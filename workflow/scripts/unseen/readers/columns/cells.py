@@ -13,7 +13,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Booleans, Integers
-from unseen.core.cautions import Caution
 from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
@@ -21,7 +20,7 @@ from unseen.readers.columns.headings import heading_key, role_columns
 
 Texts = NDArray[np.object_]
 # Some rows of a table, column by column.
-Block = list[Texts]
+Block = list[Texts | pd.Series]
 
 _MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
@@ -64,6 +63,8 @@ class Grid:
         Row numbers in the file, as a spreadsheet shows them.
     separator
         What stood between cells, or None for a workbook or a table in memory.
+    header_may_be_short
+        Whether the rows have one more cell, a blank one, so that the first may be R's row names.
     files
         For several files read as one: each one's name, and what was added to its row numbers.
     levels
@@ -81,7 +82,7 @@ class Grid:
     checksum: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()
-    warnings: tuple[Caution, ...] = ()
+    header_may_be_short: bool = False
     files: tuple[tuple[str, int], ...] = ()
     levels: dict[str, list[str]] = field(default_factory=dict)
 
