@@ -68,6 +68,20 @@ def read(save):
         # Totals, wherever they stand.
         (f"site,N,S,{BIRDS}|a,3,2,1,0,2|b,2,2,0,1,1|c,5,3,3,1,1|d,1,1,1,0,0", {}, (3, 4, 4, 8)),
         (f"site,{BIRDS}|a,1,0,2|b,0,1,1|Wald,5,4,6|c,3,1,1|d,1,0,0|e,0,2,2", {}, (3, 5, 5, 10)),
+        # Layers, OTUs with one lineage, and strokes of the pen in a relevé.
+        ("species,Schicht,a,b|ash,B,3,.|ash,K,(+),r.1|ivy,K,1,0", {}, (2, 2, 2, 3)),
+        ("OTU,a,b,Taxon|7f,0,3,k__A;p__Una|9c,5,0,k__A;p__Una", {}, (2, 2, 2, 2)),
+        # What only resembles a control, a visit or a column about the design.
+        ("species,NC,SC,VA|eel,1,0,1|newt,0,1,1", {}, (2, 3, 3, 4)),
+        ("species,P_1,P_2,P_3,P_4|eel,1,0,1,0|newt,0,1,1,1", {}, (2, 4, 4, 5)),
+        ("species,mud_1,mud_2,sand_1,sand_2|eel,90,0,1,0|newt,0,14,1,7", {}, (2, 4, 4, 5)),
+        ("site,wren,owl,jay|a,3,0,2|b,3,1,0|c,2,0,0|d,3,2,1", {"visits": 3}, (3, 4, 12, 17)),
+        # A camera's first and last day are not two visits.
+        (
+            "site,date,species|A,2022-03-02,fox",
+            {"visits": "site,Date set,Date collected|A,2022-03-01,2022-03-04"},
+            (1, 1, 4, 1),
+        ),
     ],
 )
 def test_the_evidence_settles_it(read, text, options, expected):
@@ -97,6 +111,17 @@ def test_the_evidence_settles_it(read, text, options, expected):
             {},
             "visit=date+gear",
         ),
+        (PAIRS, {"visits": "site,noches,b1,b2|A,30,5,6|B,20,1,2"}, "visits=HEADING"),
+        ("site,visit,Tage,fox,hare|A,1,7,1,0|A,2,4,0,9|B,1,7,0,0|B,2,7,1,0", {}, "columns Tage"),
+        ("site,Bloque,fox|a,1,1|b,1,0|c,2,0|d,2,3|e,3,1|f,3,0", {}, "columns Bloque"),
+        ("species,pident,a,b|eel,99.4,9,0|newt,100,0,4|cod,98,2,2", {}, "columns pident"),
+        ("species,a,b,Alla|" + "|".join(f"f{n},{n % 2},1,{n + 2}" for n in range(6)), {}, "Alla"),
+        ("sample,eel,newt|Weir,9,0|Mill,1,1|NC,0,1|EB1,1,0", {}, "site!=NC|EB1"),
+        ("site,species|A,eel|sin datos,newt|[no locality],eel", {}, "sin datos|[no locality]"),
+        ("site,date,tijd,species|A,2022-06-01,22:10,x|A,2022-06-02,4:30,x", {}, "nights"),
+        ("site,wren.1,wren.2,owl.1,owl.2|a,3,0,0,1|b,0,1,1,1", {}, "--layout wide"),
+        ("Fen,Bog|40,35|12,3|1,0|0,7", {}, "--assume units-first"),
+        (",size,many|1,1,5|2,2,3|3,4,1", {"abundance": True}, "--assume frequency-counts"),
     ],
 )
 def test_a_doubt_is_never_guessed(read, text, options, message):
@@ -105,7 +130,23 @@ def test_a_doubt_is_never_guessed(read, text, options, message):
     assert message in str(error.value)
 
 
-def test_histories_with_no_header_are_refused_as_such(folder):
-    path = folder({"eel.csv": "0,1,NA|1,0,0", "newt.csv": "0,0,NA|1,1,0"})
-    with pytest.raises(InputError, match="no header"):
+@pytest.mark.parametrize("header", ["", "V1,V2,V3|"])
+def test_bare_histories_are_sites_by_visits(folder, header):
+    # A row that repeats the first is a site, and not a header that comes again.
+    path = folder(
+        {"eel.csv": f"{header}0,0,0|1,0,NA|0,0,0", "cod.csv": f"{header}0,2,1|1,1,NA|0,0,0"}
+    )
+    survey = read_anything(path, ReadOptions(), ClassicOptions())
+    assert survey.visits.tolist() == [3, 2, 3]
+    counts = dict(zip(survey.species, survey.counts.tolist(), strict=True))
+    assert counts == {"eel": [0, 1, 0], "cod": [2, 2, 0]}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "message"),
+    [("0,1|1,0", "0,0|1,1|0,1", "number of rows"), ("A,0,1|B,1,0", "A,0,0|B,1,1", "no header")],
+)
+def test_histories_whose_rows_are_in_doubt_are_refused(folder, first, second, message):
+    path = folder({"eel.csv": first, "newt.csv": second})
+    with pytest.raises(InputError, match=message):
         read_anything(path, ReadOptions(), ClassicOptions())

@@ -27,6 +27,8 @@ FILES = {
     "tally": "species,Stück,Gewicht|eel,2,1|newt,1,2|eel,1,4",
     "scores": "site,visit,species,p|A,1,eel,0.3|A,2,newt,0.9",
     "controls": "species,A,B,NTC_1|eel,1,0,0|newt,1,1,0|cod,0,0,1",
+    "repeats": "species,P_1,P_2,Q_1,Q_2|eel,1,0,0,1|newt,0,1,1,1",
+    "traits": "species,grams,A,B|eel,310.5,1,0|newt,4,0,1|cod,900,1,1",
     "ones": "species,A,B,C|" + "|".join(f"bird {n},1,0,1" for n in range(10)),
     "bare": ",Fen,Moor,Wood|wren,1,0,1|owl,0,1,1",
     "sums": "site,eel,newt,Alle|A,1,0,1|B,1,1,2|C,0,1,1",
@@ -205,6 +207,16 @@ QUESTIONS = [
         "not-a-site",
         "controls",
         {"--where 'site!=NTC_1'": (2, 2, 2, 3), "--assume all-sites": (3, 3, 3, 4)},
+    ),
+    (
+        "not-a-site",
+        "traits",
+        {"--ignore-columns grams": (3, 2, 2, 4), "--assume all-sites": (3, 3, 3, 7)},
+    ),
+    (
+        "visits-in-headings",
+        "repeats",
+        {"--layout wide": (2, 2, 4, 5), "--layout species-by-site": (2, 4, 4, 5)},
     ),
     (
         "only-zero-and-one",

@@ -13,16 +13,24 @@ from unseen.readers.log import ReadLog, assuming, excluding
 _FEWEST_SPARSE_VISITS, _NEGLIGIBLE_SHARE = 10, 0.05
 # 'Control' alone is a treatment in the field.
 _NO_SITE = re.compile(
-    r"(?i:(?<![a-z])(mock|blank|ntc|h2o|neg|negative|(pos|positive|neg|pcr|extraction)"
-    r".?(control|ctrl|blank))(?![a-z])|unknown|unbekannt|inconnu|desconocid|onbekend"
-    r"|^(unk|unspecified|unrecorded|none|not (known|recorded|given|specified|stated)"
-    r"|no (data|site|locality|location)|\?+)$)|[a-z](Mock|Blank)"
+    r"(?i:(?<![a-z])(mock|blank|ntc|h2o|neg|(pos|positiv.?|neg|pcr|ext|extraction)"
+    r".?([ck]ontroll?e?|ctrl|blank|blk|neg|pos))(?![a-z])|negati[vf]|^zymo"
+    r"|unknown|unbekannt|inconnu|desconocid|onbekend"
+    r"|^\W*(unk|unspecified|unrecorded|none|not (known|recorded|given|specified|stated)|n\.d|\?"
+    r"|(no|sin|sem|sans|ohne|keine?) (dat|dado|donn|site|lo[ck]al|locat|angabe).*)\W*$)"
+    r"|[a-z](Mock|Blank)"
 )
+# Negative and positive controls, and extraction, field and PCR blanks, by their initials.
+_CONTROL = re.compile(r"([NP]C|[EFP]B|[EFN]NC|NEC|(?i:blanco?))[\W_]*\d*")
+_INITIALS = re.compile(r"[A-Z]{2,3}[\W_]*\d*")
 
 
 def ask_of_false_sites(sites: Sequence[str], grid: Grid, log: ReadLog) -> None:
     """Laboratory controls, and records whose place is unknown, are no sample of the region."""
-    if doubtful := [site for site in sites if is_missing(site) or _NO_SITE.search(site)]:
+    controls = set(filter(_CONTROL.fullmatch, sites))
+    if all(map(_INITIALS.fullmatch, sites)):
+        controls = set()  # As in NC, SC and VA, where initials are no sign of a control.
+    if doubtful := [s for s in sites if s in controls or is_missing(s) or _NO_SITE.search(s)]:
         log.ask(
             "not-a-site",
             f"{listed(doubtful)} in {grid.name} may be controls or unknown places, and not sites.",

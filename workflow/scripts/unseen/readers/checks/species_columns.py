@@ -1,4 +1,4 @@
-"""Columns that were read as species, but may be something else."""
+"""Columns that were read as species or sites, but may be something else."""
 
 import re
 from collections.abc import Sequence
@@ -21,10 +21,10 @@ _SURROUNDINGS = words(
     "edge elev elevation fire forest grazed grazing habitat height humidity index land length "
     "light litter managed mean moisture ndvi noise of pct percent ph precipitation protected road "
     "salinity season shrub site size slope soil temp temperature to treatment tree type urban use "
-    "veg vegetation water width x y zone"
+    "veg vegetation water width x y zone bare ground beaufort"
 )
 _SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|z?otu|asv)[\W_]*\w{1,5}", re.IGNORECASE)
-_FEWEST_REPEATS = 4
+_FEWEST_REPEATS, _SORTED_BY_CHANCE = 4, 5
 _UNIT = re.compile(r"[%°]|[(\[](m|cm|mm|km|m2|km2|ha|min|h)[)\]]$")
 
 
@@ -54,7 +54,9 @@ def ask_of_covariates(
         # Beside scientific names or OTUs, a column of another kind that is never 0 stands out.
         is_evident = (len(values) > 3) | ((np.ptp(values, axis=0) == 0) & (len(values) > 1))
         stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & is_evident
-        doubtful |= plain & (stands_out | _are_measurements(values, site))
+        doubtful |= plain & (
+            stands_out | _are_measurements(values, site) | _are_design(values, site is not None)
+        )
     # The conditions are only tried here, and applied later.
     doubtful &= wanted_names(names, "species", replace(log, applied=set()))
     found = list(compress(names, doubtful))
@@ -70,6 +72,22 @@ def ask_of_covariates(
                 else ignoring(found),
                 **assuming("all-species"),
             },
+        )
+
+
+def ask_of_traits(names: Sequence[str], values: Floats, grid: Grid, log: ReadLog) -> None:
+    """Ask about sites whose columns behave like a trait of the species, or a summary of the rest."""
+    if min(values.shape) < 3:
+        return
+    values = np.nan_to_num(values, posinf=1)
+    # No site has more of every species than any other site has.
+    tops = (values > np.sort(values)[:, -2:-1]).all(axis=0) & (len(values) > _SORTED_BY_CHANCE)
+    doubtful = compress(names, (tops | _are_measurements(values, None)) & values.all(axis=0))
+    if found := [name for name in doubtful if not re.search(r"\d|^.$", name)]:
+        log.ask(
+            "not-a-site",
+            f"By their numbers, {listed(found)} in {grid.name} may describe the species.",
+            {"If they are not sites": ignoring(found), **assuming("all-sites")},
         )
 
 
@@ -92,3 +110,15 @@ def _are_measurements(values: Floats, site: Integers | None) -> Booleans:
     repeats = (np.bincount(site) - 1) @ (first > 1) * ((first > 0).mean(axis=0) > 0.5)
     steady = (values == first[site]).all(axis=0) & (repeats >= _FEWEST_REPEATS)
     return high | steady | (fractional & (lowest > 0) & (fractional.mean() < 0.5))
+
+
+def _are_design(values: Floats, of_visits: bool) -> Booleans:
+    """Columns that are never 0, and mostly at a ceiling, as effort is, or in order, as blocks are."""
+    highest, steps = values.max(axis=0), np.diff(values, axis=0)
+    # In a site's row, a common species has a ceiling too: the number of visits.
+    is_high = highest > (3 if of_visits else 2 * np.sort(highest)[-2:][0])
+    capped = is_high & ((values == highest).sum(axis=0) >= max(3, len(values) / 2))
+    rises = (steps == 1).sum(axis=0)
+    is_long = (len(values) > _SORTED_BY_CHANCE) | (values[0] > 10)
+    ordered = np.isin(steps, (0, 1)).all(axis=0) & (rises > 1) & is_long
+    return values.all(axis=0) & (capped | ordered)

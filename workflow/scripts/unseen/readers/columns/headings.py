@@ -47,8 +47,16 @@ _ROLES = {
     ),
     "visits": ("visits nvisits numvisits numberofvisits noofvisits occasions replicates",),
     "season": ("year", "season session"),
-    "start": ("setupdate deploymentstart", "setup startdate datestart", "start from"),
-    "end": ("retrievaldate deploymentend", "retrieval enddate dateend", "end to"),
+    "start": (
+        "setupdate deploymentstart",
+        "setup startdate datestart dateset deployed",
+        "start from",
+    ),
+    "end": (
+        "retrievaldate deploymentend",
+        "retrieval enddate dateend retrieved",
+        "end to datecollected",
+    ),
 }
 ROLES = {role: [group.split() for group in groups] for role, groups in _ROLES.items()}
 

@@ -32,7 +32,7 @@ _ABSENT = {"not detected", "not seen", "not found"} | words(
 # Amounts that are above 0 but no number, such as '>10', '5%' and Braun-Blanquet's 'r' and '2a'.
 _AMOUNT = re.compile(
     r"([<>≥≤~]=?|ca\.?|c\.)? ?[0.,]*[1-9][\d.,]* ?([-–]\d+|[+%abm])?"
-    r"|r|tmt[ct]|tntc|many|few|several|common|abundant"
+    r"|r(\.\d)?|\([+r1-5]\)|tmt[ct]|tntc|many|few|several|common|abundant"
 )
 
 

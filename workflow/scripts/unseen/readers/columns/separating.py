@@ -17,6 +17,7 @@ OF_ONE_RECORD = re.compile(
     "sex|^age|stage|distance|behav|breeding|minute|interval|^song|^call|^cue|activity|flyover"
     "|^(det|obs).*type|^how|bearing|direction|^note|comment|remark"
     "|recap|juvenile|adult|male|pregnan|tagged|marked|ringed|banded"
+    "|layer|schicht|^strate$|^laag"
 )
 
 

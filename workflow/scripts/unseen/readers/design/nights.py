@@ -10,7 +10,8 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import day_label, minutes_in, read_dates
 from unseen.readers.log import ReadLog, assuming
 
-TIME_HEADING = re.compile("^time|time$|uhrzeit|^heure|^hora")
+_TIME_HEADING = re.compile("^time|time$")
+_CLOCK, _FIRST_ROWS = re.compile(r"[12]\d:\d\d"), 20
 _SMALL_HOURS, _MORNING, _NOON, _EVENING = 5, 9, 12, 16
 
 
@@ -48,7 +49,16 @@ def ask_of_nights(grid: Grid, table: Grid | None, log: ReadLog) -> None:
         )
 
 
+def time_column(grid: Grid) -> int | None:
+    """The column of times of day: one that is so named, or else the first that holds them."""
+    top = grid.texts[grid.codes[:_FIRST_ROWS]].T
+    timed = (
+        key for key, cells in zip(grid.keys, top, strict=True) if any(map(_CLOCK.match, cells))
+    )
+    return grid.find(*filter(_TIME_HEADING.search, grid.keys), *timed)
+
+
 def _hours(grid: Grid) -> Floats:
-    column = grid.find(*filter(TIME_HEADING.search, grid.keys))
+    column = time_column(grid)
     positions, texts = grid.distinct(grid.need("date") if column is None else column)
     return np.array([minutes_in(text) / 60 for text in texts])[positions]

@@ -9,10 +9,11 @@ from unseen.core.files import StrPath
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.columns.numbers import is_count
 from unseen.readers.columns.patterns import are_years
-from unseen.readers.files.grid import read_grid
+from unseen.readers.files.grid import Declared, read_grid
 from unseen.readers.files.sources import TABLE_ENDINGS, Source, file_source, members_of
 from unseen.readers.files.workbooks import is_workbook, sheets_as_files
 from unseen.readers.formats.catalogue import FORMATS, recognised
@@ -20,7 +21,7 @@ from unseen.readers.formats.parts import Part, Parts
 from unseen.readers.formats.wide import visit_columns
 
 _MOST_TABLES = 50_000
-_NO_HEADER = "This has no header. Add one such as site,y1,y2, and the site to each row."
+_NO_HEADER = "This has no header. Add one, such as site,y1,y2 or species,y1,y2."
 _COPIES = (".xls", ".ods", ".rds", ".rdata", ".rda")
 
 
@@ -58,16 +59,21 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         return Part(tables[0]), None
     found: dict[str | None, list[Source]] = {"records": [], "visits": [], None: []}
     alike: dict[tuple[str, ...], list[Source]] = defaultdict(list)
-    faults = []
+    faults, bare = [], []
     for table in tables:
         try:
             top = read_grid(table, options, first_rows=True)
-            if len(top.header) > 1 and {*top.header} <= {"0", "1", "NA", ""}:
+            if _starts_with_results(top):
+                bare += [top] * all(map(is_count, top.texts))
                 raise top.error(_NO_HEADER)
             found[_part_played(top)].append(table)
             alike[tuple(top.keys)].append(table)
         except InputError as error:
             faults.append(error)
+    if bare and len(bare) == len(tables):
+        visits_across = tuple((at, f"y{at + 1}") for at in range(len(bare[0].header)))
+        declared = Declared(bare[0].separator or ",", '"', None, visits_across, header_lines=0)
+        return Part(tuple(tables), declared), None
     records = found["records"] or max(alike.values(), key=len, default=[])
     if not found["records"] and len(records) < 2:
         records = []
@@ -85,6 +91,18 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         raise InputError(f"{cause} Give the records as the table, and visits with --visits.", name)
     part = Part(tuple(records) if len(records) > 1 else records[0])
     return part, Part(visits[0]) if visits else None
+
+
+def _starts_with_results(top: Grid) -> bool:
+    """Whether the first row is a detection history. Visits are not numbered 0, or alike."""
+    cells = top.header[not is_count(top.header[0]) or not top.header[0] :]
+    is_header = len({*cells} - {"0"}) == len(cells) and not any(map(is_missing, cells))
+    return (
+        len(cells) > 1
+        and all(map(is_count, cells))
+        and not is_header
+        and cells[:3] != ("0", "1", "2")
+    )
 
 
 def _among(faults: list[InputError], records: list[Source]) -> InputError | None:

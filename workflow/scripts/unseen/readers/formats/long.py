@@ -8,7 +8,7 @@ from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import ROLES, role_columns
 from unseen.readers.columns.joined import PARTS
 from unseen.readers.columns.patterns import SCORE_HEADING
-from unseen.readers.design.nights import TIME_HEADING
+from unseen.readers.design.nights import time_column
 from unseen.readers.formats.format import Format, columns_named
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import rank_column
@@ -37,7 +37,8 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 
 def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
     roles = (at for role in ROLES for at in role_columns(header, role, top.options.columns))
-    others = (key for key in top.keys if SCORE_HEADING.search(key) or TIME_HEADING.search(key))
+    time = time_column(top)
+    others = (key for at, key in enumerate(top.keys) if at == time or SCORE_HEADING.search(key))
     return sorted({*roles, *columns_named({*CAMERA_COLUMNS, *PARTS, *others})(header, top)})
 
 

@@ -16,7 +16,7 @@ from unseen.readers.tables.margins import is_description
 
 SHEETS = ("visits", "effort", "events", "deployments", "cameras")
 _EFFORT = re.compile(r"\D*(days|nights|effort|visits|surveys|occasions)\D*")
-_OF_VISITS = re.compile("date|day|night|visit|surv|occ|rep|round|week|obs|eff|^[a-z]?$")
+_OF_VISITS = re.compile("date|day|night|visit|surv|occ|rep|round|week|obs|eff|^[dejkorstvxy]?$")
 
 
 def read_visits_table(log: ReadLog) -> Grid | None:

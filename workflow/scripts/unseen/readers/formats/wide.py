@@ -30,11 +30,10 @@ from unseen.readers.names.spellings import first_repeat, site_names
 from unseen.readers.names.taxa import rank_column
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.margins import count_columns, is_description, is_margin, not_totals
-from unseen.readers.tables.orientation import species_are_rows
+from unseen.readers.tables.orientation import NAME_AND_VISIT, species_are_rows
 from unseen.readers.tables.outcomes import without_totals
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
-_NAME_AND_VISIT = re.compile(r"(.+?)[\s._:-]+(?:v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE)
 _NAME_AND_LABEL = re.compile(r"(.+?)[\s._:-]+([^\W_]+)|(.*\d)([a-zA-Z])")
 _VISIT_STEMS = {""} | words(
     "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
@@ -99,7 +98,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         if (
             grid.header[0]
             and not (grid.has("site") or grid.has("species"))
-            and _NAME_AND_VISIT.fullmatch(grid.header[0])
+            and NAME_AND_VISIT.fullmatch(grid.header[0])
             and all(map(is_count, grid.text(0)))
         ):
             grid = grid.with_column("site", np.arange(len(grid)), map(str, range(1, len(grid) + 1)))
@@ -214,10 +213,10 @@ def _pairs_across(grid: Grid, log: ReadLog) -> _Cells:
     names, visits = [], []
     for column in columns:
         heading = grid.header[column]
-        if not (parts := _NAME_AND_VISIT.fullmatch(heading) or _NAME_AND_LABEL.fullmatch(heading)):
+        if not (parts := NAME_AND_VISIT.fullmatch(heading) or _NAME_AND_LABEL.fullmatch(heading)):
             problem = "This heading is not a name and a visit, such as A_1 or A_a. Rename it."
             raise grid.error(problem, column=column)
-        name, visit = filter(None, parts.groups())
+        name, *_, visit = filter(None, parts.groups())
         names.append(name)
         visits.append(visit)
     if len(set(visits)) == len(visits) > 1 and len(set(names)) > 1 and not visits[0].isdecimal():

@@ -62,7 +62,7 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if (
         len(grid.header) == 3
         and numbers_the_rows(grid, 0)
-        and (grid.keys[2] == "freq" or _frequency_columns(grid.only([1, 2])))
+        and (_frequency_columns(grid.only([1, 2])) or _rises(grid, 1) or grid.keys[2] == "freq")
     ):
         grid = grid.only([1, 2])  # R's row numbers.
     if len(grid.header) == 2 and (columns := _frequency_columns(grid)):
@@ -79,10 +79,16 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if len(grid.header) == 2 and (names is not None or not grid.header[0]):
         return _read_list(grid, names or 0, 1 - (names or 0), classic, log)
     if len(grid.header) == 2 and len(grid) > 2 and first_repeat(grid.codes[:, 0]) is None:
-        return _read_numbers(grid, classic, log)
+        # Frequencies and species' numbers don't start with their largest, as units do.
+        pooled = None if classic.abundance else _read_assemblages(grid, None, [0, 1], log)
+        return pooled or _read_numbers(grid, classic, log)
     if len(found := count_columns(grid, [names], log)[0]) == 1 and names is not None:
         return _read_list(grid, names, found[0], classic, log)
     return None if classic.abundance or not found else _read_assemblages(grid, names, found, log)
+
+
+def _rises(grid: Grid, column: int) -> bool:
+    return bool((np.diff([*map(number_or_nan, grid.text(column))]) > 0).all())
 
 
 def _read_assemblages(

@@ -18,13 +18,13 @@ from unseen.readers.names.spellings import first_repeat
 
 _SUMMARIES = words(
     "mean average richness speciesrichness nspecies numberofspecies noofspecies nsites "
-    "numberofsites noofsites allsites allspecies overall frequency"
+    "numberofsites noofsites allsites allspecies overall frequency max maximum"
 )
 _DESCRIPTIONS = words(
     "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
     "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
     "weather year season month date julian doy distance notes comments remarks family guild "
-    "label week moon kingdom phylum taxonomy"
+    "label week moon kingdom phylum taxonomy layer"
 )
 # Each unit goes with its own measures, since 'Habitat C' could be a site.
 _MEASURES = re.compile(

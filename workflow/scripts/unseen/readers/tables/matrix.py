@@ -9,12 +9,12 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.checks.species_columns import ask_of_covariates
-from unseen.readers.columns.cells import Grid
+from unseen.readers.checks.species_columns import ask_of_covariates, ask_of_traits
+from unseen.readers.columns.cells import Grid, distinct_rows
 from unseen.readers.columns.headings import ROLES, heading_key, known_headings
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.columns.numbers import is_absence, number_or_nan
-from unseen.readers.columns.separating import how_rows_differ
+from unseen.readers.columns.separating import OF_ONE_RECORD, how_rows_differ
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
 from unseen.readers.log import ReadLog, assuming
@@ -33,7 +33,13 @@ from unseen.readers.tables.margins import (
     not_totals,
     numbers_the_rows,
 )
-from unseen.readers.tables.orientation import in_one_series, likeness, species_are_rows, text_column
+from unseen.readers.tables.orientation import (
+    ask_of_visits_in_headings,
+    in_one_series,
+    likeness,
+    species_are_rows,
+    text_column,
+)
 
 _SORTED_BY_CHANCE = 5
 
@@ -95,7 +101,11 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     down = "the rows" if column is None or not grid.header[column] else f"'{grid.header[column]}'"
     roles = ("species", "sites") if in_rows else ("sites", "species")
     log.found_in |= zip(roles, (down, f"the columns {listed(headings, 2)}"), strict=True)
-    if not in_rows:
+    if log.needs != "individuals":
+        ask_of_visits_in_headings(headings, in_rows, (values[values < np.inf] > 1).any(), grid, log)
+    if in_rows:
+        ask_of_traits(headings, values, grid, log)
+    else:
         rule_out_sites(all_labels, wanted, log)
     visits = None
     if in_rows and effort.any():
@@ -143,6 +153,10 @@ def merged_species(matrix: Matrix, merge: np.ufunc, log: ReadLog) -> tuple[list[
 
 
 def _name_column(grid: Grid, log: ReadLog) -> int | None:
+    units = grid.find(*ROLES["species"][-1])
+    lineages = grid.where(grid.role("species"), lambda name: ";" in name and "s__" not in name)
+    if units is not None and lineages.any() and not grid.is_chosen("species"):
+        return units  # OTUs that share a lineage above species are not one taxon.
     roles = ["site", "species"] if grid.options.layout == "site-by-species" else ["species", "site"]
     for role in roles:
         if (column := grid.role(role)) is not None:
@@ -173,14 +187,19 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
     return None if log.options.assumes("all-counts") else 0
 
 
-def _is_unique(grid: Grid, column: int) -> bool:
-    return first_repeat(grid.codes[:, column]) is None
+def _is_unique(grid: Grid, *columns: int) -> bool:
+    return len(distinct_rows(*grid.codes.T[[*columns]])[1]) == len(grid)
 
 
 def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: list[int]) -> None:
-    # Rows with IDs of their own, such as a species' sequence variants, are merged later.
-    has_variants = column == grid.role("species") and any(
-        _is_unique(grid, at) for at in set(range(len(grid.header))) - set(columns)
+    # A species' sequence variants, layers or life stages are merged later.
+    has_variants = (
+        column is not None
+        and column == grid.role("species")
+        and any(
+            _is_unique(grid, at, column if OF_ONE_RECORD.search(grid.keys[at]) else at)
+            for at in set(range(len(grid.header))) - set(columns)
+        )
     )
     if (
         not has_variants

@@ -14,6 +14,7 @@ _SITE_LIKE = re.compile(
 )
 # Species seldom go by a letter or a number alone, as R's rows and columns do.
 _NUMBERED_SITE = re.compile(r"[PQSTVX]?[\W_]?\d{1,3}|[A-Z]", re.IGNORECASE)
+NAME_AND_VISIT = re.compile(r"(.+?)[\s._:-]+(v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE)
 _OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
 _CLEAR, _NAMES_WITHIN = 0.5, 3
 
@@ -66,6 +67,28 @@ def species_are_rows(
         doubt = f"The rows of {grid.name} ('{rows[0]}', …) could be species or sites."
         log.ask("orientation-guessed", doubt, readings)
     return bool(evidence > -_CLEAR)
+
+
+def ask_of_visits_in_headings(
+    headings: Sequence[str], in_rows: bool, are_counts: bool, grid: Grid, log: ReadLog
+) -> None:
+    """Ask if the headings are several names, each numbered from 1, as in A_1, A_2, B_1, B_2."""
+    parts = list(filter(None, map(NAME_AND_VISIT.fullmatch, headings)))
+    names, firsts = {own[1] for own in parts}, sum(int(own[3]) == 1 for own in parts)
+    if log.options.layout or not 2 < 2 * len(names) == 2 * firsts <= len(parts) == len(headings):
+        return
+    # Samples of individuals or reads are mostly named so, and are sites.
+    are_sites = are_counts or (match_names(headings, log.listed_sites) >= 0).all()
+    if parts[0][2] or not (in_rows and are_sites):
+        kind, layout = ("site", "species-by-site") if in_rows else ("species", "site-by-species")
+        log.ask(
+            "visits-in-headings",
+            f"The headings of {grid.name} ('{headings[0]}', …) may end in the number of a visit.",
+            {
+                "If they do": ["--layout", "wide"],
+                f"If each is a {kind} of its own": ["--layout", layout],
+            },
+        )
 
 
 def text_column(grid: Grid) -> int | None:

@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.words import counted, listed
 from unseen.options.read import ReadOptions
@@ -21,6 +23,7 @@ from unseen.readers.log import ReadLog
 from unseen.readers.tables.orientation import likeness
 
 _FIRST_FILES = 20
+_OCCASION = re.compile(r"(y|v|x|o|occ|occasion|visit)[ ._]?\d+", re.IGNORECASE)
 
 
 def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> Grid:
@@ -71,10 +74,21 @@ def with_file_as_role(grid: Grid) -> Grid:
         # R's row names are the sites of a species' detection history, unless they look otherwise.
         role = "species" if likeness(grid.distinct(0)[1]) > 0.5 else "site"
         grid = replace(grid, header=(role, *grid.header[1:]))
+    if len(grid.header) > 2 and all(map(_OCCASION.fullmatch, grid.header[:-1])):
+        grid = _with_rows_as_sites(grid)
     if not grid.has("site"):
         return grid.with_roles(site="file")
     across = len(grid.header) > 4 and (grid.has("visit") or grid.has("date"))
     return grid if grid.has("species") or across else grid.with_roles(species="file")
+
+
+def _with_rows_as_sites(grid: Grid) -> Grid:
+    """Detection histories with no names, whose rows are the same sites in every file."""
+    rows = pd.Series(grid.rows).groupby(grid.codes[:, -1])
+    if rows.size().nunique() > 1:
+        raise grid.error("These files differ in their number of rows. Add a column 'site' to each.")
+    site = rows.cumcount().to_numpy()
+    return grid.with_column("site", site, map(str, range(1, site.max() + 2)))
 
 
 def check_stack(grid: Grid, log: ReadLog) -> None:
