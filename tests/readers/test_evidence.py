@@ -69,7 +69,7 @@ def read(save):
         (f"site,N,S,{BIRDS}|a,3,2,1,0,2|b,2,2,0,1,1|c,5,3,3,1,1|d,1,1,1,0,0", {}, (3, 4, 4, 8)),
         (f"site,{BIRDS}|a,1,0,2|b,0,1,1|Wald,5,4,6|c,3,1,1|d,1,0,0|e,0,2,2", {}, (3, 5, 5, 10)),
         # Layers, OTUs with one lineage, and strokes of the pen in a relevé.
-        ("species,Schicht,a,b|ash,B,3,.|ash,K,(+),r.1|ivy,K,1,0", {}, (2, 2, 2, 3)),
+        ("species,Schicht,a,b|ash,B,3,.|ash,K,(+),r.1|ivy,K,1,.", {}, (2, 2, 2, 3)),
         ("OTU,a,b,Taxon|7f,0,3,k__A;p__Una|9c,5,0,k__A;p__Una", {}, (2, 2, 2, 2)),
         # What only resembles a control, a visit or a column about the design.
         ("species,NC,SC,VA|eel,1,0,1|newt,0,1,1", {}, (2, 3, 3, 4)),

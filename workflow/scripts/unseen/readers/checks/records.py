@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.headings import ROLES, place_rank
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.columns.patterns import are_no_counts, are_scores, are_years, is_fixed_by
@@ -23,7 +23,7 @@ from unseen.readers.columns.separating import (
     tells_apart,
     ways_to_separate,
 )
-from unseen.readers.design.where import column_of
+from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, ignoring
 
 _FEWEST_SITES = 4
@@ -92,12 +92,8 @@ def _nested_sites(reading: Reading, spare: Sequence[int], log: ReadLog) -> bool:
         is_larger = 0 < place_rank(grid.keys[column]) < place_rank(grid.keys[site])
         codes = grid.codes[reading.detected, column]
         if is_larger and not is_fixed_by(codes, reading.site[reading.visit[reading.detected]]):
-            _ask_of_merged(
-                grid,
-                column,
-                {"To name the sites by it too": grid.choice("site", column, site)},
-                log,
-            )
+            ways = {"To name the sites by it too": grid.choice("site", column, site)}
+            _ask_of_merged(grid, column, ways, log)
             return True
     return False
 
@@ -159,7 +155,7 @@ def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
     """Whether the file is in blocks that each have the same sites' names, in the same weeks."""
     codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    if reading.days is None or not 1 < len(starts) == len(distinct_rows(codes)[1]):
+    if reading.days is None or not 1 < len(starts) == count_distinct(codes):
         return False
     site, days = reading.site[visit], reading.days[visit]
     blocks = np.bincount(site[distinct_rows(site, codes)[1]])
@@ -188,7 +184,7 @@ def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog)
 
 def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
     grid, rows = reading.grid, reading.detected
-    tested = {column_of(own, grid) for own in log.options.conditions}
+    tested = tested_columns(grid)
     for column in spare:
         if (
             column in tested

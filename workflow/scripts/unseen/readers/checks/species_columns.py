@@ -76,7 +76,7 @@ def ask_of_covariates(
 
 
 def ask_of_traits(names: Sequence[str], values: Floats, grid: Grid, log: ReadLog) -> None:
-    """Ask about sites whose columns behave like a trait of the species, or a summary of the rest."""
+    """Ask about sites whose columns behave like a trait of the species, or like a summary."""
     if min(values.shape) < 3:
         return
     values = np.nan_to_num(values, posinf=1)
@@ -113,10 +113,10 @@ def _are_measurements(values: Floats, site: Integers | None) -> Booleans:
 
 
 def _are_design(values: Floats, of_visits: bool) -> Booleans:
-    """Columns that are never 0, and mostly at a ceiling, as effort is, or in order, as blocks are."""
+    """Columns with no 0 that are mostly at a ceiling, like effort, or in order, like blocks."""
     highest, steps = values.max(axis=0), np.diff(values, axis=0)
     # In a site's row, a common species has a ceiling too: the number of visits.
-    is_high = highest > (3 if of_visits else 2 * np.sort(highest)[-2:][0])
+    is_high = highest > max(3, 0 if of_visits else 2 * np.sort(highest)[-2:][0])
     capped = is_high & ((values == highest).sum(axis=0) >= max(3, len(values) / 2))
     rises = (steps == 1).sum(axis=0)
     is_long = (len(values) > _SORTED_BY_CHANCE) | (values[0] > 10)

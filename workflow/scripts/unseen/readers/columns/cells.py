@@ -43,6 +43,15 @@ def distinct_rows(*columns: Integers) -> tuple[Integers, Integers]:
     return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
 
 
+def count_distinct(*columns: Integers) -> int:
+    return len(distinct_rows(*columns)[1])
+
+
+def repeated(keys: Sequence[object] | Integers) -> Booleans:
+    """Which keys have come before."""
+    return pd.Index(keys).duplicated()
+
+
 def typed(option: str, value: str) -> str:
     """An option with its value, quoted if a shell needs that."""
     return f"{option} {value}" if re.fullmatch(r"[\w=+,.-]+", value) else f'{option} "{value}"'
@@ -101,6 +110,12 @@ class Grid:
     def text(self, column: int) -> Texts:
         return self.texts[self.codes[:, column]]
 
+    def headings(self, columns: Iterable[int]) -> list[str]:
+        return [self.header[column] for column in columns]
+
+    def other_columns(self, *used: int | None) -> list[int]:
+        return sorted(set(range(len(self.header))) - set(used))
+
     def cell(self, row: int, column: int) -> str:
         return str(self.texts[self.codes[row, column]])
 
@@ -118,6 +133,10 @@ class Grid:
         passes[codes] = True
         passes[passes] = [bool(test(text)) for text in self.texts[passes]]
         return passes[codes]
+
+    def is_unique(self, *columns: int) -> bool:
+        """Whether no two rows are the same in these columns."""
+        return count_distinct(*(self.codes[:, at] for at in columns)) == len(self)
 
     def find(self, *keys: str) -> int | None:
         """The first of these headings that the table has, each as `heading_key` gives it."""
@@ -142,7 +161,7 @@ class Grid:
         else:
             found = role_columns(self.header, role, self.options.columns)
         if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
-            first, second = (self.header[column] for column in found[:2])
+            first, second = self.headings(found[:2])
             alike = self.keys[found[0]] == self.keys[found[1]] or role not in COLUMN_ROLES
             remedy = "Rename one." if alike else f"Choose one with {self.advice(role, found[0])}."
             if role == "site" and not alike:
@@ -166,6 +185,16 @@ class Grid:
             heading = self.header[column]
             place.append(f"column '{heading}'" if heading else f"column {column + 1}")
         return InputError(problem, source, ", ".join(place) or None)
+
+    def refuse(self, wrong: Booleans, problem: str, column: Any = None) -> None:
+        """Raise an error at the first `wrong` row, or cell of several columns, if there is one.
+
+        The cell's text replaces `{cell}` in the `problem`.
+        """
+        if wrong.any():
+            row, *across = map(int, np.unravel_index(wrong.argmax(), wrong.shape))
+            at = column[across[0]] if across else column
+            raise self.error(problem.replace("{cell}", self.cell(row, at or 0)), row, at)
 
     def origin(self, number: int) -> tuple[str, int]:
         """The file that one of `rows` is from, and its number there."""
@@ -191,12 +220,12 @@ class Grid:
         self, heading: str, columns: Sequence[int], make: Callable[..., str]
     ) -> "Grid":
         """As `with_column`, for one that is made from each row's texts in other columns."""
-        positions, firsts = distinct_rows(*(self.codes[:, column] for column in columns))
+        positions, firsts = distinct_rows(*(self.codes[:, at] for at in columns))
         cells = self.texts[self.codes[firsts][:, columns]]
         return self.with_column(heading, positions, (make(*row) for row in cells))
 
     def only(self, columns: Sequence[int]) -> "Grid":
-        header = tuple(self.header[column] for column in columns)
+        header = tuple(self.headings(columns))
         return replace(self, header=header, codes=np.asfortranarray(self.codes[:, columns]))
 
     def without_ignored(self) -> "Grid":
@@ -219,7 +248,7 @@ class Grid:
 
     def choice(self, role: str, *columns: int) -> list[str]:
         """The arguments that give a role these columns."""
-        return ["--columns", f"{role}={'+'.join(self.header[at] for at in columns)}"]
+        return ["--columns", f"{role}={'+'.join(self.headings(columns))}"]
 
     def advice(self, role: str, *columns: int) -> str:
         """The same, as they would be typed."""
@@ -240,8 +269,3 @@ class Grid:
             texts=np.concatenate([self.texts, np.array(self.header, object)]),
             rows=np.concatenate([[self.header_row], self.rows]),
         )
-
-    def to_frame(self) -> pd.DataFrame:
-        """The text, indexed by row number."""
-        cells = self.texts[self.codes]
-        return pd.DataFrame(cells, index=self.rows, columns=list(self.header), dtype=object)

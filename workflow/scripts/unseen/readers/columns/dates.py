@@ -12,7 +12,7 @@ from unseen.core.arrays import Floats
 from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import heading_key
 
-_MONTH_NAMES = (
+MONTH_NAMES = (
     "january janvier januar januari enero janeiro gennaio i",
     "february fevrier februar februari febrero fevereiro febbraio ii",
     "march mars marz maart marzo marco mrz mrt iii",
@@ -67,18 +67,16 @@ def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None
         dates.append(spellings.setdefault(date, date))
     readings = {date: _readings(date) for date in spellings if not is_missing(date)}
 
-    def error(date: str, problem: str) -> Exception:
-        first = np.argwhere(positions == dates.index(date))[0]
-        where = column[first[1]] if isinstance(column, Sequence) else column
-        return grid.error(f"'{texts[dates.index(date)]}' {problem}", int(first[0]), where)
+    def refuse(date: str, problem: str) -> None:
+        grid.refuse(positions == dates.index(date), f"'{{cell}}' {problem}", column)
 
     chosen = grid.options.date_order
     orders = [chosen] if chosen else list(_ORDERS)
     for date, days in readings.items():
         if not days:
-            raise error(date, "is not a date. Write it as year-month-day, such as 2021-04-03.")
+            refuse(date, "is not a date. Write it as year-month-day, such as 2021-04-03.")
         if not (fitting := [order for order in orders if order in days]):
-            raise error(
+            refuse(
                 date,
                 f"is not in the order {' or '.join(orders)}, as the other dates or --date-order "
                 "say. Write every date in one way.",
@@ -90,7 +88,7 @@ def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None
         orders = [order for order in orders if all(order in days for days in theirs)] or orders
     for date, days in readings.items():
         if len(options := sorted({days[order] for order in orders})) > 1:
-            raise error(
+            refuse(
                 date,
                 f"could be {' or '.join(map(day_label, options))}. Give "
                 f"{' or '.join(f'--date-order {order}' for order in orders)}.",
@@ -138,7 +136,7 @@ def month_of(word: str) -> int | None:
     key = heading_key(word)
     months = [
         month
-        for month, names in enumerate(_MONTH_NAMES, 1)
+        for month, names in enumerate(MONTH_NAMES, 1)
         if any(name == key or (len(key) > 2 and name.startswith(key)) for name in names.split())
     ]
     return months[0] if len(months) == 1 or key == "vii" else None
@@ -181,8 +179,7 @@ def _readings(date: str) -> dict[str, int]:
     parts = re.findall(r"[0-9]+|[^\W\d_]+", date)
     if len(parts) != 3:
         return {}
-    named = [at for at, part in enumerate(parts) if not part.isdecimal()]
-    if named:
+    if named := [at for at, part in enumerate(parts) if not part.isdecimal()]:
         if len(named) > 1 or not (month := month_of(parts[named[0]])):
             return {}
         parts[named[0]] = str(month)

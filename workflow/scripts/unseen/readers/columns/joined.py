@@ -5,13 +5,12 @@ from dataclasses import replace
 
 from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
-from unseen.readers.columns.dates import month_of
+from unseen.readers.columns.dates import MONTH_NAMES, month_of
 from unseen.readers.columns.headings import heading_key, role_columns
 
 _EPITHETS = ("specificepithet", "epithet", "speciesepithet")
 PARTS = ("genus", *_EPITHETS, "year", "month", "day")
 _ROLES_OF_VISITS = ("visit", "date", "visits", "start")
-_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
 
 def with_parts_joined(grid: Grid) -> Grid:
@@ -59,22 +58,24 @@ def _date(year: str, month: str, day: str) -> str:
         return ""
     # The month's name keeps a two-digit year from being read as the day.
     number = int(month) if month.isdecimal() else month_of(month) or 0
-    return f"{day} {_MONTHS[number - 1] if 1 <= number <= 12 else f'month {month}'} {year}"
+    name = MONTH_NAMES[number - 1][:3].title() if 1 <= number <= 12 else f"month {month}"
+    return f"{day} {name} {year}"
 
 
 def _joined(
     grid: Grid, columns: list[int], heading: str, join: Callable[..., str], kept: int = 0
 ) -> Grid:
     """The grid with the last of `columns` joined from them all. The first `kept` stay too."""
-    parts = [grid.header[at] for at in columns]
+    parts = grid.headings(columns)
     grid = grid.with_derived(parts[-1], columns, join)
     grid = replace(
         grid.renamed(columns[-1], heading),
         notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
     )
     tested = {heading_key(own.column) for own in grid.options.conditions}
-    gone = [at for at in columns[kept:-1] if grid.keys[at] not in tested]
-    return grid.only([at for at in range(len(grid.header)) if at not in gone])
+    return grid.only(
+        grid.other_columns(*(at for at in columns[kept:-1] if grid.keys[at] not in tested))
+    )
 
 
 def with_chosen_joined(grid: Grid) -> Grid:

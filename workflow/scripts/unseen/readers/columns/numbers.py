@@ -1,7 +1,7 @@
 """Numbers as people write them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import filterfalse
 
 import numpy as np
@@ -57,26 +57,26 @@ def counts(
         for text, is_mark in zip(texts, present, strict=True)
     ]
     values = _values(grid, column, positions, plain, whole=True)
-    for wrong, cause in (
-        (values < 0, "is negative. Give a count of 0 or more, or --ignore-columns."),
-        (whole & (values % 1 > 0), "is not a whole number. Give counts, not averages or cover."),
-        (values > LARGEST_COUNT, "is too large to be a count. Correct it."),
+    for wrong, problem in (
+        (values < 0, "'{cell}' is negative. Give a count of 0 or more, or --ignore-columns."),
+        (
+            whole & (values % 1 > 0),
+            "'{cell}' is not a whole number. Give counts, not averages or cover.",
+        ),
+        (values > LARGEST_COUNT, "'{cell}' is too large to be a count. Correct it."),
     ):
-        if wrong.any():
-            at = int(wrong.argmax())
-            raise grid.error(f"'{texts[at]}' {cause}", *_first_cell(positions, at, column))
+        grid.refuse(wrong[positions], problem, column)
     values[present] = np.inf
     return values[positions]
 
 
 def is_number(text: str) -> bool:
-    return any(value is not None for value in _readings(text).values())
+    return bool(_readings(text))
 
 
 def number_or_nan(text: str) -> float:
     """A cell's likeliest number, for judging what its column is."""
-    readings = _readings(text.removesuffix("%"))
-    return next((value for value in readings.values() if value is not None), np.nan)
+    return next(iter(_readings(text.removesuffix("%")).values()), np.nan)
 
 
 def is_presence(text: str, amounts: bool = False) -> bool:
@@ -86,7 +86,7 @@ def is_presence(text: str, amounts: bool = False) -> bool:
 
 
 def is_absence(text: str) -> bool:
-    return text.casefold() in _ABSENT or _readings(text)["point"] == 0
+    return text.casefold() in _ABSENT or _readings(text).get("point") == 0
 
 
 def is_count(text: str) -> bool:
@@ -137,42 +137,34 @@ def _categories(texts: list[str]) -> Texts:
     return categories
 
 
-def _readings(text: str) -> dict[str, float | None]:
-    """The number that a text is under each decimal mark."""
+def _readings(text: str) -> dict[str, float]:
+    """The number that a text is, under each decimal mark that makes it one."""
     text = " ".join(text.translate(_PLAIN).split())
     bare = re.sub("[ '’]", "", text)
     spelled = {"point": bare.replace(",", ""), "comma": bare.replace(".", "").replace(",", ".")}
-    return {m: float(spelled[m]) if form.fullmatch(text) else None for m, form in _FORMS.items()}
+    return {m: float(spelled[m]) for m, form in _FORMS.items() if form.fullmatch(text)}
 
 
 def _values(
     grid: Grid, column: int | Sequence[int], positions: np.ndarray, texts: list[str], whole: bool
 ) -> Floats:
+    readings = list(map(_readings, texts))
     values = np.full(len(texts), np.nan)
-    doubtful: dict[int, dict[str, float]] = {}
-    shown = set()
-    for at, text in enumerate(texts):
-        if is_missing(text):
-            continue
-        readings = {mark: value for mark, value in _readings(text).items() if value is not None}
-        if not readings:
-            problem = f"'{text}' is not a number. Correct it, or leave the cell blank."
-            raise grid.error(problem, *_first_cell(positions, at, column))
-        if len(set(readings.values())) == 1:
-            values[at] = next(iter(readings.values()))
-            shown |= set(readings) if len(readings) == 1 else set()
-        else:
-            doubtful[at] = readings
-    mark = grid.options.decimal or (shown.pop() if len(shown) == 1 else None)
-    for at, readings in doubtful.items():
-        chosen = mark or _usual_mark(grid, texts[at], readings, whole)
-        if chosen is None:
-            raise grid.error(
-                f"'{texts[at]}' could be {readings['point']:g} or {readings['comma']:g}. "
-                "Give --decimal point or --decimal comma.",
-                *_first_cell(positions, at, column),
+    mark = grid.options.decimal or _mark_shown(readings)
+    for at, (text, own) in enumerate(zip(texts, readings, strict=True)):
+        if len({*own.values()}) == 1:
+            values[at] = max(own.values())
+        elif own and (chosen := mark or _usual_mark(grid, text, own, whole)):
+            values[at] = own[chosen]
+        elif own:
+            problem = (
+                f"'{text}' could be {own['point']:g} or {own['comma']:g}. "
+                "Give --decimal point or --decimal comma."
             )
-        values[at] = readings[chosen]
+            grid.refuse(positions == at, problem, column)
+        elif not is_missing(text):
+            problem = "'{cell}' is not a number. Correct it, or leave the cell blank."
+            grid.refuse(positions == at, problem, column)
     return values
 
 
@@ -182,12 +174,12 @@ def _usual_mark(grid: Grid, text: str, readings: dict[str, float], whole: bool) 
         return "point"
     if whole and len(fits := [mark for mark in readings if readings[mark].is_integer()]) == 1:
         return fits[0]
-    elsewhere = (_readings(other) for other in grid.texts[:10_000] if "." in other or "," in other)
-    marks = [[mark for mark in found if found[mark] is not None] for found in elsewhere]
-    shown = {found[0] for found in marks if len(found) == 1}
+    return _mark_shown(
+        _readings(other) for other in grid.texts[:10_000] if "." in other or "," in other
+    )
+
+
+def _mark_shown(readings: Iterable[dict[str, float]]) -> str | None:
+    """The one mark that the numbers which can have only one agree on."""
+    shown = {mark for own in readings if len(own) == 1 for mark in own}
     return shown.pop() if len(shown) == 1 else None
-
-
-def _first_cell(positions: np.ndarray, at: int, column: int | Sequence[int]) -> tuple[int, int]:
-    first = np.argwhere(positions == at)[0]
-    return int(first[0]), column[first[1]] if isinstance(column, Sequence) else column

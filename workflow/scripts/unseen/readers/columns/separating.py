@@ -5,19 +5,20 @@ import re
 import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
-from unseen.readers.columns.cells import Grid, distinct_rows, typed
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, typed
 from unseen.readers.columns.headings import ROLES, parts_of_chosen
 from unseen.readers.columns.numbers import is_absence
 from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
 
 MOST_SPARE_COLUMNS = 16
 _MOST_GROUPS = 12
+LAYER = re.compile("layer|schicht|^strate$|^laag")
 # Rows that differ only in these are rightly one detection.
 OF_ONE_RECORD = re.compile(
     "sex|^age|stage|distance|behav|breeding|minute|interval|^song|^call|^cue|activity|flyover"
     "|^(det|obs).*type|^how|bearing|direction|^note|comment|remark"
     "|recap|juvenile|adult|male|pregnan|tagged|marked|ringed|banded"
-    "|layer|schicht|^strate$|^laag"
+    f"|{LAYER.pattern}"
 )
 
 
@@ -30,13 +31,13 @@ def spare_columns(grid: Grid) -> list[int]:
 
 def how_rows_differ(grid: Grid, key: Integers) -> str | None:
     """The options that would use the column which tells apart all the rows that share a key."""
-    if len(distinct_rows(key)[1]) == len(grid):
+    if count_distinct(key) == len(grid):
         return None
     columns = [
         at
         for at in (grid.role("season"), *spare_columns(grid)[:MOST_SPARE_COLUMNS])
         if at is not None and grid.codes[:, at].all()
-        if len(grid.distinct(at)[1]) < len(distinct_rows(key, grid.codes[:, at])[1]) == len(grid)
+        if len(grid.distinct(at)[1]) < count_distinct(key, grid.codes[:, at]) == len(grid)
     ]
     if not columns:
         return None
@@ -91,8 +92,8 @@ def tells_apart(
     A valley or a year has whole visits within it, where a time or a serial number has none.
     """
     codes = grid.codes[:, column]
-    levels, groups = len(distinct_rows(codes)[1]), distinct_rows(visit, codes)[1]
-    repeats, left = (len(cell) - len(distinct_rows(cell, *by)[1]) for by in ((), (codes,)))
+    levels, groups = count_distinct(codes), distinct_rows(visit, codes)[1]
+    repeats, left = (len(cell) - count_distinct(cell, *by) for by in ((), (codes,)))
     is_season = _is_season(grid, column)
     split = np.bincount(visit[groups])
     is_common = (split > 1).sum() >= max(2, (split > 0).sum() / 4)
@@ -110,7 +111,7 @@ def describes_species(grid: Grid, column: int, species: Integers) -> bool:
     """Whether each species has one value. For years, that must be more than chance."""
     if not is_fixed_by(grid.codes[:, column], species):
         return False
-    return not _is_season(grid, column) or len(grid) > 2 * len(distinct_rows(species)[1])
+    return not _is_season(grid, column) or len(grid) > 2 * count_distinct(species)
 
 
 def _is_season(grid: Grid, column: int) -> bool:

@@ -10,13 +10,13 @@ from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.cells import Grid, distinct_rows, repeated
 from unseen.readers.columns.numbers import counts
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import wanted_sites
 from unseen.readers.files.grid import frame_grid
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import first_repeat, label_key, match_names, site_names
+from unseen.readers.names.spellings import label_key, match_names, site_names
 
 
 def is_number_table(table: Grid) -> bool:
@@ -26,22 +26,23 @@ def is_number_table(table: Grid) -> bool:
 
 def listed_numbers(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
     """The sites and numbers of a `site,visits` table."""
-    site = table.need("site")
-    sites = site_names(table, site, log)
-    if (row := first_repeat(sites.positions)) is not None:
-        problem = f"'{table.cell(row, site)}' appears twice. Give each site one row."
-        raise table.error(problem, row, site)
-    return sites.names, whole_visits(table, table.need("visits"))
+    return sites_listed_once(table, table.need("site"), log), whole_visits(
+        table, table.need("visits")
+    )
+
+
+def sites_listed_once(table: Grid, column: int, log: ReadLog) -> list[str]:
+    sites = site_names(table, column, log)
+    table.refuse(
+        repeated(sites.positions), "'{cell}' appears twice. Give each site one row.", column
+    )
+    return sites.names
 
 
 def whole_visits(table: Grid, column: int | list[int]) -> Integers:
     values = counts(table, column)
-    if (wrong := np.argwhere(~(values <= MOST_VISITS_AT_A_SITE))).size:
-        raise table.error(
-            f"Give a number of visits from 0 to {MOST_VISITS_AT_A_SITE:,}.",
-            wrong[0, 0],
-            column[wrong[0, 1]] if isinstance(column, list) else column,
-        )
+    problem = f"Give a number of visits from 0 to {MOST_VISITS_AT_A_SITE:,}."
+    table.refuse(~(values <= MOST_VISITS_AT_A_SITE), problem, column)
     return values.astype(np.int64).ravel()
 
 

@@ -16,7 +16,7 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.options.read import COLUMN_ROLES, IN_GROUP, Condition, ReadOptions
-from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, Texts, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.dates import day_label, is_date, read_dates
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_number, numbers
@@ -43,6 +43,10 @@ def column_of(condition: Condition, grid: Grid) -> int | None:
     key = heading_key(condition.column)
     column = grid.find(key)
     return grid.role(key) if column is None and key in COLUMN_ROLES else column
+
+
+def tested_columns(grid: Grid) -> set[int | None]:
+    return {column_of(condition, grid) for condition in grid.options.conditions}
 
 
 def wanted_rows(
@@ -205,7 +209,7 @@ def _level(
     if column == grid.role("visit") or are_years(grid.texts[np.unique(codes)]):
         return np.arange(len(site))
     # A column shows that it goes with something by staying the same when that comes again.
-    visits, pairs = len(np.unique(visit)), len(distinct_rows(visit, taxon)[1])
+    visits, pairs = len(np.unique(visit)), count_distinct(visit, taxon)
     by_visit = pairs - visits
     by_site = (pairs - len(np.unique(site[visit]))) * is_fixed_by(codes, site[visit])
     by_species = (pairs - len(np.unique(taxon))) * is_fixed_by(codes, taxon)

@@ -4,14 +4,17 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from unseen.core.errors import InputError
 from unseen.core.files import StrPath
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.headings import known_headings
 from unseen.readers.columns.joined import with_parts_joined
-from unseen.readers.columns.numbers import is_count
+from unseen.readers.columns.numbers import is_count, is_number, number_or_nan
 from unseen.readers.columns.patterns import are_years
 from unseen.readers.files.grid import Declared, read_grid
 from unseen.readers.files.sources import TABLE_ENDINGS, Source, file_source, members_of
@@ -94,15 +97,13 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
 
 
 def _starts_with_results(top: Grid) -> bool:
-    """Whether the first row is a detection history. Visits are not numbered 0, or alike."""
-    cells = top.header[not is_count(top.header[0]) or not top.header[0] :]
-    is_header = len({*cells} - {"0"}) == len(cells) and not any(map(is_missing, cells))
-    return (
-        len(cells) > 1
-        and all(map(is_count, cells))
-        and not is_header
-        and cells[:3] != ("0", "1", "2")
-    )
+    """Whether the first row is a detection history, with or without a name before it."""
+    first, *rest = top.header
+    cells = top.header if first and is_count(first) else rest
+    if known_headings([first]) or not all(is_number(cell) or is_missing(cell) for cell in cells):
+        return False
+    # Headings that are numbers rise, as 1, 2, 3 do.
+    return [*cells] == ["0", "1"] or not (np.diff([*map(number_or_nan, cells)]) > 0).all()
 
 
 def _among(faults: list[InputError], records: list[Source]) -> InputError | None:

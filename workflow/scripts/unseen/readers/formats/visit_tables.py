@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, count_distinct, is_missing
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.numbers import is_absence, is_number
 from unseen.readers.formats.wide import numbered_columns
@@ -42,9 +43,9 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
         return table
     site = table.need("site")
     season = table.role("season")
-    if len(distinct_rows(*table.codes_of("site", "season"))[1]) < len(table):
+    if count_distinct(*table.codes_of("site", "season")) < len(table):
         return table
-    others = [at for at in range(len(table.header)) if at not in (site, season)]
+    others = table.other_columns(site, season)
     others = [at for at in others if table.header[at]] or others
     efforts = [at for at in others if _EFFORT.fullmatch(table.keys[at])]
     column, *rest = efforts or others or [site, site]
@@ -94,7 +95,7 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
     nothing = np.array([is_missing(text) for text in table.texts])
     if len(spread) == 1 and all(map(is_number, table.texts[cells[~nothing[cells]]])):
         nothing |= [is_absence(text) for text in table.texts]  # No effort is no visit.
-    fixed = [at for at in range(len(table.header)) if all(at not in own for own in spread.values())]
+    fixed = table.other_columns(*chain(*spread.values()))
     rows = table.only(fixed).take(np.repeat(np.arange(len(table)), len(labels)))
     role = "date" if days and not dated else "visit"
     rows = rows.with_column(role, np.tile(np.arange(len(labels)), len(table)), labels)

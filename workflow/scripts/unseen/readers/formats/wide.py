@@ -18,12 +18,12 @@ from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.checks.records import worth_testing
 from unseen.readers.checks.species_columns import ask_of_covariates
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.dates import is_date, month_of
 from unseen.readers.columns.headings import heading_key, role_columns, words
 from unseen.readers.columns.numbers import counts, is_absence, is_count
 from unseen.readers.columns.separating import how_rows_differ
-from unseen.readers.design.where import column_of
+from unseen.readers.design.where import tested_columns
 from unseen.readers.formats.format import Format
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import first_repeat, site_names
@@ -82,7 +82,7 @@ def _recognises(grid: Grid) -> bool:
         return not is_long and bool(visit_columns(grid))
     if not site or grid.has("count") or grid.has("detected"):
         return False
-    return visit or (date and first_repeat(grid.codes[:, grid.need("site")]) is not None)
+    return visit or (date and not grid.is_unique(grid.need("site")))
 
 
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
@@ -110,13 +110,13 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     size *= len(cells.roles) + len(cells.covariates) + len(cells.spare) + 1
     limits.check_size(size, limits.TABLE_CELLS, "cells as long records", grid.source)
     values = counts(grid, cells.columns, marks=True, whole=False)
-    across = f"the columns {listed([grid.header[at] for at in cells.columns], 2)}"
+    across = f"the columns {listed(grid.headings(cells.columns), 2)}"
     for role, place in cells.roles.items():
         if isinstance(place, list):
             log.found_in[{"site": "sites", "species": role}.get(role, "visits")] = across
     if species_across:
         site = site_names(grid, grid.need("site"), ReadLog(log.options)).positions
-        ask_of_covariates([grid.header[at] for at in cells.columns], grid, log, values, site)
+        ask_of_covariates(grid.headings(cells.columns), grid, log, values, site)
     long = _melt(grid, cells, values)
     long = _with_blanks_settled(long, grid, cells, values, log)
     covariates = range(len(cells.roles), len(cells.roles) + len(cells.covariates))
@@ -126,10 +126,9 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 def _spare_columns(grid: Grid, cells: _Cells) -> list[int]:
     used = {*cells.columns, *(at for at in cells.roles.values() if isinstance(at, int))}
     used |= {at for columns in cells.covariates.values() for at in columns}
-    others = [at for at in range(len(grid.header)) if at not in used]
+    others = grid.other_columns(*used)
     rest = grid.only(others)
-    tested = (column_of(own, rest) for own in grid.options.conditions)
-    kept = {*worth_testing(rest), *tested, rank_column(rest)}
+    kept = {*worth_testing(rest), *tested_columns(rest), rank_column(rest)}
     return [column for at, column in enumerate(others) if at in kept]
 
 
@@ -160,7 +159,7 @@ def _visits_across(grid: Grid, log: ReadLog) -> _Cells:
             stem = _NUMBERED.sub(r"\1", grid.header[next(iter(columns))], count=1)
             covariates[stem] = [by_label[label] for label in visits.values()]
     used = {*taken, *visits, *(at for columns in covariates.values() for at in columns)}
-    if unused := [name for at, name in enumerate(grid.header) if at not in used and name]:
+    if unused := [*filter(None, grid.headings(grid.other_columns(*used)))]:
         log.notes.append(f"These columns of {grid.name} are not visits: {listed(unused)}.")
     roles["date" if all(map(is_date, visits.values())) else "visit"] = list(visits.values())
     return _Cells(list(visits), roles, covariates)
@@ -173,7 +172,7 @@ def _species_across(grid: Grid, log: ReadLog) -> _Cells:
     if (key := _key_among_counts(grid, visit, columns)) is not None:
         columns.remove(key)
         descriptions.append(key)
-    names = [grid.header[at] for at in columns]
+    names = grid.headings(columns)
     # Long records with an unknown heading for the species have the same first columns.
     unknown = any(not is_description(grid.header[at]) for at in descriptions if at != key)
     signs = unknown + (len(firsts) < len(grid)) + (len(columns) < 2)
@@ -199,7 +198,7 @@ def _key_among_counts(grid: Grid, visit: Integers, columns: list[int]) -> int | 
         return None
     for column in columns[:3] + columns[-3:]:
         positions, texts = grid.distinct(column)
-        is_key = len(distinct_rows(visit, positions)[1]) == len(grid) and len(texts) == rows.max()
+        is_key = count_distinct(visit, positions) == len(grid) and len(texts) == rows.max()
         if is_key and {*texts} != {"0", "1"}:
             return column
     return None
@@ -247,7 +246,7 @@ def _melt(grid: Grid, cells: _Cells, values: Floats) -> Grid:
     # The melted table keeps the user's headings, so that what a message advises fits their own.
     written = {role: grid.header[at] for role, at in cells.roles.items() if isinstance(at, int)}
     headings = [written.get(role) or role for role in cells.roles]
-    headings += [*cells.covariates, *(grid.header[at] for at in cells.spare)]
+    headings += [*cells.covariates, *grid.headings(cells.spare)]
     chosen = {role: own for role, own in written.items() if own and grid.is_chosen(role)}
     for at, role in enumerate(cells.roles):
         if role not in chosen and role_columns(headings, role, chosen) != [at]:
@@ -285,12 +284,11 @@ def _with_blanks_settled(
     if stray.any() and not how_rows_differ(
         long, distinct_rows(visit, *long.codes_of("species"))[0]
     ):
-        row, column = np.unravel_index(stray.argmax(), values.shape)
-        raise grid.error(
+        grid.refuse(
+            stray.reshape(values.shape),
             "This cell is blank, which means a visit not made, but another species has a result "
             "for that visit. Write 0 where a species was not detected.",
-            row,
-            cells.columns[column],
+            cells.columns,
         )
     return long
 

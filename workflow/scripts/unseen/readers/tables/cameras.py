@@ -12,13 +12,13 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, repeated
 from unseen.readers.columns.dates import Moments, day_label, read_dates
 from unseen.readers.design.effort import Effort, seasons_in
 from unseen.readers.design.nights import by_night
 from unseen.readers.design.where import UNWANTED, wanted_rows
 from unseen.readers.log import ReadLog, assuming, excluding
-from unseen.readers.names.spellings import Names, first_repeat, label_key, match_names, site_names
+from unseen.readers.names.spellings import Names, label_key, match_names, site_names
 from unseen.readers.tables.outcomes import read_outcomes, without_totals
 from unseen.readers.tables.rows import KeptRows
 
@@ -71,11 +71,9 @@ def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
         cameras = pd.Series([*table.text(listed), *grid.text(own)], dtype="category").map(label_key)
         both = distinct_rows(np.concatenate([theirs, site]) + 1, pd.factorize(cameras)[0])[0]
         theirs, ours = both[: len(table)], both[len(table) :]
-    if (unknown := ~np.isin(ours, theirs)).any():
-        row = int(unknown.argmax())
-        what = "station" if site[row] < 0 else "camera"
-        problem = f"This {what} is not in {table.name}. Add it there, or correct the record."
-        raise grid.error(problem, row, column if site[row] < 0 else own)
+    problem = f"is not in {table.name}. Add it there, or correct the record."
+    grid.refuse(site < 0, f"This station {problem}", column)
+    grid.refuse(~np.isin(ours, theirs), f"This camera {problem}", own)
 
     records = KeptRows(grid, log)
     species = records.species(grid.need("species"))
@@ -114,8 +112,8 @@ def read_deployments(
     days = moments.day_at(offset[:, None])
     check_periods(table, columns, days)
     listed, own = deployment_column(table), deployment_column(grid)
-    if (row := first_repeat([label_key(text) for text in table.text(listed)])) is not None:
-        raise table.error("This deployment appears twice. Give each one row.", row, listed)
+    again = repeated([*map(label_key, table.text(listed))])
+    table.refuse(again, "This deployment appears twice. Give each one row.", listed)
     sites = _locations(table, [*places, "deploymentid"], log)
     positions, names = grid.distinct(own)
     deployment = match_names(names, table.text(listed).tolist())[positions]
@@ -144,31 +142,26 @@ def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
         return f"{found} (no {heading})" if found in taken and found != choices[0] else found
 
     used = columns if table.where(first, is_missing).any() else [first]
-    log.notes.append(f"Each {', or else each '.join(table.header[at] for at in used)} is a site.")
+    log.notes.append(f"Each {', or else each '.join(table.headings(used))} is a site.")
     named = table.with_derived(heading, columns, name)
     return site_names(log.site_numbers.in_column(named, first), first, log)
 
 
 def check_periods(table: Grid, columns: list[int], days: Floats) -> None:
     """Each pair of columns is a first and last day. A problem must have both, or neither."""
-    for at in range(0, len(columns), 2):
-        blank = np.isnan(days[:, at : at + 2])
-        blank &= ~blank.all(axis=1, keepdims=True) & (at > 0)
-        if blank.any():
-            row, side = np.argwhere(blank)[0]
-            raise table.error("This date is missing. Fill it in.", row, columns[at + side])
-        if (backwards := days[:, at + 1] < days[:, at]).any():
-            problem = "This end is before its start. Correct it, or check --date-order."
-            raise table.error(problem, int(backwards.argmax()), columns[at + 1])
-        if (endless := days[:, at + 1] - days[:, at] > 366 * _MOST_YEARS).any():
-            problem = f"This end is over {_MOST_YEARS} years after its start. Correct the year."
-            raise table.error(problem, int(endless.argmax()), columns[at + 1])
+    blank, lengths = np.isnan(days[:, 2:]), days[:, 1::2] - days[:, ::2]
+    halves = blank & ~np.repeat(blank[:, ::2] & blank[:, 1::2], 2, axis=1)
+    table.refuse(halves, "This date is missing. Fill it in.", columns[2:])
+    problem = "This end is before its start. Correct it, or check --date-order."
+    table.refuse(lengths < 0, problem, columns[1::2])
+    problem = f"This end is over {_MOST_YEARS} years after its start. Correct the year."
+    table.refuse(lengths > 366 * _MOST_YEARS, problem, columns[1::2])
 
 
 def record_times(records: KeptRows, column: int, like: Grid) -> Moments:
     moments = read_dates(records.grid, column, like)
-    if (blank := np.isnan(moments.day) & records.kept).any():
-        raise records.grid.error("The date is missing. Fill it in.", int(blank.argmax()), column)
+    blank = np.isnan(moments.day) & records.kept
+    records.grid.refuse(blank, "The date is missing. Fill it in.", column)
     return moments
 
 

@@ -14,11 +14,12 @@ from unseen.core.words import listed
 from unseen.options.classic import ClassicOptions
 from unseen.readers.checks.records import check_individuals
 from unseen.readers.checks.species_columns import is_species_like
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import Grid, is_missing, repeated
 from unseen.readers.columns.headings import INDIVIDUALS, heading_key, is_total, words
 from unseen.readers.columns.numbers import counts as whole_numbers
 from unseen.readers.columns.numbers import is_absence, is_count, is_number, number_or_nan
 from unseen.readers.columns.patterns import are_no_counts
+from unseen.readers.columns.separating import LAYER
 from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.doubts import ask_of_names
@@ -78,7 +79,7 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
         return _read_list(grid, None, 0, classic, log)
     if len(grid.header) == 2 and (names is not None or not grid.header[0]):
         return _read_list(grid, names or 0, 1 - (names or 0), classic, log)
-    if len(grid.header) == 2 and len(grid) > 2 and first_repeat(grid.codes[:, 0]) is None:
+    if len(grid.header) == 2 and len(grid) > 2 and grid.is_unique(0):
         # Frequencies and species' numbers don't start with their largest, as units do.
         pooled = None if classic.abundance else _read_assemblages(grid, None, [0, 1], log)
         return pooled or _read_numbers(grid, classic, log)
@@ -100,7 +101,7 @@ def _read_assemblages(
     if not has_units and "first-number-counted" not in codes_of(log.warnings):
         return None
     log.found_in["species"] = "the rows"
-    headings = [grid.header[at] for at in columns]
+    headings = grid.headings(columns)
     wanted = wanted_names(headings, "site", log)
     units, *frequencies = numbers @ wanted
     log.notes.append(
@@ -121,6 +122,7 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
     if (
         names is None
         or classic.units
+        or (any(map(LAYER.search, grid.keys)) and not (classic.abundance or grid.has("count")))
         or first_repeat(grid.codes[grid.codes[:, names] > 0, names]) is None
     ):
         return None
@@ -129,10 +131,10 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
     ):
         grid.need("species")  # Several columns hold text, and the first may be any of them.
     numeric = {
-        at: np.array([number_or_nan(text) for text in texts])[positions]
-        for at in range(len(grid.header))
+        at: np.array([*map(number_or_nan, texts)])[positions]
+        for at in grid.other_columns(names)
         for positions, texts in [grid.distinct(at)]
-        if at != names and any(texts) and all(is_number(t) or is_missing(t) for t in texts)
+        if any(texts) and all(is_number(t) or is_missing(t) for t in texts)
     }
     likely = [at for at, values in numeric.items() if not _is_measure(grid.header[at], values)]
     column = grid.role("count")
@@ -228,13 +230,12 @@ def _read_frequencies(
     grid = without_unwanted(_without_total(grid, times, log), log)
     frequencies, species = _filled(grid, times), _filled(grid, many)
     units = _units_of(grid, times, frequencies * (species > 0), classic)
-    if (row := first_repeat(frequencies.tolist())) is not None:
-        raise grid.error(
-            "This frequency appears twice. Add its rows together or, if each row is one species, "
-            "head the columns 'species,count' in that order.",
-            row,
-            times,
-        )
+    grid.refuse(
+        repeated(frequencies),
+        "This frequency appears twice. Add its rows together or, if each row is one species, "
+        "head the columns 'species,count' in that order.",
+        times,
+    )
     log.leave_out(grid, frequencies == 0, "of species never detected", noun="row")
     log.found_in["species"] = "frequency counts, so many at each frequency"
     return Counts(frequencies.astype(int), species.astype(int), units, source=grid.source)
@@ -291,19 +292,17 @@ def _filled(grid: Grid, column: int) -> Floats:
     numbers = whole_numbers(grid, column)
     if not len(numbers):
         raise grid.error("This table has only totals. Give a row for each species or frequency.")
-    if (blank := np.isnan(numbers)).any():
-        problem = "This count is missing. Fill it in, or remove the row."
-        raise grid.error(problem, int(blank.argmax()), column)
+    grid.refuse(np.isnan(numbers), "This count is missing. Fill it in, or remove the row.", column)
     return numbers
 
 
 def _units_of(grid: Grid, column: int, numbers: Floats, classic: ClassicOptions) -> int | None:
     """The number of units, or None for abundance. The numbers alone can't tell which they are."""
-    if classic.units and (over := numbers > classic.units).any():
-        raise grid.error(
-            f"A species can't be in {numbers[over][0]:.0f} of {classic.units} units. Correct "
+    if classic.units:
+        grid.refuse(
+            numbers > classic.units,
+            f"A species can't be in {{cell}} of {classic.units} units. Correct "
             "--units, or give --abundance if these are counts of individuals.",
-            int(over.argmax()),
             column,
         )
     if not (classic.units or classic.abundance or grid.keys[column] in INDIVIDUALS):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from unseen.options.read import Condition
 from unseen.readers.checks.closure import doubt_closure
 from unseen.readers.columns.cells import (
     Grid,
+    count_distinct,
     distinct_rows,
     is_missing,
     is_spreadsheet_error,
@@ -38,6 +40,7 @@ from unseen.readers.design.where import (
     calendar,
     column_of,
     rule_out_sites,
+    tested_columns,
     wanted_rows,
     without_unwanted,
     without_unwanted_sites,
@@ -219,17 +222,13 @@ def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
     if not absences(grid).any():
         return False
     species, day = grid.codes[:, grid.need("species")], pd.factorize(days)[0]
-    return (
-        len(distinct_rows(visit, species)[1])
-        < len(distinct_rows(site, day, species)[1])
-        == len(grid)
-    )
+    return count_distinct(visit, species) < count_distinct(site, day, species) == len(grid)
 
 
 def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadLog) -> _Visits:
     sites, column = site_names(grid, grid.need("site"), log), grid.need(by)
-    if (blank := grid.where(column, lambda t: is_missing(t) or is_spreadsheet_error(t))).any():
-        raise grid.error(f"The {by} is missing. Fill it in.", int(blank.argmax()), column)
+    blank = grid.where(column, lambda text: is_missing(text) or is_spreadsheet_error(text))
+    grid.refuse(blank, f"The {by} is missing. Fill it in.", column)
     if by == "date":
         positions, distinct = pd.factorize(read_dates(grid, column, like).day)
         labels = Names(positions, list(map(day_label, distinct)))
@@ -247,8 +246,9 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadL
             log.ask("visit-spans-dates", doubt, readings)
         days = days[first]
     names = np.array(labels.names, object)[labels.positions[first]].tolist()
-    effort = Effort(sites.names, sites.positions[first], names, days)
-    effort = replace(effort, seasons=seasons_in(grid.take(first)))
+    effort = Effort(
+        sites.names, sites.positions[first], names, days, seasons=seasons_in(grid.take(first))
+    )
     return _Visits(effort, of_row, first)
 
 
@@ -259,8 +259,7 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names
     labels = Names(merged[positions], keys.tolist())
     ask_of_alike_labels(labels.names, "visit", grid, log)
     odd = [label for label in keys if not label.isdecimal()]
-    is_tested = any(column_of(test, grid) == column for test in log.options.conditions)
-    if odd and len(keys) > 2 * len(odd) and not is_tested:
+    if odd and len(keys) > 2 * len(odd) and column not in tested_columns(grid):
         log.ask(
             "visit-labels-odd",
             f"The visits in {grid.name} are numbered, except for {listed(odd)}. Correct any that "
@@ -298,10 +297,10 @@ def _listed_visits(table: Grid, by: str, seasons: bool, like: Grid | None, log: 
             f"The {by} '{table.cell(row, label)}' at '{table.cell(row, site)}' is listed twice."
         )
         raise table.error(f"{problem} {remedy}", row)
-    others = [at for at in range(len(table.header)) if at != site and (at != label or by == "date")]
+    others = table.other_columns(site, site if by == "date" else label)
     effort = visits.effort
-    idle = [name for name, at in zip(idle, match_names(idle, effort.sites), strict=True) if at < 0]
-    sites = list(dict.fromkeys([*effort.sites, *idle]))
+    unlisted = compress(idle, match_names(idle, effort.sites) < 0)
+    sites = list(dict.fromkeys([*effort.sites, *unlisted]))
     effort = replace(effort, sites=sites, covariates=visit_covariates(table, others, log))
     return effort.described_by(table, log)
 
@@ -345,12 +344,11 @@ def _locate(found: _Visits, made: Booleans, effort: Effort, grid: Grid, table: G
     site = match_names(found.effort.sites, effort.sites)[found.effort.site]
     known = pd.MultiIndex.from_arrays([effort.site, effort.labels])
     positions = known.get_indexer(pd.MultiIndex.from_arrays([site, found.effort.labels]))
-    if (blank := ~made & (positions >= 0)).any():
-        raise grid.error(
-            f"This visit has no results, but {table.name} says that it was made. Write 0 where "
-            "nothing was detected, or remove the visit there.",
-            found.first_row[blank.argmax()],
-        )
+    grid.refuse(
+        (~made & (positions >= 0))[found.of_row],
+        f"This visit has no results, but {table.name} says that it was made. Write 0 where "
+        "nothing was detected, or remove the visit there.",
+    )
     if (unknown := made & (positions < 0)).any():
         at = int(unknown.argmax())
         what = f"Site '{found.effort.sites[found.effort.site[at]]}'"

@@ -12,9 +12,8 @@ from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import heading_key, is_total, parts_of_chosen, words
 from unseen.readers.columns.numbers import is_absence, is_count, is_presence
 from unseen.readers.columns.patterns import are_years
-from unseen.readers.design.where import column_of
+from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, assuming, ignoring
-from unseen.readers.names.spellings import first_repeat
 
 _SUMMARIES = words(
     "mean average richness speciesrichness nspecies numberofspecies noofspecies nsites "
@@ -105,11 +104,11 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
             for text in grid.texts
         ]
     )
-    missing = np.array([is_missing(text) for text in grid.texts])
-    lengths = np.array([len(text) for text in grid.texts])
+    missing = np.array([*map(is_missing, grid.texts)])
+    lengths = np.array([*map(len, grid.texts)])
     parts = parts_of_chosen(grid.options.columns, "site", "species", "date", "season")
     parts |= parts_of_chosen(grid.options.columns, "visit") if grid.has("visit") else set()
-    tested = {column_of(condition, grid) for condition in log.options.conditions}
+    tested = tested_columns(grid)
     counts, descriptions, margins = [], [], []
     for column, heading in enumerate(grid.header):
         if column in taken or grid.keys[column] in parts:
@@ -141,17 +140,14 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
         or (are_codes and re.fullmatch("[A-Z]{4}", grid.header[at]))
     ]
     if log.options.assumes("all-counts"):
-        counts, descriptions = (
-            sorted(counts + doubtful),
-            [at for at in descriptions if at not in doubtful],
-        )
-    elif names := [grid.header[at] for at in doubtful]:
+        counts, descriptions = sorted(counts + doubtful), sorted({*descriptions} - {*doubtful})
+    elif names := grid.headings(doubtful):
         log.ask(
             "species-as-covariate",
             f"{listed(names)} in {grid.name} are named like covariates, but may hold counts.",
             {"If they are covariates": ignoring(names), **assuming("all-counts")},
         )
-    if ignored := [name for name in (*margins, *(grid.header[at] for at in descriptions)) if name]:
+    if ignored := [name for name in (*margins, *grid.headings(descriptions)) if name]:
         log.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
     return counts, descriptions
 
@@ -171,7 +167,7 @@ def _is_spoilt_count(text: str) -> bool:
 def numbers_the_rows(grid: Grid, column: int) -> bool:
     """Whether a column holds the rows' numbers or IDs."""
     if _IDENTIFIER.fullmatch(grid.header[column]):
-        return first_repeat(grid.codes[:, column]) is None
+        return grid.is_unique(column)
     if column or grid.keys[0] not in _ROW_NUMBERS or not all(map(str.isdecimal, grid.text(0))):
         return False
     steps = np.diff(grid.text(0).astype(float))

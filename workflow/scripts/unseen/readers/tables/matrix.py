@@ -10,7 +10,7 @@ from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.species_columns import ask_of_covariates, ask_of_traits
-from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import ROLES, heading_key, known_headings
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.columns.numbers import is_absence, number_or_nan
@@ -90,11 +90,11 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     _check_labels(grid, column, labels, columns)
     whole_numbers = not presences or bool(effort.any()) or grid.has("visits")
     values = read_counts(grid, columns, marks=True, whole=whole_numbers)
-    kept = not_totals(values.T, [grid.header[at] for at in columns], grid, log)
+    kept = not_totals(values.T, grid.headings(columns), grid, log)
     columns, values = list(compress(columns, kept)), values[:, kept]
     kept = not_totals(values, labels, grid, log)
     grid, labels, values = grid.take(kept), list(compress(labels, kept)), values[kept]
-    headings = [grid.header[at] for at in columns]
+    headings = grid.headings(columns)
     _check_for_header(grid, column, headings, values)
 
     in_rows = species_are_rows(grid, column, labels, headings, log)
@@ -103,10 +103,11 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     log.found_in |= zip(roles, (down, f"the columns {listed(headings, 2)}"), strict=True)
     if log.needs != "individuals":
         ask_of_visits_in_headings(headings, in_rows, (values[values < np.inf] > 1).any(), grid, log)
-    if in_rows:
-        ask_of_traits(headings, values, grid, log)
-    else:
+    if not in_rows:
         rule_out_sites(all_labels, wanted, log)
+    elif not whole_numbers or log.needs == "individuals":
+        # Counts of visits are tested against the visits.
+        ask_of_traits(headings, values, grid, log)
     visits = None
     if in_rows and effort.any():
         visits = whole_visits(whole.take(np.flatnonzero(effort)[:1]), columns)
@@ -131,7 +132,7 @@ def merged_species(matrix: Matrix, merge: np.ufunc, log: ReadLog) -> tuple[list[
     reasons = [reason if is_in else UNWANTED for reason, is_in in zip(reasons, wanted, strict=True)]
     for reason in sorted(set(filter(None, reasons))):
         out = np.array([other == reason for other in reasons])
-        names = [name for name, left in zip(matrix.species, out, strict=True) if left and name]
+        names = list(filter(None, compress(matrix.species, out)))
         if matrix.species_in_rows:
             log.leave_out(matrix.grid, out, reason, names, noun="row")
         else:
@@ -163,14 +164,14 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
             return column
     if "numotus" in grid.keys:  # mothur's shared file.
         return grid.find("group")
-    if (column := text_column(grid)) is not None and (column == 0 or _is_unique(grid, column)):
+    if (column := text_column(grid)) is not None and (column == 0 or grid.is_unique(column)):
         return column
     if not grid.header[0] or numbers_the_rows(grid, 0):
         return 0
     # Distinct numbers may name the rows, or be counts like the rest.
     first = grid.header[:2]
     is_alike = in_one_series(first) or abs(likeness(first)) == 1 or grid.where(0, is_absence).any()
-    if is_alike or not grid.header_row or not _is_unique(grid, 0):
+    if is_alike or not grid.header_row or not grid.is_unique(0):
         return None
     steps = np.diff([number_or_nan(text) for text in grid.text(0)])
     if (steps == 1).all() or ((steps > 0).all() and len(grid) > _SORTED_BY_CHANCE):
@@ -187,18 +188,14 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
     return None if log.options.assumes("all-counts") else 0
 
 
-def _is_unique(grid: Grid, *columns: int) -> bool:
-    return len(distinct_rows(*grid.codes.T[[*columns]])[1]) == len(grid)
-
-
 def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: list[int]) -> None:
     # A species' sequence variants, layers or life stages are merged later.
     has_variants = (
         column is not None
         and column == grid.role("species")
         and any(
-            _is_unique(grid, at, column if OF_ONE_RECORD.search(grid.keys[at]) else at)
-            for at in set(range(len(grid.header))) - set(columns)
+            grid.is_unique(at, column if OF_ONE_RECORD.search(grid.keys[at]) else at)
+            for at in grid.other_columns(*columns)
         )
     )
     if (
@@ -209,7 +206,7 @@ def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: li
             "Merge the rows, or name the column that parts them with --columns species=HEADING. "
             "If these are long records, give --columns site=…,visit=…,species=…."
         )
-        rest = grid.only([at for at in range(len(grid.header)) if at not in columns])
+        rest = grid.only(grid.other_columns(*columns))
         if column == grid.role("site"):
             remedy = how_rows_differ(rest, grid.codes[:, column]) or remedy
         raise grid.error(f"'{labels[row]}' appears twice. {remedy}", row, column)

@@ -5,7 +5,13 @@ import re
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, is_spreadsheet_error
+from unseen.readers.columns.cells import (
+    Grid,
+    count_distinct,
+    distinct_rows,
+    is_missing,
+    is_spreadsheet_error,
+)
 from unseen.readers.columns.headings import ROLES, is_plain_total, is_total
 from unseen.readers.columns.numbers import counts, is_absence, is_count, number_or_nan
 from unseen.readers.columns.patterns import SCORE_HEADING, is_fixed_by
@@ -14,7 +20,7 @@ from unseen.readers.columns.separating import (
     how_rows_differ,
     spare_columns,
 )
-from unseen.readers.design.where import column_of
+from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, ignoring
 from unseen.readers.tables.margins import is_description, names_a_measure
 
@@ -122,10 +128,9 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     if grid.has("count") or grid.has("detected"):
         return grid
     species = grid.codes[:, grid.need("species")]
-    visits, pairs = visit.max() + 1, len(distinct_rows(visit, species)[1])
+    visits, pairs = visit.max() + 1, count_distinct(visit, species)
     cells = visits * len(np.unique(species))
     is_checklist = pairs >= _FULL * cells and cells >= _FEWEST_CELLS
-    tested = {column_of(condition, grid) for condition in log.options.conditions}
     spare = [at for at in spare_columns(grid) if not OF_ONE_RECORD.search(grid.keys[at])]
     varying = [at for at in spare if not is_fixed_by(grid.codes[:, at], visit)]
     results = [
@@ -156,7 +161,7 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
             }
         else:
             is_doubtful = any(map(_ABSENCE.match, labels))
-        if is_doubtful and column not in tested:
+        if is_doubtful and column not in tested_columns(grid):
             log.ask(
                 "every-row-detected",
                 f"'{heading}' of {grid.name} may say whether a species was detected.",

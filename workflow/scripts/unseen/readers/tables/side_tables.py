@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,13 @@ from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import ROLES, heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import is_number, numbers, typed_columns
+from unseen.readers.design.visit_numbers import sites_listed_once
 from unseen.readers.design.where import UNWANTED, table_of, wanted_rows, without_unwanted_sites
 from unseen.readers.files.grid import read_grid
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import (
-    first_repeat,
     match_names,
     name_key,
-    site_names,
     species_key,
 )
 from unseen.readers.names.table import use_of
@@ -74,18 +74,15 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     column = grid.role("site") or 0
     surveyed = {name_key(site) for site in survey.sites}
     grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
-    sites = site_names(grid, column, log)
-    if (row := first_repeat(sites.positions)) is not None:
-        problem = f"'{grid.cell(row, column)}' appears twice. Give each site one row."
-        raise grid.error(problem, row, column)
-    positions = match_names(survey.sites, sites.names)
-    if missing := [site for site, at in zip(survey.sites, positions, strict=True) if at < 0]:
+    sites = sites_listed_once(grid, column, log)
+    positions = match_names(survey.sites, sites)
+    if missing := list(compress(survey.sites, positions < 0)):
         raise grid.error(
             f"There is no row for {counted(len(missing), 'surveyed site')}: {listed(missing)}. "
             "Add them, or correct their names.",
             column=column,
         )
-    index = np.array(sites.names, object)
+    index = np.array(sites, object)
     index[positions] = survey.sites
     if unsurveyed := np.delete(index, positions).tolist():
         log.notes.append(
@@ -94,8 +91,7 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
         )
 
     stratum = grid.find("stratum", "strata")
-    others = [at for at in range(len(grid.header)) if at not in (column, stratum)]
-    table, warnings = typed_columns(grid, others)
+    table, warnings = typed_columns(grid, grid.other_columns(column, stratum))
     log.warnings += warnings
     if stratum is not None:
         names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
@@ -134,7 +130,7 @@ def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
         grid = with_parts_joined(grid)
         column, positions = _best_names(grid, survey, log)
     names = [" ".join(name.split()) for name in grid.text(column)]
-    if missing := [name for name, at in zip(survey.species, positions, strict=True) if at < 0]:
+    if missing := list(compress(survey.species, positions < 0)):
         raise grid.error(
             f"The list lacks {counted(len(missing), 'detected species')}: {listed(missing)}. "
             "Add them, or correct their spelling."
@@ -211,27 +207,20 @@ def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
 
 def _best_names(grid: Grid, survey: Survey, log: ReadLog) -> tuple[int, np.ndarray]:
     """The column that names the most detected species, and the row of each of those."""
-    best: tuple[int, np.ndarray] | None = None
+    matches = []
     for column in range(min(len(grid.header), 30)):
         names = [use_of(name, log) or name for name in grid.text(column)]
         for keys in (map(species_key, names), (species_key(binomial(n) or n) for n in names)):
             rows = {key: row for row, key in reversed(list(enumerate(keys)))}
             positions = np.array([rows.get(species_key(name), -1) for name in survey.species])
-            if best is None or (positions >= 0).sum() > (best[1] >= 0).sum():
-                best = column, positions
-    assert best is not None
-    return best
+            matches.append((column, positions))
+    return max(matches, key=lambda match: (match[1] >= 0).sum())
 
 
 def _presence(grid: Grid) -> list[float | None]:
     if (column := grid.find(*_PRESENCE_HEADINGS)) is None:
         return [None] * len(grid)
     values = numbers(grid, column)
-    if (outside := (values < 0) | (values > 1)).any():
-        row = int(outside.argmax())
-        raise grid.error(
-            f"The presence '{grid.cell(row, column)}' is outside 0–1. Give a probability.",
-            row,
-            column,
-        )
+    problem = "The presence '{cell}' is outside 0–1. Give a probability."
+    grid.refuse((values < 0) | (values > 1), problem, column)
     return [None if np.isnan(value) else float(value) for value in values]

@@ -8,7 +8,7 @@ from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.cells import Grid, distinct_rows, repeated
 from unseen.readers.columns.headings import INDIVIDUALS
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.design.visit_numbers import joined_numbers, plain_numbers
@@ -124,14 +124,13 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
             "wide if each visit has a column."
         )
     else:
-        numbers = _whole_counts(grid, column, records)
-        stated_rows = records.kept | records.absent
-        if (at := first_repeat(pairs[stated_rows])) is not None:
-            raise grid.error(
-                "This species has several rows at this site, but no column names the visit. "
-                "Name it with --columns visit=HEADING.",
-                np.flatnonzero(stated_rows)[at],
-            )
+        numbers, stated_rows = read_counts(grid, column), records.kept | records.absent
+        grid.refuse(np.isnan(numbers) & records.kept, "This count is missing. Fill it in.", column)
+        grid.take(stated_rows).refuse(
+            repeated(pairs[stated_rows]),
+            "This species has several rows at this site, but no column names the visit. "
+            "Name it with --columns visit=HEADING.",
+        )
         reading = f"'{grid.header[column]}' of {grid.name} as the number of visits with a detection"
         log.notes.append(
             f"Read {reading}. If a column names the visit, give --columns visit=HEADING."
@@ -170,13 +169,6 @@ def _at_wanted_sites(
         sites = list(compress(sites, wanted))
         visits, counts = visits[wanted], counts[:, wanted]
     return build_survey(species, sites, visits, counts, grid, log, individuals=individuals)
-
-
-def _whole_counts(grid: Grid, column: int, records: KeptRows) -> np.ndarray:
-    numbers = read_counts(grid, column)
-    if (blank := np.isnan(numbers) & records.kept).any():
-        raise grid.error("This count is missing. Fill it in.", int(blank.argmax()), column)
-    return numbers
 
 
 def _visits_to(
