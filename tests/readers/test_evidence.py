@@ -70,6 +70,7 @@ def read(save):
         (f"site,{BIRDS}|a,1,0,2|b,0,1,1|Wald,5,4,6|c,3,1,1|d,1,0,0|e,0,2,2", {}, (3, 5, 5, 10)),
         # Layers, OTUs with one lineage, and strokes of the pen in a relevé.
         ("species,Schicht,a,b|ash,B,3,.|ash,K,(+),r.1|ivy,K,1,.", {}, (2, 2, 2, 3)),
+        ("species,sex,a,b|eel,m,4,0|eel,f,1,2|cod,m,0,1", {}, (2, 2, 2, 3)),
         ("OTU,a,b,Taxon|7f,0,3,k__A;p__Una|9c,5,0,k__A;p__Una", {}, (2, 2, 2, 2)),
         # What only resembles a control, a visit or a column about the design.
         ("species,NC,SC,VA|eel,1,0,1|newt,0,1,1", {}, (2, 3, 3, 4)),
@@ -120,6 +121,8 @@ def test_the_evidence_settles_it(read, text, options, expected):
         ("site,species|A,eel|sin datos,newt|[no locality],eel", {}, "sin datos|[no locality]"),
         ("site,date,tijd,species|A,2022-06-01,22:10,x|A,2022-06-02,4:30,x", {}, "nights"),
         ("site,wren.1,wren.2,owl.1,owl.2|a,3,0,0,1|b,0,1,1,1", {}, "--layout wide"),
+        ("species,S1V1,S1V2,S2V1,S2V2|wren,3,0,0,1|owl,0,1,1,1", {}, "--layout wide"),
+        ("species,LK1,LK2,EB1|eel,9,0,1|newt,3,3,0", {}, "site!=EB1"),
         ("Fen,Bog|40,35|12,3|1,0|0,7", {}, "--assume units-first"),
         (",size,many|1,1,5|2,2,3|3,4,1", {"abundance": True}, "--assume frequency-counts"),
     ],

@@ -13,7 +13,7 @@ from unseen.readers.log import ReadLog, assuming, excluding
 _FEWEST_SPARSE_VISITS, _NEGLIGIBLE_SHARE = 10, 0.05
 # 'Control' alone is a treatment in the field.
 _NO_SITE = re.compile(
-    r"(?i:(?<![a-z])(mock|blank|ntc|h2o|neg|(pos|positiv.?|neg|pcr|ext|extraction)"
+    r"(?i:(?<![a-z])(mock|blank|ntc|h2o|neg|(pos|positiv.?|neg|pcr|ext|extraction|water)"
     r".?([ck]ontroll?e?|ctrl|blank|blk|neg|pos))(?![a-z])|negati[vf]|^zymo"
     r"|unknown|unbekannt|inconnu|desconocid|onbekend"
     r"|^\W*(unk|unspecified|unrecorded|none|not (known|recorded|given|specified|stated)|n\.d|\?"
@@ -28,8 +28,9 @@ _INITIALS = re.compile(r"[A-Z]{2,3}[\W_]*\d*")
 def ask_of_false_sites(sites: Sequence[str], grid: Grid, log: ReadLog) -> None:
     """Laboratory controls, and records whose place is unknown, are no sample of the region."""
     controls = set(filter(_CONTROL.fullmatch, sites))
-    if all(map(_INITIALS.fullmatch, sites)):
-        controls = set()  # As in NC, SC and VA, where initials are no sign of a control.
+    stems = {site[:2] for site in sites if site not in controls}
+    if len(stems) != 1 and all(map(_INITIALS.fullmatch, sites)):
+        controls = set()  # As in NC, SC and VA, where each place goes by its own initials.
     if doubtful := [s for s in sites if s in controls or is_missing(s) or _NO_SITE.search(s)]:
         log.ask(
             "not-a-site",

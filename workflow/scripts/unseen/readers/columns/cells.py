@@ -47,7 +47,7 @@ def count_distinct(*columns: Integers) -> int:
     return len(distinct_rows(*columns)[1])
 
 
-def repeated(keys: Sequence[object] | Integers) -> Booleans:
+def repeated(keys: Sequence[object] | np.ndarray) -> Booleans:
     """Which keys have come before."""
     return pd.Index(keys).duplicated()
 

@@ -23,7 +23,7 @@ _DESCRIPTIONS = words(
     "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
     "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
     "weather year season month date julian doy distance notes comments remarks family guild "
-    "label week moon kingdom phylum taxonomy layer"
+    "label week moon kingdom phylum taxonomy layer sex"
 )
 # Each unit goes with its own measures, since 'Habitat C' could be a site.
 _MEASURES = re.compile(

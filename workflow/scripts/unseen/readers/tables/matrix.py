@@ -102,7 +102,8 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     roles = ("species", "sites") if in_rows else ("sites", "species")
     log.found_in |= zip(roles, (down, f"the columns {listed(headings, 2)}"), strict=True)
     if log.needs != "individuals":
-        ask_of_visits_in_headings(headings, in_rows, (values[values < np.inf] > 1).any(), grid, log)
+        are_counts = bool((values[values < np.inf] > 1).any())
+        ask_of_visits_in_headings(headings, in_rows, are_counts, grid, log)
     if not in_rows:
         rule_out_sites(all_labels, wanted, log)
     elif not whole_numbers or log.needs == "individuals":

@@ -14,7 +14,9 @@ _SITE_LIKE = re.compile(
 )
 # Species seldom go by a letter or a number alone, as R's rows and columns do.
 _NUMBERED_SITE = re.compile(r"[PQSTVX]?[\W_]?\d{1,3}|[A-Z]", re.IGNORECASE)
-NAME_AND_VISIT = re.compile(r"(.+?)[\s._:-]+(v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE)
+NAME_AND_VISIT = re.compile(
+    r"(.+?)(?:[\s._:-]+|(?<=\d)(?=v))(v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE
+)
 _OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
 _CLEAR, _NAMES_WITHIN = 0.5, 3
 
