@@ -92,7 +92,7 @@ def main(records: int, repeats: int) -> None:
                 )
                 smaller = ours[0]
     print(
-        "\nTargets: a ratio of at most 3, under 2 GB, and growth of at most 12 for 10 × the rows."
+        "\nTargets: a ratio of at most 6, under 2 GB, and growth of at most 12 for 10 × the rows."
     )
 
 

@@ -128,14 +128,15 @@ class TextFile:
             ) from None
 
 
-def _to_the_hour(column: pd.Series) -> Texts:
+def _to_the_hour(column: pd.Series) -> pd.Series:
     """Bytes as text, with ISO timestamps cut to the hour before any string is made of them."""
     cells = np.array(column, _TIMESTAMP)
     signs = cells.view("S1").reshape(len(cells), -1)
     timed = (signs[:, 4] == b"-") & (signs[:, 13] == b":")
     signs[timed, 14:16], signs[timed, 16:] = b"0", b""
     positions, distinct = pd.factorize(cells.astype(object))
-    return np.array([cell.decode(errors="replace") for cell in distinct], object)[positions]
+    texts = pd.Series([cell.decode(errors="replace") for cell in distinct], dtype="category")
+    return texts.take(positions)
 
 
 def too_many_cells(source: str, row: int | None) -> InputError:
