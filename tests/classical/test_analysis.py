@@ -50,7 +50,10 @@ def check_sound(result):
             ordered = [detected, found.lower, found.median or found.estimate, found.upper]
             ordered = [value for value in ordered if value is not None]
             assert ordered == sorted(ordered), name
-            assert name.startswith("curve") or name in warned or None not in (found.se, found.upper)
+            if result.counts.lacks_singletons and result.methods[name].richness:
+                assert (found.estimate, found.upper) == (detected, None)
+            elif not name.startswith("curve") and name not in warned:
+                assert None not in (found.se, found.upper)
     curve = result.curve
     assert np.isfinite(curve[["estimate", "se", "lower", "upper"]].to_numpy()).all()
     assert (np.diff(curve["estimate"]) > -1e-9).all()

@@ -51,7 +51,7 @@ def test_out_writes_tables_and_plots(run_unseen, table, tmp_path):
         for kind in ("png", "pdf")
     }
     tables = {"summary.csv", "curve.csv", "hill.csv", "comparison.csv", "classical.json"}
-    assert {path.name for path in (tmp_path / "out").iterdir()} == plots | tables
+    assert {path.name for path in (tmp_path / "out").glob("[!.]*")} == plots | tables
     summary = pd.read_csv(tmp_path / "out/summary.csv", index_col="quantity")
     curve = pd.read_csv(tmp_path / "out/curve.csv", index_col="size")
     assert summary.loc["chao2", "estimate"] == 5.6

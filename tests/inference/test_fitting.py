@@ -70,10 +70,11 @@ def test_a_census_samples_every_species(quadrats):
 def test_each_stratum_has_a_joint_and_a_separate_richness():
     fit = fitted(STRATIFIED, model="finite", quadrats=SIZES)
     edge = STRATIFIED.at_sites(np.arange(9, 16))
-    assert (edge.detected <= fit.draws["richness[edge]"]).all()
-    assert (fit.draws["richness[edge]"] <= fit.draws["richness"]).all()
+    assert (edge.detected <= fit.draws["richness_joint[edge]"]).all()
+    assert (fit.draws["richness_joint[edge]"] <= fit.draws["richness"]).all()
     alone = fitted(edge, model="finite", quadrats=18)
-    assert fit.estimates["richness_separate[edge]"] == alone.estimates["richness"]
+    for name in ("richness[edge]", "richness_separate[edge]"):
+        assert fit.estimates[name] == alone.estimates["richness"]
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "mle"}, {"model": "finite", "quadrats": SIZES}])

@@ -1,16 +1,21 @@
 """Each survey gets what `unseen estimate --out` gives, with its analyses beside that."""
 
 import json
+import os
 
 import pandas as pd
 import pytest
 
 from cli.test_one_answer import YEARS, records
 from cli.test_privacy import leaks, write_private_survey
-from projects import SMALL_SHEET, Project, _content
+from projects import ROOT, SMALL_CONFIG, SMALL_SHEET, Project, _content
 
-pytestmark = pytest.mark.xdist_group("answers")
 SAMPLING = {"draws": 150, "chains": 2, "seed": 3}
+NEVER_CONVERGES = """
+from unseen.sampling.diagnostics import Mixing
+verdict = Mixing.warnings
+Mixing.warnings = lambda own, *_: verdict(own._replace(rhat_max=2))
+"""
 ROWS = {
     "pair": {"table": "pair.csv"},
     "years": {"table": "years.csv", "model": "dynamic", "analyses": "dr2005"},
@@ -49,6 +54,7 @@ def assert_same_results(command, workflow):
             assert lines == theirs.read_text().splitlines()[: len(lines)], name
 
 
+@pytest.mark.xdist_group("answers")
 @pytest.mark.parametrize("name", ["pair", "years", "moths"])
 def test_the_workflow_writes_what_the_command_does(
     name, project, run_unseen, tmp_path, monkeypatch
@@ -68,6 +74,7 @@ def test_so_it_does_for_one_season(workflow_run, run_unseen, tmp_path, monkeypat
     assert_same_results(tmp_path, workflow_run.folder / "results/example-birds")
 
 
+@pytest.mark.xdist_group("answers")
 def test_an_analysis_that_does_not_suit_has_only_its_reason(project):
     for folder, words in (
         ("years/dr2005", "several seasons"),
@@ -81,35 +88,24 @@ def test_an_analysis_that_does_not_suit_has_only_its_reason(project):
     assert "Nothing to be done" in project.snakemake()
 
 
+@pytest.mark.xdist_group("answers")
 def test_results_hold_no_unused_column(project):
     assert not leaks(project.folder / "results/hills")
 
 
 def test_a_failed_fit_leaves_the_others_and_ends_with_status_3(workflow_run, tmp_path):
     project = workflow_run.copy(tmp_path)
-    # With no species at two sites, the likelihood rises without end.
-    counts = pd.DataFrame([[int(row % 8 == site) for site in range(8)] for row in range(24)])
-    counts.iloc[0, 0] = 2
-    counts.add_prefix("site ").rename(index="bird {}".format).rename_axis("species").to_csv(
-        project.folder / "flat.csv"
+    (tmp_path / "sitecustomize.py").write_text(NEVER_CONVERGES)
+    analyses = SMALL_CONFIG["analyses"] | {"long": {"model": "dr2005", "draws": 2500}}
+    project.write_config(analyses=analyses, default_analyses=["dr2005", "logistic-normal", "long"])
+    path = os.pathsep.join([str(tmp_path), str(ROOT / "workflow/scripts")])
+    printed = project.snakemake(status=3, env={"PYTHONPATH": path})
+    assert (
+        "There is no estimate" in printed.splitlines()[-2] and "species detected; about" in printed
     )
-    project.write_config(
-        analyses={"dr2005": None, "logistic-normal": None, "mle": {"method": "mle"}}
-    )
-    project.write_sheet(
-        {
-            "name": "flat",
-            "table": "flat.csv",
-            "visits": 3,
-            "analyses": "mle",
-            "model": "finite",
-            "quadrats": 9,
-        }
-    )
-    assert "There is no estimate" in project.snakemake(status=3).splitlines()[-2]
-    failed = json.loads((project.folder / "results/flat/mle/fit.json").read_text())
-    assert failed["estimates"] == {} and failed["diagnostics"]["converged"] is False
-    assert "24 species detected; about" in (project.folder / "results/report.html").read_text()
+    failed = json.loads((project.folder / "results/example-birds/long/fit.json").read_text())
+    assert failed["estimates"] == {} and failed["diagnostics"]["ess_min"] > 0
+    assert "long: The sampler has not" in (project.folder / "results/report.html").read_text()
 
 
 def test_a_users_file_among_the_results_is_refused(new_project):

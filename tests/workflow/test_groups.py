@@ -28,7 +28,7 @@ def test_the_sheet_s_by_adds_a_comparison_to_the_report(new_project):
 
     new_project.write_config(compare=quick | {"seed": 2}, **settings)
     assert {job[0] for job in new_project.pending()} == {
-        *("compare_groups", "plot_groups", "write_report")
+        *("compare_groups", "plot_groups", "describe_survey", "write_report")
     }
     before = new_project.results("comparison.*")
     new_project.write_config(compare=quick | {"within": 5}, **settings)

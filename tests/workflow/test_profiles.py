@@ -26,4 +26,4 @@ def test_the_slurm_profile_names_only_rules_that_exist():
     settings = yaml.safe_load((PROFILES / "slurm/config.yaml").read_text())
     text = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
     named = {*settings["groups"], *settings.get("set-resources", ())}
-    assert named <= set(re.findall(r"^rule (\w+):", text, re.MULTILINE))
+    assert named <= set(re.findall(r"^(?:rule|use rule \w+ as) (\w+)", text, re.MULTILINE))

@@ -18,7 +18,9 @@ from unseen.readers.log import ReadLog, assuming
 _PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
 _ACCENT = re.compile("[\u0300-\u036f]")
 _MARKUP = re.compile(
-    r"(?:\*+|\\(?:textit|emph)\{)([^*{}]+)(?:\*+|\})|</?[a-z]+(?: [^<>]*)?/?>|_x00[01][\da-f]_"
+    r"(?:\*+|\\(?:textit|emph)\{)([^*{}]+)(?:\*+|\})|_x00[01][\da-f]_"
+    # Only tags of style, since a name such as <unknown beetle> is no markup.
+    r"|</?(?:[abipu]|em|strong|italic|su[bp]|span|font|div|br)(?: +[\w-]+=[^<>]*)? ?/?>"
     r"|\x1b\[[\d;]*m|[\0-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200c\u200d\u202a-\u202e\u2066-\u2069]",
     re.IGNORECASE,
 )
