@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+from projects import ROOT
+
 HELPER = """
 from unseen.core.compiling import njit
 @njit(cache=True)
@@ -77,3 +79,18 @@ def test_two_kinds_of_processor_share_no_index(run, tmp_path):
     assert [run(), run(NUMBA_CPU_NAME="generic")] == [(1, 0), (1, 0)]
     folders = [file.parent for file in tmp_path.rglob("kernel*.nbc")]
     assert len(folders) == len(set(folders)) == 2
+
+
+DIGESTS = """
+import importlib, sys
+from unseen.core.kernel_cache import code_digest
+print([code_digest(importlib.import_module(name).__name__) for name in sys.argv[1:]])
+"""
+
+
+def test_every_process_finds_the_librarys_kernels_in_the_same_place():
+    scripts = ROOT / "workflow/scripts"
+    files = (own for own in scripts.glob("unseen/**/*.py") if "@njit" in own.read_text())
+    modules = [".".join(own.relative_to(scripts).with_suffix("").parts) for own in files]
+    command = [sys.executable, "-c", DIGESTS, *modules]
+    assert len(modules) > 5 and subprocess.check_output(command) == subprocess.check_output(command)

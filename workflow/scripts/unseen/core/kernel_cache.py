@@ -7,6 +7,7 @@ So each kernel gets a folder named after all that its machine code depends on, a
 
 import hashlib
 import pickle
+import re
 import shutil
 import sys
 from contextlib import suppress
@@ -82,7 +83,8 @@ def code_digest(module: str) -> str:
         elif isinstance(value, np.ndarray):
             hashed.update(name.encode() + value.tobytes())
         elif isinstance(value, int | float | tuple):
-            hashed.update(f"{name}={value}".encode())
+            # A tuple may hold functions, whose addresses differ from run to run.
+            hashed.update(re.sub(r" at 0x\w+", "", f"{name}={value}").encode())
     for other in sorted(others - {module}):
         hashed.update(code_digest(other).encode())
     return hashed.hexdigest()

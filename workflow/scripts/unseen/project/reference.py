@@ -98,7 +98,7 @@ def _table(title: str, group: type[Options]) -> str:
     lines = [
         f"## {title}\n\n{summary}\n\n| Option | Value | Default | Meaning |\n|---|---|---|---|"
     ]
-    inherited = {entry.name for entry in fields(group.__mro__[1])}  # type: ignore[arg-type]
+    inherited = {entry.name for entry in fields(group.__mro__[1])}
     for entry in (own for own in fields(group) if own.name not in inherited):
         names = ", ".join(f"`{name}`" for name in (entry.name, opposite_of(entry)) if name)
         default = entry.default if isinstance(entry.default, tuple) else [entry.default]
