@@ -6,33 +6,6 @@ PAGE_FILES = [
 COUNTED = [name for name, row in project.surveys.items() if row.counts and not row.analyses]
 
 
-def shown(file, caption):
-    return report(
-        f"results/{{survey}}/{file}", caption=f"../report/{caption}.rst", category="{survey}"
-    )
-
-
-def classical_outputs():
-    captions = {
-        "summary.csv": "classical",
-        "rarefaction.png": "rarefaction",
-        "estimates.png": "estimates",
-    }
-    return [
-        (
-            shown(f"classical/{file}", captions[file])
-            if file in captions
-            else f"results/{{survey}}/classical/{file}"
-        )
-        for file in contents.CLASSIC
-    ]
-
-
-def classical_settings(wildcards):
-    seed = project.answer_settings(wildcards.survey).get("seed")
-    return {"seed": seed} | project.sections["classical"].changed()
-
-
 rule estimate:
     """Fit the model that suits a survey, as `unseen estimate` does."""
     input:

@@ -211,6 +211,33 @@ def captioned(folder, names, category, subcategory=None):
     return [report(path, caption=caption, **place) for path, caption in captions.items()]
 
 
+def shown(file, caption):
+    return report(
+        f"results/{{survey}}/{file}", caption=f"../report/{caption}.rst", category="{survey}"
+    )
+
+
+def classical_outputs():
+    captions = {
+        "summary.csv": "classical",
+        "rarefaction.png": "rarefaction",
+        "estimates.png": "estimates",
+    }
+    return [
+        (
+            shown(f"classical/{file}", captions[file])
+            if file in captions
+            else f"results/{{survey}}/classical/{file}"
+        )
+        for file in contents.CLASSIC
+    ]
+
+
+def classical_settings(wildcards):
+    seed = project.answer_settings(wildcards.survey).get("seed")
+    return {"seed": seed} | project.sections["classical"].changed()
+
+
 def is_made_by_a_rule(path):
     return any(rule.is_producer(path) for rule in workflow.rules)
 
@@ -278,8 +305,8 @@ onstart:
         )
     if project.config.published and published.missing_files():
         print(published.how_to_get_them(), file=sys.stderr)
-    shown = workflow.output_settings
-    if not (shown.verbose or shown.printshellcmds or shown.quiet or shown.show_failed_logs):
+    asked = workflow.output_settings
+    if not (asked.verbose or asked.printshellcmds or asked.quiet or asked.show_failed_logs):
         screen.quieten(logger)
     if workflow.local_exec and len(workflow.dag) >= starter.FEWEST_JOBS:
         starter.start()

@@ -19,7 +19,7 @@ from unseen.present.report.methods import methods_section
 from unseen.present.report.models import models_table
 from unseen.present.report.page import render_page
 from unseen.present.report.sections import Table
-from unseen.present.report.survey import lead_of
+from unseen.present.report.survey import THE_ANSWER, lead_of
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 
@@ -106,8 +106,9 @@ def test_a_doubt_about_the_plan_is_none_about_the_answer(workflow_run, tmp_path)
 
 def test_with_no_answer_the_first_occupancy_model_leads(workflow_run, fits):
     results = replace(results_in(workflow_run.folder / "results"), answer=None)
-    results = replace(results, analyses=dict(reversed(fits.items())))
-    assert "by model dr2005" in survey_chapter(results).html
+    analyses, withheld = dict(reversed(fits.items())), {THE_ANSWER: "It is unsuitable."}
+    page = survey_chapter(replace(results, analyses=analyses, withheld=withheld)).html
+    assert "by model dr2005" in page and "an analysis stands in. It is unsuitable." in page
     assert "of the sampled sites" in lead_of(fits["logistic-normal"]).basis
 
 

@@ -39,7 +39,8 @@ def describe_answer(answer: Answer) -> list[str]:
     if fit:
         totals, model = fit.survey.totals(), fit.model
         effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
-        rows = {model.scope_of(name).capitalize(): estimates[name] for name in model.told_apart}
+        names = ["richness"] if model.preset.everywhere else model.told_apart
+        rows = {model.scope_of(name).capitalize(): estimates[name] for name in names}
         closing = particulars(fit)
     else:
         rows[f"The improved bound, i{answer.bound.capitalize()}"] = estimates["richness"]

@@ -53,6 +53,8 @@ def survey_chapter(results: SurveyResults) -> Chapter:
         found = load_comparison(beside / "groups")
         groups, said = groups_section(found, beside / "groups"), results.classical.counts.warnings
         warnings += [f"In the comparison: {own}" for own in found.warnings if own not in said]
+    if fits and (reason := results.withheld.get(THE_ANSWER)):
+        warnings.insert(0, f"The default model has no result, so an analysis stands in. {reason}")
     evidence: list[Block | None] = [withheld_section(results), classical, notes_section(results)]
     sections: Sequence[Section | None]
     picture: Block
