@@ -193,8 +193,8 @@ def get_final_output(wildcards):
     files = []
     for survey in SURVEYS:
         described = rules.describe_counts if survey in COUNTED else rules.describe_survey
-        for rule in (rules.read_survey, rules.keep_survey, rules.estimate, described):
-            files += expand(rule.output, survey=survey)
+        for step in (rules.read_survey, rules.keep_survey, rules.estimate, described):
+            files += expand(step.output, survey=survey)
         files += analysis_files(survey)
     experiment = project.sections["experiment"]
     if experiment.in_default_run and experiment.replicates:
