@@ -18,8 +18,6 @@ effects
 Those numbers are not v and Z, which would be tied closely to their spreads. Each is standardised by
 a normal approximation to its posterior (Papaspiliopoulos, Roberts and Sköld 2007, Statistical
 Science 22:59–73).
-
-These kernels share one file because numba's cache misses a change to a helper in another.
 """
 
 import math

@@ -9,8 +9,6 @@ integrands:
 For a Gaussian integrand of curvature c, the error is about exp(−2π²/(c·step²)) (Trefethen and
 Weideman 2014), which sets the steps. Only nodes near the integrand's peak are kept, as runs of
 `RUN` nodes along v.
-
-These kernels share one file because numba's cache misses a change to a helper in another.
 """
 
 import math
