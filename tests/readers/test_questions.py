@@ -378,7 +378,7 @@ def test_only_a_spatial_fit_asks_whether_coordinates_are_degrees(run, read, save
     places = [(f"S{n}", 8.101 + n / 100, 47.203 + n % 5 / 100) for n in names]
     sites = save(table("site,X,Y", places), "sites.csv")
     assert not checked(run, f"{counts} --visits 2 --sites {sites}")[1]
-    status, _, errors = run(f"fit {counts} --visits 2 --sites {sites} --spatial")
+    status, _, errors = run(f"fit {counts} --visits 2 --sites {sites} --spatial --model dr2005")
     assert status == 2
     for answer in ("degrees", "planar"):
         assert f"--assume {answer}" in errors

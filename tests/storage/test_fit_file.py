@@ -37,7 +37,7 @@ def test_an_unknown_format_is_refused(saved, tmp_path, version, words):
 
 
 def test_a_missing_key_is_named(saved, tmp_path):
-    spare = {"model", "method", "unseen_version", "warning_codes"}
+    spare = {"model", "method", "unseen_version", "warning_codes", "refits"}
     for key in saved.keys() - spare:
         with pytest.raises(InputError, match=f"fit.json: This fit has no '{key}'"):
             load({own: saved[own] for own in saved if own != key}, tmp_path)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from unseen.core.errors import InputError
+from unseen.model.used_columns import without_unused
 from unseen.options.read import ReadOptions
 from unseen.readers.read import read_survey
 from unseen.storage.netcdf import read_netcdf, write_netcdf
@@ -65,3 +66,11 @@ def test_another_result_is_not_a_survey(tmp_path):
     write_netcdf({}, {}, tmp_path / "posterior.nc")
     with pytest.raises(InputError, match="holds no survey"):
         load_survey(tmp_path / "posterior.nc")
+
+
+def test_a_survey_without_its_unused_columns_is_still_that_of_its_fits(tmp_path):
+    survey = read_survey(RECORDS, EVERYTHING)
+    save_survey(without_unused(survey), tmp_path / "detections.nc")
+    stored = load_survey(tmp_path / "detections.nc")
+    assert "by" in survey.visit_log.covariates and "by" not in stored.visit_log.covariates
+    assert stored.fingerprint == survey.fingerprint

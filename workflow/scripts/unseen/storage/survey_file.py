@@ -30,6 +30,8 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
         coords={"species": texts(survey.species), "site": texts(survey.sites)},
         attrs=_about(survey),
     )
+    if survey.fingerprint_as_read:
+        counts.attrs["fingerprint_as_read"] = survey.fingerprint_as_read
     if survey.side_sources:
         counts.attrs["side_sources"] = json.dumps(dict(survey.side_sources))
     if survey.individuals is not None:
@@ -96,9 +98,7 @@ def _survey_from(tree: Any, path: StrPath) -> Survey:
         species_list=species_list,
         checksum=tree.attrs.get("file_checksum", tree.attrs["input_checksum"]),
         side_sources=json.loads(tree.attrs.get("side_sources", "{}")),
-        fingerprint_as_read=tree.attrs["input_checksum"]
-        if tree.attrs["format_version"] > 2
-        else "",
+        fingerprint_as_read=tree.attrs.get("fingerprint_as_read", ""),
         **_about_from(tree.attrs),
     )
 
