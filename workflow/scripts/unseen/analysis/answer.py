@@ -5,7 +5,7 @@ from typing import Any
 
 from unseen.analysis.choice import Chosen, choose_model, fit_chosen
 from unseen.analysis.comparison.comparison import Comparison
-from unseen.analysis.site_fit import needs_site_effects, site_warnings, usable_fit_of_sites
+from unseen.analysis.site_fit import all_warnings, needs_site_effects, usable_fit_of_sites
 from unseen.classical.analysis import Classical, estimate_classical
 from unseen.core.cautions import Caution, cautions_json, warn_of
 from unseen.core.counts import Counts
@@ -117,7 +117,7 @@ class Answer:
     @property
     def warnings(self) -> tuple[Caution, ...]:
         if self.fit:
-            return (*self.fit.warnings, *site_warnings(self.fit))
+            return all_warnings(self.fit)
         if self.comparison:
             return self.comparison.warnings
         return tuple(self.classical.warnings_for([self.bound, f"i{self.bound}"]))
@@ -138,14 +138,10 @@ class Answer:
         }
 
 
-def allows_no_model(data: Survey | Counts, options: FitOptions) -> bool:
-    """Bare counts allow none, and a very small survey only one that is asked for by name."""
-    return not isinstance(data, Survey) or bool(options.preset.nested and too_small(data))
-
-
 def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
     """As `choose_model`, but None for data that allow only lower bounds."""
-    if isinstance(data, Survey) and not allows_no_model(data, options):
+    # A very small survey allows only a model that is asked for by name.
+    if isinstance(data, Survey) and not (options.preset.nested and too_small(data)):
         return choose_model(data, options)
     unused = sorted(options.changed().keys() - {"pool_seasons", *ClassicOptions.option_names()})
     if unused := unused + ["species_list"] * bool(getattr(data, "species_list", None)):

@@ -22,7 +22,7 @@ from unseen.model.coordinates import coordinate_columns
 from unseen.model.covariates.formula import read_formula
 from unseen.model.region import divide_region
 from unseen.model.richness_choice import usable_list
-from unseen.model.seasons import ONE_OR_POOLED, POOLED, Seasons
+from unseen.model.seasons import ONE_OR_POOLED, POOLED, Seasons, season_name
 from unseen.options.compare import CompareOptions
 from unseen.options.fit import FitOptions
 
@@ -88,16 +88,12 @@ def _several_seasons(survey: Survey, options: FitOptions) -> str:
     if options.season_start:
         names = Seasons.of(survey, options.season_start).names
     elif log is not None and "season" in log.covariates:
-        names = tuple(sorted(map(_label, log.covariates["season"].dropna().unique())))
+        names = tuple(sorted(map(season_name, log.covariates["season"].dropna().unique())))
     else:
         names = ()
     if len(names) > 1:
         return f"The survey has several seasons ({listed(names)})."
     return "The visits span several seasons." * (POOLED in codes_of(survey.warnings))
-
-
-def _label(season: object) -> str:
-    return f"{season:.10g}" if isinstance(season, float) else str(season)
 
 
 def _with_season_start(survey: Survey, options: FitOptions) -> FitOptions:

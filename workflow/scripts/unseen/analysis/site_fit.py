@@ -60,6 +60,10 @@ def site_warnings(fit: Fit) -> list[Caution]:
     return [Caution(warning.code, f"With site effects: {warning}") for warning in new]
 
 
+def all_warnings(fit: Fit) -> tuple[Caution, ...]:
+    return (*fit.warnings, *site_warnings(fit))
+
+
 def derive_with_sites(fit: Fit, options: DerivedOptions) -> Derived:
     """As `derive_what_can_be`, with the tables of single sites from the fit that suits them."""
     first = derive_what_can_be(fit, options)

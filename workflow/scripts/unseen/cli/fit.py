@@ -43,7 +43,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     from unseen.analysis.choice import choose_model
     from unseen.analysis.fitting import checked_fit
-    from unseen.analysis.site_fit import site_warnings
+    from unseen.analysis.site_fit import all_warnings
     from unseen.cli.compare import compare_and_report
     from unseen.cli.out import Out, keeping_diagnostics
     from unseen.present.contents import COMPARISON, of_fit
@@ -63,7 +63,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     if target:
         with target.writing() as folder:
             notes = [*_save(fit, wanted, folder), f"Tables and figures are in {out}."]
-    warnings = (*fit.warnings, *site_warnings(fit))
+    warnings = all_warnings(fit)
     if as_json:
         print_json(fit.as_json() | cautions_json(warnings))
     else:

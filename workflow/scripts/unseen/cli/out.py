@@ -13,7 +13,8 @@ from unseen.core.groups import Groups
 from unseen.core.survey import Survey
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
-from unseen.present.contents import FAILURE, unrecorded_results
+from unseen.present.contents import FAILURE
+from unseen.present.unrecorded import unrecorded_results
 from unseen.project.inputs import files_in, fingerprint
 from unseen.storage.folder import ResultFolder, Run
 
@@ -54,11 +55,12 @@ class Out:
         self.folder = ResultFolder(path, Run(command, survey, fitted), inputs, unrecorded_results)
         self.site_key = getattr(data, "site_key", None)
         listed = bool(model and getattr(data, "species_list", None))
-        self.folder.claim(
-            [*names, *[SITE_KEY] * (self.site_key is not None), *["listed_species.csv"] * listed]
-        )
-        if model:
-            self.folder.claim([FAILURE])
+        further = {
+            SITE_KEY: self.site_key is not None,
+            "listed_species.csv": listed,
+            FAILURE: model,
+        }
+        self.folder.claim([*names, *(name for name in further if further[name])])
 
     @contextmanager
     def writing(self) -> Iterator[Path]:

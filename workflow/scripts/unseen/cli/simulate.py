@@ -25,7 +25,7 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
 
     from unseen.core.errors import InputError
     from unseen.core.files import write_csv, write_json, write_text
-    from unseen.present.contents import unrecorded_results
+    from unseen.present.unrecorded import unrecorded_results
     from unseen.storage.folder import ResultFolder, Run
     from unseen.studies.simulate import simulate_community
 

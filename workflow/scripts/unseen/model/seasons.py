@@ -97,9 +97,7 @@ class Seasons:
             problem = f"This visit has no {'season' if named else 'date'}. Fill it in."
             raise InputError(problem, source, _place(survey, log, visit))
         codes, distinct = pd.factorize(labels)
-        names = np.array(
-            [f"{own:.10g}" if isinstance(own, float) else str(own) for own in distinct]
-        )
+        names = np.array([season_name(label) for label in distinct])
         numbers = _numbers(names.tolist())
         if numbers is None:
             order = np.argsort(names)
@@ -193,6 +191,10 @@ class Seasons:
         counts = np.zeros((*survey.counts.shape, len(self)), np.int32)
         np.add.at(counts, (species, survey.visit_log.site[visit], self.of_visit[visit]), 1)
         return counts
+
+
+def season_name(label: object) -> str:
+    return f"{label:.10g}" if isinstance(label, float) else str(label)
 
 
 def _numbers(names: Sequence[str]) -> Integers | None:

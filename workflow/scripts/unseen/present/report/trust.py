@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from unseen.analysis.site_fit import site_warnings
+from unseen.analysis.site_fit import all_warnings
 from unseen.present.report.sections import Block, Items, Paragraph, Section, Warnings
 from unseen.present.report.survey import SurveyResults
 from unseen.storage.derived_files import read_about
@@ -15,7 +15,7 @@ def trust_section(warnings: Sequence[str], evidence: Sequence[Block | None]) -> 
 
 def warnings_of_fits(results: SurveyResults) -> list[str]:
     """The answer's, then each other kind once, in the words of the first analysis to give it."""
-    each = {name: (*fit.warnings, *site_warnings(fit)) for name, fit in results.fits.items()}
+    each = {name: all_warnings(fit) for name, fit in results.fits.items()}
     lead = next(iter(each)) if each and not (results.answer and not results.answer.fit) else ""
     each = {lead: results.answer.warnings if results.answer else (), **each}
     first, also, shown = dict[str, str](), dict[str, list[str]](), []
