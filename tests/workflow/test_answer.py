@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 
 import pandas as pd
 import pytest
@@ -114,3 +115,12 @@ def test_a_users_file_among_the_results_is_refused(new_project):
     mine.write_text("mine")
     assert "results/example-birds/summary.csv" in new_project.snakemake(status=2).splitlines()[-1]
     assert mine.read_text() == "mine"
+
+
+def test_so_is_one_in_a_surveys_folder_from_an_earlier_release(new_project):
+    home = new_project.folder / "results/example-birds"
+    home.mkdir(parents=True)
+    shutil.copy(ROOT / "tests/stored/format-2/detections.nc", home)
+    (home / "summary.csv").write_text("mine")
+    assert "results/example-birds/summary.csv" in new_project.snakemake(status=2).splitlines()[-1]
+    assert (home / "summary.csv").read_text() == "mine"

@@ -7,25 +7,32 @@ from unseen.core.errors import InputError
 from unseen.project.names import TOPIC_FOLDERS
 from unseen.storage.folder import ResultFolder, Run
 
+_SINCE_FORMAT_3 = ("answer.json", "summary.csv", "report.html")
+
 
 def job_folder(path: Path, job: str, spared: Collection[str] = ()) -> ResultFolder:
     return ResultFolder(path, Run(job, "the workflow's"), (), _unrecorded, spared)
 
 
 def _unrecorded(folder: Path) -> list[str]:
-    """The one file that the jobs of formats 1 and 2 wrote without declaring it."""
-    return ["listed_species.csv"] * (folder / "listed_species.csv").is_file()
+    """The one file that formats 1 and 2 wrote without declaring it, in an analysis's folder."""
+    is_of_analysis = len(folder.parts) > 2
+    return ["listed_species.csv"] * (is_of_analysis and (folder / "listed_species.csv").is_file())
 
 
 def check_outputs_are_ours(unknown: Iterable[str]) -> None:
-    """Snakemake deletes a job's outputs before it runs. `unknown` are those it has no record of.
-
-    A folder with a `detections.nc` is a survey's results, perhaps copied without that record.
-    """
+    """Snakemake deletes a job's outputs before it runs. `unknown` are those it has no record of."""
     for file in map(Path, unknown):
-        if file.parts[0] == "results" and file.exists():
-            own = "*" if len(file.parts) < 3 or file.parts[1] in TOPIC_FOLDERS else file.parts[1]
-            if not any(Path("results").glob(f"{own}/detections.nc")):
-                raise InputError(
-                    "A result would replace this file, which unseen didn't write. Move it.", file
-                )
+        if file.parts[0] == "results" and file.exists() and not _is_vouched_for(file):
+            problem = "A result would replace this file, which unseen didn't write. Move it."
+            raise InputError(problem, file)
+
+
+def _is_vouched_for(file: Path) -> bool:
+    """Results may have been copied without Snakemake's record. Their neighbours then show it."""
+    if len(file.parts) < 3 or file.parts[1] in TOPIC_FOLDERS:
+        return any(Path("results").glob("*/detections.nc"))
+    home = Path(*file.parts[:2])
+    if file.parent == home and file.name in _SINCE_FORMAT_3:
+        return any(home.glob(".unseen-answer-*.json"))
+    return (home / "detections.nc").exists()
