@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import unseen
 from unseen.analysis.comparison.checks import check_groups, doubts_about
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
+from unseen.analysis.comparison.groups_fit import ORDERS, Diversity, hill_numbers
 from unseen.core.groups import Group, Groups
-from unseen.inference.groups.fitting import GroupFit
-from unseen.inference.groups.quantities import ORDERS, Quantities
 from unseen.options.compare import CompareOptions
 from unseen.present.comparison_sentences import pair_sentence
 from unseen.storage.comparison_files import load_comparison, save_comparison
@@ -89,10 +89,8 @@ def test_fresh_sites_add_the_variance_between_samples(same_sites):
     detected = np.array([own.detected for own in groups.members], float)
     profile = np.tile(detected[:, None] / (1 + ORDERS), (draws, 1, 1))
     shared = np.zeros((draws, 2, 2))
-    fit = GroupFit(
-        Quantities(profile, shared, shared), {}, shared, np.zeros((len(groups.species), 2)), {}, ()
-    )
-    richness = at_fresh_sites(groups, fit, rng)[0][..., 0]
+    drawn = Diversity(profile, shared, shared, shared, np.zeros((len(groups.species), 2)))
+    richness = at_fresh_sites(groups, drawn, rng)[0][..., 0]
     # The jackknife's variance is the number of species expected at just one site.
     jackknife = (sites * occupancy * (1 - occupancy) ** (sites - 1)).sum()
     error = np.sqrt(2 / sites + 1 / jackknife + 2 / draws)
@@ -134,3 +132,12 @@ def test_doubts_about_the_design():
     assert codes(made_up({"fen": 4, "bog": 9}), 12) == []
     assert codes(made_up({"fen": 4, "bog": 9}), 13) == ["extrapolation-far"]
     assert codes(made_up({"fen": 4, "bog": 9}, visits=1), 9) == ["detection-not-separated"]
+
+
+def test_hill_numbers_weigh_species_by_occupancy():
+    occupancy = np.array([[0.6, 0.2], [0.1, 0.2], [0.5, 0.0]])
+    numbers = hill_numbers(occupancy, np.array([[1, 1], [4, 4], [0, 0]]))
+    shares = np.array([0.6, 0.1, 0.1, 0.1, 0.1])
+    whole = [5, np.exp(stats.entropy(shares)), 1 / (shares**2).sum()]
+    np.testing.assert_allclose(numbers[0, np.isin(ORDERS, [0, 1, 2])], whole)
+    np.testing.assert_allclose(numbers[1], 5)

@@ -105,7 +105,7 @@ def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
 
 def test_a_second_fit_that_fails_costs_only_the_tables_of_sites(spatial, monkeypatch, tmp_path):
     fit = unseen.fit(spatial.survey, model="dr2005", **QUICK)
-    failed = spatial.warned(Caution("second-peak", "There is a higher peak."))
+    failed = spatial.warned(Caution("no-peak", "There is a higher peak."))
     monkeypatch.setattr("unseen.analysis.fitting.fit_survey", lambda *_: failed)
     save_tables_and_figures(fit, DerivedOptions(), tmp_path)
     assert pd.read_csv(tmp_path / "site_richness.csv").empty

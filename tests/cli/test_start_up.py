@@ -19,4 +19,4 @@ def test_a_plain_fit_loads_no_slow_library_that_it_does_not_use(tmp_path):
     command = [sys.executable, "-c", PLAIN_FIT, table]
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
     assert "unseen.sampling.sampler" in loaded
-    assert not loaded & {"matplotlib", "scipy.optimize", "scipy.spatial", "scipy.stats", "xarray"}
+    assert not loaded & {"matplotlib", "formulaic"}

@@ -113,16 +113,16 @@ def test_one_visit_says_what_it_counts():
 
 
 def test_a_shape_that_fails_is_named_and_kept(monkeypatch):
-    sample_model = fitting.sample_model
+    sample_on_lattice = fitting.sample_on_lattice
 
     def starve_one(model):
-        sampled = sample_model(model)
+        sampled = sample_on_lattice(model)
         if "rare_gap" not in model.parameters:
             return sampled
-        few = sample_model(replace(model, options=replace(model.options, draws=100, chains=1)))
+        few = sample_on_lattice(replace(model, options=replace(model.options, draws=100, chains=1)))
         return sampled._replace(diagnostics=few.diagnostics, warnings=few.warnings)
 
-    monkeypatch.setattr(fitting, "sample_model", starve_one)
+    monkeypatch.setattr(fitting, "sample_on_lattice", starve_one)
     fit = averaged(ONE_VISIT, draws=1000)
     [warning] = (own for own in fit.warnings if own.code == "not-converged")
     assert "two-humps" in warning and not fit.diagnostics["converged"]

@@ -9,7 +9,7 @@ from scipy.stats import qmc
 
 from surveys import real_survey
 from unseen.inference.fitting import fit_bayes
-from unseen.inference.posterior import Posterior, density_by
+from unseen.inference.posterior import LatticePosterior, density_by
 from unseen.integrate.lattice.integrator import LatticeIntegrator, likelihood_of
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
@@ -27,8 +27,8 @@ def test_both_peaks_of_a_small_stratum_get_their_share(real_data):
 
     # Without the sampler: weigh evenly spread points. The large stratum hardly sways the small.
     large = [fit.draws[f"{name}[b]"].mean() for name, *_ in model.community.parameters]
-    coarse, starts = LatticeIntegrator(model, likelihood_of(model, 0.05)).prepared(density_by, None)
-    target = Posterior(coarse).target(starts)
+    coarse, starts = LatticeIntegrator(model, likelihood_of(model, 0.05)).prepared(density_by)
+    target = LatticePosterior(coarse).target(starts)
     held = [None, target.summarise(1, np.array([[*large[:2], *np.log(large[2:])]]))]
     points = qmc.scale(qmc.Sobol(4, seed=1).random(2**15), LOW, HIGH)
     log_weights = target.conditional(0, held)(points)

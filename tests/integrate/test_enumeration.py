@@ -11,8 +11,7 @@ import pytest
 from brute_force import enumerate_region
 from surveys import survey_of
 from unseen.inference.richness_draws import draw_richness
-from unseen.integrate.choice import integrator_for
-from unseen.integrate.lattice.integrator import likelihood_of
+from unseen.integrate.lattice.integrator import LatticeIntegrator, likelihood_of
 from unseen.model.model import build_model
 from unseen.model.shapes.normal import NAMES, normal_spread
 from unseen.options.fit import FitOptions
@@ -85,7 +84,7 @@ def test_mean_richness_of_the_region_the_sample_and_each_stratum(design, model):
 
     copies, rng = 40_000, np.random.default_rng(1)
     seen, state = np.array([1 - q0]), np.zeros(copies, int)
-    draws = draw_richness(integrator_for(built), normals(design), seen, seen, state, rng)
+    draws = draw_richness(LatticeIntegrator.of(built), normals(design), seen, seen, state, rng)
     assert set(draws) == set(expected)
     for name, values in draws.items():
         assert values.mean() == pytest.approx(expected[name], abs=4 * values.std() / copies**0.5)

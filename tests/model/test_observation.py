@@ -7,8 +7,8 @@ from scipy.special import comb
 from scipy.stats import chisquare
 
 from unseen.core.survey import Survey
-from unseen.integrate.choice import integrator_for
-from unseen.model.model import build_model, draw_species
+from unseen.inference.conditional import Conditional
+from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 
 VISITS = np.array([2, 3, 2])
@@ -46,14 +46,14 @@ def test_new_species_have_each_possible_record_as_often_as_its_probability_says(
         build_model(survey, FitOptions(**{"model": "dr2005"} | options)),
         np.random.default_rng(1),
     )
-    spreads = model.spreads({name: np.array([value]) for name, value in VALUES.items()})
+    given = Conditional(model, {name: np.array([value]) for name, value in VALUES.items()})
 
-    logs = integrator_for(model).log_records(spreads, rng)
+    logs = given.log_records(rng)
     chances = np.exp(logs[0]) * comb(VISITS, records).prod(axis=1)
     assert chances.sum() == pytest.approx(1, abs=1e-3)
 
     order = np.array([2, 0, 1])
-    effects = draw_species(spreads, np.zeros(200_000, int), rng)
+    effects = model.draw_species(given.spreads, np.zeros(200_000, int), rng)
     counts = model.observation.simulate(effects, order, rng)
     codes = np.ravel_multi_index(counts[:, np.argsort(order)].T, VISITS + 1)
     seen = np.bincount(codes, minlength=len(records) + 1)[1:]

@@ -13,8 +13,8 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.derived.distributions import community_densities
 from unseen.analysis.derived.quantities import derive
 from unseen.analysis.planning.plan import plan_survey
+from unseen.inference.conditional import Conditional
 from unseen.inference.fitting import fit_bayes
-from unseen.integrate.choice import integrator_for
 from unseen.model.community import Community
 from unseen.model.model import build_model
 from unseen.model.priors import Gaussian, Parameter
@@ -96,8 +96,8 @@ def test_its_starts_are_inside_its_priors_and_its_weights_add_up(shape):
 
 
 @pytest.mark.parametrize(("options", "error"), [({}, 1e-4), ({"occupancy": "z"}, 0.15)])
-def test_both_integrators_match_brute_force(shape, options, error):
-    """With a slope of 0, the importance sampler has the lattice's integrals to find."""
+def test_both_engines_match_brute_force(shape, options, error):
+    """With a slope of 0, the general engine has the lattice's integrals to find."""
     values = from_the_prior(shape)
     spread, model = shape.spread(values), model_with(shape, **options)
 
@@ -106,8 +106,8 @@ def test_both_integrators_match_brute_force(shape, options, error):
         return by_brute_force(lambda u, v: log_record(u, v, *given), spread)
 
     expected = np.array(list(map(log_q, SURVEY.counts))) - log_q(0 * SURVEY.visits, True)
-    spreads = model.spreads(values | {"occupancy_slope[z]": np.zeros(1)})
-    found = integrator_for(model).log_records(spreads, np.random.default_rng(0))
+    given = Conditional(model, values | {"occupancy_slope[z]": np.zeros(1)})
+    found = given.log_records(np.random.default_rng(0))
     assert found[0] == pytest.approx(expected, abs=error)
 
 
@@ -115,7 +115,7 @@ def test_both_integrators_match_brute_force(shape, options, error):
 def test_a_detected_species_effects_follow_its_posterior(shape, options):
     count, model = 2000, model_with(shape, **options)
     values = from_the_prior(shape, count) | {"occupancy_slope[z]": np.zeros(count)}
-    drawn = integrator_for(model).draw_detected(model.spreads(values), np.random.default_rng(0))
+    drawn = Conditional(model, values).detected(np.random.default_rng(0))
     spread = shape.spread(from_the_prior(shape))
     for species in np.argsort(SURVEY.counts.sum(axis=1))[[0, SURVEY.detected // 2, -1]]:
 

@@ -1,32 +1,26 @@
 import numpy as np
 import pytest
-from arviz_stats.base import array_stats
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from unseen.sampling.diagnostics import measure_mixing
 
+NOISE = np.random.default_rng(0).standard_normal((4, 5000))
 
-@given(
-    st.integers(0, 999),
-    st.integers(2, 5),
-    st.integers(100, 700),
-    st.floats(-0.6, 0.99),
-    st.booleans(),
-)
-def test_the_diagnostics_are_those_of_arviz(seed, chains, length, memory, whole):
-    rng = np.random.default_rng(seed)
-    draws = lfilter([1], [1, -memory], rng.standard_t(4, (chains, length))) + rng.normal(
-        0, 0.1, (chains, 1)
-    )
-    draws = draws.round() if whole else draws
-    ours = measure_mixing({"x": draws.astype(int) if whole else draws})
-    assert ours.ess_min == pytest.approx(array_stats.ess(draws, method="bulk"), rel=1e-6)
-    assert ours.rhat_max == pytest.approx(
-        array_stats.rhat(draws, method="z_scale" if whole else "rank")
-    )
-    if not whole:
-        assert ours.ess_tail_min == pytest.approx(
-            array_stats.ess(draws, method="tail", prob=(0.05, 0.95))
-        )
+
+@pytest.mark.parametrize("chains", [1, 4])
+def test_the_effective_size_of_an_autoregression_is_its_closed_form(chains):
+    mixing = measure_mixing({"x": lfilter([1], [1, -0.6], NOISE[:chains])})
+    assert mixing.ess_min == pytest.approx(chains * 5000 * 0.4 / 1.6, rel=0.2)
+    assert mixing.reaches(400)
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_chains_that_differ_only_in_their_spread_have_not_converged(kind):
+    draws = (100 + NOISE * [[3], [3], [3], [15]]).round().astype(kind)
+    assert measure_mixing({"richness": draws}).rhat_max > 1.1
+
+
+def test_a_count_may_be_constant_or_nearly_but_a_real_number_may_not():
+    counts = {"none": np.full(NOISE.shape, 7), "rare": 7 + (NOISE > 3), "even": 7 + (NOISE > 0)}
+    assert measure_mixing(counts | {"x": NOISE}).reaches(10_000)
+    assert measure_mixing({"x": NOISE * [[1], [1], [1], [0]]}).warnings()

@@ -1,28 +1,44 @@
+from types import SimpleNamespace
+
 import arviz as az
 import numpy as np
 import pytest
 from scipy import stats
 
-from unseen.sampling.hamiltonian import Hamiltonian, NearlyNormal
+from unseen.sampling.hamiltonian import Hamiltonian
 
 SCALES = np.array([1.0, 10.0, 0.1, 3.0])
 COVARIANCE = np.outer(SCALES, SCALES) * (np.eye(4) + 0.9 * np.pad(1 - np.eye(2), (0, 2)))
+PRECISION = np.linalg.inv(COVARIANCE)
 
 
-def density(points):
+def log_density(points):
     """A correlated normal whose last coordinate is cut off below −3, and the log of a gamma."""
     normal, log = points[:, :4], points[:, 4]
-    slope = -normal @ np.linalg.inv(COVARIANCE)
-    height = (slope * normal).sum(axis=1) / 2 + 3 * log - np.exp(log)
-    return np.where(normal[:, 3] > -3, height, -np.inf), np.column_stack([slope, 3 - np.exp(log)])
+    logs = 3 * log - np.exp(log) - (normal @ PRECISION * normal).sum(axis=1) / 2
+    return np.where(normal[:, 3] > -3, logs, -np.inf)
 
 
-@pytest.mark.parametrize("sampler", [Hamiltonian, NearlyNormal])
-def test_its_draws_have_the_density_s_moments(sampler):
+def gradient(points):
+    return np.column_stack([-points[:, :4] @ PRECISION, 3 - np.exp(points[:, 4])])
+
+
+@pytest.mark.parametrize("error", [0, 0.3])
+def test_its_draws_have_the_density_s_moments_even_if_the_gradient_is_off(error):
     rng = np.random.default_rng(0)
-    chains = sampler(density, rng.uniform(0, 0.2, (8, 5)), np.ones(5), 1, (2, 2), rng)
-    chains.warm_up()
-    x = np.stack([chains.advance() for _ in range(600)], axis=-1).swapaxes(0, 1)
+    density = SimpleNamespace(
+        log_density=log_density, gradient=lambda x: gradient(x) + error * np.eye(5)[4]
+    )
+    chains = Hamiltonian(density, rng.uniform(0, 0.2, (8, 5)), np.ones(5), 2, rng)
+    for moves in (20, 40, 80):
+        chains.learn_mass_matrix(
+            *(np.vstack(own - own.mean(axis=0)) for own in chains.adapt(moves, True))
+        )
+    chains.adapt(40, True)
+    moves = [(chains.step().diverging, chains.points) for _ in range(600)]
+    diverging, x = (np.stack(own, axis=-1) for own in zip(*moves, strict=True))
+    x = x.swapaxes(0, 1)
+    assert not diverging.any()
     for draws, truth in (
         (x[0], 0),
         (x[0] * x[1], COVARIANCE[0, 1]),
@@ -35,15 +51,22 @@ def test_its_draws_have_the_density_s_moments(sampler):
         assert abs(draws.mean() - truth) < 4 * draws.std() / np.sqrt(size)
 
 
-def test_thousands_of_normals_lose_no_move_and_their_squares_mix():
+def normals(scales):
+    return SimpleNamespace(
+        log_density=lambda x: -((x / scales) ** 2).sum(axis=1) / 2,
+        gradient=lambda x: -x / scales**2,
+    )
+
+
+def test_thousands_of_normals_lose_no_move_however_long_the_step():
     rng = np.random.default_rng(0)
     scales = rng.uniform(0.1, 10, 2000)
+    chains = Hamiltonian(normals(scales), scales * rng.standard_normal((4, 2000)), scales, 1, rng)
+    chains.step_size[:] = 1
+    assert min(chains.step().acceptance_rate.min() for _ in range(50)) == pytest.approx(1)
 
-    def normals(points):
-        return -((points / scales) ** 2).sum(axis=1) / 2, -points / scales**2
 
-    chains = NearlyNormal(normals, scales * rng.standard_normal((4, 2000)), scales, 1, None, rng)
-    squares = np.array([chains.advance() / scales for _ in range(100)]) ** 2
-    assert np.min(chains.chances) == pytest.approx(1)
-    # A path at a random angle leaves a correlation of a half.
-    assert np.corrcoef(squares[1:].ravel(), squares[:-1].ravel())[0, 1] < 0.25
+def test_a_step_that_is_too_long_diverges_and_is_refused():
+    start = np.full((4, 3), 0.01)
+    chains = Hamiltonian(normals(0.01), start, np.ones(3), 1, np.random.default_rng(0))
+    assert chains.step().diverging.all() and (chains.points == start).all()

@@ -40,7 +40,7 @@ from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
 from unseen.readers.read import read_survey, read_with_log
-from unseen.storage.fit_file import posterior_dataset
+from unseen.storage.fit_file import arviz_groups
 from unseen.studies.simulate import simulate_community
 
 __all__ = [
@@ -386,6 +386,8 @@ def plot(
 def to_arviz(fit: Fit) -> Any:
     """A Bayesian fit's draws: an InferenceData under ArviZ 0.x, and a DataTree under 1.x.
 
+    A fit by Hamiltonian Monte Carlo has `sample_stats` too, such as `diverging` and `energy`.
+
     Parameters
     ----------
     fit
@@ -401,7 +403,7 @@ def to_arviz(fit: Fit) -> Any:
         raise InputError("A maximum-likelihood fit has no draws. Fit by method bayes.")
     import arviz  # slow to import, and nothing else here needs it
 
-    tree = xr.DataTree.from_dict({"posterior": posterior_dataset(fit)})
+    tree = xr.DataTree.from_dict(arviz_groups(fit))
     return arviz.from_datatree(tree) if arviz.__version__.startswith("0.") else tree
 
 

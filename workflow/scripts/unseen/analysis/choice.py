@@ -19,7 +19,7 @@ from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.inference.fit import Fit
 from unseen.model.coordinates import coordinate_columns
-from unseen.model.covariates.formula import read_formula
+from unseen.model.model import has_strata_in_formula
 from unseen.model.region import divide_region
 from unseen.model.richness_choice import usable_list
 from unseen.model.seasons import ONE_OR_POOLED, POOLED, Seasons, season_name
@@ -147,21 +147,22 @@ def _unused_list(survey: Survey, options: FitOptions) -> str | None:
 
 
 def _unequal_strata(survey: Survey, options: FitOptions) -> str | None:
-    """A model of one whole takes the sites for a random sample of it."""
+    """A model that pools the strata takes the sites for a random sample of it."""
     if not (options.preset.nested and isinstance(options.quadrats, dict)):
         return None
     areas = divide_region(survey, options.quadrats)
     share = len(survey.sites) / sum(options.quadrats.values())
-    factors = read_formula(options.occupancy or "1", "occupancy").factors.values()
-    modelled = options.species_slopes and any(own.column.lower() == "stratum" for own in factors)
+    in_formula = has_strata_in_formula(options)
+    modelled = options.species_slopes if in_formula else len(areas) <= MOST_GROUPS
     if modelled or all(abs(len(a.sites) - share * (a.quadrats or 0)) < 1 for a in areas):
         return None
-    shares = ", ".join(f"{len(a.sites):,} of {a.quadrats:,} in {a.name}" for a in areas)
-    return (
-        f"The strata of quadrats were sampled unequally ({shares}), and the {options.model} model "
-        "takes the sites for a random sample of the region. Use model finite, which fits each "
-        "stratum."
+    shares = listed([f"{len(a.sites):,} of {a.quadrats:,} in {a.name}" for a in areas])
+    remedy = (
+        "a slope that all species share can't allow for that. Drop stratum from the formula"
+        if in_formula
+        else f"at most {MOST_GROUPS} can be fitted apart. Merge some, or use model finite"
     )
+    return f"The strata of quadrats were sampled unequally ({shares}), and {remedy}."
 
 
 def _check_options_are_used(survey: Survey, options: FitOptions) -> None:

@@ -6,7 +6,6 @@ from threadpoolctl import threadpool_limits
 
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.checks.reliability import reliability_warnings
-from unseen.analysis.checks.second_peak import second_peak_warnings
 from unseen.analysis.covariates.cautions import covariate_warnings
 from unseen.core.stopwatch import cpu_seconds
 from unseen.core.survey import Survey
@@ -26,7 +25,7 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
         fit = fit_model(build_model(survey, options))
         diagnostics = {**fit.diagnostics, "cpu_seconds": cpu_seconds() - started}
         check = check_fit(fit)
-        doubts = [*covariate_warnings(fit), *reliability_warnings(fit), *second_peak_warnings(fit)]
+        doubts = [*covariate_warnings(fit), *reliability_warnings(fit)]
     of_reading = (own for own in survey.warnings if own.code != POOLED or not fit.model.seasons)
     warnings = (*of_reading, *fit.warnings, *doubts, *(check.warnings if check else ()))
     return replace(fit, diagnostics=diagnostics, warnings=warnings)

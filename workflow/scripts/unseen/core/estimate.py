@@ -40,8 +40,8 @@ class Estimate:
 
 
 def chance_below_zero(draws: NDArray) -> float:
-    """Draws that are 0, to rounding, count as half."""
-    return float((1 - np.sign(np.round(draws, 9)).mean()) / 2)
+    """A draw that is 0, to rounding, is not below it."""
+    return float((np.round(draws, 9) < 0).mean())
 
 
 def estimates_table(estimates: Mapping[str, Estimate]) -> pd.DataFrame:

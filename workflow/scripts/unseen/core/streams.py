@@ -11,7 +11,6 @@ class Stream(IntEnum):
     PREDICTIVE_CHECK = 1
     TIED_RANKS = 2
     UNSAMPLED_CONDITIONS = 3
-    INTEGRATION = 4
     LEAVE_ONE_OUT = 5
     PREDICTION = 6
     AVERAGING = 7

@@ -18,7 +18,7 @@ from unseen.model.shapes.shape import CHOICE
 from unseen.sampling.diagnostics import ALONE, Standard, measure_mixing
 
 # How each diagnostic of the shapes becomes that of their average.
-_WORST: dict[str, Any] = {"acceptance": min, "converged": all}
+_WORST: dict[str, Any] = {"acceptance": min, "bfmi_min": min, "converged": all}
 
 
 def sample_average(
@@ -35,11 +35,9 @@ def sample_average(
         replace(own, options=replace(model.options, seed=int(rng.integers(2**31))))
         for own in members.values()
     ]
-    # The other samplers make better use of the threads within each shape.
-    in_turn = model.shared or model.design.slopes
-    each = dict(
-        zip(members, map(sample, seeded) if in_turn else side_by_side(sample, seeded), strict=True)
-    )
+    # The general engine makes better use of the threads within each shape.
+    in_order = side_by_side(sample, seeded) if model.on_lattice else map(sample, seeded)
+    each = dict(zip(members, in_order, strict=True))
     size = model.options.chains, model.options.chosen_draws
     choice = rng.permutation(np.arange(np.prod(size)) % len(each)).reshape(size)
 
@@ -74,10 +72,17 @@ def sample_average(
         position = each[first].effects[POSITION]
         every = np.array([sampled.effects[key] for sampled in each.values()])
         effects[key] = every[choice.ravel()[position], np.arange(len(position))]
+    statistics = {
+        key: np.choose(choice, [sampled.statistics[key] for sampled in each.values()])
+        for key in each[first].statistics
+    }
+    if statistics:
+        diagnostics["divergences"] = int(statistics["diverging"].sum())
     return Sampled(
         draws | {CHOICE: choice},
         np.choose(choice, [sampled.counted for sampled in each.values()]),
         diagnostics | {"shapes": dict(zip(each, found, strict=True))},
         warnings,
         effects,
+        statistics,
     )

@@ -11,13 +11,11 @@ from numpy.typing import NDArray
 
 from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate, chance_below_zero
-from unseen.core.streams import Stream
 from unseen.inference import cautions
 from unseen.inference.fit import Fit
-from unseen.inference.posterior import COUNTED, LOG_DENSITY, SEEN, Posterior, density_by
+from unseen.inference.posterior import COUNTED, LOG_DENSITY, SEEN, LatticePosterior, density_by
 from unseen.inference.richness_draws import draw_richness
-from unseen.integrate.choice import integrator_for
-from unseen.integrate.interface import Integrator
+from unseen.integrate.lattice.integrator import LatticeIntegrator
 from unseen.model.model import Model
 from unseen.model.seasons import RICHNESS_TREND
 from unseen.model.shapes.shape import CHOICE
@@ -33,18 +31,22 @@ class Sampled(NamedTuple):
     diagnostics: dict[str, Any]
     warnings: tuple[Caution, ...]
     effects: Mapping[str, NDArray] = MappingProxyType({})
+    statistics: Mapping[str, NDArray] = MappingProxyType({})
 
 
-def sample_model(model: Model) -> Sampled:
+def sample_on_lattice(model: Model) -> Sampled:
     """Sample the posterior, and again with finer integration for as long as that is too coarse."""
-    options, rng = model.options, Stream.INTEGRATION.of(model.options.seed)
-    integrator, starts = integrator_for(model).prepared(density_by, rng)
+    options = model.options
+    integrator, starts = LatticeIntegrator.of(model).prepared(density_by)
     while True:
-        target, quantities = Posterior(integrator).target(starts), partial(_quantities, integrator)
+        target, quantities = (
+            LatticePosterior(integrator).target(starts),
+            partial(_quantities, integrator),
+        )
         result = sample(target, options.chosen_draws, options.chains, options.seed, quantities)
         points, values = (part.reshape(-1, part.shape[2]) for part in result.chains[:2])
-        error = integrator.error(density_by, points, values[:, LOG_DENSITY], rng)
-        if error <= integrator.aim or not (finer := integrator.refined(density_by, points, rng)):
+        error = integrator.error(density_by, points, values[:, LOG_DENSITY])
+        if error <= integrator.aim or not (finer := integrator.refined()):
             break
         integrator = finer
     converged = result.diagnostics["converged"] and error <= integrator.tolerance
@@ -57,7 +59,7 @@ def sample_model(model: Model) -> Sampled:
 
 
 def _quantities(
-    integrator: Integrator, chains: Chains, rng: np.random.Generator
+    integrator: LatticeIntegrator, chains: Chains, rng: np.random.Generator
 ) -> dict[str, NDArray]:
     model, seen = integrator.model, chains.values[:, :, SEEN]
     points = chains.points.reshape(seen.size, -1)
@@ -94,6 +96,5 @@ def summarise_sampled(model: Model, sampled: Sampled) -> Fit:
         details["chance_of_decline"] = chance_below_zero(draws[RICHNESS_TREND])
     if model.field:
         details["spatial_range_unit"] = model.field.coordinates.unit
-    return Fit(
-        model, estimates, draws, sampled.diagnostics, details, tuple(warnings), sampled.effects
-    )
+    kept = sampled.effects, sampled.statistics
+    return Fit(model, estimates, draws, sampled.diagnostics, details, tuple(warnings), *kept)

@@ -18,7 +18,7 @@ BINDING_SHARE = 0.005
 # A tail like x^(−1/k) has no variance from k = 1/2, and no mean that sampling can find from 0.7.
 _HEAVIEST_TAIL = 0.5
 _WIDEST_USEFUL = 5
-_IMPRECISE, _NO_PEAK = ("not-converged", "integration-error"), ("no-peak", "second-peak")
+_IMPRECISE, _NO_PEAK = ("not-converged", "integration-error"), ("no-peak",)
 
 
 def failures(warnings: Iterable[Caution], short_run: bool = False) -> list[Caution]:

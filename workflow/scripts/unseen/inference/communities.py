@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import log_expit
 
-from unseen.core.arrays import Floats, Integers
+from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.inference.conditional import Conditional
 from unseen.inference.fit import Fit
 from unseen.inference.missed import draw_in_groups, draw_singly
 from unseen.model.model import Model
 from unseen.model.observation import Observation
+from unseen.model.region import place_in_region
 
 _MOST_MISSED = 5_000_000
 
@@ -84,7 +86,22 @@ def draw_communities(
         missed = draw_singly(given, counts, rng)
     each = np.repeat(np.arange(len(missed.draw)), missed.species)
     draws |= {"richness": fit.survey.detected + counts}
-    width = model.observation.occupancy.shape[1]
-    return Communities(
-        model, draws, detected[:, :, :width], missed.effects[each, :width], missed.draw[each]
-    )
+    detected = detected[:, :, : model.observation.width]
+    return Communities(model, draws, detected, missed.effects[each], missed.draw[each])
+
+
+def rates_by_group(model: Model, observation: Observation, effects: Floats) -> Floats:
+    """Species × groups: −log of the chance of being in none of its quadrats, if unseen."""
+    sampled, unsampled = model.sites_by_group
+    hidden, elsewhere = np.add(*observation.chances(effects)), observation.logits_elsewhere(effects)
+    return -log_expit(-hidden) @ sampled - log_expit(-elsewhere) @ unsampled
+
+
+def draw_groups(communities: Communities, draw: int, rng: np.random.Generator) -> Booleans:
+    """Species × groups, as `Communities.effects` has them: whether it is in any quadrat."""
+    model, detected = communities.model, communities.model.survey.detected
+    rates = rates_by_group(model, communities.observation(draw), communities.effects(draw))
+    present = rng.standard_exponential(rates.shape) < rates
+    present[:detected] |= model.found_by_group > 0
+    place_in_region(present[detected:], rates[detected:], rates[detected:].sum(axis=1), rng)
+    return present

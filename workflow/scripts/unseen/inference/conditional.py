@@ -6,19 +6,21 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import log_expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.inference.fit import SPECIES
-from unseen.integrate.choice import integrator_for
-from unseen.integrate.interface import Integrator
-from unseen.model.cells import Cells, Frame
+from unseen.inference.hmc.likelihood import Sites, which_vary
+from unseen.inference.hmc.marginal import integrate_species
+from unseen.integrate.lattice.integrator import LatticeIntegrator
+from unseen.model.cells import Frame
 from unseen.model.model import Model
 from unseen.model.spread import Spread
 
 
 @dataclass(frozen=True, eq=False)
 class Conditional:
-    """`draws` are from `Fit.spaced_draws`."""
+    """`draws` are from `Fit.spaced_draws`, whichever engine made them."""
 
     model: Model
     draws: Mapping[str, NDArray]
@@ -28,31 +30,51 @@ class Conditional:
         return self.model.spreads(self.draws)
 
     def detected(self, rng: np.random.Generator) -> Floats:
-        """Draws × detected species × effects."""
-        if self.model.shared:
-            return self.draws[SPECIES]
-        return self._integrator.draw_detected(self.spreads, rng)
+        """Draws × detected species × effects, in the form that the model's `observation` takes."""
+        model = self.model
+        if model.on_lattice:
+            return LatticeIntegrator.of(model).draw_detected(self.spreads, rng)
+        effects = (
+            self.draws[SPECIES]
+            if SPECIES in self.draws
+            else integrate_species(model, self.draws, rng)[1]
+        )
+        if not model.grouping:
+            return effects
+        evidence = [self.log_blank_by_group(at) for at in range(len(effects))]
+        return model.grouping.realised(
+            effects, rng, np.where(model.found_by_group, np.inf, evidence)
+        )
+
+    def log_blank_by_group(self, draw: int) -> Floats:
+        """Detected species × groups: the log chance of no detection, if the group has it."""
+        model, observation = self.model, self.model.observation_at(self.draws, draw)
+        assert model.grouping is not None
+        effects = model.grouping.linear(self.draws[SPECIES][draw])[:, : observation.width]
+        logits, log_missed = observation.chances(effects)
+        return (log_expit(-logits) - log_expit(-logits - log_missed)) @ model.sites_by_group[0]
+
+    def log_records(self, rng: np.random.Generator) -> Floats:
+        """Draws × detected species: each record's log probability, given a detection at all."""
+        if self.model.on_lattice:
+            return LatticeIntegrator.of(self.model).log_records(self.spreads)
+        return integrate_species(self.model, self.draws, rng)[0]
 
     def chance_missed(self, effects: Floats, draw: Integers) -> Floats:
         """Each species' chance of being in the region and undetected. `draw` is in order."""
-        if not self.model.shared:
-            return self._integrator.chance_missed(effects)
-        from unseen.inference.joint.records import detectable
-
-        frame, blank, region = self._cells
+        if self.model.on_lattice:
+            return self.model.observation.chance_missed(effects)
+        (frame, blank, region), varies = self._sites, which_vary(self.model)
         chances, firsts = [], np.flatnonzero(np.diff(draw, prepend=-1))
         for at, own in zip(draw[firsts], np.split(effects, firsts[1:]), strict=True):
-            given = own.T[None].copy(), np.array([len(own)]), frame.offsets(self.draws, at)[None]
-            somewhere = detectable(region, *given)[0] + 1e-30 if region else 1.0
-            hidden = (somewhere - detectable(blank, *given)[0]).clip(0)
+            given = own.T[None, varies], own[:1, ~varies], frame.levels(self.draws, at)[None]
+            somewhere = region(*given).values[0] if region else 1.0
+            hidden = (somewhere - blank(*given).values[0]).clip(0)
             chances.append(hidden / somewhere if self.model.preset.conditional else hidden)
         return np.concatenate(chances)
 
     @cached_property
-    def _integrator(self) -> Integrator:
-        return integrator_for(self.model)
-
-    @cached_property
-    def _cells(self) -> tuple[Frame, Cells, Cells | None]:
-        frame, quadrats = Frame(self.model), self.model.quadrats
-        return frame, frame.surveyed().merged(), frame.occupied(quadrats) if quadrats else None
+    def _sites(self) -> tuple[Frame, Sites, Sites | None]:
+        frame, quadrats, varies = Frame(self.model), self.model.quadrats, which_vary(self.model)
+        region = Sites(frame.occupied(quadrats), varies) if quadrats else None
+        return frame, Sites(frame.surveyed, varies), region

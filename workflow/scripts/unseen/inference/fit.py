@@ -40,8 +40,10 @@ class Fit:
         Internal: the model; chains × draws for each quantity, or none for maximum likelihood; and
         plain values that only some models have.
     effects
-        Internal: where species share effects, every effect in some of the draws, and their
-        positions among those.
+        Internal: from the general engine, every effect in some of the draws, and their positions
+        among those.
+    statistics
+        Internal: from that engine too, chains × draws of the sampler's statistics.
     refits
         Internal: further fits that its tables have needed so far, or their failures.
 
@@ -59,6 +61,7 @@ class Fit:
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Caution, ...] = ()
     effects: Mapping[str, NDArray] = field(default_factory=dict)
+    statistics: Mapping[str, NDArray] = field(default_factory=dict)
     refits: dict[str, "Fit | ComputationError"] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:

@@ -1,21 +1,28 @@
 """Fit a model, along with the further fits that its answer needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from unseen.core.cautions import Caution
-from unseen.core.estimate import Estimate
+from unseen.core.estimate import Estimate, labelled
 from unseen.core.questions import stop_at_questions
 from unseen.core.stopwatch import off_the_clock
+from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.inference import cautions
 from unseen.inference.averaging import sample_average
-from unseen.inference.bayes import Sampled, sample_model, summarise_sampled
-from unseen.inference.fit import Fit
+from unseen.inference.bayes import Sampled, sample_on_lattice, summarise_sampled
+from unseen.inference.communities import draw_communities, draw_groups
+from unseen.inference.fit import POSITION, Fit
+from unseen.inference.hmc.sampling import sample_by_hmc
 from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
 from unseen.sampling.diagnostics import ALONE, AS_A_THIRD
+
+_MOST_PLACED = 2e6  # species in all the draws of strata's richness
 
 
 def fit_model(model: Model) -> Fit:
@@ -24,20 +31,38 @@ def fit_model(model: Model) -> Fit:
         with off_the_clock():  # Its optimisers are slow to import.
             from unseen.inference.mle import fit_mle
         return fit_mle(model)
-    return _add_separate_strata(_check_prior(_widen_bound(fit_bayes(model))))
+    fit = _check_prior(_widen_bound(fit_bayes(model)))
+    return _add_group_richness(_add_separate_strata(fit))
 
 
-def fit_bayes(model: Model) -> Fit:
-    """The posterior alone."""
-    sample: Callable[[Model], Sampled] = sample_model
+def fit_bayes(model: Model, unreported: Collection[str] = ()) -> Fit:
+    """The posterior alone. The general engine doesn't judge convergence on what is `unreported`."""
+    sample: Callable[[Model], Sampled] = sample_on_lattice
     standard = ALONE
-    if model.shared:
-        with off_the_clock():  # Only such models need its kernels.
-            from unseen.inference.joint.sampling import sample_jointly
+    if not model.on_lattice:
         standard = AS_A_THIRD if model.members else ALONE
-        sample = partial(sample_jointly, standard=standard)
-    return summarise_sampled(
-        model, sample_average(model, sample, standard) if model.members else sample(model)
+        sample = partial(sample_by_hmc, standard=standard, unreported=unreported)
+    sampled = sample_average(model, sample, standard) if model.members else sample(model)
+    return summarise_sampled(model, sampled)
+
+
+def _add_group_richness(fit: Fit) -> Fit:
+    """Each stratum's richness, where they are groups. It is counted in the draws with effects."""
+    if not (grouping := fit.model.grouping) or fit.failures:
+        return fit
+    rng = Stream.GROUPS.of(fit.options.seed)
+    affordable = int(_MOST_PLACED / fit.draws["richness"].mean()) + 2
+    communities = draw_communities(fit, min(len(fit.effects[POSITION]), affordable), rng)
+    counts = np.array(
+        [draw_groups(communities, at, rng).sum(axis=0) for at in range(len(communities))]
+    )
+    names = (labelled("richness", name) for name in grouping.names)
+    return replace(
+        fit,
+        estimates={
+            **fit.estimates,
+            **dict(zip(names, map(Estimate.from_draws, counts.T), strict=True)),
+        },
     )
 
 

@@ -7,7 +7,6 @@ from scipy.special import logit, softmax
 
 from unseen.core.arrays import Floats, Integers
 from unseen.inference.conditional import Conditional
-from unseen.model.model import draw_species
 from unseen.model.spread import Spread
 
 POINTS = 240  # for each draw: a multiple of any number of components up to six
@@ -44,13 +43,13 @@ def draw_singly(given: Conditional, counts: Integers, rng: np.random.Generator) 
     while len(waiting):
         batch = waiting[: max(_MOST_CANDIDATES // tries, 1)]
         whose = np.repeat(draws[batch], tries)
-        candidates = draw_species(given.spreads, whose, rng)
+        candidates = given.model.draw_species(given.spreads, whose, rng)
         kept = rng.random(len(candidates)) < given.chance_missed(candidates, whose)
         kept = kept.reshape(-1, tries)
         found = np.flatnonzero(kept.any(axis=1))
         effects[batch[found]] = candidates[found * tries + kept[found].argmax(axis=1)]
         waiting, tries = np.delete(waiting, found), min(2 * tries, 4096)
-    return Missed(effects, draws, np.ones(len(draws), int))
+    return Missed(effects[:, : given.model.observation.width], draws, np.ones(len(draws), int))
 
 
 def draw_in_groups(
@@ -68,7 +67,7 @@ def draw_in_groups(
     for first in range(0, len(counts), step):
         some = slice(first, first + step)
         placed = [_points(own.take(some), len(spreads) == 1, rng) for own in spreads]
-        effects = np.hstack([points for points, _ in placed])
+        effects = given.model.realised(np.hstack([points for points, _ in placed]), rng)
         whose = first + np.arange(len(effects)) // POINTS
         chance = given.chance_missed(effects, whose).clip(1e-300)
         logs = sum(logs for _, logs in placed) + np.log(chance)
@@ -78,7 +77,7 @@ def draw_in_groups(
                 species, (part.chance_missed(effects, whose) / chance).clip(0, 1)
             )
         kept = np.flatnonzero(species)
-        found.append((effects[kept], whose[kept], species[kept]))
+        found.append((effects[kept, : given.model.observation.width], whose[kept], species[kept]))
     return Missed(*map(np.concatenate, zip(*found, strict=True)))
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unseen.core.arrays import Floats
-from unseen.integrate.interface import Integrator
+from unseen.integrate.lattice.integrator import LatticeIntegrator
 from unseen.model.community import SHIFT
 from unseen.sampling.target import LogDensity, Target
 
@@ -21,10 +21,10 @@ LOG_DENSITY, SEEN, COUNTED = range(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class LatticePosterior:
     """One block of parameters for each area. Its columns are LOG_DENSITY, SEEN and COUNTED."""
 
-    integrator: Integrator
+    integrator: LatticeIntegrator
 
     def target(self, starts: tuple[Floats, ...]) -> Target:
         rounds = self.integrator.model.community.shape.tuning_rounds
@@ -58,7 +58,9 @@ class Posterior:
 
     def _combine(self, total: Floats) -> Floats:
         model, values = self.integrator.model, np.empty((len(total), 3))
-        log_records, seen = self.integrator.combine(total[:, :-2] if model.preset.nested else total)
+        log_records, seen = self.integrator.likelihood.combine(
+            total[:, :-2] if model.preset.nested else total
+        )
         counted = seen
         if model.preset.nested:
             inside_region, shift = total[:, -2:].T
@@ -70,5 +72,5 @@ class Posterior:
         return values
 
 
-def density_by(integrator: Integrator) -> LogDensity:
-    return Posterior(integrator).log_density
+def density_by(integrator: LatticeIntegrator) -> LogDensity:
+    return LatticePosterior(integrator).log_density

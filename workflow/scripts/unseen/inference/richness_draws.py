@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
-from unseen.integrate.interface import Integrator, Undetected
+from unseen.integrate.lattice.integrator import LatticeIntegrator
 from unseen.model.model import Model
+from unseen.model.richness import Undetected
 from unseen.model.spread import Spread
 
 
 def draw_richness(
-    integrator: Integrator,
+    integrator: LatticeIntegrator,
     spreads: Sequence[Spread],
     seen: Floats,
     counted: Floats,
@@ -29,7 +30,7 @@ def draw_richness(
     `state` says in order which each draw is.
     """
     model = integrator.model
-    chances = Undetected(*(own[state] for own in integrator.undetected(spreads, seen, rng)))
+    chances = Undetected(*(own[state] for own in integrator.undetected(spreads, seen)))
     draws = draw_counts(model, chances, seen[state], counted[state], rng)
     detected, missed = model.survey.detected, draws["richness"] - model.survey.detected
 

@@ -1,29 +1,28 @@
-"""Sites × seasons, with the loadings and shared effects that give each one's chances.
+"""Sites × seasons, with the design matrices and indices that give each cell's chances.
 
-Sites and species are in order of name, so that the order of a file changes no draw. The *offsets*
-are the values of every shared effect of the model in turn, and last a zero.
+Sites and species are in order of name, so that the order of a file changes no draw. The *levels*
+are the values of every random effect of the model in turn.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.model.model import Model
 from unseen.model.seasons import DETECTION_TREND, MEMORY, TREND
 
-# The cells of a batch of sites: few enough that their chances stay in the processor's cache.
-_ALIKE, _UNLIKE = 512, 48
-_SPARE_SPECIES = 32
 
+class Indices(NamedTuple):
+    """Which logits each cell has. A *row* is one logit, and an *effort* is the visits to a cell.
 
-class Cells(NamedTuple):
-    """A *row* is one logit. Cells of a batch share the rows, and the efforts, that they can.
-
-    An *effort* is the occasions of one cell. With none, nothing can be detected there.
+    Cells share the rows and the efforts that they can.
 
     Attributes
     ----------
@@ -31,12 +30,12 @@ class Cells(NamedTuple):
         Sites × seasons: each cell's row of occupancy, and its effort.
     copies
         How many sites each stands for.
-    loadings, lookup
-        Rows × effects, and each row's two positions among the offsets. Occupancy's rows are first.
-    trials, first
-        Each row's visits, and the row at which each effort's occasions begin.
-    batches
-        Where each batch's sites, rows of occupancy and efforts begin, and then where all end.
+    first, occasion, trials
+        Where each effort's entries begin, and for each entry a row of detection and its visits.
+    groups, lacking
+        Where each group's sites begin, and its row of lacking a species. One group has no row.
+    memory
+        The row of a site keeping its state, if there are seasons.
     certain
         Whether a species is detected wherever it is present.
     """
@@ -44,116 +43,146 @@ class Cells(NamedTuple):
     place: Integers
     effort: Integers
     copies: Integers
-    loadings: Floats
-    lookup: Integers
-    trials: Floats
     first: Integers
-    batches: Integers
+    occasion: Integers
+    trials: Integers
+    groups: Integers
+    lacking: Integers
+    memory: int
     certain: bool
 
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The linear predictors of some sites. With e a species' effects and u the first of them,
+
+        logits = loadings·e + (exp(stretch·e) − 1)·u + indicators·levels
+
+    Attributes
+    ----------
+    loadings, stretch
+        Rows × effects.
+    indicators
+        Rows × levels.
+    """
+
+    indices: Indices
+    loadings: Floats
+    stretch: Floats
+    indicators: csr_array
+
+    @cached_property
+    def kind(self) -> Integers:
+        """For each site, its position in `merged`."""
+        indices = self.indices
+        group = np.repeat(np.arange(len(indices.groups) - 1), np.diff(indices.groups))
+        traits = np.column_stack([group, indices.place, indices.effort])
+        return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+
     def merged(self) -> "Cells":
-        """With sites that are alike made one, which is enough for a species with no detections."""
-        _, kept, kind = np.unique(
-            np.hstack([self.place, self.effort]), axis=0, return_index=True, return_inverse=True
+        """With sites that are alike made one."""
+        indices, kept = self.indices, np.unique(self.kind, return_index=True)[1]
+        merged = indices._replace(
+            place=indices.place[kept],
+            effort=indices.effort[kept],
+            copies=np.bincount(self.kind, indices.copies).astype(np.int64),
+            groups=np.append(np.minimum.reduceat(self.kind, indices.groups[:-1]), len(kept)),
         )
-        copies, order = np.bincount(kind.ravel(), self.copies).astype(np.int64), np.argsort(kept)
-        kept, batches = kept[order], self.batches.copy()
-        batches[:, 0] = np.searchsorted(kept, batches[:, 0])
-        return self._replace(
-            place=self.place[kept], effort=self.effort[kept], copies=copies[order], batches=batches
-        )
+        return replace(self, indices=merged)
 
-    def logits(self, effects: Floats, offsets: Floats) -> Floats:
-        """Species × rows."""
-        return effects @ self.loadings.T + offsets[self.lookup].sum(axis=1)
+    def logits(self, effects: Floats, levels: Floats) -> Floats:
+        """Species × rows, from species × effects."""
+        logits = effects @ self.loadings.T + self.indicators @ levels
+        if len(self.indices.lacking):
+            logits += np.expm1(effects @ self.stretch.T) * effects[:, :1]
+        return logits
 
-    def simulate(self, effects: Floats, offsets: Floats, rng: np.random.Generator) -> Integers:
+    def simulate(self, effects: Floats, levels: Floats, rng: np.random.Generator) -> Integers:
         """Species × sites × seasons: the number of visits with a detection."""
-        chances = expit(self.logits(effects, offsets))
-        present = rng.random((len(effects), *self.place.shape)) < chances[:, self.place]
-        for later in range(1, self.place.shape[1]):
-            keeps = rng.random(present.shape[:2]) < expit(effects[:, MEMORY, None])
+        indices, chances = self.indices, expit(self.logits(effects, levels))
+        present = rng.random((len(effects), *indices.place.shape)) < chances[:, indices.place]
+        for later in range(1, indices.place.shape[1]):
+            keeps = rng.random(present.shape[:2]) < chances[:, [indices.memory]]
             present[:, :, later][keeps] = present[:, :, later - 1][keeps]
         species, site, season = np.nonzero(present)
-        row, end = (self.first[self.effort[site, season] + step] for step in (0, 1))
+        entry, end = (indices.first[indices.effort[site, season] + step] for step in (0, 1))
         counts = np.zeros(present.shape, int)
-        for step in range(np.diff(self.first).max()):
-            made = row + step < end
-            at, who = row[made] + step, species[made]
-            hits = rng.binomial(self.trials[at].astype(int), chances[who, at])
+        for step in range(np.diff(indices.first).max()):
+            made = entry + step < end
+            at, who = entry[made] + step, species[made]
+            hits = rng.binomial(indices.trials[at], chances[who, indices.occasion[at]])
             counts[who, site[made], season[made]] += hits
         return counts
 
     def log_missed(self, logits: Floats) -> Floats:
-        """Species × sites × seasons: the log chance of being missed on every visit, if present."""
-        return self.over_visits(log_expit(-logits))
+        """Species × efforts: the log chance of being missed on every visit, if present."""
+        return log_expit(-logits) @ self.visits.T
 
-    def over_visits(self, values: Floats) -> Floats:
-        """From species × rows to species × sites × seasons: the sum over each cell's visits."""
-        running = np.cumsum(values * self.trials, axis=1)
-        return np.diff(running[:, self.first - 1])[:, self.effort]
+    @cached_property
+    def visits(self) -> csr_array:
+        """Efforts × rows."""
+        indices = self.indices
+        shape = len(indices.first) - 1, len(self.loadings)
+        return csr_array((indices.trials.astype(float), indices.occasion, indices.first), shape)
 
 
-class Detections(NamedTuple):
-    """What the likelihood needs of the detected species' records.
+class Records(NamedTuple):
+    """The detected species' records, with species last.
 
     Attributes
     ----------
+    successes, failures
+        For each row, the outcomes of its chance that the detections show.
     found
-        Cells × species: 1 where the species was detected. Spare columns let loops run over whole
-        vectors.
-    totals, hits
-        The sums over all detections of the loadings, as species × effects, and of each offset's.
+        For each cell, how many of the sites that it stands for had a detection.
     """
 
-    found: NDArray[np.uint8]
-    totals: Floats
-    hits: Floats
+    successes: Floats
+    failures: Floats
+    found: Floats
 
 
 class Frame:
-    """A model's cells, in the forms that are needed. `ahead` adds seasons that have no visits."""
+    """A model's cells, in the forms that are needed. `ahead` adds seasons that have no visits.
+
+    Attributes
+    ----------
+    species, sites
+        Their positions in the survey, in the order that is used here.
+    starts
+        Where each random effect's levels begin, and last their number.
+    """
 
     def __init__(self, model: Model, ahead: int = 0) -> None:
         self.model, survey = model, model.survey
+        self._group = model.design.group_of(model.observation.occupancy)
         self.species, self.sites = np.argsort(survey.species), np.argsort(survey.sites)
+        self.sites = self.sites[np.argsort(self._group[self.sites], kind="stable")]
         self.seasons = (len(model.seasons) if model.seasons else 1) + ahead
-        self.sizes = [
-            len(self.sites) if own.unit == "site" else self.seasons for own in model.shared
-        ]
-        self.starts = np.cumsum([0, *self.sizes])
+        sizes = [len(self.sites) if each.unit == "site" else self.seasons for each in model.shared]
+        self.starts = np.cumsum([0, *sizes])
         self._rank = np.argsort(self.sites)
 
-    def offsets(
+    def levels(
         self, draws: Mapping[str, NDArray], draw: int, rng: np.random.Generator | None = None
     ) -> Floats:
         """From one of `Fit.spaced_draws`. `rng` draws the effects of any seasons ahead."""
-        offsets = np.zeros(self.starts[-1] + 1)
-        for own, start, size in zip(self.model.shared, self.starts, self.sizes, strict=False):
-            if rng:
-                offsets[start : start + size] = rng.normal(
-                    0, draws[own.parameters[0].name][draw], size
-                )
-            values = draws[own.name][draw][self.sites if own.unit == "site" else slice(None)]
-            offsets[start : start + len(values)] = values
-        return offsets
+        parts = [np.zeros(0)]
+        for effect, size in zip(self.model.shared, np.diff(self.starts), strict=True):
+            values = draws[effect.name][draw][self.sites if effect.unit == "site" else slice(None)]
+            sd, ahead = draws[effect.parameters[0].name][draw], size - len(values)
+            parts += [values, rng.normal(0, sd, ahead) if rng else np.zeros(ahead)]
+        return np.concatenate(parts)
 
-    def named(self, offsets: Floats) -> dict[str, Floats]:
-        """The inverse of `offsets`, for … × offsets."""
-        parts = zip(self.model.shared, np.split(offsets, self.starts[1:], axis=-1), strict=False)
-        return {own.name: x[..., self._rank] if own.unit == "site" else x for own, x in parts}
+    def named(self, levels: Floats) -> dict[str, Floats]:
+        """The inverse of `levels`, for … × levels."""
+        parts = zip(self.model.shared, np.split(levels, self.starts[1:], axis=-1), strict=False)
+        return {each.name: x[..., self._rank] if each.unit == "site" else x for each, x in parts}
 
+    @cached_property
     def surveyed(self) -> Cells:
-        if not self.model.repeat_visits:
-            return self.occupied()
-        loadings, site, season, trials = self._occasions()
-        rows = np.hstack([loadings, self._lookup("detection", site, season)])
-        distinct, row = np.unique(rows, axis=0, return_inverse=True)
-        efforts: list[dict[int, int]] = [{} for _ in range(len(self.sites) * self.seasons)]
-        for cell, own, count in zip(site * self.seasons + season, row.ravel(), trials, strict=True):
-            efforts[cell][own] = efforts[cell].get(own, 0) + count
-        occupancy = self.model.observation.occupancy[self.sites]
-        return self._cells(occupancy, np.arange(len(self.sites)), distinct, efforts)
+        """The sampled sites, with the visits that were made."""
+        return self._surveyed[0]
 
     def occupied(self, quadrats: int = 0) -> Cells:
         """The sampled sites, or a region of so many, with detection certain."""
@@ -162,94 +191,108 @@ class Frame:
         if quadrats > len(site):
             region = observation.within(quadrats)
             more = np.diff(np.append(0, region.quadrats[:, 0].cumsum().round())).astype(np.int64)
+            like = 0 * more if region.like is None else self._rank[region.like]
             occupancy = np.vstack([occupancy, region.unsampled[more > 0]])
-            site = np.append(site, self._rank[region.like][more > 0])
-            copies = np.append(copies, more[more > 0])
-        # Quadrats with one site's effects lie together, so that they can share its rows.
-        order = np.argsort(site, kind="stable")
-        blank: list[dict[int, int]] = [{}] * (len(site) * self.seasons)
-        cells = self._cells(occupancy[order], site[order], np.zeros((0, 0)), blank)
-        return cells._replace(copies=copies[order], certain=True)
+            site, copies = np.append(site, like[more > 0]), np.append(copies, more[more > 0])
+        order = np.argsort(self.model.design.group_of(occupancy), kind="stable")
+        return self._cells(occupancy[order], site[order], copies[order])[0]
 
-    def detections(self) -> Detections:
-        model, survey = self.model, self.model.survey
+    def records(self) -> Records:
+        """For the cells of `surveyed`."""
+        model, survey, (cells, row) = self.model, self.model.survey, self._surveyed
         counts = model.seasons.detected(survey) if model.seasons else survey.counts[:, :, None]
-        found = np.zeros((len(self.sites), self.seasons, survey.detected), np.uint8)
+        found = np.zeros((len(self.sites), self.seasons, survey.detected), np.float32)
         found[:, : counts.shape[2]] = (counts > 0)[self.species][:, self.sites].transpose(1, 2, 0)
-        loadings, site, season, _ = self._occasions()
-        if survey.visit_log and self._by_visit:
-            who, when = survey.visit_log.detections.T
-            times: Integers = np.ones(len(who), int)
-        else:
-            who, when = np.nonzero(survey.counts)
-            times = survey.counts[who, when] * model.repeat_visits
-        terms, who = loadings[when] * times[:, None], np.argsort(self.species)[who]
-        order, totals = np.lexsort([*terms.T, who]), np.zeros((survey.detected, terms.shape[1]))
-        np.add.at(totals, who[order], terms[order])
-        lookup = self._lookup("detection", site[when], season[when])
-        hits = np.bincount(lookup.ravel(), times.repeat(2), self.starts[-1] + 1)
-        padded = np.pad(found.reshape(-1, survey.detected), ((0, 0), (0, _SPARE_SPECIES)))
-        return Detections(padded, totals, hits.astype(float))
+        indices, flat = cells.indices, found.reshape(-1, survey.detected)
+        successes = np.zeros((len(cells.loadings), survey.detected), np.float32)
+        if model.repeat_visits:
+            if survey.visit_log and (model.seasons or model.design.detection.by_visit):
+                who, when = survey.visit_log.detections.T
+                times: Integers = np.ones(len(who), int)
+            else:
+                who, when = np.nonzero(survey.counts)
+                times = survey.counts[who, when]
+            np.add.at(successes, (row[when], np.argsort(self.species)[who]), times)
+        failures = (cells.visits[indices.effort.ravel()].T @ flat).astype(np.float32) - successes
+        for group, lacking in enumerate(indices.lacking):
+            failures[lacking] = found[indices.groups[group] : indices.groups[group + 1]].any((0, 1))
+        if self.seasons == 1:
+            np.add.at(successes, indices.place[:, 0], flat)
+        return Records(successes, failures, flat)
 
-    @property
-    def _by_visit(self) -> bool:
-        return bool(self.model.seasons) or self.model.design.detection.by_visit
-
-    def _occasions(self) -> tuple[Floats, Integers, Integers, Integers]:
-        """The loadings, site, season and visits of each visit, or else of each site."""
-        model, log = self.model, self.model.survey.visit_log
+    @cached_property
+    def _surveyed(self) -> tuple[Cells, Integers]:
+        """And the row of each visit, or else of each site's visits."""
+        model, log, count = self.model, self.model.survey.visit_log, len(self.sites)
+        sites = model.observation.occupancy[self.sites], np.arange(count), np.ones(count, np.int64)
+        if not model.repeat_visits:
+            return self._cells(*sites)
         loadings, site = model.observation.detection, model.observation.site
-        if not (model.seasons and log):
-            return loadings, self._rank[site], 0 * site, model.observation.trials
-        season = model.seasons.of_visit
-        loadings = loadings if model.design.detection.by_visit else loadings[log.site]
-        wider = self._with_trend(loadings, season, DETECTION_TREND)
-        return wider, self._rank[log.site], season, np.ones(len(season), int)
+        season, trials = 0 * site, model.observation.trials
+        if model.seasons and log:
+            loadings = loadings if model.design.detection.by_visit else loadings[log.site]
+            site, season, trials = log.site, model.seasons.of_visit, np.ones(len(log.site), int)
+        cell = self._rank[site] * self.seasons + season
+        return self._cells(*sites, (self._rows("detection", loadings, cell), cell, trials))
 
-    def _with_trend(self, loadings: Floats, season: Integers, column: int) -> Floats:
-        if not (seasons := self.model.seasons):
-            return loadings
-        wider = np.pad(loadings, ((0, 0), (0, len(self.model.community.further))))
-        wider[:, column] = seasons.x(season)
-        return wider
-
-    def _lookup(self, process: str, site: Integers, season: Integers) -> Integers:
-        lookup = np.full((len(site), 2), self.starts[-1])
-        for own, start in zip(self.model.shared, self.starts, strict=False):
-            if own.process == process:
-                by_season = own.unit == "season"
-                lookup[:, int(by_season)] = start + (season if by_season else site)
-        return lookup
+    def _rows(self, process: str, loadings: Floats, cell: Integers) -> Floats:
+        """All the effects' loadings, and then each random effect's level, or −1."""
+        model, (site, season) = self.model, np.divmod(cell, self.seasons)
+        rows = np.pad(loadings, ((0, 0), (0, 2 + len(model.community.effects) - loadings.shape[1])))
+        if model.seasons:
+            rows[:, TREND if process == "occupancy" else DETECTION_TREND] = model.seasons.x(season)
+        levels = [
+            np.where(each.process == process, start + (site if each.unit == "site" else season), -1)
+            for each, start in zip(model.shared, self.starts, strict=False)
+        ]
+        return np.column_stack([rows, *levels])
 
     def _cells(
-        self, occupancy: Floats, site: Integers, occasions: Floats, efforts: list[dict[int, int]]
-    ) -> Cells:
-        """`efforts` gives, for each cell, the visits in each of the rows `occasions`."""
-        model, count = self.model, self.seasons
-        season = np.tile(np.arange(count), len(site))
-        loadings = self._with_trend(occupancy.repeat(count, axis=0), season, TREND)
-        rows = np.hstack([loadings, self._lookup("occupancy", site.repeat(count), season)])
-        unlike = model.has_site_effects or model.design.slopes
-        step = max((_UNLIKE if unlike else _ALIKE) // count, 1)
-        batch = np.arange(len(rows)) // count // step
-        distinct, place = np.unique(np.column_stack([batch, rows]), axis=0, return_inverse=True)
-        known: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
-        keys = (
-            (int(at), tuple(sorted(own.items()))) for at, own in zip(batch, efforts, strict=True)
+        self,
+        occupancy: Floats,
+        site: Integers,
+        copies: Integers,
+        visits: tuple[Floats, Integers, Integers] | None = None,
+    ) -> tuple[Cells, Integers]:
+        """`site` says whose random effects each has. `visits` are rows, their cells and trials."""
+        model, seasons, grouping = self.model, self.seasons, self.model.design.grouping
+        width, group = 2 + len(model.community.effects), model.design.group_of(occupancy)
+        every = (site[:, None] * seasons + np.arange(seasons)).ravel()
+        places = self._rows("occupancy", occupancy.repeat(seasons, axis=0), every)
+        occasions, cell, trials = visits or (places[:0], every[:0], every[:0])
+        columns = [*(grouping.lacking if grouping else ()), *[width + MEMORY] * (seasons > 1)]
+        others = np.pad(
+            np.eye(width)[columns], ((0, 0), (0, len(model.shared))), constant_values=-1
         )
-        effort = np.array([known.setdefault(key, len(known)) for key in keys])
-        row, trials = np.array([pair for _, own in known for pair in own], int).reshape(-1, 2).T
-        table = np.vstack([distinct[:, 1:], occasions[row].reshape(-1, rows.shape[1])])
-        edges = np.arange(batch[-1] + 2)
-        begins = (np.searchsorted(own, edges) for own in (distinct[:, 0], [at for at, _ in known]))
-        return Cells(
-            place.reshape(-1, count),
-            effort.reshape(-1, count),
-            np.ones(len(site), np.int64),
-            np.ascontiguousarray(table[:, :-2], np.float32),
-            np.ascontiguousarray(table[:, -2:], np.int64),
-            np.append(np.zeros(len(distinct)), trials).astype(np.float32),
-            np.cumsum([len(distinct), *(len(own) for _, own in known)]),
-            np.column_stack([np.minimum(edges * step, len(site)), *begins]),
-            False,
+        rows, row = np.unique(np.vstack([places, occasions, others]), axis=0, return_inverse=True)
+        place, row, other = np.split(row.ravel(), [len(places), len(places) + len(occasions)])
+
+        made = csr_array((trials, (cell, row)), (len(places), len(rows)), np.int64)
+        parts = (np.split(each, made.indptr[1:-1]) for each in (made.indices, made.data))
+        known: dict[tuple[bytes, bytes], int] = {}
+        effort = np.array(
+            [known.setdefault((a.tobytes(), b.tobytes()), len(known)) for a, b in zip(*parts)]  # noqa: B905
         )
+        made = made[np.unique(effort, return_index=True)[1]]
+
+        stretch = np.zeros((len(rows), width))
+        if grouping:
+            stretch[place, grouping.stretch[group.repeat(seasons)]] = 1
+        at, which = np.nonzero(rows[:, width:] >= 0)
+        indicators = csr_array(
+            (np.ones(len(at)), (at, rows[at, width + which].astype(int))),
+            (len(rows), self.starts[-1]),
+        )
+        indices = Indices(
+            place.reshape(-1, seasons),
+            effort.reshape(-1, seasons),
+            copies,
+            made.indptr.astype(np.int64),
+            made.indices.astype(np.int64),
+            made.data,
+            np.searchsorted(group, np.arange(group.max() + 2)),
+            other[: len(other) - (seasons > 1)],
+            int(other[-1]) if seasons > 1 else 0,
+            visits is None,
+        )
+        return Cells(indices, rows[:, :width], stretch, indicators), row

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import helmert
 
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
@@ -48,7 +49,8 @@ class Community:
     A *point* holds the values of `parameters` on their priors' scales, as the sampler sees them.
     `shift` is the prior of `SHIFT`, which adds to the log odds that a species goes undetected: see
     `site_variation`. `further` effects follow the slopes, and `shared` are the parameters of the
-    sites' and seasons' effects.
+    sites' and seasons' effects. Each of `zero_sums` names parameters that add up to 0. A point
+    holds their Helmert contrasts, after one coordinate that has no effect.
     """
 
     shape: Shape
@@ -57,6 +59,7 @@ class Community:
     shift: Prior | None = None
     further: tuple[Effect, ...] = ()
     shared: tuple[Parameter, ...] = ()
+    zero_sums: tuple[tuple[str, ...], ...] = ()
 
     @cached_property
     def effects(self) -> tuple[Effect, ...]:
@@ -77,7 +80,7 @@ class Community:
         return (
             *self.shape.parameters,
             *(own.mean for own in self.effects),
-            *(own.sd for own in self.effects if own.sd),
+            *dict.fromkeys(own.sd for own in self.effects if own.sd),
             *self.shared,
             *([Parameter(SHIFT, self.shift, "that shift")] if self.shift else []),
         )
@@ -85,19 +88,41 @@ class Community:
     def values(self, points: Floats) -> dict[str, Floats]:
         """The parameters by name, for … × parameters."""
         pairs = zip(self.parameters, np.moveaxis(points, -1, 0), strict=True)
-        return {own.name: own.prior.scale.from_line(x) for own, x in pairs}
+        return self.with_zero_sums({own.name: own.prior.scale.from_line(x) for own, x in pairs})
+
+    def with_zero_sums(self, contrasts: Mapping[str, Floats]) -> dict[str, Floats]:
+        """The parameters by name, from values in which `zero_sums` are still contrasts."""
+        values = dict(contrasts)
+        for names in self.zero_sums:
+            given = [values[name] for name in names[1:]]
+            values |= zip(names, np.tensordot(helmert(len(names)).T, given, 1), strict=True)
+        return values
+
+    def points(self, values: Mapping[str, Floats]) -> Floats:
+        """The inverse of `values`, as draws × parameters."""
+        values = dict(values)
+        for names in self.zero_sums:
+            given = [values[name] for name in names]
+            values |= zip(names, helmert(len(names), full=True) @ given, strict=True)
+        return np.column_stack(
+            [own.prior.scale.to_line(values[own.name]) for own in self.parameters]
+        )
+
+    @cached_property
+    def limits(self) -> Floats:
+        """2 × parameters: where the priors end, on their scales."""
+        return np.array([own.prior.limits for own in self.parameters]).T
 
     def log_prior(self, points: Floats) -> Floats:
         """For points × parameters, up to a constant. It is −inf outside the priors' limits."""
-        low, high = np.array([own.prior.limits for own in self.parameters]).T
-        inside = points.clip(low, high)
+        inside = points.clip(*self.limits)
         pairs = zip(self.parameters, inside.T, strict=True)
         total = sum(own.prior.log_density(x) for own, x in pairs)
         return np.where((points == inside).all(axis=1), total, -np.inf)
 
     def starts(self, rates: RawRates) -> Floats:
         """Points × parameters, with no slopes yet."""
-        flat = {own.mean.name: 0.0 for own in self.effects} | {SHIFT: 0.0}
+        flat = {own.mean.name: own.mean.prior.typical for own in self.effects} | {SHIFT: 0.0}
         flat |= {own.sd.name: _FIRST_SLOPE_SD for own in self.effects if own.sd}
         flat |= {own.name: own.prior.typical for own in self.shared}
         return np.array(

@@ -12,11 +12,14 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.cautions import Caution
 from unseen.core.errors import UnsuitableModel
 from unseen.core.estimate import labelled
+from unseen.core.groups import MOST_GROUPS
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.model.community import Community
 from unseen.model.covariates.design import Design, build_design
+from unseen.model.covariates.formula import read_formula
 from unseen.model.field import Field
+from unseen.model.groups import Grouping
 from unseen.model.observation import Observation
 from unseen.model.priors import Parameter
 from unseen.model.region import Area, divide_region, pooled, sites_within
@@ -120,6 +123,15 @@ class Model:
         return self.options.has_site_effects
 
     @property
+    def grouping(self) -> Grouping | None:
+        return self.design.grouping
+
+    @property
+    def on_lattice(self) -> bool:
+        """Whether a species has only its two intercepts, which the lattice integrates exactly."""
+        return not (self.community.effects or self.shared)
+
+    @property
     def field(self) -> Field | None:
         return self.shared[0].field if self.shared else None
 
@@ -186,6 +198,20 @@ class Model:
         """For each area, points × parameters: where to begin looking for peaks."""
         return tuple(self.community.starts(RawRates.of(*table)) for table in self.tables())
 
+    @cached_property
+    def sites_by_group(self) -> tuple[Floats, Floats]:
+        """The sites that each of `observation`'s kinds, and unsampled rows, has in each group."""
+        observation, group_of = self.observation, self.design.group_of
+        groups = np.eye(len(self.grouping.names) if self.grouping else 1)
+        sampled = groups[group_of(observation.occupancy[observation.example])] * observation.sampled
+        return sampled, groups[group_of(observation.unsampled)] * observation.quadrats
+
+    @cached_property
+    def found_by_group(self) -> Integers:
+        """Detected species × groups: the number of sites with a detection."""
+        group = self.design.group_of(self.observation.occupancy)
+        return (self.survey.counts > 0).astype(int) @ np.eye(group.max() + 1, dtype=int)[group]
+
     def observation_at(self, draws: Mapping[str, NDArray], which: int | Integers) -> Observation:
         """With any site effects of one of `Fit.spaced_draws`, or of one for each species."""
         if not self.has_site_effects:
@@ -220,16 +246,24 @@ class Model:
             for area in self.areas
         ]
 
+    def draw_species(
+        self, spreads: Sequence[Spread], draws: Integers, rng: np.random.Generator
+    ) -> Floats:
+        """Species × effects: one new species of the community for each of `draws`."""
+        return self.realised(np.hstack([spread.draw(draws, rng) for spread in spreads]), rng)
 
-def draw_species(spreads: Sequence[Spread], draws: Integers, rng: np.random.Generator) -> Floats:
-    """Species × effects: one new species of the community for each of `draws`."""
-    return np.hstack([spread.draw(draws, rng) for spread in spreads])
+    def realised(self, effects: Floats, rng: np.random.Generator) -> Floats:
+        """New species' effects in the form that `observation` takes: see `Grouping.realised`."""
+        return self.grouping.realised(effects, rng) if self.grouping else effects
 
 
-def build_model(survey: Survey, options: FitOptions) -> Model:
-    """The model that the options describe. Raises InputError if the survey can't support it."""
+def build_model(survey: Survey, options: FitOptions, pool_strata: bool = False) -> Model:
+    """The model that the options describe. Raises InputError if the survey can't support it.
+
+    A nested model takes strata for groups, unless a formula has them or `pool_strata` is given.
+    """
     preset, filled = options.preset, options.filled()
-    areas = divide_region(survey, options.quadrats)
+    areas = strata = divide_region(survey, options.quadrats)
     richness, warnings = choose_richness_prior(survey, options)
     if preset.nested:
         check_enough(survey)
@@ -237,6 +271,11 @@ def build_model(survey: Survey, options: FitOptions) -> Model:
         filled = replace(filled, within=sites_within(survey, options))
     repeat_visits = preset.seasonal or _has_repeat_visits(survey, areas, options)
     design = build_design(survey, options)
+    if len(areas) < len(strata) <= MOST_GROUPS and not (
+        pool_strata or has_strata_in_formula(options)
+    ):
+        grouping = Grouping.of(strata, repeat_visits, 2 + len(design.slopes))
+        design = replace(design, grouping=grouping)
     seasons = Seasons.of(survey, options.season_start) if preset.seasonal else None
     if seasons:
         seasons.check_dynamic(survey)
@@ -248,12 +287,22 @@ def build_model(survey: Survey, options: FitOptions) -> Model:
     )
     shape = SHAPES[preset.shape](filled, repeat_visits)
     shift = shift_prior(survey) if preset.site_variation else None
-    further, sds = EFFECTS if seasons else (), tuple(p for own in shared for p in own.parameters)
-    community = Community(shape, design.slopes, options.species_slopes, shift, further, sds)
+    groups, sums = (
+        (design.grouping.effects, design.grouping.zero_sums) if design.grouping else ((), ())
+    )
+    further = (*groups, *(EFFECTS if seasons else ()))
+    sds = tuple(parameter for effect in shared for parameter in effect.parameters)
+    community = Community(shape, design.slopes, options.species_slopes, shift, further, sds, sums)
     if filled.method == "bayes":
         filled = replace(filled, **richness.options)
     parts = areas, design, observation, community, richness, shared, seasons
     return Model(survey, filled, options.changed(), *parts, warnings)
+
+
+def has_strata_in_formula(options: FitOptions) -> bool:
+    """Whether `stratum` is a covariate of occupancy."""
+    factors = read_formula(options.occupancy or "1", "occupancy").factors.values()
+    return any(factor.column.lower() == "stratum" for factor in factors)
 
 
 def _has_repeat_visits(survey: Survey, areas: tuple[Area, ...], options: FitOptions) -> bool:

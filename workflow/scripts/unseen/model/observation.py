@@ -78,7 +78,8 @@ class Observation:
         trials = survey.visits
         if design.detection.by_visit and survey.visit_log:
             site, trials = survey.visit_log.site, np.ones(len(survey.visit_log.site), int)
-        traits = np.column_stack([area, survey.visits])
+        group = design.grouping.of_site if design.grouping else area
+        traits = np.column_stack([group, survey.visits])
         if design.slopes or site_effects:
             traits = np.argsort(np.argsort(survey.sites))[:, None]
         _, example, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
@@ -88,18 +89,19 @@ class Observation:
             placed = np.eye(len(areas))[where][:, :, None] * rows[:, None]
             return placed.reshape(len(rows), len(areas) * rows.shape[1])
 
-        rows: list[Floats] = [np.zeros((0, 2 + len(design.slopes)))]
+        occupancy = design.loadings("occupancy", group=group)
+        rows: list[Floats] = [occupancy[:0]]
         copies, where = [], []
         for index, own in enumerate(areas):
             if own.quadrats:
-                matrix, counts = design.unsampled(survey, own.quadrats - len(own.sites))
-                rows.append(design.loadings("occupancy", matrix))
+                loadings, counts = design.unsampled(survey, own.quadrats - len(own.sites))
+                rows.append(loadings)
                 copies += list(counts)
                 where += [index] * len(counts)
         elsewhere = np.array(where, int)
         plain = cls(
-            by_area(design.loadings("occupancy"), area),
-            by_area(design.loadings("detection"), area[site]),
+            by_area(occupancy, area),
+            by_area(design.loadings("detection", group=group[site]), area[site]),
             site,
             trials,
             area,
@@ -129,6 +131,11 @@ class Observation:
         given = copy(self)  # It keeps what is cached.
         object.__setattr__(given, "offsets", (np.atleast_2d(occupancy), np.atleast_2d(detection)))
         return given
+
+    @property
+    def width(self) -> int:
+        """How many of a species' effects it has loadings for. They come first."""
+        return self.occupancy.shape[1]
 
     @property
     def finite(self) -> bool:

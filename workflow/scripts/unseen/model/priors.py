@@ -30,8 +30,13 @@ class Scale(NamedTuple):
 IDENTITY = Scale(np.asarray, np.asarray, np.ones_like)
 LOG = Scale(np.log, np.exp, np.reciprocal)
 FISHER_Z = Scale(np.arctanh, np.tanh, lambda value: 1 / (1 - value**2))
-# On this scale an sd's posterior is bell-shaped even when it reaches down to zero.
-ROOT = Scale(np.sqrt, np.square, lambda value: 0.5 / np.sqrt(value))
+# An sd is its own coordinate, but for a soft floor. Its log would have a long tail towards zero.
+_KNEE = 0.25
+SOFTPLUS = Scale(
+    lambda sd: sd + _KNEE * np.log(-np.expm1(-sd / _KNEE)),
+    lambda x: _KNEE * np.logaddexp(0, x / _KNEE),
+    lambda sd: -1 / np.expm1(-sd / _KNEE),
+)
 
 
 class Prior(ABC):
@@ -183,11 +188,11 @@ class HalfNormal(Prior):
     """The absolute value of a Normal(0, sd)."""
 
     sd: float
-    scale = ROOT
-    limits = (1e-150, 3.0)
+    scale = SOFTPLUS
+    limits = (-12 * _KNEE, 9.0)
 
     def log_density(self, x: Floats) -> Floats:
-        return np.log(x) - (x**2 / self.sd) ** 2 / 2
+        return log_expit(x / _KNEE) - (self.scale.from_line(x) / self.sd) ** 2 / 2
 
     def draw(self, rng: np.random.Generator) -> float:
         return abs(rng.normal(0, self.sd))

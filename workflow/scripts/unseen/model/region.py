@@ -1,5 +1,6 @@
 """The region that richness refers to, and its strata."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,6 +79,26 @@ def place_in_region(
 def truncated_exponential(limit: Floats, rng: np.random.Generator) -> Floats:
     """A standard exponential draw below each limit, which may be infinite."""
     return np.minimum(-np.log1p(rng.random(len(limit)) * np.expm1(-limit)), limit)
+
+
+def stratum_at(survey: Survey, names: Sequence[str], sites: pd.Index) -> Integers:
+    """The position among `names` of the stratum that the site table gives each site, or −1."""
+    assert survey.site_table is not None
+    keys = survey.site_table["stratum"].reindex(sites).map(_key)
+    return pd.Index(list(map(_key, names))).get_indexer(pd.Index(keys))
+
+
+def check_stratum_sizes(survey: Survey, names: Sequence[str], quadrats: Integers) -> None:
+    """Raises InputError unless a site table of every quadrat has so many in each stratum."""
+    assert survey.site_table is not None
+    listed = np.bincount(stratum_at(survey, names, survey.site_table.index) + 1)[1:]
+    for at in np.flatnonzero(listed != quadrats).tolist():
+        raise InputError(
+            f"The site table has {listed[at]:,} of its quadrats, and quadrats gives "
+            f"{quadrats[at]:,}. Correct one of them.",
+            survey.source_of("sites"),
+            f"stratum '{names[at]}'",
+        )
 
 
 def _strata(survey: Survey, quadrats: dict[str, int]) -> tuple[Area, ...]:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import betainc, betaln
@@ -19,6 +19,18 @@ from unseen.model.elicitation import Belief
 
 _MOST_MISSED = 1e15
 _NEAR_ONE = 1 - 1e-13
+
+
+class Undetected(NamedTuple):
+    """For each draw, a species' chance of going undetected, and of doing so while somewhere.
+
+    `within` is among `Model.within` sites, and is `in_region` for a model that has none.
+    """
+
+    anywhere: Floats
+    in_region: Floats
+    within: Floats
+    at_sites: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -122,7 +122,7 @@ class FitOptions(Options):
         None,
         Whole(100, 10**6),
         "Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500 "
-        "with site effects or seasons.",
+        "with covariates, site effects, seasons or the strata of model averaged.",
     )
     chains: int = option(CHAINS, Whole(1, 64), "Independent chains.")
     seed: int = option(1, Whole(0), "The random seed.")
@@ -151,6 +151,14 @@ class FitOptions(Options):
         return self.has_site_effects or self.preset.seasonal
 
     @property
+    def needs_hmc(self) -> bool:
+        """Whether the general engine fits the model, as far as the options can say."""
+        has_groups = (
+            self.preset.nested and isinstance(self.quadrats, dict) and len(self.quadrats) > 1
+        )
+        return self.has_shared_effects or self.has_covariates or has_groups
+
+    @property
     def predicts(self) -> bool:
         """Whether sites differ, so that there is something to predict at each."""
         return self.has_covariates or self.has_site_effects
@@ -161,7 +169,7 @@ class FitOptions(Options):
 
     @property
     def usual_draws(self) -> int:
-        return 500 if self.has_shared_effects else 2500
+        return 500 if self.needs_hmc else 2500
 
     @property
     def chosen_draws(self) -> int:

@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from unseen.analysis.site_fit import second_fit
 from unseen.core.estimate import Estimate, labelled
-from unseen.core.words import titled
+from unseen.core.words import counted, titled
 from unseen.inference.fit import Fit
 from unseen.model.field import RANGE, SD
 from unseen.present.season_sentences import describe_seasons
@@ -62,6 +62,8 @@ def _other_richnesses(fit: Fit) -> list[str]:
 
 def _strata(fit: Fit) -> list[str]:
     model, lines = fit.model, []
+    for name in model.grouping.names if model.grouping else ():
+        lines.append(f"In stratum {name}: {about(fit.estimates[labelled('richness', name)])}.")
     for area in model.strata:
         line = f"In stratum {area.name}: {about(fit.estimates[model.label('richness', area)])}"
         joint = fit.estimates.get(model.label("richness_joint", area))
@@ -184,5 +186,11 @@ def _sampling(fit: Fit) -> list[str]:
     found = fit.diagnostics
     return [
         f"{'Converged' if found['converged'] else 'NOT converged'}: effective sample size "
-        f"{found['ess_min']:,.0f}, R-hat {found['rhat_max']:.3f}."
+        f"{found['ess_min']:,.0f}, R-hat {found['rhat_max']:.3f}{divergences(fit)}."
     ]
+
+
+def divergences(fit: Fit) -> str:
+    """', 0 divergent transitions', if the sampler was Hamiltonian."""
+    count = fit.diagnostics.get("divergences")
+    return "" if count is None else f", {counted(count, 'divergent transition')}"

@@ -1,6 +1,4 @@
-"""Whether chains can be trusted, by rank-normalised R-hat and effective sample sizes.
-
-They are ArviZ's, and a test holds them to it. Importing ArviZ would take longer than most fits do.
+"""Whether chains can be trusted, by ArviZ's rank-normalised R-hat and effective sample sizes.
 
 References
 ----------
@@ -11,14 +9,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from arviz_stats.base import array_stats
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
-from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
 
 LOWEST_ESS = 400
 HIGHEST_RHAT = 1.01
+_STUCK = 99.0  # the R-hat of chains that never moved: JSON has no infinity
 
 
 class Standard(NamedTuple):
@@ -42,12 +40,13 @@ class Mixing(NamedTuple):
     def reaches(self, ess: float, rhat: float = HIGHEST_RHAT) -> bool:
         return min(self.ess_min, self.ess_tail_min) >= ess and self.rhat_max <= rhat
 
-    def warnings(self, standard: Standard = ALONE) -> tuple[Caution, ...]:
+    def warnings(self, standard: Standard = ALONE, of: str = "") -> tuple[Caution, ...]:
+        """`of` says which quantities were measured, unless they are the fit's estimates."""
         if self.reaches(*standard):
             return ()
         text = (
-            f"The sampler has not converged: R-hat is {self.rhat_max:.3f} (it should be at most "
-            f"{standard.rhat}) and the effective sample size is "
+            f"The sampler has not converged{of}: R-hat is {self.rhat_max:.3f} (it should be at "
+            f"most {standard.rhat}) and the effective sample size is "
             f"{min(self.ess_min, self.ess_tail_min):.0f} (at least {standard.ess}). Raise draws, "
             "give firmer priors, or simplify the model."
         )
@@ -58,59 +57,16 @@ def measure_mixing(quantities: Mapping[str, NDArray]) -> Mixing:
     """Diagnose chains × draws arrays. A count may well be constant; a real number may not."""
     bulk, tail, rhat = [], [], []
     for draws in quantities.values():
-        whole = draws.dtype.kind in "iu"
-        if np.ptp(draws) == 0 and whole:
+        is_count = draws.dtype.kind in "iu"
+        if is_count and np.ptp(draws) == 0:
             continue
+        if not is_count and np.ptp(draws, axis=1).min() == 0:
+            return Mixing(float(len(draws)), float(len(draws)), _STUCK)
         draws = draws.astype(float)
-        if not whole and np.ptp(draws, axis=1).min() == 0:
-            return Mixing(float(len(draws)), float(len(draws)), 99.0)
-        halves = _split(draws)
-        scores = _normal_scores(halves)
-        bulk.append(_effective_size(scores))
-        rhat.append(_rhat(scores))
-        # A count's tails and folded ranks can be constant.
-        if not whole:
-            tail += [_effective_size(halves <= edge) for edge in np.quantile(draws, [0.05, 0.95])]
-            rhat.append(_rhat(_normal_scores(np.abs(halves - np.median(halves)))))
-    return Mixing(float(np.min(bulk)), float(np.min(tail or bulk)), float(np.max(rhat)))
-
-
-def _split(draws: Floats) -> Floats:
-    half = draws.shape[1] // 2
-    return np.vstack([draws[:, :half], draws[:, -half:]])
-
-
-def _normal_scores(draws: Floats) -> Floats:
-    """Of the ranks, with ties given their mean."""
-    _, which, copies = np.unique(draws, return_inverse=True, return_counts=True)
-    ranks = np.cumsum(copies) - (copies - 1) / 2
-    return ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))[which].reshape(draws.shape)
-
-
-def _rhat(draws: Floats) -> float:
-    within, length = draws.var(axis=1, ddof=1).mean(), draws.shape[1]
-    between = draws.mean(axis=1).var(ddof=1)
-    return (
-        float(np.sqrt((length - 1) / length + between / within))
-        if within
-        else 99.0
-        if between
-        else 1.0
-    )
-
-
-def _effective_size(draws: NDArray) -> float:
-    """By Geyer's (1992) initial monotone sequence."""
-    means, length = draws.mean(axis=1), draws.shape[1]
-    if draws.min() == draws.max():
-        return draws.size
-    size = 1 << (2 * length - 1).bit_length()
-    power = (np.abs(np.fft.rfft(draws - means[:, None], size)) ** 2).mean(axis=0)
-    covariance = np.fft.irfft(power)[:length] / length
-    within = covariance[0] * length / (length - 1)
-    correlation = 1 - (within - covariance) / (covariance[0] + means.var(ddof=1))
-    correlation[0] = 1
-    pairs = correlation[: (length - 1) // 2 * 2].reshape(-1, 2).sum(axis=1)
-    end = int(np.append(pairs[:-1] > 0, False).argmin())
-    time = 2 * np.minimum.accumulate(pairs[:end]).sum() - 1 + max(correlation[2 * end], 0)
-    return float(draws.size / max(time, 1 / np.log10(draws.size)))
+        bulk.append(array_stats.ess(draws, method="bulk"))
+        tail.append(array_stats.ess(draws, method="tail", prob=(0.05, 0.95)))
+        # ArviZ wants two chains. The folded ranks of a count can be constant, which gives NaN.
+        chains = draws if len(draws) > 1 else draws[0, : draws.size // 2 * 2].reshape(2, -1)
+        with np.errstate(all="ignore"):
+            rhat.append(array_stats.rhat(chains, method="rank"))
+    return Mixing(float(min(bulk)), float(min(tail)), float(min(np.nanmax([1.0, *rhat]), _STUCK)))

@@ -1,201 +1,163 @@
-"""Hamiltonian Monte Carlo, for densities with too many parameters for an independence sampler.
+"""Hamiltonian Monte Carlo, for a density whose many coordinates are close to independent normals.
 
-The chains move in step, so that one call serves them all. The length of each path is random, which
-avoids cycles. The metric is the geometric mean of the draws' covariance and of the inverse of the
-gradients', which settles within a few draws.
-
-In a hierarchy with weak data, a leading parameter can move only if all the effects below it move
-too. So each step of those parameters carries the effects along, by their regression on them.
+The chains move in step, so that one call serves them all. On a standard normal each leapfrog step
+is an exact rotation, so only the departures from one limit its size (Shahbaba et al. 2014). The
+length of each trajectory is random, which avoids cycles.
 
 References
 ----------
 Neal, R. M. (2011). MCMC using Hamiltonian dynamics. Handbook of Markov Chain Monte Carlo, 113–162.
+
 Shahbaba, Lan, Johnson and Neal (2014). Split Hamiltonian Monte Carlo. Statistics and Computing
 24:339–349.
 """
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from unseen.core.arrays import Floats
+from unseen.core.arrays import Booleans, Floats, Integers
 
-# Chains × parameters in; each chain's log density, −inf outside the support, and its gradient out.
-Differentiable = Callable[[Floats], tuple[Floats, Floats]]
+_TARGET_ACCEPTANCE = 0.85
+_TRAJECTORY = 1.5  # for a standard normal
+_LARGEST_STEP, _MOST_STEPS = 1.0, 96
+_DIVERGENT = 1000.0  # the error in the energy, as in Stan
 
-_WINDOWS = (10, 15, 25, 40, 30)  # of the warm-up: the scales are set anew after all but the last
-WINDOWS = len(_WINDOWS)
-_CARRYING = (3, 4)  # the windows that estimate the regression
-_ACCEPTANCE = 0.8
-_DIFFERENCE = 1e-3
-_PATH, _QUARTER_TURN, _MOST_LEAPS = 3.0, 1.2, 100
+
+class Density(Protocol):
+    """Of chains × coordinates. The gradient needn't be exact, since it only steers proposals."""
+
+    def log_density(self, points: Floats) -> Floats:
+        """−inf outside the support."""
+
+    def gradient(self, points: Floats) -> Floats: ...
+
+
+class Transition(NamedTuple):
+    """Each chain's statistics of one move, under ArviZ's names."""
+
+    lp: Floats
+    energy: Floats
+    acceptance_rate: Floats
+    diverging: Booleans
+    step_size: Floats
+    n_steps: Integers
 
 
 class Hamiltonian:
-    """Chains that begin at `starts`, with a rough guess at the parameters' `scales`.
+    """Chains that begin at `points`, with a rough guess at the coordinates' `scales`.
 
-    The metric allows for correlations among the first `leading` parameters. The last ones may be
-    effects to carry along, as `blocks`: so many independent sets, each of so many.
+    Attributes
+    ----------
+    scales, root
+        The inverse mass matrix is S·R·R·S. S is diagonal, and the symmetric R covers only the
+        first `leading` coordinates, which may be correlated.
+    step_size
+        Each chain's.
+    trajectory_length
+        Its mean, in which π is half a turn.
     """
-
-    _paths: tuple[float, ...] = (_PATH,)
-    _longest_step = math.inf
 
     def __init__(
         self,
-        density: Differentiable,
-        starts: Floats,
+        density: Density,
+        points: Floats,
         scales: Floats,
         leading: int,
-        blocks: tuple[int, int] | None,
         rng: np.random.Generator,
     ) -> None:
-        self._scales, self._rng = scales, rng
-        self._turn: Floats = np.eye(leading)
-        self._blocks, self._carry = blocks, np.zeros((leading, starts.shape[1]))
-        self._step = 0.5 * starts.shape[1] ** -0.25
-        self.points = starts
-        self.chances: list[Floats] = []
-        self.follow(density)
+        self.scales, self._rng = scales, rng
+        self.root: Floats = np.eye(leading)
+        self.step_size, self.trajectory_length = np.full(len(points), 0.15), _TRAJECTORY
+        self.restart(density, points)
 
-    def follow(self, density: Differentiable, rough: Differentiable | None = None) -> None:
-        """Go on with this density. `rough` serves within a path, where only the gradient counts."""
-        self._density, self._rough = density, rough or density
-        self.jump(self.points)
+    def restart(self, density: Density, points: Floats) -> None:
+        """Go on from other points, or with another density."""
+        self._density, self.points = density, points
+        self.log_density, self.gradient = density.log_density(points), density.gradient(points)
 
-    def jump(self, points: Floats) -> None:
-        """Go on from points that another kind of move has reached."""
-        self.points = points
-        self._height, self._gradient = self._density(points)
-
-    def warm_up(self) -> None:
-        for window in range(1, WINDOWS + 1):
-            self.tune(window)
-
-    def tune(self, window: int) -> Floats:
-        """Go through one window of the warm-up, counted from 1, and return its points."""
-        length = _WINDOWS[window - 1]
-        points, gradients, steps, bends = [], [], [], []
-        for done in range(length):
-            # The first paths are short, since the scales and the step are still rough.
-            self._move(_PATH, 8 * window if window < 4 else _MOST_LEAPS)
-            gain = 2 / math.sqrt(done + 2 * window)
-            self._step *= math.exp(gain * (self.chances[-1].mean() - _ACCEPTANCE))
-            self._step = min(self._step, self._longest_step)
-            points.append(self.points)
-            gradients.append(self._gradient)
-            steps.append(self._step)
-            if self._blocks and window in _CARRYING and done >= length // 4 and done % 2:
-                bends.append(self._bend())
-        self._step = math.exp(np.log(steps[length // 3 :]).mean())
-        drawn, slopes = (np.vstack(own[length // 4 :]) for own in (points, gradients))
-        if bends:
-            self._set_carry(np.mean(bends, axis=0), slopes)
-        if window < len(_WINDOWS):
-            drawn -= drawn[:, : len(self._carry)] @ self._carry
-            self._set_metric(drawn, self._along(slopes))
-        self.chances = []
-        return np.vstack(points[length // 4 :])
-
-    def advance(self) -> Floats:
-        """Move every chain, and return chains × parameters."""
-        for path in self._paths:
-            self._move(path, _MOST_LEAPS)
-        return self.points
-
-    def steady(self) -> None:
-        """Shorten the step if some chain has had too many of its moves refused."""
-        if np.mean(self.chances, axis=0).min() < _ACCEPTANCE - 0.03:
-            self._step *= 0.8
-
-    def _leap(self, step: Floats) -> tuple[Floats, Floats]:
-        """How far one leap moves a point for its momentum, and the momentum for its gradient."""
-        return step, step
-
-    def _move(self, path: float, most_leaps: int) -> None:
-        rng, (chains, _) = self._rng, self.points.shape
-        leaps = min(math.ceil(rng.uniform(0.5, 1.5) * path / self._step), most_leaps)
+    def step(self, most_steps: int = _MOST_STEPS) -> Transition:
+        """Propose a move for each chain, and accept or refuse it."""
+        rng, chains = self._rng, len(self.points)
+        length = rng.uniform(0.4, 1.6) * self.trajectory_length
+        steps = min(math.ceil(length / self.step_size.mean()), most_steps)
         # A shorter step now and then frees a chain from where the density bends sharply.
-        step = self._step * rng.uniform(0.6, 1.3, (chains, 1))
-        drift, kick = (own * self._scales for own in self._leap(step))
-        momentum = rng.standard_normal(self.points.shape)
-        before = self._height - (momentum**2).sum(axis=1) / 2
-        points, inside = self.points, np.ones(chains, bool)
-        momentum += self._turned(kick * self._along(self._gradient)) / 2
+        step_size = self.step_size * (1.25 - rng.random(chains) ** 2)
+        drift, kick = np.sin(step_size)[:, None], np.tan(step_size / 2)[:, None]
+        drift, kick = drift * self.scales, kick * self.scales
+        points, gradient = self.points, self.gradient
+        momentum = rng.standard_normal(points.shape)
+        before = np.vecdot(momentum, momentum) / 2 - self.log_density
         with np.errstate(all="ignore"):
-            for left in range(leaps, 0, -1):
-                move = drift * self._turned(momentum.copy())
-                points = points + move
-                if self._blocks:
-                    points += move[:, : len(self._carry)] @ self._carry
-                height, gradient = (self._rough if left > 1 else self._density)(points)
-                inside &= height > -np.inf
-                push = self._turned(kick * self._along(gradient))
+            push = self._rotated(kick * gradient)
+            for _ in range(steps):
                 momentum += push
-            momentum -= push / 2
-            gain = height - (momentum**2).sum(axis=1) / 2 - before
-            chance = np.where(inside & np.isfinite(gain), np.exp(np.minimum(gain, 0)), 0)
-        moves = rng.random(chains) < chance
+                points = points + drift * self._rotated(momentum.copy())
+                gradient = self._density.gradient(points)
+                push = self._rotated(kick * gradient)
+                momentum += push
+            log_density, kinetic = (
+                self._density.log_density(points),
+                np.vecdot(momentum, momentum) / 2,
+            )
+            error = np.nan_to_num(kinetic - log_density - before, nan=np.inf, posinf=np.inf)
+            acceptance = np.exp(-error.clip(0))
+        # A trajectory that merely ends beyond a prior's limit has not diverged.
+        self._left_support = (log_density == -np.inf) & (kinetic < points.shape[1] + _DIVERGENT)
+        diverging = (error > _DIVERGENT) & ~self._left_support
+        moves = rng.random(chains) < acceptance
         self.points = np.where(moves[:, None], points, self.points)
-        self._gradient = np.where(moves[:, None], gradient, self._gradient)
-        self._height = np.where(moves, height, self._height)
-        self.chances.append(chance)
+        self.gradient = np.where(moves[:, None], gradient, self.gradient)
+        self.log_density = np.where(moves, log_density, self.log_density)
+        energy = before + np.where(moves, error, 0)
+        return Transition(
+            self.log_density, energy, acceptance, diverging, step_size, np.full(chains, steps)
+        )
 
-    def _turned(self, vectors: Floats) -> Floats:
-        """Multiplied, in place, by the symmetric root of the correlated part of the metric."""
-        vectors[:, : len(self._turn)] = vectors[:, : len(self._turn)] @ self._turn
-        return vectors
+    def adapt(
+        self, moves: int, pooled: bool, most_steps: int = _MOST_STEPS
+    ) -> tuple[Floats, Floats]:
+        """Make so many moves, and tune the step size for all the chains if `pooled`, or for each.
 
-    def _along(self, gradients: Floats) -> Floats:
-        """The gradients when the leading parameters carry the effects with them."""
-        if not self._blocks:
-            return gradients
-        along = gradients.copy()
-        along[:, : len(self._carry)] += gradients @ self._carry.T
-        return along
+        Returns
+        -------
+        The later moves × chains × coordinates, of the points and of their gradients.
+        """
+        points, gradients, logs = [], [], []
+        for done in range(moves):
+            shortfall = _TARGET_ACCEPTANCE - self.step(most_steps).acceptance_rate
+            shortfall[self._left_support] = 0  # No shorter step would help.
+            gain = 2 / math.sqrt(done + (8 if pooled else 3))
+            self.step_size *= np.exp(-gain * (shortfall.mean() if pooled else shortfall))
+            self.step_size = self.step_size.clip(max=_LARGEST_STEP)
+            if done >= moves // 4:
+                points.append(self.points)
+                gradients.append(self.gradient)
+                logs.append(np.log(self.step_size))
+        self.step_size[:] = np.exp(np.mean(logs, axis=None if pooled else 0))
+        return np.array(points), np.array(gradients)
 
-    def _bend(self) -> Floats:
-        """Leading × all parameters: the second derivatives, averaged over the chains."""
-        moves = _DIFFERENCE * np.eye(*self._carry.shape)
-        each = [self._rough(self.points + move)[1] - self._gradient for move in moves]
-        return np.nan_to_num(np.mean(each, axis=1) / _DIFFERENCE, posinf=0, neginf=0)
-
-    def _set_carry(self, bend: Floats, gradients: Floats) -> None:
-        """The gradients' covariance is the mean curvature, which gives each block's regression."""
-        assert self._blocks is not None
-        count, size = self._blocks
-        first = gradients.shape[1] - count * size
-        own = (gradients - gradients.mean(axis=0))[:, first:].reshape(-1, count, size)
-        curvature = np.einsum("dbi,dbj->bij", own, own) / max(len(own) - size - 2, 1)
-        pulls = bend[:, first:].T.reshape(count, size, -1)
-        carried = np.linalg.pinv(curvature, hermitian=True) @ pulls
-        self._carry[:, first:] = carried.reshape(count * size, -1).T
-
-    def _set_metric(self, points: Floats, gradients: Floats) -> None:
-        spread, slope, size = points.std(axis=0), gradients.std(axis=0), len(self._turn)
+    def learn_mass_matrix(self, points: Floats, gradients: Floats) -> None:
+        """From draws × coordinates, both centred. The inverse mass matrix is the geometric mean of
+        the draws' covariance and of the inverse of the gradients', which settles in a few draws."""
+        spread, slope, size = points.std(axis=0), gradients.std(axis=0), len(self.root)
         if not (spread.all() and slope.all()):
             return
-        self._scales = np.sqrt(spread / slope)
-        scaled = points[:, :size] / self._scales[:size], gradients[:, :size] * self._scales[:size]
+        self.scales = np.sqrt(spread / slope)
+        scaled = points[:, :size] / self.scales[:size], gradients[:, :size] * self.scales[:size]
         # A little of the identity keeps a few draws from giving a flat direction.
-        wide, steep = (np.cov(own.T) + np.eye(size) * size / len(own) for own in scaled)
+        wide, steep = (np.cov(each.T) + np.eye(size) * size / len(each) for each in scaled)
         root, inverse = _power(steep, 0.5), _power(steep, -0.5)
-        self._turn = _power(inverse @ _power(root @ wide @ root, 0.5) @ inverse, 0.5)
+        self.root = _power(inverse @ _power(root @ wide @ root, 0.5) @ inverse, 0.5)
+        # The widest direction needs the longest trajectory.
+        widest = np.linalg.eigvalsh(np.linalg.solve(self.root, np.linalg.solve(self.root, wide).T))
+        self.trajectory_length = _TRAJECTORY * math.sqrt(max(widest[-1], 1))
 
-
-class NearlyNormal(Hamiltonian):
-    """For a density whose many effects are close to independent normals.
-
-    On such a normal a leap is an exact rotation, so only the departures from it limit the step
-    (Shahbaba et al. 2014). A long path takes a normal nearly to its mirror image, which leaves its
-    square as it was. So a quarter turn follows, and spreads mix as well as means do.
-    """
-
-    _paths, _longest_step = (_PATH, _QUARTER_TURN), 1.0
-
-    def _leap(self, step: Floats) -> tuple[Floats, Floats]:
-        return np.sin(step), 2 * np.tan(step / 2)
+    def _rotated(self, vectors: Floats) -> Floats:
+        """Multiplied by `root`, in place."""
+        vectors[:, : len(self.root)] = vectors[:, : len(self.root)] @ self.root
+        return vectors
 
 
 def _power(symmetric: Floats, power: float) -> Floats:

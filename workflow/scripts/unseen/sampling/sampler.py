@@ -49,8 +49,9 @@ def sample(
     for thinning in _THINNINGS:
         if thinning > 1:
             for tuner in tuners:
-                tuner.improve(2000 * thinning)
-                tuner.improve(2000 * thinning)
+                # A short run must not cost more than a full one.
+                tuner.improve(min(total, 2000) * thinning)
+                tuner.improve(min(total, 2000) * thinning)
         efficiency = math.prod(tuner.efficiency for tuner in tuners)
         together = len(tuners) == 1 or (thinning == 1 and efficiency > _GOOD_JOINT_EFFICIENCY)
         proposals = [tuner.proposal for tuner in tuners]

@@ -18,6 +18,7 @@ from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.core.survey import Survey
 from unseen.inference.fit import Fit
+from unseen.model.groups import RESPONSE_SD
 from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions
@@ -63,6 +64,16 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
     return dataset
 
 
+def arviz_groups(fit: Fit) -> dict[str, xr.Dataset]:
+    """`posterior` and, from the general engine, `sample_stats`."""
+    posterior = posterior_dataset(fit)
+    statistics = {name: (("chain", "draw"), values) for name, values in fit.statistics.items()}
+    indices = {name: posterior[name] for name in ("chain", "draw")}
+    return {"posterior": posterior} | (
+        {"sample_stats": xr.Dataset(statistics, indices)} if statistics else {}
+    )
+
+
 def _effects_dataset(fit: Fit) -> xr.Dataset:
     """Species and sites are in the survey's order. `position` counts through the chains' draws."""
     return xr.Dataset(
@@ -86,7 +97,7 @@ def save_fit(fit: Fit, folder: StrPath, taken: Collection[str] = ()) -> None:
             "simulated": int(fit.survey.simulated),
         }
         effects = {"effects": _effects_dataset(fit)} if fit.effects else {}
-        write_netcdf({"posterior": posterior_dataset(fit), **effects}, about, posterior)
+        write_netcdf(arviz_groups(fit) | effects, about, posterior)
     if presence := fit.details.get("listed_presence"):
         write_csv(pd.DataFrame(presence.items(), columns=["species", "presence"]), listed)
     write_csv(estimates_table(fit.estimates), Path(folder, "summary.csv"))
@@ -133,13 +144,20 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     if stored["format_version"] < 3:  # Their tables had the coordinates without being asked.
         options = replace(options, map=options.predicts)
     given = {name: getattr(options, name) for name in stored["options"]}
-    model = replace(build_model(survey, options), given=given)
+    pooled = RESPONSE_SD.name not in stored["estimates"]  # as strata were until format 3
+    model = replace(build_model(survey, options, pool_strata=pooled), given=given)
     estimates = {name: Estimate(**values) for name, values in stored["estimates"].items()}
-    diagnostics, draws, effects = stored["diagnostics"], {}, {}
+    diagnostics, draws, effects, statistics = stored["diagnostics"], {}, {}, {}
     if options.method == "bayes":
         tree = read_netcdf(path.with_name("posterior.nc"))
         found = _named_draws(tree["posterior"].to_dataset())
-        effects = _named_draws(tree["effects"].to_dataset()) if model.shared else {}
+        # Fits with covariates alone have no effects until format 3.
+        effects = (
+            _named_draws(tree["effects"].to_dataset()) if model.shared or "effects" in tree else {}
+        )
+        statistics = (
+            _named_draws(tree["sample_stats"].to_dataset()) if "sample_stats" in tree else {}
+        )
         draws = {name: found[name] for name in (*estimates, CHOICE) if name in found}
     for needed, held in (
         (
@@ -151,7 +169,14 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         if missing := [name for name in needed if name not in held]:
             raise KeyError(missing[0])
     fit = Fit(
-        model, estimates, draws, diagnostics, stored["details"], cautions_from(stored), effects
+        model,
+        estimates,
+        draws,
+        diagnostics,
+        stored["details"],
+        cautions_from(stored),
+        effects,
+        statistics,
     )
     for name, folder in stored.get("refits", {}).items():
         try:

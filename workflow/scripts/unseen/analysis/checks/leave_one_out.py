@@ -18,8 +18,8 @@ from arviz_stats.base import array_stats
 
 from unseen.core.arrays import Floats
 from unseen.core.streams import Stream
+from unseen.inference.conditional import Conditional
 from unseen.inference.fit import Fit
-from unseen.integrate.choice import integrator_for
 
 _MOST_DRAWS = 1000
 _LOWEST_ESS = 50  # with fewer, there is no tail to smooth
@@ -40,7 +40,7 @@ class Scores(NamedTuple):
 def log_records(fit: Fit, draws: Mapping[str, Floats]) -> Floats:
     """Draws × detected species: each record's log probability, given a detection at all."""
     rng = Stream.LEAVE_ONE_OUT.of(fit.options.seed)
-    return integrator_for(fit.model).log_records(fit.model.spreads(draws), rng)
+    return Conditional(fit.model, draws).log_records(rng)
 
 
 def score_species(fit: Fit) -> Scores:

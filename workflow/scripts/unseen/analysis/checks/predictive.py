@@ -23,7 +23,7 @@ from unseen.core.streams import Stream
 from unseen.core.threads import in_parts
 from unseen.inference.fit import Fit
 from unseen.model.cells import Frame
-from unseen.model.model import Model, draw_species
+from unseen.model.model import Model
 
 REPLICATES = 200
 SPECIES_MISFIT = "species-misfit"
@@ -219,13 +219,14 @@ def _simulator(fit: Fit, sites: Integers) -> Callable[[int, np.random.Generator,
     """Gives species × sites × seasons of counts, for one draw and so many new species."""
     model, draws = fit.model, fit.spaced_draws(REPLICATES)
     spreads, frame = model.spreads(draws), Frame(model)
-    cells = frame.surveyed() if model.seasons else None
+    cells = frame.surveyed if model.seasons else None
 
     def simulate(draw: int, rng: np.random.Generator, count: int) -> Integers:
-        effects = draw_species(spreads, np.full(count, draw), rng)
+        effects = model.draw_species(spreads, np.full(count, draw), rng)
         if cells:
-            return cells.simulate(effects, frame.offsets(draws, draw), rng)
-        return model.observation_at(draws, draw).simulate(effects, sites, rng)[:, :, None]
+            return cells.simulate(effects, frame.levels(draws, draw), rng)
+        observation = model.observation_at(draws, draw)
+        return observation.simulate(effects[:, : observation.width], sites, rng)[:, :, None]
 
     return simulate
 

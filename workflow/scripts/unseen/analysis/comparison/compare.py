@@ -6,14 +6,18 @@ from unseen.analysis.comparison import tables
 from unseen.analysis.comparison.checks import check_groups, check_one_season, doubts_about
 from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
+from unseen.analysis.comparison.groups_fit import (
+    WHOLE_ORDERS,
+    draw_diversity,
+    fit_groups,
+    group_parameters,
+)
 from unseen.classical.groups import HILL_NAMES, ClassicalGroups, chance_positive
 from unseen.core.arrays import Floats
 from unseen.core.estimate import Estimate
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
 from unseen.inference.cautions import failures, withhold
-from unseen.inference.groups.fitting import fit_groups
-from unseen.inference.groups.quantities import WHOLE_ORDERS
 from unseen.options.compare import CompareOptions
 
 
@@ -34,11 +38,12 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
     chances = {
         CLASSICAL * modelled + key: chance_positive(classical.estimates[key]) for key in differences
     }
-    curves, fit, profile = classical.curves(), None, None
+    curves, fit, drawn, profile = classical.curves(), None, None, None
     if modelled:
         fit = fit_groups(groups, size, options)
-        profile, shared = at_fresh_sites(groups, fit, Stream.FRESH_SITES.of(options.seed))
-        draws = named_draws(groups, profile, shared) | fit.parameters
+        drawn = draw_diversity(fit)
+        profile, shared = at_fresh_sites(groups, drawn, Stream.FRESH_SITES.of(options.seed))
+        draws = named_draws(groups, profile, shared) | group_parameters(groups, fit)
         estimates = {key: Estimate.from_draws(own) for key, own in draws.items()} | estimates
         chances = {key: float(tables.share_positive(draws[key])) for key in differences} | chances
 
@@ -60,7 +65,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
     made = {
         "groups": tables.of_groups(groups, estimates),
         "pairs": tables.of_pairs(groups, estimates, chances),
-        **tables.of_species(groups, fit.occupancy if fit else None),
+        **tables.of_species(groups, drawn.occupancy if drawn else None),
         "profiles": tables.of_profiles(groups, profile, estimates),
         "hill": curves,
     }
@@ -69,7 +74,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
 
 
 def named_draws(groups: Groups, profile: Floats, shared: Floats) -> dict[str, Floats]:
-    """Each group's and each pair's quantities, from those of `Quantities`."""
+    """Each group's and each pair's quantities, from those of `Diversity`."""
     numbers, draws = profile[..., WHOLE_ORDERS].T, dict[str, Floats]()
     for (name, difference), each in zip(HILL_NAMES, numbers, strict=True):
         draws |= {groups.label(name, [at]): own for at, own in enumerate(each)}

@@ -15,22 +15,24 @@ import math
 
 import numpy as np
 
+from unseen.analysis.comparison.groups_fit import ORDERS, Diversity
 from unseen.core.arrays import Floats
 from unseen.core.groups import Group, Groups
-from unseen.inference.groups.fitting import GroupFit
-from unseen.inference.groups.quantities import ORDERS
 from unseen.model.site_variation import ALLOWANCE, excess_variance
+
+_DRAWS = 4000
 
 
 def at_fresh_sites(
-    groups: Groups, fit: GroupFit, rng: np.random.Generator
+    groups: Groups, drawn: Diversity, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The fit's `profile` and `shared`, with those errors added."""
-    (profile, shared, rare_shared), members = fit.quantities, groups.members
+    """`profile` and `shared`, with those errors added. Each draw is used several times."""
+    members, repeats = groups.members, -(-_DRAWS // len(drawn.profile))
+    profile, shared, rare_shared = (each.repeat(repeats, axis=0) for each in drawn[:3])
     position = {site: at for at, site in enumerate(groups.sites)}
     pulls = np.zeros((len(position), len(members), len(ORDERS)))
     for at, group in enumerate(members):
-        pulls[[position[site] for site in group.sites], at] = _pulls(group, fit.suspected[:, at])
+        pulls[[position[site] for site in group.sites], at] = _pulls(group, drawn.suspected[:, at])
     # The triangular factor gives the same covariance with fewer normals.
     factor = np.linalg.qr(pulls.reshape(len(pulls), -1), mode="r")
     errors = (rng.standard_normal((len(profile), len(factor))) @ factor).reshape(profile.shape)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from unseen.analysis.comparison.comparison import CLASSICAL
+from unseen.analysis.comparison.groups_fit import ORDERS
 from unseen.classical.groups import HILL_NAMES
 from unseen.core.arrays import Floats
 from unseen.core.estimate import SUMMARY, Estimate, summarise
 from unseen.core.groups import Groups
-from unseen.inference.groups.quantities import ORDERS
 
 _OF_A_PAIR = (
     *(difference for _, difference in HILL_NAMES),

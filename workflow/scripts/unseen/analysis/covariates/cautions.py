@@ -11,7 +11,6 @@ from unseen.core.streams import Stream
 from unseen.inference.conditional import Conditional
 from unseen.inference.fit import Fit
 from unseen.model.covariates.design import Predictor
-from unseen.model.model import draw_species
 
 PUSHED_OUTSIDE = "unsampled-conditions"
 
@@ -42,7 +41,7 @@ def _outside_warnings(fit: Fit) -> list[Caution]:
         Conditional(model, fit.spaced_draws(_DRAWS)),
         np.arange(_NEW_SPECIES) * _DRAWS // _NEW_SPECIES,
     )
-    effects = draw_species(given.spreads, whose, rng)
+    effects = model.draw_species(given.spreads, whose, rng)
     weights, warnings = given.chance_missed(effects, whose), []
     effects = effects[:, : 2 + len(design.slopes)]
 

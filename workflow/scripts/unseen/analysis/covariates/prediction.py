@@ -110,7 +110,9 @@ def predict(
         _boost(communities.observation(at), own[survey.detected :])
         for at, own in enumerate(effects)
     ]
-    loadings = communities.model.design.loadings("occupancy", places.matrix)
+    design = communities.model.design
+    group = design.group_at(survey, pd.Index(places.table["site"]))
+    loadings = design.loadings("occupancy", places.matrix, group)
     richness, occupancy = [], []
     batches = -(-len(new) * draws * survey.detected // _VALUES_AT_ONCE)
     for sites in np.array_split(np.arange(len(new)), min(batches, len(new))):

@@ -1,10 +1,13 @@
 """Tables of the detected species: their occupancy and detection, and where they may be hiding."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from unseen.analysis.derived.crowding import Crowding
+from unseen.core.arrays import Floats, Integers
 from unseen.core.estimate import summarise
 from unseen.inference.communities import Communities
 
@@ -15,21 +18,43 @@ _VALUES_AT_ONCE = 4_000_000
 def species_table(communities: Communities) -> pd.DataFrame:
     """Each species' occupancy and detection in each stratum, beside the plain proportions."""
     survey, parts = communities.model.survey, []
-    for index, area in enumerate(communities.model.areas):
-        found = (survey.counts > 0)[:, area.sites]
-        hits = survey.counts.sum(axis=1, where=np.isin(np.arange(len(survey.sites)), area.sites))
-        tries = np.einsum("ij,j->i", found, survey.visits[area.sites])
-        occupancy, detection, *_ = np.moveaxis(communities.by_area[:, :, index], 2, 0)
+    for name, sites, (occupancy, detection) in _by_stratum(communities):
+        found = (survey.counts > 0)[:, sites]
+        hits = survey.counts.sum(axis=1, where=np.isin(np.arange(len(survey.sites)), sites))
+        tries = np.einsum("ij,j->i", found, survey.visits[sites])
         for quantity, logits, observed in (
             ("occupancy", occupancy, found.mean(axis=1)),
             ("detection", detection, hits / np.where(tries, tries, np.nan)),
         ):
             if quantity not in communities.model.processes:
                 continue
-            labels = {"species": survey.species, "stratum": area.name, "quantity": quantity}
+            labels = {"species": survey.species, "stratum": name, "quantity": quantity}
             summary = summarise(expit(logits))
             parts.append(pd.DataFrame({**labels, "observed": observed}).join(summary))
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _by_stratum(communities: Communities) -> Iterator[tuple[str, Integers, list[Floats]]]:
+    """Each one's name and sites, and draws × species of each logit at typical covariates."""
+    model, design = communities.model, communities.model.design
+    if not (grouping := model.grouping):
+        for at, area in enumerate(model.areas):
+            yield (
+                area.name,
+                area.sites,
+                [communities.by_area[:, :, at, process] for process in (0, 1)],
+            )
+        return
+    for at, name in enumerate(grouping.names):
+        rows = (
+            design.loadings(process, np.zeros((1, len(predictor.slopes))), np.array([at]))[0]
+            for process, predictor in design.predictors.items()
+        )
+        yield (
+            name,
+            np.flatnonzero(grouping.of_site == at),
+            [communities.detected @ row for row in rows],
+        )
 
 
 def presence_table(

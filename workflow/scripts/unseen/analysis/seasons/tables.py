@@ -7,12 +7,13 @@ import pandas as pd
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from unseen.analysis.seasons.states import Filter
 from unseen.core.arrays import Floats
 from unseen.core.errors import InputError
 from unseen.core.estimate import chance_below_zero, labelled, summarise
 from unseen.core.streams import Stream
 from unseen.inference.fit import GAINED, LOST, POSITION, SPECIES, Fit
+from unseen.inference.hmc.presences import draw_occupied
+from unseen.model.cells import Frame
 from unseen.model.seasons import FORECAST, TREND, Seasons
 
 NEXT = "next"
@@ -44,29 +45,27 @@ def season_tables(fit: Fit) -> SeasonTables:
     """The fit's seed fixes the result."""
     if not (seasons := fit.model.seasons):
         raise InputError("This fit pools any seasons. Use model dynamic.")
-    rng, forward = Stream.SEASONS.of(fit.options.seed), Filter(fit.model)
-    count = min(
-        len(fit.effects[POSITION]), max(int(_MOST_CELLS / forward.found.size), _FEWEST_DRAWS)
-    )
+    rng, frame = Stream.SEASONS.of(fit.options.seed), Frame(fit.model, ahead=1)
+    cells, records = frame.surveyed, frame.records().found
+    found = records.T.reshape(-1, *cells.indices.place.shape) > 0
+    count = min(len(fit.effects[POSITION]), max(int(_MOST_CELLS / found.size), _FEWEST_DRAWS))
     draws, shown = fit.spaced_draws(count), np.append(seasons.surveyed, len(seasons))
     visits = np.pad(seasons.visits(fit.survey), ((0, 0), (0, 1)))
     occupied, detection, rates = [], [], []
     with threadpool_limits(1):
         for draw in range(count):
-            own = forward(draws, draw, rng)
-            occupied.append(own.draw(rng).mean(axis=1)[:, shown])
-            hits = forward.cells.over_visits(expit(own.logits).mean(axis=0, keepdims=True))
-            detection.append((hits.sum(axis=(0, 1)) / visits.sum(axis=0).clip(1))[seasons.surveyed])
-            fresh = own.occupancy[:, :, 1:-1].mean(axis=(1, 2))
-            rates.append((1 - own.memory.T) * [fresh, 1 - fresh])
+            logits = cells.logits(
+                draws[SPECIES][draw][frame.species], frame.levels(draws, draw, rng)
+            )
+            occupied.append(draw_occupied(cells, records, logits, rng)[:, shown] / len(visits))
+            chances = expit(logits)
+            hits = (cells.visits @ chances.mean(axis=0))[cells.indices.effort].sum(axis=0)
+            detection.append((hits / visits.sum(axis=0).clip(1))[seasons.surveyed])
+            fresh = chances[:, cells.indices.place[:, 1:-1]].mean(axis=(1, 2))
+            rates.append((1 - chances[:, cells.indices.memory]) * [fresh, 1 - fresh])
 
-    names, order = (
-        np.array(fit.survey.species, object)[forward.frame.species],
-        np.argsort(forward.frame.species),
-    )
-    share = forward.found.sum(axis=1) / np.where(
-        visits.any(axis=0), (visits > 0).sum(axis=0), np.nan
-    )
+    names, order = np.array(fit.survey.species, object)[frame.species], np.argsort(frame.species)
+    share = found.sum(axis=1) / np.where(visits.any(axis=0), (visits > 0).sum(axis=0), np.nan)
     by_season = pd.MultiIndex.from_product(
         [names[order], [*seasons.names, NEXT]], names=["species", "season"]
     )
@@ -91,9 +90,7 @@ def season_tables(fit: Fit) -> SeasonTables:
         )
     ]
     return SeasonTables(
-        _of_community(
-            fit, seasons, forward.found.max(axis=1)[:, seasons.surveyed], np.array(detection)
-        ),
+        _of_community(fit, seasons, found.max(axis=1)[:, seasons.surveyed], np.array(detection)),
         species.join(summarise(np.array(occupied)[:, order])),
         pd.concat(trends).sort_index(kind="stable").reset_index(drop=True),
     )

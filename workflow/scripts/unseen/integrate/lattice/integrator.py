@@ -1,4 +1,11 @@
-"""The lattice as an `Integrator`.
+"""The lattice engine, for a species with only its two intercepts in each area.
+
+With f the probability of a record given a species' effects, and p their spread, it finds
+
+    q = ∫ f(record | effects) · p(effects) d effects
+
+for each detected species' record, and `seen`, the same for the event of being detected at all.
+Binomial coefficients are left out. Methods take one `Spread` for each of the model's areas.
 
 Each integral is a trapezoid rule over (u, v). A record's probability doesn't depend on the
 community parameters, so it is tabulated once (`laying`) and then summed against a whole batch of
@@ -10,7 +17,7 @@ Trefethen and Weideman (2014). The exponentially convergent trapezoidal rule. SI
 56:385–458.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Self
@@ -18,14 +25,16 @@ from typing import Self
 import numpy as np
 
 from unseen.core.arrays import Floats
-from unseen.integrate.interface import Absences, DensityBy, Integrator, Undetected
+from unseen.core.cautions import Caution
 from unseen.integrate.lattice.conditional import draw_detected_effects
 from unseen.integrate.lattice.integrals import log_integrals
-from unseen.integrate.lattice.likelihood import Likelihood, Stratum
+from unseen.integrate.lattice.likelihood import Absences, Likelihood, Stratum
 from unseen.integrate.lattice.tallies import blank_tallies, tally_records
 from unseen.model.model import Model
+from unseen.model.richness import Undetected
 from unseen.model.spread import Normals, Spread
 from unseen.sampling.peaks import find_peaks
+from unseen.sampling.target import LogDensity
 
 TOLERANCE = 1e-3
 # For intervals that are widened anyway. It changes no draw's weight by more than 5%.
@@ -33,6 +42,9 @@ ROUGH_TOLERANCE = 0.05
 REFINEMENTS = 4
 _AUDITED = 24
 _PILOT_SPECIES = 200
+
+# The posterior's log density, as a given integrator computes it.
+DensityBy = Callable[["LatticeIntegrator"], LogDensity]
 
 
 @cache
@@ -54,9 +66,10 @@ def _tolerance(model: Model) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class LatticeIntegrator(Integrator):
+class LatticeIntegrator:
     """Each species in `likelihood` stands for `weight` of those detected."""
 
+    model: Model
     likelihood: Likelihood
     refinement: int = 0
     weight: float = 1.0
@@ -76,9 +89,8 @@ class LatticeIntegrator(Integrator):
         """Only some draws are checked, so they must meet the tolerance with room to spare."""
         return self.tolerance / 2
 
-    def prepared(
-        self, density_by: DensityBy, rng: np.random.Generator
-    ) -> tuple[Self, tuple[Floats, ...]]:
+    def prepared(self, density_by: DensityBy) -> tuple[Self, tuple[Floats, ...]]:
+        """The cheapest integrator that should suit the posterior, and each area's starts."""
         first, starts = self._at(0), self.model.starts
         [stratum, *others] = first.likelihood.strata
         if others or len(stratum.tallies.hits) <= 2 * _PILOT_SPECIES:
@@ -92,30 +104,32 @@ class LatticeIntegrator(Integrator):
         return first, (np.array([peak.point for peak in peaks]),)
 
     def summarise(self, area: int, spread: Spread) -> Floats:
+        """One row a draw, for `Likelihood.combine` once they are added over the areas."""
         summaries = self.likelihood.summarise(area, spread)
         summaries[:, 0] *= self.weight
         return summaries
 
-    def combine(self, total: Floats) -> tuple[Floats, Floats]:
-        return self.likelihood.combine(total)
+    def error(self, density_by: DensityBy, points: Floats, logs: Floats) -> float:
+        """How far off `logs` are: the log densities with which these draws were sampled.
 
-    def error(
-        self, density_by: DensityBy, points: Floats, logs: Floats, rng: np.random.Generator
-    ) -> float:
-        """The draws checked are the lowest and highest of every parameter, and some others."""
+        The draws checked are the lowest and highest of every parameter, and some others.
+        """
         evenly = np.linspace(0, len(points) - 1, _AUDITED).astype(int)
         chosen = np.unique(np.concatenate([points.argmin(axis=0), points.argmax(axis=0), evenly]))
         finer = replace(self, likelihood=self.likelihood.refined(2))
         return float(np.abs(density_by(finer)(points[chosen]) - logs[chosen]).max())
 
-    def refined(
-        self, density_by: DensityBy, points: Floats, rng: np.random.Generator
-    ) -> Self | None:
+    def warnings(self, error: float) -> list[Caution]:
+        text = (
+            f"The log-likelihood could be integrated only to within {error:.2g}, not "
+            f"{self.tolerance:g}. Firmer priors on the spreads may help."
+        )
+        return [Caution("integration-error", text)] * (not error <= self.tolerance)
+
+    def refined(self) -> Self | None:
         return self._at(self.refinement + 1) if self.refinement + 1 < REFINEMENTS else None
 
-    def undetected(
-        self, spreads: Sequence[Spread], seen: Floats, rng: np.random.Generator
-    ) -> Undetected:
+    def undetected(self, spreads: Sequence[Spread], seen: Floats) -> Undetected:
         areas, occupies = self.model.areas, self.likelihood.occupies
         in_region = 1 - seen
         if self.model.quadrats and not self.model.preset.conditional:
@@ -131,7 +145,8 @@ class LatticeIntegrator(Integrator):
         if sizes := [area.quadrats or 0 for area in self.model.strata]:
             yield from self.likelihood.absences(spreads, sizes)
 
-    def log_records(self, spreads: Sequence[Spread], rng: np.random.Generator) -> Floats:
+    def log_records(self, spreads: Sequence[Spread]) -> Floats:
+        """Draws × detected species: log(q / seen)."""
         seen = self.likelihood.evaluate(spreads)[1]
         return self.likelihood.log_records(spreads) - np.log(seen)[:, None]
 

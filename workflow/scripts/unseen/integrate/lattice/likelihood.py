@@ -21,7 +21,6 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from unseen.core.arrays import Floats, Integers
-from unseen.integrate.interface import Absences
 from unseen.integrate.lattice.divisor import DivisorTerms, divisor_terms
 from unseen.integrate.lattice.integrals import log_integrals, log_term_integrals
 from unseen.integrate.lattice.tallies import BLANK, DETECTED, SEEN, Tallies, blank_tallies
@@ -30,6 +29,22 @@ from unseen.model.spread import Spread
 # Lower than this, `seen` across strata is lost to rounding, and richness has no meaning anyway.
 LEAST_SEEN = 1e-11
 _MOST_CELLS, _MOST_INTEGRALS = 8_000_000, 22_000_000
+
+
+class Absences(NamedTuple):
+    """The chances of being absent from each stratum, for a batch of draws.
+
+    Attributes
+    ----------
+    detected, species
+        Strata × draws × records, given the record; and how many species have each record.
+    undetected
+        Strata × draws: the chance of being in the region, undetected and absent from the stratum.
+    """
+
+    detected: Floats
+    species: Integers
+    undetected: Floats
 
 
 @dataclass(frozen=True, eq=False)

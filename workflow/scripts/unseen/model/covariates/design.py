@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unseen.core.arrays import Floats
+from unseen.core.arrays import Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.model.community import Slope
@@ -20,6 +20,8 @@ from unseen.model.covariates.terms import (
     find_column,
     unknown_covariate,
 )
+from unseen.model.groups import Grouping
+from unseen.model.region import check_stratum_sizes, stratum_at
 from unseen.options.fit import FitOptions
 
 
@@ -63,10 +65,11 @@ class Predictor:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A survey's covariates. Without any, each predictor has no columns."""
+    """A survey's covariates, and any groups of sites. Without covariates there are no columns."""
 
     occupancy: Predictor
     detection: Predictor
+    grouping: Grouping | None = None
 
     @property
     def predictors(self) -> dict[str, Predictor]:
@@ -78,22 +81,42 @@ class Design:
         each = self.predictors.items()
         return tuple(Slope(process, term) for process, own in each for term in own.slopes)
 
-    def loadings(self, process: str, matrix: Floats | None = None) -> Floats:
+    def loadings(
+        self, process: str, matrix: Floats | None = None, group: Integers | None = None
+    ) -> Floats:
         """Rows × effects, whose product with a species' effects gives its logits.
 
-        `matrix` holds rows of that process's predictor: by default, the survey's own.
+        `matrix` holds rows of that process's predictor: by default, the survey's own. `group` is
+        each row's, and by default an average one.
         """
         matrix = self.predictors[process].matrix if matrix is None else matrix
         owners = np.array([*self.predictors, *(slope.process for slope in self.slopes)])
         loadings = np.zeros((len(matrix), len(owners)))
         loadings[:, owners == process] = np.column_stack([np.ones(len(matrix)), matrix])
-        return loadings
+        if not self.grouping:
+            return loadings
+        group = np.full(len(matrix), -1) if group is None else group
+        return np.hstack([loadings, self.grouping.loadings(process, group)])
+
+    def group_of(self, loadings: Floats) -> Integers:
+        """The group of each row of occupancy's loadings. Without groups, all are in the first."""
+        return loadings[:, self.grouping.responses if self.grouping else [0]].argmax(axis=1)
+
+    def group_at(self, survey: Survey, sites: pd.Index) -> Integers:
+        """The group of each of the site table's sites, or −1 if it has none."""
+        return (
+            stratum_at(survey, self.grouping.names, sites)
+            if self.grouping
+            else np.zeros(len(sites), int)
+        )
 
     def unsampled(self, survey: Survey, count: int) -> tuple[Floats, Floats]:
-        """The distinct rows of occupancy's matrix in `count` other quadrats, and their copies."""
-        occupancy, quadrats = self.occupancy, count + len(survey.sites)
+        """The distinct loadings of occupancy in `count` other quadrats, and their copies."""
+        occupancy, quadrats, grouping = self.occupancy, count + len(survey.sites), self.grouping
         if not (occupancy.slopes and count):
-            return np.zeros((1, len(occupancy.slopes))), np.array([float(count)])
+            counts = grouping.quadrats - np.bincount(grouping.of_site) if grouping else [count]
+            flat = np.zeros((len(counts), len(occupancy.slopes)))
+            return self.loadings("occupancy", flat, np.arange(len(counts))), np.array(counts, float)
         table = pd.DataFrame() if survey.site_table is None else survey.site_table
         if len(table) != quadrats or not set(occupancy.table) <= set(table):
             raise InputError(
@@ -102,17 +125,22 @@ class Design:
                 f"it, surveyed or not, with {', '.join(occupancy.table)}.",
                 survey.source_of("sites"),
             )
-        others = named_rows(table.drop(list(survey.sites)))
-        matrix = occupancy.terms.matrix(others, survey.source_of("sites"))
-        rows, copies = np.unique(matrix.to_numpy(), axis=0, return_counts=True)
+        others = table.drop(list(survey.sites))
+        matrix = occupancy.terms.matrix(named_rows(others), survey.source_of("sites")).to_numpy()
+        group = self.group_at(survey, others.index)
+        if grouping:
+            check_stratum_sizes(survey, grouping.names, grouping.quadrats)
+        loadings = self.loadings("occupancy", matrix, group)
+        rows, copies = np.unique(loadings, axis=0, return_counts=True)
         return rows, copies.astype(float)
 
 
 def build_design(survey: Survey, options: FitOptions) -> Design:
     """The design that the options' formulas describe."""
-    design = Design(
-        *(_predictor(survey, written or "1", name) for name, written in options.formulas.items())
+    occupancy, detection = (
+        _predictor(survey, written or "1", name) for name, written in options.formulas.items()
     )
+    design = Design(occupancy, detection)
     slopes = len(design.slopes)
     if options.has_covariates and not slopes:
         raise InputError("The formulas' terms cancel out. Keep one, or drop the formulas.")

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from unseen import __version__
 from unseen.analysis.site_fit import second_fit
 from unseen.inference.fit import Fit
+from unseen.model.groups import DESCRIPTION as OF_GROUPS
 from unseen.model.site_variation import DESCRIPTION
 from unseen.present.report.sections import Items, Paragraph, Section
 from unseen.present.report.survey import SurveyResults
 from unseen.present.season_sentences import trend_sentence
-from unseen.present.sentences import about, other_counts
+from unseen.present.sentences import about, divergences, other_counts
 
 _REFERENCES = {
     "Broms et al. 2015": "Broms, K. M., M. B. Hooten, and R. M. Fitzpatrick. 2015. Accounting for "
@@ -42,6 +43,7 @@ _REFERENCES = {
     "repeated presence–absence data or point counts. Ecology 84:777–790.",
 }
 _SITE_EFFECTS = "Each site had a normal effect on the logits of {}, which all species shared."
+_STRATA = f"The strata were fitted as groups, each with its own sampling share. {OF_GROUPS}"
 _FIELD = (
     "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
     "approximated by its leading eigenvectors."
@@ -133,6 +135,7 @@ def _effects(fit: Fit) -> list[str]:
             for process, predictor in fit.model.design.predictors.items()
             if predictor.slopes
         ),
+        *[_STRATA] * bool(fit.model.grouping),
         *[_SITE_EFFECTS.format(" and ".join(fit.model.processes))] * fit.model.has_site_effects,
         *[_FIELD] * bool(fit.model.field),
         *[_SEASONS] * bool(fit.model.seasons),
@@ -162,7 +165,7 @@ def _bayesian(fit: Fit) -> list[str]:
         "Species' effects were integrated out numerically, and the remaining parameters "
         "sampled by Markov chain"
     )
-    if fit.model.shared:
+    if fit.effects:
         how = (
             "The undetected species were integrated out numerically, and all else sampled by "
             "Hamiltonian"
@@ -170,7 +173,7 @@ def _bayesian(fit: Fit) -> list[str]:
     return [
         f"The priors were {'; '.join(priors)}.",
         f"{how} Monte Carlo ({chains} × {draws:,} draws; smallest effective sample size "
-        f"{found['ess_min']:,.0f}, largest R-hat {found['rhat_max']:.3f})."
+        f"{found['ess_min']:,.0f}, largest R-hat {found['rhat_max']:.3f}{divergences(fit)})."
         + ("" if found["converged"] else " The sampling did not converge."),
     ]
 

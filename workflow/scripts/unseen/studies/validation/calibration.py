@@ -70,7 +70,7 @@ def draw_survey(
     while (drawn := case.draw(case.options, rng)) is None:
         pass
     seed = int(rng.integers(2**31))
-    draws = max(options.draws // 4, 100) if case.options.has_shared_effects else options.draws
+    draws = max(options.draws // 2, 100) if case.options.needs_hmc else options.draws
     return *drawn, replace(case.options, draws=draws, chains=CHAINS, seed=seed)
 
 

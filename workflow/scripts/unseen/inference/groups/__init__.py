@@ -1,1 +1,0 @@
-"""The joint model of several groups: its posterior, and draws from it."""

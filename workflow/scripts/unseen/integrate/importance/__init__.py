@@ -1,1 +1,0 @@
-"""Quasi-random importance sampling, for any number of effects."""
