@@ -12,6 +12,35 @@ WREN, TIT, OWL = "Troglodytes hiemalis", "Parus major", "Strix aluco"
 BIRDS = f"{WREN},{TIT},{OWL}"
 PAIRS = "site,species,count|A,eel,2|B,newt,1"
 RECORDS = "site,visit,species"
+VISITS = [(site, visit) for site in range(8) for visit in (1, 2, 3)]
+
+
+def with_design(value):
+    """A row for each visit, with three common names and a column of `value(site, visit)`."""
+    rows = (
+        f"S{s},{v},{value(s, v)},{(s + v) % 2},{int(s * v % 3 == 0)},{int((s + 2 * v) % 5 < 2)}"
+        for s, v in VISITS
+    )
+    return "site,visit,Gruppe,Wren,Robin,Blackbird|" + "|".join(rows)
+
+
+def in_valleys(header, order):
+    """Plots 1 to 3 of two valleys, with other species each time, sorted by `order`."""
+    rows = [
+        {
+            "Tal": valley,
+            "observer": valley,
+            "plot": plot,
+            "visit": visit,
+            "date": f"2021-05-{visit}{day}",
+            "species": f"moth {(plot + visit + 3 * day) % 7}",
+        }
+        for day, valley in enumerate(("Ost", "West"))
+        for plot in (1, 2, 3)
+        for visit in (1, 2)
+    ]
+    rows.sort(key=lambda row: [row[key] for key in order.split()])
+    return "|".join([header, *(",".join(str(row[k]) for k in header.split(",")) for row in rows)])
 
 
 @pytest.fixture
@@ -53,6 +82,31 @@ def read(save):
         ("species,p1,p2,p3|ash,r,+,2a|elm,.,1,.|oak,5,-,-", {}, (3, 3, 3, 5)),
         ("site,ash,elm|p1,<1,25%|p2,0,5-25|p3,0.5,0", {"visits": 1}, (2, 3, 3, 4)),
         ("site,species,cover|p1,ash,12.5|p1,elm,0.1|p2,ash,0.3", {}, (2, 2, 2, 3)),
+        # DAFOR, in which F is frequent. Alone it is false, and one column of letters is no scale.
+        ("species,p1,p2,p3|ash,D,,F|elm,O,R,|oak,,A,LA", {}, (3, 3, 3, 6)),
+        ("site,ash,elm|p1,F,0|p2,R,F", {"visits": 1}, (2, 2, 2, 3)),
+        ("site,species,abundance|p1,ash,D|p1,elm,F|p2,ash,R", {}, (2, 2, 2, 3)),
+        ("site,ash,elm|p1,F,T|p2,T,F", {}, (2, 2, 2, 2)),
+        ("site,Los,ash,elm|p1,A,1,0|p2,C,0,1|p3,D,1,1", {}, (2, 3, 3, 4)),
+        # Semicolons in lineages, under a header that looks like a comment.
+        ("#OTU ID,w1,w2,taxonomy|o1,5,0,k__A;p__Una|o2,1,3,k__A;p__Duo", {}, (2, 2, 2, 3)),
+        ("#NAME,S1,S2|k__A;g__Una;s__prima,5,0|k__A;g__Duo;s__altera,1,3", {}, (2, 2, 2, 3)),
+        # Histories in one cell.
+        ("species,site,ch|eel,A,011|eel,B,00.|cod,A,100|cod,B,01.", {}, (2, 2, 5, 4)),
+        # A row of units, also where tables were pasted together.
+        ("site,species,count|name,Latin,ind.|A,eel,2|B,newt,1", {}, (2, 2, 2, 2)),
+        (
+            "Start (s),Scientific name,Confidence,File"
+            + "|s,Latin,0-1,path|0,Pica pica,0.9,P_20230601_0500.wav" * 2
+            + "|3,Pica pica,0.8,P_20230602_0500.wav",
+            {"visits": 2},
+            (1, 1, 2, 2),
+        ),
+        # A species that is seldom missed, and two observers on each visit.
+        (with_design(lambda site, visit: site % 2 * (site != visit)), {}, (4, 8, 24, 45)),
+        (in_valleys("observer,plot,visit,species", "plot visit"), {}, (7, 3, 6, 12)),
+        (in_valleys("plot,date,species,Tal", "plot date"), {}, (7, 3, 12, 12)),
+        ("species,Fen_N,Fen_S,Bog_N,Bog_S|eel,1,0,1,0|newt,0,1,1,1", {}, (2, 4, 4, 5)),
         # Words in place of counts, and measurements with zeros.
         (f"{RECORDS},count|A,1,eel,heard|A,2,newt,2 (juv)|B,1,eel,?", {"visits": 2}, (2, 2, 4, 3)),
         (f"{RECORDS},tail,recapture|A,1,eel,0,0|A,1,newt,31,1|B,1,cod,9,0", {}, (3, 2, 2, 3)),
@@ -122,6 +176,21 @@ def test_the_evidence_settles_it(read, text, options, expected):
         ("site,date,tijd,species|A,2022-06-01,22:10,x|A,2022-06-02,4:30,x", {}, "nights"),
         ("site,wren.1,wren.2,owl.1,owl.2|a,3,0,0,1|b,0,1,1,1", {}, "--layout wide"),
         ("species,S1V1,S1V2,S2V1,S2V2|wren,3,0,0,1|owl,0,1,1,1", {}, "--layout wide"),
+        ("species,Fen May,Fen June,Bog May,Bog June|wren,1,0,0,1|owl,0,1,1,1", {}, "--layout wide"),
+        ("species,1a,1b,2a,2b|wren,1,0,0,1|owl,0,1,1,1", {}, "--layout wide"),
+        (with_design(lambda site, visit: site % 2), {}, "--ignore-columns Gruppe"),
+        (with_design(lambda site, visit: 1 + site * visit % 3), {}, "--ignore-columns Gruppe"),
+        (
+            "site,Gruppe,Wren,Robin|"
+            + "|".join(f"S{n},{n // 6},{n % 2},{n % 3 // 2}" for n in range(12)),
+            {},
+            "--ignore-columns Gruppe",
+        ),
+        (in_valleys("Tal,plot,visit,species", "plot visit"), {}, "site=Tal+plot"),
+        (in_valleys("plot,visit,species,Tal", "plot Tal"), {}, "site=Tal+plot"),
+        (in_valleys("plot,date,species,Tal", "plot Tal"), {}, "site=Tal+plot"),
+        ("species,site,ch|eel,A,11|eel,B,101", {}, "leading zeros"),
+        ("Start (s),Scientific name,Confidence|ab,Name,Wert|0,Pica pica,0.9", {}, "not a score"),
         ("species,LK1,LK2,EB1|eel,9,0,1|newt,3,3,0", {}, "site!=EB1"),
         ("Fen,Bog|40,35|12,3|1,0|0,7", {}, "--assume units-first"),
         (",size,many|1,1,5|2,2,3|3,4,1", {"abundance": True}, "--assume frequency-counts"),
@@ -146,10 +215,17 @@ def test_bare_histories_are_sites_by_visits(folder, header):
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "message"),
-    [("0,1|1,0", "0,0|1,1|0,1", "number of rows"), ("A,0,1|B,1,0", "A,0,0|B,1,1", "no header")],
+    ("files", "rows"),
+    [(("eel", "cod"), "ABC"), (("eel", "cod"), "123"), ((WREN, TIT), ("Fen", "Bog", "Moor"))],
 )
-def test_histories_whose_rows_are_in_doubt_are_refused(folder, first, second, message):
-    path = folder({"eel.csv": first, "newt.csv": second})
-    with pytest.raises(InputError, match=message):
+def test_bare_histories_keep_their_sites_names(folder, files, rows):
+    histories = "{},0,1,1|{},0,0,0|{},1,0,NA", "{},1,0,0|{},0,1,0|{},0,0,NA"
+    path = folder({f"{f}.csv": own.format(*rows) for f, own in zip(files, histories, strict=True)})
+    survey = read_anything(path, ReadOptions(), ClassicOptions())
+    assert (survey.sites, totals(survey)) == (tuple(rows), (2, 3, 8, 5))
+
+
+def test_histories_whose_rows_are_in_doubt_are_refused(folder):
+    path = folder({"eel.csv": "0,1|1,0", "newt.csv": "0,0|1,1|0,1"})
+    with pytest.raises(InputError, match="number of rows"):
         read_anything(path, ReadOptions(), ClassicOptions())

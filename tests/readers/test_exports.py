@@ -215,6 +215,18 @@ DEPLOYMENTS = lines(
 )
 
 
+def test_a_locations_name_is_one_site_only_at_one_place(read):
+    places = {"a": "51.1000,4.2000", "b": "51.1002,4.2001", "c": "51.3,4.9"}
+    rows = (f"{name},,Ford,{place},2021-05-01,2021-05-02" for name, place in places.items())
+    header = "deploymentID,locationID,locationName,latitude,longitude,deploymentStart,deploymentEnd"
+    deployments = lines("|".join([header, *rows]))
+    records = lines("deploymentID,eventStart,scientificName|c,2021-05-01,Lutra lutra")
+    survey = read(records, visits=deployments)
+    assert (survey.sites, survey.counts.tolist()) == (("Ford", "Ford (place 2)"), [[0, 1]])
+    assert "--columns site=locationName" in said(survey)
+    assert read(records, visits=deployments, columns="site=locationName").sites == ("Ford",)
+
+
 def test_a_classifiers_rejected_guesses_and_a_blank_location(read):
     header = "deploymentID,eventStart,eventID,mediaID,observationLevel,observationType"
     header += ",scientificName,classificationMethod,classificationProbability"

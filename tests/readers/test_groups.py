@@ -126,6 +126,10 @@ def test_groups_of_records_get_every_visit():
         read(unknown, "kind", visits=VISITS)
     groups = read(unknown, "kind", visits=VISITS, assume="column-of-records")
     assert [own.visits.sum() for own in groups.members] == [27, 27]
+    with pytest.raises(InputError, match="--columns site=kind\\+site"):
+        read(unknown, "kind", visits=VISITS)
+    groups = read(unknown, "kind", visits=VISITS, columns="site=kind+site")
+    assert all(site.startswith(own.name) for own in groups.members for site in own.sites)
     guilds = records.assign(guild=np.where(records["species"] < "P", "shy", "bold"))
     assert not read(guilds, "guild", visits=VISITS).warnings
 

@@ -66,7 +66,11 @@ FILES = {
     "|a,P,2021-05-01,2021-05-02,Camera Functioning|b,Q,2021-05-01,2021-05-30,Vandalism",
     "stolen/images.csv": "deployment_id,image_id,genus,species,timestamp|a,1,Lynx,lynx,2021-05-01",
     "combined": "Start (s),Scientific name,Confidence,File"
-    "|0,Pica pica,0.9,P_20230601_0500.wav|0,Pica pica,0.9,P_20230602_0500.wav",
+    "|0,Pica pica,0.9,P_20230601_0500.wav|0,Pica pica,0.9,P_20230602_0500.wav"
+    "|0,Pica pica,0.9,Q_20230602_0500.wav",
+    "histories/wren.csv": "Fen,0,1|Bog,1,1|Moor,0,0",
+    "histories/owl.csv": "Fen,1,0|Bog,0,0|Moor,0,1",
+    "lettered": "species,Fen_a,Fen_b,Bog_a,Bog_b|eel,1,0,0,1|newt,0,1,1,1",
     **{
         f"sounds/{folder}/20230601_0500.BirdNET.results.csv": "Start (s),Scientific name,Confidence"
         "|0,Pica pica,0.9"
@@ -100,7 +104,11 @@ QUESTIONS = [
         "sounds",
         {"--columns site=path": (1, 3, 3, 3), "--columns site=recorder": (1, 2, 2, 2)},
     ),
-    ("visits-unknown", "combined", {"--assume all-visits-recorded": (1, 1, 2, 2)}),
+    (
+        "visits-unknown",
+        "combined",
+        {"--assume all-visits-recorded": (1, 2, 3, 3), "--visits 2": (1, 2, 4, 3)},
+    ),
     (
         "sites-left-out",
         "ponds",
@@ -188,7 +196,21 @@ QUESTIONS = [
         {"--assume labels-same": (1, 1, 2, 2), "--assume labels-differ": (1, 2, 2, 2)},
     ),
     ("nights-split", "bats", {"--assume nights": (2, 1, 2, 2), "--assume days": (2, 1, 3, 3)}),
-    ("no-individuals", "presences --abundance", {"--assume individuals": (2, 2, None, 3)}),
+    (
+        "no-individuals",
+        "presences --abundance",
+        {"--assume individuals": (2, 2, None, 3), "--assume incidence": (2, 2, 2, 3)},
+    ),
+    (
+        "orientation-guessed",
+        "histories",
+        {"--assume species-in-rows": (3, 2, 4, 5), "--assume sites-in-rows": (2, 3, 6, 5)},
+    ),
+    (
+        "visits-in-headings",
+        "lettered",
+        {"--layout wide": (2, 2, 4, 5), "--layout species-by-site": (2, 4, 4, 5)},
+    ),
     (
         "no-individuals",
         "tally --abundance",
@@ -308,7 +330,7 @@ QUESTIONS = [
     (
         "where-unknown",
         "traps --visits 2 --where bait=fish",
-        {"--assume column-of-records": (2, 2, 4, 2)},
+        {"--assume column-of-records": (2, 2, 4, 2), "--assume column-of-visits": (2, 2, 3, 2)},
     ),
 ]
 

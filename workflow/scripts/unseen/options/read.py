@@ -65,7 +65,10 @@ _ALTERNATIVES = (
     {"species-in-rows": "the rows are species", "sites-in-rows": "the rows are sites"},
     {"all-sites": "these are sites like the rest"},
     {"counts-of-visits": "the numbers count visits with a detection"},
-    {"individuals": "each detection stands for one individual"},
+    {
+        "individuals": "each detection stands for one individual",
+        "incidence": "the detections are to be used, and no individuals",
+    },
     {
         "units-first": "the first row holds the number of sampling units",
         "species-first": "the first row is a species",
@@ -74,7 +77,10 @@ _ALTERNATIVES = (
         "frequency-counts": "each row is a frequency, and the number of species that have it",
         "numbered-species": "each row is a species' number, and its count",
     },
-    {"column-of-records": "the column describes single records, so that every visit stays"},
+    {
+        "column-of-records": "the column describes single records, so that every visit stays",
+        "column-of-visits": "the column describes visits, and those with no record are to stay",
+    },
 )
 ASSUMPTIONS = {name: text for group in _ALTERNATIVES for name, text in group.items()}
 MOST_VISITS_AT_A_SITE = 100_000

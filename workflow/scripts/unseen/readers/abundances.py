@@ -70,6 +70,7 @@ def read_counts_with_log(
     table: Any, options: ReadOptions, classic: ClassicOptions
 ) -> tuple[Counts, ReadLog]:
     """As `read_counts`, with the account of the reading. Questions stay among the warnings."""
+    classic = as_answered(classic, options)
     if listing := read_list(table, options, classic):
         return listing
     survey, log = read_with_log(table, options, "individuals" if classic.abundance else "presences")
@@ -82,6 +83,11 @@ def read_counts_with_log(
         totals = {"sites": len(survey.sites), "detections": log.cell_total or counts.total}
     warnings = tuple(warning for warning in counts.warnings if warning.code not in _ABOUT_VISITS)
     return replace(counts, survey_totals=totals, warnings=warnings, site_key=survey.site_key), log
+
+
+def as_answered(classic: ClassicOptions, options: ReadOptions) -> ClassicOptions:
+    """Without `abundance`, if the user has since said that there are no individuals to count."""
+    return replace(classic, abundance=False) if options.assumes("incidence") else classic
 
 
 def read_list(

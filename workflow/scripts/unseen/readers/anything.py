@@ -9,7 +9,7 @@ from unseen.core.questions import stop_at_questions
 from unseen.core.survey import Survey
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
-from unseen.readers.abundances import read_counts_with_log, read_list
+from unseen.readers.abundances import as_answered, read_counts_with_log, read_list
 from unseen.readers.log import ReadLog
 from unseen.readers.read import read_with_log
 from unseen.readers.tables.count_lists import UnitsUnknown
@@ -32,6 +32,7 @@ def read_anything_with_log(
     table: Any, options: ReadOptions, classic: ClassicOptions
 ) -> tuple[Survey | Counts, ReadLog]:
     """As `read_anything`, with the account of the reading. Questions stay among the warnings."""
+    classic = as_answered(classic, options)
     if classic.abundance or classic.units:
         return read_counts_with_log(table, options, classic)
     try:

@@ -38,6 +38,7 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
     """`table` is a `Survey`, or whatever `read_anything` takes."""
     if not by.strip():
         raise InputError("by is empty. Give the heading of the column that names the groups.")
+    abundance &= not options.assumes("incidence")
     if isinstance(table, Survey):
         if abundance:
             problem = "A survey that has been read keeps no individuals by group. Give its file."

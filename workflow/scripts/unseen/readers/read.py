@@ -163,12 +163,12 @@ def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
     layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
     is_plain = layout.by_headings
     if is_plain and top.files:
-        layout = format_of(top := with_file_as_role(top))
+        layout = format_of(top := with_file_as_role(top, ReadLog(options)))
     days_only = layout.days_only and not are_nocturnal(top)
     grid = part.read(
         options, wanted=lambda header: layout.columns(header, top), days_only=days_only
     ).without_ignored()
-    grid = log.read(with_file_as_role(grid) if is_plain else grid)
+    grid = log.read(with_file_as_role(grid, log) if is_plain else grid)
     if is_plain:
         check_stack(grid, log)
     # The first rows may not show that a site comes again.

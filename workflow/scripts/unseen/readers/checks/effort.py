@@ -53,8 +53,13 @@ def ask_of_empty_visits(visits: VisitLog, grid: Grid, log: ReadLog) -> None:
     is_complete = made.min() == made.max() > 1
     if is_complete or singletons < _FEWEST_SPARSE_VISITS or empty < _NEGLIGIBLE_SHARE * made.sum():
         log.notes.append(doubt)
-        return
+    else:
+        log.ask("visits-unknown", doubt, ways_to_know_visits(made.max(), log))
+
+
+def ways_to_know_visits(most: int, log: ReadLog) -> dict[str, list[str]]:
+    """Occasions need dates, and the formats that have a table of visits take no number."""
     readings = assuming("all-visits-recorded")
-    if log.only_detections and not log.options.occasion_days:
-        readings[f"If every site had {made.max()}"] = ["--visits", str(made.max())]
-    log.ask("visits-unknown", doubt, readings)
+    if (log.only_detections or log.effort_settled) and not log.options.occasion_days:
+        readings[f"If every site had {most}"] = ["--visits", str(most)]
+    return readings

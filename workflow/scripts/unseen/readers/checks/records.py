@@ -9,12 +9,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.headings import ROLES, place_rank
 from unseen.readers.columns.numbers import number_or_nan
-from unseen.readers.columns.patterns import are_no_counts, are_scores, are_years, is_fixed_by
+from unseen.readers.columns.patterns import (
+    are_no_counts,
+    are_scores,
+    are_years,
+    is_fixed_by,
+    is_in_blocks,
+)
 from unseen.readers.columns.separating import (
     MOST_SPARE_COLUMNS,
     OF_ONE_RECORD,
@@ -152,16 +159,19 @@ def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> Non
 
 
 def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
-    """Whether the file is in blocks that each have the same sites' names, in the same weeks."""
-    codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    if reading.days is None or not 1 < len(starts) == count_distinct(codes):
+    """Whether the file, or each site, is in blocks that have the same sites in the same weeks."""
+    if reading.days is None:
         return False
-    site, days = reading.site[visit], reading.days[visit]
-    blocks = np.bincount(site[distinct_rows(site, codes)[1]])
-    first, last = np.minimum.reduceat(days, starts), np.maximum.reduceat(days, starts)
-    shared = (blocks > 1).sum()
-    return bool(first.max() < last.min() and shared > 1 and 2 * shared >= (blocks > 0).sum())
+    codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
+    site, days = reading.site[visit], pd.Series(reading.days[visit])
+    places, firsts = distinct_rows(site, codes)
+    has_runs = is_in_blocks(places) and count_distinct(visit) >= 2 * len(firsts)
+    blocks, spans = np.bincount(site[firsts]), days.groupby(codes)
+    # Where one observer takes over from another, a site's dates don't start again.
+    restarts = ((days.diff() < 0) & (np.diff(site, prepend=-1) == 0))[firsts].sum()
+    is_sorted = is_in_blocks(codes) or (has_runs and restarts > 1)
+    is_common = (blocks > 1).sum() >= max(2, (blocks > 0).sum() / 2)
+    return bool(is_sorted and is_common and spans.min().max() < spans.max().min())
 
 
 def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.words import listed
@@ -25,6 +26,9 @@ _SURROUNDINGS = words(
 )
 _SPECIES_LIKE = re.compile(r"(sp|spp|species|taxon|z?otu|asv)[\W_]*\w{1,5}", re.IGNORECASE)
 _FEWEST_REPEATS, _SORTED_BY_CHANCE = 4, 5
+_FEWEST_ROWS = 10
+# Design columns mostly come first or last. Elsewhere it takes more to doubt a species.
+_UNLIKELY_AT_AN_EDGE, _UNLIKELY = 3e-3, 1e-6
 _UNIT = re.compile(r"[%°]|[(\[](m|cm|mm|km|m2|km2|ha|min|h)[)\]]$")
 
 
@@ -54,9 +58,8 @@ def ask_of_covariates(
         # Beside scientific names or OTUs, a column of another kind that is never 0 stands out.
         is_evident = (len(values) > 3) | ((np.ptp(values, axis=0) == 0) & (len(values) > 1))
         stands_out = values.all(axis=0) & (plain.mean() <= 0.5) & is_evident
-        doubtful |= plain & (
-            stands_out | _are_measurements(values, site) | _are_design(values, site is not None)
-        )
+        is_design = _are_design(values, site is not None) | _are_factors(values, site)
+        doubtful |= plain & (stands_out | _are_measurements(values, site) | is_design)
     # The conditions are only tried here, and applied later.
     doubtful &= wanted_names(names, "species", replace(log, applied=set()))
     found = list(compress(names, doubtful))
@@ -122,3 +125,28 @@ def _are_design(values: Floats, of_visits: bool) -> Booleans:
     is_long = (len(values) > _SORTED_BY_CHANCE) | (values[0] > 10)
     ordered = np.isin(steps, (0, 1)).all(axis=0) & (rises > 1) & is_long
     return values.all(axis=0) & (capped | ordered)
+
+
+def _are_factors(values: Floats, site: Integers | None) -> Booleans:
+    """Columns of 0 and 1, or of a few codes, that are too regular for a species."""
+    found, above_one = values > 0, (values > 1).any(axis=0)
+    # Among presences, only a code is never 0 and sometimes 2.
+    coded = above_one & found.all(axis=0) & (above_one.sum() == 1)
+    coded &= min(len(values), found[:, ~above_one].sum()) >= _FEWEST_ROWS
+    if site is None:
+        # Treatments stand before the species, in blocks of equal size.
+        levels, sizes = np.unique(values[:, 0], return_counts=True)
+        in_blocks = np.count_nonzero(np.diff(values, axis=0), axis=0) == len(levels) - 1
+        is_balanced = len(levels) > 1 and sizes.min() == sizes.max() >= _FEWEST_ROWS / 2
+        coded[0] |= is_balanced and in_blocks[0] and in_blocks.sum() == 1
+        return coded
+    # A species is sometimes missed. Would the most detectable of the others never have been?
+    firsts = np.unique(site, return_index=True)[1]
+    steady = (values == values[firsts][site]).all(axis=0)
+    hits = pd.DataFrame(found).groupby(site).sum().to_numpy()
+    repeats = (np.bincount(site) - 1) @ (hits > 0)
+    redetection = (np.maximum(hits - 1, 0).sum(axis=0) + 1) / (repeats + 2)
+    chance = (redetection[~steady].max(initial=0) or 1) ** repeats
+    limit = np.full(len(chance), _UNLIKELY)
+    limit[[0, -1]] = _UNLIKELY_AT_AN_EDGE
+    return coded | (steady & ~found.all(axis=0) & (chance < limit))

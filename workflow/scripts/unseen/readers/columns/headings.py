@@ -83,6 +83,24 @@ def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+_DESCRIPTIONS = words(
+    "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
+    "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
+    "weather year season month date julian doy distance notes comments remarks family guild "
+    "label week moon kingdom phylum taxonomy layer sex"
+)
+# Each unit goes with its own measures, since 'Habitat C' could be a site.
+_MEASURES = re.compile(
+    r"(air|water|soil|mean|min|max)?temp(erature)?(deg)?[cf]?"
+    r"|(elev|elevation|altitude|distance|depth)(m|km|cm|ft|masl)"
+    r"|(survey)?(duration|effort|time)(min|mins|minutes|hrs|hours)|(start|end)time|timeofday"
+    r"|wind(speed|force|beaufort)(ms|kmh|mph)?|cloudcover(pct)?|rain(fall|mm|fallmm)"
+    r"|julian(day|date)|dayofyear|(n|numberof)?observers|decimal(latitude|longitude)"
+    r"|.*(effort|duration|observer).*|(days|nights|hours)(active|operational|deployed|sampled)"
+    r"|(n|no|num|numberof|trap|camera|active)(days|nights|hours|traps|reads|seqs|otus|asvs|taxa)"
+)
+
+
 def heading_key(heading: str) -> str:
     """A heading without its case, accents, spaces and punctuation."""
     heading = re.sub(r"^(dwc:|https?://.*/)", "", heading)
@@ -98,6 +116,18 @@ def place_rank(key: str) -> int:
     """1 for a heading of the largest places, and more for those within them. 0 for any other."""
     matches = (re.fullmatch(f"({names})(id|no|name|code)?", key) for names in _NESTED_PLACES)
     return next((rank for rank, match in enumerate(matches, 1) if match), 0)
+
+
+def is_description(label: str) -> bool:
+    key = heading_key(label)
+    # A pivot table gathers the records that name no species or site under '(blank)'.
+    return key in _DESCRIPTIONS or bool(_MEASURES.fullmatch(key)) or label == "(blank)"
+
+
+def names_a_measure(heading: str) -> bool:
+    return is_description(heading) or bool(
+        re.search(r"[(\[](?!n\b)[^\W\d]{1,3}[)\]]$|[%°]", heading)
+    )
 
 
 def is_total(label: str) -> bool:

@@ -1,21 +1,28 @@
-"""Names and dates that are spread over several columns."""
+"""Names and dates that are spread over several columns, and visits that are packed into one."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from operator import itemgetter
+
+import numpy as np
 
 from unseen.core.words import listed
+from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import MONTH_NAMES, month_of
 from unseen.readers.columns.headings import heading_key, role_columns
 
 _EPITHETS = ("specificepithet", "epithet", "speciesepithet")
 PARTS = ("genus", *_EPITHETS, "year", "month", "day")
+_HISTORIES = ("ch", "history", "detectionhistory", "capturehistory", "encounterhistory")
+_HISTORY, _LONGEST_HISTORY = re.compile(r"[01.-]{2,}"), 1000
 _ROLES_OF_VISITS = ("visit", "date", "visits", "start")
 
 
 def with_parts_joined(grid: Grid) -> Grid:
     """Make one column of a genus and its epithet, and of a year, month and day."""
-    grid = with_chosen_joined(grid)
+    grid = _with_histories_split(with_chosen_joined(grid))
     genus = grid.find("genus")
     if genus is not None and (epithet := _epithets(grid, genus)) is not None:
         heading = grid.header[epithet] if grid.has("species") else "species"
@@ -25,6 +32,20 @@ def with_parts_joined(grid: Grid) -> Grid:
     if len(dated) == 3 and grid.options.visits != 1 and not any(map(grid.has, _ROLES_OF_VISITS)):
         grid = _joined(grid, dated, "date", _date, kept=1)
     return grid
+
+
+def _with_histories_split(grid: Grid) -> Grid:
+    """A column for each visit, from histories such as 01.1, as MARK and PRESENCE have them."""
+    column = grid.find(*_HISTORIES)
+    if column is None or grid.is_timed or not grid.where(column, _HISTORY.fullmatch).any():
+        return grid
+    lengths = np.array([len(text) for text in grid.text(column)])
+    problem = "'{cell}' is shorter than other histories. Save them as text, with leading zeros."
+    grid.refuse(lengths < lengths.max(), problem, column)
+    limits.check_size(lengths.max(), _LONGEST_HISTORY, "visits in a history", grid.source)
+    for at in range(lengths.max()):
+        grid = grid.with_derived(f"y{at + 1}", [column], itemgetter(at))
+    return grid.only(grid.other_columns(column))
 
 
 def _epithets(grid: Grid, genus: int) -> int | None:

@@ -1,18 +1,24 @@
 """Names for the sites of an export, which may repeat between projects or be only coordinates."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
+from math import dist
 
+import numpy as np
 import pandas as pd
 
 from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.headings import role_columns
+from unseen.readers.columns.numbers import number_or_nan
 
 # A latitude and a longitude, in decimal degrees or with a degree sign and a hemisphere.
 COORDINATES = re.compile(
     r"((?<![\d.])-?\d+(?:\.\d\d+°? ?[NS]?|°[\d .'′\"″]*[NS]))[ ,;x_/]+"
     r"(-?\d+(?:\.\d\d+°? ?[EW]?|°[\d .'′\"″]*[EW]))"
 )
+# In degrees: about 100 m, which is more than two readings of a GPS differ by.
+_ONE_PLACE = 0.001
 
 
 def with_unique_names(grid: Grid, column: int, scope: int | None) -> Grid:
@@ -27,6 +33,31 @@ def with_unique_names(grid: Grid, column: int, scope: int | None) -> Grid:
         [column, scope],
         lambda name, within: f"{name} ({within})" if name in shared else name,
     )
+
+
+def with_namesakes_apart(table: Grid, notes: list[str]) -> Grid:
+    """Number each further place that has no locationID, and the locationName of one elsewhere."""
+    keys = ("locationname", "latitude", "longitude", "locationid")
+    columns = [at for key in keys if (at := table.find(key)) is not None]
+    if not {*keys[:3]} <= {*table.keys}:
+        return table
+    places: dict[str, list[list[float]]] = defaultdict(list)
+
+    def numbered(name: str, latitude: str, longitude: str, identifier: str = "") -> str:
+        point = [number_or_nan(text.replace(",", ".")) for text in (latitude, longitude)]
+        if is_missing(name) or not is_missing(identifier) or np.isnan(point).any():
+            return name
+        known = places[name.casefold()]
+        at = next(at for at, own in enumerate([*known, point]) if dist(own, point) < _ONE_PLACE)
+        known += [point] * (at == len(known))
+        if at:
+            notes.append(
+                f"Deployments called '{name}' lie apart, so they are several sites. "
+                f"To merge them, give {table.advice('site', columns[0])}."
+            )
+        return f"{name} (place {at + 1})" if at else name
+
+    return table.with_derived(table.header[columns[0]], columns, numbered)
 
 
 class SiteNumbers(dict[str, str]):

@@ -34,6 +34,8 @@ _AMOUNT = re.compile(
     r"([<>≥≤~]=?|ca\.?|c\.)? ?[0.,]*[1-9][\d.,]* ?([-–]\d+|[+%abm])?"
     r"|r(\.\d)?|\([+r1-5]\)|tmt[ct]|tntc|many|few|several|common|abundant"
 )
+# DAFOR, ACFOR and SACFOR, with 'locally' and 'very'.
+_GRADE = re.compile(r"[lv]?[dafor]|[sc]", re.IGNORECASE)
 
 
 def numbers(grid: Grid, column: int | Sequence[int]) -> Floats:
@@ -51,7 +53,8 @@ def counts(
     zero, but of unknown size.
     """
     positions, texts = grid.distinct(column)
-    present = [marks and is_presence(text, amounts=not whole) for text in texts]
+    graded = set() if whole else grades(texts)
+    present = [marks and (text in graded or is_presence(text, not whole)) for text in texts]
     plain = [
         "0" if is_mark or (marks and text.casefold() in _ABSENT) else text
         for text, is_mark in zip(texts, present, strict=True)
@@ -68,6 +71,13 @@ def counts(
         grid.refuse(wrong[positions], problem, column)
     values[present] = np.inf
     return values[positions]
+
+
+def grades(texts: Iterable[str]) -> set[str]:
+    """The letters of a scale of abundance. Alone, F could be false, A absent and O a zero."""
+    found = set(filter(_GRADE.fullmatch, texts))
+    letters = {text[-1].lower() for text in found}
+    return found if len(letters) > 2 or letters == {"f", "r"} else set()
 
 
 def is_number(text: str) -> bool:

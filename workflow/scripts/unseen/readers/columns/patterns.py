@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.numbers import number_or_nan
 
 _YEAR = re.compile(r"(?<![\d.])(?:19|20)\d\d(?!\d)")
@@ -19,6 +19,16 @@ def is_fixed_by(codes: Integers | Booleans, *groups: Integers) -> bool:
     """Whether the rows of each group all have one code."""
     group, firsts = distinct_rows(*groups)
     return bool((codes == codes[firsts][group]).all())
+
+
+def is_in_blocks(codes: Integers) -> bool:
+    """Whether the rows with each code stand together."""
+    return bool(np.count_nonzero(np.diff(codes)) == count_distinct(codes) - 1)
+
+
+def in_one_series(names: Iterable[str]) -> bool:
+    """Whether names differ only in a number or a last capital, as 'woodA' and 'woodB' do."""
+    return len({re.sub(r"\d+|(?<![^\W\d])\w$|(?<=[a-z])[A-Z]$", "", name) for name in names}) == 1
 
 
 def year_in(label: str) -> str | None:

@@ -6,9 +6,15 @@ import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
 from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, typed
-from unseen.readers.columns.headings import ROLES, parts_of_chosen
+from unseen.readers.columns.headings import ROLES, is_description, parts_of_chosen
 from unseen.readers.columns.numbers import is_absence
-from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
+from unseen.readers.columns.patterns import (
+    are_scores,
+    are_years,
+    in_one_series,
+    is_fixed_by,
+    is_in_blocks,
+)
 
 MOST_SPARE_COLUMNS = 16
 _MOST_GROUPS = 12
@@ -97,11 +103,16 @@ def tells_apart(
     is_season = _is_season(grid, column)
     split = np.bincount(visit[groups])
     is_common = (split > 1).sum() >= max(2, (split > 0).sum() / 4)
-    in_blocks = np.count_nonzero(np.diff(codes)) == levels - 1
+    # People write a larger place to the left of the plot, or sort a plot's visits by it.
+    site = grid.role("site") or 0
+    places = distinct_rows(grid.codes[:, site], codes)[0]
+    is_larger = column < site and in_one_series(grid.distinct(site)[1])
+    is_larger |= is_in_blocks(places) and len(groups) > 2 * places.max() + 1
+    is_place = is_in_blocks(codes) or (is_larger and not is_description(grid.header[column]))
     evident = (
         (has_conflicts and left <= 0.75 * repeats)
         or (repeats >= max(2, len(cell) / 50) and not left and levels <= _MOST_GROUPS)
-        or (in_blocks and is_common)
+        or (is_place and is_common)
     )
     spans_visits = len(groups) >= 2 * levels or (has_conflicts and 2 * len(groups) <= len(cell))
     return (not is_season, left, levels) if is_season or (evident and spans_visits) else None

@@ -167,7 +167,8 @@ def select(
             else:
                 wanted &= ~np.isin(unit, unit[visit[rows & ~passes]])
                 unknown = wanted & ~np.isin(unit, unit[visit[rows]])
-                _refuse_unknown(unknown, condition, about[0], grid)
+                if not log.options.assumes("column-of-visits"):
+                    _refuse_unknown(unknown, condition, about[0], grid)
         log.applied.add(condition)
     if not wanted.any():
         raise grid.error("No visit meets every condition of --where. Drop or widen one.")
@@ -217,13 +218,17 @@ def _level(
         return None
     if by_site > by_visit:
         return site
-    if by_visit >= _FEWEST_AGREEMENTS or visits == len(site):
+    if (
+        by_visit >= _FEWEST_AGREEMENTS
+        or visits == len(site)
+        or log.options.assumes("column-of-visits")
+    ):
         return np.arange(len(site))
     log.ask(
         "where-unknown",
         f"{grid.name} doesn't show whether '{grid.header[column]}' describes records or visits. "
-        "For --where to remove whole visits, give that column in a table of the visits.",
-        assuming("column-of-records"),
+        "To say it of visits with no record too, give that column in a table of the visits.",
+        assuming("column-of-records", "column-of-visits"),
     )
     return None
 
@@ -246,11 +251,16 @@ def _check_groups_of_records(
             column,
         )
     if log.needs != "individuals":
+        readings = assuming("column-of-records")
+        if log.only_detections and grid.has("site"):
+            readings["If each group had sites of its own"] = grid.choice(
+                "site", column, grid.need("site")
+            )
         log.ask(
             "groups-of-records",
             f"'{grid.header[column]}' varies among a visit's records in {grid.name}. If the groups "
             "had different sites or visits, give that column in a table of the visits.",
-            assuming("column-of-records"),
+            readings,
         )
 
 

@@ -58,7 +58,7 @@ def find_dialect(
         if declared := re.fullmatch(r'"?sep=(.)"?', comment.strip(), re.IGNORECASE):
             separator = separator or declared[1]
     try:
-        separator = separator or _likeliest_separator(lines[skipped:])
+        separator = separator or _likeliest_separator(lines[skipped:], lines[:skipped][-1:])
         quote = _quote_mark(lines[skipped:], separator) if quote is None else quote
         if skipped and _is_header(_split(lines[skipped - 1 : skipped + 1], separator, quote)):
             skipped -= 1
@@ -180,17 +180,18 @@ def _all_rows(lines: list[str], separator: str, quote: str) -> Iterator[list[str
     )
 
 
-def _likeliest_separator(lines: list[str]) -> str:
-    def merit(separator: str) -> tuple[bool, int, float, float]:
+def _likeliest_separator(lines: list[str], last_comment: list[str]) -> str:
+    def merit(separator: str) -> tuple[bool, int, bool, float, float]:
         try:
             rows = _split(lines, separator, _quote_mark(lines, separator))
+            is_headed = _is_header(_split(last_comment, separator, '"') + rows[:1])
         except csv.Error:
-            rows = []
+            rows, is_headed = [], False
         widths = Counter(len(row) for row in rows if len(row) > 1)
         known = max((known_headings(row) for row in rows[:20] if len(row) > 1), default=0)
         share = widths.total() / max(len(rows), 1)
         evenness = max(widths.values(), default=0) / max(len(rows), 1)
-        return share > 0.5 or known > 1, known, share, evenness
+        return share > 0.5 or known > 1, known, is_headed, share, evenness
 
     best = max(_SEPARATORS, key=merit)
     if merit(best)[0]:

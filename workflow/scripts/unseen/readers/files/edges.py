@@ -8,8 +8,16 @@ import numpy as np
 from unseen.core.arrays import Booleans, Integers
 from unseen.options.read import ReadOptions
 from unseen.readers.columns.cells import Texts
+from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
+from unseen.readers.columns.numbers import is_number
 from unseen.readers.files.delimited import NUMBER
+
+_UNIT = re.compile(
+    r"[(\[]?(s|se[ckg]\w*|min|h|k?hz|db|[mck]?m|ha|[mk]?g|%|°\w?|deg\w*|0 ?[-–] ?1(00)?"
+    r"|ind\w*\.?|no\.|count|number|integer|numeric|float)[)\]]?",
+    re.IGNORECASE,
+)
 
 
 def _extent(row: Sequence[str]) -> int:
@@ -36,6 +44,16 @@ def header_position(rows: list[list[str]]) -> int:
         if not (sparse or outdone or narrower):
             return at
     return positions[-1]
+
+
+def holds_units(rows: list[list[str]]) -> bool:
+    """Whether the first row has no number, and a unit above a column of numbers."""
+    if not rows or any(is_number(cell) or is_date(cell) for cell in rows[0]):
+        return False
+    return any(
+        _UNIT.fullmatch(unit) and 2 * sum(map(is_number, below)) > len(below)
+        for unit, *below in zip(*rows, strict=True)
+    )
 
 
 def with_row_names(

@@ -19,7 +19,13 @@ from unseen.readers import limits
 from unseen.readers.columns.cells import Block, Grid, Texts
 from unseen.readers.columns.headings import role_columns
 from unseen.readers.files.delimited import Dialect, TextFile, find_dialect, too_many_cells
-from unseen.readers.files.edges import footer_start, header_position, table_width, with_row_names
+from unseen.readers.files.edges import (
+    footer_start,
+    header_position,
+    holds_units,
+    table_width,
+    with_row_names,
+)
 from unseen.readers.files.encodings import scan
 from unseen.readers.files.r_files import as_frame, is_r_file, read_r
 from unseen.readers.files.sources import Source, file_source
@@ -211,12 +217,13 @@ def _grid_from(
     rows = np.arange(len(codes), dtype=np.int32) + (skipped + start + 1)
 
     used = codes.any(axis=0) | np.array([bool(heading) for heading in headings], bool)
+    kept, heads = codes.max(axis=1) > 0, [headings] * (len(headings) > 1)
+    if holds_units(top[start:]):
+        notes.append(f"Skipped the units in row {rows[0]} of {PurePath(name).name}.")
+        heads.append([top[start][column] for column in columns])
     # Tables that were pasted together repeat their header.
-    repeated = np.full(len(codes), len(headings) > 1)
-    for column, heading in enumerate(headings):
-        if repeated.any():
-            repeated &= codes[:, column] == vocabulary.get(heading, -1)
-    kept = codes.any(axis=1) & ~repeated
+    for head in heads:
+        kept &= (codes != [vocabulary.get(text, -1) for text in head]).any(axis=1)
     texts = np.array(list(vocabulary), object)
     if (footer := footer_start(codes, texts, kept)) is not None:
         notes.append(

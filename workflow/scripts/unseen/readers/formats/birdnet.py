@@ -19,12 +19,14 @@ import pandas as pd
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid
+from unseen.readers.checks.effort import ways_to_know_visits
+from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named
 from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part, Parts
-from unseen.readers.log import ReadLog, assuming
+from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import LATIN, NOISE
 
 _NAME = "birdnet"
@@ -51,18 +53,13 @@ def _recognises(grid: Grid) -> bool:
 
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Give each line the site and day of its recording, and read them as long records."""
-    grid = _with_recordings(grid)
-    grid = _with_places(grid, log)
+    score = grid.find("confidence")
+    problem = "'{cell}' is not a score. Correct it, or remove the row if it is no detection."
+    grid.refuse(grid.where(score, _is_no_score), problem, score)
+    grid = _with_places(_with_recordings(grid), log)
     recording, species = grid.header.index("recording"), grid.need("species")
     log.effort_settled = True
     is_combined = len(grid.distinct(recording)[1]) > max(len(grid.files), 1)
-    if is_combined and table is None and log.options.visits is None:
-        log.ask(
-            "visits-unknown",
-            f"{grid.name} combines recordings, and lacks those with no detection. Give the folder "
-            "of single tables, or give --visits a table of the visits made (site,date).",
-            assuming("all-visits-recorded"),
-        )
     if not (grid.has("date") or grid.has("visit")):
         if grid.where(recording, lambda path: not _day(path)).any():
             log.notes.append("Each recording is a visit, as not every name holds a date.")
@@ -78,7 +75,19 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     grid.codes[noise, species] = 0
     roles = (grid.role(role) for role in ("site", "date", "visit", "species"))
     used = {*columns_named(["confidence"])(grid.header, grid), *roles}
-    return LONG.read(grid.only([at for at in range(len(grid.header)) if at in used]), table, log)
+    survey = LONG.read(grid.only([at for at in range(len(grid.header)) if at in used]), table, log)
+    if is_combined and table is None and log.options.visits is None:
+        log.ask(
+            "visits-unknown",
+            f"{grid.name} combines recordings, and lacks those with no detection. Give the folder "
+            "of single tables, or give --visits a table of the visits made (site,date).",
+            ways_to_know_visits(survey.visits.max(), log),
+        )
+    return survey
+
+
+def _is_no_score(text: str) -> bool:
+    return not is_missing(text) and np.isnan(number_or_nan(text))
 
 
 def _with_places(grid: Grid, log: ReadLog) -> Grid:

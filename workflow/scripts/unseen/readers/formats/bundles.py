@@ -67,15 +67,16 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         try:
             top = read_grid(table, options, first_rows=True)
             if _starts_with_results(top):
-                bare += [top] * all(map(is_count, top.texts))
+                bare += [top] * all(map(is_count, top.distinct(top.other_columns(0))[1]))
                 raise top.error(_NO_HEADER)
             found[_part_played(top)].append(table)
             alike[tuple(top.keys)].append(table)
         except InputError as error:
             faults.append(error)
     if bare and len(bare) == len(tables):
-        visits_across = tuple((at, f"y{at + 1}") for at in range(len(bare[0].header)))
-        declared = Declared(bare[0].separator or ",", '"', None, visits_across, header_lines=0)
+        names = [""] * any(_has_names(top) for top in bare)
+        header = names + [f"y{at + 1}" for at in range(len(bare[0].header) - len(names))]
+        declared = Declared(bare[0].separator or ",", '"', None, tuple(enumerate(header)), 0)
         return Part(tuple(tables), declared), None
     records = found["records"] or max(alike.values(), key=len, default=[])
     if not found["records"] and len(records) < 2:
@@ -104,6 +105,13 @@ def _starts_with_results(top: Grid) -> bool:
         return False
     # Headings that are numbers rise, as 1, 2, 3 do.
     return [*cells] == ["0", "1"] or not (np.diff([*map(number_or_nan, cells)]) > 0).all()
+
+
+def _has_names(top: Grid) -> bool:
+    """Whether bare histories start with names, or with their rows' numbers."""
+    first = [top.header[0], *top.text(0)]
+    is_numbered = len(first) > 2 and first == [str(at + 1) for at in range(len(first))]
+    return is_numbered or not all(map(is_count, first))
 
 
 def _among(faults: list[InputError], records: list[Source]) -> InputError | None:

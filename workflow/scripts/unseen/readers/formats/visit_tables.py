@@ -9,11 +9,11 @@ import pandas as pd
 
 from unseen.readers.columns.cells import Grid, count_distinct, is_missing
 from unseen.readers.columns.dates import is_date
+from unseen.readers.columns.headings import is_description
 from unseen.readers.columns.numbers import is_absence, is_number
 from unseen.readers.formats.wide import numbered_columns
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import label_key
-from unseen.readers.tables.margins import is_description
 
 SHEETS = ("visits", "effort", "events", "deployments", "cameras")
 _EFFORT = re.compile(r"\D*(days|nights|effort|visits|surveys|occasions)\D*")

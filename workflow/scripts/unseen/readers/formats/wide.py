@@ -20,7 +20,7 @@ from unseen.readers.checks.records import worth_testing
 from unseen.readers.checks.species_columns import ask_of_covariates
 from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.dates import is_date, month_of
-from unseen.readers.columns.headings import heading_key, role_columns, words
+from unseen.readers.columns.headings import heading_key, is_description, role_columns, words
 from unseen.readers.columns.numbers import counts, is_absence, is_count
 from unseen.readers.columns.separating import how_rows_differ
 from unseen.readers.design.where import tested_columns
@@ -29,12 +29,11 @@ from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import first_repeat, site_names
 from unseen.readers.names.taxa import rank_column
 from unseen.readers.tables.long import read_long
-from unseen.readers.tables.margins import count_columns, is_description, is_margin, not_totals
-from unseen.readers.tables.orientation import NAME_AND_VISIT, species_are_rows
+from unseen.readers.tables.margins import count_columns, is_margin, not_totals
+from unseen.readers.tables.orientation import NAME_AND_VISIT, name_and_visit, species_are_rows
 from unseen.readers.tables.outcomes import without_totals
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
-_NAME_AND_LABEL = re.compile(r"(.+?)[\s._:-]+([^\W_]+)|(.*\d)([a-zA-Z])")
 _VISIT_STEMS = {""} | words(
     "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
     "c count sample session"
@@ -211,13 +210,11 @@ def _pairs_across(grid: Grid, log: ReadLog) -> _Cells:
     columns, _ = count_columns(grid, [first], log)
     names, visits = [], []
     for column in columns:
-        heading = grid.header[column]
-        if not (parts := NAME_AND_VISIT.fullmatch(heading) or _NAME_AND_LABEL.fullmatch(heading)):
+        if not (parts := name_and_visit(grid.header[column])):
             problem = "This heading is not a name and a visit, such as A_1 or A_a. Rename it."
             raise grid.error(problem, column=column)
-        name, *_, visit = filter(None, parts.groups())
-        names.append(name)
-        visits.append(visit)
+        names.append(parts[0])
+        visits.append(parts[-1])
     if len(set(visits)) == len(visits) > 1 and len(set(names)) > 1 and not visits[0].isdecimal():
         problem = "No two headings end in the same visit. Write them as A_1, A_2, B_1 and so on."
         raise grid.error(problem)

@@ -14,6 +14,7 @@ from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, repeated
 from unseen.readers.columns.dates import Moments, day_label, read_dates
+from unseen.readers.columns.locations import with_namesakes_apart
 from unseen.readers.design.effort import Effort, seasons_in
 from unseen.readers.design.nights import by_night
 from unseen.readers.design.where import UNWANTED, wanted_rows
@@ -132,6 +133,7 @@ def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
     """Each deployment's site, by the first of the columns that it has filled in."""
     if table.is_chosen("site"):
         return site_names(table, table.need("site"), log)
+    table = with_namesakes_apart(table, log.notes)
     columns = [at for key in keys if (at := table.find(key)) is not None]
     columns = [at for at in columns if not table.where(at, is_missing).all()] or columns
     first, heading = columns[0], table.header[columns[0]]

@@ -15,7 +15,13 @@ from unseen.options.classic import ClassicOptions
 from unseen.readers.checks.records import check_individuals
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid, is_missing, repeated
-from unseen.readers.columns.headings import INDIVIDUALS, heading_key, is_total, words
+from unseen.readers.columns.headings import (
+    INDIVIDUALS,
+    heading_key,
+    is_total,
+    names_a_measure,
+    words,
+)
 from unseen.readers.columns.numbers import counts as whole_numbers
 from unseen.readers.columns.numbers import is_absence, is_count, is_number, number_or_nan
 from unseen.readers.columns.patterns import are_no_counts
@@ -24,7 +30,7 @@ from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.doubts import ask_of_names
 from unseen.readers.names.spellings import first_repeat
-from unseen.readers.tables.margins import count_columns, names_a_measure, numbers_the_rows
+from unseen.readers.tables.margins import count_columns, numbers_the_rows
 from unseen.readers.tables.orientation import likeness, text_column
 from unseen.readers.tables.rows import KeptRows
 

@@ -9,8 +9,14 @@ import numpy as np
 from unseen.core.arrays import Booleans, Floats
 from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.columns.headings import heading_key, is_total, parts_of_chosen, words
-from unseen.readers.columns.numbers import is_absence, is_count, is_presence
+from unseen.readers.columns.headings import (
+    heading_key,
+    is_description,
+    is_total,
+    parts_of_chosen,
+    words,
+)
+from unseen.readers.columns.numbers import grades, is_absence, is_count, is_presence
 from unseen.readers.columns.patterns import are_years
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, assuming, ignoring
@@ -18,22 +24,6 @@ from unseen.readers.log import ReadLog, assuming, ignoring
 _SUMMARIES = words(
     "mean average richness speciesrichness nspecies numberofspecies noofspecies nsites "
     "numberofsites noofsites allsites allspecies overall frequency max maximum"
-)
-_DESCRIPTIONS = words(
-    "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
-    "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
-    "weather year season month date julian doy distance notes comments remarks family guild "
-    "label week moon kingdom phylum taxonomy layer sex"
-)
-# Each unit goes with its own measures, since 'Habitat C' could be a site.
-_MEASURES = re.compile(
-    r"(air|water|soil|mean|min|max)?temp(erature)?(deg)?[cf]?"
-    r"|(elev|elevation|altitude|distance|depth)(m|km|cm|ft|masl)"
-    r"|(survey)?(duration|effort|time)(min|mins|minutes|hrs|hours)|(start|end)time|timeofday"
-    r"|wind(speed|force|beaufort)(ms|kmh|mph)?|cloudcover(pct)?|rain(fall|mm|fallmm)"
-    r"|julian(day|date)|dayofyear|(n|numberof)?observers|decimal(latitude|longitude)"
-    r"|.*(effort|duration|observer).*|(days|nights|hours)(active|operational|deployed|sampled)"
-    r"|(n|no|num|numberof|trap|camera|active)(days|nights|hours|traps|reads|seqs|otus|asvs|taxa)"
 )
 _IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?id|(site|plot|station|sample|record|species|taxon)[\W_]?(id|code|number)|otu|asv)"
@@ -56,18 +46,6 @@ def is_margin(labels: Sequence[str], at: int) -> bool:
     at_edge = at < 2 or at >= len(labels) - 3
     summary = heading_key(label) in _SUMMARIES or is_total(label)
     return summary and (at_edge or "total" in label.casefold())
-
-
-def is_description(label: str) -> bool:
-    key = heading_key(label)
-    # A pivot table gathers the records that name no species or site under '(blank)'.
-    return key in _DESCRIPTIONS or bool(_MEASURES.fullmatch(key)) or label == "(blank)"
-
-
-def names_a_measure(heading: str) -> bool:
-    return is_description(heading) or bool(
-        re.search(r"[(\[](?!n\b)[^\W\d]{1,3}[)\]]$|[%°]", heading)
-    )
 
 
 def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) -> Booleans:
@@ -98,12 +76,12 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
 
 def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tuple[list[int], ...]:
     """Sort the columns that aren't `taken` into counts and descriptions, dropping totals."""
-    countable = np.array(
-        [
-            is_count(text) or is_presence(text, amounts=True) or _is_spoilt_count(text)
-            for text in grid.texts
-        ]
-    )
+    countable = np.array([is_count(t) or is_presence(t, True) or _is_spoilt(t) for t in grid.texts])
+    # One column of such letters names blocks or observers.
+    free = grid.other_columns(*taken)
+    graded = np.isin(grid.texts, [*grades(grid.distinct(free)[1])])
+    if 2 * graded[grid.codes[:, free]].any(axis=0).sum() > len(free):
+        countable |= graded
     missing = np.array([*map(is_missing, grid.texts)])
     lengths = np.array([*map(len, grid.texts)])
     parts = parts_of_chosen(grid.options.columns, "site", "species", "date", "season")
@@ -159,7 +137,7 @@ def _holds_years(grid: Grid, column: int) -> bool:
     return len(texts) < len(grid) and all(map(str.isdecimal, texts)) and are_years(texts)
 
 
-def _is_spoilt_count(text: str) -> bool:
+def _is_spoilt(text: str) -> bool:
     """Whether a cell is a number with something added, as in '2f' or '>10'."""
     return bool(re.fullmatch(r"[^\w\s]?\s?\d+\s?\D{0,6}", text))
 

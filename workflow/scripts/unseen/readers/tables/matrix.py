@@ -11,9 +11,10 @@ from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.species_columns import ask_of_covariates, ask_of_traits
 from unseen.readers.columns.cells import Grid
-from unseen.readers.columns.headings import ROLES, heading_key, known_headings
+from unseen.readers.columns.headings import ROLES, heading_key, is_description, known_headings
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.columns.numbers import is_absence, number_or_nan
+from unseen.readers.columns.patterns import in_one_series
 from unseen.readers.columns.separating import OF_ONE_RECORD, how_rows_differ
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
@@ -26,16 +27,9 @@ from unseen.readers.names.spellings import (
     species_key,
 )
 from unseen.readers.names.taxa import as_species, is_vague, rank_column
-from unseen.readers.tables.margins import (
-    count_columns,
-    is_description,
-    is_margin,
-    not_totals,
-    numbers_the_rows,
-)
+from unseen.readers.tables.margins import count_columns, is_margin, not_totals, numbers_the_rows
 from unseen.readers.tables.orientation import (
     ask_of_visits_in_headings,
-    in_one_series,
     likeness,
     species_are_rows,
     text_column,

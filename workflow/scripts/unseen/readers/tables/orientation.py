@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.dates import month_of
 from unseen.readers.columns.numbers import is_count
+from unseen.readers.columns.patterns import in_one_series
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.spellings import match_names
 
@@ -17,6 +19,8 @@ _NUMBERED_SITE = re.compile(r"[PQSTVX]?[\W_]?\d{1,3}|[A-Z]", re.IGNORECASE)
 NAME_AND_VISIT = re.compile(
     r"(.+?)(?:[\s._:-]+|(?<=\d)(?=v))(v|visit|rep|o|occ)?[\s._]?(\d{1,6})", re.IGNORECASE
 )
+_NAME_AND_LABEL = re.compile(r"(.+?)[\s._:-]+([^\W_]+)|(.*\d)([a-zA-Z])")
+_FIRST_VISIT = re.compile(r"0*1|a|i|first|early|am|spring|summer", re.IGNORECASE)
 _OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
 _CLEAR, _NAMES_WITHIN = 0.5, 3
 
@@ -25,11 +29,6 @@ def likeness(names: Sequence[str]) -> float:
     """From 1 if all of some names look like species' to -1 if all look like sites'."""
     sites = sum(bool(_SITE_LIKE.fullmatch(name)) for name in names)
     return (sum(map(is_species_like, names)) - sites) / max(len(names), 1)
-
-
-def in_one_series(names: Sequence[str]) -> bool:
-    """Whether names differ only in a number or a last capital, as 'woodA' and 'woodB' do."""
-    return len({re.sub(r"\d+|(?<![^\W\d])\w$|(?<=[a-z])[A-Z]$", "", name) for name in names}) == 1
 
 
 def species_are_rows(
@@ -63,29 +62,39 @@ def species_are_rows(
             evidence = 0 if evidence < 0 and in_one_series(columns) else evidence
     if abs(evidence) < _CLEAR:
         readings = assuming("species-in-rows", "sites-in-rows")
-        if not options.layout:
+        if not (options.layout or grid.files):
             layouts = (["--layout", "species-by-site"], ["--layout", "site-by-species"])
             readings = dict(zip(readings, layouts, strict=True))
         doubt = f"The rows of {grid.name} ('{rows[0]}', …) could be species or sites."
+        doubt += " No header says which." * bool(grid.files)
         log.ask("orientation-guessed", doubt, readings)
     return bool(evidence > -_CLEAR)
+
+
+def name_and_visit(heading: str) -> tuple[str, ...]:
+    """The parts of a heading such as A_1, A_a or S1V2, any word for a visit between them."""
+    parts = NAME_AND_VISIT.fullmatch(heading) or _NAME_AND_LABEL.fullmatch(heading)
+    return tuple(filter(None, parts.groups())) if parts else ()
 
 
 def ask_of_visits_in_headings(
     headings: Sequence[str], in_rows: bool, are_counts: bool, grid: Grid, log: ReadLog
 ) -> None:
-    """Ask if the headings are several names, each numbered from 1, as in A_1, A_2, B_1, B_2."""
-    parts = list(filter(None, map(NAME_AND_VISIT.fullmatch, headings)))
-    names, firsts = {own[1] for own in parts}, sum(int(own[3]) == 1 for own in parts)
-    if log.options.layout or not 2 < 2 * len(names) == 2 * firsts <= len(parts) == len(headings):
+    """Ask if the headings are several names that each start a series, as in A_1, A_2, B_1, B_2."""
+    parts = list(map(name_and_visit, headings))
+    if log.options.layout or not all(parts):
+        return
+    names = {own[0] for own in parts}
+    started = {name for name, *_, end in parts if _FIRST_VISIT.fullmatch(end) or month_of(end)}
+    if started != names or not 2 < 2 * len(names) <= len(parts):
         return
     # Samples of individuals or reads are mostly named so, and are sites.
     are_sites = are_counts or (match_names(headings, log.listed_sites) >= 0).all()
-    if parts[0][2] or not (in_rows and are_sites):
+    if len(parts[0]) > 2 or not (in_rows and are_sites):
         kind, layout = ("site", "species-by-site") if in_rows else ("species", "site-by-species")
         log.ask(
             "visits-in-headings",
-            f"The headings of {grid.name} ('{headings[0]}', …) may end in the number of a visit.",
+            f"The headings of {grid.name} ('{headings[0]}', …) may each end in a visit.",
             {
                 "If they do": ["--layout", "wide"],
                 f"If each is a {kind} of its own": ["--layout", layout],

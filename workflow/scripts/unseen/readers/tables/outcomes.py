@@ -12,7 +12,13 @@ from unseen.readers.columns.cells import (
     is_missing,
     is_spreadsheet_error,
 )
-from unseen.readers.columns.headings import ROLES, is_plain_total, is_total
+from unseen.readers.columns.headings import (
+    ROLES,
+    is_description,
+    is_plain_total,
+    is_total,
+    names_a_measure,
+)
 from unseen.readers.columns.numbers import counts, is_absence, is_count, number_or_nan
 from unseen.readers.columns.patterns import SCORE_HEADING, is_fixed_by
 from unseen.readers.columns.separating import (
@@ -22,7 +28,6 @@ from unseen.readers.columns.separating import (
 )
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, ignoring
-from unseen.readers.tables.margins import is_description, names_a_measure
 
 _NEGATION = re.compile(
     r"(0|no|not|non|nicht|kein\w*|pas|sin|zero|absen\w*|ausen\w*)\b", re.IGNORECASE

@@ -197,7 +197,7 @@ def ask_of_individuals(problem: str, grid: Grid, log: ReadLog) -> None:
         if grid.has("species") and grid.has("site")
     }
     doubt = f"--abundance needs counts of individuals, but {problem} For incidence, drop it."
-    log.ask("no-individuals", doubt, readings | assuming("individuals"))
+    log.ask("no-individuals", doubt, readings | assuming("individuals", "incidence"))
 
 
 def build_survey(

@@ -20,7 +20,7 @@ from unseen.readers.design.where import table_of
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.sources import Source, plain_name
 from unseen.readers.log import ReadLog
-from unseen.readers.tables.orientation import likeness
+from unseen.readers.tables.orientation import likeness, species_are_rows
 
 _FIRST_FILES = 20
 _OCCASION = re.compile(r"(y|v|x|o|occ|occasion|visit)[ ._]?\d+", re.IGNORECASE)
@@ -66,14 +66,17 @@ def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> G
     )
 
 
-def with_file_as_role(grid: Grid) -> Grid:
+def with_file_as_role(grid: Grid, log: ReadLog) -> Grid:
     """In files that each lack a site, or else a species, a file's name is that."""
     if not grid.files:
         return grid
     if not grid.header[0] and not (grid.has("site") or grid.has("species")):
         # R's row names are the sites of a species' detection history, unless they look otherwise.
-        role = "species" if likeness(grid.distinct(0)[1]) > 0.5 else "site"
-        grid = replace(grid, header=(role, *grid.header[1:]))
+        rows, files = grid.distinct(0)[1], grid.distinct(-1)[1]
+        are_species = likeness(rows) > 0.5
+        if not grid.header_row and rows:
+            are_species = species_are_rows(grid, 0, rows, files, log)
+        grid = grid.renamed(0, "species" if are_species else "site")
     if len(grid.header) > 2 and all(map(_OCCASION.fullmatch, grid.header[:-1])):
         grid = _with_rows_as_sites(grid)
     if not grid.has("site"):
