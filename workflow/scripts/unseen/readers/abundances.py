@@ -6,7 +6,6 @@ a list with one number a species, or frequency counts.
 
 import os
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +17,7 @@ from unseen.core.errors import InputError
 from unseen.core.questions import stop_at_questions
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
+from unseen.readers.columns.cells import numbered
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.r_files import holds_survey, is_r_file, read_r
@@ -102,7 +102,7 @@ def read_list(
     # Records with no sites to compare can still be counted.
     is_list = classic.abundance and layout in (BIRDNET, LONG) and top.has("species")
     is_large = len(top) > 1 and len(top.header) > _MOST_COLUMNS
-    if top.has("site") or top.has("visits") or is_large or (layout.has_records and not is_list):
+    if top.has("site", "visits") or is_large or (layout.has_records and not is_list):
         return None
     log = ReadLog(options, "individuals" if classic.abundance else "presences")
     grid = log.read(on_end(read_grid(flat, options).without_ignored()))
@@ -131,12 +131,12 @@ def _as_one_table(table: Any, options: ReadOptions) -> Any:
         return None if is_array else table
     if isinstance(table, pd.DataFrame):
         return table
-    if isinstance(table, Mapping | pd.Series):
-        named = pd.Series(table)
-        return pd.DataFrame({"species": named.index.astype(str), "count": named.to_numpy()})
-    with suppress(TypeError, ValueError):
-        array = np.asarray(table, dtype=float)
-        if array.size and array.ndim == 1:
-            names = [f"species {at + 1}" for at in range(len(array))]
-            return pd.DataFrame({"species": names, "count": array})
-    return None
+    if not isinstance(table, Mapping | pd.Series):
+        try:
+            array = np.asarray(table, dtype=float)
+        except (TypeError, ValueError):
+            return None
+        if array.ndim != 1 or not array.size:
+            return None
+        table = pd.Series(array, numbered(len(array), "species "))
+    return pd.Series(table, name="count").rename(index=str).rename_axis("species").reset_index()

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from unseen.readers.anything import read_anything_with_log
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.design.where import NothingLeft, group_key
+from unseen.readers.files.workbooks import as_text
 from unseen.readers.log import ReadLog
 from unseen.readers.names.doubts import ask_of_names
 from unseen.readers.names.spellings import species_key
@@ -84,7 +86,7 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
     if blank := parts.pop("", None):
         sites = []
         if isinstance(blank, Survey):
-            sites = [blank.sites[at] for at in np.flatnonzero(blank.counts.any(axis=0))]
+            sites = list(compress(blank.sites, blank.counts.sum(axis=0)))
         raise _no_group(sites, by, blank.source)
     _check_number(list(parts), by, source)
     stop_at_questions(
@@ -107,8 +109,9 @@ def _distinct(texts: Iterable[str]) -> list[str]:
     """One spelling of each group, in the order of their names or, if all are numbers, values."""
     spellings = {group_key(text): text for text in sorted(texts, reverse=True)}
     names = sorted(text for key, text in spellings.items() if key)
-    numbers = np.array([number_or_nan(name) for name in names])
-    return names if np.isnan(numbers).any() else [names[at] for at in np.argsort(numbers)]
+    return (
+        names if np.isnan([*map(number_or_nan, names)]).any() else sorted(names, key=number_or_nan)
+    )
 
 
 def _divided(survey: Survey, by: str) -> Groups:
@@ -126,8 +129,8 @@ def _divided(survey: Survey, by: str) -> Groups:
         choice = f"one of {listed(known, 60)}, or " * bool(known)
         problem = f"There is no column '{by}'. Give by {choice}the file in place of the survey."
         raise InputError(problem, survey.source)
-    texts = [_as_text(own) for own in values]
-    keys = np.array([group_key(text) for text in texts])
+    texts = list(map(_as_text, values))
+    keys = np.array(list(map(group_key, texts)))
     if (keys == "").any():
         raise _no_group([survey.sites[at] for at in np.unique(site[keys == ""])], by, source)
     names, members = _distinct(texts), []
@@ -142,7 +145,7 @@ def _divided(survey: Survey, by: str) -> Groups:
             species, visit = visit_log.detections[own[visit_log.detections[:, 1]]].T
             counts = np.zeros_like(counts)
             np.add.at(counts, (species, site[visit]), 1)
-        sites = tuple(survey.sites[at] for at in np.flatnonzero(made))
+        sites = tuple(compress(survey.sites, made))
         members.append(Group(name, counts[:, made > 0], sites, made[made > 0]))
     warnings = tuple(
         own for own in survey.warnings if not visit_log or own.code != "several-seasons"
@@ -152,9 +155,7 @@ def _divided(survey: Survey, by: str) -> Groups:
 
 
 def _as_text(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return "" if pd.isna(value) else as_text(value)
 
 
 def _joined(

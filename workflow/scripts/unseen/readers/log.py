@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -60,7 +61,7 @@ class ReadLog:
     headings: list[str] = field(default_factory=list)
     site_numbers: SiteNumbers = field(default_factory=SiteNumbers)
     # The numbers of each file's rows that were left out; and after `summary`, those of the records.
-    _rows_left_out: dict[str, Integers] = field(default_factory=dict)
+    _rows_left_out: dict[str, list[Integers]] = field(default_factory=lambda: defaultdict(list))
     records_left_out: Integers = field(default_factory=lambda: np.empty(0, int))
     _checksums: list[str] = field(default_factory=list)
     _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
@@ -78,12 +79,14 @@ class ReadLog:
             self.ask("row-names", doubt, assuming("header-short", "header-whole"))
         self.simulated |= grid.simulated
         self._checksums.append(grid.checksum)
-        totals = grid.where(0, is_plain_total)
-        self.leave_out(grid, totals, "of totals", noun="row")
-        grid = grid.take(~totals)
+        grid = self.without(grid, grid.where(0, is_plain_total), "of totals")
         if not len(grid):
             raise grid.error("This table has a header but no rows. Check that it is complete.")
         return grid
+
+    def assumes(self, *names: str) -> bool:
+        """Whether the user gave any of these answers."""
+        return any(map(self.options.assumes, names))
 
     def warn(self, code: str, text: str) -> None:
         self.warnings.append(Caution(code, text))
@@ -93,7 +96,7 @@ class ReadLog:
 
         One that `assume` has answered is not asked.
         """
-        if not any(self.options.assumes(arguments[-1]) for arguments in readings.values()):
+        if not self.assumes(*(arguments[-1] for arguments in readings.values())):
             self.warnings.append(Question(code, doubt, readings))
 
     def leave_out(
@@ -107,10 +110,9 @@ class ReadLog:
         """Record rows that don't count. `reason` follows 'Left out 3 records'."""
         if rows.any():
             numbers = pd.unique(grid.rows[rows])
-            earlier = self._rows_left_out.get(grid.source, numbers[:0])
-            self._rows_left_out[grid.source] = np.append(earlier, grid.rows[rows])
-            starts = np.searchsorted(numbers, [added for _, added in grid.files[1:]], "right")
-            files = zip(grid.files or [(grid.source, 0)], np.split(numbers, starts), strict=True)
+            self._rows_left_out[grid.source].append(grid.rows[rows])
+            starts = np.searchsorted(grid.source_of(numbers), range(1, len(grid.files)))
+            files = zip(grid.sources, np.split(numbers, starts), strict=True)
             parts = [(PurePath(file).name, own - added) for (file, added), own in files if len(own)]
             self._left_out += [(*part, reason) for part in parts]
             more = f", and in {counted(len(parts) - 1, 'more file')}" * (len(parts) > 1)
@@ -120,11 +122,16 @@ class ReadLog:
                 f"{parts[0][0]}, {_row_ranges(parts[0][1])}{more}."
             )
 
+    def without(self, grid: Grid, rows: Booleans, reason: str, noun: str = "row") -> Grid:
+        """The table less some rows, which are recorded as for `leave_out`."""
+        self.leave_out(grid, rows, reason, noun=noun)
+        return grid.take(~rows)
+
     def summary(self, grid: Grid, layout: str, name: str) -> dict[str, Any]:
         """The fields of a survey or counts that say how `grid`, of the input `name`, was read."""
         roles = (role for role in ("sites", "visits", "species") if role in self.found_in)
         found = ", ".join(f"{role} from {self.found_in[role]}" for role in roles)
-        self.records_left_out = self._rows_left_out.get(grid.source, grid.rows[:0])
+        self.records_left_out = np.concatenate([grid.rows[:0], *self._rows_left_out[grid.source]])
         left_out = counted(len(self.records_left_out), "record")
         line = f"Read {grid.name} as {layout}: {found}; {left_out} left out."
         return {

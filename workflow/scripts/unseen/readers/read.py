@@ -130,18 +130,16 @@ def _parts_of(table: Any, log: ReadLog) -> tuple[Part, Part | None, Grid | None]
         if len(table.dims) > 2:
             return array_parts(labelled(table), "table", log)
         table = table.to_pandas()
-    if isinstance(table, pd.DataFrame):
-        return Part(read_grid(table, log.options)), None, None
-    if not isinstance(table, str | os.PathLike):
-        frame, layout = _array_frame(table)
+    if not isinstance(table, str | os.PathLike | pd.DataFrame):
+        table, layout = _array_frame(table)
         log.options = replace(log.options, layout=log.options.layout or layout)
-        return Part(read_grid(frame, log.options)), None, None
-    records, visits = Part(table), None
-    if (members := tables_in(table, log.options)) is not None:
-        records, visits = find_parts(members, str(table), log.options)
+    if isinstance(table, pd.DataFrame):
+        table = read_grid(table, log.options)
+    elif (members := tables_in(table, log.options)) is not None:
+        return *find_parts(members, str(table), log.options), None
     elif is_r_file(source := file_source(table)):
         return r_parts(source, log)
-    return records, visits, None
+    return Part(table), None, None
 
 
 def first_rows(part: Part, options: ReadOptions) -> Grid:

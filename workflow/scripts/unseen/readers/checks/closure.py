@@ -19,7 +19,7 @@ def doubt_closure(effort: Effort, log: ReadLog) -> None:
     """Warn of visits from several seasons, by the seasons' names or else by the dates."""
     days = np.empty(0) if effort.days is None else effort.days[~np.isnan(effort.days)]
     names = [] if effort.seasons is None else effort.seasons.dropna().unique()
-    if len(seasons := sorted({label_key(name) for name in names})) > 1:
+    if len(seasons := sorted(set(map(label_key, names)))) > 1:
         assert effort.seasons is not None
         found = f"The survey has several years or seasons ({listed(seasons)})"
         condition = f"{effort.seasons.name}={seasons[-1]}"

@@ -21,6 +21,7 @@ from unseen.readers.columns.patterns import (
     are_years,
     is_fixed_by,
     is_in_blocks,
+    often_repeat,
 )
 from unseen.readers.columns.separating import (
     MOST_SPARE_COLUMNS,
@@ -68,7 +69,7 @@ class Reading:
 def worth_testing(top: Grid) -> list[int]:
     """The spare columns of a table's first rows that could bear on the reading, best first."""
     everything = np.ones(len(top), bool)
-    levels = {at: top.distinct(at)[1] for at in spare_columns(top)}
+    levels = {at: top.values(at) for at in spare_columns(top)}
     sure = [at for at in levels if are_scores(top, at, everything) or are_years(levels[at])]
     few = [at for at, own in levels.items() if any(own) and len(own) <= max(len(top) / 2, 50)]
     return list(dict.fromkeys(sure + few))[:MOST_SPARE_COLUMNS]
@@ -166,11 +167,11 @@ def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
     site, days = reading.site[visit], pd.Series(reading.days[visit])
     places, firsts = distinct_rows(site, codes)
     has_runs = is_in_blocks(places) and count_distinct(visit) >= 2 * len(firsts)
-    blocks, spans = np.bincount(site[firsts]), days.groupby(codes)
+    spans = days.groupby(codes)
     # Where one observer takes over from another, a site's dates don't start again.
     restarts = ((days.diff() < 0) & (np.diff(site, prepend=-1) == 0))[firsts].sum()
     is_sorted = is_in_blocks(codes) or (has_runs and restarts > 1)
-    is_common = (blocks > 1).sum() >= max(2, (blocks > 0).sum() / 2)
+    is_common = often_repeat(site[firsts], 0.5)
     return bool(is_sorted and is_common and spans.min().max() < spans.max().min())
 
 
@@ -178,17 +179,14 @@ def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog)
     grid, many = reading.grid, max(0.8 * len(reading.grid), _FEWEST_SITES)
     if len(reading.site) < many or len(np.unique(reading.site[reading.visit])) < many:
         return
-    levels = {at: len(grid.distinct(at)[1]) for at in spare if grid.codes[:, at].all()}
+    levels = {at: len(grid.values(at)) for at in spare if grid.codes[:, at].all()}
     others = [at for at, number in levels.items() if 1 < number < 0.8 * len(grid)]
     site = grid.need("site")
     if others and not grid.is_chosen("site") and grid.keys[site] != "site":
         log.ask(
             "site-for-every-record",
             f"Nearly every record of {grid.name} has a '{grid.header[site]}' of its own.",
-            {
-                f"If '{grid.header[column]}' names the sites": grid.choice("site", column)
-                for column in (site, *others[:3])
-            },
+            grid.choices("site", [site, *others[:3]], "names the sites"),
         )
 
 
@@ -207,7 +205,7 @@ def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
         if is_fixed_by(codes, visit) and not is_fixed_by(reading.species[rows], visit):
             continue  # It describes the visit.
         texts = grid.texts[np.unique(codes)]
-        scores = np.array([number_or_nan(text) for text in texts])
+        scores = list(map(number_or_nan, texts))
         low, high = np.nanmin(scores), np.nanmax(scores)
         usual = _USUAL_THRESHOLD * (100 if high > 1 else 1)
         if low < usual:

@@ -1,10 +1,10 @@
 """A table of text, whatever file it came from."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress, filterfalse
 from pathlib import PurePath
 from typing import Any
 
@@ -16,7 +16,7 @@ from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
-from unseen.readers.columns.headings import heading_key, role_columns
+from unseen.readers.columns.headings import heading_key, parts_of_chosen, role_columns
 
 Texts = NDArray[np.object_]
 # Some rows of a table, column by column.
@@ -50,6 +50,11 @@ def count_distinct(*columns: Integers) -> int:
 def repeated(keys: Sequence[object] | np.ndarray) -> Booleans:
     """Which keys have come before."""
     return pd.Index(keys).duplicated()
+
+
+def numbered(count: int, stem: str = "") -> list[str]:
+    """Names from 1, for rows or columns that have none."""
+    return [f"{stem}{at + 1}" for at in range(count)]
 
 
 def typed(option: str, value: str) -> str:
@@ -125,6 +130,36 @@ class Grid:
         positions, distinct = pd.factorize(codes.ravel())
         return positions.reshape(codes.shape), self.texts[distinct].tolist()
 
+    def values(self, column: int | Sequence[int]) -> list[str]:
+        """The distinct texts of some columns, as they come."""
+        return self.distinct(column)[1]
+
+    def stated(self, column: int | Sequence[int]) -> list[str]:
+        """As `values`, less those that are missing."""
+        return list(filterfalse(is_missing, self.values(column)))
+
+    def mapped(
+        self, column: int | Sequence[int], function: Callable[[str], Any], kind: Any = None
+    ) -> Any:
+        """An array of a function's value for each cell. It is called once for each text."""
+        positions, texts = self.distinct(column)
+        return np.array([*map(function, texts)], kind)[positions]
+
+    def combinations(self, *columns: int) -> tuple[Integers, Integers]:
+        """As `distinct_rows`, for some of the columns."""
+        return distinct_rows(*(self.codes[:, at] for at in columns))
+
+    def says(self, key: str, *words: str) -> Booleans:
+        """The rows that have one of these words, in any case, under the heading `key`."""
+        return self.where(self.find(key), lambda text: text.lower() in words)
+
+    def holds(self, column: int | None, test: Callable[[str], Any]) -> bool:
+        """Whether any of a column's texts passes a test."""
+        return column is not None and any(map(test, self.values(column)))
+
+    def filled(self, column: int | None) -> Booleans:
+        return self.where(column, lambda text: not is_missing(text))
+
     def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
         """The rows whose text passes a test. None do, if there is no such column."""
         if column is None:
@@ -136,18 +171,41 @@ class Grid:
 
     def is_unique(self, *columns: int) -> bool:
         """Whether no two rows are the same in these columns."""
-        return count_distinct(*(self.codes[:, at] for at in columns)) == len(self)
+        return len(self.combinations(*columns)[1]) == len(self)
+
+    def find_all(self, *keys: str) -> list[int]:
+        """The columns of those headings that the table has, each as `heading_key` gives it."""
+        return [self.keys.index(key) for key in keys if key in self.keys]
 
     def find(self, *keys: str) -> int | None:
-        """The first of these headings that the table has, each as `heading_key` gives it."""
-        return next((self.keys.index(key) for key in keys if key in self.keys), None)
+        return next(iter(self.find_all(*keys)), None)
 
-    def has(self, role: str) -> bool:
-        return bool(role_columns(self.header, role, self.options.columns))
+    def has(self, *roles: str) -> bool:
+        """Whether there is a column for any of these roles."""
+        return any(role_columns(self.header, role, self.options.columns) for role in roles)
+
+    def has_all(self, *roles: str) -> bool:
+        return all(map(self.has, roles))
 
     @property
     def is_timed(self) -> bool:
-        return self.has("visit") or self.has("date")
+        return self.has("visit", "date")
+
+    @property
+    def timing(self) -> int | None:
+        """The column of visits, or else of dates."""
+        return self.role("visit" if self.has("visit") else "date")
+
+    @property
+    def result(self) -> int | None:
+        """The column that says what was detected, or else the counts."""
+        return self.role("detected" if self.has("detected") else "count")
+
+    @property
+    def named_keys(self) -> set[str]:
+        """The headings that `--columns` or `--where` names."""
+        tested = (heading_key(own.column) for own in self.options.conditions)
+        return parts_of_chosen(self.options.columns).union(tested)
 
     def codes_of(self, *roles: str) -> list[Integers]:
         """The columns of those roles that the table has."""
@@ -156,8 +214,8 @@ class Grid:
     def role(self, role: str, *keys: str) -> int | None:
         """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
         chosen = (self.options.columns or {}).get(role)
-        if (own := self.find(*([heading_key(chosen)] if chosen else []), *keys)) is not None:
-            found = [at for at, key in enumerate(self.keys) if key == self.keys[own]]
+        if own := self.find_all(*([heading_key(chosen)] if chosen else []), *keys):
+            found = [at for at, key in enumerate(self.keys) if key == self.keys[own[0]]]
         else:
             found = role_columns(self.header, role, self.options.columns)
         if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
@@ -179,7 +237,7 @@ class Grid:
 
     def error(self, problem: str, row: Any = None, column: Any = None) -> InputError:
         """An error at a position among the rows and columns, named as the file shows it."""
-        source, number = (self.source, None) if row is None else self.origin(self.rows[row])
+        source, number = (self.source, None) if row is None else self.origin(row)
         place = [] if row is None else [f"row {number}"]
         if column is not None:
             heading = self.header[column]
@@ -196,15 +254,32 @@ class Grid:
             at = column[across[0]] if across else column
             raise self.error(problem.replace("{cell}", self.cell(row, at or 0)), row, at)
 
-    def origin(self, number: int) -> tuple[str, int]:
-        """The file that one of `rows` is from, and its number there."""
-        after = bisect_left(self.files, number, key=lambda file: file[1])
-        source, added = self.files[after - 1] if self.files else (self.source, 0)
-        return source, number - added
+    def refuse_repeats(self, keys: Any, problem: str, column: Any = None) -> None:
+        """As `refuse`, at the first row whose key has come before."""
+        self.refuse(repeated(keys), problem, column)
+
+    def refuse_repeated_columns(self, keys: Any, problem: str, columns: Sequence[int]) -> None:
+        """Raise an error at the first of `columns` whose key has come before."""
+        for column in compress(columns, repeated(keys)):
+            raise self.error(problem, column=column)
+
+    def origin(self, row: Any) -> tuple[str, int]:
+        """The file that a row is from, and its number there."""
+        source, added = self.sources[self.source_of(self.rows[row])]
+        return source, self.rows[row] - added
+
+    @property
+    def sources(self) -> tuple[tuple[str, int], ...]:
+        """As `files`, for a single file too."""
+        return self.files or ((self.source, 0),)
+
+    def source_of(self, numbers: Any) -> Any:
+        """The position among `sources` of some of `rows`."""
+        return np.searchsorted([added for _, added in self.files[1:]], numbers)
 
     def place(self, row: Any) -> str:
         """A row's file and number, for a warning."""
-        source, number = self.origin(self.rows[row])
+        source, number = self.origin(row)
         return f"{PurePath(source).name}, row {number}"
 
     def with_column(self, heading: str, positions: Integers, texts: Iterable[str]) -> "Grid":
@@ -220,9 +295,13 @@ class Grid:
         self, heading: str, columns: Sequence[int], make: Callable[..., str]
     ) -> "Grid":
         """As `with_column`, for one that is made from each row's texts in other columns."""
-        positions, firsts = distinct_rows(*(self.codes[:, at] for at in columns))
+        positions, firsts = self.combinations(*columns)
         cells = self.texts[self.codes[firsts][:, columns]]
         return self.with_column(heading, positions, (make(*row) for row in cells))
+
+    def rewritten(self, column: int, make: Callable[..., str], *others: int) -> "Grid":
+        """With a column made anew from its own texts, and those of some others."""
+        return self.with_derived(self.header[column], [column, *others], make)
 
     def only(self, columns: Sequence[int]) -> "Grid":
         header = tuple(self.headings(columns))
@@ -249,6 +328,10 @@ class Grid:
     def choice(self, role: str, *columns: int) -> list[str]:
         """The arguments that give a role these columns."""
         return ["--columns", f"{role}={'+'.join(self.headings(columns))}"]
+
+    def choices(self, role: str, columns: Iterable[int], claim: str) -> dict[str, list[str]]:
+        """A question's readings, one for each column that could play a role."""
+        return {f"If '{self.header[at]}' {claim}": self.choice(role, at) for at in columns}
 
     def advice(self, role: str, *columns: int) -> str:
         """The same, as they would be typed."""

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import filterfalse
 from operator import itemgetter
-
-import numpy as np
 
 from unseen.core.words import listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.dates import MONTH_NAMES, month_of
 from unseen.readers.columns.headings import heading_key, role_columns
 
@@ -27,9 +26,8 @@ def with_parts_joined(grid: Grid) -> Grid:
     if genus is not None and (epithet := _epithets(grid, genus)) is not None:
         heading = grid.header[epithet] if grid.has("species") else "species"
         grid = _joined(grid, [genus, epithet], heading, genus_and_epithet)
-    parts = [grid.find(key) for key in ("year", "month", "day")]
-    dated = [column for column in parts if column is not None]
-    if len(dated) == 3 and grid.options.visits != 1 and not any(map(grid.has, _ROLES_OF_VISITS)):
+    dated = grid.find_all("year", "month", "day")
+    if len(dated) == 3 and grid.options.visits != 1 and not grid.has(*_ROLES_OF_VISITS):
         grid = _joined(grid, dated, "date", _date, kept=1)
     return grid
 
@@ -37,9 +35,9 @@ def with_parts_joined(grid: Grid) -> Grid:
 def _with_histories_split(grid: Grid) -> Grid:
     """A column for each visit, from histories such as 01.1, as MARK and PRESENCE have them."""
     column = grid.find(*_HISTORIES)
-    if column is None or grid.is_timed or not grid.where(column, _HISTORY.fullmatch).any():
+    if column is None or grid.is_timed or not grid.holds(column, _HISTORY.fullmatch):
         return grid
-    lengths = np.array([len(text) for text in grid.text(column)])
+    lengths = grid.mapped(column, len)
     problem = "'{cell}' is shorter than other histories. Save them as text, with leading zeros."
     grid.refuse(lengths < lengths.max(), problem, column)
     limits.check_size(lengths.max(), _LONGEST_HISTORY, "visits in a history", grid.source)
@@ -54,13 +52,8 @@ def _epithets(grid: Grid, genus: int) -> int | None:
         return grid.find(*_EPITHETS)
     if (column := found[0]) == genus:
         return None
-    pairs = distinct_rows(grid.codes[:, column], grid.codes[:, genus])[1]
-    names = [
-        name
-        for row in pairs
-        if not is_missing(name := grid.cell(row, column))
-        if not is_missing(grid.cell(row, genus))
-    ]
+    named = grid.take(grid.filled(column) & grid.filled(genus))
+    names = named.text(column)[named.combinations(column, genus)[1]]
     single = [name for name in names if name.isalpha()]
     is_plain = 2 * sum(name.islower() for name in single) > len(names)
     is_shared = 2 * len(single) > len(names) and len(set(single)) < len(single)
@@ -102,8 +95,8 @@ def _joined(
 def with_chosen_joined(grid: Grid) -> Grid:
     """Add a column for each choice such as `site=valley+plot` whose parts the table has."""
     for role, heading in (grid.options.columns or {}).items():
-        parts = [grid.find(heading_key(part)) for part in heading.split("+")]
-        columns = [column for column in parts if column is not None]
+        parts = heading.split("+")
+        columns = grid.find_all(*map(heading_key, parts))
         if heading_key(heading) in grid.keys or len(columns) < len(parts):
             continue
         if role in ("count", "detected"):
@@ -115,4 +108,4 @@ def with_chosen_joined(grid: Grid) -> Grid:
 
 
 def _name(*parts: str) -> str:
-    return " ".join(part for part in parts if not is_missing(part))
+    return " ".join(filterfalse(is_missing, parts))

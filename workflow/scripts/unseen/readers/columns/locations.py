@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import filterfalse
 from math import dist
 
 import numpy as np
 import pandas as pd
 
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, is_missing, repeated
 from unseen.readers.columns.headings import role_columns
 from unseen.readers.columns.numbers import number_or_nan
 
@@ -25,20 +26,17 @@ def with_unique_names(grid: Grid, column: int, scope: int | None) -> Grid:
     """Add the `scope`, such as the project, to each name that is used in more than one."""
     if scope is None:
         return grid
-    firsts = distinct_rows(grid.codes[:, column], grid.codes[:, scope])[1]
-    names = pd.Series(grid.text(column)[firsts])
-    shared = {name for name in names[names.duplicated()] if not is_missing(name)}
-    return grid.with_derived(
-        grid.header[column],
-        [column, scope],
-        lambda name, within: f"{name} ({within})" if name in shared else name,
+    names = grid.text(column)[grid.combinations(column, scope)[1]]
+    shared = set(filterfalse(is_missing, names[repeated(names)]))
+    return grid.rewritten(
+        column, lambda name, within: f"{name} ({within})" if name in shared else name, scope
     )
 
 
 def with_namesakes_apart(table: Grid, notes: list[str]) -> Grid:
     """Number each further place that has no locationID, and the locationName of one elsewhere."""
     keys = ("locationname", "latitude", "longitude", "locationid")
-    columns = [at for key in keys if (at := table.find(key)) is not None]
+    columns = table.find_all(*keys)
     if not {*keys[:3]} <= {*table.keys}:
         return table
     places: dict[str, list[list[float]]] = defaultdict(list)
@@ -57,7 +55,7 @@ def with_namesakes_apart(table: Grid, notes: list[str]) -> Grid:
             )
         return f"{name} (place {at + 1})" if at else name
 
-    return table.with_derived(table.header[columns[0]], columns, numbered)
+    return table.rewritten(columns[0], numbered, *columns[1:])
 
 
 class SiteNumbers(dict[str, str]):
@@ -67,12 +65,9 @@ class SiteNumbers(dict[str, str]):
     """
 
     def in_column(self, grid: Grid, column: int) -> Grid:
-        positions, names = grid.distinct(column)
-        if not (found := sorted(filter(COORDINATES.search, names))):
-            return grid
-        for name in found:
-            self._number(name)
-        return grid.with_column(grid.header[column], positions, map(self.get, names, names))
+        found = sorted(filter(COORDINATES.search, grid.values(column)))
+        numbers = {name: self._number(name) for name in found}
+        return grid.rewritten(column, lambda name: numbers.get(name) or name) if found else grid
 
     def in_table(self, grid: Grid) -> Grid:
         """Sites stand under a heading of theirs or under none, or are themselves headings."""

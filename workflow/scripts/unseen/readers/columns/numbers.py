@@ -119,7 +119,7 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
             levels = dict.fromkeys(filterfalse(is_missing, grid.levels[heading]))
             table[heading] = pd.Categorical(grid.text(column)).set_categories(list(levels))
             continue
-        labels = [text for text in texts if not is_missing(text) and not is_number(text)]
+        labels = list(filterfalse(is_number, grid.stated(column)))
         if not labels:
             table[heading] = numbers(grid, column)
             continue

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import filterfalse
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _LONGEST_STUDY = 80
 _FEWEST_NUMBERS = 4
 
 
-def is_fixed_by(codes: Integers | Booleans, *groups: Integers) -> bool:
+def is_fixed_by(codes: np.ndarray, *groups: Integers) -> bool:
     """Whether the rows of each group all have one code."""
     group, firsts = distinct_rows(*groups)
     return bool((codes == codes[firsts][group]).all())
@@ -24,6 +25,12 @@ def is_fixed_by(codes: Integers | Booleans, *groups: Integers) -> bool:
 def is_in_blocks(codes: Integers) -> bool:
     """Whether the rows with each code stand together."""
     return bool(np.count_nonzero(np.diff(codes)) == count_distinct(codes) - 1)
+
+
+def often_repeat(codes: Integers, share: float) -> bool:
+    """Whether this share of the distinct codes, and at least two, come more than once."""
+    times = np.bincount(codes)
+    return bool((times > 1).sum() >= max(2, share * np.count_nonzero(times)))
 
 
 def in_one_series(names: Iterable[str]) -> bool:
@@ -38,7 +45,7 @@ def year_in(label: str) -> str | None:
 def are_years(texts: Iterable[str]) -> bool:
     """Whether every text holds a year, as '2021', 'X2021' and '2021/22' do, but not a date."""
     years = []
-    for text in (text for text in texts if not is_missing(text)):
+    for text in filterfalse(is_missing, texts):
         if not (year := year_in(text)) or len(re.findall(r"\d+", text)) > 2:
             return False
         years.append(int(year))

@@ -14,6 +14,7 @@ from unseen.readers.columns.patterns import (
     in_one_series,
     is_fixed_by,
     is_in_blocks,
+    often_repeat,
 )
 
 MOST_SPARE_COLUMNS = 16
@@ -43,11 +44,11 @@ def how_rows_differ(grid: Grid, key: Integers) -> str | None:
         at
         for at in (grid.role("season"), *spare_columns(grid)[:MOST_SPARE_COLUMNS])
         if at is not None and grid.codes[:, at].all()
-        if len(grid.distinct(at)[1]) < count_distinct(key, grid.codes[:, at]) == len(grid)
+        if len(grid.values(at)) < count_distinct(key, grid.codes[:, at]) == len(grid)
     ]
     if not columns:
         return None
-    column = min(columns, key=lambda at: (not _is_season(grid, at), len(grid.distinct(at)[1])))
+    column = min(columns, key=lambda at: (not _is_season(grid, at), len(grid.values(at))))
     ways = (f" {aim}, give {typed(*way)}." for aim, way in ways_to_separate(grid, column).items())
     return f"The rows differ in '{grid.header[column]}'.{''.join(ways)}"
 
@@ -56,7 +57,7 @@ def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
     """The readings that would use a column which tells merged rows apart."""
     value, is_season = grid.cell(len(grid) - 1, column), _is_season(grid, column)
     ways = {f"To keep only '{value}'": ["--where", f"{grid.header[column]}={value}"]}
-    if (when := grid.role("visit" if grid.has("visit") else "date")) is not None:
+    if (when := grid.timing) is not None:
         if not is_season:
             ways["To name the visits by it too"] = grid.choice("visit", when, column)
         if not grid.has("season"):
@@ -87,7 +88,7 @@ def splits_visits(grid: Grid, column: int) -> bool:
 
 
 def absences(grid: Grid) -> Booleans:
-    return grid.where(grid.role("detected" if grid.has("detected") else "count"), is_absence)
+    return grid.where(grid.result, is_absence)
 
 
 def tells_apart(
@@ -101,18 +102,16 @@ def tells_apart(
     levels, groups = count_distinct(codes), distinct_rows(visit, codes)[1]
     repeats, left = (len(cell) - count_distinct(cell, *by) for by in ((), (codes,)))
     is_season = _is_season(grid, column)
-    split = np.bincount(visit[groups])
-    is_common = (split > 1).sum() >= max(2, (split > 0).sum() / 4)
     # People write a larger place to the left of the plot, or sort a plot's visits by it.
     site = grid.role("site") or 0
-    places = distinct_rows(grid.codes[:, site], codes)[0]
-    is_larger = column < site and in_one_series(grid.distinct(site)[1])
+    places = grid.combinations(site, column)[0]
+    is_larger = column < site and in_one_series(grid.values(site))
     is_larger |= is_in_blocks(places) and len(groups) > 2 * places.max() + 1
     is_place = is_in_blocks(codes) or (is_larger and not is_description(grid.header[column]))
     evident = (
         (has_conflicts and left <= 0.75 * repeats)
         or (repeats >= max(2, len(cell) / 50) and not left and levels <= _MOST_GROUPS)
-        or (is_place and is_common)
+        or (is_place and often_repeat(visit[groups], 0.25))
     )
     spans_visits = len(groups) >= 2 * levels or (has_conflicts and 2 * len(groups) <= len(cell))
     return (not is_season, left, levels) if is_season or (evident and spans_visits) else None
@@ -126,4 +125,4 @@ def describes_species(grid: Grid, column: int, species: Integers) -> bool:
 
 
 def _is_season(grid: Grid, column: int) -> bool:
-    return are_years(grid.distinct(column)[1])
+    return are_years(grid.values(column))

@@ -15,7 +15,7 @@ from unseen.readers.columns.numbers import typed_columns
 from unseen.readers.columns.patterns import are_years, year_in
 from unseen.readers.design.where import calendar, table_of, wanted_rows
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import label_key
+from unseen.readers.names.spellings import Names, label_key
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Effort:
         if are_years(labels) and len(labels) <= max(
             len(self.labels) / 2, np.bincount(self.site).max()
         ):
-            years = [year_in(label) for label in self.labels]
+            years = list(map(year_in, self.labels))
             return replace(self, seasons=pd.Series(years, dtype=object, name="season"))
         return self
 
@@ -106,7 +106,7 @@ class Effort:
             else:
                 merged[name] = groups.first().where(groups.nunique(dropna=False) == 1)
         merged.setdefault("effort", visits)
-        labels = [day_label(start) for start in starts[firsts]]
+        labels = list(map(day_label, starts[firsts]))
         covariates, days = pd.DataFrame(merged), starts[firsts]
         return replace(self._at(firsts), labels=labels, days=days, covariates=covariates), occasion
 
@@ -134,12 +134,21 @@ class Effort:
         return replace(self, days=days, covariates=table)
 
 
+def listed_effort(
+    table: Grid, sites: Names, labels: list[str], covariates: pd.DataFrame, date: str, log: ReadLog
+) -> Effort:
+    """From a format's table with a row for each visit. `date` is its heading for the day."""
+    effort = Effort(sites.names, sites.positions, labels, None, covariates)
+    days = days_if_clear(table, table.role("date", date), log)
+    return effort.with_dates(days).described_by(table, log)
+
+
 def visit_covariates(grid: Grid, columns: Sequence[int], log: ReadLog) -> pd.DataFrame:
     """Columns as covariates, with the date as a day of the year."""
     table, warnings = typed_columns(grid, columns)
     log.warnings += warnings
     for column in columns:
-        texts = [text for text in grid.distinct(column)[1] if not is_missing(text)]
+        texts = grid.stated(column)
         dated = grid.keys[column] == "date" and all(re.fullmatch(r"[2-6]\d{4}", t) for t in texts)
         if grid.header[column] and texts and (dated or all(map(is_date, texts))):
             if (days := days_if_clear(grid, column, log)) is None:
@@ -167,10 +176,10 @@ def seasons_in(grid: Grid) -> pd.Series | None:
     """Each row's season, under its column's heading."""
     if (column := grid.role("season")) is None:
         return None
-    positions, texts = grid.distinct(column)
     spellings: dict[str, str] = {}
-    names = [None if is_missing(t) else spellings.setdefault(label_key(t), t) for t in texts]
-    seasons = np.array(names, object)[positions]
+    seasons = grid.mapped(
+        column, lambda t: None if is_missing(t) else spellings.setdefault(label_key(t), t), object
+    )
     return pd.Series(seasons, dtype=object, name=grid.header[column]) if spellings else None
 
 

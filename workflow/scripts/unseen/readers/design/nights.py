@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats
@@ -26,7 +25,7 @@ def are_nocturnal(grid: Grid) -> bool:
 
 def by_night(grid: Grid, table: Grid | None, log: ReadLog) -> Grid:
     """With the records before noon dated the evening before, if the user says so."""
-    if not log.options.assumes("nights"):
+    if not log.assumes("nights"):
         return grid
     column = grid.need("date")
     positions, days = pd.factorize(read_dates(grid, column, table).day - (_hours(grid) < _NOON))
@@ -60,5 +59,4 @@ def time_column(grid: Grid) -> int | None:
 
 def _hours(grid: Grid) -> Floats:
     column = time_column(grid)
-    positions, texts = grid.distinct(grid.need("date") if column is None else column)
-    return np.array([minutes_in(text) / 60 for text in texts])[positions]
+    return grid.mapped(grid.need("date") if column is None else column, minutes_in) / 60

@@ -1,6 +1,5 @@
 """How many visits each site had, from whatever the `visits` option holds."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows, repeated
+from unseen.readers.columns.cells import Grid, distinct_rows, numbered
 from unseen.readers.columns.numbers import counts
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import wanted_sites
@@ -33,9 +32,7 @@ def listed_numbers(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
 
 def sites_listed_once(table: Grid, column: int, log: ReadLog) -> list[str]:
     sites = site_names(table, column, log)
-    table.refuse(
-        repeated(sites.positions), "'{cell}' appears twice. Give each site one row.", column
-    )
+    table.refuse_repeats(sites.positions, "'{cell}' appears twice. Give each site one row.", column)
     return sites.names
 
 
@@ -122,11 +119,9 @@ def _filled(
     common = list(dict.fromkeys(effort.labels))
     labels = list(effort.labels)
     for at in np.flatnonzero(made < stated).tolist():
-        names: Iterable[str] = (
-            common if len(common) == stated[at] else map(str, range(1, stated[at] + 1))
-        )
+        names = common if len(common) == stated[at] else numbered(stated[at])
         if seasons is not None:
-            names = (f"{label_key(seasons[at] or '')} {own}" for own in range(1, stated[at] + 1))
+            names = numbered(stated[at], f"{label_key(seasons[at] or '')} ")
         labels += [name for name in names if (at, name) not in used][: stated[at] - made[at]]
     site = np.concatenate([effort.site, np.repeat(np.arange(len(sites)), stated - made)])
     days = effort.days

@@ -66,9 +66,7 @@ def wanted_rows(
 def without_unwanted(
     grid: Grid, log: ReadLog, applies: Callable[[Condition, int], bool] | None = None
 ) -> Grid:
-    wanted = wanted_rows(grid, log, applies)
-    log.leave_out(grid, ~wanted, UNWANTED, noun="row")
-    return grid.take(wanted)
+    return log.without(grid, ~wanted_rows(grid, log, applies), UNWANTED)
 
 
 def without_unwanted_sites(table: Grid, log: ReadLog, column: int | None = None) -> Grid:
@@ -76,8 +74,7 @@ def without_unwanted_sites(table: Grid, log: ReadLog, column: int | None = None)
     wanted = wanted_rows(table, log)
     if not wanted.all():
         rule_out_sites(table.text(table.need("site") if column is None else column), wanted, log)
-        log.leave_out(table, ~wanted, UNWANTED, noun="site")
-    return table.take(wanted)
+    return log.without(table, ~wanted, UNWANTED, "site")
 
 
 def rule_out_sites(sites: Sequence[str] | Texts, wanted: Booleans, log: ReadLog) -> None:
@@ -159,7 +156,7 @@ def select(
             rows = (visit >= 0) & (kept | (grid.codes[:, column] > 0))
             spelt = grid
             if condition.sign == IN_GROUP:
-                spelt = grid.with_derived(grid.header[column], [column], group_key)
+                spelt = grid.rewritten(column, group_key)
             if (unit := _level(spelt, column, rows, species, visit, site, log)) is None:
                 passing &= passes
                 if condition.sign == IN_GROUP:
@@ -167,7 +164,7 @@ def select(
             else:
                 wanted &= ~np.isin(unit, unit[visit[rows & ~passes]])
                 unknown = wanted & ~np.isin(unit, unit[visit[rows]])
-                if not log.options.assumes("column-of-visits"):
+                if not log.assumes("column-of-visits"):
                     _refuse_unknown(unknown, condition, about[0], grid)
         log.applied.add(condition)
     if not wanted.any():
@@ -218,11 +215,7 @@ def _level(
         return None
     if by_site > by_visit:
         return site
-    if (
-        by_visit >= _FEWEST_AGREEMENTS
-        or visits == len(site)
-        or log.options.assumes("column-of-visits")
-    ):
+    if by_visit >= _FEWEST_AGREEMENTS or visits == len(site) or log.assumes("column-of-visits"):
         return np.arange(len(site))
     log.ask(
         "where-unknown",
@@ -276,7 +269,7 @@ def _refuse_unknown(unknown: Booleans, condition: Condition, visits: Grid, grid:
 
 def _check_some_left(left: Booleans, condition: Condition, grid: Grid, column: int | None) -> None:
     if not left.any():
-        held = sorted(filter(None, grid.distinct(column)[1])) if column is not None else []
+        held = sorted(filter(None, grid.values(column))) if column is not None else []
         why = f", as this holds {listed(held)}" if held else ""
         error = NothingLeft(
             *grid.error(
@@ -292,7 +285,7 @@ def _passes(grid: Grid, column: int, condition: Condition) -> Booleans:
     """Which rows meet a condition. A blank cell equals NA, and nothing else."""
     if condition.sign == IN_GROUP:
         return grid.where(column, lambda text: group_key(text) == group_key(condition.value))
-    held = {_key(text) for text in grid.distinct(column)[1]}
+    held = set(map(_key, grid.values(column)))
     values = [condition.value]
     if _key(condition.value) not in held or "|" in condition.value:
         values = condition.value.split("|")
@@ -332,7 +325,7 @@ def _key(text: str) -> str:
 def _comparable(grid: Grid, column: int, values: list[str]) -> tuple[Floats, Floats] | None:
     """A column and some values, both as days or both as numbers, if they can be."""
     given = frame_grid(pd.DataFrame({"value": values}), grid.options, "where")
-    if all(map(is_date, values)) and grid.where(column, is_date).any():
+    if all(map(is_date, values)) and grid.holds(column, is_date):
         return read_dates(grid, column).day, read_dates(given, 0).day
     with suppress(InputError):
         return _numbers(grid, column), _numbers(given, 0)
@@ -340,5 +333,4 @@ def _comparable(grid: Grid, column: int, values: list[str]) -> tuple[Floats, Flo
 
 
 def _numbers(grid: Grid, column: int) -> Floats:
-    alone = grid.only([column])
-    return numbers(alone.with_derived(alone.header[0], [0], lambda t: t.removesuffix("%")), 0)
+    return numbers(grid.only([column]).rewritten(0, lambda text: text.removesuffix("%")), 0)

@@ -165,7 +165,7 @@ def _is_header(rows: list[list[str]]) -> bool:
 
 
 def _split(lines: list[str], separator: str, quote: str) -> list[list[str]]:
-    return [row for row in _all_rows(lines, separator, quote) if any(row)]
+    return list(filter(any, _all_rows(lines, separator, quote)))
 
 
 def _all_rows(lines: list[str], separator: str, quote: str) -> Iterator[list[str]]:
@@ -187,11 +187,10 @@ def _likeliest_separator(lines: list[str], last_comment: list[str]) -> str:
             is_headed = _is_header(_split(last_comment, separator, '"') + rows[:1])
         except csv.Error:
             rows, is_headed = [], False
-        widths = Counter(len(row) for row in rows if len(row) > 1)
+        split, total = [row for row in rows if len(row) > 1], max(len(rows), 1)
         known = max((known_headings(row) for row in rows[:20] if len(row) > 1), default=0)
-        share = widths.total() / max(len(rows), 1)
-        evenness = max(widths.values(), default=0) / max(len(rows), 1)
-        return share > 0.5 or known > 1, known, is_headed, share, evenness
+        evenness = max(Counter(map(len, split)).values(), default=0) / total
+        return len(split) > total / 2 or known > 1, known, is_headed, len(split) / total, evenness
 
     best = max(_SEPARATORS, key=merit)
     if merit(best)[0]:

@@ -30,7 +30,7 @@ def header_position(rows: list[list[str]]) -> int:
     filled = {at: sum(map(bool, rows[at])) for at in positions}
 
     def wordy(at: int) -> bool:
-        return not any(NUMBER.fullmatch(cell) for cell in rows[at])
+        return not any(map(NUMBER.fullmatch, rows[at]))
 
     for order, at in enumerate(positions[:-1]):
         later, known = positions[order + 1 :], known_headings(rows[at])
@@ -65,7 +65,7 @@ def with_row_names(
     row. `rows` start with the header, and `widths` are their numbers of cells as written.
     """
     header, size = rows[0], _extent(rows[0])
-    moved, body = ["", *header[:-1]], [row for row in rows[1:] if any(row)]
+    moved, body = ["", *header[:-1]], list(filter(any, rows[1:]))
     if not header[0] or not body:
         return header, False
     if sum(_extent(row) == size + 1 for row in body) > len(body) / 2:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import PurePath
 from typing import Any
 
@@ -85,18 +86,15 @@ def read_grid(
     source = table if isinstance(table, Source) else file_source(table)
     notes: list[str] = []
     cells: Sheet | TextFile
-    dialect: Dialect | None
+    sheet, dialect = None if sheets else options.sheet, None
     if is_r_file(source):
-        value, title = read_r(source, None if sheets else options.sheet, sheets)
-        return r_grid(value, title, source, options)
+        return r_grid(*read_r(source, sheet, sheets), source, options)
     if is_workbook(source):
-        sheet = None if sheets else options.sheet
         rows, title = read_sheet(source, sheet, sheets, FIRST_ROWS if first_rows else None)
         skipped = next((at for at, row in enumerate(rows) if _is_content(row)), len(rows))
         cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
         with source.open() as stream:
             checksum = hashlib.sha256(stream.read()).hexdigest()
-        dialect = None
         notes += [f"Read the sheet '{title}' of {source.short_name}."] if title else []
     else:
         code_page = options.encoding or (declared.encoding if declared else None)
@@ -185,10 +183,10 @@ def _grid_from(
     declared: Declared | None,
 ) -> Grid:
     first = cells.top(FIRST_ROWS)
-    top = [[_trim(cell) for cell in row] for row in first]
+    top = [list(map(_trim, row)) for row in first]
     if not any(map(any, top)):
         raise InputError("This file is empty. Check that it is the right one.", name)
-    notes, may_be_short = [], False
+    notes, may_be_short, file = [], False, PurePath(name).name
     if declared:
         start, width = max(declared.header_lines - skipped, 0), first.shape[1] - 1
         named = list(declared.columns)
@@ -202,10 +200,8 @@ def _grid_from(
             header, may_be_short = with_row_names(top[start - 1 :], widths, options)
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
-        if titles := [row for row in top[: start - 1] if any(row)]:
-            notes.append(
-                f"Skipped {counted(len(titles), 'title row')} at the top of {PurePath(name).name}."
-            )
+        if titles := sum(map(any, top[: start - 1])):
+            notes.append(f"Skipped {counted(titles, 'title row')} at the top of {file}.")
     if wanted:
         named = [named[at] for at in wanted([heading for _, heading in named])] or named
     columns, headings = [column for column, _ in named], [heading for _, heading in named]
@@ -216,23 +212,21 @@ def _grid_from(
     codes, vocabulary = _read_codes(blocks, len(columns), start, name, skipped)
     rows = np.arange(len(codes), dtype=np.int32) + (skipped + start + 1)
 
-    used = codes.any(axis=0) | np.array([bool(heading) for heading in headings], bool)
+    used = codes.any(axis=0) | np.array(list(map(bool, headings)), bool)
     kept, heads = codes.max(axis=1) > 0, [headings] * (len(headings) > 1)
     if holds_units(top[start:]):
-        notes.append(f"Skipped the units in row {rows[0]} of {PurePath(name).name}.")
+        notes.append(f"Skipped the units in row {rows[0]} of {file}.")
         heads.append([top[start][column] for column in columns])
     # Tables that were pasted together repeat their header.
     for head in heads:
         kept &= (codes != [vocabulary.get(text, -1) for text in head]).any(axis=1)
     texts = np.array(list(vocabulary), object)
     if (footer := footer_start(codes, texts, kept)) is not None:
-        notes.append(
-            f"Skipped the notes from row {rows[footer]} on, at the foot of {PurePath(name).name}."
-        )
+        notes.append(f"Skipped the notes from row {rows[footer]} on, at the foot of {file}.")
         kept[footer:] = False
     grid = Grid(
         name,
-        tuple(heading for heading, use in zip(headings, used, strict=True) if use),
+        tuple(compress(headings, used)),
         codes if used.all() else codes[:, used],
         texts,
         rows,

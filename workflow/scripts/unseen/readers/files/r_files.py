@@ -15,6 +15,7 @@ import pandas as pd
 
 from unseen.core.errors import InputError
 from unseen.readers import limits
+from unseen.readers.columns.cells import numbered
 from unseen.readers.files.sources import Source
 from unseen.readers.files.workbooks import as_text, choose
 
@@ -90,9 +91,9 @@ def as_frame(value: Any, name: str) -> pd.DataFrame:
     if not columns:
         is_text = value.values.dtype.kind == "O"
         return pd.DataFrame({"species" if is_text else "count": value.values}, index)
-    headings = columns[0] or [f"V{at + 1}" for at in range(value.values.shape[1])]
+    headings = columns[0] or numbered(value.values.shape[1], "V")
     if index is None and value.values.dtype != object:
-        index = pd.Index([str(at + 1) for at in range(len(value.values))], dtype=object)
+        index = pd.Index(numbered(len(value.values)), dtype=object)
     return pd.DataFrame(value.values, index, headings)
 
 
@@ -117,8 +118,7 @@ def _is_vector(value: Any) -> bool:
 def _load(source: Source) -> Any:
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
-    content = source.start(limits.WORKBOOK_BYTES + 1)
-    limits.check_size(len(content), limits.WORKBOOK_BYTES, "bytes when unpacked", source.name)
+    content = source.whole(limits.WORKBOOK_BYTES)
 
     def bounded(kind: bytes) -> Any:
         def expand(state: Any) -> Any:
@@ -152,10 +152,8 @@ def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _text(node: Any) -> str | None:
-    if node.value is None:
-        return None
     try:
-        return node.value.decode()
+        return None if node.value is None else node.value.decode()
     except UnicodeDecodeError:
         return node.value.decode("cp1252", "replace")
 
@@ -169,7 +167,7 @@ def _convert(node: Any) -> Any:
     if "sfc_POINT" in classes:
         return _points(node, attributes)
     if kind == "VEC" and (not classes or {"data.frame", "list"} & {*classes}):
-        names = _strings(attributes.get("names")) or [str(at + 1) for at in range(len(node.value))]
+        names = _strings(attributes.get("names")) or numbered(len(node.value))
         items = list(zip(names, map(_convert, node.value), strict=True))
         return _frame(items, attributes) if "data.frame" in classes else dict(items)
     if kind not in ("LGL", "INT", "REAL", "STR"):

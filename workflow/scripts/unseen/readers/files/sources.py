@@ -69,10 +69,10 @@ class Source:
         with self.open() as stream:
             return stream.read(size)
 
-    def metadata(self) -> bytes:
-        """The whole of a small file that describes others."""
-        content = self.start(limits.METADATA_BYTES + 1)
-        limits.check_size(len(content), limits.METADATA_BYTES, "bytes", self.name)
+    def whole(self, limit: int = limits.METADATA_BYTES) -> bytes:
+        """All of a file that must fit in memory, by default a small one that describes others."""
+        content = self.start(limit + 1)
+        limits.check_size(len(content), limit, "bytes when unpacked", self.name)
         return content
 
 

@@ -134,8 +134,7 @@ class _XlsOrOds:
 
 @contextmanager
 def _opened(source: Source) -> Iterator[_Xlsx | _XlsOrOds]:
-    content = source.start(limits.WORKBOOK_BYTES + 1)
-    limits.check_size(len(content), limits.WORKBOOK_BYTES, "bytes", source.name)
+    content = source.whole(limits.WORKBOOK_BYTES)
     try:
         is_xlsx = False
         if content.startswith(_ZIP):
@@ -158,7 +157,7 @@ def _titles(book: _Xlsx | _XlsOrOds, hidden: bool = False) -> list[str]:
 
 
 def _texts(values: Sequence[Any]) -> list[str]:
-    row = [as_text(value) for value in values]
+    row = list(map(as_text, values))
     while row and not row[-1]:
         row.pop()
     return row
@@ -195,8 +194,8 @@ def choose(
     if not titles:
         raise InputError("This workbook is empty. Check that it is the right file.", name)
     if sheet:
-        if sheet in titles or heading_key(sheet) in keys:
-            return sheet if sheet in titles else keys[heading_key(sheet)]
+        if title := sheet if sheet in titles else keys.get(heading_key(sheet)):
+            return title
         problem = (
             f"No {noun} called '{sheet}' holds anything. Give --sheet one of {listed(titles)}."
         )

@@ -23,7 +23,7 @@ from unseen.readers.checks.effort import ways_to_know_visits
 from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.files.sources import Source
-from unseen.readers.formats.format import Format, columns_named
+from unseen.readers.formats.format import Format, columns_named, only_used
 from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part, Parts
 from unseen.readers.log import ReadLog
@@ -46,7 +46,7 @@ _NOISE = re.compile(
 def _recognises(grid: Grid) -> bool:
     keys = set(grid.keys)
     timed = keys & {"starts", "begintimes", "offset"} or {"filepath", "start"} <= keys
-    placed = grid.has("site") and (grid.has("date") or grid.has("visit"))
+    placed = grid.has("site") and grid.is_timed
     is_own = not placed or grid.is_chosen("site")
     return "confidence" in keys and grid.has("species") and bool(timed) and is_own
 
@@ -59,8 +59,8 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     grid = _with_places(_with_recordings(grid), log)
     recording, species = grid.header.index("recording"), grid.need("species")
     log.effort_settled = True
-    is_combined = len(grid.distinct(recording)[1]) > max(len(grid.files), 1)
-    if not (grid.has("date") or grid.has("visit")):
+    is_combined = len(grid.values(recording)) > len(grid.sources)
+    if not grid.is_timed:
         if grid.where(recording, lambda path: not _day(path)).any():
             log.notes.append("Each recording is a visit, as not every name holds a date.")
             grid = grid.with_derived("visit", [recording], lambda path: _parts(path)[-1])
@@ -73,9 +73,9 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         noise |= grid.where(latin, re.compile(r"\S+").fullmatch)
     log.leave_out(grid, noise, NOISE, sorted(set(grid.text(species)[noise])))
     grid.codes[noise, species] = 0
-    roles = (grid.role(role) for role in ("site", "date", "visit", "species"))
-    used = {*columns_named(["confidence"])(grid.header, grid), *roles}
-    survey = LONG.read(grid.only([at for at in range(len(grid.header)) if at in used]), table, log)
+    survey = LONG.read(
+        only_used(grid, "confidence", "site", "date", "visit", "species"), table, log
+    )
     if is_combined and table is None and log.options.visits is None:
         log.ask(
             "visits-unknown",
@@ -142,14 +142,13 @@ def _shared_levels(trees: list[list[str]]) -> int:
 
 def _with_recordings(grid: Grid) -> Grid:
     """With each line's `recording`, and a blank line for each table that has none."""
-    files = grid.files or ((grid.source, 0),)
-    starts = np.array([added for _, added in files])
-    silent = np.setdiff1d(np.arange(len(files)), np.searchsorted(starts, grid.rows) - 1)
-    rows = np.append(grid.rows, starts[silent] + 1)
+    files, starts = zip(*grid.sources, strict=True)
+    silent = np.delete(starts, grid.source_of(grid.rows)) + 1
+    rows = np.append(grid.rows, silent)
     codes = np.pad(grid.codes, ((0, len(silent)), (0, 0)))
     grid = replace(grid, rows=rows, codes=codes).take(np.argsort(rows, kind="stable"))
-    names = [_recording(name) for name, _ in files]
-    grid = grid.with_column("recording", np.searchsorted(starts, grid.rows) - 1, names)
+    names = list(map(_recording, files))
+    grid = grid.with_column("recording", grid.source_of(grid.rows), names)
     own = grid.header.index("recording")
     # A table for one recording lies where the user put it, which says more than the audio's path.
     if len(files) > 1 and all(map(_day, names)):

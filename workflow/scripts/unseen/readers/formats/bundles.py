@@ -11,7 +11,7 @@ from unseen.core.files import StrPath
 from unseen.core.words import listed
 from unseen.options.read import COLUMN_ROLES, ReadOptions
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import Grid, is_missing, numbered
 from unseen.readers.columns.headings import known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import is_count, is_number, number_or_nan
@@ -42,7 +42,7 @@ def tables_in(path: StrPath, options: ReadOptions) -> list[Source] | None:
         tops = [read_grid(sheet, options, first_rows=True) for sheet in sheets]
     if len({tuple(top.keys) for top in tops}) != 1 or are_years(top.name for top in tops):
         return None
-    has_visits = tops[0].has("visit") or tops[0].has("date") or visit_columns(tops[0])
+    has_visits = tops[0].is_timed or visit_columns(tops[0])
     is_whole = tops[0].has("site") and (tops[0].has("species") or not visit_columns(tops[0]))
     return sheets if has_visits and not is_whole else None
 
@@ -67,15 +67,15 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         try:
             top = read_grid(table, options, first_rows=True)
             if _starts_with_results(top):
-                bare += [top] * all(map(is_count, top.distinct(top.other_columns(0))[1]))
+                bare += [top] * all(map(is_count, top.values(top.other_columns(0))))
                 raise top.error(_NO_HEADER)
             found[_part_played(top)].append(table)
             alike[tuple(top.keys)].append(table)
         except InputError as error:
             faults.append(error)
     if bare and len(bare) == len(tables):
-        names = [""] * any(_has_names(top) for top in bare)
-        header = names + [f"y{at + 1}" for at in range(len(bare[0].header) - len(names))]
+        names = [""] * any(map(_has_names, bare))
+        header = names + numbered(len(bare[0].header) - len(names), "y")
         declared = Declared(bare[0].separator or ",", '"', None, tuple(enumerate(header)), 0)
         return Part(tuple(tables), declared), None
     records = found["records"] or max(alike.values(), key=len, default=[])
@@ -110,7 +110,7 @@ def _starts_with_results(top: Grid) -> bool:
 def _has_names(top: Grid) -> bool:
     """Whether bare histories start with names, or with their rows' numbers."""
     first = [top.header[0], *top.text(0)]
-    is_numbered = len(first) > 2 and first == [str(at + 1) for at in range(len(first))]
+    is_numbered = len(first) > 2 and first == numbered(len(first))
     return is_numbered or not all(map(is_count, first))
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows
 from unseen.readers.columns.numbers import counts, numbers
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
@@ -29,6 +29,7 @@ _COLUMNS = (
     *("scientificname", "count", "eventid", "mediaid", "bboxx"),
     *("classificationmethod", "classificationprobability"),
 )
+_WITH_SPECIES = ("animal", "human", "vehicle", "")
 
 
 def _recognises(grid: Grid) -> bool:
@@ -40,14 +41,16 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read Camtrap DP's observations and deployments."""
     if table is None:
         raise refuse_other_visits(grid, "camtrap-dp")
-    records, kind = KeptRows(grid, log), grid.find("observationtype")
+    records = KeptRows(grid, log)
     column = grid.need("species", "scientificname")
     if not log.options.keep_unidentified:
-        records.leave_out(grid.where(kind, lambda t: t.lower() in ("human", "vehicle")), HUMANS)
+        records.leave_out(grid.says("observationtype", "human", "vehicle"), HUMANS)
     species = records.species(column, scientific=True)
-    others = grid.where(kind, lambda t: t.lower() not in ("animal", "human", "vehicle", ""))
+    others = grid.where(
+        grid.find("observationtype"), lambda kind: kind.lower() not in _WITH_SPECIES
+    )
     records.leave_out(others, "whose observationType is not animal", column)
-    media = grid.where(grid.find("observationlevel"), lambda level: level.lower() == "media")
+    media = grid.says("observationlevel", "media")
     rejected = _rejected_guesses(grid, media, species.positions)
     records.leave_out(rejected, "that are a classifier's rejected guesses", column)
     places, times = ("locationid", "locationname"), ("eventstart", "timestamp")
@@ -62,14 +65,12 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 
 def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Booleans:
     """A classifier's names that a person, the event or a likelier name overrules."""
-    method, score = grid.find("classificationmethod"), grid.find("classificationprobability")
-    machine = grid.where(method, lambda text: text.lower() == "machine")
-    if method is None:
-        machine = grid.where(score, lambda text: not is_missing(text))
+    method, score = "classificationmethod", grid.find("classificationprobability")
+    machine = grid.says(method, "machine") if method in grid.keys else grid.filled(score)
     guess, rejected = machine.copy(), np.zeros(len(grid), bool)
     if not guess.any():
         return rejected
-    looked_at = ~grid.where(grid.find("observationtype"), lambda t: t.lower() == "unclassified")
+    looked_at = ~grid.says("observationtype", "unclassified")
     person, deployment = looked_at & ~machine, grid.codes[:, grid.find("deploymentid") or 0]
     event, image, box = (_identifiers(grid, key) for key in ("eventid", "mediaid", "bboxx"))
     span = _spans(grid, deployment, person)
@@ -96,7 +97,7 @@ def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Boolean
 def _identifiers(grid: Grid, key: str) -> Integers:
     """A number for each value of a column, and 0 where it has none."""
     column = grid.find(key)
-    return grid.codes[:, column or 0] * grid.where(column, lambda text: not is_missing(text))
+    return grid.codes[:, column or 0] * grid.filled(column)
 
 
 def _spans(grid: Grid, deployment: Integers, person: Booleans) -> Integers:
@@ -131,7 +132,7 @@ def _unpack(members: list[Source]) -> Parts | None:
     ):
         return None
     try:
-        resources = json.loads(package.metadata())["resources"]
+        resources = json.loads(package.whole())["resources"]
         paths = {resource["name"]: resource.get("path", []) for resource in resources}
     except InputError:
         raise
@@ -148,7 +149,7 @@ def _unpack(members: list[Source]) -> Parts | None:
 
 
 def _as_list(paths: object) -> list[str]:
-    return [str(path) for path in (paths if isinstance(paths, list) else [paths])]
+    return list(map(str, paths if isinstance(paths, list) else [paths]))
 
 
 CAMTRAP_DP = Format(

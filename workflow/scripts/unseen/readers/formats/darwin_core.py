@@ -21,14 +21,14 @@ from unseen.readers.columns.locations import COORDINATES, with_unique_names
 from unseen.readers.columns.numbers import counts, is_absence, number_or_nan
 from unseen.readers.design.effort import (
     Effort,
-    days_if_clear,
+    listed_effort,
     visit_covariates,
 )
 from unseen.readers.formats.darwin_core_archive import archive_parts
 from unseen.readers.formats.darwin_core_terms import with_terms_settled
-from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
+from unseen.readers.formats.format import Format, columns_named, only_used, refuse_other_visits
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import first_repeat, match_names, site_names
+from unseen.readers.names.spellings import rows_among, site_names
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.rows import KeptRows
 
@@ -65,10 +65,8 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     names_events = grid.has("visit") or (events is not None and grid.codes[:, events].any())
     if not names_events and (table is None or table.find("eventid", "id") is None):
         records = _placed_and_dated(grid, log).with_roles(species=grid.header[_names(grid)])
-        roles = [records.role(role) for role in ("site", "date", "species", "count", "detected")]
-        tested = columns_named(("taxonrank",))(records.header, records)
-        used = sorted({*tested, *(at for at in roles if at is not None)})
-        return read_long(records.only(used), table, log, scientific=True)
+        records = only_used(records, "taxonrank", "site", "date", "species", "count", "detected")
+        return read_long(records, table, log, scientific=True)
     if table is None and log.options.visits is not None:
         raise refuse_other_visits(grid, "darwin-core")
     return _read_events(grid, table, log)
@@ -80,16 +78,14 @@ def _names(grid: Grid) -> int:
 
 def _placed_and_dated(grid: Grid, log: ReadLog) -> Grid:
     """The occurrences that have a site and a day. A large download always has some without."""
-    grid, site = _with_site(grid, np.ones(len(grid), bool))
+    grid, site = _with_site(grid)
     grid = _with_site_names(grid, site, log)
     date = grid.need("date", "eventdate")
-    nowhere = grid.where(site, is_missing)
-    log.leave_out(grid, nowhere, f"with no {grid.header[site]}")
-    vague = grid.where(date, _is_vague) & ~nowhere
-    log.leave_out(grid, vague, "with no single day as their date")
-    if (nowhere | vague).all():
+    grid = log.without(grid, ~grid.filled(site), f"with no {grid.header[site]}", "record")
+    vague = grid.where(date, _is_vague)
+    if not len(grid := log.without(grid, vague, "with no single day as their date", "record")):
         raise grid.error("No occurrence has both a site and a day. Fill them in.")
-    return grid.take(~nowhere & ~vague).with_roles(site=grid.header[site])
+    return grid.with_roles(site=grid.header[site])
 
 
 def _is_vague(date: str) -> bool:
@@ -107,10 +103,9 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
             own, listed = _link(grid, "coreid"), _link(table, "id")
         else:
             own, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
-        if (row := first_repeat(table.codes[:, listed])) is not None:
-            raise table.error("This event appears twice. Give each one row.", row, listed)
-        positions, names = grid.distinct(own)
-        event = match_names(names, table.text(listed).tolist(), str)[positions]
+        problem = "This event appears twice. Give each one row."
+        table.refuse_repeats(table.codes[:, listed], problem, listed)
+        event = rows_among(grid, own, table.text(listed), str)
     effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), log)
     visit = np.append(visit_of_event, -1)[event]
 
@@ -133,7 +128,7 @@ def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
     An eventID is unique only within a dataset, so place and day tell events apart too. They alone
     name the event of an occurrence that has no eventID.
     """
-    grid, site = _with_site(grid, np.ones(len(grid), bool))
+    grid, site = _with_site(grid)
     day = _dates(grid)
     nameless = grid.where(name, is_missing)
     identifier = np.where(nameless, 0, grid.codes[:, name])
@@ -156,7 +151,7 @@ def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
 
 
 def _link(grid: Grid, *keys: str) -> int:
-    if "visit" in (grid.options.columns or {}):
+    if grid.is_chosen("visit"):
         return grid.need("visit")
     if (column := grid.find(*keys)) is None:
         raise grid.error(
@@ -193,20 +188,17 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     is_visit &= ~nowhere
     visits = events.take(is_visit)
     sites = site_names(visits, column, log)
-    described = [at for key in _COVARIATES if (at := events.find(key)) is not None]
-    covariates = visit_covariates(visits, described, log)
+    covariates = visit_covariates(visits, visits.find_all(*_COVARIATES), log)
     labels = [COORDINATES.sub("", label) for label in visits.text(name)]
-    effort = Effort(sites.names, sites.positions, labels, None, covariates)
-    effort = effort.with_dates(days_if_clear(visits, visits.role("date", "eventdate"), log))
-    return effort.described_by(visits, log), np.where(is_visit, np.cumsum(is_visit) - 1, -1)[owner]
+    effort = listed_effort(visits, sites, labels, covariates, "eventdate", log)
+    return effort, np.where(is_visit, np.cumsum(is_visit) - 1, -1)[owner]
 
 
 def _dates(events: Grid) -> Texts:
     """Each event's day as written. Blank for a month or a span of days, which holds many visits."""
     if (column := events.role("date", "eventdate")) is None:
         return np.full(len(events), "", object)
-    positions, texts = events.distinct(column)
-    return np.array([_single_day(text) for text in texts], object)[positions]
+    return events.mapped(column, _single_day, object)
 
 
 def _single_day(text: str) -> str:
@@ -219,43 +211,37 @@ def _single_day(text: str) -> str:
 def _parents(events: Grid, name: int) -> Integers:
     if (column := events.find("parenteventid")) is None:
         return np.full(len(events), -1)
-    positions, names = events.distinct(column)
-    parent = match_names(names, events.text(name).tolist(), str)[positions]
+    parent = rows_among(events, column, events.text(name), str)
     parent[(events.codes[:, column] == 0) | (parent == np.arange(len(events)))] = -1
     ancestor = parent
     for _ in range(_DEEPEST_NESTING):
         ancestor = np.where(ancestor >= 0, parent[ancestor], -1)
-    if (circular := ancestor >= 0).any():
-        problem = "This event's parents lead round in a circle. Correct them."
-        raise events.error(problem, int(circular.argmax()), column)
+    events.refuse(
+        ancestor >= 0, "This event's parents lead round in a circle. Correct them.", column
+    )
     return parent
 
 
 def _with_inherited(events: Grid, parent: Integers) -> Grid:
     """Events with each blank filled from the nearest ancestor that has a value."""
-    filled = replace(events, codes=events.codes.copy())
-    columns = np.flatnonzero([key != "parenteventid" for key in events.keys])
-    ancestor = parent
-    while (rows := np.flatnonzero(ancestor >= 0)).size:
-        cells = np.ix_(rows, columns)
-        own = filled.codes[cells]
-        filled.codes[cells] = np.where(own, own, events.codes[np.ix_(ancestor[rows], columns)])
-        ancestor = np.where(ancestor >= 0, parent[ancestor], -1)
-    return filled
+    codes, inherits = events.codes, np.array(events.keys) != "parenteventid"
+    while (gaps := (codes == 0) & (codes[parent] > 0) & np.outer(parent >= 0, inherits)).any():
+        codes = np.where(gaps, codes[parent], codes)
+    return replace(events, codes=codes)
 
 
-def _with_site(rows: Grid, leaves: Booleans) -> tuple[Grid, int]:
+def _with_site(rows: Grid, leaves: Booleans | bool = True) -> tuple[Grid, int]:
     """The column that most often names a place, or else the parent event, or else coordinates."""
     if rows.is_chosen("site"):
         return rows, rows.need("site")
     for keys in (_SITE_TERMS, ("parenteventid",)):
-        columns = [at for key in keys if (at := rows.find(key)) is not None]
-        filled = [int((~rows.where(at, is_missing))[leaves].sum()) for at in columns]
+        columns = rows.find_all(*keys)
+        filled = [(rows.filled(at) & leaves).sum() for at in columns]
         if any(filled):
             return rows, columns[int(np.argmax(filled))]
     if rows.has("site") and rows.codes[:, rows.need("site")].any():
         return rows, rows.need("site")
-    columns = [at for key in _COORDINATES if (at := rows.find(key)) is not None]
+    columns = rows.find_all(*_COORDINATES)
     if len(columns) < 2 or not rows.codes[:, columns].any():
         raise rows.error(
             "No locationID, locality, parentEventID or coordinates say which site a row is at. "

@@ -16,7 +16,7 @@ _OCCURRENCES = ("occurrence", _FLAT)
 def archive_parts(members: list[Source]) -> Parts | None:
     if not (meta := member_named(members, "meta.xml")):
         return None
-    content = meta.metadata()
+    content = meta.whole()
     try:
         if b"<!ENTITY" in content.replace(b"\0", b""):
             raise ValueError("it defines entities")

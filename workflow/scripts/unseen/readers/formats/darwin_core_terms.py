@@ -1,11 +1,10 @@
 """The Darwin Core terms that say one thing between them: the name, day, count and status."""
 
 import re
-from dataclasses import replace
 
 from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.columns.headings import heading_key, parts_of_chosen, words
+from unseen.readers.columns.headings import heading_key, words
 from unseen.readers.design.where import wanted_rows
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import binomial, is_domestic
@@ -35,7 +34,7 @@ def _with_names(grid: Grid) -> Grid:
         return grid
     for key, name in (("species", _accepted), ("identificationqualifier", _qualified)):
         if (column := grid.find(key)) is not None:
-            grid = grid.with_derived(grid.header[written], [written, column], name)
+            grid = grid.rewritten(written, name, column)
     return grid
 
 
@@ -54,14 +53,10 @@ def _qualified(name: str, qualifier: str) -> str:
 
 def _with_dates(grid: Grid) -> Grid:
     """Fill `eventDate` from `year`, `month` and `day`. Those stay only if an option names them."""
-    parts = [
-        at for key in ("eventdate", "year", "month", "day") if (at := grid.find(key)) is not None
-    ]
+    parts = grid.find_all("eventdate", "year", "month", "day")
     if len(parts) == 4:
         grid = grid.with_derived(grid.header[parts[0]], parts, _date)
-    named = parts_of_chosen(grid.options.columns)
-    named |= {heading_key(condition.column) for condition in grid.options.conditions}
-    spare = {"year", "month", "day"} - named if grid.has("date") else ()
+    spare = {"year", "month", "day"} - grid.named_keys if grid.has("date") else ()
     return grid.only([at for at, key in enumerate(grid.keys) if key not in spare])
 
 
@@ -93,16 +88,15 @@ def _with_status(grid: Grid, log: ReadLog) -> Grid:
     """`occurrenceStatus` as `detected`. An unknown status counts only if `where` keeps it."""
     if (column := grid.find("occurrencestatus")) is None:
         return grid
-    heading, statuses = grid.header[column], grid.distinct(column)[1]
-    known = _PRESENT | _ABSENT
-    unknown = {text for text in statuses if not (heading_key(text) in known or is_missing(text))}
+    heading, known = grid.header[column], _PRESENT | _ABSENT
+    unknown = sorted(text for text in grid.stated(column) if heading_key(text) not in known)
     answered = set(log.applied)
     detected = wanted_rows(grid, log, lambda _, tested: tested == column)
     if unknown and log.applied == answered:
-        values = "|".join(sorted(unknown))
+        values = "|".join(unknown)
         log.ask(
             "status-unknown",
-            f"The {heading} of {grid.name} holds {listed(sorted(unknown))}, which may or may not "
+            f"The {heading} of {grid.name} holds {listed(unknown)}, which may or may not "
             "mean present. If only some do, name the others in --where.",
             {
                 "If not": ["--where", f"{heading}!={values}"],
@@ -111,5 +105,4 @@ def _with_status(grid: Grid, log: ReadLog) -> Grid:
         )
         detected = ~grid.where(column, unknown.__contains__)
     detected &= ~grid.where(column, lambda status: heading_key(status) in _ABSENT)
-    grid = grid.with_column(heading, detected.astype(int), "01")
-    return replace(grid, header=(*grid.header[:column], "detected", *grid.header[column + 1 :]))
+    return grid.with_column(heading, detected.astype(int), "01").renamed(column, "detected")

@@ -14,11 +14,11 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, repeated
 from unseen.readers.columns.numbers import counts
 from unseen.readers.design.effort import (
     Effort,
-    days_if_clear,
+    listed_effort,
     visit_covariates,
 )
 from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
@@ -55,20 +55,19 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     if table is None:
         log.effort_remedy = "Give eBird's sampling event file as --visits."
     lists = grid if table is None else table
-    lists = lists.take(~pd.Index(lists.codes[:, _column(lists, _CHECKLIST)]).duplicated())
-    identifiers = np.array([name_key(text) for text in lists.text(_column(lists, _CHECKLIST))])
+    lists = lists.take(lists.combinations(_column(lists, _CHECKLIST))[1])
+    identifiers = lists.mapped(_column(lists, _CHECKLIST), name_key)
     complete = _is_true(lists, _column(lists, _COMPLETE))
     if table is not None:
         log.leave_out(lists, ~complete, "that did not report every species", noun="checklist")
     effort, visit = _visits(lists.take(complete), identifiers[complete], log)
 
-    positions, names = grid.distinct(_column(grid, _CHECKLIST))
     # auk writes a shared checklist as one row, with all its identifiers.
     rows = {part.strip(): row for row, own in enumerate(identifiers) for part in own.split(",")}
-    checklist = np.array([rows.get(name_key(n).split(",")[0], -1) for n in names])[positions]
-    visit_of_list = np.full(len(lists) + 1, -1)
-    visit_of_list[:-1][complete] = visit
-    visit = visit_of_list[checklist]
+    checklist = grid.mapped(
+        _column(grid, _CHECKLIST), lambda name: rows.get(name_key(name).split(",")[0], -1)
+    )
+    visit = pd.Series(visit, np.flatnonzero(complete)).reindex(checklist, fill_value=-1).to_numpy()
 
     records = KeptRows(grid, log)
     records.leave_out(checklist < 0, "on a checklist that the sampling file lacks")
@@ -77,7 +76,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         records.leave_out(~_is_true(grid, approved), "that reviewers did not accept")
     column = grid.need("species", "scientificname")
     if not log.options.keep_unidentified:
-        escaped = grid.where(grid.find("exoticcode"), lambda code: code.upper() == "X")
+        escaped = grid.says("exoticcode", "x")
         records.leave_out(escaped, "of escapees, which have the exotic code X", column)
     species = records.species(column, scientific=grid.keys[column] == "scientificname")
     individuals = None
@@ -106,10 +105,9 @@ def _visits(lists: Grid, identifiers: np.ndarray, log: ReadLog) -> tuple[Effort,
         raise lists.error("No checklist is complete, so none shows what was missed. Add some.")
     labels = np.char.upper(identifiers).astype(object)
     if (column := lists.find("groupidentifier")) is not None:
-        shared = ~lists.where(column, is_missing)
-        labels[shared] = [text.upper() for text in lists.text(column)[shared]]
+        labels = np.where(lists.filled(column), lists.mapped(column, str.upper, object), labels)
     order = np.lexsort((identifiers, np.char.str_len(identifiers)))
-    firsts = np.sort(order[~pd.Index(labels[order]).duplicated()])
+    firsts = np.sort(order[~repeated(labels[order])])
     if copies := len(lists) - len(firsts):
         log.notes.append(f"Merged {counted(copies, 'shared checklist')} into the original.")
     lists = lists.take(firsts)
@@ -121,21 +119,22 @@ def _visits(lists: Grid, identifiers: np.ndarray, log: ReadLog) -> tuple[Effort,
         lists = _with_stationary_distances(lists, distance)
     renamed = replace(lists, header=tuple(names.get(at, "") for at in range(len(lists.header))))
     covariates = visit_covariates(renamed, list(names), log)
-    effort = Effort(sites.names, sites.positions, labels[firsts].tolist(), None, covariates)
-    effort = effort.with_dates(days_if_clear(lists, lists.role("date", "observationdate"), log))
-    return effort.described_by(lists, log), pd.Index(labels[firsts]).get_indexer(labels)
+    effort = listed_effort(
+        lists, sites, labels[firsts].tolist(), covariates, "observationdate", log
+    )
+    return effort, pd.Index(effort.labels).get_indexer(labels)
 
 
 def _with_stationary_distances(lists: Grid, column: int) -> Grid:
     """eBird leaves the distance of a stationary count blank."""
     keys = ("protocoltype", "observationtype", "protocolname")
-    protocols = [at for key in keys if (at := lists.find(key)) is not None]
+    protocols = lists.find_all(*keys)
 
     def distance(written: str, *names: str) -> str:
         stays = any("stationary" in name.lower() for name in names)
         return "0" if stays and is_missing(written) else written
 
-    return lists.with_derived(lists.header[column], [column, *protocols], distance)
+    return lists.rewritten(column, distance, *protocols)
 
 
 def _largest_shared(
@@ -145,10 +144,8 @@ def _largest_shared(
     on_list, first = distinct_rows(species.positions, checklist + 1)
     totals = np.bincount(on_list, numbers)
     on_visit = distinct_rows(species.positions[first], visit[first] + 1)[0]
-    order = np.argsort(-np.nan_to_num(totals, nan=np.inf), kind="stable")
-    largest = np.zeros(len(totals), bool)
-    largest[order[~pd.Index(on_visit[order]).duplicated()]] = True
-    return np.where(largest[on_list], numbers, 0)
+    largest = pd.Series(totals).fillna(np.inf).groupby(on_visit).idxmax()
+    return np.where(np.isin(on_list, largest), numbers, 0)
 
 
 EBIRD = Format(

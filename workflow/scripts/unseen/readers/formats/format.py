@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from unseen.core.survey import Survey
 from unseen.readers.columns.cells import Grid
-from unseen.readers.columns.headings import heading_key, parts_of_chosen, place_rank
+from unseen.readers.columns.headings import heading_key, place_rank
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Parts
 from unseen.readers.log import ReadLog
@@ -58,13 +58,18 @@ def columns_named(keys: Collection[str]) -> ColumnChoice:
     """Choose the columns with these keys, and those that `--columns` or `--where` names."""
 
     def choose(header: Sequence[str], top: Grid) -> list[int]:
-        tested = (heading_key(own.column) for own in top.options.conditions)
-        wanted = {*keys, *parts_of_chosen(top.options.columns), *tested}
+        wanted = {*keys, *top.named_keys}
         if top.is_chosen("site"):
             wanted.update(filter(place_rank, top.keys))
         return [at for at, heading in enumerate(header) if heading_key(heading) in wanted]
 
     return choose
+
+
+def only_used(grid: Grid, key: str, *roles: str) -> Grid:
+    """The columns of some roles, the one with a key, and those that an option names."""
+    used = {*columns_named([key])(grid.header, grid), *map(grid.role, roles)}
+    return grid.only([at for at in range(len(grid.header)) if at in used])
 
 
 def refuse_other_visits(grid: Grid, layout: str) -> Exception:

@@ -20,9 +20,9 @@ from unseen.readers.tables.visit_counts import read_pair_counts
 
 def _recognises(grid: Grid) -> bool:
     if grid.has("species"):
-        return grid.has("site") or grid.is_timed
+        return grid.has("site", "visit", "date")
     if grid.has("site"):
-        return grid.is_timed and (grid.has("count") or grid.has("detected"))
+        return grid.is_timed and grid.has("count", "detected")
     return grid.has("visit")
 
 
@@ -44,7 +44,7 @@ def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
 
 def _columns(header: Sequence[str], top: Grid) -> list[int]:
     # A table with a column that can't be placed is kept whole, for the message to list them all.
-    if not (top.has("species") and top.has("site") and top.is_timed):
+    if not (top.has_all("species", "site") and top.is_timed):
         return list(range(len(header)))
     others = (*could_be_results(top), *worth_testing(top), rank_column(top))
     spare = columns_named([top.keys[column] for column in others if column is not None])
@@ -52,7 +52,7 @@ def _columns(header: Sequence[str], top: Grid) -> list[int]:
 
 
 def _lists_visits(table: Grid) -> bool:
-    timed = table.is_timed or table.has("visits") or (table.has("start") and table.has("end"))
+    timed = table.has("visit", "date", "visits") or table.has_all("start", "end")
     return table.has("site") and timed
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.cells import Grid, numbered
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import heading_key, role_columns
 from unseen.readers.columns.patterns import are_years
@@ -128,11 +128,7 @@ def _covariates(others: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
         if heading_key(title) not in _COVARIATES:
             continue
         if isinstance(group, Array) and group.values.ndim == 2:
-            usual = (
-                "xyz"
-                if title == "coords"
-                else [f"{title}{at + 1}" for at in range(group.values.shape[1])]
-            )
+            usual = "xyz" if title == "coords" else numbered(group.values.shape[1], title)
             names = [own.lower() if own in ("X", "Y") else own for own in group.labels[1] or usual]
             yield from zip(names, group.values.T, strict=False)
         elif isinstance(group, pd.DataFrame):
@@ -211,7 +207,7 @@ def _role_by_name(axis: str, labels: list[str] | None) -> str | None:
 
 def _labels(array: Array, axis: int, role: str, name: str) -> np.ndarray:
     start = "species " if role == "species" else ""
-    labels = array.labels[axis] or [f"{start}{at + 1}" for at in range(array.values.shape[axis])]
+    labels = array.labels[axis] or numbered(array.values.shape[axis], start)
     if (at := first_repeat(labels)) is not None:
         raise InputError(f"The {role} '{labels[at]}' appears twice. Rename one.", name)
     return np.array(labels, object)

@@ -33,7 +33,7 @@ def read_visits_table(log: ReadLog) -> Grid | None:
 
 def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
     """A table with a row for each site, as `site,visits` or with a row for each visit."""
-    if any(map(table.has, ("visit", "date", "start"))):
+    if table.has("visit", "date", "start"):
         return table
     if len(table.header) == 2 and table.header[1].isdecimal() and table.header[0]:
         table = table.with_header_as_row()
@@ -65,7 +65,7 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
     """A row for each visit, from columns such as `date1, date2, wind1, wind2`."""
 
     def are_dates(columns: list[int]) -> bool:
-        texts = [text for text in table.distinct(columns)[1] if not is_missing(text)]
+        texts = table.stated(columns)
         return bool(texts) and all(map(is_date, texts))
 
     days = {heading: at for at, heading in enumerate(table.header) if is_date(heading)}
@@ -92,9 +92,9 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
         if own.keys() >= set(labels)
     }
     cells = np.column_stack([table.codes[:, columns].ravel() for columns in spread.values()])
-    nothing = np.array([is_missing(text) for text in table.texts])
+    nothing = np.array(list(map(is_missing, table.texts)))
     if len(spread) == 1 and all(map(is_number, table.texts[cells[~nothing[cells]]])):
-        nothing |= [is_absence(text) for text in table.texts]  # No effort is no visit.
+        nothing |= list(map(is_absence, table.texts))  # No effort is no visit.
     fixed = table.other_columns(*chain(*spread.values()))
     rows = table.only(fixed).take(np.repeat(np.arange(len(table)), len(labels)))
     role = "date" if days and not dated else "visit"

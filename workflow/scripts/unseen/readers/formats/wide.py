@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from unseen.core.words import listed
 from unseen.readers import limits
 from unseen.readers.checks.records import worth_testing
 from unseen.readers.checks.species_columns import ask_of_covariates
-from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, numbered
 from unseen.readers.columns.dates import is_date, month_of
 from unseen.readers.columns.headings import heading_key, is_description, role_columns, words
 from unseen.readers.columns.numbers import counts, is_absence, is_count
@@ -26,7 +26,7 @@ from unseen.readers.columns.separating import how_rows_differ
 from unseen.readers.design.where import tested_columns
 from unseen.readers.formats.format import Format
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import first_repeat, site_names
+from unseen.readers.names.spellings import site_names
 from unseen.readers.names.taxa import rank_column
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.margins import count_columns, is_margin, not_totals
@@ -65,7 +65,7 @@ def visit_columns(grid: Grid) -> dict[int, str]:
         return stems["y"]
     found = [columns for stem, columns in stems.items() if stem in _VISIT_STEMS]
     if len(found) > 1:
-        first, second = (grid.header[next(iter(columns))] for columns in found[:2])
+        first, second = grid.headings(map(min, found[:2]))
         stem = next(own for own in stems if own and own in _VISIT_STEMS)
         raise grid.error(
             f"Both '{first}' and '{second}' could be visits. Give the start that the right "
@@ -79,7 +79,7 @@ def _recognises(grid: Grid) -> bool:
     if species and site:
         is_long = visit or ((date or grid.has("count")) and "y1" not in grid.keys)
         return not is_long and bool(visit_columns(grid))
-    if not site or grid.has("count") or grid.has("detected"):
+    if not site or grid.has("count", "detected"):
         return False
     return visit or (date and not grid.is_unique(grid.need("site")))
 
@@ -88,19 +88,19 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read a table with a column for each visit, or with a row for each and species across."""
     grid = without_totals(grid, log)
     species_across = grid.has("site") and grid.is_timed and not grid.has("species")
-    if grid.has("species") and grid.has("site"):
+    if grid.has_all("species", "site"):
         cells = _visits_across(grid, log)
     elif species_across:
         cells = _species_across(grid, log)
     else:
-        grid = grid.take(np.array([not is_margin([name], 0) for name in grid.text(0)]))
+        grid = grid.take(~grid.where(0, lambda name: is_margin([name], 0)))
         if (
             grid.header[0]
-            and not (grid.has("site") or grid.has("species"))
+            and not grid.has("site", "species")
             and NAME_AND_VISIT.fullmatch(grid.header[0])
             and all(map(is_count, grid.text(0)))
         ):
-            grid = grid.with_column("site", np.arange(len(grid)), map(str, range(1, len(grid) + 1)))
+            grid = grid.with_column("site", np.arange(len(grid)), numbered(len(grid)))
         cells = _pairs_across(grid, log)
     if not cells.columns:
         raise grid.error(f"No results were found among the columns {listed(grid.header)}.")
@@ -123,9 +123,8 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 
 
 def _spare_columns(grid: Grid, cells: _Cells) -> list[int]:
-    used = {*cells.columns, *(at for at in cells.roles.values() if isinstance(at, int))}
-    used |= {at for columns in cells.covariates.values() for at in columns}
-    others = grid.other_columns(*used)
+    roles = (at for at in cells.roles.values() if isinstance(at, int))
+    others = grid.other_columns(*cells.columns, *roles, *chain(*cells.covariates.values()))
     rest = grid.only(others)
     kept = {*worth_testing(rest), *tested_columns(rest), rank_column(rest)}
     return [column for at, column in enumerate(others) if at in kept]
@@ -149,24 +148,24 @@ def _visits_across(grid: Grid, log: ReadLog) -> _Cells:
     taken = list(roles.values())
     if not (visits := visit_columns(grid)):
         visits = {at: grid.header[at] for at in count_columns(grid, taken, log)[0]}
-    if (at := first_repeat(list(visits.values()))) is not None:
-        raise grid.error("This visit has two columns. Rename one.", column=list(visits)[at])
+    columns, labels = list(visits), list(visits.values())
+    grid.refuse_repeated_columns(labels, "This visit has two columns. Rename one.", columns)
     covariates = {}
-    for columns in numbered_columns(grid.header).values():
-        by_label = {label: at for at, label in columns.items()}
-        if columns != visits and by_label.keys() >= set(visits.values()):
-            stem = _NUMBERED.sub(r"\1", grid.header[next(iter(columns))], count=1)
-            covariates[stem] = [by_label[label] for label in visits.values()]
-    used = {*taken, *visits, *(at for columns in covariates.values() for at in columns)}
+    for series in numbered_columns(grid.header).values():
+        by_label = {label: at for at, label in series.items()}
+        if series != visits and by_label.keys() >= set(labels):
+            stem = _NUMBERED.sub(r"\1", grid.header[min(series)], count=1)
+            covariates[stem] = [by_label[label] for label in labels]
+    used = {*taken, *visits, *chain(*covariates.values())}
     if unused := [*filter(None, grid.headings(grid.other_columns(*used)))]:
         log.notes.append(f"These columns of {grid.name} are not visits: {listed(unused)}.")
-    roles["date" if all(map(is_date, visits.values())) else "visit"] = list(visits.values())
-    return _Cells(list(visits), roles, covariates)
+    roles["date" if all(map(is_date, labels)) else "visit"] = labels
+    return _Cells(columns, roles, covariates)
 
 
 def _species_across(grid: Grid, log: ReadLog) -> _Cells:
     named = _roles(grid, "site", "visit", "date", "season")
-    visit, firsts = distinct_rows(*grid.codes_of(*named))
+    visit, firsts = grid.combinations(*named.values())
     columns, descriptions = count_columns(grid, list(named.values()), log)
     if (key := _key_among_counts(grid, visit, columns)) is not None:
         columns.remove(key)
@@ -175,14 +174,13 @@ def _species_across(grid: Grid, log: ReadLog) -> _Cells:
     # Long records with an unknown heading for the species have the same first columns.
     unknown = any(not is_description(grid.header[at]) for at in descriptions if at != key)
     signs = unknown + (len(firsts) < len(grid)) + (len(columns) < 2)
-    signs -= sum(bool(grid.where(at, is_absence).any()) for at in columns[:20]) > 1
+    signs -= sum(grid.holds(at, is_absence) for at in columns[:20]) > 1
     if signs > 1 and not grid.options.layout:
         raise grid.error(
             f"No column is recognised as the species among {listed(grid.header)}. Name it with "
             "--columns species=HEADING, or give --layout wide if each species has a column."
         )
-    if (at := first_repeat(names)) is not None:
-        raise grid.error("This species has two columns. Merge them.", column=columns[at])
+    grid.refuse_repeated_columns(names, "This species has two columns. Merge them.", columns)
     if columns:
         kept = not_totals(counts(grid, columns, marks=True, whole=False).T, names, grid, log)
         columns, names = list(compress(columns, kept)), list(compress(names, kept))
@@ -267,7 +265,7 @@ def _with_blanks_settled(
     visit = distinct_rows(site, *long.codes_of("visit", "date", "season"))[0]
     blank = np.isnan(values).ravel()
     made = np.bincount(visit, ~blank)[visit] > 0
-    stray = blank & made & ~long.where(roles.index("species"), is_missing)
+    stray = blank & made & long.filled(roles.index("species"))
     empty = long.codes[:, -1] == 0
     rows_are_visits = isinstance(cells.roles.get("visit", cells.roles.get("date")), int)
     known = rows_are_visits or log.options.visits is not None

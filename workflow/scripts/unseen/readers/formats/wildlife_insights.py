@@ -46,9 +46,9 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         grid = grid.with_derived(grid.header[epithet], [genus, epithet], genus_and_epithet)
     score, who = grid.find("cvconfidence"), grid.find("identifiedby")
     if score is not None and who is not None:
-        grid = grid.with_derived(grid.header[score], [score, who], _unless_checked)
+        grid = grid.rewritten(score, _unless_checked, who)
     records = KeptRows(grid, log)
-    blank = grid.where(grid.find("isblank"), lambda text: text.lower() in ("1", "true"))
+    blank = grid.says("isblank", "1", "true")
     records.leave_out(blank, NO_SPECIES)
     species = records.species(grid.need("species"), scientific=True)
     periods, deployment, day = read_deployments(records, table, ["placename"], ["timestamp"])
@@ -63,7 +63,7 @@ def _by_project(grid: Grid, table: Grid) -> tuple[Grid, Grid]:
     project, place = table.find("projectid"), table.find("placename")
     if place is not None:
         table = with_unique_names(table, place, project)
-    if grid.find("projectid") is None or project is None or len(table.distinct(project)[1]) < 2:
+    if grid.find("projectid") is None or project is None or len(table.values(project)) < 2:
         return grid, table
     grid, table = (
         part.with_derived(
@@ -89,8 +89,8 @@ def _with_sequences_first(grid: Grid, log: ReadLog) -> tuple[Grid, bool]:
     )
     is_sequence = grid.where(start, bool)
     repeats = ~is_sequence & np.isin(project, project[is_sequence])
-    log.leave_out(grid, repeats, "that repeat a project's sequences", noun="image")
-    return grid.take(~repeats), bool(is_sequence[~repeats].all())
+    grid = log.without(grid, repeats, "that repeat a project's sequences", "image")
+    return grid, bool(grid.codes[:, start].all())
 
 
 def _unless_checked(score: str, who: str) -> str:

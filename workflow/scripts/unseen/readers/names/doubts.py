@@ -36,7 +36,7 @@ def ask_of_names(names: Sequence[str], counts: np.ndarray, log: ReadLog) -> None
     ask_to_rename("names-alike", "are nearly the same", _slips(names, counts), log)
     ask_to_rename("names-in-layers", "may be one plant in several layers", _layers(names), log)
     # A question about a table's columns may have named them, or have been answered.
-    if not any(map(log.options.assumes, ("all-species", "all-counts"))):
+    if not log.assumes("all-species", "all-counts"):
         single = [name for name in _single_words(names) if f"'{name}'" not in "".join(log.warnings)]
         doubt = "are single words among binomials"
         ask_to_rename("single-word-names", doubt, dict.fromkeys(single, ""), log)

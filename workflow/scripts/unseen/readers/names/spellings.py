@@ -11,7 +11,7 @@ import pandas as pd
 
 from unseen.core.arrays import Integers
 from unseen.core.words import counted, listed
-from unseen.readers.columns.cells import Grid, is_spreadsheet_error
+from unseen.readers.columns.cells import Grid, Texts, is_spreadsheet_error, repeated
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.log import ReadLog, assuming
 
@@ -67,7 +67,7 @@ def merge_spellings(
     spellings: Sequence[str], key: Callable[[str], str], what: str, log: ReadLog
 ) -> Names:
     """Give spellings with one key one name, whatever order they come in."""
-    positions, _ = pd.factorize(np.array([key(spelling) for spelling in spellings], object))
+    positions, _ = pd.factorize(np.array(list(map(key, spellings)), object))
     names: list[str] = []
     repeats = []
     for at, spelling in zip(positions.tolist(), spellings, strict=True):
@@ -98,7 +98,7 @@ def site_names(grid: Grid, column: int, log: ReadLog) -> Names:
             problem = f"The site is {text or 'blank'}. Name it on every row."
             raise grid.error(problem, int((positions == at).argmax()), column)
     log.found_in.setdefault("sites", f"'{grid.header[column]}'")
-    same = log.options.assumes("labels-same")
+    same = log.assumes("labels-same")
     merged = merge_spellings(spellings, label_words if same else name_key, "site", log)
     ask_of_alike_labels(merged.names, "site", grid, log)
     return Names(merged.positions[positions], merged.names)
@@ -138,8 +138,16 @@ def match_names(
     return positions
 
 
+def rows_among(
+    grid: Grid, column: int, among: Texts, key: Callable[[str], str] = name_key
+) -> Integers:
+    """For each row, the position of its text among another table's, or -1."""
+    positions, names = grid.distinct(column)
+    return match_names(names, among.tolist(), key)[positions]
+
+
 def first_repeat(keys: Sequence[object] | Integers) -> int | None:
-    repeats = pd.Index(keys).duplicated()
+    repeats = repeated(keys)
     return int(repeats.argmax()) if repeats.any() else None
 
 

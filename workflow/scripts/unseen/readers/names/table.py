@@ -48,14 +48,11 @@ def names_table(survey: Survey | Counts, log: ReadLog) -> pd.DataFrame:
     As it stands it changes nothing, but confirms the names that have a `doubt`, which come first.
     `found` is a name's detections or individuals, with those of the names merged into it.
     """
+    found = {}
     if isinstance(survey, Survey):
         found = dict(zip(survey.species, survey.counts.sum(axis=1), strict=True))
-    else:
-        found = (
-            dict(zip(survey.names[0], survey.each, strict=True))
-            if survey.names and survey.each is not None
-            else {}
-        )
+    elif survey.names and survey.each is not None:
+        found = dict(zip(survey.names[0], survey.each, strict=True))
     rows = [
         (name, use, found.get(name), log.name_doubts.get(name, ""))
         for name, use in log.name_uses.items()
@@ -80,9 +77,9 @@ def _rows(log: ReadLog) -> list[list[str]]:
     if isinstance(table, dict):
         table = pd.DataFrame(table.items(), columns=["name", "use"])
     grid = log.read(table, join=False, sheets=("names",))
-    if not {"name", "use"} <= {*grid.keys}:
+    if len(columns := grid.find_all("name", "use")) < 2:
         raise grid.error("A table of names needs the columns 'name' and 'use'. Add that header.")
-    rows = grid.texts[grid.codes[:, [grid.keys.index("name"), grid.keys.index("use")]]].tolist()
+    rows = grid.texts[grid.codes[:, columns]].tolist()
     uses: dict[str, str] = {}
     for at, (name, use) in enumerate(rows):
         if uses.setdefault(_key(name), _key(use)) != _key(use):

@@ -7,7 +7,7 @@ import numpy as np
 
 from unseen.core.arrays import Integers
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, is_spreadsheet_error
+from unseen.readers.columns.cells import Grid, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key, words
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import species_key, without_markup
@@ -111,8 +111,8 @@ def names_and_ranks(grid: Grid, column: int) -> tuple[Integers, list[str], list[
     """Each row's position among the distinct pairs of name and rank, and those names and ranks."""
     if (rank := rank_column(grid, column)) is None:
         return *grid.distinct(column), None
-    positions, firsts = distinct_rows(grid.codes[:, column], grid.codes[:, rank])
-    return positions, *(grid.texts[grid.codes[firsts, at]].tolist() for at in (column, rank))  # type: ignore[return-value]
+    positions, firsts = grid.combinations(column, rank)
+    return positions, list(grid.text(column)[firsts]), list(grid.text(rank)[firsts])
 
 
 def as_species(
@@ -136,7 +136,7 @@ def as_species(
             part[1] if (part := _BETWEEN_SUBSPECIES.match(n)) else n
             for n in map(without_markup, names)
         ]
-    keys = [species_key(name) for name in names]
+    keys = list(map(species_key, names))
     known, higher = set(keys), _higher_taxa(names, keys, log)
     reasons: list[str | None] = []
     for at, (name, key) in enumerate(zip(list(names), keys, strict=True)):
@@ -247,7 +247,7 @@ def _is_lumped_taxon(name: str, known: set[str]) -> bool:
     That takes common names, none of which the survey records alone.
     """
     sides = [side.replace(".", " ").replace("_", " ").split() for side in name.split("/")]
-    if not all(sides) or any(len(side) > 1 and side[1].islower() for side in sides[:1]):
+    if not all(sides) or "".join(sides[0][1:2]).islower():
         return False
     first, last = sides[0], sides[-1]
     readings = [

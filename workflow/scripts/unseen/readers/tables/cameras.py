@@ -12,14 +12,14 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing, repeated
+from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
 from unseen.readers.columns.dates import Moments, day_label, read_dates
 from unseen.readers.columns.locations import with_namesakes_apart
 from unseen.readers.design.effort import Effort, seasons_in
 from unseen.readers.design.nights import by_night
 from unseen.readers.design.where import UNWANTED, wanted_rows
 from unseen.readers.log import ReadLog, assuming, excluding
-from unseen.readers.names.spellings import Names, label_key, match_names, site_names
+from unseen.readers.names.spellings import Names, label_key, match_names, rows_among, site_names
 from unseen.readers.tables.outcomes import read_outcomes, without_totals
 from unseen.readers.tables.rows import KeptRows
 
@@ -41,7 +41,7 @@ class Periods:
 
 
 def is_period_table(table: Grid) -> bool:
-    return table.has("start") and table.has("end") and not (table.has("visit") or table.has("date"))
+    return table.has_all("start", "end") and not table.is_timed
 
 
 def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
@@ -49,16 +49,11 @@ def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
     grid, table = without_totals(grid, log), without_totals(table, log)
     grid = by_night(grid, table, log)
     stations = site_names(table, table.need("site"), log)
-    problems = [
-        (at, table.find(key.removesuffix("from") + "to"))
-        for at, key in enumerate(table.keys)
-        if re.fullmatch(r"problem\d*from", key)
-    ]
     columns = [table.need("start"), table.need("end")]
-    for first, last in problems:
-        if last is None:
-            raise table.error("No column says when this problem ended. Add it.", column=first)
-        columns += [first, last]
+    for key in filter(re.compile(r"problem\d*from").fullmatch, table.keys):
+        columns += table.find_all(key, key.replace("from", "to"))
+        if len(columns) % 2:
+            raise table.error("No column says when this problem ended. Add it.", column=columns[-1])
     times = read_dates(table, columns, grid)
     days = times.day
     check_periods(table, columns, days)
@@ -113,11 +108,10 @@ def read_deployments(
     days = moments.day_at(offset[:, None])
     check_periods(table, columns, days)
     listed, own = deployment_column(table), deployment_column(grid)
-    again = repeated([*map(label_key, table.text(listed))])
-    table.refuse(again, "This deployment appears twice. Give each one row.", listed)
+    problem = "This deployment appears twice. Give each one row."
+    table.refuse_repeats(table.mapped(listed, label_key), problem, listed)
     sites = _locations(table, [*places, "deploymentid"], log)
-    positions, names = grid.distinct(own)
-    deployment = match_names(names, table.text(listed).tolist())[positions]
+    deployment = rows_among(grid, own, table.text(listed))
     records.leave_out(deployment < 0, "from a deployment that is not listed", own)
     day = record_times(records, grid.need("date", *times), table).day_at(offset[deployment])
     return Periods(table, sites, np.arange(len(table)), days[:, 0], days[:, 1]), deployment, day
@@ -134,8 +128,8 @@ def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
     if table.is_chosen("site"):
         return site_names(table, table.need("site"), log)
     table = with_namesakes_apart(table, log.notes)
-    columns = [at for key in keys if (at := table.find(key)) is not None]
-    columns = [at for at in columns if not table.where(at, is_missing).all()] or columns
+    columns = table.find_all(*keys)
+    columns = [at for at in columns if table.filled(at).any()] or columns
     first, heading = columns[0], table.header[columns[0]]
     taken = set(table.text(first))
 
@@ -143,7 +137,7 @@ def _locations(table: Grid, keys: Sequence[str], log: ReadLog) -> Names:
         found = next(filterfalse(is_missing, choices), "")
         return f"{found} (no {heading})" if found in taken and found != choices[0] else found
 
-    used = columns if table.where(first, is_missing).any() else [first]
+    used = columns if table.holds(first, is_missing) else [first]
     log.notes.append(f"Each {', or else each '.join(table.headings(used))} is a site.")
     named = table.with_derived(heading, columns, name)
     return site_names(log.site_numbers.in_column(named, first), first, log)
@@ -176,44 +170,43 @@ def camera_survey(
     individuals: Floats | None,
 ) -> Survey:
     """Make a visit of each day on which a camera worked at a site."""
+    table, log = periods.table, records.log
     lengths = np.nan_to_num(periods.end - periods.start + 1).astype(np.int64)
-    limits.check_size(int(lengths.sum()), limits.VISITS, "camera days", periods.table.source)
+    limits.check_size(int(lengths.sum()), limits.VISITS, "camera days", table.source)
     row = np.repeat(np.arange(len(lengths)), lengths)
     days = periods.start[row] + np.arange(len(row)) - (np.cumsum(lengths) - lengths)[row]
     for first, last in periods.problems:
         working = ~((first[row] <= days) & (days <= last[row]))
         row, days = row[working], days[working]
-    wanted = wanted_rows(periods.table, records.log)
+    wanted, recorded = wanted_rows(table, log), pd.MultiIndex.from_arrays([camera, day])
     if not wanted.all():
         everywhere = pd.MultiIndex.from_arrays([periods.camera[row], days])
         unwanted = everywhere[~wanted[row]].difference(everywhere[wanted[row]])
-        records.log.leave_out(periods.table, ~wanted, UNWANTED, noun="deployment")
-        records.leave_out(pd.MultiIndex.from_arrays([camera, day]).isin(unwanted), UNWANTED)
+        log.leave_out(table, ~wanted, UNWANTED, noun="deployment")
+        records.leave_out(recorded.isin(unwanted), UNWANTED)
         row, days = row[wanted[row]], days[wanted[row]]
     site = periods.sites.positions[row]
     day_codes, distinct_days = pd.factorize(days)
     visit, firsts = distinct_rows(site, day_codes)
-    labels = np.array([day_label(day) for day in distinct_days], object)[day_codes[firsts]]
+    labels = np.array(list(map(day_label, distinct_days)), object)[day_codes[firsts]]
     effort = Effort(periods.sites.names, site[firsts], labels.tolist()).with_dates(days[firsts])
-    if (seasons := seasons_in(periods.table)) is not None:
+    if (seasons := seasons_in(table)) is not None:
         effort = replace(effort, seasons=seasons.iloc[row[firsts]].reset_index(drop=True))
 
     once = distinct_rows(periods.camera[row], day_codes)[1]
     worked = pd.MultiIndex.from_arrays([periods.camera[row][once], days[once]])
-    found = worked.get_indexer(pd.MultiIndex.from_arrays([camera, day]))
+    found = worked.get_indexer(recorded)
     _leave_out_undated(periods, records, camera, np.where(found < 0, day, np.nan))
     records.leave_out(found < 0, "outside the camera's working days")
     wanted &= lengths > 0
-    used = periods.table.take(wanted)
-    _ask_of_flag("timestamps-flagged", "timestampissues", "f|0|n", used, records.log)
-    _ask_of_flag(
-        "camera-failed", "camerafunctioning", "(camera )?functioning|true|1|y", used, records.log
-    )
+    used = table.take(wanted)
+    _ask_of_flag("timestamps-flagged", "timestampissues", "f|0|n", used, log)
+    _ask_of_flag("camera-failed", "camerafunctioning", "(camera )?functioning|true|1|y", used, log)
     origins = np.full(len(periods.sites.names), np.inf)
     np.minimum.at(origins, periods.sites.positions[wanted], periods.start[wanted])
-    records.log.found_in["visits"] = f"the working days in {periods.table.name}"
-    if not records.log.options.occasion_days:
-        records.log.notes.append(
+    log.found_in["visits"] = f"the working days in {table.name}"
+    if not log.options.occasion_days:
+        log.notes.append(
             "A visit is a day on which a camera worked. --occasion-days groups the days."
         )
     return records.survey(species, np.append(visit[once], -1)[found], effort, individuals, origins)
@@ -236,9 +229,7 @@ def _ask_of_flag(code: str, key: str, sound: str, table: Grid, log: ReadLog) -> 
     """Ask about the deployments whose column `key` has a value that doesn't match `sound`."""
     if (column := table.find(key)) is None:
         return
-    flagged = table.where(
-        column, lambda text: not (is_missing(text) or re.match(sound, text.lower()))
-    )
+    flagged = table.filled(column) & ~table.where(column, re.compile(sound, re.IGNORECASE).match)
     if values := sorted(set(table.text(column)[flagged])):
         log.ask(
             code,

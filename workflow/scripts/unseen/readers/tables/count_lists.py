@@ -14,7 +14,7 @@ from unseen.core.words import listed
 from unseen.options.classic import ClassicOptions
 from unseen.readers.checks.records import check_individuals
 from unseen.readers.checks.species_columns import is_species_like
-from unseen.readers.columns.cells import Grid, is_missing, repeated
+from unseen.readers.columns.cells import Grid, repeated
 from unseen.readers.columns.headings import (
     INDIVIDUALS,
     heading_key,
@@ -29,7 +29,6 @@ from unseen.readers.columns.separating import LAYER
 from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.doubts import ask_of_names
-from unseen.readers.names.spellings import first_repeat
 from unseen.readers.tables.margins import count_columns, numbers_the_rows
 from unseen.readers.tables.orientation import likeness, text_column
 from unseen.readers.tables.rows import KeptRows
@@ -50,8 +49,7 @@ class UnitsUnknown(InputError):
 
 def on_end(grid: Grid) -> Grid:
     """A list written along one row, with or without names above it, as a column."""
-    unlabelled = not (grid.has("species") or grid.has("site") or grid.options.layout)
-    if len(grid) > 1 or not unlabelled:
+    if len(grid) > 1 or grid.has("species", "site") or grid.options.layout:
         return grid
     whole = grid.with_header_as_row()
     if not all(map(is_number, whole.texts[whole.codes[-1]])):
@@ -95,7 +93,7 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
 
 
 def _rises(grid: Grid, column: int) -> bool:
-    return bool((np.diff([*map(number_or_nan, grid.text(column))]) > 0).all())
+    return bool((np.diff(grid.mapped(column, number_or_nan)) > 0).all())
 
 
 def _read_assemblages(
@@ -122,33 +120,30 @@ def _read_assemblages(
 
 def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts | None:
     """A list with a row for each record, in which a species comes again."""
-    if len(grid.header) == 1 and grid.header[0] in grid.distinct(0)[1]:
+    if len(grid.header) == 1 and grid.header[0] in grid.values(0):
         grid = grid.with_header_as_row()
     names = text_column(grid)
     if (
         names is None
         or classic.units
         or (any(map(LAYER.search, grid.keys)) and not (classic.abundance or grid.has("count")))
-        or first_repeat(grid.codes[grid.codes[:, names] > 0, names]) is None
+        or grid.take(grid.codes[:, names] > 0).is_unique(names)
     ):
         return None
     if not grid.has("species") and any(
-        not any(map(is_count, grid.distinct(at)[1])) for at in range(1, len(grid.header))
+        not grid.holds(at, is_count) for at in range(1, len(grid.header))
     ):
         grid.need("species")  # Several columns hold text, and the first may be any of them.
     numeric = {
-        at: np.array([*map(number_or_nan, texts)])[positions]
+        at: grid.mapped(at, number_or_nan)
         for at in grid.other_columns(names)
-        for positions, texts in [grid.distinct(at)]
-        if any(texts) and all(is_number(t) or is_missing(t) for t in texts)
+        if grid.codes[:, at].any() and (grid.where(at, is_number) == grid.filled(at)).all()
     }
     likely = [at for at, values in numeric.items() if not _is_measure(grid.header[at], values)]
     column = grid.role("count")
     if column in numeric and check_individuals(grid, numeric[column], log):
         column, likely = None, []
-    if column is None and (
-        len(likely) > 1 and any(grid.where(at, is_absence).any() for at in likely)
-    ):
+    if column is None and (len(likely) > 1 and any(grid.holds(at, is_absence) for at in likely)):
         return None  # Species × sites, with a species twice.
     if not classic.abundance and (column is None or grid.keys[column] not in INDIVIDUALS):
         if len(likely) > 1:
@@ -163,9 +158,7 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
     if column is not None:
         return _read_list(grid, names, column, classic, log)
     if likely:
-        readings = {
-            f"If '{grid.header[at]}' counts them": grid.choice("count", at) for at in likely
-        }
+        readings = grid.choices("count", likely, "counts them")
         doubt = f"No column of {grid.name} is recognised as the number of individuals."
         log.ask("no-individuals", doubt, readings | assuming("individuals"))
     log.notes.append(f"{grid.name} has no counts, so each row is one individual.")
@@ -186,7 +179,7 @@ def _read_numbers(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts:
         assuming("frequency-counts", "numbered-species")
         | {"If each is a site": ["--layout", "species-by-site", "--assume", "all-counts"]},
     )
-    if log.options.assumes("frequency-counts"):
+    if log.assumes("frequency-counts"):
         return _read_frequencies(grid, 0, 1, classic, log)
     return _read_list(grid, 0, 1, classic, log)
 
@@ -212,7 +205,7 @@ def _starts_with_units(
             f"{grid.place(0)} may hold the number of sampling units, as iNEXT and SpadeR write it.",
             assuming("units-first", "species-first"),
         )
-    return log.options.assumes("units-first")
+    return log.assumes("units-first")
 
 
 def _frequency_columns(grid: Grid) -> tuple[int, int] | None:
@@ -221,11 +214,9 @@ def _frequency_columns(grid: Grid) -> tuple[int, int] | None:
         texts = grid.text(many)
         if sum(map(is_number, texts)) <= len(texts) / 2:
             continue
-        if grid.keys[times] in _TIMES and grid.keys[many] in _HOW_MANY:
-            return times, many
         # Distinct numbers under a leading 'species' are its codes.
-        named = grid.keys[many] == "species" and (many or first_repeat(texts.tolist()) is not None)
-        if grid.keys[times] in _TIMES and named:
+        named = grid.keys[many] == "species" and (many or not grid.is_unique(many))
+        if grid.keys[times] in _TIMES and (named or grid.keys[many] in _HOW_MANY):
             return times, many
     return None
 
@@ -236,8 +227,8 @@ def _read_frequencies(
     grid = without_unwanted(_without_total(grid, times, log), log)
     frequencies, species = _filled(grid, times), _filled(grid, many)
     units = _units_of(grid, times, frequencies * (species > 0), classic)
-    grid.refuse(
-        repeated(frequencies),
+    grid.refuse_repeats(
+        frequencies,
         "This frequency appears twice. Add its rows together or, if each row is one species, "
         "head the columns 'species,count' in that order.",
         times,
@@ -277,21 +268,17 @@ def _from_rows(
     records = KeptRows(grid, log)
     species = records.species(names)
     records.at_sites(species, np.zeros(len(grid), int), [grid.name])
-    if (at := first_repeat(species.positions[records.kept])) is not None:
-        if units:
-            problem = "This species appears twice, perhaps for the same units. Merge its rows."
-            raise grid.error(problem, np.flatnonzero(records.kept)[at], names)
+    if (again := repeated(species.positions[records.kept])).any():
+        problem = "This species appears twice, perhaps for the same units. Merge its rows."
+        grid.take(records.kept).refuse(again & bool(units), problem, names)
         log.notes.append("Added up the rows of species that appear more than once.")
-    kept = records.kept
-    totals = np.bincount(species.positions[kept], numbers[kept], len(species.names))
+    totals = records.totals(species, numbers)
     ask_of_names(list(compress(species.names, totals)), totals[totals > 0, None], log)
     return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
 
 
 def _without_total(grid: Grid, column: int, log: ReadLog) -> Grid:
-    total = grid.where(column, is_total)
-    log.leave_out(grid, total, "of totals", noun="row")
-    return grid.take(~total)
+    return log.without(grid, grid.where(column, is_total), "of totals")
 
 
 def _filled(grid: Grid, column: int) -> Floats:

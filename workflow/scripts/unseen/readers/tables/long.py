@@ -121,7 +121,7 @@ def read_long(
             _check_one_season(grid, found, full_table)
         effort = _listed_visits(full_table, by, seasons, grid, log)
         visit = _locate(found, made, effort, grid, full_table)
-    elif not made.all() and not log.options.assumes("blanks-empty"):
+    elif not made.all() and not log.assumes("blanks-empty"):
         effort, visit = effort.only(made)
         visit[~made] = -1
         filled = (
@@ -146,7 +146,7 @@ def read_long(
 
 def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid | None]:
     """Apply the conditions that must come before visits are told apart, or made up to a number."""
-    log.recorded_sites = grid.distinct(grid.need("site"))[1]
+    log.recorded_sites = grid.values(grid.need("site"))
     if not log.options.where:
         return grid, table
     lists_visits = table is not None and not is_number_table(table)
@@ -167,11 +167,11 @@ def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid |
         )
         return True
 
-    def is_year(condition: Condition, column: int) -> bool:
+    def is_year(condition: Condition, column: int = 0) -> bool:
         return heading_key(condition.column) == "year"
 
     wanted = wanted_rows(grid, log, comes_first)
-    has_year = any(is_year(own, 0) for own in log.options.conditions)
+    has_year = any(map(is_year, log.options.conditions))
     if has_year and not lists_visits and grid.has("date") and grid.find("year") is None:
         dates = calendar(read_dates(grid, grid.need("date")).day, grid.name)
         wanted &= wanted_rows(dates, log, is_year)
@@ -207,7 +207,7 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
 
 def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
     """Whether the column that seems to name visits names runs of them, as a survey's ID does."""
-    if grid.is_chosen("visit") or not (grid.has("visit") and grid.has("date")):
+    if grid.is_chosen("visit") or not grid.has_all("visit", "date"):
         return False
     site, label, date, *season = grid.codes_of("site", "visit", "date", "season")
     if is_fixed_by(date, site, label, *season):
@@ -254,7 +254,7 @@ def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadL
 
 def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names:
     positions, spellings = grid.distinct(column)
-    key = label_words if log.options.assumes("labels-same") else label_key
+    key = label_words if log.assumes("labels-same") else label_key
     merged, keys = pd.factorize(np.array([key(label_key(text)) for text in spellings], object))
     labels = Names(merged[positions], keys.tolist())
     ask_of_alike_labels(labels.names, "visit", grid, log)
@@ -276,9 +276,9 @@ def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names
 
 def _has_seasons(grid: Grid, table: Grid | None) -> bool:
     """Whether visit 1 of one year must be, and can be, told from visit 1 of another."""
-    tables = [each for each in (grid, table) if each is not None]
+    tables = [grid] if table is None else [grid, table]
     dated = [each for each in tables if each.has("season")]
-    seasons = {label_key(text) for each in dated for text in each.distinct(each.need("season"))[1]}
+    seasons = {label_key(text) for each in dated for text in each.values(each.need("season"))}
     return len(seasons - {""}) > 1 and len(dated) == len(tables)
 
 
@@ -330,9 +330,7 @@ def numbers_of_visits(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
 def _check_one_season(grid: Grid, found: _Visits, table: Grid) -> None:
     if (column := grid.role("season")) is None or table.has("season"):
         return
-    if not is_fixed_by(
-        grid.with_derived(grid.header[column], [column], label_key).codes[:, column], found.of_row
-    ):
+    if not is_fixed_by(grid.mapped(column, label_key, object), found.of_row):
         raise table.error(
             f"The records tell visits apart by their '{grid.header[column]}', but this table "
             "doesn't. Add that column, with a row for each visit of each season."

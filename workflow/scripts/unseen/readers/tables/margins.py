@@ -55,7 +55,7 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
     lines = np.nan_to_num(lines[:, : -1 if lines.shape[1] > 5 else None], posinf=1)
     presences = np.sign(lines)
     halves = order[(2 * lines == lines.sum(axis=0)).all(axis=1)][:1]
-    for at in () if log.options.assumes("no-totals") else (*order[1::-1], *order[-3:], *halves):
+    for at in () if log.assumes("no-totals") else (*order[1::-1], *order[-3:], *halves):
         filled = lines[at][lines[at] > 0]
         for others in (order > at) & kept, (order < at) & kept, (order != at) & kept:
             totals = others @ lines, others @ presences
@@ -79,13 +79,13 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
     countable = np.array([is_count(t) or is_presence(t, True) or _is_spoilt(t) for t in grid.texts])
     # One column of such letters names blocks or observers.
     free = grid.other_columns(*taken)
-    graded = np.isin(grid.texts, [*grades(grid.distinct(free)[1])])
+    graded = np.isin(grid.texts, [*grades(grid.values(free))])
     if 2 * graded[grid.codes[:, free]].any(axis=0).sum() > len(free):
         countable |= graded
     missing = np.array([*map(is_missing, grid.texts)])
     lengths = np.array([*map(len, grid.texts)])
-    parts = parts_of_chosen(grid.options.columns, "site", "species", "date", "season")
-    parts |= parts_of_chosen(grid.options.columns, "visit") if grid.has("visit") else set()
+    roles = ["site", "species", "date", "season"] + ["visit"] * grid.has("visit")
+    parts = parts_of_chosen(grid.options.columns, *roles)
     tested = tested_columns(grid)
     counts, descriptions, margins = [], [], []
     for column, heading in enumerate(grid.header):
@@ -111,13 +111,11 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
     doubtful = [
         at
         for at in descriptions
-        if at not in tested
-        and grid.where(at, is_absence).any()
-        and countable[grid.codes[:, at]].all()
+        if at not in tested and grid.holds(at, is_absence) and countable[grid.codes[:, at]].all()
         if (grid.has("species") and not grid.has("site"))
         or (are_codes and re.fullmatch("[A-Z]{4}", grid.header[at]))
     ]
-    if log.options.assumes("all-counts"):
+    if log.assumes("all-counts"):
         counts, descriptions = sorted(counts + doubtful), sorted({*descriptions} - {*doubtful})
     elif names := grid.headings(doubtful):
         log.ask(
@@ -125,7 +123,7 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
             f"{listed(names)} in {grid.name} are named like covariates, but may hold counts.",
             {"If they are covariates": ignoring(names), **assuming("all-counts")},
         )
-    if ignored := [name for name in (*margins, *grid.headings(descriptions)) if name]:
+    if ignored := list(filter(None, margins + grid.headings(descriptions))):
         log.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
     return counts, descriptions
 
@@ -133,7 +131,7 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
 def _holds_years(grid: Grid, column: int) -> bool:
     if len(grid) < 3 or len(grid.cell(0, column)) != 4:
         return False
-    texts = grid.distinct(column)[1]
+    texts = grid.values(column)
     return len(texts) < len(grid) and all(map(str.isdecimal, texts)) and are_years(texts)
 
 

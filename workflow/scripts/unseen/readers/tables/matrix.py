@@ -10,7 +10,7 @@ from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.species_columns import ask_of_covariates, ask_of_traits
-from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.cells import Grid, numbered
 from unseen.readers.columns.headings import ROLES, heading_key, is_description, known_headings
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.columns.numbers import is_absence, number_or_nan
@@ -62,9 +62,7 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     If only `presences` are wanted, its cells may be any amounts, such as cover.
     """
     column = _name_column(grid, log)
-    labels = (
-        [str(n) for n in range(1, len(grid) + 1)] if column is None else list(grid.text(column))
-    )
+    labels = numbered(len(grid)) if column is None else list(grid.text(column))
     margin = np.array([is_margin(labels, at) or is_description(n) for at, n in enumerate(labels)])
     effort = np.array([heading_key(label) in ROLES["visits"][0] for label in labels])
     names = list(compress(labels, margin))
@@ -72,8 +70,7 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     whole, grid = grid, grid.take(~margin & ~effort)
     all_labels = np.array(labels, object)[~margin & ~effort]
     wanted = wanted_rows(grid, log)
-    log.leave_out(grid, ~wanted, UNWANTED, noun="row")
-    grid, labels = grid.take(wanted), all_labels[wanted].tolist()
+    grid, labels = log.without(grid, ~wanted, UNWANTED), all_labels[wanted].tolist()
     columns, _ = count_columns(grid, [column, grid.role("visits")], log)
     if not columns or not labels:
         raise grid.error(
@@ -126,7 +123,7 @@ def merged_species(matrix: Matrix, merge: np.ufunc, log: ReadLog) -> tuple[list[
     wanted = wanted_names(species, "species", log)
     reasons = [reason if is_in else UNWANTED for reason, is_in in zip(reasons, wanted, strict=True)]
     for reason in sorted(set(filter(None, reasons))):
-        out = np.array([other == reason for other in reasons])
+        out = np.array(reasons) == reason
         names = list(filter(None, compress(matrix.species, out)))
         if matrix.species_in_rows:
             log.leave_out(matrix.grid, out, reason, names, noun="row")
@@ -154,9 +151,8 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
     if units is not None and lineages.any() and not grid.is_chosen("species"):
         return units  # OTUs that share a lineage above species are not one taxon.
     roles = ["site", "species"] if grid.options.layout == "site-by-species" else ["species", "site"]
-    for role in roles:
-        if (column := grid.role(role)) is not None:
-            return column
+    for role in filter(grid.has, roles):
+        return grid.role(role)
     if "numotus" in grid.keys:  # mothur's shared file.
         return grid.find("group")
     if (column := text_column(grid)) is not None and (column == 0 or grid.is_unique(column)):
@@ -165,10 +161,10 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
         return 0
     # Distinct numbers may name the rows, or be counts like the rest.
     first = grid.header[:2]
-    is_alike = in_one_series(first) or abs(likeness(first)) == 1 or grid.where(0, is_absence).any()
+    is_alike = in_one_series(first) or abs(likeness(first)) == 1 or grid.holds(0, is_absence)
     if is_alike or not grid.header_row or not grid.is_unique(0):
         return None
-    steps = np.diff([number_or_nan(text) for text in grid.text(0)])
+    steps = np.diff(grid.mapped(0, number_or_nan))
     if (steps == 1).all() or ((steps > 0).all() and len(grid) > _SORTED_BY_CHANCE):
         return 0
     log.ask(
@@ -180,7 +176,7 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
             **assuming("all-counts"),
         },
     )
-    return None if log.options.assumes("all-counts") else 0
+    return None if log.assumes("all-counts") else 0
 
 
 def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: list[int]) -> None:
@@ -205,17 +201,16 @@ def _check_labels(grid: Grid, column: int | None, labels: list[str], columns: li
         if column == grid.role("site"):
             remedy = how_rows_differ(rest, grid.codes[:, column]) or remedy
         raise grid.error(f"'{labels[row]}' appears twice. {remedy}", row, column)
-    if (at := first_repeat([grid.header[at] or at for at in columns])) is not None:
-        problem = "This heading appears twice. Merge the columns or rename one, or add a header."
-        raise grid.error(problem, column=columns[at])
+    problem = "This heading appears twice. Merge the columns or rename one, or add a header."
+    grid.refuse_repeated_columns([grid.header[at] or at for at in columns], problem, columns)
 
 
 def _check_for_header(grid: Grid, column: int | None, headings: list[str], values: Floats) -> None:
     corner = "" if column is None else grid.header[column]
     if grid.options.layout or not corner or known_headings([corner]):
         return
-    if all(heading.isdecimal() for heading in headings):
-        numbers = [int(heading) for heading in headings]
+    if all(map(str.isdecimal, headings)):
+        numbers = list(map(int, headings))
         largest = np.nan_to_num(values).max()
         if numbers != list(range(1, len(numbers) + 1)) and max(numbers) <= largest + 5:
             raise grid.error(
@@ -227,7 +222,7 @@ def _check_for_header(grid: Grid, column: int | None, headings: list[str], value
 def _check_sites(matrix: Matrix) -> None:
     if "" in matrix.sites:
         raise matrix.error("These counts have no site. Name it.", 0, matrix.sites.index(""))
-    if (at := first_repeat([name_key(site) for site in matrix.sites])) is not None:
+    if (at := first_repeat(list(map(name_key, matrix.sites)))) is not None:
         problem = f"Site '{matrix.sites[at]}' appears twice. Merge the two or rename one."
         raise matrix.error(problem, 0, at)
 
@@ -237,8 +232,7 @@ def _without_blanks(matrix: Matrix, log: ReadLog) -> Matrix:
     missing = np.isnan(matrix.counts)
     if missing.any() and not (matrix.counts == 0).any():
         # Tables of vegetation have a dot or a dash for an absence, but NA is never one.
-        written = np.array([len(text) > 1 for text in matrix.grid.texts])
-        written = written[matrix.grid.codes[:, matrix.columns]]
+        written = matrix.grid.mapped(matrix.columns, len) > 1
         missing &= written if matrix.species_in_rows else written.T
         log.notes.append(f"{matrix.grid.name} has no zeros, so empty cells were read as 0.")
     unvisited = (~missing).sum(axis=0) == 0

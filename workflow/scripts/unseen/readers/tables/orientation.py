@@ -106,7 +106,7 @@ def text_column(grid: Grid) -> int | None:
     """The column of species, or else the text that best tells the rows apart."""
 
     def merit(column: int) -> tuple[int, float]:
-        names = grid.distinct(column)[1]
+        names = grid.values(column)
         return len(names), abs(likeness(names))
 
     if grid.has("species"):

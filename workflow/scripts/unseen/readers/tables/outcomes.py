@@ -43,13 +43,11 @@ def without_totals(grid: Grid, log: ReadLog) -> Grid:
     named = [column for column in (site, species, *when) if column is not None]
     if not named:
         return grid
-    blank = [grid.codes[:, column] == 0 for column in named]
+    blank = grid.codes[:, named] == 0
     total = grid.where(site, is_plain_total) | grid.where(species, is_plain_total)
-    total |= np.any(blank, axis=0) & np.any(
-        [grid.where(column, is_total) for column in named], axis=0
-    )
+    total |= blank.any(axis=1) & np.any([grid.where(at, is_total) for at in named], axis=0)
     log.leave_out(grid, total, "of totals", noun="row")
-    nameless = np.all(blank, axis=0) & ~total
+    nameless = blank.all(axis=1) & ~total
     log.leave_out(grid, nameless, "with no site, visit or species", noun="row")
     if (total | nameless).all():
         raise grid.error("No row names a site, a visit or a species. Check that this is complete.")
@@ -84,10 +82,8 @@ def _individuals(grid: Grid, column: int) -> Floats:
         return not (is_count(text) or is_spreadsheet_error(text) or _NEGATION.match(text))
 
     # Where no row is an absence, the row is the detection and a stray word only hides its size.
-    if grid.where(column, is_remark).any() and not grid.where(column, is_absence).any():
-        grid = grid.with_derived(
-            grid.header[column], [column], lambda t: "X" if is_remark(t) else t
-        )
+    if grid.holds(column, is_remark) and not grid.holds(column, is_absence):
+        grid = grid.rewritten(column, lambda t: "X" if is_remark(t) else t)
     numbers = counts(grid, column, marks=True, whole=False)
     numbers[numbers > np.floor(numbers)] = np.inf
     return numbers
@@ -102,21 +98,21 @@ def visits_with_results(grid: Grid, outcome: Floats, visit: Integers) -> Boolean
             "This result is missing, but the visit was made. "
             + (remedy or "Write 0 if the species was not detected, or X if it wasn't counted."),
             stray.argmax(),
-            grid.role("detected" if grid.has("detected") else "count"),
+            grid.result,
         )
     return made
 
 
 def could_be_results(grid: Grid) -> list[int]:
     """Unrecognised columns of counts, in records with no recognised count."""
-    if grid.has("count") or grid.has("detected"):
+    if grid.has("count", "detected"):
         return []
     taken = {grid.role(role) for role in ROLES}
     return [
         column
         for column, heading in enumerate(grid.header)
         if heading and column not in taken and not is_description(heading)
-        if not SCORE_HEADING.search(grid.keys[column]) and _are_results(grid.distinct(column)[1])
+        if not SCORE_HEADING.search(grid.keys[column]) and _are_results(grid.values(column))
     ]
 
 
@@ -130,7 +126,7 @@ def _are_results(texts: list[str]) -> bool:
 
 def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     """Find absences under an unknown heading, which would otherwise be read as detections."""
-    if grid.has("count") or grid.has("detected"):
+    if grid.has("count", "detected"):
         return grid
     species = grid.codes[:, grid.need("species")]
     visits, pairs = visit.max() + 1, count_distinct(visit, species)
@@ -138,11 +134,9 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     is_checklist = pairs >= _FULL * cells and cells >= _FEWEST_CELLS
     spare = [at for at in spare_columns(grid) if not OF_ONE_RECORD.search(grid.keys[at])]
     varying = [at for at in spare if not is_fixed_by(grid.codes[:, at], visit)]
-    results = [
-        at for at in could_be_results(grid) if at in varying and grid.where(at, is_absence).any()
-    ]
+    results = [at for at in could_be_results(grid) if at in varying and grid.holds(at, is_absence)]
     for column in varying if pairs > visits else spare:
-        heading, labels = grid.header[column], grid.distinct(column)[1]
+        heading, labels = grid.header[column], grid.values(column)
         readings = {"If it does": grid.choice("detected", column)}
         if column in results:
             values = counts(grid, column, marks=True, whole=False)

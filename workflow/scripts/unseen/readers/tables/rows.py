@@ -186,16 +186,16 @@ class KeptRows:
                 return None
             ask_of_individuals(problem, grid, log)
             numbers = np.where(unknown, 1, numbers)
-        totals = np.bincount(species.positions[self.kept], numbers[self.kept], len(species.names))
-        return totals.astype(np.int64)
+        return self.totals(species, numbers).astype(np.int64)
+
+    def totals(self, species: Names, numbers: Floats) -> np.ndarray:
+        """Each species' sum of the kept rows' numbers."""
+        return np.bincount(species.positions[self.kept], numbers[self.kept], len(species.names))
 
 
 def ask_of_individuals(problem: str, grid: Grid, log: ReadLog) -> None:
-    readings = {
-        f"If '{grid.header[column]}' counts them": grid.choice("count", column)
-        for column in could_be_results(grid)
-        if grid.has("species") and grid.has("site")
-    }
+    columns = could_be_results(grid) if grid.has_all("species", "site") else []
+    readings = grid.choices("count", columns, "counts them")
     doubt = f"--abundance needs counts of individuals, but {problem} For incidence, drop it."
     log.ask("no-individuals", doubt, readings | assuming("individuals", "incidence"))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, filterfalse
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ def read_sites(table: Any, log: ReadLog) -> Grid:
     """The table of sites, less those that `where` rules out."""
     grid = log.read(table, join=False, sheets=("sites",))
     column = grid.role("site") or 0
-    log.listed_sites = grid.distinct(column)[1]
+    log.listed_sites = grid.values(column)
     return without_unwanted_sites(grid, log, column)
 
 
@@ -54,7 +54,7 @@ def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
     # --where may have taken all of a site's records.
     recorded = {name_key(name): name for name in (*log.recorded_sites, *survey.sites)}
     unrecorded = names[match_names(names.tolist(), [*recorded.values()]) < 0]
-    if missing := [name for name in unrecorded if not is_total(name)]:
+    if missing := list(filterfalse(is_total, unrecorded)):
         visits = int(survey.visits.max())
         log.ask(
             "sites-left-out",
@@ -72,7 +72,7 @@ def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
 def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     """The table's columns, indexed by site as the survey spells it. Unsurveyed sites stay in."""
     column = grid.role("site") or 0
-    surveyed = {name_key(site) for site in survey.sites}
+    surveyed = set(map(name_key, survey.sites))
     grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
     sites = sites_listed_once(grid, column, log)
     positions = match_names(survey.sites, sites)
@@ -97,7 +97,7 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
         names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
         table.insert(0, "stratum", pd.Series(names, dtype=object))
     for answer, axes in _AXES.items():
-        if log.options.assumes(answer):
+        if log.assumes(answer):
             table = table.rename(columns=dict(zip("xyXY", axes * 2, strict=True)))
     return table.set_axis(pd.Index(index, dtype=object, name="site"))
 
@@ -188,7 +188,7 @@ def _species_grid(survey: Survey, log: ReadLog) -> Grid:
 
 def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
     """Whether a list's first row is a heading, and not a species."""
-    first, rest = grid.header[0], grid.distinct(0)[1]
+    first, rest = grid.header[0], grid.values(0)
     if (match_names(survey.species, grid.header, species_key) >= 0).any():
         return False
     if known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys):
@@ -202,7 +202,7 @@ def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
         f"{grid.name} starts with '{first}', which was not detected.",
         assuming("list-headed", "list-unheaded"),
     )
-    return log.options.assumes("list-headed")
+    return log.assumes("list-headed")
 
 
 def _best_names(grid: Grid, survey: Survey, log: ReadLog) -> tuple[int, np.ndarray]:

@@ -14,8 +14,7 @@ import pandas as pd
 from unseen.core.words import counted, listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows
-from unseen.readers.columns.headings import heading_key, parts_of_chosen
+from unseen.readers.columns.cells import Grid, distinct_rows, numbered
 from unseen.readers.design.where import table_of
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.sources import Source, plain_name
@@ -70,9 +69,9 @@ def with_file_as_role(grid: Grid, log: ReadLog) -> Grid:
     """In files that each lack a site, or else a species, a file's name is that."""
     if not grid.files:
         return grid
-    if not grid.header[0] and not (grid.has("site") or grid.has("species")):
+    if not grid.header[0] and not grid.has("site", "species"):
         # R's row names are the sites of a species' detection history, unless they look otherwise.
-        rows, files = grid.distinct(0)[1], grid.distinct(-1)[1]
+        rows, files = grid.values(0), grid.values(-1)
         are_species = likeness(rows) > 0.5
         if not grid.header_row and rows:
             are_species = species_are_rows(grid, 0, rows, files, log)
@@ -81,7 +80,7 @@ def with_file_as_role(grid: Grid, log: ReadLog) -> Grid:
         grid = _with_rows_as_sites(grid)
     if not grid.has("site"):
         return grid.with_roles(site="file")
-    across = len(grid.header) > 4 and (grid.has("visit") or grid.has("date"))
+    across = len(grid.header) > 4 and grid.is_timed
     return grid if grid.has("species") or across else grid.with_roles(species="file")
 
 
@@ -91,7 +90,7 @@ def _with_rows_as_sites(grid: Grid) -> Grid:
     if rows.size().nunique() > 1:
         raise grid.error("These files differ in their number of rows. Add a column 'site' to each.")
     site = rows.cumcount().to_numpy()
-    return grid.with_column("site", site, map(str, range(1, site.max() + 2)))
+    return grid.with_column("site", site, numbered(site.max() + 1))
 
 
 def check_stack(grid: Grid, log: ReadLog) -> None:
@@ -100,20 +99,17 @@ def check_stack(grid: Grid, log: ReadLog) -> None:
         return
     roles = [role for role in ("site", "species") if grid.role(role) == grid.find("file")]
     log.notes += [f"Each file's name is its {role}." for role in roles]
-    file = np.searchsorted([added for _, added in grid.files], grid.rows) - 1
-    empty = [PurePath(grid.files[at][0]).name for at in np.setdiff1d(range(len(grid.files)), file)]
+    file, names = grid.source_of(grid.rows), [PurePath(name).name for name, _ in grid.files]
+    empty = np.delete(names, file).tolist()
     if empty:
         log.notes.append(f"There are no records in {listed(empty)}.")
-    named = parts_of_chosen(grid.options.columns)
-    named |= {heading_key(own.column) for own in grid.options.conditions}
-    roles = ["site", "season", "visit", "date", "species"]
-    keys = [grid.codes[:, at] for role in roles if (at := grid.role(role)) is not None]
-    if "file" in named or not keys:
+    keys = grid.codes_of("site", "season", "visit", "date", "species")
+    if "file" in grid.named_keys or not keys:
         return
     record, firsts = distinct_rows(*keys)
     if (again := file != file[firsts][record]).any():
         row, option = int(again.argmax()), grid.advice("season", grid.keys.index("file"))
-        both = [PurePath(grid.files[file[at]][0]).name for at in (firsts[record[row]], row)]
+        both = [names[file[at]] for at in (firsts[record[row]], row)]
         raise grid.error(
             f"Several tables could hold the records: {listed(both)} both have this one. Give one "
             f"of them as the table. If each is a season, give {option}.",

@@ -14,7 +14,7 @@ from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.design.visit_numbers import joined_numbers, plain_numbers
 from unseen.readers.design.where import UNWANTED, wanted_names
 from unseen.readers.log import ReadLog, assuming
-from unseen.readers.names.spellings import first_repeat, site_names
+from unseen.readers.names.spellings import site_names
 from unseen.readers.tables.long import narrowed, numbers_of_visits
 from unseen.readers.tables.matrix import merged_species, read_matrix
 from unseen.readers.tables.outcomes import (
@@ -43,16 +43,16 @@ def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     )
     matrix = read_matrix(grid, log, is_single and log.needs != "individuals")
     sites, visits = _visits_to(matrix.sites, stated, log)
-    if matrix.visits is not None:
-        if given is not None and (matrix.visits != visits[: len(matrix.visits)]).any():
+    if given is not None or stated:
+        own = matrix.visits
+        if given is not None and own is not None and (own != visits[: len(own)]).any():
             raise grid.error("The table's own numbers of visits differ from --visits. Drop one.")
-        if given is None and not stated:
-            visits, log.found_in["visits"] = matrix.visits, "the table's own numbers"
-    elif given is None and not stated:
-        if log.needs == "visits":
-            raise grid.error(_VISITS_NEEDED)
-        if matrix.counts.max() > 1 and not (matrix.counts % 1).any():
-            log.cell_total = 0
+    elif matrix.visits is not None:
+        visits, log.found_in["visits"] = matrix.visits, "the table's own numbers"
+    elif log.needs == "visits":
+        raise grid.error(_VISITS_NEEDED)
+    elif matrix.counts.max() > 1 and not (matrix.counts % 1).any():
+        log.cell_total = 0
     visits = visits.copy()
     written = visits[: len(matrix.sites)]
     if stated is not None and (conflict := matrix.blank_sites & (written > 0)).any():
@@ -111,8 +111,8 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     column = grid.role("detected") if individuals is None else grid.role("count")
     pairs, totals = distinct_rows(species.positions, named.positions)[0], None
     if log.needs == "individuals":
-        repeats = first_repeat(pairs[records.kept]) is not None and not could_be_results(grid)
-        if column is None and (repeats or log.options.assumes("individuals")):
+        repeats = repeated(pairs[records.kept]).any() and not could_be_results(grid)
+        if column is None and (repeats or log.assumes("individuals")):
             log.notes.append(f"{grid.name} has no counts, so each row is one individual.")
             individuals = np.ones(len(grid))
         totals = records.individuals(species, individuals)
