@@ -93,6 +93,10 @@ def read(save):
         ("#NAME,S1,S2|k__A;g__Una;s__prima,5,0|k__A;g__Duo;s__altera,1,3", {}, (2, 2, 2, 3)),
         # Histories in one cell.
         ("species,site,ch|eel,A,011|eel,B,00.|cod,A,100|cod,B,01.", {}, (2, 2, 5, 4)),
+        ("site,CH,BT|A,10,0|B,1,3", {}, (2, 2, 2, 3)),
+        ("species,CH,DE|eel,10,0|cod,1,3", {}, (2, 2, 2, 3)),
+        # An h for 'heard' is no unit.
+        ("site,species,count|A,owl,h|A,eel,2|B,newt,1", {}, (3, 2, 2, 3)),
         # A row of units, also where tables were pasted together.
         ("site,species,count|name,Latin,ind.|A,eel,2|B,newt,1", {}, (2, 2, 2, 2)),
         (

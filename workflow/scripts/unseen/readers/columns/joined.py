@@ -35,7 +35,11 @@ def with_parts_joined(grid: Grid) -> Grid:
 def _with_histories_split(grid: Grid) -> Grid:
     """A column for each visit, from histories such as 01.1, as MARK and PRESENCE have them."""
     column = grid.find(*_HISTORIES)
-    if column is None or grid.is_timed or not grid.holds(column, _HISTORY.fullmatch):
+    # Among other species, CH is the chaffinch.
+    is_alone = grid.has("species") or len({*grid.keys} - {"file"}) == 2
+    if column is None or grid.is_timed or not (is_alone and grid.has("site")):
+        return grid
+    if not grid.holds(column, _HISTORY.fullmatch):
         return grid
     lengths = grid.mapped(column, len)
     problem = "'{cell}' is shorter than other histories. Save them as text, with leading zeros."

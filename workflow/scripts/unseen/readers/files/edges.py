@@ -7,7 +7,7 @@ import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
 from unseen.options.read import ReadOptions
-from unseen.readers.columns.cells import Texts
+from unseen.readers.columns.cells import Texts, is_missing
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
 from unseen.readers.columns.numbers import is_number
@@ -47,12 +47,13 @@ def header_position(rows: list[list[str]]) -> int:
 
 
 def holds_units(rows: list[list[str]]) -> bool:
-    """Whether the first row has no number, and a unit above a column of numbers."""
+    """Whether the first row has a unit above numbers, and nothing that a record would have."""
     if not rows or any(is_number(cell) or is_date(cell) for cell in rows[0]):
         return False
-    return any(
-        _UNIT.fullmatch(unit) and 2 * sum(map(is_number, below)) > len(below)
-        for unit, *below in zip(*rows, strict=True)
+    columns = list(zip(rows[0], *(row for row in rows if row != rows[0]), strict=True))
+    return not any(cell in below for cell, *below in columns if not is_missing(cell)) and any(
+        _UNIT.fullmatch(cell) and 2 * sum(map(is_number, below)) > len(below)
+        for cell, *below in columns
     )
 
 
