@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from itertools import filterfalse
 
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.numbers import number_or_nan
 
 _YEAR = re.compile(r"(?<![\d.])(?:19|20)\d\d(?!\d)")
@@ -15,10 +16,26 @@ _LONGEST_STUDY = 80
 _FEWEST_NUMBERS = 4
 
 
-def is_fixed_by(codes: Integers | Booleans, *groups: Integers) -> bool:
+def is_fixed_by(codes: np.ndarray, *groups: Integers) -> bool:
     """Whether the rows of each group all have one code."""
     group, firsts = distinct_rows(*groups)
     return bool((codes == codes[firsts][group]).all())
+
+
+def is_in_blocks(codes: Integers) -> bool:
+    """Whether the rows with each code stand together."""
+    return bool(np.count_nonzero(np.diff(codes)) == count_distinct(codes) - 1)
+
+
+def often_repeat(codes: Integers, share: float) -> bool:
+    """Whether this share of the distinct codes, and at least two, come more than once."""
+    times = np.bincount(codes)
+    return bool((times > 1).sum() >= max(2, share * np.count_nonzero(times)))
+
+
+def in_one_series(names: Iterable[str]) -> bool:
+    """Whether names differ only in a number or a last capital, as 'woodA' and 'woodB' do."""
+    return len({re.sub(r"\d+|(?<![^\W\d])\w$|(?<=[a-z])[A-Z]$", "", name) for name in names}) == 1
 
 
 def year_in(label: str) -> str | None:
@@ -28,7 +45,7 @@ def year_in(label: str) -> str | None:
 def are_years(texts: Iterable[str]) -> bool:
     """Whether every text holds a year, as '2021', 'X2021' and '2021/22' do, but not a date."""
     years = []
-    for text in (text for text in texts if not is_missing(text)):
+    for text in filterfalse(is_missing, texts):
         if not (year := year_in(text)) or len(re.findall(r"\d+", text)) > 2:
             return False
         years.append(int(year))

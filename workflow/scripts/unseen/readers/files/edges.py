@@ -7,9 +7,17 @@ import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
 from unseen.options.read import ReadOptions
-from unseen.readers.columns.cells import Texts
+from unseen.readers.columns.cells import Texts, is_missing
+from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
+from unseen.readers.columns.numbers import is_number
 from unseen.readers.files.delimited import NUMBER
+
+_UNIT = re.compile(
+    r"[(\[]?(s|se[ckg]\w*|min|h|k?hz|db|[mck]?m|ha|[mk]?g|%|°\w?|deg\w*|0 ?[-–] ?1(00)?"
+    r"|ind\w*\.?|no\.|count|number|integer|numeric|float)[)\]]?",
+    re.IGNORECASE,
+)
 
 
 def _extent(row: Sequence[str]) -> int:
@@ -22,7 +30,7 @@ def header_position(rows: list[list[str]]) -> int:
     filled = {at: sum(map(bool, rows[at])) for at in positions}
 
     def wordy(at: int) -> bool:
-        return not any(NUMBER.fullmatch(cell) for cell in rows[at])
+        return not any(map(NUMBER.fullmatch, rows[at]))
 
     for order, at in enumerate(positions[:-1]):
         later, known = positions[order + 1 :], known_headings(rows[at])
@@ -38,6 +46,17 @@ def header_position(rows: list[list[str]]) -> int:
     return positions[-1]
 
 
+def holds_units(rows: list[list[str]]) -> bool:
+    """Whether the first row has a unit above numbers, and nothing that a record would have."""
+    if not rows or any(is_number(cell) or is_date(cell) for cell in rows[0]):
+        return False
+    columns = list(zip(rows[0], *(row for row in rows if row != rows[0]), strict=True))
+    return not any(cell in below for cell, *below in columns if not is_missing(cell)) and any(
+        _UNIT.fullmatch(cell) and 2 * sum(map(is_number, below)) > len(below)
+        for cell, *below in columns
+    )
+
+
 def with_row_names(
     rows: list[list[str]], widths: Sequence[int], options: ReadOptions
 ) -> tuple[list[str], bool]:
@@ -47,7 +66,7 @@ def with_row_names(
     row. `rows` start with the header, and `widths` are their numbers of cells as written.
     """
     header, size = rows[0], _extent(rows[0])
-    moved, body = ["", *header[:-1]], [row for row in rows[1:] if any(row)]
+    moved, body = ["", *header[:-1]], list(filter(any, rows[1:]))
     if not header[0] or not body:
         return header, False
     if sum(_extent(row) == size + 1 for row in body) > len(body) / 2:

@@ -9,8 +9,14 @@ import numpy as np
 from unseen.core.arrays import Booleans, Floats
 from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.columns.headings import heading_key, is_total, parts_of_chosen, words
-from unseen.readers.columns.numbers import is_absence, is_count, is_presence
+from unseen.readers.columns.headings import (
+    heading_key,
+    is_description,
+    is_total,
+    parts_of_chosen,
+    words,
+)
+from unseen.readers.columns.numbers import grades, is_absence, is_count, is_presence
 from unseen.readers.columns.patterns import are_years
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, assuming, ignoring
@@ -18,22 +24,6 @@ from unseen.readers.log import ReadLog, assuming, ignoring
 _SUMMARIES = words(
     "mean average richness speciesrichness nspecies numberofspecies noofspecies nsites "
     "numberofsites noofsites allsites allspecies overall frequency max maximum"
-)
-_DESCRIPTIONS = words(
-    "latitude longitude lat lon long lng easting northing utmx utmy elevation elev altitude "
-    "stratum habitat observer duration effort minutes time hour temperature temp wind rain cloud "
-    "weather year season month date julian doy distance notes comments remarks family guild "
-    "label week moon kingdom phylum taxonomy layer sex"
-)
-# Each unit goes with its own measures, since 'Habitat C' could be a site.
-_MEASURES = re.compile(
-    r"(air|water|soil|mean|min|max)?temp(erature)?(deg)?[cf]?"
-    r"|(elev|elevation|altitude|distance|depth)(m|km|cm|ft|masl)"
-    r"|(survey)?(duration|effort|time)(min|mins|minutes|hrs|hours)|(start|end)time|timeofday"
-    r"|wind(speed|force|beaufort)(ms|kmh|mph)?|cloudcover(pct)?|rain(fall|mm|fallmm)"
-    r"|julian(day|date)|dayofyear|(n|numberof)?observers|decimal(latitude|longitude)"
-    r"|.*(effort|duration|observer).*|(days|nights|hours)(active|operational|deployed|sampled)"
-    r"|(n|no|num|numberof|trap|camera|active)(days|nights|hours|traps|reads|seqs|otus|asvs|taxa)"
 )
 _IDENTIFIER = re.compile(
     r"(?i:(.*[\W_])?id|(site|plot|station|sample|record|species|taxon)[\W_]?(id|code|number)|otu|asv)"
@@ -58,18 +48,6 @@ def is_margin(labels: Sequence[str], at: int) -> bool:
     return summary and (at_edge or "total" in label.casefold())
 
 
-def is_description(label: str) -> bool:
-    key = heading_key(label)
-    # A pivot table gathers the records that name no species or site under '(blank)'.
-    return key in _DESCRIPTIONS or bool(_MEASURES.fullmatch(key)) or label == "(blank)"
-
-
-def names_a_measure(heading: str) -> bool:
-    return is_description(heading) or bool(
-        re.search(r"[(\[](?!n\b)[^\W\d]{1,3}[)\]]$|[%°]", heading)
-    )
-
-
 def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) -> Booleans:
     """Which rows or columns are no total: one that adds up or counts the others."""
     kept, order = np.ones(len(lines), bool), np.arange(len(lines))
@@ -77,7 +55,7 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
     lines = np.nan_to_num(lines[:, : -1 if lines.shape[1] > 5 else None], posinf=1)
     presences = np.sign(lines)
     halves = order[(2 * lines == lines.sum(axis=0)).all(axis=1)][:1]
-    for at in () if log.options.assumes("no-totals") else (*order[1::-1], *order[-3:], *halves):
+    for at in () if log.assumes("no-totals") else (*order[1::-1], *order[-3:], *halves):
         filled = lines[at][lines[at] > 0]
         for others in (order > at) & kept, (order < at) & kept, (order != at) & kept:
             totals = others @ lines, others @ presences
@@ -98,16 +76,16 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
 
 def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tuple[list[int], ...]:
     """Sort the columns that aren't `taken` into counts and descriptions, dropping totals."""
-    countable = np.array(
-        [
-            is_count(text) or is_presence(text, amounts=True) or _is_spoilt_count(text)
-            for text in grid.texts
-        ]
-    )
+    countable = np.array([is_count(t) or is_presence(t, True) or _is_spoilt(t) for t in grid.texts])
+    # One column of such letters names blocks or observers.
+    free = grid.other_columns(*taken)
+    graded = np.isin(grid.texts, [*grades(grid.values(free))])
+    if 2 * graded[grid.codes[:, free]].any(axis=0).sum() > len(free):
+        countable |= graded
     missing = np.array([*map(is_missing, grid.texts)])
     lengths = np.array([*map(len, grid.texts)])
-    parts = parts_of_chosen(grid.options.columns, "site", "species", "date", "season")
-    parts |= parts_of_chosen(grid.options.columns, "visit") if grid.has("visit") else set()
+    roles = ["site", "species", "date", "season"] + ["visit"] * grid.has("visit")
+    parts = parts_of_chosen(grid.options.columns, *roles)
     tested = tested_columns(grid)
     counts, descriptions, margins = [], [], []
     for column, heading in enumerate(grid.header):
@@ -133,13 +111,11 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
     doubtful = [
         at
         for at in descriptions
-        if at not in tested
-        and grid.where(at, is_absence).any()
-        and countable[grid.codes[:, at]].all()
+        if at not in tested and grid.holds(at, is_absence) and countable[grid.codes[:, at]].all()
         if (grid.has("species") and not grid.has("site"))
         or (are_codes and re.fullmatch("[A-Z]{4}", grid.header[at]))
     ]
-    if log.options.assumes("all-counts"):
+    if log.assumes("all-counts"):
         counts, descriptions = sorted(counts + doubtful), sorted({*descriptions} - {*doubtful})
     elif names := grid.headings(doubtful):
         log.ask(
@@ -147,7 +123,7 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
             f"{listed(names)} in {grid.name} are named like covariates, but may hold counts.",
             {"If they are covariates": ignoring(names), **assuming("all-counts")},
         )
-    if ignored := [name for name in (*margins, *grid.headings(descriptions)) if name]:
+    if ignored := list(filter(None, margins + grid.headings(descriptions))):
         log.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
     return counts, descriptions
 
@@ -155,11 +131,11 @@ def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tupl
 def _holds_years(grid: Grid, column: int) -> bool:
     if len(grid) < 3 or len(grid.cell(0, column)) != 4:
         return False
-    texts = grid.distinct(column)[1]
+    texts = grid.values(column)
     return len(texts) < len(grid) and all(map(str.isdecimal, texts)) and are_years(texts)
 
 
-def _is_spoilt_count(text: str) -> bool:
+def _is_spoilt(text: str) -> bool:
     """Whether a cell is a number with something added, as in '2f' or '>10'."""
     return bool(re.fullmatch(r"[^\w\s]?\s?\d+\s?\D{0,6}", text))
 
