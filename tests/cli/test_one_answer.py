@@ -60,7 +60,8 @@ WINTERS = [(f"{year}-12-20", f"{year + 1}-01-20") for year in (2018, 2019, 2020)
         (YEARS, {"model": "averaged"}, "pool-seasons"),
         (YEARS[:2], {"method": "mle"}, "pool-seasons"),
         (YEARS[:1], {"quadrats": "a=10,b=10"}, {"model": "averaged"}),
-        (YEARS[:1], {"quadrats": "a=4,b=400"}, "sampled unequally"),
+        (YEARS[:1], {"quadrats": "a=4,b=400"}, {"model": "averaged"}),
+        (YEARS[:1], {"quadrats": "a=4,b=400", "occupancy": "stratum"}, "sampled unequally"),
     ],
 )
 def test_the_choice_of_model(seasons, given, expected):

@@ -155,3 +155,19 @@ def test_links_and_records_lead_to_no_file_outside(tmp_path):
     with folder.writing():
         pass
     assert outside.read_text() == "same"
+
+
+def test_the_answer_outlives_an_interruption_of_the_slower_parts(run_unseen, tmp_path, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    arguments = "estimate", *BIRDS, "--method", "mle", "--out", tmp_path
+    with monkeypatch.context() as patched:
+        patched.setattr("unseen.present.answer_folder.save_description", interrupted)
+        status, output, _ = run_unseen(*arguments)
+    assert status == 1 and "species detected; about" in output and "The report is" not in output
+    assert json.loads((tmp_path / "answer.json").read_text())["estimates"]["richness"]["estimate"]
+    assert run_unseen(*arguments)[0] == 0
+    whole = shown(tmp_path)
+    monkeypatch.setattr("unseen.present.answer_folder.save_description", interrupted)
+    assert run_unseen(*arguments)[0] == 1 and shown(tmp_path) == whole

@@ -306,7 +306,7 @@ properties:
     default: false
   draws:
     description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500
-      with site effects or seasons.'
+      with covariates, site effects, seasons or the strata of model averaged.'
     type: integer
     minimum: 100
     maximum: 1000000

@@ -49,24 +49,43 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     with keeping_diagnostics(target):
         answer = find_answer(data, chosen)
     if target:
+        with target.writing(is_whole=False) as folder:
+            _save_answer(answer, data, options, folder)
+    print_report(answer, describe_answer(answer), None, as_json)
+    if target:
+        said = len(answer.warnings)
         with target.writing() as folder:
-            _save(answer, data, options, folder)
-    print_report(answer, describe_answer(answer), out, as_json)
+            _save_everything(answer, data, options, folder)
+        for warning in answer.warnings[said:]:
+            click.echo(f"Warning: {warning}", err=as_json)
+        if not as_json:
+            click.echo(f"The report is {target.folder.path / 'report.html'}.")
 
 
-def _save(
+def _save_answer(
     answer: "Answer", data: "Survey | Counts", options: EstimateOptions, folder: Path
 ) -> None:
-    from unseen.classical.analysis import estimate_classical
     from unseen.core.survey import Survey
     from unseen.model.used_columns import without_unused
-    from unseen.present.answer_folder import Wanted, save_description
-    from unseen.present.report.survey import SurveyResults
     from unseen.storage.answer_files import save_answer
     from unseen.storage.survey_file import save_survey
 
     if isinstance(data, Survey) and (answer.fit or answer.comparison):
         save_survey(without_unused(data, [options]), folder / "detections.nc")
-    save_answer(answer, folder)
+    save_answer(answer, folder, with_second_fit=False)
+
+
+def _save_everything(
+    answer: "Answer", data: "Survey | Counts", options: EstimateOptions, folder: Path
+) -> None:
+    """With the slower parts: any second fit, the tables, the figures and the report."""
+    from unseen.analysis.site_fit import fit_of_sites
+    from unseen.classical.analysis import estimate_classical
+    from unseen.present.answer_folder import Wanted, save_description
+    from unseen.present.report.survey import SurveyResults
+
+    if answer.fit:
+        fit_of_sites(answer.fit)
+    _save_answer(answer, data, options, folder)
     classical = estimate_classical(answer.classical.counts, options.for_counts(), everything=True)
     save_description(SurveyResults(data.source, folder, answer, classical), Wanted())

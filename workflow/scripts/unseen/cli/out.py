@@ -63,8 +63,8 @@ class Out:
         self.folder.claim([*names, *(name for name in further if further[name])])
 
     @contextmanager
-    def writing(self) -> Iterator[Path]:
-        with self.folder.writing() as stage:
+    def writing(self, is_whole: bool = True) -> Iterator[Path]:
+        with self.folder.writing(is_whole=is_whole) as stage:
             yield stage
             if self.site_key is not None:
                 write_csv(self.site_key, stage / SITE_KEY)

@@ -29,7 +29,7 @@ from unseen.model.coordinates import Coordinates
 from unseen.model.priors import HalfNormal, LogNormalAbout, Parameter
 
 SD, RANGE = "spatial_sd", "spatial_range"
-FEWEST_POINTS = 10
+FEWEST_POINTS, MOST_SITES = 10, 20_000
 _PATTERNS, _LANDMARKS = 128, 640
 _RANGES = 17
 _NEIGHBOURS, _RANGE_GROUPS, _PLACES_AT_ONCE = 32, 6, 2000
@@ -52,6 +52,12 @@ class Field:
     @classmethod
     def of(cls, survey: Survey) -> Self:
         """Raises InputError if the sites can't carry a field."""
+        if len(survey.sites) > MOST_SITES:
+            raise InputError(
+                f"The survey has {len(survey.sites):,} sites, and a field can have {MOST_SITES:,}. "
+                "Merge neighbouring sites, or give site_effects in place of spatial.",
+                survey.source,
+            )
         coordinates = Coordinates.of(survey)
         points = coordinates.positions(pd.Index(sorted(survey.sites)))
         distinct = len(np.unique(points, axis=0))

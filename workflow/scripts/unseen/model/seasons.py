@@ -50,7 +50,7 @@ RICHNESS_TREND, FORECAST = "richness_trend", "richness_forecast"
 POOLED = "several-seasons"
 ONE_OR_POOLED = "Choose one season with --where, or give --pool-seasons to treat them as one."
 
-_LONGEST_SPAN = 200
+MOST_SEASONS = 200
 _FARTHEST_DAYS = 240  # from the middle of a season, in another year
 _DAYS_BETWEEN_SEASONS = 90
 _NUMBER = re.compile(r"\d{1,9}(?:\.0+(?!\d))?")
@@ -153,6 +153,12 @@ class Seasons:
                 f"{listed(self.names)}. Name them by year, or number them 1, 2, 3.",
                 survey.source_of("visits"),
             )
+        if len(self) > MOST_SEASONS:
+            raise UnsuitableModel(
+                f"The visits span {len(self):,} seasons, and the dynamic model can have "
+                f"{MOST_SEASONS}. Give longer seasons, or choose some with --where.",
+                survey.source_of("visits"),
+            )
         if len(self.names) < 2:
             raise UnsuitableModel(
                 f"There is only one season, {self.names[0]}, and the dynamic model needs two or "
@@ -204,7 +210,9 @@ def _numbers(names: Sequence[str]) -> Integers | None:
     if len({_NUMBER.sub("#", name).casefold() for name in names}) == 1:
         found = np.array([[float(own) for own in _NUMBER.findall(name)] for name in names], int)
         for numbers in found.T[np.ptp(found, axis=0) > 0][:1]:
-            if len(set(numbers)) == len(names) and np.ptp(numbers) < _LONGEST_SPAN:
+            if len(set(numbers)) == len(names) and np.ptp(numbers) < max(
+                MOST_SEASONS, 2 * len(names)
+            ):
                 return numbers
     return None
 

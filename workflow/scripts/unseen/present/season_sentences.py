@@ -4,7 +4,7 @@ import calendar
 
 import pandas as pd
 
-from unseen.core.estimate import Estimate, labelled
+from unseen.core.estimate import Estimate, chance_below_zero, labelled
 from unseen.inference.fit import Fit
 from unseen.model.seasons import FORECAST, RICHNESS_TREND
 
@@ -18,7 +18,7 @@ def trend_sentence(fit: Fit) -> str:
         "is falling"
         if chance > _SURE
         else "is rising"
-        if chance < 1 - _SURE
+        if chance_below_zero(-fit.draws[RICHNESS_TREND]) > _SURE
         else "shows no clear trend"
     )
     odds = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"

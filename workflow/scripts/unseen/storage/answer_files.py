@@ -17,10 +17,13 @@ from unseen.storage.withheld import raise_if_withheld
 GROUPS = "groups"
 
 
-def save_answer(answer: Answer, folder: Path, taken: Collection[str] = ()) -> None:
-    """Any second fit is made now. `taken` are the names of subfolders that others write."""
+def save_answer(
+    answer: Answer, folder: Path, taken: Collection[str] = (), with_second_fit: bool = True
+) -> None:
+    """`taken` are the names of subfolders that others write. Any second fit may be made now."""
     if answer.fit:
-        fit_of_sites(answer.fit)
+        if with_second_fit:
+            fit_of_sites(answer.fit)
         save_fit(answer.fit, folder, taken)
     else:
         write_csv(estimates_table(answer.estimates), folder / "summary.csv")

@@ -11,7 +11,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from unseen.core.errors import InputError
@@ -89,18 +89,21 @@ class ResultFolder:
                 raise InputError(f"{problem} Give another folder, or permission.", home) from None
 
     @contextmanager
-    def writing(self, replaces_others: bool = True) -> Iterator[Path]:
-        """Yield a folder to write to. If no error occurs, its files replace the earlier ones."""
+    def writing(self, replaces_others: bool = True, is_whole: bool = True) -> Iterator[Path]:
+        """Yield a folder to write to. If no error occurs, its files replace the earlier ones.
+
+        Unless it `is_whole`, more will follow, and an earlier run of the same analysis stays.
+        """
         stage = self.path / f".unseen-{self.run.command}.partial"
         shutil.rmtree(stage, ignore_errors=True)
         stage.mkdir(parents=True)
         try:
             yield stage
-            self._publish(stage, replaces_others)
+            self._publish(stage, replaces_others, is_whole)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
 
-    def _publish(self, stage: Path, replaces_others: bool) -> None:
+    def _publish(self, stage: Path, replaces_others: bool, is_whole: bool) -> None:
         files = sorted(file for file in stage.rglob("*") if file.is_file())
         sums = {file.relative_to(stage).as_posix(): _checksum(file) for file in files}
         self.claim(sums)
@@ -109,6 +112,7 @@ class ResultFolder:
             record: run
             for record, run in earlier.items()
             if run.command == self.run.command or (replaces_others and self._outdates(run, sums))
+            if is_whole or replace(run, files={}) != self.run
         }
         if (record := self.path / _ADOPTED) in earlier:
             write_json(asdict(earlier[record]), record)

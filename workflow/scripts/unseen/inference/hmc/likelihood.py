@@ -62,11 +62,13 @@ class Sites:
     """Some cells as the kernels take them, with or without the detected species' records."""
 
     def __init__(self, cells: Cells, varies: Booleans, records: Records | None = None) -> None:
-        matrices = cells.loadings[:, varies], cells.loadings[:, ~varies], cells.stretch[:, ~varies]
-        entries = (
-            each.astype(np.int64) for each in (cells.indicators.indptr, cells.indicators.indices)
+        self._predictors = Predictors(
+            np.ascontiguousarray(cells.loadings[:, varies]),
+            np.ascontiguousarray(cells.loadings[:, ~varies]),
+            np.ascontiguousarray(cells.stretch[:, ~varies]),
+            cells.indicators.indptr.astype(np.int64),
+            cells.indicators.indices.astype(np.int64),
         )
-        self._predictors = Predictors(*map(np.ascontiguousarray, (*matrices, *entries)))
         self._of_records = records is not None
         self._lanes = int(np.clip(_CACHED_CELLS // len(cells.loadings) // 32 * 32, 32, 128))
         # Through seasons, sites that are alike can still have records that are not.
