@@ -10,11 +10,11 @@ import os
 import sys
 from pathlib import Path
 from statistics import median
+from time import process_time
 
 from harness import measure, published_survey
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.plan import plan_survey
-from unseen.core.stopwatch import cpu_seconds
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
@@ -67,9 +67,9 @@ def plans() -> None:
     for name, survey in surveys.items():
         for model in ("dr2005", "averaged"):
             fit = fit_survey(survey, FitOptions(model=model))
-            started = cpu_seconds()
+            started = process_time()
             plan_survey(fit, PlanOptions(more_sites=40))
-            plan, own = cpu_seconds() - started, fit.diagnostics["cpu_seconds"]
+            plan, own = process_time() - started, fit.diagnostics["cpu_seconds"]
             print(f"| {name} | {model} | {own:.1f} | {plan:.1f} | {plan / own:.2f} |")
 
 

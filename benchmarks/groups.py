@@ -3,9 +3,10 @@
 ./run python benchmarks/groups.py
 """
 
+from time import process_time
+
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.fitting import fit_survey
-from unseen.core.stopwatch import cpu_seconds
 from unseen.core.survey import Survey
 from unseen.options.compare import CompareOptions
 from unseen.options.fit import FitOptions
@@ -39,8 +40,8 @@ if __name__ == "__main__":
     print("| Method | Groups | CPU s | ÷ two groups' | Converged |\n|---|--:|--:|--:|--:|")
     first = 0.0
     for name, method, groups in (*cases, ("averaged, one own slope", by_slope, 2)):
-        survey, started = survey_in(groups), cpu_seconds()
+        survey, started = survey_in(groups), process_time()
         converged = method(survey)
-        seconds = cpu_seconds() - started
+        seconds = process_time() - started
         first = first or seconds
         print(f"| {name} | {groups} | {seconds:.1f} | {seconds / first:.1f} | {converged} |")

@@ -1,6 +1,7 @@
 """Fit a model to a survey and check it."""
 
 from dataclasses import replace
+from time import process_time
 
 from threadpoolctl import threadpool_limits
 
@@ -8,7 +9,6 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.checks.reliability import reliability_warnings
 from unseen.analysis.checks.second_peak import second_peak_warnings
 from unseen.analysis.covariates.cautions import covariate_warnings
-from unseen.core.stopwatch import cpu_seconds
 from unseen.core.survey import Survey
 from unseen.inference.cautions import withhold
 from unseen.inference.fit import Fit
@@ -22,9 +22,9 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
     """Fit the model that `options` describe, on one thread. A seed fixes the result."""
     # More threads would gain nothing on such small matrices, and would change the rounding.
     with threadpool_limits(1):
-        started = cpu_seconds()
+        started = process_time()
         fit = fit_model(build_model(survey, options))
-        diagnostics = {**fit.diagnostics, "cpu_seconds": cpu_seconds() - started}
+        diagnostics = {**fit.diagnostics, "cpu_seconds": process_time() - started}
         check = check_fit(fit)
         doubts = [*covariate_warnings(fit), *reliability_warnings(fit), *second_peak_warnings(fit)]
     of_reading = (own for own in survey.warnings if own.code != POOLED or not fit.model.seasons)

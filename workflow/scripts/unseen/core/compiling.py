@@ -6,7 +6,6 @@ from typing import Any
 import numba
 from numba.core import event
 
-from unseen.core import stopwatch
 from unseen.core.kernel_cache import CachedKernel, config, source_of
 
 
@@ -43,15 +42,4 @@ class _Notice(event.Listener):
         pass
 
 
-class _OffTheClock(event.Listener):
-    """numba holds its lock while it compiles a kernel, or loads one that it compiled before."""
-
-    def on_start(self, started: event.Event) -> None:
-        stopwatch.pause()
-
-    def on_end(self, ended: event.Event) -> None:
-        stopwatch.resume()
-
-
 event.register("numba:compile", _Notice())
-event.register("numba:compiler_lock", _OffTheClock())

@@ -8,7 +8,6 @@ import numpy as np
 
 from unseen.core.cautions import Caution
 from unseen.core.estimate import labelled
-from unseen.core.stopwatch import off_the_clock
 from unseen.core.streams import Stream
 from unseen.core.threads import side_by_side
 from unseen.inference.bayes import Sampled
@@ -50,8 +49,7 @@ def sample_average(
         for key in each[first].draws
         if key not in own[first]
     }
-    with off_the_clock():
-        pooled = measure_mixing(draws)
+    pooled = measure_mixing(draws)
     for name, sampled in each.items():
         for key, values in sampled.draws.items():
             if key in own[name] or key in model.counts:

@@ -7,7 +7,6 @@ from functools import partial
 from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate
 from unseen.core.questions import stop_at_questions
-from unseen.core.stopwatch import off_the_clock
 from unseen.core.survey import Survey
 from unseen.inference import cautions
 from unseen.inference.averaging import sample_average
@@ -21,8 +20,9 @@ from unseen.sampling.diagnostics import ALONE, AS_A_THIRD
 def fit_model(model: Model) -> Fit:
     stop_at_questions(model.warnings)
     if model.options.method == "mle":
-        with off_the_clock():  # Its optimisers are slow to import.
-            from unseen.inference.mle import fit_mle
+        # Its optimisers are slow to import.
+        from unseen.inference.mle import fit_mle
+
         return fit_mle(model)
     return _add_separate_strata(_check_prior(_widen_bound(fit_bayes(model))))
 
@@ -32,8 +32,9 @@ def fit_bayes(model: Model) -> Fit:
     sample: Callable[[Model], Sampled] = sample_model
     standard = ALONE
     if model.shared:
-        with off_the_clock():  # Only such models need its kernels.
-            from unseen.inference.joint.sampling import sample_jointly
+        # Only such models need its kernels.
+        from unseen.inference.joint.sampling import sample_jointly
+
         standard = AS_A_THIRD if model.members else ALONE
         sample = partial(sample_jointly, standard=standard)
     return summarise_sampled(

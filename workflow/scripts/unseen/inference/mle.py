@@ -12,7 +12,6 @@ from scipy.special import ndtri
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate
-from unseen.core.stopwatch import off_the_clock
 from unseen.inference import cautions
 from unseen.inference.fit import Fit
 from unseen.inference.profile_likelihood import STEP, Surface, profile_interval
@@ -48,8 +47,7 @@ def fit_mle(model: Model, profile: bool = True) -> Fit:
 
 
 def maximise(model: Model) -> Maximum:
-    with off_the_clock():
-        compile_kernels()
+    compile_kernels()
     integrator = LatticeIntegrator(model, likelihood_of(model, FINE))
     for refinement in range(REFINEMENTS):
         surface = Surface(model, integrator.likelihood.refined(refinement))

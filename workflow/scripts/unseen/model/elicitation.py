@@ -6,7 +6,6 @@ from typing import NamedTuple
 from scipy.special import betainc, nbdtrik
 
 from unseen.core.cautions import Caution
-from unseen.core.stopwatch import off_the_clock
 
 # The variance must exceed the mean. This much excess is Poisson for every purpose.
 _LEAST_EXCESS = 1e-5
@@ -52,8 +51,9 @@ def match_belief(
     if sd is not None and sd**2 > mean * (1 + _LEAST_EXCESS):
         return Belief(mean, sd**2 / mean - 1), ()
     if interval is not None and narrowest.within(*interval) >= 0.95:
-        with off_the_clock():  # Slow to import, and only an interval needs it.
-            from scipy.optimize import brentq
+        # Slow to import, and only an interval needs it.
+        from scipy.optimize import brentq
+
         log_excess = brentq(
             lambda x: Belief(mean, math.exp(x)).within(*interval) - 0.95,
             math.log(_LEAST_EXCESS),

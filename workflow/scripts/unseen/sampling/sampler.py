@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.cautions import Caution
-from unseen.core.stopwatch import off_the_clock
 from unseen.sampling.chains import Chains, run_chains
 from unseen.sampling.diagnostics import LOWEST_ESS, measure_mixing
 from unseen.sampling.peaks import climb
@@ -56,8 +55,7 @@ def sample(
         proposals = [tuner.proposal for tuner in tuners]
         run = run_chains(target, proposals, streams, draws, thinning, together)
         named = (quantities or _parameters)(run, conditionals)
-        with off_the_clock():
-            mixing = measure_mixing(named)
+        mixing = measure_mixing(named)
         if mixing.reaches(wanted if thinning <= 2 else min(wanted, LOWEST_ESS)):
             break
         # So few draws can't pass for converged, however far apart they are.

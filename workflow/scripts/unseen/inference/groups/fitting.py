@@ -1,6 +1,7 @@
 """Sample the joint model with each shape of `averaged`, and pool the draws equally."""
 
 from dataclasses import dataclass, replace
+from time import process_time
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
 from unseen.core.groups import Groups
 from unseen.core.progress import progress_bar
-from unseen.core.stopwatch import cpu_seconds, off_the_clock
 from unseen.core.streams import Stream
 from unseen.inference.groups.posterior import GroupPosterior
 from unseen.inference.groups.quantities import WHOLE_ORDERS, Quantities
@@ -94,7 +94,7 @@ class _Run:
 
 def fit_groups(groups: Groups, within: int, options: CompareOptions) -> GroupFit:
     """Chains that mix poorly are run for longer. The result depends on the seed alone."""
-    started, shapes = cpu_seconds(), average_for(groups).members
+    started, shapes = process_time(), average_for(groups).members
     pooling, *streams = Stream.GROUPS.of(options.seed).spawn(1 + len(shapes))
     runs: dict[str, _Run] = {}
     wanted = min(LOWEST_ESS, options.draws * options.chains / 2)
@@ -110,9 +110,8 @@ def fit_groups(groups: Groups, within: int, options: CompareOptions) -> GroupFit
                     bar.update()
         each = {name: run.draws() for name, run in runs.items()}
         pooled = _pooled(list(each.values()), pooling)
-        with off_the_clock():
-            mixing = measure_mixing(_watched(pooled))
-            alone = {name: measure_mixing(_watched(own)) for name, own in each.items()}
+        mixing = measure_mixing(_watched(pooled))
+        alone = {name: measure_mixing(_watched(own)) for name, own in each.items()}
         stuck = [name for name, own in alone.items() if own.rhat_max > _HIGHEST_RHAT_OF_A_SHAPE]
         if mixing.reaches(wanted) and not stuck:
             break
@@ -140,7 +139,7 @@ def fit_groups(groups: Groups, within: int, options: CompareOptions) -> GroupFit
             "integration_error": error,
             "draws": steps,
             "shapes": {name: own._asdict() for name, own in alone.items()},
-            "cpu_seconds": cpu_seconds() - started,
+            "cpu_seconds": process_time() - started,
         },
         tuple(warnings),
     )

@@ -8,7 +8,6 @@ import numpy as np
 from unseen.core.arrays import Floats, evenly
 from unseen.core.cautions import Caution
 from unseen.core.progress import progress_bar
-from unseen.core.stopwatch import off_the_clock
 from unseen.core.streams import Stream
 from unseen.inference.bayes import Sampled
 from unseen.inference.fit import POSITION
@@ -127,8 +126,7 @@ def _run(
                 bar.update(wanted)
         draws = _stacked([own for own, _ in steps])
         counted = draws.pop(COUNTED)
-        with off_the_clock():
-            mixing = measure_mixing(draws)
+        mixing = measure_mixing(draws)
         # A short run can't reach the usual mark, and isn't lengthened for that.
         if mixing.reaches(*standard) or (total < 2 * standard.ess and mixing.ess_min > total / 5):
             break

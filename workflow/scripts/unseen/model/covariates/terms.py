@@ -11,7 +11,6 @@ import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats
 from unseen.core.errors import InputError
-from unseen.core.stopwatch import off_the_clock
 from unseen.model.covariates.formula import Factor, Formula, formula_error
 
 MOST_SLOPES = 24
@@ -113,8 +112,7 @@ class Terms:
         """One row for each of the table's, and one column a slope, named as users would."""
         if not self.covariates:
             return pd.DataFrame(index=table.index)
-        with off_the_clock():
-            from formulaic import model_matrix
+        from formulaic import model_matrix
 
         encoded = pd.DataFrame(
             {
