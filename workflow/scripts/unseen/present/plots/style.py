@@ -17,7 +17,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from unseen.core.files import StrPath, write_bytes
-from unseen.present.plots.fonts import font_families
 
 # Inches: one column of a journal, and both.
 COLUMN, PAGE = 3.35, 6.9
@@ -69,7 +68,7 @@ def styled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
     @functools.wraps(function)
     def in_style(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        with matplotlib.style.context(["default", _SETTINGS, {"font.family": font_families()}]):
+        with matplotlib.style.context(["default", _SETTINGS]):
             return function(*args, **kwargs)
 
     return in_style
