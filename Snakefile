@@ -11,13 +11,9 @@ include: "workflow/rules/validation.smk"
 include: "workflow/rules/communities.smk"
 include: "workflow/rules/comparisons.smk"
 include: "workflow/rules/groups.smk"
-include: "workflow/rules/derived.smk"
-include: "workflow/rules/covariates.smk"
-include: "workflow/rules/shared_effects.smk"
 include: "workflow/rules/answer.smk"
 include: "workflow/rules/experiment.smk"
 include: "workflow/rules/papers.smk"
-include: "workflow/rules/report.smk"
 
 
 rule all:

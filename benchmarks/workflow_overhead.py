@@ -4,7 +4,7 @@
 
 Every survey is the simulated birds with one analysis, so the large project should cost the same for
 each survey. The small one runs twice, to show how far the machine's speed drifts. By default the
-run stops at detections.nc, which is nearly all overhead and takes two minutes; the whole default
+run stops at detections.nc, which is nearly all overhead; the whole default
 run is planned but not made. --file models.csv takes in the fits too.
 """
 
@@ -26,10 +26,7 @@ SNAKEMAKE = (
 
 
 def timed_run(folder: Path, targets: list[str], cores: int) -> tuple[float, float]:
-    """Seconds by the clock, and CPU seconds of Snakemake alone.
-
-    Jobs are forks of a warm process that nothing waits for, so their CPU time can't be read here.
-    """
+    """Seconds by the clock, and CPU seconds of Snakemake alone."""
     command = [sys.executable, "-c", SNAKEMAKE, *targets, "--cores", str(cores)]
     environment = {
         name: os.environ[name] for name in os.environ.keys() - {"PYTHONDONTWRITEBYTECODE"}

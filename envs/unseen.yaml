@@ -1,15 +1,11 @@
 # The packages of pyproject.toml, for --software-deployment-method conda. A test keeps them in step.
 channels:
   - conda-forge
-  - bioconda
-  - nodefaults
 dependencies:
   - python>=3.11
   - arviz>=0.23
-  - arviz-stats>=0.7
-  - chardet>=7.7
+  - arviz-stats>=0.8
   - click>=8.2
-  - fonttools>=4.50
   - formulaic>=1.1
   - h5netcdf>=1.3
   - h5py>=3.11
@@ -21,11 +17,16 @@ dependencies:
   - pandas>=2.2
   - pillow>=10
   - platformdirs>=4.2
+  - pooch>=1.8
   - python-calamine>=0.4
   - pyyaml>=6.0
   - rdata>=1.0
   - scipy>=1.14
-  - snakemake-minimal>=9.27
   - threadpoolctl>=3.5
   - tqdm>=4.66
-  - xarray>=2025.1
+  - xarray>=2025.8
+  - pip
+  # conda-forge has no Snakemake, and no chardet as new as this.
+  - pip:
+      - chardet>=7.7
+      - snakemake>=9.27

@@ -16,7 +16,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from projects import SMALL_SHEET, Project, differences
-from unseen.project.starter import FEWEST_JOBS
 
 
 def assert_nothing_partial(project, expected):
@@ -78,11 +77,8 @@ def check_failed_writes(project, expected):
         print(f"Files held to {most_bytes:,} bytes: {left} whole results, and it recovered.")
 
 
-def check_cold_cache(project, expected, cache, jobs=FEWEST_JOBS - 1):
-    """Several jobs compile the same kernels at once. Then all of them load what was saved.
-
-    They are too few to share a warm process, so each compiles for itself, as on a cluster.
-    """
+def check_cold_cache(project, expected, cache, jobs=4):
+    """Several jobs compile the same kernels at once. Then all of them load what was saved."""
     twins = [f"example-{number}" for number in range(jobs)]
     project.write_sheet(*(SMALL_SHEET[0] | {"name": name} for name in twins))
     targets = [f"results/{name}/dr2005/summary.csv" for name in twins]

@@ -59,7 +59,7 @@ def new_project(tmp_path):
 def workflow_run(tmp_path_factory):
     """A small project after the default run. To change it, take `.copy(tmp_path)` first."""
     project = Project.small(tmp_path_factory.mktemp("workflow") / "my project")
-    project.snakemake()
+    project.printed = project.snakemake()
     return project
 
 

@@ -56,6 +56,7 @@ class Project:
         """Start Snakemake, out of reach of the real surveys unless `env` names them."""
         cores = [] if "--profile" in arguments else ["--cores", "2"]
         command = [sys.executable, "-m", "snakemake", *cores, "--snakefile", self.snakefile]
+        command += ["--workflow-profile", ROOT / "workflow/profiles/default"]
         return subprocess.Popen(
             [str(part) for part in (*command, *arguments)],
             cwd=self.folder,
@@ -71,10 +72,14 @@ class Project:
         assert status in (None, process.returncode), f"exit {process.returncode}\n{output}"
         return output
 
+    def account(self, *arguments, **settings):
+        """Snakemake's full account of the jobs that a run would start."""
+        return self.snakemake("--dry-run", *arguments, "--quiet", "host", **settings)
+
     def pending(self, *arguments, **settings):
         """The jobs that a run would start, each as its rule's name and its wildcards' values."""
         jobs = set()
-        for block in self.snakemake("--dry-run", *arguments, **settings).split("\n["):
+        for block in self.account(*arguments, **settings).split("\n["):
             if rule := re.search(r"^(?:local)?rule (\w+):", block, re.MULTILINE):
                 wildcards = re.search(r"^ +wildcards: (.*)", block, re.MULTILINE)
                 jobs.add((rule[1], *re.findall(r"=([^,]+)", wildcards[1] if wildcards else "")))

@@ -5,7 +5,6 @@ import pickle
 import re
 from collections import Counter
 
-from library import Library
 from projects import ROOT
 from unseen.core.cautions import Caution
 
@@ -20,13 +19,11 @@ def test_a_class_name_has_one_meaning():
     assert [name for name, uses in names.items() if uses > 1 and not name.startswith("_")] == []
 
 
-def test_a_fit_runs_no_reader_and_no_plot():
-    library = Library(
-        lambda name: (SCRIPTS / name).read_bytes() if (SCRIPTS / name).is_file() else None
-    )
-    files = library.files("fit_survey.py")
-    assert "unseen/inference/bayes.py" in files
-    assert [file for file in files if re.search("readers/|present/|options/read", file)] == []
+def test_a_job_that_an_edit_to_a_plot_leaves_alone_imports_no_plot():
+    """Their rules depend on all of the library but `present`."""
+    names = "read_survey", "read_groups", "keep_survey", "estimate", "fit_survey", "compare_strata"
+    files = [*(SCRIPTS / f"{name}.py" for name in names), *SCRIPTS.glob("unseen/project/*.py")]
+    assert [file for file in files if "unseen.present" in file.read_text()] == []
 
 
 def test_every_warnings_code_is_documented():

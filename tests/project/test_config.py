@@ -1,15 +1,19 @@
+from contextlib import chdir
+
 import pytest
+from snakemake.common.configfile import load_configfile
 
 from unseen.core.errors import InputError
-from unseen.project.config import check_config, read_config_file
+from unseen.project.config import check_config, checked_config_file, read_config_file
 
-TEXT = "# Forêt\ndefaults:\n  Seed: 010\n  draws:\nanalyses:\n  Supercommunity:\n"
+TEXT = "# Forêt\ndefaults:\n  Seed: 10\n  draws:\nanalyses:\n  Supercommunity:\n"
 
 
 def read(tmp_path, content):
     path = tmp_path / "config.yaml"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return check_config(read_config_file(str(path)), str(path))
+    with chdir(tmp_path):
+        return check_config(load_configfile(checked_config_file(str(path))), str(path))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

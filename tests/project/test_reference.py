@@ -31,9 +31,11 @@ def test_the_schema_takes_the_shipped_config_and_refuses_a_misspelt_one():
 
 
 def test_the_conda_environment_has_the_wheel_s_dependencies():
-    listed = yaml.safe_load((ROOT / "envs/unseen.yaml").read_text())["dependencies"]
-    as_on_pypi = [re.sub(r"-(base|minimal)\b", "", entry) for entry in listed]
-    assert as_on_pypi == [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
+    environment = yaml.safe_load((ROOT / "envs/unseen.yaml").read_text())
+    *from_conda, from_pip = environment["dependencies"]
+    listed = {entry.replace("-base", "") for entry in from_conda + from_pip["pip"]}
+    assert listed == {f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]}
+    assert environment["channels"] == ["conda-forge"]
 
 
 def test_the_pins_meet_every_dependency_and_name_no_address():

@@ -124,3 +124,12 @@ def test_so_is_one_in_a_surveys_folder_from_an_earlier_release(new_project):
     (home / "summary.csv").write_text("mine")
     assert "results/example-birds/summary.csv" in new_project.snakemake(status=2).splitlines()[-1]
     assert (home / "summary.csv").read_text() == "mine"
+
+
+def test_so_is_one_beside_an_earlier_fit_that_had_no_tables(new_project):
+    home = new_project.folder / "results/example-birds"
+    shutil.copytree(ROOT / "tests/stored/format-2/mle", home / "logistic-normal")
+    shutil.copy(ROOT / "tests/stored/format-2/detections.nc", home)
+    (home / "logistic-normal/species.csv").write_text("mine")
+    assert "logistic-normal/species.csv" in new_project.snakemake(status=2).splitlines()[-1]
+    assert (home / "logistic-normal/species.csv").read_text() == "mine"

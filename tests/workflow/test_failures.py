@@ -9,7 +9,7 @@ SUMMARY = "results/example-birds/dr2005/summary.csv"
 def test_a_bad_config_gets_one_message(workflow_run, tmp_path):
     project = workflow_run.copy(tmp_path)
     project.write_config(defaults={"sead": 2})
-    assert project.snakemake(status=2).splitlines() == [
+    assert project.snakemake(status=2).splitlines()[1:] == [
         "Error: config/config.yaml, defaults: 'sead' is not an option. Did you mean 'seed'?"
     ]
     assert project.results() == workflow_run.results()

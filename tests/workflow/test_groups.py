@@ -12,6 +12,7 @@ BURN = {
     "visits": 4,
     "sites": "data/burn/sites.csv",
     "by": "stratum",
+    "model": "logistic-normal",
 }
 RESULT = "results/example-burn/groups/comparison.json"
 
@@ -28,7 +29,7 @@ def test_the_sheet_s_by_adds_a_comparison_to_the_report(new_project):
 
     new_project.write_config(compare=quick | {"seed": 2}, **settings)
     assert {job[0] for job in new_project.pending()} == {
-        *("compare_groups", "plot_groups", "describe_survey", "write_report")
+        *("compare_groups", "describe_survey", "write_report")
     }
     before = new_project.results("comparison.*")
     new_project.write_config(compare=quick | {"within": 5}, **settings)

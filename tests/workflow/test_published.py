@@ -1,5 +1,6 @@
 import hashlib
 import socket
+from http.server import SimpleHTTPRequestHandler
 
 import pytest
 
@@ -17,7 +18,18 @@ def test_a_bad_download_leaves_no_file(serve, tmp_path, name, expected):
     (tmp_path / "other.txt").write_text("<html>Please log in</html>")
     with pytest.raises(InputError, match=expected):
         download(f"{serve(tmp_path)}/{name}", SHA256, tmp_path / "data/table.txt")
-    assert not (tmp_path / "data").exists()
+    assert not list(tmp_path.glob("data/*"))
+
+
+def test_a_download_that_is_cut_short_is_not_blamed_on_the_table(serve, tmp_path):
+    class CutShort(SimpleHTTPRequestHandler):
+        def copyfile(self, source, target):
+            target.write(source.read(3))
+
+    (tmp_path / "table.txt").write_bytes(b"a table")
+    with pytest.raises(InputError, match="The download failed"):
+        download(f"{serve(tmp_path, CutShort)}/table.txt", SHA256, tmp_path / "data/table.txt")
+    assert not list(tmp_path.glob("data/*"))
 
 
 def test_the_workflow_says_what_to_do_when_it_is_offline(new_project):

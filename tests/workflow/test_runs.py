@@ -59,44 +59,39 @@ def test_changed_data_are_noticed_even_with_an_old_date(workflow_run, tmp_path):
     assert project.pending() >= CORE
 
 
-def after_an_edit(workflow_run, tmp_path, edited, edit):
-    """The jobs that wait, once a file of a copy of the library has been edited."""
-    project, clone = workflow_run.copy(tmp_path), tmp_path / "clone"
-    for folder in ("workflow", "envs"):
-        shutil.copytree(ROOT / folder, clone / folder)
-    project.snakefile = shutil.copy(ROOT / "Snakefile", clone)
-    file = clone / "workflow/scripts/unseen" / edited
-    file.write_text(edit(file.read_text()))
-    return project.pending()
-
-
 @pytest.mark.parametrize(
     ("edited", "expected"),
-    [
-        ("present/plots/richness.py", {COMPARE}),
-        ("readers/columns/cells.py", set()),
-        ("inference/fitting.py", {BAYES, MLE, COMPARE}),
-    ],
+    [("present/report/page.css", {COMPARE}), ("readers/columns/cells.py", CORE)],
 )
-def test_an_edit_to_the_library_reruns_what_it_affects(workflow_run, tmp_path, edited, expected):
-    pending = after_an_edit(workflow_run, tmp_path, edited, lambda text: text + "# edited\n")
+def test_an_edit_to_the_library_reruns_what_depends_on_it(workflow_run, tmp_path, edited, expected):
+    library = shutil.copytree(
+        ROOT / "workflow/scripts/unseen",
+        tmp_path / "workflow/scripts/unseen",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    with (library / edited).open("a") as file:
+        file.write("\n")
+    pending = workflow_run.pending(env={"PYTHONPATH": str(library.parent)})
     assert pending & CORE == expected
 
 
-def test_a_reader_that_reads_otherwise_refits(workflow_run, tmp_path):
-    def edit(text):
-        return text.replace("visits=visits[visited]", "visits=visits[visited] + 1")
-
-    assert after_an_edit(workflow_run, tmp_path, "readers/tables/rows.py", edit) >= CORE
-
-
-def test_jobs_load_numba_s_cache(workflow_run, tmp_path):
+def test_a_job_loads_numba_s_cache_and_its_benchmark_sees_its_work(workflow_run, tmp_path):
     project = workflow_run.copy(tmp_path)
     target = "results/example-birds/dr2005/summary.csv"
     project.snakemake(target, "--force", env={"NUMBA_DEBUG_CACHE": "1"})
-    log = (project.folder / "logs/example-birds/fit-dr2005.log").read_text()
-    assert "data loaded" in log
-    assert "data saved" not in log
+    log = project.folder / "logs/example-birds/fit-dr2005.log"
+    assert "data loaded" in log.read_text()
+    assert "data saved" not in log.read_text()
+    # A process that has loaded numba and fitted a model holds far more than a bare Python.
+    assert pd.read_csv(log.with_suffix(".benchmark.tsv"), sep="\t")["max_rss"][0] > 100
+
+
+def test_a_run_shows_its_progress_and_ends_with_the_answer(workflow_run):
+    lines = workflow_run.printed.splitlines()
+    assert "steps (100%) done" in workflow_run.printed
+    assert "detections.nc" not in workflow_run.printed
+    assert "species detected; about" in lines[-5]
+    assert lines[-4] == "The report is results/report.html."
 
 
 def test_a_nested_setting_on_the_command_line_overrides_the_config_file(tmp_path):

@@ -1,9 +1,15 @@
 from unseen.present.plots.captions import PLAN, SURVEY_FIGURES
 
-PAGE_FILES = [
-    f"unseen/present/report/{name}" for name in ("page.html", "blocks.html", "page.css", "page.js")
-]
 COUNTED = [name for name, row in project.surveys.items() if row.counts and not row.analyses]
+CAPTIONS = {
+    "summary.csv": "classical",
+    "rarefaction.png": "rarefaction",
+    "estimates.png": "estimates",
+}
+CLASSICAL_OUTPUTS = [
+    *(shown(f"classical/{file}", caption) for file, caption in CAPTIONS.items()),
+    *(f"results/{{survey}}/classical/{file}" for file in contents.CLASSIC if file not in CAPTIONS),
+]
 
 
 rule estimate:
@@ -15,16 +21,15 @@ rule estimate:
         summary="results/{survey}/summary.csv",
     log:
         "logs/{survey}/estimate.log",
+    benchmark:
+        "logs/{survey}/estimate.benchmark.tsv"
     conda:
         ENVIRONMENT
     params:
-        options=lambda wildcards: project.answer_settings(wildcards.survey),
-        shared=lambda wildcards: sorted(
-            project.answer_settings(wildcards.survey).keys()
-            - project.surveys[wildcards.survey].fit.keys()
-        ),
-        taken=lambda wildcards: taken_names(wildcards.survey),
-        code=code_of("estimate.py"),
+        options=lambda w: project.answer_settings(w.survey),
+        shared=lambda w: sorted(project.answer_settings(w.survey).keys() - row_of(w).fit.keys()),
+        taken=lambda w: project.taken_names(w.survey),
+        code=FITTING_CODE,
     script:
         "../scripts/estimate.py"
 
@@ -32,11 +37,11 @@ rule estimate:
 rule describe_survey:
     """The answer's tables, figures and report, with the survey's analyses beside it."""
     input:
-        lambda wildcards: list(analysis_files(wildcards.survey)),
+        lambda w: list(analysis_files(w.survey)),
         survey=SURVEY,
         answer=rules.estimate.output.answer,
     output:
-        classical_outputs(),
+        CLASSICAL_OUTPUTS,
         shown("models.csv", "models"),
         shown("richness.png", "richness"),
         shown("checks/predictive.png", "predictive"),
@@ -60,22 +65,42 @@ rule describe_survey:
     conda:
         ENVIRONMENT
     params:
-        analyses=lambda wildcards: project.surveys[wildcards.survey].analyses,
-        further=lambda wildcards: further_results(wildcards.survey),
-        taken=lambda wildcards: taken_names(wildcards.survey),
-        classical=classical_settings,
+        analyses=lambda w: row_of(w).analyses,
+        further=lambda w: project.further_results(w.survey),
+        taken=lambda w: project.taken_names(w.survey),
+        classical=lambda w: project.classical_settings(w.survey),
         derived=project.sections["derived"].changed(),
         planning=project.sections["planning"].changed(),
         captions=[*SURVEY_FIGURES.values(), PLAN],
-        code=code_of("describe_survey.py", *PAGE_FILES),
+        code=CODE,
     script:
         "../scripts/describe_survey.py"
 
 
 use rule describe_survey as describe_counts with:
     output:
-        classical_outputs(),
+        CLASSICAL_OUTPUTS,
         page="results/{survey}/report.html",
         chapter=f"{READ_INTO}/chapter.json",
     wildcard_constraints:
         survey=one_of(COUNTED),
+
+
+rule write_report:
+    """One page with every survey's answer, warnings, species, sites and methods."""
+    input:
+        get_final_output,
+        chapters=expand(f"{READ_INTO}/chapter.json", survey=SURVEYS),
+    output:
+        "results/report.html",
+    log:
+        "logs/write_report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        surveys=SURVEYS,
+        is_module=IS_MODULE,
+        code=CODE,
+    script:
+        "../scripts/write_report.py"

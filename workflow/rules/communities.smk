@@ -1,5 +1,3 @@
-library.files("unseen/project/real_surveys.py")
-
 from unseen.project.real_surveys import real_communities
 
 COMMUNITY_TEST = project.sections["communities"]
@@ -13,7 +11,7 @@ COMMUNITIES = {
 rule forecast_community:
     """Survey random parts of a real community, and forecast how many species the rest holds."""
     input:
-        lambda wildcards: COMMUNITIES[wildcards.community],
+        lambda w: local(COMMUNITIES[w.community]),
     output:
         r"results/communities/batches/{community}/{batch,\d+-\d+}.csv",
     log:
@@ -24,7 +22,7 @@ rule forecast_community:
         ENVIRONMENT
     params:
         options=COMMUNITY_TEST.without("surveys", "batch", "leave_out"),
-        code=code_of("forecast_community.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/forecast_community.py"
 
@@ -54,6 +52,6 @@ rule communities:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("summarise_communities.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/summarise_communities.py"

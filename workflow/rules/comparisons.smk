@@ -1,5 +1,3 @@
-library.files("unseen/project/real_surveys.py", "unseen/studies/comparisons/contrasts.py")
-
 from unseen.project.real_surveys import real_communities, real_surveys
 from unseen.studies.comparisons.contrasts import CONTRASTS
 
@@ -20,7 +18,7 @@ rule try_contrast:
         ENVIRONMENT
     params:
         options=COMPARISON_TEST.without("surveys", "splits", "batch"),
-        code=code_of("try_contrast.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/try_contrast.py"
 
@@ -28,7 +26,7 @@ rule try_contrast:
 rule try_halves:
     """Compare random halves of a real survey, which differ only by chance."""
     input:
-        lambda wildcards: TO_HALVE[wildcards.real],
+        lambda w: local(TO_HALVE[w.real]),
     output:
         r"results/comparisons/halves/{real}/{batch,\d+-\d+}.csv",
     log:
@@ -38,9 +36,9 @@ rule try_halves:
     conda:
         ENVIRONMENT
     params:
-        visits=lambda wildcards: wildcards.real in ONE_TABLE and ONE_TABLE[wildcards.real].visits,
+        visits=lambda w: w.real in ONE_TABLE and ONE_TABLE[w.real].visits,
         options=COMPARISON_TEST.without("surveys", "splits", "batch"),
-        code=code_of("try_halves.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/try_halves.py"
 
@@ -48,9 +46,13 @@ rule try_halves:
 rule comparisons:
     """Score the model's comparisons and the classical ones, by coverage and by power."""
     input:
-        expand(rules.try_contrast.output, contrast=CONTRASTS, batch=COMPARISON_TEST.batches()),
         expand(
-            rules.try_halves.output,
+            "results/comparisons/simulated/{contrast}/{batch}.csv",
+            contrast=CONTRASTS,
+            batch=COMPARISON_TEST.batches(),
+        ),
+        expand(
+            "results/comparisons/halves/{real}/{batch}.csv",
             real=TO_HALVE,
             batch=COMPARISON_TEST.batches(COMPARISON_TEST.splits),
         ),
@@ -62,6 +64,6 @@ rule comparisons:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("summarise_comparisons.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/summarise_comparisons.py"

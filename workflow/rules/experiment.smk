@@ -14,7 +14,7 @@ rule run_replicates:
         ENVIRONMENT
     params:
         truth=EXPERIMENT.truth().changed(),
-        code=code_of("run_replicates.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/run_replicates.py"
 
@@ -41,6 +41,6 @@ rule summarise_experiment:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("summarise_experiment.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/summarise_experiment.py"

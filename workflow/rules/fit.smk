@@ -1,46 +1,103 @@
+from unseen.present.plots.captions import COVARIATE_FIGURES, SEASON_FIGURES, SITE_EFFECTS
+
+ANALYSIS = "results/{survey}/{analysis}"
+FIT_OUTPUTS = {
+    "summary": f"{ANALYSIS}/summary.csv",
+    "fit": f"{ANALYSIS}/fit.json",
+    "about_tables": f"{ANALYSIS}/derived.json",
+    "tables": [
+        shown(f"{{analysis}}/{file}", "derived", "{analysis}") for file in contents.DERIVED_TABLES
+    ],
+}
+
+
 rule sample_posterior:
-    """Fit one Bayesian analysis to one survey."""
+    """Fit one Bayesian analysis to one survey, and derive its tables of sites and species."""
     input:
         survey=SURVEY,
-        answer=answer_to_reuse,
+        # An analysis with the answer's options takes the answer's fit.
+        answer=branch(
+            lambda w: project.repeats_answer(w.survey, w.analysis),
+            then="results/{survey}/answer.json",
+        ),
     output:
-        summary="results/{survey}/{analysis}/summary.csv",
-        fit="results/{survey}/{analysis}/fit.json",
-        posterior="results/{survey}/{analysis}/posterior.nc",
+        **FIT_OUTPUTS,
+        posterior=f"{ANALYSIS}/posterior.nc",
     log:
         "logs/{survey}/fit-{analysis}.log",
+    benchmark:
+        "logs/{survey}/fit-{analysis}.benchmark.tsv"
     wildcard_constraints:
         analysis=one_of(project.analyses_by("bayes")),
     conda:
         ENVIRONMENT
-    threads: threads_of_fit
+    # Other fits are over too soon to gain from a second thread.
+    threads: lambda w: 2 if project.fit_options(w.survey, w.analysis).has_covariates else 1
     params:
-        options=lambda wildcards: project.fit_settings(wildcards.survey, wildcards.analysis),
-        shared=shared_options,
-        taken=lambda wildcards: taken_names(wildcards.survey) if answer_to_reuse(wildcards) else [],
-        code=code_of("fit_survey.py"),
+        options=lambda w: project.fit_settings(w.survey, w.analysis),
+        shared=lambda w: project.shared_options(w.survey, w.analysis),
+        taken=lambda w: project.taken_names(w.survey) * project.repeats_answer(w.survey, w.analysis),
+        derived=project.sections["derived"].changed(),
+        code=FITTING_CODE,
     script:
         "../scripts/fit_survey.py"
 
 
-rule maximise_likelihood:
-    """Fit one maximum-likelihood analysis to one survey."""
-    input:
-        survey=SURVEY,
-        answer=answer_to_reuse,
+use rule sample_posterior as maximise_likelihood with:
     output:
-        summary="results/{survey}/{analysis}/summary.csv",
-        fit="results/{survey}/{analysis}/fit.json",
-    log:
-        "logs/{survey}/fit-{analysis}.log",
+        **FIT_OUTPUTS,
     wildcard_constraints:
         analysis=one_of(project.analyses_by("mle")),
+    threads: 1
+
+
+rule describe_covariates:
+    """Slopes, responses and predictions of one fit with covariates, and their figures."""
+    input:
+        lambda w: fit_files(w.survey, w.analysis),
+        survey=SURVEY,
+        fit=FIT_OUTPUTS["fit"],
+    output:
+        [
+            shown(f"{{analysis}}/{file}", "covariates", "{analysis}")
+            for file in contents.COVARIATE_TABLES
+        ],
+        f"{ANALYSIS}/covariates.json",
+        captioned(f"{ANALYSIS}/figures", COVARIATE_FIGURES, "{survey}", "{analysis}"),
+        [f"{ANALYSIS}/figures/{name}.pdf" for name in COVARIATE_FIGURES],
+    log:
+        "logs/{survey}/covariates-{analysis}.log",
     conda:
         ENVIRONMENT
     params:
-        options=lambda wildcards: project.fit_settings(wildcards.survey, wildcards.analysis),
-        shared=shared_options,
-        taken=lambda wildcards: taken_names(wildcards.survey) if answer_to_reuse(wildcards) else [],
-        code=code_of("fit_survey.py"),
+        topic="covariates",
+        captions=list(COVARIATE_FIGURES.values()),
+        code=CODE,
     script:
-        "../scripts/fit_survey.py"
+        "../scripts/describe_fit.py"
+
+
+use rule describe_covariates as describe_site_effects with:
+    output:
+        f"{ANALYSIS}/site_effects.csv",
+        captioned(f"{ANALYSIS}/figures", ["site_effects"], "{survey}", "{analysis}"),
+        f"{ANALYSIS}/figures/site_effects.pdf",
+    log:
+        "logs/{survey}/site_effects-{analysis}.log",
+    params:
+        topic="site_effects",
+        captions=[SITE_EFFECTS],
+        code=CODE,
+
+
+use rule describe_covariates as describe_seasons with:
+    output:
+        contents.inside(ANALYSIS, contents.SEASON_TABLES),
+        captioned(f"{ANALYSIS}/figures", SEASON_FIGURES, "{survey}", "{analysis}"),
+        [f"{ANALYSIS}/figures/{name}.pdf" for name in SEASON_FIGURES],
+    log:
+        "logs/{survey}/seasons-{analysis}.log",
+    params:
+        topic="seasons",
+        captions=list(SEASON_FIGURES.values()),
+        code=CODE,

@@ -1,5 +1,3 @@
-library.files("unseen/present/plots/captions.py")
-
 from unseen.present.plots.captions import COMPARISON_FIGURES
 
 
@@ -14,10 +12,13 @@ rule read_groups:
     conda:
         ENVIRONMENT
     params:
-        reading=groups_reading,
+        table=lambda w: row_of(w).table,
+        options=lambda w: row_of(w).read,
+        by=lambda w: row_of(w).by,
+        abundance=lambda w: project.compare_settings(w.survey).get("abundance", False),
         within=project.sections["compare"].within,
         data=survey_fingerprint,
-        code=groups_reading_code,
+        code=FITTING_CODE,
     script:
         "../scripts/read_groups.py"
 
@@ -38,35 +39,20 @@ rule compare_groups:
             "profiles.csv",
             "hill.csv",
         ),
+        captioned("results/{survey}/groups", COMPARISON_FIGURES, "{survey}", "Groups"),
+        expand("results/{{survey}}/groups/{figure}.pdf", figure=COMPARISON_FIGURES),
         stored="results/{survey}/groups/comparison.nc",
     log:
         "logs/{survey}/compare_groups.log",
+    benchmark:
+        "logs/{survey}/compare_groups.benchmark.tsv"
     wildcard_constraints:
-        survey=one_of(COMPARED),
+        survey=one_of(name for name in SURVEYS if project.surveys[name].by),
     conda:
         ENVIRONMENT
     params:
-        options=lambda wildcards: project.compare_settings(wildcards.survey),
-        code=code_of("compare_groups.py"),
+        options=lambda w: project.compare_settings(w.survey),
+        captions=list(COMPARISON_FIGURES.values()),
+        code=CODE,
     script:
         "../scripts/compare_groups.py"
-
-
-rule plot_groups:
-    """Draw the groups' differences, curves and profiles."""
-    input:
-        rules.compare_groups.output.stored,
-    output:
-        captioned("results/{survey}/groups", COMPARISON_FIGURES, "{survey}", "Groups"),
-        expand("results/{{survey}}/groups/{figure}.pdf", figure=COMPARISON_FIGURES),
-    log:
-        "logs/{survey}/plot_groups.log",
-    wildcard_constraints:
-        survey=one_of(COMPARED),
-    conda:
-        ENVIRONMENT
-    params:
-        captions=list(COMPARISON_FIGURES.values()),
-        code=code_of("plot_groups.py"),
-    script:
-        "../scripts/plot_groups.py"

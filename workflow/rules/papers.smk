@@ -31,7 +31,7 @@ rule reproduce_2005:
     params:
         experiment=EXPERIMENT.changed(),
         captions=FIGURES_2005,
-        code=code_of("reproduce_2005.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/reproduce_2005.py"
 
@@ -51,7 +51,7 @@ rule reproduce_2006:
         ENVIRONMENT
     params:
         captions=FIGURES_2006,
-        code=code_of("reproduce_2006.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/reproduce_2006.py"
 
@@ -73,7 +73,7 @@ rule compare_papers:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("compare_papers.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/compare_papers.py"
 

@@ -4,54 +4,37 @@ rule vary_prior_and_size:
         survey=SURVEY,
     output:
         table="results/{survey}/sensitivity.csv",
+        plot=shown("sensitivity.png", "sensitivity"),
     log:
         "logs/{survey}/vary_prior_and_size.log",
     conda:
         ENVIRONMENT
     params:
-        finite=lambda wildcards: first_finite_fit(wildcards.survey),
-        shared=lambda wildcards: [*project.config.defaults, *project.surveys[wildcards.survey].fit],
-        beliefs=lambda wildcards: [fit for fit in fits_of(wildcards.survey) if "prior_mean" in fit],
-        code=code_of("vary_prior_and_size.py"),
+        finite=lambda w: next(iter(project.finite_settings(w.survey).values()), None),
+        shared=lambda w: [*project.config.defaults, *row_of(w).fit],
+        beliefs=lambda w: [
+            fit for fit in project.all_fit_settings(w.survey).values() if "prior_mean" in fit
+        ],
+        code=CODE,
     script:
         "../scripts/vary_prior_and_size.py"
-
-
-rule plot_sensitivity:
-    input:
-        table="results/{survey}/sensitivity.csv",
-    output:
-        plot=report(
-            "results/{survey}/sensitivity.png",
-            caption="../report/sensitivity.rst",
-            category="{survey}",
-        ),
-    log:
-        "logs/{survey}/plot_sensitivity.log",
-    conda:
-        ENVIRONMENT
-    params:
-        code=code_of("plot_sensitivity.py"),
-    script:
-        "../scripts/plot_sensitivity.py"
 
 
 rule compare_strata:
     """Set a survey's first fit by stratum beside a pooled fit and a fit of each stratum alone."""
     input:
+        lambda w: fit_files(w.survey, project.stratified_analysis(w.survey)),
         survey=SURVEY,
-        fit=lambda wildcards: first_stratified_fit(wildcards.survey),
+        fit=lambda w: f"results/{w.survey}/{project.stratified_analysis(w.survey)}/fit.json",
     output:
-        table=report(
-            "results/{survey}/strata.csv", caption="../report/strata.rst", category="{survey}"
-        ),
+        table=shown("strata.csv", "strata"),
     log:
         "logs/{survey}/compare_strata.log",
     wildcard_constraints:
-        survey=one_of(filter(first_stratified_fit, SURVEYS)),
+        survey=one_of(filter(project.stratified_analysis, SURVEYS)),
     conda:
         ENVIRONMENT
     params:
-        code=code_of("compare_strata.py"),
+        code=FITTING_CODE,
     script:
         "../scripts/compare_strata.py"

@@ -1,7 +1,7 @@
 rule download_published:
     """Fetch a published table. One that is at hand is never fetched again."""
     output:
-        "data/published/{file}",
+        local("data/published/{file}"),
     log:
         "logs/published/{file}.log",
     wildcard_constraints:
@@ -10,9 +10,8 @@ rule download_published:
     conda:
         ENVIRONMENT
     params:
-        url=lambda wildcards: f"{published.address()}/{wildcards.file}",
-        sha256=lambda wildcards, missing=published.missing_files(): missing[wildcards.file],
-        code=code_of("download_published.py"),
+        url=lambda w: f"{published.address()}/{w.file}",
+        sha256=lambda w, missing=published.missing_files(): missing[w.file],
     script:
         "../scripts/download_published.py"
 
@@ -29,12 +28,12 @@ rule read_survey:
     conda:
         ENVIRONMENT
     params:
-        table=lambda wildcards: project.surveys[wildcards.survey].table,
-        options=lambda wildcards: project.surveys[wildcards.survey].read,
-        sha256=lambda wildcards: project.surveys[wildcards.survey].sha256,
+        table=lambda w: row_of(w).table,
+        options=lambda w: row_of(w).read,
+        sha256=lambda w: row_of(w).sha256,
         data=survey_fingerprint,
-        counts=lambda wildcards: project.surveys[wildcards.survey].counts,
-        code=reading_code,
+        counts=lambda w: row_of(w).counts,
+        code=FITTING_CODE,
     script:
         "../scripts/read_survey.py"
 
@@ -53,8 +52,8 @@ rule keep_survey:
     conda:
         ENVIRONMENT
     params:
-        fits=columns_used,
-        reading=lambda wildcards: project.surveys[wildcards.survey].read,
-        code=code_of("keep_survey.py"),
+        fits=lambda w: project.column_settings(w.survey),
+        reading=lambda w: row_of(w).read,
+        code=FITTING_CODE,
     script:
         "../scripts/keep_survey.py"

@@ -1,5 +1,3 @@
-library.files("unseen/project/real_surveys.py")
-
 from unseen.project.real_surveys import real_surveys
 
 CALIBRATION, ROBUSTNESS = project.sections["calibration"], project.sections["robustness"]
@@ -16,7 +14,7 @@ rule calibration_batch:
         ENVIRONMENT
     params:
         options=CALIBRATION.without("surveys", "batch"),
-        code=code_of("calibration_batch.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/calibration_batch.py"
 
@@ -38,7 +36,7 @@ rule summarise_calibration:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("summarise_calibration.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/summarise_calibration.py"
 
@@ -46,7 +44,8 @@ rule summarise_calibration:
 rule calibration:
     """Show that posteriors are right when the model is. If not, this fails and the results stay."""
     input:
-        **dict(rules.summarise_calibration.output.items()),
+        rules.summarise_calibration.output,
+        verdict=rules.summarise_calibration.output.verdict,
     log:
         "logs/calibration/verdict.log",
     localrule: True
@@ -70,7 +69,7 @@ rule robustness_batch:
         ENVIRONMENT
     params:
         options=ROBUSTNESS.without("surveys", "batch", "splits"),
-        code=code_of("robustness_batch.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/robustness_batch.py"
 
@@ -93,7 +92,7 @@ rule summarise_robustness:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("summarise_robustness.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/summarise_robustness.py"
 
@@ -101,7 +100,7 @@ rule summarise_robustness:
 rule predict_held_out:
     """Fit part of a real survey's sites, and predict how many species the rest add."""
     input:
-        lambda wildcards: REAL_SURVEYS[wildcards.real].files(),
+        lambda w: local(REAL_SURVEYS[w.real].files()),
     output:
         splits="results/robustness/{real}/splits.csv",
         summary="results/robustness/{real}/held_out.csv",
@@ -112,9 +111,9 @@ rule predict_held_out:
     conda:
         ENVIRONMENT
     params:
-        visits=lambda wildcards: REAL_SURVEYS[wildcards.real].visits,
+        visits=lambda w: REAL_SURVEYS[w.real].visits,
         options=ROBUSTNESS.without("surveys", "batch", "scenarios", "models"),
-        code=code_of("predict_held_out.py"),
+        code=STUDY_CODE,
     script:
         "../scripts/predict_held_out.py"
 
@@ -123,4 +122,4 @@ rule robustness:
     """Show how estimates fare when assumptions fail, and on the real surveys that are at hand."""
     input:
         rules.summarise_robustness.output,
-        expand(rules.predict_held_out.output, real=REAL_SURVEYS),
+        [outputs_of(rules.predict_held_out, real=real) for real in REAL_SURVEYS],

@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.analysis.strata import strata_table
@@ -9,6 +7,6 @@ from unseen.project.placeholders import or_placeholders
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 
-with job() as snakemake, or_placeholders(snakemake.output):
+with job(snakemake), or_placeholders(snakemake.output):
     joint = load_fit(Path(snakemake.input.fit).parent, load_survey(snakemake.input.survey))
     write_csv(strata_table(joint), snakemake.output.table)

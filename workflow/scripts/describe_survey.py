@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.analysis.checks.leave_one_out import compare_by_species
@@ -18,7 +16,7 @@ from unseen.project.job import FAILURE, job
 from unseen.project.placeholders import write_placeholders
 from unseen.storage.survey_file import load_data
 
-with job() as snakemake:
+with job(snakemake):
     given, home = snakemake.params, Path(snakemake.input.answer).parent
     data, classical = load_data(snakemake.input.survey), ClassicOptions(**given.classical)
     wanted = Wanted(DerivedOptions(**given.derived), PlanOptions(**given.planning))

@@ -1,8 +1,6 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.project.download import download
 from unseen.project.job import job
 
-with job() as snakemake:
+with job(snakemake):
     download(snakemake.params.url, snakemake.params.sha256, snakemake.output[0])
     print(f"Downloaded {snakemake.params.url}")

@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.analysis.answer import choose_answer, find_answer
@@ -10,7 +8,7 @@ from unseen.project.placeholders import or_placeholders
 from unseen.storage.answer_files import save_answer
 from unseen.storage.survey_file import load_data
 
-with job() as snakemake:
+with job(snakemake):
     given, home = snakemake.params, Path(snakemake.output.answer).parent
     with (
         job_folder(home, "answer", given.taken).writing() as folder,

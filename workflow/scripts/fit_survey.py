@@ -1,19 +1,19 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.analysis.choice import choose_one_model
 from unseen.analysis.fitting import checked_fit
-from unseen.analysis.site_fit import fit_of_sites
+from unseen.analysis.site_fit import derive_with_sites, fit_of_sites
+from unseen.options.derived import DerivedOptions
 from unseen.project.choosing import choose_with_shared
 from unseen.project.folders import job_folder
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
 from unseen.storage.answer_files import load_answer
+from unseen.storage.derived_files import save_derived
 from unseen.storage.fit_file import save_fit
 from unseen.storage.survey_file import load_survey
 
-with job() as snakemake:
+with job(snakemake):
     given, home = snakemake.params, Path(snakemake.output.fit).parent
     with (
         job_folder(home, "fit").writing() as folder,
@@ -25,4 +25,6 @@ with job() as snakemake:
         fit = fit or checked_fit(survey, options)
         fit_of_sites(fit)
         save_fit(fit, folder)
-        print(fit.estimates["richness"], fit.diagnostics, *fit.warnings, sep="\n")
+        derived = derive_with_sites(fit, DerivedOptions(**given.derived))
+        save_derived(derived, folder)
+        print(fit.estimates["richness"], fit.diagnostics, *fit.warnings, *derived.notes, sep="\n")

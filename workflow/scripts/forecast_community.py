@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.core.files import write_csv
@@ -9,7 +7,7 @@ from unseen.studies.communities.community import RealCommunity
 from unseen.studies.communities.forecasts import forecast_community
 from unseen.studies.validation.study import replicates_in
 
-with job() as snakemake:
+with job(snakemake):
     options = CommunitiesOptions.from_mapping(snakemake.params.options)
     community = RealCommunity.read(Path(snakemake.input[0]).parent)
     replicates = replicates_in(snakemake.wildcards.batch)

@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.core.files import write_bytes
@@ -10,7 +8,7 @@ from unseen.project.folders import job_folder
 from unseen.project.job import job
 from unseen.storage.survey_file import load_data, save_data
 
-with job() as snakemake:
+with job(snakemake):
     data, read = load_data(snakemake.input.survey), Path(snakemake.input.survey).parent
     if isinstance(data, Survey):
         data = without_unused(data, (Incomplete(**own) for own in snakemake.params.fits))

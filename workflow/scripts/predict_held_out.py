@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.core.files import write_csv
 from unseen.options.read import ReadOptions
 from unseen.options.validation import RobustnessOptions
@@ -7,7 +5,7 @@ from unseen.project.job import job
 from unseen.readers.read import read_survey
 from unseen.studies.validation.held_out import predict_held_out, summarise_held_out
 
-with job() as snakemake:
+with job(snakemake):
     options = RobustnessOptions.from_mapping(snakemake.params.options)
     survey = read_survey(snakemake.input[0], ReadOptions(visits=snakemake.params.visits))
     splits = predict_held_out(snakemake.wildcards.real, survey, options)

@@ -1,16 +1,16 @@
-import unseen.project.handover  # noqa: F401
-
-from pathlib import Path
-
 from unseen.analysis.comparison.checks import check_groups
 from unseen.options.compare import CompareOptions
+from unseen.options.read import ReadOptions
 from unseen.project.job import job
-from unseen.project.rereading import note_reading, read_groups_into
+from unseen.readers.groups import read_groups
+from unseen.storage.groups_file import save_groups
 
-with job() as snakemake:
-    given, folder = snakemake.params, Path(snakemake.output[0]).parent
-    groups = read_groups_into(folder, **given.reading)
+with job(snakemake):
+    given = snakemake.params
+    options = ReadOptions.from_mapping(given.options)
+    groups = read_groups(given.table, given.by, options, given.abundance)
     # The comparison would refuse them too, but only after Snakemake had removed its last results.
     check_groups(groups, CompareOptions(within=given.within))
-    note_reading(folder, given.code)
-    print(*(f"{own.name}: {own.totals()}" for own in groups.members), *groups.warnings, sep="\n")
+    save_groups(groups, snakemake.output[0])
+    totals = (f"{group.name}: {group.totals()}" for group in groups.members)
+    print(*totals, *groups.warnings, sep="\n")

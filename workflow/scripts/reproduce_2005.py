@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 import pandas as pd
 
 from unseen.core.files import write_csv
@@ -10,7 +8,7 @@ from unseen.storage.survey_file import load_survey
 from unseen.studies.papers.comparison import comparison_table
 from unseen.studies.papers.dorazio_royle_2005 import Paper2005, experiment_numbers
 
-with job() as snakemake:
+with job(snakemake):
     given, output = snakemake.input, snakemake.output
     paper = Paper2005.fit(load_survey(given.birds))
     experiment = ExperimentOptions.from_mapping(snakemake.params.experiment)

@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.core.files import write_csv
 from unseen.present.plots.style import save_figure
 from unseen.project.job import job
@@ -7,7 +5,7 @@ from unseen.storage.survey_file import load_survey
 from unseen.studies.papers.comparison import comparison_table
 from unseen.studies.papers.dorazio_2006 import Community2006
 
-with job() as snakemake:
+with job(snakemake):
     output = snakemake.output
     both = [Community2006.fit(name, load_survey(file)) for name, file in snakemake.input.items()]
     numbers = (number for community in both for number in community.numbers())

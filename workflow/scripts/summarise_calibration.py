@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.core.files import write_csv, write_text
 from unseen.present.plots.style import save_figure
 from unseen.project.job import job
@@ -7,7 +5,7 @@ from unseen.studies.validation.calibration import summarise_cases, summarise_ran
 from unseen.studies.validation.plots import ranks_plot
 from unseen.studies.validation.study import read_batches
 
-with job() as snakemake:
+with job(snakemake):
     replicates = read_batches(snakemake.input)
     tests = summarise_ranks(replicates)
     cases = summarise_cases(replicates, tests)

@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv
 from unseen.present.plots.style import save_figure
@@ -8,7 +6,7 @@ from unseen.studies.communities.plots import communities_plot
 from unseen.studies.communities.scores import summarise_communities
 from unseen.studies.validation.study import read_batches
 
-with job() as snakemake:
+with job(snakemake):
     if not snakemake.input:
         raise InputError(
             "No real community is at hand. Set UNSEEN_DATA to a folder that holds them under "

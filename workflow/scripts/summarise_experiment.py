@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 import pandas as pd
 
 from unseen.core.errors import InputError
@@ -9,7 +7,7 @@ from unseen.project.job import job
 from unseen.studies.experiment.plots import experiment_plot
 from unseen.studies.experiment.summary import summarise_experiment
 
-with job() as snakemake:
+with job(snakemake):
     if not snakemake.input:
         problem = "This target needs the experiment, which has 0 replicates. Raise them."
         raise InputError(problem, "The config", "experiment")

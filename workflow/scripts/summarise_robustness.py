@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.core.files import write_csv
 from unseen.present.plots.style import save_figure
 from unseen.project.job import job
@@ -7,7 +5,7 @@ from unseen.studies.validation.plots import robustness_plot
 from unseen.studies.validation.robustness import summarise_by_missed, summarise_scenarios
 from unseen.studies.validation.study import read_batches
 
-with job() as snakemake:
+with job(snakemake):
     replicates = read_batches(snakemake.input)
     summary = summarise_scenarios(replicates)
     write_csv(replicates, snakemake.output.replicates)

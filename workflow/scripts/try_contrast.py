@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from unseen.core.files import write_csv
 from unseen.options.validation import ComparisonsOptions
 from unseen.project.job import job
@@ -7,7 +5,7 @@ from unseen.studies.comparisons.contrasts import CONTRASTS
 from unseen.studies.comparisons.trials import try_comparisons
 from unseen.studies.validation.study import replicates_in
 
-with job() as snakemake:
+with job(snakemake):
     options = ComparisonsOptions.from_mapping(snakemake.params.options)
     replicates = replicates_in(snakemake.wildcards.batch)
     name = snakemake.wildcards.contrast

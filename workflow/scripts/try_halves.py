@@ -1,5 +1,3 @@
-import unseen.project.handover  # noqa: F401
-
 from pathlib import Path
 
 from unseen.core.files import write_csv
@@ -12,7 +10,7 @@ from unseen.studies.comparisons.contrasts import halves
 from unseen.studies.comparisons.trials import FEWEST_SITES_TO_HALVE, try_comparisons
 from unseen.studies.validation.study import replicates_in
 
-with job() as snakemake:
+with job(snakemake):
     options, name = (
         ComparisonsOptions.from_mapping(snakemake.params.options),
         snakemake.wildcards.real,

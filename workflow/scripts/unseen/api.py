@@ -266,7 +266,7 @@ def init(folder: StrPath = ".") -> None:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     unseen.init(folder)
     ...     sorted(os.listdir(folder))
-    ['config', 'data', 'workflow']
+    ['Snakefile', 'config', 'data', 'profiles', 'workflow']
     """
     start_project(Path(folder))
 
@@ -290,7 +290,8 @@ def run(*arguments: object, folder: StrPath = ".") -> None:
     --------
     >>> unseen.run("--dry-run", "--quiet", "all")
     """
-    subprocess.run(snakemake_command(list(map(str, arguments))), cwd=folder, check=True)
+    command = snakemake_command(list(map(str, arguments)), Path(folder))
+    subprocess.run(command, cwd=folder, check=True)
 
 
 def classic(table: object, **options: object) -> pd.DataFrame:

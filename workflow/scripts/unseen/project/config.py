@@ -1,6 +1,7 @@
 """Reading and checking config.yaml."""
 
 import io
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from typing import Any
 import yaml
 
 from unseen.core.errors import InputError
+from unseen.core.files import write_text
 from unseen.options.base import Options, option, option_name, unknown_key
 from unseen.options.classic import ClassicOptions
 from unseen.options.compare import CompareOptions
@@ -32,6 +34,7 @@ from unseen.readers.files.encodings import scan
 from unseen.readers.files.sources import Source
 
 CONFIG_FILE = "config/config.yaml"
+_PLAIN_COPY = ".snakemake/unseen/config.json"
 
 # The config's other sections, by their key.
 SECTIONS: dict[str, type[Options]] = {
@@ -71,6 +74,18 @@ class Config:
     analyses: Mapping[str, Layer]
     default_analyses: tuple[str, ...]
     sections: Mapping[str, Options]
+
+    def as_json(self) -> dict[str, Any]:
+        """The config with each key and value in the one spelling that its schema describes."""
+        content = {
+            "surveys": self.sheet,
+            "published": self.published,
+            "defaults": self.defaults,
+            "analyses": self.analyses,
+            "default_analyses": self.default_analyses,
+            **{key: options.changed() for key, options in self.sections.items()},
+        }
+        return json.loads(json.dumps(content))
 
 
 def check_config(given: Mapping[Any, Any], source: str) -> Config:
@@ -127,10 +142,7 @@ def _mapping(value: object, source: object, place: str | None) -> Mapping[Any, A
 
 
 class _Loader(yaml.BaseLoader):
-    """Leaves values as text for the options to read, and refuses a repeated key.
-
-    Plain YAML would read 010 as 8 and keep only the last of two equal keys, without a word.
-    """
+    """Refuses a repeated key, of which plain YAML would keep the last without a word."""
 
     def construct_scalar(self, node: Any) -> Any:
         empty = node.style is None and node.value.lower() in ("", "~", "null")
@@ -145,6 +157,19 @@ class _Loader(yaml.BaseLoader):
             seen.add(name)
         mapping = super().construct_mapping(node, deep)
         return {**_mapping(mapping.pop("<<", None), None, None), **mapping}
+
+
+def checked_config_file(path: str) -> str:
+    """A path for `configfile:`, once the file has been checked for faults that YAML lets pass.
+
+    Snakemake reads only UTF-8 that holds some keys, so any other file is given as a copy.
+    """
+    keys, content = read_config_file(path), Path(path).read_bytes()
+    as_read = io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", "replace").read()
+    if keys and as_read == _decode(content, path):
+        return path
+    write_text(json.dumps(keys), _PLAIN_COPY)
+    return _PLAIN_COPY
 
 
 def read_config_file(path: str) -> Mapping[Any, Any]:

@@ -1,12 +1,14 @@
-"""Telling the user what went wrong, in place of Snakemake's tracebacks."""
+"""How a run ends: with the answers, or with what went wrong in place of a traceback."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 from unseen.core.errors import NO_ESTIMATE, OUT_OF_MEMORY, InputError
-from unseen.project.job import FAILURE
+from unseen.project.job import FAILURE, NO_RESULT
 
 _MOST_LOGS = 3
 
@@ -34,6 +36,20 @@ def last_lines(logs: Iterable[str], start: str = FAILURE) -> dict[str, list[str]
 def show(messages: dict[str, list[str]]) -> None:
     for message, logs in messages.items():
         print(f"\n{message}\n  (from {', '.join(logs[:_MOST_LOGS])})", file=sys.stderr)
+
+
+def logs_since(start: datetime, logs: Iterable[str]) -> list[str]:
+    """Those that this run wrote. Jobs that never started may have logs from an earlier one."""
+    written = filter(os.path.isfile, logs)
+    return [log for log in written if Path(log).stat().st_mtime >= start.timestamp()]
+
+
+def report_answers(report_logs: Iterable[str], logs: Iterable[str]) -> None:
+    """Show the log of the report, which has the answers, or else why any job has no result."""
+    if answers := "".join(Path(log).read_text("utf-8") for log in report_logs):
+        print(f"\n{answers}", file=sys.stderr)
+    else:
+        show(last_lines(logs, NO_RESULT))
 
 
 def report_failures(logs: Iterable[str]) -> None:

@@ -35,4 +35,6 @@ def _is_vouched_for(file: Path) -> bool:
     home = Path(*file.parts[:2])
     if file.parent == home and file.name in _SINCE_FORMAT_3:
         return any(home.glob(".unseen-answer-*.json"))
+    if file.suffix == ".csv" and file.name != "summary.csv" and file.with_name("fit.json").exists():
+        return file.with_name("derived.json").exists()
     return (home / "detections.nc").exists()

@@ -1,10 +1,11 @@
-"""The files that a survey is read from."""
+"""What a job depends on, beside the outputs of other jobs: a survey's files, and the library."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from unseen.core.errors import InputError
+from unseen.core.files import StrPath
 from unseen.readers.files.sources import files_of
 
 _MOST_BYTES_HASHED = 10**7
@@ -19,7 +20,7 @@ def files_in(path: str) -> list[str]:
     return [str(file) for file in ([Path(path)] if found is None else found) if file.is_file()]
 
 
-def fingerprint(files: Iterable[str], how_read: str = "") -> str:
+def fingerprint(files: Iterable[StrPath], how_read: str = "") -> str:
     """A text that changes with the files, even when an older copy is put back.
 
     Snakemake itself notices only files that are newer than the results.
@@ -31,5 +32,16 @@ def fingerprint(files: Iterable[str], how_read: str = "") -> str:
             content = file.read_bytes() if status.st_size <= _MOST_BYTES_HASHED else None
         except OSError:  # The survey's own job reports this, and the others go on.
             content = None
-        hashed.update(content or f"{status.st_size} {status.st_mtime_ns}".encode())
+        stamp = f"{status.st_size} {status.st_mtime_ns}".encode()
+        hashed.update(stamp if content is None else content)
     return hashed.hexdigest()[:16]
+
+
+def code_fingerprint(package: Path, without: Collection[str] = ()) -> str:
+    """The fingerprint of a package's code and templates, less the subfolders that are named."""
+    return fingerprint(
+        file
+        for file in sorted(package.rglob("*"))
+        if file.suffix in (".py", ".html", ".css", ".js")
+        and file.relative_to(package).parts[0] not in without
+    )

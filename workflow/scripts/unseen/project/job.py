@@ -1,6 +1,5 @@
 """What every script of the workflow does around its own work."""
 
-import os
 import sys
 import traceback
 from collections.abc import Iterator
@@ -16,14 +15,12 @@ FAILURE, NO_RESULT = "Error: ", "No result: "
 
 
 @contextmanager
-def job() -> Iterator[Any]:
-    """Yield the script's `snakemake` object, with all output going to the rule's log.
+def job(snakemake: Any) -> Iterator[None]:
+    """Send a script's output to its rule's log, and hold it to the rule's threads.
 
-    A failure ends the log with one line that starts with `FAILURE`. Only a fault of the program
-    itself has a traceback before that line.
+    A failure ends the log with one line that starts with `FAILURE`, which the screen gets too.
+    Only a fault of the program itself has a traceback before that line.
     """
-    snakemake = sys.modules["__main__"].snakemake
-    _hold_numba_to(snakemake.threads)
     log_path = Path(snakemake.log[0])
     try:
         with (
@@ -32,7 +29,7 @@ def job() -> Iterator[Any]:
             redirect_stderr(log),
             using_threads(snakemake.threads),
         ):
-            yield snakemake
+            yield
     except InputError as error:
         where = " In the survey sheet, each option is a column." * isinstance(error, AmbiguousInput)
         _fail(log_path, f"{error}{where}", status=2)
@@ -49,17 +46,8 @@ def job() -> Iterator[Any]:
 
 def _fail(log_path: Path, message: str, status: int, details: str = "") -> None:
     line = f"{FAILURE}{' '.join(message.splitlines())}\n"
-    try:
-        with log_path.open("a", encoding="utf-8") as log:
-            log.write(details + line)
-    except OSError:
-        with suppress(OSError):
-            sys.stderr.write(details + line)
+    with suppress(OSError), log_path.open("a", encoding="utf-8") as log:
+        log.write(details + line)
+    with suppress(OSError):
+        print(f"{line}  (from {log_path})", file=sys.stderr)
     raise SystemExit(status)
-
-
-def _hold_numba_to(threads: int) -> None:
-    """Snakemake does the same for BLAS and OpenMP before the script starts."""
-    os.environ["NUMBA_NUM_THREADS"] = str(threads)
-    if numba := sys.modules.get("numba"):
-        numba.config.reload_config()

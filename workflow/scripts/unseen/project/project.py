@@ -8,7 +8,7 @@ from typing import Any
 from unseen.core.errors import InputError
 from unseen.options.base import Options
 from unseen.options.fit import FitOptions
-from unseen.project.analyses import Incomplete, Layer, combine, method_of, takes
+from unseen.project.analyses import Incomplete, Layer, combine, method_of, preset_of, takes
 from unseen.project.config import Config, check_config
 from unseen.project.sheet import Row, read_sheet
 from unseen.studies.papers.published import PUBLISHED
@@ -63,6 +63,52 @@ class Project:
         each = self.fit_settings(survey, analysis), self.answer_settings(survey)
         own, answer = ({"model": Incomplete(**layer).chosen_model} | layer for layer in each)
         return own == answer
+
+    def shared_options(self, survey: str, analysis: str) -> list[str]:
+        """The names of those of a fit's options that its analysis doesn't set itself."""
+        shared = self.fit_settings(survey, analysis).keys() - self.config.analyses[analysis].keys()
+        return [*sorted(shared), "species_list"]
+
+    def classical_settings(self, survey: str) -> Layer:
+        """The config's section, with the answer's seed unless it has its own."""
+        seed = self.answer_settings(survey).get("seed")
+        return {"seed": seed} | self.sections["classical"].changed()
+
+    def all_fit_settings(self, survey: str) -> dict[str, Layer]:
+        """`fit_settings` of each of a survey's analyses, by its name."""
+        return {name: self.fit_settings(survey, name) for name in self.surveys[survey].analyses}
+
+    def column_settings(self, survey: str) -> list[Layer]:
+        """The options that name columns, of each of a survey's fits that has any."""
+        fits = self.answer_settings(survey), *self.all_fit_settings(survey).values()
+        names = "occupancy", "detection", "spatial", "map"
+        return [used for fit in fits if (used := {key: fit[key] for key in names if key in fit})]
+
+    def finite_settings(self, survey: str) -> dict[str, Layer]:
+        """`fit_settings` of each analysis that counts the species of a region, by its name."""
+        fits = self.all_fit_settings(survey)
+        return {name: fit for name, fit in fits.items() if preset_of(fit).conditional}
+
+    def stratified_analysis(self, survey: str) -> str | None:
+        """The first finite analysis that has two strata or more."""
+        for name, fit in self.finite_settings(survey).items():
+            if isinstance(fit["quadrats"], dict) and len(fit["quadrats"]) > 1:
+                return name
+        return None
+
+    def further_results(self, survey: str) -> list[str]:
+        """What a survey gets beside its answer and its analyses."""
+        wanted = {
+            "groups": self.surveys[survey].by,
+            "strata": self.stratified_analysis(survey),
+            "sensitivity": self.finite_settings(survey),
+        }
+        return [name for name in wanted if wanted[name]]
+
+    def taken_names(self, survey: str) -> list[str]:
+        """The folders that an answer would write to, if other rules didn't."""
+        names = *self.surveys[survey].analyses, *self.further_results(survey)
+        return [name for name in names if name.casefold() in ("groups", "site-effects")]
 
     def fit_options(self, survey: str, analysis: str) -> FitOptions:
         row = self.surveys[survey]

@@ -11,6 +11,7 @@ from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
 from unseen.options.kinds import NameList, Text
 from unseen.options.read import ReadOptions
+from unseen.project import WORKFLOW_ROOT
 from unseen.project.analyses import DEFINING, Layer, read_layer
 from unseen.project.config import Config
 from unseen.project.names import TOPIC_FOLDERS, checked_name, known_names
@@ -89,7 +90,7 @@ def read_sheet(config: Config) -> dict[str, Row]:
         cells = {key: grid.cell(position, column) for column, key in enumerate(columns)}
         if cells[columns[0]].startswith("#"):
             continue
-        given = {key: text for key, text in cells.items() if not is_missing(text)}
+        given = {key: _with_examples(text) for key, text in cells.items() if not is_missing(text)}
         for key in REQUIRED:
             if key not in given:
                 problem = f"Every survey needs a {key}. Give one, or remove the row."
@@ -98,6 +99,12 @@ def read_sheet(config: Config) -> dict[str, Row]:
         name = checked_name(given["name"], rows, reserved, grid.source, f"row {number}")
         rows[name] = _row(given, config, grid.source, f"row {number} ({name})")
     return rows
+
+
+def _with_examples(cell: str) -> str:
+    """snakedeploy copies the sheet but not its examples, which then come from the package."""
+    is_lacking = cell.startswith("data/examples/") and not Path("data/examples").exists()
+    return str(WORKFLOW_ROOT / cell) if is_lacking else cell
 
 
 def _columns(grid: Grid) -> list[str]:
