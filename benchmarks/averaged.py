@@ -20,7 +20,7 @@ from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.readers.read import read_survey
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 DRAWS, SEEDS = 5000, range(1, 6)
 

@@ -13,7 +13,7 @@ from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.readers.groups import read_groups
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 SITES = 25
 

@@ -20,8 +20,8 @@ from arviz_stats.base import array_stats
 from unseen.core.survey import Survey
 from unseen.model.shapes.normal import NAMES
 from unseen.options.read import ReadOptions
+from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
-from unseen.studies.papers.published import PUBLISHED
 
 ROOT = Path(__file__).resolve().parents[1]
 PEERS = ROOT / "benchmarks/peers"

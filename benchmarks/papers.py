@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 
 from harness import ROOT, Usage, measure, published_survey, published_table, run_jags
-from unseen.studies.papers.published import PUBLISHED
+from unseen.project.published import PUBLISHED
 
 # Each target, and the effective samples that JAGS must take longer to reach.
 TARGETS = {"Experiment": ("results/simulation/summary.csv", 50), "Papers": ("papers", 150)}

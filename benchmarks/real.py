@@ -7,8 +7,8 @@ from pathlib import Path
 from harness import published_survey
 from unseen.core.survey import Survey
 from unseen.options.read import ReadOptions
+from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
-from unseen.studies.papers.published import PUBLISHED
 
 DATA = Path(os.environ.get("UNSEEN_DATA", "."))
 

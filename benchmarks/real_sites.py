@@ -15,6 +15,7 @@ from scipy.stats import norm
 
 from harness import run_parts
 from real import DATA, busiest_season
+from studies.communities.community import RealCommunity
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive
@@ -24,8 +25,7 @@ from unseen.inference.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.communities.community import RealCommunity
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 SURVEYS = (
     *("birds", "butterflies", "swiss-birds", "swiss-plants", "alaska-arthropods"),

@@ -18,7 +18,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.model.shapes.normal import NAMES
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 UNEQUAL = {"visits": 30, "fewest_visits": 1}
 DESIGNS: list[dict[str, Any]] = [

@@ -17,8 +17,8 @@ from real import real_survey
 from unseen.core.survey import Survey
 from unseen.model.seasons import Seasons
 from unseen.options.simulate import SimulateOptions
+from unseen.simulation.simulate import simulate_community
 from unseen.storage.survey_file import save_survey
-from unseen.studies.simulate import simulate_community
 
 # The model's options, and nutpie's steps of warm-up, draws and chains.
 PEERED = {

@@ -12,6 +12,7 @@ from scipy.special import expit, logit, logsumexp
 
 from harness import run_parts
 from real import real_survey
+from studies.validation.study import stream_for
 from unseen.analysis.seasons.states import Filter
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey, VisitLog
@@ -20,8 +21,7 @@ from unseen.inference.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.model.seasons import RICHNESS_TREND, Seasons
 from unseen.options.fit import FitOptions
-from unseen.studies.simulate import Simulation
-from unseen.studies.validation.study import stream_for
+from unseen.simulation.simulate import Simulation
 
 SPECIES, SITES, SEASONS = 70, 20, 6
 # From the first season to the last: the typical species' chance of detection, the visits, and the

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from projects import Project
 from unseen.cli.main import main
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")

@@ -8,9 +8,9 @@ import pandas as pd
 from unseen.core.survey import Survey
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
+from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
-from unseen.studies.papers.published import PUBLISHED
-from unseen.studies.simulate import numbered, simulate_community
+from unseen.simulation.simulate import numbered, simulate_community
 
 
 def survey_of(counts, visits, strata=None, **others):

@@ -9,9 +9,7 @@ from projects import ROOT
 from unseen.core.cautions import Caution
 
 SCRIPTS = ROOT / "workflow/scripts"
-NODES = {
-    file: list(ast.walk(ast.parse(file.read_text()))) for file in SCRIPTS.glob("unseen/**/*.py")
-}
+NODES = {file: list(ast.walk(ast.parse(file.read_text()))) for file in SCRIPTS.glob("*/**/*.py")}
 
 
 def test_a_class_name_has_one_meaning():

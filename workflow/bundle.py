@@ -15,6 +15,7 @@ BUNDLED = (
     "workflow/rules/*",
     "workflow/schemas/*",
     "workflow/scripts/*.py",
+    "workflow/scripts/studies/**/*.py",
 )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import unseen
+from studies.comparisons.contrasts import Contrast, in_two
 from unseen.analysis.comparison.checks import check_groups, doubts_about
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
@@ -18,7 +19,6 @@ from unseen.options.compare import CompareOptions
 from unseen.present.comparison_sentences import pair_sentence
 from unseen.storage.comparison_files import load_comparison, save_comparison
 from unseen.storage.groups_file import load_groups, save_groups
-from unseen.studies.comparisons.contrasts import Contrast, in_two
 
 QUICK = CompareOptions(draws=150, chains=2)
 pytestmark = pytest.mark.xdist_group("comparison")

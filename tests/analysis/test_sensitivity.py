@@ -9,7 +9,7 @@ from unseen.analysis.sensitivity import region_sizes, sensitivity_table
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.present.plots.sensitivity import sensitivity_plot
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 OPTIONS = FitOptions(model="finite", quadrats=300, draws=500)
 SITES = {"inner": 14, "edge": 6}

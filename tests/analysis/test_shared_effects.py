@@ -18,8 +18,8 @@ from unseen.options.derived import DerivedOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.present.fit_folder import save_tables_and_figures
+from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import load_fit, save_fit
-from unseen.studies.simulate import simulate_community
 
 pytestmark = [
     pytest.mark.xdist_group("joint"),

@@ -18,7 +18,7 @@ from unseen.integrate.lattice.likelihood import Likelihood
 from unseen.model.shapes.normal import NAMES, normal_spread
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 SURVEY = simulated(
     richness=45, sites=16, visits=6, fewest_visits=4, occupancy_mean=-1, detection_mean=-1

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from surveys import simulated
 from unseen.core.errors import InputError
 from unseen.model.field import Field, correlation
-from unseen.studies.landscape import make_field
+from unseen.simulation.landscape import make_field
 
 SURVEY = simulated(richness=30, sites=24, visits=2, occupancy_mean=0)
 XY = np.random.default_rng(1).uniform(0, 10, (24, 2))

@@ -2,9 +2,9 @@ import json
 
 import pandas as pd
 
+from studies.comparisons.contrasts import CONTRASTS
+from studies.comparisons.trials import COLUMNS
 from surveys import simulated
-from unseen.studies.comparisons.contrasts import CONTRASTS
-from unseen.studies.comparisons.trials import COLUMNS
 
 BURN = {
     "name": "example-burn",

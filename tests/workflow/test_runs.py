@@ -64,14 +64,13 @@ def test_changed_data_are_noticed_even_with_an_old_date(workflow_run, tmp_path):
     [("present/report/page.css", {COMPARE}), ("readers/columns/cells.py", CORE)],
 )
 def test_an_edit_to_the_library_reruns_what_depends_on_it(workflow_run, tmp_path, edited, expected):
-    library = shutil.copytree(
-        ROOT / "workflow/scripts/unseen",
-        tmp_path / "workflow/scripts/unseen",
-        ignore=shutil.ignore_patterns("__pycache__"),
+    scripts = tmp_path / "workflow/scripts"
+    shutil.copytree(
+        ROOT / "workflow/scripts", scripts, ignore=shutil.ignore_patterns("__pycache__")
     )
-    with (library / edited).open("a") as file:
+    with (scripts / "unseen" / edited).open("a") as file:
         file.write("\n")
-    pending = workflow_run.pending(env={"PYTHONPATH": str(library.parent)})
+    pending = workflow_run.pending(env={"PYTHONPATH": str(scripts)})
     assert pending & CORE == expected
 
 

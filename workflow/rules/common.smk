@@ -5,7 +5,15 @@ from pathlib import Path
 sys.path.append(f"{workflow.current_basedir}/../scripts")
 
 try:
-    from unseen.project import LIBRARY, commands, failures, folders, inputs
+    from unseen.project import (
+        LIBRARY,
+        WORKFLOW_ROOT,
+        commands,
+        failures,
+        folders,
+        inputs,
+        published,
+    )
 except ModuleNotFoundError as error:
     raise WorkflowError(f"{error}. Install unseen beside Snakemake, as its README says.")
 
@@ -13,10 +21,12 @@ from unseen.present import contents
 from unseen.project.config import CONFIG_FILE, checked_config_file
 from unseen.project.names import one_of
 from unseen.project.project import load_project
-from unseen.studies.papers import published
 from snakemake.utils import validate
 
 commands.make_python_startable()
+# The studies are no part of the library, and a remote module fetches only single files.
+SCRIPTS = WORKFLOW_ROOT / "workflow/scripts"
+sys.path.insert(0, str(SCRIPTS))
 
 ENVIRONMENT = "../../envs/unseen.yaml"
 READ_INTO = ".snakemake/unseen/read/{survey}"
@@ -25,9 +35,9 @@ SURVEY = f"{READ_INTO}/detections.nc"
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 
 # Each rule has one of these among its params, so that a change to the library runs it again.
-CODE = inputs.code_fingerprint(LIBRARY, without=["studies"])
-FITTING_CODE = inputs.code_fingerprint(LIBRARY, without=["studies", "present"])
-STUDY_CODE = inputs.code_fingerprint(LIBRARY)
+CODE = inputs.code_fingerprint(LIBRARY)
+FITTING_CODE = inputs.code_fingerprint(LIBRARY, without=["present"])
+STUDY_CODE = CODE + inputs.code_fingerprint(SCRIPTS / "studies")
 
 with failures.exit_on_bad_input():
     config_file = CONFIG_FILE

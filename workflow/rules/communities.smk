@@ -1,4 +1,4 @@
-from unseen.project.real_surveys import real_communities
+from studies.real_surveys import real_communities
 
 COMMUNITY_TEST = project.sections["communities"]
 COMMUNITIES = {
@@ -24,7 +24,7 @@ rule forecast_community:
         options=COMMUNITY_TEST.without("surveys", "batch", "leave_out"),
         code=STUDY_CODE,
     script:
-        "../scripts/forecast_community.py"
+        "../scripts/studies/scripts/forecast_community.py"
 
 
 rule communities:
@@ -54,4 +54,4 @@ rule communities:
     params:
         code=STUDY_CODE,
     script:
-        "../scripts/summarise_communities.py"
+        "../scripts/studies/scripts/summarise_communities.py"

@@ -1,5 +1,5 @@
-from unseen.project.real_surveys import real_communities, real_surveys
-from unseen.studies.comparisons.contrasts import CONTRASTS
+from studies.real_surveys import real_communities, real_surveys
+from studies.comparisons.contrasts import CONTRASTS
 
 COMPARISON_TEST = project.sections["comparisons"]
 ONE_TABLE = {name: own for name, own in real_surveys().items() if isinstance(own.visits, int)}
@@ -20,7 +20,7 @@ rule try_contrast:
         options=COMPARISON_TEST.without("surveys", "splits", "batch"),
         code=STUDY_CODE,
     script:
-        "../scripts/try_contrast.py"
+        "../scripts/studies/scripts/try_contrast.py"
 
 
 rule try_halves:
@@ -40,7 +40,7 @@ rule try_halves:
         options=COMPARISON_TEST.without("surveys", "splits", "batch"),
         code=STUDY_CODE,
     script:
-        "../scripts/try_halves.py"
+        "../scripts/studies/scripts/try_halves.py"
 
 
 rule comparisons:
@@ -66,4 +66,4 @@ rule comparisons:
     params:
         code=STUDY_CODE,
     script:
-        "../scripts/summarise_comparisons.py"
+        "../scripts/studies/scripts/summarise_comparisons.py"

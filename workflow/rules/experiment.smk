@@ -16,7 +16,7 @@ rule run_replicates:
         truth=EXPERIMENT.truth().changed(),
         code=STUDY_CODE,
     script:
-        "../scripts/run_replicates.py"
+        "../scripts/studies/scripts/run_replicates.py"
 
 
 rule summarise_experiment:
@@ -43,4 +43,4 @@ rule summarise_experiment:
     params:
         code=STUDY_CODE,
     script:
-        "../scripts/summarise_experiment.py"
+        "../scripts/studies/scripts/summarise_experiment.py"

@@ -33,7 +33,7 @@ rule reproduce_2005:
         captions=FIGURES_2005,
         code=STUDY_CODE,
     script:
-        "../scripts/reproduce_2005.py"
+        "../scripts/studies/scripts/reproduce_2005.py"
 
 
 rule reproduce_2006:
@@ -53,7 +53,7 @@ rule reproduce_2006:
         captions=FIGURES_2006,
         code=STUDY_CODE,
     script:
-        "../scripts/reproduce_2006.py"
+        "../scripts/studies/scripts/reproduce_2006.py"
 
 
 rule compare_papers:
@@ -75,7 +75,7 @@ rule compare_papers:
     params:
         code=STUDY_CODE,
     script:
-        "../scripts/compare_papers.py"
+        "../scripts/studies/scripts/compare_papers.py"
 
 
 rule papers:

@@ -1,4 +1,4 @@
-from unseen.project.real_surveys import real_surveys
+from studies.real_surveys import real_surveys
 
 CALIBRATION, ROBUSTNESS = project.sections["calibration"], project.sections["robustness"]
 REAL_SURVEYS = real_surveys()
@@ -16,7 +16,7 @@ rule calibration_batch:
         options=CALIBRATION.without("surveys", "batch"),
         code=STUDY_CODE,
     script:
-        "../scripts/calibration_batch.py"
+        "../scripts/studies/scripts/calibration_batch.py"
 
 
 rule summarise_calibration:
@@ -38,7 +38,7 @@ rule summarise_calibration:
     params:
         code=STUDY_CODE,
     script:
-        "../scripts/summarise_calibration.py"
+        "../scripts/studies/scripts/summarise_calibration.py"
 
 
 rule calibration:
@@ -71,7 +71,7 @@ rule robustness_batch:
         options=ROBUSTNESS.without("surveys", "batch", "splits"),
         code=STUDY_CODE,
     script:
-        "../scripts/robustness_batch.py"
+        "../scripts/studies/scripts/robustness_batch.py"
 
 
 rule summarise_robustness:
@@ -94,7 +94,7 @@ rule summarise_robustness:
     params:
         code=STUDY_CODE,
     script:
-        "../scripts/summarise_robustness.py"
+        "../scripts/studies/scripts/summarise_robustness.py"
 
 
 rule predict_held_out:
@@ -115,7 +115,7 @@ rule predict_held_out:
         options=ROBUSTNESS.without("surveys", "batch", "scenarios", "models"),
         code=STUDY_CODE,
     script:
-        "../scripts/predict_held_out.py"
+        "../scripts/studies/scripts/predict_held_out.py"
 
 
 rule robustness:

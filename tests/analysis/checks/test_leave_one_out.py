@@ -8,7 +8,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 OPTIONS = FitOptions(model="dr2005", draws=1000, chains=2)
 

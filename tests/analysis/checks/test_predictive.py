@@ -21,7 +21,7 @@ from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.present.plots.checks import checks_plot
 from unseen.present.plots.style import figure_bytes
-from unseen.studies.simulate import numbered, simulate_community
+from unseen.simulation.simulate import numbered, simulate_community
 
 QUICK = FitOptions(model="dr2005", draws=500, chains=2)
 

@@ -10,7 +10,7 @@ from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.readers.read import read_survey
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 QUICK = FitOptions(model="dr2005", draws=1000, chains=2)
 

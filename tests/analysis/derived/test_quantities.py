@@ -19,8 +19,8 @@ from unseen.model.model import build_model
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
+from unseen.simulation.simulate import simulate_community
 from unseen.storage.derived_files import load_derived, save_derived
-from unseen.studies.simulate import simulate_community
 
 DESIGN = SimulateOptions(richness=90, sites=12, visits=4, fewest_visits=2, detection_mean=-0.7)
 

@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import binomtest
 
 from projects import ROOT
+from studies.validation.cases import CASES, Sampling
 from unseen.analysis.planning.forecast import Forecast
 from unseen.analysis.planning.plan import _Designer, plan_survey
 from unseen.core.errors import InputError
@@ -16,8 +17,7 @@ from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.studies.simulate import simulate_community
-from unseen.studies.validation.cases import CASES, Sampling
+from unseen.simulation.simulate import simulate_community
 
 QUICK = {"draws": 1000, "chains": 2}
 BIRDS = ROOT / "data/examples/birds/detections.csv"

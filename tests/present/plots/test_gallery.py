@@ -22,7 +22,7 @@ from unseen.present.plots.gallery import fit_figures
 from unseen.present.plots.richness import richness_plot
 from unseen.present.plots.sites import accumulation_plot, similarity_plot, site_richness_plot
 from unseen.present.plots.style import COLUMN, figure_bytes, save_figure
-from unseen.studies.simulate import simulate_community
+from unseen.simulation.simulate import simulate_community
 
 AWKWARD = ("$x_$", "<b>x</b>", "=1+1", "_hidden", "雀", "a very long name " * 9)
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from studies.communities.community import RealCommunity
+from studies.communities.forecasts import ALLOWANCES, forecast_community
+from studies.communities.scores import cross_validate, score_cells, summarise_cells
 from surveys import simulated
 from unseen.options.validation import CommunitiesOptions
-from unseen.studies.communities.community import RealCommunity
-from unseen.studies.communities.forecasts import ALLOWANCES, forecast_community
-from unseen.studies.communities.scores import cross_validate, score_cells, summarise_cells
 
 
 def test_the_scores_by_hand():

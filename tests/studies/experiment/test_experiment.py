@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from studies.experiment.plots import experiment_plot
+from studies.experiment.replicates import run_replicates
+from studies.experiment.summary import summarise_experiment
 from unseen.core.errors import InputError
 from unseen.options.experiment import ExperimentOptions
 from unseen.present.plots.style import figure_bytes
-from unseen.studies.experiment.plots import experiment_plot
-from unseen.studies.experiment.replicates import run_replicates
-from unseen.studies.experiment.summary import summarise_experiment
 
 KEYS = ["target", "estimator", "measure"]
 

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from studies.papers.comparison import Claim, comparison_table, from_posterior
+from studies.papers.dorazio_royle_2005 import experiment_numbers
 from unseen.options.experiment import ExperimentOptions
-from unseen.studies.papers.comparison import Claim, comparison_table, from_posterior
-from unseen.studies.papers.dorazio_royle_2005 import experiment_numbers
 
 
 @pytest.mark.parametrize(

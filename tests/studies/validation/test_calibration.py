@@ -5,15 +5,15 @@ import pandas as pd
 import pytest
 from scipy.stats import binom, norm
 
-from unseen.core.errors import InputError
-from unseen.options.validation import CalibrationOptions
-from unseen.studies.validation.calibration import (
+from studies.validation.calibration import (
     calibrate,
     summarise_cases,
     summarise_ranks,
     verdict,
 )
-from unseen.studies.validation.cases import CASES
+from studies.validation.cases import CASES
+from unseen.core.errors import InputError
+from unseen.options.validation import CalibrationOptions
 
 PLAIN = [name for name, case in CASES.items() if not case.options.has_shared_effects]
 

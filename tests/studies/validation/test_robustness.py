@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 from scipy.stats import binom, kurtosis, skew
 
+from studies.validation.held_out import draw_new_species, extrapolate
+from studies.validation.robustness import summarise_by_missed, summarise_scenarios
+from studies.validation.scenarios import SCENARIOS
 from unseen.classical.analysis import estimate_classical
 from unseen.inference.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
-from unseen.studies.validation.held_out import draw_new_species, extrapolate
-from unseen.studies.validation.robustness import summarise_by_missed, summarise_scenarios
-from unseen.studies.validation.scenarios import SCENARIOS
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,8 @@ from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
 from unseen.readers.read import read_survey, read_with_log
+from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import posterior_dataset
-from unseen.studies.simulate import simulate_community
 
 __all__ = [
     "Answer",

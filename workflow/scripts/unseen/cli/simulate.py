@@ -26,8 +26,8 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
     from unseen.core.errors import InputError
     from unseen.core.files import write_csv, write_json, write_text
     from unseen.present.unrecorded import unrecorded_results
+    from unseen.simulation.simulate import simulate_community
     from unseen.storage.folder import ResultFolder, Run
-    from unseen.studies.simulate import simulate_community
 
     options = SimulateOptions.pick(keywords)
     if not (out or as_json) and (

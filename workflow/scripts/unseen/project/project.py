@@ -10,8 +10,8 @@ from unseen.options.base import Options
 from unseen.options.fit import FitOptions
 from unseen.project.analyses import Incomplete, Layer, combine, method_of, preset_of, takes
 from unseen.project.config import Config, check_config
+from unseen.project.published import PUBLISHED
 from unseen.project.sheet import Row, read_sheet
-from unseen.studies.papers.published import PUBLISHED
 
 
 @dataclass(frozen=True)

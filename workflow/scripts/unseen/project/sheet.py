@@ -15,9 +15,9 @@ from unseen.project import WORKFLOW_ROOT
 from unseen.project.analyses import DEFINING, Layer, read_layer
 from unseen.project.config import Config
 from unseen.project.names import TOPIC_FOLDERS, checked_name, known_names
+from unseen.project.published import PUBLISHED
 from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.files.grid import read_grid
-from unseen.studies.papers.published import PUBLISHED
 
 REQUIRED = ("name", "table")
 

@@ -1,0 +1,102 @@
+"""Each estimator's forecast of the species that a survey of part of a real community missed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
+
+from studies.communities.community import RealCommunity
+from studies.validation.held_out import extrapolate
+from studies.validation.robustness import CLASSICAL
+from studies.validation.study import CHAINS, stream_for
+from unseen.analysis.planning.forecast import Forecast
+from unseen.classical.analysis import estimate_classical
+from unseen.core.survey import Survey
+from unseen.inference.fit import Fit
+from unseen.inference.fitting import fit_model
+from unseen.model.community import SHIFT
+from unseen.model.model import build_model
+from unseen.model.shapes.shape import CHOICE
+from unseen.model.site_variation import ALLOWANCE, Allowance
+from unseen.options.fit import FitOptions
+from unseen.options.validation import CommunitiesOptions
+
+# `PAPERS` is dr2005 for a survey, and finite for a census.
+AVERAGED, PAPERS = "averaged", "papers"
+ALLOWANCES = {
+    f"allowance[{multiple:g} {floor:g}]": Allowance(multiple, floor)
+    for multiple, floor in product((0, 0.5, 1, 2), (0, 0.05, 0.1, 0.15, 0.2))
+}
+COLUMNS = [
+    *("community", "sites", "replicate", "detected", "new_species"),
+    *("estimator", "estimate", "lower", "upper", "converged", "error"),
+]
+
+
+def forecast_community(
+    community: RealCommunity, options: CommunitiesOptions, replicates: Iterable[int]
+) -> pd.DataFrame:
+    """One row for each estimator on each survey. A fit that crashes has a row with its error."""
+    rows = []
+    with threadpool_limits(1):
+        for size, replicate in product(community.sizes, replicates):
+            rng = stream_for(options.seed, f"{community.name} {size}", replicate)
+            survey = community.survey(size, rng)
+            new = len(community.counts) - survey.detected
+            about = dict(
+                zip(COLUMNS, (community.name, size, replicate, survey.detected, new), strict=False)
+            )
+            rows += [about | row for row in _forecasts(community, survey, options.draws, rng)]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _forecasts(
+    community: RealCommunity, survey: Survey, draws: int, rng: np.random.Generator
+) -> Iterator[dict[str, Any]]:
+    quadrats = community.sites if community.visits is None else None
+    more = community.sites - len(survey.sites)
+    shared = FitOptions(draws=draws, chains=CHAINS, seed=int(rng.integers(2**31)))
+    for name, model in ((AVERAGED, AVERAGED), (PAPERS, "finite" if quadrats else "dr2005")):
+        try:
+            fit = fit_model(build_model(survey, replace(shared, model=model, quadrats=quadrats)))
+            each = _draws_of_new_species(name, fit, more, rng)
+        except Exception as error:
+            yield {"estimator": name, "converged": 0, "error": repr(error)}
+            continue
+        for label, new in each.items():
+            ends = np.quantile(new, [0.5, 0.025, 0.975], method="inverted_cdf")
+            yield _row(label, ends) | {"converged": int(fit.diagnostics["converged"])}
+    classical = estimate_classical(survey).estimates
+    for name in CLASSICAL:
+        own = classical[name].estimate, classical[name].lower, classical[name].upper
+        yield _row(name, [end and extrapolate(survey, end, more) for end in own])
+
+
+def _row(estimator: str, ends: Iterable[float | None]) -> dict[str, Any]:
+    return {"estimator": estimator, **dict(zip(("estimate", "lower", "upper"), ends, strict=True))}
+
+
+def _draws_of_new_species(
+    name: str, fit: Fit, more_sites: int, rng: np.random.Generator
+) -> dict[str, NDArray]:
+    """The fit's own and, of an average, each shape's and each other allowance's."""
+    if fit.model.quadrats:
+        draws = {key: values.ravel() for key, values in fit.draws.items()}
+        new = draws["richness"] - fit.survey.detected
+    else:
+        forecast = Forecast.of(fit, rng)
+        found = rng.binomial(forecast.missed.species, forecast.odds(0).found(more_sites))
+        draws, new = dict(forecast.draws), forecast.per_draw(found)
+    each = {name: new}
+    for index, shape in enumerate(fit.model.members):
+        each[f"{name}[{shape}]"] = new[draws[CHOICE] == index]
+    for label, allowance in ALLOWANCES.items() if SHIFT in draws else ():
+        # The shift multiplies the undetected and is independent of the rest, so it can be rescaled.
+        ratio = allowance.sd(fit.survey) / ALLOWANCE.sd(fit.survey)
+        each[label] = np.round(new * np.exp((ratio - 1) * draws[SHIFT]))
+    return each

@@ -1,0 +1,98 @@
+"""Scores of the forecasts, by cell and overall, and the cross-validation of the allowance.
+
+A *cell* is one community surveyed at one number of sites.
+
+References
+----------
+Gneiting and Raftery (2007). Journal of the American Statistical Association 102:359–378.
+"""
+
+import numpy as np
+import pandas as pd
+
+from studies.communities.forecasts import ALLOWANCES
+
+_CELL = ["community", "sites"]
+_MISS_PENALTY = 2 / 0.05
+_NOMINAL = 0.95
+
+
+def score_cells(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """One row for each cell and estimator, for cells with a new species or more on average.
+
+    `error` is the root mean squared error over Chao2's. `interval_score` is the width plus 40 times
+    any miss, over the mean number of new species. A missing interval counts as not covering.
+    """
+    truth, lower, upper = (forecasts[key] for key in ("new_species", "lower", "upper"))
+    off = forecasts["estimate"] - truth
+    miss = (lower - truth).clip(lower=0) + (truth - upper).clip(lower=0)
+    rows = forecasts.assign(
+        off=off,
+        squared=off**2,
+        covered=miss == 0,
+        too_low=truth > upper,
+        score=upper - lower + _MISS_PENALTY * miss,
+        failed=forecasts["converged"] == 0,
+    )
+    cells = rows.groupby([*_CELL, "estimator"], sort=False).agg(
+        surveys=("off", "count"),
+        new_species=("new_species", "mean"),
+        bias=("off", "mean"),
+        rmse=("squared", lambda squared: np.sqrt(squared.mean())),
+        coverage=("covered", "mean"),
+        too_low=("too_low", "mean"),
+        interval_score=("score", "mean"),
+        unconverged=("failed", "sum"),
+    )
+    chao = cells["rmse"].xs("chao2", level="estimator").reindex(cells.index.droplevel("estimator"))
+    cells["error"] = cells["rmse"] / chao.to_numpy()
+    cells["interval_score"] /= cells["new_species"]
+    return cells[cells["new_species"] >= 1].reset_index()
+
+
+def summarise_cells(cells: pd.DataFrame) -> pd.DataFrame:
+    """One row an estimator. `error` and `interval_score` are geometric means over the cells."""
+    rows = [
+        {"estimator": name, **_overall(own)} for name, own in cells.groupby("estimator", sort=False)
+    ]
+    return pd.DataFrame(rows)
+
+
+def _overall(cells: pd.DataFrame) -> dict[str, float]:
+    return {
+        "cells": len(cells),
+        "error": np.exp(np.log(cells["error"]).mean()),
+        "relative_bias": (cells["bias"] / cells["new_species"]).mean(),
+        "coverage": cells["coverage"].mean(),
+        "lowest_community": cells.groupby("community")["coverage"].mean().min(),
+        "interval_score": np.exp(np.log(cells["interval_score"]).mean()),
+        "unconverged": cells["unconverged"].sum(),
+    }
+
+
+def cross_validate(cells: pd.DataFrame) -> pd.DataFrame:
+    """Each community's cells, under the allowance that the other communities choose.
+
+    That is the one with the best interval score among those that reach 95% coverage, or else the
+    one that comes nearest to it.
+    """
+    candidates, kept = cells[cells["estimator"].isin(ALLOWANCES)], [cells[:0]]
+    for name, own in candidates.groupby("community", sort=False):
+        if len(others := summarise_cells(candidates[candidates["community"] != name])):
+            ranked = others.assign(short=(_NOMINAL - others["coverage"]).clip(lower=0))
+            best = ranked.sort_values(["short", "interval_score"])["estimator"].iloc[0]
+            kept.append(own[own["estimator"] == best])
+    return pd.concat(kept, ignore_index=True)
+
+
+def summarise_communities(forecasts: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The study's tables, by name."""
+    cells = score_cells(forecasts)
+    tried, chosen = cells["estimator"].isin(ALLOWANCES), cross_validate(cells)
+    shown = pd.concat([cells[~tried], chosen.assign(estimator="averaged, cross-validated")])
+    return {
+        "cells": cells[~tried],
+        "summary": summarise_cells(shown),
+        "allowances": summarise_cells(cells[tried]),
+        "cross_validation": chosen,
+    }

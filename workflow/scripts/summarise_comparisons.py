@@ -1,9 +1,0 @@
-from unseen.core.files import write_csv
-from unseen.project.job import job
-from unseen.studies.comparisons.trials import summarise_trials
-from unseen.studies.validation.study import read_batches
-
-with job(snakemake):
-    trials = read_batches(snakemake.input)
-    write_csv(trials, snakemake.output.trials)
-    write_csv(summarise_trials(trials), snakemake.output.summary)

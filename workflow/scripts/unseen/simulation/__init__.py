@@ -1,0 +1,1 @@
+"""Simulated communities, landscapes and surveys."""
