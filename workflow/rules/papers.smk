@@ -31,9 +31,9 @@ rule reproduce_2005:
     params:
         experiment=EXPERIMENT.changed(),
         captions=FIGURES_2005,
-        code=code_of("reproduce_2005.py"),
+        code=STUDY_CODE,
     script:
-        "../scripts/reproduce_2005.py"
+        "../scripts/studies/scripts/reproduce_2005.py"
 
 
 rule reproduce_2006:
@@ -51,9 +51,9 @@ rule reproduce_2006:
         ENVIRONMENT
     params:
         captions=FIGURES_2006,
-        code=code_of("reproduce_2006.py"),
+        code=STUDY_CODE,
     script:
-        "../scripts/reproduce_2006.py"
+        "../scripts/studies/scripts/reproduce_2006.py"
 
 
 rule compare_papers:
@@ -73,9 +73,9 @@ rule compare_papers:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("compare_papers.py"),
+        code=STUDY_CODE,
     script:
-        "../scripts/compare_papers.py"
+        "../scripts/studies/scripts/compare_papers.py"
 
 
 rule papers:

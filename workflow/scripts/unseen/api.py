@@ -40,8 +40,8 @@ from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
 from unseen.readers.read import read_survey, read_with_log
+from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import arviz_groups
-from unseen.studies.simulate import simulate_community
 
 __all__ = [
     "Answer",
@@ -266,7 +266,7 @@ def init(folder: StrPath = ".") -> None:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     unseen.init(folder)
     ...     sorted(os.listdir(folder))
-    ['config', 'data', 'workflow']
+    ['Snakefile', 'config', 'data', 'profiles', 'workflow']
     """
     start_project(Path(folder))
 
@@ -290,7 +290,8 @@ def run(*arguments: object, folder: StrPath = ".") -> None:
     --------
     >>> unseen.run("--dry-run", "--quiet", "all")
     """
-    subprocess.run(snakemake_command(list(map(str, arguments))), cwd=folder, check=True)
+    command = snakemake_command(list(map(str, arguments)), Path(folder))
+    subprocess.run(command, cwd=folder, check=True)
 
 
 def classic(table: object, **options: object) -> pd.DataFrame:

@@ -9,7 +9,6 @@ import numpy as np
 from unseen.core.cautions import Caution
 from unseen.core.estimate import Estimate, labelled
 from unseen.core.questions import stop_at_questions
-from unseen.core.stopwatch import off_the_clock
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.inference import cautions
@@ -28,8 +27,9 @@ _MOST_PLACED = 2e6  # species in all the draws of strata's richness
 def fit_model(model: Model) -> Fit:
     stop_at_questions(model.warnings)
     if model.options.method == "mle":
-        with off_the_clock():  # Its optimisers are slow to import.
-            from unseen.inference.mle import fit_mle
+        # Its optimisers are slow to import.
+        from unseen.inference.mle import fit_mle
+
         return fit_mle(model)
     fit = _check_prior(_widen_bound(fit_bayes(model)))
     return _add_group_richness(_add_separate_strata(fit))

@@ -1,6 +1,7 @@
 """The fit behind a comparison, and the diversity of each group in each of its draws."""
 
 from dataclasses import replace
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from threadpoolctl import threadpool_limits
 from unseen.core.arrays import Floats, evenly
 from unseen.core.estimate import labelled
 from unseen.core.groups import Groups
-from unseen.core.stopwatch import cpu_seconds
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.inference.cautions import failures
@@ -96,12 +96,12 @@ def model_of_groups(groups: Groups, within: int, options: CompareOptions) -> Mod
 def fit_groups(groups: Groups, within: int, options: CompareOptions) -> Fit:
     """A comparison reports neither the shapes' parameters nor the whole community."""
     with threadpool_limits(1):
-        started, model = cpu_seconds(), model_of_groups(groups, within, options)
+        started, model = process_time(), model_of_groups(groups, within, options)
         shapes = model.community.shape.members.values()
         fit = fit_bayes(
             model, [model.whole, *(each.name for shape in shapes for each in shape.parameters)]
         )
-    spent = {"draws": options.draws, "cpu_seconds": cpu_seconds() - started}
+    spent = {"draws": options.draws, "cpu_seconds": process_time() - started}
     failed = tuple(failures(fit.warnings))
     return replace(fit, diagnostics={**fit.diagnostics, **spent}, warnings=failed)
 
