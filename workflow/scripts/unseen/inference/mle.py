@@ -18,7 +18,6 @@ from unseen.inference.profile_likelihood import STEP, Surface, profile_interval
 from unseen.integrate.lattice.integrator import (
     REFINEMENTS,
     LatticeIntegrator,
-    compile_kernels,
     likelihood_of,
 )
 from unseen.model.model import Model
@@ -47,7 +46,6 @@ def fit_mle(model: Model, profile: bool = True) -> Fit:
 
 
 def maximise(model: Model) -> Maximum:
-    compile_kernels()
     integrator = LatticeIntegrator(model, likelihood_of(model, FINE))
     for refinement in range(REFINEMENTS):
         surface = Surface(model, integrator.likelihood.refined(refinement))

@@ -19,7 +19,6 @@ Trefethen and Weideman (2014). The exponentially convergent trapezoidal rule. SI
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Self
 
 import numpy as np
@@ -27,9 +26,8 @@ import numpy as np
 from unseen.core.arrays import Floats
 from unseen.core.cautions import Caution
 from unseen.integrate.lattice.conditional import draw_detected_effects
-from unseen.integrate.lattice.integrals import log_integrals
 from unseen.integrate.lattice.likelihood import Absences, Likelihood, Stratum
-from unseen.integrate.lattice.tallies import blank_tallies, tally_records
+from unseen.integrate.lattice.tallies import tally_records
 from unseen.model.model import Model
 from unseen.model.richness import Undetected
 from unseen.model.spread import Normals, Spread
@@ -45,11 +43,6 @@ _PILOT_SPECIES = 200
 
 # The posterior's log density, as a given integrator computes it.
 DensityBy = Callable[["LatticeIntegrator"], LogDensity]
-
-
-@cache
-def compile_kernels() -> None:
-    log_integrals(blank_tallies(1), Spread.of(Normals.of_intercepts((1, 1), (1, 1), 1)), 5.0)
 
 
 def likelihood_of(model: Model, tolerance: float = TOLERANCE) -> Likelihood:
