@@ -18,6 +18,7 @@ except ModuleNotFoundError as error:
     raise WorkflowError(f"{error}. Install unseen beside Snakemake, as its README says.")
 
 from unseen.present import contents
+from unseen.present.outputs import OUTPUTS
 from unseen.project.config import CONFIG_FILE, checked_config_file
 from unseen.project.names import one_of
 from unseen.project.project import load_project
@@ -112,12 +113,11 @@ def analysis_files(survey):
     for analysis in project.surveys[survey].analyses:
         options = project.fit_options(survey, analysis)
         yield from fit_files(survey, analysis)
-        for rule, wanted in (
-            (rules.describe_covariates, options.predicts),
-            (rules.describe_site_effects, options.has_site_effects),
-            (rules.describe_seasons, options.preset.seasonal),
-        ):
-            yield from outputs_of(rule, survey=survey, analysis=analysis) if wanted else ()
+        # The fit's own job writes the first.
+        for name, output in list(OUTPUTS.items())[1:]:
+            if output.applies(options):
+                describing = getattr(rules, f"describe_{name}")
+                yield from outputs_of(describing, survey=survey, analysis=analysis)
 
 
 def get_final_output(wildcards):
@@ -127,8 +127,8 @@ def get_final_output(wildcards):
     """
     files = []
     for survey in SURVEYS:
-        described = rules.describe_counts if survey in COUNTED else rules.describe_survey
-        for step in (rules.read_survey, rules.keep_survey, rules.estimate, described):
+        describing = rules.describe_counts if survey in COUNTED else rules.describe_survey
+        for step in (rules.read_survey, rules.keep_survey, rules.estimate, describing):
             files += outputs_of(step, survey=survey)
         files += analysis_files(survey)
     if EXPERIMENT.in_default_run and EXPERIMENT.replicates:
@@ -149,6 +149,18 @@ def captioned(folder, names, category, subcategory=None):
         f"{folder}/{name}.png": f"../report/figure-{n}.rst" for n, name in enumerate(names, 1)
     }
     return [report(path, caption=caption, **place) for path, caption in captions.items()]
+
+
+def described(name, caption=None):
+    """The files of one of an analysis's `OUTPUTS`. With a caption, `--report` has its tables."""
+    output, folder = OUTPUTS[name], "results/{survey}/{analysis}"
+    for file in output.files:
+        is_shown = caption and file.endswith(".csv")
+        yield (
+            shown(f"{{analysis}}/{file}", caption, "{analysis}") if is_shown else f"{folder}/{file}"
+        )
+    yield from captioned(f"{folder}/figures", output.figures, "{survey}", "{analysis}")
+    yield from (f"{folder}/figures/{figure}.pdf" for figure in output.figures)
 
 
 def logs_of(jobs):

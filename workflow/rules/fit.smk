@@ -1,12 +1,11 @@
-from unseen.present.plots.captions import COVARIATE_FIGURES, SEASON_FIGURES, SITE_EFFECTS
-
 ANALYSIS = "results/{survey}/{analysis}"
 FIT_OUTPUTS = {
     "summary": f"{ANALYSIS}/summary.csv",
     "fit": f"{ANALYSIS}/fit.json",
     "about_tables": f"{ANALYSIS}/derived.json",
     "tables": [
-        shown(f"{{analysis}}/{file}", "derived", "{analysis}") for file in contents.DERIVED_TABLES
+        shown(f"{{analysis}}/{file}", "derived", "{analysis}")
+        for file in contents.tables(*OUTPUTS["derived"].tables)
     ],
 }
 
@@ -58,20 +57,14 @@ rule describe_covariates:
         survey=SURVEY,
         fit=FIT_OUTPUTS["fit"],
     output:
-        [
-            shown(f"{{analysis}}/{file}", "covariates", "{analysis}")
-            for file in contents.COVARIATE_TABLES
-        ],
-        f"{ANALYSIS}/covariates.json",
-        captioned(f"{ANALYSIS}/figures", COVARIATE_FIGURES, "{survey}", "{analysis}"),
-        [f"{ANALYSIS}/figures/{name}.pdf" for name in COVARIATE_FIGURES],
+        *described("covariates", "covariates"),
     log:
         "logs/{survey}/covariates-{analysis}.log",
     conda:
         ENVIRONMENT
     params:
         topic="covariates",
-        captions=list(COVARIATE_FIGURES.values()),
+        captions=list(OUTPUTS["covariates"].figures.values()),
         code=CODE,
     script:
         "../scripts/describe_fit.py"
@@ -79,25 +72,21 @@ rule describe_covariates:
 
 use rule describe_covariates as describe_site_effects with:
     output:
-        f"{ANALYSIS}/site_effects.csv",
-        captioned(f"{ANALYSIS}/figures", ["site_effects"], "{survey}", "{analysis}"),
-        f"{ANALYSIS}/figures/site_effects.pdf",
+        *described("site_effects"),
     log:
         "logs/{survey}/site_effects-{analysis}.log",
     params:
         topic="site_effects",
-        captions=[SITE_EFFECTS],
+        captions=list(OUTPUTS["site_effects"].figures.values()),
         code=CODE,
 
 
 use rule describe_covariates as describe_seasons with:
     output:
-        contents.inside(ANALYSIS, contents.SEASON_TABLES),
-        captioned(f"{ANALYSIS}/figures", SEASON_FIGURES, "{survey}", "{analysis}"),
-        [f"{ANALYSIS}/figures/{name}.pdf" for name in SEASON_FIGURES],
+        *described("seasons"),
     log:
         "logs/{survey}/seasons-{analysis}.log",
     params:
         topic="seasons",
-        captions=list(SEASON_FIGURES.values()),
+        captions=list(OUTPUTS["seasons"].figures.values()),
         code=CODE,

@@ -1,6 +1,7 @@
 from pathlib import Path
 
-from unseen.present.fit_folder import save_covariates, save_seasons, save_site_effects
+from unseen.options.derived import DerivedOptions
+from unseen.present.outputs import OUTPUTS
 from unseen.present.plots.gallery import save_notice
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
@@ -10,10 +11,4 @@ from unseen.storage.survey_file import load_survey
 with job(snakemake), or_placeholders(snakemake.output, save_notice):
     folder = Path(snakemake.input.fit).parent
     fit = load_fit(folder, load_survey(snakemake.input.survey))
-    match snakemake.params.topic:
-        case "covariates":
-            print(*save_covariates(fit, folder), sep="\n")
-        case "site_effects":
-            save_site_effects(fit, folder)
-        case "seasons":
-            save_seasons(fit, folder)
+    print(*OUTPUTS[snakemake.params.topic].save(fit, DerivedOptions(), folder), sep="\n")

@@ -15,12 +15,12 @@ _FIELD_DRAWS = 400
 
 
 class SiteEffects(NamedTuple):
-    """`table` has the columns site, surveyed, x, y and quantity, and then a summary of a logit.
+    """`site_effects` has the columns site, surveyed, x, y and quantity, and a logit's summary.
 
     The quantities are `occupancy`, which takes in any field; `detection`; and `field`.
     """
 
-    table: pd.DataFrame
+    site_effects: pd.DataFrame
     axes: tuple[str, ...]
 
 

@@ -71,7 +71,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
         print_warnings(warnings)
 
 
-def _save(fit: "Fit", wanted: DerivedOptions, folder: Path) -> tuple[str, ...]:
+def _save(fit: "Fit", wanted: DerivedOptions, folder: Path) -> list[str]:
     """Returns the notes on the tables."""
     from unseen.present.fit_folder import save_tables_and_figures
     from unseen.present.plots.richness import richness_plot

@@ -2,32 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from unseen.analysis.comparison.comparison import Comparison
-from unseen.analysis.covariates.tables import COLUMNS as COVARIATE_TABLES
-from unseen.analysis.covariates.tables import PREDICTIONS, covariate_tables
-from unseen.analysis.derived.quantities import derive, derive_what_can_be
-from unseen.analysis.derived.tables import COLUMNS, SITE_TABLES
+from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.planning.plan import Plan
-from unseen.analysis.seasons.tables import SeasonTables, season_tables
 from unseen.analysis.side_by_side import compare_fits
-from unseen.analysis.site_effects import site_effects
 from unseen.analysis.site_fit import site_warnings, usable_fit_of_sites
 from unseen.core.errors import InputError
 from unseen.core.estimate import estimates_table
 from unseen.inference.fit import Fit
 from unseen.options.derived import DerivedOptions
-from unseen.present.plots.captions import COVARIATE_FIGURES, SURVEY_FIGURES
+from unseen.present.outputs import OUTPUTS, Output
 from unseen.present.plots.comparison import COMPARISON_PLOTS
-from unseen.present.plots.covariates import covariate_figure
-from unseen.present.plots.gallery import fit_figures
-from unseen.present.plots.maps import site_effects_map
 from unseen.present.plots.planning import plan_plot
 from unseen.present.plots.richness import richness_plot
-from unseen.present.plots.seasons import SEASON_PLOTS
 
 
 def table_named(
@@ -37,26 +29,18 @@ def table_named(
         _check_choice("table", name, ["summary", *result.tables])
         summary = estimates_table(result.estimates).set_index("quantity")
         return result.tables.get(name, summary).copy(), ()
-    of_one = [*COLUMNS, *COVARIATE_TABLES, "site_effects", *SeasonTables._fields]
-    _check_choice("table", name, ["summary", *(of_one if isinstance(result, Fit) else ())])
+    outputs = {table: output for output in OUTPUTS.values() for table in output.tables}
+    _check_choice("table", name, ["summary", *(outputs if isinstance(result, Fit) else ())])
     if not isinstance(result, Fit):
         return compare_fits(result).set_index("analysis"), ()
-    source = usable_fit_of_sites(result) if _is_of_sites(name, options) else result
-    notes: Sequence[str] = site_warnings(result) if source is not result else ()
-    if name == "summary":
-        table = estimates_table(result.estimates).set_index("quantity")
-    elif name == "site_effects":
-        table = site_effects(source).table
-    elif name in SeasonTables._fields:
-        table = getattr(season_tables(result), name)
-    elif name in COVARIATE_TABLES:
-        tables = covariate_tables(source)
-        table, notes = getattr(tables, name), (*notes, *tables.warnings)
-    else:
-        derived = derive(source, options)
-        table, notes = getattr(derived, name), (*notes, *derived.notes)
+    source, table = result, estimates_table(result.estimates).set_index("quantity")
+    notes: Sequence[str] = ()
+    if output := outputs.get(name):
+        source = _fit_behind(result, output, name, options)
+        computed, notes = output.compute(source, options)
+        table = getattr(computed, name)
     table.attrs["fit"] = source.model.title
-    return table, notes
+    return table, (*(site_warnings(result) if source is not result else ()), *notes)
 
 
 def figure_named(
@@ -67,30 +51,27 @@ def figure_named(
     if isinstance(result, Comparison):
         _check_choice("figure", name, ["richness", *COMPARISON_PLOTS])
         return COMPARISON_PLOTS.get(name, COMPARISON_PLOTS["differences"])(result), ()
-    of_one = [*SURVEY_FIGURES, *COVARIATE_FIGURES, "site_effects", *SEASON_PLOTS]
-    _check_choice("figure", name, ["richness", *(of_one if isinstance(result, Fit) else ())])
+    outputs = {figure: output for output in OUTPUTS.values() for figure in output.figures}
+    _check_choice("figure", name, ["richness", *(outputs if isinstance(result, Fit) else ())])
     if not isinstance(result, Fit):
         return richness_plot(result), ()
     if name == "richness":
         return richness_plot({result.model.name: result}), ()
-    if _is_of_sites(name, options):
-        result = usable_fit_of_sites(result)
+    output = outputs[name]
+    result = _fit_behind(result, output, name, options)
     if name in ("map", "site_effects") and result.options.predicts:  # To ask for one is enough.
         mapped = replace(result.model, options=replace(result.options, map=True))
         result = replace(result, model=mapped)
-    if name == "site_effects":
-        return site_effects_map(site_effects(result), result.survey.simulated), ()
-    if name in SEASON_PLOTS:
-        return SEASON_PLOTS[name](result, season_tables(result)), ()
-    if name in COVARIATE_FIGURES:
-        tables = covariate_tables(result)
-        return covariate_figure(tables, result.survey.simulated, name), tables.warnings
-    derived = derive_what_can_be(result, options)
-    return next(drawn for own, drawn in fit_figures(result, derived) if own == name), derived.notes
+    if output is OUTPUTS["derived"]:  # Some of its figures need no table.
+        computed: Any = derive_what_can_be(result, options)
+        notes = computed.notes
+    else:
+        computed, notes = output.compute(result, options)
+    return next(figure for drawn, figure in output.draw(result, computed) if drawn == name), notes
 
 
-def _is_of_sites(name: str, options: DerivedOptions) -> bool:
-    return name in (*SITE_TABLES, *PREDICTIONS, "site_effects", "map") and not options.plug_in
+def _fit_behind(fit: Fit, output: Output, name: str, options: DerivedOptions) -> Fit:
+    return usable_fit_of_sites(fit) if name in output.of_sites and not options.plug_in else fit
 
 
 def _check_choice(what: str, given: str, choices: list[str]) -> None:

@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 
 from unseen.options.fit import FitOptions
+from unseen.present.outputs import OUTPUTS
 from unseen.present.plots.captions import (
     COMPARISON_FIGURES,
-    COVARIATE_FIGURES,
-    SEASON_FIGURES,
-    SURVEY_FIGURES,
 )
 
 
@@ -26,9 +24,6 @@ def inside(folder: str, names: Iterable[str]) -> list[str]:
 FAILURE = "diagnostics.json"
 READING = ["detections.nc", "left_out.csv"]
 STORED_FIT = ["fit.json", "summary.csv", "posterior.nc"]
-DERIVED_TABLES = tables("site_richness", "similarity", "species", "presence", "accumulation")
-COVARIATE_TABLES = tables("slopes", "responses", "predicted_richness", "predicted_occupancy")
-SEASON_TABLES = tables("seasons", "species_seasons", "species_trends")
 PLANNING = ["plan.json", "designs.csv", *figures(["plan"])]
 CLASSIC = [
     "classical.json",
@@ -44,16 +39,12 @@ COMPARISON = [
 
 def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
     """What `unseen fit --out` writes, with or without a second fit for single sites."""
-    names = [*STORED_FIT, "derived.json", *DERIVED_TABLES, *figures(["richness"])]
-    names += figures(SURVEY_FIGURES, "figures/")
+    names = [*STORED_FIT, *figures(["richness"])]
     if second_fit := second_fit and not options.has_shared_effects:
         names += inside("site-effects", STORED_FIT)
-    if options.predicts or second_fit:
-        names += ["covariates.json", *COVARIATE_TABLES, *figures(COVARIATE_FIGURES, "figures/")]
-    if options.has_site_effects or second_fit:
-        names += ["site_effects.csv", *figures(["site_effects"], "figures/")]
-    if options.preset.seasonal:
-        names += [*SEASON_TABLES, *figures(SEASON_FIGURES, "figures/")]
+    for output in OUTPUTS.values():
+        if output.applies(options) or (second_fit and output.of_sites):
+            names += [*output.files, *figures(output.figures, "figures/")]
     return names
 
 

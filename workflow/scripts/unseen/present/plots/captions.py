@@ -72,10 +72,10 @@ PLAN = (
     "new sites alone, and the share of all species that would then have been detected. The "
     "horizontal line is the target."
 )
-SITE_EFFECTS = (
-    "Where the sites' effects make every species more or less likely to occur, on the logit scale: "
-    "the field, if there is one."
-)
+SITE_EFFECT_FIGURES = {
+    "site_effects": "Where the sites' effects make every species more or less likely to occur, on "
+    "the logit scale: the field, if there is one."
+}
 SEASON_FIGURES = {
     "seasons": "The species present at all the sites in each season and, as a forecast, in the "
     "next, with 95% intervals; and the species detected.",

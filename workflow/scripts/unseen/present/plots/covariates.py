@@ -1,7 +1,6 @@
 """Responses to covariates, and the map of predicted richness."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,6 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from unseen.analysis.covariates.tables import CovariateTables
-from unseen.core.files import StrPath
-from unseen.present.plots.captions import COVARIATE_FIGURES
 from unseen.present.plots.gallery import notice
 from unseen.present.plots.maps import sites_map
 from unseen.present.plots.style import (
@@ -21,7 +18,6 @@ from unseen.present.plots.style import (
     PALE,
     literal,
     new_figure,
-    save_figure,
     styled,
 )
 
@@ -29,11 +25,6 @@ _LABELS = {"occupancy": "Occupancy", "detection": "Detection", "richness": "Spec
 _CELLS_ACROSS = 12
 _MOST_CELLS = 1200
 _MOST_LINES = 500
-
-
-def save_covariate_figures(tables: CovariateTables, simulated: bool, folder: StrPath) -> None:
-    for name in COVARIATE_FIGURES:
-        save_figure(covariate_figure(tables, simulated, name), Path(folder, name))
 
 
 def covariate_figure(tables: CovariateTables, simulated: bool, name: str) -> Figure:

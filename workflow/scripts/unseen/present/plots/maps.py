@@ -14,12 +14,15 @@ from unseen.present.plots.style import INK, PAGE, RED, SHADES, literal, new_figu
 
 
 def site_effects_map(effects: SiteEffects, simulated: bool) -> Figure:
-    quantity = effects.table["quantity"]
+    quantity = effects.site_effects["quantity"]
     shown, title = (
         ("field", "The field") if (quantity == "field").any() else ("occupancy", "Site effect")
     )
     return sites_map(
-        effects.table[quantity == shown], effects.axes, f"{title}, in logit occupancy", simulated
+        effects.site_effects[quantity == shown],
+        effects.axes,
+        f"{title}, in logit occupancy",
+        simulated,
     )
 
 

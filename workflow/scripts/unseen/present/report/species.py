@@ -3,7 +3,7 @@
 import pandas as pd
 
 from unseen.analysis.site_fit import second_fit
-from unseen.present.plots.captions import COVARIATE_FIGURES, SITE_EFFECTS
+from unseen.present.plots.captions import COVARIATE_FIGURES, SITE_EFFECT_FIGURES
 from unseen.present.report.sections import Block, Paragraph, Picture, Section, Table, intervals
 from unseen.present.report.survey import SurveyResults
 from unseen.present.sentences import describe_site_effects
@@ -73,5 +73,7 @@ def sites_section(results: SurveyResults) -> Section | None:
         if fit.model.has_site_effects and fit.options.has_map:
             figures = results.home_of(name) / "figures"
             blocks.append(Picture(figures / "map.png", COVARIATE_FIGURES["map"]))
-            blocks.append(Picture(figures / "site_effects.png", SITE_EFFECTS))
+            blocks.append(
+                Picture(figures / "site_effects.png", SITE_EFFECT_FIGURES["site_effects"])
+            )
     return Section("Sites", blocks) if blocks else None
