@@ -15,12 +15,13 @@ from unseen.analysis.derived.quantities import derive
 from unseen.analysis.planning.plan import plan_survey
 from unseen.inference.conditional import Conditional
 from unseen.inference.fitting import fit_bayes
+from unseen.inference.hmc.centring import start
 from unseen.model.community import Community
 from unseen.model.model import build_model
 from unseen.model.priors import Gaussian, Parameter
 from unseen.model.shapes.averaged import MEMBERS, Averaged
 from unseen.model.shapes.catalogue import SHAPES
-from unseen.model.shapes.shape import Shape
+from unseen.model.shapes.shape import CHOICE, Shape
 from unseen.model.spread import Normals, Spread
 from unseen.options.fit import FitOptions
 from unseen.present.report.methods import methods_section
@@ -72,6 +73,11 @@ def from_the_prior(shape, copies=1):
     return {own.name: np.full(copies, own.prior.draw(rng)) for own in shape.parameters}
 
 
+def one_member(shape, options, count):
+    """The general engine takes each draw of an average from one of its shapes."""
+    return {CHOICE: np.ones(count, int)} if shape.members and options else {}
+
+
 def by_brute_force(log_function, spread):
     """The log of a function's mean under one draw's mixture."""
     normals = spread.normals
@@ -88,6 +94,17 @@ def test_each_prior_draws_from_its_own_density(shape):
         assert kstest(np.interp(drawn, x, running / running[-1]), "uniform").pvalue > 1e-4
 
 
+def test_the_general_engine_s_gradient_of_its_prior_and_mixture_is_right(shape):
+    model = model_with(next(iter(shape.members.values()), shape), occupancy="z")
+    posterior, point = start(model, 1, np.random.default_rng(0))
+    posterior, moves = (
+        replace(posterior, fine=posterior.coarse),
+        0.005 * np.eye(posterior.leading, point.size),
+    )
+    slopes = (posterior.log_density(point + moves) - posterior.log_density(point - moves)) / 0.01
+    assert posterior.gradient(point)[0, : len(moves)] == pytest.approx(slopes, rel=0.01, abs=0.02)
+
+
 def test_its_starts_are_inside_its_priors_and_its_weights_add_up(shape):
     model = model_with(shape)
     assert np.isfinite(model.community.log_prior(model.starts[0])).all()
@@ -98,7 +115,7 @@ def test_its_starts_are_inside_its_priors_and_its_weights_add_up(shape):
 @pytest.mark.parametrize(("options", "error"), [({}, 1e-4), ({"occupancy": "z"}, 0.15)])
 def test_both_engines_match_brute_force(shape, options, error):
     """With a slope of 0, the general engine has the lattice's integrals to find."""
-    values = from_the_prior(shape)
+    values = from_the_prior(shape) | one_member(shape, options, 1)
     spread, model = shape.spread(values), model_with(shape, **options)
 
     def log_q(counts, complement=False):
@@ -115,8 +132,9 @@ def test_both_engines_match_brute_force(shape, options, error):
 def test_a_detected_species_effects_follow_its_posterior(shape, options):
     count, model = 2000, model_with(shape, **options)
     values = from_the_prior(shape, count) | {"occupancy_slope[z]": np.zeros(count)}
+    values |= one_member(shape, options, count)
     drawn = Conditional(model, values).detected(np.random.default_rng(0))
-    spread = shape.spread(from_the_prior(shape))
+    spread = shape.spread(from_the_prior(shape) | one_member(shape, options, 1))
     for species in np.argsort(SURVEY.counts.sum(axis=1))[[0, SURVEY.detected // 2, -1]]:
 
         def log_moment(power, counts=SURVEY.counts[species]):

@@ -8,6 +8,7 @@ from unseen.inference.conditional import Conditional
 from unseen.inference.hmc.centring import centred_at
 from unseen.inference.hmc.likelihood import Likelihood
 from unseen.inference.hmc.quadrature import Rule
+from unseen.inference.hmc.random_effects import RandomEffects
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 
@@ -69,7 +70,9 @@ def test_the_likelihood_matches_a_dense_grid(small_survey, own, region):
     grids = [on_a_grid(small_survey, draw, own, region == "finite") for draw in range(3)]
     _, chances, seen = map(np.array, zip(*grids, strict=True))
     likelihood, points = Likelihood(model), model.community.points(DRAWS)
-    posterior, points = centred_at(likelihood, None, points, points[:, :0], rng)
+    posterior, points = centred_at(
+        likelihood, RandomEffects.of(likelihood.frame), points, points[:, :0], rng
+    )
     state = posterior.locate(points).state
     rule = Rule.of(1, state.effects.shape[1], 2048, rng)
     assert likelihood.chances(state, rule)[:, 0] == pytest.approx(seen, rel=1e-3)

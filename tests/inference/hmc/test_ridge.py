@@ -43,7 +43,7 @@ def test_slides_reach_the_parameters_posterior_given_the_effects(monkeypatch):
     rng, chains = np.random.default_rng(1), 300
     posterior, points = begun(30, 1, rng)
     random, own = posterior.random, posterior.model.field
-    aliased = random.basis[: random.aliased, :30]
+    aliased = random.basis[: len(random.to_means), :30]
     basis, shares = own.patterns(aliased[aliased.any(axis=1)])
     sizes = basis @ posterior.locate(points).state.levels[0, :30]
     shares_at = interp1d(own.log_ranges, shares, axis=0)

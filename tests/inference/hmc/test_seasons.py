@@ -8,7 +8,7 @@ import pytest
 from scipy.special import expit
 
 from unseen.core.survey import Survey, VisitLog
-from unseen.inference.hmc.likelihood import Likelihood
+from unseen.inference.hmc.likelihood import Likelihood, values_at
 from unseen.inference.hmc.presences import draw_occupied
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
@@ -54,7 +54,7 @@ def joint_with_states(record):
 def test_every_records_probability_matches_and_they_add_up_to_one():
     first = likelihood_of(RECORDS[1:2])
     given = EFFECTS[None, first.varies, None], EFFECTS[None, ~first.varies], LEVELS[None]
-    blank = 1 - first.blank(*given).values[0, 0]
+    blank = 1 - values_at(first.blank, *given)[0, 0]
     others = [likelihood_of(own[None]).log_records(*given)[0, 0] for own in RECORDS[1:]]
     found = np.append(blank, np.exp(others))
     np.testing.assert_allclose(found, [joint_with_states(own).sum() for own in RECORDS], rtol=2e-5)

@@ -10,8 +10,9 @@ from scipy.special import log_expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.inference.fit import SPECIES
-from unseen.inference.hmc.likelihood import Sites, which_vary
+from unseen.inference.hmc.likelihood import sites_of, values_at, which_vary
 from unseen.inference.hmc.marginal import integrate_species
+from unseen.inference.hmc.observation import Sites
 from unseen.integrate.lattice.integrator import LatticeIntegrator
 from unseen.model.cells import Frame
 from unseen.model.model import Model
@@ -68,13 +69,13 @@ class Conditional:
         chances, firsts = [], np.flatnonzero(np.diff(draw, prepend=-1))
         for at, own in zip(draw[firsts], np.split(effects, firsts[1:]), strict=True):
             given = own.T[None, varies], own[:1, ~varies], frame.levels(self.draws, at)[None]
-            somewhere = region(*given).values[0] if region else 1.0
-            hidden = (somewhere - blank(*given).values[0]).clip(0)
+            somewhere = values_at(region, *given)[0] if region else 1.0
+            hidden = (somewhere - values_at(blank, *given)[0]).clip(0)
             chances.append(hidden / somewhere if self.model.preset.conditional else hidden)
         return np.concatenate(chances)
 
     @cached_property
     def _sites(self) -> tuple[Frame, Sites, Sites | None]:
         frame, quadrats, varies = Frame(self.model), self.model.quadrats, which_vary(self.model)
-        region = Sites(frame.occupied(quadrats), varies) if quadrats else None
-        return frame, Sites(frame.surveyed, varies), region
+        region = sites_of(frame.occupied(quadrats), varies) if quadrats else None
+        return frame, sites_of(frame.surveyed, varies), region

@@ -31,12 +31,26 @@ IDENTITY = Scale(np.asarray, np.asarray, np.ones_like)
 LOG = Scale(np.log, np.exp, np.reciprocal)
 FISHER_Z = Scale(np.arctanh, np.tanh, lambda value: 1 / (1 - value**2))
 # An sd is its own coordinate, but for a soft floor. Its log would have a long tail towards zero.
-_KNEE = 0.25
+KNEE = 0.25
 SOFTPLUS = Scale(
-    lambda sd: sd + _KNEE * np.log(-np.expm1(-sd / _KNEE)),
-    lambda x: _KNEE * np.logaddexp(0, x / _KNEE),
-    lambda sd: -1 / np.expm1(-sd / _KNEE),
+    lambda sd: sd + KNEE * np.log(-np.expm1(-sd / KNEE)),
+    lambda x: KNEE * np.logaddexp(0, x / KNEE),
+    lambda sd: -1 / np.expm1(-sd / KNEE),
 )
+
+
+class Score(NamedTuple):
+    """The derivative of a log density on the line, in a form that a kernel can take.
+
+    constant + linear·x + logistic·expit(−steepness·x) + gamma·exp(−2x) + half·sd(x)·sd′(x)
+    """
+
+    constant: float = 0.0
+    linear: float = 0.0
+    logistic: float = 0.0
+    steepness: float = 1.0
+    gamma: float = 0.0
+    half: float = 0.0
 
 
 class Prior(ABC):
@@ -48,6 +62,11 @@ class Prior(ABC):
     @abstractmethod
     def log_density(self, x: Floats) -> Floats:
         """Of points on the line."""
+
+    @property
+    @abstractmethod
+    def score(self) -> Score:
+        """The derivative of `log_density`."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> float:
@@ -78,6 +97,10 @@ class BetaOnChance(Prior):
     def log_density(self, x: Floats) -> Floats:
         return (self.above + self.below) * log_expit(x) - self.below * x
 
+    @property
+    def score(self) -> Score:
+        return Score(-self.below, logistic=self.above + self.below)
+
     def draw(self, rng: np.random.Generator) -> float:
         return logit(rng.beta(self.above, self.below))
 
@@ -94,6 +117,10 @@ class BetaOnCorrelation(BetaOnChance):
 
     def log_density(self, x: Floats) -> Floats:
         return super().log_density(2 * x)
+
+    @property
+    def score(self) -> Score:
+        return Score(-2 * self.below, logistic=2 * (self.above + self.below), steepness=2)
 
     def draw(self, rng: np.random.Generator) -> float:
         return 2 * rng.beta(self.above, self.below) - 1
@@ -117,6 +144,10 @@ class GammaOnPrecision(Prior):
 
     def log_density(self, x: Floats) -> Floats:
         return (4 * self.as_printed - 2 * self.shape) * x - self.rate * np.exp(-2 * x)
+
+    @property
+    def score(self) -> Score:
+        return Score(4 * self.as_printed - 2 * self.shape, gamma=2 * self.rate)
 
     def draw(self, rng: np.random.Generator) -> float:
         return rng.gamma(self.shape, 1 / self.rate) ** -0.5
@@ -147,6 +178,10 @@ class Gaussian(Prior):
 
     def log_density(self, x: Floats) -> Floats:
         return -(((x - self.mean) / self.sd) ** 2) / 2
+
+    @property
+    def score(self) -> Score:
+        return Score(self.mean / self.sd**2, -1 / self.sd**2)
 
     def draw(self, rng: np.random.Generator) -> float:
         return float(self.scale.from_line(rng.normal(self.mean, self.sd)))
@@ -189,10 +224,14 @@ class HalfNormal(Prior):
 
     sd: float
     scale = SOFTPLUS
-    limits = (-12 * _KNEE, 9.0)
+    limits = (-12 * KNEE, 9.0)
 
     def log_density(self, x: Floats) -> Floats:
-        return log_expit(x / _KNEE) - (self.scale.from_line(x) / self.sd) ** 2 / 2
+        return log_expit(x / KNEE) - (self.scale.from_line(x) / self.sd) ** 2 / 2
+
+    @property
+    def score(self) -> Score:
+        return Score(logistic=1 / KNEE, steepness=1 / KNEE, half=-1 / self.sd**2)
 
     def draw(self, rng: np.random.Generator) -> float:
         return abs(rng.normal(0, self.sd))

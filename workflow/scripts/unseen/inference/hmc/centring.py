@@ -8,9 +8,10 @@ from scipy.special import logit
 
 from unseen.core.arrays import Floats
 from unseen.inference.hmc.likelihood import Likelihood, State
+from unseen.inference.hmc.parameters import ParameterMap, Shapes
 from unseen.inference.hmc.posterior import Centring, Posterior
 from unseen.inference.hmc.quadrature import Rule
-from unseen.inference.hmc.random_effects import Approximation, RandomEffects
+from unseen.inference.hmc.random_effects import RandomEffects
 from unseen.model.model import Model
 from unseen.model.priors import SOFTPLUS
 
@@ -28,19 +29,17 @@ def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterio
     The chains take turns among the shape's starts, and each is then moved at random.
     """
     likelihood, starts = Likelihood(model), model.starts[0]
-    random, frame = RandomEffects(likelihood.frame) if model.shared else None, likelihood.frame
+    random, frame = RandomEffects.of(likelihood.frame), likelihood.frame
     parameters = starts[np.arange(chains) % len(starts)]
     parameters = parameters + rng.uniform(-0.5, 0.5, parameters.shape)
-    values: Floats = parameters[:, :0]
-    if random:
-        levels = _tilted_levels(likelihood, np.resize(_TILTS, chains))
-        spreads = np.sqrt(np.add.reduceat(levels**2, frame.starts[:-1], 1) / np.diff(frame.starts))
-        parameters[:, random.sds] = SOFTPLUS.to_line(spreads + rng.uniform(0.2, 0.8, spreads.shape))
-        values = random.values_of(levels)
+    levels = _tilted_levels(likelihood, np.resize(_TILTS, chains))
+    for sd, own in zip(
+        random.sd[len(random.basis) :], np.hsplit(levels, frame.starts[1:]), strict=False
+    ):
+        parameters[:, sd] = SOFTPLUS.to_line(own.std(axis=1) + rng.uniform(0.2, 0.8, chains))
     low, high = model.community.limits
-    posterior, points = centred_at(
-        likelihood, random, parameters.clip(low + 0.3, high - 0.3), values, rng
-    )
+    parameters = parameters.clip(low + 0.3, high - 0.3)
+    posterior, points = centred_at(likelihood, random, parameters, random.values_of(levels), rng)
     effects = points[:, posterior.leading :]
     effects += 0.5 * rng.standard_normal(effects.shape)
     return posterior, points
@@ -48,7 +47,7 @@ def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterio
 
 def centred_at(
     likelihood: Likelihood,
-    random: RandomEffects | None,
+    random: RandomEffects,
     parameters: Floats,
     values: Floats,
     rng: np.random.Generator,
@@ -60,7 +59,7 @@ def centred_at(
     model, frame, chains = likelihood.model, likelihood.frame, len(parameters)
     components = len(model.spreads(model.values(parameters[:1]))[0].weights)
     size, species = int(likelihood.varies.sum()), model.survey.detected
-    drivers = 1 + len(likelihood.varies) - size + (random.aliased if random else 0)
+    drivers = 1 + len(likelihood.varies) - size + len(random.to_means)
     precision, linear = (
         np.zeros((chains, size, size, species)),
         np.zeros((chains, drivers, size, species)),
@@ -71,16 +70,23 @@ def centred_at(
         np.full((chains, components, species), 1 / components),
         precision,
         linear.reshape(chains, drivers, -1),
-        Approximation(0 * values, 0 * values),
+        np.zeros((chains, 2, values.shape[1])),
     )
     rules = (Rule.of(components, size, nodes, rng) for nodes in (_COARSE_NODES, _FINE_NODES))
-    posterior = Posterior(likelihood, random, centring, *rules)
+    posterior = Posterior(
+        likelihood,
+        Shapes(model.community),
+        ParameterMap.of(model.community),
+        random,
+        centring,
+        *rules,
+    )
     points = posterior.points_of(parameters, values, None)
     for step in range(_NEWTON_STEPS):
         posterior = replace(posterior, centring=fit_centring(posterior, [points], False, 1.0))
         points = posterior.points_of(parameters, values, None)
         # The species settle first, so that the sites' effects don't take up what is theirs.
-        if random and step >= _NEWTON_STEPS // 2:
+        if step >= _NEWTON_STEPS // 2:
             points[:, posterior.leading :] = 0
             values = posterior.locate(points).values
     return posterior, points
@@ -132,10 +138,8 @@ def fit_centring(
     cross = bends[:, size:].reshape(len(bends), drivers.shape[1], slope[0].size)
     linear = (slope + np.einsum("cjks,cks->cjs", precision, effects)).reshape(len(bends), 1, -1)
     linear = np.concatenate([linear - drivers[:, None] @ cross, cross], axis=1)
-    rough = Approximation(levels, levels)
-    if posterior.random:
-        rough = posterior.random.approximate(levels, level_slope, curvature)
-    return Centring(shares, precision.copy(), linear, rough)
+    rough = posterior.random.approximate(levels, level_slope, curvature)
+    return Centring(*map(np.ascontiguousarray, (shares, precision, linear, rough)))
 
 
 def _derivatives(posterior: Posterior, points: Floats) -> tuple[Floats, ...]:
@@ -143,16 +147,17 @@ def _derivatives(posterior: Posterior, points: Floats) -> tuple[Floats, ...]:
     at, likelihood, random = posterior.locate(points), posterior.likelihood, posterior.random
     effects, _, shared, levels, _ = state = at.state
     here = likelihood.gradient(state, posterior.coarse)
-    aliased = random.basis[: random.aliased] if random else np.zeros((0, 0))
+    aliased = random.basis[: len(random.to_means)]
     nudged: list[State] = [
         *(state._replace(effects=effects + _NUDGE * x[:, None]) for x in np.eye(effects.shape[1])),
         *(state._replace(shared=shared + _NUDGE * x) for x in np.eye(shared.shape[1])),
         *(state._replace(levels=levels + _NUDGE * x) for x in aliased),
     ]
-    slopes = [likelihood.records_gradient(x.effects, x.shared, x.levels).by_effects for x in nudged]
+    slopes = [likelihood.gradient(x, posterior.coarse).effects for x in nudged]
     bends = (np.stack(slopes, axis=1) - here.effects[:, None]) / _NUDGE
     curvature = 0 * levels
-    for x in random.membership[len(random.basis) :].T if random else ():
+    starts = likelihood.frame.starts
+    for x in np.eye(len(starts) - 1).repeat(np.diff(starts), axis=1):
         moved = likelihood.gradient(state._replace(levels=levels + _NUDGE * x), posterior.coarse)
         curvature += x * (here.levels - moved.levels) / _NUDGE
     drivers = np.hstack([shared, at.values[:, : len(aliased)]])

@@ -16,6 +16,7 @@ from unseen.core.progress import progress_bar
 from unseen.inference.hmc.centring import centred_at
 from unseen.inference.hmc.likelihood import Likelihood, State
 from unseen.inference.hmc.quadrature import Rule
+from unseen.inference.hmc.random_effects import RandomEffects
 from unseen.model.model import Model
 from unseen.model.shapes.shape import CHOICE
 
@@ -53,7 +54,9 @@ def _of_one_shape(
 ) -> tuple[Floats, Floats]:
     likelihood, parameters = Likelihood(model), model.community.points(draws)
     typical = np.median(parameters, axis=0, keepdims=True)
-    posterior, _ = centred_at(likelihood, None, typical, typical[:, :0], rng)
+    posterior, _ = centred_at(
+        likelihood, RandomEffects.of(likelihood.frame), typical, typical[:, :0], rng
+    )
     components, size, _ = posterior.fine.standard.shape
     logs, drawn, species = [], [], np.arange(model.survey.detected)
     with progress_bar("Integrating the species", len(parameters), "draw") as bar:

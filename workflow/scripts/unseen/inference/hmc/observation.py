@@ -21,10 +21,6 @@ effects
     Chains × the effects that vary × species.
 shared, levels
     Chains × the effects that all species share, and chains × the random effects.
-successes, failures
-    Blocks × rows × lanes: the binomial part of each record. A block has `lanes` species.
-found
-    Blocks × (sites · seasons) × lanes: how many of a site's copies had a detection.
 """
 
 from typing import Any, NamedTuple
@@ -35,7 +31,8 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
 from unseen.model.cells import Indices
 
-_FAST = {"contract", "nsz", "nnan", "ninf"}
+# None of these changes a rounding, so the draws don't depend on how the kernels were compiled.
+_FAST = {"nsz", "nnan", "ninf"}
 _compiled: Any = njit(cache=True, fastmath=_FAST, error_model="numpy")
 _single: Any = np.float32
 _ONE, _ZERO = np.float32(1), np.float32(0)
@@ -59,6 +56,27 @@ class Predictors(NamedTuple):
     stretch: Floats
     first: Integers
     level: Integers
+
+
+class Sites(NamedTuple):
+    """Some cells, with the detected species' records or without.
+
+    Attributes
+    ----------
+    successes, failures
+        Blocks × rows × lanes: the binomial part of each record. A block has `lanes` species.
+    found
+        Blocks × (sites · seasons) × lanes: how many of a site's copies had a detection.
+    of_records
+        If not, each of those is one block of zeros.
+    """
+
+    indices: Indices
+    predictors: Predictors
+    successes: Floats
+    failures: Floats
+    found: Floats
+    of_records: bool
 
 
 class _Block(NamedTuple):
@@ -297,32 +315,23 @@ def _design(predictors: Predictors, shared: Floats, levels: Floats) -> Floats:
 
 @_compiled
 def evaluate(
-    indices: Indices,
-    records: tuple[Floats, Floats, Floats],
-    predictors: Predictors,
-    effects: Floats,
-    shared: Floats,
-    levels: Floats,
-    weights: Floats,
-    of_records: bool,
-    gradient: bool,
+    sites: Sites, effects: Floats, shared: Floats, levels: Floats, weights: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each species' log-likelihood if `of_records`, or else its chance of being detected at all.
+    """Each species' log-likelihood or, without records, its chance of being detected at all.
 
     Parameters
     ----------
-    records
-        `successes`, `failures` and `found`. Unless `of_records`, one block of zeros.
     weights
-        Chains × species.
-    gradient
-        Whether to differentiate the weighted sum. That leaves out the costly log-likelihoods.
+        Chains × species, or no columns. With them the weighted sum is differentiated, and the
+        costly log-likelihoods are left out.
 
     Returns
     -------
     Chains × species, and the derivatives by `effects`, `shared` and `levels`.
     """
-    (chains, size, species), (rows, lanes) = effects.shape, records[0].shape[1:]
+    indices, predictors, successes, failures, found, of_records = sites
+    (chains, size, species), (rows, lanes) = effects.shape, successes.shape[1:]
+    gradient = weights.shape[1] > 0
     values, by_effects = np.zeros((chains, species)), np.zeros(effects.shape)
     by_shared, by_levels = np.zeros(shared.shape), np.zeros(levels.shape)
     efforts = len(indices.first) - 1
@@ -354,8 +363,8 @@ def evaluate(
                     for m in range(lanes if loading else 0):
                         by_logit[row, m] += loading * loaded[column, m]
             block.log_likelihood[:] = 0
-            _visits(indices, records[0][at], records[1][at], block)
-            ever = _groups(indices, records[2][at], records[1][at], block, gradient)
+            _visits(indices, successes[at], failures[at], block)
+            ever = _groups(indices, found[at], failures[at], block, gradient)
             for m in range(count):
                 is_logged = len(block.log_likelihood) > 0
                 values[chain, start + m] = block.log_likelihood[m] if is_logged else ever[0, m]

@@ -1,55 +1,171 @@
-"""From the community's parameters to the spread of the species' effects, at many points."""
+"""From the community's parameters to the spread of the species' effects, and the way back.
 
-from dataclasses import astuple
+A shape may be any function of its parameters, so it is differentiated by finite differences.
+
+Arrays
+------
+parameters
+    Chains × the community's parameters, on their priors' scales. The shape's come first.
+shapes
+    Chains × (1 + the shape's parameters) × components × 6: the shape's mixture as in `species`,
+    at those parameters and with each one moved by `STEP`.
+"""
+
+import math
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from unseen.core.arrays import Booleans, Floats
-from unseen.inference.hmc.species import MEANS, SHEAR, WEIGHT
+from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.compiling import njit
+from unseen.inference.hmc.species import MEANS
 from unseen.model.community import SHIFT, Community
+from unseen.model.priors import KNEE, LOG, SOFTPLUS
+
+STEP = 1e-6
+_LOGGED, _SOFTENED = 1, 2
 
 
-class ParameterMap:
-    """As `Community.spread` and `log_prior`, in few enough calls to be made at every leapfrog step.
+class ParameterMap(NamedTuple):
+    """A `Community` as the kernels take it, with the parameters first in each array.
 
-    Parameters
+    Attributes
     ----------
-    varies
-        For each of a species' effects, whether it has its own.
+    scales, scores, limits
+        Of each one's prior.
+    linear
+        What the values add to: a component of the mixture, the shared effects and the shift.
+    size
+        The number of effects that vary among species.
     """
 
-    def __init__(self, community: Community, varies: Booleans) -> None:
-        self._shape, parameters = community.shape, community.parameters
-        self._priors, names = [], [parameter.name for parameter in parameters]
-        for kind in dict.fromkeys(type(parameter.prior) for parameter in parameters):
-            columns = [at for at, each in enumerate(parameters) if type(each.prior) is kind]
-            constants = np.array([astuple(parameters[at].prior) for at in columns])  # type: ignore[call-overload]
-            self._priors.append((np.array(columns), kind(*constants.T)))
-        self._of_shape, self._size = names[: len(community.shape.parameters)], int(varies.sum())
-        # The effects' means and sds, and the shift, are linear in the parameters' values.
-        identity = dict(zip(names, np.eye(len(names)), strict=True))
-        value, none = community.with_zero_sums(identity), np.zeros(len(names))
-        own = [effect for effect in community.effects if effect.sd]
-        means, sds = (
-            [none, none, *(value[parameter.name] for parameter in column if parameter)]
-            for column in ([effect.mean for effect in own], [effect.sd for effect in own])
-        )
-        shared = [value[effect.mean.name] for effect in community.effects if not effect.sd]
-        self._linear = np.array([none, none, *means, *sds, *shared, value.get(SHIFT, none)]).T
+    scales: Integers
+    scores: Floats
+    limits: Floats
+    linear: Floats
+    size: int
 
-    def __call__(self, points: Floats) -> Floats:
-        """Points × (a mixture as in `species`, the shared effects, the shift, the log prior)."""
-        count, size = len(points), self._size
-        values, logs = np.empty(points.shape), np.empty(points.shape)
-        for columns, prior in self._priors:
-            x = points[:, columns]
-            values[:, columns], logs[:, columns] = prior.scale.from_line(x), prior.log_density(x)
-        linear = values @ self._linear
-        spread = self._shape.spread(dict(zip(self._of_shape, values.T, strict=False)))
-        mixture = linear[:, : MEANS + 2 * size].repeat(len(spread.weights) // count, axis=0)
-        mixture[:, WEIGHT] = spread.weights
-        mixture[:, MEANS : MEANS + 2], mixture[:, MEANS + size :][:, :2], mixture[:, SHEAR] = (
-            spread.normals
+    @classmethod
+    def of(cls, community: Community) -> Self:
+        priors = {parameter.name: parameter.prior for parameter in community.parameters}
+        identity = dict(zip(priors, np.eye(len(priors)), strict=True))
+        value, none = community.with_zero_sums(identity), np.zeros(len(priors))
+        own = [(effect.mean.name, effect.sd.name) for effect in community.effects if effect.sd]
+        means, sds = ([none, none, *(value[pair[at]] for pair in own)] for at in (0, 1))
+        shared = [value[effect.mean.name] for effect in community.effects if not effect.sd]
+        return cls(
+            np.array(
+                [{LOG: _LOGGED, SOFTPLUS: _SOFTENED}.get(each.scale, 0) for each in priors.values()]
+            ),
+            np.array([prior.score for prior in priors.values()], float),
+            community.limits.T.copy(),
+            np.column_stack([none, none, *means, *sds, *shared, value.get(SHIFT, none)]),
+            len(means),
         )
-        parts = mixture.reshape(count, -1), linear[:, MEANS + 2 * size :], logs.sum(axis=1)[:, None]
-        return np.concatenate(parts, axis=1)
+
+
+class Shapes:
+    """Gives `shapes` for a community's `parameters`."""
+
+    def __init__(self, community: Community) -> None:
+        self._shape, self._parameters = community.shape, community.shape.parameters
+        self._count = count = len(self._parameters)
+        self._moves = STEP * np.eye(count, count + 1, 1)[:, None]
+        self._low, self._high = community.limits[:, :count, None, None]
+
+    def __call__(self, parameters: Floats) -> Floats:
+        moved = (
+            np.fmin(np.fmax(parameters.T[: self._count, :, None], self._low), self._high)
+            + self._moves
+        )
+        pairs = zip(self._parameters, moved.reshape(self._count, -1), strict=True)
+        spread = self._shape.spread({each.name: each.prior.scale.from_line(x) for each, x in pairs})
+        means, scales, shear = spread.normals
+        table = np.concatenate((spread.weights[:, None], shear[:, None], means, scales), axis=1)
+        return np.ascontiguousarray(table).reshape(len(parameters), self._count + 1, -1, 6)
+
+
+@njit(cache=True, error_model="numpy")
+def from_line(scale: int, x: float) -> tuple[float, float]:
+    """A parameter's value, and its derivative."""
+    if scale == _SOFTENED:
+        return KNEE * math.log1p(math.exp(x / KNEE)), 1 / (1 + math.exp(-x / KNEE))
+    return (math.exp(x), math.exp(x)) if scale == _LOGGED else (x, 1.0)
+
+
+@njit(cache=True, error_model="numpy")
+def clip_parameters(community: ParameterMap, parameters: Floats, inside: Booleans) -> None:
+    """Hold them to the priors' limits, and clear `inside` for each chain that was beyond."""
+    for chain in range(len(parameters)):
+        for at, (low, high) in enumerate(community.limits):
+            if not low <= parameters[chain, at] <= high:
+                parameters[chain, at], inside[chain] = (
+                    high if parameters[chain, at] > high else low,
+                    False,
+                )
+
+
+@njit(cache=True, error_model="numpy")
+def spread_at(
+    community: ParameterMap, parameters: Floats, shapes: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each chain's mixture, its shared effects and its shift."""
+    chains, width = len(parameters), MEANS + 2 * community.size
+    mixture = np.empty((chains, shapes.shape[2], width))
+    table = np.zeros((chains, community.linear.shape[1]))
+    for chain in range(chains):
+        for at, scale in enumerate(community.scales):
+            value = from_line(scale, parameters[chain, at])[0]
+            for column in range(table.shape[1]):
+                table[chain, column] += value * community.linear[at, column]
+        for component in range(shapes.shape[2]):
+            for column in range(width):
+                mixture[chain, component, column] = table[chain, column]
+            for column in range(6):
+                mixture[chain, component, _place(community, column)] = shapes[
+                    chain, 0, component, column
+                ]
+    return mixture, table[:, width:-1].copy(), table[:, -1].copy()
+
+
+@njit(cache=True, error_model="numpy")
+def spread_pull_back(
+    community: ParameterMap,
+    parameters: Floats,
+    shapes: Floats,
+    by_mixture: Floats,
+    by_shared: Floats,
+    by_shift: Floats,
+) -> Floats:
+    """The derivatives by the parameters, with those of their log prior added."""
+    gradient, width = np.zeros(parameters.shape), by_mixture.shape[2]
+    for chain in range(len(parameters)):
+        by_table = np.zeros(community.linear.shape[1])
+        by_table[-1] = by_shift[chain]
+        for column in range(by_shared.shape[1]):
+            by_table[width + column] = by_shared[chain, column]
+        for component, by_normal in enumerate(by_mixture[chain]):
+            for column in range(width):
+                by_table[column] += by_normal[column]
+            for at in range(shapes.shape[1] - 1):
+                for column in range(6):
+                    move = (
+                        shapes[chain, 1 + at, component, column]
+                        - shapes[chain, 0, component, column]
+                    )
+                    gradient[chain, at] += by_normal[_place(community, column)] * move / STEP
+        for at, (constant, linear, logistic, steepness, gamma, half) in enumerate(community.scores):
+            x = parameters[chain, at]
+            value, slope = from_line(community.scales[at], x)
+            by_value = half * value
+            for column in range(len(by_table)):
+                by_value += community.linear[at, column] * by_table[column]
+            score = constant + linear * x + logistic / (1 + math.exp(steepness * x))
+            gradient[chain, at] += by_value * slope + score + gamma * math.exp(-2 * x)
+    return gradient
+
+
+@njit(inline="always")
+def _place(community: ParameterMap, column: int) -> int:
+    """Where a column of `shapes` is in a mixture over all the effects that vary."""
+    return column if column < MEANS + 2 else column + community.size - 2

@@ -4,20 +4,35 @@ A *point* holds the community's parameters on their priors' scales, then the coo
 random effects, and then those of the detected species. Every array has chains first.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from unseen.core.arrays import Floats, Integers
-from unseen.inference.hmc import species
-from unseen.inference.hmc.differences import STEP, linearise
+from unseen.core.arrays import Floats
+from unseen.core.compiling import njit
 from unseen.inference.hmc.likelihood import Likelihood, State
-from unseen.inference.hmc.parameters import ParameterMap
+from unseen.inference.hmc.parameters import (
+    ParameterMap,
+    Shapes,
+    clip_parameters,
+    spread_at,
+    spread_pull_back,
+)
 from unseen.inference.hmc.quadrature import Rule
-from unseen.inference.hmc.random_effects import Approximation, RandomEffects
+from unseen.inference.hmc.random_effects import (
+    RandomEffects,
+    levels_pull_back,
+    place_levels,
+    variances_at,
+)
+from unseen.inference.hmc.species import (
+    MEANS,
+    SHEAR,
+    species_log_density,
+    transport,
+    transport_pull_back,
+)
 from unseen.model.model import Model
 
 # A species can pass from one component of a mixture to another. So each holds its occupancy less
@@ -28,6 +43,8 @@ _WIDENING = 1.75
 class Centring(NamedTuple):
     """Normal approximations to the likelihood, which standardise the effects. They bias nothing.
 
+    There is one for each chain, or one for them all.
+
     Attributes
     ----------
     shares, precision
@@ -36,17 +53,13 @@ class Centring(NamedTuple):
         Chains × (1 + shared effects + aliased patterns) × (effects · species): its h, and how that
         moves with each of those.
     levels
-        The same for any random effects.
+        The h and p of `random_effects`.
     """
 
     shares: Floats
     precision: Floats
     linear: Floats
-    levels: Approximation
-
-    def of_chains(self, chains: Integers) -> "Centring":
-        levels = Approximation(*(each[chains] for each in self.levels))
-        return Centring(self.shares[chains], self.precision[chains], self.linear[chains], levels)
+    levels: Floats
 
 
 class Located(NamedTuple):
@@ -60,8 +73,6 @@ class Located(NamedTuple):
         Of the points, with the Jacobian of the map to the effects; and each species' part of it.
     shares, inverse_root
         As in `species`, at these effects.
-    pull_back
-        From the derivatives of the log-likelihood to the gradient of the log density.
     """
 
     state: State
@@ -71,7 +82,6 @@ class Located(NamedTuple):
     log_species: Floats
     shares: Floats
     inverse_root: Floats
-    pull_back: Callable[[State], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +90,9 @@ class Posterior:
     steers the sampler's proposals."""
 
     likelihood: Likelihood
-    random: RandomEffects | None
+    shapes: Shapes
+    community: ParameterMap
+    random: RandomEffects
     centring: Centring
     coarse: Rule
     fine: Rule
@@ -89,18 +101,14 @@ class Posterior:
     def model(self) -> Model:
         return self.likelihood.model
 
-    @cached_property
-    def parameter_count(self) -> int:
-        return len(self.model.community.parameters)
-
     @property
     def leading(self) -> int:
         """The number of coordinates that may be strongly correlated, which come first."""
-        return self.parameter_count + (self.random.aliased if self.random else 0)
+        return len(self.community.scales) + len(self.random.to_means)
 
     @property
     def first_species(self) -> int:
-        return self.parameter_count + self.centring.levels.linear.shape[1]
+        return len(self.community.scales) + len(self.random.variance)
 
     def log_density(self, points: Floats) -> Floats:
         """Up to a constant. It is −inf outside the priors' limits."""
@@ -110,83 +118,43 @@ class Posterior:
         return logs + likelihood.log_undetected(likelihood.chances(at.state, self.fine))
 
     def gradient(self, points: Floats) -> Floats:
-        at = self.locate(points)
-        return at.pull_back(self.likelihood.gradient(at.state, self.coarse))
+        given = (
+            self.community,
+            self.random,
+            self.centring,
+            self.shapes(points),
+            np.ascontiguousarray(points),
+        )
+        state, kept, _ = _forward(*given)
+        return _backward(
+            *given, state, kept, tuple(self.likelihood.gradient(State(*state), self.coarse))
+        )
 
     def locate(self, points: Floats) -> Located:
         """For one point a chain, or any number of them if the centring is of one chain."""
-        count, first, chains, random = (
-            self.parameter_count,
-            self.first_species,
-            len(points),
+        given = (
+            self.community,
             self.random,
+            self.centring,
+            self.shapes(points),
+            np.ascontiguousarray(points),
         )
-        parameters = self._within_limits(points[:, :count])
-        inside = (parameters == points[:, :count]).all(axis=1)
-        values = levels = aliased = points[:, :0]
-        log_prior: Floats = np.zeros(chains)
-        if random:
-            placed = random.place(parameters, points[:, count:first], self.centring.levels)
-            values, levels, aliased, log_prior, _ = placed
-            moved = parameters - aliased @ random.to_means
-            parameters = self._within_limits(moved)
-            inside &= (parameters == moved).all(axis=1)
-
-        table, to_parameters = linearise(self._community, parameters)
-        shares, precision, linear, _ = self.centring
-        size, width = precision.shape[1], shares.shape[1] * (2 + 2 * precision.shape[1])
-        mixture, shared = (
-            table[:, :width].reshape(chains, shares.shape[1], -1).copy(),
-            table[:, width:-2],
-        )
-        if len(shares) < chains:
-            shares, precision = (each.repeat(chains, axis=0) for each in (shares, precision))
-        drivers = np.concatenate([np.ones((chains, 1)), shared, aliased], axis=1)
-        x = points[:, first:].reshape(chains, size, -1).copy()
-        reference = mixture * self._widening
-        effects, centres, inverse_root = species.transport(
-            reference, shares, precision, (drivers[:, None] @ linear).reshape(x.shape), x
-        )
-        log_species, shares_now, by_spread, by_own = species.log_density(mixture, effects)
+        state, (parameters, _, values, _, _, _, inverse_root), log_levels = _forward(*given)
+        log_species, shares, *_ = species_log_density(state[1], state[0])
         log_species += np.log(inverse_root.diagonal(axis1=1, axis2=2)).sum(axis=2)
-
-        def pull_back(by: State) -> Floats:
-            by_mixture, by_linear, by_x = species.pull_back(
-                reference, shares, centres, inverse_root, x, by.effects + by_own
-            )
-            by_drivers = (linear @ by_linear.reshape(chains, -1, 1))[:, 1:, 0]
-            by_table = np.ones(table.shape)
-            by_table[:, :width] = (by.mixture + by_spread + self._widening * by_mixture).reshape(
-                chains, -1
-            )
-            by_table[:, width:-2] = by.shared + by_drivers[:, : shared.shape[1]]
-            by_table[:, -2] = by.shift
-            gradient = np.empty(points.shape)
-            gradient[:, :count], gradient[:, first:] = (
-                to_parameters(by_table),
-                by_x.reshape(chains, -1),
-            )
-            if random:
-                by_aliased = (
-                    by_drivers[:, shared.shape[1] :] - gradient[:, :count] @ random.to_means.T
-                )
-                by_parameters, gradient[:, count:first] = placed.pull_back(by.levels, by_aliased)
-                gradient[:, :count] += by_parameters
-            return gradient
-
-        state = State(effects, mixture, shared, levels, table[:, -2])
-        log_prior = np.where(inside, log_prior + table[:, -1] + log_species.sum(axis=1), -np.inf)
+        log_prior = (
+            self.model.community.log_prior(parameters) + log_levels + log_species.sum(axis=1)
+        )
         return Located(
-            state, parameters, values, log_prior, log_species, shares_now, inverse_root, pull_back
+            State(*state), parameters, values, log_prior, log_species, shares, inverse_root
         )
 
     def points_of(self, parameters: Floats, values: Floats, effects: Floats | None) -> Floats:
         """The inverse of `locate`. Without `effects`, each species is at its approximate peak."""
-        if random := self.random:
-            parameters = parameters + values[:, : random.aliased] @ random.to_means
-            values = random.standardise(parameters, values, self.centring.levels)
-        size = self.centring.linear.shape[2]
-        points = np.hstack([parameters, values, np.zeros((len(parameters), size))])
+        random, size = self.random, self.centring.linear.shape[2]
+        parameters = parameters + values[:, : len(random.to_means)] @ random.to_means
+        x = random.standardise(self.community, parameters, values, self.centring.levels)
+        points = np.hstack([parameters, x, np.zeros((len(parameters), size))])
         if effects is not None:
             at = self.locate(points)
             gaps = (effects - at.state.effects).transpose(0, 2, 1)[..., None]
@@ -200,18 +168,105 @@ class Posterior:
         rule = Rule.of(components, size, times * nodes, rng)
         return replace(self, fine=rule) if which == "fine" else replace(self, coarse=rule)
 
-    def _within_limits(self, parameters: Floats) -> Floats:
-        """With the lowest value in place of NaN, and room for the differences."""
-        low, high = self.model.community.limits
-        return np.fmin(np.fmax(parameters, low), high - 2 * STEP)
 
-    @cached_property
-    def _widening(self) -> Floats:
-        components, size, _ = self.coarse.standard.shape
-        widening = np.ones(species.MEANS + 2 * size)
-        widening[[species.SHEAR, species.MEANS + size]] = _WIDENING if components > 1 else 1
-        return widening
+@njit(inline="always")
+def _coordinates(community: ParameterMap, random: RandomEffects, points: Floats) -> Any:
+    """Those of the parameters, of the random effects and of the species."""
+    count = len(community.scales)
+    first = count + len(random.variance)
+    species = points[:, first:].copy().reshape(len(points), community.size, -1)
+    return points[:, :count].copy(), points[:, count:first].copy(), species
 
-    @cached_property
-    def _community(self) -> ParameterMap:
-        return ParameterMap(self.model.community, self.likelihood.varies)
+
+@njit(cache=True, error_model="numpy")
+def _widened(mixture: Floats, size: int) -> Floats:
+    """The mixture that standardises the effects, or the derivatives by the true one."""
+    widened = mixture.copy()
+    for chain in range(len(mixture) if mixture.shape[1] > 1 else 0):
+        for normal in widened[chain]:
+            normal[SHEAR] *= _WIDENING
+            normal[MEANS + size] *= _WIDENING
+    return widened
+
+
+@njit(cache=True, error_model="numpy")
+def _forward(
+    community: ParameterMap,
+    random: RandomEffects,
+    centring: Centring,
+    shapes: Floats,
+    points: Floats,
+) -> Any:
+    """The fields of `State`; what `_backward` needs; and the random effects' log density, which is
+    −inf outside the priors' limits."""
+    (parameters, of_levels, x), chains = _coordinates(community, random, points), len(points)
+    inside = np.ones(chains, np.bool_)
+    clip_parameters(community, parameters, inside)
+    variances = variances_at(random, community, parameters)
+    values, levels, log_levels, made_up = place_levels(
+        random, variances, centring.levels, of_levels
+    )
+    for chain in range(chains):
+        for pattern, moves in enumerate(random.to_means):
+            for at in range(len(moves)):
+                parameters[chain, at] -= values[chain, pattern] * moves[at]
+    clip_parameters(community, parameters, inside)
+    mixture, shared, shift = spread_at(community, parameters, shapes)
+    linear, count = np.empty((chains, centring.linear.shape[2])), shared.shape[1]
+    for chain in range(chains):
+        drivers = np.ones(centring.linear.shape[1])
+        for at in range(len(drivers) - 1):
+            drivers[1 + at] = shared[chain, at] if at < count else values[chain, at - count]
+        np.dot(drivers, centring.linear[chain % len(centring.linear)], linear[chain])
+        log_levels[chain] = log_levels[chain] if inside[chain] else -np.inf
+    reference = _widened(mixture, community.size)
+    effects, centres, inverse_root = transport(
+        reference, centring.shares, centring.precision, linear.reshape(x.shape), x
+    )
+    kept = parameters, variances, values, made_up, reference, centres, inverse_root
+    return (effects, mixture, shared, levels, shift), kept, log_levels
+
+
+@njit(cache=True, error_model="numpy")
+def _backward(
+    community: ParameterMap,
+    random: RandomEffects,
+    centring: Centring,
+    shapes: Floats,
+    points: Floats,
+    state: Any,
+    kept: Any,
+    by_state: Any,
+) -> Floats:
+    """From the derivatives of the log-likelihood to the gradient of the log density."""
+    (_, of_levels, x), chains = _coordinates(community, random, points), len(points)
+    parameters, variances, values, made_up, reference, centres, inverse_root = kept
+    by_effects, by_mixture, by_shared, by_levels, by_shift = by_state
+    _, _, by_spread, by_own = species_log_density(state[1], state[0])
+    by_reference, by_linear, by_x = transport_pull_back(
+        reference, centring.shares, centres, inverse_root, x, by_effects + by_own
+    )
+    by_aliased, count = np.empty((chains, len(random.to_means))), by_shared.shape[1]
+    for chain in range(chains):
+        by_drivers = np.dot(centring.linear[chain % len(centring.linear)], by_linear[chain].ravel())
+        for at in range(count):
+            by_shared[chain, at] += by_drivers[1 + at]
+        for at in range(len(random.to_means)):
+            by_aliased[chain, at] = by_drivers[1 + count + at]
+    by_mixture = by_mixture + by_spread + _widened(by_reference, community.size)
+    by_parameters = spread_pull_back(community, parameters, shapes, by_mixture, by_shared, by_shift)
+    for chain in range(chains):
+        for pattern, moves in enumerate(random.to_means):
+            by_aliased[chain, pattern] -= np.dot(moves, by_parameters[chain])
+    by_coordinates = levels_pull_back(
+        random,
+        variances,
+        centring.levels,
+        of_levels,
+        values,
+        made_up,
+        by_levels,
+        by_aliased,
+        by_parameters,
+    )
+    return np.hstack((by_parameters, by_coordinates, by_x.reshape(chains, -1)))

@@ -11,15 +11,14 @@ Dick, Kuo and Sloan (2013). High-dimensional integration: the quasi-Monte Carlo 
 22:133–288.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtri
 
 from unseen.core.arrays import Floats, Integers, evenly
+from unseen.core.compiling import njit
 from unseen.inference.hmc.species import MEANS, SHEAR, WEIGHT
 
 _WIDTHS = np.array([1.6, 1.5])
@@ -27,8 +26,7 @@ _IMPORTANCE = (0.5, 0.3, 0.03)  # of occupancy, of detection and of each other e
 _CANDIDATES = 64
 
 
-@dataclass(frozen=True, eq=False)
-class Rule:
+class Rule(NamedTuple):
     """Nodes for each component of a mixture of normals.
 
     Attributes
@@ -49,28 +47,50 @@ class Rule:
         standard = ndtri((cells + 0.5) / nodes)
         weights = np.exp((1 - _WIDTHS**2) / 2 @ standard[:, :2] ** 2)
         standard[:, :2] *= _WIDTHS[:, None]
-        return cls(standard, weights / weights.sum(axis=1, keepdims=True))
+        return cls(np.ascontiguousarray(standard), weights / weights.sum(axis=1, keepdims=True))
 
-    def place(self, mixture: Floats) -> tuple[Floats, Floats, Callable[[Floats, Floats], Floats]]:
-        """Chains × effects × nodes, their weights, and from derivatives by both, by `mixture`."""
-        (components, size, count), chains = self.standard.shape, len(mixture)
-        columns = mixture.transpose(0, 2, 1)[..., None]
-        standard = self.standard.transpose(1, 0, 2)
-        nodes = columns[:, MEANS + size :] * standard + columns[:, MEANS : MEANS + size]
-        nodes[:, 1] += columns[:, SHEAR] * standard[0]
 
-        def pull_back(by_nodes: Floats, by_weights: Floats) -> Floats:
-            by_nodes = by_nodes.reshape(chains, size, components, count)
-            parts = (
-                np.vecdot(by_weights.reshape(chains, 1, components, count), self.weights),
-                np.vecdot(by_nodes[:, 1:2], standard[0]),
-                by_nodes.sum(axis=3),
-                np.vecdot(by_nodes, standard),
-            )
-            return np.concatenate(parts, axis=1).transpose(0, 2, 1)
+@njit(cache=True, error_model="numpy")
+def place_nodes(rule: Rule, mixture: Floats) -> tuple[Floats, Floats]:
+    """Chains × effects × nodes, and chains × their weights."""
+    (components, size, count), z = rule.standard.shape, rule.standard
+    nodes, weights = (
+        np.empty((len(mixture), size, components * count)),
+        np.empty((len(mixture), components * count)),
+    )
+    for chain in range(len(mixture)):
+        for at, normal in enumerate(mixture[chain]):
+            for node in range(count):
+                weights[chain, at * count + node] = normal[WEIGHT] * rule.weights[at, node]
+            for j in range(size):
+                mean, scale, shear = (
+                    normal[MEANS + j],
+                    normal[MEANS + size + j],
+                    normal[SHEAR] * (j == 1),
+                )
+                for node in range(count):
+                    nodes[chain, j, at * count + node] = (
+                        mean + scale * z[at, j, node] + shear * z[at, 0, node]
+                    )
+    return nodes, weights
 
-        weights = columns[:, WEIGHT] * self.weights
-        return nodes.reshape(chains, size, -1), weights.reshape(chains, -1), pull_back
+
+@njit(cache=True, error_model="numpy")
+def nodes_pull_back(rule: Rule, by_nodes: Floats, by_weights: Floats) -> Floats:
+    """The derivatives by the mixture."""
+    (components, size, count), z = rule.standard.shape, rule.standard
+    by_mixture = np.zeros((len(by_nodes), components, MEANS + 2 * size))
+    for chain in range(len(by_nodes)):
+        for at, by_normal in enumerate(by_mixture[chain]):
+            for node in range(count):
+                by_normal[WEIGHT] += by_weights[chain, at * count + node] * rule.weights[at, node]
+                by_normal[SHEAR] += by_nodes[chain, 1, at * count + node] * z[at, 0, node]
+                for j in range(size):
+                    by_normal[MEANS + j] += by_nodes[chain, j, at * count + node]
+                    by_normal[MEANS + size + j] += (
+                        by_nodes[chain, j, at * count + node] * z[at, j, node]
+                    )
+    return by_mixture
 
 
 @cache

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
 from unseen.inference.fit import GAINED, LOST, SPECIES
-from unseen.inference.hmc.likelihood import Likelihood, Sites, State
+from unseen.inference.hmc.likelihood import Likelihood, State, sites_of, values_at
 from unseen.inference.hmc.posterior import Posterior
 from unseen.inference.hmc.presences import draw_occupied
+from unseen.inference.hmc.quadrature import place_nodes
 from unseen.inference.richness_draws import draw_companions, draw_counts
 from unseen.model.cells import Frame
 from unseen.model.richness import Undetected
@@ -30,7 +31,7 @@ class Reporter:
         self._frame = Frame(self._model, ahead=bool(self._model.seasons))
         sizes = {0, self._model.within, self._model.quadrats}
         self._occupied = {
-            size: Sites(self._frame.occupied(size), likelihood.varies) for size in sizes
+            size: sites_of(self._frame.occupied(size), likelihood.varies) for size in sizes
         }
 
     def __call__(self, posterior: Posterior, points: Floats) -> tuple[Named, Named]:
@@ -40,12 +41,12 @@ class Reporter:
         effects = likelihood.frame.named(state.levels)
         effects[SPECIES] = species[:, np.argsort(likelihood.frame.species)]
         # A new rule each time, so that their errors cancel among the draws.
-        nodes, weights, _ = posterior.refined("coarse", self._rng).coarse.place(state.mixture)
-        found = likelihood.blank(nodes, state.shared, state.levels).values
+        nodes, weights = place_nodes(posterior.refined("coarse", self._rng).coarse, state.mixture)
+        found = values_at(likelihood.blank, nodes, state.shared, state.levels)
         if model.seasons:
             state = state._replace(levels=self._with_next_season(effects, parameters))
         somewhere = {
-            size: sites(nodes, state.shared, state.levels).values
+            size: values_at(sites, nodes, state.shared, state.levels)
             for size, sites in self._occupied.items()
         }
         chances = likelihood.averages(weights, found, somewhere[model.quadrats], state.shift)

@@ -17,7 +17,6 @@ The part B·r has no effect on the levels. It gets a made-up likelihood, which i
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,141 +24,132 @@ from scipy.linalg import block_diag
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
-from unseen.inference.hmc.differences import linearise
+from unseen.inference.hmc.parameters import ParameterMap, from_line
 from unseen.model.cells import Frame
-from unseen.model.priors import SOFTPLUS
 
 
-class Approximation(NamedTuple):
-    """h and p, each as chains × values: those of a, and then those of r."""
+class RandomEffects(NamedTuple):
+    """All of a model's, as the kernels take them. The *values* are a and then r.
 
-    linear: Floats
-    precision: Floats
-
-
-class Placed(NamedTuple):
-    """`pull_back` takes the derivatives by `levels` and `aliased`, and adds the density's own.
-
-    It returns those by the parameters and by the coordinates.
-    """
-
-    values: Floats
-    levels: Floats
-    aliased: Floats
-    log_density: Floats
-    pull_back: Callable[[Floats, Floats], tuple[Floats, Floats]]
-
-
-class RandomEffects:
-    """All of a model's.
+    There is one variance for each pattern, and then one for each effect's remainder.
 
     Attributes
     ----------
     basis
-        B, as patterns × levels, with the `aliased` ones first.
+        B, as patterns × levels, with the aliased ones first.
     to_means
         Aliased patterns × parameters: how far each moves the mean of a species' effect.
-    membership
-        Values × the effects of `Model.shared`: whose each is.
+    variance, remainder
+        The position among the variances of each value's, and of that of each pattern's effect.
+    sd
+        For each variance, the position of its effect's sd among the parameters.
+    log_ranges, shares
+        As `Field.patterns` has them, for each variance. The field's parameters follow the first sd.
     """
 
-    def __init__(self, frame: Frame) -> None:
-        model, self._field = frame.model, frame.model.field
+    basis: Floats
+    to_means: Floats
+    variance: Integers
+    remainder: Integers
+    sd: Integers
+    log_ranges: Floats
+    shares: Floats
+
+    @classmethod
+    def of(cls, frame: Frame) -> "RandomEffects":
+        model, count = frame.model, len(frame.model.shared)
         names = [parameter.name for parameter in model.community.parameters]
-        self.sds = [names.index(effect.parameters[0].name) for effect in model.shared]
-        bases, moves = [], []
+        means = [None, None, *(effect.mean.name for effect in model.community.effects)]
+        bases, moves = [], [np.zeros((0, len(means)))]
         for low, high in zip(frame.starts, frame.starts[1:], strict=False):
             axes, sizes, turn = np.linalg.svd(_loadings(frame, low, high), full_matrices=False)
             rank = int((sizes > 1e-9 * sizes[0]).sum())
             bases.append(axes.T[:rank])
             moves.append(turn[:rank] / sizes[:rank, None])
-        means = [None, None, *(effect.mean.name for effect in model.community.effects)]
-        self.to_means = np.vstack(moves) @ np.equal.outer(np.array(means), np.array(names))
-        self.basis, self.aliased = block_diag(*bases), len(self.to_means)
-        effect = np.repeat(np.arange(len(bases)), list(map(len, bases)))
-        if self._field:
+        basis = block_diag(np.zeros((0, 0)), *bases)
+        effect = np.arange(count).repeat([len(each) for each in bases])
+        log_ranges: Floats = np.zeros(0)
+        if model.field:
             by_name = np.argsort(np.array(model.survey.sites)[frame.sites])
-            patterns, shares = self._field.patterns(bases[0][:, by_name])
+            log_ranges, (patterns, of_field) = (
+                model.field.log_ranges,
+                model.field.patterns(bases[0][:, by_name]),
+            )
             smooth = patterns[len(bases[0]) :, np.argsort(by_name)]
-            others = self.basis.shape[1] - smooth.shape[1]
-            self.basis = np.vstack([self.basis, np.pad(smooth, ((0, 0), (0, others)))])
+            basis = np.vstack([basis, np.pad(smooth, ((0, 0), (0, basis.shape[1] - len(by_name))))])
             effect = np.append(effect, np.zeros(len(smooth), int))
-        # There is one variance for each pattern, and then one for each effect's remainder.
-        self._of_variance = np.append(effect, np.arange(len(bases)))
-        self._copies = np.append(np.ones(len(effect), int), np.diff(frame.starts))
-        self.membership = np.equal.outer(
-            self._of_variance.repeat(self._copies), np.arange(len(bases))
+        of_variance = np.append(effect, np.arange(count))
+        shares = np.zeros((len(log_ranges), len(of_variance)))
+        if model.field:
+            shares[:, of_variance == 0] = of_field
+        return cls(
+            np.ascontiguousarray(basis),
+            np.vstack(moves) @ np.equal.outer(np.array(means), np.array(names)),
+            np.arange(len(of_variance)).repeat([*[1] * len(effect), *np.diff(frame.starts)]),
+            len(effect) + effect,
+            np.array([names.index(each.parameters[0].name) for each in model.shared], int)[
+                of_variance
+            ],
+            log_ranges,
+            shares,
         )
-        which = np.arange(len(self._copies)).repeat(self._copies)
-        self._layout = np.ascontiguousarray(self.basis), which, len(effect) + effect
-        if self._field:
-            self._shares = np.zeros((len(shares), len(self._copies)))
-            self._shares[:, self._of_variance == 0] = shares
-            self._log_ranges = self._field.log_ranges
-
-    def variances(self, parameters: Floats) -> Floats:
-        """For points × parameters: each pattern's, and then each effect's remainder's."""
-        variances = SOFTPLUS.from_line(parameters[:, self.sds])[:, self._of_variance] ** 2
-        if self._field:
-            sd, log_range = parameters[:, self.sds[0] + 1 : self.sds[0] + 3].T
-            knots = self._log_ranges
-            hats = (1 - np.abs(log_range[:, None] - knots) / (knots[1] - knots[0])).clip(0)
-            variances += SOFTPLUS.from_line(sd[:, None]) ** 2 * (hats @ self._shares)
-        return variances
-
-    def standardise(self, parameters: Floats, values: Floats, rough: Approximation) -> Floats:
-        """The coordinates that `place` turns into these values."""
-        variance = self.variances(parameters).repeat(self._copies, axis=1)
-        shrunk = variance / (1 + variance * rough.precision)
-        return (values - shrunk * rough.linear) / np.sqrt(shrunk)
-
-    def place(self, parameters: Floats, x: Floats, rough: Approximation) -> Placed:
-        """For chains × parameters, and chains × the coordinates of the values."""
-        distinct, to_parameters = linearise(self.variances, parameters)
-        given = np.ascontiguousarray(distinct), np.ascontiguousarray(x), *rough, *self._layout
-        values, levels, log_density, sharpness, idle = _place(*given)
-
-        def pull_back(by_levels: Floats, by_aliased: Floats) -> tuple[Floats, Floats]:
-            by_distinct, by_x = _pull_back(*given, values, sharpness, idle, by_levels, by_aliased)
-            return to_parameters(by_distinct), by_x
-
-        return Placed(values, levels, values[:, : self.aliased], log_density, pull_back)
-
-    def approximate(self, levels: Floats, gradient: Floats, curvature: Floats) -> Approximation:
-        """From the log-likelihood's slope and negated curvature at chains × levels."""
-        precision = np.hstack([curvature @ (self.basis**2).T, curvature])
-        precision[:, : self.aliased] = 0
-        linear = precision * self.values_of(levels) + self.values_of(gradient)
-        linear[:, : self.aliased] = 0
-        return Approximation(linear, precision)
 
     def values_of(self, levels: Floats) -> Floats:
         """a and r, with nothing in the part of r that has no effect."""
         sizes = levels @ self.basis.T
         return np.hstack([sizes, levels - sizes @ self.basis])
 
+    def approximate(self, levels: Floats, gradient: Floats, curvature: Floats) -> Floats:
+        """Chains × (h, p) × values, from the log-likelihood's slope and negated curvature."""
+        precision = np.hstack([curvature @ (self.basis**2).T, curvature])
+        linear = precision * self.values_of(levels) + self.values_of(gradient)
+        rough = np.stack([linear, precision], axis=1)
+        rough[:, :, : len(self.to_means)] = 0
+        return rough
+
+    def standardise(
+        self, community: ParameterMap, parameters: Floats, values: Floats, rough: Floats
+    ) -> Floats:
+        """The coordinates that `place_levels` turns into these values."""
+        variance = variances_at(self, community, parameters)[:, 0, self.variance]
+        shrunk = variance / (1 + variance * rough[:, 1])
+        return (values - shrunk * rough[:, 0]) / np.sqrt(shrunk)
+
 
 @njit(cache=True, error_model="numpy")
-def _place(
-    variances: Floats,
-    x: Floats,
-    linear: Floats,
-    precision: Floats,
-    basis: Floats,
-    which: Integers,
-    remainder: Integers,
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The values, the levels and the log density; and each pattern's made-up precision and B·r.
+def variances_at(random: RandomEffects, community: ParameterMap, parameters: Floats) -> Floats:
+    """Chains × 4 × variances: each, and its derivatives by its sd and by the field's parameters."""
+    table, knots = np.zeros((len(parameters), 4, len(random.sd))), random.log_ranges
+    for chain, x in enumerate(parameters):
+        for at, which in enumerate(random.sd):
+            sd, slope = from_line(community.scales[which], x[which])
+            table[chain, 0, at], table[chain, 1, at] = sd * sd, 2 * sd * slope
+        if len(knots):
+            sd, slope = from_line(community.scales[random.sd[0] + 1], x[random.sd[0] + 1])
+            position = (x[random.sd[0] + 2] - knots[0]) / (knots[1] - knots[0])
+            below = min(max(int(position), 0), len(knots) - 2)
+            for at in range(len(random.sd)):
+                rise = random.shares[below + 1, at] - random.shares[below, at]
+                share = random.shares[below, at] + (position - below) * rise
+                table[chain, 0, at] += sd * sd * share
+                table[chain, 2, at] = 2 * sd * slope * share
+                table[chain, 3, at] = sd * sd * rise / (knots[1] - knots[0])
+    return table
 
-    `which` is each value's place among the `variances`, and `remainder` that of each pattern's r.
-    """
-    chains, (patterns, count) = len(x), basis.shape
+
+@njit(cache=True, error_model="numpy")
+def place_levels(
+    random: RandomEffects, variances: Floats, rough: Floats, x: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """From chains × coordinates: the values, the levels, the log density, and each pattern's
+    made-up precision and B·r."""
+    chains, basis, (patterns, count) = len(x), random.basis, random.basis.shape
     values, levels, log_density = np.empty(x.shape), np.empty((chains, count)), np.zeros(chains)
-    sharpness, idle = np.zeros((chains, patterns)), np.zeros((chains, patterns))
+    made_up = np.zeros((chains, patterns, 2))
     for chain in range(chains):
-        h, p, t = linear[chain % len(linear)], precision[chain % len(linear)], values[chain]
+        h, p, t = rough[chain % len(rough), 0], rough[chain % len(rough), 1], values[chain]
         for at in range(len(t)):
-            v = variances[chain, which[at]]
+            v = variances[chain, 0, random.variance[at]]
             k = 1 / (1 + v * p[at])
             t[at] = k * v * h[at] + math.sqrt(k * v) * x[chain, at]
             log_density[chain] += (math.log(k) - t[at] ** 2 / v) / 2
@@ -173,56 +163,53 @@ def _place(
                 size += basis[pattern, at] * t[patterns + at]
             for at in range(count):
                 levels[chain, at] += (t[pattern] - size) * basis[pattern, at]
-            sharpness[chain, pattern], idle[chain, pattern] = sharp, size
-            gain = 1 + variances[chain, remainder[pattern]] * sharp
+            made_up[chain, pattern, 0], made_up[chain, pattern, 1] = sharp, size
+            gain = 1 + variances[chain, 0, random.remainder[pattern]] * sharp
             log_density[chain] += (math.log(gain) - sharp * size**2) / 2
-    return values, levels, log_density, sharpness, idle
+    return values, levels, log_density, made_up
 
 
 @njit(cache=True, error_model="numpy")
-def _pull_back(
+def levels_pull_back(
+    random: RandomEffects,
     variances: Floats,
+    rough: Floats,
     x: Floats,
-    linear: Floats,
-    precision: Floats,
-    basis: Floats,
-    which: Integers,
-    remainder: Integers,
     values: Floats,
-    sharpness: Floats,
-    idle: Floats,
+    made_up: Floats,
     by_levels: Floats,
     by_aliased: Floats,
-) -> tuple[Floats, Floats]:
-    """The derivatives by `variances` and by `x`, given what `_place` took and gave."""
-    by_variances, by_x, (patterns, count) = (
-        np.zeros(variances.shape),
-        np.empty(x.shape),
-        basis.shape,
-    )
+    by_parameters: Floats,
+) -> Floats:
+    """The derivatives by `x`, with the log density's. Those by the parameters are added to."""
+    by_x, basis, (patterns, count) = np.empty(x.shape), random.basis, random.basis.shape
     for chain in range(len(x)):
-        h, p, by_t = linear[chain % len(linear)], precision[chain % len(linear)], by_x[chain]
+        h, p, by_t = rough[chain % len(rough), 0], rough[chain % len(rough), 1], by_x[chain]
+        by_variances = np.zeros(len(random.sd))
         for at in range(count):
             by_t[patterns + at] = by_levels[chain, at]
-        for pattern in range(patterns):
-            sharp, by_size, rest = sharpness[chain, pattern], 0.0, remainder[pattern]
+        for pattern, (sharp, size) in enumerate(made_up[chain]):
+            by_size, rest = 0.0, random.remainder[pattern]
             for at in range(count):
                 by_size += basis[pattern, at] * by_levels[chain, at]
             by_t[pattern] = by_size + (
                 by_aliased[chain, pattern] if pattern < by_aliased.shape[1] else 0
             )
-            by_size += sharp * idle[chain, pattern]
             for at in range(count):
-                by_t[patterns + at] -= by_size * basis[pattern, at]
-            by_variances[chain, rest] += sharp / (1 + variances[chain, rest] * sharp) / 2
-        for at in range(len(by_t)):
-            v = variances[chain, which[at]]
+                by_t[patterns + at] -= (by_size + sharp * size) * basis[pattern, at]
+            by_variances[rest] += sharp / (1 + variances[chain, 0, rest] * sharp) / 2
+        for at, which in enumerate(random.variance):
+            v = variances[chain, 0, which]
             k, score = 1 / (1 + v * p[at]), values[chain, at] / v
             root, by_value = math.sqrt(k * v), by_t[at] - score
-            by_v = by_value * k * k * (h[at] + x[chain, at] / (2 * root))
-            by_variances[chain, which[at]] += by_v + (score * score - p[at] * k) / 2
+            by_variances[which] += by_value * k * k * (h[at] + x[chain, at] / (2 * root))
+            by_variances[which] += (score * score - p[at] * k) / 2
             by_t[at] = by_value * root
-    return by_variances, by_x
+        for at, by_variance in enumerate(by_variances):
+            for slot in range(3 if len(random.log_ranges) else 1):
+                which = random.sd[0] + slot if slot else random.sd[at]
+                by_parameters[chain, which] += by_variance * variances[chain, 1 + slot, at]
+    return by_x
 
 
 def _loadings(frame: Frame, low: int, high: int) -> Floats:

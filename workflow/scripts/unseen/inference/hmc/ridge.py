@@ -15,6 +15,7 @@ import numpy as np
 
 from unseen.core.arrays import Floats
 from unseen.inference.hmc.posterior import Posterior
+from unseen.inference.hmc.random_effects import variances_at
 from unseen.model.priors import SOFTPLUS
 
 _CANDIDATES = 48
@@ -28,22 +29,23 @@ def slide(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Flo
     it one like any other.
     """
     random, community, chains = posterior.random, posterior.model.community, len(points)
-    assert random is not None
-    count, (noise, sd, reach) = posterior.parameter_count, random.sds[0] + np.arange(3)
-    values = random.place(
-        points[:, :count], points[:, count : posterior.first_species], posterior.centring.levels
-    ).values
+    count, (noise, sd, reach) = len(community.parameters), random.sd[0] + np.arange(3)
+    values = posterior.locate(points).values
+
+    def variances_of(parameters: Floats) -> Floats:
+        return variances_at(random, posterior.community, parameters)[:, 0]
+
     present = points[:, :count].repeat(_CANDIDATES, axis=0)
     steps = rng.standard_normal((chains, _CANDIDATES, 2))
     moves = (_CLOUD * (steps - steps[:, :1])).reshape(-1, 2)
     tried, patterns = present.copy(), len(random.basis)
     smooth = SOFTPLUS.from_line(present[:, sd]) * np.exp(moves[:, 0])
     tried[:, sd], tried[:, reach] = SOFTPLUS.to_line(smooth), present[:, reach] + moves[:, 1]
-    gain = (random.variances(present) - random.variances(tried))[:, patterns]
+    gain = (variances_of(present) - variances_of(tried))[:, patterns]
     with np.errstate(all="ignore"):
         white = np.sqrt(SOFTPLUS.from_line(present[:, noise]) ** 2 + gain)
         tried[:, noise] = SOFTPLUS.to_line(white)
-        variances = random.variances(tried)[:, :patterns]
+        variances = variances_of(tried)[:, :patterns]
         sizes = values[:, :patterns].repeat(_CANDIDATES, axis=0)
         # The density is of the remainder's variance and the two logs.
         stretch = SOFTPLUS.derivative(white) / white * SOFTPLUS.derivative(smooth) * smooth
@@ -51,5 +53,5 @@ def slide(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Flo
         logs -= (np.log(variances) + sizes**2 / variances).sum(axis=1) / 2
     logs = np.where(np.isfinite(logs), logs, -np.inf) + rng.gumbel(size=len(logs))
     chosen = tried[logs.reshape(chains, -1).argmax(axis=1) + _CANDIDATES * np.arange(chains)]
-    moved = random.standardise(chosen, values, posterior.centring.levels)
+    moved = random.standardise(posterior.community, chosen, values, posterior.centring.levels)
     return np.hstack([chosen, moved, points[:, posterior.first_species :]])

@@ -39,7 +39,7 @@ _compiled: Any = njit(cache=True, error_model="numpy")
 
 
 @_compiled
-def log_density(mixture: Floats, effects: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def species_log_density(mixture: Floats, effects: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Chains × species; each component's share in it; and the derivatives of its sum by both."""
     (chains, size, species), components = effects.shape, mixture.shape[1]
     total, shares = np.empty((chains, species)), np.empty((chains, components, species))
@@ -125,17 +125,18 @@ def transport(
     """The effects, μ and `inverse_root`, whose diagonal gives the Jacobian."""
     chains, size, species = coordinates.shape
     effects, centres = np.zeros(coordinates.shape), np.zeros(coordinates.shape)
-    inverse_root, work = np.zeros(precision.shape), np.empty(species)
+    inverse_root, work = np.zeros((chains, size, size, species)), np.empty(species)
     for chain in range(chains):
-        root, pull, inverse = precision[chain].copy(), linear[chain].copy(), inverse_root[chain]
+        root, share = precision[chain % len(precision)].copy(), shares[chain % len(shares)]
+        pull, inverse = linear[chain].copy(), inverse_root[chain]
         for at in range(mixture.shape[1]):
             natural = _natural(mixture[chain, at])
             for j in range(size):
                 for s in range(species):
-                    root[j, j, s] += shares[chain, at, s] * natural[j]
-                    pull[j, s] += shares[chain, at, s] * natural[size + j]
+                    root[j, j, s] += share[at, s] * natural[j]
+                    pull[j, s] += share[at, s] * natural[size + j]
             for s in range(species):
-                root[1, 0, s] += shares[chain, at, s] * natural[-1]
+                root[1, 0, s] += share[at, s] * natural[-1]
         # Gaussian elimination leaves L in `root`, and turns the identity into L⁻¹.
         for j in range(size):
             for s in range(species):
@@ -158,7 +159,7 @@ def transport(
 
 
 @_compiled
-def pull_back(
+def transport_pull_back(
     mixture: Floats,
     shares: Floats,
     centres: Floats,
@@ -195,7 +196,7 @@ def pull_back(
             for s in range(species):
                 by_entry[s] -= by_h[j, s] * centres[chain, k, s]
                 by_natural[size + j, s] = by_h[j, s]
-        for at, by in enumerate(np.dot(shares[chain], by_natural.T)):
+        for at, by in enumerate(np.dot(shares[chain % len(shares)], by_natural.T)):
             normal, by_normal = mixture[chain, at], by_mixture[chain, at]
             natural, scales = _natural(normal), normal[MEANS + size :]
             for j in range(size):

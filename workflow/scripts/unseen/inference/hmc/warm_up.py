@@ -8,7 +8,7 @@ import numpy as np
 
 from unseen.core.arrays import Floats, Integers, evenly
 from unseen.inference.hmc.centring import fit_centring, start
-from unseen.inference.hmc.posterior import Posterior
+from unseen.inference.hmc.posterior import Centring, Posterior
 from unseen.model.model import Model
 from unseen.sampling.hamiltonian import Hamiltonian
 
@@ -43,7 +43,9 @@ def warm_up(
         kept = [at.parameters, at.values, at.state.effects]
         if window == len(_APART):
             followed = _followed(posterior, draws)
-            posterior = replace(posterior, centring=posterior.centring.of_chains(followed))
+            posterior = replace(
+                posterior, centring=Centring(*(each[followed] for each in posterior.centring))
+            )
             draws, chains.step_size = draws[:, followed], chains.step_size[followed]
             kept = [each[followed] for each in kept]
         posterior = refined(posterior, draws, rng) if pooled else posterior
@@ -111,9 +113,9 @@ def integration_error(posterior: Posterior, draws: Floats, which: str = "fine") 
 
 def refined(posterior: Posterior, draws: Floats, rng: np.random.Generator) -> Posterior:
     """With rules that are fine enough for these draws × chains, if any are."""
-    for which, tolerance in (("fine", TOLERANCE / 2), ("coarse", _STEERING_TOLERANCE)):
-        # Any rule that happens to suit will do for steering, so several of each size are tried.
-        for times in cycle((1, 1, 2) if which == "coarse" else (2,)):
+    for which, tolerance in (("fine", 0.65 * TOLERANCE), ("coarse", _STEERING_TOLERANCE)):
+        # A rule's error depends much on its random shift, so each size gets several tries.
+        for times in cycle((1, 1, 2) if which == "coarse" else (1, 2)):
             is_largest = getattr(posterior, which).standard.shape[2] >= _MOST_NODES[which]
             if is_largest or integration_error(posterior, draws, which) <= tolerance:
                 break

@@ -1,13 +1,14 @@
 """What the shapes of `averaged` share: they differ only in how occupancy is spread."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from unseen.core.arrays import Floats
+from unseen.core.compiling import njit
 from unseen.model.priors import Gaussian, LogNormal, Parameter
 from unseen.model.shapes.shape import RawRates, Shape
 from unseen.model.spread import CERTAIN, Normals, Spread
@@ -72,12 +73,18 @@ class ByOccupancy(Shape):
             columns.get(own.name, fixed)
             for own, fixed in ((_LEVEL, CERTAIN), (_RISE, 0), (_SCATTER, 1))
         )
-        width = np.hypot(sds, _SOFTNESS)
-        z = (means - _KNEE) / width
-        ramp = width * (z * ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
-        line, shear = level + rise * ramp, rise * ndtr(z) * sds
-        normals = Normals.of_intercepts((means, line), (sds, scatter), shear)
-        return Spread.of(normals, weights * np.ones(line.shape))
+        table = np.empty((6, *np.broadcast(means, sds, level).shape))
+        table[0], table[1], table[2], table[3], table[4], table[5] = (
+            means,
+            level,
+            sds,
+            scatter,
+            rise,
+            weights,
+        )
+        rows = table.reshape(6, -1)
+        _bend(rows)
+        return Spread.of(Normals(rows[:2].T, rows[2:4].T, rows[4]), table[5])
 
     def starts(self, rates: RawRates) -> list[dict[str, float]]:
         """The last reads species that were seen little as elusive, and the others as rare."""
@@ -102,3 +109,15 @@ class ByOccupancy(Shape):
             f"The logits of species' probabilities of occurrence followed {spread}; those of "
             f"detection were normal {line}"
         )
+
+
+@njit(cache=True)
+def _bend(rows: Floats) -> None:
+    """Turn each component's level and rise, in rows 1 and 4, into its mean of v and its shear."""
+    for at in range(rows.shape[1]):
+        mean, sd, rise = rows[0, at], rows[2, at], rows[4, at]
+        width = math.hypot(sd, _SOFTNESS)
+        z = (mean - _KNEE) / width
+        above = math.erfc(-z / math.sqrt(2)) / 2
+        rows[1, at] += rise * width * (z * above + math.exp(-z * z / 2) / math.sqrt(2 * math.pi))
+        rows[4, at] = rise * above * sd
