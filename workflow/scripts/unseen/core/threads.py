@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from unseen.core.interrupts import safe_interrupts
+
 _MOST_BY_DEFAULT = 4
 # A worker starts with the default, so that work within work runs in its own thread.
 _pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
@@ -24,7 +26,8 @@ def using_threads(count: int | None) -> Iterator[None]:
     pool = ThreadPoolExecutor(count)
     token = _pool.set((pool, count) if count > 1 else None)
     try:
-        yield
+        with safe_interrupts():
+            yield
     finally:
         _pool.reset(token)
         pool.shutdown(wait=False, cancel_futures=True)
