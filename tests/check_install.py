@@ -60,7 +60,8 @@ def main():
         unseen = [*AS_A_USER, python.with_name("unseen")]
         run(*unseen, "init", project, env=env)
         if arguments.one_survey:
-            assert "example-hills" in run(*unseen, "run", "--dry-run", env=env, cwd=project)
+            planned = run(*unseen, "run", "--dry-run", "--quiet", "host", env=env, cwd=project)
+            assert "example-hills" in planned
             sheet = project / "config/surveys.tsv"
             sheet.write_text("".join(sheet.read_text().splitlines(keepends=True)[:2]))
         run(*unseen, "run", "--cores", 2, env=env, cwd=project)
