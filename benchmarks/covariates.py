@@ -7,9 +7,7 @@ warm-up and everyone's compilation are not. At the default --draws, nutpie's eff
 is small, so its rate is rough; 5400 take it past 200.
 """
 
-import json
 import os
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +21,7 @@ from harness import (
     peer_python,
     peer_sampling,
     published_survey,
+    run_ours,
     run_parts,
 )
 from unseen.analysis.fitting import fit_survey
@@ -41,31 +40,7 @@ KINDS = {"shared": False, "own": True}
 SWISS = Path(os.environ.get("UNSEEN_DATA", "."), "swiss-birds")
 
 
-def run_ours(own: bool) -> Sampling:
-    """The whole `unseen fit` command."""
-    whole = measure(
-        [
-            *(sys.executable, "-c", "from unseen.cli.main import main; main()", "fit", "--json"),
-            *(SWISS / "detections.csv", "--visits", SWISS / "visits.csv"),
-            *(
-                "--sites",
-                SWISS / "sites.csv",
-                "--model",
-                "supercommunity",
-                "--supercommunity",
-                SIZE,
-            ),
-            *("--occupancy", OCCUPANCY, "--detection", DETECTION, *["--species-slopes"] * own),
-        ]
-    )
-    result = json.loads(whole.output)
-    ess, seconds = (result["diagnostics"][key] for key in ("ess_min", "cpu_seconds"))
-    return Sampling(ess, seconds, result["estimates"]["richness"]["estimate"], whole)
-
-
-def run_peer(kind: str, draws: int) -> Sampling:
-    reading = ReadOptions(visits=f"{SWISS}/visits.csv", sites=f"{SWISS}/sites.csv")
-    survey = read_survey(SWISS / "detections.csv", reading)
+def run_peer(survey: Survey, kind: str, draws: int) -> Sampling:
     design = build_design(
         survey, FitOptions(model="dr2005", occupancy=OCCUPANCY, detection=DETECTION)
     )
@@ -89,10 +64,13 @@ def run_peer(kind: str, draws: int) -> Sampling:
 def against_nutpie(draws: int) -> None:
     print("| Slopes | Sampler | Mean richness | ESS | CPU s | ESS/s | Ours ÷ this | MB |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
-    run_ours(False)  # compiles, which takes memory
+    reading = ReadOptions(visits=f"{SWISS}/visits.csv", sites=f"{SWISS}/sites.csv")
+    survey = read_survey(SWISS / "detections.csv", reading)
+    formulas = {"occupancy": OCCUPANCY, "detection": DETECTION}
+    options = {"model": "supercommunity", "supercommunity": SIZE, **formulas}
     for kind, own in KINDS.items():
-        ours = run_ours(own)
-        for sampler, run in {"unseen": ours, "nutpie": run_peer(kind, draws)}.items():
+        ours = run_ours(survey, options | {"species_slopes": own})
+        for sampler, run in {"unseen": ours, "nutpie": run_peer(survey, kind, draws)}.items():
             print(f"| {kind} | {sampler} | {run.beside(ours)} |", flush=True)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import json
 import os
 import shutil
 import subprocess
@@ -22,11 +23,20 @@ from unseen.model.shapes.normal import NAMES
 from unseen.options.read import ReadOptions
 from unseen.project.published import PUBLISHED
 from unseen.readers.read import read_survey
+from unseen.storage.survey_file import save_survey
 
 ROOT = Path(__file__).resolve().parents[1]
 PEERS = ROOT / "benchmarks/peers"
 QUANTITIES = ("richness", *NAMES)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+# The first, short fit loads the kernels.
+_FIT = """import dataclasses, json, sys
+from unseen.analysis.fitting import fit_survey
+from unseen.options.fit import FitOptions
+from unseen.storage.survey_file import load_survey
+survey, options = load_survey(sys.argv[1]), FitOptions(**json.loads(sys.argv[2]))
+fit_survey(survey, dataclasses.replace(options, draws=100, chains=2))
+print(json.dumps(fit_survey(survey, options).as_json()))"""
 
 
 class Usage(NamedTuple):
@@ -147,6 +157,18 @@ def run_jags(survey: Survey, size: int, draws: int = 6000) -> Sampling:
         index = pd.read_csv(Path(name, "CODAindex.txt"), sep=r"\s+", header=None).to_numpy()
     found = {quantity: values[None, first - 1 : last] for quantity, first, last in index}
     return _sampling(found, whole.cpu_seconds, whole)
+
+
+def run_ours(survey: Survey, options: Mapping[str, object]) -> Sampling:
+    """In a process of its own, for its memory."""
+    with tempfile.TemporaryDirectory() as name:
+        save_survey(survey, Path(name, "survey.nc"))
+        whole = measure([sys.executable, "-c", _FIT, Path(name, "survey.nc"), json.dumps(options)])
+    result = json.loads(whole.output)
+    found, richness = result["diagnostics"], result["estimates"]["richness"]
+    if not found["converged"]:
+        print(f"{survey.source} did not converge: {found}")
+    return Sampling(found["ess_min"], found["cpu_seconds"], richness["estimate"] or 0, whole)
 
 
 def peer_sampling(path: Path, whole: Usage) -> Sampling:

@@ -52,6 +52,7 @@ def fit_one(design: dict[str, Any]) -> dict[str, Any]:
         if truth.quadrats
         else FitOptions(model="dr2005")
     )
+    fit_survey(published_survey("butterflies"), FitOptions(model="dr2005"))  # loads the kernels
     fit = fit_survey(simulate_community(truth).survey(), options)
     errors = [
         abs((found.estimate or 0) - getattr(truth, quantity)) / max(found.se or 0, 1e-9)

@@ -5,20 +5,17 @@
 Our set-up and warm-up are counted; nutpie's warm-up and everyone's compilation are not.
 """
 
-import json
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from harness import PEERS, Sampling, measure, peer_python, peer_sampling, run_parts
+from harness import PEERS, Sampling, measure, peer_python, peer_sampling, run_ours, run_parts
 from real import real_survey
 from unseen.core.survey import Survey
 from unseen.model.seasons import Seasons
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation.simulate import simulate_community
-from unseen.storage.survey_file import save_survey
 
 # The model's options, and nutpie's steps of warm-up, draws and chains.
 PEERED = {
@@ -32,29 +29,6 @@ PEERED = {
     ),
     "midatlantic-birds": ({"model": "dynamic", "supercommunity": 220}, (400, 6000, 1)),
 }
-_FIT = """import json, sys
-from unseen.analysis.fitting import fit_survey
-from unseen.options.fit import FitOptions
-from unseen.storage.survey_file import load_survey
-fit = fit_survey(load_survey(sys.argv[1]), FitOptions(**json.loads(sys.argv[2])))
-print(json.dumps(fit.as_json()))"""
-
-
-def run_ours(survey: Survey, options: dict[str, object]) -> Sampling:
-    """In a process of its own, for its memory."""
-    with tempfile.TemporaryDirectory() as name:
-        save_survey(survey, Path(name, "survey.nc"))
-        whole = measure([sys.executable, "-c", _FIT, Path(name, "survey.nc"), json.dumps(options)])
-    result = json.loads(whole.output)
-    found = result["diagnostics"]
-    if not found["converged"]:
-        print(f"{survey.source} did not converge: {found}")
-    return Sampling(
-        found["ess_min"],
-        found["cpu_seconds"],
-        result["estimates"]["richness"]["estimate"] or 0,
-        whole,
-    )
 
 
 def run_peer(survey: Survey, size: object, lengths: tuple[int, ...]) -> Sampling:

@@ -5,15 +5,13 @@
 Set-up and tuning are counted, and compilation is not. Our figures are the median of five seeds.
 """
 
-import json
-import sys
 from dataclasses import replace
 from statistics import median
 from typing import Any
 
 import pandas as pd
 
-from harness import Sampling, measure, published_survey, published_table, run_jags, run_nutpie
+from harness import published_survey, run_jags, run_nutpie, run_ours
 from unseen.analysis.fitting import fit_survey
 from unseen.core.survey import Survey
 from unseen.options.fit import FitOptions
@@ -22,33 +20,21 @@ DRAWS, SEEDS = 5000, range(1, 6)
 SIZES = {"birds": 200, "butterflies": 128}
 
 
-def run_ours(name: str, size: int, seed: int) -> Sampling:
-    """The whole `unseen fit` command."""
-    table, visits = published_table(name)
-    options = f"--visits {visits} --model supercommunity --supercommunity {size} --draws {DRAWS}"
-    unseen = [sys.executable, "-c", "from unseen.cli.main import main; main()"]
-    whole = measure([*unseen, "fit", table, *options.split(), "--seed", seed, "--json"])
-    result = json.loads(whole.output)
-    ess, seconds = (result["diagnostics"][key] for key in ("ess_min", "cpu_seconds"))
-    return Sampling(ess, seconds, result["estimates"]["richness"]["estimate"], whole)
-
-
 def against_peers() -> None:
-    print(
-        "| Survey | Sampler | Mean richness | ESS | CPU s | ESS/s | Ours ÷ this | Command s | MB |"
-    )
-    print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
-    run_ours("birds", 200, 0)  # compiles
+    print("| Survey | Sampler | Mean richness | ESS | CPU s | ESS/s | Ours ÷ this | MB |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
     for name, size in SIZES.items():
         survey = published_survey(name)
-        runs = sorted((run_ours(name, size, seed) for seed in SEEDS), key=lambda run: run.rate)
+        options = {"model": "supercommunity", "supercommunity": size, "draws": DRAWS}
+        fits = (run_ours(survey, options | {"seed": seed}) for seed in SEEDS)
+        runs = sorted(fits, key=lambda run: run.rate)
         ours = runs[len(runs) // 2]
         peers = {"nutpie": run_nutpie(survey, size, DRAWS), "JAGS": run_jags(survey, size)}
         for sampler, run in {"unseen": ours, **peers}.items():
             print(
                 f"| {name} | {sampler} | {run.richness:.1f} | {run.ess:,.0f} "
                 f"| {run.cpu_seconds:.2f} | {run.rate:,.1f} | {ours.rate / run.rate:,.0f} "
-                f"| {run.whole.seconds:.1f} | {run.whole.megabytes:.0f} |"
+                f"| {run.whole.megabytes:.0f} |"
             )
 
 

@@ -13,11 +13,12 @@ from scipy.special import expit, logit, logsumexp
 from harness import run_parts
 from real import real_survey
 from studies.validation.study import stream_for
-from unseen.analysis.seasons.states import Filter
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey, VisitLog
 from unseen.inference.communities import draw_communities
+from unseen.inference.fit import SPECIES as SPECIES_EFFECTS
 from unseen.inference.fitting import fit_bayes
+from unseen.model.cells import Frame
 from unseen.model.model import build_model
 from unseen.model.seasons import RICHNESS_TREND, Seasons
 from unseen.options.fit import FitOptions
@@ -117,10 +118,12 @@ def held_out() -> None:
         )
         counts = seasons.detected(whole)[species][:, sites, -1]
         visits = seasons.visits(whole)[sites, -1]
-        options = FitOptions(model="dr2005", draws=_DRAWS // 2, chains=2)
+        options = FitOptions(model="dr2005", draws=_DRAWS // 2, chains=2, pool_seasons=True)
         pooled = log_score(*_pooled(earlier, replace(options, draws=1000), rng), counts, visits)
         dynamic = log_score(
-            *_forecast(earlier, replace(options, model="dynamic"), rng), counts, visits
+            *_forecast(earlier, replace(options, model="dynamic", pool_seasons=False), rng),
+            counts,
+            visits,
         )
         print(
             f"| {name} | {seasons.names[-1]} | {pooled:.4f} | {dynamic:.4f} | "
@@ -141,13 +144,22 @@ def _forecast(
     survey: Survey, options: FitOptions, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     fit = fit_bayes(build_model(survey, options))
-    draws, forward, seasons = fit.spaced_draws(_DRAWS), Filter(fit.model), Seasons.of(survey)
-    present = np.array([forward(draws, draw, rng).present[:, :, -1] for draw in range(_DRAWS)])
+    draws, frame, seasons = fit.spaced_draws(_DRAWS), Frame(fit.model, ahead=1), Seasons.of(survey)
+    cells, indices = frame.surveyed, frame.surveyed.indices
+    found = frame.records().found.T.reshape(-1, *indices.place.shape) > 0
+    effects, forecasts = draws[SPECIES_EFFECTS][:, frame.species], []
+    for draw in range(_DRAWS):
+        logits = cells.logits(effects[draw], frame.levels(draws, draw, rng))
+        chance, missed = expit(logits), np.exp(cells.log_missed(logits))
+        present, memory = chance[:, indices.place[:, 0]], chance[:, [indices.memory]]
+        for season in range(len(seasons)):
+            hidden = present * missed[:, indices.effort[:, season]]
+            present = np.where(found[:, :, season], 1, hidden / (hidden + 1 - present))
+            present = memory * present + (1 - memory) * chance[:, indices.place[:, season + 1]]
+        forecasts.append(present)
     shared = draws["detection_trend"] * seasons.x(np.array([len(seasons)]))
     shared += rng.normal(0, draws["detection_season_sd"])
-    return present, expit(
-        draws["species_effects"][:, forward.frame.species, 1:2] + shared[:, None, None]
-    )
+    return np.array(forecasts), expit(effects[:, :, 1:2] + shared[:, None, None])
 
 
 if __name__ == "__main__":
