@@ -32,12 +32,14 @@ def sampling() -> None:
             found = fit_survey(birds, FitOptions(model=model, draws=DRAWS, seed=seed)).diagnostics
             sizes = {model: found["ess_min"]}
             if shapes := found.get("shapes"):
-                sizes["its worst shape alone"] = min(own["ess_min"] for own in shapes.values())
+                sizes["its worst shape alone"] = min(shape["ess_min"] for shape in shapes.values())
             for name, size in sizes.items():
                 rates.setdefault(name, []).append(size / found["cpu_seconds"])
     print("| Draws of the birds | ESS per CPU s | dr2005 ÷ this |\n|---|--:|--:|")
-    for name, own in rates.items():
-        print(f"| {name} | {median(own):,.0f} | {median(rates['dr2005']) / median(own):.1f} |")
+    for name, by_seed in rates.items():
+        print(
+            f"| {name} | {median(by_seed):,.0f} | {median(rates['dr2005']) / median(by_seed):.1f} |"
+        )
 
 
 def fit_largest() -> None:
@@ -69,8 +71,8 @@ def plans() -> None:
             fit = fit_survey(survey, FitOptions(model=model))
             started = process_time()
             plan_survey(fit, PlanOptions(more_sites=40))
-            plan, own = process_time() - started, fit.diagnostics["cpu_seconds"]
-            print(f"| {name} | {model} | {own:.1f} | {plan:.1f} | {plan / own:.2f} |")
+            plan, fitting = process_time() - started, fit.diagnostics["cpu_seconds"]
+            print(f"| {name} | {model} | {fitting:.1f} | {plan:.1f} | {plan / fitting:.2f} |")
 
 
 if __name__ == "__main__":

@@ -68,13 +68,13 @@ def against_nutpie(draws: int) -> None:
     survey = read_survey(SWISS / "detections.csv", reading)
     formulas = {"occupancy": OCCUPANCY, "detection": DETECTION}
     options = {"model": "supercommunity", "supercommunity": SIZE, **formulas}
-    for kind, own in KINDS.items():
-        ours = run_ours(survey, options | {"species_slopes": own})
+    for kind, species_slopes in KINDS.items():
+        ours = run_ours(survey, options | {"species_slopes": species_slopes})
         for sampler, run in {"unseen": ours, "nutpie": run_peer(survey, kind, draws)}.items():
             print(f"| {kind} | {sampler} | {run.beside(ours)} |", flush=True)
 
 
-def simulated(own: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:
+def simulated(species_slopes: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:
     spreads = {
         "occupancy_slope_sds": "elevation=1,forest=0.6",
         "detection_slope_sds": "duration=0.3",
@@ -82,16 +82,18 @@ def simulated(own: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:
     slopes = {"occupancy_slopes": "elevation=-0.6,forest=0.2", "detection_slopes": "duration=0.25"}
     truth = {"occupancy_mean": -3, "detection_mean": 0, "visits": 3, **slopes, **design}
     return (
-        SimulateOptions.from_mapping(truth | (spreads if own else {})),
-        FitOptions(model="dr2005", occupancy=OCCUPANCY, detection=DETECTION, species_slopes=own),
+        SimulateOptions.from_mapping(truth | (spreads if species_slopes else {})),
+        FitOptions(
+            model="dr2005", occupancy=OCCUPANCY, detection=DETECTION, species_slopes=species_slopes
+        ),
     )
 
 
 def scaling() -> None:
     print("| Slopes | CPU s, 250 sites | CPU s, 2,500 sites | Ratio | Converged |")
     print("|---|--:|--:|--:|---|")
-    for kind, own in KINDS.items():
-        cases = (simulated(own, richness=150, sites=sites) for sites in (250, 2500))
+    for kind, species_slopes in KINDS.items():
+        cases = (simulated(species_slopes, richness=150, sites=sites) for sites in (250, 2500))
         fits = [fit_survey(simulate_community(truth).survey(), options) for truth, options in cases]
         small, large = (fit.diagnostics["cpu_seconds"] for fit in fits)
         converged = all(fit.diagnostics["converged"] for fit in fits)
@@ -135,9 +137,9 @@ def plans(surveys: int) -> None:
     }
     print("| Survey | Halves | New species | Forecast | Covered by the 95% interval |")
     print("|---|--:|--:|--:|--:|")
-    for name, (count, survey, own) in cases.items():
+    for name, (count, survey, species_slopes) in cases.items():
         new, forecast, covered = np.mean(
-            [foretell(survey(), own, rng) for _ in range(count)], axis=0
+            [foretell(survey(), species_slopes, rng) for _ in range(count)], axis=0
         )
         print(f"| {name} | {count} | {new:.1f} | {forecast:.1f} | {covered:.1%} |", flush=True)
 

@@ -116,10 +116,12 @@ def threads(_: tuple[Path, Path]) -> None:
     survey = real_survey("swiss-birds")
     formulas = {"occupancy": "elevation + forest", "detection": "duration"}
 
-    def seconds(own: bool, count: int, at_once: int = 1) -> float:
+    def seconds(species_slopes: bool, count: int, at_once: int = 1) -> float:
         started = time.perf_counter()
         with ThreadPoolExecutor() as pool:
-            work = partial(unseen.fit, survey, species_slopes=own, threads=count, **formulas)
+            work = partial(
+                unseen.fit, survey, species_slopes=species_slopes, threads=count, **formulas
+            )
             for running in [pool.submit(work) for _ in range(at_once)]:
                 running.result()
         return (time.perf_counter() - started) / at_once
@@ -128,9 +130,10 @@ def threads(_: tuple[Path, Path]) -> None:
     seconds(False, 2)  # compiles
     print("\n| Slopes | One thread, s | Two | Speed-up | Its range | That of two fits at once |")
     print("|---|--:|--:|--:|--:|--:|")
-    for kind, own in {"shared": False, "own": True}.items():
+    for kind, species_slopes in {"shared": False, "own": True}.items():
         runs = [
-            (seconds(own, 1), seconds(own, 2), seconds(own, 1, 2)) for _ in range(_THREAD_REPEATS)
+            (seconds(species_slopes, 1), seconds(species_slopes, 2), seconds(species_slopes, 1, 2))
+            for _ in range(_THREAD_REPEATS)
         ]
         runs.sort(key=lambda run: run[0] / run[1])
         lowest, highest = (run[0] / run[1] for run in (runs[0], runs[-1]))

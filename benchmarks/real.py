@@ -17,7 +17,7 @@ def real_survey(name: str, where: str | None = None) -> Survey:
     if name in PUBLISHED:
         return published_survey(name)
     folder = DATA / name if (DATA / name).exists() else DATA / "communities" / name
-    tables = {own: f"{folder}/{own}.csv" for own in ("visits", "sites")}
+    tables = {table: f"{folder}/{table}.csv" for table in ("visits", "sites")}
     return read_survey(
         folder / "detections.csv", ReadOptions.from_mapping(tables | {"where": where})
     )

@@ -20,8 +20,8 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
-from unseen.inference.fitting import fit_bayes
+from unseen.engines.fit import Fit
+from unseen.engines.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
@@ -50,10 +50,13 @@ def check() -> None:
     print("| Survey | sd of richness among sites | Expected without | With site effects | Passes |")
     print("|---|--:|--:|--:|---|")
     for name in SURVEYS:
-        checks = (check_fit(fit(busiest_season(name), site_effects=own)) for own in (False, True))
-        without, with_effects = (own.statistics[3] for own in checks if own)
+        checks = (
+            check_fit(fit(busiest_season(name), site_effects=site_effects))
+            for site_effects in (False, True)
+        )
+        without, with_effects = (check.statistics[3] for check in checks if check)
         ranges = " | ".join(
-            "{:.1f}–{:.1f}".format(*own.range[::2]) for own in (without, with_effects)
+            "{:.1f}–{:.1f}".format(*statistic.range[::2]) for statistic in (without, with_effects)
         )
         print(
             f"| {name} | {without.observed:.1f} | {ranges} | {not with_effects.fails} |", flush=True
@@ -79,9 +82,9 @@ def censuses(draws: int = 6) -> None:
             for survey, truth in surveys:
                 derived = derive(fit(survey, quadrats=len(truth), **options))
                 sites = derived.site_richness
-                own = truth[sites["site"]].to_numpy()
-                held = (sites["lower"] <= own) & (own <= sites["upper"])
-                scores = held, sites["upper"] - sites["lower"], sites["median"] - own
+                true_richness = truth[sites["site"]].to_numpy()
+                held = (sites["lower"] <= true_richness) & (true_richness <= sites["upper"])
+                scores = held, sites["upper"] - sites["lower"], sites["median"] - true_richness
                 rows.append([*(score.mean() for score in scores), derived.crowded])
             cells = "{:.1%} | {:.1f} | {:+.1f} | {:.0%}".format(*np.mean(rows, axis=0))
             print(f"| {name} | {draws * len(sites)} | {label} | {cells} |", flush=True)

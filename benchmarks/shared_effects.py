@@ -63,7 +63,7 @@ def growth(cases: dict[str, tuple[dict[str, object], list[dict[str, object]]]]) 
             survey = simulate_community(SimulateOptions.from_mapping(truth)).survey()
             # By chance, a fit may be run on to twice its length.
             each = [run_ours(survey, options | {"seed": seed}) for seed in (1, 2, 3)]
-            quickest, run, slowest = sorted(each, key=lambda own: own.cpu_seconds)
+            quickest, run, slowest = sorted(each, key=lambda run: run.cpu_seconds)
             runs.append(run)
             print(
                 f"| {name} | {design['sites']:,} sites × {design.get('seasons', 1)} "

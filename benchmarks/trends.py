@@ -15,9 +15,9 @@ from real import real_survey
 from studies.validation.study import stream_for
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey, VisitLog
-from unseen.inference.communities import draw_communities
-from unseen.inference.fit import SPECIES as SPECIES_EFFECTS
-from unseen.inference.fitting import fit_bayes
+from unseen.engines.communities import draw_communities
+from unseen.engines.fit import SPECIES as SPECIES_EFFECTS
+from unseen.engines.fitting import fit_bayes
 from unseen.model.cells import Frame
 from unseen.model.model import build_model
 from unseen.model.seasons import RICHNESS_TREND, Seasons
@@ -113,8 +113,8 @@ def held_out() -> None:
         earlier = real_survey(name, f"season<{seasons.names[-1]}")
         assert len(Seasons.of(earlier)) == len(seasons) - 1, "a season before the last is missing"
         species, sites = (
-            pd.Index(getattr(whole, own)).get_indexer(sorted(getattr(earlier, own)))
-            for own in ("species", "sites")
+            pd.Index(getattr(whole, axis)).get_indexer(sorted(getattr(earlier, axis)))
+            for axis in ("species", "sites")
         )
         counts = seasons.detected(whole)[species][:, sites, -1]
         visits = seasons.visits(whole)[sites, -1]

@@ -67,11 +67,12 @@ def main() -> None:
     print("|--:" * 5 + "|")
     first = None
     for surveys in arguments.surveys:
-        clock, own, planning = measure(surveys, arguments.cores, arguments.file)
+        clock, scheduling, planning = measure(surveys, arguments.cores, arguments.file)
         first = first or clock / surveys
         each = f"{clock / surveys:.2f} | {clock / surveys / first:.2f}"
         print(
-            f"| {surveys} | {each} | {own / surveys:.2f} | {planning / surveys:.2f} |", flush=True
+            f"| {surveys} | {each} | {scheduling / surveys:.2f} | {planning / surveys:.2f} |",
+            flush=True,
         )
 
 

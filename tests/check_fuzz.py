@@ -67,16 +67,16 @@ def damaged(text, chance):
         elif how == 3:
             rows.insert(chance.randrange(len(rows) + 1), list(row))
         elif how == 4:
-            rows = [own for own in rows if own is not row] or rows
+            rows = [other for other in rows if other is not row] or rows
         elif how == 5:
-            rows = [own[:at] + own[at + 1 :] or [""] for own in rows]
+            rows = [row[:at] + row[at + 1 :] or [""] for row in rows]
         elif how == 6:
             values = chance.sample(CELLS, chance.randint(1, 3))
-            rows = [[*own, chance.choice(values)] for own in rows]
+            rows = [[*row, chance.choice(values)] for row in rows]
             rows[0][-1] = chance.choice(CELLS)
         elif how == 7:
             value = chance.choice(CELLS)
-            rows[1:] = [[*own[:at], value, *own[at + 1 :]] for own in rows[1:]]
+            rows[1:] = [[*row[:at], value, *row[at + 1 :]] for row in rows[1:]]
         else:
             rows = rows[: chance.randint(1, 3)]
     return "\n".join(map(mark.join, rows)) + "\n"
@@ -227,7 +227,8 @@ def sound_tables():
     with tempfile.TemporaryDirectory() as name:
         for layout in LAYOUTS:
             yield tuple(
-                own and Style().save(own, Path(name, "t")).read_text() for own in layout(example())
+                table and Style().save(table, Path(name, "t")).read_text()
+                for table in layout(example())
             )
     yield from SAMPLES.values()
     texts = {name: text.replace("|", "\n") for name, text in test_advice.FILES.items()}
@@ -270,7 +271,7 @@ BUNDLES = [
         "d.csv": SAMPLES["camtrap-dp"][1],
     },
     dict(zip(("images.csv", "deployments.csv"), SAMPLES["wildlife-insights"], strict=True)),
-    {f"{own}/2023060{day}_0500.BirdNET.results.csv": SOUNDS for own in "PQ" for day in (1, 2)},
+    {f"{site}/2023060{day}_0500.BirdNET.results.csv": SOUNDS for site in "PQ" for day in (1, 2)},
     {"P.csv": "visit,species\n1,eel\n2,newt\n", "Q.csv": "visit,species\n1,eel\n"},
     {"eel.csv": "site,y1,y2\nP,1,0\nQ,0,0\n", "newt.csv": "site,y1,y2\nP,0,1\nQ,1,1\n"},
 ]
@@ -320,12 +321,12 @@ def main():
                     faults.add(case)
             except (Exception, Hang) as error:
                 ours = [
-                    own
-                    for own in traceback.extract_tb(error.__traceback__)
-                    if "unseen" in own.filename
+                    frame
+                    for frame in traceback.extract_tb(error.__traceback__)
+                    if "unseen" in frame.filename
                 ]
                 place = " < ".join(
-                    f"{Path(own.filename).name}:{own.lineno}" for own in ours[:-4:-1]
+                    f"{Path(frame.filename).name}:{frame.lineno}" for frame in ours[:-4:-1]
                 )
                 if place not in faults:
                     faults.add(place)

@@ -1,4 +1,4 @@
-"""Make inference/dense_grid.csv: the real surveys' posteriors, with nothing from unseen's models.
+"""Make engines/dense_grid.csv: the real surveys' posteriors, with nothing from unseen's models.
 
     UNSEEN_DATA=folder ./run python tests/dense_grid.py
 
@@ -18,7 +18,7 @@ from scipy.special import gammaln, log_expit, logsumexp, softmax
 from brute_force import log_record
 from surveys import real_survey
 
-TABLE = Path(__file__).parent / "inference/dense_grid.csv"
+TABLE = Path(__file__).parent / "engines/dense_grid.csv"
 CASES = [
     ("birds", {}),
     ("birds", {"model": "supercommunity", "supercommunity": 325}),
@@ -76,7 +76,7 @@ def posterior(survey, options, rng):
     """Each quantity's posterior mean and standard deviation, and the effective number of points."""
     sizes = options.get("quadrats")
     areas = {f"[{name}]": STRATA[name] for name in sizes} if isinstance(sizes, dict) else {"": ...}
-    tables = [tabulate(survey.counts[:, own], survey.visits[own]) for own in areas.values()]
+    tables = [tabulate(survey.counts[:, area], survey.visits[area]) for area in areas.values()]
     width = 5 if options.get("correlated", not sizes) else 4
     shape, rate = (2.1, 1.1) if sizes else (0.1, 0.1)
     outside = [
@@ -111,7 +111,7 @@ def posterior(survey, options, rng):
         moments["richness_sampled"] = survey.detected + share * mean, thinned
         if not options:
             moments["richness_plugin"] = survey.detected / (1 - missed), 0
-        return log_density, {name: np.broadcast_arrays(*own) for name, own in moments.items()}
+        return log_density, {name: np.broadcast_arrays(*parts) for name, parts in moments.items()}
 
     centre = np.tile([-1.0, -1.0, 0.5, 0.0, 0.5][:width], len(areas))
     scale = 0.3 * np.eye(len(centre))
@@ -122,7 +122,7 @@ def posterior(survey, options, rng):
         logs = np.concatenate(logs) - proposal.logpdf(points)
         # Early weights are flattened, so that a few lucky points can't capture the proposal.
         flattened = (softmax(logs * 0.7**power) for power in range(30))
-        weights = next(own for own in flattened if 1 / (own**2).sum() > 100)
+        weights = next(weights for weights in flattened if 1 / (weights**2).sum() > 100)
         centre, scale = weights @ points, np.cov(points.T, aweights=weights)
     weights = softmax(logs)
     for name in moments[0]:

@@ -56,5 +56,8 @@ def stratified():
     species = [f"s{at:02}" for at in range(len(counts))]
     survey = Survey(species, names[:22], np.full(22, 4), counts, site_table=table)
     truth = {f"richness[{name}]": present[:, stratum == at] for at, name in enumerate(quadrats)}
-    truth = {name: own.any(axis=1).sum() for name, own in (truth | {"richness": present}).items()}
+    truth = {
+        name: presences.any(axis=1).sum()
+        for name, presences in (truth | {"richness": present}).items()
+    }
     return survey, truth, quadrats

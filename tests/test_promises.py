@@ -28,7 +28,12 @@ def rows(page, heading):
 
 def test_flags():
     commands = (main.unseen.get_command(None, name) for name in main.COMMANDS)
-    known = {flag for own in commands for p in own.params for flag in (*p.opts, *p.secondary_opts)}
+    known = {
+        flag
+        for command in commands
+        for p in command.params
+        for flag in (*p.opts, *p.secondary_opts)
+    }
     for name in PAGES.keys() - WITH_SNAKEMAKE:
         text = re.sub(r"(snakemake|unseen run) .*", "", PAGES[name])
         assert set(re.findall(r"(?<![\w-])--[a-z][\w-]*", text)) <= known | {"--help"}, name
@@ -42,7 +47,9 @@ def test_files_and_columns(workflow_run):
             assert not columns or start == f"{columns[0]},estimate,se,lower,median,upper"
     for names, *_ in rows("results", "File | Shows"):
         assert all(
-            (folder / f"figures/{own}.{kind}").exists() for own in names for kind in ("png", "pdf")
+            (folder / f"figures/{name}.{kind}").exists()
+            for name in names
+            for kind in ("png", "pdf")
         )
     for names, _ in rows("workflow", "In `results/<survey>/`"):
         for name in names:
@@ -52,7 +59,7 @@ def test_files_and_columns(workflow_run):
         ("planning", "planning/designs.csv"),
         ("checks", "checks/leave_one_out.csv"),
     ):
-        shown = {own for names, _ in rows(page, "Column") for own in names if own[0] != "_"}
+        shown = {name for names, _ in rows(page, "Column") for name in names if name[0] != "_"}
         assert shown <= set((folder / name).read_text().splitlines()[0].split(","))
     assert {"lead", "data_type"} <= json.loads((folder / "answer.json").read_text()).keys()
 
@@ -64,4 +71,4 @@ def test_python_names(heading):
             found = getattr(unseen, name.partition("(")[0])
             if heading == "Type":
                 known = {*dir(found), *found.__annotations__}
-                assert {own.removesuffix("()") for own in attributes} <= known
+                assert {attribute.removesuffix("()") for attribute in attributes} <= known

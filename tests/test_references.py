@@ -75,14 +75,23 @@ def assert_matches(fit, reference, means, sds=None):
         assert not sds or fit.estimates[name].se == pytest.approx(sd, rel=sds), name
 
 
-@pytest.mark.parametrize("own", [False, True])
-def test_the_swiss_birds_with_covariates(real_data, own):
-    formulas = {"occupancy": "elevation + forest", "detection": "duration", "species_slopes": own}
+@pytest.mark.parametrize("species_slopes", [False, True])
+def test_the_swiss_birds_with_covariates(real_data, species_slopes):
+    formulas = {
+        "occupancy": "elevation + forest",
+        "detection": "duration",
+        "species_slopes": species_slopes,
+    }
     fit = unseen.fit(
         read(real_data / "swiss-birds"), model="supercommunity", supercommunity=260, **formulas
     )
-    assert fit.diagnostics["converged"] and fit.details["bound_is_binding"] == own
-    assert_matches(fit, {name: both[own] for name, both in SWISS.items() if both[own]}, 0.25, 0.2)
+    assert fit.diagnostics["converged"] and fit.details["bound_is_binding"] == species_slopes
+    assert_matches(
+        fit,
+        {name: both[species_slopes] for name, both in SWISS.items() if both[species_slopes]},
+        0.25,
+        0.2,
+    )
 
 
 def test_a_sparse_survey_with_species_slopes(real_data):

@@ -6,22 +6,22 @@ import re
 from collections import Counter
 
 from projects import ROOT
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 
 SCRIPTS = ROOT / "workflow/scripts"
 NODES = {file: list(ast.walk(ast.parse(file.read_text()))) for file in SCRIPTS.glob("*/**/*.py")}
 
 
 def test_a_class_name_has_one_meaning():
-    names = Counter(n.name for own in NODES.values() for n in own if isinstance(n, ast.ClassDef))
+    names = Counter(n.name for node in NODES.values() for n in node if isinstance(n, ast.ClassDef))
     assert [name for name, uses in names.items() if uses > 1 and not name.startswith("_")] == []
 
 
 def test_a_job_that_an_edit_to_a_plot_leaves_alone_imports_no_plot():
-    """Their rules depend on all of the library but `present`."""
+    """Their rules depend on all of the library but `report`."""
     names = "read_survey", "read_groups", "keep_survey", "estimate", "fit_survey", "compare_strata"
     files = [*(SCRIPTS / f"{name}.py" for name in names), *SCRIPTS.glob("unseen/project/*.py")]
-    assert [file for file in files if "unseen.present" in file.read_text()] == []
+    assert [file for file in files if "unseen.report" in file.read_text()] == []
 
 
 def test_every_warnings_code_is_documented():
@@ -30,7 +30,7 @@ def test_every_warnings_code_is_documented():
         text = ast.unparse(nodes[0])
         for call in (node for node in nodes if isinstance(node, ast.Call)):
             if re.fullmatch(
-                r"Caution|Question|.*log\.(warn|ask)|_?ask_\w+", ast.unparse(call.func)
+                r"CodedWarning|Question|.*log\.(warn|ask)|_?ask_\w+", ast.unparse(call.func)
             ):
                 first = call.args[0]
                 if isinstance(first, ast.Constant):
@@ -42,5 +42,5 @@ def test_every_warnings_code_is_documented():
 
 
 def test_a_warning_is_text_that_keeps_its_code():
-    caution = pickle.loads(pickle.dumps(Caution("kind", "Words.")))
-    assert (caution, caution.code) == ("Words.", "kind")
+    warning = pickle.loads(pickle.dumps(CodedWarning("kind", "Words.")))
+    assert (warning, warning.code) == ("Words.", "kind")

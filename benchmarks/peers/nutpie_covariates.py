@@ -16,7 +16,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 
-def build(data: dict[str, np.ndarray], size: int, own: bool) -> pm.Model:
+def build(data: dict[str, np.ndarray], size: int, species_slopes: bool) -> pm.Model:
     """`hits` is species × sites × visits, `made` sites × visits, and `x` and `w` the covariates."""
     hits, made, x, w = (data[name] for name in ("hits", "made", "x", "w"))
     found, detected, first = hits.any(axis=2), len(hits), x.shape[1]
@@ -35,7 +35,7 @@ def build(data: dict[str, np.ndarray], size: int, own: bool) -> pm.Model:
         v = pt.concatenate([v, means[1] + slope * sds[0] * z[0] + residual * z[1]])
 
         slopes = pm.Normal("slopes", 0, 1.5, shape=count)[None]
-        if own:
+        if species_slopes:
             spreads = pm.HalfNormal("slope_sds", 1, shape=count)
             padding = slopes + spreads * pm.Normal("y", 0, 1, shape=(size - detected, count))
             slopes = pt.concatenate(
@@ -58,9 +58,9 @@ def build(data: dict[str, np.ndarray], size: int, own: bool) -> pm.Model:
     return model
 
 
-def main(table: str, size: int, own: bool, warm_up: int, draws: int, out: str) -> None:
+def main(table: str, size: int, species_slopes: bool, warm_up: int, draws: int, out: str) -> None:
     data = dict(np.load(table))
-    compiled = nutpie.compile_pymc_model(build(data, size, own))
+    compiled = nutpie.compile_pymc_model(build(data, size, species_slopes))
     started = time.process_time()
     # The limit on depth keeps the first, untuned steps from taking minutes.
     trace = nutpie.sample(
@@ -81,7 +81,7 @@ def main(table: str, size: int, own: bool, warm_up: int, draws: int, out: str) -
 
     present = np.asarray(trace.posterior["present"])
     richness = len(data["hits"]) + (np.random.default_rng(1).random(present.shape) < present).sum(2)
-    names = ["means", "sds", "correlation", "slopes", *(["slope_sds"] if own else [])]
+    names = ["means", "sds", "correlation", "slopes", *(["slope_sds"] if species_slopes else [])]
     parameters = np.dstack([np.asarray(trace.posterior[name]) for name in names])
     np.savez(
         out, cpu_seconds=seconds * steps[0] / sum(steps), richness=richness, parameters=parameters

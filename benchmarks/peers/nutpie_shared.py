@@ -101,7 +101,9 @@ def main(table: str, size: int, warm_up: int, draws: int, chains: int, out: str)
         progress_bar=False,
     )
     seconds = time.process_time() - started
-    steps = [float(own["n_steps"].sum()) for own in (trace.sample_stats, trace.warmup_sample_stats)]
+    steps = [
+        float(stats["n_steps"].sum()) for stats in (trace.sample_stats, trace.warmup_sample_stats)
+    ]
     present = np.asarray(trace.posterior["present"])
     richness = len(data["counts"]) + (np.random.default_rng(1).random(present.shape) < present).sum(
         2

@@ -10,13 +10,13 @@ from scipy import stats
 
 import unseen
 from studies.comparisons.contrasts import Contrast, in_two
-from unseen.analysis.comparison.checks import check_groups, doubts_about
+from unseen.analysis.comparison.checks import check_groups, comparison_warnings
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
 from unseen.analysis.comparison.groups_fit import ORDERS, Diversity, hill_numbers
 from unseen.core.groups import Group, Groups
 from unseen.options.compare import CompareOptions
-from unseen.present.comparison_sentences import pair_sentence
+from unseen.report.comparison_sentences import pair_sentence
 from unseen.storage.comparison_files import load_comparison, save_comparison
 from unseen.storage.groups_file import load_groups, save_groups
 
@@ -51,7 +51,7 @@ def test_the_parts_add_up(poorer):
     found = poorer[2]
     a, b = (found.of("richness", name).estimate for name in "ab")
     names = "difference", "shared", "only_first", "only_second", "sorensen", "jaccard"
-    gap, both, first, second, dice, jaccard = (found.of(own, "a", "b").estimate for own in names)
+    gap, both, first, second, dice, jaccard = (found.of(name, "a", "b").estimate for name in names)
     assert (gap, both + first, both + second) == pytest.approx((b - a, a, b))
     assert (dice, jaccard) == pytest.approx((2 * both / (a + b), both / (a + b - both)), rel=0.02)
     for _, profile in found.tables["profiles"].groupby("group"):
@@ -61,15 +61,17 @@ def test_the_parts_add_up(poorer):
 def test_the_species_that_differ_most_are_common_ones_that_b_lacks(poorer):
     groups, _, found = poorer
     rows = [groups.species.index(name) for name in found.tables["species"]["species"][:5]]
-    a, b = (own.frequencies[rows] for own in groups.members)
+    a, b = (group.frequencies[rows] for group in groups.members)
     assert (a > np.median(groups.members[0].frequencies)).all() and not b.any()
 
 
 def test_groups_and_comparisons_are_stored_whole(poorer, tmp_path):
     groups, _, found = poorer
     save_groups(groups, tmp_path / "groups.nc")
-    for own, other in zip(groups.members, load_groups(tmp_path / "groups.nc").members, strict=True):
-        np.testing.assert_equal(tuple(own), tuple(other))
+    for group, other in zip(
+        groups.members, load_groups(tmp_path / "groups.nc").members, strict=True
+    ):
+        np.testing.assert_equal(tuple(group), tuple(other))
     save_comparison(found, tmp_path)
     loaded = load_comparison(tmp_path)
     assert loaded.as_json() == json.loads(json.dumps(found.as_json()))
@@ -86,7 +88,7 @@ def test_fresh_sites_add_the_variance_between_samples(same_sites):
     groups = in_two(counts, np.ones(2 * sites, int), sites)
     if same_sites:
         groups = replace(groups, members=(groups.members[0], groups.members[0]._replace(name="b")))
-    detected = np.array([own.detected for own in groups.members], float)
+    detected = np.array([group.detected for group in groups.members], float)
     profile = np.tile(detected[:, None] / (1 + ORDERS), (draws, 1, 1))
     shared = np.zeros((draws, 2, 2))
     drawn = Diversity(profile, shared, shared, shared, np.zeros((len(groups.species), 2)))
@@ -127,7 +129,7 @@ def test_what_can_t_be_compared_is_named(groups, within, message):
 
 def test_doubts_about_the_design():
     def codes(groups, size):
-        return [own.code for own in doubts_about(groups, size)]
+        return [warning.code for warning in comparison_warnings(groups, size)]
 
     assert codes(made_up({"fen": 4, "bog": 9}), 12) == []
     assert codes(made_up({"fen": 4, "bog": 9}), 13) == ["extrapolation-far"]

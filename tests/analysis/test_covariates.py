@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 import unseen
-from unseen.analysis.covariates.cautions import PUSHED_OUTSIDE, covariate_warnings
+from unseen.analysis.covariates.fit_warnings import PUSHED_OUTSIDE, covariate_warnings
 from unseen.analysis.covariates.tables import covariate_tables
 from unseen.analysis.derived.quantities import derive
 from unseen.analysis.fitting import fit_survey
-from unseen.core.cautions import codes_of
+from unseen.core.coded_warnings import codes_of
 from unseen.core.survey import VisitLog
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
@@ -65,7 +65,9 @@ def test_squares_can_push_undetected_species_out_of_range(small_survey, small_fi
         values |= {"occupancy_slope_sd[elevation^2]": sd, "occupancy_slope_sd[elevation]": 0.2}
         model = build_model(small_survey, options)
         draws = {name: np.full((1, 2), values.get(name, 0.0)) for name in model.parameters}
-        return codes_of(covariate_warnings(replace(small_fit, model=model, draws=draws)))
+        return codes_of(
+            covariate_warnings(replace(small_fit, model=model, draws=draws, effects={}))
+        )
 
     assert PUSHED_OUTSIDE in warnings(0.8) and PUSHED_OUTSIDE not in warnings(0.02)
 

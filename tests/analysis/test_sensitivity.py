@@ -8,7 +8,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.analysis.sensitivity import region_sizes, sensitivity_table
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.present.plots.sensitivity import sensitivity_plot
+from unseen.report.plots.sensitivity import sensitivity_plot
 from unseen.simulation.simulate import simulate_community
 
 OPTIONS = FitOptions(model="finite", quadrats=300, draws=500)

@@ -13,11 +13,11 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.derived.quantities import derive
 from unseen.analysis.planning.plan import plan_survey
 from unseen.analysis.site_fit import site_warnings
-from unseen.core.cautions import Caution, codes_of
+from unseen.core.coded_warnings import CodedWarning, codes_of
 from unseen.options.derived import DerivedOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.present.fit_folder import save_tables_and_figures
+from unseen.report.fit_folder import save_tables_and_figures
 from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import load_fit, save_fit
 
@@ -56,7 +56,9 @@ def test_sites_intervals_hold_only_with_site_effects(spatial):
         unseen.fit(spatial.survey, model="dr2005", draws=500),
         PATCHY.present[:, HALF].sum(axis=0),
     )
-    assert "second fit" in next(own for own in plain.warnings if own.code == "sites-misfit")
+    assert "second fit" in next(
+        warning for warning in plain.warnings if warning.code == "sites-misfit"
+    )
     assert "sites-misfit" not in codes_of(spatial.warnings)
     assert covers(unseen.summarise(spatial, "site_richness"), truth)
     assert not covers(derive(plain).site_richness, truth)
@@ -94,7 +96,7 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
 
 def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
     answer = unseen.estimate(spatial.survey, model="dr2005", **QUICK)
-    before, doubt = codes_of(answer.warnings), Caution("prior-limit", "It reaches its limit.")
+    before, doubt = codes_of(answer.warnings), CodedWarning("prior-limit", "It reaches its limit.")
     monkeypatch.setattr(
         "unseen.analysis.fitting.fit_survey", lambda *_: replace(spatial, warnings=(doubt,))
     )
@@ -105,7 +107,7 @@ def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
 
 def test_a_second_fit_that_fails_costs_only_the_tables_of_sites(spatial, monkeypatch, tmp_path):
     fit = unseen.fit(spatial.survey, model="dr2005", **QUICK)
-    failed = spatial.warned(Caution("no-peak", "There is a higher peak."))
+    failed = spatial.warned(CodedWarning("no-peak", "There is a higher peak."))
     monkeypatch.setattr("unseen.analysis.fitting.fit_survey", lambda *_: failed)
     save_tables_and_figures(fit, DerivedOptions(), tmp_path)
     assert pd.read_csv(tmp_path / "site_richness.csv").empty

@@ -5,11 +5,11 @@ from unseen.analysis.fitting import fit_survey
 from unseen.analysis.strata import strata_table
 from unseen.core.estimate import Estimate
 from unseen.core.files import write_csv
-from unseen.inference.cautions import stratum_warnings
+from unseen.engines.fit_warnings import stratum_warnings
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
-from unseen.present.report.regions import strata_section
 from unseen.readers.read import read_survey
+from unseen.report.html.regions import strata_section
 
 MONTECH = ROOT / "data/examples/montech"
 SETTINGS = {"model": "finite", "draws": 300, "prior_mean": 40, "prior_sd": 9}

@@ -24,9 +24,9 @@ def test_posterior_is_that_of_a_grid_over_richness_shape_and_scale(find):
     assert finding.estimate.estimate == pytest.approx(mean, abs=4 * error)
     assert finding.estimate.se == pytest.approx(sd, abs=6 * error)
     assert abs(mean - 150) < 4 * sd
-    assert not finding.cautions
+    assert not finding.warnings
 
 
 def test_counts_that_a_log_series_fits_leave_the_tail_to_the_prior(find):
     counts = Counts.from_list([1, 1, 1, 2, 2, 3, 4, 5, 9])
-    assert "come from the prior" in find(counts, "gamma_poisson_bayes").cautions[0]
+    assert "come from the prior" in find(counts, "gamma_poisson_bayes").warnings[0]

@@ -56,7 +56,7 @@ def test_bootstrap_is_the_mean_and_spread_of_all_resamples(small_table, find):
 
 
 def test_frequencies_alone_warn_that_species_are_taken_as_independent(find):
-    assert "independently" in find(Counts.from_list(ABUNDANCES, 6), "bootstrap").cautions[0]
+    assert "independently" in find(Counts.from_list(ABUNDANCES, 6), "bootstrap").warnings[0]
 
 
 def test_delta_method_is_the_multinomial_quadratic_form():

@@ -51,7 +51,7 @@ def test_the_asymptotes_errors_match_inext(real_data, name, units, errors):
 @pytest.mark.parametrize("size", [1, 2, 4])
 def test_rarefaction_is_the_mean_over_all_subsamples(small_table, size):
     sample = Diversity(Counts.from_table(small_table), 1).sample
-    parts = np.array([small_table[:, own].sum(axis=1) for own in combinations(range(5), size)])
+    parts = np.array([small_table[:, units].sum(axis=1) for units in combinations(range(5), size)])
     total = parts.sum(axis=1).mean()
     shares = parts[parts > 0] / total
     shannon = np.exp(-(shares * np.log(shares)).sum() / len(parts))

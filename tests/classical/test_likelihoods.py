@@ -100,12 +100,12 @@ def test_intervals_and_fit_tests_are_calibrated(find):
 def test_a_wrong_model_is_said_to_fit_poorly(find):
     random = np.random.default_rng(1)
     counts = Counts.from_list(random.poisson(random.lognormal(1, 2, 500)))
-    assert "fits the counts poorly" in find(counts, "exponential_poisson_cmle").cautions[0]
+    assert "fits the counts poorly" in find(counts, "exponential_poisson_cmle").warnings[0]
 
 
 def test_a_tail_heavier_than_the_log_series_runs_off(find):
     counts = Counts.from_list(np.random.default_rng(1).zipf(2.2, 400))
-    assert "runs off" in find(counts, "gamma_poisson_cmle").cautions[0]
+    assert "runs off" in find(counts, "gamma_poisson_cmle").warnings[0]
 
 
 def test_beta_binomial_chances_are_scipys():
@@ -165,7 +165,7 @@ def test_removal_errors_match_the_spread_of_replicates(find, name):
 
 def test_removal_runs_off_when_new_species_do_not_decline(find):
     table = np.repeat(np.eye(4, dtype=bool), [2, 3, 3, 4], axis=0)
-    assert "runs off" in find(Counts.from_table(table), "mb").cautions[0]
+    assert "runs off" in find(Counts.from_table(table), "mb").warnings[0]
 
 
 @pytest.mark.parametrize("units", [None, 12])

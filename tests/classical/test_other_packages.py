@@ -119,4 +119,4 @@ def test_gamma_poisson_runs_off_on_the_appalachian_plants(real_counts, find, fit
     finding = find(real_counts("appalachian_plants"), f"gamma_poisson_{fit}")
     assert finding.estimate.estimate is None
     assert finding.estimate.upper is None
-    assert "runs off to infinity" in finding.cautions[0]
+    assert "runs off to infinity" in finding.warnings[0]

@@ -29,15 +29,15 @@ def test_it_is_right_when_species_are_equally_common():
     rng, shared = np.random.default_rng(0), 2000
     means = np.repeat([[1.5, 1.5, 0], [2.0, 0, 2.0]], [shared, 500, 800], axis=1)
     found = [chao_shared(*map(individuals, rng.poisson(means))) for _ in range(200)]
-    estimates = np.array([own.estimate for own in found])
+    estimates = np.array([result.estimate for result in found])
     assert abs(estimates.mean() - shared) < 4 * estimates.std() / 200**0.5
-    ratio = np.mean([own.se for own in found]) / estimates.std()
+    ratio = np.mean([result.se for result in found]) / estimates.std()
     assert abs(ratio - 1) < 4 / 400**0.5
 
 
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), max_size=30))
 def test_it_is_symmetric_and_no_less_than_what_was_seen(rows):
     counts = np.array([(3, 0), (0, 3), *rows]).T
-    forth, back = (chao_shared(*map(individuals, own)) for own in (counts, counts[::-1]))
+    forth, back = (chao_shared(*map(individuals, sample)) for sample in (counts, counts[::-1]))
     assert forth.estimate == pytest.approx(back.estimate)
     assert forth.estimate >= counts.all(axis=0).sum()

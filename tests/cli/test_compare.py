@@ -47,9 +47,9 @@ def test_one_visit_says_that_detection_is_not_separated(run_unseen, table):
     assert not any(key.startswith("detection") for key in found["estimates"])
     detected = np.count_nonzero(SURVEY.counts[:, :6].any(axis=1))
     for start in ("", "classical_"):
-        own = found["estimates"][f"{start}richness[{NAMES[0]}]"]
-        assert own["lower"] < detected < own["upper"]
-        assert own["estimate"] == pytest.approx(detected, abs=0.5)
+        richness = found["estimates"][f"{start}richness[{NAMES[0]}]"]
+        assert richness["lower"] < detected < richness["upper"]
+        assert richness["estimate"] == pytest.approx(detected, abs=0.5)
 
 
 def test_individuals_are_compared_classically(run_unseen, tmp_path):

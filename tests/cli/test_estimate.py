@@ -45,10 +45,14 @@ def test_one_visit_is_the_same_from_a_table_and_from_records(answer):
         answer(TABLE.to_csv(), *QUICK),
         answer(records.index.to_frame().to_csv(index=False), *QUICK),
     ]
-    assert {own["data_type"] for own in found} == {"one visit"}
+    assert {result["data_type"] for result in found} == {"one visit"}
     for name in ("richness", "richness_within", "chao2"):
-        assert all(own["estimates"][name] == found[0]["estimates"][name] for own in found)
-    assert ["counts-as-presences" in own["warning_codes"] for own in found] == [False, True, False]
+        assert all(result["estimates"][name] == found[0]["estimates"][name] for result in found)
+    assert ["counts-as-presences" in result["warning_codes"] for result in found] == [
+        False,
+        True,
+        False,
+    ]
 
 
 def test_bare_counts_give_the_bounds(answer, tmp_path):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from projects import ROOT
-from unseen.present.plots.captions import SURVEY_FIGURES
+from unseen.report.plots.captions import SURVEY_FIGURES
 
 FIT = ("fit", ROOT / "data/examples/butterflies/detections.csv", "--visits", 18, "--draws", 200)
 

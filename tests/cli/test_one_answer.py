@@ -15,8 +15,8 @@ from unseen.analysis import fitting
 from unseen.analysis.choice import SeasonsAsGroups, choose_model
 from unseen.analysis.comparison import compare
 from unseen.core.errors import UnsuitableModel
+from unseen.engines.sampling import diagnostics
 from unseen.options.fit import FitOptions
-from unseen.sampling import diagnostics
 
 pytestmark = pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")
 QUICK = {"draws": 200, "chains": 2}
@@ -32,7 +32,10 @@ def records(seasons, seed=1):
             for visit in (1, 2):
                 when = {"season": season, "visit": visit} if named else {"date": season[visit - 1]}
                 found = np.flatnonzero(rng.random(14) < chances)
-                rows += [{"site": f"s{site}", **when, "species": f"bird {own:02}"} for own in found]
+                rows += [
+                    {"site": f"s{site}", **when, "species": f"bird {species:02}"}
+                    for species in found
+                ]
     return pd.DataFrame(rows)
 
 
@@ -83,8 +86,8 @@ def test_the_commands_and_python_agree(seasons, run_unseen, tmp_path):
         found.append(
             json.loads(run_unseen(command, table, "--draws=200", "--chains=2", "--json")[1])
         )
-    assert {own["model"] for own in found} == {"averaged"}
-    assert all(found[0]["estimates"].items() <= own["estimates"].items() for own in found)
+    assert {result["model"] for result in found} == {"averaged"}
+    assert all(found[0]["estimates"].items() <= result["estimates"].items() for result in found)
     assert ("richness" in found[1]["estimates"]) == (len(seasons) == 1)
 
 
@@ -142,15 +145,15 @@ def test_every_option_is_used_or_refused_by_name(
     start = [command, tmp_path / "records.csv", "--sites", tmp_path / "sites.csv"]
     start += ["--by", "stratum"] * (command == "compare")
     values = {
-        own.name: VALUES.get(own.name, True if "bool" in str(own.type) else (2, 3))
-        for own in fields(FitOptions)
+        field.name: VALUES.get(field.name, True if "bool" in str(field.type) else (2, 3))
+        for field in fields(FitOptions)
     } | {"species_list": tmp_path / "list.csv"}
     outcomes = set()
     for name, value in values.items():
         arguments = []
-        for own in (name, *NEEDS.get(name, ())):
-            parts = () if values[own] is True else np.atleast_1d(values[own])
-            arguments += [f"--{own.replace('_', '-')}", *parts]
+        for option in (name, *NEEDS.get(name, ())):
+            parts = () if values[option] is True else np.atleast_1d(values[option])
+            arguments += [f"--{option.replace('_', '-')}", *parts]
         try:
             status, _, error = run_unseen(*start, *arguments)
         except Begun as begun:
@@ -222,7 +225,7 @@ def never_converges(monkeypatch):
     """The verdict alone, since chains that are run for longer would only cost time."""
     verdict = diagnostics.Mixing.warnings
     monkeypatch.setattr(
-        diagnostics.Mixing, "warnings", lambda own, *_: verdict(own._replace(rhat_max=2))
+        diagnostics.Mixing, "warnings", lambda mixing, *_: verdict(mixing._replace(rhat_max=2))
     )
 
 

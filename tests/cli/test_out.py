@@ -78,7 +78,9 @@ def test_a_folder_that_cannot_be_made_is_found_first(command, run_unseen, tmp_pa
 def test_only_claimed_files_are_written_and_others_stay(command, run_unseen, tmp_path, monkeypatch):
     claims, claim = [], ResultFolder.claim
     monkeypatch.setattr(
-        ResultFolder, "claim", lambda own, names: claim(own, claims.append(set(names)) or names)
+        ResultFolder,
+        "claim",
+        lambda folder, names: claim(folder, claims.append(set(names)) or names),
     )
     mine = {"seasons.csv": b"mine", "notes.txt": b"mine too"}
     for name, content in mine.items():
@@ -120,7 +122,7 @@ def test_a_failed_run_leaves_the_earlier_results_whole(run_unseen, tmp_path, mon
 
     run_unseen("classic", *BIRDS, "--out", tmp_path)
     before = contents(tmp_path)
-    monkeypatch.setattr("unseen.present.classical_folder.save_figure", full)
+    monkeypatch.setattr("unseen.report.classical_folder.save_figure", full)
     status, _, error = run_unseen("classic", BURN / "detections.csv", "--out", tmp_path)
     assert status == 2 and "No space" in error
     assert contents(tmp_path) == before
@@ -163,11 +165,11 @@ def test_the_answer_outlives_an_interruption_of_the_slower_parts(run_unseen, tmp
 
     arguments = "estimate", *BIRDS, "--method", "mle", "--out", tmp_path
     with monkeypatch.context() as patched:
-        patched.setattr("unseen.present.answer_folder.save_description", interrupted)
+        patched.setattr("unseen.report.answer_folder.save_description", interrupted)
         status, output, _ = run_unseen(*arguments)
     assert status == 1 and "species detected; about" in output and "The report is" not in output
     assert json.loads((tmp_path / "answer.json").read_text())["estimates"]["richness"]["estimate"]
     assert run_unseen(*arguments)[0] == 0
     whole = shown(tmp_path)
-    monkeypatch.setattr("unseen.present.answer_folder.save_description", interrupted)
+    monkeypatch.setattr("unseen.report.answer_folder.save_description", interrupted)
     assert run_unseen(*arguments)[0] == 1 and shown(tmp_path) == whole

@@ -23,7 +23,9 @@ def text_of(folder):
 
 
 def leaks(folder, secrets=SECRETS):
-    return {name for name, text in text_of(folder).items() if any(own in text for own in secrets)}
+    return {
+        name for name, text in text_of(folder).items() if any(secret in text for secret in secrets)
+    }
 
 
 def write_private_survey(folder):

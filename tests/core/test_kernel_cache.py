@@ -31,12 +31,12 @@ CALL = "from kernel import kernel; print(kernel(1), sum(kernel.stats.cache_hits.
 def run(tmp_path):
     """Write a version of the kernel, and return its value at 1 and whether it was loaded."""
 
-    def run(own=0, helper=0, scale=1, largest_file=None, **env):
+    def run(in_kernel=0, helper=0, scale=1, largest_file=None, **env):
         def limit():
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
 
-        texts = {"kernel": KERNEL.format(own), "helper": HELPER.format(helper)}
+        texts = {"kernel": KERNEL.format(in_kernel), "helper": HELPER.format(helper)}
         for name, text in (texts | {"constant": f"SCALE = {scale}"}).items():
             (tmp_path / f"{name}.py").write_text(text)
             os.utime(tmp_path / f"{name}.py", (0, 0))  # as a package manager may leave them
@@ -59,8 +59,8 @@ def test_an_upgrade_whose_write_fails_never_runs_the_old_kernel(run, tmp_path):
     index, data = (
         next(tmp_path.rglob(f"kernel*.{kind}")).stat().st_size for kind in ("nbi", "nbc")
     )
-    assert run(own=5, largest_file=(index + data) // 2) == (6, 0)
-    assert run(own=5) == (6, 0)
+    assert run(in_kernel=5, largest_file=(index + data) // 2) == (6, 0)
+    assert run(in_kernel=5) == (6, 0)
 
 
 def test_a_change_to_what_a_kernel_imports_is_noticed(run):
@@ -90,7 +90,7 @@ print([code_digest(importlib.import_module(name).__name__) for name in sys.argv[
 
 def test_every_process_finds_the_librarys_kernels_in_the_same_place():
     scripts = ROOT / "workflow/scripts"
-    files = (own for own in scripts.glob("unseen/**/*.py") if "@njit" in own.read_text())
-    modules = [".".join(own.relative_to(scripts).with_suffix("").parts) for own in files]
+    files = (file for file in scripts.glob("unseen/**/*.py") if "@njit" in file.read_text())
+    modules = [".".join(file.relative_to(scripts).with_suffix("").parts) for file in files]
     command = [sys.executable, "-c", DIGESTS, *modules]
     assert len(modules) > 5 and subprocess.check_output(command) == subprocess.check_output(command)

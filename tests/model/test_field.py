@@ -34,11 +34,11 @@ def test_each_pattern_has_the_variance_that_the_process_gives_it(sites):
     field = field_at(points, survey=simulated(richness=9, sites=sites, visits=2, occupancy_mean=0))
     basis, shares = field.patterns(np.full((1, sites), sites**-0.5))
     np.testing.assert_allclose(basis @ basis.T, np.eye(len(basis)), atol=1e-8)
-    for log_range, own in list(zip(field.log_ranges, shares, strict=True))[4::4]:
+    for log_range, share in list(zip(field.log_ranges, shares, strict=True))[4::4]:
         exact = ((basis @ correlation(cdist(points, points), np.exp(log_range))) * basis).sum(
             axis=1
         )
-        np.testing.assert_allclose(own[:-1], exact, rtol=0.05, atol=0.01)
+        np.testing.assert_allclose(share[:-1], exact, rtol=0.05, atol=0.01)
 
 
 def test_predictions_are_those_of_kriging():
@@ -60,7 +60,7 @@ def test_degrees_become_kilometres_even_across_the_date_line():
     field = field_at(degrees, ("Longitude", "Latitude"))
     assert np.linalg.norm(field.points[0] - field.points[1]) == pytest.approx(11.12, abs=0.01)
     assert field.coordinates.unit == "km" and not field.warnings
-    assert [own.code for own in field_at(XY / 100 + [8.1, 47.2]).warnings] == [
+    assert [warning.code for warning in field_at(XY / 100 + [8.1, 47.2]).warnings] == [
         "coordinates-like-degrees"
     ]
 

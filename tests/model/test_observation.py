@@ -7,7 +7,7 @@ from scipy.special import comb
 from scipy.stats import chisquare
 
 from unseen.core.survey import Survey
-from unseen.inference.conditional import Conditional
+from unseen.engines.conditional import Conditional
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 
@@ -53,7 +53,7 @@ def test_new_species_have_each_possible_record_as_often_as_its_probability_says(
     assert chances.sum() == pytest.approx(1, abs=1e-3)
 
     order = np.array([2, 0, 1])
-    effects = model.draw_species(given.spreads, np.zeros(200_000, int), rng)
+    effects = model.draw_species(given.mixtures, np.zeros(200_000, int), rng)
     counts = model.observation.simulate(effects, order, rng)
     codes = np.ravel_multi_index(counts[:, np.argsort(order)].T, VISITS + 1)
     seen = np.bincount(codes, minlength=len(records) + 1)[1:]

@@ -13,18 +13,18 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.derived.distributions import community_densities
 from unseen.analysis.derived.quantities import derive
 from unseen.analysis.planning.plan import plan_survey
-from unseen.inference.conditional import Conditional
-from unseen.inference.fitting import fit_bayes
-from unseen.inference.hmc.centring import start
+from unseen.engines.conditional import Conditional
+from unseen.engines.fitting import fit_bayes
+from unseen.engines.hmc.centring import start
 from unseen.model.community import Community
+from unseen.model.mixture import NormalMixture, Normals
 from unseen.model.model import build_model
 from unseen.model.priors import Gaussian, Parameter
 from unseen.model.shapes.averaged import MEMBERS, Averaged
 from unseen.model.shapes.catalogue import SHAPES
 from unseen.model.shapes.shape import CHOICE, Shape
-from unseen.model.spread import Normals, Spread
 from unseen.options.fit import FitOptions
-from unseen.present.report.methods import methods_section
+from unseen.report.html.methods import methods_section
 
 
 class Humps(Shape):
@@ -35,10 +35,10 @@ class Humps(Shape):
         Parameter("detection_mean", Gaussian(-1, 1), "mean logit detection"),
     )
 
-    def spread(self, values):
-        u, v = (values[own.name][:, None] for own in self.parameters)
+    def mixture(self, values):
+        u, v = (values[parameter.name][:, None] for parameter in self.parameters)
         normals = Normals.of_intercepts((u + np.array([-1.5, 1]), v), (1.0, 0.8), 0.3)
-        return Spread.of(normals, np.tile([0.4, 0.6], (len(u), 1)))
+        return NormalMixture.of(normals, np.tile([0.4, 0.6], (len(u), 1)))
 
     def starts(self, rates):
         return [{"occupancy_mean": rates.occupancy.mean(), "detection_mean": -1.0}]
@@ -70,7 +70,9 @@ def model_with(shape, **options):
 
 def from_the_prior(shape, copies=1):
     rng = np.random.default_rng(0)
-    return {own.name: np.full(copies, own.prior.draw(rng)) for own in shape.parameters}
+    return {
+        parameter.name: np.full(copies, parameter.prior.draw(rng)) for parameter in shape.parameters
+    }
 
 
 def one_member(shape, options, count):
@@ -78,11 +80,11 @@ def one_member(shape, options, count):
     return {CHOICE: np.ones(count, int)} if shape.members and options else {}
 
 
-def by_brute_force(log_function, spread):
+def by_brute_force(log_function, mixture):
     """The log of a function's mean under one draw's mixture."""
-    normals = spread.normals
+    normals = mixture.normals
     each = np.column_stack([normals.means, normals.sds, normals.shear / normals.sds[:, 1]])
-    return logsumexp([log_average(log_function, own, 101) for own in each], b=spread.weights)
+    return logsumexp([log_average(log_function, normal, 101) for normal in each], b=mixture.weights)
 
 
 def test_each_prior_draws_from_its_own_density(shape):
@@ -108,19 +110,21 @@ def test_the_general_engine_s_gradient_of_its_prior_and_mixture_is_right(shape):
 def test_its_starts_are_inside_its_priors_and_its_weights_add_up(shape):
     model = model_with(shape)
     assert np.isfinite(model.community.log_prior(model.starts[0])).all()
-    [spread] = model.spreads(model.values(model.starts[0]))
-    assert spread.mix(np.ones(len(spread.weights))) == pytest.approx(np.ones(len(model.starts[0])))
+    [mixture] = model.mixtures(model.values(model.starts[0]))
+    assert mixture.mix(np.ones(len(mixture.weights))) == pytest.approx(
+        np.ones(len(model.starts[0]))
+    )
 
 
 @pytest.mark.parametrize(("options", "error"), [({}, 1e-4), ({"occupancy": "z"}, 0.15)])
 def test_both_engines_match_brute_force(shape, options, error):
     """With a slope of 0, the general engine has the lattice's integrals to find."""
     values = from_the_prior(shape) | one_member(shape, options, 1)
-    spread, model = shape.spread(values), model_with(shape, **options)
+    mixture, model = shape.mixture(values), model_with(shape, **options)
 
     def log_q(counts, complement=False):
         given = counts, SURVEY.visits, 0, complement
-        return by_brute_force(lambda u, v: log_record(u, v, *given), spread)
+        return by_brute_force(lambda u, v: log_record(u, v, *given), mixture)
 
     expected = np.array(list(map(log_q, SURVEY.counts))) - log_q(0 * SURVEY.visits, True)
     given = Conditional(model, values | {"occupancy_slope[z]": np.zeros(1)})
@@ -134,32 +138,36 @@ def test_a_detected_species_effects_follow_its_posterior(shape, options):
     values = from_the_prior(shape, count) | {"occupancy_slope[z]": np.zeros(count)}
     values |= one_member(shape, options, count)
     drawn = Conditional(model, values).detected(np.random.default_rng(0))
-    spread = shape.spread(from_the_prior(shape) | one_member(shape, options, 1))
+    mixture = shape.mixture(from_the_prior(shape) | one_member(shape, options, 1))
     for species in np.argsort(SURVEY.counts.sum(axis=1))[[0, SURVEY.detected // 2, -1]]:
 
         def log_moment(power, counts=SURVEY.counts[species]):
             """Of u + 200, which is positive."""
             given = counts, SURVEY.visits
             return by_brute_force(
-                lambda u, v: log_record(u, v, *given) + power * np.log(u + 200), spread
+                lambda u, v: log_record(u, v, *given) + power * np.log(u + 200), mixture
             )
 
-        own = drawn[:, species, 0]
+        occupancy = drawn[:, species, 0]
         expected = np.exp(log_moment(1) - log_moment(0)) - 200
-        assert own.mean() == pytest.approx(expected, abs=4.5 * own.std() / np.sqrt(count))
+        assert occupancy.mean() == pytest.approx(
+            expected, abs=4.5 * occupancy.std() / np.sqrt(count)
+        )
 
 
 def test_new_species_follow_the_mixture(shape):
-    count, spread = 40_000, shape.spread(from_the_prior(shape, 3))
-    drawn = spread.draw(np.ones(count, int), np.random.default_rng(0))
-    expected = spread.mix(spread.normals.means.T)[:, 1]
+    count, mixture = 40_000, shape.mixture(from_the_prior(shape, 3))
+    drawn = mixture.draw(np.ones(count, int), np.random.default_rng(0))
+    expected = mixture.mix(mixture.normals.means.T)[:, 1]
     assert (np.abs(drawn.mean(axis=0) - expected) < 4 * drawn.std(axis=0) / np.sqrt(count)).all()
 
 
 @pytest.mark.parametrize("options", [{}, {"occupancy": "z"}])
-@pytest.mark.parametrize("kind", [*(own for own in SHAPES.values() if own is not Averaged), Humps])
+@pytest.mark.parametrize(
+    "kind", [*(shape for shape in SHAPES.values() if shape is not Averaged), Humps]
+)
 def test_all_that_follows_from_a_fit_takes_it(kind, options):
-    """tests/inference/test_averaging.py does the same for an average."""
+    """tests/engines/test_averaging.py does the same for an average."""
     shape = kind(FitOptions(**{"model": "dr2005"} | FIRM).filled())
     fit = fit_bayes(model_with(shape, prior_mean=25, prior_sd=8, **options))
     sites = derive(fit, draws=100).site_richness

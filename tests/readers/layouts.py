@@ -213,7 +213,7 @@ def said(survey):
 
 def codes(result):
     """The codes of the warnings, less the one that all records without their visits get."""
-    return [own.code for own in result.warnings if own.code != "visits-unknown"]
+    return [warning.code for warning in result.warnings if warning.code != "visits-unknown"]
 
 
 def table(header, rows):

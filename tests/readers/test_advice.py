@@ -161,7 +161,7 @@ def run(run_unseen, files, monkeypatch):
 
 @pytest.mark.parametrize("command", SPELT_OUT)
 def test_every_option_that_is_spelt_out_works(run, command):
-    options = [own for own in OPTION.findall(run(command)[1]) if "HEADING" not in own]
+    options = [option for option in OPTION.findall(run(command)[1]) if "HEADING" not in option]
     assert options
     for option in options:
         status, text = run(f"{command} {option}")

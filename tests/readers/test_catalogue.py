@@ -65,6 +65,8 @@ def test_a_format_is_recognised_and_read_alone_or_in_a_folder(tmp_path, name):
         visits.write_text(SAMPLES[name][1])
     assert recognised(read_grid(records)).name == name
     given = visits if visits.exists() else None
-    surveys = [read_survey(records, ReadOptions(visits=given, layout=own)) for own in (None, name)]
+    surveys = [
+        read_survey(records, ReadOptions(visits=given, layout=layout)) for layout in (None, name)
+    ]
     for survey in surveys + ([read_survey(tmp_path)] if FORMATS[name].has_records else []):
         assert survey.totals() == {"species": 2, "sites": 2, "visits": 4, "detections": 3}

@@ -20,7 +20,7 @@ NAMES = ("newt", "toad", "frog", "eel")
 def nested(groups, seed=0, zeros=True, shuffled=False):
     """Rows of group, plot, visit, species and result, in which each group has plots 1 to 3."""
     random = np.random.default_rng(seed)
-    rows = [(*own, random.integers(2)) for own in product(groups, (1, 2, 3), (1, 2), NAMES)]
+    rows = [(*cell, random.integers(2)) for cell in product(groups, (1, 2, 3), (1, 2), NAMES)]
     rows = [row for row in rows if zeros or row[-1]]
     return [rows[at] for at in random.permutation(len(rows))] if shuffled else rows
 
@@ -195,7 +195,7 @@ def test_cameras_that_were_set_twice(read, heading):
     photos = lines(
         "Station,Species,DateTimeOriginal|P,fox,2022-02-02 01:00|Q,hare,2022-09-03 01:00"
     )
-    periods = [(own, f"s{m}", f"2022-0{m}-01", f"2022-0{m}-04") for own in "PQ" for m in (2, 9)]
+    periods = [(site, f"s{m}", f"2022-0{m}-01", f"2022-0{m}-04") for site in "PQ" for m in (2, 9)]
     cameras = table(f"Station,{heading},Setup_date,Retrieval_date", periods)
     assert codes(read(photos, visits=cameras)) == ["several-seasons"]
     survey = read(photos, visits=cameras, where=f"{heading}=s9")

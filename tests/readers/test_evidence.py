@@ -224,7 +224,9 @@ def test_bare_histories_are_sites_by_visits(folder, header):
 )
 def test_bare_histories_keep_their_sites_names(folder, files, rows):
     histories = "{},0,1,1|{},0,0,0|{},1,0,NA", "{},1,0,0|{},0,1,0|{},0,0,NA"
-    path = folder({f"{f}.csv": own.format(*rows) for f, own in zip(files, histories, strict=True)})
+    path = folder(
+        {f"{f}.csv": history.format(*rows) for f, history in zip(files, histories, strict=True)}
+    )
     survey = read_anything(path, ReadOptions(), ClassicOptions())
     assert (survey.sites, totals(survey)) == (tuple(rows), (2, 3, 8, 5))
 

@@ -16,8 +16,8 @@ TERMS = "http://rs.tdwg.org/dwc/terms/"
 
 
 def section(tag, kind, location, terms, skipped=1):
-    fields = "".join(f'<field index="{at}" term="{TERMS}{own}"/>' for at, own in enumerate(terms))
-    files = "".join(f"<location>{own}</location>" for own in location.split())
+    fields = "".join(f'<field index="{at}" term="{TERMS}{term}"/>' for at, term in enumerate(terms))
+    files = "".join(f"<location>{file}</location>" for file in location.split())
     link = "id" if tag == "core" else "coreid"
     return (
         f'<{tag} rowType="{kind}" ignoreHeaderLines="{skipped}"><files>{files}</files>'
@@ -393,8 +393,8 @@ def test_birdnets_tables_for_each_recording(read, check, folder, start):
         ("R2", "20230601_050000"): "",
     }
     files = {
-        f"{start.format(own)}{time}.BirdNET.results.csv": CSV + rows
-        for (own, time), rows in results.items()
+        f"{start.format(site)}{time}.BirdNET.results.csv": CSV + rows
+        for (site, time), rows in results.items()
     }
     path = folder({"BirdNET_analysis_params.csv": "Segment length|3", **files})
     assert (totals(check(path)), codes(check(path))) == ((2, 2, 3, 2), ["no-threshold"])

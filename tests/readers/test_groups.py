@@ -52,19 +52,21 @@ def read(table, by="habitat", abundance=False, **options):
 
 
 PLACES = {
-    "records": lambda own: read(own, visits=VISITS),
-    "site table": lambda own: read(own.drop(columns="habitat"), sites=sites_of(own), visits=VISITS),
-    "table of visits": lambda own: read(
-        own.drop(columns="habitat"), visits=own.drop(columns="species").drop_duplicates()
+    "records": lambda rows: read(rows, visits=VISITS),
+    "site table": lambda rows: read(
+        rows.drop(columns="habitat"), sites=sites_of(rows), visits=VISITS
     ),
-    "wide table": lambda own: read(wide(own), visits=VISITS),
-    "a survey's sites": lambda own: read(
-        read_survey(own.drop(columns="habitat"), ReadOptions(sites=sites_of(own), visits=VISITS))
+    "table of visits": lambda rows: read(
+        rows.drop(columns="habitat"), visits=rows.drop(columns="species").drop_duplicates()
     ),
-    "a survey's visits": lambda own: read(
+    "wide table": lambda rows: read(wide(rows), visits=VISITS),
+    "a survey's sites": lambda rows: read(
+        read_survey(rows.drop(columns="habitat"), ReadOptions(sites=sites_of(rows), visits=VISITS))
+    ),
+    "a survey's visits": lambda rows: read(
         read_survey(
-            own.drop(columns="habitat"),
-            ReadOptions(visits=own.drop(columns="species").drop_duplicates()),
+            rows.drop(columns="habitat"),
+            ReadOptions(visits=rows.drop(columns="species").drop_duplicates()),
         )
     ),
 }
@@ -76,7 +78,7 @@ def test_the_column_may_stand_anywhere(place, seed):
     records = records_of(seed)
     groups = PLACES[place](records)
     assert cells(groups) == expected(records)
-    assert [own.visits.tolist() for own in groups.members] == [[VISITS] * 4, [VISITS] * 5]
+    assert [group.visits.tolist() for group in groups.members] == [[VISITS] * 4, [VISITS] * 5]
 
 
 def test_each_group_may_number_its_own_sites():
@@ -84,7 +86,7 @@ def test_each_group_may_number_its_own_sites():
     records["site"] = records["site"].str[-1].astype(int).map(lambda at: f"p{at - 4 * (at > 3)}")
     groups = read(records, visits=VISITS)
     assert cells(groups) == expected(records)
-    assert [len(own.sites) for own in groups.members] == [4, 5]
+    assert [len(group.sites) for group in groups.members] == [4, 5]
 
 
 def test_years_share_their_sites_and_sort_as_numbers():
@@ -101,9 +103,9 @@ def test_spellings_of_one_group_are_one():
     sites = sites_of(records_of())
     sites.iloc[1, 1] = "Burnt "
     groups = read(records_of().drop(columns="habitat"), sites=sites, visits=VISITS)
-    assert [len(own.sites) for own in groups.members] == [4, 5]
-    groups = with_habitat(lambda own: own.index == 1, "Burnt")
-    assert [len(own.sites) for own in groups.members] == [4, 5]
+    assert [len(group.sites) for group in groups.members] == [4, 5]
+    groups = with_habitat(lambda rows: rows.index == 1, "Burnt")
+    assert [len(group.sites) for group in groups.members] == [4, 5]
 
 
 def test_individuals_come_long_or_wide():
@@ -111,7 +113,7 @@ def test_individuals_come_long_or_wide():
     truth = counts.unstack(fill_value=0).rename_axis(columns=None)
     for table, by in ((counts.reset_index(), "habitat"), (truth.reset_index(), "site")):
         groups = read(table, by, abundance=True)
-        found = {own.name: own.frequencies for own in groups.members}
+        found = {group.name: group.frequencies for group in groups.members}
         assert pd.DataFrame(found, groups.species).sort_index().to_dict() == truth.to_dict()
         assert not groups.warnings
 
@@ -120,16 +122,16 @@ def test_groups_of_records_get_every_visit():
     records = records_of()
     records["sex"] = np.random.default_rng(1).choice(["female", "male"], len(records))
     groups = read(records, "sex", visits=VISITS)
-    assert [own.visits.sum() for own in groups.members] == [27, 27]
+    assert [group.visits.sum() for group in groups.members] == [27, 27]
     unknown = records.rename(columns={"sex": "kind"})
     with pytest.raises(InputError, match="--assume column-of-records"):
         read(unknown, "kind", visits=VISITS)
     groups = read(unknown, "kind", visits=VISITS, assume="column-of-records")
-    assert [own.visits.sum() for own in groups.members] == [27, 27]
+    assert [group.visits.sum() for group in groups.members] == [27, 27]
     with pytest.raises(InputError, match="--columns site=kind\\+site"):
         read(unknown, "kind", visits=VISITS)
     groups = read(unknown, "kind", visits=VISITS, columns="site=kind+site")
-    assert all(site.startswith(own.name) for own in groups.members for site in own.sites)
+    assert all(site.startswith(group.name) for group in groups.members for site in group.sites)
     guilds = records.assign(guild=np.where(records["species"] < "P", "shy", "bold"))
     assert not read(guilds, "guild", visits=VISITS).warnings
 
@@ -154,18 +156,23 @@ def silent_burn():
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: with_sites(lambda own: own.assign(habitat="heath")), "only one group, 'heath'"),
-        (lambda: with_habitat(lambda own: own["visit"] > 0, "heath"), "only one group, 'heath'"),
+        (lambda: with_sites(lambda rows: rows.assign(habitat="heath")), "only one group, 'heath'"),
+        (lambda: with_habitat(lambda rows: rows["visit"] > 0, "heath"), "only one group, 'heath'"),
         (
-            lambda: with_sites(lambda own: own.assign(habitat=own["habitat"].mask(own.index == 2))),
+            lambda: with_sites(
+                lambda rows: rows.assign(habitat=rows["habitat"].mask(rows.index == 2))
+            ),
             "'habitat' is missing at 1 site: 'plot2'",
         ),
-        (lambda: with_sites(lambda own: own.drop(2)), "no row for 1 surveyed site: 'plot2'"),
+        (lambda: with_sites(lambda rows: rows.drop(2)), "no row for 1 surveyed site: 'plot2'"),
         (
-            lambda: with_habitat(lambda own: own["site"] == "plot6", None),
+            lambda: with_habitat(lambda rows: rows["site"] == "plot6", None),
             "'habitat' is missing at 1 site: 'plot6'",
         ),
-        (lambda: with_habitat(lambda own: own.index == 1, "intact"), "differs from that of others"),
+        (
+            lambda: with_habitat(lambda rows: rows.index == 1, "intact"),
+            "differs from that of others",
+        ),
         (lambda: read(silent_burn(), visits=VISITS), "'burnt': Nothing was detected"),
         (
             lambda: read(
@@ -177,7 +184,7 @@ def silent_burn():
         ),
         (lambda: read(records_of(), "soil"), "no column 'soil'. Give --by one of .*'habitat'"),
         (
-            lambda: read(records_of().assign(habitat=lambda own: own["site"] + own["species"])),
+            lambda: read(records_of().assign(habitat=lambda rows: rows["site"] + rows["species"])),
             "at most 20",
         ),
     ],
@@ -192,7 +199,9 @@ def test_real_seasons_match_a_count_by_pandas(real_data):
     groups = read(folder / "detections.csv", "season", visits=folder / "visits.csv")
     records, visits = (pd.read_csv(folder / f"{name}.csv") for name in ("detections", "visits"))
     assert cells(groups) == expected(records.assign(habitat=records["season"].astype(str)))
-    assert [own.visits.sum() for own in groups.members] == visits.groupby("season").size().tolist()
+    assert [group.visits.sum() for group in groups.members] == visits.groupby(
+        "season"
+    ).size().tolist()
 
 
 def test_no_group_counts_another_groups_records_as_left_out():

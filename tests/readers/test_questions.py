@@ -358,11 +358,13 @@ def checked(run, arguments):
     result = json.loads(output)
     readings = (re.findall(r"(?m)^  .*?: (--.*)", text) for text in result["warnings"])
     questions = zip(result["warning_codes"], readings, strict=True)
-    return tuple(result["survey"].values()), {code: own for code, own in questions if own}
+    return tuple(result["survey"].values()), {
+        code: readings for code, readings in questions if readings
+    }
 
 
 @pytest.mark.parametrize(
-    ("code", "arguments", "promised"), QUESTIONS, ids=lambda own: f"{own}"[:25]
+    ("code", "arguments", "promised"), QUESTIONS, ids=lambda value: f"{value}"[:25]
 )
 def test_each_answer_gives_its_reading(run, code, arguments, promised):
     assert checked(run, arguments)[1] == {code: list(promised)}

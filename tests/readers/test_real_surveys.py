@@ -55,5 +55,5 @@ def test_the_checks_are_quiet_on_real_surveys(read, real_data):
     for folder in ("swiss-birds", "camtrap-dp", "camtrapr", "communities/alaska-arthropods"):
         assert not read(real_data / folder).warnings
     beetles = read(real_data / "communities/midatlantic-beetles")
-    assert [own.code for own in beetles.warnings] == ["several-seasons"]
+    assert [warning.code for warning in beetles.warnings] == ["several-seasons"]
     assert not read(real_data / "communities/midatlantic-beetles", where="season=2018").warnings

@@ -74,7 +74,7 @@ def test_domestic_forms_are_not_their_wild_kin(read):
     assert codes(survey) == []
 
 
-def doubts(path, **options):
+def question_codes(path, **options):
     return codes(read_with_log(path, ReadOptions(**options))[0])
 
 
@@ -91,7 +91,7 @@ def doubts(path, **options):
 )
 def test_names_that_are_common_or_found_together_are_two(save, names, counts, asked):
     path = save(lines(f"species,A,B,C,D|{names[0]},2,1,1,0|{names[1]},{counts}"))
-    assert doubts(path, visits=2) == ["names-alike"] * asked
+    assert question_codes(path, visits=2) == ["names-alike"] * asked
 
 
 @pytest.mark.parametrize("form", ["counts", "long", "wide"])
@@ -144,7 +144,7 @@ def test_markup_makes_no_other_species(read, form, written):
     ],
 )
 def test_layers_are_told_from_morphospecies(save, names, asked):
-    assert doubts(save(FORMS["long"](names)), visits=1) == ["names-in-layers"] * asked
+    assert question_codes(save(FORMS["long"](names)), visits=1) == ["names-in-layers"] * asked
 
 
 def test_a_first_word_is_asked_about_where_names_may_not_be_latin(save):

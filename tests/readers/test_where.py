@@ -74,12 +74,12 @@ def test_every_layout_can_lose_a_site_a_species_or_some_days(tmp_path, layout):
 def test_one_season_reads_as_if_the_others_were_deleted(tmp_path_factory, seed, heading, listed):
     random, folder = np.random.default_rng(seed), tmp_path_factory.getbasetemp()
     made = [(s, y, v) for s in "ABC" for y in (2020, 2021) for v in (1, 2) if random.random() < 0.8]
-    rows = [(*own, name) for own in made for name in ("newt", "eel") if random.random() < 0.6]
+    rows = [(*visit, name) for visit in made for name in ("newt", "eel") if random.random() < 0.6]
     made, rows = [*made, ("D", 2021, 1)], [*rows, ("D", 2021, 1, "eel")]
 
     def survey(years, where=None):
-        for name, own, more in (("r", rows, ",species"), ("v", made, "")):
-            kept = [row for row in own if row[1] in years]
+        for name, records, more in (("r", rows, ",species"), ("v", made, "")):
+            kept = [row for row in records if row[1] in years]
             (folder / name).write_text(table(f"site,{heading},visit{more}", kept))
         options = ReadOptions(visits=folder / "v" if listed else 2, where=where)
         return read_survey(folder / "r", options)

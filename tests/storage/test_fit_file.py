@@ -40,7 +40,7 @@ def test_a_missing_key_is_named(saved, tmp_path):
     spare = {"model", "method", "unseen_version", "warning_codes", "refits"}
     for key in saved.keys() - spare:
         with pytest.raises(InputError, match=f"fit.json: This fit has no '{key}'"):
-            load({own: saved[own] for own in saved if own != key}, tmp_path)
+            load({name: saved[name] for name in saved if name != key}, tmp_path)
     with pytest.raises(InputError, match="no 'richness'"):
         load(saved | {"estimates": {}}, tmp_path)
 

@@ -13,9 +13,9 @@ from projects import ROOT, SMALL_CONFIG, SMALL_SHEET, Project, _content
 
 SAMPLING = {"draws": 150, "chains": 2, "seed": 3}
 NEVER_CONVERGES = """
-from unseen.sampling.diagnostics import Mixing
+from unseen.engines.sampling.diagnostics import Mixing
 verdict = Mixing.warnings
-Mixing.warnings = lambda own, *_: verdict(own._replace(rhat_max=2))
+Mixing.warnings = lambda mixing, *_: verdict(mixing._replace(rhat_max=2))
 """
 ROWS = {
     "pair": {"table": "pair.csv"},

@@ -19,7 +19,7 @@ def test_every_figure_and_table_is_made(papers):
         for suffix, start in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
             files = [papers / paper / f"figure-{n}.{suffix}" for n in range(1, count + 1)]
             contents = {file.read_bytes() for file in files}
-            assert len(contents) == count and all(own.startswith(start) for own in contents)
+            assert len(contents) == count and all(content.startswith(start) for content in contents)
     table = pd.read_csv(papers / "dorazio-royle-2005/table-1.csv", index_col="parameter")
     assert table["mle"].round(2).tolist() == [-1.51, -1.81, 0.79, 0.79, -0.36, 91.39]
 

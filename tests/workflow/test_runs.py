@@ -61,7 +61,7 @@ def test_changed_data_are_noticed_even_with_an_old_date(workflow_run, tmp_path):
 
 @pytest.mark.parametrize(
     ("edited", "expected"),
-    [("present/report/page.css", {COMPARE}), ("readers/columns/cells.py", CORE)],
+    [("report/html/page.css", {COMPARE}), ("readers/columns/cells.py", CORE)],
 )
 def test_an_edit_to_the_library_reruns_what_depends_on_it(workflow_run, tmp_path, edited, expected):
     scripts = tmp_path / "workflow/scripts"

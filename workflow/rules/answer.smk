@@ -1,4 +1,4 @@
-from unseen.present.plots.captions import PLAN, SURVEY_FIGURES
+from unseen.report.plots.captions import PLAN, SURVEY_FIGURES
 
 COUNTED = [name for name, row in project.surveys.items() if row.counts and not row.analyses]
 CAPTIONS = {

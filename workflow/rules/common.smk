@@ -17,8 +17,8 @@ try:
 except ModuleNotFoundError as error:
     raise WorkflowError(f"{error}. Install unseen beside Snakemake, as its README says.")
 
-from unseen.present import contents
-from unseen.present.outputs import OUTPUTS
+from unseen.report import contents
+from unseen.report.outputs import OUTPUTS
 from unseen.project.config import CONFIG_FILE, checked_config_file
 from unseen.project.names import one_of
 from unseen.project.project import load_project
@@ -37,7 +37,7 @@ IS_MODULE = not workflow.modifier.is_main_snakefile()
 
 # Each rule has one of these among its params, so that a change to the library runs it again.
 CODE = inputs.code_fingerprint(LIBRARY)
-FITTING_CODE = inputs.code_fingerprint(LIBRARY, without=["present"])
+FITTING_CODE = inputs.code_fingerprint(LIBRARY, without=["report"])
 STUDY_CODE = CODE + inputs.code_fingerprint(SCRIPTS / "studies")
 
 with failures.exit_on_bad_input():

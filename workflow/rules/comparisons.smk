@@ -2,8 +2,10 @@ from studies.real_surveys import real_communities, real_surveys
 from studies.comparisons.contrasts import CONTRASTS
 
 COMPARISON_TEST = project.sections["comparisons"]
-ONE_TABLE = {name: own for name, own in real_surveys().items() if isinstance(own.visits, int)}
-TO_HALVE = {name: own.files() for name, own in ONE_TABLE.items()} | real_communities()
+ONE_TABLE = {
+    name: survey for name, survey in real_surveys().items() if isinstance(survey.visits, int)
+}
+TO_HALVE = {name: survey.files() for name, survey in ONE_TABLE.items()} | real_communities()
 
 
 rule try_contrast:

@@ -1,4 +1,4 @@
-from unseen.present.plots.captions import COMPARISON_FIGURES
+from unseen.report.plots.captions import COMPARISON_FIGURES
 
 
 rule read_groups:

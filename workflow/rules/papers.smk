@@ -1,4 +1,4 @@
-from unseen.present.plots.captions import FIGURES_2005, FIGURES_2006
+from unseen.report.plots.captions import FIGURES_2005, FIGURES_2006
 
 FIGURE_NAMES = [f"figure-{number}" for number in range(1, len(FIGURES_2006) + 1)]
 

@@ -2,10 +2,10 @@ from pathlib import Path
 
 from unseen.analysis.comparison.compare import checked_comparison
 from unseen.options.compare import CompareOptions
-from unseen.present.comparison_folder import save_comparison_figures
-from unseen.present.plots.gallery import save_notice
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
+from unseen.report.comparison_folder import save_comparison_figures
+from unseen.report.plots.gallery import save_notice
 from unseen.storage.comparison_files import save_comparison
 from unseen.storage.groups_file import load_groups
 

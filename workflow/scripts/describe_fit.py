@@ -1,10 +1,10 @@
 from pathlib import Path
 
 from unseen.options.derived import DerivedOptions
-from unseen.present.outputs import OUTPUTS
-from unseen.present.plots.gallery import save_notice
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
+from unseen.report.outputs import OUTPUTS
+from unseen.report.plots.gallery import save_notice
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
 

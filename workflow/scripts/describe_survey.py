@@ -7,13 +7,13 @@ from unseen.core.files import write_csv, write_json
 from unseen.options.classic import ClassicOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.plan import PlanOptions
-from unseen.present.answer_folder import Wanted, save_description
-from unseen.present.plots.gallery import save_notice
-from unseen.present.report.loading import load_results
-from unseen.present.report.survey import THE_ANSWER
 from unseen.project.folders import job_folder
 from unseen.project.job import FAILURE, job
 from unseen.project.placeholders import write_placeholders
+from unseen.report.answer_folder import Wanted, save_description
+from unseen.report.html.loading import load_results
+from unseen.report.html.survey import THE_ANSWER
+from unseen.report.plots.gallery import save_notice
 from unseen.storage.survey_file import load_data
 
 with job(snakemake):
@@ -26,10 +26,12 @@ with job(snakemake):
             write_csv(compare_fits(results.analyses), folder / "models.csv")
             write_csv(compare_by_species(results.analyses), folder / "checks/leave_one_out.csv")
         chapter = save_description(results, wanted)
-        declared = (Path(own) for own in snakemake.output if own != snakemake.output.chapter)
+        declared = (
+            Path(output) for output in snakemake.output if output != snakemake.output.chapter
+        )
         expected = [folder / file.relative_to(home) for file in declared]
         nothing = UnsuitableModel("No model was fitted that gives this. See report.html.")
-        write_placeholders((own for own in expected if not own.exists()), nothing, save_notice)
+        write_placeholders((file for file in expected if not file.exists()), nothing, save_notice)
     stored = {"chapter": chapter._asdict(), "withheld": list(results.withheld)}
     write_json(stored, snakemake.output.chapter)
     if not (results.answer or results.analyses):

@@ -11,7 +11,7 @@ from unseen.storage.survey_file import load_data, save_data
 with job(snakemake):
     data, read = load_data(snakemake.input.survey), Path(snakemake.input.survey).parent
     if isinstance(data, Survey):
-        data = without_unused(data, (Incomplete(**own) for own in snakemake.params.fits))
+        data = without_unused(data, (Incomplete(**fit) for fit in snakemake.params.fits))
     with job_folder(Path(snakemake.output.survey).parent, "keep").writing() as folder:
         save_data(data, folder / "detections.nc", snakemake.params.reading)
         for table in read.glob("*.csv"):

@@ -3,12 +3,12 @@ from unseen.analysis.sensitivity import sensitivity_table
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv
 from unseen.options.fit import FitOptions
-from unseen.present.plots.gallery import save_notice
-from unseen.present.plots.sensitivity import sensitivity_plot
-from unseen.present.plots.style import save_figure
 from unseen.project.choosing import choose_with_shared
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
+from unseen.report.plots.gallery import save_notice
+from unseen.report.plots.sensitivity import sensitivity_plot
+from unseen.report.plots.style import save_figure
 from unseen.storage.survey_file import load_survey
 
 with job(snakemake), or_placeholders(snakemake.output, save_notice):

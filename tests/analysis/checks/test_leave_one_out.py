@@ -42,7 +42,9 @@ def test_the_true_model_wins_and_a_prior_on_richness_makes_no_difference():
         "true": OPTIONS,
         "bounded": replace(OPTIONS, model="supercommunity"),
     }
-    table = compare_by_species({name: fit_survey(survey, own) for name, own in options.items()})
+    table = compare_by_species(
+        {name: fit_survey(survey, chosen) for name, chosen in options.items()}
+    )
     assert list(table["analysis"][2:]) == ["independent", "everywhere", "mle"]
     assert [note.split()[1] for note in table["note"]] == [
         *("best.", "be", "clearly", "clearly", "compared:")

@@ -19,8 +19,8 @@ from unseen.core.survey import Survey
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.present.plots.checks import checks_plot
-from unseen.present.plots.style import figure_bytes
+from unseen.report.plots.checks import checks_plot
+from unseen.report.plots.style import figure_bytes
 from unseen.simulation.simulate import numbered, simulate_community
 
 QUICK = FitOptions(model="dr2005", draws=500, chains=2)

@@ -5,7 +5,7 @@ import pytest
 from unseen.analysis.checks.reliability import UNRELIABLE, reliability_warnings
 from unseen.analysis.fitting import fit_survey
 from unseen.core.estimate import Estimate
-from unseen.inference.cautions import unbounded
+from unseen.engines.fit_warnings import unbounded
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions

@@ -127,5 +127,5 @@ def test_the_order_of_the_file_changes_nothing(uneven):
 def test_even_abundance_and_two_visits_get_no_allowance(uneven):
     survey = uneven[0].survey
     twice = replace(survey, visits=survey.visits.clip(max=2), counts=survey.counts.clip(max=2))
-    for own in (surveyed(crowded=False)[0], twice):
-        assert not derive(unseen.fit(own, model="averaged", **QUICK), draws=100).crowded
+    for each in (surveyed(crowded=False)[0], twice):
+        assert not derive(unseen.fit(each, model="averaged", **QUICK), draws=100).crowded

@@ -12,7 +12,7 @@ from scipy.stats import binom, qmc
 from unseen.analysis.derived.quantities import derive
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.model import build_model
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
@@ -64,8 +64,8 @@ class Enumeration:
             * np.where(z[:, :, :3], binom.pmf(x, VISITS, self.theta[:, :3]), x == 0).prod(axis=2)
             for x in COUNTS
         ]
-        self.of_point = np.array([own.sum(axis=0) / own.sum() for own in joint])
-        by_species = [own.sum(axis=1) / own.sum() for own in joint]
+        self.of_point = np.array([table.sum(axis=0) / table.sum() for table in joint])
+        by_species = [table.sum(axis=1) / table.sum() for table in joint]
         self.chance = reduce(np.multiply.outer, by_species).ravel()
         self.present = patterns[list(itertools.product(range(len(patterns)), repeat=3))]
 

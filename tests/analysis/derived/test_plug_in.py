@@ -10,8 +10,8 @@ from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.plug_in import plug_in_sampled, plug_in_sites, undetected_species
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
-from unseen.inference.communities import draw_communities
-from unseen.inference.fit import Fit
+from unseen.engines.communities import draw_communities
+from unseen.engines.fit import Fit
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 
@@ -39,7 +39,7 @@ def test_equations_10_to_16():
     rng = np.random.default_rng(1)
     communities = draw_communities(FIT, 2, rng)
     model, (missed, logit) = communities.model, by_quadrature()
-    (normals,) = model.spreads(FIT.draws)
+    (normals,) = model.mixtures(FIT.draws)
     assert np.array(undetected_species(model, normals))[:, 0] == pytest.approx(
         [missed, logit], 1e-4
     )

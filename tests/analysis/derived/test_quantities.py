@@ -14,7 +14,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate, summarise
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.model import build_model
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
@@ -79,9 +79,9 @@ def test_the_order_of_the_file_changes_nothing(fit, options):
         survey.visits[columns],
         survey.counts[rows][:, columns],
     )
-    one, other = (derive(fixed_fit(own, 9, **options)) for own in (survey, shuffled))
+    one, other = (derive(fixed_fit(each, 9, **options)) for each in (survey, shuffled))
     for name, header in COLUMNS.items():
-        first, second = (getattr(own, name).sort_values(header[:3]) for own in (one, other))
+        first, second = (getattr(derived, name).sort_values(header[:3]) for derived in (one, other))
         pd.testing.assert_frame_equal(first.reset_index(drop=True), second.reset_index(drop=True))
 
 
@@ -90,7 +90,7 @@ def test_all_pairs_hold_the_pairs_of_one_site(fit, plug_in, monkeypatch):
     monkeypatch.setattr(presences, "_CELLS_AT_ONCE", 70 * 12)
     first = DerivedOptions(similarity_to=fit.survey.sites[0], plug_in=plug_in)
     one, pairs = (
-        derive(fit, own, 60).similarity for own in (first, replace(first, all_pairs=True))
+        derive(fit, options, 60).similarity for options in (first, replace(first, all_pairs=True))
     )
     assert (len(one), len(pairs)) == (11, 66)
     pd.testing.assert_frame_equal(one, pairs.head(11))

@@ -11,8 +11,8 @@ from unseen.analysis.planning.forecast import Forecast
 from unseen.analysis.planning.plan import _Designer, plan_survey
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.inference.fitting import fit_bayes
-from unseen.integrate.lattice.integrator import likelihood_of
+from unseen.engines.fitting import fit_bayes
+from unseen.engines.lattice.integrator import likelihood_of
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
@@ -50,7 +50,7 @@ def test_new_species_match_the_likelihood_of_the_larger_design(survey, region, m
     def missed(sites, visits):
         names, counts = tuple(map(str, range(sites))), np.eye(1, sites, dtype=int)
         model = build_model(Survey(("any",), names, np.full(sites, visits), counts), fit.options)
-        return 1 - likelihood_of(model).evaluate(model.spreads(draws))[1]
+        return 1 - likelihood_of(model).evaluate(model.mixtures(draws))[1]
 
     for sites, visits in ((7, 0), (0, 3), (10, 5)):
         share = 1 - missed(20 + sites, 4 + visits) / missed(20, 4)

@@ -7,7 +7,7 @@ from studies.experiment.replicates import run_replicates
 from studies.experiment.summary import summarise_experiment
 from unseen.core.errors import InputError
 from unseen.options.experiment import ExperimentOptions
-from unseen.present.plots.style import figure_bytes
+from unseen.report.plots.style import figure_bytes
 
 KEYS = ["target", "estimator", "measure"]
 

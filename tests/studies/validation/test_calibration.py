@@ -36,7 +36,9 @@ def test_every_model_is_calibrated_and_seldom_said_to_fit_badly(small_run):
     assert cases["unconverged"].sum() == 0
     assert cases["false_alarms"].sum() <= binom.ppf(0.999, cases["checked"].sum(), 0.02)
     by_case = tests.groupby("case")["quantity"].agg(set)
-    assert all(own >= {"richness", "richness_sampled", "log_likelihood"} for own in by_case)
+    assert all(
+        quantities >= {"richness", "richness_sampled", "log_likelihood"} for quantities in by_case
+    )
     assert by_case["strata"] >= {"richness[edge]", "occupancy_mean[inner]"}
 
 

@@ -7,7 +7,7 @@ from studies.validation.held_out import draw_new_species, extrapolate
 from studies.validation.robustness import summarise_by_missed, summarise_scenarios
 from studies.validation.scenarios import SCENARIOS
 from unseen.classical.analysis import estimate_classical
-from unseen.inference.fitting import fit_bayes
+from unseen.engines.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
@@ -37,13 +37,13 @@ def test_each_richness_holds_the_next(name):
 def test_summaries_match_a_hand_calculation_and_keep_missing_estimates():
     same = {"scenario": "holds", "estimator": "dr2005", "target": "community", "truth": 100}
     flags = {"detected": 60, "species_misfit": 0, "sites_misfit": 0, "error": None}
-    own = {
+    columns = {
         "estimate": [130, 64, 100, np.nan],
         "lower": [101, 60, 90, np.nan],
         "upper": [150, np.nan, 100, np.nan],
         "converged": [1, 1, 1, 0],
     }
-    replicates = pd.DataFrame(same | flags | own)
+    replicates = pd.DataFrame(same | flags | columns)
     row = summarise_scenarios(replicates).iloc[0]
     assert (row.surveys, row.no_estimate, row.unconverged, row.coverage) == (4, 1, 1, 0.5)
     assert (row.bias, row.median_error, row.unreliable) == (-2, 30, 0.5)

@@ -24,7 +24,9 @@ def real_surveys() -> dict[str, RealSurvey]:
             str(Path(parent, "swiss-birds", f"{name}.csv")) for name in ("detections", "visits")
         )
         places.append(("swiss-birds", RealSurvey(*files)))
-    return {name: own for name, own in places if all(map(os.path.isfile, own.files()))}
+    return {
+        name: community for name, community in places if all(map(os.path.isfile, community.files()))
+    }
 
 
 def real_communities() -> dict[str, list[str]]:

@@ -17,13 +17,13 @@ from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.fitting import checked_fit
 from unseen.analysis.planning.plan import Plan, check_plannable, plan_survey
 from unseen.classical.analysis import estimate_classical
-from unseen.core.cautions import warn_of
+from unseen.core.coded_warnings import warn_of
 from unseen.core.counts import Counts
 from unseen.core.errors import ComputationError, InputError, UnseenWarning
 from unseen.core.files import StrPath
 from unseen.core.survey import Survey
 from unseen.core.threads import using_threads
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.options.base import Options, unknown_key
 from unseen.options.classic import ClassicOptions
 from unseen.options.compare import CompareOptions
@@ -34,12 +34,12 @@ from unseen.options.plan import PlanOptions
 from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.options.threads import ThreadOptions
-from unseen.present.by_name import figure_named, table_named
 from unseen.project.commands import snakemake_command, start_project
 from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
 from unseen.readers.read import read_survey, read_with_log
+from unseen.report.by_name import figure_named, table_named
 from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import arviz_groups
 

@@ -48,7 +48,7 @@ class RealCommunity:
         visits = _read(folder / "visits.csv", "site", "visit")
         if "season" in visits:
             season = visits.groupby("season")["site"].nunique().idxmax()
-            rows, visits = (own[own["season"] == season] for own in (rows, visits))
+            rows, visits = (table[table["season"] == season] for table in (rows, visits))
         made = visits.groupby("site")["visit"].nunique()
         table = rows.groupby(["species", "site"])["visit"].nunique()
         return cls(folder.name, _by_site(table, made.index), made.to_numpy())
@@ -71,7 +71,7 @@ class RealCommunity:
         else:
             visits = self.visits[drawn]
         found = np.flatnonzero(counts.any(axis=1))
-        species, sites = (tuple(map(str, own)) for own in (found, drawn))
+        species, sites = (tuple(map(str, labels)) for labels in (found, drawn))
         return Survey(species, sites, visits, counts[found], source=self.name)
 
 

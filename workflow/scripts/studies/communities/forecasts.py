@@ -17,8 +17,8 @@ from studies.validation.study import CHAINS, stream_for
 from unseen.analysis.planning.forecast import Forecast
 from unseen.classical.analysis import estimate_classical
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
-from unseen.inference.fitting import fit_model
+from unseen.engines.fit import Fit
+from unseen.engines.fitting import fit_model
 from unseen.model.community import SHIFT
 from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
@@ -73,8 +73,8 @@ def _forecasts(
             yield _row(label, ends) | {"converged": int(fit.diagnostics["converged"])}
     classical = estimate_classical(survey).estimates
     for name in CLASSICAL:
-        own = classical[name].estimate, classical[name].lower, classical[name].upper
-        yield _row(name, [end and extrapolate(survey, end, more) for end in own])
+        bounds = classical[name].estimate, classical[name].lower, classical[name].upper
+        yield _row(name, [end and extrapolate(survey, end, more) for end in bounds])
 
 
 def _row(estimator: str, ends: Iterable[float | None]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatte
 
 from studies.communities.forecasts import AVERAGED, PAPERS
 from studies.communities.scores import summarise_cells
-from unseen.present.plots.style import GREY, PAGE, literal, marker_style, new_figure, styled
+from unseen.report.plots.style import GREY, PAGE, literal, marker_style, new_figure, styled
 
 _SHOWN = {
     AVERAGED: "averaged",
@@ -26,7 +26,7 @@ _PANELS = {
 def communities_plot(cells: pd.DataFrame) -> Figure:
     """The three scores of each community, and of all together."""
     parts = {**dict(list(cells.groupby("community"))), "All": cells}
-    scores = [summarise_cells(own).set_index("estimator") for own in parts.values()]
+    scores = [summarise_cells(part).set_index("estimator") for part in parts.values()]
     height = 0.33 * len(parts) + 1
     figure, axes = new_figure(1, 3, simulated=False, width=PAGE, height=height, sharey=True)
     for panel, (column, (title, ideal)) in zip(axes, _PANELS.items(), strict=True):
@@ -35,7 +35,7 @@ def communities_plot(cells: pd.DataFrame) -> Figure:
         if ideal:
             panel.axvline(ideal, color=GREY, linewidth=0.6)
         for index, (name, label) in enumerate(_SHOWN.items()):
-            values = [own[column].get(name, np.nan) for own in scores]
+            values = [score[column].get(name, np.nan) for score in scores]
             heights = np.arange(len(parts)) + 0.18 * (index - 1.5)
             fill = "full" if name in (AVERAGED, PAPERS) else "none"
             panel.plot(values, heights, ls="", fillstyle=fill, label=label, **marker_style(index))

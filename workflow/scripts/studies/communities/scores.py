@@ -53,7 +53,8 @@ def score_cells(forecasts: pd.DataFrame) -> pd.DataFrame:
 def summarise_cells(cells: pd.DataFrame) -> pd.DataFrame:
     """One row an estimator. `error` and `interval_score` are geometric means over the cells."""
     rows = [
-        {"estimator": name, **_overall(own)} for name, own in cells.groupby("estimator", sort=False)
+        {"estimator": name, **_overall(of_estimator)}
+        for name, of_estimator in cells.groupby("estimator", sort=False)
     ]
     return pd.DataFrame(rows)
 
@@ -77,11 +78,11 @@ def cross_validate(cells: pd.DataFrame) -> pd.DataFrame:
     one that comes nearest to it.
     """
     candidates, kept = cells[cells["estimator"].isin(ALLOWANCES)], [cells[:0]]
-    for name, own in candidates.groupby("community", sort=False):
+    for name, of_community in candidates.groupby("community", sort=False):
         if len(others := summarise_cells(candidates[candidates["community"] != name])):
             ranked = others.assign(short=(_NOMINAL - others["coverage"]).clip(lower=0))
             best = ranked.sort_values(["short", "interval_score"])["estimator"].iloc[0]
-            kept.append(own[own["estimator"] == best])
+            kept.append(of_community[of_community["estimator"] == best])
     return pd.concat(kept, ignore_index=True)
 
 

@@ -37,7 +37,9 @@ class Contrast(NamedTuple):
         detection = expit(v + self.detection * np.array([[-0.5], [0.5]]))
         present = rng.random((2, _SPECIES, size)) < occupancy[..., None]
         counts = rng.binomial(_VISITS, detection[..., None] * present)
-        counts = np.hstack([own[:, :sites] for own, sites in zip(counts, self.sites, strict=True)])
+        counts = np.hstack(
+            [table[:, :sites] for table, sites in zip(counts, self.sites, strict=True)]
+        )
         truth = {
             "expected": np.diff((1 - (1 - occupancy) ** size).sum(axis=1)).item(),
             "realised": np.diff(present.any(axis=2).sum(axis=1)).item(),
@@ -62,5 +64,7 @@ def in_two(counts: Integers, visits: Integers, first: int) -> Groups:
     """The `first` sites of species × sites as group a, and the rest as b."""
     counts, sites = counts[counts.any(axis=1)], tuple(map(str, range(len(visits))))
     parts = {"a": slice(first), "b": slice(first, None)}
-    members = (Group(name, counts[:, own], sites[own], visits[own]) for name, own in parts.items())
+    members = (
+        Group(name, counts[:, part], sites[part], visits[part]) for name, part in parts.items()
+    )
     return Groups("group", tuple(map(str, range(len(counts)))), tuple(members))

@@ -54,10 +54,10 @@ def _differences(
     return [
         {"method": method, "quantity": name, "converged": converged if not start else None}
         | (truth if name == "difference" else {"expected": 0.0})
-        | {"estimate": own.centre, "lower": own.lower, "upper": own.upper}
+        | {"estimate": estimate.centre, "lower": estimate.lower, "upper": estimate.upper}
         for method, start in (("model", ""), ("classical", CLASSICAL))
         for name in names
-        for own in [found.of(start + name, *groups.names)]
+        for estimate in [found.of(start + name, *groups.names)]
     ]
 
 

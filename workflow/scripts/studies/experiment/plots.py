@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from studies.experiment.summary import estimates_of_richness
-from unseen.present.plots.distributions import distributions_plot
+from unseen.report.plots.distributions import distributions_plot
 
 
 def experiment_plot(replicates: pd.DataFrame) -> Figure:

@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 from unseen.analysis.derived.plug_in import plug_in_sampled
 from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate
-from unseen.inference.fit import Fit
-from unseen.inference.mle import Maximum, delta_method, fit_at, maximise, richness_estimate
+from unseen.engines.fit import Fit
+from unseen.engines.mle import Maximum, delta_method, fit_at, maximise, richness_estimate
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
@@ -68,7 +68,7 @@ def _fit_both(simulation: Simulation) -> Iterator[dict[str, Any]]:
 def _by_equation_12(fit: Fit, maximum: Maximum) -> Estimate:
     """The paper's estimate of M. It gives no interval, so this is built as the exact one's is."""
     value, variance = delta_method(
-        lambda points: {"M": plug_in_sampled(fit.model, maximum.surface.spread(points))},
+        lambda points: {"M": plug_in_sampled(fit.model, maximum.surface.mixture(points))},
         maximum.peak.point,
         maximum.peak.curvature,
     )["M"]

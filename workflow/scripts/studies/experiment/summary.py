@@ -37,7 +37,7 @@ def summarise_experiment(replicates: pd.DataFrame) -> pd.DataFrame:
     One with no estimate is infinite in a median, and one with no interval misses the truth. Only
     bias and MSE must do without it, and their `replicates` then says so.
     """
-    models = {str(name): own.set_index("replicate") for name, own in replicates.groupby("model")}
+    models = {str(name): rows.set_index("replicate") for name, rows in replicates.groupby("model")}
     errors = {
         key: models[model][column].astype(float) - models[model][f"true_{key[0]}"]
         for key, (model, column) in _ESTIMATORS.items()
@@ -57,7 +57,7 @@ def summarise_experiment(replicates: pd.DataFrame) -> pd.DataFrame:
         elif model == "logistic-normal":
             measures += _ratios(error, errors)
         labels = {"target": target, "estimator": estimator}
-        rows += [labels | own._asdict() | {"note": _note(model, fits)} for own in measures]
+        rows += [labels | measure._asdict() | {"note": _note(model, fits)} for measure in measures]
     return pd.DataFrame(rows).replace([np.inf, -np.inf], np.nan)
 
 

@@ -13,14 +13,14 @@ from unseen.analysis.derived.quantities import derive
 from unseen.analysis.derived.tables import Derived
 from unseen.analysis.fitting import fit_survey
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
-from unseen.present.plots.detections import detections_plot
-from unseen.present.plots.distributions import distributions_plot
-from unseen.present.plots.sites import accumulation_plot
-from unseen.present.plots.species import community_plot
 from unseen.project.published import PUBLISHED
+from unseen.report.plots.detections import detections_plot
+from unseen.report.plots.distributions import distributions_plot
+from unseen.report.plots.sites import accumulation_plot
+from unseen.report.plots.species import community_plot
 
 _LEVEL = 0.9
 # The birds' P(N ≤ 90) is barely above a half, so their median needs many draws to settle.

@@ -17,14 +17,14 @@ from unseen.analysis.derived.quantities import derive
 from unseen.analysis.fitting import fit_survey
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.options.derived import DerivedOptions
 from unseen.options.experiment import ExperimentOptions
 from unseen.options.fit import FitOptions
-from unseen.present.plots.detections import detections_plot
-from unseen.present.plots.distributions import distributions_plot
-from unseen.present.plots.sites import similarity_plot, site_richness_plot
-from unseen.present.plots.species import community_plot
+from unseen.report.plots.detections import detections_plot
+from unseen.report.plots.distributions import distributions_plot
+from unseen.report.plots.sites import similarity_plot, site_richness_plot
+from unseen.report.plots.species import community_plot
 
 # The MLE and its standard error; the posterior's median, mean and standard deviation.
 _TABLE_1 = {
@@ -81,7 +81,7 @@ class Paper2005:
             FitOptions(method="mle"),
             FitOptions(model="logistic-normal"),
         )
-        return cls(*(fit_survey(birds, own) for own in options))
+        return cls(*(fit_survey(birds, option) for option in options))
 
     def posterior(self, exact: bool = False) -> dict[str, NDArray]:
         """Draws under the paper's names: by its prior and formulas, or else the exact ones."""
@@ -89,7 +89,7 @@ class Paper2005:
         draws, model = fit.draws, fit.model
         sd, rho = draws["detection_sd"], draws["correlation"]
         sampled = (
-            draws["richness_sampled"] if exact else plug_in_sampled(model, model.spreads(draws)[0])
+            draws["richness_sampled"] if exact else plug_in_sampled(model, model.mixtures(draws)[0])
         )
         return {
             "alpha": draws["occupancy_mean"],
@@ -110,7 +110,10 @@ class Paper2005:
         mle = {
             "alpha": estimates["occupancy_mean"],
             "beta": estimates["detection_mean"],
-            **{name: Estimate(**own) for name, own in self.mle.details["log_cholesky"].items()},
+            **{
+                name: Estimate(**summary)
+                for name, summary in self.mle.details["log_cholesky"].items()
+            },
             "N": estimates["richness"],
         }
         return pd.DataFrame(

@@ -4,8 +4,8 @@ from studies.papers.comparison import comparison_table
 from studies.papers.dorazio_royle_2005 import Paper2005, experiment_numbers
 from unseen.core.files import write_csv
 from unseen.options.experiment import ExperimentOptions
-from unseen.present.plots.style import save_figure
 from unseen.project.job import job
+from unseen.report.plots.style import save_figure
 from unseen.storage.survey_file import load_survey
 
 with job(snakemake):

@@ -1,8 +1,8 @@
 from studies.papers.comparison import comparison_table
 from studies.papers.dorazio_2006 import Community2006
 from unseen.core.files import write_csv
-from unseen.present.plots.style import save_figure
 from unseen.project.job import job
+from unseen.report.plots.style import save_figure
 from unseen.storage.survey_file import load_survey
 
 with job(snakemake):

@@ -2,8 +2,8 @@ from studies.validation.calibration import summarise_cases, summarise_ranks, ver
 from studies.validation.plots import ranks_plot
 from studies.validation.study import read_batches
 from unseen.core.files import write_csv, write_text
-from unseen.present.plots.style import save_figure
 from unseen.project.job import job
+from unseen.report.plots.style import save_figure
 
 with job(snakemake):
     replicates = read_batches(snakemake.input)

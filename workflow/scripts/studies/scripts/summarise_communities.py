@@ -3,8 +3,8 @@ from studies.communities.scores import summarise_communities
 from studies.validation.study import read_batches
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv
-from unseen.present.plots.style import save_figure
 from unseen.project.job import job
+from unseen.report.plots.style import save_figure
 
 with job(snakemake):
     if not snakemake.input:

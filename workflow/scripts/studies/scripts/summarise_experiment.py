@@ -4,8 +4,8 @@ from studies.experiment.plots import experiment_plot
 from studies.experiment.summary import summarise_experiment
 from unseen.core.errors import InputError
 from unseen.core.files import write_csv
-from unseen.present.plots.style import save_figure
 from unseen.project.job import job
+from unseen.report.plots.style import save_figure
 
 with job(snakemake):
     if not snakemake.input:

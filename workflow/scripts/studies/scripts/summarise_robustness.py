@@ -2,8 +2,8 @@ from studies.validation.plots import robustness_plot
 from studies.validation.robustness import summarise_by_missed, summarise_scenarios
 from studies.validation.study import read_batches
 from unseen.core.files import write_csv
-from unseen.present.plots.style import save_figure
 from unseen.project.job import job
+from unseen.report.plots.style import save_figure
 
 with job(snakemake):
     replicates = read_batches(snakemake.input)

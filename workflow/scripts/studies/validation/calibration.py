@@ -25,8 +25,8 @@ from unseen.analysis.checks.predictive import check_fit
 from unseen.core.estimate import Estimate
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
-from unseen.inference.mle import fit_mle
+from unseen.engines.fit import Fit
+from unseen.engines.mle import fit_mle
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.validation import CalibrationOptions
@@ -49,7 +49,7 @@ def calibrate(options: CalibrationOptions, replicates: Iterable[int]) -> pd.Data
         {"case": name, "replicate": replicate} | row
         for replicate in replicates
         for name in names
-        # Spread evenly, so that a case with a share of the surveys has some in every batch.
+        # NormalMixture evenly, so that a case with a share of the surveys has some in every batch.
         if _position(name, replicate) > _position(name, replicate - 1)
         for row in _replicate(name, replicate, options)
     ]
@@ -115,8 +115,8 @@ def summarise_ranks(replicates: pd.DataFrame) -> pd.DataFrame:
     """One row for each quantity of each case, with a test of its ranks and one of its coverage."""
     groups = replicates.groupby(["case", "quantity"], sort=False)
     rows = [
-        {"case": case, "quantity": quantity, **_tests(quantity, own)}
-        for (case, quantity), own in groups
+        {"case": case, "quantity": quantity, **_tests(quantity, rows)}
+        for (case, quantity), rows in groups
     ]
     columns = ["case", "quantity", "surveys", "rank_p", "coverage", "coverage_se", "coverage_p"]
     table = pd.DataFrame(rows, columns=columns)
@@ -145,8 +145,8 @@ def _tests(quantity: str, rows: pd.DataFrame) -> dict[str, float]:
 def summarise_cases(replicates: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     """One row a case: whether it did as it should, and how its fits and their checks went."""
     rows = []
-    for name, own in replicates.groupby("case", sort=False):
-        fits, passes = own.drop_duplicates("replicate"), tests["passes"][tests["case"] == name]
+    for name, of_case in replicates.groupby("case", sort=False):
+        fits, passes = of_case.drop_duplicates("replicate"), tests["passes"][tests["case"] == name]
         crashed = int(fits["error"].count())
         rows.append(
             {

@@ -15,8 +15,8 @@ from unseen.core.arrays import Floats
 from unseen.core.errors import InputError
 from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
-from unseen.inference.fitting import fit_bayes
+from unseen.engines.fit import Fit
+from unseen.engines.fitting import fit_bayes
 from unseen.model.community import SLOPE_PRIOR, SLOPE_SD_PRIOR, Slope
 from unseen.model.model import build_model
 from unseen.model.richness import NegativeBinomial
@@ -125,10 +125,12 @@ class Sampling:
             return None
         truth["richness"] = census.richness_sampled if options.quadrats else count
         truth["richness_sampled"] = int(census.present[:, sites].any(axis=1).sum())
-        for name, own in parameters.items():
+        for name, values in parameters.items():
             if name:
-                own = own | {"richness": int(census.present[:, stratum == name].any(axis=1).sum())}
-            truth |= {labelled(key, name) if name else key: value for key, value in own.items()}
+                values = values | {
+                    "richness": int(census.present[:, stratum == name].any(axis=1).sum())
+                }
+            truth |= {labelled(key, name) if name else key: value for key, value in values.items()}
 
         survey = census.survey().at_sites(sites)
         if self.listed:
@@ -203,7 +205,7 @@ def draw_with_shared_effects(
         model = build_model(like, options)
         values = draw_parameters(options, rng)
         others = model.community.parameters[len(values) :]
-        values |= {own.name: own.prior.draw(rng) for own in others}
+        values |= {other.name: other.prior.draw(rng) for other in others}
         simulation = simulate_community(SimulateOptions.from_mapping(design | values))
         survey = simulation.survey()
     except InputError:  # No species was detected.
@@ -227,17 +229,19 @@ def _fit_ignoring_missed(survey: Survey, options: FitOptions) -> Fit:
     return fit_bayes(replace(model, richness=_IgnoresMissed(**vars(model.richness))))
 
 
-def _options(model: str, **own: Any) -> FitOptions:
-    return FitOptions(model=model, **PRIORS, **own)
+def _options(model: str, **options: Any) -> FitOptions:
+    return FitOptions(model=model, **PRIORS, **options)
 
 
-def _one_shape(name: str, visits: tuple[int, ...], share: float = 0.5, **own: Any) -> Case:
+def _one_shape(name: str, visits: tuple[int, ...], share: float = 0.5, **extra: Any) -> Case:
     shape = OneShape(name, visits)
 
     def draw(options: FitOptions, rng: np.random.Generator) -> tuple[Survey, Truth] | None:
         return shape.draw(draw_members(options, rng)[0], options, rng)
 
-    return Case(FitOptions(model="averaged", within=30, **RICHNESS, **own), draw, shape.fit, share)
+    return Case(
+        FitOptions(model="averaged", within=30, **RICHNESS, **extra), draw, shape.fit, share
+    )
 
 
 _PLAIN = Sampling(sites=15, visits=4)
@@ -274,9 +278,11 @@ CASES: dict[str, Case] = {
     "one-visit": _one_shape("long-tail", (1,) * 15, share=0.2),
     **{
         name: Case(
-            _options(model, correlated=True, **RICHNESS, **own), draw_with_shared_effects, share=0.2
+            _options(model, correlated=True, **RICHNESS, **extra),
+            draw_with_shared_effects,
+            share=0.2,
         )
-        for name, model, own in (
+        for name, model, extra in (
             ("site-effects", "dr2005", {"site_effects": True}),
             ("spatial", "dr2005", {"spatial": True}),
             ("dynamic", "dynamic", {}),

@@ -14,8 +14,8 @@ from unseen.classical.analysis import estimate_classical
 from unseen.core.arrays import Integers
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
-from unseen.integrate.lattice.integrator import likelihood_of
+from unseen.engines.fit import Fit
+from unseen.engines.lattice.integrator import likelihood_of
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.validation import RobustnessOptions
@@ -49,7 +49,7 @@ def draw_new_species(fit: Fit, visits: Integers, rng: np.random.Generator) -> In
         counts = np.eye(1, len(design), dtype=int)
         survey = Survey(("any",), tuple(map(str, range(len(design)))), design, counts)
         model = build_model(survey, fit.options)
-        return np.maximum(1 - likelihood_of(model).evaluate(model.spreads(draws))[1], 1e-300)
+        return np.maximum(1 - likelihood_of(model).evaluate(model.mixtures(draws))[1], 1e-300)
 
     still_missed = chance_missed(np.append(fit.survey.visits, visits)) / chance_missed(
         fit.survey.visits

@@ -9,7 +9,7 @@ from scipy.stats import binom
 
 from studies.validation.robustness import MODELS
 from studies.validation.scenarios import SCENARIOS
-from unseen.present.plots.style import BLUE, GREY, PAGE, PALE, RED, marker_style, new_figure, styled
+from unseen.report.plots.style import BLUE, GREY, PAGE, PALE, RED, marker_style, new_figure, styled
 
 _BINS = 10
 _TARGETS = {"community": "", "region": " (region)", "sampled": " (sampled sites)"}
@@ -19,9 +19,9 @@ _TARGETS = {"community": "", "region": " (region)", "sampled": " (sampled sites)
 def ranks_plot(replicates: pd.DataFrame, tests: pd.DataFrame) -> Figure:
     """A histogram of ranks for each quantity of each case. Each case starts a row."""
     columns, place, places = 9, 0, list[int]()
-    for _, own in tests.groupby("case", sort=False):
-        places += range(place, place + len(own))
-        place += columns * math.ceil(len(own) / columns)
+    for _, of_case in tests.groupby("case", sort=False):
+        places += range(place, place + len(of_case))
+        place += columns * math.ceil(len(of_case) / columns)
     rows = max(place // columns, 1)
     figure, axes = new_figure(
         rows, columns, simulated=True, width=1.45 * PAGE, height=0.85 * rows + 0.5
@@ -54,7 +54,7 @@ def ranks_plot(replicates: pd.DataFrame, tests: pd.DataFrame) -> Figure:
 @styled
 def robustness_plot(summary: pd.DataFrame) -> Figure:
     """Bias, error and coverage in each scenario. Each model is set against its own richness."""
-    target = summary["estimator"].map({name: own for name, (_, own) in MODELS.items()})
+    target = summary["estimator"].map({name: label for name, (_, label) in MODELS.items()})
     rows = summary[summary["target"] == target.fillna("community")]
     scenarios = list(rows["scenario"].unique())
     height = 0.5 * len(scenarios) + 1.3
@@ -65,13 +65,15 @@ def robustness_plot(summary: pd.DataFrame) -> Figure:
             panel.axhspan(row - 0.5, row + 0.5, color="0.95", linewidth=0)
         panel.axvline(ideal, color=GREY, linewidth=0.6)
         estimators = rows.groupby("estimator", sort=False)
-        for index, (name, own) in enumerate(estimators):
-            heights = own["scenario"].map(scenarios.index) + 0.85 * (
+        for index, (name, of_estimator) in enumerate(estimators):
+            heights = of_estimator["scenario"].map(scenarios.index) + 0.85 * (
                 (index + 0.5) / len(estimators) - 0.5
             )
             fill = "full" if name in MODELS else "none"
-            style, label = marker_style(index), name + _TARGETS[own["target"].iloc[0]]
-            panel.plot(own[column], heights, ls="", ms=3, fillstyle=fill, label=label, **style)
+            style, label = marker_style(index), name + _TARGETS[of_estimator["target"].iloc[0]]
+            panel.plot(
+                of_estimator[column], heights, ls="", ms=3, fillstyle=fill, label=label, **style
+            )
         panel.set_xlabel(title)
     axes[0].set_yticks(range(len(scenarios)), [SCENARIOS[name].label for name in scenarios])
     axes[0].set_ylim(len(scenarios) - 0.5, -0.5)

@@ -12,7 +12,7 @@ from studies.validation.study import CHAINS, chosen, stream_for
 from unseen.analysis.checks import predictive, reliability
 from unseen.analysis.fitting import fit_survey
 from unseen.classical.analysis import estimate_classical
-from unseen.core.cautions import codes_of
+from unseen.core.coded_warnings import codes_of
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.options.fit import FitOptions
@@ -151,4 +151,7 @@ def _scored(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_models_own(rows: pd.DataFrame) -> pd.Series:
-    return rows["estimator"].map({name: own for name, (_, own) in MODELS.items()}) == rows["target"]
+    return (
+        rows["estimator"].map({name: label for name, (_, label) in MODELS.items()})
+        == rows["target"]
+    )

@@ -64,8 +64,8 @@ class Scenario:
 
     def draw(self, rng: np.random.Generator) -> tuple[Survey, dict[str, int]]:
         """A survey, and the true richness of the community, the region and the sampled sites."""
-        shared, own = (self.shape(rng, RICHNESS)[:, None] for _ in range(2))
-        mixed = self.correlation * shared + np.sqrt(1 - self.correlation**2) * own
+        shared, independent = (self.shape(rng, RICHNESS)[:, None] for _ in range(2))
+        mixed = self.correlation * shared + np.sqrt(1 - self.correlation**2) * independent
         site, gradient = rng.standard_normal((2, QUADRATS))
         niche = self.niche_sd * rng.standard_normal((RICHNESS, 1)) * gradient
         logits = self.occupancy_mean + self.occupancy_sd * shared + self.site_sd * site + niche

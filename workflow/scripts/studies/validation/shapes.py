@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import expit
 
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
-from unseen.inference.fitting import fit_bayes
+from unseen.engines.fit import Fit
+from unseen.engines.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.model.shapes.averaged import MEMBERS
 from unseen.model.site_variation import too_small
@@ -37,11 +37,11 @@ class OneShape:
         """A survey of `count` species, which are those of the region if there is one."""
         visits, sites = np.array(self.visits), options.region_size or options.within or 0
         shape = MEMBERS[self.name](options.filled(), visits.max() > 1)
-        truth = {own.name: own.prior.draw(rng) for own in shape.parameters}
-        spread = shape.spread({name: np.array([value]) for name, value in truth.items()})
+        truth = {parameter.name: parameter.prior.draw(rng) for parameter in shape.parameters}
+        mixture = shape.mixture({name: np.array([value]) for name, value in truth.items()})
         chances, present = np.empty((0, 2)), np.empty((0, sites), bool)
         while len(chances) < count:
-            drawn = expit(spread.draw(np.zeros(_CANDIDATES, int), rng))
+            drawn = expit(mixture.draw(np.zeros(_CANDIDATES, int), rng))
             there = rng.random((_CANDIDATES, sites)) < drawn[:, :1]
             kept = there.any(axis=1) | (not options.quadrats)
             chances = np.vstack([chances, drawn[kept]])[:count]

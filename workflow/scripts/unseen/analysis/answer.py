@@ -7,14 +7,14 @@ from unseen.analysis.choice import Chosen, choose_model, fit_chosen
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.site_fit import all_warnings, needs_site_effects, usable_fit_of_sites
 from unseen.classical.analysis import Classical, estimate_classical
-from unseen.core.cautions import Caution, cautions_json, warn_of
+from unseen.core.coded_warnings import CodedWarning, warn_of, warnings_json
 from unseen.core.counts import Counts
 from unseen.core.display import as_html
 from unseen.core.errors import UnsuitableModel
 from unseen.core.estimate import Estimate, estimates_table, labelled
 from unseen.core.survey import Survey
 from unseen.core.words import titled
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.seasons import RICHNESS_TREND
 from unseen.model.site_variation import too_small
 from unseen.options.classic import ClassicOptions
@@ -63,7 +63,7 @@ class Answer:
     def of(cls, data: Survey | Counts, found: Fit | Comparison | None) -> "Answer":
         """With the classical estimates of `data` beside what a model found."""
         if isinstance(data, Survey) and not found:
-            reason = Caution("no-model", f"{too_small(data)} So only lower bounds are given.")
+            reason = CodedWarning("no-model", f"{too_small(data)} So only lower bounds are given.")
             data = replace(data, warnings=(*data.warnings, reason))
         classical = estimate_classical(data)
         return cls(classical, found) if isinstance(found, Fit) else cls(classical, None, found)
@@ -115,7 +115,7 @@ class Answer:
         return {"richness": bound if improved.estimate is None else improved, self.bound: bound}
 
     @property
-    def warnings(self) -> tuple[Caution, ...]:
+    def warnings(self) -> tuple[CodedWarning, ...]:
         if self.fit:
             return all_warnings(self.fit)
         if self.comparison:
@@ -134,7 +134,7 @@ class Answer:
             "site_effects": bool(fit and (fit.model.has_site_effects or needs_site_effects(fit))),
             "chance_positive": dict(self.comparison.chance_positive) if self.comparison else {},
             "notes": list(counts.notes),
-            **cautions_json(self.warnings),
+            **warnings_json(self.warnings),
         }
 
 

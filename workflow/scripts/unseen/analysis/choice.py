@@ -12,12 +12,12 @@ import pandas as pd
 from unseen.analysis.comparison.checks import check_groups
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.fitting import checked_fit
-from unseen.core.cautions import codes_of
+from unseen.core.coded_warnings import codes_of
 from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.groups import MOST_GROUPS, Groups
 from unseen.core.survey import Survey
 from unseen.core.words import listed
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.coordinates import coordinate_columns
 from unseen.model.model import has_strata_in_formula
 from unseen.model.region import divide_region

@@ -7,11 +7,11 @@ from threadpoolctl import threadpool_limits
 
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.checks.reliability import reliability_warnings
-from unseen.analysis.covariates.cautions import covariate_warnings
+from unseen.analysis.covariates.fit_warnings import covariate_warnings
 from unseen.core.survey import Survey
-from unseen.inference.cautions import withhold
-from unseen.inference.fit import Fit
-from unseen.inference.fitting import fit_model
+from unseen.engines.fit import Fit
+from unseen.engines.fit_warnings import withhold
+from unseen.engines.fitting import fit_model
 from unseen.model.model import build_model
 from unseen.model.seasons import POOLED
 from unseen.options.fit import FitOptions
@@ -25,9 +25,11 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
         fit = fit_model(build_model(survey, options))
         diagnostics = {**fit.diagnostics, "cpu_seconds": process_time() - started}
         check = check_fit(fit)
-        doubts = [*covariate_warnings(fit), *reliability_warnings(fit)]
-    of_reading = (own for own in survey.warnings if own.code != POOLED or not fit.model.seasons)
-    warnings = (*of_reading, *fit.warnings, *doubts, *(check.warnings if check else ()))
+        of_checks = [*covariate_warnings(fit), *reliability_warnings(fit)]
+    of_reading = (
+        warning for warning in survey.warnings if warning.code != POOLED or not fit.model.seasons
+    )
+    warnings = (*of_reading, *fit.warnings, *of_checks, *(check.warnings if check else ()))
     return replace(fit, diagnostics=diagnostics, warnings=warnings)
 
 

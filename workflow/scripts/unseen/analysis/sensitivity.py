@@ -33,8 +33,8 @@ def sensitivity_table(
     -------
     One row a fit. `stated` marks the prior and size of `options` itself.
     """
-    own = _prior_label(options, survey)
-    priors = {own: options}
+    chosen = _prior_label(options, survey)
+    priors = {chosen: options}
     unset: dict[str, Any] = dict.fromkeys(_PRIOR_OPTIONS)
     beliefs = [{name: getattr(o, name) for name in _PRIOR_OPTIONS} for o in others if o.prior_mean]
     for prior in ({"prior": "jeffreys"}, {"prior": "flat"}, *beliefs):
@@ -48,7 +48,7 @@ def sensitivity_table(
                 {
                     "prior": label,
                     "quadrats": total,
-                    "stated": label == own and quadrats == options.quadrats,
+                    "stated": label == chosen and quadrats == options.quadrats,
                     "simulated": survey.simulated,
                     "detected": survey.detected,
                     **asdict(fit.estimate_of("richness")),

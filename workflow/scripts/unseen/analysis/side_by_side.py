@@ -7,7 +7,7 @@ import pandas as pd
 
 from unseen.classical.analysis import Classical
 from unseen.core.estimate import estimates_table
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 
 _MODEL_MEANINGS = {
     "richness": "richness of the community or region, if the model holds",

@@ -9,7 +9,7 @@ from unseen.analysis.covariates.prediction import draw_field, find_places
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
-from unseen.inference.fit import POSITION, Fit
+from unseen.engines.fit import POSITION, Fit
 
 _FIELD_DRAWS = 400
 
@@ -32,9 +32,9 @@ def site_effects(fit: Fit) -> SiteEffects:
     about = places.table[["site", "surveyed", "x", "y"]]
     surveyed = about.set_index("site").loc[list(fit.survey.sites)].reset_index(names="site")
     parts = [
-        surveyed.assign(quantity=own.process).join(summarise(fit.effects[own.name]))
-        for own in model.shared
-        if own.unit == "site"
+        surveyed.assign(quantity=effect.process).join(summarise(fit.effects[effect.name]))
+        for effect in model.shared
+        if effect.unit == "site"
     ]
     if model.field:
         draws = fit.spaced_draws(min(_FIELD_DRAWS, len(fit.effects[POSITION])))

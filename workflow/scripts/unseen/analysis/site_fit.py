@@ -11,9 +11,9 @@ from unseen.analysis.derived.crowding import NOTE as CROWDED
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.derived.tables import COLUMNS, SITE_TABLES, Derived
 from unseen.analysis.fitting import checked_fit
-from unseen.core.cautions import Caution, codes_of
+from unseen.core.coded_warnings import CodedWarning, codes_of
 from unseen.core.errors import ComputationError
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 
@@ -49,18 +49,18 @@ def second_fit(fit: Fit) -> Fit | None:
     return found if isinstance(found, Fit) else None
 
 
-def site_warnings(fit: Fit) -> list[Caution]:
+def site_warnings(fit: Fit) -> list[CodedWarning]:
     """What a second fit, if it has been made, adds to the first one's warnings."""
     found = fit.refits.get(SITE_EFFECTS, fit)
     if isinstance(found, ComputationError):
         text = f"There are no tables of single sites, since their fit failed. {found.reason}"
-        return [Caution("no-site-tables", text)]
+        return [CodedWarning("no-site-tables", text)]
     said = codes_of(fit.warnings)
     new = (warning for warning in found.warnings if warning.code not in said)
-    return [Caution(warning.code, f"With site effects: {warning}") for warning in new]
+    return [CodedWarning(warning.code, f"With site effects: {warning}") for warning in new]
 
 
-def all_warnings(fit: Fit) -> tuple[Caution, ...]:
+def all_warnings(fit: Fit) -> tuple[CodedWarning, ...]:
     return (*fit.warnings, *site_warnings(fit))
 
 
@@ -74,5 +74,7 @@ def derive_with_sites(fit: Fit, options: DerivedOptions) -> Derived:
     kept = {name: getattr(first, name) for name in COLUMNS if name not in SITE_TABLES}
     fits = {name: first.fits[name] for name in kept}
     fits |= {name: second.fits[name] for name in SITE_TABLES if second.draws}
-    notes = tuple(dict.fromkeys([*(own for own in first.notes if own != CROWDED), *second.notes]))
+    notes = tuple(
+        dict.fromkeys([*(note for note in first.notes if note != CROWDED), *second.notes])
+    )
     return replace(second, **kept, draws=first.draws, notes=notes, fits=fits)

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from unseen.analysis.fitting import fit_survey
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 
 
 def strata_table(joint: Fit) -> pd.DataFrame:

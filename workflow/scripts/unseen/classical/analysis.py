@@ -12,7 +12,7 @@ from unseen.classical.diversity import COLUMNS as HILL_COLUMNS
 from unseen.classical.diversity import diversity_of
 from unseen.classical.finding import Finding, NoEstimate, need_units
 from unseen.classical.resampling import accumulation_curve
-from unseen.core.cautions import Caution, cautions_json
+from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate, estimates_table
@@ -53,7 +53,7 @@ class Classical:
         return "The estimates concern only the sampled sites, taking individuals to be independent."
 
     @property
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[CodedWarning]:
         return self.warnings_for(list(self.findings))
 
     @cached_property
@@ -69,13 +69,13 @@ class Classical:
         diversity = diversity_of(self.counts, self.options.seed)
         return diversity.table(last_size(self.counts, self.options))
 
-    def warnings_for(self, names: list[str]) -> list[Caution]:
+    def warnings_for(self, names: list[str]) -> list[CodedWarning]:
         """Warnings about the counts and about some estimators, each said once."""
         warnings = list(self.counts.warnings)
         coverage = self.findings["coverage"].estimate.estimate
         if coverage is not None and coverage < _SPARSE_COVERAGE:
             warnings.append(
-                Caution(
+                CodedWarning(
                     "low-coverage",
                     f"Sample coverage is only {coverage:.0%}, so richness may be far above every "
                     "estimate. Sample more.",
@@ -83,7 +83,7 @@ class Classical:
             )
         if self.counts.lacks_singletons:
             warnings.append(
-                Caution(
+                CodedWarning(
                     "no-singletons",
                     "No species was counted just once, so nothing shows how many were missed, and "
                     "richness is only the count. Rare taxa were probably filtered out, as the "
@@ -92,18 +92,18 @@ class Classical:
             )
         if last_size(self.counts, self.options) > _RELIABLE_EXTRAPOLATION * self.counts.size:
             warnings.append(
-                Caution(
+                CodedWarning(
                     "extrapolation-far",
                     "Extrapolation beyond three times the sample tends to be too low.",
                 )
             )
         concerned: dict[str, list[str]] = {}
         for name in names:
-            for caution in self.findings[name].cautions:
-                concerned.setdefault(caution, []).append(name)
+            for warning in self.findings[name].warnings:
+                concerned.setdefault(warning, []).append(name)
         return warnings + [
-            Caution("estimator", f"{', '.join(keys)}: {caution}")
-            for caution, keys in concerned.items()
+            CodedWarning("estimator", f"{', '.join(keys)}: {warning}")
+            for warning, keys in concerned.items()
         ]
 
     def table(self) -> pd.DataFrame:
@@ -115,7 +115,7 @@ class Classical:
             default=[method.default for method in methods],
             aic=pd.Series([finding.details.get("aic") for finding in findings], dtype=float),
             fit_p=pd.Series([finding.details.get("fit_p") for finding in findings], dtype=float),
-            warning=[" ".join(finding.cautions) for finding in findings],
+            warning=[" ".join(finding.warnings) for finding in findings],
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -123,7 +123,7 @@ class Classical:
         totals = self.counts.totals()
         unknown = " or ".join(key for key, total in totals.items() if total is None)
         missing = (
-            [Caution("totals-unknown", f"The input doesn't give the number of {unknown}.")]
+            [CodedWarning("totals-unknown", f"The input doesn't give the number of {unknown}.")]
             if unknown
             else []
         )
@@ -140,7 +140,7 @@ class Classical:
             },
             "details": {name: dict(it.details) for name, it in self.findings.items() if it.details},
             "notes": list(self.counts.notes),
-            **cautions_json(self.warnings + missing),
+            **warnings_json(self.warnings + missing),
         }
 
 
@@ -189,4 +189,4 @@ def _attempt(method: Method, counts: Counts) -> Finding:
             return Finding(Estimate(counts.detected))
         return method.compute(counts)
     except NoEstimate as reason:
-        return Finding(details=reason.details, cautions=(f"No estimate: {reason}.",))
+        return Finding(details=reason.details, warnings=(f"No estimate: {reason}.",))

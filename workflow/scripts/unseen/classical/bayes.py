@@ -31,9 +31,9 @@ _FURTHEST = 8
 def gamma_poisson_bayes(counts: Counts, seed: int) -> Finding:
     """The posterior mean, standard deviation and central 95% of richness."""
     # ArviZ takes longer to import than the usual estimators take to run.
-    from unseen.sampling.chains import Chains
-    from unseen.sampling.sampler import sample
-    from unseen.sampling.target import Target
+    from unseen.engines.sampling.chains import Chains
+    from unseen.engines.sampling.sampler import sample
+    from unseen.engines.sampling.target import Target
 
     # Where the likelihood runs off, a posterior would only restate the prior.
     best = fit_mixture(counts, gamma(counts)).details
@@ -57,11 +57,11 @@ def gamma_poisson_bayes(counts: Counts, seed: int) -> Finding:
     diagnostics = {key: run.diagnostics[key] for key in ("ess_min", "rhat_max")}
     finding = Finding(Estimate.from_draws(run.quantities["richness"]), diagnostics)
     if run.warnings:
-        finding = finding.with_caution("The sampler has not converged: don't report this estimate.")
+        finding = finding.with_warning("The sampler has not converged: don't report this estimate.")
     scales = np.linspace(-15, 30, 4501)
     limit = _log_likelihood(counts, np.column_stack([np.full_like(scales, _LOG_SERIES), scales]))
     if best["log_likelihood"] - limit.max() < Z**2 / 2:
-        return finding.with_caution(
+        return finding.with_warning(
             "The counts also fit a log series, which has no end of species, so the mean and the "
             "upper limit come from the prior."
         )

@@ -64,7 +64,7 @@ def classic(counts: Counts, corrected: bool = False) -> Finding:
         multinomial=no_doubletons,
     )
     finding = log_normal(counts, unseen, variance)
-    return finding if unseen else finding.with_caution("The interval has no width: don't quote it.")
+    return finding if unseen else finding.with_warning("The interval has no width: don't quote it.")
 
 
 def _large_sample(counts: Counts, species: NDArray, corrected: bool) -> Any:

@@ -74,13 +74,13 @@ def fit_curve(counts: Counts, curve: Curve, last: int) -> Finding:
     need_units(counts, len(curve.start) + 2)
     sizes = even_sizes(counts.size, _MOST_POINTS)
     means = np.array([expected_species(counts, size) for size in sizes.tolist()])
-    height, shape, error = fit_points(curve, sizes / counts.size, means)
+    asymptote, shape, error = fit_points(curve, sizes / counts.size, means)
     if curve.asymptotic:
-        richness = height
+        richness = asymptote
         if richness > _FURTHEST_ASYMPTOTE * counts.detected:
             raise NoEstimate("the fitted curve doesn't level off, so its asymptote runs off")
     else:
-        richness = height * curve.shape(np.array([last / counts.size]), *shape)[0]
+        richness = asymptote * curve.shape(np.array([last / counts.size]), *shape)[0]
     need_at_least_detected(counts, richness)
     return Finding(Estimate(richness), {"root_mean_square_error": error})
 
@@ -95,8 +95,8 @@ def fit_points(curve: Curve, effort: Floats, means: Floats) -> tuple[float, Floa
     def fitted(logs: Floats) -> tuple[float, Floats]:
         with np.errstate(all="ignore"):
             shape = curve.shape(effort, *np.exp(logs))
-            height = shape @ shares / (shape @ shape)
-            return height, np.nan_to_num(height * shape - shares, nan=1, posinf=1, neginf=1)
+            asymptote = shape @ shares / (shape @ shape)
+            return asymptote, np.nan_to_num(asymptote * shape - shares, nan=1, posinf=1, neginf=1)
 
     search = least_squares(
         lambda logs: fitted(logs)[1],
@@ -107,8 +107,8 @@ def fit_points(curve: Curve, effort: Floats, means: Floats) -> tuple[float, Floa
         gtol=1e-15,
         max_nfev=400,
     )
-    height, residuals = fitted(search.x)
-    if not search.success and height <= _FURTHEST_ASYMPTOTE:
+    asymptote, residuals = fitted(search.x)
+    if not search.success and asymptote <= _FURTHEST_ASYMPTOTE:
         raise NoEstimate("the fit did not converge")
     error = means[-1] * np.sqrt(np.mean(residuals**2))
-    return float(height * means[-1]), np.exp(search.x), float(error)
+    return float(asymptote * means[-1]), np.exp(search.x), float(error)

@@ -47,20 +47,20 @@ class Diversity:
         """At sizes up to `last`, at the `COVERAGES` that those reach, and at the asymptote."""
         size, rows = self.counts.size, []
         further = (size + even_sizes(max(last - size, 1), _POINTS)).tolist()
-        for own in sorted({1, size // 2, *even_sizes(size, _POINTS).tolist(), *further, *also}):
-            rows += self._rows("size", own, own, self.resamples.at(own))
+        for at_size in sorted({1, size // 2, *even_sizes(size, _POINTS).tolist(), *further, *also}):
+            rows += self._rows("size", at_size, at_size, self.resamples.at(at_size))
         # Each resample reaches a coverage at a size of its own, which may lie beyond `last`.
         sizes = np.unique(np.geomspace(1, 20 * last, 80).round())
-        curves = np.array([self.resamples.at(own) for own in sizes]).T
-        covered = np.array([self.resamples.coverage(own) for own in sizes]).T
+        curves = np.array([self.resamples.at(size) for size in sizes]).T
+        covered = np.array([self.resamples.coverage(size) for size in sizes]).T
         for level in COVERAGES:
             if self._short_of(1, level) > 0 >= self._short_of(last, level):
                 reached = [
                     [np.interp(level, coverages, order) for order in orders]
                     for coverages, orders in zip(covered, curves, strict=True)
                 ]
-                own = brentq(self._short_of, 1, last, args=(level,))
-                rows += self._rows("coverage", level, own, np.reshape(reached, (-1, 3)).T)
+                at_size = brentq(self._short_of, 1, last, args=(level,))
+                rows += self._rows("coverage", level, at_size, np.reshape(reached, (-1, 3)).T)
         for order in range(3):
             it = self.asymptote(order)
             rows.append(("asymptote", None, order, it.estimate, it.se, it.lower, it.upper, None, 1))
@@ -82,10 +82,10 @@ class Diversity:
             )
             for _ in range(number)
         ]
-        times = np.unique(np.concatenate([[0], *(own.values for own in tallies)]))
+        times = np.unique(np.concatenate([[0], *(tally.values for tally in tallies)]))
         species = np.zeros((number, len(times)))
-        for row, own in zip(species, tallies, strict=True):
-            row[np.searchsorted(times, own.values)] = own.counts
+        for row, tally in zip(species, tallies, strict=True):
+            row[np.searchsorted(times, tally.values)] = tally.counts
         return Samples(counts.size, times[1:].astype(float), species[:, 1:])
 
     def _community(self) -> Floats:

@@ -19,13 +19,13 @@ class Finding:
 
     estimate: Estimate = field(default_factory=Estimate)
     details: Mapping[str, Any] = field(default_factory=dict)
-    cautions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def with_details(self, **details: Any) -> "Finding":
         return replace(self, details={**self.details, **details})
 
-    def with_caution(self, caution: str) -> "Finding":
-        return replace(self, cautions=(*self.cautions, caution))
+    def with_warning(self, warning: str) -> "Finding":
+        return replace(self, warnings=(*self.warnings, warning))
 
 
 class NoEstimate(Exception):

@@ -33,9 +33,9 @@ class ClassicalGroups:
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
         groups, found = self.groups, dict[str, Estimate]()
-        by_order = zip(*(own.at(self.size) for own in self._each), strict=True)
+        by_order = zip(*(curve.at(self.size) for curve in self._each), strict=True)
         for (name, difference), each in zip(HILL_NAMES, by_order, strict=True):
-            found |= {groups.label(name, [at]): own for at, own in enumerate(each)}
+            found |= {groups.label(name, [at]): value for at, value in enumerate(each)}
             for a, b in groups.pairs:
                 found[groups.label(difference, (a, b))] = _difference(each[a], each[b])
         for a, b in groups.pairs:
@@ -47,8 +47,8 @@ class ClassicalGroups:
     def curves(self) -> pd.DataFrame:
         """Each group's `Diversity.table`, to twice its own size or as far as `size`."""
         tables = {
-            name: own.table(max(2 * own.counts.size, self.size), self.size)
-            for name, own in zip(self.groups.names, self._each, strict=True)
+            name: curve.table(max(2 * curve.counts.size, self.size), self.size)
+            for name, curve in zip(self.groups.names, self._each, strict=True)
         }
         return pd.concat(tables, names=["group"]).reset_index(0).reset_index(drop=True)
 

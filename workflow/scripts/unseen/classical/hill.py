@@ -116,11 +116,11 @@ def _in_subsample(whole: int, times: Floats, size: int) -> Floats:
     mean = times * size / whole
     variance = mean * (1 - times / whole) * (whole - size) / (whole - 1)
     found = np.array([0 * mean, xlogy(mean, mean) + variance / (2 * mean)])
-    own = times[mean < _COMMON, None]
+    rare = times[mean < _COMMON, None]
     # By ratios of successive terms: log-gammas lose digits in a large sample.
-    k = np.maximum(own + size - whole, 0) + np.arange(min(2 * _COMMON, own.max(initial=0) + 1))
-    ratios = (own - k).clip(0) * (size - k).clip(0) / ((k + 1) * (whole - own - size + k + 1))
-    logs = np.column_stack([np.zeros(len(own)), np.log(ratios[:, :-1]).cumsum(axis=1)])
+    k = np.maximum(rare + size - whole, 0) + np.arange(min(2 * _COMMON, rare.max(initial=0) + 1))
+    ratios = (rare - k).clip(0) * (size - k).clip(0) / ((k + 1) * (whole - rare - size + k + 1))
+    logs = np.column_stack([np.zeros(len(rare)), np.log(ratios[:, :-1]).cumsum(axis=1)])
     chances = softmax(logs, axis=1)
     found[:, mean < _COMMON] = [(chances * x).sum(axis=1) for x in (k == 0, xlogy(k, k))]
     return found

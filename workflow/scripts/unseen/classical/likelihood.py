@@ -117,7 +117,7 @@ def with_fit_test(finding: Finding, counts: Counts, chances: Floats, parameters:
     p_value = float(chdtrc(freedom, statistic))
     finding = finding.with_details(chi_square=statistic, degrees_of_freedom=freedom, fit_p=p_value)
     if p_value < 0.01:
-        return finding.with_caution("The model fits the counts poorly (chi-square p < 0.01).")
+        return finding.with_warning("The model fits the counts poorly (chi-square p < 0.01).")
     return finding
 
 
@@ -149,7 +149,7 @@ def conditional_richness(counts: Counts, log_odds: float, odds_variance: float) 
 def _qualified(finding: Finding) -> Finding:
     estimate = finding.estimate
     if (estimate.se or 0) > (estimate.estimate or 0) / 2:
-        return finding.with_caution("The counts barely bound this fit: distrust the upper limit.")
+        return finding.with_warning("The counts barely bound this fit: distrust the upper limit.")
     return finding
 
 

@@ -31,7 +31,7 @@ from unseen.core.counts import Counts
 # A Newton step takes time in the cube of this number.
 MOST_UNEQUAL_UNITS = 300
 
-Spread = Callable[[Integers], Floats]
+NormalMixture = Callable[[Integers], Floats]
 # Over the histories with a detection: the log of their total weight, the mean and covariance of
 # their statistics, and the chances of 1, 2, … detections.
 Moments = tuple[float, Floats, Floats, Floats]
@@ -50,7 +50,7 @@ def poisson2(times: Integers) -> Floats:
     return np.exp2(times - times.max()) - np.exp2(-times.max())
 
 
-def mh(counts: Counts, spread: Spread) -> Finding:
+def mh(counts: Counts, spread: NormalMixture) -> Finding:
     need_repeats(counts)
     need_units(counts, 3)
     every = np.arange(counts.size + 1)
@@ -72,7 +72,7 @@ def mh(counts: Counts, spread: Spread) -> Finding:
     return with_aic(finding, log_likelihood + orders, 2)
 
 
-def mth(counts: Counts, spread: Spread) -> Finding:
+def mth(counts: Counts, spread: NormalMixture) -> Finding:
     need_table(counts)
     need_repeats(counts)
     by_unit = np.sort(np.asarray(counts.presence()).sum(axis=0))
@@ -115,7 +115,7 @@ def history_moments(psi: Floats, at: Floats) -> Moments:
     return float(ahead[0]), mean, covariance, mass[0, 1:]
 
 
-def _scaled(spread: Spread, every: Integers) -> Floats:
+def _scaled(spread: NormalMixture, every: Integers) -> Floats:
     psi = spread(every)
     return psi / np.abs(psi).max()
 

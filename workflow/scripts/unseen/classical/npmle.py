@@ -56,7 +56,7 @@ def npmle(counts: Counts, seed: int) -> Finding:
     if not ran_off:
         return Finding(Estimate(richness, replicates.std(ddof=1), lower, upper=upper))
     missing = "standard error" if math.isfinite(upper) else "standard error or upper limit"
-    return Finding(Estimate(richness, None, lower, upper=upper)).with_caution(
+    return Finding(Estimate(richness, None, lower, upper=upper)).with_warning(
         f"No {missing}: {ran_off} of {_REPLICATES} bootstrap samples ran off to infinity."
     )
 

@@ -71,9 +71,9 @@ class Profile:
             se = math.sqrt(_inverse(binomial - self._slope(unseen)))
         finding = Finding(Estimate(detected + unseen, se, detected + lower, upper=detected + upper))
         if upper == math.inf:
-            return finding.with_caution("The likelihood sets no upper limit.")
+            return finding.with_warning("The likelihood sets no upper limit.")
         if se is None:
-            return finding.with_caution("No standard error: the maximum is at the detected count.")
+            return finding.with_warning("No standard error: the maximum is at the detected count.")
         return finding
 
     def _log_likelihood(self, unseen: float) -> float:

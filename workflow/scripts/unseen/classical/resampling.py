@@ -132,7 +132,7 @@ class _Pairs:
         return max(float(together - (self.species @ alone) ** 2), 0.0)
 
     def qualify(self, finding: Finding) -> Finding:
-        return finding.with_caution(_INDEPENDENT) if self.unions is None else finding
+        return finding.with_warning(_INDEPENDENT) if self.unions is None else finding
 
 
 def _rarefied(counts: Counts, size: int, pairs: _Pairs) -> Estimate:

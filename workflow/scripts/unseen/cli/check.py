@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, print_warnings, with_options
-from unseen.core.cautions import Caution, cautions_json
+from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.words import titled
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from unseen.core.counts import Counts
     from unseen.core.survey import Survey
 
-_ONE_VISIT = Caution(
+_ONE_VISIT = CodedWarning(
     "one-visit",
     "Every site has one visit, so the occupancy models can't tell a missed species from an absent "
     "one. Use `unseen estimate` or `unseen classic`.",
@@ -48,8 +48,8 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
         from unseen.cli.out import Out
         from unseen.core.files import write_csv
         from unseen.model.used_columns import without_unused
-        from unseen.present.contents import READING
         from unseen.readers.names.table import names_table
+        from unseen.report.contents import READING
         from unseen.storage.survey_file import save_data
 
         tables = {"left_out.csv": log.left_out(), "names.csv": names_table(survey, log)}
@@ -61,7 +61,7 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
             for name, rows in tables.items():
                 write_csv(rows, folder / name)
     if as_json:
-        about = {"simulated": survey.simulated, "notes": survey.notes, **cautions_json(warnings)}
+        about = {"simulated": survey.simulated, "notes": survey.notes, **warnings_json(warnings)}
         print_json({"survey": survey.totals(), **about})
         return
     click.echo(survey.notes[0])

@@ -14,7 +14,7 @@ from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
     from unseen.classical.analysis import Classical
-    from unseen.inference.fit import Fit
+    from unseen.engines.fit import Fit
 
 
 @click.command("classic")
@@ -41,8 +41,8 @@ def command(
     """
     from unseen.classical.analysis import estimate_classical
     from unseen.cli.out import Out
-    from unseen.present.contents import CLASSIC
     from unseen.readers.abundances import read_counts
+    from unseen.report.contents import CLASSIC
 
     options, reading = ClassicOptions.among(given), ReadOptions.pick(given)
     if fit_folders and not out:
@@ -54,7 +54,7 @@ def command(
     )
     result = estimate_classical(counts, options, everything=as_json or out is not None)
     if target:
-        from unseen.present.classical_folder import save_classical_results
+        from unseen.report.classical_folder import save_classical_results
 
         with target.writing() as folder:
             save_classical_results(result, fits, folder)

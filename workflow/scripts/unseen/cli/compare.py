@@ -46,7 +46,7 @@ def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: A
     groups = read_groups(table, by, reading, options.abundance)
 
     from unseen.cli.out import Out
-    from unseen.present.contents import COMPARISON
+    from unseen.report.contents import COMPARISON
 
     target = Out(out, "compare", COMPARISON, table, reading, groups, options) if out else None
     compare_and_report(groups, options, target, as_json)
@@ -57,12 +57,12 @@ def compare_and_report(
 ) -> None:
     from unseen.analysis.comparison.compare import checked_comparison
     from unseen.cli.out import keeping_diagnostics
-    from unseen.present.comparison_sentences import describe_comparison
+    from unseen.report.comparison_sentences import describe_comparison
 
     with keeping_diagnostics(target):
         found = checked_comparison(groups, options)
     if target:
-        from unseen.present.comparison_folder import save_comparison_report
+        from unseen.report.comparison_folder import save_comparison_report
         from unseen.storage.comparison_files import save_comparison
 
         with target.writing() as folder:

@@ -41,8 +41,8 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     from unseen.analysis.answer import choose_answer, find_answer
     from unseen.cli.out import Out, keeping_diagnostics
-    from unseen.present.answer_sentences import describe_answer
-    from unseen.present.contents import of_answer
+    from unseen.report.answer_sentences import describe_answer
+    from unseen.report.contents import of_answer
 
     chosen = choose_answer(data, options.for_fit())
     target = Out(out, "estimate", of_answer(chosen), table, reading, data, chosen) if out else None
@@ -81,8 +81,8 @@ def _save_everything(
     """With the slower parts: any second fit, the tables, the figures and the report."""
     from unseen.analysis.site_fit import fit_of_sites
     from unseen.classical.analysis import estimate_classical
-    from unseen.present.answer_folder import Wanted, save_description
-    from unseen.present.report.survey import SurveyResults
+    from unseen.report.answer_folder import Wanted, save_description
+    from unseen.report.html.survey import SurveyResults
 
     if answer.fit:
         fit_of_sites(answer.fit)

@@ -13,14 +13,14 @@ from unseen.cli.shared import (
     with_options,
     with_threads,
 )
-from unseen.core.cautions import cautions_json
+from unseen.core.coded_warnings import warnings_json
 from unseen.core.errors import InputError
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 
 if TYPE_CHECKING:
-    from unseen.inference.fit import Fit
+    from unseen.engines.fit import Fit
 
 
 @click.command("fit")
@@ -46,8 +46,8 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     from unseen.analysis.site_fit import all_warnings
     from unseen.cli.compare import compare_and_report
     from unseen.cli.out import Out, keeping_diagnostics
-    from unseen.present.contents import COMPARISON, of_fit
-    from unseen.present.sentences import describe_fit
+    from unseen.report.contents import COMPARISON, of_fit
+    from unseen.report.sentences import describe_fit
 
     chosen = choose_model(survey, wanted.with_model(options))
     names = of_fit(chosen) if isinstance(chosen, FitOptions) else COMPARISON
@@ -65,7 +65,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
             notes = [*_save(fit, wanted, folder), f"Tables and figures are in {out}."]
     warnings = all_warnings(fit)
     if as_json:
-        print_json(fit.as_json() | cautions_json(warnings))
+        print_json(fit.as_json() | warnings_json(warnings))
     else:
         click.echo("\n".join([*describe_fit(fit), *notes]))
         print_warnings(warnings)
@@ -73,9 +73,9 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
 def _save(fit: "Fit", wanted: DerivedOptions, folder: Path) -> list[str]:
     """Returns the notes on the tables."""
-    from unseen.present.fit_folder import save_tables_and_figures
-    from unseen.present.plots.richness import richness_plot
-    from unseen.present.plots.style import save_figure
+    from unseen.report.fit_folder import save_tables_and_figures
+    from unseen.report.plots.richness import richness_plot
+    from unseen.report.plots.style import save_figure
     from unseen.storage.fit_file import save_fit
 
     notes = save_tables_and_figures(fit, wanted, folder)

@@ -13,9 +13,9 @@ from unseen.core.groups import Groups
 from unseen.core.survey import Survey
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
-from unseen.present.contents import FAILURE
-from unseen.present.unrecorded import unrecorded_results
 from unseen.project.inputs import files_in, fingerprint
+from unseen.report.contents import FAILURE
+from unseen.report.unrecorded import unrecorded_results
 from unseen.storage.folder import ResultFolder, Run
 
 SITE_KEY = "site_key.csv"
@@ -47,9 +47,9 @@ class Out:
         model: object = None,
         also_read: Iterable[Path] = (),
     ) -> None:
-        named = [str(Path(own).expanduser()) for own in (table, *reading.files().values())]
+        named = [str(Path(path).expanduser()) for path in (table, *reading.files().values())]
         how = json.dumps(reading.changed(), default=str, sort_keys=True)
-        survey = fingerprint((file for own in named for file in files_in(own)), how)
+        survey = fingerprint((file for path in named for file in files_in(path)), how)
         fitted = _described(model) if model else ""
         inputs = [*map(Path, named), *also_read]
         self.folder = ResultFolder(path, Run(command, survey, fitted), inputs, unrecorded_results)

@@ -37,8 +37,8 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     from unseen.analysis.fitting import checked_fit
     from unseen.analysis.planning.plan import check_plannable, plan_survey
     from unseen.cli.out import Out, keeping_diagnostics
-    from unseen.present.contents import PLANNING
-    from unseen.present.plan_sentences import describe_plan, designs_in_words
+    from unseen.report.contents import PLANNING
+    from unseen.report.plan_sentences import describe_plan, designs_in_words
 
     chosen = choose_one_model(survey, options)
     check_plannable(survey, chosen, wanted)
@@ -46,7 +46,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     with keeping_diagnostics(target):
         plan = plan_survey(checked_fit(survey, chosen), wanted)
     if target:
-        from unseen.present.plan_folder import save_plan
+        from unseen.report.plan_folder import save_plan
 
         with target.writing() as folder:
             save_plan(plan, folder)

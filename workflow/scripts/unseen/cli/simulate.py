@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from unseen.cli.shared import json_flag, out_option, print_json, with_options
-from unseen.core.cautions import cautions_json
+from unseen.core.coded_warnings import warnings_json
 from unseen.options.simulate import SimulateOptions
 
 
@@ -25,7 +25,7 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
 
     from unseen.core.errors import InputError
     from unseen.core.files import write_csv, write_json, write_text
-    from unseen.present.unrecorded import unrecorded_results
+    from unseen.report.unrecorded import unrecorded_results
     from unseen.simulation.simulate import simulate_community
     from unseen.storage.folder import ResultFolder, Run
 
@@ -39,7 +39,7 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
         )
     simulation = simulate_community(options)
     survey = simulation.survey()
-    result = {"survey": survey.totals(), "truth": simulation.truth(options), **cautions_json([])}
+    result = {"survey": survey.totals(), "truth": simulation.truth(options), **warnings_json([])}
 
     counts = pd.DataFrame(survey.counts, pd.Index(survey.species, name="species"), survey.sites)
     visits = pd.DataFrame({"site": survey.sites, "visits": survey.visits})

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.core.cautions import Caution, codes_of
+from unseen.core.coded_warnings import CodedWarning, codes_of
 from unseen.core.errors import InputError, NothingDetected
 from unseen.core.survey import Survey
 
@@ -50,7 +50,7 @@ class Counts:
     simulated: bool = False
     source: str = "counts"
     notes: tuple[str, ...] = ()
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[CodedWarning, ...] = ()
     names: tuple[Sequence[str], Sequence[str]] | None = None
     each: Integers | None = None
     site_key: Any = None
@@ -111,7 +111,7 @@ class Counts:
         if survey.individuals is not None:
             return cls.from_list(survey.individuals, **about)
         about["warnings"] += (
-            Caution(
+            CodedWarning(
                 "no-individuals",
                 "The survey has no counts of individuals, so each detection stands for one. Repeat "
                 "detections at a site are not independent, and incidence is the safer reading.",

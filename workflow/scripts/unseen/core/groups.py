@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unseen.core.arrays import Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.counts import Counts
 
 MOST_GROUPS = 20
@@ -59,7 +59,7 @@ class Groups:
     source: str = "survey"
     simulated: bool = False
     notes: tuple[str, ...] = ()
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[CodedWarning, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -88,5 +88,8 @@ class Groups:
 
     def totals(self) -> dict[str, int | None]:
         each = [group.totals() for group in self.members]
-        sums = {key: sum(own[key] or 0 for own in each) or None for key in ("visits", "detections")}
+        sums = {
+            key: sum(summary[key] or 0 for summary in each) or None
+            for key in ("visits", "detections")
+        }
         return {"species": len(self.species), "sites": len(self.sites) or None, **sums}

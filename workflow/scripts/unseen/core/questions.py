@@ -4,11 +4,11 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 
 
-class Question(Caution):
+class Question(CodedWarning):
     """A warning that stops every estimate until an option answers it.
 
     Parameters
@@ -43,7 +43,7 @@ class AmbiguousInput(InputError):
         self.args, self.questions = (questions,), tuple(questions)
 
 
-def stop_at_questions(warnings: Iterable[Caution]) -> None:
+def stop_at_questions(warnings: Iterable[CodedWarning]) -> None:
     """Raise `AmbiguousInput` if any of these warnings is a question."""
     if questions := [warning for warning in warnings if isinstance(warning, Question)]:
         raise AmbiguousInput(questions)

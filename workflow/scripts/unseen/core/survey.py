@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats, Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.display import as_html
 from unseen.core.errors import InputError
 from unseen.core.words import titled
@@ -97,7 +97,7 @@ class Survey:
     source: str = "survey"
     checksum: str = ""
     notes: tuple[str, ...] = ()
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[CodedWarning, ...] = ()
     side_sources: Mapping[str, str] = field(default_factory=dict)
     site_key: pd.DataFrame | None = None
     fingerprint_as_read: str = ""
@@ -139,7 +139,9 @@ class Survey:
         if log := self.visit_log:
             arrays += [log.site.astype(np.int64), log.detections.astype(np.int32)]
             tables.append(log.covariates)
-        for column in (own for table in tables if table is not None for _, own in table.items()):
+        for column in (
+            column for table in tables if table is not None for _, column in table.items()
+        ):
             if pd.api.types.is_numeric_dtype(column):
                 arrays.append(np.nan_to_num(column.to_numpy(float), nan=np.inf))
             else:

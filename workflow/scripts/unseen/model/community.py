@@ -10,9 +10,9 @@ from scipy.linalg import helmert
 
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
+from unseen.model.mixture import NormalMixture
 from unseen.model.priors import Gaussian, HalfNormal, Parameter, Prior
 from unseen.model.shapes.shape import RawRates, Shape
-from unseen.model.spread import Spread
 
 SLOPE_PRIOR = Gaussian(0.0, 1.5)
 SLOPE_SD_PRIOR = HalfNormal(1.0)
@@ -79,8 +79,8 @@ class Community:
     def parameters(self) -> tuple[Parameter, ...]:
         return (
             *self.shape.parameters,
-            *(own.mean for own in self.effects),
-            *dict.fromkeys(own.sd for own in self.effects if own.sd),
+            *(effect.mean for effect in self.effects),
+            *dict.fromkeys(effect.sd for effect in self.effects if effect.sd),
             *self.shared,
             *([Parameter(SHIFT, self.shift, "that shift")] if self.shift else []),
         )
@@ -88,7 +88,9 @@ class Community:
     def values(self, points: Floats) -> dict[str, Floats]:
         """The parameters by name, for … × parameters."""
         pairs = zip(self.parameters, np.moveaxis(points, -1, 0), strict=True)
-        return self.with_zero_sums({own.name: own.prior.scale.from_line(x) for own, x in pairs})
+        return self.with_zero_sums(
+            {parameter.name: parameter.prior.scale.from_line(x) for parameter, x in pairs}
+        )
 
     def with_zero_sums(self, contrasts: Mapping[str, Floats]) -> dict[str, Floats]:
         """The parameters by name, from values in which `zero_sums` are still contrasts."""
@@ -105,38 +107,45 @@ class Community:
             given = [values[name] for name in names]
             values |= zip(names, helmert(len(names), full=True) @ given, strict=True)
         return np.column_stack(
-            [own.prior.scale.to_line(values[own.name]) for own in self.parameters]
+            [parameter.prior.scale.to_line(values[parameter.name]) for parameter in self.parameters]
         )
 
     @cached_property
     def limits(self) -> Floats:
         """2 × parameters: where the priors end, on their scales."""
-        return np.array([own.prior.limits for own in self.parameters]).T
+        return np.array([parameter.prior.limits for parameter in self.parameters]).T
 
     def log_prior(self, points: Floats) -> Floats:
         """For points × parameters, up to a constant. It is −inf outside the priors' limits."""
         inside = points.clip(*self.limits)
         pairs = zip(self.parameters, inside.T, strict=True)
-        total = sum(own.prior.log_density(x) for own, x in pairs)
+        total = sum(parameter.prior.log_density(x) for parameter, x in pairs)
         return np.where((points == inside).all(axis=1), total, -np.inf)
 
     def starts(self, rates: RawRates) -> Floats:
         """Points × parameters, with no slopes yet."""
-        flat = {own.mean.name: own.mean.prior.typical for own in self.effects} | {SHIFT: 0.0}
-        flat |= {own.sd.name: _FIRST_SLOPE_SD for own in self.effects if own.sd}
-        flat |= {own.name: own.prior.typical for own in self.shared}
+        flat = {effect.mean.name: effect.mean.prior.typical for effect in self.effects} | {
+            SHIFT: 0.0
+        }
+        flat |= {effect.sd.name: _FIRST_SLOPE_SD for effect in self.effects if effect.sd}
+        flat |= {parameter.name: parameter.prior.typical for parameter in self.shared}
         return np.array(
             [
-                [own.prior.scale.to_line((start | flat)[own.name]) for own in self.parameters]
+                [
+                    parameter.prior.scale.to_line((start | flat)[parameter.name])
+                    for parameter in self.parameters
+                ]
                 for start in self.shape.starts(rates)
             ]
         )
 
-    def spread(self, values: Mapping[str, Floats]) -> Spread:
-        """The spread of all the effects, given each parameter's draws by name."""
-        spread = self.shape.spread(values)
+    def mixture(self, values: Mapping[str, Floats]) -> NormalMixture:
+        """The distribution of all the effects, given each parameter's draws by name."""
+        mixture = self.shape.mixture(values)
         if not self.effects:
-            return spread
-        means = np.column_stack([values[own.mean.name] for own in self.effects])
-        sds = [values[own.sd.name] if own.sd else np.zeros(len(means)) for own in self.effects]
-        return spread.with_slopes(means, np.column_stack(sds))
+            return mixture
+        means = np.column_stack([values[effect.mean.name] for effect in self.effects])
+        sds = [
+            values[effect.sd.name] if effect.sd else np.zeros(len(means)) for effect in self.effects
+        ]
+        return mixture.with_slopes(means, np.column_stack(sds))

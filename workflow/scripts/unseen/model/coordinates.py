@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.questions import Question
 from unseen.core.survey import Survey
@@ -59,7 +59,7 @@ class Coordinates:
         return "km" if self.in_degrees else "the units of {} and {}".format(*self.table)
 
     @property
-    def warnings(self) -> tuple[Caution, ...]:
+    def warnings(self) -> tuple[CodedWarning, ...]:
         """Degrees under the headings x and y are far from the origin, and have many decimals."""
         values = self.table.apply(pd.to_numeric, errors="coerce").dropna().abs()
         clustered = (values.max() - values.min() < values.min() / 2).all()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scipy.special import betainc, nbdtrik
 
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 
 # The variance must exceed the mean. This much excess is Poisson for every purpose.
 _LEAST_EXCESS = 1e-5
@@ -45,7 +45,7 @@ class Belief(NamedTuple):
 
 def match_belief(
     mean: float, sd: float | None, interval: tuple[float, float] | None
-) -> tuple[Belief, tuple[Caution, ...]]:
+) -> tuple[Belief, tuple[CodedWarning, ...]]:
     """The prior asked for or, with a warning, the narrowest that has this mean."""
     narrowest = Belief(mean, _LEAST_EXCESS)
     if sd is not None and sd**2 > mean * (1 + _LEAST_EXCESS):
@@ -66,4 +66,4 @@ def match_belief(
         f"narrowest that does was used, with sd {narrowest.sd:.1f} and 95% interval "
         f"{lower}–{upper}."
     )
-    return narrowest, (Caution("prior-too-narrow", text),)
+    return narrowest, (CodedWarning("prior-too-narrow", text),)

@@ -22,7 +22,7 @@ import scipy  # Its modules load when first used, which spares most fits a slow 
 from scipy.linalg import solve_triangular
 
 from unseen.core.arrays import Floats, Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.model.coordinates import Coordinates
@@ -73,7 +73,7 @@ class Field:
         return cls(coordinates, points)
 
     @property
-    def warnings(self) -> tuple[Caution, ...]:
+    def warnings(self) -> tuple[CodedWarning, ...]:
         return self.coordinates.warnings
 
     @cached_property
@@ -115,9 +115,9 @@ class Field:
         basis = np.linalg.qr(np.vstack([fixed, axes[:, leading].T @ middle]).T)[0].T
         basis[: len(fixed)] = fixed
         shares = []
-        for own in map(factor, self.log_ranges):
-            unexplained = np.maximum(1 - (own**2).sum(axis=0), 0)
-            each = ((own @ basis.T) ** 2).sum(axis=0) + basis**2 @ unexplained
+        for cholesky in map(factor, self.log_ranges):
+            unexplained = np.maximum(1 - (cholesky**2).sum(axis=0), 0)
+            each = ((cholesky @ basis.T) ** 2).sum(axis=0) + basis**2 @ unexplained
             shares.append([*each, (count - each.sum()) / max(count - len(basis), 1)])
         return basis, np.maximum(shares, 1e-9)
 

@@ -21,9 +21,9 @@ from scipy.special import expit
 from unseen.core.arrays import Floats, Integers
 from unseen.core.estimate import labelled
 from unseen.model.community import Effect
+from unseen.model.mixture import CERTAIN
 from unseen.model.priors import Gaussian, LogNormal, Parameter
 from unseen.model.region import Area
-from unseen.model.spread import CERTAIN
 
 RESPONSE_SD = Parameter("response_sd", LogNormal(-0.7, 0.8), "the sd of species' own responses")
 OF_A_GROUP = OCCUPANCY_SHIFT, DETECTION_SHIFT, LOG_STRETCH, LOGIT_LACKING = (

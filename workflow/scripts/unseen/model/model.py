@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import UnsuitableModel
 from unseen.core.estimate import labelled
 from unseen.core.groups import MOST_GROUPS
@@ -20,6 +20,7 @@ from unseen.model.covariates.design import Design, build_design
 from unseen.model.covariates.formula import read_formula
 from unseen.model.field import Field
 from unseen.model.groups import Grouping
+from unseen.model.mixture import NormalMixture
 from unseen.model.observation import Observation
 from unseen.model.priors import Parameter
 from unseen.model.region import Area, divide_region, pooled, sites_within
@@ -30,7 +31,6 @@ from unseen.model.shapes.catalogue import SHAPES
 from unseen.model.shapes.shape import CHOICE, RawRates
 from unseen.model.shared_effects import SharedEffect, choose_shared_effects
 from unseen.model.site_variation import check_enough, shift_prior
-from unseen.model.spread import Spread
 from unseen.options.fit import FitOptions
 from unseen.options.presets import Preset
 
@@ -65,7 +65,7 @@ class Model:
     richness: RichnessPrior
     shared: tuple[SharedEffect, ...] = ()
     seasons: Seasons | None = None
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[CodedWarning, ...] = ()
 
     @property
     def name(self) -> str:
@@ -190,8 +190,8 @@ class Model:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """Every area's, by their names in a fit."""
-        own = self.community.parameters
-        return {self.label(each.name, area): each for area in self.areas for each in own}
+        of_community = self.community.parameters
+        return {self.label(each.name, area): each for area in self.areas for each in of_community}
 
     @cached_property
     def starts(self) -> tuple[Floats, ...]:
@@ -238,19 +238,21 @@ class Model:
             for name, values in self.community.values(block).items()
         }
 
-    def spreads(self, draws: Mapping[str, NDArray]) -> list[Spread]:
-        """Each area's spread, from draws that are named as in a fit. Other names are ignored."""
+    def mixtures(self, draws: Mapping[str, NDArray]) -> list[NormalMixture]:
+        """Each area's mixture, from draws that are named as in a fit. Other names are ignored."""
         names = [each.name for each in self.community.parameters] + [CHOICE] * (CHOICE in draws)
         return [
-            self.community.spread({name: np.ravel(draws[self.label(name, area)]) for name in names})
+            self.community.mixture(
+                {name: np.ravel(draws[self.label(name, area)]) for name in names}
+            )
             for area in self.areas
         ]
 
     def draw_species(
-        self, spreads: Sequence[Spread], draws: Integers, rng: np.random.Generator
+        self, mixtures: Sequence[NormalMixture], draws: Integers, rng: np.random.Generator
     ) -> Floats:
         """Species × effects: one new species of the community for each of `draws`."""
-        return self.realised(np.hstack([spread.draw(draws, rng) for spread in spreads]), rng)
+        return self.realised(np.hstack([mixture.draw(draws, rng) for mixture in mixtures]), rng)
 
     def realised(self, effects: Floats, rng: np.random.Generator) -> Floats:
         """New species' effects in the form that `observation` takes: see `Grouping.realised`."""
@@ -280,8 +282,8 @@ def build_model(survey: Survey, options: FitOptions, pool_strata: bool = False) 
     if seasons:
         seasons.check_dynamic(survey)
     shared = choose_shared_effects(survey, options, repeat_visits)
-    fields = [own.field for own in shared if own.field]
-    warnings += tuple(text for own in (seasons, *fields) if own for text in own.warnings)
+    fields = [effect.field for effect in shared if effect.field]
+    warnings += tuple(text for part in (seasons, *fields) if part for text in part.warnings)
     observation = Observation.of(
         survey, areas, design, preset.conditional, options.has_site_effects
     )

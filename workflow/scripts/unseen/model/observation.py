@@ -72,8 +72,8 @@ class Observation:
         site_effects: bool = False,
     ) -> "Observation":
         area = np.zeros(len(survey.sites), int)
-        for index, own in enumerate(areas):
-            area[own.sites] = index
+        for index, member in enumerate(areas):
+            area[member.sites] = index
         site: Integers = np.arange(len(area))
         trials = survey.visits
         if design.detection.by_visit and survey.visit_log:
@@ -92,9 +92,9 @@ class Observation:
         occupancy = design.loadings("occupancy", group=group)
         rows: list[Floats] = [occupancy[:0]]
         copies, where = [], []
-        for index, own in enumerate(areas):
-            if own.quadrats:
-                loadings, counts = design.unsampled(survey, own.quadrats - len(own.sites))
+        for index, member in enumerate(areas):
+            if member.quadrats:
+                loadings, counts = design.unsampled(survey, member.quadrats - len(member.sites))
                 rows.append(loadings)
                 copies += list(counts)
                 where += [index] * len(counts)

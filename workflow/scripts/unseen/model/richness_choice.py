@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.model.elicitation import match_belief
@@ -16,7 +16,7 @@ from unseen.model.richness import (
 )
 from unseen.options.fit import FitOptions
 
-_Chosen = tuple[RichnessPrior, tuple[Caution, ...]]
+_Chosen = tuple[RichnessPrior, tuple[CodedWarning, ...]]
 
 
 def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:

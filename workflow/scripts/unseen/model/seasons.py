@@ -25,7 +25,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.groups import NOTHING_DETECTED, Group, Groups
 from unseen.core.survey import Survey, VisitLog
@@ -123,14 +123,14 @@ class Seasons:
         return int(self.surveyed[-1]) + 1
 
     @property
-    def warnings(self) -> tuple[Caution, ...]:
+    def warnings(self) -> tuple[CodedWarning, ...]:
         if not self.better_start:
             return ()
         text = (
             "Fieldwork runs on from one season into the next. If a season begins in "
             f"{calendar.month_name[self.better_start]}, give season_start {self.better_start}."
         )
-        return (Caution("seasons-split", text),)
+        return (CodedWarning("seasons-split", text),)
 
     @cached_property
     def scale(self) -> float:
@@ -186,7 +186,10 @@ class Seasons:
                 raise InputError(NOTHING_DETECTED, survey.source, f"season '{name}'")
             sites = tuple(survey.sites[at] for at in made)
             members.append(Group(name, counts[:, made, season], sites, visits[made, season]))
-        warnings = (*(own for own in survey.warnings if own.code != POOLED), *self.warnings)
+        warnings = (
+            *(warning for warning in survey.warnings if warning.code != POOLED),
+            *self.warnings,
+        )
         about = survey.source, survey.simulated, survey.notes, warnings
         return Groups("season", survey.species, tuple(members), *about)
 
@@ -208,7 +211,9 @@ def _numbers(names: Sequence[str]) -> Integers | None:
     if len(names) == 1:
         return np.zeros(1, int)
     if len({_NUMBER.sub("#", name).casefold() for name in names}) == 1:
-        found = np.array([[float(own) for own in _NUMBER.findall(name)] for name in names], int)
+        found = np.array(
+            [[float(number) for number in _NUMBER.findall(name)] for name in names], int
+        )
         for numbers in found.T[np.ptp(found, axis=0) > 0][:1]:
             if len(set(numbers)) == len(names) and np.ptp(numbers) < max(
                 MOST_SEASONS, 2 * len(names)

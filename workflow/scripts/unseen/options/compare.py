@@ -34,13 +34,13 @@ class CompareOptions(Options):
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> Self:
         """As `pick`, but refuses a model's options that the model of groups can't honour."""
-        own = {"model": "averaged", "method": "bayes"}
+        fixed = {"model": "averaged", "method": "bayes"}
         others = (FitOptions.option_names() | {"species_list"}) - cls.option_names()
         unused = sorted(
             name
             for name in others & given.keys()
             if given[name] is not None and (given[name] is not False or name == "correlated")
-            if name not in own or str(given[name]).lower() != own[name]
+            if name not in fixed or str(given[name]).lower() != fixed[name]
         )
         if unused:
             raise UnsuitableModel(

@@ -211,11 +211,13 @@ class FitOptions(Options):
     def filled(self) -> Self:
         """With the preset's choices in place of the options that were left to it."""
         preset = self.preset
-        own: dict[str, Any] = {"method": self.chosen_method, "correlated": preset.correlated}
-        own |= {"model": self.chosen_model, "draws": self.chosen_draws}
+        settled: dict[str, Any] = {"method": self.chosen_method, "correlated": preset.correlated}
+        settled |= {"model": self.chosen_model, "draws": self.chosen_draws}
         for process in self.formulas if self.chosen_method == "bayes" else ():
-            own[f"{process}_precision_prior"] = preset.precision_prior
-        return replace(self, **{name: own[name] for name in own if getattr(self, name) is None})
+            settled[f"{process}_precision_prior"] = preset.precision_prior
+        return replace(
+            self, **{name: settled[name] for name in settled if getattr(self, name) is None}
+        )
 
     def without_belief(self) -> Self:
         """With Jeffreys' prior on richness."""
@@ -223,7 +225,9 @@ class FitOptions(Options):
 
     def check(self) -> None:
         preset, finite, mle = self.preset, self.preset.finite, self.chosen_method == "mle"
-        by_mle = " and ".join(name for name, own in PRESETS.items() if "mle" in own.methods)
+        by_mle = " and ".join(
+            name for name, candidate in PRESETS.items() if "mle" in candidate.methods
+        )
         spreads = (self.prior_sd is not None) + (self.prior_interval is not None)
         negbin = self.chosen_prior == "negbin"
         priors = sorted(name for name in self.changed() if "prior" in name)

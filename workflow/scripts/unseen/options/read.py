@@ -246,8 +246,8 @@ class Conditions(Kind):
 
     def parse(self, value: Any) -> tuple[str | Condition, ...] | None:
         given = value if isinstance(value, list | tuple) else [value]
-        ready = [own for own in given if isinstance(own, Condition)]
-        texts = [Text().parse(own) for own in given if not isinstance(own, Condition)]
+        ready = [condition for condition in given if isinstance(condition, Condition)]
+        texts = [Text().parse(text) for text in given if not isinstance(text, Condition)]
         if any(len(text) > _LONGEST_CONDITION for text in texts):
             raise ValueError(value)
         texts = [text.replace("≥", ">=").replace("≤", "<=").replace("≠", "!=") for text in texts]
@@ -362,7 +362,10 @@ class ReadOptions(Options):
 
     @property
     def conditions(self) -> list[Condition]:
-        return [Condition.parse(own) if isinstance(own, str) else own for own in self.where or ()]
+        return [
+            Condition.parse(condition) if isinstance(condition, str) else condition
+            for condition in self.where or ()
+        ]
 
     def files(self) -> dict[str, str]:
         """The path that each option names, for the options that name one."""

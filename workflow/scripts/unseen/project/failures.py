@@ -55,7 +55,7 @@ def report_answers(report_logs: Iterable[str], logs: Iterable[str]) -> None:
 def report_failures(logs: Iterable[str]) -> None:
     """End with the jobs' errors: with status 2 for bad input, or 3 if only computations failed."""
     show(errors := last_lines(logs))
-    texts = (Path(log).read_text("utf-8", "replace") for own in errors.values() for log in own)
+    texts = (Path(log).read_text("utf-8", "replace") for error in errors.values() for log in error)
     if errors and not any("Traceback" in text for text in texts):
         computed = all(NO_ESTIMATE in error or OUT_OF_MEMORY in error for error in errors)
         raise SystemExit(3 if computed else 2)

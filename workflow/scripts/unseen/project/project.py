@@ -61,8 +61,10 @@ class Project:
     def repeats_answer(self, survey: str, analysis: str) -> bool:
         """Whether an analysis has the answer's options, and so may be the same fit."""
         each = self.fit_settings(survey, analysis), self.answer_settings(survey)
-        own, answer = ({"model": Incomplete(**layer).chosen_model} | layer for layer in each)
-        return own == answer
+        of_analysis, answer = (
+            {"model": Incomplete(**layer).chosen_model} | layer for layer in each
+        )
+        return of_analysis == answer
 
     def shared_options(self, survey: str, analysis: str) -> list[str]:
         """The names of those of a fit's options that its analysis doesn't set itself."""

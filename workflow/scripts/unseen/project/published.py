@@ -23,12 +23,12 @@ class Published:
 
     def path(self) -> str:
         """Where the table is, or else where a download will put it."""
-        own = Path(FOLDER, self.file)
-        if (shared := os.environ.get("UNSEEN_DATA")) and not own.exists():
+        local = Path(FOLDER, self.file)
+        if (shared := os.environ.get("UNSEEN_DATA")) and not local.exists():
             for path in (Path(shared, "published", self.file), Path(shared, self.file)):
                 if path.is_file():
                     return str(path.resolve())
-        return str(own)
+        return str(local)
 
 
 PUBLISHED = {

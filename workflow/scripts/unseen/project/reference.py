@@ -99,7 +99,7 @@ def _table(title: str, group: type[Options]) -> str:
         f"## {title}\n\n{summary}\n\n| Option | Value | Default | Meaning |\n|---|---|---|---|"
     ]
     inherited = {entry.name for entry in fields(group.__mro__[1])}
-    for entry in (own for own in fields(group) if own.name not in inherited):
+    for entry in (field for field in fields(group) if field.name not in inherited):
         names = ", ".join(f"`{name}`" for name in (entry.name, opposite_of(entry)) if name)
         default = entry.default if isinstance(entry.default, tuple) else [entry.default]
         shown = "" if entry.default is None else " ".join(map(str, default))

@@ -133,14 +133,14 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
     reading: dict[str, Any] = cells_of(ReadOptions)
     if given["name"].lower().startswith("example"):
         reading["simulated"] = True
-    own = RowOptions.from_mapping(cells_of(RowOptions), source, place)
+    row_options = RowOptions.from_mapping(cells_of(RowOptions), source, place)
     counts = ClassicOptions.from_mapping(
-        {name: getattr(own, name) for name in ("abundance", "units")}, source, place
+        {name: getattr(row_options, name) for name in ("abundance", "units")}, source, place
     ).changed()
-    wanted = own.analyses or (() if counts else config.default_analyses)
+    wanted = row_options.analyses or (() if counts else config.default_analyses)
     analyses = known_names(wanted, config.analyses, source, place)
     fit = read_layer(cells_of(FitOptions), source, place)
-    if own.by and "groups" in map(str.casefold, analyses):
+    if row_options.by and "groups" in map(str.casefold, analyses):
         problem = "A comparison goes in the folder 'groups'. Rename the analysis of that name."
         raise InputError(problem, source, place)
     return Row(
@@ -150,7 +150,7 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
         analyses=analyses,
         source=source,
         place=place,
-        by=own.by,
+        by=row_options.by,
         answer={name: fit[name] for name in fit if name in DEFINING},
         counts=counts,
     )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.counts import Counts
 from unseen.core.questions import stop_at_questions
 from unseen.core.survey import Survey
@@ -47,7 +47,7 @@ def read_anything_with_log(
         return survey, log
     if len(survey.sites) == 1:
         return _as_individuals(table, options, classic)
-    warning = Caution(
+    warning = CodedWarning(
         "counts-as-presences",
         "The table doesn't say how often sites were visited, so each number above 0 was read as a "
         "presence on one visit. If the numbers count visits with a detection, give visits.",
@@ -59,7 +59,7 @@ def _as_individuals(
     table: Any, options: ReadOptions, classic: ClassicOptions
 ) -> tuple[Counts, ReadLog]:
     counts, log = read_counts_with_log(table, options, replace(classic, abundance=True))
-    warning = Caution(
+    warning = CodedWarning(
         "counts-assumed",
         "The numbers were taken to count individuals. If they count sampling units, give units. If "
         "not, abundance silences this.",

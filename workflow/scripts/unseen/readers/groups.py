@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, NothingDetected
 from unseen.core.groups import MOST_GROUPS, NOTHING_DETECTED, Group, Groups
@@ -30,7 +30,7 @@ from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.design.where import NothingLeft, group_key
 from unseen.readers.files.workbooks import as_text
 from unseen.readers.log import ReadLog
-from unseen.readers.names.doubts import ask_of_names
+from unseen.readers.names.questions import ask_of_names
 from unseen.readers.names.spellings import species_key
 
 _NO_SUCH_GROUP = "\uffff"
@@ -102,7 +102,9 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
 
 def _column(table: pd.DataFrame | None, by: str) -> pd.Series | None:
     columns = () if table is None else table.items()
-    return next((own for name, own in columns if heading_key(str(name)) == heading_key(by)), None)
+    return next(
+        (column for name, column in columns if heading_key(str(name)) == heading_key(by)), None
+    )
 
 
 def _distinct(texts: Iterable[str]) -> list[str]:
@@ -134,21 +136,21 @@ def _divided(survey: Survey, by: str) -> Groups:
     if (keys == "").any():
         raise _no_group([survey.sites[at] for at in np.unique(site[keys == ""])], by, source)
     names, members = _distinct(texts), []
-    listed_only = [own for own in _distinct(map(_as_text, column)) if group_key(own) not in keys]
+    listed_only = [text for text in _distinct(map(_as_text, column)) if group_key(text) not in keys]
     if len(names) == 1 and listed_only:
         raise InputError(NOTHING_DETECTED, survey.source, f"{by} '{listed_only[0]}'")
     _check_number(names, by, source)
     for name in names:
-        own, counts = keys == group_key(name), survey.counts
-        made = np.bincount(site[own], visits[own], len(survey.sites)).astype(int)
+        chosen, counts = keys == group_key(name), survey.counts
+        made = np.bincount(site[chosen], visits[chosen], len(survey.sites)).astype(int)
         if visit_log:
-            species, visit = visit_log.detections[own[visit_log.detections[:, 1]]].T
+            species, visit = visit_log.detections[chosen[visit_log.detections[:, 1]]].T
             counts = np.zeros_like(counts)
             np.add.at(counts, (species, site[visit]), 1)
         sites = tuple(compress(survey.sites, made))
         members.append(Group(name, counts[:, made > 0], sites, made[made > 0]))
     warnings = tuple(
-        own for own in survey.warnings if not visit_log or own.code != "several-seasons"
+        warning for warning in survey.warnings if not visit_log or warning.code != "several-seasons"
     )
     about = survey.source, survey.simulated, survey.notes, warnings
     return Groups(by, survey.species, tuple(members), *about)
@@ -178,8 +180,8 @@ def _joined(
         lists = [getattr(part, kind) for part in parts.values()]
         each = (
             ("" if all(text in other for other in lists) else f"In '{name}': ", text)
-            for name, own in zip(parts, lists, strict=True)
-            for text in own
+            for name, texts in zip(parts, lists, strict=True)
+            for text in texts
         )
         return list(dict.fromkeys(each))
 
@@ -190,7 +192,7 @@ def _joined(
     notes = [f"{roles}, groups from '{by}'; {counted(left_out, 'record')} left out."] + [
         start + text for start, text in said("notes") if "--where" not in text and text not in lines
     ]
-    warnings = [Caution(text.code, start + text) for start, text in said("warnings")]
+    warnings = [CodedWarning(text.code, start + text) for start, text in said("warnings")]
     about = first.source, first.simulated, tuple(notes), tuple(warnings)
     return Groups(by, tuple(spellings.values()), tuple(members), *about)
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.questions import Question
 from unseen.core.words import counted, listed
 from unseen.options.read import ASSUMPTIONS, Condition, InMemory, ReadOptions
@@ -35,7 +35,7 @@ class ReadLog:
     options: ReadOptions
     needs: Need = "visits"
     notes: list[str] = field(default_factory=list)
-    warnings: list[Caution] = field(default_factory=list)
+    warnings: list[CodedWarning] = field(default_factory=list)
     simulated: bool = False
     # The conditions of `where` that some table has answered, and what they rule out.
     applied: set[Condition] = field(default_factory=set)
@@ -89,7 +89,7 @@ class ReadLog:
         return any(map(self.options.assumes, names))
 
     def warn(self, code: str, text: str) -> None:
-        self.warnings.append(Caution(code, text))
+        self.warnings.append(CodedWarning(code, text))
 
     def ask(self, code: str, doubt: str, readings: Mapping[str, Sequence[str]]) -> None:
         """Record a `Question`. Reading goes on, so that all can be asked at once.
@@ -113,7 +113,9 @@ class ReadLog:
             self._rows_left_out[grid.source].append(grid.rows[rows])
             starts = np.searchsorted(grid.source_of(numbers), range(1, len(grid.files)))
             files = zip(grid.sources, np.split(numbers, starts), strict=True)
-            parts = [(PurePath(file).name, own - added) for (file, added), own in files if len(own)]
+            parts = [
+                (PurePath(file).name, lines - added) for (file, added), lines in files if len(lines)
+            ]
             self._left_out += [(*part, reason) for part in parts]
             more = f", and in {counted(len(parts) - 1, 'more file')}" * (len(parts) > 1)
             which = f" ({listed(names)})" if names else ""

@@ -30,7 +30,7 @@ from unseen.readers.formats.r_surveys import array_parts, labelled, r_parts
 from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
 from unseen.readers.formats.wide import visit_columns
 from unseen.readers.log import Need, ReadLog
-from unseen.readers.names.doubts import ask_of_names
+from unseen.readers.names.questions import ask_of_names
 from unseen.readers.tables.side_tables import (
     as_visits_table,
     ask_of_unrecorded_sites,
@@ -96,7 +96,7 @@ def _read(table: Any, log: ReadLog) -> Survey:
         effort = log.read(visits.read(options))
         if effort.name != grid.name:
             log.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
-    if effort is not None and not any(own.lists_visits(effort) for own in FORMATS.values()):
+    if effort is not None and not any(layout.lists_visits(effort) for layout in FORMATS.values()):
         effort = in_usual_shape(effort, log)
     check_chosen_columns(grid, effort, layout, log)
     given = sites if options.sites is None else options.sites
@@ -178,7 +178,9 @@ def check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, log: R
     for role, heading in (log.options.columns or {}).items():
         if heading_key(heading) in keys or (role == "visit" and visit_columns(grid)):
             continue
-        missing = next((own for own in heading.split("+") if heading_key(own) not in keys), heading)
+        missing = next(
+            (part for part in heading.split("+") if heading_key(part) not in keys), heading
+        )
         raise grid.error(
             f"There is no column '{missing.strip()}' for the {role}. Give --columns one of the "
             f"table's headings, such as {listed(list(dict.fromkeys(log.headings)), 30)}."

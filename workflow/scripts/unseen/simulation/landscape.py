@@ -41,5 +41,5 @@ def make_field(table: pd.DataFrame, reach: float, rng: np.random.Generator) -> F
 
 
 def standardised(values: Floats, sampled: int | None = None) -> Floats:
-    own = values[:sampled]
-    return np.round((values - own.mean()) / own.std(ddof=1), _DECIMALS)
+    surveyed = values[:sampled]
+    return np.round((values - surveyed.mean()) / surveyed.std(ddof=1), _DECIMALS)

@@ -175,8 +175,10 @@ def _through_seasons(
     trend = rng.normal(options.occupancy_trend, options.occupancy_trend_sd, (len(logits), 1))
     memory = expit(rng.normal(options.memory_mean, options.memory_sd, (len(logits), 1)))
     present: list[Booleans] = []
-    for own, effect in zip(x, rng.normal(0, options.occupancy_season_sd, len(x)), strict=True):
-        chance = expit(logits + trend * own + effect)
+    for at_season, effect in zip(
+        x, rng.normal(0, options.occupancy_season_sd, len(x)), strict=True
+    ):
+        chance = expit(logits + trend * at_season + effect)
         if present:
             chance = memory * present[-1] + (1 - memory) * chance
         present.append(rng.random(logits.shape) < chance)
@@ -187,11 +189,11 @@ def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Fl
     def values(name: str) -> Floats:
         return np.array(options.by_stratum(name))
 
-    shared, own = rng.standard_normal((2, options.richness, len(options.strata)))
+    shared, independent = rng.standard_normal((2, options.richness, len(options.strata)))
     if alike := options.strata_correlation:
         common = np.sqrt(alike) * rng.standard_normal((2, options.richness, 1))
-        shared, own = common + np.sqrt(1 - alike) * np.array([shared, own])
-    mixed = values("correlation") * shared + np.sqrt(1 - values("correlation") ** 2) * own
+        shared, independent = common + np.sqrt(1 - alike) * np.array([shared, independent])
+    mixed = values("correlation") * shared + np.sqrt(1 - values("correlation") ** 2) * independent
     return (
         values("occupancy_mean") + values("occupancy_sd") * shared,
         values("detection_mean") + values("detection_sd") * mixed,

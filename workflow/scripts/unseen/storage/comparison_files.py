@@ -8,7 +8,7 @@ import xarray as xr
 
 from unseen import __version__
 from unseen.analysis.comparison.comparison import TABLES, Comparison
-from unseen.core.cautions import cautions_from, cautions_json
+from unseen.core.coded_warnings import warnings_from, warnings_json
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.storage.netcdf import read_netcdf, table_dataset, table_from, write_netcdf
@@ -32,10 +32,10 @@ def load_comparison(folder: StrPath) -> Comparison:
     tree: Any = read_netcdf(Path(folder, "comparison.nc"))
     about = json.loads(str(tree["result"].values))
     return Comparison(
-        {name: Estimate(**own) for name, own in about.pop("estimates").items()},
+        {name: Estimate(**summary) for name, summary in about.pop("estimates").items()},
         about.pop("chance_positive"),
         about.pop("diagnostics"),
-        cautions_from({key: about.pop(key) for key in cautions_json([])}),
+        warnings_from({key: about.pop(key) for key in warnings_json([])}),
         about,
         {name: table_from(tree[name]) for name in TABLES},
     )

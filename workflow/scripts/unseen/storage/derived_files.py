@@ -18,7 +18,7 @@ _ABOUT = "derived.json"
 def save_derived(derived: Derived, folder: StrPath) -> None:
     for name in COLUMNS:
         write_csv(getattr(derived, name), Path(folder, f"{name}.csv"))
-    about = (own.name for own in fields(derived) if own.name not in COLUMNS)
+    about = (field.name for field in fields(derived) if field.name not in COLUMNS)
     write_json({name: getattr(derived, name) for name in about}, Path(folder, _ABOUT))
 
 

@@ -12,12 +12,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from unseen import __version__
-from unseen.core.cautions import cautions_from
+from unseen.core.coded_warnings import warnings_from
 from unseen.core.errors import ComputationError, InputError
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.core.survey import Survey
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.groups import RESPONSE_SD
 from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
@@ -78,8 +78,8 @@ def _effects_dataset(fit: Fit) -> xr.Dataset:
     """Species and sites are in the survey's order. `position` counts through the chains' draws."""
     return xr.Dataset(
         {
-            name: (("kept", *(f"{name}_dim_{axis}" for axis in range(own.ndim - 1))), own)
-            for name, own in fit.effects.items()
+            name: (("kept", *(f"{name}_dim_{axis}" for axis in range(values.ndim - 1))), values)
+            for name, values in fit.effects.items()
         }
     )
 
@@ -174,7 +174,7 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         draws,
         diagnostics,
         stored["details"],
-        cautions_from(stored),
+        warnings_from(stored),
         effects,
         statistics,
     )

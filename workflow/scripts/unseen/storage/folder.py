@@ -68,13 +68,14 @@ class ResultFolder:
         earlier, homes = self._earlier().values(), set()
         for name in names:
             target = self.path / name
-            homes.add(home := next(own for own in target.parents if _is_there(own)))
+            homes.add(home := next(parent for parent in target.parents if _is_there(parent)))
             if not home.is_dir():
                 raise InputError("This is a file, where results need a folder. " + _REMEDY, home)
             if not _is_there(target):
                 continue
             if any(
-                own.is_file() and target.is_file() and target.samefile(own) for own in self.inputs
+                source.is_file() and target.is_file() and target.samefile(source)
+                for source in self.inputs
             ):
                 problem = "A result would replace this file, which is an input."
                 raise InputError(f"{problem} Give --out another folder.", target)
@@ -120,14 +121,14 @@ class ResultFolder:
         # Both runs are on record meanwhile, so that after a kill every file is still known as ours.
         content = asdict(self.run) | {"files": sums}
         digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:8]
-        write_json(content, own := self.path / f".unseen-{self.run.command}-{digest}.json")
+        write_json(content, path := self.path / f".unseen-{self.run.command}-{digest}.json")
         for name in sums:
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.move(stage / name, self.path / name)
         for record, run in replaced.items():
             for name in run.files.keys() - sums.keys() - kept:
                 self._remove(name, run)
-            if record != own:
+            if record != path:
                 record.unlink(missing_ok=True)
 
     def _outdates(self, run: Run, names: Iterable[str]) -> bool:
@@ -137,7 +138,7 @@ class ResultFolder:
 
     def _is_read(self, name: str) -> bool:
         file = (self.path / name).resolve()
-        return any(file.is_relative_to(own.resolve()) for own in self.inputs)
+        return any(file.is_relative_to(source.resolve()) for source in self.inputs)
 
     def _remove(self, name: str, run: Run) -> None:
         is_spared = Path(name).parts[0] in self.spared or self._is_read(name)

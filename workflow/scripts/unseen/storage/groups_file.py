@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from unseen.core.cautions import cautions_from, cautions_json
+from unseen.core.coded_warnings import warnings_from, warnings_json
 from unseen.core.files import StrPath
 from unseen.core.groups import Group, Groups
 from unseen.storage.netcdf import read_netcdf, write_netcdf
@@ -18,7 +18,7 @@ def save_groups(groups: Groups, path: StrPath) -> None:
             for name in ("by", "species", "source", "simulated", "notes")
         },
         "members": {group.name: group.sites for group in groups.members},
-        **cautions_json(groups.warnings),
+        **warnings_json(groups.warnings),
     }
     stored = {
         f"group_{at}": xr.Dataset(
@@ -33,9 +33,9 @@ def load_groups(path: StrPath) -> Groups:
     tree: Any = read_netcdf(path)
     about = json.loads(str(tree["about"].values))
     members = tuple(
-        Group(name, own["counts"].values, tuple(sites), own["visits"].values)
+        Group(name, node["counts"].values, tuple(sites), node["visits"].values)
         for at, (name, sites) in enumerate(about["members"].items())
-        for own in [tree[f"group_{at}"]]
+        for node in [tree[f"group_{at}"]]
     )
-    described = about["source"], about["simulated"], tuple(about["notes"]), cautions_from(about)
+    described = about["source"], about["simulated"], tuple(about["notes"]), warnings_from(about)
     return Groups(about["by"], tuple(about["species"]), members, *described)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from unseen.core.cautions import cautions_from, cautions_json
+from unseen.core.coded_warnings import warnings_from, warnings_json
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.files import StrPath
@@ -131,12 +131,12 @@ def load_data(path: StrPath) -> Survey | Counts:
 
 
 def _about(data: Survey | Counts) -> dict[str, Any]:
-    lists = {"notes": data.notes, **cautions_json(data.warnings)}
+    lists = {"notes": data.notes, **warnings_json(data.warnings)}
     described = {"source": data.source, "simulated": int(data.simulated)}
-    return described | {key: json.dumps(own) for key, own in lists.items()}
+    return described | {key: json.dumps(values) for key, values in lists.items()}
 
 
 def _about_from(stored: Mapping[str, Any]) -> dict[str, Any]:
-    lists = {key: json.loads(stored[key]) for key in ("notes", *cautions_json([])) if key in stored}
+    lists = {key: json.loads(stored[key]) for key in ("notes", *warnings_json([])) if key in stored}
     described = {"source": stored["source"], "simulated": bool(stored["simulated"])}
-    return described | {"notes": tuple(lists["notes"]), "warnings": cautions_from(lists)}
+    return described | {"notes": tuple(lists["notes"]), "warnings": warnings_from(lists)}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from unseen.core.cautions import cautions_json
+from unseen.core.coded_warnings import warnings_json
 from unseen.core.errors import ComputationError, UnsuitableModel
 
 Withheld = UnsuitableModel | ComputationError
@@ -13,7 +13,7 @@ def withheld_json(error: Withheld) -> dict[str, Any]:
     """A failed fit keeps its diagnostics."""
     failed = isinstance(error, ComputationError)
     about = {"failed": failed, "source": str(error.source or ""), "reason": reason_of(error)}
-    record = error.record if isinstance(error, ComputationError) else cautions_json([])
+    record = error.record if isinstance(error, ComputationError) else warnings_json([])
     return {"withheld": about, "estimates": {}, **record}
 
 

@@ -18,8 +18,8 @@ from arviz_stats.base import array_stats
 
 from unseen.core.arrays import Floats
 from unseen.core.streams import Stream
-from unseen.inference.conditional import Conditional
-from unseen.inference.fit import Fit
+from unseen.engines.conditional import Conditional
+from unseen.engines.fit import Fit
 
 _MOST_DRAWS = 1000
 _LOWEST_ESS = 50  # with fewer, there is no tail to smooth
@@ -73,20 +73,20 @@ def compare_by_species(fits: Mapping[str, Fit]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _row(name: str, own: Scores, best: Scores, converged: bool) -> dict[str, Any]:
-    difference, error = (own.elpd - best.elpd).sum(), _error_of_sum(own.elpd - best.elpd)
-    if own is best:
+def _row(name: str, scores: Scores, best: Scores, converged: bool) -> dict[str, Any]:
+    difference, error = (scores.elpd - best.elpd).sum(), _error_of_sum(scores.elpd - best.elpd)
+    if scores is best:
         note = "Predicts best."
     elif -difference > max(2 * error, _NEGLIGIBLE):
         note = "Predicts clearly worse than the best."
     else:
         note = "Can't be told from the best."
-    if doubtful := np.sum(~(own.pareto_k <= own.highest_good_k)):
+    if doubtful := np.sum(~(scores.pareto_k <= scores.highest_good_k)):
         note += f" The score is unreliable for {doubtful} species, which sway the fit."
     if not converged:
         note += " The fit has not converged."
-    values = own.elpd.sum(), _error_of_sum(own.elpd), own.p_loo.sum(), difference, error
-    return dict(zip(_COLUMNS, (name, *values, own.pareto_k.max(), note), strict=True))
+    values = scores.elpd.sum(), _error_of_sum(scores.elpd), scores.p_loo.sum(), difference, error
+    return dict(zip(_COLUMNS, (name, *values, scores.pareto_k.max(), note), strict=True))
 
 
 def _error_of_sum(values: Floats) -> float:

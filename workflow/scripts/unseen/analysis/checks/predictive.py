@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats, Integers
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.streams import Stream
 from unseen.core.threads import in_parts
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.cells import Frame
 from unseen.model.model import Model
 
@@ -108,7 +108,7 @@ class PredictiveCheck:
         return f" at a random {self.sites:,} of the {total:,} sites" if self.sites < total else ""
 
     @property
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[CodedWarning]:
         """One warning each on species, sites and seasons, since their remedies differ."""
         failed = {each.name: each for each in self.statistics if each.fails}
         among_sites = failed.pop("site_richness_sd", None)
@@ -121,23 +121,23 @@ class PredictiveCheck:
                 "part of the model, so its interval may be wrong. Look for vagrants and "
                 "misidentifications, and compare with other models and with `unseen classic`."
             )
-            warnings.append(Caution(SPECIES_MISFIT, text))
+            warnings.append(CodedWarning(SPECIES_MISFIT, text))
         if among_sites:
             text = (
                 f"The model fits the sites badly{self.where}: {_in_words(among_sites)}. This "
                 "matters more for what it says of single sites than for total richness."
             )
             if among_sites.p_value == 0:
-                warnings.append(Caution(SITES_MISFIT, text + self._remedy))
+                warnings.append(CodedWarning(SITES_MISFIT, text + self._remedy))
             else:
-                warnings.append(Caution("sites-too-alike", text))
+                warnings.append(CodedWarning("sites-too-alike", text))
         if among_seasons:
             text = (
                 f"The model fits the seasons badly: {'; '.join(map(_in_words, among_seasons))}. "
                 "Gains, losses and the trend are less sure than their intervals say. Check whether "
                 "the methods changed, and give what did as a covariate of detection."
             )
-            warnings.append(Caution(SEASONS_MISFIT, text))
+            warnings.append(CodedWarning(SEASONS_MISFIT, text))
         return warnings
 
     @property
@@ -178,18 +178,18 @@ def check_fit(fit: Fit) -> PredictiveCheck | None:
     simulate, streams = _simulator(fit, sites), rng.spawn(REPLICATES)
 
     def features_of(some: slice) -> list[_Features]:
-        own = (partial(simulate, draw, streams[draw]) for draw in range(REPLICATES)[some])
-        tables = (_replicate(each, len(counts)) for each in own)
+        tasks = (partial(simulate, draw, streams[draw]) for draw in range(REPLICATES)[some])
+        tables = (_replicate(each, len(counts)) for each in tasks)
         return [_features(table) for table in tables if table is not None]
 
     parts = in_parts(features_of, REPLICATES, counts.size > _WORTH_THREADS)
     features = [each for part in parts for each in part]
     if len(features) < REPLICATES / 2:
         return None
-    detections, once, twice, spread, by_season, returns = map(
+    detections, once, twice, sd_of_sites, by_season, returns = map(
         np.array, zip(_features(counts), *features, strict=True)
     )
-    found = [once, twice, _misfit(detections), spread]
+    found = [once, twice, _misfit(detections), sd_of_sites]
     if seasons:
         by_season = by_season[:, seasons.surveyed]
         found += [_misfit(by_season + 1), returns]
@@ -218,11 +218,11 @@ def checks_table(checks: Mapping[str, PredictiveCheck | None]) -> pd.DataFrame:
 def _simulator(fit: Fit, sites: Integers) -> Callable[[int, np.random.Generator, int], Integers]:
     """Gives species × sites × seasons of counts, for one draw and so many new species."""
     model, draws = fit.model, fit.spaced_draws(REPLICATES)
-    spreads, frame = model.spreads(draws), Frame(model)
+    mixtures, frame = model.mixtures(draws), Frame(model)
     cells = frame.surveyed if model.seasons else None
 
     def simulate(draw: int, rng: np.random.Generator, count: int) -> Integers:
-        effects = model.draw_species(spreads, np.full(count, draw), rng)
+        effects = model.draw_species(mixtures, np.full(count, draw), rng)
         if cells:
             return cells.simulate(effects, frame.levels(draws, draw), rng)
         observation = model.observation_at(draws, draw)

@@ -1,8 +1,8 @@
 """Whether a survey falls where the robustness study finds estimates of richness unreliable."""
 
-from unseen.core.cautions import Caution, codes_of
-from unseen.inference.cautions import UNBOUNDED
-from unseen.inference.fit import Fit
+from unseen.core.coded_warnings import CodedWarning, codes_of
+from unseen.engines.fit import Fit
+from unseen.engines.fit_warnings import UNBOUNDED
 
 UNRELIABLE = "many-missed"
 # From here on, large errors are far more common: see docs/checks.md.
@@ -13,7 +13,7 @@ def is_unreliable(detected: int, richness: float) -> bool:
     return richness - detected >= _MOST_MISSED * richness
 
 
-def reliability_warnings(fit: Fit) -> list[Caution]:
+def reliability_warnings(fit: Fit) -> list[CodedWarning]:
     """Only for fits that rest on the survey alone, as the study's do, and have no worse warning."""
     value = fit.estimates["richness"].centre
     # An average of shapes has this doubt in its interval already.
@@ -27,4 +27,4 @@ def reliability_warnings(fit: Fit) -> list[Caution]:
         "spread of rare species. Report the interval, and survey more or give a prior on richness "
         "or a species list."
     )
-    return [Caution(UNRELIABLE, text)]
+    return [CodedWarning(UNRELIABLE, text)]

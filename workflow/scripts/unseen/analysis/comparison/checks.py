@@ -1,6 +1,6 @@
 """Whether groups can be compared, and what to keep in mind when they are."""
 
-from unseen.core.cautions import Caution, codes_of
+from unseen.core.coded_warnings import CodedWarning, codes_of
 from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.groups import NOTHING_DETECTED, Groups
 from unseen.core.words import counted, listed
@@ -55,9 +55,9 @@ def check_one_season(groups: Groups, options: CompareOptions) -> None:
         raise UnsuitableModel(f"{problem} {ONE_OR_POOLED}", groups.source)
 
 
-def doubts_about(groups: Groups, size: int) -> list[Caution]:
-    doubts = [own for own in groups.warnings if own.code != "one-visit"]
-    single = [own.name for own in groups.members if own.sites and own.visits.max() == 1]
+def comparison_warnings(groups: Groups, size: int) -> list[CodedWarning]:
+    warnings = [warning for warning in groups.warnings if warning.code != "one-visit"]
+    single = [group.name for group in groups.members if group.sites and group.visits.max() == 1]
     if single:
         text = (
             f"Every site of {listed(single)} had one visit, so its detection is guessed from the "
@@ -66,18 +66,18 @@ def doubts_about(groups: Groups, size: int) -> list[Caution]:
             else "With one visit a site, detection is not separated from occupancy. A group whose "
             "species are harder to detect will look poorer."
         )
-        doubts.append(Caution("detection-not-separated", text))
+        warnings.append(CodedWarning("detection-not-separated", text))
     if groups.share_sites:
         text = (
             "The groups have sites in common. The intervals of richness allow for that, but the "
             "model takes each group's sites for others, so it may understate the species shared."
         )
-        doubts.append(Caution("sites-shared", text))
-    sizes = {own.name: own.as_counts().size for own in groups.members}
-    if far := [name for name, own in sizes.items() if size > _RELIABLE_EXTRAPOLATION * own]:
+        warnings.append(CodedWarning("sites-shared", text))
+    sizes = {group.name: group.as_counts().size for group in groups.members}
+    if far := [name for name, sampled in sizes.items() if size > _RELIABLE_EXTRAPOLATION * sampled]:
         text = (
             f"The comparison is at more than three times the sample of {listed(far)}, where "
             "classical extrapolation tends to be too low."
         )
-        doubts.append(Caution("extrapolation-far", text))
-    return doubts
+        warnings.append(CodedWarning("extrapolation-far", text))
+    return warnings

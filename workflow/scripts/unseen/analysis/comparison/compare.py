@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from unseen.analysis.comparison import tables
-from unseen.analysis.comparison.checks import check_groups, check_one_season, doubts_about
+from unseen.analysis.comparison.checks import check_groups, check_one_season, comparison_warnings
 from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
 from unseen.analysis.comparison.groups_fit import (
@@ -17,7 +17,7 @@ from unseen.core.arrays import Floats
 from unseen.core.estimate import Estimate
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
-from unseen.inference.cautions import failures, withhold
+from unseen.engines.fit_warnings import failures, withhold
 from unseen.options.compare import CompareOptions
 
 
@@ -34,7 +34,9 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
     size = check_groups(groups, options)
     classical, modelled = ClassicalGroups(groups, size, options.seed), bool(groups.sites)
     differences = [groups.label(name, pair) for _, name in HILL_NAMES for pair in groups.pairs]
-    estimates = {CLASSICAL * modelled + key: own for key, own in classical.estimates.items()}
+    estimates = {
+        CLASSICAL * modelled + key: estimate for key, estimate in classical.estimates.items()
+    }
     chances = {
         CLASSICAL * modelled + key: chance_positive(classical.estimates[key]) for key in differences
     }
@@ -44,7 +46,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         drawn = draw_diversity(fit)
         profile, shared = at_fresh_sites(groups, drawn, Stream.FRESH_SITES.of(options.seed))
         draws = named_draws(groups, profile, shared) | group_parameters(groups, fit)
-        estimates = {key: Estimate.from_draws(own) for key, own in draws.items()} | estimates
+        estimates = {key: Estimate.from_draws(values) for key, values in draws.items()} | estimates
         chances = {key: float(tables.share_positive(draws[key])) for key in differences} | chances
 
     kind = "repeat visits" if groups.repeat_visits else "one visit" if modelled else "abundance"
@@ -69,7 +71,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         "profiles": tables.of_profiles(groups, profile, estimates),
         "hill": curves,
     }
-    warnings = (*doubts_about(groups, size), *(fit.warnings if fit else ()))
+    warnings = (*comparison_warnings(groups, size), *(fit.warnings if fit else ()))
     return Comparison(estimates, chances, fit.diagnostics if fit else {}, warnings, about, made)
 
 
@@ -77,7 +79,7 @@ def named_draws(groups: Groups, profile: Floats, shared: Floats) -> dict[str, Fl
     """Each group's and each pair's quantities, from those of `Diversity`."""
     numbers, draws = profile[..., WHOLE_ORDERS].T, dict[str, Floats]()
     for (name, difference), each in zip(HILL_NAMES, numbers, strict=True):
-        draws |= {groups.label(name, [at]): own for at, own in enumerate(each)}
+        draws |= {groups.label(name, [at]): value for at, value in enumerate(each)}
         draws |= {groups.label(difference, (a, b)): each[b] - each[a] for a, b in groups.pairs}
     for a, b in groups.pairs:
         both, first, second = shared[:, a, b], numbers[0, a], numbers[0, b]

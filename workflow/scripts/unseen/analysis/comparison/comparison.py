@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from unseen.core.cautions import Caution, cautions_json
+from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.display import as_html
 from unseen.core.estimate import Estimate, estimates_table, labelled
 from unseen.core.words import titled
@@ -46,7 +46,7 @@ class Comparison:
     estimates: Mapping[str, Estimate]
     chance_positive: Mapping[str, float | None]
     diagnostics: Mapping[str, Any]
-    warnings: tuple[Caution, ...]
+    warnings: tuple[CodedWarning, ...]
     about: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame]
 
@@ -83,5 +83,5 @@ class Comparison:
             "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
             "chance_positive": dict(self.chance_positive),
             "diagnostics": dict(self.diagnostics),
-            **cautions_json(self.warnings),
+            **warnings_json(self.warnings),
         }

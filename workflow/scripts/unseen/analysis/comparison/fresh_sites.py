@@ -38,9 +38,9 @@ def at_fresh_sites(
     errors = (rng.standard_normal((len(profile), len(factor))) @ factor).reshape(profile.shape)
 
     standard = errors[..., 0] / np.linalg.norm(pulls[..., 0], axis=0).clip(1e-12)
-    gathered = np.sqrt([ALLOWANCE.multiple * excess_variance(own.counts) for own in members])
+    gathered = np.sqrt([ALLOWANCE.multiple * excess_variance(group.counts) for group in members])
     shift = gathered * standard + ALLOWANCE.floor * rng.standard_normal((len(profile), 1))
-    detected, before = np.array([own.detected for own in members]), profile[..., 0]
+    detected, before = np.array([group.detected for group in members]), profile[..., 0]
     richness = np.maximum(detected + (before - detected) * np.exp(shift) + errors[..., 0], 1)
     profile = (profile * np.exp(errors * (ORDERS > 0))).clip(1)
     profile[..., 0] = richness

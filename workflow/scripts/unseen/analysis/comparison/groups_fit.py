@@ -14,11 +14,11 @@ from unseen.core.estimate import labelled
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
-from unseen.inference.cautions import failures
-from unseen.inference.communities import draw_communities, draw_groups, rates_by_group
-from unseen.inference.conditional import Conditional
-from unseen.inference.fit import POSITION, SPECIES, Fit
-from unseen.inference.fitting import fit_bayes
+from unseen.engines.communities import draw_communities, draw_groups, rates_by_group
+from unseen.engines.conditional import Conditional
+from unseen.engines.fit import POSITION, SPECIES, Fit
+from unseen.engines.fit_warnings import failures
+from unseen.engines.fitting import fit_bayes
 from unseen.model.groups import (
     DETECTION_SHIFT,
     LOG_STRETCH,

@@ -64,7 +64,7 @@ def of_species(groups: Groups, occupancy: Floats | None) -> dict[str, pd.DataFra
     cells = {
         "species": species.repeat(len(names)),
         "group": np.tile(names, len(species)),
-        "sites_detected": np.column_stack([own.frequencies for own in groups.members]).ravel(),
+        "sites_detected": np.column_stack([group.frequencies for group in groups.members]).ravel(),
     }
     means, every = occupancy.mean(axis=0, dtype=float), np.arange(len(species))
     low, high = np.argsort(means, axis=1)[:, [0, -1]].T

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Booleans, Floats
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
-from unseen.inference.communities import Communities
+from unseen.engines.communities import Communities
 from unseen.model.coordinates import coordinate_columns
 from unseen.model.covariates.design import named_rows
 from unseen.model.model import Model
@@ -38,7 +38,7 @@ class Places(NamedTuple):
     table: pd.DataFrame
     matrix: Floats
     axes: tuple[str, ...]
-    warnings: tuple[Caution, ...]
+    warnings: tuple[CodedWarning, ...]
 
 
 def find_places(model: Model) -> Places:
@@ -59,7 +59,7 @@ def find_places(model: Model) -> Places:
             except InputError as error:
                 sites_named = listed(list(map(str, table.index[unusable])))
                 warnings.append(
-                    Caution(
+                    CodedWarning(
                         "no-prediction",
                         f"There is no prediction for {counted(unusable.sum(), 'site')}: "
                         f"{sites_named}. At {error}",
@@ -69,7 +69,7 @@ def find_places(model: Model) -> Places:
     if model.field and (nowhere := ~model.field.coordinates.are_known(table.index)).any():
         named = f"{counted(nowhere.sum(), 'site')}: {listed(list(map(str, table.index[nowhere])))}"
         text = f"There is no prediction for {named}. Give them usable coordinates."
-        table, warnings = table[~nowhere], [*warnings, Caution("no-prediction", text)]
+        table, warnings = table[~nowhere], [*warnings, CodedWarning("no-prediction", text)]
     outside = np.zeros(len(table), bool)
     for column, covariate in terms.columns.items():
         if covariate.categories:
@@ -78,7 +78,7 @@ def find_places(model: Model) -> Places:
         outside |= beyond
         if beyond.any():
             warnings.append(
-                Caution(
+                CodedWarning(
                     "prediction-extrapolated",
                     f"Predictions are extrapolated at {counted(beyond.sum(), 'site')}, whose "
                     f"{column} is outside the sampled {covariate.low:g} to {covariate.high:g}: "
@@ -90,8 +90,8 @@ def find_places(model: Model) -> Places:
     )
     axes = coordinate_columns(sites) if model.options.has_map else ()
     for axis, column in zip("xy", axes or ("", ""), strict=True):
-        own = sites[column].reindex(table.index) if column else pd.Series(np.nan, table.index)
-        places[axis] = pd.to_numeric(own, errors="coerce").to_numpy(float)
+        observed = sites[column].reindex(table.index) if column else pd.Series(np.nan, table.index)
+        places[axis] = pd.to_numeric(observed, errors="coerce").to_numpy(float)
     return Places(places, terms.matrix(table, survey.source).to_numpy(float), axes, tuple(warnings))
 
 
@@ -107,8 +107,8 @@ def predict(
     wanted = new & (new.sum() * survey.detected <= MOST_OCCUPANCY_ROWS)
     effects = [communities.effects(draw) for draw in range(draws)]
     boosts = [
-        _boost(communities.observation(at), own[survey.detected :])
-        for at, own in enumerate(effects)
+        _boost(communities.observation(at), drawn[survey.detected :])
+        for at, drawn in enumerate(effects)
     ]
     design = communities.model.design
     group = design.group_at(survey, pd.Index(places.table["site"]))
@@ -121,8 +121,8 @@ def predict(
         offsets = draw_site_effects(
             communities.model, communities.draws, places.table["site"].iloc[sites], rng
         )
-        for draw, (own, boost) in enumerate(zip(effects, boosts, strict=True)):
-            chance = expit(own @ loadings[sites].T + offsets[draw])
+        for draw, (drawn, boost) in enumerate(zip(effects, boosts, strict=True)):
+            chance = expit(drawn @ loadings[sites].T + offsets[draw])
             chances[draw] = chance[: survey.detected, wanted[sites]].T
             chance[: survey.detected] = chance[order]
             chance[survey.detected :, new[sites]] *= boost[:, None]
@@ -141,7 +141,7 @@ def draw_field(
     """Draws × these sites of the site table."""
     assert model.field is not None
     effects = draws["occupancy_site"][:, np.argsort(model.survey.sites)]
-    noise, sd, reach = (draws[own.name] for own in model.shared[0].parameters)
+    noise, sd, reach = (draws[parameter.name] for parameter in model.shared[0].parameters)
     return model.field.predict(
         model.field.coordinates.positions(pd.Index(sites)), effects, noise, sd, reach, rng
     )

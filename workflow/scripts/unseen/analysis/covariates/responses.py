@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from unseen.core.arrays import Floats
 from unseen.core.estimate import summarise
-from unseen.inference.communities import Communities
-from unseen.inference.fit import Fit
+from unseen.engines.communities import Communities
+from unseen.engines.fit import Fit
 from unseen.model.covariates.terms import Covariate
 
 _STEPS = 25
@@ -41,9 +41,9 @@ def responses_table(communities: Communities) -> pd.DataFrame:
 
 
 def _responses(communities: Communities) -> Iterator[pd.DataFrame]:
-    model, design, own = communities.model, communities.model.design, communities.detected
-    (spread,) = model.spreads(communities.draws)
-    typical = spread.mix(spread.normals.means.T).T[:, : own.shape[2]]
+    model, design, detected = communities.model, communities.model.design, communities.detected
+    (mixture,) = model.mixtures(communities.draws)
+    typical = mixture.mix(mixture.normals.means.T).T[:, : detected.shape[2]]
     for process, predictor in design.predictors.items():
         for column, covariate in predictor.terms.columns.items():
             values = _values(covariate)
@@ -52,7 +52,7 @@ def _responses(communities: Communities) -> Iterator[pd.DataFrame]:
             if process == "occupancy":
                 curves.append(("", "richness", _expected_richness(communities, loadings)))
             for index, species in enumerate(model.survey.species):
-                curves.append((species, process, expit(own[:, index] @ loadings)))
+                curves.append((species, process, expit(detected[:, index] @ loadings)))
             at = {"category" if covariate.categories else "value": values}
             for species, quantity, draws in curves:
                 labels = {"species": species, "quantity": quantity, "covariate": column}
@@ -68,4 +68,4 @@ def _values(covariate: Covariate) -> pd.Series:
 
 def _expected_richness(communities: Communities, loadings: Floats) -> Floats:
     effects = map(communities.effects, range(len(communities)))
-    return np.array([expit(own @ loadings).sum(axis=0) for own in effects])
+    return np.array([expit(effect @ loadings).sum(axis=0) for effect in effects])

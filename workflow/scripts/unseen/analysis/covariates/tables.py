@@ -9,12 +9,12 @@ from threadpoolctl import threadpool_limits
 
 from unseen.analysis.covariates.prediction import MOST_OCCUPANCY_ROWS, find_places, predict
 from unseen.analysis.covariates.responses import responses_table, slopes_table
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.estimate import SUMMARY
 from unseen.core.streams import Stream
-from unseen.inference.communities import draw_communities
-from unseen.inference.fit import Fit
+from unseen.engines.communities import draw_communities
+from unseen.engines.fit import Fit
 
 COLUMNS = {
     "slopes": ["species", "quantity", "term", "per", *SUMMARY],
@@ -45,7 +45,7 @@ class CovariateTables:
     predicted_richness: pd.DataFrame
     predicted_occupancy: pd.DataFrame
     axes: tuple[str, ...] = ()
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[CodedWarning, ...] = ()
     fits: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -67,7 +67,7 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
                 fit, min(draws, max(affordable, _FEWEST_DRAWS)), rng, within
             )
         except InputError as error:
-            problem = Caution(
+            problem = CodedWarning(
                 "no-responses", f"There are no responses or predictions. {error.problem}"
             )
             return CovariateTables(**empty, axes=(), warnings=(problem,))
@@ -82,7 +82,7 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
             f"predicted_occupancy.csv is empty, since it would have over {MOST_OCCUPANCY_ROWS:,} "
             "rows. List fewer unsurveyed sites."
         )
-        warnings += (Caution("table-too-long", text),)
+        warnings += (CodedWarning("table-too-long", text),)
     tables = slopes, responses, richness, occupancy
     fits = {name: model.title for name, table in zip(COLUMNS, tables, strict=True) if len(table)}
     return CovariateTables(*tables, places.axes, warnings, fits)

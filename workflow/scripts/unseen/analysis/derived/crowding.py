@@ -22,7 +22,7 @@ from scipy.ndimage import map_coordinates
 from scipy.special import log_expit, logsumexp, softmax
 
 from unseen.core.arrays import Floats, Integers, evenly
-from unseen.inference.communities import Communities
+from unseen.engines.communities import Communities
 
 NOTE = (
     "Species are much easier to detect at some of their sites than at others, as when their "
@@ -76,7 +76,7 @@ class Crowding:
         for draw in evenly(np.arange(len(communities)), _DRAWS):
             observation = communities.observation(draw)
             chances = observation.chances(communities.detected[draw])
-            occupancy, log_missed = (own[species, observation.kind[sites]] for own in chances)
+            occupancy, log_missed = (chance[species, observation.kind[sites]] for chance in chances)
             evidence.append(tried.log_evidence(counts, visits, occupancy, log_missed))
         logs = np.mean(evidence, axis=0)
         if not logsumexp(logs) > np.log(_LEAST_EVIDENCE * len(logs)):
@@ -90,11 +90,13 @@ class Crowding:
 
         def repeats(log_hazard: Floats, further: float) -> Floats:
             """The logit of the share of other visits that detect it, where one visit does."""
-            once, ever = (_found(np.exp(log_hazard) * own, further) for own in (1, visits))
+            once, ever = (_found(np.exp(log_hazard) * repeat, further) for repeat in (1, visits))
             return np.log(visits * once / ever - 1) - np.log1p(-once / ever)
 
         wanted = repeats(_LOG_HAZARDS, 0)
-        table = [np.interp(wanted, repeats(single, own), single) for own in np.exp(_LOG_FURTHER)]
+        table = [
+            np.interp(wanted, repeats(single, further), single) for further in np.exp(_LOG_FURTHER)
+        ]
         return cls(crowdings, visits, np.array(table))
 
     def hidden(self, draw: int, occupancy: Floats, log_missed: Floats, visits: Integers) -> Floats:
@@ -129,7 +131,7 @@ class Crowding:
         """The mean number beyond the first, kept on its grid, and each one's hazard."""
         pairs = (further, _LOG_FURTHER), (hazard, _LOG_HAZARDS)
         logs = [np.log(values).clip(grid[0], grid[-1]) for values, grid in pairs]
-        places = [(own - grid[0]) / _STEP for own, (_, grid) in zip(logs, pairs, strict=True)]
+        places = [(log - grid[0]) / _STEP for log, (_, grid) in zip(logs, pairs, strict=True)]
         single = map_coordinates(self.log_hazards, places, order=1, mode="nearest")
         return np.exp(logs[0]), hazard * np.exp(single - logs[1])
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 
 _LOGITS = np.linspace(-9, 9, 721)
 _NARROWEST = 0.02
@@ -20,13 +20,13 @@ def community_densities(fit: Fit) -> pd.DataFrame:
     if not any(fit.estimates[name].se for name in model.parameters):
         return empty
     values = {name: np.array([fit.estimates[name].estimate or 0.0]) for name in model.parameters}
-    for area, spread in zip(model.areas, model.spreads(values), strict=True):
+    for area, mixture in zip(model.areas, model.mixtures(values), strict=True):
         for effect, quantity in enumerate(("occupancy", "detection")):
-            means, sds = spread.normals.means[:, effect], spread.normals.sds[:, effect]
+            means, sds = mixture.normals.means[:, effect], mixture.normals.sds[:, effect]
             if quantity in model.processes and sds.min() >= _NARROWEST:
                 normals = np.exp(-0.5 * ((_LOGITS[:, None] - means) / sds) ** 2) / sds
                 scale = np.sqrt(2 * np.pi) * probability * (1 - probability)
                 labels = {"quantity": quantity, "stratum": area.name if model.strata else ""}
-                curve = {"probability": probability, "density": spread.mix(normals)[:, 0] / scale}
+                curve = {"probability": probability, "density": mixture.mix(normals)[:, 0] / scale}
                 parts.append(pd.DataFrame(labels | curve))
     return pd.concat(parts, ignore_index=True) if parts else empty

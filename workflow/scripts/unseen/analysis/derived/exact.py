@@ -11,7 +11,7 @@ from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.presences import draw_presences
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.progress import progress_bar
-from unseen.inference.communities import Communities
+from unseen.engines.communities import Communities
 
 
 class SiteDraws(NamedTuple):

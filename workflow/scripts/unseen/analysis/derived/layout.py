@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from unseen.analysis.derived.crowding import Crowding
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.inference.communities import Communities
+from unseen.engines.communities import Communities
 from unseen.model.model import Model
 
 

@@ -18,8 +18,8 @@ from unseen.analysis.derived.tables import COLUMNS, Derived
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
-from unseen.inference.communities import draw_communities
-from unseen.inference.fit import Fit
+from unseen.engines.communities import draw_communities
+from unseen.engines.fit import Fit
 from unseen.options.derived import DerivedOptions
 
 DRAWS = 1000
@@ -106,7 +106,7 @@ def derive(
     if within and options.accumulate_to:
         curve = curve[sizes <= options.accumulate_to]
     if fit.estimates["richness"].estimate is None and not within:
-        richness, curve = (own.assign(estimate=np.nan, se=np.nan) for own in (richness, curve))
+        richness, curve = (table.assign(estimate=np.nan, se=np.nan) for table in (richness, curve))
         notes.append("Richness has no reliable mean, so sites and accumulation have only medians.")
     return Derived(
         richness.reset_index(drop=True),

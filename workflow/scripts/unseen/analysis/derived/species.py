@@ -9,7 +9,7 @@ from scipy.special import expit
 from unseen.analysis.derived.crowding import Crowding
 from unseen.core.arrays import Floats, Integers
 from unseen.core.estimate import summarise
-from unseen.inference.communities import Communities
+from unseen.engines.communities import Communities
 
 MOST_PRESENCE_ROWS = 500_000
 _VALUES_AT_ONCE = 4_000_000

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Floats, Integers
-from unseen.inference.conditional import Conditional
-from unseen.inference.fit import Fit
-from unseen.inference.missed import POINTS, Missed, draw_in_groups, draw_singly
+from unseen.engines.conditional import Conditional
+from unseen.engines.fit import Fit
+from unseen.engines.missed import POINTS, Missed, draw_in_groups, draw_singly
 from unseen.model.model import Model
 from unseen.model.observation import Observation
 

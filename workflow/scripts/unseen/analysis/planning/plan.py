@@ -10,13 +10,13 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from unseen.analysis.planning.forecast import Forecast
-from unseen.core.cautions import Caution, cautions_json
+from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.display import as_html
 from unseen.core.errors import InputError
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.core.words import titled
-from unseen.inference.fit import Fit
+from unseen.engines.fit import Fit
 from unseen.model.seasons import ONE_OR_POOLED
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
@@ -69,7 +69,7 @@ class Plan:
     largest: dict[str, Any]
     asked: dict[str, Any] | None
     precision: float | None
-    warnings: tuple[Caution, ...]
+    warnings: tuple[CodedWarning, ...]
 
     def __repr__(self) -> str:
         return f"<Plan for {self.fit.survey.source}: {len(self.designs)} designs>"
@@ -93,10 +93,10 @@ class Plan:
             "cheapest": self.cheapest,
             "asked": self.asked,
             "designs": self.designs.to_dict("records"),
-            **cautions_json(self.warnings),
+            **warnings_json(self.warnings),
         }
         return (
-            self.fit.as_json() | {"plan": plan} | cautions_json(self.fit.warnings + self.warnings)
+            self.fit.as_json() | {"plan": plan} | warnings_json(self.fit.warnings + self.warnings)
         )
 
 
@@ -134,14 +134,14 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
         ]
         cheapest = designer.cheapest()
         largest = designer.describe(designer.most_sites, designer.most_visits)
-        own = options.more_sites, options.more_visits
-        asked = None if own == (None, None) else designer.describe(own[0] or 0, own[1] or 0)
+        more = options.more_sites, options.more_visits
+        asked = None if more == (None, None) else designer.describe(more[0] or 0, more[1] or 0)
     richness = fit.estimates["richness"]
     precision = richness.upper and (richness.upper - (richness.lower or 0)) / 2 / (
         richness.median or 1
     )
     warnings = tuple(
-        Caution(
+        CodedWarning(
             "forecast-far",
             f"{name} is {times:,.0f} times the effort so far. So far out, the forecast rests on "
             "the assumed spread of rare species. Survey part of it, and plan again.",

@@ -11,8 +11,8 @@ from unseen.core.arrays import Floats
 from unseen.core.errors import InputError
 from unseen.core.estimate import chance_below_zero, labelled, summarise
 from unseen.core.streams import Stream
-from unseen.inference.fit import GAINED, LOST, POSITION, SPECIES, Fit
-from unseen.inference.hmc.presences import draw_occupied
+from unseen.engines.fit import GAINED, LOST, POSITION, SPECIES, Fit
+from unseen.engines.hmc.presences import draw_occupied
 from unseen.model.cells import Frame
 from unseen.model.seasons import FORECAST, TREND, Seasons
 
@@ -74,7 +74,7 @@ def season_tables(fit: Fit) -> SeasonTables:
     shared = np.polyfit(np.arange(len(seasons)), fit.effects["occupancy_season"].T, 1)[0]
     trend = fit.effects[SPECIES][:, :, TREND] / seasons.scale + shared[:, None]
     colonisation, extinction = np.moveaxis(np.array(rates)[:, :, order], 1, 0)
-    declines = [chance_below_zero(own) for own in trend.T]
+    declines = [chance_below_zero(of_species) for of_species in trend.T]
     trends = [
         pd.DataFrame(
             {
@@ -82,8 +82,8 @@ def season_tables(fit: Fit) -> SeasonTables:
                 "quantity": name,
                 "chance_of_decline": declines if name == "trend" else np.nan,
             }
-        ).join(summarise(own))
-        for name, own in (
+        ).join(summarise(values))
+        for name, values in (
             ("trend", trend),
             ("colonisation", colonisation),
             ("extinction", extinction),
@@ -104,8 +104,8 @@ def _of_community(fit: Fit, seasons: Seasons, found: np.ndarray, detection: Floa
     gained, lost = fit.effects[GAINED], fit.effects[LOST]
     either = richness[fit.effects[POSITION], : len(later)] + gained
     counted, arrived, left = (
-        own.sum(axis=0)
-        for own in (found, found[:, 1:] > found[:, :-1], found[:, 1:] < found[:, :-1])
+        flags.sum(axis=0)
+        for flags in (found, found[:, 1:] > found[:, :-1], found[:, 1:] < found[:, :-1])
     )
     parts = (
         ("richness", (*names, NEXT), np.append(counted, np.nan), richness),
@@ -121,10 +121,10 @@ def _of_community(fit: Fit, seasons: Seasons, found: np.ndarray, detection: Floa
     )
     return pd.concat(
         [
-            pd.DataFrame({"season": own, "quantity": quantity, "observed": observed}).join(
+            pd.DataFrame({"season": labels, "quantity": quantity, "observed": observed}).join(
                 summarise(draws)
             )
-            for quantity, own, observed, draws in parts
+            for quantity, labels, observed, draws in parts
         ],
         ignore_index=True,
     )

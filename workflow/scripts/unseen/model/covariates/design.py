@@ -48,7 +48,7 @@ class Predictor:
 
     def along(self, column: str, values: pd.Series) -> Floats:
         """The matrix as one covariate takes these values, with the others typical."""
-        typical = {name: own.typical for name, own in self.terms.columns.items()}
+        typical = {name: column.typical for name, column in self.terms.columns.items()}
         return self.terms.matrix(pd.DataFrame(typical | {column: values}), "").to_numpy(float)
 
     def describe(self) -> dict[str, Any]:
@@ -79,7 +79,9 @@ class Design:
     def slopes(self) -> tuple[Slope, ...]:
         """In the order that a species' effects hold them, after its two intercepts."""
         each = self.predictors.items()
-        return tuple(Slope(process, term) for process, own in each for term in own.slopes)
+        return tuple(
+            Slope(process, term) for process, predictor in each for term in predictor.slopes
+        )
 
     def loadings(
         self, process: str, matrix: Floats | None = None, group: Integers | None = None

@@ -1,1 +1,1 @@
-"""The forms that the spread of species' effects can take, one to a file."""
+"""The forms that the distribution of species' effects can take, one to a file."""

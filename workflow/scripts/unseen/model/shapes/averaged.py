@@ -11,13 +11,13 @@ import numpy as np
 
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
+from unseen.model.mixture import NormalMixture
 from unseen.model.priors import Parameter
 from unseen.model.shapes.by_occupancy import ByOccupancy
 from unseen.model.shapes.long_tail import LongTail
 from unseen.model.shapes.one_hump import OneHump
 from unseen.model.shapes.shape import CHOICE, RawRates, Shape
 from unseen.model.shapes.two_humps import TwoHumps
-from unseen.model.spread import Spread
 
 # A stored fit's `CHOICE` counts through these, so new ones go in a new average.
 MEMBERS: dict[str, type[ByOccupancy]] = {
@@ -37,29 +37,36 @@ class Averaged(Shape):
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return tuple(
-            own._replace(name=labelled(own.name, name))
+            parameter._replace(name=labelled(parameter.name, name))
             for name, member in self.members.items()
-            for own in member.parameters
+            for parameter in member.parameters
         )
 
-    def spread(self, values: Mapping[str, Floats]) -> Spread:
+    def mixture(self, values: Mapping[str, Floats]) -> NormalMixture:
         """Each draw's own shape, or where there is no `CHOICE`, an equal mixture of them all."""
-        spreads = [
-            member.spread({own.name: values[labelled(own.name, name)] for own in member.parameters})
+        mixtures = [
+            member.mixture(
+                {
+                    parameter.name: values[labelled(parameter.name, name)]
+                    for parameter in member.parameters
+                }
+            )
             for name, member in self.members.items()
         ]
-        every, count = Spread.joined(spreads), len(spreads[0])
+        every, count = NormalMixture.joined(mixtures), len(mixtures[0])
         if CHOICE in values:
             return every.take(np.asarray(values[CHOICE], int) * count + np.arange(count))
         by_draw = every.take(np.arange(len(every)).reshape(-1, count).T.ravel())
-        return Spread(
-            by_draw.normals, by_draw.weights / len(spreads), by_draw.first[:: len(spreads)]
+        return NormalMixture(
+            by_draw.normals, by_draw.weights / len(mixtures), by_draw.first[:: len(mixtures)]
         )
 
     def starts(self, rates: RawRates) -> list[dict[str, float]]:
         """Each member's first."""
         firsts = {name: member.starts(rates)[0] for name, member in self.members.items()}
-        return [{labelled(key, name): own[key] for name, own in firsts.items() for key in own}]
+        return [
+            {labelled(key, name): first[key] for name, first in firsts.items() for key in first}
+        ]
 
     def describe(self) -> str:
         first, *others = members = list(self.members.values())

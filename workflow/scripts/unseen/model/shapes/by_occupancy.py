@@ -9,9 +9,9 @@ import numpy as np
 
 from unseen.core.arrays import Floats
 from unseen.core.compiling import njit
+from unseen.model.mixture import CERTAIN, NormalMixture, Normals
 from unseen.model.priors import Gaussian, LogNormal, Parameter
 from unseen.model.shapes.shape import RawRates, Shape
-from unseen.model.spread import CERTAIN, Normals, Spread
 
 # The logit occupancy about which detection starts to rise, and how gradually it does.
 _KNEE, _SOFTNESS = -1.0, 1.7
@@ -66,12 +66,14 @@ class ByOccupancy(Shape):
         rise = (_RISE,) if self.options.correlated else ()
         return (*self.occupancy, *((_LEVEL, *rise, _SCATTER) if self.repeat_visits else ()))
 
-    def spread(self, values: Mapping[str, Floats]) -> Spread:
-        columns = {name: np.asarray(own, float)[:, None] for name, own in values.items()}
-        weights, means, sds = self.components(*(columns[own.name] for own in self.occupancy))
+    def mixture(self, values: Mapping[str, Floats]) -> NormalMixture:
+        columns = {name: np.asarray(value, float)[:, None] for name, value in values.items()}
+        weights, means, sds = self.components(
+            *(columns[parameter.name] for parameter in self.occupancy)
+        )
         level, rise, scatter = (
-            columns.get(own.name, fixed)
-            for own, fixed in ((_LEVEL, CERTAIN), (_RISE, 0), (_SCATTER, 1))
+            columns.get(parameter.name, fixed)
+            for parameter, fixed in ((_LEVEL, CERTAIN), (_RISE, 0), (_SCATTER, 1))
         )
         table = np.empty((6, *np.broadcast(means, sds, level).shape))
         table[0], table[1], table[2], table[3], table[4], table[5] = (
@@ -84,14 +86,14 @@ class ByOccupancy(Shape):
         )
         rows = table.reshape(6, -1)
         _bend(rows)
-        return Spread.of(Normals(rows[:2].T, rows[2:4].T, rows[4]), table[5])
+        return NormalMixture.of(Normals(rows[:2].T, rows[2:4].T, rows[4]), table[5])
 
     def starts(self, rates: RawRates) -> list[dict[str, float]]:
         """The last reads species that were seen little as elusive, and the others as rare."""
         occupancy, detection, overall = rates
-        names = [own.name for own in (*self.occupancy, _LEVEL, _RISE, _SCATTER)]
+        names = [parameter.name for parameter in (*self.occupancy, _LEVEL, _RISE, _SCATTER)]
         rare = self.occupancy_starts(occupancy.mean() - 0.5, 1.2 * occupancy.std() + 0.4)
-        starts = [(*own, min(detection.mean(), 2) - 0.8, 0.3, 0.8) for own in rare]
+        starts = [(*occupancy, min(detection.mean(), 2) - 0.8, 0.3, 0.8) for occupancy in rare]
         if self.repeat_visits:
             elusive = self.occupancy_starts(max(occupancy.mean(), 0) + 1, 1.5)[0]
             starts.append((*elusive, overall.mean() - 1, 0.3, overall.std() + 0.4))
@@ -100,13 +102,13 @@ class ByOccupancy(Shape):
     def describe(self) -> str:
         return self.sentence(self.in_words)
 
-    def sentence(self, spread: str) -> str:
+    def sentence(self, mixture: str) -> str:
         if not self.repeat_visits:
-            return f"The logits of species' chances of being recorded at a site followed {spread}"
+            return f"The logits of species' chances of being recorded at a site followed {mixture}"
         curve = "about a curve in them that levels off among rare species"
         line = curve if self.options.correlated else "and independent of them"
         return (
-            f"The logits of species' probabilities of occurrence followed {spread}; those of "
+            f"The logits of species' probabilities of occurrence followed {mixture}; those of "
             f"detection were normal {line}"
         )
 

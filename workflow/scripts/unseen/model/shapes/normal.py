@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from unseen.core.arrays import Floats
+from unseen.model.mixture import CERTAIN, NormalMixture, Normals
 from unseen.model.priors import BetaOnChance, BetaOnCorrelation, GammaOnPrecision, Parameter
 from unseen.model.shapes.shape import RawRates, Shape
-from unseen.model.spread import CERTAIN, Normals, Spread
 from unseen.options.presets import VAGUE
 
 NAMES = ("occupancy_mean", "detection_mean", "occupancy_sd", "detection_sd", "correlation")
@@ -15,11 +15,11 @@ NAMES = ("occupancy_mean", "detection_mean", "occupancy_sd", "detection_sd", "co
 FIXED = {"occupancy_mean": CERTAIN, "occupancy_sd": 1.0, "correlation": 0.0}
 
 
-def normal_spread(values: Mapping[str, Floats]) -> Spread:
+def normal_mixture(values: Mapping[str, Floats]) -> NormalMixture:
     """One normal a draw. Parameters that are left out take their `FIXED` values."""
     u, v, u_sd, v_sd, correlation = (np.asarray({**FIXED, **values}[name]) for name in NAMES)
     residual = v_sd * np.sqrt((1 - correlation) * (1 + correlation))
-    return Spread.of(Normals.of_intercepts((u, v), (u_sd, residual), v_sd * correlation))
+    return NormalMixture.of(Normals.of_intercepts((u, v), (u_sd, residual), v_sd * correlation))
 
 
 class Normal(Shape):
@@ -27,24 +27,26 @@ class Normal(Shape):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        own = self.options
+        options = self.options
         occupancy, detection = (
-            prior or own.preset.precision_prior or VAGUE
-            for prior in (own.occupancy_precision_prior, own.detection_precision_prior)
+            prior or options.preset.precision_prior or VAGUE
+            for prior in (options.occupancy_precision_prior, options.detection_precision_prior)
         )
         priors = (
-            (BetaOnChance(*own.occupancy_mean_prior), "mean occupancy"),
-            (BetaOnChance(*own.detection_mean_prior), "mean detection"),
+            (BetaOnChance(*options.occupancy_mean_prior), "mean occupancy"),
+            (BetaOnChance(*options.detection_mean_prior), "mean detection"),
             (GammaOnPrecision(*occupancy), "logit occupancy"),
-            (GammaOnPrecision(*detection, own.printed_prior), "logit detection"),
-            (BetaOnCorrelation(*own.correlation_prior), "correlation"),
+            (GammaOnPrecision(*detection, options.printed_prior), "logit detection"),
+            (BetaOnCorrelation(*options.correlation_prior), "correlation"),
         )
-        fixed = FIXED if own.preset.everywhere else () if own.correlated else ("correlation",)
+        fixed = (
+            FIXED if options.preset.everywhere else () if options.correlated else ("correlation",)
+        )
         every = (Parameter(name, *rest) for name, rest in zip(NAMES, priors, strict=True))
         return tuple(parameter for parameter in every if parameter.name not in fixed)
 
-    def spread(self, values: Mapping[str, Floats]) -> Spread:
-        return normal_spread(values)
+    def mixture(self, values: Mapping[str, Floats]) -> NormalMixture:
+        return normal_mixture(values)
 
     def starts(self, rates: RawRates) -> list[dict[str, float]]:
         """A species seen little is either rare or hard to detect.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unseen.core.arrays import Floats, Integers
+from unseen.model.mixture import NormalMixture
 from unseen.model.priors import Parameter
-from unseen.model.spread import Spread
 from unseen.options.fit import FitOptions
 
 # Among the draws of an average of shapes, the position in `members` of each draw's own.
@@ -74,7 +74,7 @@ class Shape(ABC):
         """In the order that a fit lists them."""
 
     @abstractmethod
-    def spread(self, values: Mapping[str, Floats]) -> Spread:
+    def mixture(self, values: Mapping[str, Floats]) -> NormalMixture:
         """The mixture of normals for each draw, given each parameter's draws by name."""
 
     @abstractmethod

@@ -71,7 +71,9 @@ def worth_testing(top: Grid) -> list[int]:
     everything = np.ones(len(top), bool)
     levels = {at: top.values(at) for at in spare_columns(top)}
     sure = [at for at in levels if are_scores(top, at, everything) or are_years(levels[at])]
-    few = [at for at, own in levels.items() if any(own) and len(own) <= max(len(top) / 2, 50)]
+    few = [
+        at for at, values in levels.items() if any(values) and len(values) <= max(len(top) / 2, 50)
+    ]
     return list(dict.fromkeys(sure + few))[:MOST_SPARE_COLUMNS]
 
 

@@ -204,7 +204,7 @@ class Grid:
     @property
     def named_keys(self) -> set[str]:
         """The headings that `--columns` or `--where` names."""
-        tested = (heading_key(own.column) for own in self.options.conditions)
+        tested = (heading_key(condition.column) for condition in self.options.conditions)
         return parts_of_chosen(self.options.columns).union(tested)
 
     def codes_of(self, *roles: str) -> list[Integers]:
@@ -214,8 +214,8 @@ class Grid:
     def role(self, role: str, *keys: str) -> int | None:
         """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
         chosen = (self.options.columns or {}).get(role)
-        if own := self.find_all(*([heading_key(chosen)] if chosen else []), *keys):
-            found = [at for at, key in enumerate(self.keys) if key == self.keys[own[0]]]
+        if columns := self.find_all(*([heading_key(chosen)] if chosen else []), *keys):
+            found = [at for at, key in enumerate(self.keys) if key == self.keys[columns[0]]]
         else:
             found = role_columns(self.header, role, self.options.columns)
         if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):

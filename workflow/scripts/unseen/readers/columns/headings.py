@@ -145,19 +145,19 @@ def is_plain_total(label: str) -> bool:
 
 def parts_of_chosen(chosen: Mapping[str, str] | None, *roles: str) -> set[str]:
     """The keys of the headings that `--columns` gives these roles, or any, and of their parts."""
-    headings = [own for role, own in (chosen or {}).items() if role in roles or not roles]
-    return {heading_key(part) for own in headings for part in (own, *own.split("+"))}
+    headings = [heading for role, heading in (chosen or {}).items() if role in roles or not roles]
+    return {heading_key(part) for heading in headings for part in (heading, *heading.split("+"))}
 
 
 def role_columns(header: Sequence[str], role: str, chosen: Mapping[str, str] | None) -> list[int]:
     """The columns with the best claim to a role. A heading chosen by the user comes first."""
     keys = [heading_key(heading) for heading in header]
     claims = {other: heading_key(heading) for other, heading in (chosen or {}).items()}
-    own = [[claims[role]]] if role in claims else []
+    claimed = [[claims[role]]] if role in claims else []
     taken = set(claims.values()) - {claims.get(role)}
     if role == "season" and role not in claims:
         taken |= parts_of_chosen(chosen, "site")  # A year in a site's name is no season.
-    for group in (*own, *ROLES[role]):
+    for group in (*claimed, *ROLES[role]):
         if found := [at for at, key in enumerate(keys) if key in group and key not in taken]:
             return found
     return []

@@ -90,7 +90,7 @@ def _joined(
         grid.renamed(columns[-1], heading),
         notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
     )
-    tested = {heading_key(own.column) for own in grid.options.conditions}
+    tested = {heading_key(condition.column) for condition in grid.options.conditions}
     return grid.only(
         grid.other_columns(*(at for at in columns[kept:-1] if grid.keys[at] not in tested))
     )

@@ -46,7 +46,7 @@ def with_namesakes_apart(table: Grid, notes: list[str]) -> Grid:
         if is_missing(name) or not is_missing(identifier) or np.isnan(point).any():
             return name
         known = places[name.casefold()]
-        at = next(at for at, own in enumerate([*known, point]) if dist(own, point) < _ONE_PLACE)
+        at = next(at for at, place in enumerate([*known, point]) if dist(place, point) < _ONE_PLACE)
         known += [point] * (at == len(known))
         if at:
             notes.append(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats
-from unseen.core.cautions import Caution
+from unseen.core.coded_warnings import CodedWarning
 from unseen.readers.columns.cells import Grid, Texts, is_missing
 from unseen.readers.columns.headings import words
 
@@ -104,7 +104,7 @@ def is_count(text: str) -> bool:
     return is_missing(text) or is_number(text) or text.casefold() in _PRESENT | _ABSENT
 
 
-def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, list[Caution]]:
+def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, list[CodedWarning]]:
     """Columns as numbers where every value is one and as text otherwise, and any warnings."""
     table: dict[str, object] = {}
     warnings = []
@@ -126,7 +126,7 @@ def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, lis
         if sum(map(is_number, texts)) > 2 * len(labels):
             place = grid.place((positions == texts.index(labels[0])).argmax())
             warnings.append(
-                Caution(
+                CodedWarning(
                     "numbers-as-categories",
                     f"{place}: column '{heading}' is read as categories, because this cell is not "
                     "a number. Correct it if the column is a measurement.",
@@ -161,14 +161,14 @@ def _values(
     readings = list(map(_readings, texts))
     values = np.full(len(texts), np.nan)
     mark = grid.options.decimal or _mark_shown(readings)
-    for at, (text, own) in enumerate(zip(texts, readings, strict=True)):
-        if len({*own.values()}) == 1:
-            values[at] = max(own.values())
-        elif own and (chosen := mark or _usual_mark(grid, text, own, whole)):
-            values[at] = own[chosen]
-        elif own:
+    for at, (text, reading) in enumerate(zip(texts, readings, strict=True)):
+        if len({*reading.values()}) == 1:
+            values[at] = max(reading.values())
+        elif reading and (chosen := mark or _usual_mark(grid, text, reading, whole)):
+            values[at] = reading[chosen]
+        elif reading:
             problem = (
-                f"'{text}' could be {own['point']:g} or {own['comma']:g}. "
+                f"'{text}' could be {reading['point']:g} or {reading['comma']:g}. "
                 "Give --decimal point or --decimal comma."
             )
             grid.refuse(positions == at, problem, column)
@@ -191,5 +191,5 @@ def _usual_mark(grid: Grid, text: str, readings: dict[str, float], whole: bool) 
 
 def _mark_shown(readings: Iterable[dict[str, float]]) -> str | None:
     """The one mark that the numbers which can have only one agree on."""
-    shown = {mark for own in readings if len(own) == 1 for mark in own}
+    shown = {mark for reading in readings if len(reading) == 1 for mark in reading}
     return shown.pop() if len(shown) == 1 else None

@@ -92,7 +92,7 @@ def _season_by_season(
     assert effort.seasons is not None
     unit, firsts = distinct_rows(effort.site, pd.factorize(effort.seasons)[0] + 1)
     site, season = effort.site[firsts], effort.seasons.to_numpy()[firsts]
-    names = [f"{sites[at]}' in '{own}" for at, own in zip(site, season, strict=True)]
+    names = [f"{sites[at]}' in '{name}" for at, name in zip(site, season, strict=True)]
     filled = _filled(replace(effort, site=unit), names, stated[site], grid, table, season)
     seasons = pd.Series(season[filled.site], dtype=object, name=effort.seasons.name)
     return replace(filled, sites=sites, site=site[filled.site], seasons=seasons)

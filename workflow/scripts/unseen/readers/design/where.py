@@ -135,10 +135,12 @@ def select(
     """
     passing, wanted = np.ones(len(grid), bool), wanted.copy()
     roles = {grid.role(role): role for role in ("site", "date", "season", "visit")}
-    for condition in (own for own in log.options.conditions if own not in log.applied):
+    for condition in (
+        condition for condition in log.options.conditions if condition not in log.applied
+    ):
         column = column_of(condition, grid)
         key = heading_key(condition.column) if column is None else roles.get(column)
-        if table := next((own for own in about if key in own.keys), None):
+        if table := next((grid for grid in about if key in grid.keys), None):
             at = table.keys.index(str(key))
             unknown = table.where(at, is_missing) & ~np.isin(np.arange(len(site)), visit)
             wanted &= _passes(table, at, condition) | unknown
@@ -179,7 +181,9 @@ def select(
 
 
 def check_all_applied(source: str, log: ReadLog) -> None:
-    if unused := [own for own in log.options.conditions if own not in log.applied]:
+    if unused := [
+        condition for condition in log.options.conditions if condition not in log.applied
+    ]:
         headings = list(dict.fromkeys(filter(None, log.headings)))
         column, sign, _ = unused[0]
         flag, given = ("by", column) if sign == IN_GROUP else ("where", unused[0])

@@ -56,7 +56,7 @@ def read_r(source: Source, chosen: str | None, usual: Sequence[str] = ()) -> tup
     """The object to read, and its name if the file holds others. A list with `y` is one object."""
     value, title = _load(source), None
     while isinstance(value, dict) and (chosen or usual or not holds_survey(value)):
-        titles = [name for name, own in value.items() if _could_be_data(own)]
+        titles = [name for name, item in value.items() if _could_be_data(item)]
         if not titles:
             kinds = " and ".join(sorted(set(map(describe, value.values())))) or "an empty list"
             raise InputError(f"This holds only {kinds}. {_REMEDY}", source.name)
@@ -64,7 +64,7 @@ def read_r(source: Source, chosen: str | None, usual: Sequence[str] = ()) -> tup
         # A choice is among a list's parts, if that list is all that there is.
         if len(titles) > 1 or chosen == name or not isinstance(value[name], dict):
             # A workspace often has a few settings beside its one table.
-            tables = [own for own in titles if chosen or not _is_vector(value[own])]
+            tables = [title for title in titles if chosen or not _is_vector(value[title])]
             name, chosen = choose(tables or titles, chosen, usual, source.name, "object"), None
         value, title = value[name], name if len(value) > 1 else title
     if not _could_be_data(value):
@@ -161,7 +161,7 @@ def _text(node: Any) -> str | None:
 def _convert(node: Any) -> Any:
     kind = node.info.type.name
     if kind == "LIST":
-        return {name: _convert(own) for name, own in _pairs(node)}
+        return {name: _convert(child) for name, child in _pairs(node)}
     attributes = dict(_pairs(node.attributes))
     classes = _strings(attributes.get("class")) or []
     if "sfc_POINT" in classes:
@@ -183,11 +183,11 @@ def _convert(node: Any) -> Any:
     values = np.asarray(values).reshape(attributes["dim"].value.tolist(), order="F")
     labels, axes = [None] * values.ndim, None
     if (dimnames := attributes.get("dimnames")) is not None:
-        labels = [_strings(own) for own in dimnames.value]  # type: ignore[misc]
+        labels = [_strings(axis) for axis in dimnames.value]  # type: ignore[misc]
         axes = _strings(dict(_pairs(dimnames.attributes)).get("names"))
     axes = axes or [""] * values.ndim
     sizes = zip(labels, axes, values.shape, strict=True)
-    if any(own is not None and len(own) != size for own, _, size in sizes):
+    if any(labels is not None and len(labels) != size for labels, _, size in sizes):
         raise ValueError("dimnames")
     return Array(values, tuple(labels), tuple(axes))
 
@@ -195,16 +195,18 @@ def _convert(node: Any) -> Any:
 def _strings(node: Any) -> list[str] | None:
     if node is None or node.info.type.name != "STR":
         return None
-    return [_text(own) or "" for own in node.value]
+    return [_text(item) or "" for item in node.value]
 
 
 def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
     """Numbers with NaN, texts with None, or categories, where R has NA."""
     if node.info.type.name == "STR":
-        return np.array([_text(own) for own in node.value], object)
+        return np.array([_text(item) for item in node.value], object)
     if "integer64" in classes:
         whole = node.value.view(np.int64)
-        return np.array([None if own == -(2**63) else str(own) for own in whole.tolist()], object)
+        return np.array(
+            [None if value == -(2**63) else str(value) for value in whole.tolist()], object
+        )
     values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
     if "factor" in classes:
         return pd.Categorical.from_codes(
@@ -215,7 +217,7 @@ def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
     times = pd.to_datetime(values * (_SECONDS_A_DAY if "Date" in classes else 1), unit="s")
     if "POSIXct" in classes and (zone := (_strings(attributes.get("tzone")) or [""])[0]):
         times = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    return np.array([None if own is pd.NaT else as_text(own) for own in times], object)
+    return np.array([None if time is pd.NaT else as_text(time) for time in times], object)
 
 
 def _points(node: Any, attributes: dict[str, Any]) -> pd.DataFrame:

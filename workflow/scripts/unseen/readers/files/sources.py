@@ -62,7 +62,14 @@ class Source:
         with _readable(self.name), self.opener() as stream:
             start = stream.read(8)
             stream.seek(0)
-            undo = next((own for mark, own in _COMPRESSIONS.items() if re.match(mark, start)), None)
+            undo = next(
+                (
+                    compression
+                    for mark, compression in _COMPRESSIONS.items()
+                    if re.match(mark, start)
+                ),
+                None,
+            )
             yield undo(stream) if undo else stream
 
     def start(self, size: int) -> bytes:

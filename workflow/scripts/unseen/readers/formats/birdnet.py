@@ -149,7 +149,7 @@ def _with_recordings(grid: Grid) -> Grid:
     grid = replace(grid, rows=rows, codes=codes).take(np.argsort(rows, kind="stable"))
     names = list(map(_recording, files))
     grid = grid.with_column("recording", grid.source_of(grid.rows), names)
-    own = grid.header.index("recording")
+    at_recording = grid.header.index("recording")
     # A table for one recording lies where the user put it, which says more than the audio's path.
     if len(files) > 1 and all(map(_day, names)):
         return grid
@@ -160,7 +160,7 @@ def _with_recordings(grid: Grid) -> Grid:
     def recording(table: str, *audio: str) -> str:
         return "/".join(audio) if audio[-1] else table
 
-    columns = [own, path] if folder is None else [own, folder, path]
+    columns = [at_recording, path] if folder is None else [at_recording, folder, path]
     return grid.with_derived("recording", columns, recording)
 
 

@@ -49,15 +49,15 @@ def tables_in(path: StrPath, options: ReadOptions) -> list[Source] | None:
 
 def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
     """By the metadata if there is any, and otherwise by the tables' headers."""
-    for own in FORMATS.values():
-        if parts := own.unpack(members):
+    for layout in FORMATS.values():
+        if parts := layout.unpack(members):
             return parts
     tables = [member for member in members if member.file_name.endswith(TABLE_ENDINGS)]
     # Beside text tables, files of other programs are mostly copies of them.
-    tables = [own for own in tables if not own.file_name.endswith(_COPIES)] or tables
+    tables = [table for table in tables if not table.file_name.endswith(_COPIES)] or tables
     limits.check_size(len(tables), _MOST_TABLES, "tables", name)
     given = {Path(path).expanduser().resolve() for path in options.files().values()}
-    tables = [own for own in tables if Path(own.name).resolve() not in given] or tables
+    tables = [table for table in tables if Path(table.name).resolve() not in given] or tables
     if len(tables) == 1:
         return Part(tables[0]), None
     found: dict[str | None, list[Source]] = {"records": [], "visits": [], None: []}
@@ -83,11 +83,13 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         records = []
     if len(records) > 1 and (fault := _among(faults, records)):
         raise fault
-    visits = [own for own in found["visits"] if own not in records and options.visits is None]
-    kinds = sum(not {*own}.isdisjoint(records) for own in alike.values())
+    visits = [table for table in found["visits"] if table not in records and options.visits is None]
+    kinds = sum(not {*group}.isdisjoint(records) for group in alike.values())
     if not records or len(visits) > 1 or (kinds > 1 and not _have_same_roles(records, options)):
         doubt, what = (visits, "visits") if records and len(visits) > 1 else (records, "records")
-        cause = f"Several tables could hold the {what}: {listed([own.file_name for own in doubt])}."
+        cause = (
+            f"Several tables could hold the {what}: {listed([table.file_name for table in doubt])}."
+        )
         if not doubt:
             cause = "No table of records was recognised here." + "".join(
                 f" {e}" for e in faults[:1]
@@ -116,12 +118,14 @@ def _has_names(top: Grid) -> bool:
 
 def _among(faults: list[InputError], records: list[Source]) -> InputError | None:
     """The fault of a file that is named like the records, and so may be one more site's."""
-    endings = {Path(own.file_name).suffix for own in records} - {".txt"}
-    return next((own for own in faults if Path(str(own.source).lower()).suffix in endings), None)
+    endings = {Path(record.file_name).suffix for record in records} - {".txt"}
+    return next(
+        (fault for fault in faults if Path(str(fault.source).lower()).suffix in endings), None
+    )
 
 
 def _have_same_roles(tables: list[Source], options: ReadOptions) -> bool:
-    tops = (with_parts_joined(read_grid(own, options, first_rows=True)) for own in tables)
+    tops = (with_parts_joined(read_grid(table, options, first_rows=True)) for table in tables)
     roles = {
         tuple(None if (at := top.role(role)) is None else top.keys[at] for role in COLUMN_ROLES)
         for top in tops
@@ -134,5 +138,5 @@ def _part_played(grid: Grid) -> str | None:
     grid = with_parts_joined(grid)
     if recognised(grid).has_records and grid.has("species"):
         return "records"
-    verdicts = (own.lists_visits(grid) for own in FORMATS.values())
+    verdicts = (layout.lists_visits(grid) for layout in FORMATS.values())
     return "visits" if next((said for said in verdicts if said is not None), False) else None

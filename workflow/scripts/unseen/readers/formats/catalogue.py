@@ -17,11 +17,11 @@ _IN_ORDER = (
     *(EBIRD, MY_EBIRD, WILDLIFE_INSIGHTS, CAMTRAP_DP, DARWIN_CORE, BIRDNET, CAMTRAPR),
     *(WIDE, LONG, SITE_BY_SPECIES, SPECIES_BY_SITE),
 )
-FORMATS = {own.name: own for own in _IN_ORDER}
+FORMATS = {layout.name: layout for layout in _IN_ORDER}
 
 
 def recognised(grid: Grid) -> Format:
-    return next(own for own in _IN_ORDER if own.recognises(grid))
+    return next(layout for layout in _IN_ORDER if layout.recognises(grid))
 
 
 def format_of(grid: Grid) -> Format:

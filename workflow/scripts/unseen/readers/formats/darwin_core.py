@@ -96,16 +96,16 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Read occurrences. A visit is an event, with any child events at its place and date."""
     if table is None:
         log.effort_remedy = "Give the event table as --visits, or the whole archive."
-        own = _link(grid, "eventid")
-        table, event = _own_events(grid, own)
+        of_record = _link(grid, "eventid")
+        table, event = _own_events(grid, of_record)
     else:
         if "coreid" in grid.keys and "id" in table.keys:
-            own, listed = _link(grid, "coreid"), _link(table, "id")
+            of_record, listed = _link(grid, "coreid"), _link(table, "id")
         else:
-            own, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
+            of_record, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
         problem = "This event appears twice. Give each one row."
         table.refuse_repeats(table.codes[:, listed], problem, listed)
-        event = rows_among(grid, own, table.text(listed), str)
+        event = rows_among(grid, of_record, table.text(listed), str)
     effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), log)
     visit = np.append(visit_of_event, -1)[event]
 

@@ -24,7 +24,7 @@ def archive_parts(members: list[Source]) -> Parts | None:
         # An extension can have the core's own type, as GBIF's verbatim records do.
         tables = sorted(root, key=lambda table: not table.tag.endswith("core"))
         kinds = [_term(table.get("rowType", _FLAT)).lower() for table in tables]
-        found = (own for own, kind in zip(tables, kinds, strict=True) if kind in _OCCURRENCES)
+        found = (table for table, kind in zip(tables, kinds, strict=True) if kind in _OCCURRENCES)
         if (occurrences := next(found, None)) is None:
             raise InputError("This archive has no occurrence table. Give one that has.", meta.name)
         records = _declared_part(occurrences, meta, members)

@@ -63,7 +63,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     effort, visit = _visits(lists.take(complete), identifiers[complete], log)
 
     # auk writes a shared checklist as one row, with all its identifiers.
-    rows = {part.strip(): row for row, own in enumerate(identifiers) for part in own.split(",")}
+    rows = {part.strip(): row for row, cell in enumerate(identifiers) for part in cell.split(",")}
     checklist = grid.mapped(
         _column(grid, _CHECKLIST), lambda name: rows.get(name_key(name).split(",")[0], -1)
     )

@@ -48,9 +48,9 @@ def member_named(members: list[Source], location: str) -> Source | None:
     path = PurePosixPath(plain_name(location.strip().replace("\\", "/")))
     found = [member for member in members if member.file_name == path.name]
     if len(found) > 1:
-        ends = [own for own in found if _path(own)[-len(path.parts) :] == path.parts]
-        least = min((len(_path(own)) for own in ends), default=0)
-        found = [own for own in ends if len(_path(own)) == least] or found
+        ends = [member for member in found if _path(member)[-len(path.parts) :] == path.parts]
+        least = min((len(_path(end)) for end in ends), default=0)
+        found = [end for end in ends if len(_path(end)) == least] or found
     if len(found) > 1:
         raise InputError("Another file here has the same name. Keep one survey.", found[1].name)
     return found[0] if found else None

@@ -104,13 +104,13 @@ def _detections(y: Any, name: str) -> Array:
     """`y` as an array. It may be a list with a matrix of sites × visits for each species."""
     if isinstance(y, dict):
         parts = list(y.values())
-        shapes = {own.values.shape if isinstance(own, Array) else () for own in parts}
+        shapes = {part.values.shape if isinstance(part, Array) else () for part in parts}
         if len(shapes) == 1 and len(shapes.pop()) == 2:
             if any(part.labels[0] != parts[0].labels[0] for part in parts):
                 raise InputError(
                     "The species' matrices name their sites differently. Sort them alike.", name
                 )
-            values = np.stack([own.values for own in parts])
+            values = np.stack([part.values for part in parts])
             y = Array(values, (list(y), *parts[0].labels), ("species", "site", "visit"))
     if not isinstance(y, Array) or y.values.ndim not in (3, 4) or y.values.dtype == object:
         raise InputError(
@@ -129,14 +129,17 @@ def _covariates(others: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
             continue
         if isinstance(group, Array) and group.values.ndim == 2:
             usual = "xyz" if title == "coords" else numbered(group.values.shape[1], title)
-            names = [own.lower() if own in ("X", "Y") else own for own in group.labels[1] or usual]
+            names = [
+                label.lower() if label in ("X", "Y") else label
+                for label in group.labels[1] or usual
+            ]
             yield from zip(names, group.values.T, strict=False)
         elif isinstance(group, pd.DataFrame):
             yield from group.items()
         elif isinstance(group, dict):
-            for name, own in group.items():
-                if isinstance(own, Array | pd.DataFrame):
-                    yield name, as_vector(own.values)
+            for name, member in group.items():
+                if isinstance(member, Array | pd.DataFrame):
+                    yield name, as_vector(member.values)
 
 
 def _roles_of_axes(
@@ -148,7 +151,9 @@ def _roles_of_axes(
     if (layout := log.options.layout) in ("species-by-site", "site-by-species"):
         return usual if layout == "species-by-site" else ["site", "species", *usual[2:]]
     roles = _evident_roles(array, covariates, usual)
-    if in_list and all(role in (None, own) for role, own in zip(roles, usual, strict=True)):
+    if in_list and all(
+        role in (None, expected) for role, expected in zip(roles, usual, strict=True)
+    ):
         return usual  # spOccupancy documents it.
     shortest = int(np.argmin(shape))
     if shape.count(min(shape)) == 1 and "visit" not in roles and not roles[shortest]:
@@ -180,12 +185,12 @@ def _evident_roles(
     array: Array, covariates: list[tuple[str, np.ndarray]], usual: list[str]
 ) -> list[str | None]:
     """The axes that their names, their labels, the gaps or the covariates' lengths give away."""
-    roles = [_role_by_name(*own) for own in zip(array.axes, array.labels, strict=True)]
+    roles = [_role_by_name(*axis) for axis in zip(array.axes, array.labels, strict=True)]
     roles = ["visit" if role == "season" and role not in usual else role for role in roles]
     # Every species is missing from a visit that wasn't made.
     missing, axes = np.isnan(array.values), range(array.values.ndim)
     even = [at for at in axes if missing.any() and (missing.all(at) == missing.any(at)).all()]
-    sized = [at for at in axes if missing.shape[at] in {len(own) for _, own in covariates}]
+    sized = [at for at in axes if missing.shape[at] in {len(values) for _, values in covariates}]
     for role, found in (("species", even), ("site", sized)):
         if len(found) == 1 and role not in roles and not roles[found[0]]:
             roles[found[0]] = role

@@ -79,7 +79,7 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
         }
         or {"date": {table.header[at]: at for at in others if are_dates([at])}}
     )
-    dated = next((stem for stem, own in groups.items() if are_dates([*own.values()])), None)
+    dated = next((stem for stem, columns in groups.items() if are_dates([*columns.values()])), None)
     labels = list(groups[dated or next(iter(groups))])
     # Numbered covariates of a site, such as bio1 and bio2, are no visits.
     if len(labels) < 2 or not (
@@ -87,9 +87,9 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
     ):
         return table
     spread = {
-        "date" if stem == dated else stem: [own[label] for label in labels]
-        for stem, own in groups.items()
-        if own.keys() >= set(labels)
+        "date" if stem == dated else stem: [columns[label] for label in labels]
+        for stem, columns in groups.items()
+        if columns.keys() >= set(labels)
     }
     cells = np.column_stack([table.codes[:, columns].ravel() for columns in spread.values()])
     nothing = np.array(list(map(is_missing, table.texts)))

@@ -66,7 +66,7 @@ def visit_columns(grid: Grid) -> dict[int, str]:
     found = [columns for stem, columns in stems.items() if stem in _VISIT_STEMS]
     if len(found) > 1:
         first, second = grid.headings(map(min, found[:2]))
-        stem = next(own for own in stems if own and own in _VISIT_STEMS)
+        stem = next(stem for stem in stems if stem and stem in _VISIT_STEMS)
         raise grid.error(
             f"Both '{first}' and '{second}' could be visits. Give the start that the right "
             f"headings share, such as --columns visit={stem}."
@@ -242,7 +242,9 @@ def _melt(grid: Grid, cells: _Cells, values: Floats) -> Grid:
     written = {role: grid.header[at] for role, at in cells.roles.items() if isinstance(at, int)}
     headings = [written.get(role) or role for role in cells.roles]
     headings += [*cells.covariates, *grid.headings(cells.spare)]
-    chosen = {role: own for role, own in written.items() if own and grid.is_chosen(role)}
+    chosen = {
+        role: heading for role, heading in written.items() if heading and grid.is_chosen(role)
+    }
     for at, role in enumerate(cells.roles):
         if role not in chosen and role_columns(headings, role, chosen) != [at]:
             chosen[role] = headings[at]

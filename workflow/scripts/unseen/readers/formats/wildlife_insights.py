@@ -100,8 +100,8 @@ def _unless_checked(score: str, who: str) -> str:
 
 def _unpack(members: list[Source]) -> Parts | None:
     def named(start: str) -> tuple[Source, ...]:
-        tables = (own for own in members if own.file_name.endswith(".csv"))
-        return tuple(own for own in tables if own.file_name.startswith(start))
+        tables = (member for member in members if member.file_name.endswith(".csv"))
+        return tuple(table for table in tables if table.file_name.startswith(start))
 
     records, deployments = named("sequences") + named("images"), named("deployments")
     if not (records and len(deployments) == 1 and b"placename" in deployments[0].start(2000)):

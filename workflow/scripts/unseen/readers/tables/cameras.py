@@ -62,14 +62,16 @@ def read_stations(grid: Grid, table: Grid, log: ReadLog) -> Survey:
     named = site_names(grid, column, log)
     site = match_names(named.names, stations.names)[named.positions]
     ours, theirs = site, stations.positions
-    own, listed = grid.find(*CAMERA_COLUMNS), table.find(*CAMERA_COLUMNS)
-    if own is not None and listed is not None:
-        cameras = pd.Series([*table.text(listed), *grid.text(own)], dtype="category").map(label_key)
+    of_record, listed = grid.find(*CAMERA_COLUMNS), table.find(*CAMERA_COLUMNS)
+    if of_record is not None and listed is not None:
+        cameras = pd.Series([*table.text(listed), *grid.text(of_record)], dtype="category").map(
+            label_key
+        )
         both = distinct_rows(np.concatenate([theirs, site]) + 1, pd.factorize(cameras)[0])[0]
         theirs, ours = both[: len(table)], both[len(table) :]
     problem = f"is not in {table.name}. Add it there, or correct the record."
     grid.refuse(site < 0, f"This station {problem}", column)
-    grid.refuse(~np.isin(ours, theirs), f"This camera {problem}", own)
+    grid.refuse(~np.isin(ours, theirs), f"This camera {problem}", of_record)
 
     records = KeptRows(grid, log)
     species = records.species(grid.need("species"))
@@ -107,12 +109,12 @@ def read_deployments(
     offset = moments.offset[:, 0]
     days = moments.day_at(offset[:, None])
     check_periods(table, columns, days)
-    listed, own = deployment_column(table), deployment_column(grid)
+    listed, of_record = deployment_column(table), deployment_column(grid)
     problem = "This deployment appears twice. Give each one row."
     table.refuse_repeats(table.mapped(listed, label_key), problem, listed)
     sites = _locations(table, [*places, "deploymentid"], log)
-    deployment = rows_among(grid, own, table.text(listed))
-    records.leave_out(deployment < 0, "from a deployment that is not listed", own)
+    deployment = rows_among(grid, of_record, table.text(listed))
+    records.leave_out(deployment < 0, "from a deployment that is not listed", of_record)
     day = record_times(records, grid.need("date", *times), table).day_at(offset[deployment])
     return Periods(table, sites, np.arange(len(table)), days[:, 0], days[:, 1]), deployment, day
 

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from unseen.core.arrays import Floats
-from unseen.core.cautions import codes_of
+from unseen.core.coded_warnings import codes_of
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError
 from unseen.core.words import listed
@@ -28,7 +28,7 @@ from unseen.readers.columns.patterns import are_no_counts
 from unseen.readers.columns.separating import LAYER
 from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
-from unseen.readers.names.doubts import ask_of_names
+from unseen.readers.names.questions import ask_of_names
 from unseen.readers.tables.margins import count_columns, numbers_the_rows
 from unseen.readers.tables.orientation import likeness, text_column
 from unseen.readers.tables.rows import KeptRows

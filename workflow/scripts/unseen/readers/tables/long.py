@@ -179,7 +179,9 @@ def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid |
         raise grid.error("No record meets every condition of --where. Drop or widen one.")
     log.leave_out(grid, ~wanted, UNWANTED)
     if table is not None and lists_visits:
-        table = without_unwanted(table, log, lambda own, _: column_of(own, grid) is not None)
+        table = without_unwanted(
+            table, log, lambda condition, _: column_of(condition, grid) is not None
+        )
     elif table is not None:
         table = without_unwanted_sites(table, log)
     return grid.take(wanted), table

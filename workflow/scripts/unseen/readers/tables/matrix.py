@@ -19,7 +19,7 @@ from unseen.readers.columns.separating import OF_ONE_RECORD, how_rows_differ
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
 from unseen.readers.log import ReadLog, assuming
-from unseen.readers.names.doubts import ask_of_unidentified
+from unseen.readers.names.questions import ask_of_unidentified
 from unseen.readers.names.spellings import (
     first_repeat,
     merge_spellings,

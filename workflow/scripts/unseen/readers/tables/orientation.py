@@ -84,7 +84,7 @@ def ask_of_visits_in_headings(
     parts = list(map(name_and_visit, headings))
     if log.options.layout or not all(parts):
         return
-    names = {own[0] for own in parts}
+    names = {part[0] for part in parts}
     started = {name for name, *_, end in parts if _FIRST_VISIT.fullmatch(end) or month_of(end)}
     if started != names or not 2 < 2 * len(names) <= len(parts):
         return

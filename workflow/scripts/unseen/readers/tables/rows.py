@@ -19,7 +19,7 @@ from unseen.readers.columns.dates import since_1970
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import UNWANTED, select, wanted_sites, wanted_species
 from unseen.readers.log import ReadLog, assuming
-from unseen.readers.names.doubts import ask_of_unidentified
+from unseen.readers.names.questions import ask_of_unidentified
 from unseen.readers.names.spellings import Names, merge_spellings, species_key
 from unseen.readers.names.taxa import NO_SPECIES, as_species, is_vague, names_and_ranks
 from unseen.readers.tables.outcomes import could_be_results

@@ -32,17 +32,19 @@ def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> G
     if len(grids) == 1:
         return grids[0]
     columns: dict[tuple[str, int], str] = {}
-    places = [[(key, own.keys[:at].count(key)) for at, key in enumerate(own.keys)] for own in grids]
-    for grid, own in zip(grids, places, strict=True):
-        for place, heading in zip(own, grid.header, strict=True):
+    places = [
+        [(key, grid.keys[:at].count(key)) for at, key in enumerate(grid.keys)] for grid in grids
+    ]
+    for grid, positions in zip(grids, places, strict=True):
+        for place, heading in zip(positions, grid.header, strict=True):
             columns.setdefault(place, heading)
     order = {place: at for at, place in enumerate(columns)}
-    folder, lengths = os.path.commonpath([own.name for own in sources]), list(map(len, grids))
+    folder, lengths = os.path.commonpath([source.name for source in sources]), list(map(len, grids))
     limits.check_size(sum(lengths) * len(columns), limits.TABLE_CELLS, "cells", folder)
     codes, vocabulary = np.zeros((sum(lengths), len(columns)), np.int32, order="F"), {"": 0}
-    for grid, own, end in zip(grids, places, np.cumsum(lengths), strict=True):
+    for grid, positions, end in zip(grids, places, np.cumsum(lengths), strict=True):
         renumbered = np.array([vocabulary.setdefault(text, len(vocabulary)) for text in grid.texts])
-        codes[end - len(grid) : end, [order[place] for place in own]] = renumbered[grid.codes]
+        codes[end - len(grid) : end, [order[place] for place in positions]] = renumbered[grid.codes]
     added = np.cumsum([0, *(grid.rows.max(initial=1) for grid in grids[:-1])]).tolist()
     stack = replace(
         grids[0],

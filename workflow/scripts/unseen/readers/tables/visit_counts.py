@@ -44,8 +44,12 @@ def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     matrix = read_matrix(grid, log, is_single and log.needs != "individuals")
     sites, visits = _visits_to(matrix.sites, stated, log)
     if given is not None or stated:
-        own = matrix.visits
-        if given is not None and own is not None and (own != visits[: len(own)]).any():
+        in_table = matrix.visits
+        if (
+            given is not None
+            and in_table is not None
+            and (in_table != visits[: len(in_table)]).any()
+        ):
             raise grid.error("The table's own numbers of visits differ from --visits. Drop one.")
     elif matrix.visits is not None:
         visits, log.found_in["visits"] = matrix.visits, "the table's own numbers"

@@ -1,0 +1,1 @@
+"""The two engines, `lattice` and `hmc`, and the `Fit` that both return."""

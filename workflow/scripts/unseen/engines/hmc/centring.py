@@ -1,0 +1,164 @@
+"""Where the chains begin, and the normal approximations that standardise the effects."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logit
+
+from unseen.core.arrays import Floats
+from unseen.engines.hmc.likelihood import Likelihood, State
+from unseen.engines.hmc.parameters import ParameterMap, Shapes
+from unseen.engines.hmc.posterior import Centring, Posterior
+from unseen.engines.hmc.quadrature import Rule
+from unseen.engines.hmc.random_effects import RandomEffects
+from unseen.model.model import Model
+from unseen.model.priors import SOFTPLUS
+
+_NEWTON_STEPS = 6
+_NUDGE = 0.05
+_LONGEST_STEP = 1.5
+_COARSE_NODES, _FINE_NODES = 32, 128  # for each component, at first
+# Chain by chain, the sd of the sites' effects on detection along the records' main gradient.
+_TILTS = (0.0, 2.0, -2.0, 0.5)
+
+
+def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterior, Floats]:
+    """A posterior that is centred for each chain, and points that lie far apart.
+
+    The chains take turns among the shape's starts, and each is then moved at random.
+    """
+    likelihood, starts = Likelihood(model), model.starts[0]
+    random, frame = RandomEffects.of(likelihood.frame), likelihood.frame
+    parameters = starts[np.arange(chains) % len(starts)]
+    parameters = parameters + rng.uniform(-0.5, 0.5, parameters.shape)
+    levels = _tilted_levels(likelihood, np.resize(_TILTS, chains))
+    for sd, of_effect in zip(
+        random.sd[len(random.basis) :], np.hsplit(levels, frame.starts[1:]), strict=False
+    ):
+        parameters[:, sd] = SOFTPLUS.to_line(of_effect.std(axis=1) + rng.uniform(0.2, 0.8, chains))
+    low, high = model.community.limits
+    parameters = parameters.clip(low + 0.3, high - 0.3)
+    posterior, points = centred_at(likelihood, random, parameters, random.values_of(levels), rng)
+    effects = points[:, posterior.leading :]
+    effects += 0.5 * rng.standard_normal(effects.shape)
+    return posterior, points
+
+
+def centred_at(
+    likelihood: Likelihood,
+    random: RandomEffects,
+    parameters: Floats,
+    values: Floats,
+    rng: np.random.Generator,
+) -> tuple[Posterior, Floats]:
+    """The posterior and the points of the effects' peak, for each chain's parameters.
+
+    It is found by damped Newton steps, with any random effects starting from these `values`.
+    """
+    model, frame, chains = likelihood.model, likelihood.frame, len(parameters)
+    components = len(model.mixtures(model.values(parameters[:1]))[0].weights)
+    size, species = int(likelihood.varies.sum()), model.survey.detected
+    drivers = 1 + len(likelihood.varies) - size + len(random.to_means)
+    precision, linear = (
+        np.zeros((chains, size, size, species)),
+        np.zeros((chains, drivers, size, species)),
+    )
+    share = ((model.survey.counts > 0).sum(axis=1)[frame.species] + 0.5) / (len(frame.sites) + 1)
+    precision[:, 0, 0], linear[:, 0, 0] = 4, 4 * logit(share)
+    centring = Centring(
+        np.full((chains, components, species), 1 / components),
+        precision,
+        linear.reshape(chains, drivers, -1),
+        np.zeros((chains, 2, values.shape[1])),
+    )
+    rules = (Rule.of(components, size, nodes, rng) for nodes in (_COARSE_NODES, _FINE_NODES))
+    posterior = Posterior(
+        likelihood,
+        Shapes(model.community),
+        ParameterMap.of(model.community),
+        random,
+        centring,
+        *rules,
+    )
+    points = posterior.points_of(parameters, values, None)
+    for step in range(_NEWTON_STEPS):
+        posterior = replace(posterior, centring=fit_centring(posterior, [points], False, 1.0))
+        points = posterior.points_of(parameters, values, None)
+        # The species settle first, so that the sites' effects don't take up what is theirs.
+        if step >= _NEWTON_STEPS // 2:
+            points[:, posterior.leading :] = 0
+            values = posterior.locate(points).values
+    return posterior, points
+
+
+def _tilted_levels(likelihood: Likelihood, tilts: Floats) -> Floats:
+    """Chains × levels. Where species replace each other along a gradient, site effects can mimic
+    that at a second peak, with detection rising along the gradient as occupancy falls."""
+    frame, model = likelihood.frame, likelihood.model
+    levels = np.zeros((len(tilts), frame.starts[-1]))
+    if model.has_site_effects:
+        found = (model.survey.counts > 0)[np.ix_(frame.species, frame.sites)]
+        gradient = np.linalg.svd(found - found.mean(axis=1, keepdims=True), False)[2][0]
+        tilted = np.outer(tilts, gradient * np.sqrt(len(gradient)))
+        both = np.hstack([-tilted / 2, *[tilted] * model.repeat_visits])
+        levels[:, : both.shape[1]] = both
+    return levels
+
+
+def fit_centring(
+    posterior: Posterior, draws: Sequence[Floats], pooled: bool, least_precision: float = 0.02
+) -> Centring:
+    """From the log-likelihood's mean slope and curvature at some draws of every chain.
+
+    Species are independent given the rest, and so are the levels of a random effect. So one nudge
+    to them all gives each one's curvature.
+
+    Parameters
+    ----------
+    pooled
+        Whether to give one centring for all the chains.
+    least_precision
+        A larger one damps the step to the approximate peak, for draws that may lie far from it.
+    """
+    each = [_derivatives(posterior, points) for points in draws]
+    means = [np.mean(part, axis=0) for part in zip(*each, strict=True)]
+    if pooled:
+        means = [part.mean(axis=0, keepdims=True) for part in means]
+    shares, effects, drivers, slope, bends, levels, level_slope, curvature = means
+
+    size = effects.shape[1]
+    hessian = bends[:, :size].transpose(0, 3, 1, 2)
+    values, axes = np.linalg.eigh(-(hessian + hessian.mT) / 2)
+    precision = ((axes * values.clip(least_precision)[:, :, None]) @ axes.mT).transpose(0, 2, 3, 1)
+    steps = np.linalg.norm(np.einsum("cjs,csjk->csk", slope, axes) / values.clip(1), axis=2)
+    slope = slope / np.maximum(steps / _LONGEST_STEP, 1)[:, None]
+    curvature = curvature.clip(least_precision)
+    level_slope = level_slope.clip(*np.multiply.outer([-1, 1], _LONGEST_STEP * curvature.clip(1)))
+    cross = bends[:, size:].reshape(len(bends), drivers.shape[1], slope[0].size)
+    linear = (slope + np.einsum("cjks,cks->cjs", precision, effects)).reshape(len(bends), 1, -1)
+    linear = np.concatenate([linear - drivers[:, None] @ cross, cross], axis=1)
+    rough = posterior.random.approximate(levels, level_slope, curvature)
+    return Centring(*map(np.ascontiguousarray, (shares, precision, linear, rough)))
+
+
+def _derivatives(posterior: Posterior, points: Floats) -> tuple[Floats, ...]:
+    """The arrays that `fit_centring` averages."""
+    at, likelihood, random = posterior.locate(points), posterior.likelihood, posterior.random
+    effects, _, shared, levels, _ = state = at.state
+    here = likelihood.gradient(state, posterior.coarse)
+    aliased = random.basis[: len(random.to_means)]
+    nudged: list[State] = [
+        *(state._replace(effects=effects + _NUDGE * x[:, None]) for x in np.eye(effects.shape[1])),
+        *(state._replace(shared=shared + _NUDGE * x) for x in np.eye(shared.shape[1])),
+        *(state._replace(levels=levels + _NUDGE * x) for x in aliased),
+    ]
+    slopes = [likelihood.gradient(x, posterior.coarse).effects for x in nudged]
+    bends = (np.stack(slopes, axis=1) - here.effects[:, None]) / _NUDGE
+    curvature = 0 * levels
+    starts = likelihood.frame.starts
+    for x in np.eye(len(starts) - 1).repeat(np.diff(starts), axis=1):
+        moved = likelihood.gradient(state._replace(levels=levels + _NUDGE * x), posterior.coarse)
+        curvature += x * (here.levels - moved.levels) / _NUDGE
+    drivers = np.hstack([shared, at.values[:, : len(aliased)]])
+    return at.shares, effects, drivers, here.effects, bends, levels, here.levels, curvature

@@ -1,0 +1,274 @@
+"""The posterior of one shape's model, and its gradient, as the sampler takes them.
+
+A *point* holds the community's parameters on their priors' scales, then the coordinates of the
+random effects, and then those of the detected species. Every array has chains first.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from unseen.core.arrays import Floats
+from unseen.core.compiling import njit
+from unseen.engines.hmc.likelihood import Likelihood, State
+from unseen.engines.hmc.parameters import (
+    ParameterMap,
+    Shapes,
+    clip_parameters,
+    mixture_at,
+    mixture_pull_back,
+)
+from unseen.engines.hmc.quadrature import Rule
+from unseen.engines.hmc.random_effects import (
+    RandomEffects,
+    levels_pull_back,
+    place_levels,
+    variances_at,
+)
+from unseen.engines.hmc.species import (
+    MEANS,
+    SHEAR,
+    species_log_density,
+    transport,
+    transport_pull_back,
+)
+from unseen.model.model import Model
+
+# A species can pass from one component of a mixture to another. So each holds its occupancy less
+# tightly than its sd says, and is taken to be this much wider in standardising the effects.
+_WIDENING = 1.75
+
+
+class Centring(NamedTuple):
+    """Normal approximations to the likelihood, which standardise the effects. They bias nothing.
+
+    There is one for each chain, or one for them all.
+
+    Attributes
+    ----------
+    shares, precision
+        As in `species`.
+    linear
+        Chains × (1 + shared effects + aliased patterns) × (effects · species): its h, and how that
+        moves with each of those.
+    levels
+        The h and p of `random_effects`.
+    """
+
+    shares: Floats
+    precision: Floats
+    linear: Floats
+    levels: Floats
+
+
+class Located(NamedTuple):
+    """What some points stand for.
+
+    Attributes
+    ----------
+    parameters, values
+        The community's parameters on their priors' scales, and the random effects' a and r.
+    log_prior, log_species
+        Of the points, with the Jacobian of the map to the effects; and each species' part of it.
+    shares, inverse_root
+        As in `species`, at these effects.
+    """
+
+    state: State
+    parameters: Floats
+    values: Floats
+    log_prior: Floats
+    log_species: Floats
+    shares: Floats
+    inverse_root: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`fine` integrates the density. The cheaper `coarse` serves for the gradient, which only
+    steers the sampler's proposals."""
+
+    likelihood: Likelihood
+    shapes: Shapes
+    community: ParameterMap
+    random: RandomEffects
+    centring: Centring
+    coarse: Rule
+    fine: Rule
+
+    @property
+    def model(self) -> Model:
+        return self.likelihood.model
+
+    @property
+    def leading(self) -> int:
+        """The number of coordinates that may be strongly correlated, which come first."""
+        return len(self.community.scales) + len(self.random.to_means)
+
+    @property
+    def first_species(self) -> int:
+        return len(self.community.scales) + len(self.random.variance)
+
+    def log_density(self, points: Floats) -> Floats:
+        """Up to a constant. It is −inf outside the priors' limits."""
+        at, likelihood = self.locate(points), self.likelihood
+        effects, _, shared, levels, _ = at.state
+        logs = at.log_prior + likelihood.log_records(effects, shared, levels).sum(axis=1)
+        return logs + likelihood.log_undetected(likelihood.chances(at.state, self.fine))
+
+    def gradient(self, points: Floats) -> Floats:
+        given = (
+            self.community,
+            self.random,
+            self.centring,
+            self.shapes(points),
+            np.ascontiguousarray(points),
+        )
+        state, kept, _ = _forward(*given)
+        return _backward(
+            *given, state, kept, tuple(self.likelihood.gradient(State(*state), self.coarse))
+        )
+
+    def locate(self, points: Floats) -> Located:
+        """For one point a chain, or any number of them if the centring is of one chain."""
+        given = (
+            self.community,
+            self.random,
+            self.centring,
+            self.shapes(points),
+            np.ascontiguousarray(points),
+        )
+        state, (parameters, _, values, _, _, _, inverse_root), log_levels = _forward(*given)
+        log_species, shares, *_ = species_log_density(state[1], state[0])
+        log_species += np.log(inverse_root.diagonal(axis1=1, axis2=2)).sum(axis=2)
+        log_prior = (
+            self.model.community.log_prior(parameters) + log_levels + log_species.sum(axis=1)
+        )
+        return Located(
+            State(*state), parameters, values, log_prior, log_species, shares, inverse_root
+        )
+
+    def points_of(self, parameters: Floats, values: Floats, effects: Floats | None) -> Floats:
+        """The inverse of `locate`. Without `effects`, each species is at its approximate peak."""
+        random, size = self.random, self.centring.linear.shape[2]
+        parameters = parameters + values[:, : len(random.to_means)] @ random.to_means
+        x = random.standardise(self.community, parameters, values, self.centring.levels)
+        points = np.hstack([parameters, x, np.zeros((len(parameters), size))])
+        if effects is not None:
+            at = self.locate(points)
+            gaps = (effects - at.state.effects).transpose(0, 2, 1)[..., None]
+            x = np.linalg.solve(at.inverse_root.transpose(0, 3, 2, 1), gaps)
+            points[:, -size:] = x[..., 0].transpose(0, 2, 1).reshape(len(points), -1)
+        return points
+
+    def refined(self, which: str, rng: np.random.Generator, times: int = 2) -> Self:
+        """With so many times the nodes in the rule `coarse` or `fine`."""
+        components, size, nodes = getattr(self, which).standard.shape
+        rule = Rule.of(components, size, times * nodes, rng)
+        return replace(self, fine=rule) if which == "fine" else replace(self, coarse=rule)
+
+
+@njit(inline="always")
+def _coordinates(community: ParameterMap, random: RandomEffects, points: Floats) -> Any:
+    """Those of the parameters, of the random effects and of the species."""
+    count = len(community.scales)
+    first = count + len(random.variance)
+    species = points[:, first:].copy().reshape(len(points), community.size, -1)
+    return points[:, :count].copy(), points[:, count:first].copy(), species
+
+
+@njit(cache=True, error_model="numpy")
+def _widened(mixture: Floats, size: int) -> Floats:
+    """The mixture that standardises the effects, or the derivatives by the true one."""
+    widened = mixture.copy()
+    for chain in range(len(mixture) if mixture.shape[1] > 1 else 0):
+        for normal in widened[chain]:
+            normal[SHEAR] *= _WIDENING
+            normal[MEANS + size] *= _WIDENING
+    return widened
+
+
+@njit(cache=True, error_model="numpy")
+def _forward(
+    community: ParameterMap,
+    random: RandomEffects,
+    centring: Centring,
+    shapes: Floats,
+    points: Floats,
+) -> Any:
+    """The fields of `State`; what `_backward` needs; and the random effects' log density, which is
+    −inf outside the priors' limits."""
+    (parameters, of_levels, x), chains = _coordinates(community, random, points), len(points)
+    inside = np.ones(chains, np.bool_)
+    clip_parameters(community, parameters, inside)
+    variances = variances_at(random, community, parameters)
+    values, levels, log_levels, made_up = place_levels(
+        random, variances, centring.levels, of_levels
+    )
+    for chain in range(chains):
+        for pattern, moves in enumerate(random.to_means):
+            for at in range(len(moves)):
+                parameters[chain, at] -= values[chain, pattern] * moves[at]
+    clip_parameters(community, parameters, inside)
+    mixture, shared, shift = mixture_at(community, parameters, shapes)
+    linear, count = np.empty((chains, centring.linear.shape[2])), shared.shape[1]
+    for chain in range(chains):
+        drivers = np.ones(centring.linear.shape[1])
+        for at in range(len(drivers) - 1):
+            drivers[1 + at] = shared[chain, at] if at < count else values[chain, at - count]
+        np.dot(drivers, centring.linear[chain % len(centring.linear)], linear[chain])
+        log_levels[chain] = log_levels[chain] if inside[chain] else -np.inf
+    reference = _widened(mixture, community.size)
+    effects, centres, inverse_root = transport(
+        reference, centring.shares, centring.precision, linear.reshape(x.shape), x
+    )
+    kept = parameters, variances, values, made_up, reference, centres, inverse_root
+    return (effects, mixture, shared, levels, shift), kept, log_levels
+
+
+@njit(cache=True, error_model="numpy")
+def _backward(
+    community: ParameterMap,
+    random: RandomEffects,
+    centring: Centring,
+    shapes: Floats,
+    points: Floats,
+    state: Any,
+    kept: Any,
+    by_state: Any,
+) -> Floats:
+    """From the derivatives of the log-likelihood to the gradient of the log density."""
+    (_, of_levels, x), chains = _coordinates(community, random, points), len(points)
+    parameters, variances, values, made_up, reference, centres, inverse_root = kept
+    by_effects, by_mixture, by_shared, by_levels, by_shift = by_state
+    _, _, by_spread, by_own = species_log_density(state[1], state[0])
+    by_reference, by_linear, by_x = transport_pull_back(
+        reference, centring.shares, centres, inverse_root, x, by_effects + by_own
+    )
+    by_aliased, count = np.empty((chains, len(random.to_means))), by_shared.shape[1]
+    for chain in range(chains):
+        by_drivers = np.dot(centring.linear[chain % len(centring.linear)], by_linear[chain].ravel())
+        for at in range(count):
+            by_shared[chain, at] += by_drivers[1 + at]
+        for at in range(len(random.to_means)):
+            by_aliased[chain, at] = by_drivers[1 + count + at]
+    by_mixture = by_mixture + by_spread + _widened(by_reference, community.size)
+    by_parameters = mixture_pull_back(
+        community, parameters, shapes, by_mixture, by_shared, by_shift
+    )
+    for chain in range(chains):
+        for pattern, moves in enumerate(random.to_means):
+            by_aliased[chain, pattern] -= np.dot(moves, by_parameters[chain])
+    by_coordinates = levels_pull_back(
+        random,
+        variances,
+        centring.levels,
+        of_levels,
+        values,
+        made_up,
+        by_levels,
+        by_aliased,
+        by_parameters,
+    )
+    return np.hstack((by_parameters, by_coordinates, by_x.reshape(chains, -1)))

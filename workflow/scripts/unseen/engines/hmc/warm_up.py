@@ -1,0 +1,123 @@
+"""The warm-up: each chain finds a peak, and then the sampler and the integration are tuned."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
+from unseen.core.arrays import Floats, Integers, evenly
+from unseen.engines.hmc.centring import fit_centring, start
+from unseen.engines.hmc.posterior import Centring, Posterior
+from unseen.engines.sampling.hamiltonian import Hamiltonian
+from unseen.model.model import Model
+
+# The sd of the log density's error. No mean can move by more than so many posterior sds.
+TOLERANCE = 0.1
+_FAILED = 99.0  # the error of an integral that fails outright: JSON has no infinity
+_STEERING_TOLERANCE = 0.3  # the same for the coarse rule, whose error only costs acceptance
+_MOST_NODES = {"coarse": 2**10, "fine": 2**15}
+
+# The moves of each window: with each chain centred for itself; then together; then with the
+# centring fixed. The last tunes only the step size.
+_APART, _TOGETHER, _FIXED = (10, 15, 10), (20, 25), (50, 20)
+MOVES = sum((*_APART, *_TOGETHER, *_FIXED))
+_CENTRING_DRAWS, AUDITED = 5, 12
+_NEGLIGIBLE_PEAK = 10.0  # in the log of its mass
+
+
+def warm_up(
+    model: Model, rng: np.random.Generator, advance: Callable[[int], object]
+) -> tuple[Posterior, Hamiltonian]:
+    """The posterior, and chains that are ready to sample it. `advance` counts the moves made."""
+    posterior, points = start(model, model.options.chains, rng)
+    chains = Hamiltonian(
+        _steered(posterior), points, _rough_scales(posterior, points), posterior.leading, rng
+    )
+    for window, moves in enumerate((*_APART, *_TOGETHER), 1):
+        draws, gradients = chains.adapt(moves, window > len(_APART), most_steps=8 * window)
+        _learn(chains, draws, gradients)
+        chains.scales[posterior.leading :] = 1
+        draws, pooled = evenly(draws, _CENTRING_DRAWS), window >= len(_APART)
+        at = posterior.locate(draws[-1])
+        kept = [at.parameters, at.values, at.state.effects]
+        if window == len(_APART):
+            followed = _followed(posterior, draws)
+            posterior = replace(
+                posterior, centring=Centring(*(each[followed] for each in posterior.centring))
+            )
+            draws, chains.step_size = draws[:, followed], chains.step_size[followed]
+            kept = [each[followed] for each in kept]
+        posterior = refined(posterior, draws, rng) if pooled else posterior
+        posterior = replace(posterior, centring=fit_centring(posterior, list(draws), pooled))
+        chains.restart(_steered(posterior), posterior.points_of(*kept))
+        advance(moves)
+    for moves in _FIXED:
+        draws, gradients = chains.adapt(moves, True)
+        if moves != _FIXED[-1]:
+            _learn(chains, draws, gradients)
+            posterior = refined(posterior, evenly(draws, AUDITED), rng)
+            chains.restart(_steered(posterior), chains.points)
+        advance(moves)
+    chains.restart(posterior, chains.points)
+    return posterior, chains
+
+
+def _steered(posterior: Posterior) -> Posterior:
+    """By the coarse rule alone. Its error costs acceptance that no shorter step would win back."""
+    return replace(posterior, fine=posterior.coarse)
+
+
+def _learn(chains: Hamiltonian, draws: Floats, gradients: Floats) -> None:
+    chains.learn_mass_matrix(*(np.vstack(each - each.mean(axis=0)) for each in (draws, gradients)))
+
+
+def _rough_scales(posterior: Posterior, points: Floats) -> Floats:
+    """By the curvature along each leading coordinate. The others are about standard already."""
+    scales, here = np.ones(points.shape[1]), posterior.gradient(points)
+    for at, move in enumerate(0.01 * np.eye(posterior.leading, len(scales))):
+        curvature = np.abs(here - posterior.gradient(points + move))[:, at].mean() / 0.01
+        scales[at] = np.fmax(curvature, 4) ** -0.5
+    return scales
+
+
+def _followed(posterior: Posterior, draws: Floats) -> Integers:
+    """For each chain: itself, or the best chain if it has found a peak with far more mass.
+
+    The mass is by Laplace's method. Chains that stay at different peaks leave R-hat to say so.
+    """
+    centred = replace(posterior, centring=fit_centring(posterior, list(draws), False))
+    peaks = draws * (np.arange(draws.shape[2]) < posterior.leading)
+    logs = np.nan_to_num([centred.log_density(points) for points in peaks], nan=-1e30, neginf=-1e30)
+    mass, noise = logs.max(axis=0), logs.std(axis=0)
+    best = mass.argmax()
+    return np.where(
+        mass[best] - mass > _NEGLIGIBLE_PEAK + 2 * noise[best], best, np.arange(len(mass))
+    )
+
+
+def integration_error(posterior: Posterior, draws: Floats, which: str = "fine") -> float:
+    """The sd among draws × chains of a rule's error in the log density, against a finer one."""
+    likelihood, rule = posterior.likelihood, getattr(posterior, which)
+    finer = posterior.fine
+    if which == "fine":
+        finer = posterior.refined(which, np.random.default_rng(0), 4).fine
+    errors = [
+        np.subtract(
+            *(likelihood.log_undetected(likelihood.chances(state, each)) for each in (rule, finer))
+        )
+        for state in (posterior.locate(points).state for points in draws)
+    ]
+    return float(np.fmin(np.std(errors), _FAILED))
+
+
+def refined(posterior: Posterior, draws: Floats, rng: np.random.Generator) -> Posterior:
+    """With rules that are fine enough for these draws × chains, if any are."""
+    for which, tolerance in (("fine", 0.65 * TOLERANCE), ("coarse", _STEERING_TOLERANCE)):
+        # A rule's error depends much on its random shift, so each size gets several tries.
+        for times in cycle((1, 1, 2) if which == "coarse" else (1, 2)):
+            is_largest = getattr(posterior, which).standard.shape[2] >= _MOST_NODES[which]
+            if is_largest or integration_error(posterior, draws, which) <= tolerance:
+                break
+            posterior = posterior.refined(which, rng, times)
+    return posterior

@@ -1,0 +1,110 @@
+"""Shaping a proposal to a density, by rounds of importance sampling from its peaks."""
+
+import numpy as np
+
+from unseen.core.arrays import Floats
+from unseen.engines.sampling.peaks import Peak, find_peaks
+from unseen.engines.sampling.proposal import Proposal
+from unseen.engines.sampling.target import LogDensity
+
+_BODY_FREEDOM = 14.0
+_GUARD_SHARE = 0.06
+_GOOD_EFFICIENCY = 0.5
+_MOST_ROUNDS = 7
+_MOST_COMPONENTS = 10
+
+
+class Tuner:
+    """Keeps every point evaluated so far, so that each round improves on the last.
+
+    Attributes
+    ----------
+    peaks
+        The peaks that hold enough of the mass to matter.
+    efficiency
+        Effective points per point in the latest round.
+    """
+
+    def __init__(self, log_density: LogDensity, starts: Floats, rng: np.random.Generator) -> None:
+        self._log_density, self._rng = log_density, rng
+        self.peaks, self._body = _around_peaks(find_peaks(log_density, starts, 0.02, 0.02))
+        self._from_peaks = self._body.widened(1.1, 6.0)
+        self.proposal = self._from_peaks
+        self.efficiency = 0.0
+        self._rounds: list[tuple[Proposal, Floats, Floats]] = []
+
+    def tune(self, fewest_rounds: int) -> None:
+        """Run rounds until the proposal is good, or stops being worth more."""
+        size = self._body.centres.shape[1]
+        for round_ in range(_MOST_ROUNDS):
+            self.improve(200 * size if round_ == 0 else 400 * size)
+            if round_ + 1 >= fewest_rounds and self.efficiency > _GOOD_EFFICIENCY - 0.05 * round_:
+                break
+
+    def improve(self, count: int) -> None:
+        """Draw `count` more points, and refit a richer proposal to all the points so far."""
+        points = self.proposal.draw(count, self._rng)
+        values = self._log_density(points)
+        self._rounds.append((self.proposal, points, values))
+        self.efficiency = (
+            _effective(_normalised(values - self.proposal.log_density(points))) / count
+        )
+
+        proposals, all_points, all_values = zip(*self._rounds, strict=True)
+        points, values = np.concatenate(all_points), np.concatenate(all_values)
+        drawn_from = Proposal.blend(proposals, [len(part) for part in all_values])
+        weights = _tempered(values - drawn_from.log_density(points), 12 * points.shape[1])
+        points, weights = points[weights > 0], weights[weights > 0]
+
+        body = self._body.refitted(points, weights, 2)
+        affordable = min(_effective(weights) / (6 * points.shape[1] ** 2), _MOST_COMPONENTS)
+        for _ in range(2):
+            if len(body.shares) + 1 <= affordable:
+                body = body.split(points, weights).refitted(points, weights, 2)
+        self._body = body.refitted(points, weights, 5)
+        self.proposal = self._guarded()
+
+    @property
+    def centre(self) -> Floats:
+        """A typical point."""
+        return self._body.centres[self._body.shares.argmax()]
+
+    def _guarded(self) -> Proposal:
+        """Add heavy tails, since a chain sticks wherever the proposal is too thin."""
+        guard = _GUARD_SHARE / max(min(self.efficiency / _GOOD_EFFICIENCY, 1.0), 0.25)
+        parts = [self._body, self._body.widened(1.35, 6.0), self._from_peaks]
+        return Proposal.blend(parts, [1 - guard, 0.8 * guard, 0.2 * guard])
+
+
+def _around_peaks(peaks: list[Peak]) -> tuple[list[Peak], Proposal]:
+    """The peaks that matter, and Laplace's approximation at each."""
+    log_masses, covariances = map(np.array, zip(*(peak.laplace() for peak in peaks), strict=True))
+    masses = _normalised(log_masses)
+    kept = np.flatnonzero(masses > 1e-6)
+    # The approximation can be far out on a peak's mass, so each gets a fair first hearing.
+    shares = masses[kept] + 0.2
+    mixture = Proposal(
+        shares / shares.sum(),
+        np.array([peaks[index].point for index in kept]),
+        covariances[kept],
+        np.full(len(kept), _BODY_FREEDOM),
+    )
+    return [peaks[index] for index in kept], mixture
+
+
+def _normalised(log_weights: Floats) -> Floats:
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
+def _effective(weights: Floats) -> float:
+    return float(1 / (weights**2).sum())
+
+
+def _tempered(log_weights: Floats, fewest: float) -> Floats:
+    """Weights, flattened just enough that `fewest` points count."""
+    for power in 0.7 ** np.arange(30):
+        weights = _normalised(power * log_weights)
+        if _effective(weights) >= fewest:
+            break
+    return weights

@@ -1,0 +1,59 @@
+"""The names of the files that each command may write, which are checked before its work begins."""
+
+from collections.abc import Iterable
+
+from unseen.options.fit import FitOptions
+from unseen.report.outputs import OUTPUTS
+from unseen.report.plots.captions import (
+    COMPARISON_FIGURES,
+)
+
+
+def tables(*names: str) -> list[str]:
+    return [f"{name}.csv" for name in names]
+
+
+def figures(names: Iterable[str], folder: str = "") -> list[str]:
+    return [f"{folder}{name}.{kind}" for name in names for kind in ("png", "pdf")]
+
+
+def inside(folder: str, names: Iterable[str]) -> list[str]:
+    return [f"{folder}/{name}" for name in names]
+
+
+FAILURE = "diagnostics.json"
+READING = ["detections.nc", "left_out.csv"]
+STORED_FIT = ["fit.json", "summary.csv", "posterior.nc"]
+PLANNING = ["plan.json", "designs.csv", *figures(["plan"])]
+CLASSIC = [
+    "classical.json",
+    *tables("summary", "curve", "hill", "comparison"),
+    *figures(["estimates", "rarefaction", "diversity"]),
+]
+COMPARISON = [
+    *("comparison.json", "comparison.nc", "report.html"),
+    *tables("summary", "groups", "pairs", "species", "occupancy", "profiles", "hill"),
+    *figures(COMPARISON_FIGURES),
+]
+
+
+def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
+    """What `unseen fit --out` writes, with or without a second fit for single sites."""
+    names = [*STORED_FIT, *figures(["richness"])]
+    if second_fit := second_fit and not options.has_shared_effects:
+        names += inside("site-effects", STORED_FIT)
+    for output in OUTPUTS.values():
+        if output.applies(options) or (second_fit and output.of_sites):
+            names += [*output.files, *figures(output.figures, "figures/")]
+    return names
+
+
+def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
+    """What `unseen estimate --out` writes, for the options of a fit, for groups, or for None."""
+    names = ["answer.json", "summary.csv", "report.html", *inside("classical", CLASSIC)]
+    if isinstance(chosen, FitOptions):
+        names += [*of_fit(chosen, second_fit), *inside("planning", PLANNING)]
+        names += ["checks/predictive.csv", *figures(["predictive"], "checks/")]
+    elif chosen:
+        names += inside("groups", COMPARISON)
+    return [*names, *["detections.nc"] * bool(chosen)]

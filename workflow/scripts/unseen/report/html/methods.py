@@ -1,0 +1,186 @@
+"""A methods paragraph for a manuscript, written from what was really fitted."""
+
+from collections.abc import Mapping, Sequence
+
+from unseen import __version__
+from unseen.analysis.site_fit import second_fit
+from unseen.engines.fit import Fit
+from unseen.model.groups import DESCRIPTION as OF_GROUPS
+from unseen.model.site_variation import DESCRIPTION
+from unseen.report.html.sections import Items, Paragraph, Section
+from unseen.report.html.survey import SurveyResults
+from unseen.report.season_sentences import trend_sentence
+from unseen.report.sentences import about, divergences, other_counts
+
+_REFERENCES = {
+    "Broms et al. 2015": "Broms, K. M., M. B. Hooten, and R. M. Fitzpatrick. 2015. Accounting for "
+    "imperfect detection in Hill numbers for biodiversity studies. Methods in Ecology and "
+    "Evolution 6:99–108.",
+    "Chao et al. 2014": "Chao, A., N. J. Gotelli, T. C. Hsieh, E. L. Sander, K. H. Ma, R. K. "
+    "Colwell, and A. M. Ellison. 2014. Rarefaction and extrapolation with Hill numbers: a "
+    "framework for sampling and estimation in species diversity studies. Ecological Monographs "
+    "84:45–67.",
+    "Coull and Agresti 1999": "Coull, B. A., and A. Agresti. 1999. The use of mixed logit models "
+    "to reflect heterogeneity in capture-recapture studies. Biometrics 55:294–301.",
+    "Dice 1945": "Dice, L. R. 1945. Measures of the amount of ecologic association between "
+    "species. Ecology 26:297–302.",
+    "Dorazio and Royle 2005": "Dorazio, R. M., and J. A. Royle. 2005. Estimating size and "
+    "composition of biological communities by modeling the occurrence of species. Journal of the "
+    "American Statistical Association 100:389–398.",
+    "Dorazio et al. 2006": "Dorazio, R. M., J. A. Royle, B. Söderström, and A. Glimskär. 2006. "
+    "Estimating species richness and accumulation by modeling species occurrence and "
+    "detectability. Ecology 87:842–854.",
+    "Dorazio et al. 2010": "Dorazio, R. M., M. Kéry, J. A. Royle, and M. Plattner. 2010. Models "
+    "for inference in dynamic metacommunity systems. Ecology 91:2466–2475.",
+    "Dupuis and Goulard 2010": "Dupuis, J., and M. Goulard. 2010. Estimating species richness from "
+    "quadrat sampling data: a general approach. Preprint, HAL.",
+    "MacKenzie et al. 2006": "MacKenzie, D. I., J. D. Nichols, J. A. Royle, K. H. Pollock, L. L. "
+    "Bailey, and J. E. Hines. 2006. Occupancy Estimation and Modeling. Elsevier, Amsterdam.",
+    "Pan et al. 2009": "Pan, H.-Y., A. Chao, and W. Foissner. 2009. A non-parametric lower bound "
+    "for the number of species shared by multiple communities. Journal of Agricultural, "
+    "Biological, and Environmental Statistics 14:452–468.",
+    "Royle and Nichols 2003": "Royle, J. A., and J. D. Nichols. 2003. Estimating abundance from "
+    "repeated presence–absence data or point counts. Ecology 84:777–790.",
+}
+_SITE_EFFECTS = "Each site had a normal effect on the logits of {}, which all species shared."
+_STRATA = f"The strata were fitted as groups, each with its own sampling share. {OF_GROUPS}"
+_FIELD = (
+    "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
+    "approximated by its leading eigenvectors."
+)
+_CROWDING = (
+    "Presences at the sampled sites allowed for a species being easier to detect where it is more "
+    "abundant (after Royle and Nichols 2003), with geometric abundances whose scale was estimated "
+    "from the numbers of detections."
+)
+_SEASONS = (
+    "Logit occupancy had a linear trend of each species' own, logit detection a shared one, and "
+    "both a normal effect of each season. From one season to the next, a site kept a species' "
+    "state with a chance of that species' own, and was otherwise drawn afresh. The trend in "
+    "richness is the least-squares slope of the number of species at all the sites."
+)
+
+
+def methods_section(fits: Mapping[str, Fit], of_tables: Sequence[str] = ()) -> Section:
+    paragraph = _paragraph(fits, of_tables)
+    return Section("Methods", [Paragraph(paragraph), cited_in(paragraph)])
+
+
+def cited_in(paragraph: str) -> Items:
+    return Items([reference for key, reference in _REFERENCES.items() if key in paragraph])
+
+
+def _paragraph(fits: Mapping[str, Fit], of_tables: Sequence[str]) -> str:
+    fit = next(iter(fits.values()))
+    sentences = [
+        _design(fit),
+        f"We estimated the richness of {fit.model.scope} with {fit.model.preset.description}.",
+        *_effects(fit),
+        *([DESCRIPTION] if fit.model.community.shift else []),
+        *(_bayesian(fit) if fit.draws else _likelihood(fit)),
+        _result(fit),
+        *of_tables,
+    ]
+    others = [
+        other.model.preset.description + ("" if other.draws else ", by maximum likelihood")
+        for other in fits.values()
+        if (other.model.name, not other.draws) != (fit.model.name, not fit.draws)
+    ]
+    if others:
+        sentences.append(f"For comparison we also fitted {'; and '.join(dict.fromkeys(others))}.")
+    return " ".join([*sentences, f"Calculations used the software unseen, version {__version__}."])
+
+
+def _design(fit: Fit) -> str:
+    survey, totals = fit.survey, fit.survey.totals()
+    fewest, most = survey.visits.min(), survey.visits.max()
+    visits = f"{most:,} times" if fewest == most else f"{fewest:,} to {most:,} times"
+    assumed = "no species arrived at or left a site between visits, and that none was misidentified"
+    if seasons := fit.model.seasons:
+        visits += f" over {len(seasons.names)} seasons"
+        assumed = assumed.replace("between visits", "within a season")
+    elif most == 1:
+        visits, assumed = (
+            "once",
+            "none was misidentified, and count those that such visits can record",
+        )
+    return (
+        f"{'In a simulated survey, each' if survey.simulated else 'Each'} of {totals['sites']:,} "
+        f"sites was visited {visits}, giving {totals['detections']:,} detections of "
+        f"{totals['species']:,} species. We assumed that {assumed}."
+    )
+
+
+def _result(fit: Fit) -> str:
+    richness = fit.estimates[fit.lead]
+    if richness.centre is None:
+        return "Richness could not be estimated."
+    kind = " (posterior median and central interval)" if fit.draws else ""
+    others = other_counts(fit) if fit.model.within else []
+    others += [trend_sentence(fit)] if fit.model.seasons else []
+    return " ".join(
+        [f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}.", *others]
+    )
+
+
+def _effects(fit: Fit) -> list[str]:
+    community = fit.model.community
+    each = ", separately in each stratum" if fit.model.strata else ""
+    slopes = "each species' own" if community.species_slopes else "shared"
+    return [
+        f"{community.shape.describe()}{each}.",
+        *(
+            f"Logit {process} also depended on {fit.options.formulas[process]}, with {slopes} "
+            "slopes."
+            for process, predictor in fit.model.design.predictors.items()
+            if predictor.slopes
+        ),
+        *[_STRATA] * bool(fit.model.grouping),
+        *[_SITE_EFFECTS.format(" and ".join(fit.model.processes))] * fit.model.has_site_effects,
+        *[_FIELD] * bool(fit.model.field),
+        *[_SEASONS] * bool(fit.model.seasons),
+    ]
+
+
+def methods_of_tables(results: SurveyResults) -> list[str]:
+    """Sentences on the leading fit's tables of sites, if it has any."""
+    if not results.is_derived:
+        return []
+    again = bool(second_fit(results.lead))
+    return [
+        "The accumulation curve (Dorazio et al. 2006) was derived from this model, and so were the "
+        "richness of single sites and their similarity (Dice 1945)"
+        f"{', after fitting it again with site effects' * again}.",
+        *[_SITE_EFFECTS.format(" and ".join(results.lead.model.processes))] * again,
+        *[_CROWDING] * results.is_crowded,
+    ]
+
+
+def _bayesian(fit: Fit) -> list[str]:
+    each, found = fit.model.parameters.values(), fit.diagnostics
+    priors = [f"{fit.model.richness.describe()} for richness"]
+    priors += dict.fromkeys(parameter.prior.describe(parameter.subject) for parameter in each)
+    chains, draws = fit.draws["richness"].shape
+    how = (
+        "Species' effects were integrated out numerically, and the remaining parameters "
+        "sampled by Markov chain"
+    )
+    if fit.effects:
+        how = (
+            "The undetected species were integrated out numerically, and all else sampled by "
+            "Hamiltonian"
+        )
+    return [
+        f"The priors were {'; '.join(priors)}.",
+        f"{how} Monte Carlo ({chains} × {draws:,} draws; smallest effective sample size "
+        f"{found['ess_min']:,.0f}, largest R-hat {found['rhat_max']:.3f}{divergences(fit)})."
+        + ("" if found["converged"] else " The sampling did not converge."),
+    ]
+
+
+def _likelihood(fit: Fit) -> list[str]:
+    return [
+        "We maximised the likelihood conditional on the number of species detected, and took the "
+        "interval from the profile of the full likelihood."
+        + ("" if fit.diagnostics["converged"] else " The maximisation did not converge.")
+    ]

@@ -1,0 +1,84 @@
+"""The report's folded sections on the models: side by side, and their parameters."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from unseen.core.estimate import Estimate
+from unseen.engines.fit import Fit
+from unseen.report.html.sections import Picture, Section, Table, with_interval
+from unseen.report.html.survey import SIDE_BY_SIDE, SurveyResults
+
+_CENTRE = "posterior medians or maximum-likelihood estimates, with 95% intervals"
+_PLAIN_NAMES = {
+    "omega": "Share of the candidate species that are present",
+    "occupancy_mean": "Typical occupancy",
+    "detection_mean": "Typical detection",
+    "occupancy_sd": "NormalMixture of occupancy among species",
+    "detection_sd": "NormalMixture of detection among species",
+    "correlation": "Correlation of occupancy and detection",
+    "occupancy_slope": "Slope of occupancy",
+    "detection_slope": "Slope of detection",
+    "occupancy_slope_sd": "NormalMixture among species of the slope of occupancy",
+    "detection_slope_sd": "NormalMixture among species of the slope of detection",
+    "occupancy_site_sd": "NormalMixture of occupancy among sites",
+    "detection_site_sd": "NormalMixture of detection among sites",
+    "spatial_sd": "NormalMixture of the field",
+    "spatial_range": "Range of the field",
+    "occupancy_trend": "Typical trend in occupancy",
+    "occupancy_trend_sd": "NormalMixture of that trend among species",
+    "detection_trend": "Trend in detection",
+    "memory_mean": "Typical chance that a site stays as it was",
+    "memory_sd": "NormalMixture of that chance among species",
+    "occupancy_season_sd": "NormalMixture of occupancy among seasons",
+    "detection_season_sd": "NormalMixture of detection among seasons",
+}
+
+
+def models_table(fits: Mapping[str, Fit]) -> Table:
+    richness = pd.DataFrame(
+        {
+            "Analysis": name,
+            "Richness of": fit.model.scope,
+            "Estimate": with_interval(fit.estimates["richness"], ",.0f"),
+            "At the sampled sites": with_interval(
+                fit.estimates["richness_sampled"] if fit.model.repeat_visits else Estimate(), ",.0f"
+            ),
+            "Method": "Bayesian" if fit.draws else "maximum likelihood",
+            "Converged": bool(fit.diagnostics["converged"]),
+        }
+        for name, fit in fits.items()
+    )
+    return Table(richness, f"Richness: {_CENTRE}.")
+
+
+def models_section(results: SurveyResults) -> Section | None:
+    is_led_by_one = not results.answer or bool(results.answer.fit)
+    if len(results.fits) <= is_led_by_one:
+        return None
+    blocks = models_table(results.fits), Picture(results.folder / "richness.png", SIDE_BY_SIDE)
+    return Section("Models side by side", blocks)
+
+
+def parameters_section(fits: Mapping[str, Fit]) -> Section | None:
+    columns = {name: _parameters(fit) for name, fit in fits.items()}
+    every = list(dict.fromkeys(key for column in columns.values() for key in column))
+    named = pd.DataFrame(columns).reindex(every).dropna(axis=1, how="all").rename_axis("Parameter")
+    caption = (
+        f"The community's parameters: {_CENTRE}. All but shares, correlations and ranges are on "
+        "the logit scale. summary.csv has every one, under its name in the code."
+    )
+    table = Table(named.reset_index(allow_duplicates=True), caption)
+    return Section("Parameters", [table]) if every else None
+
+
+def _parameters(fit: Fit) -> dict[str, str | None]:
+    """An average's shapes have two dozen, which are left out."""
+    model, found = fit.model, {}
+    of_shapes = {parameter.name for parameter in model.community.shape.parameters if model.members}
+    for name in (*model.richness.parameters, *model.parameters):
+        quantity, bracket, label = name.partition("[")
+        if quantity in _PLAIN_NAMES and name not in of_shapes:
+            plain = _PLAIN_NAMES[quantity] + f": {label[:-1]}" * bool(bracket)
+            found[plain] = with_interval(fit.estimates[name], "z.2f")
+    return found

@@ -1,0 +1,45 @@
+"""The survey itself."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+
+from unseen.core.survey import Survey
+from unseen.report.plots.style import SHADES, literal, new_figure, styled, whole_ticks
+
+_MOST_NAMED = 20
+_MOST_CELLS = 500  # along each side, about what a column can print
+
+
+@styled
+def detections_plot(survey: Survey) -> Figure:
+    """The visits with a detection, for each species at each site. None is white."""
+    figure, (axes,) = new_figure(simulated=survey.simulated, height=3.0)
+    order = np.lexsort((survey.species, -survey.counts.sum(axis=1)))
+    counts = survey.counts[order]
+    species, sites = counts.shape
+    for axis, size in enumerate(counts.shape):
+        # Where cells must share a dot it shows the largest, so that rare species don't vanish.
+        starts = np.linspace(0, size, min(size, _MOST_CELLS), endpoint=False).astype(int)
+        counts = np.maximum.reduceat(counts, starts, axis=axis)
+    # The lightest shade must still stand out from white in a greyscale print.
+    shades = colormaps[SHADES](np.linspace(0, 0.85, min(int(counts.max()), 256)))[::-1]
+    image = axes.imshow(
+        np.ma.masked_equal(counts, 0),
+        cmap=ListedColormap(shades),
+        norm=Normalize(0.5, counts.max() + 0.5),
+        aspect="auto",
+        interpolation="nearest",
+        extent=(0.5, sites + 0.5, species + 0.5, 0.5),
+    )
+    figure.colorbar(image, label="Visits with a detection", ticks=whole_ticks())
+    axes.xaxis.set_major_locator(whole_ticks(5))
+    axes.set_xlabel("Site number")
+    if species <= _MOST_NAMED:
+        axes.set_yticks(range(1, species + 1), [literal(survey.species[i], 20) for i in order])
+    else:
+        axes.yaxis.set_major_locator(whole_ticks(8))
+        axes.set_ylabel("Species, from most to least detected")
+    axes.spines[:].set_visible(True)
+    return figure
