@@ -23,8 +23,8 @@ class ExperimentOptions(Options):
     visits: int = option(10, Whole(1, 10**4), "Visits to each site.")
     occupancy_mean: float = option(_BIRDS.occupancy_mean, _MEAN, "Mean logit occupancy.")
     detection_mean: float = option(_BIRDS.detection_mean, _MEAN, "Mean logit detection.")
-    occupancy_sd: float = option(_BIRDS.occupancy_sd, _SPREAD, "NormalMixture of logit occupancy.")
-    detection_sd: float = option(_BIRDS.detection_sd, _SPREAD, "NormalMixture of logit detection.")
+    occupancy_sd: float = option(_BIRDS.occupancy_sd, _SPREAD, "Spread of logit occupancy.")
+    detection_sd: float = option(_BIRDS.detection_sd, _SPREAD, "Spread of logit detection.")
     correlation: float = option(
         _BIRDS.correlation, Number(-1, 1, closed=True), "Correlation of the two logits."
     )

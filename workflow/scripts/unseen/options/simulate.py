@@ -41,10 +41,10 @@ class SimulateOptions(Options):
     )
     detection_mean: float | dict[str, float] = option(-1.813, _MEAN, "Mean logit detection.")
     occupancy_sd: float | dict[str, float] = option(
-        2.206, _SPREAD, "NormalMixture of logit occupancy among species."
+        2.206, _SPREAD, "Spread of logit occupancy among species."
     )
     detection_sd: float | dict[str, float] = option(
-        1.056, _SPREAD, "NormalMixture of logit detection among species."
+        1.056, _SPREAD, "Spread of logit detection among species."
     )
     correlation: float | dict[str, float] = option(
         0.75, ByStratum(Number(-1, 1, closed=True)), "Correlation of the two logits."
@@ -59,37 +59,37 @@ class SimulateOptions(Options):
         None, _SLOPES, "The same for detection. One that occupancy lacks differs between visits."
     )
     occupancy_slope_sds: dict[str, float] | None = option(
-        None, _SLOPE_SPREADS, "NormalMixture of each occupancy slope among species. Default: none."
+        None, _SLOPE_SPREADS, "Spread of each occupancy slope among species. Default: none."
     )
     detection_slope_sds: dict[str, float] | None = option(
-        None, _SLOPE_SPREADS, "NormalMixture of each detection slope among species. Default: none."
+        None, _SLOPE_SPREADS, "Spread of each detection slope among species. Default: none."
     )
     unsurveyed_sites: int = option(
         0, Whole(0, 10**6), "Further sites with covariates, to predict at in an unbounded region."
     )
     occupancy_site_sd: float = option(
-        0.0, _SD, "NormalMixture of sites' effects on logit occupancy."
+        0.0, _SD, "Spread of sites' effects on logit occupancy."
     )
     detection_site_sd: float = option(
-        0.0, _SD, "NormalMixture of sites' effects on logit detection."
+        0.0, _SD, "Spread of sites' effects on logit detection."
     )
-    spatial_sd: float = option(0.0, _SD, "NormalMixture of a smooth field in logit occupancy.")
+    spatial_sd: float = option(0.0, _SD, "Spread of a smooth field in logit occupancy.")
     spatial_range: float = option(5.0, Number(0, 1e6), "Its range, in cells of the sites' grid.")
     seasons: int = option(1, Whole(1, 100), "Seasons, each with all the visits.")
     occupancy_trend: float = option(
         0.0, Number(-20, 20), "Mean trend in logit occupancy, for one sd of the seasons' numbers."
     )
-    occupancy_trend_sd: float = option(0.3, _SD, "NormalMixture of that trend among species.")
+    occupancy_trend_sd: float = option(0.3, _SD, "Spread of that trend among species.")
     detection_trend: float = option(0.0, Number(-20, 20), "The trend in logit detection.")
     memory_mean: float = option(
         0.5, Number(-20, 20), "Mean logit of the chance that a site keeps a species' state."
     )
-    memory_sd: float = option(0.7, _SD, "NormalMixture of that logit among species.")
+    memory_sd: float = option(0.7, _SD, "Spread of that logit among species.")
     occupancy_season_sd: float = option(
-        0.2, _SD, "NormalMixture of seasons' effects on logit occupancy."
+        0.2, _SD, "Spread of seasons' effects on logit occupancy."
     )
     detection_season_sd: float = option(
-        0.2, _SD, "NormalMixture of seasons' effects on logit detection."
+        0.2, _SD, "Spread of seasons' effects on logit detection."
     )
     seed: int = option(1, Whole(0), "The random seed.")
 

@@ -2,7 +2,7 @@
 
     Σ log p(record | effects) + n·log(counted / seen) + richness.log_marginal(counted)
 
-`seen` and `counted` are as in `inference.posterior`. Every array has chains first.
+`seen` and `counted` are as in `engines.lattice.posterior`. Every array has chains first.
 """
 
 import math
