@@ -252,12 +252,3 @@ def test_a_flat_likelihood_that_runs_into_a_limit_has_no_useful_upper_bound():
     truth = SimulateOptions(richness=90, sites=8, visits=3)
     survey = simulate_community(truth, np.random.default_rng([1, 16])).survey()
     assert "unbounded" in [warning.code for warning in fitted(survey, method="mle").warnings]
-
-
-@pytest.mark.parametrize("seed", range(1, 7))
-def test_both_searches_find_the_same_profile_interval(seed, monkeypatch):
-    survey = simulated(sites=20, visits=4 + seed, seed=seed)
-    quick = fit_survey(survey, FitOptions(method="mle")).estimates["richness"]
-    monkeypatch.setattr("unseen.engines.profile_likelihood._by_newton", lambda *_: None)
-    sure = fit_survey(survey, FitOptions(method="mle")).estimates["richness"]
-    assert (quick.lower, quick.upper) == pytest.approx((sure.lower, sure.upper), rel=3e-3)

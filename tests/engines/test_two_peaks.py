@@ -10,7 +10,7 @@ from scipy.stats import qmc
 from surveys import real_survey
 from unseen.engines.fitting import fit_bayes
 from unseen.engines.lattice.integrator import LatticeIntegrator, likelihood_of
-from unseen.engines.posterior import LatticePosterior, density_by
+from unseen.engines.lattice.posterior import LatticePosterior, density_by
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 

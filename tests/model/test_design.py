@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from unseen.analysis.covariates.prediction import find_places
+from unseen.analysis.covariates.prediction import prediction_sites
 from unseen.core.errors import InputError
 from unseen.model.covariates.design import build_design
 from unseen.model.covariates.formula import read_formula
@@ -104,7 +104,7 @@ def test_new_categories_and_extrapolation_are_named(survey):
     table = survey.site_table.copy()
     table.loc["site_12", "habitat"], table.loc["site_13", "height"] = "reef", 9000
     changed = replace(survey, site_table=table)
-    places = find_places(
+    places = prediction_sites(
         build_model(changed, FitOptions(model="dr2005", occupancy="height + habitat"))
     )
     assert "site_12" in places.warnings[0] and "category 'reef'" in places.warnings[0]

@@ -92,7 +92,7 @@ def test_each_prior_draws_from_its_own_density(shape):
     for _, prior, _ in shape.parameters:
         x = np.linspace(*prior.limits, 200_001)
         running = np.exp(prior.log_density(x) - prior.log_density(x).max()).cumsum()
-        drawn = prior.scale.to_line(np.array([prior.draw(rng) for _ in range(2000)]))
+        drawn = prior.scale.unconstrain(np.array([prior.draw(rng) for _ in range(2000)]))
         assert kstest(np.interp(drawn, x, running / running[-1]), "uniform").pvalue > 1e-4
 
 

@@ -15,11 +15,11 @@ properties:
     default: false
   default_analyses:
     description: 'The analyses of a survey whose row names none. Default: all of them.'
-    type:
-    - array
-    - string
-    items:
-      type: string
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
   defaults:
     description: Options for every fit that can use them.
     type:
@@ -29,49 +29,56 @@ properties:
       supercommunity:
         description: 'The upper bound on richness. Default: the species list''s length, or else one large
           enough not to matter.'
-        type: integer
-        minimum: 1
         maximum: 10000000
+        minimum: 1
+        type: integer
       quadrats:
         description: 'The size of a finite region, or of each stratum: 40, or inner=22,edge=18.'
         anyOf:
-        - &id001
-          type: integer
+        - maximum: 1000000000000000
           minimum: 1
-          maximum: 1000000000000000
-        - type: object
-          additionalProperties: *id001
+          type: integer
+        - additionalProperties:
+            maximum: 1000000000000000
+            minimum: 1
+            type: integer
+          type: object
         - type: string
       within:
         description: 'For model averaged, the number of sites, those sampled among them, that richness_within
           counts the species of. Default: five times those sampled, or quadrats if fewer.'
-        type: integer
-        minimum: 1
         maximum: 1000000000
+        minimum: 1
+        type: integer
       prior:
         description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
         enum:
         - jeffreys
         - flat
         - negbin
+        type: string
       prior_mean:
         description: The negbin prior's mean.
-        type: number
-        exclusiveMinimum: 0
         exclusiveMaximum: 10000000
+        exclusiveMinimum: 0
+        type: number
       prior_sd:
         description: The negbin prior's standard deviation.
-        type: number
-        exclusiveMinimum: 0
         exclusiveMaximum: 10000000
+        exclusiveMinimum: 0
+        type: number
       prior_interval:
         description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
-        type: array
-        items:
-          type: number
-          exclusiveMinimum: 0
-        minItems: 2
-        maxItems: 2
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
       correlated:
         description: 'Whether species'' occupancy and detection are correlated. Default: the paper''s
           choice.'
@@ -105,9 +112,9 @@ properties:
       season_start:
         description: 'The month in which a season begins, where dates give the seasons. Default: 1, or
           if fieldwork runs across the new year, the month after its longest break.'
-        type: integer
-        minimum: 1
         maximum: 12
+        minimum: 1
+        type: integer
       pool_seasons:
         description: Treat all seasons as one, and count the species of any of them.
         type: boolean
@@ -118,52 +125,72 @@ properties:
         default: false
       occupancy_mean_prior:
         description: The beta prior on the inverse logit of occupancy_mean.
-        type: array
-        items:
-          type: number
-          exclusiveMinimum: 0
-        minItems: 2
-        maxItems: 2
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
         default:
         - 1.0
         - 1.0
       detection_mean_prior:
         description: The beta prior on the inverse logit of detection_mean.
-        type: array
-        items:
-          type: number
-          exclusiveMinimum: 0
-        minItems: 2
-        maxItems: 2
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
         default:
         - 1.0
         - 1.0
       occupancy_precision_prior:
         description: 'Shape and rate of the gamma prior on 1/occupancy_sd². Default: 0.1 0.1, or 2.1 1.1
           in a finite region.'
-        type: array
-        items:
-          type: number
-          exclusiveMinimum: 0
-        minItems: 2
-        maxItems: 2
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
       detection_precision_prior:
         description: 'Shape and rate of the gamma prior on 1/detection_sd². Default: 0.1 0.1, or 2.1 1.1
           in a finite region.'
-        type: array
-        items:
-          type: number
-          exclusiveMinimum: 0
-        minItems: 2
-        maxItems: 2
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
       correlation_prior:
         description: The beta prior on (correlation + 1)/2.
-        type: array
-        items:
-          type: number
-          exclusiveMinimum: 0
-        minItems: 2
-        maxItems: 2
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
         default:
         - 1.0
         - 1.0
@@ -174,20 +201,20 @@ properties:
       draws:
         description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or
           500 with covariates, site effects, seasons or the strata of model averaged.'
-        type: integer
-        minimum: 100
         maximum: 1000000
+        minimum: 100
+        type: integer
       chains:
         description: Independent chains.
-        type: integer
-        minimum: 1
         maximum: 64
+        minimum: 1
+        type: integer
         default: 4
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
     additionalProperties: false
   analyses:
@@ -210,57 +237,66 @@ properties:
           - logistic-normal
           - averaged
           - dynamic
+          type: string
         method:
           description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
           enum:
           - bayes
           - mle
+          type: string
         supercommunity:
           description: 'The upper bound on richness. Default: the species list''s length, or else one
             large enough not to matter.'
-          type: integer
-          minimum: 1
           maximum: 10000000
+          minimum: 1
+          type: integer
         quadrats:
           description: 'The size of a finite region, or of each stratum: 40, or inner=22,edge=18.'
           anyOf:
-          - &id002
-            type: integer
+          - maximum: 1000000000000000
             minimum: 1
-            maximum: 1000000000000000
-          - type: object
-            additionalProperties: *id002
+            type: integer
+          - additionalProperties:
+              maximum: 1000000000000000
+              minimum: 1
+              type: integer
+            type: object
           - type: string
         within:
           description: 'For model averaged, the number of sites, those sampled among them, that richness_within
             counts the species of. Default: five times those sampled, or quadrats if fewer.'
-          type: integer
-          minimum: 1
           maximum: 1000000000
+          minimum: 1
+          type: integer
         prior:
           description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
           enum:
           - jeffreys
           - flat
           - negbin
+          type: string
         prior_mean:
           description: The negbin prior's mean.
-          type: number
-          exclusiveMinimum: 0
           exclusiveMaximum: 10000000
+          exclusiveMinimum: 0
+          type: number
         prior_sd:
           description: The negbin prior's standard deviation.
-          type: number
-          exclusiveMinimum: 0
           exclusiveMaximum: 10000000
+          exclusiveMinimum: 0
+          type: number
         prior_interval:
           description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
-          type: array
-          items:
-            type: number
-            exclusiveMinimum: 0
-          minItems: 2
-          maxItems: 2
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - exclusiveMinimum: 0
+              type: number
+            - exclusiveMinimum: 0
+              type: number
+            type: array
+          - type: string
         correlated:
           description: 'Whether species'' occupancy and detection are correlated. Default: the paper''s
             choice.'
@@ -294,9 +330,9 @@ properties:
         season_start:
           description: 'The month in which a season begins, where dates give the seasons. Default: 1,
             or if fieldwork runs across the new year, the month after its longest break.'
-          type: integer
-          minimum: 1
           maximum: 12
+          minimum: 1
+          type: integer
         pool_seasons:
           description: Treat all seasons as one, and count the species of any of them.
           type: boolean
@@ -307,52 +343,72 @@ properties:
           default: false
         occupancy_mean_prior:
           description: The beta prior on the inverse logit of occupancy_mean.
-          type: array
-          items:
-            type: number
-            exclusiveMinimum: 0
-          minItems: 2
-          maxItems: 2
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - exclusiveMinimum: 0
+              type: number
+            - exclusiveMinimum: 0
+              type: number
+            type: array
+          - type: string
           default:
           - 1.0
           - 1.0
         detection_mean_prior:
           description: The beta prior on the inverse logit of detection_mean.
-          type: array
-          items:
-            type: number
-            exclusiveMinimum: 0
-          minItems: 2
-          maxItems: 2
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - exclusiveMinimum: 0
+              type: number
+            - exclusiveMinimum: 0
+              type: number
+            type: array
+          - type: string
           default:
           - 1.0
           - 1.0
         occupancy_precision_prior:
           description: 'Shape and rate of the gamma prior on 1/occupancy_sd². Default: 0.1 0.1, or 2.1
             1.1 in a finite region.'
-          type: array
-          items:
-            type: number
-            exclusiveMinimum: 0
-          minItems: 2
-          maxItems: 2
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - exclusiveMinimum: 0
+              type: number
+            - exclusiveMinimum: 0
+              type: number
+            type: array
+          - type: string
         detection_precision_prior:
           description: 'Shape and rate of the gamma prior on 1/detection_sd². Default: 0.1 0.1, or 2.1
             1.1 in a finite region.'
-          type: array
-          items:
-            type: number
-            exclusiveMinimum: 0
-          minItems: 2
-          maxItems: 2
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - exclusiveMinimum: 0
+              type: number
+            - exclusiveMinimum: 0
+              type: number
+            type: array
+          - type: string
         correlation_prior:
           description: The beta prior on (correlation + 1)/2.
-          type: array
-          items:
-            type: number
-            exclusiveMinimum: 0
-          minItems: 2
-          maxItems: 2
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - exclusiveMinimum: 0
+              type: number
+            - exclusiveMinimum: 0
+              type: number
+            type: array
+          - type: string
           default:
           - 1.0
           - 1.0
@@ -363,20 +419,20 @@ properties:
         draws:
           description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500,
             or 500 with covariates, site effects, seasons or the strata of model averaged.'
-          type: integer
-          minimum: 100
           maximum: 1000000
+          minimum: 100
+          type: integer
         chains:
           description: Independent chains.
-          type: integer
-          minimum: 1
           maximum: 64
+          minimum: 1
+          type: integer
           default: 4
         seed:
           description: The random seed.
-          type: integer
-          minimum: 0
           maximum: 1000000000000000
+          minimum: 0
+          type: integer
           default: 1
       additionalProperties: false
   classical:
@@ -391,29 +447,29 @@ properties:
         default: false
       units:
         description: 'For a list or frequency counts of incidence: how many units were sampled.'
-        type: integer
-        minimum: 1
         maximum: 1000000
+        minimum: 1
+        type: integer
       cutoff:
         description: The largest count at which ACE, ICE and their relatives call a species rare.
-        type: integer
-        minimum: 2
         maximum: 1000000000000000
+        minimum: 2
+        type: integer
         default: 10
       extrapolate_to:
         description: 'Units or individuals at which the curve ends. Default: twice the sample.'
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
       all:
         description: Show every estimator, not only the usual few.
         type: boolean
         default: false
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
     additionalProperties: false
   derived:
@@ -432,9 +488,9 @@ properties:
       accumulate_to:
         description: 'The sites at which an unbounded community''s accumulation curve ends. Default: twice
           those sampled, or for model averaged, within.'
-        type: integer
-        minimum: 1
         maximum: 1000000000
+        minimum: 1
+        type: integer
       plug_in:
         description: Use the formulas of the 2005 and 2006 papers in place of exact draws, to reproduce
           them.
@@ -449,18 +505,18 @@ properties:
     properties:
       within:
         description: 'The number of sites at which groups are compared. Default: the largest group''s.'
-        type: integer
-        minimum: 1
         maximum: 1000000000
+        minimum: 1
+        type: integer
       abundance:
         description: Compare counts of individuals, by the classical methods alone.
         type: boolean
         default: false
       draws:
         description: Draws in each chain of each shape. A fit that mixes poorly is run for longer.
-        type: integer
-        minimum: 100
         maximum: 1000000
+        minimum: 100
+        type: integer
         default: 400
       pool_seasons:
         description: Treat all seasons as one, and count the species of any of them.
@@ -468,15 +524,15 @@ properties:
         default: false
       chains:
         description: Independent chains.
-        type: integer
-        minimum: 1
         maximum: 64
+        minimum: 1
+        type: integer
         default: 4
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
     additionalProperties: false
   planning:
@@ -487,38 +543,38 @@ properties:
     properties:
       target_share:
         description: The share of the species that should have been detected in the end.
-        type: number
-        exclusiveMinimum: 0
         exclusiveMaximum: 1
+        exclusiveMinimum: 0
+        type: number
         default: 0.95
       site_cost:
         description: The cost of setting up a new site, without its visits.
-        type: number
-        minimum: 0
         maximum: 1000000000000.0
+        minimum: 0
+        type: number
         default: 1.0
       visit_cost:
         description: The cost of one visit to one site.
-        type: number
-        minimum: 0
         maximum: 1000000000000.0
+        minimum: 0
+        type: number
         default: 1.0
       precision:
         description: The survey can stop once half the width of richness's 95% interval is at most this
           share of its median.
-        type: number
         exclusiveMinimum: 0
+        type: number
         default: 0.1
       more_sites:
         description: New sites in a design of your own to forecast.
-        type: integer
-        minimum: 0
         maximum: 1000000000
+        minimum: 0
+        type: integer
       more_visits:
         description: Further visits to every site, old and new, in that design.
-        type: integer
-        minimum: 0
         maximum: 1000000
+        minimum: 0
+        type: integer
     additionalProperties: false
   experiment:
     description: The size and truth of the simulation experiment. The defaults are the 2005 paper's.
@@ -532,69 +588,69 @@ properties:
         default: false
       replicates:
         description: Surveys to simulate. 0 leaves it all out.
-        type: integer
-        minimum: 0
         maximum: 1000000
+        minimum: 0
+        type: integer
         default: 200
       batch_size:
         description: Surveys in one job. It doesn't change the results.
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
         default: 50
       richness:
         description: The true number of species.
-        type: integer
-        minimum: 1
         maximum: 1000000
+        minimum: 1
+        type: integer
         default: 90
       sites:
         description: Sites in each survey.
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
         default: 20
       visits:
         description: Visits to each site.
-        type: integer
-        minimum: 1
         maximum: 10000
+        minimum: 1
+        type: integer
         default: 10
       occupancy_mean:
         description: Mean logit occupancy.
-        type: number
-        exclusiveMinimum: -20
         exclusiveMaximum: 20
+        exclusiveMinimum: -20
+        type: number
         default: -1.511
       detection_mean:
         description: Mean logit detection.
-        type: number
-        exclusiveMinimum: -20
         exclusiveMaximum: 20
+        exclusiveMinimum: -20
+        type: number
         default: -1.813
       occupancy_sd:
         description: Spread of logit occupancy.
-        type: number
-        minimum: 0
         maximum: 20
+        minimum: 0
+        type: number
         default: 2.206
       detection_sd:
         description: Spread of logit detection.
-        type: number
-        minimum: 0
         maximum: 20
+        minimum: 0
+        type: number
         default: 1.056
       correlation:
         description: Correlation of the two logits.
-        type: number
-        minimum: -1
         maximum: 1
+        minimum: -1
+        type: number
         default: 0.75
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
     additionalProperties: false
   calibration:
@@ -605,35 +661,35 @@ properties:
     properties:
       surveys:
         description: Simulated surveys for each case.
-        type: integer
-        minimum: 1
         maximum: 1000000
+        minimum: 1
+        type: integer
         default: 1000
       batch:
         description: Surveys of each kind in one job. Results don't depend on it.
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
         default: 50
       draws:
         description: Draws in each of a fit's two chains.
-        type: integer
-        minimum: 100
         maximum: 1000000
+        minimum: 100
+        type: integer
         default: 1000
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
       cases:
         description: 'The cases to run. Default: all.'
-        type:
-        - array
-        - string
-        items:
-          type: string
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
     additionalProperties: false
   robustness:
     description: 'The target robustness: how estimates fare when assumptions fail.'
@@ -643,47 +699,47 @@ properties:
     properties:
       surveys:
         description: Simulated surveys for each scenario.
-        type: integer
-        minimum: 1
         maximum: 1000000
+        minimum: 1
+        type: integer
         default: 100
       batch:
         description: Surveys of each kind in one job. Results don't depend on it.
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
         default: 10
       draws:
         description: Draws in each of a fit's two chains.
-        type: integer
-        minimum: 100
         maximum: 1000000
+        minimum: 100
+        type: integer
         default: 1000
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
       scenarios:
         description: 'The scenarios to run. Default: all.'
-        type:
-        - array
-        - string
-        items:
-          type: string
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
       models:
         description: 'The models to fit. Default: all.'
-        type:
-        - array
-        - string
-        items:
-          type: string
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
       splits:
         description: Random divisions of each real survey's sites.
-        type: integer
-        minimum: 1
         maximum: 10000
+        minimum: 1
+        type: integer
         default: 25
     additionalProperties: false
   communities:
@@ -694,35 +750,35 @@ properties:
     properties:
       surveys:
         description: Random surveys of each community, at each size.
-        type: integer
-        minimum: 1
         maximum: 1000000
+        minimum: 1
+        type: integer
         default: 20
       batch:
         description: Surveys of each kind in one job. Results don't depend on it.
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
         default: 5
       draws:
         description: Draws in each of a fit's two chains.
-        type: integer
-        minimum: 100
         maximum: 1000000
+        minimum: 100
+        type: integer
         default: 1000
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
       leave_out:
         description: Folders not to use. The default counted only 13 chosen species.
-        type:
-        - array
-        - string
-        items:
-          type: string
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
         default:
         - hubbard-brook-birds
     additionalProperties: false
@@ -734,33 +790,33 @@ properties:
     properties:
       surveys:
         description: Simulated surveys for each contrast.
-        type: integer
-        minimum: 1
         maximum: 1000000
+        minimum: 1
+        type: integer
         default: 200
       batch:
         description: Surveys of each kind in one job. Results don't depend on it.
-        type: integer
-        minimum: 1
         maximum: 1000000000000000
+        minimum: 1
+        type: integer
         default: 10
       draws:
         description: Draws in each of a shape's two chains.
-        type: integer
-        minimum: 100
         maximum: 1000000
+        minimum: 100
+        type: integer
         default: 200
       seed:
         description: The random seed.
-        type: integer
-        minimum: 0
         maximum: 1000000000000000
+        minimum: 0
+        type: integer
         default: 1
       splits:
         description: Random halvings of each real survey.
-        type: integer
-        minimum: 0
         maximum: 10000
+        minimum: 0
+        type: integer
         default: 20
     additionalProperties: false
 additionalProperties: false

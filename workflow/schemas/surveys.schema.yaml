@@ -14,11 +14,11 @@ properties:
     type: string
   analyses:
     description: 'The analyses to run, with commas between. Default: default_analyses.'
-    type:
-    - array
-    - string
-    items:
-      type: string
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
   by:
     description: 'A column of the site table, the visits or the records: groups to compare.'
     type: string
@@ -28,9 +28,9 @@ properties:
     default: false
   units:
     description: 'For a list or frequency counts of incidence: how many units were sampled.'
-    type: integer
-    minimum: 1
     maximum: 1000000
+    minimum: 1
+    type: integer
   notes:
     description: Anything you like. It is not read.
     type: string
@@ -38,9 +38,10 @@ properties:
     description: 'The number of visits to every site, or a table: the visits made (site,visit,…), each
       site''s number (site,visits), or a format''s own effort table.'
     anyOf:
-    - type: integer
+    - maximum: 100000
       minimum: 1
-      maximum: 100000
+      type: integer
+    - type: string
     - type: string
   sites:
     description: 'A table with one row a site: its stratum and covariates.'
@@ -54,11 +55,12 @@ properties:
     type: string
   rename:
     description: Rows of such a table, as in 'Parus majr=Parus major;Noise='.
-    type:
-    - array
-    - string
-    items:
-      type: string
+    anyOf:
+    - items:
+        pattern: '='
+        type: string
+      type: array
+    - type: string
   layout:
     description: 'How the table is laid out. Default: recognised from its header.'
     enum:
@@ -73,11 +75,13 @@ properties:
     - my-ebird
     - wildlife-insights
     - birdnet
+    type: string
   columns:
     description: Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as
       in site=valley+plot. May be repeated.
     anyOf:
-    - type: object
+    - additionalProperties:
+        type: string
       propertyNames:
         enum:
         - species
@@ -90,46 +94,84 @@ properties:
         - start
         - end
         - visits
+      type: object
     - type: string
   ignore_columns:
     description: 'Columns of the detections to pass over, such as notes,effort: they are not species.'
-    type:
-    - array
-    - string
-    items:
-      type: string
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
   assume:
     description: Answers to the questions that an ambiguous input raises, such as nights or sites-surveyed.
       Each question names its own.
-    type:
-    - array
-    - string
-    items:
-      type: string
+    anyOf:
+    - items:
+        enum:
+        - all-visits-recorded
+        - sites-surveyed
+        - sites-unsurveyed
+        - blanks-unvisited
+        - blanks-empty
+        - labels-same
+        - labels-differ
+        - nights
+        - days
+        - deployments-sound
+        - header-short
+        - header-whole
+        - names-differ
+        - unidentified-out
+        - list-headed
+        - list-unheaded
+        - degrees
+        - planar
+        - all-species
+        - all-counts
+        - totals
+        - no-totals
+        - species-in-rows
+        - sites-in-rows
+        - all-sites
+        - counts-of-visits
+        - individuals
+        - incidence
+        - units-first
+        - species-first
+        - frequency-counts
+        - numbered-species
+        - column-of-records
+        - column-of-visits
+        type: string
+      type: array
+    - type: string
   where:
     description: Keep only some records, visits or sites, such as year=2021 or confidence>=0.7. Repeat
       it, or put semicolons between conditions.
-    type:
-    - array
-    - string
-    items:
-      type: string
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
   occasion_days:
     description: Group dates into visits of this many days, from each site's first day.
-    type: integer
-    minimum: 1
     maximum: 3660
+    minimum: 1
+    type: integer
   date_order:
     description: How to read dates such as 03/04/2021.
     enum:
     - dmy
     - mdy
     - ymd
+    type: string
   decimal:
     description: The decimal mark, for numbers such as 1,234.
     enum:
     - point
     - comma
+    type: string
   encoding:
     description: The code page of files that aren't Unicode, such as cp1250.
     type: string
@@ -155,57 +197,66 @@ properties:
     - logistic-normal
     - averaged
     - dynamic
+    type: string
   method:
     description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
     enum:
     - bayes
     - mle
+    type: string
   supercommunity:
     description: 'The upper bound on richness. Default: the species list''s length, or else one large
       enough not to matter.'
-    type: integer
-    minimum: 1
     maximum: 10000000
+    minimum: 1
+    type: integer
   quadrats:
     description: 'The size of a finite region, or of each stratum: 40, or inner=22,edge=18.'
     anyOf:
-    - &id001
-      type: integer
+    - maximum: 1000000000000000
       minimum: 1
-      maximum: 1000000000000000
-    - type: object
-      additionalProperties: *id001
+      type: integer
+    - additionalProperties:
+        maximum: 1000000000000000
+        minimum: 1
+        type: integer
+      type: object
     - type: string
   within:
     description: 'For model averaged, the number of sites, those sampled among them, that richness_within
       counts the species of. Default: five times those sampled, or quadrats if fewer.'
-    type: integer
-    minimum: 1
     maximum: 1000000000
+    minimum: 1
+    type: integer
   prior:
     description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
     enum:
     - jeffreys
     - flat
     - negbin
+    type: string
   prior_mean:
     description: The negbin prior's mean.
-    type: number
-    exclusiveMinimum: 0
     exclusiveMaximum: 10000000
+    exclusiveMinimum: 0
+    type: number
   prior_sd:
     description: The negbin prior's standard deviation.
-    type: number
-    exclusiveMinimum: 0
     exclusiveMaximum: 10000000
+    exclusiveMinimum: 0
+    type: number
   prior_interval:
     description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
-    type: array
-    items:
-      type: number
-      exclusiveMinimum: 0
-    minItems: 2
-    maxItems: 2
+    anyOf:
+    - maxItems: 2
+      minItems: 2
+      prefixItems:
+      - exclusiveMinimum: 0
+        type: number
+      - exclusiveMinimum: 0
+        type: number
+      type: array
+    - type: string
   correlated:
     description: 'Whether species'' occupancy and detection are correlated. Default: the paper''s choice.'
     type: boolean
@@ -238,9 +289,9 @@ properties:
   season_start:
     description: 'The month in which a season begins, where dates give the seasons. Default: 1, or if
       fieldwork runs across the new year, the month after its longest break.'
-    type: integer
-    minimum: 1
     maximum: 12
+    minimum: 1
+    type: integer
   pool_seasons:
     description: Treat all seasons as one, and count the species of any of them.
     type: boolean
@@ -251,52 +302,72 @@ properties:
     default: false
   occupancy_mean_prior:
     description: The beta prior on the inverse logit of occupancy_mean.
-    type: array
-    items:
-      type: number
-      exclusiveMinimum: 0
-    minItems: 2
-    maxItems: 2
+    anyOf:
+    - maxItems: 2
+      minItems: 2
+      prefixItems:
+      - exclusiveMinimum: 0
+        type: number
+      - exclusiveMinimum: 0
+        type: number
+      type: array
+    - type: string
     default:
     - 1.0
     - 1.0
   detection_mean_prior:
     description: The beta prior on the inverse logit of detection_mean.
-    type: array
-    items:
-      type: number
-      exclusiveMinimum: 0
-    minItems: 2
-    maxItems: 2
+    anyOf:
+    - maxItems: 2
+      minItems: 2
+      prefixItems:
+      - exclusiveMinimum: 0
+        type: number
+      - exclusiveMinimum: 0
+        type: number
+      type: array
+    - type: string
     default:
     - 1.0
     - 1.0
   occupancy_precision_prior:
     description: 'Shape and rate of the gamma prior on 1/occupancy_sd². Default: 0.1 0.1, or 2.1 1.1 in
       a finite region.'
-    type: array
-    items:
-      type: number
-      exclusiveMinimum: 0
-    minItems: 2
-    maxItems: 2
+    anyOf:
+    - maxItems: 2
+      minItems: 2
+      prefixItems:
+      - exclusiveMinimum: 0
+        type: number
+      - exclusiveMinimum: 0
+        type: number
+      type: array
+    - type: string
   detection_precision_prior:
     description: 'Shape and rate of the gamma prior on 1/detection_sd². Default: 0.1 0.1, or 2.1 1.1 in
       a finite region.'
-    type: array
-    items:
-      type: number
-      exclusiveMinimum: 0
-    minItems: 2
-    maxItems: 2
+    anyOf:
+    - maxItems: 2
+      minItems: 2
+      prefixItems:
+      - exclusiveMinimum: 0
+        type: number
+      - exclusiveMinimum: 0
+        type: number
+      type: array
+    - type: string
   correlation_prior:
     description: The beta prior on (correlation + 1)/2.
-    type: array
-    items:
-      type: number
-      exclusiveMinimum: 0
-    minItems: 2
-    maxItems: 2
+    anyOf:
+    - maxItems: 2
+      minItems: 2
+      prefixItems:
+      - exclusiveMinimum: 0
+        type: number
+      - exclusiveMinimum: 0
+        type: number
+      type: array
+    - type: string
     default:
     - 1.0
     - 1.0
@@ -307,20 +378,20 @@ properties:
   draws:
     description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500
       with covariates, site effects, seasons or the strata of model averaged.'
-    type: integer
-    minimum: 100
     maximum: 1000000
+    minimum: 100
+    type: integer
   chains:
     description: Independent chains.
-    type: integer
-    minimum: 1
     maximum: 64
+    minimum: 1
+    type: integer
     default: 4
   seed:
     description: The random seed.
-    type: integer
-    minimum: 0
     maximum: 1000000000000000
+    minimum: 0
+    type: integer
     default: 1
 additionalProperties: false
 required:

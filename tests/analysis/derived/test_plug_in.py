@@ -6,8 +6,8 @@ from scipy.integrate import trapezoid
 from scipy.special import expit
 
 from unseen.analysis.derived.distributions import community_densities
-from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.plug_in import plug_in_sampled, plug_in_sites, undetected_species
+from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.engines.communities import draw_communities
@@ -46,7 +46,7 @@ def test_equations_10_to_16():
     sampled = 2 + missed - missed * (1 - expit(logit)) ** 3
     assert plug_in_sampled(model, normals) == pytest.approx(sampled, 1e-4)
 
-    sites = plug_in_sites(communities, Layout.of(model), np.array([1]), rng)
+    sites = plug_in_sites(communities, SortedSurvey.of(model), np.array([1]), rng)
     z = np.where(SURVEY.counts > 0, 1, expit(communities.detected[0, :, :1]))
     assert sites.richness[0] == pytest.approx(z.sum(axis=0) + missed * expit(logit), 1e-4)
     shared = z[:, 0] @ z[:, 1:] + missed * expit(logit) ** 2

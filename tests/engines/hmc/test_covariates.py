@@ -79,7 +79,7 @@ def test_the_likelihood_matches_a_dense_grid(small_survey, species_slopes, regio
     posterior, points = centred_at(
         likelihood, RandomEffects.of(likelihood.frame), points, points[:, :0], rng
     )
-    state = posterior.locate(points).state
+    state = posterior.transform(points).state
     rule = Rule.of(1, state.effects.shape[1], 2048, rng)
     assert likelihood.chances(state, rule)[:, 0] == pytest.approx(seen, rel=1e-3)
 

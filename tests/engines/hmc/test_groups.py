@@ -37,7 +37,7 @@ class Plain:
         posterior, point = start(model, 1, rng)
         point[0, : posterior.leading] += 0.3 * rng.standard_normal(posterior.leading)
         point[0, posterior.leading - 4 : posterior.leading - 1] += 2  # so that groups often lack
-        at, self.likelihood = posterior.locate(point), posterior.likelihood
+        at, self.likelihood = posterior.transform(point), posterior.likelihood
         self.state, self.values = at.state, model.community.values(at.parameters)
         self.sd = self.values["response_sd"][0]
         self.shift, stretch, self.detection, lacking = (

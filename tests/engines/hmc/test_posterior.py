@@ -47,7 +47,7 @@ def test_the_gradient_is_that_of_the_density(truth, options):
     np.testing.assert_allclose(
         posterior.gradient(points)[0, tried], differences, rtol=0.01, atol=0.02
     )
-    at = posterior.locate(points)
+    at = posterior.transform(points)
     np.testing.assert_allclose(
         posterior.points_of(at.parameters, at.values, at.state.effects), points, atol=1e-6
     )

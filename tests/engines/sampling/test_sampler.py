@@ -6,7 +6,7 @@ from scipy import stats
 
 from unseen.engines.sampling import sampler
 from unseen.engines.sampling.diagnostics import measure_mixing
-from unseen.engines.sampling.peaks import climb, find_peaks
+from unseen.engines.sampling.modes import find_mode, find_modes
 from unseen.engines.sampling.proposal import Proposal
 from unseen.engines.sampling.sampler import sample
 from unseen.engines.sampling.target import Target
@@ -118,7 +118,7 @@ def test_diagnostics_notice_a_stray_or_stuck_chain():
 def test_a_peak_and_its_curvature():
     precision = np.array([[3.0, 1.0], [1.0, 2.0]])
     normal = stats.multivariate_normal([1, -2], np.linalg.inv(precision))
-    (peak,) = find_peaks(normal.logpdf, np.array([[9.0, 9], [-5, 0]]), 1e-3, 1e-9)
+    (peak,) = find_modes(normal.logpdf, np.array([[9.0, 9], [-5, 0]]), 1e-3, 1e-9)
     assert peak.point == pytest.approx([1, -2], abs=1e-4)
     assert peak.curvature == pytest.approx(precision, abs=1e-4)
 
@@ -129,13 +129,13 @@ def test_a_mixtures_density_is_scipys():
         np.array([0.3, 0.7]), np.array([[0.0, 1], [2, -1]]), scales, np.array([5.0, 14])
     )
     points = mixture.draw(50, np.random.default_rng(1))
-    parts = zip(mixture.shares, mixture.centres, scales, mixture.freedom, strict=True)
+    parts = zip(mixture.shares, mixture.centres, scales, mixture.df, strict=True)
     expected = sum(share * stats.multivariate_t(*rest).pdf(points) for share, *rest in parts)
     assert np.exp(mixture.log_density(points)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
-    ("height", "start", "peak"),
+    ("log_density", "start", "mode"),
     [
         (lambda x, y: -100 * (y - x**2) ** 2 - (1 - x) ** 2, (-1.2, 1), (1, 1)),
         (lambda x, y: -((x**2 - 4) ** 2) - y**2, (0, 0), (2, 0)),
@@ -147,11 +147,11 @@ def test_a_mixtures_density_is_scipys():
     ],
     ids=["a curved ridge", "from a saddle", "beside a cliff"],
 )
-def test_a_climb_reaches_the_peak(height, start, peak):
-    reached = climb(lambda points: height(*points.T), np.array(start), 1e-4, 1e-9)
-    assert np.abs(reached.point) == pytest.approx(peak, abs=1e-3)
+def test_a_search_reaches_the_mode(log_density, start, mode):
+    reached = find_mode(lambda points: log_density(*points.T), np.array(start), 1e-4, 1e-9)
+    assert np.abs(reached.point) == pytest.approx(mode, abs=1e-3)
 
 
 def test_a_climb_from_outside_the_support_finds_no_peak():
-    reached = climb(lambda points: np.full(len(points), -np.inf), np.zeros(2), 1e-3, 1e-3)
-    assert (reached.log_density, reached.shortfall) == (-np.inf, np.inf)
+    reached = find_mode(lambda points: np.full(len(points), -np.inf), np.zeros(2), 1e-3, 1e-3)
+    assert (reached.log_density, reached.shortfall(1e-3)) == (-np.inf, np.inf)

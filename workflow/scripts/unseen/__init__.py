@@ -6,16 +6,15 @@ The names in `__all__` are the public interface. Modules inside the package are 
 import importlib
 from typing import TYPE_CHECKING
 
+from unseen.core.errors import ComputationError, InputError, UnseenWarning
+
 if TYPE_CHECKING:
     from unseen.api import (
         Answer,
         Comparison,
-        ComputationError,
         Fit,
-        InputError,
         Plan,
         Survey,
-        UnseenWarning,
         check,
         classic,
         compare,

@@ -19,7 +19,7 @@ from unseen.analysis.planning.plan import Plan, check_plannable, plan_survey
 from unseen.classical.analysis import estimate_classical
 from unseen.core.coded_warnings import warn_of
 from unseen.core.counts import Counts
-from unseen.core.errors import ComputationError, InputError, UnseenWarning
+from unseen.core.errors import InputError
 from unseen.core.files import StrPath
 from unseen.core.survey import Survey
 from unseen.core.threads import using_threads
@@ -42,30 +42,6 @@ from unseen.readers.read import read_survey, read_with_log
 from unseen.report.by_name import figure_named, table_named
 from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import arviz_groups
-
-__all__ = [
-    "Answer",
-    "Comparison",
-    "ComputationError",
-    "Fit",
-    "InputError",
-    "Plan",
-    "Survey",
-    "UnseenWarning",
-    "check",
-    "classic",
-    "compare",
-    "estimate",
-    "fit",
-    "init",
-    "plan",
-    "plot",
-    "read",
-    "run",
-    "simulate",
-    "summarise",
-    "to_arviz",
-]
 
 
 def read(table: object, **options: object) -> Survey:
@@ -238,7 +214,9 @@ def check(table: object, **options: object) -> tuple[Survey, pd.DataFrame]:
 
     Parameters
     ----------
-    table, **options
+    table
+        As for `read`.
+    **options
         As for `read`.
 
     Examples

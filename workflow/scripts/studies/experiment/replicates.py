@@ -69,8 +69,8 @@ def _by_equation_12(fit: Fit, maximum: Maximum) -> Estimate:
     """The paper's estimate of M. It gives no interval, so this is built as the exact one's is."""
     value, variance = delta_method(
         lambda points: {"M": plug_in_sampled(fit.model, maximum.surface.mixture(points))},
-        maximum.peak.point,
-        maximum.peak.curvature,
+        maximum.mode.point,
+        maximum.mode.curvature,
     )["M"]
     if fit.estimates["richness_sampled"].se is None:
         return Estimate(value)

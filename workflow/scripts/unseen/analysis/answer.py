@@ -139,7 +139,9 @@ class Answer:
 
 
 def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
-    """As `choose_model`, but None for data that allow only lower bounds."""
+    """As `choose_model` for these `data` and `options`, but None where only lower bounds are
+    possible.
+    """
     # A very small survey allows only a model that is asked for by name.
     if isinstance(data, Survey) and not (options.preset.nested and too_small(data)):
         return choose_model(data, options)
@@ -155,7 +157,13 @@ def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
 
 
 def find_answer(data: Survey | Counts, chosen: Chosen | None) -> Answer:
-    """By what `choose_answer` gave. Raises ComputationError if its fit fails."""
+    """The answer for `data`, by the model `chosen` by `choose_answer`.
+
+    Raises
+    ------
+    ComputationError
+        If its fit fails.
+    """
     return Answer.of(
         data, fit_chosen(data, chosen) if chosen and isinstance(data, Survey) else None
     )

@@ -38,7 +38,17 @@ Chosen = FitOptions | SeasonsAsGroups
 
 
 def choose_model(survey: Survey, options: FitOptions) -> Chosen:
-    """The options with their model named. Raises UnsuitableModel if none will do."""
+    """The model that suits `survey`, among those that `options` leave open.
+
+    Returns
+    -------
+    The options with their model named, or the seasons to compare as groups.
+
+    Raises
+    ------
+    UnsuitableModel
+        If none will do, or an option would go unused.
+    """
     chosen: Chosen
     problem: str | None
     if options.season_start and (survey.visit_log is None or survey.visit_log.days is None):
@@ -60,7 +70,7 @@ def choose_model(survey: Survey, options: FitOptions) -> Chosen:
 
 
 def choose_one_model(survey: Survey, options: FitOptions) -> FitOptions:
-    """As `choose_model`, for a use that a comparison can't serve."""
+    """As `choose_model` for this `survey` and these `options`, where a comparison won't serve."""
     chosen = choose_model(survey, options)
     if isinstance(chosen, SeasonsAsGroups):
         problem = f"The survey has several seasons ({listed(chosen.groups.names)})."
@@ -69,7 +79,7 @@ def choose_one_model(survey: Survey, options: FitOptions) -> FitOptions:
 
 
 def fit_chosen(survey: Survey, chosen: Chosen) -> Fit | Comparison:
-    """Raises ComputationError if it fails."""
+    """The fit or comparison that was `chosen` for `survey`. Raises ComputationError if it fails."""
     if isinstance(chosen, SeasonsAsGroups):
         # Its classical estimators are slow to import.
         from unseen.analysis.comparison.compare import checked_comparison

@@ -18,7 +18,7 @@ from unseen.options.fit import FitOptions
 
 
 def fit_survey(survey: Survey, options: FitOptions) -> Fit:
-    """Fit the model that `options` describe, on one thread. A seed fixes the result."""
+    """The model of `options`, fitted to `survey` and checked. The seed fixes the result."""
     # More threads would gain nothing on such small matrices, and would change the rounding.
     with threadpool_limits(1):
         started = process_time()
@@ -34,7 +34,7 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
 
 
 def checked_fit(survey: Survey, options: FitOptions) -> Fit:
-    """As `fit_survey`, but one that failed raises ComputationError."""
+    """As `fit_survey` for `survey` and `options`, but a failure raises ComputationError."""
     fit = fit_survey(survey, options)
     withhold(survey.source, fit.failures, fit.as_json())
     return fit

@@ -24,8 +24,8 @@ def sensitivity_table(
 
     Parameters
     ----------
-    options
-        A finite model. All but its prior and its size is kept.
+    survey, options
+        What to fit, and a finite model. All but its prior and its size is kept.
     others
         Analyses whose negative binomial priors are tried too, beside Jeffreys' and the flat one.
 

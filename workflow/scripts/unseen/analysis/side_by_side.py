@@ -17,7 +17,7 @@ _MODEL_MEANINGS = {
 
 
 def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """One row for each analysis of a survey: its estimate of richness, and how far to trust it."""
+    """A row for each of a survey's `fits`, by name: its richness, and how far to trust it."""
     return pd.DataFrame(
         {
             "analysis": name,
@@ -37,7 +37,7 @@ def compare_fits(fits: Mapping[str, Fit]) -> pd.DataFrame:
 
 
 def beside_models(result: Classical, fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """One row for each estimate of richness that is shown, classical or from a fit.
+    """A row for each estimate of richness that is shown: the classical `result`'s, then of `fits`.
 
     `analysis` is the fit's name, or 'classical'. The other columns are those of `Classical.table`.
     """

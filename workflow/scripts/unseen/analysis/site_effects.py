@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from unseen.analysis.covariates.prediction import draw_field, find_places
+from unseen.analysis.covariates.prediction import draw_field, prediction_sites
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
@@ -25,10 +25,11 @@ class SiteEffects(NamedTuple):
 
 
 def site_effects(fit: Fit) -> SiteEffects:
+    """The posterior summaries of the site effects of `fit`, and of any field."""
     model = fit.model
     if not model.has_site_effects:
         raise InputError("This fit has no site effects. Give site_effects or spatial.")
-    places = find_places(model)
+    places = prediction_sites(model)
     about = places.table[["site", "surveyed", "x", "y"]]
     surveyed = about.set_index("site").loc[list(fit.survey.sites)].reset_index(names="site")
     parts = [

@@ -7,9 +7,9 @@ large site effects can trade a species' occupancy for its detection.
 from dataclasses import replace
 
 from unseen.analysis.checks.predictive import SITES_MISFIT, can_add_site_effects
-from unseen.analysis.derived.crowding import NOTE as CROWDED
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.derived.tables import COLUMNS, SITE_TABLES, Derived
+from unseen.analysis.derived.uneven_abundance import NOTE as CROWDED
 from unseen.analysis.fitting import checked_fit
 from unseen.core.coded_warnings import CodedWarning, codes_of
 from unseen.core.errors import ComputationError
@@ -25,7 +25,7 @@ def needs_site_effects(fit: Fit) -> bool:
 
 
 def fit_of_sites(fit: Fit) -> Fit | ComputationError:
-    """The fit for results on single sites, or its failure. A second one is made only once."""
+    """`fit` if it suits single sites, or else a second fit, which is made once, or its failure."""
     if needs_site_effects(fit) and SITE_EFFECTS not in fit.refits:
         given = {**fit.model.given, "model": fit.model.name, "site_effects": True}
         try:
@@ -36,7 +36,7 @@ def fit_of_sites(fit: Fit) -> Fit | ComputationError:
 
 
 def usable_fit_of_sites(fit: Fit) -> Fit:
-    """As `fit_of_sites`, but a failure is raised."""
+    """As `fit_of_sites` for this `fit`, but a failure is raised."""
     found = fit_of_sites(fit)
     if isinstance(found, ComputationError):
         raise found
@@ -44,13 +44,13 @@ def usable_fit_of_sites(fit: Fit) -> Fit:
 
 
 def second_fit(fit: Fit) -> Fit | None:
-    """The fit with site effects, if it has been made and didn't fail."""
+    """The refit of `fit` with site effects, if it has been made and didn't fail."""
     found = fit.refits.get(SITE_EFFECTS)
     return found if isinstance(found, Fit) else None
 
 
 def site_warnings(fit: Fit) -> list[CodedWarning]:
-    """What a second fit, if it has been made, adds to the first one's warnings."""
+    """What a second fit, if it has been made, adds to the warnings of `fit`."""
     found = fit.refits.get(SITE_EFFECTS, fit)
     if isinstance(found, ComputationError):
         text = f"There are no tables of single sites, since their fit failed. {found.reason}"
@@ -61,11 +61,12 @@ def site_warnings(fit: Fit) -> list[CodedWarning]:
 
 
 def all_warnings(fit: Fit) -> tuple[CodedWarning, ...]:
+    """The warnings of `fit`, and then those of any second fit."""
     return (*fit.warnings, *site_warnings(fit))
 
 
 def derive_with_sites(fit: Fit, options: DerivedOptions) -> Derived:
-    """As `derive_what_can_be`, with the tables of single sites from the fit that suits them."""
+    """As `derive_what_can_be` for `fit` and `options`, with single sites from `fit_of_sites`."""
     first = derive_what_can_be(fit, options)
     found = fit if options.plug_in or not first.draws else fit_of_sites(fit)
     if found is fit:

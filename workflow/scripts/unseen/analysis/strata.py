@@ -10,7 +10,7 @@ from unseen.engines.fit import Fit
 
 
 def strata_table(joint: Fit) -> pd.DataFrame:
-    """Set a fit by stratum (their M1) beside two others.
+    """A table that sets the `joint` fit by stratum (their M1) beside two others.
 
     One pools the strata (M0). The other fits each stratum alone, with Jeffreys' prior, and gives
     its parameters too, as in their Table 1. `stratum` is blank for the whole region.

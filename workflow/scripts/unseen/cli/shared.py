@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import click
 
 from unseen.core.threads import using_threads
 from unseen.options.base import Options, opposite_of
-from unseen.options.kinds import Choice
 from unseen.options.threads import ThreadOptions
 
 Command = Callable[..., Any]
@@ -40,8 +39,8 @@ def with_options(
     def decorate(command: Command) -> Command:
         for entry in reversed([*shown.values(), *hidden]):
             kind, text = entry.metadata["kind"], entry.metadata["help"]
-            if isinstance(kind, Choice):
-                text += f" [{'|'.join(kind.choices)}]"
+            if get_origin(kind.type) is Literal:
+                text += f" [{'|'.join(get_args(kind.type))}]"
             if kind.arguments and entry.default is not None:
                 parts = entry.default if kind.arguments > 1 else [entry.default]
                 text += f" Default: {' '.join(map(str, parts))}."

@@ -25,23 +25,24 @@ class CodedWarning(str):
 
 
 def codes_of(coded: Iterable[CodedWarning]) -> list[str]:
+    """The code of each of the `coded` warnings."""
     return [warning.code for warning in coded]
 
 
 def warnings_json(coded: Sequence[CodedWarning]) -> dict[str, list[str]]:
-    """The two keys that every JSON result gives its warnings under."""
+    """The `coded` warnings under the two keys that every JSON result has for them."""
     return {"warnings": list(map(str, coded)), "warning_codes": codes_of(coded)}
 
 
 def warnings_from(stored: Mapping[str, Any]) -> tuple[CodedWarning, ...]:
-    """The inverse of `warnings_json`."""
+    """The warnings of a `stored` JSON result: the inverse of `warnings_json`."""
     texts = stored["warnings"]
     codes = stored.get("warning_codes", [UNCODED] * len(texts))
     return tuple(CodedWarning(code, text) for code, text in zip(codes, texts, strict=True))
 
 
 def warn_of(messages: Iterable[str]) -> None:
-    """Raise them as Python warnings, at the line that called this function's caller."""
+    """Raise `messages` as Python warnings, at the line that called this function's caller."""
     for message in messages:
         warning = UnseenWarning(str(message), getattr(message, "code", "note"))
         warnings.warn(warning, stacklevel=3)

@@ -10,10 +10,11 @@ from unseen.core.kernel_cache import CachedKernel, config, source_of
 
 
 def njit(cache: bool = False, **options: Any) -> Any:
-    """Kernels let go of the interpreter's lock, so that threads can run them side by side.
+    """numba's decorator with these `options`, and with `cache`, a `CachedKernel` on disk.
 
-    Those that may reorder their sums are inlined in their callers. Left as calls, they would round
-    one way in the run that compiles them, and another way ever after.
+    Kernels let go of the interpreter's lock, so that threads can run them side by side. Those that
+    may reorder their sums are inlined in their callers. Left as calls, they would round one way in
+    the run that compiles them, and another way ever after.
     """
     flags = options.get("fastmath")
     reorders = isinstance(flags, set) and "reassoc" in flags

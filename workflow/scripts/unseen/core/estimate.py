@@ -40,12 +40,12 @@ class Estimate:
 
 
 def chance_below_zero(draws: NDArray) -> float:
-    """A draw that is 0, to rounding, is not below it."""
+    """The share of `draws` below 0. One that is 0, to rounding, is not below it."""
     return float((np.round(draws, 9) < 0).mean())
 
 
 def estimates_table(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
-    """One row a quantity, with the columns of `summary.csv`."""
+    """A row for each of `estimates`, by name, with the columns of `summary.csv`."""
     rows = [asdict(estimate) for estimate in estimates.values()]
     table = pd.DataFrame(rows, columns=SUMMARY, dtype=float)
     table.insert(0, "quantity", list(estimates))
@@ -53,12 +53,15 @@ def estimates_table(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
 
 
 def labelled(quantity: str, label: str) -> str:
-    """The name in a fit of one stratum's or one term's quantity: `richness[edge]`."""
+    """The name of a `quantity` for the stratum or term with this `label`: `richness[edge]`."""
     return f"{quantity}[{label}]"
 
 
 def summarise(draws: NDArray, level: float = 0.95) -> pd.DataFrame:
-    """A row for each column of draws, as `Estimate.from_draws` gives. NaN draws are left out."""
+    """A row for each column of `draws`, as `Estimate.from_draws` gives. NaN draws are left out.
+
+    `level` is that of the central credible interval.
+    """
     ordered = np.sort(
         np.array(draws.reshape(len(draws), draws[0].size).T, float, order="C"), axis=1
     )

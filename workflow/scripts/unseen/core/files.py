@@ -27,20 +27,23 @@ def atomic_path(path: StrPath) -> Iterator[Path]:
 
 
 def write_bytes(content: bytes | memoryview, path: StrPath) -> None:
+    """Put `content` at `path`, making its folder if need be."""
     with atomic_path(path) as partial:
         partial.write_bytes(content)
 
 
 def write_text(text: str, path: StrPath) -> None:
+    """Put `text` at `path`, as UTF-8."""
     write_bytes(text.encode(), path)
 
 
 def write_json(content: object, path: StrPath) -> None:
+    """Put `content` at `path`, as indented JSON. NaN raises ValueError."""
     write_text(json.dumps(content, indent=2, allow_nan=False, ensure_ascii=False) + "\n", path)
 
 
 def write_csv(table: pd.DataFrame, path: StrPath) -> None:
-    """Write a table without its index, guarding text that a spreadsheet would run as a formula."""
+    """Put `table` at `path` without its index, guarding text that a spreadsheet would run."""
     guarded = table.rename(columns=_as_text)
     for position, dtype in enumerate(guarded.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):

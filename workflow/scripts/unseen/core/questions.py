@@ -44,6 +44,6 @@ class AmbiguousInput(InputError):
 
 
 def stop_at_questions(warnings: Iterable[CodedWarning]) -> None:
-    """Raise `AmbiguousInput` if any of these warnings is a question."""
+    """Raise `AmbiguousInput` if any of these `warnings` is a question."""
     if questions := [warning for warning in warnings if isinstance(warning, Question)]:
         raise AmbiguousInput(questions)

@@ -19,7 +19,10 @@ _Result = TypeVar("_Result")
 
 @contextmanager
 def using_threads(count: int | None) -> Iterator[None]:
-    """None means one for each core that this process may use, up to a few."""
+    """A context in which work is shared among `count` threads.
+
+    None means one for each core that this process may use, up to a few.
+    """
     if count is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         count = min(cores or 1, _MOST_BY_DEFAULT)
@@ -34,12 +37,16 @@ def using_threads(count: int | None) -> Iterator[None]:
 
 
 def side_by_side(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+    """The result of `work` for each of `items`, in order, from the threads that are in use."""
     pool = _pool.get()
     return list(pool[0].map(work, items) if pool and len(items) > 1 else map(work, items))
 
 
 def in_parts(work: Callable[[slice], _Result], size: int, worthwhile: bool) -> list[_Result]:
-    """For rows that are independent of each other: one part for each thread."""
+    """The results of `work` for consecutive slices of `size` rows that are independent.
+
+    There is a slice for each thread if that is `worthwhile`, and otherwise one.
+    """
     pool = _pool.get()
     parts = min(pool[1], size) if pool and worthwhile else 1
     return side_by_side(

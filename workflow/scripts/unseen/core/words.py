@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:
-    """Names for a message, quoted and cut short."""
+    """`names` for a message, quoted, and cut short after the `most` that it shows."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(f"'{name}'" for name in names[:most]) + more
 
 
 def counted(number: int, noun: str) -> str:
+    """A `number` with its `noun`, in the plural if need be: '3 sites'."""
     return f"{number:,} {noun}{'' if number == 1 or noun.endswith('species') else 's'}"
 
 
 def titled(source: object, simulated: bool) -> str:
-    """A survey's name wherever it is shown, so that simulated data always say so."""
+    """A survey's name wherever it is shown: its `source`, and whether it is `simulated`."""
     return f"{source}{' (simulated)' if simulated else ''}"

@@ -12,7 +12,7 @@ from unseen.core.streams import Stream
 from unseen.core.threads import side_by_side
 from unseen.engines.bayes import Sampled
 from unseen.engines.fit import POSITION
-from unseen.engines.sampling.diagnostics import ALONE, Standard, measure_mixing
+from unseen.engines.sampling.diagnostics import ALONE, Thresholds, measure_mixing
 from unseen.model.model import Model
 from unseen.model.shapes.shape import CHOICE
 
@@ -21,13 +21,13 @@ _WORST: dict[str, Any] = {"acceptance": min, "bfmi_min": min, "converged": all}
 
 
 def sample_average(
-    model: Model, sample: Callable[[Model], Sampled], each_reaches: Standard
+    model: Model, sample: Callable[[Model], Sampled], each_reaches: Thresholds
 ) -> Sampled:
     """Every shape's draws are kept under its label. `CHOICE` says whose each pooled draw is.
 
     The effective sample sizes are those of the pooled draws. The other diagnostics are the worst
     shape's, so the average has converged only if every shape has. If `each_reaches` is a lower
-    standard than the usual one, the pooled draws must reach the usual one too.
+    thresholds than the usual one, the pooled draws must reach the usual one too.
     """
     rng, members = Stream.AVERAGING.of(model.options.seed), model.members
     seeded = [

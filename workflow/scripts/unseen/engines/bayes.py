@@ -14,7 +14,13 @@ from unseen.core.estimate import Estimate, chance_below_zero
 from unseen.engines import fit_warnings
 from unseen.engines.fit import Fit
 from unseen.engines.lattice.integrator import LatticeIntegrator
-from unseen.engines.posterior import COUNTED, LOG_DENSITY, SEEN, LatticePosterior, density_by
+from unseen.engines.lattice.posterior import (
+    COUNTED,
+    LOG_DENSITY,
+    SEEN,
+    LatticePosterior,
+    density_by,
+)
 from unseen.engines.richness_draws import draw_richness
 from unseen.engines.sampling.chains import Chains
 from unseen.engines.sampling.sampler import sample

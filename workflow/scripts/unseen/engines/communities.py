@@ -62,9 +62,14 @@ class Communities:
 def draw_communities(
     fit: Fit, count: int, rng: np.random.Generator, within: int | None = None
 ) -> Communities:
-    """Communities for at most `count` evenly spaced draws of a Bayesian fit.
+    """Every species' effects, in evenly spaced draws of a Bayesian `fit`.
 
-    With `within`, they are those of a nested model's region of so many sites.
+    Parameters
+    ----------
+    count, rng
+        The most draws to use, and the source of the conditional draws.
+    within
+        For a nested model, the number of sites whose species are wanted. Default: all.
     """
     if not fit.draws:
         raise InputError("This needs posterior draws. Fit by method bayes.", fit.survey.source)
@@ -91,14 +96,20 @@ def draw_communities(
 
 
 def rates_by_group(model: Model, observation: Observation, effects: Floats) -> Floats:
-    """Species × groups: −log of the chance of being in none of its quadrats, if unseen."""
+    """Species × groups: −log of the chance of being in none of its quadrats, if undetected.
+
+    `effects` is species × effects, as this `observation` of a `model` with groups takes them.
+    """
     sampled, unsampled = model.sites_by_group
     hidden, elsewhere = np.add(*observation.chances(effects)), observation.logits_elsewhere(effects)
     return -log_expit(-hidden) @ sampled - log_expit(-elsewhere) @ unsampled
 
 
 def draw_groups(communities: Communities, draw: int, rng: np.random.Generator) -> Booleans:
-    """Species × groups, as `Communities.effects` has them: whether it is in any quadrat."""
+    """Species × groups: whether each is in any quadrat, drawn with `rng`.
+
+    The species are those of one `draw` of `communities`, in the order of `Communities.effects`.
+    """
     model, detected = communities.model, communities.model.survey.detected
     rates = rates_by_group(model, communities.observation(draw), communities.effects(draw))
     present = rng.standard_exponential(rates.shape) < rates

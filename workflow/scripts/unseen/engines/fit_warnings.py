@@ -22,13 +22,16 @@ _IMPRECISE, _NO_PEAK = ("not-converged", "integration-error"), ("no-peak",)
 
 
 def failures(warnings: Iterable[CodedWarning], short_run: bool = False) -> list[CodedWarning]:
-    """The warnings that say that the computation failed. A short run may lack precision."""
+    """Those of `warnings` that mean a failed computation. A `short_run` may lack precision."""
     codes = _NO_PEAK if short_run else (*_NO_PEAK, *_IMPRECISE)
     return [warning for warning in warnings if warning.code in codes]
 
 
 def withhold(source: str, reasons: Sequence[CodedWarning], result: Mapping[str, Any]) -> None:
-    """If there are any reasons, raise ComputationError with all of `result` but its numbers."""
+    """If there are any `reasons`, raise ComputationError for the survey of this `source`.
+
+    The error keeps all of the JSON `result` but its numbers.
+    """
     if reasons:
         record = {key: result[key] for key in result if key not in ("details", "chance_positive")}
         raise ComputationError(str(reasons[0]), source, record | {"estimates": {}})

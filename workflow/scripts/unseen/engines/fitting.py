@@ -17,6 +17,7 @@ from unseen.engines.bayes import Sampled, sample_on_lattice, summarise_sampled
 from unseen.engines.communities import draw_communities, draw_groups
 from unseen.engines.fit import POSITION, Fit
 from unseen.engines.hmc.sampling import sample_by_hmc
+from unseen.engines.mle import fit_mle
 from unseen.engines.sampling.diagnostics import ALONE, AS_A_THIRD
 from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
@@ -25,24 +26,25 @@ _MOST_PLACED = 2e6  # species in all the draws of strata's richness
 
 
 def fit_model(model: Model) -> Fit:
+    """The fit of `model` by its method, with any richness of strata and checks of its prior."""
     stop_at_questions(model.warnings)
     if model.options.method == "mle":
-        # Its optimisers are slow to import.
-        from unseen.engines.mle import fit_mle
-
         return fit_mle(model)
     fit = _check_prior(_widen_bound(fit_bayes(model)))
     return _add_group_richness(_add_separate_strata(fit))
 
 
 def fit_bayes(model: Model, unreported: Collection[str] = ()) -> Fit:
-    """The posterior alone. The general engine doesn't judge convergence on what is `unreported`."""
+    """The posterior of `model` alone.
+
+    The general engine doesn't judge convergence on the quantities that are `unreported`.
+    """
     sample: Callable[[Model], Sampled] = sample_on_lattice
-    standard = ALONE
+    thresholds = ALONE
     if not model.on_lattice:
-        standard = AS_A_THIRD if model.members else ALONE
-        sample = partial(sample_by_hmc, standard=standard, unreported=unreported)
-    sampled = sample_average(model, sample, standard) if model.members else sample(model)
+        thresholds = AS_A_THIRD if model.members else ALONE
+        sample = partial(sample_by_hmc, thresholds=thresholds, unreported=unreported)
+    sampled = sample_average(model, sample, thresholds) if model.members else sample(model)
     return summarise_sampled(model, sampled)
 
 

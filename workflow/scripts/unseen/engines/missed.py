@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logit, softmax
+from scipy.stats import qmc
 
 from unseen.core.arrays import Floats, Integers
 from unseen.engines.conditional import Conditional
@@ -13,7 +14,7 @@ POINTS = 240  # for each draw: a multiple of any number of components up to six
 _MOST_CANDIDATES = 400_000
 # Logistic points of this scale are a little wider than a standard normal, with longer tails.
 _LOGISTIC_SCALE = 0.7
-_GOLDEN = (np.sqrt(5) - 1) / 2
+_HALTON = qmc.Halton(2, scramble=False).random(POINTS).T
 
 
 class Missed(NamedTuple):
@@ -33,9 +34,16 @@ class Missed(NamedTuple):
 
 
 def draw_singly(given: Conditional, counts: Integers, rng: np.random.Generator) -> Missed:
-    """Exact draws of so many species for each draw, at a cost that grows with their number.
+    """Exact draws of the undetected species, at a cost that grows with their number.
 
     By rejection: a species from the community is kept with its chance of going undetected.
+
+    Parameters
+    ----------
+    given, counts
+        The posterior draws, and how many species to draw for each.
+    rng
+        The source of the draws.
     """
     draws = np.repeat(np.arange(len(counts)), counts)
     effects = np.empty(
@@ -60,9 +68,15 @@ def draw_in_groups(
     rng: np.random.Generator,
     part: Conditional | None = None,
 ) -> Missed:
-    """Share each draw's species among `POINTS` quadrature points, however many there are.
+    """Each draw's undetected species, shared among `POINTS` quadrature points however many they
+    are.
 
-    With `part`, only the species that are in its smaller region are kept.
+    Parameters
+    ----------
+    given, counts, rng
+        As for `draw_singly`.
+    part
+        A model of a smaller region. If it is given, only the species that are in that are kept.
     """
     step, found = max(_MOST_CANDIDATES // POINTS // 4, 1), []
     mixtures = given.mixtures
@@ -88,8 +102,8 @@ def _points(
 ) -> tuple[Floats, Floats]:
     """`POINTS` rows of effects for each draw, and their log weights up to a constant.
 
-    Each component gets an equal number. Their intercepts lie on a randomly shifted golden-ratio
-    lattice, `widened` to reach into the tails. Several areas' weights would multiply, so theirs
+    Each component gets an equal number. Their intercepts are randomly shifted Halton
+    points, `widened` to reach into the tails. Several areas' weights would multiply, so theirs
     are plain draws.
     """
     draw, point = np.divmod(np.arange(len(mixture) * POINTS), POINTS)
@@ -100,10 +114,7 @@ def _points(
     standard = rng.standard_normal(normals.means.shape)
     if widened:
         shifts = rng.random((2, len(mixture.weights)))[:, chosen]
-        square = (
-            np.array([(rank + shifts[0]) * components / POINTS, rank * _GOLDEN + shifts[1]]) % 1
-        )
-        square = square.clip(1e-12, 1 - 1e-12)
+        square = ((_HALTON[:, rank] + shifts) % 1).clip(1e-12, 1 - 1e-12)
         standard[:, :2] = _LOGISTIC_SCALE * logit(square).T
         logs -= (standard[:, :2] ** 2).sum(axis=1) / 2 + np.log(square * (1 - square)).sum(axis=0)
     return normals.at(standard), logs

@@ -20,9 +20,9 @@ from unseen.engines.lattice.integrator import (
     likelihood_of,
 )
 from unseen.engines.profile_likelihood import STEP, Surface, profile_interval
-from unseen.engines.sampling.peaks import Peak, climb, find_peaks
+from unseen.engines.sampling.modes import Mode, find_mode, find_modes
 from unseen.model.model import Model
-from unseen.model.priors import IDENTITY, LOG, Scale
+from unseen.model.priors import IDENTITY, LOG, Transform
 
 FINE = 1e-7  # second differences magnify the integration error
 _SIDES = ndtri([0.025, 0.975])
@@ -32,26 +32,30 @@ _FLATTEST = 1e-3
 
 
 class Maximum(NamedTuple):
-    """The highest peak, and the integration's error there."""
+    """The highest mode, and the integration's error there."""
 
     integrator: LatticeIntegrator
     surface: Surface
-    peak: Peak
+    mode: Mode
     error: float
 
 
 def fit_mle(model: Model, profile: bool = True) -> Fit:
-    """Estimates with delta-method standard errors and, if `profile`, an interval for richness."""
+    """The estimates of `model` with delta-method standard errors.
+
+    With `profile`, richness gets a profile-likelihood interval.
+    """
     return fit_at(maximise(model), profile)
 
 
 def maximise(model: Model) -> Maximum:
+    """The maximum of the conditional likelihood of `model`, integrated as finely as it takes."""
     integrator = LatticeIntegrator(model, likelihood_of(model, FINE))
     for refinement in range(REFINEMENTS):
         surface = Surface(model, integrator.likelihood.refined(refinement))
         starts = surface.points(model.values(model.starts[0]))
-        near = find_peaks(surface.rough.conditional, starts, STEP, 1e-4)[0]
-        best = climb(surface.conditional, near.point, STEP, 1e-7)
+        near = find_modes(surface.rough.conditional, starts, STEP, 1e-4)[0]
+        best = find_mode(surface.conditional, near.point, STEP, 1e-7)
         # The rough surface's error is the larger, so if it is small there is no need of a third.
         for other in (surface.rough, Surface(model, surface.likelihood.refined(2), reach=0)):
             error = float(abs(other.conditional(best.point[None])[0] - best.log_density))
@@ -61,9 +65,10 @@ def maximise(model: Model) -> Maximum:
 
 
 def fit_at(maximum: Maximum, profile: bool = True) -> Fit:
+    """As `fit_mle`, with or without `profile`, from a `maximum` that has been found."""
     integrator, surface, best, error = maximum
     model, detected = surface.model, surface.detected
-    peaked = best.shortfall < 1e-4 and np.linalg.eigvalsh(best.curvature)[0] > _FLATTEST
+    peaked = best.shortfall(1e-7) < 1e-4 and np.linalg.eigvalsh(best.curvature)[0] > _FLATTEST
     estimates, cholesky = _wald_estimates(surface, best, peaked)
     richness = estimates["richness"].estimate or math.inf
     bounded = detected / richness > _LEAST_SEEN
@@ -107,7 +112,15 @@ def fit_at(maximum: Maximum, profile: bool = True) -> Fit:
 def delta_method(
     quantities: Callable[[Floats], dict[str, Floats]], point: Floats, curvature: Floats
 ) -> dict[str, tuple[float, float]]:
-    """Each quantity's value and variance, at a peak with this negated Hessian."""
+    """Each quantity's value and variance, by its name.
+
+    Parameters
+    ----------
+    quantities
+        Gives them for points × parameters.
+    point, curvature
+        The maximum of the log-likelihood, and its negated Hessian there.
+    """
     moves, covariance = STEP * np.eye(len(point)), np.linalg.pinv(curvature)
     found = {}
     for name, around in quantities(point + np.vstack([0 * point, moves, -moves])).items():
@@ -119,9 +132,15 @@ def delta_method(
 def richness_estimate(
     value: float, variance: float, detected: int, counted: bool = True
 ) -> Estimate:
-    """With a log-normal interval for the species missed.
+    """An estimate of richness with a log-normal interval for the species missed.
 
-    If `counted`, the number detected is itself a binomial draw (Sanathanan 1972).
+    Parameters
+    ----------
+    value, variance
+        From the delta method.
+    detected, counted
+        The number of species detected, and whether that is itself taken for a binomial draw
+        (Sanathanan 1972).
     """
     missed = max(value - detected, 1e-12)
     error = math.sqrt(variance + counted * value * missed / detected)
@@ -131,7 +150,7 @@ def richness_estimate(
 
 
 def _wald_estimates(
-    surface: Surface, best: Peak, peaked: bool
+    surface: Surface, best: Mode, peaked: bool
 ) -> tuple[dict[str, Estimate], dict[str, Estimate]]:
     """Richness and the parameters; and apart, the paper's log-Cholesky parameters."""
     model = surface.model
@@ -165,11 +184,13 @@ def _richness(surface: Surface, points: Floats) -> dict[str, Floats]:
     return {"richness": richness, "richness_sampled": richness * np.clip(sampled, seen, 1)}
 
 
-def _wald(value: float, variance: float, scale: Scale) -> Estimate:
+def _wald(value: float, variance: float, scale: Transform) -> Estimate:
     """With a Wald interval, on a scale that keeps it within the quantity's range."""
     error, at = math.sqrt(variance), np.float64(value)
     with np.errstate(all="ignore"):
-        lower, upper = scale.from_line(scale.to_line(at) + _SIDES * error * scale.derivative(at))
+        lower, upper = scale.constrain(
+            scale.unconstrain(at) + _SIDES * error * scale.derivative(at)
+        )
     return Estimate(value, error, lower, None, upper)
 
 

@@ -6,22 +6,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.linalg.lapack import dsygv
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri, gammaln
 
 from unseen.core.arrays import Floats
 from unseen.engines.lattice.likelihood import Likelihood
 from unseen.engines.lattice.nearby import Nearby
-from unseen.engines.sampling.peaks import Peak, Quadratic, climb, differences, stencil
+from unseen.engines.sampling.modes import Mode, find_mode
 from unseen.model.mixture import CERTAIN, NormalMixture, Normals
 from unseen.model.model import Model
 from unseen.model.priors import FARTHEST_MEAN, WIDEST_SD
 from unseen.model.shapes.normal import NAMES
 
 STEP = 2e-3
-_NEWTON_STEPS, _LONGEST_STEP, _SETTLED = 12, 0.8, 0.06
-_REACH = np.linspace(-1.2, 1.2, 97)  # of one step, in log(1 + missed)
 _LIMITS = np.array([FARTHEST_MEAN] * 2 + [WIDEST_SD] * 3)
 _CUTOFF = chdtri(1, 0.05) / 2
 _FARTHEST_RICHNESS = 1000  # times the number detected
@@ -100,104 +97,39 @@ class Surface:
         return log_records + ways + missed * np.log(np.maximum(1 - seen, 1e-15))
 
 
-def profile_interval(surface: Surface, best: Peak, missed: float) -> tuple[float, float | None]:
+def profile_interval(surface: Surface, best: Mode, missed: float) -> tuple[float, float | None]:
     """The 95% interval for richness from the full likelihood. It may have no upper end.
 
-    The search runs on log(1 + missed), where the profile is close to a parabola.
+    `best` and `missed` are the conditional estimates. The search runs on x = log(1 + missed), where
+    the profile is close to a parabola.
     """
-    ends = _by_newton(surface.rough, best.point, math.log1p(missed))
-    lower, upper = ends or _by_climbing(surface.rough, best, missed)
-    return surface.detected + math.expm1(lower), upper and surface.detected + math.expm1(upper)
-
-
-def _by_newton(surface: Surface, point: Floats, centre: float) -> tuple[float, float] | None:
-    """Move the parameters and richness together, which takes few steps. None if that strays.
-
-    The log-likelihood is linear in the number missed, but for a known term. So one set of
-    derivatives gives a quadratic in the parameters, and hence a profile, for every such number.
-    """
-    ends, level = [], math.inf
-    for side in (0, -1, 1):
-        # The ridge bends, so its flat top is approached in short steps.
-        at, x, longest = point, centre, _LONGEST_STEP if side else _LONGEST_STEP / 4
-        for _ in range(_NEWTON_STEPS):
-            grid = np.maximum(x + _REACH, 0)
-            terms = _quadratics(surface, at)
-            profile, steps = _nearby_profile(terms, surface.detected, np.expm1(grid), math.expm1(x))
-            profile[np.abs(steps).max(axis=1) > longest] = -np.inf
-            inside = np.flatnonzero(profile >= level) if side else np.array([profile.argmax()])
-            best = inside[-(side > 0)] if len(inside) else profile.argmax()
-            if not np.isfinite(profile[best]):
-                # A saddle, as where a spread of 0 stops being the best.
-                at = climb(partial(surface.full, missed=math.expm1(x)), at, STEP, 1e-3).point
-                continue
-            at, moved, x = at + steps[best], abs(grid[best] - x), grid[best]
-            if moved < _SETTLED and np.abs(steps[best]).max() < _SETTLED:
-                break
-        else:
-            return None
-        if not side:
-            point, centre, level = at, x, profile[best] - _CUTOFF
-        elif x == 0 and side < 0:
-            ends.append(0.0)
-        elif len(inside) and -np.inf < profile[best + side] < level:
-            share = (profile[best] - level) / (profile[best] - profile[best + side])
-            ends.append(x + share * (grid[best + side] - x))
-        else:
-            return None
-    return ends[0], ends[1]
-
-
-def _quadratics(surface: Surface, point: Floats) -> tuple[Quadratic, Quadratic]:
-    """Of the log probability of the records, and of that of going undetected."""
-    log_records, seen = surface.evaluate(stencil(point, STEP))
-    log_missed = np.log(np.maximum(1 - seen, 1e-15))
-    return differences(log_records, len(point), STEP), differences(log_missed, len(point), STEP)
-
-
-def _nearby_profile(
-    terms: tuple[Quadratic, Quadratic], detected: int, missed: Floats, typical: float
-) -> tuple[Floats, Floats]:
-    """For each number missed, the quadratic's peak and the step to it, if it has one."""
-    (value, gradient, hessian), (each_value, each_gradient, each_hessian) = terms
-    # These axes make the curvature diagonal for every number missed.
-    rates, axes, no_peak = dsygv(-each_hessian, -hessian - typical * each_hessian)
-    if no_peak:
-        return np.full(len(missed), -np.inf), np.zeros((len(missed), len(gradient)))
-    slopes = gradient @ axes + missed[:, None] * (each_gradient @ axes)
-    curvatures = 1 + (missed - typical)[:, None] * rates
-    ways = gammaln(detected + missed + 1) - gammaln(missed + 1)
-    profile = value + missed * each_value + (slopes**2 / curvatures).sum(axis=1) / 2 + ways
-    return np.where(curvatures.min(axis=1) > 0, profile, -np.inf), (slopes / curvatures) @ axes.T
-
-
-def _by_climbing(surface: Surface, best: Peak, missed: float) -> tuple[float, float | None]:
-    """Climb to the peak for each richness that is tried, which is slower but surer."""
-    climbed: dict[float, Peak] = {}
+    surface, detected = surface.rough, surface.detected
+    maxima: dict[float, Mode] = {}
 
     def profile(x: float) -> float:
-        if x not in climbed:
-            nearest = min(climbed, key=lambda other: abs(other - x), default=None)
-            start = (best if nearest is None else climbed[nearest]).point
-            climbed[x] = climb(lambda p: surface.full(p, math.expm1(x)), start, STEP, 1e-5)
-        return climbed[x].log_density
+        if x not in maxima:
+            start = maxima[min(maxima, key=lambda other: abs(other - x))] if maxima else best
+            full = partial(surface.full, missed=math.expm1(x))
+            maxima[x] = find_mode(full, start.point, STEP, 1e-5)
+        return maxima[x].log_density
 
-    # The full likelihood peaks at or a little below the conditional estimate.
-    centre = math.log1p(missed)
-    minimize_scalar(lambda x: -profile(x), bounds=(0, centre + 0.1), options={"xatol": 0.02})
+    # The full likelihood has its maximum at or a little below the conditional estimate.
+    conditional = math.log1p(missed)
+    minimize_scalar(lambda x: -profile(x), bounds=(0, conditional + 0.1), options={"xatol": 0.02})
     profile(0.0)
-    top = max(climbed, key=profile)
+    top = max(maxima, key=profile)
 
     def excess(x: float) -> float:
         return math.sqrt(max(profile(top) - profile(x), 0)) - math.sqrt(_CUTOFF)
 
-    lower = brentq(excess, 0, top, xtol=1e-3) if excess(0.0) > 0 else 0.0
-    inside, outside = top, max(top, centre) + 0.7
+    lower = detected + math.expm1(brentq(excess, 0, top, xtol=1e-3) if excess(0.0) > 0 else 0)
+    inside, outside = top, max(top, conditional) + 0.7
     while excess(outside) < 0:
-        if outside > math.log(_FARTHEST_RICHNESS * surface.detected):
+        if outside > math.log(_FARTHEST_RICHNESS * detected):
             return lower, None
         inside, outside = outside, outside + 0.7
     upper = brentq(excess, inside, outside, xtol=1e-3)
-    # A climb that ends at a parameter's limit was still rising, so the profile hasn't truly fallen.
-    beyond = climbed[min(x for x in climbed if x >= upper)].point
-    return lower, None if (np.abs(beyond) > 0.99 * _LIMITS[surface.free]).any() else upper
+    # A search that ends at a parameter's limit was still rising, so the profile hasn't fallen.
+    beyond = maxima[min(x for x in maxima if x >= upper)].point
+    is_at_limit = (np.abs(beyond) > 0.99 * _LIMITS[surface.free]).any()
+    return lower, None if is_at_limit else detected + math.expm1(upper)

@@ -89,7 +89,7 @@ class Community:
         """The parameters by name, for … × parameters."""
         pairs = zip(self.parameters, np.moveaxis(points, -1, 0), strict=True)
         return self.with_zero_sums(
-            {parameter.name: parameter.prior.scale.from_line(x) for parameter, x in pairs}
+            {parameter.name: parameter.prior.scale.constrain(x) for parameter, x in pairs}
         )
 
     def with_zero_sums(self, contrasts: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -107,7 +107,10 @@ class Community:
             given = [values[name] for name in names]
             values |= zip(names, helmert(len(names), full=True) @ given, strict=True)
         return np.column_stack(
-            [parameter.prior.scale.to_line(values[parameter.name]) for parameter in self.parameters]
+            [
+                parameter.prior.scale.unconstrain(values[parameter.name])
+                for parameter in self.parameters
+            ]
         )
 
     @cached_property
@@ -132,7 +135,7 @@ class Community:
         return np.array(
             [
                 [
-                    parameter.prior.scale.to_line((start | flat)[parameter.name])
+                    parameter.prior.scale.unconstrain((start | flat)[parameter.name])
                     for parameter in self.parameters
                 ]
                 for start in self.shape.starts(rates)

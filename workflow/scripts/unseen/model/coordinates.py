@@ -26,6 +26,7 @@ _DEGREES = (
 
 
 def coordinate_columns(table: pd.DataFrame) -> tuple[str, ...]:
+    """The two columns of a site `table` that hold its coordinates, or none."""
     for pair in (*_PLANAR, *_DEGREES):
         if all(found := tuple(find_column(name, table) for name in pair)):
             return found
@@ -104,5 +105,5 @@ class Coordinates:
 
 
 def are_degrees(axes: Sequence[str]) -> bool:
-    """Whether these two columns' names are those of longitude and latitude."""
+    """Whether the two columns named in `axes` are longitude and latitude."""
     return "lat" in axes[1].lower()

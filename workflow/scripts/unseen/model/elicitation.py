@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from scipy.optimize import brentq
 from scipy.special import betainc, nbdtrik
 
 from unseen.core.coded_warnings import CodedWarning
@@ -51,9 +52,6 @@ def match_belief(
     if sd is not None and sd**2 > mean * (1 + _LEAST_EXCESS):
         return Belief(mean, sd**2 / mean - 1), ()
     if interval is not None and narrowest.within(*interval) >= 0.95:
-        # Slow to import, and only an interval needs it.
-        from scipy.optimize import brentq
-
         log_excess = brentq(
             lambda x: Belief(mean, math.exp(x)).within(*interval) - 0.95,
             math.log(_LEAST_EXCESS),

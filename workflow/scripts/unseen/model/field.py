@@ -35,10 +35,10 @@ _RANGES = 17
 _NEIGHBOURS, _RANGE_GROUPS, _PLACES_AT_ONCE = 32, 6, 2000
 
 
-def correlation(distance: Floats, reach: float) -> Floats:
-    """It has fallen to 0.14 at the range, `reach`."""
+def correlation(distance: Floats, spatial_range: float) -> Floats:
+    """It has fallen to 0.14 at the range, `spatial_range`."""
     # The limit keeps products of these clear of denormals, which are slow.
-    scaled = np.minimum(distance * (math.sqrt(12) / reach), 25)
+    scaled = np.minimum(distance * (math.sqrt(12) / spatial_range), 25)
     return (1 + scaled) * np.exp(-scaled)
 
 
@@ -139,7 +139,7 @@ class Field:
         effects: Floats,
         noise: Floats,
         sd: Floats,
-        reach: Floats,
+        spatial_range: Floats,
         rng: np.random.Generator,
     ) -> Floats:
         """Draws × places: the field, by kriging from the nearest sites' whole `effects`.
@@ -147,14 +147,14 @@ class Field:
         `noise` is the sd of their independent part. Draws with like ranges share one.
         """
         drawn, tree = np.empty((len(effects), len(places))), scipy.spatial.KDTree(self.points)
-        groups = np.array_split(np.argsort(reach), min(_RANGE_GROUPS, len(reach)))
+        groups = np.array_split(np.argsort(spatial_range), min(_RANGE_GROUPS, len(spatial_range)))
         for some in np.array_split(np.arange(len(places)), 1 + len(places) // _PLACES_AT_ONCE):
             distance, near = tree.query(places[some], min(_NEIGHBOURS, len(self.points)))
             among = np.linalg.norm(
                 self.points[near][:, None] - self.points[near][:, :, None], axis=3
             )
             for draws in groups:
-                typical = float(np.median(reach[draws]))
+                typical = float(np.median(spatial_range[draws]))
                 sizes, axes = np.linalg.eigh(correlation(among, typical))
                 toward = np.einsum("pn,pnk->pk", correlation(distance, typical), axes)[:, None]
                 known = effects[draws][:, near].swapaxes(0, 1) @ axes

@@ -61,32 +61,6 @@ class Normals(NamedTuple):
         sds[:, 1] = np.hypot(self.shear, sds[:, 1])
         return sds
 
-    @property
-    def conditional_sds(self) -> Floats:
-        """Each effect's sd, given all the others."""
-        sds = self.scales.copy()
-        sds[:, 0] *= sds[:, 1] / np.hypot(self.shear, sds[:, 1])
-        return sds
-
-    @property
-    def packed_factors(self) -> Floats:
-        """Normals × (effects + 1): the scales and then the shear, as kernels take them."""
-        return np.column_stack([self.scales, self.shear])
-
-    @property
-    def factors(self) -> Floats:
-        """Normals × effects × effects."""
-        factors = self.scales[:, :, None] * np.eye(self.means.shape[1])
-        factors[:, 1, 0] = self.shear
-        return factors
-
-    def widened(self, variances: Floats) -> "Normals":
-        """With independent noise added to each effect."""
-        squares = self.scales**2 + variances
-        shear = self.shear * self.scales[:, 0] / np.sqrt(squares[:, 0])
-        squares[:, 1] += self.shear**2 - shear**2
-        return Normals(self.means, np.sqrt(squares), shear)
-
     def draw(self, rng: np.random.Generator) -> Floats:
         """Normals × effects: one species from each."""
         return self.at(rng.standard_normal(self.means.shape))

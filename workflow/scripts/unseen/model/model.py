@@ -260,7 +260,7 @@ class Model:
 
 
 def build_model(survey: Survey, options: FitOptions, pool_strata: bool = False) -> Model:
-    """The model that the options describe. Raises InputError if the survey can't support it.
+    """The model that `options` describe for `survey`. Raises InputError if that can't support it.
 
     A nested model takes strata for groups, unless a formula has them or `pool_strata` is given.
     """
@@ -302,7 +302,7 @@ def build_model(survey: Survey, options: FitOptions, pool_strata: bool = False) 
 
 
 def has_strata_in_formula(options: FitOptions) -> bool:
-    """Whether `stratum` is a covariate of occupancy."""
+    """Whether `options` make `stratum` a covariate of occupancy."""
     factors = read_formula(options.occupancy or "1", "occupancy").factors.values()
     return any(factor.column.lower() == "stratum" for factor in factors)
 

@@ -1,7 +1,7 @@
 """Priors on single community parameters.
 
-The sampler works on the whole real line. Each prior says how its parameter is put there, and gives
-its log density on that line, up to a constant.
+The sampler works on unconstrained values. Each prior has a transform to them, and gives their log
+density, with the Jacobian, up to a constant.
 """
 
 from abc import ABC, abstractmethod
@@ -19,20 +19,20 @@ WIDEST_SD = 20.0
 FARTHEST_MEAN = 30.0
 
 
-class Scale(NamedTuple):
-    """A map from a parameter to the sampler's line, its inverse and its derivative."""
+class Transform(NamedTuple):
+    """From a parameter to its unconstrained value, the inverse, and the first's derivative."""
 
-    to_line: Callable[[Any], Any]
-    from_line: Callable[[Any], Any]
+    unconstrain: Callable[[Any], Any]
+    constrain: Callable[[Any], Any]
     derivative: Callable[[Any], Any]
 
 
-IDENTITY = Scale(np.asarray, np.asarray, np.ones_like)
-LOG = Scale(np.log, np.exp, np.reciprocal)
-FISHER_Z = Scale(np.arctanh, np.tanh, lambda value: 1 / (1 - value**2))
+IDENTITY = Transform(np.asarray, np.asarray, np.ones_like)
+LOG = Transform(np.log, np.exp, np.reciprocal)
+FISHER_Z = Transform(np.arctanh, np.tanh, lambda value: 1 / (1 - value**2))
 # An sd is its own coordinate, but for a soft floor. Its log would have a long tail towards zero.
 KNEE = 0.25
-SOFTPLUS = Scale(
+SOFTPLUS = Transform(
     lambda sd: sd + KNEE * np.log(-np.expm1(-sd / KNEE)),
     lambda x: KNEE * np.logaddexp(0, x / KNEE),
     lambda sd: -1 / np.expm1(-sd / KNEE),
@@ -40,7 +40,7 @@ SOFTPLUS = Scale(
 
 
 class Score(NamedTuple):
-    """The derivative of a log density on the line, in a form that a kernel can take.
+    """The derivative of an unconstrained value's log density, in a form that a kernel can take.
 
     constant + linear·x + logistic·expit(−steepness·x) + gamma·exp(−2x) + half·sd(x)·sd′(x)
     """
@@ -54,14 +54,14 @@ class Score(NamedTuple):
 
 
 class Prior(ABC):
-    """`limits` are the ends of its support, on the line."""
+    """`limits` are the ends of its support, unconstrained."""
 
-    scale: ClassVar[Scale] = IDENTITY
+    scale: ClassVar[Transform] = IDENTITY
     limits: ClassVar[tuple[float, float]] = (-FARTHEST_MEAN, FARTHEST_MEAN)
 
     @abstractmethod
     def log_density(self, x: Floats) -> Floats:
-        """Of points on the line."""
+        """Of the unconstrained values `x`."""
 
     @property
     @abstractmethod
@@ -78,9 +78,9 @@ class Prior(ABC):
 
     @property
     def typical(self) -> float:
-        """The value at its peak on the line, roughly."""
-        line = np.linspace(*self.limits, 101)
-        return float(self.scale.from_line(line[self.log_density(line).argmax()]))
+        """The parameter's value at the unconstrained mode, roughly."""
+        grid = np.linspace(*self.limits, 101)
+        return float(self.scale.constrain(grid[self.log_density(grid).argmax()]))
 
     def warning(self, name: str, draws: Floats) -> str | None:
         """What to say if these draws owe their reach to where the prior ends."""
@@ -184,7 +184,7 @@ class Gaussian(Prior):
         return Score(self.mean / self.sd**2, -1 / self.sd**2)
 
     def draw(self, rng: np.random.Generator) -> float:
-        return float(self.scale.from_line(rng.normal(self.mean, self.sd)))
+        return float(self.scale.constrain(rng.normal(self.mean, self.sd)))
 
     def describe(self, subject: str) -> str:
         return f"Normal({self.mean:g}, sd {self.sd:.3g}) for {subject}"
@@ -227,7 +227,7 @@ class HalfNormal(Prior):
     limits = (-12 * KNEE, 9.0)
 
     def log_density(self, x: Floats) -> Floats:
-        return log_expit(x / KNEE) - (self.scale.from_line(x) / self.sd) ** 2 / 2
+        return log_expit(x / KNEE) - (self.scale.constrain(x) / self.sd) ** 2 / 2
 
     @property
     def score(self) -> Score:

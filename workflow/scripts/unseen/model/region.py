@@ -24,7 +24,7 @@ class Area:
 
 
 def divide_region(survey: Survey, quadrats: int | dict[str, int] | None) -> tuple[Area, ...]:
-    """The strata in order of name, or one area with no name."""
+    """The strata of `survey` that `quadrats` names, in order of name, or one area with no name."""
     areas: tuple[Area, ...]
     if isinstance(quadrats, dict):
         areas = _strata(survey, quadrats)
@@ -63,11 +63,17 @@ def sites_within(survey: Survey, options: FitOptions) -> int:
 def place_in_region(
     present: Booleans, rates: Floats, total: Floats, rng: np.random.Generator
 ) -> None:
-    """Condition `present` (species × sites) on each species occupying some quadrat of the region.
+    """Condition the presences on each species occupying some quadrat of the region.
 
-    With these sites first in line, draw each species' first occupied quadrat. Those before it are
-    empty and those after it are untouched. `rates` is −log of the chance of being absent from each
-    of these sites, and `total` the same for the whole region.
+    With these sites first in line, each species' first occupied quadrat is drawn with `rng`. Those
+    before it are empty and those after it are untouched.
+
+    Parameters
+    ----------
+    present
+        Species × sites. It is changed in place.
+    rates, total
+        −log of the chance of being absent from each of these sites, and from the whole region.
     """
     arrival = truncated_exponential(total, rng)
     first = (rates.cumsum(axis=1) < arrival[:, None]).sum(axis=1, keepdims=True)
@@ -77,7 +83,7 @@ def place_in_region(
 
 
 def truncated_exponential(limit: Floats, rng: np.random.Generator) -> Floats:
-    """A standard exponential draw below each limit, which may be infinite."""
+    """A standard exponential draw from `rng` below each `limit`, which may be infinite."""
     return np.minimum(-np.log1p(rng.random(len(limit)) * np.expm1(-limit)), limit)
 
 

@@ -32,7 +32,7 @@ def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:
 
 
 def usable_list(survey: Survey, options: FitOptions) -> Mapping[str, float | None] | None:
-    """As much of the species list as this model can use: all, only the names, or nothing."""
+    """The species list of `survey` as the model of `options` takes it: whole, as names, or None."""
     preset, listed = options.preset, survey.species_list
     if listed is None or options.supercommunity or options.chosen_prior:
         return None

@@ -203,6 +203,7 @@ class Seasons:
 
 
 def season_name(label: object) -> str:
+    """A season's `label` as text, with 2021.0 as '2021'."""
     return f"{label:.10g}" if isinstance(label, float) else str(label)
 
 

@@ -40,7 +40,7 @@ ALLOWANCE = Allowance(0.5, 0.15)
 
 
 def excess_variance(counts: Integers) -> float:
-    """max(D − 1, 0) / Q₁, from species × sites."""
+    """max(D − 1, 0) / Q₁, from `counts` as species × sites."""
     found = counts > 0
     uniques = found[found.sum(axis=1) == 1].sum(axis=0)
     return max(uniques.var(ddof=1) / uniques.mean() - 1, 0) / uniques.sum() if uniques.any() else 0
@@ -51,7 +51,7 @@ def shift_prior(survey: Survey) -> Gaussian:
 
 
 def too_small(survey: Survey) -> str | None:
-    """What the survey lacks, if it can't show a shape or a variation among sites."""
+    """A sentence on what `survey` lacks, if it can't show a shape or a variation among sites."""
     for has, needs, noun in (
         (len(survey.sites), FEWEST_SITES, "site"),
         (survey.detected, FEWEST_SPECIES, "species"),

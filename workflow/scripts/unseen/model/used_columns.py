@@ -15,7 +15,10 @@ _OF_THE_DESIGN = ("stratum", "season")
 
 
 def without_unused(survey: Survey, analyses: Iterable[FitOptions] = ()) -> Survey:
-    """The other columns may hold observers, landowners or the exact places of rare species."""
+    """`survey` with only the columns that its design and these `analyses` use.
+
+    The others may hold observers, landowners or the exact places of rare species.
+    """
     log, sites, used = survey.visit_log, survey.site_table, [*_OF_THE_DESIGN]
     for options in analyses:
         for process, text in options.formulas_in_use.items():

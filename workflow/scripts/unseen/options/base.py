@@ -1,32 +1,35 @@
 """Groups of options: frozen dataclasses whose fields carry their own kind and help."""
 
 import difflib
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self
 
 from unseen.core.errors import InputError
-from unseen.options.kinds import Flag, Kind
+from unseen.options.kinds import (
+    FLAG,
+    Kind,
+)
 
 
 def option(default: Any, kind: Kind, description: str) -> Any:
-    """Declare a field of an `Options` class."""
+    """A field of an `Options` class, with its `default`, `kind` and `description` for the help."""
     return field(default=default, metadata={"kind": kind, "help": description})
 
 
 def option_name(key: object) -> str:
-    """`prior_mean` for 'Prior mean', '--prior-mean' and the like."""
+    """The option that `key` spells: `prior_mean` for 'Prior mean' or '--prior-mean'."""
     return "_".join(str(key).lower().replace("-", " ").split())
 
 
 def opposite_of(entry: Field[Any]) -> str | None:
-    """The name of the option that switches this one off, if it has one."""
-    kind = entry.metadata["kind"]
-    return kind.opposite if isinstance(kind, Flag) else None
+    """The name of the option that switches the field `entry` off, if it has one."""
+    return entry.metadata["kind"].opposite
 
 
 def unknown_key(key: object, known: Iterable[str]) -> str:
-    """The message for a key that doesn't exist, with the likeliest intended one."""
+    """The message for a `key` that doesn't exist, with the likeliest of those `known`."""
     names = sorted(known)
     close = difflib.get_close_matches(option_name(key), names, n=1)
     remedy = f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(names)}."
@@ -41,12 +44,12 @@ class Options:
         for entry in fields(self):
             value, kind = getattr(self, entry.name), entry.metadata["kind"]
             try:
-                parsed = entry.default if value is None else kind.parse(value)
+                parsed = None if value is None or value is entry.default else kind.parse(value)
             except (TypeError, ValueError, OverflowError):
-                raise InputError(
-                    f"{entry.name} can't be '{value}'. Give {kind.expected()}."
-                ) from None
-            object.__setattr__(self, entry.name, parsed)
+                problem = f"{entry.name} can't be '{value}'. Give {kind.expected}."
+                raise InputError(problem) from None
+            is_unset = parsed is None or (entry.default is None and parsed in ((), {}))
+            object.__setattr__(self, entry.name, entry.default if is_unset else parsed)
         self.check()
 
     def check(self) -> None:
@@ -84,11 +87,7 @@ class Options:
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         values = ((entry, getattr(self, entry.name)) for entry in fields(self))
-        return {
-            entry.name: value
-            for entry, value in values
-            if value is not None and value != entry.default
-        }
+        return {entry.name: value for entry, value in values if value != entry.default}
 
     @classmethod
     def schema(cls) -> dict[str, Any]:
@@ -97,13 +96,12 @@ class Options:
         for entry in fields(cls):
             described = {"description": entry.metadata["help"], **entry.metadata["kind"].schema()}
             if entry.default is not None:
-                default = entry.default
-                described["default"] = list(default) if isinstance(default, tuple) else default
+                described["default"] = json.loads(json.dumps(entry.default))
             properties[entry.name] = described
             if opposite := opposite_of(entry):
                 properties[opposite] = {
                     "description": f"The opposite of {entry.name}.",
-                    **Flag().schema(),
+                    **FLAG.schema(),
                 }
         return properties
 
@@ -111,8 +109,8 @@ class Options:
 def _negated(name: str, opposite: str, values: dict[str, Any]) -> bool:
     """Take `opposite` out of `values`, and return what it makes `name`."""
     try:
-        result = not Flag().parse(values.pop(opposite))
-        if name not in values or Flag().parse(values[name]) == result:
+        result = not FLAG.parse(values.pop(opposite))
+        if name not in values or FLAG.parse(values[name]) == result:
             return result
     except ValueError:
         pass
@@ -120,6 +118,6 @@ def _negated(name: str, opposite: str, values: dict[str, Any]) -> bool:
 
 
 def as_in(group: type[Options], name: str) -> Any:
-    """Declare a field as another group has it."""
+    """A field like the one called `name` in another `group`."""
     (entry,) = (entry for entry in fields(group) if entry.name == name)
     return option(entry.default, entry.metadata["kind"], entry.metadata["help"])

@@ -6,7 +6,10 @@ from typing import Any, Self
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import Flag, Whole
+from unseen.options.kinds import (
+    FLAG,
+    whole,
+)
 
 
 @dataclass(frozen=True)
@@ -14,21 +17,21 @@ class ClassicOptions(Options):
     """What the counts are, and which estimators to show."""
 
     abundance: bool = option(
-        False, Flag(), "The numbers count individuals. Default: incidence, with sites as the units."
+        False, FLAG, "The numbers count individuals. Default: incidence, with sites as the units."
     )
     units: int | None = option(
         None,
-        Whole(1, 10**6),
+        whole(1, 10**6),
         "For a list or frequency counts of incidence: how many units were sampled.",
     )
     cutoff: int = option(
-        10, Whole(2), "The largest count at which ACE, ICE and their relatives call a species rare."
+        10, whole(2), "The largest count at which ACE, ICE and their relatives call a species rare."
     )
     extrapolate_to: int | None = option(
-        None, Whole(1), "Units or individuals at which the curve ends. Default: twice the sample."
+        None, whole(1), "Units or individuals at which the curve ends. Default: twice the sample."
     )
-    all: bool = option(False, Flag(), "Show every estimator, not only the usual few.")
-    seed: int = option(1, Whole(0), "The random seed.")
+    all: bool = option(False, FLAG, "Show every estimator, not only the usual few.")
+    seed: int = option(1, whole(0), "The random seed.")
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> Self:

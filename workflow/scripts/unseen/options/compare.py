@@ -7,7 +7,10 @@ from typing import Any, Self
 from unseen.core.errors import InputError, UnsuitableModel
 from unseen.options.base import Options, as_in, option
 from unseen.options.fit import FitOptions
-from unseen.options.kinds import Flag, Whole
+from unseen.options.kinds import (
+    FLAG,
+    whole,
+)
 
 
 @dataclass(frozen=True)
@@ -16,15 +19,15 @@ class CompareOptions(Options):
 
     within: int | None = option(
         None,
-        Whole(1, 10**9),
+        whole(1, 10**9),
         "The number of sites at which groups are compared. Default: the largest group's.",
     )
     abundance: bool = option(
-        False, Flag(), "Compare counts of individuals, by the classical methods alone."
+        False, FLAG, "Compare counts of individuals, by the classical methods alone."
     )
     draws: int = option(
         400,
-        Whole(100, 10**6),
+        whole(100, 10**6),
         "Draws in each chain of each shape. A fit that mixes poorly is run for longer.",
     )
     pool_seasons: bool = as_in(FitOptions, "pool_seasons")

@@ -5,7 +5,11 @@ from dataclasses import dataclass, replace
 
 from unseen.options.base import Options, option
 from unseen.options.fit import FitOptions
-from unseen.options.kinds import Flag, Text, Whole
+from unseen.options.kinds import (
+    FLAG,
+    TEXT,
+    whole,
+)
 
 MOST_PAIRED_SITES = 2000
 
@@ -16,21 +20,21 @@ class DerivedOptions(Options):
 
     similarity_to: str | None = option(
         None,
-        Text(),
+        TEXT,
         "The site that the others are compared with. Default: that with most species detected.",
     )
     all_pairs: bool = option(
-        False, Flag(), "Give the similarity of every pair of sites. The table grows as the square."
+        False, FLAG, "Give the similarity of every pair of sites. The table grows as the square."
     )
     accumulate_to: int | None = option(
         None,
-        Whole(1, 10**9),
+        whole(1, 10**9),
         "The sites at which an unbounded community's accumulation curve ends. Default: twice "
         "those sampled, or for model averaged, within.",
     )
     plug_in: bool = option(
         False,
-        Flag(),
+        FLAG,
         "Use the formulas of the 2005 and 2006 papers in place of exact draws, to reproduce them.",
     )
 

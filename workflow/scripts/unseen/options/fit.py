@@ -5,7 +5,16 @@ from typing import Any, Self
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import ByStratum, Choice, Flag, Number, Pair, Text, Whole
+from unseen.options.kinds import (
+    FLAG,
+    PAIR,
+    TEXT,
+    by_stratum,
+    choice,
+    flag_with,
+    number,
+    whole,
+)
 from unseen.options.presets import PRESETS, Preset
 
 MOST_SPECIES = 10**7
@@ -20,112 +29,112 @@ class FitOptions(Options):
 
     model: str | None = option(
         None,
-        Choice(tuple(PRESETS)),
+        choice(PRESETS),
         "The model. Default: averaged, or for several seasons dynamic or their comparison. An "
         "option that only a paper's model takes, such as method mle, chooses that model.",
     )
     method: str | None = option(
         None,
-        Choice(("bayes", "mle")),
+        choice(("bayes", "mle")),
         "Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.",
     )
     supercommunity: int | None = option(
         None,
-        Whole(1, MOST_SPECIES),
+        whole(1, MOST_SPECIES),
         "The upper bound on richness. Default: the species list's length, or else one large "
         "enough not to matter.",
     )
     quadrats: int | dict[str, int] | None = option(
         None,
-        ByStratum(Whole(1)),
+        by_stratum(whole(1)),
         "The size of a finite region, or of each stratum: 40, or inner=22,edge=18.",
     )
     within: int | None = option(
         None,
-        Whole(1, 10**9),
+        whole(1, 10**9),
         "For model averaged, the number of sites, those sampled among them, that richness_within "
         "counts the species of. Default: five times those sampled, or quadrats if fewer.",
     )
     prior: str | None = option(
         None,
-        Choice(("jeffreys", "flat", "negbin")),
+        choice(("jeffreys", "flat", "negbin")),
         "The prior on richness. Default: jeffreys, or negbin when prior_mean is given.",
     )
-    prior_mean: float | None = option(None, Number(0, MOST_SPECIES), "The negbin prior's mean.")
+    prior_mean: float | None = option(None, number(0, MOST_SPECIES), "The negbin prior's mean.")
     prior_sd: float | None = option(
-        None, Number(0, MOST_SPECIES), "The negbin prior's standard deviation."
+        None, number(0, MOST_SPECIES), "The negbin prior's standard deviation."
     )
     prior_interval: tuple[float, float] | None = option(
-        None, Pair(), "Bounds that hold 95% of the negbin prior, in place of prior_sd."
+        None, PAIR, "Bounds that hold 95% of the negbin prior, in place of prior_sd."
     )
     correlated: bool | None = option(
         None,
-        Flag(opposite="independent"),
+        flag_with(opposite="independent"),
         "Whether species' occupancy and detection are correlated. Default: the paper's choice.",
     )
     occupancy: str | None = option(
         None,
-        Text(),
+        TEXT,
         "Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.",
     )
     detection: str | None = option(
-        None, Text(), "Site or visit covariates of detection, as a formula: date * duration."
+        None, TEXT, "Site or visit covariates of detection, as a formula: date * duration."
     )
     species_slopes: bool = option(
-        False, Flag(), "Give each species its own slopes. Default: all species share them."
+        False, FLAG, "Give each species its own slopes. Default: all species share them."
     )
     site_effects: bool = option(
-        False, Flag(), "Give each site an effect on every species' occupancy, and one on detection."
+        False, FLAG, "Give each site an effect on every species' occupancy, and one on detection."
     )
     spatial: bool = option(
         False,
-        Flag(),
+        FLAG,
         "Site effects, with those on occupancy following a smooth field. The site table gives x "
         "and y, or longitude and latitude.",
     )
     map: bool = option(
         False,
-        Flag(),
+        FLAG,
         "Map the predictions. Only this and spatial put the sites' coordinates in the results.",
     )
     season_start: int | None = option(
         None,
-        Whole(1, 12),
+        whole(1, 12),
         "The month in which a season begins, where dates give the seasons. Default: 1, or if "
         "fieldwork runs across the new year, the month after its longest break.",
     )
     pool_seasons: bool = option(
-        False, Flag(), "Treat all seasons as one, and count the species of any of them."
+        False, FLAG, "Treat all seasons as one, and count the species of any of them."
     )
     averaged_shapes: bool = option(
-        False, Flag(), "For model dynamic, use the shapes of model averaged in place of a normal."
+        False, FLAG, "For model dynamic, use the shapes of model averaged in place of a normal."
     )
     occupancy_mean_prior: tuple[float, float] = option(
-        (1.0, 1.0), Pair(), "The beta prior on the inverse logit of occupancy_mean."
+        (1.0, 1.0), PAIR, "The beta prior on the inverse logit of occupancy_mean."
     )
     detection_mean_prior: tuple[float, float] = option(
-        (1.0, 1.0), Pair(), "The beta prior on the inverse logit of detection_mean."
+        (1.0, 1.0), PAIR, "The beta prior on the inverse logit of detection_mean."
     )
     occupancy_precision_prior: tuple[float, float] | None = option(
-        None, Pair(), f"Shape and rate of the gamma prior on 1/occupancy_sd². {_PRECISION_DEFAULTS}"
+        None, PAIR, f"Shape and rate of the gamma prior on 1/occupancy_sd². {_PRECISION_DEFAULTS}"
     )
     detection_precision_prior: tuple[float, float] | None = option(
-        None, Pair(), f"Shape and rate of the gamma prior on 1/detection_sd². {_PRECISION_DEFAULTS}"
+        None, PAIR, f"Shape and rate of the gamma prior on 1/detection_sd². {_PRECISION_DEFAULTS}"
     )
     correlation_prior: tuple[float, float] = option(
-        (1.0, 1.0), Pair(), "The beta prior on (correlation + 1)/2."
+        (1.0, 1.0), PAIR, "The beta prior on (correlation + 1)/2."
     )
     printed_prior: bool = option(
-        False, Flag(), "Use the prior density as the 2005 paper prints it, to reproduce that paper."
+        False, FLAG, "Use the prior density as the 2005 paper prints it, to reproduce that paper."
     )
     draws: int | None = option(
         None,
-        Whole(100, 10**6),
+        whole(100, 10**6),
         "Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500 "
         "with covariates, site effects, seasons or the strata of model averaged.",
     )
-    chains: int = option(CHAINS, Whole(1, 64), "Independent chains.")
-    seed: int = option(1, Whole(0), "The random seed.")
+    chains: int = option(CHAINS, whole(1, 64), "Independent chains.")
+    seed: int = option(1, whole(0), "The random seed.")
 
     @property
     def chosen_model(self) -> str:

@@ -1,225 +1,169 @@
-"""The kinds of value that an option can take.
+"""The kinds of value that an option can take, as pydantic's types.
 
-Each reads what a person might type in a shell, a config file or a spreadsheet's cell.
+Each also reads what a person might type in a shell, a config file or a spreadsheet's cell.
 """
 
-import math
 import os
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, TypeAdapter
 
 
+@dataclass(frozen=True)
 class Kind:
-    """Reads one kind of value. `parse` raises ValueError or TypeError on any other."""
+    """One kind of value.
 
-    metavar: ClassVar[str] = "TEXT"
-    arguments: ClassVar[int] = 1
-    repeats: ClassVar[bool] = False
+    Attributes
+    ----------
+    type
+        What pydantic checks and converts it to.
+    expected
+        What to give, to follow the word 'Give'.
+    tidy
+        Puts what was typed in a form that pydantic takes. It may raise ValueError or TypeError.
+    metavar, arguments, repeats
+        On the command line: its name in the help, how many values follow, and whether it may be
+        given again.
+    opposite
+        For a flag, the name of an option that sets it to false.
+    """
+
+    type: Any
+    expected: str
+    tidy: Callable[[Any], Any]
+    metavar: str = "TEXT"
+    arguments: int = 1
+    repeats: bool = False
+    opposite: str | None = None
+
+    @property
+    def annotated(self) -> Any:
+        """The type with `tidy` before it, to build other types from."""
+        return Annotated[self.type, BeforeValidator(self.tidy)]
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter:
+        return TypeAdapter(self.annotated)
 
     def parse(self, value: Any) -> Any:
-        raise NotImplementedError
-
-    def expected(self) -> str:
-        """What to give instead, to follow the word 'Give'."""
-        raise NotImplementedError
+        """The value, checked and converted. Raises ValueError or TypeError for another kind."""
+        return self._adapter.validate_python(value)
 
     def schema(self) -> dict[str, Any]:
-        """The JSON schema of the value in a config file."""
-        raise NotImplementedError
+        """Its JSON schema. A list or a mapping may also be written as one text."""
+        schema = self._adapter.json_schema()
+        if schema.get("type") in ("string", "integer", "number", "boolean"):
+            return schema
+        return {"anyOf": [*schema.get("anyOf", [schema]), {"type": "string"}]}
+
+
+def whole(minimum: int = 0, maximum: int = 10**15) -> Kind:
+    """A whole number from `minimum` to `maximum`."""
+    expected = f"a whole number from {minimum} to {maximum:,}"
+    return Kind(Annotated[int, Field(ge=minimum, le=maximum)], expected, _number, "N")
+
+
+def number(low: float, high: float | None = None, closed: bool = False) -> Kind:
+    """A number between `low` and `high`, which count as inside only if `closed`."""
+    bounds = Field(ge=low, le=high) if closed else Field(gt=low, lt=high)
+    above, below = ("at least", "at most") if closed else ("above", "below")
+    expected = f"a number {above} {low:g}{'' if high is None else f' and {below} {high:g}'}"
+    return Kind(Annotated[float, bounds, Field(allow_inf_nan=False)], expected, _number, "X")
+
+
+def choice(names: Iterable[str]) -> Kind:
+    """One of `names`, in any letter case."""
+    expected = f"one of {', '.join(names := tuple(names))}"
+    return Kind(
+        Literal[names], expected, lambda name: str(name).strip().lower().replace("_", "-"), "NAME"
+    )
+
+
+def by_name(each: Kind) -> Kind:
+    """Some names, with a value of the kind `each` for every one."""
+    expected = f"names, each with {each.expected}, in the form elevation=1,forest=1"
+    return Kind(dict[str, each.annotated], expected, _named, "NAME=X,…")  # type: ignore[name-defined]
+
+
+def by_stratum(each: Kind) -> Kind:
+    """One value of the kind `each`, or one for each stratum by name."""
+    expected = f"{each.expected}, or one for each stratum in the form inner=1,edge=1"
+    return Kind(each.annotated | by_name(each).type, expected, _named, "X|NAME=X,…")
+
+
+def list_of(each: Kind, expected: str, split: Callable[[str], Iterable[str]], metavar: str) -> Kind:
+    """Several values, given as a list, as one text or by repeating the option.
+
+    Parameters
+    ----------
+    each
+        The kind of every value.
+    split
+        Divides a text into values. Blank and repeated ones are dropped.
+    expected, metavar
+        As in `Kind`.
+    """
+
+    def tidy(value: Any) -> list[str]:
+        parts = (part.strip() for text in texts(value) for part in split(text))
+        return list(dict.fromkeys(filter(None, parts)))
+
+    return Kind(tuple[each.annotated, ...], expected, tidy, metavar, repeats=True)  # type: ignore[name-defined]
+
+
+def texts(value: Any) -> list[str]:
+    """The texts of an option whose `value` was given once, or several times."""
+    return list(map(_text, value if isinstance(value, list | tuple) else [value]))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | os.PathLike):
+        raise TypeError(value)
+    return str(value).strip()
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, bool):
-        raise TypeError(value)
+    if isinstance(value, bool | Mapping):
+        raise ValueError(value)
     if isinstance(value, str):
         # 1,000 is left to fail: its comma could be a decimal or a thousands separator.
         value = re.sub(r"^([-+]?(?:0(?=,)|\d+(?!,\d{3}$))),(\d+)$", r"\1.\2", value.strip())
-    number = float(value)
-    if not math.isfinite(number):
+    return float(value)
+
+
+def _pair(value: Any) -> tuple[Any, ...]:
+    if isinstance(value, str):
+        text = value.strip(" []()")
+        parts = re.split(r",?\s+|\s*[;–]\s*|(?<=\d)-", text)
+        value = parts if len(parts) == 2 else text.split(",")
+    return tuple(value)
+
+
+def _named(value: Any) -> Any:
+    """A dict, from a mapping or from text such as a=1,b=2. Any other value is left as it is."""
+    entries: list[Any]
+    if isinstance(value, Mapping):
+        entries = list(value.items())
+    elif isinstance(value, str) and "=" in value:
+        entries = [entry.rsplit("=", 1) for entry in re.split("[,;]", value)]
+    else:
+        return value
+    named = {str(name).strip(): each for name, each in entries}
+    if not named or len({name.casefold() for name in named if name}) < len(entries):
         raise ValueError(value)
-    return number
+    return named
 
 
-@dataclass(frozen=True)
-class Whole(Kind):
-    minimum: int = 0
-    maximum: int = 10**15
-    metavar = "N"
-
-    def parse(self, value: Any) -> int:
-        number = _number(value)
-        if not number.is_integer() or not self.minimum <= number <= self.maximum:
-            raise ValueError(value)
-        return int(number)
-
-    def expected(self) -> str:
-        return f"a whole number from {self.minimum} to {self.maximum:,}"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": "integer", "minimum": self.minimum, "maximum": self.maximum}
+TEXT = Kind(str, "text", _text)
+FLAG = Kind(bool, "true or false", lambda value: str(value).strip(), "", arguments=0)
+PAIR = Kind(tuple[(number(0).annotated,) * 2], "two numbers above 0", _pair, "A B", arguments=2)  # type: ignore[misc]
+NAMES = list_of(TEXT, "names with commas between them", re.compile(r"[,;\s]").split, "NAME,…")
 
 
-@dataclass(frozen=True)
-class Number(Kind):
-    """A number between two bounds, which count as inside only if `closed`."""
-
-    low: float = -math.inf
-    high: float = math.inf
-    closed: bool = False
-    metavar = "X"
-
-    def parse(self, value: Any) -> float:
-        number = _number(value)
-        if not (self.low < number < self.high or (self.closed and number in (self.low, self.high))):
-            raise ValueError(value)
-        return number
-
-    def expected(self) -> str:
-        words = ("at least", "at most") if self.closed else ("above", "below")
-        bounds = zip(words, (self.low, self.high), strict=True)
-        limits = " and ".join(f"{word} {bound:g}" for word, bound in bounds if math.isfinite(bound))
-        return f"a number {limits}".strip()
-
-    def schema(self) -> dict[str, Any]:
-        keys = ("minimum", "maximum") if self.closed else ("exclusiveMinimum", "exclusiveMaximum")
-        bounds = zip(keys, (self.low, self.high), strict=True)
-        return {"type": "number"} | {key: bound for key, bound in bounds if math.isfinite(bound)}
-
-
-@dataclass(frozen=True)
-class Pair(Kind):
-    """Two numbers above zero."""
-
-    metavar = "A B"
-    arguments = 2
-
-    def parse(self, value: Any) -> tuple[float, float]:
-        if isinstance(value, str):
-            text = value.strip(" []()")
-            parts = re.split(r",?\s+|\s*[;–]\s*|(?<=\d)-", text)
-            value = parts if len(parts) == 2 else text.split(",")
-        first, second = (Number(0).parse(part) for part in value)
-        return first, second
-
-    def expected(self) -> str:
-        return "two numbers above 0"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": "array", "items": Number(0).schema(), "minItems": 2, "maxItems": 2}
-
-
-@dataclass(frozen=True)
-class Choice(Kind):
-    choices: tuple[str, ...]
-    metavar = "NAME"
-
-    def parse(self, value: Any) -> str:
-        text = str(value).strip().lower().replace("_", "-")
-        if text not in self.choices:
-            raise ValueError(value)
-        return text
-
-    def expected(self) -> str:
-        return "one of " + ", ".join(self.choices)
-
-    def schema(self) -> dict[str, Any]:
-        return {"enum": list(self.choices)}
-
-
-@dataclass(frozen=True)
-class Flag(Kind):
-    """True or false. `opposite` names an option that sets it to false."""
-
-    opposite: str | None = None
-    metavar = ""
-    arguments = 0
-
-    def parse(self, value: Any) -> bool:
-        text = str(value).strip().lower()
-        if text not in ("true", "yes", "1", "false", "no", "0"):
-            raise ValueError(value)
-        return text in ("true", "yes", "1")
-
-    def expected(self) -> str:
-        return "true or false"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": "boolean"}
-
-
-@dataclass(frozen=True)
-class Text(Kind):
-    def parse(self, value: Any) -> str:
-        if isinstance(value, bool) or not isinstance(value, str | int | os.PathLike):
-            raise TypeError(value)
-        return str(value).strip()
-
-    def expected(self) -> str:
-        return "text"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": "string"}
-
-
-@dataclass(frozen=True)
-class ByStratum(Kind):
-    """One value, or one for each stratum by name."""
-
-    each: Kind
-    metavar = "X|NAME=X,…"
-
-    def parse(self, value: Any) -> Any:
-        entries: Iterable[Any]
-        if isinstance(value, Mapping):
-            entries = value.items()
-        elif isinstance(value, str) and "=" in value:
-            entries = (entry.rsplit("=", 1) for entry in re.split("[,;]", value))
-        else:
-            return self.each.parse(value)
-        named = [(str(name).strip(), self.each.parse(each)) for name, each in entries]
-        if not named or len({name.casefold() for name, _ in named if name}) < len(named):
-            raise ValueError(value)
-        return dict(named)
-
-    def expected(self) -> str:
-        return f"{self.each.expected()}, or one for each stratum in the form inner=1,edge=1"
-
-    def schema(self) -> dict[str, Any]:
-        each = self.each.schema()
-        named = {"type": "object", "additionalProperties": each}
-        return {"anyOf": [each, named, {"type": "string"}]}
-
-
-@dataclass(frozen=True)
-class ByName(ByStratum):
-    """One value for each of some names."""
-
-    metavar = "NAME=X,…"
-
-    def parse(self, value: Any) -> dict[str, Any]:
-        if not isinstance(named := super().parse(value), dict):
-            raise ValueError(value)
-        return named
-
-    def expected(self) -> str:
-        return f"names, each with {self.each.expected()}, in the form elevation=1,forest=1"
-
-    def schema(self) -> dict[str, Any]:
-        return {"anyOf": super().schema()["anyOf"][1:]}
-
-
-@dataclass(frozen=True)
-class NameList(Kind):
-    """A list of names, or one text with commas, semicolons or spaces between them."""
-
-    def parse(self, value: Any) -> tuple[str, ...]:
-        parts = value if isinstance(value, list | tuple) else [value]
-        return tuple(re.findall(r"[^,;\s]+", " ".join(map(Text().parse, parts))))
-
-    def expected(self) -> str:
-        return "names with commas between them"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": ["array", "string"], "items": {"type": "string"}}
+def flag_with(opposite: str) -> Kind:
+    """A flag that the option named `opposite` sets to false."""
+    return replace(FLAG, opposite=opposite)

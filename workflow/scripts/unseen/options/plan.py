@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import Number, Whole
+from unseen.options.kinds import (
+    number,
+    whole,
+)
 
-_COST = Number(0, 1e12, closed=True)
+_COST = number(0, 1e12, closed=True)
 
 
 @dataclass(frozen=True)
@@ -14,21 +17,21 @@ class PlanOptions(Options):
     """What the next survey should reach, and what it costs."""
 
     target_share: float = option(
-        0.95, Number(0, 1), "The share of the species that should have been detected in the end."
+        0.95, number(0, 1), "The share of the species that should have been detected in the end."
     )
     site_cost: float = option(1.0, _COST, "The cost of setting up a new site, without its visits.")
     visit_cost: float = option(1.0, _COST, "The cost of one visit to one site.")
     precision: float = option(
         0.1,
-        Number(0),
+        number(0),
         "The survey can stop once half the width of richness's 95% interval is at most this share "
         "of its median.",
     )
     more_sites: int | None = option(
-        None, Whole(0, 10**9), "New sites in a design of your own to forecast."
+        None, whole(0, 10**9), "New sites in a design of your own to forecast."
     )
     more_visits: int | None = option(
-        None, Whole(0, 10**6), "Further visits to every site, old and new, in that design."
+        None, whole(0, 10**6), "Further visits to every site, old and new, in that design."
     )
 
     def check(self) -> None:

@@ -148,5 +148,5 @@ PRESETS = {
 
 
 def leading_analysis(presets: Mapping[str, Preset]) -> str:
-    """The analysis that speaks for a survey: the first that models occupancy, or else the first."""
+    """The name among `presets` that leads a report: the first that models occupancy, if any."""
     return min(presets, key=lambda name: presets[name].everywhere)

@@ -4,12 +4,22 @@ import codecs
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field, SkipValidation
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import Choice, Flag, Kind, Text, Whole
+from unseen.options.kinds import (
+    FLAG,
+    TEXT,
+    Kind,
+    choice,
+    list_of,
+    texts,
+    whole,
+)
 
 LAYOUTS = (
     "species-by-site",
@@ -89,6 +99,7 @@ _CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|==?|<|>)\s*([^<>=\s].*)", re.DOTAL
 # A comma or an 'and' can also be part of a value, so it parts conditions only before another.
 _BETWEEN_CONDITIONS = re.compile(r"(?:[;,]|&&?|\sand\s)(?=(?:(?!\sand\s)[^;,&<>=])+[<>=])")
 _LONGEST_CONDITION = 2000
+_SIGNS = str.maketrans({"≥": ">=", "≤": "<=", "≠": "!="})
 # The sign of a condition that picks one group. Its value is taken whole, whatever it holds.
 IN_GROUP = " is "
 
@@ -101,122 +112,6 @@ class InMemory:
 
     def __str__(self) -> str:
         return f"<{type(self.value).__name__}>"
-
-
-@dataclass(frozen=True)
-class TableFile(Kind):
-    """A file, or from Python the table itself."""
-
-    metavar = "FILE"
-
-    def parse(self, value: Any) -> Any:
-        if isinstance(value, InMemory):
-            return value
-        if isinstance(value, Iterable) and not isinstance(value, str | bytes | os.PathLike):
-            return InMemory(value)
-        if not (path := Text().parse(value)):
-            raise ValueError(value)
-        return path
-
-    def expected(self) -> str:
-        return "the path of a table"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": "string"}
-
-
-@dataclass(frozen=True)
-class Visits(TableFile):
-    """One number for every site, or a table."""
-
-    metavar = "K|FILE"
-
-    def parse(self, value: Any) -> Any:
-        if isinstance(value, str | os.PathLike):
-            is_number = bool(re.fullmatch(r"\s*[-+]?\d+([.,]\d*)?\s*", str(value)))
-        else:
-            is_number = not isinstance(value, Iterable | InMemory)
-        return Whole(1, MOST_VISITS_AT_A_SITE).parse(value) if is_number else super().parse(value)
-
-    def expected(self) -> str:
-        return f"{Whole(1, MOST_VISITS_AT_A_SITE).expected()}, or the path of a table of visits"
-
-    def schema(self) -> dict[str, Any]:
-        return {"anyOf": [Whole(1, MOST_VISITS_AT_A_SITE).schema(), {"type": "string"}]}
-
-
-@dataclass(frozen=True)
-class Columns(Kind):
-    """The heading of the column that plays each role."""
-
-    metavar = "ROLE=HEADING,…"
-    repeats = True
-
-    def parse(self, value: Any) -> dict[str, str] | None:
-        if isinstance(value, Mapping):
-            entries: Iterable[Any] = value.items()
-        else:
-            pairs = (re.split(r"[,;](?=\s*\w+\s*=)", text) for text in _texts(value))
-            entries = (entry.split("=", 1) for part in pairs for entry in part)
-        chosen = {Choice(COLUMN_ROLES).parse(role): Text().parse(name) for role, name in entries}
-        return chosen or None
-
-    def expected(self) -> str:
-        return f"pairs such as site=Plot,species=Taxon, for any of {', '.join(COLUMN_ROLES)}"
-
-    def schema(self) -> dict[str, Any]:
-        headings = {"type": "object", "propertyNames": {"enum": list(COLUMN_ROLES)}}
-        return {"anyOf": [headings, {"type": "string"}]}
-
-
-@dataclass(frozen=True)
-class Headings(Kind):
-    """A list of headings, or one text with commas between them."""
-
-    metavar = "HEADING,…"
-    repeats = True
-
-    def parse(self, value: Any) -> tuple[str, ...] | None:
-        parts = (part.strip() for text in _texts(value) for part in re.split("[,;]", text))
-        return tuple(dict.fromkeys(filter(None, parts))) or None
-
-    def expected(self) -> str:
-        return "headings with commas between them"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": ["array", "string"], "items": {"type": "string"}}
-
-
-@dataclass(frozen=True)
-class Assumptions(Headings):
-    metavar = "ANSWER,…"
-
-    def parse(self, value: Any) -> tuple[str, ...] | None:
-        return tuple(map(Choice(tuple(ASSUMPTIONS)).parse, super().parse(value) or ())) or None
-
-    def expected(self) -> str:
-        return f"any of {', '.join(ASSUMPTIONS)}"
-
-
-@dataclass(frozen=True)
-class Renamings(Headings):
-    """Rows of a table of names, with semicolons between them."""
-
-    metavar = "NAME=USE;…"
-
-    def parse(self, value: Any) -> tuple[str, ...] | None:
-        pairs = [pair.strip() for text in _texts(value) for pair in text.split(";") if pair.strip()]
-        if not all("=" in pair for pair in pairs):
-            raise ValueError(value)
-        return tuple(pairs) or None
-
-    def expected(self) -> str:
-        return "pairs such as 'Parus majr=Parus major;Noise=', with semicolons between them"
-
-
-def _texts(value: Any) -> list[str]:
-    """An option that was given once, or several times."""
-    return [Text().parse(text) for text in (value if isinstance(value, list | tuple) else [value])]
 
 
 class Condition(NamedTuple):
@@ -237,44 +132,85 @@ class Condition(NamedTuple):
         return cls(column, parts[2].replace("==", "="), parts[3])
 
 
-@dataclass(frozen=True)
-class Conditions(Kind):
+def _table(value: Any) -> str | InMemory:
+    """A file, or from Python the table itself."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | os.PathLike):
+        return InMemory(value)
+    if not (table := value if isinstance(value, InMemory) else TEXT.parse(value)):
+        raise ValueError(value)
+    return table
+
+
+def _visits(value: Any) -> int | str | InMemory:
+    """One number for every site, or a table."""
+    if isinstance(value, str | os.PathLike):
+        is_number = bool(re.fullmatch(r"\s*[-+]?\d+([.,]\d*)?\s*", str(value)))
+    else:
+        is_number = not isinstance(value, Iterable | InMemory)
+    return _VISIT_COUNT.parse(value) if is_number else _table(value)
+
+
+def _roles(value: Any) -> dict[str, Any]:
+    """The heading of the column that plays each role."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    pairs = (pair for text in texts(value) for pair in re.split(r"[,;](?=\s*\w+\s*=)", text))
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+def _conditions(value: Any) -> tuple[str | Condition, ...]:
     """Conditions that must all hold: a list, or one text with semicolons between them."""
-
-    metavar = "CONDITION"
-    repeats = True
-
-    def parse(self, value: Any) -> tuple[str | Condition, ...] | None:
-        given = value if isinstance(value, list | tuple) else [value]
-        ready = [condition for condition in given if isinstance(condition, Condition)]
-        texts = [Text().parse(text) for text in given if not isinstance(text, Condition)]
-        if any(len(text) > _LONGEST_CONDITION for text in texts):
-            raise ValueError(value)
-        texts = [text.replace("≥", ">=").replace("≤", "<=").replace("≠", "!=") for text in texts]
-        parts = (part for text in texts for part in _BETWEEN_CONDITIONS.split(text))
-        return (*dict.fromkeys(str(Condition.parse(part)) for part in parts), *ready) or None
-
-    def expected(self) -> str:
-        return "a column, one of = != < <= > >=, and a value, such as year=2021 or confidence>=0.7"
-
-    def schema(self) -> dict[str, Any]:
-        return {"type": ["array", "string"], "items": {"type": "string"}}
+    given = value if isinstance(value, list | tuple) else [value]
+    ready = [condition for condition in given if isinstance(condition, Condition)]
+    written = texts([text for text in given if not isinstance(text, Condition)])
+    if any(len(text) > _LONGEST_CONDITION for text in written):
+        raise ValueError(value)
+    parts = (part for text in written for part in _BETWEEN_CONDITIONS.split(text.translate(_SIGNS)))
+    return (*dict.fromkeys(str(Condition.parse(part)) for part in parts), *ready)
 
 
-@dataclass(frozen=True)
-class Encoding(Text):
-    metavar = "NAME"
+def _encoding(value: Any) -> str:
+    try:
+        name = codecs.lookup(TEXT.parse(value)).name
+        "".encode(name)  # Refuses codecs that aren't for text, such as zip.
+    except LookupError:
+        raise ValueError(value) from None
+    return name
 
-    def parse(self, value: Any) -> str:
-        try:
-            name = codecs.lookup(super().parse(value)).name
-            "".encode(name)  # Refuses codecs that aren't for text, such as zip.
-        except LookupError:
-            raise ValueError(value) from None
-        return name
 
-    def expected(self) -> str:
-        return "the name of a text encoding, such as cp1250"
+ENCODING = Kind(str, "the name of a text encoding, such as cp1250", _encoding, "NAME")
+_VISIT_COUNT = whole(1, MOST_VISITS_AT_A_SITE)
+# What `tidy` gives for these three is final, and may be an object that no config can hold.
+_TABLE = Kind(SkipValidation[str], "the path of a table", _table, "FILE")
+_VISITS = Kind(
+    SkipValidation[_VISIT_COUNT.type | str],  # type: ignore[name-defined]
+    f"{_VISIT_COUNT.expected}, or the path of a table of visits",
+    _visits,
+    "K|FILE",
+)
+_CONDITIONS = Kind(
+    SkipValidation[tuple[str, ...]],
+    "a column, one of = != < <= > >=, and a value, such as year=2021 or confidence>=0.7",
+    _conditions,
+    "CONDITION",
+    repeats=True,
+)
+_ROLES = Kind(
+    dict[choice(COLUMN_ROLES).annotated, TEXT.annotated],  # type: ignore[misc]
+    f"pairs such as site=Plot,species=Taxon, for any of {', '.join(COLUMN_ROLES)}",
+    _roles,
+    "ROLE=HEADING,…",
+    repeats=True,
+)
+_AT_COMMAS = re.compile("[,;]").split
+_HEADINGS = list_of(TEXT, "headings with commas between them", _AT_COMMAS, "HEADING,…")
+_ANSWERS = list_of(choice(ASSUMPTIONS), f"any of {', '.join(ASSUMPTIONS)}", _AT_COMMAS, "ANSWER,…")
+_RENAMINGS = list_of(
+    replace(TEXT, type=Annotated[str, Field(pattern="=")]),
+    "pairs such as 'Parus majr=Parus major;Noise=', with semicolons between them",
+    re.compile(";").split,
+    "NAME=USE;…",
+)
 
 
 @dataclass(frozen=True)
@@ -283,74 +219,74 @@ class ReadOptions(Options):
 
     visits: int | str | InMemory | None = option(
         None,
-        Visits(),
+        _VISITS,
         "The number of visits to every site, or a table: the visits made (site,visit,…), each "
         "site's number (site,visits), or a format's own effort table.",
     )
     sites: str | InMemory | None = option(
-        None, TableFile(), "A table with one row a site: its stratum and covariates."
+        None, _TABLE, "A table with one row a site: its stratum and covariates."
     )
     species_list: str | InMemory | None = option(
         None,
-        TableFile(),
+        _TABLE,
         "The species that could occur. An optional presence column holds prior probabilities.",
     )
     names: str | InMemory | None = option(
         None,
-        TableFile(),
+        _TABLE,
         "A table of name,use that merges names, confirms them, or drops those whose use is blank. "
         "unseen check --out writes one to edit.",
     )
     rename: tuple[str, ...] | None = option(
-        None, Renamings(), "Rows of such a table, as in 'Parus majr=Parus major;Noise='."
+        None, _RENAMINGS, "Rows of such a table, as in 'Parus majr=Parus major;Noise='."
     )
     layout: str | None = option(
-        None, Choice(LAYOUTS), "How the table is laid out. Default: recognised from its header."
+        None, choice(LAYOUTS), "How the table is laid out. Default: recognised from its header."
     )
     columns: dict[str, str] | None = option(
         None,
-        Columns(),
+        _ROLES,
         "Headings that aren't recognised, such as site=Plot,season=yr. Join several with +, as in "
         "site=valley+plot. May be repeated.",
     )
     ignore_columns: tuple[str, ...] | None = option(
         None,
-        Headings(),
+        _HEADINGS,
         "Columns of the detections to pass over, such as notes,effort: they are not species.",
     )
     assume: tuple[str, ...] | None = option(
         None,
-        Assumptions(),
+        _ANSWERS,
         "Answers to the questions that an ambiguous input raises, such as nights or "
         "sites-surveyed. Each question names its own.",
     )
     where: tuple[str | Condition, ...] | None = option(
         None,
-        Conditions(),
+        _CONDITIONS,
         "Keep only some records, visits or sites, such as year=2021 or confidence>=0.7. Repeat it, "
         "or put semicolons between conditions.",
     )
     occasion_days: int | None = option(
         None,
-        Whole(1, 3660),
+        whole(1, 3660),
         "Group dates into visits of this many days, from each site's first day.",
     )
     date_order: str | None = option(
-        None, Choice(("dmy", "mdy", "ymd")), "How to read dates such as 03/04/2021."
+        None, choice(("dmy", "mdy", "ymd")), "How to read dates such as 03/04/2021."
     )
     decimal: str | None = option(
-        None, Choice(("point", "comma")), "The decimal mark, for numbers such as 1,234."
+        None, choice(("point", "comma")), "The decimal mark, for numbers such as 1,234."
     )
     encoding: str | None = option(
-        None, Encoding(), "The code page of files that aren't Unicode, such as cp1250."
+        None, ENCODING, "The code page of files that aren't Unicode, such as cp1250."
     )
     sheet: str | None = option(
-        None, Text(), "The workbook's sheet, or the R file's object, that holds the detections."
+        None, TEXT, "The workbook's sheet, or the R file's object, that holds the detections."
     )
     keep_unidentified: bool = option(
-        False, Flag(), "Count names such as 'Carex sp.', hybrids, slashes and humans as species."
+        False, FLAG, "Count names such as 'Carex sp.', hybrids, slashes and humans as species."
     )
-    simulated: bool = option(False, Flag(), "Mark the survey as simulated in every result.")
+    simulated: bool = option(False, FLAG, "Mark the survey as simulated in every result.")
 
     def check(self) -> None:
         for group in _ALTERNATIVES:

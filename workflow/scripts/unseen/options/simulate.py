@@ -5,36 +5,41 @@ from typing import Any
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
-from unseen.options.kinds import ByName, ByStratum, Number, Whole
+from unseen.options.kinds import (
+    by_name,
+    by_stratum,
+    number,
+    whole,
+)
 
 MOST_CELLS = 2 * 10**8
 
-_MEAN = ByStratum(Number(-20, 20))
-_SPREAD = ByStratum(Number(0, 20, closed=True))
-_SD = Number(0, 20, closed=True)
+_MEAN = by_stratum(number(-20, 20))
+_SPREAD = by_stratum(number(0, 20, closed=True))
+_SD = number(0, 20, closed=True)
 _TAKEN = ("site", "visit", "visits", "species", "stratum", "date", "season", "x", "y")
 _OF_SEASONS = (
     *("occupancy_trend", "occupancy_trend_sd", "detection_trend", "memory_mean", "memory_sd"),
     *("occupancy_season_sd", "detection_season_sd"),
 )
-_SLOPES = ByName(Number(-20, 20))
-_SLOPE_SPREADS = ByName(Number(0, 20, closed=True))
+_SLOPES = by_name(number(-20, 20))
+_SLOPE_SPREADS = by_name(number(0, 20, closed=True))
 
 
 @dataclass(frozen=True)
 class SimulateOptions(Options):
     """The design and the truth. The defaults are like the birds of Dorazio and Royle (2005)."""
 
-    richness: int = option(90, Whole(1, 10**6), "The true number of species.")
+    richness: int = option(90, whole(1, 10**6), "The true number of species.")
     sites: int | dict[str, int] = option(
-        50, ByStratum(Whole(1)), "Sites sampled: 50, or by stratum inner=14,edge=6."
+        50, by_stratum(whole(1)), "Sites sampled: 50, or by stratum inner=14,edge=6."
     )
-    visits: int = option(11, Whole(1, 10**4), "Visits to each site.")
+    visits: int = option(11, whole(1, 10**4), "Visits to each site.")
     fewest_visits: int | None = option(
-        None, Whole(1, 10**4), "Draw each site's visits evenly between this and visits."
+        None, whole(1, 10**4), "Draw each site's visits evenly between this and visits."
     )
     quadrats: int | dict[str, int] | None = option(
-        None, ByStratum(Whole(1)), "The size of a finite region, or of each stratum."
+        None, by_stratum(whole(1)), "The size of a finite region, or of each stratum."
     )
     occupancy_mean: float | dict[str, float] = option(
         -1.511, _MEAN, "Mean logit occupancy. This and the next four can be given by stratum."
@@ -47,10 +52,10 @@ class SimulateOptions(Options):
         1.056, _SPREAD, "Spread of logit detection among species."
     )
     correlation: float | dict[str, float] = option(
-        0.75, ByStratum(Number(-1, 1, closed=True)), "Correlation of the two logits."
+        0.75, by_stratum(number(-1, 1, closed=True)), "Correlation of the two logits."
     )
     strata_correlation: float = option(
-        0.0, Number(0, 1, closed=True), "Correlation of a species' logits between strata."
+        0.0, number(0, 1, closed=True), "Correlation of a species' logits between strata."
     )
     occupancy_slopes: dict[str, float] | None = option(
         None, _SLOPES, "Site covariates to make, and their slopes: elevation=-0.8,forest=0.4."
@@ -65,33 +70,25 @@ class SimulateOptions(Options):
         None, _SLOPE_SPREADS, "Spread of each detection slope among species. Default: none."
     )
     unsurveyed_sites: int = option(
-        0, Whole(0, 10**6), "Further sites with covariates, to predict at in an unbounded region."
+        0, whole(0, 10**6), "Further sites with covariates, to predict at in an unbounded region."
     )
-    occupancy_site_sd: float = option(
-        0.0, _SD, "Spread of sites' effects on logit occupancy."
-    )
-    detection_site_sd: float = option(
-        0.0, _SD, "Spread of sites' effects on logit detection."
-    )
+    occupancy_site_sd: float = option(0.0, _SD, "Spread of sites' effects on logit occupancy.")
+    detection_site_sd: float = option(0.0, _SD, "Spread of sites' effects on logit detection.")
     spatial_sd: float = option(0.0, _SD, "Spread of a smooth field in logit occupancy.")
-    spatial_range: float = option(5.0, Number(0, 1e6), "Its range, in cells of the sites' grid.")
-    seasons: int = option(1, Whole(1, 100), "Seasons, each with all the visits.")
+    spatial_range: float = option(5.0, number(0, 1e6), "Its range, in cells of the sites' grid.")
+    seasons: int = option(1, whole(1, 100), "Seasons, each with all the visits.")
     occupancy_trend: float = option(
-        0.0, Number(-20, 20), "Mean trend in logit occupancy, for one sd of the seasons' numbers."
+        0.0, number(-20, 20), "Mean trend in logit occupancy, for one sd of the seasons' numbers."
     )
     occupancy_trend_sd: float = option(0.3, _SD, "Spread of that trend among species.")
-    detection_trend: float = option(0.0, Number(-20, 20), "The trend in logit detection.")
+    detection_trend: float = option(0.0, number(-20, 20), "The trend in logit detection.")
     memory_mean: float = option(
-        0.5, Number(-20, 20), "Mean logit of the chance that a site keeps a species' state."
+        0.5, number(-20, 20), "Mean logit of the chance that a site keeps a species' state."
     )
     memory_sd: float = option(0.7, _SD, "Spread of that logit among species.")
-    occupancy_season_sd: float = option(
-        0.2, _SD, "Spread of seasons' effects on logit occupancy."
-    )
-    detection_season_sd: float = option(
-        0.2, _SD, "Spread of seasons' effects on logit detection."
-    )
-    seed: int = option(1, Whole(0), "The random seed.")
+    occupancy_season_sd: float = option(0.2, _SD, "Spread of seasons' effects on logit occupancy.")
+    detection_season_sd: float = option(0.2, _SD, "Spread of seasons' effects on logit detection.")
+    seed: int = option(1, whole(0), "The random seed.")
 
     @property
     def strata(self) -> list[str]:

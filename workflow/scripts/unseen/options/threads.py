@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from unseen.options.base import Options, option
-from unseen.options.kinds import Whole
+from unseen.options.kinds import (
+    whole,
+)
 
 
 @dataclass(frozen=True)
@@ -11,5 +13,5 @@ class ThreadOptions(Options):
     """How many cores to use."""
 
     threads: int | None = option(
-        None, Whole(1, 256), "Threads for a fit. The draws are the same for any. Default: up to 4."
+        None, whole(1, 256), "Threads for a fit. The draws are the same for any. Default: up to 4."
     )

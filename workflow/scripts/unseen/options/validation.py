@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from unseen.options.base import Options, option
-from unseen.options.kinds import NameList, Whole
+from unseen.options.kinds import (
+    NAMES,
+    whole,
+)
 
 _BATCH = "Surveys of each kind in one job. Results don't depend on it."
 
@@ -13,10 +16,10 @@ _BATCH = "Surveys of each kind in one job. Results don't depend on it."
 class StudyOptions(Options):
     """What the studies share."""
 
-    surveys: int = option(1, Whole(1), "Simulated surveys of each kind.")
-    batch: int = option(50, Whole(1), _BATCH)
-    draws: int = option(1000, Whole(100, 10**6), "Draws in each of a fit's two chains.")
-    seed: int = option(1, Whole(0), "The random seed.")
+    surveys: int = option(1, whole(1), "Simulated surveys of each kind.")
+    batch: int = option(50, whole(1), _BATCH)
+    draws: int = option(1000, whole(100, 10**6), "Draws in each of a fit's two chains.")
+    seed: int = option(1, whole(0), "The random seed.")
 
     def batches(self, total: int | None = None) -> list[str]:
         """Each job's first and last survey, as in '51-100'."""
@@ -33,32 +36,30 @@ class StudyOptions(Options):
 class CalibrationOptions(StudyOptions):
     """The target calibration: whether posteriors are right when the model is."""
 
-    surveys: int = option(1000, Whole(1, 10**6), "Simulated surveys for each case.")
-    cases: tuple[str, ...] | None = option(None, NameList(), "The cases to run. Default: all.")
+    surveys: int = option(1000, whole(1, 10**6), "Simulated surveys for each case.")
+    cases: tuple[str, ...] | None = option(None, NAMES, "The cases to run. Default: all.")
 
 
 @dataclass(frozen=True)
 class RobustnessOptions(StudyOptions):
     """The target robustness: how estimates fare when assumptions fail."""
 
-    surveys: int = option(100, Whole(1, 10**6), "Simulated surveys for each scenario.")
-    batch: int = option(10, Whole(1), _BATCH)
-    scenarios: tuple[str, ...] | None = option(
-        None, NameList(), "The scenarios to run. Default: all."
-    )
-    models: tuple[str, ...] | None = option(None, NameList(), "The models to fit. Default: all.")
-    splits: int = option(25, Whole(1, 10**4), "Random divisions of each real survey's sites.")
+    surveys: int = option(100, whole(1, 10**6), "Simulated surveys for each scenario.")
+    batch: int = option(10, whole(1), _BATCH)
+    scenarios: tuple[str, ...] | None = option(None, NAMES, "The scenarios to run. Default: all.")
+    models: tuple[str, ...] | None = option(None, NAMES, "The models to fit. Default: all.")
+    splits: int = option(25, whole(1, 10**4), "Random divisions of each real survey's sites.")
 
 
 @dataclass(frozen=True)
 class CommunitiesOptions(StudyOptions):
     """The target communities: how estimates fare on real communities whose totals are known."""
 
-    surveys: int = option(20, Whole(1, 10**6), "Random surveys of each community, at each size.")
-    batch: int = option(5, Whole(1), _BATCH)
+    surveys: int = option(20, whole(1, 10**6), "Random surveys of each community, at each size.")
+    batch: int = option(5, whole(1), _BATCH)
     leave_out: tuple[str, ...] | None = option(
         ("hubbard-brook-birds",),
-        NameList(),
+        NAMES,
         "Folders not to use. The default counted only 13 chosen species.",
     )
 
@@ -67,7 +68,7 @@ class CommunitiesOptions(StudyOptions):
 class ComparisonsOptions(StudyOptions):
     """The target comparisons: how often the interval of a difference holds the truth."""
 
-    surveys: int = option(200, Whole(1, 10**6), "Simulated surveys for each contrast.")
-    batch: int = option(10, Whole(1), _BATCH)
-    draws: int = option(200, Whole(100, 10**6), "Draws in each of a shape's two chains.")
-    splits: int = option(20, Whole(0, 10**4), "Random halvings of each real survey.")
+    surveys: int = option(200, whole(1, 10**6), "Simulated surveys for each contrast.")
+    batch: int = option(10, whole(1), _BATCH)
+    draws: int = option(200, whole(100, 10**6), "Draws in each of a shape's two chains.")
+    splits: int = option(20, whole(0, 10**4), "Random halvings of each real survey.")

@@ -17,7 +17,15 @@ def choose_with_shared(
     given: dict[str, Any],
     shared: Collection[str],
 ) -> tuple[Any, Choice]:
-    """Returns the survey and what `choose` gives, less any of `shared` that would go unused."""
+    """The data and what `choose` gives for them, less any shared option that would go unused.
+
+    Parameters
+    ----------
+    data, given
+        The survey or counts, and the options of a fit.
+    shared
+        The names of those options that are meant for all analyses, and so may be dropped.
+    """
     try:
         options = FitOptions.from_mapping(given)
     except InputError as error:  # Only an analysis completes these.

@@ -35,7 +35,7 @@ _SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--workflow-profile"
 
 
 def start_project(folder: Path) -> None:
-    """No file is overwritten."""
+    """Write a new project into `folder`. No file is overwritten."""
     from unseen.core.files import write_bytes
 
     contents = {folder / "Snakefile": _PROJECT_SNAKEFILE.encode()}
@@ -56,7 +56,10 @@ def start_project(folder: Path) -> None:
 
 
 def snakemake_command(arguments: Sequence[str], folder: Path = Path()) -> list[str]:
-    """The command that runs the project in `folder`. The package supplies what that lacks."""
+    """The command that runs the project in `folder` with these `arguments` for Snakemake.
+
+    The package supplies any Snakefile or profile that the folder lacks.
+    """
     # Without -P, a user's own select.py in the folder would take the place of Python's.
     command = [sys.executable, "-P", "-m", "snakemake"]
     if not ("SNAKEMAKE_PROFILE" in os.environ or any(a.startswith(_SET_CORES) for a in arguments)):

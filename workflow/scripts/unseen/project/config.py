@@ -19,7 +19,11 @@ from unseen.options.compare import CompareOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.experiment import ExperimentOptions
 from unseen.options.fit import FitOptions
-from unseen.options.kinds import Flag, NameList, Text
+from unseen.options.kinds import (
+    FLAG,
+    NAMES,
+    TEXT,
+)
 from unseen.options.plan import PlanOptions
 from unseen.options.presets import PRESETS
 from unseen.options.validation import (
@@ -54,14 +58,14 @@ SECTIONS: dict[str, type[Options]] = {
 class ProjectOptions(Options):
     """What the default run covers."""
 
-    surveys: str = option("config/surveys.tsv", Text(), "The survey sheet.")
+    surveys: str = option("config/surveys.tsv", TEXT, "The survey sheet.")
     published: bool = option(
         False,
-        Flag(),
+        FLAG,
         "Take in the published surveys, birds and butterflies, when their tables are at hand.",
     )
     default_analyses: tuple[str, ...] | None = option(
-        None, NameList(), "The analyses of a survey whose row names none. Default: all of them."
+        None, NAMES, "The analyses of a survey whose row names none. Default: all of them."
     )
 
 

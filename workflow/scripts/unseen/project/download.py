@@ -9,7 +9,7 @@ from unseen.core.files import StrPath
 
 
 def download(url: str, sha256: str, path: StrPath) -> None:
-    """Save what `url` holds as `path`, but only if it arrives whole and has this checksum."""
+    """Save what `url` holds as `path`, but only if it arrives whole and has this `sha256`."""
     try:
         pooch.retrieve(url, f"sha256:{sha256}", Path(path).name, Path(path).parent)
     except (OSError, ValueError) as error:
@@ -25,7 +25,7 @@ def download(url: str, sha256: str, path: StrPath) -> None:
 
 
 def verify(path: StrPath, sha256: str) -> None:
-    """Refuse a file that has a published table's name and other contents."""
+    """Raise InputError unless the file at `path` has the published table's `sha256`."""
     if (found := pooch.file_hash(str(path))) != sha256:
         raise InputError(
             f"This is not the published table: its SHA-256 is {found}, not {sha256}. Remove it, "

@@ -11,6 +11,7 @@ _SINCE_FORMAT_3 = ("answer.json", "summary.csv", "report.html")
 
 
 def job_folder(path: Path, job: str, spared: Collection[str] = ()) -> ResultFolder:
+    """The folder at `path`, as this `job` may write to it. It leaves the subfolders `spared`."""
     return ResultFolder(path, Run(job, "the workflow's"), (), _unrecorded, spared)
 
 

@@ -12,7 +12,7 @@ _MOST_BYTES_HASHED = 10**7
 
 
 def files_in(path: str) -> list[str]:
-    """The file, or the files of the folder that it stands for. Empty if there is no such thing."""
+    """The file at `path`, or those of the folder that it stands for. Empty if there is none."""
     try:
         found = files_of(Path(path))
     except InputError:  # The survey's own job reports this, and the others go on.
@@ -21,7 +21,7 @@ def files_in(path: str) -> list[str]:
 
 
 def fingerprint(files: Iterable[StrPath], how_read: str = "") -> str:
-    """A text that changes with the files, even when an older copy is put back.
+    """A text that changes with `files` or with `how_read`, even when an older copy is put back.
 
     Snakemake itself notices only files that are newer than the results.
     """

@@ -16,10 +16,10 @@ FAILURE, NO_RESULT = "Error: ", "No result: "
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
-    """Send a script's output to its rule's log, and hold it to the rule's threads.
+    """A context that sends a script's output to its rule's log, and holds it to the rule's threads.
 
-    A failure ends the log with one line that starts with `FAILURE`, which the screen gets too.
-    Only a fault of the program itself has a traceback before that line.
+    `snakemake` is the script's own object. A failure ends the log with one line that starts with
+    `FAILURE`, which the screen gets too. Only a fault of the program has a traceback before that.
     """
     log_path = Path(snakemake.log[0])
     try:

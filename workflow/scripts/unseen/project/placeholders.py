@@ -21,7 +21,10 @@ Draw = Callable[[str, Path], None]
 
 @contextmanager
 def or_placeholders(outputs: Iterable[StrPath], draw: Draw | None = None) -> Iterator[None]:
-    """Write them if the analysis is withheld, and end the log with the reason."""
+    """A context that, if its analysis is withheld, writes `outputs` as placeholders and logs why.
+
+    `draw` is as for `write_placeholders`.
+    """
     try:
         yield
     except WITHHELD as error:
@@ -30,7 +33,7 @@ def or_placeholders(outputs: Iterable[StrPath], draw: Draw | None = None) -> Ite
 
 
 def write_placeholders(outputs: Iterable[StrPath], error: Withheld, draw: Draw | None) -> None:
-    """`draw` writes a text as a figure."""
+    """Write each of `outputs` with only the reason of `error`. `draw` writes a text as a figure."""
     reason = reason_of(error)
     for path in map(Path, outputs):
         if path.suffix == ".json":

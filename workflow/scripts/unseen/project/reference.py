@@ -104,7 +104,7 @@ def _table(title: str, group: type[Options]) -> str:
         default = entry.default if isinstance(entry.default, tuple) else [entry.default]
         shown = "" if entry.default is None else " ".join(map(str, default))
         shown = shown.lower() if isinstance(entry.default, bool) else shown
-        cells = (names, entry.metadata["kind"].expected(), shown, entry.metadata["help"])
+        cells = (names, entry.metadata["kind"].expected, shown, entry.metadata["help"])
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines) + "\n"
 

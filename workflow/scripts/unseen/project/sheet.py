@@ -9,7 +9,10 @@ from unseen.core.errors import InputError
 from unseen.options.base import Options, as_in, option, option_name, unknown_key
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
-from unseen.options.kinds import NameList, Text
+from unseen.options.kinds import (
+    NAMES,
+    TEXT,
+)
 from unseen.options.read import ReadOptions
 from unseen.project import WORKFLOW_ROOT
 from unseen.project.analyses import DEFINING, Layer, read_layer
@@ -28,22 +31,22 @@ class RowOptions(Options):
 
     name: str | None = option(
         None,
-        Text(),
+        TEXT,
         "The survey's folder in results/: letters, digits, '-' and '_'. One that starts with "
         "'example' marks the survey as simulated.",
     )
     table: str | None = option(
-        None, Text(), "The detections: a file, folder or archive, from the project's folder."
+        None, TEXT, "The detections: a file, folder or archive, from the project's folder."
     )
     analyses: tuple[str, ...] | None = option(
-        None, NameList(), "The analyses to run, with commas between. Default: default_analyses."
+        None, NAMES, "The analyses to run, with commas between. Default: default_analyses."
     )
     by: str | None = option(
-        None, Text(), "A column of the site table, the visits or the records: groups to compare."
+        None, TEXT, "A column of the site table, the visits or the records: groups to compare."
     )
     abundance: bool = as_in(ClassicOptions, "abundance")
     units: int | None = as_in(ClassicOptions, "units")
-    notes: str | None = option(None, Text(), "Anything you like. It is not read.")
+    notes: str | None = option(None, TEXT, "Anything you like. It is not read.")
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,10 @@ class Scores(NamedTuple):
 
 
 def log_records(fit: Fit, draws: Mapping[str, Floats]) -> Floats:
-    """Draws × detected species: each record's log probability, given a detection at all."""
+    """Draws × detected species: each record's log probability, given a detection at all.
+
+    `draws` are from `spaced_draws` of this `fit`.
+    """
     rng = Stream.LEAVE_ONE_OUT.of(fit.options.seed)
     return Conditional(fit.model, draws).log_records(rng)
 
@@ -53,7 +56,10 @@ def score_species(fit: Fit) -> Scores:
 
 
 def compare_by_species(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """One row for each analysis of one survey, the best first. `elpd_diff` is from the best."""
+    """A row for each of `fits`, which are of one survey and by name, with the best first.
+
+    `elpd_diff` is the difference from the best.
+    """
     scores, left_out = {}, {}
     for name, fit in fits.items():
         if not fit.draws:

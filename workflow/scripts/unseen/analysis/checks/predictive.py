@@ -157,10 +157,10 @@ def can_add_site_effects(model: Model) -> bool:
 
 
 def check_fit(fit: Fit) -> PredictiveCheck | None:
-    """Replicate the survey from the posterior, or at a maximum-likelihood fit's estimate.
+    """The survey of `fit` beside replicates from its posterior, or from its maximum likelihood.
 
-    Returns None when there is too little to check: a handful of species, no estimate, or a fit in
-    which next to no species is ever detected.
+    The result is None when there is too little to check: a handful of species, no estimate, or a
+    fit in which next to no species is ever detected.
     """
     survey, rng = fit.survey, Stream.PREDICTIVE_CHECK.of(fit.options.seed)
     # By name, so that the order of the file can't change the verdict.
@@ -205,7 +205,7 @@ def check_fit(fit: Fit) -> PredictiveCheck | None:
 
 
 def checks_table(checks: Mapping[str, PredictiveCheck | None]) -> pd.DataFrame:
-    """One row for each statistic of each analysis that could be checked."""
+    """One row for each statistic of `checks`, which are by the name of their analysis."""
     columns = ["analysis", "statistic", "observed", "lower", "median", "upper", "p_value", "fails"]
     rows = [
         (analysis, each.name, each.observed, *each.range, each.p_value, each.fails)

@@ -12,7 +12,13 @@ _FARTHEST, _RELIABLE_EXTRAPOLATION = 100, 3
 
 
 def check_groups(groups: Groups, options: CompareOptions) -> int:
-    """Raises InputError, or returns the sites or individuals to compare the groups at."""
+    """The number of sites or individuals at which `options` compare these `groups`.
+
+    Raises
+    ------
+    InputError
+        If they can't be compared.
+    """
     unit, fewest = ("site", FEWEST_SITES) if groups.sites else ("individual", 2)
     for group in groups.members:
         size = len(group.sites) or int(group.counts.sum())

@@ -22,7 +22,10 @@ from unseen.options.compare import CompareOptions
 
 
 def checked_comparison(groups: Groups, options: CompareOptions) -> Comparison:
-    """As `compare_groups`, but it refuses several seasons, and one that failed raises an error."""
+    """As `compare_groups` for these `groups` and `options`, as users get it.
+
+    Several seasons raise UnsuitableModel, and a fit that failed raises ComputationError.
+    """
     check_one_season(groups, options)
     found = compare_groups(groups, options)
     withhold(groups.source, failures(found.warnings, options.is_short_run), found.as_json())
@@ -30,7 +33,10 @@ def checked_comparison(groups: Groups, options: CompareOptions) -> Comparison:
 
 
 def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
-    """Counts of individuals get the classical methods alone."""
+    """The comparison of `groups` under `options`, whether or not its fit converged.
+
+    Counts of individuals get the classical methods alone.
+    """
     size = check_groups(groups, options)
     classical, modelled = ClassicalGroups(groups, size, options.seed), bool(groups.sites)
     differences = [groups.label(name, pair) for _, name in HILL_NAMES for pair in groups.pairs]

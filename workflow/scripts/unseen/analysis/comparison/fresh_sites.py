@@ -1,14 +1,14 @@
 """From the sites that were sampled to the habitat that they were drawn from.
 
 Two samples of one habitat differ, so a comparison must allow for what other sites would have shown.
-Each site gets one standard normal, the same in every group that has it, which multiplies its pull
-on each estimate (a multiplier bootstrap):
+Each site gets one standard normal, the same in every group that has it, which multiplies its
+influence on each estimate (a multiplier bootstrap):
 
 - On richness, its species that no other site of the group showed, each less the chance that the
   model would have counted it anyway. Their variance is the jackknife's.
 - On the undetected species, the shift of `model.site_variation`, whose floor all groups share.
-- On the other Hill numbers, the part of its pull that comes from species occurring together. The
-  posterior has the rest already.
+- On the other Hill numbers, the part of its influence that comes from species occurring together.
+  The posterior has the rest already.
 """
 
 import math
@@ -30,14 +30,16 @@ def at_fresh_sites(
     members, repeats = groups.members, -(-_DRAWS // len(drawn.profile))
     profile, shared, rare_shared = (each.repeat(repeats, axis=0) for each in drawn[:3])
     position = {site: at for at, site in enumerate(groups.sites)}
-    pulls = np.zeros((len(position), len(members), len(ORDERS)))
+    influences = np.zeros((len(position), len(members), len(ORDERS)))
     for at, group in enumerate(members):
-        pulls[[position[site] for site in group.sites], at] = _pulls(group, drawn.suspected[:, at])
+        influences[[position[site] for site in group.sites], at] = _influences(
+            group, drawn.chance_counted[:, at]
+        )
     # The triangular factor gives the same covariance with fewer normals.
-    factor = np.linalg.qr(pulls.reshape(len(pulls), -1), mode="r")
+    factor = np.linalg.qr(influences.reshape(len(influences), -1), mode="r")
     errors = (rng.standard_normal((len(profile), len(factor))) @ factor).reshape(profile.shape)
 
-    standard = errors[..., 0] / np.linalg.norm(pulls[..., 0], axis=0).clip(1e-12)
+    standard = errors[..., 0] / np.linalg.norm(influences[..., 0], axis=0).clip(1e-12)
     gathered = np.sqrt([ALLOWANCE.multiple * excess_variance(group.counts) for group in members])
     shift = gathered * standard + ALLOWANCE.floor * rng.standard_normal((len(profile), 1))
     detected, before = np.array([group.detected for group in members]), profile[..., 0]
@@ -53,8 +55,8 @@ def at_fresh_sites(
     return np.minimum.accumulate(profile, axis=2), shared
 
 
-def _pulls(group: Group, suspected: Floats) -> Floats:
-    """Sites × `ORDERS`: each one's pull on richness, and on the logs of the other Hill numbers."""
+def _influences(group: Group, chance_counted: Floats) -> Floats:
+    """Sites × `ORDERS`: each one's influence on richness, and on the other log Hill numbers."""
     seen = group.frequencies > 0
     found, times = group.counts[seen] > 0, group.frequencies[seen]
     shares, sites = (times / times.sum())[:, None], found.shape[1]
@@ -62,9 +64,9 @@ def _pulls(group: Group, suspected: Floats) -> Floats:
     orders = np.where(ORDERS == 1, 1 + 1e-6, ORDERS)
     relative = shares ** (orders - 1) / (shares**orders).sum(axis=0)
     slopes = orders / (1 - orders) * (relative - 1) / times.sum()
-    slopes[:, 0] = (times == 1) * (1 - suspected[seen])
-    pulls = found.T @ slopes
-    pulls -= pulls.mean(axis=0)
+    slopes[:, 0] = (times == 1) * (1 - chance_counted[seen])
+    influences = found.T @ slopes
+    influences -= influences.mean(axis=0)
     independent = (times * (1 - times / sites)) @ slopes**2
-    together = (1 - independent / (pulls**2).sum(axis=0).clip(1e-300)).clip(0)
-    return pulls * np.sqrt(np.where(ORDERS > 0, together, 1)) * math.sqrt(sites / (sites - 1))
+    together = (1 - independent / (influences**2).sum(axis=0).clip(1e-300)).clip(0)
+    return influences * np.sqrt(np.where(ORDERS > 0, together, 1)) * math.sqrt(sites / (sites - 1))

@@ -33,7 +33,7 @@ from unseen.options.fit import FitOptions
 ORDERS = np.array([0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3])
 # Where the orders 0, 1 and 2 are among them.
 WHOLE_ORDERS = np.searchsorted(ORDERS, [0, 1, 2])
-_SUSPECTING_DRAWS = 100
+_COUNTING_DRAWS = 100
 # Each group's parameters as a comparison gives them.
 _REPORTED = {
     OCCUPANCY_SHIFT: ("occupancy_shift", np.asarray),
@@ -56,7 +56,7 @@ class Diversity(NamedTuple):
         The same, among those that the row's group detected at one site or none.
     occupancy
         Detected species × groups.
-    suspected
+    chance_counted
         The same, with no draws: the chance of being counted, had the group not detected it.
     """
 
@@ -64,7 +64,7 @@ class Diversity(NamedTuple):
     shared: Floats
     rare_shared: Floats
     occupancy: Floats
-    suspected: Floats
+    chance_counted: Floats
 
 
 def model_of_groups(groups: Groups, within: int, options: CompareOptions) -> Model:
@@ -131,14 +131,15 @@ def draw_diversity(fit: Fit) -> Diversity:
             numbers = hill_numbers(occupancy, present)
             rows.append((numbers, present.T @ present, rare.T @ present, occupancy[:detected]))
         given = Conditional(model, communities.draws)
-        suspected = [
-            _suspected(given, at) for at in evenly(np.arange(len(communities)), _SUSPECTING_DRAWS)
+        chance_counted = [
+            _chance_counted(given, at)
+            for at in evenly(np.arange(len(communities)), _COUNTING_DRAWS)
         ]
     profile, shared, rare_shared, occupancy = map(np.array, zip(*rows, strict=True))
-    return Diversity(profile, shared, rare_shared, occupancy, np.mean(suspected, axis=0))
+    return Diversity(profile, shared, rare_shared, occupancy, np.mean(chance_counted, axis=0))
 
 
-def _suspected(given: Conditional, draw: int) -> Floats:
+def _chance_counted(given: Conditional, draw: int) -> Floats:
     model, effects = given.model, given.draws[SPECIES][draw]
     assert model.grouping is not None
     has = expit(given.log_blank_by_group(draw) - effects[:, model.grouping.lacking])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from unseen.analysis.covariates.prediction import find_places
+from unseen.analysis.covariates.prediction import prediction_sites
 from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.streams import Stream
@@ -27,7 +27,7 @@ def covariate_warnings(fit: Fit) -> list[CodedWarning]:
     # Shared slopes make no specialists, and a finite region's conditions are all known.
     unlimited = fit.model.community.species_slopes and not fit.model.quadrats
     outside = _outside_warnings(fit) if unlimited else []
-    return [*outside, *find_places(fit.model).warnings]
+    return [*outside, *prediction_sites(fit.model).warnings]
 
 
 def _outside_warnings(fit: Fit) -> list[CodedWarning]:

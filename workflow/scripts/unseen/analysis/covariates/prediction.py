@@ -24,7 +24,7 @@ MOST_OCCUPANCY_ROWS = 1_000_000
 _VALUES_AT_ONCE = 4_000_000
 
 
-class Places(NamedTuple):
+class PredictionSites(NamedTuple):
     """The sites that can be predicted at, in order of name, and what is amiss with the others.
 
     Attributes
@@ -41,7 +41,7 @@ class Places(NamedTuple):
     warnings: tuple[CodedWarning, ...]
 
 
-def find_places(model: Model) -> Places:
+def prediction_sites(model: Model) -> PredictionSites:
     """A site with a missing value or a new category is left out, and named."""
     survey, design = model.survey, model.design
     terms, surveyed = design.occupancy.terms, list(survey.sites)
@@ -92,11 +92,13 @@ def find_places(model: Model) -> Places:
     for axis, column in zip("xy", axes or ("", ""), strict=True):
         observed = sites[column].reindex(table.index) if column else pd.Series(np.nan, table.index)
         places[axis] = pd.to_numeric(observed, errors="coerce").to_numpy(float)
-    return Places(places, terms.matrix(table, survey.source).to_numpy(float), axes, tuple(warnings))
+    return PredictionSites(
+        places, terms.matrix(table, survey.source).to_numpy(float), axes, tuple(warnings)
+    )
 
 
 def predict(
-    communities: Communities, places: Places, rng: np.random.Generator
+    communities: Communities, places: PredictionSites, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Richness at each place, and each detected species' occupancy at the unsurveyed ones.
 
@@ -106,8 +108,8 @@ def predict(
     new, order = ~places.table["surveyed"].to_numpy(), np.argsort(survey.species)
     wanted = new & (new.sum() * survey.detected <= MOST_OCCUPANCY_ROWS)
     effects = [communities.effects(draw) for draw in range(draws)]
-    boosts = [
-        _boost(communities.observation(at), drawn[survey.detected :])
+    factors = [
+        _conditioning_factor(communities.observation(at), drawn[survey.detected :])
         for at, drawn in enumerate(effects)
     ]
     design = communities.model.design
@@ -121,11 +123,11 @@ def predict(
         offsets = draw_site_effects(
             communities.model, communities.draws, places.table["site"].iloc[sites], rng
         )
-        for draw, (drawn, boost) in enumerate(zip(effects, boosts, strict=True)):
+        for draw, (drawn, factor) in enumerate(zip(effects, factors, strict=True)):
             chance = expit(drawn @ loadings[sites].T + offsets[draw])
             chances[draw] = chance[: survey.detected, wanted[sites]].T
             chance[: survey.detected] = chance[order]
-            chance[survey.detected :, new[sites]] *= boost[:, None]
+            chance[survey.detected :, new[sites]] *= factor[:, None]
             counts[draw] = (rng.random(chance.shape) < chance).sum(axis=0)
         richness.append(summarise(counts))
         occupancy.append(summarise(chances))
@@ -141,9 +143,9 @@ def draw_field(
     """Draws × these sites of the site table."""
     assert model.field is not None
     effects = draws["occupancy_site"][:, np.argsort(model.survey.sites)]
-    noise, sd, reach = (draws[parameter.name] for parameter in model.shared[0].parameters)
+    noise, sd, spatial_range = (draws[parameter.name] for parameter in model.shared[0].parameters)
     return model.field.predict(
-        model.field.coordinates.positions(pd.Index(sites)), effects, noise, sd, reach, rng
+        model.field.coordinates.positions(pd.Index(sites)), effects, noise, sd, spatial_range, rng
     )
 
 
@@ -161,7 +163,7 @@ def draw_site_effects(
     return effects
 
 
-def _boost(observation: Observation, missed: Floats) -> Floats:
+def _conditioning_factor(observation: Observation, missed: Floats) -> Floats:
     """An undetected species of a finite region must be somewhere, which raises its chances."""
     if not observation.finite:
         return np.ones(len(missed))
@@ -172,7 +174,7 @@ def _boost(observation: Observation, missed: Floats) -> Floats:
     return 1 / np.maximum(-np.expm1(log_nowhere), 1e-300)
 
 
-def _pairs(survey: Survey, places: Places, wanted: Booleans) -> pd.DataFrame:
+def _pairs(survey: Survey, places: PredictionSites, wanted: Booleans) -> pd.DataFrame:
     sites = places.table["site"][wanted]
     pairs = pd.MultiIndex.from_product([sites, survey.species], names=["site", "species"])
     return pairs.to_frame(index=False)

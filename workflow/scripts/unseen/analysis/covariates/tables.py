@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from unseen.analysis.covariates.prediction import MOST_OCCUPANCY_ROWS, find_places, predict
+from unseen.analysis.covariates.prediction import MOST_OCCUPANCY_ROWS, predict, prediction_sites
 from unseen.analysis.covariates.responses import responses_table, slopes_table
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
@@ -50,11 +50,11 @@ class CovariateTables:
 
 
 def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
-    """Slopes, responses and predictions. The fit's seed fixes the result."""
+    """The slopes, responses and predictions of `fit`, from at most so many `draws`."""
     model = fit.model
     if not fit.options.predicts:
         raise InputError("This fit has no covariates. Give a formula for occupancy or detection.")
-    places, rng = find_places(model), Stream.PREDICTION.of(fit.options.seed)
+    places, rng = prediction_sites(model), Stream.PREDICTION.of(fit.options.seed)
     # Without covariates a new site is like the others, so a region of them holds all that matters.
     is_open = model.within and not (model.quadrats or model.design.slopes)
     within = 2 * len(fit.survey.sites) if is_open else None

@@ -7,7 +7,7 @@ Dorazio, Royle, Söderström and Glimskär (2006), Ecology 87:842–854.
 
 import numpy as np
 
-from unseen.analysis.derived.layout import Layout
+from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.model.region import truncated_exponential
 
@@ -36,15 +36,15 @@ class RegionWalk:
     it ends at the region's richness. Time is counted in steps of `sizes`.
     """
 
-    def __init__(self, layout: Layout, sizes: Integers, rng: np.random.Generator) -> None:
-        assert layout.unsampled is not None
+    def __init__(self, ordered: SortedSurvey, sizes: Integers, rng: np.random.Generator) -> None:
+        assert ordered.unsampled is not None
         self.sizes, self.rng = sizes, rng
-        places = rng.choice(sizes[-1], len(layout.sites), replace=False)
+        places = rng.choice(sizes[-1], len(ordered.sites), replace=False)
         self.order = np.argsort(places)
         self.steps = np.searchsorted(sizes, places[self.order], side="right")
         self.first_met: list[Integers] = []
         room = np.diff(sizes, prepend=0) - np.bincount(self.steps, minlength=len(sizes))
-        self.unsampled_by_step = _share_out(room, layout.unsampled, rng).cumsum(axis=1)
+        self.unsampled_by_step = _share_out(room, ordered.unsampled, rng).cumsum(axis=1)
 
     def add(self, present: Booleans) -> None:
         """Note when each of the next species is first met at a sampled site, if ever."""

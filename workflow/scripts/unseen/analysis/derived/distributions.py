@@ -11,9 +11,10 @@ _NARROWEST = 0.02
 
 
 def community_densities(fit: Fit) -> pd.DataFrame:
-    """The chances' densities at the estimates: Dorazio and Royle's (2005) equations 17 and 18.
+    """The densities of occupancy and detection among species, at the estimates of `fit`.
 
-    The columns are quantity, stratum, probability and density. A spread of nil has no density.
+    These are Dorazio and Royle's (2005) equations 17 and 18. The columns are quantity, stratum,
+    probability and density. A spread of nil has no density.
     """
     model, probability, parts = fit.model, expit(_LOGITS), []
     empty = pd.DataFrame(columns=["quantity", "stratum", "probability", "density"])

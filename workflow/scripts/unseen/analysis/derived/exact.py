@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.analysis.derived.accumulation import RegionWalk, at_new_sites
-from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.presences import draw_presences
+from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.progress import progress_bar
 from unseen.engines.communities import Communities
 
 
 class SiteDraws(NamedTuple):
-    """Draws × sites, in the layout's order.
+    """Draws × sites, in the order of `SortedSurvey`.
 
     Attributes
     ----------
@@ -34,21 +34,21 @@ class SiteDraws(NamedTuple):
 
 def draw_sites(
     communities: Communities,
-    layout: Layout,
+    ordered: SortedSurvey,
     reference: int | None,
     sizes: Integers,
     rng: np.random.Generator,
 ) -> SiteDraws:
     """With a `reference` site only that can be compared with others, and no presences are kept."""
     count = len(communities)
-    richness, shared = np.zeros((2, count, len(layout.sites)), np.int32)
+    richness, shared = np.zeros((2, count, len(ordered.sites)), np.int32)
     curve, kept = np.empty((count, len(sizes)), int), []
     with progress_bar("Sites", count, "draw") as bar:
         for draw in range(count):
-            hidden, rate = layout.chances(communities, draw)
-            walk = None if layout.unsampled is None else RegionWalk(layout, sizes, rng)
+            hidden, rate = ordered.chances(communities, draw)
+            walk = None if ordered.unsampled is None else RegionWalk(ordered, sizes, rng)
             words: list[NDArray] = []
-            for present in draw_presences(layout, hidden, rate, rng):
+            for present in draw_presences(ordered, hidden, rate, rng):
                 richness[draw] += present.sum(axis=0, dtype=np.int32)
                 if reference is None:
                     words += _packed(present)

@@ -16,7 +16,7 @@ from scipy.special import expit, log_expit
 
 from unseen.analysis.derived.accumulation import at_new_sites
 from unseen.analysis.derived.exact import SiteDraws
-from unseen.analysis.derived.layout import Layout
+from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.core.arrays import Floats, Integers
 from unseen.engines.communities import Communities
 from unseen.engines.lattice.integrals import log_integrals
@@ -47,26 +47,26 @@ def undetected_species(model: Model, mixture: NormalMixture) -> tuple[Floats, Fl
 
 
 def plug_in_sampled(model: Model, mixture: NormalMixture) -> Floats:
-    """Richness at the sampled sites by equation 12."""
+    """Richness at the sampled sites of `model` by equation 12, for each draw of `mixture`."""
     missed, logit = undetected_species(model, mixture)
     return model.survey.detected - missed * np.expm1(len(model.survey.sites) * log_expit(-logit))
 
 
 def plug_in_sites(
-    communities: Communities, layout: Layout, sizes: Integers, rng: np.random.Generator
+    communities: Communities, ordered: SortedSurvey, sizes: Integers, rng: np.random.Generator
 ) -> SiteDraws:
     """Equations 11 and 14, and the 2006 curve, in which every species' occupancy is drawn anew."""
     (mixture,) = communities.model.mixtures(communities.draws)
     missed, logit = undetected_species(communities.model, mixture)
-    occupancy, typical = expit(communities.detected[:, layout.species, 0]), expit(logit)
+    occupancy, typical = expit(communities.detected[:, ordered.species, 0]), expit(logit)
 
     def expected(weight: Floats, of_missed: Floats) -> Floats:
         """The sum over species of a weight times the presence, known or expected, at each site."""
         everywhere = (weight * occupancy).sum(axis=1) + missed * of_missed * typical
-        return everywhere[:, None] + (weight * (1 - occupancy)) @ layout.found
+        return everywhere[:, None] + (weight * (1 - occupancy)) @ ordered.found
 
     def shared_with(site: int) -> NDArray:
-        return expected(np.where(layout.found[:, site], 1, occupancy), typical)
+        return expected(np.where(ordered.found[:, site], 1, occupancy), typical)
 
     curve = []
     for draw, richness in enumerate(communities.draws["richness"]):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit, log_expit
 
-from unseen.analysis.derived.layout import Layout
+from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.core.arrays import Booleans, Floats
 from unseen.model.region import place_in_region
 
@@ -13,23 +13,23 @@ _CELLS_AT_ONCE = 2_000_000
 
 
 def draw_presences(
-    layout: Layout, hidden: Floats, rate: Floats, rng: np.random.Generator
+    ordered: SortedSurvey, hidden: Floats, rate: Floats, rng: np.random.Generator
 ) -> Iterator[Booleans]:
-    """Species × sites, a block of species at a time. The arguments are `layout.chances`.
+    """Species × sites, a block of species at a time. The arguments are `ordered.chances`.
 
     Given its effects, a species is at each site independently. The exception is an undetected
     species of a finite region, which is known to be in at least one quadrat.
     """
-    detected, size = len(layout.species), max(_CELLS_AT_ONCE // len(layout.sites), 1)
+    detected, size = len(ordered.species), max(_CELLS_AT_ONCE // len(ordered.sites), 1)
     for first in range(0, len(hidden), size):
         block = slice(first, first + size)
-        chance = expit(hidden[block]).astype(np.float32).take(layout.kind, axis=1)
+        chance = expit(hidden[block]).astype(np.float32).take(ordered.kind, axis=1)
         present = rng.random(chance.shape, np.float32) < chance
-        known = layout.found[block]
+        known = ordered.found[block]
         present[: len(known)] |= known
-        if layout.unsampled is not None and len(present) > len(known):
+        if ordered.unsampled is not None and len(present) > len(known):
             missed = slice(max(first, detected), first + size)
-            at_site = -log_expit(-hidden[missed]).take(layout.kind, axis=1)
-            total = at_site.sum(axis=1) + rate[missed] @ layout.unsampled
+            at_site = -log_expit(-hidden[missed]).take(ordered.kind, axis=1)
+            total = at_site.sum(axis=1) + rate[missed] @ ordered.unsampled
             place_in_region(present[len(known) :], at_site, total, rng)
         yield present

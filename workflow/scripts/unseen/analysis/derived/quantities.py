@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from unseen.analysis.derived.accumulation import curve_sizes
-from unseen.analysis.derived.crowding import NOTE as CROWDED
-from unseen.analysis.derived.crowding import Crowding
 from unseen.analysis.derived.exact import SiteDraws, draw_sites
-from unseen.analysis.derived.layout import Layout
 from unseen.analysis.derived.plug_in import plug_in_sites
+from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.analysis.derived.species import presence_table, species_table
 from unseen.analysis.derived.tables import COLUMNS, Derived
+from unseen.analysis.derived.uneven_abundance import NOTE as CROWDED
+from unseen.analysis.derived.uneven_abundance import UnevenAbundance
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
@@ -35,9 +35,21 @@ _TOO_UNCERTAIN = (
 def derive(
     fit: Fit, options: DerivedOptions | None = None, draws: int = DRAWS, level: float = 0.95
 ) -> Derived:
-    """The derived quantities of an occupancy model. The fit's seed fixes the result.
+    """The tables of sites, species and accumulation. The fit's seed fixes the result.
 
-    Raises InputError if an option doesn't suit the fit, or the fit says too little.
+    Parameters
+    ----------
+    fit, options
+        An occupancy model's fit, and which tables to make of it.
+    draws
+        The most communities to draw.
+    level
+        That of the credible intervals.
+
+    Raises
+    ------
+    InputError
+        If an option doesn't suit the fit, or the fit says too little.
     """
     survey, options = fit.survey, options or DerivedOptions()
     for problem in options.unsuitable(survey.sites, fit.options).values():
@@ -76,11 +88,11 @@ def derive(
 
     with threadpool_limits(1):
         communities = draw_communities(fit, draws, rng, within)
-        crowding = None if options.plug_in else Crowding.of(communities)
+        crowding = None if options.plug_in else UnevenAbundance.of(communities)
         notes += [CROWDED] * bool(crowding)
-        layout = Layout.of(communities.model, crowding)
-        names = np.array(survey.sites, object)[layout.sites]
-        observed = layout.found.sum(axis=0)
+        ordered = SortedSurvey.of(communities.model, crowding)
+        names = np.array(survey.sites, object)[ordered.sites]
+        observed = ordered.found.sum(axis=0)
         reference = names.tolist().index(options.similarity_to or names[observed.argmax()])
         region = communities.model.quadrats
         sizes = curve_sizes(region or options.accumulate_to or 2 * len(names))
@@ -88,12 +100,12 @@ def derive(
         if np.bincount(communities.missed_draw, minlength=1).max() * widest > _MOST_CHANCES:
             raise InputError(_TOO_UNCERTAIN, survey.source)
         if options.plug_in:
-            sites = plug_in_sites(communities, layout, sizes, rng)
+            sites = plug_in_sites(communities, ordered, sizes, rng)
             notes.append("Sites and accumulation follow the papers' formulas, not exact draws.")
         else:
             only = None if options.all_pairs else reference
-            sites = draw_sites(communities, layout, only, sizes, rng)
-        similarity = _similarity(sites, layout, names, reference, options.all_pairs, level)
+            sites = draw_sites(communities, ordered, only, sizes, rng)
+        similarity = _similarity(sites, ordered, names, reference, options.all_pairs, level)
         presence, whole = presence_table(communities, crowding)
     if not whole:
         notes.append(
@@ -101,7 +113,7 @@ def derive(
             "stratum and number of visits at which the species wasn't detected."
         )
     richness = pd.DataFrame({"site": names, "observed": observed})
-    richness = richness.join(summarise(sites.richness, level)).iloc[np.argsort(layout.sites)]
+    richness = richness.join(summarise(sites.richness, level)).iloc[np.argsort(ordered.sites)]
     curve = pd.DataFrame({"sites": sizes}).join(summarise(sites.curve, level))
     if within and options.accumulate_to:
         curve = curve[sizes <= options.accumulate_to]
@@ -123,7 +135,7 @@ def derive(
 
 
 def derive_what_can_be(fit: Fit, options: DerivedOptions) -> Derived:
-    """As `derive`, but with a note for each option left out, or for having no tables at all."""
+    """As `derive` for `fit`, with a note for each of `options` left out, or for no tables."""
     problems = options.unsuitable(fit.survey.sites, fit.options)
     notes = tuple(f"{name} was not used. {problem}" for name, problem in problems.items())
     try:
@@ -144,10 +156,15 @@ def _fixed_at_estimates(fit: Fit, count: int, rng: np.random.Generator) -> Fit:
 
 
 def _similarity(
-    sites: SiteDraws, layout: Layout, names: NDArray, reference: int, all_pairs: bool, level: float
+    sites: SiteDraws,
+    ordered: SortedSurvey,
+    names: NDArray,
+    reference: int,
+    all_pairs: bool,
+    level: float,
 ) -> pd.DataFrame:
     """Dice's index. Two sites with no species have none, so such draws are left out."""
-    found, in_file = layout.found, np.argsort(layout.sites)
+    found, in_file = ordered.found, np.argsort(ordered.sites)
     observed, parts = found.sum(axis=0), []
     for place, site in enumerate(in_file if all_pairs else [reference]):
         others = in_file[place + 1 :] if all_pairs else in_file[in_file != site]

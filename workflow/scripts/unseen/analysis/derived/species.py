@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from unseen.analysis.derived.crowding import Crowding
+from unseen.analysis.derived.uneven_abundance import UnevenAbundance
 from unseen.core.arrays import Floats, Integers
 from unseen.core.estimate import summarise
 from unseen.engines.communities import Communities
@@ -58,7 +58,7 @@ def _by_stratum(communities: Communities) -> Iterator[tuple[str, Integers, list[
 
 
 def presence_table(
-    communities: Communities, crowding: Crowding | None = None
+    communities: Communities, crowding: UnevenAbundance | None = None
 ) -> tuple[pd.DataFrame, bool]:
     """The chance that a species is at each site where it wasn't detected, and whether that's all.
 

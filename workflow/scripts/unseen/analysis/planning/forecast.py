@@ -27,7 +27,7 @@ _MOST_CELLS, _FIXED_COST = 5e6, 15
 _CELLS_AT_ONCE = 500_000
 
 
-class Odds(NamedTuple):
+class StillUndetected(NamedTuple):
     """Each group's log chances of staying undetected, at some number of further visits.
 
     Attributes
@@ -79,13 +79,13 @@ class Forecast:
         observation = self.model.observation
         return int(observation.quadrats.sum()) if observation.finite else None
 
-    def odds(self, visits: int) -> Odds:
+    def odds(self, visits: int) -> StillUndetected:
         model, effects, parts = self.model, self.missed.effects, []
         batches = 1 + len(effects) * _width(model) // _CELLS_AT_ONCE
         for some in np.array_split(np.arange(len(effects)), batches):
             observation = model.observation_at(self.draws, self.source[some])
             parts.append(_odds(observation, model.survey.visits, effects[some], visits))
-        return Odds(*np.hstack(parts))
+        return StillUndetected(*np.hstack(parts))
 
     def per_draw(self, values: NDArray) -> Floats:
         """Sum a value of each group within each draw."""
@@ -115,7 +115,7 @@ def _width(model: Model) -> int:
 
 
 def _odds(observation: Observation, so_far: Integers, effects: Floats, visits: int) -> Floats:
-    """The rows of `Odds`, for species × effects."""
+    """The rows of `StillUndetected`, for species × effects."""
     copies, made = observation.sampled.sum(axis=1), so_far[observation.example]
     logits, log_missed = observation.chances(effects)
     hidden, further = logits + log_missed, log_missed * (visits / made)

@@ -101,7 +101,15 @@ class Plan:
 
 
 def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> None:
-    """Raise InputError for what would stop a plan, before any time goes on the fit."""
+    """Raise InputError for what would stop a plan, before any time goes on the fit.
+
+    Parameters
+    ----------
+    survey, fit
+        What is to be fitted, and how.
+    options
+        Those of the plan.
+    """
     if fit.chosen_method != "bayes":
         raise InputError("A plan needs posterior draws. Use method bayes.")
     if fit.preset.seasonal:
@@ -118,7 +126,7 @@ def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> No
 
 
 def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
-    """Forecast what more sites and visits would find. The fit's seed fixes the result."""
+    """What more sites and visits would find by `fit`, at the target and costs of `options`."""
     options, survey = options or PlanOptions(), fit.survey
     check_plannable(survey, replace(fit.options, map=False), options)
     with threadpool_limits(1):

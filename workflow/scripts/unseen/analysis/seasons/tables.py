@@ -42,7 +42,7 @@ class SeasonTables(NamedTuple):
 
 
 def season_tables(fit: Fit) -> SeasonTables:
-    """The fit's seed fixes the result."""
+    """The tables of a dynamic `fit`. Its seed fixes the result."""
     if not (seasons := fit.model.seasons):
         raise InputError("This fit pools any seasons. Use model dynamic.")
     rng, frame = Stream.SEASONS.of(fit.options.seed), Frame(fit.model, ahead=1)

@@ -36,7 +36,9 @@ def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterio
     for sd, of_effect in zip(
         random.sd[len(random.basis) :], np.hsplit(levels, frame.starts[1:]), strict=False
     ):
-        parameters[:, sd] = SOFTPLUS.to_line(of_effect.std(axis=1) + rng.uniform(0.2, 0.8, chains))
+        parameters[:, sd] = SOFTPLUS.unconstrain(
+            of_effect.std(axis=1) + rng.uniform(0.2, 0.8, chains)
+        )
     low, high = model.community.limits
     parameters = parameters.clip(low + 0.3, high - 0.3)
     posterior, points = centred_at(likelihood, random, parameters, random.values_of(levels), rng)
@@ -52,7 +54,7 @@ def centred_at(
     values: Floats,
     rng: np.random.Generator,
 ) -> tuple[Posterior, Floats]:
-    """The posterior and the points of the effects' peak, for each chain's parameters.
+    """The posterior and the points of the effects' mode, for each chain's parameters.
 
     It is found by damped Newton steps, with any random effects starting from these `values`.
     """
@@ -88,13 +90,13 @@ def centred_at(
         # The species settle first, so that the sites' effects don't take up what is theirs.
         if step >= _NEWTON_STEPS // 2:
             points[:, posterior.leading :] = 0
-            values = posterior.locate(points).values
+            values = posterior.transform(points).values
     return posterior, points
 
 
 def _tilted_levels(likelihood: Likelihood, tilts: Floats) -> Floats:
     """Chains × levels. Where species replace each other along a gradient, site effects can mimic
-    that at a second peak, with detection rising along the gradient as occupancy falls."""
+    that at a second mode, with detection rising along the gradient as occupancy falls."""
     frame, model = likelihood.frame, likelihood.model
     levels = np.zeros((len(tilts), frame.starts[-1]))
     if model.has_site_effects:
@@ -119,7 +121,7 @@ def fit_centring(
     pooled
         Whether to give one centring for all the chains.
     least_precision
-        A larger one damps the step to the approximate peak, for draws that may lie far from it.
+        A larger one damps the step to the approximate mode, for draws that may lie far from it.
     """
     each = [_derivatives(posterior, points) for points in draws]
     means = [np.mean(part, axis=0) for part in zip(*each, strict=True)]
@@ -144,7 +146,7 @@ def fit_centring(
 
 def _derivatives(posterior: Posterior, points: Floats) -> tuple[Floats, ...]:
     """The arrays that `fit_centring` averages."""
-    at, likelihood, random = posterior.locate(points), posterior.likelihood, posterior.random
+    at, likelihood, random = posterior.transform(points), posterior.likelihood, posterior.random
     effects, _, shared, levels, _ = state = at.state
     here = likelihood.gradient(state, posterior.coarse)
     aliased = random.basis[: len(random.to_means)]

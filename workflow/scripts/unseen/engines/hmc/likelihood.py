@@ -201,8 +201,8 @@ def _gradient(
     none, is_conditional = np.zeros((chains, 0)), kind == _CONDITIONAL
     somewhere = evaluate(region, nodes, shared, levels, none)[0] if kind else np.ones(weights.shape)
     divided = weights / somewhere if is_conditional else weights
-    found, by_nodes, by_shared, by_levels = evaluate(blank, nodes, shared, levels, divided)
-    by_weights, by_somewhere, by_shift = (
+    found, grad_nodes, grad_shared, grad_levels = evaluate(blank, nodes, shared, levels, divided)
+    grad_weights, grad_somewhere, grad_shift = (
         np.empty(weights.shape),
         np.empty(weights.shape),
         np.empty(chains),
@@ -220,35 +220,41 @@ def _gradient(
         slope = slopes[below] + min(max(position - below, 0), 1) * (
             slopes[below + 1] - slopes[below]
         )
-        by_seen, by_shift[chain] = (slope / (1 - part) - species) / seen, -slope
-        by_inside = -slope / (1 - part) / inside if kind == _COUNTED_IN else 0.0
+        grad_seen, grad_shift[chain] = (slope / (1 - part) - species) / seen, -slope
+        grad_inside = -slope / (1 - part) / inside if kind == _COUNTED_IN else 0.0
         for node in range(weights.shape[1]):
-            by_weight = (
-                by_seen * found[chain, node] / (somewhere[chain, node] if is_conditional else 1.0)
+            grad_weight = (
+                grad_seen * found[chain, node] / (somewhere[chain, node] if is_conditional else 1.0)
             )
-            by_weights[chain, node] = by_weight + by_inside * somewhere[chain, node]
-            by_somewhere[chain, node] = weights[chain, node] * (
-                -by_weight / somewhere[chain, node] if is_conditional else by_inside
+            grad_weights[chain, node] = grad_weight + grad_inside * somewhere[chain, node]
+            grad_somewhere[chain, node] = weights[chain, node] * (
+                -grad_weight / somewhere[chain, node] if is_conditional else grad_inside
             )
-        for by in (by_nodes[chain].ravel(), by_shared[chain], by_levels[chain]):
-            for at in range(len(by)):
-                by[at] *= by_seen
+        for grad in (grad_nodes[chain].ravel(), grad_shared[chain], grad_levels[chain]):
+            for at in range(len(grad)):
+                grad[at] *= grad_seen
 
-    by_effects = np.zeros(effects.shape)
-    terms = [(detected, effects, np.ones((chains, species)), by_effects)]
+    grad_effects = np.zeros(effects.shape)
+    terms = [(detected, effects, np.ones((chains, species)), grad_effects)]
     if kind:
-        terms.append((region, nodes, by_somewhere, by_nodes))
+        terms.append((region, nodes, grad_somewhere, grad_nodes))
     if is_conditional:
         terms.append(
-            (region, effects, -1 / evaluate(region, effects, shared, levels, none)[0], by_effects)
+            (region, effects, -1 / evaluate(region, effects, shared, levels, none)[0], grad_effects)
         )
-    for sites, whose, weight, by_whose in terms:
+    for sites, whose, weight, grad_whose in terms:
         more = evaluate(sites, whose, shared, levels, weight)
         for total, term in (
-            (by_whose.ravel(), more[1].ravel()),
-            (by_shared.ravel(), more[2].ravel()),
-            (by_levels.ravel(), more[3].ravel()),
+            (grad_whose.ravel(), more[1].ravel()),
+            (grad_shared.ravel(), more[2].ravel()),
+            (grad_levels.ravel(), more[3].ravel()),
         ):
             for at in range(len(total)):
                 total[at] += term[at]
-    return by_effects, nodes_pull_back(rule, by_nodes, by_weights), by_shared, by_levels, by_shift
+    return (
+        grad_effects,
+        nodes_pull_back(rule, grad_nodes, grad_weights),
+        grad_shared,
+        grad_levels,
+        grad_shift,
+    )

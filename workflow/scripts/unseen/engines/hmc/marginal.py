@@ -64,7 +64,7 @@ def _of_one_shape(
             # New rules for each draw, so that their errors cancel.
             rule = Rule.of(1, size, _NODES * (1 + (size > 2)), rng)
             x = rule.standard[0].T
-            at = posterior.locate(
+            at = posterior.transform(
                 np.hstack([np.tile(point, (len(x), 1)), x.repeat(len(species), 1)])
             )
             effects, _, shared, levels, _ = at.state

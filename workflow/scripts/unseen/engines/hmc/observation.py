@@ -21,6 +21,8 @@ effects
     Chains × the effects that vary × species.
 shared, levels
     Chains × the effects that all species share, and chains × the random effects.
+grad_…
+    The log-likelihood's gradient with respect to the array that is named, in its shape.
 """
 
 from typing import Any, NamedTuple
@@ -84,9 +86,9 @@ class _Block(NamedTuple):
 
     Attributes
     ----------
-    chance, complement, by_logit
+    chance, complement, grad_logit
         For each row: the inverse logit, 1 less that, and the log-likelihood's derivative.
-    hit, miss, by_log_miss
+    hit, miss, grad_log_miss
         For each effort: 1 − M, M, and the derivative by log M.
     log_likelihood
         What the sites have added so far.
@@ -94,10 +96,10 @@ class _Block(NamedTuple):
 
     chance: Floats
     complement: Floats
-    by_logit: Floats
+    grad_logit: Floats
     hit: Floats
     miss: Floats
-    by_log_miss: Floats
+    grad_log_miss: Floats
     log_likelihood: Floats
 
 
@@ -147,7 +149,7 @@ def _closed(
     -------
     2 × lanes: the chances that a species would be detected at any of them, and at none.
     """
-    chance, complement, by_logit, hit, miss, by_log_miss, log_likelihood = block
+    chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
     lanes = len(weight)
     p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     anywhere, nowhere = np.zeros((1, lanes), np.float32), np.ones((1, lanes), np.float32)
@@ -160,8 +162,8 @@ def _closed(
         if gradient:
             for m in range(lanes):
                 share = weight[m] * (copies - found[site, m]) / q[m]
-                by_logit[row, m] -= share * p[m] * complement[row, m]
-                by_log_miss[effort, m] += share * chance[row, m] * miss[effort, m]
+                grad_logit[row, m] -= share * p[m] * complement[row, m]
+                grad_log_miss[effort, m] += share * chance[row, m] * miss[effort, m]
         for m in range(len(log_likelihood)):
             log_likelihood[m] += weight[m] * (copies - found[site, m]) * _log(q[m])
         _repeat(anywhere, nowhere, 0, p, q, indices.copies[site])
@@ -173,7 +175,7 @@ def _dynamic(
     indices: Indices, group: int, found: Floats, weight: Floats, block: _Block, gradient: bool
 ) -> Floats:
     """As `_closed`, by a forward and a backward pass through each site's seasons."""
-    chance, complement, by_logit, hit, miss, by_log_miss, log_likelihood = block
+    chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
     lanes, seasons = len(weight), indices.place.shape[1]
     p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     anywhere, nowhere = np.zeros((1, lanes), np.float32), np.ones((1, lanes), np.float32)
@@ -181,7 +183,7 @@ def _dynamic(
     present = np.zeros((seasons + 1, lanes), np.float32)
     absent = np.zeros((seasons + 1, lanes), np.float32)
     memory, inverse = np.zeros((seasons, lanes), np.float32), np.empty((seasons, lanes), np.float32)
-    by_present, by_memory = np.zeros(lanes, np.float32), np.zeros(lanes, np.float32)
+    grad_present, grad_memory = np.zeros(lanes, np.float32), np.zeros(lanes, np.float32)
     for season in range(1, seasons):
         for m in range(lanes):
             memory[season, m] = min(chance[indices.memory, m], _single(1 - 1e-6))
@@ -205,22 +207,22 @@ def _dynamic(
             for m in range(len(log_likelihood)):
                 log_likelihood[m] -= weight[m] * copies * _log(inverse[season, m])
         _repeat(anywhere, nowhere, 0, p, q, indices.copies[site])
-        # The first season has no memory, and so leaves `by_present` at 0 for the next site.
+        # The first season has no memory, and so leaves `grad_present` at 0 for the next site.
         for season in range(seasons - 1 if gradient else -1, -1, -1):
             row, effort = indices.place[site, season], indices.effort[site, season]
             before, after, not_after = present[season], present[season + 1], absent[season + 1]
             for m in range(lanes):
                 r, seen = memory[season, m], found[first + season, m] > 0
-                times, scale, later = weight[m] * copies, inverse[season, m], by_present[m]
+                times, scale, later = weight[m] * copies, inverse[season, m], grad_present[m]
                 blank = later * miss[effort, m] * scale - times * hit[effort, m]
-                by_p = scale * (times if seen else blank)
-                by_miss = after[m] * (times + later * not_after[m])
-                by_log_miss[effort, m] += _ZERO if seen else by_miss
-                by_logit[row, m] += (_ONE - r) * by_p * chance[row, m] * complement[row, m]
-                by_memory[m] += r * (_ONE - r) * by_p * (before[m] - chance[row, m])
-                by_present[m] = r * by_p
+                grad_p = scale * (times if seen else blank)
+                grad_miss = after[m] * (times + later * not_after[m])
+                grad_log_miss[effort, m] += _ZERO if seen else grad_miss
+                grad_logit[row, m] += (_ONE - r) * grad_p * chance[row, m] * complement[row, m]
+                grad_memory[m] += r * (_ONE - r) * grad_p * (before[m] - chance[row, m])
+                grad_present[m] = r * grad_p
     for m in range(lanes):
-        by_logit[indices.memory, m] += by_memory[m]
+        grad_logit[indices.memory, m] += grad_memory[m]
     return np.concatenate((anywhere, nowhere))
 
 
@@ -235,27 +237,27 @@ def _sites(
 
 @_compiled
 def _visits(indices: Indices, successes: Floats, failures: Floats, block: _Block) -> None:
-    """Turn the logits in `by_logit` into the block's tables, and take the binomial part."""
-    chance, complement, by_logit, hit, miss, by_log_miss, log_likelihood = block
+    """Turn the logits in `grad_logit` into the block's tables, and take the binomial part."""
+    chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
     lanes = chance.shape[1]
     for row in range(len(chance)):
         for m in range(lanes):
-            odds = _exp(by_logit[row, m])
+            odds = _exp(grad_logit[row, m])
             complement[row, m] = rest = _ONE / (_ONE + odds)
             chance[row, m] = odds * rest
         for m in range(len(log_likelihood)):
-            logit, yes, no = by_logit[row, m], successes[row, m], failures[row, m]
+            logit, yes, no = grad_logit[row, m], successes[row, m], failures[row, m]
             larger = _log(max(chance[row, m], complement[row, m]))
             log_likelihood[m] += (yes + no) * larger + (-no if logit > 0 else yes) * logit
         for m in range(lanes):
-            by_logit[row, m] = (
+            grad_logit[row, m] = (
                 successes[row, m] * complement[row, m] - failures[row, m] * chance[row, m]
             )
     p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     never = _ONE if indices.certain else _ZERO
     for effort in range(len(hit)):
         for m in range(lanes):
-            hit[effort, m], miss[effort, m], by_log_miss[effort, m] = never, _ONE - never, 0
+            hit[effort, m], miss[effort, m], grad_log_miss[effort, m] = never, _ONE - never, 0
         for at in range(indices.first[effort], indices.first[effort + 1]):
             row, trials = indices.occasion[at], indices.trials[at]
             for m in range(lanes if trials > 1 else 0):
@@ -283,7 +285,7 @@ def _groups(
         for m in range(lanes):
             q = lacks[m] + has[m] * ever[1, m]
             weight[m] = (_ONE - seen[m]) * has[m] * ever[1, m] / q
-            block.by_logit[row, m] += (_ONE - seen[m]) * lacks[m] * has[m] * ever[0, m] / q
+            block.grad_logit[row, m] += (_ONE - seen[m]) * lacks[m] * has[m] * ever[0, m] / q
             total[0, m] += total[1, m] * has[m] * ever[0, m]
             total[1, m] = max(total[1, m] * q, _TINY)
             if len(log_likelihood):
@@ -332,8 +334,8 @@ def evaluate(
     indices, predictors, successes, failures, found, of_records = sites
     (chains, size, species), (rows, lanes) = effects.shape, successes.shape[1:]
     gradient = weights.shape[1] > 0
-    values, by_effects = np.zeros((chains, species)), np.zeros(effects.shape)
-    by_shared, by_levels = np.zeros(shared.shape), np.zeros(levels.shape)
+    values, grad_effects = np.zeros((chains, species)), np.zeros(effects.shape)
+    grad_shared, grad_levels = np.zeros(shared.shape), np.zeros(levels.shape)
     efforts = len(indices.first) - 1
     block = _Block(
         np.empty((rows, lanes), np.float32),
@@ -344,24 +346,24 @@ def evaluate(
         np.empty((efforts, lanes), np.float32),
         np.empty(lanes if of_records and not gradient else 0),
     )
-    chance, by_logit, by_log_miss = block.chance, block.by_logit, block.by_log_miss
-    loaded, by_loaded = np.empty((size, lanes), np.float32), np.empty((size, lanes), np.float32)
+    chance, grad_logit, grad_log_miss = block.chance, block.grad_logit, block.grad_log_miss
+    loaded, grad_loaded = np.empty((size, lanes), np.float32), np.empty((size, lanes), np.float32)
     weight = np.empty((2, lanes), np.float32)
     for chain in range(chains):
-        design, by_design = _design(predictors, shared[chain], levels[chain]), np.zeros((2, rows))
+        design, grad_design = _design(predictors, shared[chain], levels[chain]), np.zeros((2, rows))
         for start in range(0, species, lanes):
             count, at = min(lanes, species - start), start // lanes * of_records
             for column in range(size):
                 for m in range(lanes):
-                    by_loaded[column, m] = 0
+                    grad_loaded[column, m] = 0
                     loaded[column, m] = effects[chain, column, start + min(m, count - 1)]
             for row in range(rows):
                 for m in range(lanes):
-                    by_logit[row, m] = design[row, size]
+                    grad_logit[row, m] = design[row, size]
                 for column in range(size):
                     loading = design[row, column]
                     for m in range(lanes if loading else 0):
-                        by_logit[row, m] += loading * loaded[column, m]
+                        grad_logit[row, m] += loading * loaded[column, m]
             block.log_likelihood[:] = 0
             _visits(indices, successes[at], failures[at], block)
             ever = _groups(indices, found[at], failures[at], block, gradient)
@@ -374,12 +376,12 @@ def evaluate(
                 for entry in range(indices.first[effort], indices.first[effort + 1]):
                     row, trials = indices.occasion[entry], _single(indices.trials[entry])
                     for m in range(lanes):
-                        by_logit[row, m] -= trials * chance[row, m] * by_log_miss[effort, m]
+                        grad_logit[row, m] -= trials * chance[row, m] * grad_log_miss[effort, m]
             for row in range(rows):
                 for column in range(size):
                     loading = design[row, column]
                     for m in range(lanes if loading else 0):
-                        by_loaded[column, m] += loading * by_logit[row, m]
+                        grad_loaded[column, m] += loading * grad_logit[row, m]
             weight[:] = 0
             for m in range(count):
                 # The chance of being detected is 1 less the probability of a blank record.
@@ -387,17 +389,17 @@ def evaluate(
                 if abs(scale) > 1e-12:
                     weight[0, m], weight[1, m] = scale * loaded[0, m], scale
                 for column in range(size):
-                    by_effects[chain, column, start + m] = scale * by_loaded[column, m]
+                    grad_effects[chain, column, start + m] = scale * grad_loaded[column, m]
             for column in range(2):
-                for row, total in enumerate(np.dot(by_logit, weight[column])):
-                    by_design[column, row] += total
+                for row, total in enumerate(np.dot(grad_logit, weight[column])):
+                    grad_design[column, row] += total
         for row in range(rows * gradient):
-            by_first, by_offset = by_design[0, row] * design[row, 0], by_design[1, row]
+            grad_first, grad_offset = grad_design[0, row] * design[row, 0], grad_design[1, row]
             for column in range(shared.shape[1]):
-                by_shared[chain, column] += (
-                    by_first * predictors.stretch[row, column]
-                    + by_offset * predictors.shared[row, column]
+                grad_shared[chain, column] += (
+                    grad_first * predictors.stretch[row, column]
+                    + grad_offset * predictors.shared[row, column]
                 )
             for entry in range(predictors.first[row], predictors.first[row + 1]):
-                by_levels[chain, predictors.level[entry]] += by_offset
-    return values, by_effects, by_shared, by_levels
+                grad_levels[chain, predictors.level[entry]] += grad_offset
+    return values, grad_effects, grad_shared, grad_levels

@@ -80,7 +80,7 @@ class Shapes:
         )
         pairs = zip(self._parameters, moved.reshape(self._count, -1), strict=True)
         mixture = self._shape.mixture(
-            {each.name: each.prior.scale.from_line(x) for each, x in pairs}
+            {each.name: each.prior.scale.constrain(x) for each, x in pairs}
         )
         means, scales, shear = mixture.normals
         table = np.concatenate((mixture.weights[:, None], shear[:, None], means, scales), axis=1)
@@ -88,7 +88,7 @@ class Shapes:
 
 
 @njit(cache=True, error_model="numpy")
-def from_line(scale: int, x: float) -> tuple[float, float]:
+def constrain(scale: int, x: float) -> tuple[float, float]:
     """A parameter's value, and its derivative."""
     if scale == _SOFTENED:
         return KNEE * math.log1p(math.exp(x / KNEE)), 1 / (1 + math.exp(-x / KNEE))
@@ -117,7 +117,7 @@ def mixture_at(
     table = np.zeros((chains, community.linear.shape[1]))
     for chain in range(chains):
         for at, scale in enumerate(community.scales):
-            value = from_line(scale, parameters[chain, at])[0]
+            value = constrain(scale, parameters[chain, at])[0]
             for column in range(table.shape[1]):
                 table[chain, column] += value * community.linear[at, column]
         for component in range(shapes.shape[2]):
@@ -135,35 +135,35 @@ def mixture_pull_back(
     community: ParameterMap,
     parameters: Floats,
     shapes: Floats,
-    by_mixture: Floats,
-    by_shared: Floats,
-    by_shift: Floats,
+    grad_mixture: Floats,
+    grad_shared: Floats,
+    grad_shift: Floats,
 ) -> Floats:
     """The derivatives by the parameters, with those of their log prior added."""
-    gradient, width = np.zeros(parameters.shape), by_mixture.shape[2]
+    gradient, width = np.zeros(parameters.shape), grad_mixture.shape[2]
     for chain in range(len(parameters)):
-        by_table = np.zeros(community.linear.shape[1])
-        by_table[-1] = by_shift[chain]
-        for column in range(by_shared.shape[1]):
-            by_table[width + column] = by_shared[chain, column]
-        for component, by_normal in enumerate(by_mixture[chain]):
+        grad_table = np.zeros(community.linear.shape[1])
+        grad_table[-1] = grad_shift[chain]
+        for column in range(grad_shared.shape[1]):
+            grad_table[width + column] = grad_shared[chain, column]
+        for component, grad_normal in enumerate(grad_mixture[chain]):
             for column in range(width):
-                by_table[column] += by_normal[column]
+                grad_table[column] += grad_normal[column]
             for at in range(shapes.shape[1] - 1):
                 for column in range(6):
                     move = (
                         shapes[chain, 1 + at, component, column]
                         - shapes[chain, 0, component, column]
                     )
-                    gradient[chain, at] += by_normal[_place(community, column)] * move / STEP
+                    gradient[chain, at] += grad_normal[_place(community, column)] * move / STEP
         for at, (constant, linear, logistic, steepness, gamma, half) in enumerate(community.scores):
             x = parameters[chain, at]
-            value, slope = from_line(community.scales[at], x)
-            by_value = half * value
-            for column in range(len(by_table)):
-                by_value += community.linear[at, column] * by_table[column]
+            value, slope = constrain(community.scales[at], x)
+            grad_value = half * value
+            for column in range(len(grad_table)):
+                grad_value += community.linear[at, column] * grad_table[column]
             score = constant + linear * x + logistic / (1 + math.exp(steepness * x))
-            gradient[chain, at] += by_value * slope + score + gamma * math.exp(-2 * x)
+            gradient[chain, at] += grad_value * slope + score + gamma * math.exp(-2 * x)
     return gradient
 
 

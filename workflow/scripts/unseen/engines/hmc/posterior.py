@@ -62,7 +62,7 @@ class Centring(NamedTuple):
     levels: Floats
 
 
-class Located(NamedTuple):
+class Transformed(NamedTuple):
     """What some points stand for.
 
     Attributes
@@ -112,7 +112,7 @@ class Posterior:
 
     def log_density(self, points: Floats) -> Floats:
         """Up to a constant. It is −inf outside the priors' limits."""
-        at, likelihood = self.locate(points), self.likelihood
+        at, likelihood = self.transform(points), self.likelihood
         effects, _, shared, levels, _ = at.state
         logs = at.log_prior + likelihood.log_records(effects, shared, levels).sum(axis=1)
         return logs + likelihood.log_undetected(likelihood.chances(at.state, self.fine))
@@ -130,7 +130,7 @@ class Posterior:
             *given, state, kept, tuple(self.likelihood.gradient(State(*state), self.coarse))
         )
 
-    def locate(self, points: Floats) -> Located:
+    def transform(self, points: Floats) -> Transformed:
         """For one point a chain, or any number of them if the centring is of one chain."""
         given = (
             self.community,
@@ -145,18 +145,18 @@ class Posterior:
         log_prior = (
             self.model.community.log_prior(parameters) + log_levels + log_species.sum(axis=1)
         )
-        return Located(
+        return Transformed(
             State(*state), parameters, values, log_prior, log_species, shares, inverse_root
         )
 
     def points_of(self, parameters: Floats, values: Floats, effects: Floats | None) -> Floats:
-        """The inverse of `locate`. Without `effects`, each species is at its approximate peak."""
+        """The inverse of `transform`. Without `effects`, each species is near its mode."""
         random, size = self.random, self.centring.linear.shape[2]
         parameters = parameters + values[:, : len(random.to_means)] @ random.to_means
         x = random.standardise(self.community, parameters, values, self.centring.levels)
         points = np.hstack([parameters, x, np.zeros((len(parameters), size))])
         if effects is not None:
-            at = self.locate(points)
+            at = self.transform(points)
             gaps = (effects - at.state.effects).transpose(0, 2, 1)[..., None]
             x = np.linalg.solve(at.inverse_root.transpose(0, 3, 2, 1), gaps)
             points[:, -size:] = x[..., 0].transpose(0, 2, 1).reshape(len(points), -1)
@@ -236,39 +236,41 @@ def _backward(
     points: Floats,
     state: Any,
     kept: Any,
-    by_state: Any,
+    grad_state: Any,
 ) -> Floats:
     """From the derivatives of the log-likelihood to the gradient of the log density."""
     (_, of_levels, x), chains = _coordinates(community, random, points), len(points)
     parameters, variances, values, made_up, reference, centres, inverse_root = kept
-    by_effects, by_mixture, by_shared, by_levels, by_shift = by_state
-    _, _, by_spread, by_own = species_log_density(state[1], state[0])
-    by_reference, by_linear, by_x = transport_pull_back(
-        reference, centring.shares, centres, inverse_root, x, by_effects + by_own
+    grad_effects, grad_mixture, grad_shared, grad_levels, grad_shift = grad_state
+    _, _, grad_prior_mixture, grad_prior_effects = species_log_density(state[1], state[0])
+    grad_reference, grad_linear, grad_standard = transport_pull_back(
+        reference, centring.shares, centres, inverse_root, x, grad_effects + grad_prior_effects
     )
-    by_aliased, count = np.empty((chains, len(random.to_means))), by_shared.shape[1]
+    grad_aliased, count = np.empty((chains, len(random.to_means))), grad_shared.shape[1]
     for chain in range(chains):
-        by_drivers = np.dot(centring.linear[chain % len(centring.linear)], by_linear[chain].ravel())
+        grad_drivers = np.dot(
+            centring.linear[chain % len(centring.linear)], grad_linear[chain].ravel()
+        )
         for at in range(count):
-            by_shared[chain, at] += by_drivers[1 + at]
+            grad_shared[chain, at] += grad_drivers[1 + at]
         for at in range(len(random.to_means)):
-            by_aliased[chain, at] = by_drivers[1 + count + at]
-    by_mixture = by_mixture + by_spread + _widened(by_reference, community.size)
-    by_parameters = mixture_pull_back(
-        community, parameters, shapes, by_mixture, by_shared, by_shift
+            grad_aliased[chain, at] = grad_drivers[1 + count + at]
+    grad_mixture = grad_mixture + grad_prior_mixture + _widened(grad_reference, community.size)
+    grad_parameters = mixture_pull_back(
+        community, parameters, shapes, grad_mixture, grad_shared, grad_shift
     )
     for chain in range(chains):
         for pattern, moves in enumerate(random.to_means):
-            by_aliased[chain, pattern] -= np.dot(moves, by_parameters[chain])
-    by_coordinates = levels_pull_back(
+            grad_aliased[chain, pattern] -= np.dot(moves, grad_parameters[chain])
+    grad_coordinates = levels_pull_back(
         random,
         variances,
         centring.levels,
         of_levels,
         values,
         made_up,
-        by_levels,
-        by_aliased,
-        by_parameters,
+        grad_levels,
+        grad_aliased,
+        grad_parameters,
     )
-    return np.hstack((by_parameters, by_coordinates, by_x.reshape(chains, -1)))
+    return np.hstack((grad_parameters, grad_coordinates, grad_standard.reshape(chains, -1)))

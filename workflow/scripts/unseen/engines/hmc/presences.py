@@ -15,6 +15,8 @@ def draw_occupied(
 
     Parameters
     ----------
+    cells, rng
+        The sites and seasons, and the source of the draws.
     found
         Cells × the first species. Any others went undetected, yet are known to be somewhere.
     logits

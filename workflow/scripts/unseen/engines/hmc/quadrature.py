@@ -76,21 +76,23 @@ def place_nodes(rule: Rule, mixture: Floats) -> tuple[Floats, Floats]:
 
 
 @njit(cache=True, error_model="numpy")
-def nodes_pull_back(rule: Rule, by_nodes: Floats, by_weights: Floats) -> Floats:
+def nodes_pull_back(rule: Rule, grad_nodes: Floats, grad_weights: Floats) -> Floats:
     """The derivatives by the mixture."""
     (components, size, count), z = rule.standard.shape, rule.standard
-    by_mixture = np.zeros((len(by_nodes), components, MEANS + 2 * size))
-    for chain in range(len(by_nodes)):
-        for at, by_normal in enumerate(by_mixture[chain]):
+    grad_mixture = np.zeros((len(grad_nodes), components, MEANS + 2 * size))
+    for chain in range(len(grad_nodes)):
+        for at, grad_normal in enumerate(grad_mixture[chain]):
             for node in range(count):
-                by_normal[WEIGHT] += by_weights[chain, at * count + node] * rule.weights[at, node]
-                by_normal[SHEAR] += by_nodes[chain, 1, at * count + node] * z[at, 0, node]
+                grad_normal[WEIGHT] += (
+                    grad_weights[chain, at * count + node] * rule.weights[at, node]
+                )
+                grad_normal[SHEAR] += grad_nodes[chain, 1, at * count + node] * z[at, 0, node]
                 for j in range(size):
-                    by_normal[MEANS + j] += by_nodes[chain, j, at * count + node]
-                    by_normal[MEANS + size + j] += (
-                        by_nodes[chain, j, at * count + node] * z[at, j, node]
+                    grad_normal[MEANS + j] += grad_nodes[chain, j, at * count + node]
+                    grad_normal[MEANS + size + j] += (
+                        grad_nodes[chain, j, at * count + node] * z[at, j, node]
                     )
-    return by_mixture
+    return grad_mixture
 
 
 @cache

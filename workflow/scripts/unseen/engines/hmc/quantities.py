@@ -23,7 +23,7 @@ _MOST_PLACED = 1000  # undetected species in one draw; beyond, each stands for s
 Named = dict[str, NDArray]
 
 
-class Reporter:
+class GeneratedQuantities:
     """Gives a fit's draws and its effects, each by name with the points first."""
 
     def __init__(self, likelihood: Likelihood, rng: np.random.Generator) -> None:
@@ -35,7 +35,7 @@ class Reporter:
         }
 
     def __call__(self, posterior: Posterior, points: Floats) -> tuple[Named, Named]:
-        likelihood, model, at = self._likelihood, self._model, posterior.locate(points)
+        likelihood, model, at = self._likelihood, self._model, posterior.transform(points)
         state, parameters = at.state, model.community.values(at.parameters)
         species = likelihood.all_effects(state.effects, state.shared)
         effects = likelihood.frame.named(state.levels)

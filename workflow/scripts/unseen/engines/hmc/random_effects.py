@@ -24,7 +24,7 @@ from scipy.linalg import block_diag
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
-from unseen.engines.hmc.parameters import ParameterMap, from_line
+from unseen.engines.hmc.parameters import ParameterMap, constrain
 from unseen.model.cells import Frame
 
 
@@ -122,10 +122,10 @@ def variances_at(random: RandomEffects, community: ParameterMap, parameters: Flo
     table, knots = np.zeros((len(parameters), 4, len(random.sd))), random.log_ranges
     for chain, x in enumerate(parameters):
         for at, which in enumerate(random.sd):
-            sd, slope = from_line(community.scales[which], x[which])
+            sd, slope = constrain(community.scales[which], x[which])
             table[chain, 0, at], table[chain, 1, at] = sd * sd, 2 * sd * slope
         if len(knots):
-            sd, slope = from_line(community.scales[random.sd[0] + 1], x[random.sd[0] + 1])
+            sd, slope = constrain(community.scales[random.sd[0] + 1], x[random.sd[0] + 1])
             position = (x[random.sd[0] + 2] - knots[0]) / (knots[1] - knots[0])
             below = min(max(int(position), 0), len(knots) - 2)
             for at in range(len(random.sd)):
@@ -177,39 +177,43 @@ def levels_pull_back(
     x: Floats,
     values: Floats,
     made_up: Floats,
-    by_levels: Floats,
-    by_aliased: Floats,
-    by_parameters: Floats,
+    grad_levels: Floats,
+    grad_aliased: Floats,
+    grad_parameters: Floats,
 ) -> Floats:
     """The derivatives by `x`, with the log density's. Those by the parameters are added to."""
-    by_x, basis, (patterns, count) = np.empty(x.shape), random.basis, random.basis.shape
+    grad_standard, basis, (patterns, count) = np.empty(x.shape), random.basis, random.basis.shape
     for chain in range(len(x)):
-        h, p, by_t = rough[chain % len(rough), 0], rough[chain % len(rough), 1], by_x[chain]
-        by_variances = np.zeros(len(random.sd))
+        h, p, grad_t = (
+            rough[chain % len(rough), 0],
+            rough[chain % len(rough), 1],
+            grad_standard[chain],
+        )
+        grad_variances = np.zeros(len(random.sd))
         for at in range(count):
-            by_t[patterns + at] = by_levels[chain, at]
+            grad_t[patterns + at] = grad_levels[chain, at]
         for pattern, (sharp, size) in enumerate(made_up[chain]):
-            by_size, rest = 0.0, random.remainder[pattern]
+            grad_size, rest = 0.0, random.remainder[pattern]
             for at in range(count):
-                by_size += basis[pattern, at] * by_levels[chain, at]
-            by_t[pattern] = by_size + (
-                by_aliased[chain, pattern] if pattern < by_aliased.shape[1] else 0
+                grad_size += basis[pattern, at] * grad_levels[chain, at]
+            grad_t[pattern] = grad_size + (
+                grad_aliased[chain, pattern] if pattern < grad_aliased.shape[1] else 0
             )
             for at in range(count):
-                by_t[patterns + at] -= (by_size + sharp * size) * basis[pattern, at]
-            by_variances[rest] += sharp / (1 + variances[chain, 0, rest] * sharp) / 2
+                grad_t[patterns + at] -= (grad_size + sharp * size) * basis[pattern, at]
+            grad_variances[rest] += sharp / (1 + variances[chain, 0, rest] * sharp) / 2
         for at, which in enumerate(random.variance):
             v = variances[chain, 0, which]
             k, score = 1 / (1 + v * p[at]), values[chain, at] / v
-            root, by_value = math.sqrt(k * v), by_t[at] - score
-            by_variances[which] += by_value * k * k * (h[at] + x[chain, at] / (2 * root))
-            by_variances[which] += (score * score - p[at] * k) / 2
-            by_t[at] = by_value * root
-        for at, by_variance in enumerate(by_variances):
+            root, grad_value = math.sqrt(k * v), grad_t[at] - score
+            grad_variances[which] += grad_value * k * k * (h[at] + x[chain, at] / (2 * root))
+            grad_variances[which] += (score * score - p[at] * k) / 2
+            grad_t[at] = grad_value * root
+        for at, grad_variance in enumerate(grad_variances):
             for slot in range(3 if len(random.log_ranges) else 1):
                 which = random.sd[0] + slot if slot else random.sd[at]
-                by_parameters[chain, which] += by_variance * variances[chain, 1 + slot, at]
-    return by_x
+                grad_parameters[chain, which] += grad_variance * variances[chain, 1 + slot, at]
+    return grad_standard
 
 
 def _loadings(frame: Frame, low: int, high: int) -> Floats:

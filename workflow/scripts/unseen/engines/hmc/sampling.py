@@ -13,9 +13,9 @@ from unseen.core.progress import progress_bar
 from unseen.core.streams import Stream
 from unseen.engines.bayes import Sampled
 from unseen.engines.fit import GAINED, LOST, POSITION
+from unseen.engines.hmc.interweaving import interweave_field
 from unseen.engines.hmc.posterior import Posterior
-from unseen.engines.hmc.quantities import COUNTED, Named, Reporter
-from unseen.engines.hmc.ridge import slide
+from unseen.engines.hmc.quantities import COUNTED, GeneratedQuantities, Named
 from unseen.engines.hmc.warm_up import (
     AUDITED,
     MOVES,
@@ -24,13 +24,13 @@ from unseen.engines.hmc.warm_up import (
     refined,
     warm_up,
 )
-from unseen.engines.sampling.diagnostics import ALONE, Mixing, Standard, measure_mixing
+from unseen.engines.sampling.diagnostics import ALONE, Mixing, Thresholds, measure_mixing
 from unseen.engines.sampling.hamiltonian import Hamiltonian
 from unseen.model.model import Model
 
 _THINNINGS = (1, 2, 4, 8, 16)
-# The worst of hundreds of effects would miss the usual standard by chance.
-_OF_EFFECTS, _EFFECTS_MEASURED = Standard(50, 1.05), 10
+# The worst of hundreds of effects would miss the usual thresholds by chance.
+_OF_EFFECTS, _EFFECTS_MEASURED = Thresholds(50, 1.05), 10
 _MOST_DIVERGENT = 0.02  # of the moves
 _DRAWS_AT_ONCE = 20
 _MOST_KEPT, _FEWEST_KEPT, _MOST_VALUES = 1000, 400, 3_000_000
@@ -46,7 +46,7 @@ class _Draw(NamedTuple):
 
 
 def sample_by_hmc(
-    model: Model, standard: Standard = ALONE, unreported: Collection[str] = ()
+    model: Model, thresholds: Thresholds = ALONE, unreported: Collection[str] = ()
 ) -> Sampled:
     """Chains that mix poorly are run on, and thinned. The result depends on the seed alone.
 
@@ -56,7 +56,7 @@ def sample_by_hmc(
     with progress_bar("Warming up", MOVES, "move") as bar:
         posterior, chains = warm_up(model, rng, bar.update)
     while True:
-        sampled, audited = _run(posterior, chains, standard, unreported, rng)
+        sampled, audited = _run(posterior, chains, thresholds, unreported, rng)
         error = integration_error(posterior, audited)
         if error <= TOLERANCE or sampled.warnings:
             break
@@ -78,12 +78,12 @@ def sample_by_hmc(
 def _run(
     posterior: Posterior,
     chains: Hamiltonian,
-    standard: Standard,
+    thresholds: Thresholds,
     unreported: Collection[str],
     rng: np.random.Generator,
 ) -> tuple[Sampled, Floats]:
     """The draws, and some of their points to audit, as draws × chains."""
-    options, report = posterior.model.options, Reporter(posterior.likelihood, rng)
+    options, report = posterior.model.options, GeneratedQuantities(posterior.likelihood, rng)
     count, total = options.chosen_draws, options.chosen_draws * options.chains
     values = (
         len(posterior.likelihood.varies) * posterior.model.survey.detected + posterior.first_species
@@ -116,17 +116,17 @@ def _run(
             stats["diverging"][:, first:].mean() / thinning,
         )
         warnings = (
-            mixing.warnings(standard)
+            mixing.warnings(thresholds)
             or of_effects.warnings(_OF_EFFECTS, " on the effects of single species or sites")
             or _divergence_warnings(divergent)
         )
         # A short run can't reach the usual mark, and isn't lengthened for that.
         if not warnings or (
-            total < 2 * standard.ess and (thinning > 1 or mixing.ess_min > total / 5)
+            total < 2 * thresholds.ess and (thinning > 1 or mixing.ess_min > total / 5)
         ):
             break
         # Nor is a run that would need far more than the longest.
-        if thinning > 2 and mixing.ess_min * _THINNINGS[-1] / thinning < standard.ess / 2:
+        if thinning > 2 and mixing.ess_min * _THINNINGS[-1] / thinning < thresholds.ess / 2:
             break
         # A chain that lags the others has met a place where the density bends sharply.
         acceptance = stats["acceptance_rate"][:, first:].mean(axis=1)
@@ -150,7 +150,7 @@ def _advance(
 ) -> Named:
     """The statistics of the last of so many moves, and whether any of them diverged."""
     if posterior.model.field:
-        chains.restart(posterior, slide(posterior, chains.points, rng))
+        chains.restart(posterior, interweave_field(posterior, chains.points, rng))
     each = [chains.step() for _ in range(moves)]
     return each[-1]._asdict() | {"diverging": np.any([move.diverging for move in each], axis=0)}
 

@@ -43,7 +43,7 @@ def species_log_density(mixture: Floats, effects: Floats) -> tuple[Floats, Float
     """Chains × species; each component's share in it; and the derivatives of its sum by both."""
     (chains, size, species), components = effects.shape, mixture.shape[1]
     total, shares = np.empty((chains, species)), np.empty((chains, components, species))
-    by_mixture, by_effects = np.zeros(mixture.shape), np.zeros(effects.shape)
+    grad_mixture, grad_effects = np.zeros(mixture.shape), np.zeros(effects.shape)
     z, scale = np.empty((components, size, species)), MEANS + size
     for chain in range(chains):
         logs = shares[chain]
@@ -68,7 +68,7 @@ def species_log_density(mixture: Floats, effects: Floats) -> tuple[Floats, Float
         for at, normal in enumerate(mixture[chain]):
             for j in range(size):
                 shear = normal[SHEAR] / normal[scale + 1] if j == 0 else 0.0
-                inverse, count, by_mean, by_scale, by_shear = (
+                inverse, count, grad_mean, grad_scale, grad_shear = (
                     1 / normal[scale + j],
                     0.0,
                     0.0,
@@ -78,18 +78,18 @@ def species_log_density(mixture: Floats, effects: Floats) -> tuple[Floats, Float
                 for s in range(species):
                     share = shares[chain, at, s]
                     score = share * (z[at, j, s] - shear * z[at, 1, s]) * inverse
-                    by_effects[chain, j, s] -= score
-                    count, by_mean = count + share, by_mean + score
-                    by_scale, by_shear = (
-                        by_scale + score * z[at, j, s],
-                        by_shear + score * z[at, 0, s],
+                    grad_effects[chain, j, s] -= score
+                    count, grad_mean = count + share, grad_mean + score
+                    grad_scale, grad_shear = (
+                        grad_scale + score * z[at, j, s],
+                        grad_shear + score * z[at, 0, s],
                     )
-                by_mixture[chain, at, MEANS + j] = by_mean
-                by_mixture[chain, at, scale + j] = by_scale - count * inverse
+                grad_mixture[chain, at, MEANS + j] = grad_mean
+                grad_mixture[chain, at, scale + j] = grad_scale - count * inverse
                 if j == 1:
-                    by_mixture[chain, at, WEIGHT] = count / normal[WEIGHT]
-                    by_mixture[chain, at, SHEAR] = by_shear
-    return total, shares, by_mixture, by_effects
+                    grad_mixture[chain, at, WEIGHT] = count / normal[WEIGHT]
+                    grad_mixture[chain, at, SHEAR] = grad_shear
+    return total, shares, grad_mixture, grad_effects
 
 
 @_compiled
@@ -165,50 +165,50 @@ def transport_pull_back(
     centres: Floats,
     inverse_root: Floats,
     coordinates: Floats,
-    by_effects: Floats,
+    grad_effects: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """The derivatives by `mixture`, `linear` and `coordinates`, with the log Jacobian's added."""
     chains, size, species = coordinates.shape
-    by_mixture = np.zeros(mixture.shape)
-    by_linear, by_coordinates = np.zeros(coordinates.shape), np.zeros(coordinates.shape)
-    by_natural, running = np.empty((2 * size + 1, species)), np.empty(species)
+    grad_mixture = np.zeros(mixture.shape)
+    grad_linear, grad_coordinates = np.zeros(coordinates.shape), np.zeros(coordinates.shape)
+    grad_natural, running = np.empty((2 * size + 1, species)), np.empty(species)
     for chain in range(chains):
-        inverse, x, by_x, by_h = (
+        inverse, x, grad_standard, grad_h = (
             inverse_root[chain],
             coordinates[chain],
-            by_coordinates[chain],
-            by_linear[chain],
+            grad_coordinates[chain],
+            grad_linear[chain],
         )
-        _times(inverse, False, by_effects[chain], by_x)
-        _times(inverse, True, by_x, by_h)
-        by_natural[:] = 0
+        _times(inverse, False, grad_effects[chain], grad_standard)
+        _times(inverse, True, grad_standard, grad_h)
+        grad_natural[:] = 0
         # The derivative of a Cholesky factor (Murray 2016, arXiv:1602.07527), for Q's entries.
         for entry in range(size + 2):
             j, k = (entry, entry) if entry < size else (entry - size, size + 1 - entry)
-            by_entry = by_natural[entry if entry < size else -1]
+            grad_entry = grad_natural[entry if entry < size else -1]
             running[:] = 0
             for a in range(size - 1, min(j, k) - 1, -1):
                 for s in range(species):
                     half = inverse[a, k, s] * x[a, s] / 2
-                    later = by_x[a, s] * (running[s] + half) + inverse[a, k, s] / 2
-                    by_entry[s] -= inverse[a, j, s] * later
+                    later = grad_standard[a, s] * (running[s] + half) + inverse[a, k, s] / 2
+                    grad_entry[s] -= inverse[a, j, s] * later
                     running[s] += 2 * half
             for s in range(species):
-                by_entry[s] -= by_h[j, s] * centres[chain, k, s]
-                by_natural[size + j, s] = by_h[j, s]
-        for at, by in enumerate(np.dot(shares[chain % len(shares)], by_natural.T)):
-            normal, by_normal = mixture[chain, at], by_mixture[chain, at]
+                grad_entry[s] -= grad_h[j, s] * centres[chain, k, s]
+                grad_natural[size + j, s] = grad_h[j, s]
+        for at, grad in enumerate(np.dot(shares[chain % len(shares)], grad_natural.T)):
+            normal, grad_normal = mixture[chain, at], grad_mixture[chain, at]
             natural, scales = _natural(normal), normal[MEANS + size :]
             for j in range(size):
-                by[j] += by[size + j] * normal[MEANS + j]
-                by_normal[MEANS + j] = natural[j] * by[size + j]
+                grad[j] += grad[size + j] * normal[MEANS + j]
+                grad_normal[MEANS + j] = natural[j] * grad[size + j]
                 if j < 2:
-                    by[-1] += by[size + j] * normal[MEANS + 1 - j]
-                    by_normal[MEANS + j] += natural[-1] * by[size + 1 - j]
+                    grad[-1] += grad[size + j] * normal[MEANS + 1 - j]
+                    grad_normal[MEANS + j] += natural[-1] * grad[size + 1 - j]
             slope = normal[SHEAR] / scales[0]
-            by[1] += slope * (slope * by[0] - by[-1])
-            by_normal[SHEAR] = (2 * slope * by[0] - by[-1]) * natural[1] / scales[0]
+            grad[1] += slope * (slope * grad[0] - grad[-1])
+            grad_normal[SHEAR] = (2 * slope * grad[0] - grad[-1]) * natural[1] / scales[0]
             for j in range(size):
-                by_normal[MEANS + size + j] = -2 * by[j] / scales[j] ** 3
-            by_normal[MEANS + size] -= slope * by_normal[SHEAR]
-    return by_mixture, by_linear, by_coordinates
+                grad_normal[MEANS + size + j] = -2 * grad[j] / scales[j] ** 3
+            grad_normal[MEANS + size] -= slope * grad_normal[SHEAR]
+    return grad_mixture, grad_linear, grad_coordinates

@@ -1,4 +1,4 @@
-"""The warm-up: each chain finds a peak, and then the sampler and the integration are tuned."""
+"""The warm-up: each chain finds a mode, and then the sampler and the integration are tuned."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,7 +23,7 @@ _MOST_NODES = {"coarse": 2**10, "fine": 2**15}
 _APART, _TOGETHER, _FIXED = (10, 15, 10), (20, 25), (50, 20)
 MOVES = sum((*_APART, *_TOGETHER, *_FIXED))
 _CENTRING_DRAWS, AUDITED = 5, 12
-_NEGLIGIBLE_PEAK = 10.0  # in the log of its mass
+_NEGLIGIBLE_MODE = 10.0  # in the log of its mass
 
 
 def warm_up(
@@ -39,7 +39,7 @@ def warm_up(
         _learn(chains, draws, gradients)
         chains.scales[posterior.leading :] = 1
         draws, pooled = evenly(draws, _CENTRING_DRAWS), window >= len(_APART)
-        at = posterior.locate(draws[-1])
+        at = posterior.transform(draws[-1])
         kept = [at.parameters, at.values, at.state.effects]
         if window == len(_APART):
             followed = _followed(posterior, draws)
@@ -82,17 +82,17 @@ def _rough_scales(posterior: Posterior, points: Floats) -> Floats:
 
 
 def _followed(posterior: Posterior, draws: Floats) -> Integers:
-    """For each chain: itself, or the best chain if it has found a peak with far more mass.
+    """For each chain: itself, or the best chain if it has found a mode with far more mass.
 
-    The mass is by Laplace's method. Chains that stay at different peaks leave R-hat to say so.
+    The mass is by Laplace's method. Chains that stay at different modes leave R-hat to say so.
     """
     centred = replace(posterior, centring=fit_centring(posterior, list(draws), False))
-    peaks = draws * (np.arange(draws.shape[2]) < posterior.leading)
-    logs = np.nan_to_num([centred.log_density(points) for points in peaks], nan=-1e30, neginf=-1e30)
+    modes = draws * (np.arange(draws.shape[2]) < posterior.leading)
+    logs = np.nan_to_num([centred.log_density(points) for points in modes], nan=-1e30, neginf=-1e30)
     mass, noise = logs.max(axis=0), logs.std(axis=0)
     best = mass.argmax()
     return np.where(
-        mass[best] - mass > _NEGLIGIBLE_PEAK + 2 * noise[best], best, np.arange(len(mass))
+        mass[best] - mass > _NEGLIGIBLE_MODE + 2 * noise[best], best, np.arange(len(mass))
     )
 
 
@@ -106,7 +106,7 @@ def integration_error(posterior: Posterior, draws: Floats, which: str = "fine") 
         np.subtract(
             *(likelihood.log_undetected(likelihood.chances(state, each)) for each in (rule, finer))
         )
-        for state in (posterior.locate(points).state for points in draws)
+        for state in (posterior.transform(points).state for points in draws)
     ]
     return float(np.fmin(np.std(errors), _FAILED))
 

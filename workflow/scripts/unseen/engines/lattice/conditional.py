@@ -74,7 +74,7 @@ def _pick_nodes(
     nodes = runs.shape[1] - 3
     running = np.empty(len(runs) * nodes)
     for draw in range(normals.shape[1]):
-        centre, sd, line = normals[0, draw], normals[1, draw], normals[2, draw]
+        centre, sd, intercept = normals[0, draw], normals[1, draw], normals[2, draw]
         slope, residual = normals[3, draw], normals[4, draw]
         for species in range(len(position)):
             record, total, count = position[species], 0.0, 0
@@ -83,7 +83,9 @@ def _pick_nodes(
                 log_scale = runs[run, 2] - 0.5 * (offset / sd) ** 2
                 factor = factors[run, term[draw, species]] if factors.shape[1] else 1.0
                 for node in range(nodes):
-                    z = (runs[run, 1] + node * steps_v[record] - line - slope * offset) / residual
+                    z = (
+                        runs[run, 1] + node * steps_v[record] - intercept - slope * offset
+                    ) / residual
                     exponent = log_scale - 0.5 * z * z
                     if exponent > -30:
                         total += factor * runs[run, 3 + node] * math.exp(exponent)

@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import nnls
 
 from unseen.core.arrays import Floats, Integers
 
@@ -23,9 +24,6 @@ def divisor_terms(accuracy: float) -> tuple[Floats, Floats]:
     The exact series has t = 0, 1, 2, … and c = 1, but needs about 1/x terms. This fit has a
     relative error near exp(−accuracy) for all x above exp(−accuracy − 4), with about 30.
     """
-    # Slow to import, and only finite regions need it.
-    from scipy.optimize import nnls
-
     reach = accuracy + 4
     x = np.exp(np.arange(-reach, 4, 0.05))
     log_step = np.pi**2 / reach

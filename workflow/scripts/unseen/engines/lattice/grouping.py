@@ -17,27 +17,27 @@ _HUGE = 1e300
 
 
 def regression_form(normals: Normals) -> Floats:
-    """5 × normals: the rows centre, sd, line, slope and residual, which the kernels take.
+    """5 × normals: the rows centre, sd, intercept, slope and residual, which the kernels take.
 
     Logit occupancy is u ~ N(centre, sd²), and logit detection is
-    v ~ N(line + slope·(u − centre), residual²).
+    v ~ N(intercept + slope·(u − centre), residual²).
     """
-    (centre, line), (sd, residual) = normals.means.T, np.maximum(normals.scales.T, _NARROWEST)
-    return np.array([centre, sd, line, normals.shear / sd, residual])
+    (centre, intercept), (sd, residual) = normals.means.T, np.maximum(normals.scales.T, _NARROWEST)
+    return np.array([centre, sd, intercept, normals.shear / sd, residual])
 
 
 class Envelope(NamedTuple):
-    """The range of each part of a group of normals, with their lines taken at u = `pivot`."""
+    """The range of each part of a group of normals, with their intercepts taken at u = `pivot`."""
 
     pivot: float
     centre_low: float
-    spread_low: float
-    line_low: float
+    sd_low: float
+    intercept_low: float
     slope_low: float
     residual_low: float
     centre_high: float
-    spread_high: float
-    line_high: float
+    sd_high: float
+    intercept_high: float
     slope_high: float
     residual_high: float
 
@@ -58,10 +58,10 @@ def group_normals(normals: Floats, members: Integers) -> Iterator[tuple[Integers
 def _cost(low: Floats, high: Floats, count: int) -> float:
     """A rough measure of the work for `count` normals, given their parts' lows and highs."""
     tilt = max(abs(low[3]), abs(high[3]))
-    height = 12 * high[1] + high[0] - low[0]
-    width = 12 * high[4] + high[2] - low[2] + 3 * high[1] * (high[3] - low[3])
-    rows = height * np.sqrt(4 + low[1] ** -2 + 4 * tilt**2 / (1 + 4 * low[4] ** 2))
-    return rows * width * np.sqrt(4 + low[4] ** -2) * count
+    extent_u = 12 * high[1] + high[0] - low[0]
+    extent_v = 12 * high[4] + high[2] - low[2] + 3 * high[1] * (high[3] - low[3])
+    rows = extent_u * np.sqrt(4 + low[1] ** -2 + 4 * tilt**2 / (1 + 4 * low[4] ** 2))
+    return rows * extent_v * np.sqrt(4 + low[4] ** -2) * count
 
 
 @njit(cache=True)

@@ -49,9 +49,10 @@ class Covered(NamedTuple):
 
 
 def log_integrals(tallies: Tallies, mixture: NormalMixture, accuracy: float) -> Floats:
-    """Tallies × draws: log ∫ f·p.
+    """Tallies × draws: log ∫ f·p, with f from `tallies` and p from each draw of `mixture`.
 
-    Each has a relative error near exp(−accuracy), and those with no detections a smaller one.
+    `accuracy` is the negated log of the relative error. Records with no detections get a smaller
+    one.
     """
     if not len(mixture):
         return np.empty((len(tallies.sites), 0))

@@ -28,7 +28,7 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.engines.lattice.conditional import draw_detected_effects
 from unseen.engines.lattice.likelihood import Absences, Likelihood, Stratum
 from unseen.engines.lattice.tallies import tally_records
-from unseen.engines.sampling.peaks import find_peaks
+from unseen.engines.sampling.modes import find_modes
 from unseen.engines.sampling.target import LogDensity
 from unseen.model.mixture import NormalMixture, Normals
 from unseen.model.model import Model
@@ -46,7 +46,7 @@ DensityBy = Callable[["LatticeIntegrator"], LogDensity]
 
 
 def likelihood_of(model: Model, tolerance: float = TOLERANCE) -> Likelihood:
-    """The survey's likelihood, aiming at `tolerance` in its log."""
+    """The likelihood of the survey of `model`, aiming at `tolerance` in its log."""
     strata = []
     for area, (counts, visits) in zip(model.areas, model.tables(), strict=True):
         quadrats = (area.quadrats or 0) if model.preset.conditional else 0
@@ -93,8 +93,8 @@ class LatticeIntegrator:
         evenly = ((np.arange(_PILOT_SPECIES) + 0.5) * weight).astype(int)
         few = replace(stratum, position=np.sort(stratum.position)[evenly])
         pilot = replace(first, likelihood=replace(first.likelihood, strata=(few,)), weight=weight)
-        peaks = find_peaks(density_by(pilot), starts[0], 0.02, 0.5)
-        return first, (np.array([peak.point for peak in peaks]),)
+        modes = find_modes(density_by(pilot), starts[0], 0.02, 0.5)
+        return first, (np.array([mode.point for mode in modes]),)
 
     def summarise(self, area: int, mixture: NormalMixture) -> Floats:
         """One row a draw, for `Likelihood.combine` once they are added over the areas."""

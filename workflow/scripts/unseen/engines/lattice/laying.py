@@ -136,19 +136,23 @@ def _curvatures(record: Tally, u: float, v: float, du: float, dv: float, work: F
 
 
 @_kernel
-def _steps(bend_u: float, bend_v: float, envelope: Any, accuracy: float) -> Any:
+def _steps(curvature_u: float, curvature_v: float, envelope: Any, accuracy: float) -> Any:
     """Steps along u and v that keep the trapezoid rule's error near exp(−accuracy)."""
     tilt = max(abs(envelope.slope_low), abs(envelope.slope_high))
-    thinness = 1 / (1 + (1 + bend_v) * envelope.residual_low**2)
+    thinness = 1 / (1 + (1 + curvature_v) * envelope.residual_low**2)
     # A thin normal drags f's bend in v into the rows' totals.
-    bend_u += tilt * thinness * (tilt * (1 + bend_v) + 2 * math.sqrt((1 + bend_u) * (1 + bend_v)))
+    curvature_u += (
+        tilt
+        * thinness
+        * (tilt * (1 + curvature_v) + 2 * math.sqrt((1 + curvature_u) * (1 + curvature_v)))
+    )
     # However flat f is at its peak, it falls like exp(−exp(x)) somewhere, which sets a floor.
     floor = 2 * accuracy / math.pi + 1
     floor_u = floor * (1 + tilt / (1 + 4 * envelope.residual_low**2))
     # The normal's own share of the error has one sign for all records, so it must be smaller.
     strict = accuracy + 5
-    wave_u = math.sqrt(2 * (accuracy * bend_u + strict * envelope.spread_low**-2) + floor_u**2)
-    wave_v = math.sqrt(2 * (accuracy * bend_v + strict * envelope.residual_low**-2) + floor**2)
+    wave_u = math.sqrt(2 * (accuracy * curvature_u + strict * envelope.sd_low**-2) + floor_u**2)
+    wave_v = math.sqrt(2 * (accuracy * curvature_v + strict * envelope.residual_low**-2) + floor**2)
     return 2 * math.pi / wave_u, 2 * math.pi / wave_v
 
 
@@ -159,8 +163,12 @@ def _band(envelope: Any, u: float) -> tuple[float, float, float]:
         envelope.slope_low * (u - envelope.pivot),
         envelope.slope_high * (u - envelope.pivot),
     )
-    z = max(envelope.centre_low - u, u - envelope.centre_high, 0.0) / envelope.spread_high
-    return envelope.line_low + min(low, high), envelope.line_high + max(low, high), -0.5 * z * z
+    z = max(envelope.centre_low - u, u - envelope.centre_high, 0.0) / envelope.sd_high
+    return (
+        envelope.intercept_low + min(low, high),
+        envelope.intercept_high + max(low, high),
+        -0.5 * z * z,
+    )
 
 
 @_inline
@@ -324,11 +332,11 @@ def lay_lattice(
         for kind in range(len(record.visits)):
             blank += record.blank_sites[kind]
             blank_visits += record.blank_sites[kind] * record.visits[kind]
-        bend_u = record.sites * blank / (record.sites + blank + 1e-9)
-        bend_v = record.hits * (1 - record.hits / (record.hits + record.misses + blank_visits))
-        u, v = _first_guess(record, blank, bend_u, bend_v, envelope)
+        curvature_u = record.sites * blank / (record.sites + blank + 1e-9)
+        curvature_v = record.hits * (1 - record.hits / (record.hits + record.misses + blank_visits))
+        u, v = _first_guess(record, blank, curvature_u, curvature_v, envelope)
         for _ in range(8):
-            steps = _steps(bend_u, bend_v, envelope, accuracy[index])
+            steps = _steps(curvature_u, curvature_v, envelope, accuracy[index])
             start = (u + shift[0] * steps[0], v + shift[1] * steps[1])
             end = _lay_rows(
                 record, envelope, start, steps, depth[index], peak, runs, starts[index], work
@@ -338,8 +346,8 @@ def lay_lattice(
                 return starts, steps_v, log_scales
             # A normal far from f pulls the peak to where f may bend more than was assumed.
             found_u, found_v = _curvatures(record, peak[1], peak[2], steps[0], steps[1], work)
-            bend_u, bend_v = max(bend_u, found_u), max(bend_v, found_v)
-            needed = _steps(bend_u, bend_v, envelope, accuracy[index])
+            curvature_u, curvature_v = max(curvature_u, found_u), max(curvature_v, found_v)
+            needed = _steps(curvature_u, curvature_v, envelope, accuracy[index])
             if min(needed[0] / steps[0], needed[1] / steps[1]) > 0.93:
                 break
         starts[index + 1] = _weigh_runs(runs, starts[index], end, peak[0], depth[index], work)
@@ -348,18 +356,22 @@ def lay_lattice(
 
 
 @_kernel
-def _first_guess(record: Tally, blank: float, bend_u: float, bend_v: float, envelope: Any) -> Any:
+def _first_guess(
+    record: Tally, blank: float, curvature_u: float, curvature_v: float, envelope: Any
+) -> Any:
     """Where the integrand would peak if f were normal around the record's raw rates."""
     raw_u = math.log((record.sites + 0.5) / (blank + 0.5))
     raw_v = math.log((record.hits + 0.5) / (record.misses + 0.5))
     slope = (envelope.slope_low + envelope.slope_high) / 2
-    line = (envelope.line_low + envelope.line_high) / 2
-    pull = bend_v / (1 + bend_v * envelope.residual_high**2)
-    offset = (bend_u * (raw_u - envelope.pivot) + pull * slope * (raw_v - line)) / (
-        bend_u + pull * slope**2 + envelope.spread_high**-2
+    intercept = (envelope.intercept_low + envelope.intercept_high) / 2
+    pull = curvature_v / (1 + curvature_v * envelope.residual_high**2)
+    offset = (curvature_u * (raw_u - envelope.pivot) + pull * slope * (raw_v - intercept)) / (
+        curvature_u + pull * slope**2 + envelope.sd_high**-2
     )
-    line += slope * offset
-    return envelope.pivot + offset, line + pull * envelope.residual_high**2 * (raw_v - line)
+    intercept += slope * offset
+    return envelope.pivot + offset, intercept + pull * envelope.residual_high**2 * (
+        raw_v - intercept
+    )
 
 
 @_kernel

@@ -31,7 +31,9 @@ _EXP2 = tuple(
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nnan", "ninf", "nsz"}}
 
 # Rows of a block. Distances are scaled so that a kernel is 2^−(z_u² + z_v²).
-_CENTRE, _PER_U, _LINE, _SLOPE, _PER_V, _STEP, _GROWTH, _CEILING, _RATIO, _BASE, _ROW = range(11)
+_CENTRE, _PER_U, _INTERCEPT, _SLOPE, _PER_V, _STEP, _GROWTH, _CEILING, _RATIO, _BASE, _ROW = range(
+    11
+)
 
 
 @njit(forceinline=True, **_FLAGS)
@@ -60,9 +62,9 @@ def _add_run(runs: Floats, run: int, block: Floats, count: int) -> None:
     for index in range(count):
         offset = u - block[_CENTRE * _BLOCK + index]
         z_u, step = offset * block[_PER_U * _BLOCK + index], block[_STEP * _BLOCK + index]
-        z_v = (v - block[_LINE * _BLOCK + index] - block[_SLOPE * _BLOCK + index] * offset) * block[
-            _PER_V * _BLOCK + index
-        ]
+        z_v = (
+            v - block[_INTERCEPT * _BLOCK + index] - block[_SLOPE * _BLOCK + index] * offset
+        ) * block[_PER_V * _BLOCK + index]
         # The bounds stop overflow, and bind only where the kernel is far below any other term.
         ratio = -step * (2 * z_v + (2 * RUN - 3) * step)
         block[_RATIO * _BLOCK + index] = max(min(ratio, block[_CEILING * _BLOCK + index]), -140.0)
@@ -103,7 +105,7 @@ def sum_lattice(
         count = -(-size // _LANES) * _LANES  # whole vectors, padded with the last normal
         for index in range(count):
             normal = normals[:, first + min(index, size - 1)]
-            centre, sd, line, slope, residual = (
+            centre, sd, intercept, slope, residual = (
                 normal[0],
                 normal[1],
                 normal[2],
@@ -111,8 +113,8 @@ def sum_lattice(
                 normal[4],
             )
             block[_CENTRE, index], block[_PER_U, index] = centre, root / sd
-            block[_LINE, index], block[_SLOPE, index], block[_PER_V, index] = (
-                line,
+            block[_INTERCEPT, index], block[_SLOPE, index], block[_PER_V, index] = (
+                intercept,
                 slope,
                 root / residual,
             )

@@ -19,7 +19,7 @@ HIGHEST_RHAT = 1.01
 _STUCK = 99.0  # the R-hat of chains that never moved: JSON has no infinity
 
 
-class Standard(NamedTuple):
+class Thresholds(NamedTuple):
     """What chains must reach."""
 
     ess: float
@@ -27,7 +27,7 @@ class Standard(NamedTuple):
 
 
 # The second is for one of three shapes, whose pooled draws must then reach the first.
-ALONE, AS_A_THIRD = Standard(LOWEST_ESS, HIGHEST_RHAT), Standard(200, 1.025)
+ALONE, AS_A_THIRD = Thresholds(LOWEST_ESS, HIGHEST_RHAT), Thresholds(200, 1.025)
 
 
 class Mixing(NamedTuple):
@@ -40,14 +40,14 @@ class Mixing(NamedTuple):
     def reaches(self, ess: float, rhat: float = HIGHEST_RHAT) -> bool:
         return min(self.ess_min, self.ess_tail_min) >= ess and self.rhat_max <= rhat
 
-    def warnings(self, standard: Standard = ALONE, of: str = "") -> tuple[CodedWarning, ...]:
+    def warnings(self, thresholds: Thresholds = ALONE, of: str = "") -> tuple[CodedWarning, ...]:
         """`of` says which quantities were measured, unless they are the fit's estimates."""
-        if self.reaches(*standard):
+        if self.reaches(*thresholds):
             return ()
         text = (
             f"The sampler has not converged{of}: R-hat is {self.rhat_max:.3f} (it should be at "
-            f"most {standard.rhat}) and the effective sample size is "
-            f"{min(self.ess_min, self.ess_tail_min):.0f} (at least {standard.ess}). Raise draws, "
+            f"most {thresholds.rhat}) and the effective sample size is "
+            f"{min(self.ess_min, self.ess_tail_min):.0f} (at least {thresholds.ess}). Raise draws, "
             "give firmer priors, or simplify the model."
         )
         return (CodedWarning("not-converged", text),)

@@ -17,7 +17,7 @@ class Proposal:
     shares: Floats
     centres: Floats
     scales: Floats
-    freedom: Floats
+    df: Floats
 
     @classmethod
     def blend(cls, parts: Sequence["Proposal"], shares: Sequence[float]) -> "Proposal":
@@ -26,24 +26,22 @@ class Proposal:
             scaled / scaled.sum(),
             np.concatenate([part.centres for part in parts]),
             np.concatenate([part.scales for part in parts]),
-            np.concatenate([part.freedom for part in parts]),
+            np.concatenate([part.df for part in parts]),
         )
 
     @cached_property
     def _factors(self) -> Floats:
         return np.linalg.cholesky(self.scales)
 
-    def widened(self, factor: float, freedom: float) -> "Proposal":
+    def widened(self, factor: float, df: float) -> "Proposal":
         """The same components, `factor` times as wide and with other tails."""
-        return Proposal(
-            self.shares, self.centres, self.scales * factor**2, 0 * self.freedom + freedom
-        )
+        return Proposal(self.shares, self.centres, self.scales * factor**2, 0 * self.df + df)
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         component = rng.choice(len(self.shares), count, p=self.shares)
-        freedom = self.freedom[component]
+        df = self.df[component]
         points = rng.standard_normal((count, self.centres.shape[1]))
-        points *= np.sqrt(freedom / rng.chisquare(freedom))[:, None]
+        points *= np.sqrt(df / rng.chisquare(df))[:, None]
         for index, (centre, factor) in enumerate(zip(self.centres, self._factors, strict=True)):
             chosen = component == index
             points[chosen] = centre + points[chosen] @ factor.T
@@ -63,16 +61,16 @@ class Proposal:
         for _ in range(rounds):
             distances = mixture._distances(points)
             terms = mixture._log_terms(distances)
-            belonging = np.exp(terms - terms.max(axis=0))
-            belonging *= weights / belonging.sum(axis=0)
-            shares = belonging.sum(axis=1) + 1e-12
-            freedom = self.freedom[:, None]
-            pull = belonging * (freedom + size) / (freedom + distances)
+            responsibilities = np.exp(terms - terms.max(axis=0))
+            responsibilities *= weights / responsibilities.sum(axis=0)
+            shares = responsibilities.sum(axis=1) + 1e-12
+            df = self.df[:, None]
+            pull = responsibilities * (df + size) / (df + distances)
             centres = (pull @ points + 1e-12 * self.centres) / (pull.sum(axis=1)[:, None] + 1e-12)
             offsets = columns - centres[:, :, None]
             scatter = (offsets * pull[:, None]) @ offsets.transpose(0, 2, 1)
             scales = (scatter + inertia * self.scales) / (shares + inertia)[:, None, None]
-            mixture = Proposal(shares / shares.sum(), centres, scales, self.freedom)
+            mixture = Proposal(shares / shares.sum(), centres, scales, self.df)
         return mixture
 
     def split(self, points: Floats, weights: Floats) -> "Proposal":
@@ -91,7 +89,7 @@ class Proposal:
             shares[half] /= 2
             centres[half] += sign * move
             scales[half] -= np.outer(move, move)
-        return Proposal(shares, centres, scales, self.freedom[order])
+        return Proposal(shares, centres, scales, self.df[order])
 
     def _distances(self, points: Floats) -> Floats:
         """Squared Mahalanobis distances: components × points."""
@@ -100,13 +98,13 @@ class Proposal:
         return np.einsum("kdn,kdn->kn", standard, standard)
 
     def _log_terms(self, distances: Floats) -> Floats:
-        size, freedom = self.centres.shape[1], self.freedom
+        size, df = self.centres.shape[1], self.df
         constants = (
             np.log(self.shares)
-            + gammaln((freedom + size) / 2)
-            - gammaln(freedom / 2)
-            - size / 2 * np.log(np.pi * freedom)
+            + gammaln((df + size) / 2)
+            - gammaln(df / 2)
+            - size / 2 * np.log(np.pi * df)
             - np.log(np.diagonal(self._factors, axis1=1, axis2=2)).sum(axis=1)
         )
-        power = (freedom[:, None] + size) / 2
-        return constants[:, None] - power * np.log(1 + distances / freedom[:, None])
+        power = (df[:, None] + size) / 2
+        return constants[:, None] - power * np.log(1 + distances / df[:, None])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from unseen.core.coded_warnings import CodedWarning
 from unseen.engines.sampling.chains import Chains, run_chains
 from unseen.engines.sampling.diagnostics import LOWEST_ESS, measure_mixing
-from unseen.engines.sampling.peaks import climb
+from unseen.engines.sampling.modes import find_mode
 from unseen.engines.sampling.target import Target
 from unseen.engines.sampling.tuning import Tuner
 
@@ -36,10 +36,18 @@ class Sample:
 def sample(
     target: Target, draws: int, chains: int, seed: int, quantities: Quantities | None = None
 ) -> Sample:
-    """Draw from `target`.
+    """Chains from `target`, by independence Metropolis–Hastings.
 
-    A run that mixes poorly is thrown away: the proposal is improved, and longer chains are thinned
-    to `draws`. The result depends on the seed alone.
+    A run that mixes poorly is thrown away: the proposal is improved, and longer chains are thinned.
+
+    Parameters
+    ----------
+    draws, chains
+        The number to keep in each chain, and the number of chains.
+    seed
+        The result depends on it alone.
+    quantities
+        Gives what convergence is judged on. Default: the parameters.
     """
     tuning, conditionals, *streams = np.random.default_rng(seed).spawn(2 + chains)
     tuners = _tune(target, tuning)
@@ -66,17 +74,17 @@ def sample(
         "converged": mixing.reaches(LOWEST_ESS),
         "acceptance": run.acceptance,
         "thinning": thinning,
-        "peaks": max(len(tuner.peaks) for tuner in tuners),
+        "peaks": max(len(tuner.modes) for tuner in tuners),
     }
     return Sample(run, named, diagnostics, mixing.warnings())
 
 
 def _tune(target: Target, rng: np.random.Generator) -> list[Tuner]:
-    """Tune each block with the others held at a typical point: at first, near a peak."""
+    """Tune each block with the others held at a typical point: at first, near a mode."""
     held = [target.summarise(block, starts[:1]) for block, starts in enumerate(target.starts)]
     for block, starts in list(enumerate(target.starts))[1:]:
-        peak = climb(target.conditional(block, held), starts[0], 0.02, 0.5)
-        held[block] = target.summarise(block, peak.point[None])
+        mode = find_mode(target.conditional(block, held), starts[0], 0.02, 0.5)
+        held[block] = target.summarise(block, mode.point[None])
     tuners = []
     for block, starts in enumerate(target.starts):
         tuners.append(Tuner(target.conditional(block, held), starts, rng))

@@ -18,7 +18,7 @@ class Target:
     Attributes
     ----------
     starts
-        For each block, starts × parameters: where to look for peaks.
+        For each block, starts × parameters: where to look for modes.
     summarise
         Takes a block's number and points × its parameters, and returns a row for each point.
         This is the costly part, and is called on large batches.

@@ -1,13 +1,13 @@
-"""Shaping a proposal to a density, by rounds of importance sampling from its peaks."""
+"""Shaping a proposal to a density, by rounds of importance sampling from its modes."""
 
 import numpy as np
 
 from unseen.core.arrays import Floats
-from unseen.engines.sampling.peaks import Peak, find_peaks
+from unseen.engines.sampling.modes import Mode, find_modes
 from unseen.engines.sampling.proposal import Proposal
 from unseen.engines.sampling.target import LogDensity
 
-_BODY_FREEDOM = 14.0
+_BODY_DF = 14.0
 _GUARD_SHARE = 0.06
 _GOOD_EFFICIENCY = 0.5
 _MOST_ROUNDS = 7
@@ -19,17 +19,17 @@ class Tuner:
 
     Attributes
     ----------
-    peaks
-        The peaks that hold enough of the mass to matter.
+    modes
+        The modes that hold enough of the mass to matter.
     efficiency
         Effective points per point in the latest round.
     """
 
     def __init__(self, log_density: LogDensity, starts: Floats, rng: np.random.Generator) -> None:
         self._log_density, self._rng = log_density, rng
-        self.peaks, self._body = _around_peaks(find_peaks(log_density, starts, 0.02, 0.02))
-        self._from_peaks = self._body.widened(1.1, 6.0)
-        self.proposal = self._from_peaks
+        self.modes, self._body = _around_modes(find_modes(log_density, starts, 0.02, 0.02))
+        self._from_modes = self._body.widened(1.1, 6.0)
+        self.proposal = self._from_modes
         self.efficiency = 0.0
         self._rounds: list[tuple[Proposal, Floats, Floats]] = []
 
@@ -72,24 +72,24 @@ class Tuner:
     def _guarded(self) -> Proposal:
         """Add heavy tails, since a chain sticks wherever the proposal is too thin."""
         guard = _GUARD_SHARE / max(min(self.efficiency / _GOOD_EFFICIENCY, 1.0), 0.25)
-        parts = [self._body, self._body.widened(1.35, 6.0), self._from_peaks]
+        parts = [self._body, self._body.widened(1.35, 6.0), self._from_modes]
         return Proposal.blend(parts, [1 - guard, 0.8 * guard, 0.2 * guard])
 
 
-def _around_peaks(peaks: list[Peak]) -> tuple[list[Peak], Proposal]:
-    """The peaks that matter, and Laplace's approximation at each."""
-    log_masses, covariances = map(np.array, zip(*(peak.laplace() for peak in peaks), strict=True))
+def _around_modes(modes: list[Mode]) -> tuple[list[Mode], Proposal]:
+    """The modes that matter, and Laplace's approximation at each."""
+    log_masses, covariances = map(np.array, zip(*(mode.laplace() for mode in modes), strict=True))
     masses = _normalised(log_masses)
     kept = np.flatnonzero(masses > 1e-6)
-    # The approximation can be far out on a peak's mass, so each gets a fair first hearing.
+    # The approximation can be far out on a mode's mass, so each gets a fair first hearing.
     shares = masses[kept] + 0.2
     mixture = Proposal(
         shares / shares.sum(),
-        np.array([peaks[index].point for index in kept]),
+        np.array([modes[index].point for index in kept]),
         covariances[kept],
-        np.full(len(kept), _BODY_FREEDOM),
+        np.full(len(kept), _BODY_DF),
     )
-    return [peaks[index] for index in kept], mixture
+    return [modes[index] for index in kept], mixture
 
 
 def _normalised(log_weights: Floats) -> Floats:

@@ -152,7 +152,7 @@ def build_design(survey: Survey, options: FitOptions) -> Design:
 
 
 def named_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of sites, indexed by the words that a message names them with."""
+    """A `table` of sites, indexed by the words that a message names them with."""
     return table.set_axis([f"site '{site}'" for site in table.index])
 
 

@@ -3,7 +3,7 @@
 from xml.etree import ElementTree
 
 from unseen.core.errors import InputError
-from unseen.options.read import Encoding
+from unseen.options.read import ENCODING
 from unseen.readers import limits
 from unseen.readers.files.grid import Declared
 from unseen.readers.files.sources import Source
@@ -57,7 +57,7 @@ def _declared_part(table: ElementTree.Element, meta: Source, members: list[Sourc
     declared = Declared(
         separator=table.get("fieldsTerminatedBy", ",").replace("\\t", "\t")[:1],
         quote=table.get("fieldsEnclosedBy", '"')[:1],
-        encoding=Encoding().parse(table.get("encoding", "utf-8")),
+        encoding=ENCODING.parse(table.get("encoding", "utf-8")),
         columns=tuple(columns),
         header_lines=int(table.get("ignoreHeaderLines", 0)),
     )

@@ -42,7 +42,7 @@ _ABUNDANCES = np.sqrt(_EDGES[:-1] * (_EDGES[1:] - 1))
 
 
 @dataclass(frozen=True, eq=False)
-class Crowding:
+class UnevenAbundance:
     """A crowding for each draw of some `Communities`.
 
     Attributes

@@ -6,14 +6,14 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from unseen.analysis.derived.crowding import Crowding
+from unseen.analysis.derived.uneven_abundance import UnevenAbundance
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.engines.communities import Communities
 from unseen.model.model import Model
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SortedSurvey:
     """Species and sites in order of name, so that the order of the file changes no draw.
 
     Attributes
@@ -35,10 +35,10 @@ class Layout:
     found: Booleans
     kind: Integers
     unsampled: Integers | None
-    crowding: Crowding | None = None
+    crowding: UnevenAbundance | None = None
 
     @classmethod
-    def of(cls, model: Model, crowding: Crowding | None = None) -> Self:
+    def of(cls, model: Model, crowding: UnevenAbundance | None = None) -> Self:
         survey, observation = model.survey, model.observation
         species, sites = np.argsort(survey.species), np.argsort(survey.sites)
         found = (survey.counts > 0)[np.ix_(species, sites)]

@@ -1,9 +1,10 @@
-"""A move of a field's parameters along the ridge that a Hamiltonian path can't follow.
+"""An interweaving step: a field's parameters are updated given the sites' effects.
 
 Thousands of sites fix the variance of the remainder closely, but not how much of it is noise and
-how much is fine detail of the field. So the two sds and the range lie on a thin, curved ridge.
-This move keeps that variance and every effect as they are, and so needs no likelihood. It picks
-among the present parameters and a cloud of others, by their density given the effects.
+how much is fine detail of the field. So the two sds and the range lie near a curve, which
+Hamiltonian steps follow slowly. This step keeps that variance and every effect as they are, and so
+needs no likelihood. It picks among the present parameters and a cloud of others, by their density
+given the effects.
 
 References
 ----------
@@ -22,7 +23,7 @@ _CANDIDATES = 48
 _CLOUD = np.array([0.1, 0.25])  # its sds, in the logs of the field's sd and range
 
 
-def slide(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Floats:
+def interweave_field(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Floats:
     """The points with new parameters of the field and of the sites' effects on occupancy.
 
     The first candidate is the present point. The cloud's centre is drawn about that, which makes
@@ -30,7 +31,7 @@ def slide(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Flo
     """
     random, community, chains = posterior.random, posterior.model.community, len(points)
     count, (noise, sd, reach) = len(community.parameters), random.sd[0] + np.arange(3)
-    values = posterior.locate(points).values
+    values = posterior.transform(points).values
 
     def variances_of(parameters: Floats) -> Floats:
         return variances_at(random, posterior.community, parameters)[:, 0]
@@ -39,12 +40,12 @@ def slide(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Flo
     steps = rng.standard_normal((chains, _CANDIDATES, 2))
     moves = (_CLOUD * (steps - steps[:, :1])).reshape(-1, 2)
     tried, patterns = present.copy(), len(random.basis)
-    smooth = SOFTPLUS.from_line(present[:, sd]) * np.exp(moves[:, 0])
-    tried[:, sd], tried[:, reach] = SOFTPLUS.to_line(smooth), present[:, reach] + moves[:, 1]
+    smooth = SOFTPLUS.constrain(present[:, sd]) * np.exp(moves[:, 0])
+    tried[:, sd], tried[:, reach] = SOFTPLUS.unconstrain(smooth), present[:, reach] + moves[:, 1]
     gain = (variances_of(present) - variances_of(tried))[:, patterns]
     with np.errstate(all="ignore"):
-        white = np.sqrt(SOFTPLUS.from_line(present[:, noise]) ** 2 + gain)
-        tried[:, noise] = SOFTPLUS.to_line(white)
+        white = np.sqrt(SOFTPLUS.constrain(present[:, noise]) ** 2 + gain)
+        tried[:, noise] = SOFTPLUS.unconstrain(white)
         variances = variances_of(tried)[:, :patterns]
         sizes = values[:, :patterns].repeat(_CANDIDATES, axis=0)
         # The density is of the remainder's variance and the two logs.

@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 from scipy.stats import binom, geom
 
 import unseen
-from unseen.analysis.derived.crowding import Crowding
 from unseen.analysis.derived.quantities import derive
+from unseen.analysis.derived.uneven_abundance import UnevenAbundance
 from unseen.core.survey import Survey
 
 pytestmark = [
@@ -44,7 +44,7 @@ def by_brute_force(occupancy, detection, visits, crowding):
 def test_the_chance_of_hiding_and_the_evidence_match_brute_force(case):
     occupancy, detection, visits, crowding = case
     crowded, even = by_brute_force(*case)
-    model = Crowding.at(np.array([crowding]), visits)
+    model = UnevenAbundance.at(np.array([crowding]), visits)
     chances = np.array([logit(occupancy)]), np.array([visits * np.log1p(-detection)])
     raised = 1 - (1 - occupancy) ** ((1 - even[0]) / (1 - crowded[0]))
     # The table's steps of 0.2 leave an error of about 0.2² / 8.
@@ -60,7 +60,9 @@ def test_the_chance_of_hiding_and_the_evidence_match_brute_force(case):
 @given(st.floats(-300, 300), st.floats(-300, 2), st.integers(3, 400), st.floats(0.02, 50))
 def test_crowding_only_ever_hides_more(occupancy, log_hazard, visits, crowding):
     chances = np.array([occupancy]), np.array([-visits * np.exp(log_hazard)])
-    hidden = Crowding.at(np.array([crowding]), visits).hidden(0, *chances, np.array([visits]))
+    hidden = UnevenAbundance.at(np.array([crowding]), visits).hidden(
+        0, *chances, np.array([visits])
+    )
     assert np.isfinite(hidden)
     assert hidden >= sum(chances) - 0.01 * (1 - chances[1])
 

@@ -5,7 +5,7 @@ from scipy.stats import halfnorm, norm
 
 from surveys import simulated
 from unseen.engines.hmc.centring import start
-from unseen.engines.hmc.ridge import slide
+from unseen.engines.hmc.interweaving import interweave_field
 from unseen.model import field
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
@@ -20,7 +20,7 @@ def begun(sites, chains, rng):
 
 
 def field_parameters(posterior, points):
-    values = posterior.model.community.values(posterior.locate(points).parameters)
+    values = posterior.model.community.values(posterior.transform(points).parameters)
     return np.array([values[parameter.name] for parameter in posterior.model.shared[0].parameters])
 
 
@@ -28,10 +28,10 @@ def field_parameters(posterior, points):
 def test_a_slide_changes_the_fields_parameters_and_no_effect(sites):
     rng = np.random.default_rng(1)
     posterior, points = begun(sites, 8, rng)
-    moved = slide(posterior, points, rng)
+    moved = interweave_field(posterior, points, rng)
     assert (field_parameters(posterior, points) != field_parameters(posterior, moved)).mean() > 0.5
     for before, after in zip(
-        *(posterior.locate(position).state for position in (points, moved)), strict=True
+        *(posterior.transform(position).state for position in (points, moved)), strict=True
     ):
         np.testing.assert_allclose(after, before, atol=1e-9)
 
@@ -45,7 +45,7 @@ def test_slides_reach_the_parameters_posterior_given_the_effects(monkeypatch):
     random, prior = posterior.random, posterior.model.field
     aliased = random.basis[: len(random.to_means), :30]
     basis, shares = prior.patterns(aliased[aliased.any(axis=1)])
-    sizes = basis @ posterior.locate(points).state.levels[0, :30]
+    sizes = basis @ posterior.transform(points).state.levels[0, :30]
     shares_at = interp1d(prior.log_ranges, shares, axis=0)
     noise, sd, reach = field_parameters(posterior, points)[:, 0]
     rest = noise**2 + sd**2 * shares_at(np.log(reach))[-1]
@@ -66,7 +66,7 @@ def test_slides_reach_the_parameters_posterior_given_the_effects(monkeypatch):
 
     points = points.repeat(chains, axis=0)
     for _ in range(200):
-        points = slide(posterior, points, rng)
+        points = interweave_field(posterior, points, rng)
     drawn = field_parameters(posterior, points)
     for draws, grid in zip(drawn, (noise, sd, np.exp(log_range)), strict=True):
         error = draws.std() / np.sqrt(chains)
