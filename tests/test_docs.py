@@ -4,11 +4,16 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import unseen
 from projects import ROOT
+from unseen.analysis.choice import choose_model
+from unseen.options.fit import FitOptions
+from unseen.options.presets import PRESETS
 
 PAGES = [*ROOT.glob("*.md"), ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -48,6 +53,42 @@ def test_choosing_a_model(project):
     assert run(["bash", "-ec", commands], project).count("species detected;") == commands.count(
         "unseen fit"
     )
+
+
+OPTION_VALUES = {
+    "quadrats": 40,
+    "within": 30,
+    "prior": "flat",
+    "supercommunity": 90,
+    "occupancy": "elevation",
+    "detection-mean-prior": (2, 2),
+    "method": "mle",
+}
+
+
+def is_taken(model, option, cell):
+    seasons = 3 if model == "dynamic" else 1
+    survey, _ = unseen.simulate(richness=20, sites=8, visits=3, seasons=seasons)
+    given = {"model": model, "quadrats": 40 if model in ("finite", "unconditional") else None}
+    given |= {"method": "bayes"} if model == "logistic-normal" and cell != "Yes" else {}
+    if option == "species-list":
+        survey = replace(survey, species_list=dict.fromkeys([*survey.species, "other"]))
+    else:
+        given[option.replace("-", "_")] = OPTION_VALUES.get(option, True)
+    try:
+        return bool(choose_model(survey, FitOptions(**given)))
+    except unseen.InputError:
+        return False
+
+
+def test_the_table_of_models_and_options_is_true():
+    text = (ROOT / "docs/choosing.md").read_text(encoding="utf-8")
+    models = re.findall(r"`(.*?)`", re.search(r"(?m)^\| Option \|.*", text)[0])
+    rows = re.findall(r"(?m)^\| `--([\w-]+).*?\|(.*)\|$", text)
+    assert sorted(models) == sorted(PRESETS) and rows
+    for option, cells in rows:
+        for model, cell in zip(models, map(str.strip, cells.split("|")), strict=True):
+            assert is_taken(model, option, cell) == bool(cell), (model, option)
 
 
 def test_comparing_groups(project):

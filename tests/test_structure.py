@@ -44,3 +44,31 @@ def test_every_warnings_code_is_documented():
 def test_a_warning_is_text_that_keeps_its_code():
     warning = pickle.loads(pickle.dumps(CodedWarning("kind", "Words.")))
     assert (warning, warning.code) == ("Words.", "kind")
+
+
+def test_a_function_that_another_package_calls_describes_its_parameters():
+    def package(module):
+        return module.split(".")[:2]
+
+    modules = {".".join(file.relative_to(SCRIPTS).with_suffix("").parts): file for file in NODES}
+    called = {
+        (node.module, name.name)
+        for module, file in modules.items()
+        for node in NODES[file]
+        if isinstance(node, ast.ImportFrom) and package(node.module) != package(module)
+        for name in node.names
+    }
+    undescribed = [
+        f"{module}.{function.name}: {parameter.arg}"
+        for module, file in modules.items()
+        for function in NODES[file][0].body
+        if isinstance(function, ast.FunctionDef) and module.startswith("unseen.")
+        if (module, function.name) in called or (module == "unseen.api" and function.name[0] != "_")
+        for parameter in ast.walk(function.args)
+        if isinstance(parameter, ast.arg)
+        if not re.search(
+            rf"(?m)`{parameter.arg}`|^(\w+, )*\**{parameter.arg}(, \w+)*$",
+            ast.get_docstring(function) or "",
+        )
+    ]
+    assert called and undescribed == []

@@ -49,7 +49,7 @@ def calibrate(options: CalibrationOptions, replicates: Iterable[int]) -> pd.Data
         {"case": name, "replicate": replicate} | row
         for replicate in replicates
         for name in names
-        # NormalMixture evenly, so that a case with a share of the surveys has some in every batch.
+        # Spread evenly, so that a case with a share of the surveys has some in every batch.
         if _position(name, replicate) > _position(name, replicate - 1)
         for row in _replicate(name, replicate, options)
     ]

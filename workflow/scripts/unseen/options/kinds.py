@@ -86,7 +86,7 @@ def choice(names: Iterable[str]) -> Kind:
 def by_name(each: Kind) -> Kind:
     """Some names, with a value of the kind `each` for every one."""
     expected = f"names, each with {each.expected}, in the form elevation=1,forest=1"
-    return Kind(dict[str, each.annotated], expected, _named, "NAME=X,…")  # type: ignore[name-defined]
+    return Kind(dict[str, each.annotated], expected, _named, "NAME=X,…")
 
 
 def by_stratum(each: Kind) -> Kind:
@@ -112,7 +112,7 @@ def list_of(each: Kind, expected: str, split: Callable[[str], Iterable[str]], me
         parts = (part.strip() for text in texts(value) for part in split(text))
         return list(dict.fromkeys(filter(None, parts)))
 
-    return Kind(tuple[each.annotated, ...], expected, tidy, metavar, repeats=True)  # type: ignore[name-defined]
+    return Kind(tuple[each.annotated, ...], expected, tidy, metavar, repeats=True)
 
 
 def texts(value: Any) -> list[str]:

@@ -183,7 +183,7 @@ _VISIT_COUNT = whole(1, MOST_VISITS_AT_A_SITE)
 # What `tidy` gives for these three is final, and may be an object that no config can hold.
 _TABLE = Kind(SkipValidation[str], "the path of a table", _table, "FILE")
 _VISITS = Kind(
-    SkipValidation[_VISIT_COUNT.type | str],  # type: ignore[name-defined]
+    Annotated[_VISIT_COUNT.type | str, SkipValidation],
     f"{_VISIT_COUNT.expected}, or the path of a table of visits",
     _visits,
     "K|FILE",

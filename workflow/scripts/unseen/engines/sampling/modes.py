@@ -42,7 +42,7 @@ class Mode(NamedTuple):
         offset = other.point - self.point
         expected_drop = offset @ self.curvature @ offset / 2
         drop = self.log_density - other.log_density
-        return 0 <= expected_drop < 2 and drop > expected_drop / 2 - 0.01
+        return bool(0 <= expected_drop < 2 and drop > expected_drop / 2 - 0.01)
 
 
 def find_mode(
