@@ -2,12 +2,11 @@
 
     UNSEEN_DATA=... ./run python benchmarks/covariates.py [nutpie] [scaling] [plans]
 
-The part nutpie needs the Swiss birds in UNSEEN_DATA. Our set-up and tuning are counted; nutpie's
+The part nutpie needs the real surveys in UNSEEN_DATA. Our set-up and tuning are counted; nutpie's
 warm-up and everyone's compilation are not. At the default --draws, nutpie's effective sample size
 is small, so its rate is rough; 5400 take it past 200.
 """
 
-import os
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -24,26 +23,29 @@ from harness import (
     run_ours,
     run_parts,
 )
+from real import real_survey
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.plan import plan_survey
 from unseen.core.survey import Survey
 from unseen.model.covariates.design import build_design
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
-from unseen.options.read import ReadOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.readers.read import read_survey
 from unseen.simulation.simulate import simulate_community
 
-SIZE, OCCUPANCY, DETECTION = 260, "elevation + forest", "duration"
+OCCUPANCY, DETECTION = "elevation + forest", "duration"
 KINDS = {"shared": False, "own": True}
-SWISS = Path(os.environ.get("UNSEEN_DATA", "."), "swiss-birds")
+SWISS = {"supercommunity": 260, "occupancy": OCCUPANCY, "detection": DETECTION}
+SPARSE = {"supercommunity": 200, "occupancy": "elevation", "detection": "log(leeches)"}
+CASES: dict[str, tuple[str, dict[str, object]]] = {
+    "Swiss birds, shared slopes": ("swiss-birds", SWISS),
+    "Swiss birds, own slopes": ("swiss-birds", SWISS | {"species_slopes": True}),
+    "Yunnan, own slopes": ("yunnan-leech-vertebrates", SPARSE | {"species_slopes": True}),
+}
 
 
-def run_peer(survey: Survey, kind: str, draws: int) -> Sampling:
-    design = build_design(
-        survey, FitOptions(model="dr2005", occupancy=OCCUPANCY, detection=DETECTION)
-    )
+def run_peer(survey: Survey, options: FitOptions, draws: int) -> Sampling:
+    design, kind = build_design(survey, options), "own" if options.species_slopes else "shared"
     assert survey.visit_log is not None
     site, (species, when) = survey.visit_log.site, survey.visit_log.detections.T
     order = np.argsort(site, kind="stable")
@@ -57,21 +59,19 @@ def run_peer(survey: Survey, kind: str, draws: int) -> Sampling:
         data, out = Path(name, "data.npz"), Path(name, "draws.npz")
         np.savez(data, hits=hits, made=made, x=design.occupancy.matrix, w=w)
         script = PEERS / "nutpie_covariates.py"
-        whole = measure([peer_python(), script, data, SIZE, kind, min(draws, 150), draws, out])
+        size, warm_up = options.supercommunity, min(draws, 150)
+        whole = measure([peer_python(), script, data, size, kind, warm_up, draws, out])
         return peer_sampling(out, whole)
 
 
 def against_nutpie(draws: int) -> None:
-    print("| Slopes | Sampler | Mean richness | ESS | CPU s | ESS/s | Ours ÷ this | MB |")
+    print("| Model | Sampler | Mean richness | ESS | CPU s | ESS/s | Ours ÷ this | MB |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
-    reading = ReadOptions(visits=f"{SWISS}/visits.csv", sites=f"{SWISS}/sites.csv")
-    survey = read_survey(SWISS / "detections.csv", reading)
-    formulas = {"occupancy": OCCUPANCY, "detection": DETECTION}
-    options = {"model": "supercommunity", "supercommunity": SIZE, **formulas}
-    for kind, species_slopes in KINDS.items():
-        ours = run_ours(survey, options | {"species_slopes": species_slopes})
-        for sampler, run in {"unseen": ours, "nutpie": run_peer(survey, kind, draws)}.items():
-            print(f"| {kind} | {sampler} | {run.beside(ours)} |", flush=True)
+    for case, (name, options) in CASES.items():
+        survey, options = real_survey(name), {"model": "supercommunity", **options}
+        ours, theirs = run_ours(survey, options), run_peer(survey, FitOptions.pick(options), draws)
+        for sampler, run in {"unseen": ours, "nutpie": theirs}.items():
+            print(f"| {case} | {sampler} | {run.beside(ours)} |", flush=True)
 
 
 def simulated(species_slopes: bool, **design: int) -> tuple[SimulateOptions, FitOptions]:

@@ -16,23 +16,17 @@ from unseen.engines.fit import GAINED, LOST, POSITION
 from unseen.engines.hmc.interweaving import interweave_field
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.quantities import COUNTED, GeneratedQuantities, Named
-from unseen.engines.hmc.warm_up import (
-    AUDITED,
-    MOVES,
-    TOLERANCE,
-    integration_error,
-    refined,
-    warm_up,
-)
+from unseen.engines.hmc.warm_up import AUDITED, MOVES, refined, rule_error, warm_up
 from unseen.engines.sampling.diagnostics import ALONE, Mixing, Thresholds, measure_mixing
 from unseen.engines.sampling.hamiltonian import Hamiltonian
 from unseen.model.model import Model
 
+TOLERANCE = 0.1  # in posterior sds
 _THINNINGS = (1, 2, 4, 8, 16)
 # The worst of hundreds of effects would miss the usual thresholds by chance.
 _OF_EFFECTS, _EFFECTS_MEASURED = Thresholds(50, 1.05), 10
 _MOST_DIVERGENT = 0.02  # of the moves
-_DRAWS_AT_ONCE = 20
+_DRAWS_AT_ONCE = 20  # by one shift of the fine rule
 _MOST_KEPT, _FEWEST_KEPT, _MOST_VALUES = 1000, 400, 3_000_000
 
 
@@ -57,7 +51,7 @@ def sample_by_hmc(
         posterior, chains = warm_up(model, rng, bar.update)
     while True:
         sampled, audited = _run(posterior, chains, thresholds, unreported, rng)
-        error = integration_error(posterior, audited)
+        error = _integration_error(rule_error(posterior, audited, rng), model.options.chosen_draws)
         if error <= TOLERANCE or sampled.warnings:
             break
         finer = refined(posterior, audited, rng)
@@ -73,6 +67,15 @@ def sample_by_hmc(
         warnings += (CodedWarning("integration-error", text),)
     verdict = {"converged": not warnings, "integration_error": error}
     return sampled._replace(diagnostics=sampled.diagnostics | verdict, warnings=warnings)
+
+
+def _integration_error(sd: float, draws: int) -> float:
+    """How far the fine rule can move a mean, in posterior sds, if its error has this `sd`.
+
+    Each shift of the rule tilts the posterior by at most `sd`. The tilts have mean 0, so they
+    average out over a run's shifts, and leave a term of the second order.
+    """
+    return sd * (_DRAWS_AT_ONCE / draws) ** 0.5 + sd**2 / 2
 
 
 def _run(
@@ -97,6 +100,7 @@ def _run(
             "Sampling" if thinning == 1 else "Sampling for longer", count - first, "draw"
         ) as bar:
             while wanted := min(count - len(made), _DRAWS_AT_ONCE):
+                chains.restart(posterior := posterior.refined("fine", rng, 1), chains.points)
                 points, statistics = [], []
                 for _ in range(wanted):
                     statistics.append(_advance(posterior, chains, thinning, rng))

@@ -12,11 +12,12 @@ from unseen.engines.hmc.posterior import Centring, Posterior
 from unseen.engines.sampling.hamiltonian import Hamiltonian
 from unseen.model.model import Model
 
-# The sd of the log density's error. No mean can move by more than so many posterior sds.
-TOLERANCE = 0.1
+# Limits on the sd of a rule's error in the log density. The coarse rule's only costs acceptance, so
+# it may be larger once its nodes cost more than the detected species do.
+_FINE_TOLERANCE, _COARSE_TOLERANCE, _COSTLY_TOLERANCE = 0.25, 0.3, 0.6
 _FAILED = 99.0  # the error of an integral that fails outright: JSON has no infinity
-_STEERING_TOLERANCE = 0.3  # the same for the coarse rule, whose error only costs acceptance
-_MOST_NODES = {"coarse": 2**10, "fine": 2**15}
+_MOST_NODES = {"coarse": 2**10, "fine": 2**14}
+_FINER = 4  # the fine rule has at least so many times the coarse one's nodes
 
 # The moves of each window: with each chain centred for itself; then together; then with the
 # centring fixed. The last tunes only the step size.
@@ -96,28 +97,46 @@ def _followed(posterior: Posterior, draws: Floats) -> Integers:
     )
 
 
-def integration_error(posterior: Posterior, draws: Floats, which: str = "fine") -> float:
-    """The sd among draws × chains of a rule's error in the log density, against a finer one."""
-    likelihood, rule = posterior.likelihood, getattr(posterior, which)
-    finer = posterior.fine
+def rule_error(
+    posterior: Posterior, draws: Floats, rng: np.random.Generator, which: str = "fine"
+) -> float:
+    """The sd among draws × chains of the error in the log density.
+
+    It is that of the coarse rule as it stands, or of the fine rule at a random shift.
+    """
+    likelihood = posterior.likelihood
+    rules = [posterior.coarse, posterior.fine]
     if which == "fine":
-        finer = posterior.refined(which, np.random.default_rng(0), 4).fine
-    errors = [
-        np.subtract(
-            *(likelihood.log_undetected(likelihood.chances(state, each)) for each in (rule, finer))
-        )
-        for state in (posterior.transform(points).state for points in draws)
+        rules = [posterior.refined(which, rng, 1).fine for _ in range(3)]
+    states = [posterior.transform(points).state for points in draws]
+    logs = [
+        [likelihood.log_undetected(likelihood.chances(state, rule)) for state in states]
+        for rule in rules
     ]
-    return float(np.fmin(np.std(errors), _FAILED))
+    gaps = np.diff(np.reshape(logs, (len(rules), -1)), axis=0)
+    return float(np.fmin(np.sqrt(gaps.var(axis=1).mean() / (len(rules) - 1)), _FAILED))
 
 
 def refined(posterior: Posterior, draws: Floats, rng: np.random.Generator) -> Posterior:
     """With rules that are fine enough for these draws × chains, if any are."""
-    for which, tolerance in (("fine", 0.65 * TOLERANCE), ("coarse", _STEERING_TOLERANCE)):
-        # A rule's error depends much on its random shift, so each size gets several tries.
-        for times in cycle((1, 1, 2) if which == "coarse" else (1, 2)):
-            is_largest = getattr(posterior, which).standard.shape[2] >= _MOST_NODES[which]
-            if is_largest or integration_error(posterior, draws, which) <= tolerance:
-                break
-            posterior = posterior.refined(which, rng, times)
+
+    def nodes(which: str) -> int:
+        return getattr(posterior, which).standard.shape[2]
+
+    while (
+        nodes("fine") < _MOST_NODES["fine"] and rule_error(posterior, draws, rng) > _FINE_TOLERANCE
+    ):
+        posterior = posterior.refined("fine", rng)
+    # The coarse rule is kept, and its error depends much on its shift, so each size gets three tries.
+    for times in cycle((1, 1, 2)):
+        if nodes("fine") < _FINER * nodes("coarse"):
+            posterior = posterior.refined("fine", rng)
+        is_costly = posterior.coarse.weights.size > 2 * posterior.model.survey.detected
+        tolerance = _COSTLY_TOLERANCE if is_costly else _COARSE_TOLERANCE
+        if (
+            nodes("coarse") >= _MOST_NODES["coarse"]
+            or rule_error(posterior, draws, rng, "coarse") <= tolerance
+        ):
+            break
+        posterior = posterior.refined("coarse", rng, times)
     return posterior
