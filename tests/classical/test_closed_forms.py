@@ -39,7 +39,7 @@ def test_jackknives_extrapolate_the_leave_out_means_in_one_over_the_size(find, o
 
 @pytest.mark.parametrize("size", [1, 2, 4])
 @pytest.mark.parametrize("abundance", [False, True])
-def test_rarefaction_is_the_mean_and_spread_of_all_subsamples(small_table, size, abundance):
+def test_rarefaction_is_the_mean_and_sd_of_all_subsamples(small_table, size, abundance):
     table = individuals_as_units(ABUNDANCES) if abundance else small_table
     counts = Counts.from_list(ABUNDANCES) if abundance else Counts.from_table(table)
     found, estimate = species_in_subsets(table, size), resampling.rarefaction(counts, size).estimate
@@ -47,7 +47,7 @@ def test_rarefaction_is_the_mean_and_spread_of_all_subsamples(small_table, size,
     assert estimate.se == pytest.approx(found.std(), abs=1e-6)
 
 
-def test_bootstrap_is_the_mean_and_spread_of_all_resamples(small_table, find):
+def test_bootstrap_is_the_mean_and_sd_of_all_resamples(small_table, find):
     resamples = itertools.product(range(5), repeat=5)
     missed = np.array([(~small_table[:, units].any(axis=1)).sum() for units in resamples])
     estimate = find(Counts.from_table(small_table), "bootstrap").estimate
@@ -62,9 +62,9 @@ def test_frequencies_alone_warn_that_species_are_taken_as_independent(find):
 def test_delta_method_is_the_multinomial_quadratic_form():
     counts = Counts.from_list(ABUNDANCES)
     unseen, variance = delta_method(counts, lambda f: f[0] ** 3 / (f[1] + f[2]))
-    species, slopes = np.array([3, 2, 1]), 1 + np.array([9, -3, -3])
+    species, gradient = np.array([3, 2, 1]), 1 + np.array([9, -3, -3])
     covariance = np.diag(species) - np.outer(species, species) / 15
-    assert (unseen, variance) == pytest.approx((9, slopes @ covariance @ slopes))
+    assert (unseen, variance) == pytest.approx((9, gradient @ covariance @ gradient))
 
 
 @pytest.mark.parametrize(("units", "size"), [(None, 10), (6, 6)])
@@ -120,8 +120,8 @@ TRUE_CURVES = {
 
 @pytest.mark.parametrize("name", curves.CURVES)
 def test_each_accumulation_function_recovers_its_own_curve(name):
-    height, _, error = curves.fit_points(curves.CURVES[name], EFFORT / 40, TRUE_CURVES[name])
-    assert (height, error) == pytest.approx((90, 0), abs=1e-4)
+    asymptote, _, error = curves.fit_points(curves.CURVES[name], EFFORT / 40, TRUE_CURVES[name])
+    assert (asymptote, error) == pytest.approx((90, 0), abs=1e-4)
 
 
 def test_curves_without_an_asymptote_are_read_at_the_chosen_size(small_table, find):
@@ -142,8 +142,11 @@ def test_extrapolation_levels_off_at_chaos_bound(find):
 
 
 def test_chao1_bc_with_no_doubletons_has_spaders_variance(find):
-    once, factor = 4, 1 - 1 / 16
+    singletons, factor = 4, 1 - 1 / 16
     found = find(Counts.from_list([1, 1, 1, 1, 5, 7]), "chao1_bc").estimate
-    variance = factor * once * (once - 1) / 2 + factor**2 * once * (2 * once - 1) ** 2 / 4
-    variance -= factor**2 * once**4 / 4 / found.estimate
+    variance = (
+        factor * singletons * (singletons - 1) / 2
+        + factor**2 * singletons * (2 * singletons - 1) ** 2 / 4
+    )
+    variance -= factor**2 * singletons**4 / 4 / found.estimate
     assert found.se**2 == pytest.approx(variance)

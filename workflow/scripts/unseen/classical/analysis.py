@@ -1,5 +1,6 @@
 """Run the classical estimators on a survey or on counts."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import pandas as pd
 from unseen.classical.catalogue import Method, last_size, methods_for
 from unseen.classical.diversity import COLUMNS as HILL_COLUMNS
 from unseen.classical.diversity import diversity_of
-from unseen.classical.finding import Finding, NoEstimate, need_units
+from unseen.classical.finding import Finding, NoEstimate, require_size
 from unseen.classical.resampling import accumulation_curve
 from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.counts import Counts
@@ -35,12 +36,13 @@ class Classical:
 
     @property
     def estimates(self) -> dict[str, Estimate]:
+        """Each estimator's estimate, by its key."""
         return {name: finding.estimate for name, finding in self.findings.items()}
 
     @property
     def shown(self) -> list[str]:
         """The usual few, or every key if the options ask for all."""
-        return [name for name, it in self.methods.items() if it.default or self.options.all]
+        return [name for name, method in self.methods.items() if method.default or self.options.all]
 
     @property
     def scope(self) -> str:
@@ -54,6 +56,7 @@ class Classical:
 
     @property
     def warnings(self) -> list[CodedWarning]:
+        """The warnings about the counts and about every estimator."""
         return self.warnings_for(list(self.findings))
 
     @cached_property
@@ -66,11 +69,12 @@ class Classical:
         """Hill numbers by size and by coverage. A sample of one has none."""
         if self.counts.size < 2:
             return pd.DataFrame(columns=HILL_COLUMNS)
-        diversity = diversity_of(self.counts, self.options.seed)
-        return diversity.table(last_size(self.counts, self.options))
+        return diversity_of(self.counts, self.options.seed).table(
+            last_size(self.counts, self.options)
+        )
 
     def warnings_for(self, names: list[str]) -> list[CodedWarning]:
-        """Warnings about the counts and about some estimators, each said once."""
+        """The warnings about the counts and about the estimators in `names`, each said once."""
         warnings = list(self.counts.warnings)
         coverage = self.findings["coverage"].estimate.estimate
         if coverage is not None and coverage < _SPARSE_COVERAGE:
@@ -108,25 +112,26 @@ class Classical:
 
     def table(self) -> pd.DataFrame:
         """One row an estimator: the columns of `summary.csv`, then its description and fit."""
-        methods, findings = self.methods.values(), self.findings.values()
-        return estimates_table(self.estimates).assign(
-            method=[method.label for method in methods],
-            meaning=[method.meaning for method in methods],
-            default=[method.default for method in methods],
-            aic=pd.Series([finding.details.get("aic") for finding in findings], dtype=float),
-            fit_p=pd.Series([finding.details.get("fit_p") for finding in findings], dtype=float),
-            warning=[" ".join(finding.warnings) for finding in findings],
+        descriptions = pd.DataFrame(
+            {
+                "method": method.label,
+                "meaning": method.meaning,
+                "default": method.default,
+                "aic": finding.details.get("aic", math.nan),
+                "fit_p": finding.details.get("fit_p", math.nan),
+                "warning": " ".join(finding.warnings),
+            }
+            for method, finding in zip(self.methods.values(), self.findings.values(), strict=True)
         )
+        return estimates_table(self.estimates).join(descriptions)
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen classic --json` prints."""
-        totals = self.counts.totals()
-        unknown = " or ".join(key for key, total in totals.items() if total is None)
-        missing = (
-            [CodedWarning("totals-unknown", f"The input doesn't give the number of {unknown}.")]
-            if unknown
-            else []
-        )
+        totals, warnings = self.counts.totals(), self.warnings
+        if unknown := " or ".join(key for key, total in totals.items() if total is None):
+            warnings.append(
+                CodedWarning("totals-unknown", f"The input doesn't give the number of {unknown}.")
+            )
         return {
             "survey": totals,
             "data_type": self.counts.data_type,
@@ -135,12 +140,14 @@ class Classical:
             "options": self.options.changed(),
             "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
             "methods": {
-                name: {"label": it.label, "meaning": it.meaning, "default": it.default}
-                for name, it in self.methods.items()
+                name: {"label": method.label, "meaning": method.meaning, "default": method.default}
+                for name, method in self.methods.items()
             },
-            "details": {name: dict(it.details) for name, it in self.findings.items() if it.details},
+            "details": {
+                name: finding.details for name, finding in self.findings.items() if finding.details
+            },
             "notes": list(self.counts.notes),
-            **warnings_json(self.warnings + missing),
+            **warnings_json(warnings),
         }
 
 
@@ -157,12 +164,20 @@ def estimate_classical(
         Without `all`, only the usual few estimators are computed.
     everything
         Compute every estimator, whichever are shown.
+
+    Returns
+    -------
+    Classical
+        The estimates, with their curves and warnings.
     """
     options = options or ClassicOptions()
     counts = Counts.from_survey(data, options.abundance) if isinstance(data, Survey) else data
     _check(counts, options)
-    wanted = everything or options.all
-    methods = {it.name: it for it in methods_for(counts, options) if it.default or wanted}
+    methods = {
+        method.name: method
+        for method in methods_for(counts, options)
+        if method.default or everything or options.all
+    }
     findings = {}
     with progress_bar("Estimating", len(methods), "estimator") as bar:
         for name, method in methods.items():
@@ -184,7 +199,7 @@ def _check(counts: Counts, options: ClassicOptions) -> None:
 def _attempt(method: Method, counts: Counts) -> Finding:
     try:
         if method.name != "observed":
-            need_units(counts, 2)
+            require_size(counts, 2)
         if method.richness and counts.lacks_singletons:
             return Finding(Estimate(counts.detected))
         return method.compute(counts)

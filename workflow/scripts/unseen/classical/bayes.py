@@ -29,15 +29,15 @@ _FURTHEST = 8
 
 
 def gamma_poisson_bayes(counts: Counts, seed: int) -> Finding:
-    """The posterior mean, standard deviation and central 95% of richness."""
+    """The posterior mean, sd and 95% credible interval of richness (Rodrigues and others 2001)."""
     # ArviZ takes longer to import than the usual estimators take to run.
     from unseen.engines.sampling.chains import Chains
     from unseen.engines.sampling.sampler import sample
     from unseen.engines.sampling.target import Target
 
     # Where the likelihood runs off, a posterior would only restate the prior.
-    best = fit_mixture(counts, gamma(counts)).details
-    shape, mean = best["parameters"]["shape"], best["parameters"]["mean"]
+    mle = fit_mixture(counts, gamma).details
+    shape, mean = mle["parameters"]["shape"], mle["parameters"]["mean"]
 
     def log_posterior(points: Floats) -> Floats:
         standard = points / PRIOR_SDS
@@ -46,26 +46,28 @@ def gamma_poisson_bayes(counts: Counts, seed: int) -> Finding:
         logs[inside] = _log_likelihood(counts, points[inside])
         return logs - (standard**2).sum(axis=1) / 2
 
-    def quantities(run: Chains, random: np.random.Generator) -> dict[str, NDArray]:
+    def quantities(run: Chains, rng: np.random.Generator) -> dict[str, NDArray]:
         log_shape, log_scale = np.moveaxis(run.points, 2, 0)
         log_zero = log_negative_binomial(log_shape, log_scale, np.ones(1, dtype=int))[0]
-        unseen = random.negative_binomial(counts.detected, -np.expm1(log_zero))
+        unseen = rng.negative_binomial(counts.detected, -np.expm1(log_zero))
         return {"richness": counts.detected + unseen, "shape": log_shape, "scale": log_scale}
 
     start = np.log([shape, mean / shape])
     run = sample(Target.whole(log_posterior, start), _DRAWS, _CHAINS, seed, quantities)
     diagnostics = {key: run.diagnostics[key] for key in ("ess_min", "rhat_max")}
-    finding = Finding(Estimate.from_draws(run.quantities["richness"]), diagnostics)
-    if run.warnings:
-        finding = finding.with_warning("The sampler has not converged: don't report this estimate.")
     scales = np.linspace(-15, 30, 4501)
-    limit = _log_likelihood(counts, np.column_stack([np.full_like(scales, _LOG_SERIES), scales]))
-    if best["log_likelihood"] - limit.max() < Z**2 / 2:
-        return finding.with_warning(
+    log_series = _log_likelihood(
+        counts, np.column_stack([np.full_like(scales, _LOG_SERIES), scales])
+    )
+    return (
+        Finding(Estimate.from_draws(run.quantities["richness"]), diagnostics)
+        .warn_if(run.warnings, "The sampler has not converged: don't report this estimate.")
+        .warn_if(
+            mle["log_likelihood"] - log_series.max() < Z**2 / 2,
             "The counts also fit a log series, which has no end of species, so the mean and the "
-            "upper limit come from the prior."
+            "upper limit come from the prior.",
         )
-    return finding
+    )
 
 
 def _log_likelihood(counts: Counts, points: Floats) -> Floats:

@@ -4,21 +4,41 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from unseen.classical import (
-    bayes,
-    chao,
-    coverage,
-    curves,
-    diversity,
-    jackknife,
-    loglinear,
-    mixed_binomial,
-    mixed_poisson,
-    npmle,
-    profile,
-    resampling,
+from unseen.classical import chao, jackknife
+from unseen.classical.bayes import gamma_poisson_bayes
+from unseen.classical.coverage import (
+    ace_or_ice,
+    chao_bunge,
+    classic_ice,
+    darroch_ratcliff,
+    equal_rare_species,
+    horvitz_thompson,
+    sample_coverage,
+    unequal_units,
 )
+from unseen.classical.curves import CURVES, fit_curve
+from unseen.classical.diversity import hill_number
 from unseen.classical.finding import Finding
+from unseen.classical.likelihood import fit_family, fit_mixture
+from unseen.classical.loglinear import darroch, gamma35, mh, mth, poisson2
+from unseen.classical.mixed_binomial import beta, two_classes
+from unseen.classical.mixed_poisson import (
+    exponential,
+    gamma,
+    generalised_inverse_gaussian,
+    inverse_gaussian,
+    lognormal,
+)
+from unseen.classical.npmle import npmle
+from unseen.classical.profile import (
+    homogeneous_exact,
+    homogeneous_multinomial,
+    homogeneous_poisson,
+    m0,
+    mt,
+    removal,
+)
+from unseen.classical.resampling import bootstrap, extrapolation, rarefaction
 from unseen.core.counts import Counts
 from unseen.core.estimate import Estimate
 from unseen.options.classic import ClassicOptions
@@ -28,6 +48,7 @@ NEAR_BOUND = "richness; too low if many species are very rare"
 IF_ALIKE = "richness if all species are equally detectable, otherwise too low"
 IF_MODEL = "richness if the model holds for unseen species too"
 IN_ORDER = "richness if new species decline steadily; depends on the units' order"
+BY_TEST = "richness, at the jackknife order that a test chooses"
 ASYMPTOTE = "an extrapolation with no sound interval"
 
 
@@ -37,6 +58,8 @@ class Method:
 
     Attributes
     ----------
+    name, label
+        Its key in the results, and its name for readers.
     meaning
         What it estimates.
     default
@@ -60,152 +83,219 @@ def last_size(counts: Counts, options: ClassicOptions) -> int:
 
 def methods_for(counts: Counts, options: ClassicOptions) -> list[Method]:
     """The methods for this type of data, in the order of the table."""
-    models = _capture_recapture if counts.units else _mixed_poisson
-    families = (_sample, _non_parametric, _jackknives, _homogeneous, models, _curves, _hill)
-    return [method for family in families for method in family(counts, options)]
+    return [
+        *_sample(counts, options.cutoff),
+        *_non_parametric(counts, options.cutoff, options.seed),
+        *_jackknives(),
+        *(() if counts.units else _HOMOGENEOUS_MLES),
+        Method("darroch_ratcliff", "Darroch–Ratcliff", IF_ALIKE, darroch_ratcliff),
+        Method(
+            "homogeneous_coverage",
+            "Homogeneous rare species",
+            IF_ALIKE,
+            partial(equal_rare_species, cutoff=options.cutoff),
+        ),
+        *(_capture_recapture(options.cutoff) if counts.units else _mixed_poisson(options.seed)),
+        *_curves(counts, last_size(counts, options)),
+        *(
+            Method(
+                f"hill{order}",
+                f"Hill number of order {order}",
+                f"the effective number of {kind} species",
+                partial(hill_number, order=order, seed=options.seed),
+                richness=False,
+            )
+            for order, kind in ((1, "common"), (2, "dominant"))
+        ),
+    ]
 
 
-def _sample(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    def observed(counts: Counts) -> Finding:
-        return Finding(Estimate(counts.detected))
-
+def _sample(counts: Counts, cutoff: int) -> list[Method]:
     share = f"the share of {'incidences' if counts.units else 'individuals'} in detected species"
-    fact = partial(Method, richness=False)
-    yield fact("observed", "Detected", "the species in the sample", observed, True)
-    yield fact("coverage", "Sample coverage", share, coverage.sample_coverage, True)
-    turing = partial(coverage.sample_coverage, turing=True)
-    yield fact("coverage_turing", "Sample coverage, Turing", share, turing)
-    rare = partial(coverage.rare_coverage, cutoff=options.cutoff)
-    yield fact("coverage_rare", "Sample coverage, rare species", f"{share}, among the rare", rare)
+    statistic = partial(Method, richness=False)
+    return [
+        statistic(
+            "observed",
+            "Detected",
+            "the species in the sample",
+            lambda counts: Finding(Estimate(counts.detected)),
+            default=True,
+        ),
+        statistic("coverage", "Sample coverage", share, sample_coverage, default=True),
+        statistic(
+            "coverage_turing",
+            "Sample coverage, Turing",
+            share,
+            partial(sample_coverage, turing=True),
+        ),
+        statistic(
+            "coverage_rare",
+            "Sample coverage, rare species",
+            f"{share}, among the rare",
+            partial(sample_coverage, cutoff=cutoff, turing=not counts.units),
+        ),
+    ]
 
 
-def _non_parametric(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    name, by_coverage = ("Chao2", "ICE") if counts.units else ("Chao1", "ACE")
-    key = name.lower()
-    yield Method(key, name, LOWER_BOUND, chao.chao, True)
-    yield Method(f"{key}_bc", f"{name}, bias-corrected", LOWER_BOUND, chao.bias_corrected)
-    yield Method(f"i{key}", f"{name}, improved", LOWER_BOUND, chao.improved, True)
-    yield Method(f"{key}_classic", f"{name}, classic", LOWER_BOUND, chao.classic)
-    if not counts.units:
-        corrected = partial(chao.classic, corrected=True)
-        yield Method("chao1_bc_classic", "Chao1, classic bias-corrected", LOWER_BOUND, corrected)
-
-    plain = partial(coverage.ace_or_ice, cutoff=options.cutoff)
-    key, corrected = by_coverage.lower(), partial(plain, corrected=True)
-    yield Method(key, by_coverage, NEAR_BOUND, plain, True)
-    yield Method(f"{key}1", f"{by_coverage}, bias-corrected CV", NEAR_BOUND, corrected)
+def _non_parametric(counts: Counts, cutoff: int, seed: int) -> list[Method]:
     if counts.units:
-        classic = partial(coverage.classic_ice, cutoff=options.cutoff)
-        yield Method("ice_classic", "ICE, classic", NEAR_BOUND, classic)
+        bound, by_coverage, other_bounds = "Chao2", "ICE", []
+        variant = Method(
+            "ice_classic", "ICE, classic", NEAR_BOUND, partial(classic_ice, cutoff=cutoff)
+        )
     else:
-        bunge = partial(coverage.chao_bunge, cutoff=options.cutoff)
-        yield Method("chao_bunge", "Chao–Bunge", IF_MODEL, bunge)
+        bound, by_coverage = "Chao1", "ACE"
+        other_bounds = [
+            Method(
+                "chao1_bc_classic",
+                "Chao1, classic bias-corrected",
+                LOWER_BOUND,
+                partial(chao.classic, corrected=True),
+            )
+        ]
+        variant = Method("chao_bunge", "Chao–Bunge", IF_MODEL, partial(chao_bunge, cutoff=cutoff))
+    key, ace = bound.lower(), partial(ace_or_ice, cutoff=cutoff)
+    return [
+        Method(key, bound, LOWER_BOUND, chao.chao, default=True),
+        Method(f"{key}_bc", f"{bound}, bias-corrected", LOWER_BOUND, chao.bias_corrected),
+        Method(f"i{key}", f"{bound}, improved", LOWER_BOUND, chao.improved, default=True),
+        Method(f"{key}_classic", f"{bound}, classic", LOWER_BOUND, chao.classic),
+        *other_bounds,
+        Method(by_coverage.lower(), by_coverage, NEAR_BOUND, ace, default=True),
+        Method(
+            f"{by_coverage.lower()}1",
+            f"{by_coverage}, bias-corrected CV",
+            NEAR_BOUND,
+            partial(ace, corrected=True),
+        ),
+        variant,
+        Method("horvitz_thompson", "Horvitz–Thompson", NEAR_BOUND, horvitz_thompson),
+        Method(
+            "horvitz_thompson_poisson",
+            "Horvitz–Thompson, Poisson",
+            NEAR_BOUND,
+            partial(horvitz_thompson, poisson=True),
+        ),
+        Method("bootstrap", "Bootstrap", "richness, but usually too low", bootstrap),
+        Method("npmle_unconditional", "Non-parametric MLE", NEAR_BOUND, partial(npmle, seed=seed)),
+    ]
 
-    weighted = coverage.horvitz_thompson
-    poisson = partial(weighted, poisson=True)
-    yield Method("horvitz_thompson", "Horvitz–Thompson", NEAR_BOUND, weighted)
-    yield Method("horvitz_thompson_poisson", "Horvitz–Thompson, Poisson", NEAR_BOUND, poisson)
-    yield Method("bootstrap", "Bootstrap", "richness, but usually too low", resampling.bootstrap)
-    any_mixture = partial(npmle.npmle, seed=options.seed)
-    yield Method("npmle_unconditional", "Non-parametric MLE", NEAR_BOUND, any_mixture)
 
-
-def _jackknives(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    for limit, suffix, words in ((False, "", ""), (True, "_limit", ", large-sample")):
-        for order in range(1, jackknife.HIGHEST_ORDER + 1):
-            yield Method(
+def _jackknives() -> list[Method]:
+    return [
+        *(
+            Method(
                 f"jackknife{order}{suffix}",
                 f"Jackknife {order}{words}",
                 "richness; may be too low or too high",
                 partial(jackknife.jackknife, order=order, limit=limit),
                 default=order <= 2 and not limit,
             )
-    meaning = "richness, at the jackknife order that a test chooses"
-    yield Method("jackknife_selected", "Jackknife, selected", meaning, jackknife.selected)
-    between = jackknife.interpolated
-    yield Method("jackknife_interpolated", "Jackknife, interpolated", meaning, between)
-    meaning = "the order behind the interpolated jackknife"
+            for limit, suffix, words in ((False, "", ""), (True, "_limit", ", large-sample"))
+            for order in range(1, jackknife.HIGHEST_ORDER + 1)
+        ),
+        Method("jackknife_selected", "Jackknife, selected", BY_TEST, jackknife.selected),
+        Method(
+            "jackknife_interpolated", "Jackknife, interpolated", BY_TEST, jackknife.interpolated
+        ),
+        Method(
+            "jackknife_order",
+            "Jackknife order",
+            "the order behind the interpolated jackknife",
+            jackknife.chosen_order,
+            richness=False,
+        ),
+    ]
+
+
+_HOMOGENEOUS_MLES = (
+    Method("homogeneous_mle_exact", "Homogeneous MLE, exact", IF_ALIKE, homogeneous_exact),
+    Method("homogeneous_mle", "Homogeneous MLE, Poisson", IF_ALIKE, homogeneous_poisson),
+    Method(
+        "homogeneous_mle_multinomial",
+        "Homogeneous MLE, multinomial",
+        IF_ALIKE,
+        homogeneous_multinomial,
+    ),
+)
+
+
+def _mixed_poisson(seed: int) -> Iterator[Method]:
+    for key, label, family in (
+        ("gamma_poisson", "Gamma", gamma),
+        ("exponential_poisson", "Broken stick", exponential),
+        ("poisson_lognormal", "Lognormal", lognormal),
+        ("poisson_inverse_gaussian", "Inverse Gaussian", inverse_gaussian),
+        ("poisson_gig", "Generalised inverse Gaussian", generalised_inverse_gaussian),
+    ):
+        yield Method(f"{key}_cmle", label, IF_MODEL, partial(fit_family, family=family))
+        yield Method(
+            f"{key}_umle",
+            f"{label}, unconditional",
+            IF_MODEL,
+            partial(fit_family, family=family, unconditional=True),
+        )
     yield Method(
-        "jackknife_order", "Jackknife order", meaning, jackknife.chosen_order, False, False
+        "gamma_poisson_bayes", "Gamma, Bayesian", IF_MODEL, partial(gamma_poisson_bayes, seed=seed)
     )
 
 
-def _homogeneous(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    if not counts.units:
-        for suffix, words, compute in (
-            ("_exact", "exact", profile.homogeneous_exact),
-            ("", "Poisson", profile.homogeneous_poisson),
-            ("_multinomial", "multinomial", profile.homogeneous_multinomial),
-        ):
-            yield Method(f"homogeneous_mle{suffix}", f"Homogeneous MLE, {words}", IF_ALIKE, compute)
-    yield Method("darroch_ratcliff", "Darroch–Ratcliff", IF_ALIKE, coverage.darroch_ratcliff)
-    equal = partial(coverage.equal_rare_species, cutoff=options.cutoff)
-    yield Method("homogeneous_coverage", "Homogeneous rare species", IF_ALIKE, equal)
-
-
-def _mixed_poisson(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    for key, label, family in (
-        ("gamma_poisson", "Gamma", mixed_poisson.gamma),
-        ("exponential_poisson", "Broken stick", mixed_poisson.exponential),
-        ("poisson_lognormal", "Lognormal", mixed_poisson.lognormal),
-        ("poisson_inverse_gaussian", "Inverse Gaussian", mixed_poisson.inverse_gaussian),
-        ("poisson_gig", "Generalised inverse Gaussian", mixed_poisson.generalised_inverse_gaussian),
-    ):
-        fit = partial(mixed_poisson.mixed_poisson, family=family)
-        yield Method(f"{key}_cmle", label, IF_MODEL, fit)
-        full = partial(fit, unconditional=True)
-        yield Method(f"{key}_umle", f"{label}, unconditional", IF_MODEL, full)
-    posterior = partial(bayes.gamma_poisson_bayes, seed=options.seed)
-    yield Method("gamma_poisson_bayes", "Gamma, Bayesian", IF_MODEL, posterior)
-
-
-def _capture_recapture(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
+def _capture_recapture(cutoff: int) -> Iterator[Method]:
     both_ways: list[tuple[str, str, str, Callable[..., Finding]]] = [
-        ("m0", "M0", IF_ALIKE, profile.m0),
-        ("mt", "Mt", IF_ALIKE, profile.mt),
-        ("mb", "Mb, removal", IN_ORDER, profile.removal),
-        ("mh_beta_binomial", "Mh, beta-binomial", IF_MODEL, mixed_binomial.beta_binomial),
+        ("m0", "M0", IF_ALIKE, m0),
+        ("mt", "Mt", IF_ALIKE, mt),
+        ("mb", "Mb, removal", IN_ORDER, removal),
+        ("mh_beta_binomial", "Mh, beta-binomial", IF_MODEL, partial(fit_family, family=beta)),
     ]
     for key, label, meaning, fit in both_ways:
         yield Method(key, label, meaning, fit)
-        full = partial(fit, unconditional=True)
-        yield Method(f"{key}_unconditional", f"{label}, unconditional", meaning, full)
-    yield Method("mbh", "Mbh, removal", IN_ORDER, partial(profile.removal, skip=1))
-    yield Method("mh_two_class", "Mh, two classes", IF_MODEL, mixed_binomial.two_class)
-    for model, fit in (("Mh", loglinear.mh), ("Mth", loglinear.mth)):
-        for key, words, spread in (
-            ("darroch", "Darroch", loglinear.darroch),
-            ("poisson2", "Poisson", loglinear.poisson2),
-            ("gamma35", "gamma", loglinear.gamma35),
-        ):
-            label = f"{model}, Rasch ({words})"
-            yield Method(f"{model.lower()}_{key}", label, IF_MODEL, partial(fit, spread=spread))
-    unequal = partial(coverage.unequal_units, cutoff=options.cutoff)
-    yield Method("mth_coverage", "Mth, coverage", NEAR_BOUND, unequal)
-
-
-def _curves(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    last = last_size(counts, options)
-    sizes = sorted({counts.size * quarters // 4 for quarters in (1, 2, 3)} - {0})
-    points = [("rarefaction", resampling.rarefaction, size) for size in sizes]
-    for key, compute, size in [*points, ("extrapolation", resampling.extrapolation, last)]:
-        meaning = f"the species expected in a sample of {size:,}"
-        at_size = partial(compute, size=size)
-        yield Method(f"{key}_{size}", f"{key.title()} to {size:,}", meaning, at_size, False, False)
-    for key, curve in curves.CURVES.items():
-        meaning = ASYMPTOTE
-        if not curve.asymptotic:
-            meaning = f"the species in {last:,} {counts.size_name}: {ASYMPTOTE}"
-        fit = partial(curves.fit_curve, curve=curve, last=last)
         yield Method(
-            f"curve_{key}", f"Curve {curve.formula}", meaning, fit, False, curve.asymptotic
+            f"{key}_unconditional",
+            f"{label}, unconditional",
+            meaning,
+            partial(fit, unconditional=True),
         )
+    yield Method("mbh", "Mbh, removal", IN_ORDER, partial(removal, skip=1))
+    yield Method(
+        "mh_two_class",
+        "Mh, two classes",
+        IF_MODEL,
+        partial(fit_mixture, family=two_classes, unconditional=True),
+    )
+    for model, fit in (("Mh", mh), ("Mth", mth)):
+        for key, words, heterogeneity in (
+            ("darroch", "Darroch", darroch),
+            ("poisson2", "Poisson", poisson2),
+            ("gamma35", "gamma", gamma35),
+        ):
+            yield Method(
+                f"{model.lower()}_{key}",
+                f"{model}, Rasch ({words})",
+                IF_MODEL,
+                partial(fit, heterogeneity=heterogeneity),
+            )
+    yield Method("mth_coverage", "Mth, coverage", NEAR_BOUND, partial(unequal_units, cutoff=cutoff))
 
 
-def _hill(counts: Counts, options: ClassicOptions) -> Iterator[Method]:
-    for order, kind in ((1, "common"), (2, "dominant")):
-        compute = partial(diversity.hill_number, order=order, seed=options.seed)
-        meaning = f"the effective number of {kind} species"
+def _curves(counts: Counts, last: int) -> Iterator[Method]:
+    quartiles = sorted({counts.size * quarters // 4 for quarters in (1, 2, 3)} - {0})
+    for size in (*quartiles, last):
+        key, compute = (
+            ("extrapolation", extrapolation) if size == last else ("rarefaction", rarefaction)
+        )
         yield Method(
-            f"hill{order}", f"Hill number of order {order}", meaning, compute, False, False
+            f"{key}_{size}",
+            f"{key.title()} to {size:,}",
+            f"the species expected in a sample of {size:,}",
+            partial(compute, size=size),
+            richness=False,
+        )
+    at_last = f"the species in {last:,} {counts.size_name}: {ASYMPTOTE}"
+    for key, curve in CURVES.items():
+        yield Method(
+            f"curve_{key}",
+            f"Curve {curve.formula}",
+            ASYMPTOTE if curve.asymptotic else at_last,
+            partial(fit_curve, curve=curve, last=last),
+            richness=curve.asymptotic,
         )

@@ -6,69 +6,78 @@ Chao, A. (1984). Scandinavian Journal of Statistics 11, 265–270.
 Chiu, C.-H., Wang, Y.-T., Walther, B. A. and Chao, A. (2014). Biometrics 70, 671–682.
 """
 
+from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
 from unseen.classical.finding import Finding
-from unseen.classical.intervals import by_delta_method, delta_method, log_normal, with_interval
+from unseen.classical.intervals import (
+    by_delta_method,
+    delta_method,
+    log_normal,
+    positive_part,
+)
 from unseen.core.counts import Counts
 
 
-def rarest(counts: Counts, species: NDArray, most: int) -> list[Any]:
-    """The entries of `species` for those seen 1 to `most` times."""
+def frequency_counts(counts: Counts, species: NDArray, most: int) -> list[Any]:
+    """f₁ to f at `most`: the entries of `species` for singletons, doubletons and so on."""
     return [species[counts.times == times].sum() for times in range(1, most + 1)]
 
 
-def chao_unseen(counts: Counts, species: NDArray, corrected: bool = False) -> Any:
-    """The unseen part, bias-corrected on request or when no species was seen twice."""
-    return (1 - 1 / counts.size) * _large_sample(counts, species, corrected)
+def chao_unseen(
+    counts: Counts, species: NDArray, corrected: bool = False, large_sample: bool = False
+) -> Any:
+    """(n − 1)/n · f₁²/(2f₂), or if `corrected` or f₂ = 0, (n − 1)/n · f₁(f₁ − 1)/(2(f₂ + 1)).
+
+    The `large_sample` form leaves out the factor (n − 1)/n.
+    """
+    singletons, doubletons = frequency_counts(counts, species, 2)
+    factor = 1 if large_sample else 1 - 1 / counts.size
+    if corrected or not doubletons:
+        return factor * (singletons * (singletons - 1) / (2 * (doubletons + 1)))
+    return factor * (singletons**2 / (2 * doubletons))
 
 
 def chao(counts: Counts) -> Finding:
-    return by_delta_method(counts, lambda species: chao_unseen(counts, species), most=2)
+    """Chao's (1984) lower bound, D + (n − 1)/n · f₁²/(2f₂)."""
+    return by_delta_method(counts, partial(chao_unseen, counts), most=2)
 
 
 def bias_corrected(counts: Counts) -> Finding:
-    # With no species seen twice this is `chao`. SpadeR then uses its variance, for abundance only.
-    multinomial = not counts.seen(2) and not counts.units
-    unseen, variance = delta_method(
-        counts, lambda species: chao_unseen(counts, species, True), most=2, multinomial=multinomial
+    """Chao's bound in its bias-corrected form, D + (n − 1)/n · f₁(f₁ − 1)/(2(f₂ + 1))."""
+    # With no doubletons this is `chao`. SpadeR then uses its variance, for abundance only.
+    return by_delta_method(
+        counts,
+        partial(chao_unseen, counts, corrected=True),
+        most=2,
+        multinomial=not (counts.seen(2) or counts.units),
     )
-    return with_interval(counts, unseen, variance)
 
 
 def improved(counts: Counts) -> Finding:
-    """Chao's bound, raised with the species seen three and four times."""
+    """iChao (Chiu and others 2014). For abundance it adds f₃/(4f₄) · max(f₁ − f₂f₃/(2f₄), 0)."""
     units = counts.units
     outer, inner = (max(units - 3, 0) / units, (units - 3) / (units - 1)) if units else (1, 1)
 
     def unseen(species: NDArray) -> Any:
-        once, twice, thrice, four_times = rarest(counts, species, 4)
-        ratio = thrice / (four_times or 1)
-        excess = once - inner * twice * ratio / 2
-        return chao_unseen(counts, species) + (outer * ratio / 4 * excess if excess.real > 0 else 0)
+        f1, f2, f3, f4 = frequency_counts(counts, species, 4)
+        ratio = f3 / (f4 or 1)
+        excess = positive_part(f1 - inner * f2 * ratio / 2)
+        return chao_unseen(counts, species) + outer * ratio / 4 * excess
 
     return by_delta_method(counts, unseen, most=4)
 
 
 def classic(counts: Counts, corrected: bool = False) -> Finding:
     """The forms in Chao's review, without the factor (n − 1)/n, with wiqid's variances."""
-    no_doubletons = not counts.seen(2)
+    has_doubletons = counts.seen(2) > 0
     # The bias-corrected Chao2 that stands in has the factor in every source.
-    formula = chao_unseen if counts.units and no_doubletons else _large_sample
-    unseen, variance = delta_method(
-        counts,
-        lambda species: formula(counts, species, corrected),
-        most=2,
-        multinomial=no_doubletons,
+    formula = partial(
+        chao_unseen, counts, corrected=corrected, large_sample=has_doubletons or not counts.units
     )
-    finding = log_normal(counts, unseen, variance)
-    return finding if unseen else finding.with_warning("The interval has no width: don't quote it.")
-
-
-def _large_sample(counts: Counts, species: NDArray, corrected: bool) -> Any:
-    once, twice = rarest(counts, species, 2)
-    if corrected or not twice:
-        return once * (once - 1) / (2 * (twice + 1))
-    return once**2 / (2 * twice)
+    unseen, variance = delta_method(counts, formula, most=2, multinomial=not has_doubletons)
+    return log_normal(counts, unseen, variance).warn_if(
+        not unseen, "The interval has no width: don't quote it."
+    )

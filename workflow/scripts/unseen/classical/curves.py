@@ -17,9 +17,9 @@ from scipy.optimize import least_squares
 from unseen.classical.finding import (
     Finding,
     NoEstimate,
-    need_at_least_detected,
-    need_repeats,
-    need_units,
+    require_at_least_detected,
+    require_repeats,
+    require_size,
 )
 from unseen.classical.resampling import even_sizes, expected_species
 from unseen.core.arrays import Floats
@@ -69,19 +69,17 @@ CURVES = {
 
 
 def fit_curve(counts: Counts, curve: Curve, last: int) -> Finding:
-    """The asymptote or, for a function without one, its value at the size `last`."""
-    need_repeats(counts)
-    need_units(counts, len(curve.start) + 2)
+    """A function's asymptote (Flather 1996) or, if it has none, its value at the size `last`."""
+    require_repeats(counts)
+    require_size(counts, len(curve.start) + 2)
     sizes = even_sizes(counts.size, _MOST_POINTS)
     means = np.array([expected_species(counts, size) for size in sizes.tolist()])
-    asymptote, shape, error = fit_points(curve, sizes / counts.size, means)
-    if curve.asymptotic:
-        richness = asymptote
-        if richness > _FURTHEST_ASYMPTOTE * counts.detected:
-            raise NoEstimate("the fitted curve doesn't level off, so its asymptote runs off")
-    else:
-        richness = asymptote * curve.shape(np.array([last / counts.size]), *shape)[0]
-    need_at_least_detected(counts, richness)
+    richness, parameters, error = fit_points(curve, sizes / counts.size, means)
+    if not curve.asymptotic:
+        richness *= float(curve.shape(last / counts.size, *parameters))
+    elif richness > _FURTHEST_ASYMPTOTE * counts.detected:
+        raise NoEstimate("the fitted curve doesn't level off, so its asymptote runs off")
+    require_at_least_detected(counts, richness)
     return Finding(Estimate(richness), {"root_mean_square_error": error})
 
 

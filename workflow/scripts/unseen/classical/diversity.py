@@ -4,15 +4,16 @@ Standard errors are from samples of an estimated community that has unseen speci
 and others (2014), Ecological Monographs 84, 45–67. So they don't close at the sample's own size.
 """
 
+from dataclasses import asdict
 from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from unseen.classical.finding import Finding, NoEstimate, need_repeats
+from unseen.classical.finding import Finding, NoEstimate, require_repeats
 from unseen.classical.hill import Samples
-from unseen.classical.intervals import Z
+from unseen.classical.intervals import wald_interval
 from unseen.classical.resampling import even_sizes
 from unseen.core.arrays import Floats
 from unseen.core.counts import Counts
@@ -28,19 +29,19 @@ _MOST_UNSEEN_TIMES = 20
 
 
 class Diversity:
-    """The estimates for one set of counts, of two or more units or individuals."""
+    """Hill numbers with bootstrap errors, for counts of two or more units or individuals."""
 
     def __init__(self, counts: Counts, seed: int) -> None:
         self.counts, self.seed = counts, seed
         self.sample = Samples(counts.size, counts.times.astype(float), counts.species[None] * 1.0)
 
     def asymptote(self, order: int) -> Estimate:
-        """Only richness is sure to be at least the sample's own."""
-        found, least = self.sample.asymptotes[order, 0], self.counts.detected * (order == 0)
-        return _estimate(found, self.resamples.asymptotes[order], least)
+        """The Hill number of the whole community. Only richness is at least the sample's own."""
+        estimate, least = self.sample.asymptotes[order, 0], self.counts.detected * (order == 0)
+        return _estimate(estimate, self.resamples.asymptotes[order], least)
 
     def at(self, size: int) -> list[Estimate]:
-        """Of each order, in a sample of this size."""
+        """The Hill number of each order, in a sample of `size`."""
         return list(map(_estimate, self.sample.at(size)[:, 0], self.resamples.at(size)))
 
     def table(self, last: int, *also: int) -> pd.DataFrame:
@@ -54,31 +55,32 @@ class Diversity:
         curves = np.array([self.resamples.at(size) for size in sizes]).T
         covered = np.array([self.resamples.coverage(size) for size in sizes]).T
         for level in COVERAGES:
-            if self._short_of(1, level) > 0 >= self._short_of(last, level):
+            if self._coverage_deficit(1, level) > 0 >= self._coverage_deficit(last, level):
                 reached = [
                     [np.interp(level, coverages, order) for order in orders]
                     for coverages, orders in zip(covered, curves, strict=True)
                 ]
-                at_size = brentq(self._short_of, 1, last, args=(level,))
+                at_size = brentq(self._coverage_deficit, 1, last, args=(level,))
                 rows += self._rows("coverage", level, at_size, np.reshape(reached, (-1, 3)).T)
-        for order in range(3):
-            it = self.asymptote(order)
-            rows.append(("asymptote", None, order, it.estimate, it.se, it.lower, it.upper, None, 1))
+        rows += [
+            {"at": "asymptote", "q": order, "coverage": 1, **asdict(self.asymptote(order))}
+            for order in range(3)
+        ]
         return pd.DataFrame(rows, columns=COLUMNS)
 
     @cached_property
     def resamples(self) -> Samples:
-        """There are none of a community that is too rich to draw."""
+        """The bootstrap samples. There are none of a community that is too rich to draw."""
         counts, rng = self.counts, np.random.default_rng(self.seed)
         if counts.detected > _MOST_SPECIES:
             return Samples(counts.size, self.sample.times, self.sample.species[:0])
-        chances = self._community()
-        number = int(np.clip(_MOST_CELLS // len(chances), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
+        probabilities = self._community()
+        number = int(np.clip(_MOST_CELLS // len(probabilities), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
         tallies = [
             np.unique_counts(
-                rng.binomial(counts.size, chances)
+                rng.binomial(counts.size, probabilities)
                 if counts.units
-                else rng.multinomial(counts.size, chances / chances.sum())
+                else rng.multinomial(counts.size, probabilities / probabilities.sum())
             )
             for _ in range(number)
         ]
@@ -89,24 +91,22 @@ class Diversity:
         return Samples(counts.size, times[1:].astype(float), species[:, 1:])
 
     def _community(self) -> Floats:
-        """Each species' chance in one unit. The rare give up the share that the unseen have."""
+        """Each species' probability in a unit. The rare give up the share that the unseen have."""
         counts = self.counts
         shares = np.repeat(counts.times / counts.size, counts.species)
         uncovered = (1 - self.sample.coverage(counts.size)[0]) * counts.total / counts.size
-        lucky = shares * (1 - shares) ** counts.size
+        adjustment = shares * (1 - shares) ** counts.size
         unseen = int(min(np.ceil(self.sample.unseen[0]), _MOST_UNSEEN_TIMES * counts.detected))
-        detected = shares - uncovered * lucky / max(lucky.sum(), 1e-300)
+        detected = shares - uncovered * adjustment / max(adjustment.sum(), 1e-300)
         return np.append(detected, np.full(unseen, uncovered / max(unseen, 1))).clip(0, 1)
 
-    def _short_of(self, size: float, coverage: float) -> float:
+    def _coverage_deficit(self, size: float, coverage: float) -> float:
         return coverage - self.sample.coverage(size)[0]
 
-    def _rows(self, at: str, level: float, size: float, resampled: Floats) -> list[tuple]:
-        numbers, coverage = self.sample.at(size)[:, 0], self.sample.coverage(size)[0]
-        each = enumerate(map(_estimate, numbers, resampled))
-        return [
-            (at, level, q, it.estimate, it.se, it.lower, it.upper, size, coverage) for q, it in each
-        ]
+    def _rows(self, at: str, level: float, size: float, resampled: Floats) -> list[dict]:
+        sample = {"at": at, "level": level, "size": size, "coverage": self.sample.coverage(size)[0]}
+        estimates = map(_estimate, self.sample.at(size)[:, 0], resampled)
+        return [sample | asdict(estimate) | {"q": q} for q, estimate in enumerate(estimates)]
 
 
 @lru_cache(maxsize=1)
@@ -116,15 +116,15 @@ def diversity_of(counts: Counts, seed: int) -> Diversity:
 
 
 def hill_number(counts: Counts, order: int, seed: int) -> Finding:
-    need_repeats(counts)
-    if (found := diversity_of(counts, seed).asymptote(order)).estimate is None:
+    """The asymptotic Hill number of `order` 1 or 2 (Chao and others 2014)."""
+    require_repeats(counts)
+    if (estimate := diversity_of(counts, seed).asymptote(order)).estimate is None:
         raise NoEstimate("the formula runs off to infinity")
-    return Finding(found)
+    return Finding(estimate)
 
 
 def _estimate(value: float, resampled: Floats, least: float = 0.0) -> Estimate:
     finite = resampled[np.isfinite(resampled)]
     if not np.isfinite(value) or len(finite) < 2:
-        return Estimate(float(value) if np.isfinite(value) else None)
-    value, se = float(value), float(finite.std(ddof=1))
-    return Estimate(value, se, max(value - Z * se, float(least)), upper=value + Z * se)
+        return Estimate(value)
+    return wald_interval(value, finite.std(ddof=1), least)

@@ -10,7 +10,7 @@ from statistics import NormalDist
 import pandas as pd
 
 from unseen.classical.diversity import Diversity
-from unseen.classical.intervals import Z
+from unseen.classical.intervals import wald_interval
 from unseen.classical.shared import chao_shared
 from unseen.core.estimate import Estimate
 from unseen.core.groups import Groups
@@ -24,37 +24,50 @@ HILL_NAMES = (
 
 
 class ClassicalGroups:
-    """`size` counts sites, or individuals where there are none."""
+    """The classical comparison of groups.
+
+    Parameters
+    ----------
+    groups
+        The groups' samples.
+    size
+        The common sample size: sites, or individuals where there are none.
+    seed
+        That of the bootstrap.
+    """
 
     def __init__(self, groups: Groups, size: int, seed: int) -> None:
         self.groups, self.size = groups, size
-        self._each = [Diversity(group.as_counts(), seed) for group in groups.members]
+        self._diversities = [Diversity(group.as_counts(), seed) for group in groups.members]
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
-        groups, found = self.groups, dict[str, Estimate]()
-        by_order = zip(*(curve.at(self.size) for curve in self._each), strict=True)
-        for (name, difference), each in zip(HILL_NAMES, by_order, strict=True):
-            found |= {groups.label(name, [at]): value for at, value in enumerate(each)}
+        """Each group's Hill numbers, and each pair's differences and shared species, by name."""
+        groups, estimates = self.groups, dict[str, Estimate]()
+        by_order = zip(*(diversity.at(self.size) for diversity in self._diversities), strict=True)
+        for (name, difference), by_group in zip(HILL_NAMES, by_order, strict=True):
+            estimates |= {
+                groups.label(name, [index]): value for index, value in enumerate(by_group)
+            }
             for a, b in groups.pairs:
-                found[groups.label(difference, (a, b))] = _difference(each[a], each[b])
+                estimates[groups.label(difference, (a, b))] = _difference(by_group[a], by_group[b])
         for a, b in groups.pairs:
-            found[groups.label("shared", (a, b))] = chao_shared(
+            estimates[groups.label("shared", (a, b))] = chao_shared(
                 groups.members[a], groups.members[b]
             )
-        return found
+        return estimates
 
     def curves(self) -> pd.DataFrame:
         """Each group's `Diversity.table`, to twice its own size or as far as `size`."""
         tables = {
-            name: curve.table(max(2 * curve.counts.size, self.size), self.size)
-            for name, curve in zip(self.groups.names, self._each, strict=True)
+            name: diversity.table(max(2 * diversity.counts.size, self.size), self.size)
+            for name, diversity in zip(self.groups.names, self._diversities, strict=True)
         }
         return pd.concat(tables, names=["group"]).reset_index(0).reset_index(drop=True)
 
 
 def chance_positive(difference: Estimate) -> float | None:
-    """By the normal approximation."""
+    """The probability that `difference` is positive, by the normal approximation, if it has one."""
     if difference.estimate is None or not difference.se:
         return None
     return NormalDist().cdf(difference.estimate / difference.se)
@@ -66,5 +79,4 @@ def _difference(first: Estimate, second: Estimate) -> Estimate:
     value = second.estimate - first.estimate
     if first.se is None or second.se is None:
         return Estimate(value)
-    se = math.hypot(first.se, second.se)
-    return Estimate(value, se, value - Z * se, upper=value + Z * se)
+    return wald_interval(value, math.hypot(first.se, second.se))

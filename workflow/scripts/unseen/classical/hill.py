@@ -34,40 +34,44 @@ class Samples:
     species: Floats
 
     def at(self, size: float) -> Floats:
-        """Between whole sizes they are linear."""
+        """The Hill numbers in a sample of `size`. Between whole sizes they are linear."""
         whole, part = int(size), size % 1
         with np.errstate(all="ignore"):
             rows = self._rarefied(whole) if whole < self.size else self._extrapolated(whole)
-            found = np.vstack([rows, self._simpson(whole)])
-        return (1 - part) * found + part * self.at(whole + 1) if part else found
+            values = np.vstack([rows, self._simpson(whole)])
+        return (1 - part) * values + part * self.at(whole + 1) if part else values
 
     def coverage(self, size: float) -> Floats:
         """For each sample, the expected share of the community's total in the species detected."""
         whole = self.size
         if size >= whole - 1:
-            return 1 - self._seen(1) / self.total * self._fresh ** (size - whole + 1)
-        # The chance that the subsample misses a species' other counts, C(n − x, m)/C(n − 1, m).
+            return 1 - self._frequency_count(1) / self.total * self._miss_probability ** (
+                size - whole + 1
+            )
+        # The probability of missing a species' other counts is C(n − x, m)/C(n − 1, m).
         others, missed = self.times - 1, (self.times == 1) * 1.0
-        can = (others > 0) & (others + size <= whole - 1)
-        few, many = np.minimum(others[can], size), np.maximum(others[can], size)
-        missed[can] = np.exp(betaln(whole - few, few) - betaln(whole - few - many, few))
+        missable = (others > 0) & (others + size <= whole - 1)
+        few, many = np.minimum(others[missable], size), np.maximum(others[missable], size)
+        missed[missable] = np.exp(betaln(whole - few, few) - betaln(whole - few - many, few))
         return 1 - self.species @ (self.times * missed) / self.total
 
     @cached_property
     def asymptotes(self) -> Floats:
-        size, once, scale = self.size, self._seen(1), self.size / self.total
-        # The entropy of the unseen is once/n·Σ_{j≥1} r^j/(n − 1 + j), here as an integral.
+        size, singletons = self.size, self._frequency_count(1)
+        # The entropy of the unseen is f₁/n·Σ_{j≥1} r^j/(n − 1 + j), here as an integral.
         s = np.exp(np.arange(-36, 4, 0.25))[:, None]
-        fresh = self._fresh
-        tail = (s * np.exp(-s) * fresh / (1 - fresh * np.exp(-s / size))).sum(axis=0) / 4 / size
-        entropy = self.species @ (self.times * (digamma(size) - digamma(self.times))) + once * tail
+        r = self._miss_probability
+        tail = (s * np.exp(-s) * r / (1 - r * np.exp(-s / size))).sum(axis=0) / 4 / size
+        entropy = (
+            self.species @ (self.times * (digamma(size) - digamma(self.times))) + singletons * tail
+        )
         with np.errstate(all="ignore"):
-            found = [
+            values = [
                 self.species.sum(axis=1) + self.unseen,
-                np.exp(entropy / self.total) / scale,
+                np.exp(entropy / self.total) / (size / self.total),
                 self._simpson(np.inf),
             ]
-        return np.where(np.isfinite(found), found, np.nan)
+        return np.where(np.isfinite(values), values, np.nan)
 
     @cached_property
     def total(self) -> Floats:
@@ -75,16 +79,25 @@ class Samples:
 
     @cached_property
     def unseen(self) -> Floats:
-        """By Chao's bound."""
-        once, twice = self._seen(1), self._seen(2)
-        return (1 - 1 / self.size) * once * (once - (twice == 0)) / (2 * np.maximum(twice, 1))
+        """The number of unseen species, by Chao's bound."""
+        singletons, doubletons = self._frequency_count(1), self._frequency_count(2)
+        return (
+            (1 - 1 / self.size)
+            * singletons
+            * (singletons - (doubletons == 0))
+            / (2 * np.maximum(doubletons, 1))
+        )
 
     @cached_property
-    def _fresh(self) -> Floats:
-        """The chance that one more unit misses a given unseen species."""
-        return self.size * self.unseen / np.maximum(self.size * self.unseen + self._seen(1), 1e-300)
+    def _miss_probability(self) -> Floats:
+        """The probability that one more unit misses a given unseen species."""
+        return (
+            self.size
+            * self.unseen
+            / np.maximum(self.size * self.unseen + self._frequency_count(1), 1e-300)
+        )
 
-    def _seen(self, times: int) -> Floats:
+    def _frequency_count(self, times: int) -> Floats:
         return self.species[:, self.times == times].sum(axis=1)
 
     def _simpson(self, size: float) -> Floats:
@@ -103,8 +116,8 @@ class Samples:
         before, observed = self._last_two
         gap, more = np.maximum(self.asymptotes[:2] - observed, 0), size - self.size
         step = np.maximum(observed - before, 0)
-        left = (gap / np.maximum(gap + step, 1e-300)) ** more
-        return observed + gap * (1 - left)
+        remaining = (gap / np.maximum(gap + step, 1e-300)) ** more
+        return observed + gap * (1 - remaining)
 
     @cached_property
     def _last_two(self) -> tuple[Floats, Floats]:
@@ -115,12 +128,12 @@ def _in_subsample(whole: int, times: Floats, size: int) -> Floats:
     """For a species' hypergeometric count k in a subsample: P(k = 0) and E[k·log k]."""
     mean = times * size / whole
     variance = mean * (1 - times / whole) * (whole - size) / (whole - 1)
-    found = np.array([0 * mean, xlogy(mean, mean) + variance / (2 * mean)])
+    values = np.array([0 * mean, xlogy(mean, mean) + variance / (2 * mean)])
     rare = times[mean < _COMMON, None]
     # By ratios of successive terms: log-gammas lose digits in a large sample.
     k = np.maximum(rare + size - whole, 0) + np.arange(min(2 * _COMMON, rare.max(initial=0) + 1))
     ratios = (rare - k).clip(0) * (size - k).clip(0) / ((k + 1) * (whole - rare - size + k + 1))
     logs = np.column_stack([np.zeros(len(rare)), np.log(ratios[:, :-1]).cumsum(axis=1)])
-    chances = softmax(logs, axis=1)
-    found[:, mean < _COMMON] = [(chances * x).sum(axis=1) for x in (k == 0, xlogy(k, k))]
-    return found
+    probabilities = softmax(logs, axis=1)
+    values[:, mean < _COMMON] = [(probabilities * x).sum(axis=1) for x in (k == 0, xlogy(k, k))]
+    return values

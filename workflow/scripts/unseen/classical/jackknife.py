@@ -8,12 +8,13 @@ Rexstad, E. and Burnham, K. P. (1991). User's guide for interactive program CAPT
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from unseen.classical.finding import Finding, need_at_least_detected, need_units
-from unseen.classical.intervals import Z, with_interval
+from unseen.classical.finding import Finding, require_size
+from unseen.classical.intervals import Z, wald_interval, with_interval
 from unseen.core.arrays import Floats
 from unseen.core.counts import Counts
 from unseen.core.estimate import Estimate
@@ -46,79 +47,73 @@ def weights(order: int, size: int | None) -> Floats:
 
 
 def jackknife(counts: Counts, order: int, limit: bool = False) -> Finding:
-    need_units(counts, order)
+    """Burnham and Overton's (1979) jackknife. That of order 1 is D + (n − 1)/n · f₁.
+
+    With `limit` it has the large-sample weights, D + Σ (−1)ᵏ⁺¹ C(order, k) fₖ.
+    """
+    require_size(counts, order)
     return with_interval(counts, *_moments(counts, weights(order, None if limit else counts.size)))
 
 
 def selected(counts: Counts) -> Finding:
     """The first large-sample order that the next doesn't significantly exceed, as in SPECIES."""
-    ladder = _ladder(counts, None)
-    order = _first(_steps(counts, ladder) < Z)
-    unseen, variance = _moments(counts, ladder[order - 1])
-    richness, se = counts.detected + unseen, math.sqrt(max(variance, 0))
-    need_at_least_detected(counts, richness)
-    if not se:
-        return with_interval(counts, unseen, variance).with_details(order=order)
-    lower = max(richness - Z * se, float(counts.detected))
-    return Finding(Estimate(richness, se, lower, upper=richness + Z * se), {"order": order})
+    unseen, variances, z = _all_orders(counts, None)
+    chosen = int(np.argmax(z < Z))
+    finding = with_interval(counts, unseen[chosen], variances[chosen])
+    if variances[chosen] > 0:
+        richness, se = counts.detected + unseen[chosen], math.sqrt(variances[chosen])
+        finding = Finding(wald_interval(richness, se, counts.detected))
+    return finding.with_details(order=chosen + 1)
 
 
 def chosen_order(counts: Counts) -> Finding:
     """The first order that doesn't differ significantly from the next, as in CAPTURE."""
-    return Finding(Estimate(_first(_steps(counts, _capture_ladder(counts)) ** 2 < _CRITICAL)))
+    *_, z = _all_orders(counts, _capture_size(counts))
+    return Finding(Estimate(int(np.argmax(z**2 < _CRITICAL)) + 1))
 
 
 def interpolated(counts: Counts) -> Finding:
-    """Between the chosen order and the one before, where their test would be just significant."""
-    ladder = _capture_ladder(counts)
-    unseen, variances = np.transpose([_moments(counts, row) for row in ladder])
-    tests = _steps(counts, ladder) ** 2
-    order, once = _first(tests < _CRITICAL), counts.seen(1)
-    if order > 1:
-        before, test_before = unseen[order - 2], tests[order - 2]
-    else:
-        richness = counts.detected + unseen[0]
-        before, test_before = 0.0, richness * once / (richness - once)
-    estimate = unseen[order - 1]
+    """CAPTURE's point between the chosen order and the one before, where their test turns."""
+    unseen, variances, z = _all_orders(counts, _capture_size(counts))
+    tests = z**2
+    chosen = int(np.argmax(tests < _CRITICAL))
+    estimate, before, test_before = unseen[chosen], unseen[chosen - 1], tests[chosen - 1]
+    if not chosen:
+        richness, singletons = counts.detected + estimate, counts.seen(1)
+        before, test_before = 0.0, richness * singletons / (richness - singletons)
     if test_before > _CRITICAL_ROUNDED:
-        back = max(_CRITICAL_ROUNDED - tests[order - 1], 0) / (test_before - tests[order - 1])
-        estimate += back * (before - estimate)
-    if order > 1:
+        fraction = max(_CRITICAL_ROUNDED - tests[chosen], 0) / (test_before - tests[chosen])
+        estimate += fraction * (before - estimate)
+    if chosen:
         estimate = max(estimate, unseen[0])
 
     # The variance allows for another order being chosen, with the tests' estimated power.
     shift, critical = np.sqrt(np.maximum(tests[:-1] - 1, 0)), math.sqrt(_CRITICAL)
     # A lone singleton makes a statistic of exactly 1, which rounding must not push above it.
     power = np.where(tests[:-1] > 1 + 1e-9, ndtr(shift - critical) + ndtr(-shift - critical), 0.5)
-    chance = np.append(1 - power, 1) * np.append(1, np.cumprod(power))
-    variance = chance @ (variances + (unseen - chance @ unseen) ** 2)
-    return with_interval(counts, estimate, variance).with_details(order=order)
+    probability = np.append(1 - power, 1) * np.append(1, np.cumprod(power))
+    variance = probability @ (variances + (unseen - probability @ unseen) ** 2)
+    return with_interval(counts, estimate, variance).with_details(order=chosen + 1)
 
 
-def _moments(counts: Counts, row: Floats) -> tuple[float, float]:
-    """The unseen part and the variance."""
+def _moments(counts: Counts, weights: Floats) -> tuple[Any, Any]:
+    """The unseen part and the variance, for one order's weights or for a row for each order."""
     species = counts.up_to(HIGHEST_ORDER)
-    return float(row @ species), float((row + row**2) @ species)
+    return weights @ species, (weights + weights**2) @ species
 
 
-def _ladder(counts: Counts, size: int | None) -> Floats:
-    orders = range(1, min(HIGHEST_ORDER, counts.size) + 1)
-    return np.array([weights(order, size) for order in orders])
+def _capture_size(counts: Counts) -> int | None:
+    return None if counts.size > _LARGE_SAMPLE else counts.size
 
 
-def _capture_ladder(counts: Counts) -> Floats:
-    return _ladder(counts, None if counts.size > _LARGE_SAMPLE else counts.size)
-
-
-def _steps(counts: Counts, ladder: Floats) -> Floats:
-    """The z statistic of each order against the next. The last order has 0."""
+def _all_orders(counts: Counts, size: int | None) -> tuple[Floats, Floats, Floats]:
+    """Each order's unseen part, variance and z statistic against the next. The last has z = 0."""
     species, detected = counts.up_to(HIGHEST_ORDER), counts.detected
-    change = np.diff(ladder, axis=0)
-    rise = change @ species
-    variance = (change**2 @ species - rise**2 / detected) * detected / max(detected - 1, 1)
-    testable = variance > 1e-9
-    return np.append(np.where(testable, rise, 0) / np.sqrt(np.where(testable, variance, 1)), 0)
-
-
-def _first(stops: np.ndarray) -> int:
-    return int(np.argmax(stops)) + 1
+    by_order = np.array(
+        [weights(order, size) for order in range(1, min(HIGHEST_ORDER, counts.size) + 1)]
+    )
+    contrasts = np.diff(by_order, axis=0, append=by_order[-1:])
+    difference = contrasts @ species
+    variance = (contrasts**2 @ species - difference**2 / detected) * detected / max(detected - 1, 1)
+    z = difference / np.sqrt(np.where(variance > 1e-9, variance, np.inf))
+    return *_moments(counts, by_order), z

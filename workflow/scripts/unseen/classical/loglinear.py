@@ -1,7 +1,7 @@
 """Log-linear forms of the Rasch model: Mh, and Mth in which units differ too.
 
-A history x with k detections has a chance proportional to exp(Σ βⱼ xⱼ + τ ψ(k)), where ψ stands
-for the spread among species. Sums over histories are built unit by unit, never listed.
+A history x with k detections has a probability proportional to exp(Σ βⱼ xⱼ + τ ψ(k)), where ψ is
+the heterogeneity among species. Sums over histories are built unit by unit, never listed.
 
 References
 ----------
@@ -16,95 +16,105 @@ from functools import partial
 import numpy as np
 from scipy.special import expit, logit, logsumexp
 
-from unseen.classical.finding import Finding, NoEstimate, need_repeats, need_table, need_units
+from unseen.classical.finding import (
+    Finding,
+    NoEstimate,
+    require_repeats,
+    require_size,
+    species_by_unit,
+)
 from unseen.classical.intervals import log_normal
 from unseen.classical.likelihood import (
     conditional_richness,
+    log_choose,
     log_odds_variance,
     with_aic,
     with_fit_test,
 )
-from unseen.classical.mixed_binomial import log_choose
+from unseen.classical.mixed_binomial import mean_log_odds
 from unseen.core.arrays import Floats, Integers
 from unseen.core.counts import Counts
 
 # A Newton step takes time in the cube of this number.
 MOST_UNEQUAL_UNITS = 300
 
-NormalMixture = Callable[[Integers], Floats]
+Heterogeneity = Callable[[Integers], Floats]
 # Over the histories with a detection: the log of their total weight, the mean and covariance of
-# their statistics, and the chances of 1, 2, … detections.
+# their statistics, and the probabilities of 1, 2, … detections.
 Moments = tuple[float, Floats, Floats, Floats]
 
 
 def darroch(times: Integers) -> Floats:
+    """ψ(k) = k²/2 (Darroch and others 1993)."""
     return times**2 / 2
 
 
 def gamma35(times: Integers) -> Floats:
+    """ψ(k) = −log(1 + k/3.5), Rcapture's gamma form."""
     return -np.log1p(times / 3.5)
 
 
 def poisson2(times: Integers) -> Floats:
-    """2ᵏ − 1, scaled so that it can't overflow."""
+    """ψ(k) = 2ᵏ − 1, Rcapture's Poisson form, scaled so that it can't overflow."""
     return np.exp2(times - times.max()) - np.exp2(-times.max())
 
 
-def mh(counts: Counts, spread: NormalMixture) -> Finding:
-    need_repeats(counts)
-    need_units(counts, 3)
-    every = np.arange(counts.size + 1)
-    statistics = np.column_stack([every / counts.size, _scaled(spread, every)])
-    log_histories = log_choose(counts.size, every[1:])
+def mh(counts: Counts, heterogeneity: Heterogeneity) -> Finding:
+    """Model Mh, in which every unit has the same β (Rivest and Baillargeon 2007)."""
+    require_repeats(counts)
+    require_size(counts, 3)
+    detections = np.arange(counts.size + 1)
+    statistics = np.column_stack([detections / counts.size, _scaled(heterogeneity, detections)])
+    log_histories = log_choose(counts.size, detections[1:])
 
-    def moments(at: Floats) -> Moments:
-        logs = log_histories + statistics[1:] @ at
+    def moments(coefficients: Floats) -> Moments:
+        logs = log_histories + statistics[1:] @ coefficients
         log_sum = logsumexp(logs)
-        chances = np.exp(logs - log_sum)
-        mean = chances @ statistics[1:]
+        probabilities = np.exp(logs - log_sum)
+        mean = probabilities @ statistics[1:]
         centred = statistics[1:] - mean
-        return log_sum, mean, centred.T * chances @ centred, chances
+        return log_sum, mean, centred.T * probabilities @ centred, probabilities
 
     observed = counts.species @ statistics[counts.times] / counts.detected
-    start = counts.size * logit(counts.total / (counts.detected * counts.size + 1))
+    start = counts.size * mean_log_odds(counts)
     finding, log_likelihood = _fit(counts, moments, observed, np.array([start, 0.0]))
-    orders = float(counts.species @ log_histories[counts.times - 1])
-    return with_aic(finding, log_likelihood + orders, 2)
+    log_multiplicity = float(counts.species @ log_histories[counts.times - 1])
+    return with_aic(finding, log_likelihood + log_multiplicity, 2)
 
 
-def mth(counts: Counts, spread: NormalMixture) -> Finding:
-    need_table(counts)
-    need_repeats(counts)
-    by_unit = np.sort(np.asarray(counts.presence()).sum(axis=0))
-    # A unit with nothing in it has a chance of 0, and drops out of the likelihood.
+def mth(counts: Counts, heterogeneity: Heterogeneity) -> Finding:
+    """Model Mth, in which each unit has its own β (Rivest and Baillargeon 2007)."""
+    by_unit = species_by_unit(counts)
+    require_repeats(counts)
+    # A unit with nothing in it has a probability of 0, and drops out of the likelihood.
     by_unit = by_unit[by_unit > 0]
     if not 3 <= len(by_unit) <= MOST_UNEQUAL_UNITS:
         raise NoEstimate(f"the method needs 3 to {MOST_UNEQUAL_UNITS} units with detections")
     if by_unit[-1] == counts.detected:
         # A unit that holds every species is fitted as missing none.
         return log_normal(counts, 0, 0)
-    psi = _scaled(spread, np.arange(len(by_unit) + 1))
+    psi = _scaled(heterogeneity, np.arange(len(by_unit) + 1))
     observed = np.append(by_unit, counts.species @ psi[counts.times]) / counts.detected
     start = np.append(logit(by_unit / (counts.detected + 1)), 0)
     return _fit(counts, partial(history_moments, psi), observed, start)[0]
 
 
-def history_moments(psi: Floats, at: Floats) -> Moments:
+def history_moments(psi: Floats, coefficients: Floats) -> Moments:
     """The moments of (x₁, …, xₜ, ψ(k)), treating a history as a Markov chain in its running sum."""
-    effects, units = at[:-1], len(at) - 1
-    # Backwards: the weight of all endings, and so the chance of a detection, after each sum.
-    ahead = np.append(-np.inf, at[-1] * psi[1:])
-    detect = []
+    effects, units = coefficients[:-1], len(coefficients) - 1
+    # Backwards: the weight of all endings, and so the probability of detection, after each sum.
+    ahead = np.append(-np.inf, coefficients[-1] * psi[1:])
+    conditionals = []
     for effect in effects[::-1]:
-        detect.append(expit(effect + ahead[1:] - ahead[:-1]))
+        conditionals.append(expit(effect + ahead[1:] - ahead[:-1]))
         ahead = np.logaddexp(ahead[:-1], effect + ahead[1:])
 
     # Forwards: row 0 is the distribution of the sum, and row j its part with a detection in unit j.
     mass = np.zeros((units + 1, units + 1))
     mass[0, 0] = 1
     products = np.zeros((units + 1, units + 1))
-    for unit, chance in enumerate(detect[::-1]):
-        moved = mass[: unit + 1, : unit + 1] * chance
+    for unit, probability in enumerate(conditionals[::-1]):
+        moved = mass[: unit + 1, : unit + 1] * probability
         mass[: unit + 1, : unit + 1] -= moved
         mass[: unit + 1, 1 : unit + 2] += moved
         mass[unit + 1, 1 : unit + 2] = moved[0]
@@ -112,35 +122,36 @@ def history_moments(psi: Floats, at: Floats) -> Moments:
     products[units] = np.append(mass[1:] @ psi, mass[0] @ psi**2)
     mean = np.append(products.diagonal()[:-1], mass[0] @ psi)
     covariance = products + np.tril(products, -1).T - np.outer(mean, mean)
-    return float(ahead[0]), mean, covariance, mass[0, 1:]
+    return ahead[0], mean, covariance, mass[0, 1:]
 
 
-def _scaled(spread: NormalMixture, every: Integers) -> Floats:
-    psi = spread(every)
+def _scaled(heterogeneity: Heterogeneity, detections: Integers) -> Floats:
+    psi = heterogeneity(detections)
     return psi / np.abs(psi).max()
 
 
 def _fit(
-    counts: Counts, moments: Callable[[Floats], Moments], observed: Floats, at: Floats
+    counts: Counts, moments: Callable[[Floats], Moments], observed: Floats, coefficients: Floats
 ) -> tuple[Finding, float]:
     """The fit and the histories' log-likelihood, which is concave, by damped Newton steps."""
-    log_sum, mean, covariance, chances = moments(at)
+    current = moments(coefficients)
     for _ in range(100):
-        rounding = 1e-15 * (1 + np.abs(observed) @ np.abs(at))
+        log_sum, mean, covariance, probabilities = current
+        rounding = 1e-15 * (1 + np.abs(observed) @ np.abs(coefficients))
         scale = np.sqrt(np.maximum(covariance.diagonal(), 1e-200))
-        correlation = covariance / np.outer(scale, scale) + 1e-12 * np.eye(len(at))
-        step = np.linalg.lstsq(correlation, (observed - mean) / scale)[0] / scale
-        if step @ (observed - mean) < rounding:
+        correlation = covariance / np.outer(scale, scale) + 1e-12 * np.eye(len(coefficients))
+        score = observed - mean
+        step = np.linalg.lstsq(correlation, score / scale)[0] / scale
+        if step @ score < rounding:
             break
-        # Where the model gives some counts almost no chance, Newton's step is astronomical.
-        step *= min(1, 10 * (1 + np.abs(at).max()) / np.abs(step).max())
+        # Where the model gives some counts almost no probability, Newton's step is astronomical.
+        step *= min(1, 10 * (1 + np.abs(coefficients).max()) / np.abs(step).max())
         for _ in range(60):
-            trial = moments(at + step)
-            if observed @ step - trial[0] + log_sum > -100 * rounding:
+            current = moments(coefficients + step)
+            if observed @ step - current[0] + log_sum > -100 * rounding:
                 break
             step /= 2
-        at = at + step
-        log_sum, mean, covariance, chances = trial
+        coefficients = coefficients + step
     else:
         raise NoEstimate("the fit did not converge")
     # The history with no detection has weight 1, so the odds of a miss are 1 over the sum.
@@ -149,8 +160,10 @@ def _fit(
         detected,
         -log_sum,
         -mean / scale,
-        detected * (observed - mean) / scale,
+        detected * score / scale,
         detected * correlation,
     )
-    finding = with_fit_test(conditional_richness(counts, -log_sum, variance), counts, chances, 2)
-    return finding, float(detected * (observed @ at - log_sum))
+    finding = with_fit_test(
+        conditional_richness(counts, -log_sum, variance), counts, probabilities, 2
+    )
+    return finding, float(detected * (observed @ coefficients - log_sum))

@@ -10,15 +10,15 @@ Wang, Y. (2007). Journal of the Royal Statistical Society B 69, 185–198.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq, nnls
-from scipy.special import digamma, gammaln, xlog1py, xlogy
+from scipy.special import gammaln, xlog1py, xlogy
 
-from unseen.classical.finding import RUNS_OFF, Finding, NoEstimate, need_repeats
+from unseen.classical.finding import RUNS_OFF, Finding, NoEstimate, require_repeats
 from unseen.classical.intervals import with_interval
-from unseen.classical.likelihood import log_orderings
-from unseen.classical.mixed_binomial import log_choose
+from unseen.classical.likelihood import log_choose, log_orderings_gradient
 from unseen.core.arrays import Floats
 from unseen.core.counts import Counts
 from unseen.core.estimate import Estimate
@@ -31,58 +31,58 @@ _REPLICATES = 200
 
 
 def npmle(counts: Counts, seed: int) -> Finding:
-    """The estimate, with a percentile interval from a parametric bootstrap, as in the paper."""
-    need_repeats(counts)
-    kernel = count_chances(counts.units)
+    """Norris and Pollock's (1998) estimate, with a parametric bootstrap's percentile interval."""
+    require_repeats(counts)
+    kernel = count_probabilities(counts.units)
     species = counts.up_to(len(kernel) - 1)
     if not species.any():
         return with_interval(counts, 0, 0)
-    unseen, weights = fit_any_mixture(kernel, species)
+    unseen, weights = fit_npmle(kernel, species)
 
-    random = np.random.default_rng(seed)
-    chances = kernel @ weights
-    chances = np.append(chances, max(1 - chances.sum(), 0))
+    rng = np.random.default_rng(seed)
+    probabilities = kernel @ weights
+    probabilities = np.append(probabilities, max(1 - probabilities.sum(), 0))
     set_aside = counts.detected - species.sum()
     replicates = set_aside + np.array(
         [
             _richness(kernel, drawn)
-            for drawn in random.multinomial(round(species.sum() + unseen), chances, _REPLICATES)
+            for drawn in rng.multinomial(round(species.sum() + unseen), probabilities, _REPLICATES)
         ]
     )
     richness = counts.detected + unseen
     lower, upper = np.quantile(replicates, [0.025, 0.975], method="inverted_cdf")
     lower, upper = np.clip(lower, counts.detected, richness), max(upper, richness)
-    ran_off = np.isinf(replicates).sum()
-    if not ran_off:
-        return Finding(Estimate(richness, replicates.std(ddof=1), lower, upper=upper))
+    infinite = np.isinf(replicates).sum()
+    se = None if infinite else replicates.std(ddof=1)
     missing = "standard error" if math.isfinite(upper) else "standard error or upper limit"
-    return Finding(Estimate(richness, None, lower, upper=upper)).with_warning(
-        f"No {missing}: {ran_off} of {_REPLICATES} bootstrap samples ran off to infinity."
+    return Finding(Estimate(richness, se, lower, upper=upper)).warn_if(
+        infinite,
+        f"No {missing}: {infinite} of {_REPLICATES} bootstrap samples ran off to infinity.",
     )
 
 
 def _richness(kernel: Floats, drawn: Floats) -> float:
     """The estimate from one bootstrap sample, whose last class is too common to be fitted."""
     try:
-        return drawn[1:].sum() + fit_any_mixture(kernel, np.append(0.0, drawn[1:-1]), 5e-3)[0]
+        return drawn[1:].sum() + fit_npmle(kernel, np.append(0.0, drawn[1:-1]), 5e-3)[0]
     except NoEstimate:
         return math.inf
 
 
-def count_chances(units: int | None) -> Floats:
-    """Counts from 0 × rates on the grid: the chance of that count at that rate."""
+def count_probabilities(units: int | None) -> Floats:
+    """Counts from 0 × rates on the grid: the probability of that count at that rate."""
     most = min(units or LARGEST_FITTED, LARGEST_FITTED)
     times = np.arange(most + 1)[:, None]
     rates = most * np.linspace(0, 1, _RATES + 1)[1:] ** 2
     if not units:
         return np.exp(xlogy(times, rates) - rates - gammaln(times + 1))
-    chance = rates / units
-    return np.exp(log_choose(units, times) + xlogy(times, chance) + xlog1py(units - times, -chance))
+    probability = rates / units
+    return np.exp(
+        log_choose(units, times) + xlogy(times, probability) + xlog1py(units - times, -probability)
+    )
 
 
-def fit_any_mixture(
-    kernel: Floats, species: Floats, tolerance: float = 1e-5
-) -> tuple[float, Floats]:
+def fit_npmle(kernel: Floats, species: Floats, tolerance: float = 1e-5) -> tuple[float, Floats]:
     """The number unseen and the weights of the rates, from the species seen 0, 1, … times."""
     detected = int(species.sum())
     weights = np.full(kernel.shape[1], 1 / kernel.shape[1])
@@ -90,16 +90,16 @@ def fit_any_mixture(
         return 0.0, weights
     if not species[2:].any():
         raise NoEstimate("every rare species was seen once, so nothing bounds richness")
-    tried: dict[float, tuple[float, float, Floats]] = {}
+
+    @cache
+    def best_weights(unseen: float) -> Floats:
+        nonlocal weights  # Each search starts where the last one ended.
+        weights = _maximise_weights(kernel, np.append(unseen, species[1:]), weights)
+        return weights
 
     def score(unseen: float) -> float:
-        nonlocal weights
-        if unseen not in tried:
-            weights, log_likelihood = _best_weights(kernel, np.append(unseen, species[1:]), weights)
-            log_missed = math.log(max(kernel[0] @ weights, 1e-300))
-            slope = digamma(detected + unseen + 1) - digamma(unseen + 1) + log_missed
-            tried[unseen] = (log_likelihood + log_orderings(detected, unseen), slope, weights)
-        return tried[unseen][1]
+        missed = max(kernel[0] @ best_weights(unseen), 1e-300)
+        return log_orderings_gradient(detected, unseen) + math.log(missed)
 
     # Climb from well below Chao's bound, which every mixture respects, to the first maximum.
     low, high = 0.0, max(species[1] * (species[1] - 1) / (4 * (species[2] + 1)), 0.5)
@@ -108,17 +108,16 @@ def fit_any_mixture(
         if high > 100 * detected:
             raise NoEstimate(RUNS_OFF)
     unseen = brentq(score, low, high, xtol=tolerance, rtol=tolerance) if score(low) > 0 else low
-    score(unseen)
-    return unseen, tried[unseen][2]
+    return unseen, best_weights(unseen)
 
 
-def _best_weights(kernel: Floats, species: Floats, weights: Floats) -> tuple[Floats, float]:
+def _maximise_weights(kernel: Floats, species: Floats, weights: Floats) -> Floats:
+    """Wang's (2007) constrained Newton method, with step halving."""
     seen = species > 0
-    kernel, total = kernel[seen], species.sum()
-    shares = species[seen] / total
-    # The last fit's mixture may give one of these counts no chance at all.
+    kernel, shares = kernel[seen], species[seen] / species.sum()
+    # The last fit's mixture may give one of these counts a probability of 0.
     weights = (1 - 1e-5) * weights + 1e-5 / len(weights)
-    current = shares @ np.log(kernel @ weights)
+    log_likelihood = shares @ np.log(kernel @ weights)
     target = np.append(np.zeros(len(shares)), 1)
     for _ in range(100):
         ratios = kernel / (kernel @ weights)[:, None]
@@ -129,11 +128,11 @@ def _best_weights(kernel: Floats, species: Floats, weights: Floats) -> tuple[Flo
         proposal = nnls(design, target, maxiter=100 * len(weights))[0]
         step = proposal / proposal.sum() - weights
         for _ in range(30):
-            value = shares @ np.log(np.maximum(kernel @ (weights + step), 1e-300))
-            if value >= current:
+            proposed = shares @ np.log(np.maximum(kernel @ (weights + step), 1e-300))
+            if proposed >= log_likelihood:
                 break
             step /= 2
         else:
             break
-        weights, current = weights + step, value
-    return weights, float(total * current)
+        weights, log_likelihood = weights + step, proposed
+    return weights

@@ -12,21 +12,28 @@ Otis, D. L., Burnham, K. P., White, G. C. and Anderson, D. R. (1978). Wildlife M
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import digamma, polygamma, xlog1py, xlogy
+from scipy.special import xlog1py, xlogy
 
 from unseen.classical.finding import (
     RUNS_OFF,
     Finding,
     NoEstimate,
-    need_repeats,
-    need_table,
-    need_units,
+    incidence_matrix,
+    require_repeats,
+    require_size,
+    species_by_unit,
 )
 from unseen.classical.intervals import Z, log_normal, with_interval
-from unseen.classical.likelihood import MOST_UNSEEN_EACH, log_orderings
+from unseen.classical.likelihood import (
+    MAX_UNSEEN_RATIO,
+    log_orderings,
+    log_orderings_gradient,
+    log_orderings_information,
+)
 from unseen.core.arrays import Floats
 from unseen.core.counts import Counts
 from unseen.core.estimate import Estimate
@@ -38,59 +45,62 @@ _LEAST_LOG_UNSEEN = -200.0
 class Profile:
     """A model of `detected` species.
 
-    Given the number unseen, `best` returns the log-likelihood at the best other parameters,
-    without its factor S!/(S − D)!, and the log of the chance that they give of missing a species.
+    Given the number unseen, `maximum` returns the log-likelihood maximised over the other
+    parameters, without its factor S!/(S − D)!, and their log probability of missing a species.
     """
 
     detected: int
-    best: Callable[[float], tuple[float, float]]
+    maximum: Callable[[float], tuple[float, float]]
 
     def conditional(self) -> tuple[float, float]:
         """The unseen part that is as large as the model expects, and the variance."""
         unseen = self._root(lambda unseen: math.log1p(self.detected / unseen))
         if not unseen:
             return 0.0, 0.0
-        binomial = 1 / unseen - 1 / (self.detected + unseen)
-        return unseen, _inverse(binomial - self._slope(unseen))
+        return unseen, self._variance(unseen, 1 / unseen - 1 / (self.detected + unseen))
 
     def unconditional(self) -> Finding:
         """The maximum of the full likelihood, with its profile-likelihood interval."""
         detected = self.detected
-        unseen = self._root(lambda unseen: digamma(detected + unseen + 1) - digamma(unseen + 1))
-        floor = self._log_likelihood(unseen) - Z**2 / 2
+        unseen = self._root(partial(log_orderings_gradient, detected))
+        threshold = self._log_likelihood(unseen) - Z**2 / 2
 
-        def above_floor(unseen: float) -> float:
-            return self._log_likelihood(unseen) - floor
+        def above_threshold(unseen: float) -> float:
+            return self._log_likelihood(unseen) - threshold
 
-        most = MOST_UNSEEN_EACH * detected
-        lower = brentq(above_floor, 0, unseen) if above_floor(0) < 0 else 0.0
-        upper = brentq(above_floor, unseen, most) if above_floor(most) < 0 else math.inf
+        most = MAX_UNSEEN_RATIO * detected
+        lower = brentq(above_threshold, 0, unseen) if above_threshold(0) < 0 else 0.0
+        upper = brentq(above_threshold, unseen, most) if above_threshold(most) < 0 else math.inf
         se = None
         if unseen:
-            binomial = polygamma(1, unseen + 1) - polygamma(1, detected + unseen + 1)
-            se = math.sqrt(_inverse(binomial - self._slope(unseen)))
+            se = math.sqrt(self._variance(unseen, log_orderings_information(detected, unseen)))
         finding = Finding(Estimate(detected + unseen, se, detected + lower, upper=detected + upper))
-        if upper == math.inf:
-            return finding.with_warning("The likelihood sets no upper limit.")
-        if se is None:
-            return finding.with_warning("No standard error: the maximum is at the detected count.")
-        return finding
+        return finding.warn_if(upper == math.inf, "The likelihood sets no upper limit.").warn_if(
+            se is None and upper < math.inf,
+            "No standard error: the maximum is at the detected count.",
+        )
 
     def _log_likelihood(self, unseen: float) -> float:
-        return log_orderings(self.detected, unseen) + self.best(max(unseen, 1e-100))[0]
+        return log_orderings(self.detected, unseen) + self.maximum(max(unseen, 1e-100))[0]
 
-    def _slope(self, unseen: float) -> float:
+    def _variance(self, unseen: float, information: float) -> float:
+        """The inverse of the binomial `information`, less what the other parameters take of it."""
         step = 1e-5 * unseen if unseen > 1e-3 else unseen / 2
-        return (self.best(unseen + step)[1] - self.best(unseen - step)[1]) / (2 * step)
+        information -= (self.maximum(unseen + step)[1] - self.maximum(unseen - step)[1]) / (
+            2 * step
+        )
+        if information <= 0:
+            raise NoEstimate(RUNS_OFF)
+        return 1 / information
 
     def _root(self, gain: Callable[[float], float]) -> float:
         """Where one more species gains as much likelihood as missing it costs."""
 
         def score(log_unseen: float) -> float:
             unseen = math.exp(log_unseen)
-            return gain(unseen) + self.best(unseen)[1]
+            return gain(unseen) + self.maximum(unseen)[1]
 
-        most = math.log(MOST_UNSEEN_EACH * self.detected)
+        most = math.log(MAX_UNSEEN_RATIO * self.detected)
         if score(_LEAST_LOG_UNSEEN) <= 0:
             return 0.0
         if score(most) >= 0:
@@ -99,63 +109,57 @@ class Profile:
 
 
 def homogeneous_exact(counts: Counts) -> Finding:
-    """The maximum of S!/(S − D)! / Sⁿ."""
+    """The maximum of S!/(S − D)! / Sⁿ (Darroch 1958)."""
     return _equal_rates(counts).unconditional()
 
 
 def homogeneous_poisson(counts: Counts) -> Finding:
-    """The root of S = D / (1 − exp(−n/S))."""
+    """The root of S = D / (1 − exp(−n/S)), as in SpadeR."""
     return with_interval(counts, *_equal_rates(counts).conditional())
 
 
 def homogeneous_multinomial(counts: Counts) -> Finding:
     """The root of S = D / (1 − (1 − 1/S)ⁿ)."""
-    need_repeats(counts)
+    require_repeats(counts)
 
-    def best(unseen: float) -> tuple[float, float]:
+    def maximum(unseen: float) -> tuple[float, float]:
         return math.nan, -counts.total * math.log1p(1 / (counts.detected - 1 + unseen))
 
-    return with_interval(counts, *Profile(counts.detected, best).conditional())
+    return with_interval(counts, *Profile(counts.detected, maximum).conditional())
 
 
 def m0(counts: Counts, unconditional: bool = False) -> Finding:
-    """Every species has the same chance of detection in every unit."""
-    need_repeats(counts)
-    by_unit = np.array([counts.total / counts.size])
-    return _solve(counts, _unit_chances(counts, by_unit, counts.size), unconditional)
+    """Model M0 of Otis and others (1978): one detection probability for all species and units."""
+    return _equal_species(counts, counts.total / counts.size, counts.size, unconditional)
 
 
 def mt(counts: Counts, unconditional: bool = False) -> Finding:
-    """Species are alike, and units differ."""
-    need_table(counts)
-    need_repeats(counts)
-    by_unit = np.sort(np.asarray(counts.presence()).sum(axis=0)).astype(float)
-    return _solve(counts, _unit_chances(counts, by_unit, 1), unconditional)
+    """Model Mt (Darroch 1958): species are alike, and each unit has its own probability."""
+    return _equal_species(counts, species_by_unit(counts), 1, unconditional)
 
 
 def removal(counts: Counts, unconditional: bool = False, skip: int = 0) -> Finding:
-    """New species decline geometrically from unit to unit: model Mb.
+    """New species decline geometrically from unit to unit: model Mb (Otis and others 1978).
 
     Model Mbh skips the first unit, in which the conspicuous species are found.
     """
-    need_table(counts)
-    need_units(counts, skip + 2)
-    waits = np.asarray(counts.presence()).argmax(axis=1) - skip
+    waits = incidence_matrix(counts).argmax(axis=1) - skip
+    require_size(counts, skip + 2)
     waits = waits[waits >= 0]
-    found, units = len(waits), counts.size - skip
-    if not found:
+    removed, units = len(waits), counts.size - skip
+    if not removed:
         return log_normal(counts, 0, 0)
     failures = int(waits.sum())
 
-    def best(unseen: float) -> tuple[float, float]:
-        log_likelihood, log_failure = _bernoulli(found, failures + units * unseen)
+    def maximum(unseen: float) -> tuple[float, float]:
+        log_likelihood, log_failure = _bernoulli(removed, failures + units * unseen)
         return log_likelihood, units * log_failure
 
-    finding = _solve(counts, Profile(found, best), unconditional)
+    finding = _solve(counts, Profile(removed, maximum), unconditional)
     richness, se = finding.estimate.estimate, finding.estimate.se
     if unconditional and richness and se:
         # The same log-normal interval as the conditional fit, which is also wiqid's.
-        finding = replace(finding, estimate=log_normal(counts, richness - found, se**2).estimate)
+        finding = replace(finding, estimate=log_normal(counts, richness - removed, se**2).estimate)
     return finding
 
 
@@ -166,31 +170,30 @@ def _solve(counts: Counts, profile: Profile, unconditional: bool) -> Finding:
 
 
 def _equal_rates(counts: Counts) -> Profile:
-    need_repeats(counts)
+    require_repeats(counts)
 
-    def best(unseen: float) -> tuple[float, float]:
+    def maximum(unseen: float) -> tuple[float, float]:
         log_likelihood = -counts.total * math.log1p(unseen / counts.detected)
         return log_likelihood, -counts.total / (counts.detected + unseen)
 
-    return Profile(counts.detected, best)
+    return Profile(counts.detected, maximum)
 
 
-def _unit_chances(counts: Counts, by_unit: Floats, copies: int) -> Profile:
-    def best(unseen: float) -> tuple[float, float]:
+def _equal_species(
+    counts: Counts, by_unit: Floats | float, copies: int, unconditional: bool
+) -> Finding:
+    """Each entry of `by_unit` is the number of species in each of `copies` units."""
+    require_repeats(counts)
+
+    def maximum(unseen: float) -> tuple[float, float]:
         log_likelihood, log_failure = _bernoulli(by_unit, counts.detected - by_unit + unseen)
         return copies * np.sum(log_likelihood), copies * np.sum(log_failure)
 
-    return Profile(counts.detected, best)
+    return _solve(counts, Profile(counts.detected, maximum), unconditional)
 
 
 def _bernoulli(successes: Floats | float, failures: Floats | float) -> tuple:
-    """The log-likelihood at the best chance of success, and the log of the chance of failure."""
+    """The maximised Bernoulli log-likelihood, and the log probability of failure there."""
     odds = successes / failures
     log_likelihood = xlogy(successes, successes / (successes + failures)) - xlog1py(failures, odds)
     return log_likelihood, -np.log1p(odds)
-
-
-def _inverse(information: float) -> float:
-    if information <= 0:
-        raise NoEstimate(RUNS_OFF)
-    return 1 / information

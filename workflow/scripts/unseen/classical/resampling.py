@@ -10,23 +10,25 @@ Colwell, R. K. and others (2012). Journal of Plant Ecology 5, 3–21.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import log1p, xlog1py
 
-from unseen.classical.chao import chao_unseen, rarest
+from unseen.classical.chao import chao_unseen, frequency_counts
 from unseen.classical.finding import Finding
-from unseen.classical.intervals import Z, delta_method, log_normal, with_interval
+from unseen.classical.intervals import delta_method, log_normal, wald_interval, with_interval
 from unseen.core.arrays import Floats, Integers
 from unseen.core.counts import Counts
 from unseen.core.estimate import Estimate
 
 _POINTS = 50
 _MOST_PAIRED_SPECIES = 4000
-# A species expected this many times in a resample is missed with a chance below 1e-17.
+# A species expected this many times in a resample is missed with a probability below 1e-17.
 _NEVER_MISSED = 40
 _INDEPENDENT = (
     "The standard error takes species to occur independently, since the table of units is missing "
@@ -40,15 +42,14 @@ def even_sizes(last: int, points: int) -> Integers:
 
 
 def bootstrap(counts: Counts) -> Finding:
-    """The detected count plus the species that a resample with replacement would miss."""
+    """Smith and van Belle's (1984) bootstrap estimator, D + Σ fₖ (1 − k/n)ⁿ."""
 
     def missed(times: Integers) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.exp(counts.size * np.log1p(-np.minimum(times / counts.size, 1)))
+        return np.exp(xlog1py(counts.size, -np.minimum(times / counts.size, 1)))
 
     pairs = _Pairs(counts, _NEVER_MISSED)
     unseen = float(counts.species @ missed(counts.times))
-    return pairs.qualify(with_interval(counts, unseen, pairs.variance(missed)))
+    return pairs.warn_if_independent(with_interval(counts, unseen, pairs.variance(missed)))
 
 
 def expected_species(counts: Counts, size: int) -> float:
@@ -57,23 +58,22 @@ def expected_species(counts: Counts, size: int) -> float:
 
 
 def rarefaction(counts: Counts, size: int) -> Finding:
+    """The mean richness of subsamples of `size` m, Σ fₖ (1 − C(n − k, m)/C(n, m))."""
     pairs = _Pairs(counts, _NEVER_MISSED * counts.size // size)
-    return pairs.qualify(Finding(_rarefied(counts, size, pairs)))
+    return pairs.warn_if_independent(Finding(_rarefied(counts, size, pairs)))
 
 
 def extrapolation(counts: Counts, size: int) -> Finding:
-    """The species expected once the sample has grown to a size, up to Chao's bound."""
+    """The species expected in a larger sample, up to Chao's bound (Colwell and others 2012)."""
 
-    def found(species: NDArray) -> Any:
-        unseen, (once,) = chao_unseen(counts, species), rarest(counts, species, 1)
+    def new_species(species: NDArray) -> Any:
+        unseen = chao_unseen(counts, species)
         if unseen.real <= 0:
             return 0.0
-        rate = once / (counts.size * unseen)
-        # Complex log1p is inexact for small values, where two terms of its series are enough.
-        log_still_missed = -(rate - rate**2 / 2 if rate.real < 1e-5 else np.log1p(rate))
-        return -unseen * np.expm1((size - counts.size) * log_still_missed)
+        rate = frequency_counts(counts, species, 1)[0] / (counts.size * unseen)
+        return -unseen * np.expm1((counts.size - size) * log1p(rate))
 
-    unseen, variance = delta_method(counts, found, most=2)
+    unseen, variance = delta_method(counts, new_species, most=2)
     if unseen:
         return log_normal(counts, unseen, variance)
     # With nothing unseen, the margin around the detected count opens up as the sample grows.
@@ -87,17 +87,15 @@ def accumulation_curve(counts: Counts, last: int) -> pd.DataFrame:
     """Rarefaction up to the sample's size, and extrapolation from there to `last`."""
     sizes = even_sizes(counts.size, _POINTS).tolist()
     pairs = _Pairs(counts, _NEVER_MISSED * counts.size // sizes[0])
-    points = [(size, "rarefaction", _rarefied(counts, size, pairs)) for size in sizes[:-1]]
-    points.append((counts.size, "observed", _rarefied(counts, counts.size, pairs)))
-    if counts.size > 1 and last > counts.size:
-        further = (counts.size + even_sizes(last - counts.size, _POINTS)).tolist()
-        points += [
-            (size, "extrapolation", extrapolation(counts, size).estimate) for size in further
-        ]
+    points = {size: _rarefied(counts, size, pairs) for size in sizes}
+    if 1 < counts.size < last:
+        for size in (counts.size + even_sizes(last - counts.size, _POINTS)).tolist():
+            points[size] = extrapolation(counts, size).estimate
+    parts = {-1: "rarefaction", 0: "observed", 1: "extrapolation"}
     return pd.DataFrame(
-        [(size, part, it.estimate, it.se, it.lower, it.upper) for size, part, it in points],
-        columns=["size", "part", "estimate", "se", "lower", "upper"],
-    )
+        {"size": size, "part": parts[np.sign(size - counts.size)], **asdict(estimate)}
+        for size, estimate in points.items()
+    ).drop(columns="median")
 
 
 class _Pairs:
@@ -131,15 +129,15 @@ class _Pairs:
         together = self.unions @ missed(np.arange(len(self.unions)))
         return max(float(together - (self.species @ alone) ** 2), 0.0)
 
-    def qualify(self, finding: Finding) -> Finding:
-        return finding.with_warning(_INDEPENDENT) if self.unions is None else finding
+    def warn_if_independent(self, finding: Finding) -> Finding:
+        return finding.warn_if(self.unions is None, _INDEPENDENT)
 
 
 def _rarefied(counts: Counts, size: int, pairs: _Pairs) -> Estimate:
-    mean = expected_species(counts, size)
-    se = math.sqrt(pairs.variance(lambda times: _missed_in_subsample(counts, size, times)))
-    upper = min(mean + Z * se, float(counts.detected))
-    return Estimate(mean, se, max(mean - Z * se, 0.0), upper=upper)
+    variance = pairs.variance(partial(_missed_in_subsample, counts, size))
+    return wald_interval(
+        expected_species(counts, size), math.sqrt(variance), 0, float(counts.detected)
+    )
 
 
 def _missed_in_subsample(counts: Counts, size: int, times: Integers) -> Floats:

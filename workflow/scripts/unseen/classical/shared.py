@@ -23,7 +23,7 @@ from unseen.core.groups import Group
 
 
 def chao_shared(first: Group, second: Group) -> Estimate:
-    """It has no interval where it finds nothing unseen."""
+    """Pan, Chao and Foissner's (2009) bound. It has no interval where it finds nothing unseen."""
     x, y = first.frequencies.clip(max=3), second.frequencies.clip(max=3)
     if not (x * y).any():
         return Estimate(0.0)
@@ -38,10 +38,13 @@ def chao_shared(first: Group, second: Group) -> Estimate:
     )
 
     # As in SpadeR, the bias-corrected form stands in if any divisor is 0.
-    corrected = int(not all(twice.any() for _, _, twice in terms))
+    corrected = int(not all(doubletons.any() for _, _, doubletons in terms))
 
     def formula(species: NDArray) -> Any:
-        rare = ((k, species[once].sum(), species[twice].sum()) for k, once, twice in terms)
+        rare = (
+            (k, species[singletons].sum(), species[doubletons].sum())
+            for k, singletons, doubletons in terms
+        )
         return sum(k * f1 * (f1 - corrected) / (f2 + corrected) / 2 for k, f1, f2 in rare)
 
     unseen, variance = delta_method(cells, formula)
