@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import entropy
 
-from unseen.classical.diversity import Diversity
+from unseen.classical.diversity import HillEstimator
 from unseen.core.counts import Counts
 
 # iNEXT 3.0.1's orders 0, 1 and 2, and their errors from 400 resamples.
@@ -31,7 +31,12 @@ INEXT = {
 def test_they_match_inext(real_data, name, units):
     given = pd.read_csv(real_data / "frequencies" / f"{name}.csv")
     counts = Counts(given["frequency"].to_numpy(), given["species"].to_numpy(), units)
-    rows = Diversity(counts, 1).table(2 * counts.size).fillna({"level": 0}).groupby(["at", "level"])
+    rows = (
+        HillEstimator(counts, 1)
+        .table(2 * counts.size)
+        .fillna({"level": 0})
+        .groupby(["at", "level"])
+    )
     for key, (estimates, errors) in INEXT[name, units].items():
         assert rows.get_group(key)["estimate"].tolist() == pytest.approx(estimates, rel=1e-4)
         assert not errors or rows.get_group(key)["se"].tolist() == pytest.approx(errors, rel=0.2)
@@ -44,13 +49,15 @@ def test_they_match_inext(real_data, name, units):
 )
 def test_the_asymptotes_errors_match_inext(real_data, name, units, errors):
     given = pd.read_csv(real_data / "frequencies" / f"{name}.csv")
-    found = Diversity(Counts(given["frequency"].to_numpy(), given["species"].to_numpy(), units), 1)
+    found = HillEstimator(
+        Counts(given["frequency"].to_numpy(), given["species"].to_numpy(), units), 1
+    )
     assert [found.asymptote(order).se for order in (0, 2)] == pytest.approx(errors, rel=0.2)
 
 
 @pytest.mark.parametrize("size", [1, 2, 4])
 def test_rarefaction_is_the_mean_over_all_subsamples(small_table, size):
-    sample = Diversity(Counts.from_table(small_table), 1).sample
+    sample = HillEstimator(Counts.from_table(small_table), 1).sample
     parts = np.array([small_table[:, units].sum(axis=1) for units in combinations(range(5), size)])
     total = parts.sum(axis=1).mean()
     shares = parts[parts > 0] / total
@@ -67,7 +74,7 @@ def test_intervals_cover_a_known_community():
     shares /= shares.sum()
     truth, covered = (np.exp(entropy(shares)), 1 / (shares @ shares)), np.zeros(2)
     for seed in range(60):
-        found = Diversity(Counts.from_list(rng.multinomial(400, shares)), seed)
+        found = HillEstimator(Counts.from_list(rng.multinomial(400, shares)), seed)
         covered += [
             found.asymptote(q).lower <= truth[q - 1] <= found.asymptote(q).upper for q in (1, 2)
         ]
@@ -76,7 +83,7 @@ def test_intervals_cover_a_known_community():
 
 @given(st.lists(st.integers(1, 12), min_size=2, max_size=15), st.sampled_from([None, 12]))
 def test_they_grow_with_the_sample_and_fall_with_the_order(per_species, units):
-    sample = Diversity(Counts.from_list(per_species, units), 1).sample
+    sample = HillEstimator(Counts.from_list(per_species, units), 1).sample
     sizes = np.unique(np.linspace(1, 2 * sample.size, 12).round())
     curves = np.array([[*sample.at(size)[:, 0], *sample.coverage(size)] for size in sizes])
     assert (np.diff(curves, axis=0) > -1e-9).all()

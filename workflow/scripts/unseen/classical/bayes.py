@@ -1,7 +1,9 @@
 """The Bayesian gamma-Poisson model.
 
 With the prior 1/S on richness, S sums out: the gamma's parameters have the conditional likelihood,
-and given them the number unseen is negative binomial.
+and given them the number unseen is negative binomial. The logs of the gamma's shape and scale have
+normal priors, with mean 0 and standard deviations 1.5 and 5. Where the conditional maximum
+likelihood estimate is infinite, there is no Bayesian estimate either.
 
 References
 ----------

@@ -71,7 +71,10 @@ def improved(counts: Counts) -> Finding:
 
 
 def classic(counts: Counts, corrected: bool = False) -> Finding:
-    """The forms in Chao's review, without the factor (n − 1)/n, with wiqid's variances."""
+    """The forms in Chao's review, without the factor (n − 1)/n, with wiqid's variances.
+
+    The `corrected` one is what vegan's `estimateR` calls Chao1.
+    """
     has_doubletons = counts.seen(2) > 0
     # The bias-corrected Chao2 that stands in has the factor in every source.
     formula = partial(

@@ -1,7 +1,8 @@
 """Ten accumulation functions, fitted by least squares to the mean curve over all orders.
 
 The points of that curve are not independent and the functions are not models of sampling, so
-these extrapolations have no sound interval.
+these extrapolations have no sound interval. They are fitted at every size, or at 500 evenly spaced
+ones, and an asymptote above 20 times the detected count is taken to be infinite.
 
 References
 ----------

@@ -9,7 +9,7 @@ from statistics import NormalDist
 
 import pandas as pd
 
-from unseen.classical.diversity import Diversity
+from unseen.classical.diversity import HillEstimator
 from unseen.classical.intervals import wald_interval
 from unseen.classical.shared import chao_shared
 from unseen.core.estimate import Estimate
@@ -38,7 +38,7 @@ class ClassicalGroups:
 
     def __init__(self, groups: Groups, size: int, seed: int) -> None:
         self.groups, self.size = groups, size
-        self._diversities = [Diversity(group.as_counts(), seed) for group in groups.members]
+        self._diversities = [HillEstimator(group.as_counts(), seed) for group in groups.members]
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
@@ -58,7 +58,7 @@ class ClassicalGroups:
         return estimates
 
     def curves(self) -> pd.DataFrame:
-        """Each group's `Diversity.table`, to twice its own size or as far as `size`."""
+        """Each group's `HillEstimator.table`, to twice its own size or as far as `size`."""
         tables = {
             name: diversity.table(max(2 * diversity.counts.size, self.size), self.size)
             for name, diversity in zip(self.groups.names, self._diversities, strict=True)

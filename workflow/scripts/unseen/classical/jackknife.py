@@ -67,13 +67,20 @@ def selected(counts: Counts) -> Finding:
 
 
 def chosen_order(counts: Counts) -> Finding:
-    """The first order that doesn't differ significantly from the next, as in CAPTURE."""
+    """The first order that doesn't differ significantly from the next, as in CAPTURE.
+
+    Above n = 30 it uses the large-sample weights. It can differ from that of `selected`.
+    """
     *_, z = _all_orders(counts, _capture_size(counts))
     return Finding(Estimate(int(np.argmax(z**2 < _CRITICAL)) + 1))
 
 
 def interpolated(counts: Counts) -> Finding:
-    """CAPTURE's point between the chosen order and the one before, where their test turns."""
+    """CAPTURE's point between the chosen order and the one before, where their test turns.
+
+    The variance allows for the choice of order. CAPTURE's rule for it jumps where a test statistic
+    is exactly 1, and there wiqid's result depends on rounding.
+    """
     unseen, variances, z = _all_orders(counts, _capture_size(counts))
     tests = z**2
     chosen = int(np.argmax(tests < _CRITICAL))

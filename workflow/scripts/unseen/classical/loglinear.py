@@ -133,7 +133,11 @@ def _scaled(heterogeneity: Heterogeneity, detections: Integers) -> Floats:
 def _fit(
     counts: Counts, moments: Callable[[Floats], Moments], observed: Floats, coefficients: Floats
 ) -> tuple[Finding, float]:
-    """The fit and the histories' log-likelihood, which is concave, by damped Newton steps."""
+    """The fit and the histories' log-likelihood, which is concave, by damped Newton steps.
+
+    Each step is scaled afresh. SciPy's trust-region method, with one scale throughout, stops short
+    for the Poisson form with many units, whose curvature changes by many orders of magnitude.
+    """
     current = moments(coefficients)
     for _ in range(100):
         log_sum, mean, covariance, probabilities = current

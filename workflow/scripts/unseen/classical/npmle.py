@@ -1,6 +1,6 @@
 """The non-parametric maximum likelihood estimator: any mixture of Poisson or binomial counts.
 
-For a given number of unseen species the best mixture is a convex problem, solved on a fine grid of
+For a given number of unseen species the best mixture is a convex problem, solved on a grid of 100
 rates by constrained Newton steps. The number unseen then maximises the full likelihood.
 
 References

@@ -141,7 +141,8 @@ def mt(counts: Counts, unconditional: bool = False) -> Finding:
 def removal(counts: Counts, unconditional: bool = False, skip: int = 0) -> Finding:
     """New species decline geometrically from unit to unit: model Mb (Otis and others 1978).
 
-    Model Mbh skips the first unit, in which the conspicuous species are found.
+    Model Mbh skips the first unit, in which the conspicuous species are found. That is Rcapture's
+    form; CAPTURE may skip more.
     """
     waits = incidence_matrix(counts).argmax(axis=1) - skip
     require_size(counts, skip + 2)
