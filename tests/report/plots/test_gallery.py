@@ -15,10 +15,10 @@ from unseen.core.survey import Survey
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
-from unseen.report.plots.captions import SURVEY_FIGURES
+from unseen.report.plots.captions import NEED_TABLES, SURVEY_FIGURES
 from unseen.report.plots.detections import detections_plot
 from unseen.report.plots.distributions import distributions_plot
-from unseen.report.plots.gallery import fit_figures
+from unseen.report.plots.gallery import fit_figure
 from unseen.report.plots.richness import richness_plot
 from unseen.report.plots.sites import accumulation_plot, similarity_plot, site_richness_plot
 from unseen.report.plots.style import COLUMN, figure_bytes, save_figure
@@ -35,6 +35,10 @@ def fit():
     return fit_survey(replace(survey, **names), FitOptions(model="dr2005", draws=200))
 
 
+def all_figures(fit, derived):
+    return {name: fit_figure(fit, derived, name) for name in SURVEY_FIGURES}
+
+
 def texts(figure):
     return [text.get_text() for text in figure.findobj(Text)]
 
@@ -45,8 +49,7 @@ def line(figure, label):
 
 @pytest.mark.filterwarnings("error")
 def test_every_figure_fits_a_column_is_marked_and_draws_any_name(fit):
-    figures = dict(fit_figures(fit, derive(fit, DerivedOptions(similarity_to="$x_$"), 50)))
-    assert list(figures) == list(SURVEY_FIGURES)
+    figures = all_figures(fit, derive(fit, DerivedOptions(similarity_to="$x_$"), 50))
     for figure in figures.values():
         assert imread(io.BytesIO(figure_bytes(figure, dpi=100))).shape[1] == 100 * COLUMN
         assert "Simulated data" in texts(figure)
@@ -58,9 +61,8 @@ def test_real_data_are_not_marked(fit):
 
 
 def test_figures_without_tables_say_why(fit):
-    figures = dict(fit_figures(fit, Derived(notes=("Too uncertain.",))))
-    assert list(figures) == list(SURVEY_FIGURES)
-    assert "Too uncertain." in texts(figures["accumulation"])
+    figures = all_figures(fit, Derived(notes=("Too uncertain.",)))
+    assert [name for name in figures if "Too uncertain." in texts(figures[name])] == [*NEED_TABLES]
 
 
 def test_sites_stand_where_the_survey_has_them(fit):

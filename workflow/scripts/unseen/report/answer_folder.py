@@ -12,21 +12,36 @@ from unseen.report.fit_folder import save_tables_and_figures
 from unseen.report.html.chapters import survey_chapter
 from unseen.report.html.page import Chapter, render_page
 from unseen.report.html.survey import SurveyResults
+from unseen.report.outputs import OUTPUTS
 from unseen.report.plan_folder import save_plan_if_possible
 from unseen.report.plots.checks import checks_plot
-from unseen.report.plots.gallery import fit_figures
 from unseen.report.plots.richness import richness_plot
 from unseen.report.plots.style import save_figure
 from unseen.storage.derived_files import load_derived
 
 
 class Wanted(NamedTuple):
+    """The options of the leading fit's tables and of its plan."""
+
     derived: DerivedOptions = DerivedOptions()
     planning: PlanOptions = PlanOptions()
 
 
 def save_description(results: SurveyResults, wanted: Wanted) -> Chapter:
-    """Write them to `results.folder`, and return the report's one chapter."""
+    """Write a survey's tables, figures and report.
+
+    Parameters
+    ----------
+    results
+        The survey's results. The files go to its `folder`.
+    wanted
+        The options of the tables and of the plan.
+
+    Returns
+    -------
+    Chapter
+        The report's one chapter.
+    """
     folder, fits, answer = results.folder, results.fits, results.answer
     save_classical_results(results.classical, fits, folder / "classical")
     if answer and answer.comparison:
@@ -34,14 +49,14 @@ def save_description(results: SurveyResults, wanted: Wanted) -> Chapter:
     if answer and answer.fit:
         save_tables_and_figures(answer.fit, wanted.derived, folder)
     elif fits:
-        for name, figure in fit_figures(results.lead, load_derived(results.home)):
-            save_figure(figure, folder / "figures" / name)
+        OUTPUTS["derived"].save_figures(results.lead, load_derived(results.home), folder)
     if fits:
         save_figure(richness_plot(fits), folder / "richness")
         checks = {name: check_fit(fit) for name, fit in fits.items()}
         write_csv(checks_table(checks), folder / "checks/predictive.csv")
-        plot = checks_plot(checks, results.lead.survey.simulated)
-        save_figure(plot, folder / "checks/predictive")
+        save_figure(
+            checks_plot(checks, results.lead.survey.simulated), folder / "checks/predictive"
+        )
         save_plan_if_possible(results.lead, wanted.planning, folder / "planning")
     chapter = survey_chapter(results)
     write_text(render_page([chapter]), folder / "report.html")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -17,63 +17,90 @@ from unseen.core.estimate import estimates_table
 from unseen.engines.fit import Fit
 from unseen.options.derived import DerivedOptions
 from unseen.report.outputs import OUTPUTS, Output
-from unseen.report.plots.comparison import COMPARISON_PLOTS
+from unseen.report.plots.comparison import COMPARISON_PLOTS, differences_plot
 from unseen.report.plots.planning import plan_plot
 from unseen.report.plots.richness import richness_plot
+
+_Choice = TypeVar("_Choice")
 
 
 def table_named(
     result: Fit | Mapping[str, Fit] | Comparison, name: str, options: DerivedOptions
 ) -> tuple[pd.DataFrame, Sequence[str]]:
+    """Compute one table.
+
+    Parameters
+    ----------
+    result
+        A fit, several fits of one survey by name, or a comparison.
+    name
+        'summary', or one of the result's tables.
+    options
+        Those of a fit's tables.
+
+    Returns
+    -------
+    table, notes
+    """
+    if isinstance(result, Mapping):
+        return _choose("table", name, summary=compare_fits)(result).set_index("analysis"), ()
+    table = estimates_table(result.estimates).set_index("quantity")
     if isinstance(result, Comparison):
-        _check_choice("table", name, ["summary", *result.tables])
-        summary = estimates_table(result.estimates).set_index("quantity")
-        return result.tables.get(name, summary).copy(), ()
-    outputs = {table: output for output in OUTPUTS.values() for table in output.tables}
-    _check_choice("table", name, ["summary", *(outputs if isinstance(result, Fit) else ())])
-    if not isinstance(result, Fit):
-        return compare_fits(result).set_index("analysis"), ()
-    source, table = result, estimates_table(result.estimates).set_index("quantity")
-    notes: Sequence[str] = ()
-    if output := outputs.get(name):
+        return _choose("table", name, summary=table, **result.tables).copy(), ()
+    outputs = {key: output for output in OUTPUTS.values() for key in output.tables}
+    source, notes = result, list[str]()
+    if output := _choose("table", name, summary=None, **outputs):
         source = _fit_behind(result, output, name, options)
-        computed, notes = output.compute(source, options)
-        table = getattr(computed, name)
+        tables, of_tables = output.compute(source, options)
+        table = getattr(tables, name)
+        notes = [*(site_warnings(result) if source is not result else ()), *of_tables]
     table.attrs["fit"] = source.model.title
-    return table, (*(site_warnings(result) if source is not result else ()), *notes)
+    return table, notes
 
 
 def figure_named(
     result: Fit | Mapping[str, Fit] | Comparison | Plan, name: str, options: DerivedOptions
 ) -> tuple[Figure, Sequence[str]]:
+    """Draw one figure.
+
+    Parameters
+    ----------
+    result
+        A fit, several fits of one survey by name, a comparison, or a plan, which has one figure.
+    name
+        'richness', or one of the result's figures.
+    options
+        Those of the tables behind a fit's figures.
+
+    Returns
+    -------
+    figure, notes
+    """
     if isinstance(result, Plan):
         return plan_plot(result), ()
     if isinstance(result, Comparison):
-        _check_choice("figure", name, ["richness", *COMPARISON_PLOTS])
-        return COMPARISON_PLOTS.get(name, COMPARISON_PLOTS["differences"])(result), ()
-    outputs = {figure: output for output in OUTPUTS.values() for figure in output.figures}
-    _check_choice("figure", name, ["richness", *(outputs if isinstance(result, Fit) else ())])
-    if not isinstance(result, Fit):
-        return richness_plot(result), ()
-    if name == "richness":
+        return _choose("figure", name, richness=differences_plot, **COMPARISON_PLOTS)(result), ()
+    if isinstance(result, Mapping):
+        return _choose("figure", name, richness=richness_plot)(result), ()
+    outputs = {key: output for output in OUTPUTS.values() for key in output.figures}
+    if not (output := _choose("figure", name, richness=None, **outputs)):
         return richness_plot({result.model.name: result}), ()
-    output = outputs[name]
-    result = _fit_behind(result, output, name, options)
-    if name in ("map", "site_effects") and result.options.predicts:  # To ask for one is enough.
-        mapped = replace(result.model, options=replace(result.options, map=True))
-        result = replace(result, model=mapped)
+    fit = _fit_behind(result, output, name, options)
+    if name in ("map", "site_effects") and fit.options.predicts:  # To ask for one is enough.
+        fit = replace(fit, model=replace(fit.model, options=replace(fit.options, map=True)))
     if output is OUTPUTS["derived"]:  # Some of its figures need no table.
-        computed: Any = derive_what_can_be(result, options)
-        notes = computed.notes
+        tables: Any = derive_what_can_be(fit, options)
+        notes = tables.notes
     else:
-        computed, notes = output.compute(result, options)
-    return next(figure for drawn, figure in output.draw(result, computed) if drawn == name), notes
+        tables, notes = output.compute(fit, options)
+    return output.draw(fit, tables, name), notes
 
 
 def _fit_behind(fit: Fit, output: Output, name: str, options: DerivedOptions) -> Fit:
     return usable_fit_of_sites(fit) if name in output.of_sites and not options.plug_in else fit
 
 
-def _check_choice(what: str, given: str, choices: list[str]) -> None:
-    if given not in choices:
-        raise InputError(f"There is no {what} '{given}' here. Give one of {', '.join(choices)}.")
+def _choose(kind: str, name: str, /, **choices: _Choice) -> _Choice:
+    if name not in choices:
+        raise InputError(f"There is no {kind} '{name}' here. Give one of {', '.join(choices)}.")
+    return choices[name]

@@ -13,6 +13,7 @@ from unseen.storage.classical_files import save_classical
 
 
 def save_classical_results(result: Classical, fits: Mapping[str, Fit], folder: Path) -> None:
+    """Write the tables and figures of `result` to `folder`, beside those of named `fits`."""
     comparison = beside_models(result, fits)
     save_classical(result, folder)
     write_csv(comparison, folder / "comparison.csv")

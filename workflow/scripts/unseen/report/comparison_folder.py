@@ -10,11 +10,13 @@ from unseen.report.plots.comparison import COMPARISON_PLOTS
 from unseen.report.plots.style import save_figure
 
 
-def save_comparison_figures(found: Comparison, folder: Path) -> None:
+def save_comparison_figures(comparison: Comparison, folder: Path) -> None:
+    """Write the figures of `comparison` to `folder`."""
     for name, plot in COMPARISON_PLOTS.items():
-        save_figure(plot(found), folder / name)
+        save_figure(plot(comparison), folder / name)
 
 
-def save_comparison_report(found: Comparison, folder: Path) -> None:
-    save_comparison_figures(found, folder)
-    write_text(render_page([comparison_chapter(found, folder)]), folder / "report.html")
+def save_comparison_report(comparison: Comparison, folder: Path) -> None:
+    """Write the figures of `comparison` and its report.html to `folder`."""
+    save_comparison_figures(comparison, folder)
+    write_text(render_page([comparison_chapter(comparison, folder)]), folder / "report.html")

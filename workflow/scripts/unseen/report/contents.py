@@ -4,20 +4,21 @@ from collections.abc import Iterable
 
 from unseen.options.fit import FitOptions
 from unseen.report.outputs import OUTPUTS
-from unseen.report.plots.captions import (
-    COMPARISON_FIGURES,
-)
+from unseen.report.plots.captions import COMPARISON_FIGURES
 
 
 def tables(*names: str) -> list[str]:
+    """The files of the tables with these `names`."""
     return [f"{name}.csv" for name in names]
 
 
 def figures(names: Iterable[str], folder: str = "") -> list[str]:
+    """The files of the figures with these `names`, each after the prefix `folder`."""
     return [f"{folder}{name}.{kind}" for name in names for kind in ("png", "pdf")]
 
 
 def inside(folder: str, names: Iterable[str]) -> list[str]:
+    """The paths of files with these `names` in `folder`."""
     return [f"{folder}/{name}" for name in names]
 
 
@@ -38,7 +39,7 @@ COMPARISON = [
 
 
 def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
-    """What `unseen fit --out` writes, with or without a second fit for single sites."""
+    """The files of `unseen fit --out` with `options`, with or without a `second_fit` of sites."""
     names = [*STORED_FIT, *figures(["richness"])]
     if second_fit := second_fit and not options.has_shared_effects:
         names += inside("site-effects", STORED_FIT)
@@ -49,7 +50,10 @@ def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
 
 
 def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
-    """What `unseen estimate --out` writes, for the options of a fit, for groups, or for None."""
+    """The files of `unseen estimate --out`, with or without a `second_fit` of sites.
+
+    `chosen` is the options of a fit, groups to compare, or None for the lower bounds alone.
+    """
     names = ["answer.json", "summary.csv", "report.html", *inside("classical", CLASSIC)]
     if isinstance(chosen, FitOptions):
         names += [*of_fit(chosen, second_fit), *inside("planning", PLANNING)]

@@ -9,7 +9,7 @@ from unseen.report.outputs import OUTPUTS
 
 
 def save_tables_and_figures(fit: Fit, options: DerivedOptions, folder: Path) -> list[str]:
-    """Write all that it and any second fit give, and return the notes on the tables."""
+    """Write to `folder` what `fit` and any second fit give with `options`; return the notes."""
     return [
         note
         for output in OUTPUTS.values()

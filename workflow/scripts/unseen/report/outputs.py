@@ -5,11 +5,12 @@ any job starts, so the analyses and the plots are imported only when they are us
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from unseen.core.files import write_csv
+from unseen.core.coded_warnings import warnings_json
+from unseen.core.files import write_csv, write_json
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.report.plots import captions
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from unseen.engines.fit import Fit
+
+Computed = tuple[Any, Sequence[str]]
 
 
 class Output(ABC):
@@ -40,37 +43,54 @@ class Output(ABC):
 
     @property
     def files(self) -> list[str]:
-        """All but the figures."""
+        """The names of all its files but the figures."""
         return [*(f"{name}.csv" for name in self.tables), *self.about]
 
-    @abstractmethod
     def applies(self, options: FitOptions) -> bool:
-        """Whether a fit with these options has it."""
+        """Whether a fit with these `options` has it."""
+        return True
 
     @abstractmethod
-    def compute(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
-        """From this fit alone: an object with each table as an attribute, and any notes."""
+    def compute(self, fit: "Fit", options: DerivedOptions, with_sites: bool = False) -> Computed:
+        """An object with each table as an attribute, and any notes.
 
-    def compute_with_sites(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
-        """The same, with `of_sites` from the fit that suits them."""
-        return self.compute(fit, options)
+        All are from `fit` unless `with_sites`, which takes `of_sites` from the fit that suits them.
+        """
 
     @abstractmethod
-    def draw(self, fit: "Fit", computed: Any) -> Iterator[tuple[str, "Figure"]]:
-        """Each figure in turn, with its name."""
+    def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
+        """One of its figures, from the `tables` that `compute` gave."""
 
-    def save_tables(self, computed: Any, folder: Path) -> None:
-        for name in self.tables:
-            write_csv(getattr(computed, name), folder / f"{name}.csv")
+    def save_about(self, tables: Any, folder: Path) -> None:  # noqa: B027
+        """Write the JSON file, if there is one."""
 
-    def save(self, fit: "Fit", options: DerivedOptions, folder: Path) -> Sequence[str]:
-        """Write its tables and figures. Returns the notes that the fit's warnings don't have."""
+    def save_figures(self, fit: "Fit", tables: Any, folder: Path) -> None:
+        """Write every figure of `fit` and its `tables` to figures/ in `folder`."""
         from unseen.report.plots.style import save_figure
 
-        computed, notes = self.compute_with_sites(fit, options)
-        self.save_tables(computed, folder)
-        for name, figure in self.draw(fit, computed):
-            save_figure(figure, folder / "figures" / name)
+        for name in self.figures:
+            save_figure(self.draw(fit, tables, name), folder / "figures" / name)
+
+    def save(self, fit: "Fit", options: DerivedOptions, folder: Path) -> list[str]:
+        """Write its tables and figures.
+
+        Parameters
+        ----------
+        fit, options
+            The fit, and the options of its tables.
+        folder
+            Where they go.
+
+        Returns
+        -------
+        list of str
+            The notes that the fit's warnings don't have.
+        """
+        tables, notes = self.compute(fit, options, with_sites=True)
+        for name in self.tables:
+            write_csv(getattr(tables, name), folder / f"{name}.csv")
+        self.save_about(tables, folder)
+        self.save_figures(fit, tables, folder)
         return [note for note in notes if note not in fit.warnings]
 
 
@@ -79,28 +99,22 @@ class _SitesAndSpecies(Output):
     figures, about = captions.SURVEY_FIGURES, ("derived.json",)
     of_sites = "site_richness", "similarity", "presence"
 
-    def applies(self, options: FitOptions) -> bool:
-        return True
-
-    def compute(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
+    def compute(self, fit: "Fit", options: DerivedOptions, with_sites: bool = False) -> Computed:
         from unseen.analysis.derived.quantities import derive
-
-        return (derived := derive(fit, options)), derived.notes
-
-    def compute_with_sites(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
         from unseen.analysis.site_fit import derive_with_sites
 
-        return (derived := derive_with_sites(fit, options)), derived.notes
+        derived = derive_with_sites(fit, options) if with_sites else derive(fit, options)
+        return derived, derived.notes
 
-    def draw(self, fit: "Fit", computed: Any) -> Iterator[tuple[str, "Figure"]]:
-        from unseen.report.plots.gallery import fit_figures
+    def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
+        from unseen.report.plots.gallery import fit_figure
 
-        return fit_figures(fit, computed)
+        return fit_figure(fit, tables, name)
 
-    def save_tables(self, computed: Any, folder: Path) -> None:
-        from unseen.storage.derived_files import save_derived
+    def save_about(self, tables: Any, folder: Path) -> None:
+        from unseen.storage.derived_files import save_about
 
-        save_derived(computed, folder)
+        save_about(tables, folder)
 
 
 class _Covariates(Output):
@@ -111,29 +125,24 @@ class _Covariates(Output):
     def applies(self, options: FitOptions) -> bool:
         return options.predicts
 
-    def compute(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
-        from unseen.analysis.covariates.tables import covariate_tables
-
-        return (tables := covariate_tables(fit)), tables.warnings
-
-    def compute_with_sites(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
-        from unseen.analysis.covariates.tables import covariate_tables_with_sites
+    def compute(self, fit: "Fit", options: DerivedOptions, with_sites: bool = False) -> Computed:
+        from unseen.analysis.covariates.tables import covariate_tables, covariate_tables_with_sites
         from unseen.analysis.site_fit import second_fit
 
-        tables = covariate_tables_with_sites(fit, second_fit(fit) if fit.refits else fit)
+        if with_sites:
+            tables = covariate_tables_with_sites(fit, second_fit(fit) if fit.refits else fit)
+        else:
+            tables = covariate_tables(fit)
         return tables, tables.warnings
 
-    def draw(self, fit: "Fit", computed: Any) -> Iterator[tuple[str, "Figure"]]:
+    def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
         from unseen.report.plots.covariates import covariate_figure
 
-        return (
-            (name, covariate_figure(computed, fit.survey.simulated, name)) for name in self.figures
-        )
+        return covariate_figure(tables, fit.survey.simulated, name)
 
-    def save_tables(self, computed: Any, folder: Path) -> None:
-        from unseen.storage.covariate_files import save_covariate_tables
-
-        save_covariate_tables(computed, folder)
+    def save_about(self, tables: Any, folder: Path) -> None:
+        about = {"axes": tables.axes, "fits": tables.fits, **warnings_json(tables.warnings)}
+        write_json(about, folder / "covariates.json")
 
 
 class _SiteEffects(Output):
@@ -143,20 +152,16 @@ class _SiteEffects(Output):
     def applies(self, options: FitOptions) -> bool:
         return options.has_site_effects
 
-    def compute(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
+    def compute(self, fit: "Fit", options: DerivedOptions, with_sites: bool = False) -> Computed:
         from unseen.analysis.site_effects import site_effects
-
-        return site_effects(fit), ()
-
-    def compute_with_sites(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
         from unseen.analysis.site_fit import second_fit
 
-        return self.compute(second_fit(fit) or fit, options)
+        return site_effects((second_fit(fit) or fit) if with_sites else fit), ()
 
-    def draw(self, fit: "Fit", computed: Any) -> Iterator[tuple[str, "Figure"]]:
+    def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
         from unseen.report.plots.maps import site_effects_map
 
-        yield "site_effects", site_effects_map(computed, fit.survey.simulated)
+        return site_effects_map(tables, fit.survey.simulated)
 
 
 class _Seasons(Output):
@@ -166,15 +171,15 @@ class _Seasons(Output):
     def applies(self, options: FitOptions) -> bool:
         return options.preset.seasonal
 
-    def compute(self, fit: "Fit", options: DerivedOptions) -> tuple[Any, Sequence[str]]:
+    def compute(self, fit: "Fit", options: DerivedOptions, with_sites: bool = False) -> Computed:
         from unseen.analysis.seasons.tables import season_tables
 
         return season_tables(fit), ()
 
-    def draw(self, fit: "Fit", computed: Any) -> Iterator[tuple[str, "Figure"]]:
-        from unseen.report.plots.seasons import SEASON_PLOTS
+    def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
+        from unseen.report.plots.seasons import seasons_plot, species_trends_plot
 
-        return ((name, plot(fit, computed)) for name, plot in SEASON_PLOTS.items())
+        return (seasons_plot if name == "seasons" else species_trends_plot)(fit, tables)
 
 
 # The first makes any second fit, which the others may then need.

@@ -17,6 +17,7 @@ from unseen.report.plots.style import save_figure
 
 
 def save_plan(plan: Plan, folder: StrPath) -> None:
+    """Write designs.csv, plan.json and the figure of `plan` to `folder`."""
     write_csv(plan.designs, Path(folder, "designs.csv"))
     write_json(plan.as_json() | {"summary": describe_plan(plan)}, Path(folder, "plan.json"))
     save_figure(plan_plot(plan), Path(folder, "plan"))

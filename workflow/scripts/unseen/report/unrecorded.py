@@ -15,19 +15,27 @@ from unseen.report.contents import (
     of_fit,
 )
 
+_RESULTS = (
+    "fit.json",
+    "answer.json",
+    "classical.json",
+    "comparison.json",
+    "plan.json",
+    "truth.json",
+    "detections.nc",
+)
 _LONGEST_RUN = 3600  # seconds
 
 
 def unrecorded_results(folder: Path) -> list[str]:
-    """The files that formats 1 and 2 wrote here, as far as their JSON results vouch for them.
+    """The files that formats 1 and 2 wrote to `folder`, as far as their JSON results show.
 
     One that is much older or newer than those results is taken for the user's.
     """
     names, times = list[str](), list[float]()
-    for marker in ("fit", "answer", "classical", "comparison", "plan", "truth", "detections"):
-        file = folder / f"{marker}.{'nc' if marker == 'detections' else 'json'}"
+    for file in map(folder.joinpath, _RESULTS):
         with suppress(OSError, ValueError, LookupError, TypeError):
-            names += _vouched_for(file)
+            names += _written_with(file)
             times.append(file.stat().st_mtime)
     return [
         name
@@ -42,8 +50,8 @@ def _slack(name: str) -> float:
     return _LONGEST_RUN if name.endswith((".png", ".pdf", ".html")) else 120
 
 
-def _vouched_for(file: Path) -> list[str]:
-    """Raises an error unless this is a result of unseen's."""
+def _written_with(file: Path) -> list[str]:
+    """The files that go with this result. Raises an error unless it is one of unseen's."""
     if file.suffix == ".nc":
         return READING if b"unseen_version" in file.read_bytes() else []
     stored = json.loads(file.read_text(encoding="utf-8"))

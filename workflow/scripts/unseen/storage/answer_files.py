@@ -1,6 +1,5 @@
 """An answer on disk: `answer.json`, `summary.csv`, and the fits that it rests on."""
 
-import json
 from collections.abc import Collection
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from unseen.core.files import write_csv, write_json
 from unseen.core.survey import Survey
 from unseen.storage.comparison_files import load_comparison, save_comparison
 from unseen.storage.fit_file import load_fit, save_fit, side_folder
-from unseen.storage.withheld import raise_if_withheld
+from unseen.storage.withheld import read_result
 
 GROUPS = "groups"
 
@@ -20,7 +19,17 @@ GROUPS = "groups"
 def save_answer(
     answer: Answer, folder: Path, taken: Collection[str] = (), with_second_fit: bool = True
 ) -> None:
-    """`taken` are the names of subfolders that others write. Any second fit may be made now."""
+    """Write an answer, with the fit or the comparison that it rests on.
+
+    Parameters
+    ----------
+    answer, folder
+        What to write, and where.
+    taken
+        The names of subfolders that others write.
+    with_second_fit
+        Whether to make the fit with site effects now, if single sites need one.
+    """
     if answer.fit:
         if with_second_fit:
             fit_of_sites(answer.fit)
@@ -33,9 +42,11 @@ def save_answer(
 
 
 def load_answer(folder: Path, data: Survey | Counts, taken: Collection[str] = ()) -> Answer:
-    """One that was withheld raises why."""
-    stored = json.loads((folder / "answer.json").read_text(encoding="utf-8"))
-    raise_if_withheld(stored)
+    """Read back the answer for `data` that `save_answer` wrote to `folder`, with the same `taken`.
+
+    If it was withheld, this raises the error that says why.
+    """
+    stored = read_result(folder / "answer.json")
     if "groups" in stored:
         return Answer.of(data, load_comparison(folder / side_folder(GROUPS, taken)))
     return Answer.of(

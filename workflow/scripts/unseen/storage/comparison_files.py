@@ -12,10 +12,11 @@ from unseen.core.coded_warnings import warnings_from, warnings_json
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.storage.netcdf import read_netcdf, table_dataset, table_from, write_netcdf
-from unseen.storage.withheld import raise_if_withheld
+from unseen.storage.withheld import read_result
 
 
 def save_comparison(comparison: Comparison, folder: StrPath) -> None:
+    """Write `comparison` to `folder`: comparison.nc, comparison.json and its tables."""
     result, tables = comparison.as_json(), comparison.tables
     stored = {name: table_dataset(table) for name, table in tables.items()}
     stored["/"] = xr.Dataset({"result": json.dumps(result)})
@@ -26,9 +27,9 @@ def save_comparison(comparison: Comparison, folder: StrPath) -> None:
 
 
 def load_comparison(folder: StrPath) -> Comparison:
-    """One that was withheld raises why."""
+    """Read back the comparison in `folder`. If it was withheld, raise the error that says why."""
     if (record := Path(folder, "comparison.json")).exists():
-        raise_if_withheld(json.loads(record.read_text(encoding="utf-8")))
+        read_result(record)
     tree: Any = read_netcdf(Path(folder, "comparison.nc"))
     about = json.loads(str(tree["result"].values))
     return Comparison(

@@ -11,7 +11,6 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from unseen import __version__
 from unseen.core.coded_warnings import warnings_from
 from unseen.core.errors import ComputationError, InputError
 from unseen.core.estimate import Estimate, estimates_table
@@ -23,8 +22,10 @@ from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions
 from unseen.storage import format_1
-from unseen.storage.netcdf import FORMAT_VERSION, check_version, read_netcdf, write_netcdf
-from unseen.storage.withheld import raise_if_withheld, withheld_json
+from unseen.storage.netcdf import VERSIONS, check_version, read_netcdf, write_netcdf
+from unseen.storage.withheld import read_result, withheld_json
+
+_DIMENSIONS = "chain", "draw"
 
 
 def posterior_dataset(fit: Fit) -> xr.Dataset:
@@ -34,30 +35,22 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
     `name_shape` or `name_season`.
     """
     gathered: dict[tuple[str, str], dict[str, NDArray]] = {}
-    dataset = xr.Dataset(
-        coords=dict(
-            zip(("chain", "draw"), map(np.arange, fit.draws["richness"].shape), strict=True)
-        )
-    )
+    chains, length = fit.draws["richness"].shape
+    dataset = xr.Dataset(coords={"chain": np.arange(chains), "draw": np.arange(length)})
     for name, draws in fit.draws.items():
-        quantity, bracket, label = name.partition("[")
-        if bracket:
-            label = label[:-1]
-            kind = (
-                "shape"
-                if label in fit.model.members
-                else "season"
-                if fit.model.seasons
-                else "stratum"
-            )
-            variable = f"{quantity}_{kind}" if quantity in fit.draws else quantity
-            gathered.setdefault((variable, quantity), {})[label] = draws
-        else:
-            dataset[name] = ("chain", "draw"), draws
+        quantity, _, label = name.removesuffix("]").partition("[")
+        if quantity == name:
+            dataset[name] = _DIMENSIONS, draws
+            continue
+        kind = "season" if fit.model.seasons else "stratum"
+        if label in fit.model.members:
+            kind = "shape"
+        variable = f"{quantity}_{kind}" if quantity in fit.draws else quantity
+        gathered.setdefault((variable, quantity), {})[label] = draws
     for (name, quantity), labelled in gathered.items():
         dataset[name] = xr.DataArray(
             np.stack(list(labelled.values()), axis=2),
-            dims=("chain", "draw", f"{name}_dim_0"),
+            dims=(*_DIMENSIONS, f"{name}_dim_0"),
             coords={f"{name}_dim_0": list(labelled)},
             attrs={"quantity": quantity},
         )
@@ -65,13 +58,14 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
 
 
 def arviz_groups(fit: Fit) -> dict[str, xr.Dataset]:
-    """`posterior` and, from the general engine, `sample_stats`."""
-    posterior = posterior_dataset(fit)
-    statistics = {name: (("chain", "draw"), values) for name, values in fit.statistics.items()}
-    indices = {name: posterior[name] for name in ("chain", "draw")}
-    return {"posterior": posterior} | (
-        {"sample_stats": xr.Dataset(statistics, indices)} if statistics else {}
-    )
+    """ArviZ's groups for `fit`: `posterior` and, from the general engine, `sample_stats`."""
+    groups = {"posterior": posterior_dataset(fit)}
+    if fit.statistics:
+        groups["sample_stats"] = xr.Dataset(
+            {name: (_DIMENSIONS, values) for name, values in fit.statistics.items()},
+            {name: groups["posterior"][name] for name in _DIMENSIONS},
+        )
+    return groups
 
 
 def _effects_dataset(fit: Fit) -> xr.Dataset:
@@ -85,44 +79,48 @@ def _effects_dataset(fit: Fit) -> xr.Dataset:
 
 
 def save_fit(fit: Fit, folder: StrPath, taken: Collection[str] = ()) -> None:
-    """Write a fit's files, and those of its further fits in folders that aren't `taken`."""
-    posterior, listed = Path(folder, "posterior.nc"), Path(folder, "listed_species.csv")
-    stored = fit.as_json()
+    """Write `fit` to `folder`, and its further fits to subfolders whose names aren't `taken`."""
+    folder, stored, checksum = Path(folder), fit.as_json(), fit.survey.fingerprint
     if fit.draws:
         about = {
             "options": json.dumps(stored["options"]),
             "all_options": json.dumps(stored["all_options"]),
             "seed": fit.options.seed,
-            "input_checksum": fit.survey.fingerprint,
+            "input_checksum": checksum,
             "simulated": int(fit.survey.simulated),
         }
         effects = {"effects": _effects_dataset(fit)} if fit.effects else {}
-        write_netcdf(arviz_groups(fit) | effects, about, posterior)
+        write_netcdf(arviz_groups(fit) | effects, about, folder / "posterior.nc")
     if presence := fit.details.get("listed_presence"):
-        write_csv(pd.DataFrame(presence.items(), columns=["species", "presence"]), listed)
-    write_csv(estimates_table(fit.estimates), Path(folder, "summary.csv"))
-    stored["refits"] = {name: side_folder(name, taken) for name in fit.refits}
+        write_csv(
+            pd.DataFrame(presence.items(), columns=["species", "presence"]),
+            folder / "listed_species.csv",
+        )
+    write_csv(estimates_table(fit.estimates), folder / "summary.csv")
+    refits = {name: side_folder(name, taken) for name in fit.refits}
     for name, refit in fit.refits.items():
         if isinstance(refit, Fit):
-            save_fit(refit, Path(folder, stored["refits"][name]))
+            save_fit(refit, folder / refits[name])
         else:
-            write_json(withheld_json(refit), Path(folder, stored["refits"][name], "fit.json"))
-    versions = {"format_version": FORMAT_VERSION, "unseen_version": __version__}
+            write_json(withheld_json(refit), folder / refits[name] / "fit.json")
     write_json(
-        stored | versions | {"input_checksum": fit.survey.fingerprint}, Path(folder, "fit.json")
+        {**stored, "refits": refits, **VERSIONS, "input_checksum": checksum}, folder / "fit.json"
     )
 
 
 def side_folder(name: str, taken: Collection[str]) -> str:
-    """Where a part of the answer goes. In the workflow an analysis may have its name."""
+    """The subfolder for the answer's part `name`, which an analysis may have `taken`."""
     return f"{name}.answer" if name in map(str.casefold, taken) else name
 
 
 def load_fit(folder: StrPath, survey: Survey) -> Fit:
-    """Read a fit of `survey` back, from any format so far. One that was withheld raises why."""
+    """Read back the fit of `survey` in `folder`, from any format so far.
+
+    If it was withheld, this raises the error that says why.
+    """
     path = Path(folder, "fit.json")
     try:
-        return _fit_from(json.loads(path.read_text(encoding="utf-8")), survey, path)
+        return _fit_from(read_result(path), survey, path)
     except InputError:
         raise
     except KeyError as error:
@@ -132,16 +130,17 @@ def load_fit(folder: StrPath, survey: Survey) -> Fit:
 
 
 def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
-    raise_if_withheld(stored)
-    check_version(stored["format_version"], path)
-    is_first = stored["format_version"] == 1
-    checksum = survey.checksum if is_first else survey.fingerprint
+    check_version(version := stored["format_version"], path)
+    checksum = survey.checksum if version == 1 else survey.fingerprint
     if (stored["input_checksum"], stored["survey"]) != (checksum, survey.totals()):
-        problem = f"This is not a fit of {survey.source} as it is read now."
-        raise InputError(f"{problem} Give the same reading options, or fit it again.", path)
-    every = format_1.all_options(stored) if is_first else stored["all_options"]
-    options = FitOptions.from_mapping(every, path)
-    if stored["format_version"] < 3:  # Their tables had the coordinates without being asked.
+        raise InputError(
+            f"This is not a fit of {survey.source} as it is read now. Give the same reading "
+            "options, or fit it again.",
+            path,
+        )
+    all_options = format_1.all_options(stored) if version == 1 else stored["all_options"]
+    options = FitOptions.from_mapping(all_options, path)
+    if version < 3:  # Their tables had the coordinates without being asked.
         options = replace(options, map=options.predicts)
     given = {name: getattr(options, name) for name in stored["options"]}
     pooled = RESPONSE_SD.name not in stored["estimates"]  # as strata were until format 3
@@ -150,24 +149,16 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     diagnostics, draws, effects, statistics = stored["diagnostics"], {}, {}, {}
     if options.method == "bayes":
         tree = read_netcdf(path.with_name("posterior.nc"))
-        found = _named_draws(tree["posterior"].to_dataset())
+        posterior = _named_draws(tree["posterior"])
+        draws = {name: posterior[name] for name in (*estimates, CHOICE) if name in posterior}
         # Fits with covariates alone have no effects until format 3.
-        effects = (
-            _named_draws(tree["effects"].to_dataset()) if model.shared or "effects" in tree else {}
-        )
-        statistics = (
-            _named_draws(tree["sample_stats"].to_dataset()) if "sample_stats" in tree else {}
-        )
-        draws = {name: found[name] for name in (*estimates, CHOICE) if name in found}
-    for needed, held in (
-        (
-            (*reversed(model.counts), *model.parameters, *[CHOICE] * bool(model.members)),
-            draws or estimates,
-        ),
-        (("converged", "ess_min", "rhat_max"), diagnostics),
-    ):
-        if missing := [name for name in needed if name not in held]:
-            raise KeyError(missing[0])
+        if model.shared or "effects" in tree:
+            effects = _named_draws(tree["effects"])
+        if "sample_stats" in tree:
+            statistics = _named_draws(tree["sample_stats"])
+    choice = [CHOICE] if model.members else []
+    _require(draws or estimates, *reversed(model.counts), *model.parameters, *choice)
+    _require(diagnostics, "converged", "ess_min", "rhat_max")
     fit = Fit(
         model,
         estimates,
@@ -191,12 +182,19 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     return fit
 
 
-def _named_draws(dataset: xr.Dataset) -> dict[str, NDArray]:
+def _require(stored: Collection[str], *names: str) -> None:
+    for name in names:
+        if name not in stored:
+            raise KeyError(name)
+
+
+def _named_draws(group: Any) -> dict[str, NDArray]:
+    """The inverse of `posterior_dataset`."""
     draws = {}
-    for name, variable in dataset.data_vars.items():
-        if "quantity" in variable.attrs:
-            for index, label in enumerate(variable[variable.dims[2]].to_numpy()):
-                draws[f"{variable.attrs['quantity']}[{label}]"] = variable.to_numpy()[:, :, index]
+    for name, variable in group.data_vars.items():
+        if quantity := variable.attrs.get("quantity"):
+            for index, label in enumerate(variable[variable.dims[2]].values):
+                draws[f"{quantity}[{label}]"] = variable.values[:, :, index]
         else:
-            draws[str(name)] = variable.to_numpy()
+            draws[name] = variable.values
     return draws

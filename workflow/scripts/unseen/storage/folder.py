@@ -39,6 +39,7 @@ class Run:
     files: dict[str, str] = field(default_factory=dict)
 
     def can_stand_beside(self, later: "Run") -> bool:
+        """Whether a `later` run is another command's, of the same survey and model."""
         models = {self.model, later.model} - {""}
         return self.command != later.command and self.survey == later.survey and len(models) < 2
 
@@ -64,36 +65,56 @@ class ResultFolder:
     spared: Collection[str] = ()
 
     def claim(self, names: Iterable[str]) -> None:
-        """Raise InputError unless files of these names can be written, and nothing be lost."""
-        earlier, homes = self._earlier().values(), set()
+        """Raise InputError unless files of these `names` can be written, and nothing be lost."""
+        earlier, parents = self._earlier().values(), set()
         for name in names:
             target = self.path / name
-            homes.add(home := next(parent for parent in target.parents if _is_there(parent)))
-            if not home.is_dir():
-                raise InputError("This is a file, where results need a folder. " + _REMEDY, home)
+            parents.add(existing := next(parent for parent in target.parents if _is_there(parent)))
+            if not existing.is_dir():
+                raise InputError(
+                    "This is a file, where results need a folder. " + _REMEDY, existing
+                )
             if not _is_there(target):
                 continue
             if any(
                 source.is_file() and target.is_file() and target.samefile(source)
                 for source in self.inputs
             ):
-                problem = "A result would replace this file, which is an input."
-                raise InputError(f"{problem} Give --out another folder.", target)
+                raise InputError(
+                    "A result would replace this file, which is an input. Give --out another "
+                    "folder.",
+                    target,
+                )
             if not any(self._is_intact(name, run) for run in earlier):
-                problem = "A result would replace this file, which unseen didn't write or which has"
-                raise InputError(f"{problem} been changed since. {_REMEDY}", target)
-        for home in homes:
+                raise InputError(
+                    "A result would replace this file, which unseen didn't write or which has "
+                    f"been changed since. {_REMEDY}",
+                    target,
+                )
+        for existing in parents:
             try:
-                tempfile.TemporaryFile(dir=home).close()
+                tempfile.TemporaryFile(dir=existing).close()
             except OSError as error:
                 problem = f"Results can't be written here: {error.strerror}."
-                raise InputError(f"{problem} Give another folder, or permission.", home) from None
+                raise InputError(
+                    f"{problem} Give another folder, or permission.", existing
+                ) from None
 
     @contextmanager
     def writing(self, replaces_others: bool = True, is_whole: bool = True) -> Iterator[Path]:
-        """Yield a folder to write to. If no error occurs, its files replace the earlier ones.
+        """Give a folder to write to. If no error occurs, its files replace the earlier ones.
 
-        Unless it `is_whole`, more will follow, and an earlier run of the same analysis stays.
+        Parameters
+        ----------
+        replaces_others
+            Whether to remove the results of other commands that this run makes out of date.
+        is_whole
+            False if more will follow, and then an earlier run of the same analysis stays.
+
+        Yields
+        ------
+        Path
+            A hidden, empty folder.
         """
         stage = self.path / f".unseen-{self.run.command}.partial"
         shutil.rmtree(stage, ignore_errors=True)
@@ -106,27 +127,28 @@ class ResultFolder:
 
     def _publish(self, stage: Path, replaces_others: bool, is_whole: bool) -> None:
         files = sorted(file for file in stage.rglob("*") if file.is_file())
-        sums = {file.relative_to(stage).as_posix(): _checksum(file) for file in files}
-        self.claim(sums)
+        checksums = {file.relative_to(stage).as_posix(): _checksum(file) for file in files}
+        self.claim(checksums)
         earlier = self._earlier()
         replaced = {
             record: run
             for record, run in earlier.items()
-            if run.command == self.run.command or (replaces_others and self._outdates(run, sums))
+            if run.command == self.run.command
+            or (replaces_others and self._outdates(run, checksums))
             if is_whole or replace(run, files={}) != self.run
         }
         if (record := self.path / _ADOPTED) in earlier:
             write_json(asdict(earlier[record]), record)
         kept = {name for record in earlier.keys() - replaced for name in earlier[record].files}
         # Both runs are on record meanwhile, so that after a kill every file is still known as ours.
-        content = asdict(self.run) | {"files": sums}
+        content = asdict(self.run) | {"files": checksums}
         digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:8]
         write_json(content, path := self.path / f".unseen-{self.run.command}-{digest}.json")
-        for name in sums:
+        for name in checksums:
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.move(stage / name, self.path / name)
         for record, run in replaced.items():
-            for name in run.files.keys() - sums.keys() - kept:
+            for name in run.files.keys() - checksums.keys() - kept:
                 self._remove(name, run)
             if record != path:
                 record.unlink(missing_ok=True)
@@ -161,8 +183,8 @@ class ResultFolder:
             with suppress(OSError, ValueError, TypeError):
                 runs[record] = Run(**json.loads(record.read_text(encoding="utf-8")))
         if not runs and (names := list(self.unrecorded(self.path))):
-            sums = {name: _checksum(self.path / name) for name in names}
-            runs[self.path / _ADOPTED] = Run("", files=sums)
+            checksums = {name: _checksum(self.path / name) for name in names}
+            runs[self.path / _ADOPTED] = Run("", files=checksums)
         return runs
 
 

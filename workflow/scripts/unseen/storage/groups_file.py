@@ -12,6 +12,7 @@ from unseen.storage.netcdf import read_netcdf, write_netcdf
 
 
 def save_groups(groups: Groups, path: StrPath) -> None:
+    """Write `groups` to the NetCDF file `path`."""
     about = {
         **{
             name: getattr(groups, name)
@@ -21,21 +22,29 @@ def save_groups(groups: Groups, path: StrPath) -> None:
         **warnings_json(groups.warnings),
     }
     stored = {
-        f"group_{at}": xr.Dataset(
+        f"group_{index}": xr.Dataset(
             {"counts": (("species", "column"), group.counts), "visits": ("site", group.visits)}
         )
-        for at, group in enumerate(groups.members)
+        for index, group in enumerate(groups.members)
     }
     write_netcdf(stored | {"/": xr.Dataset({"about": json.dumps(about)})}, {}, path)
 
 
 def load_groups(path: StrPath) -> Groups:
+    """Read back the groups that `save_groups` wrote to `path`."""
     tree: Any = read_netcdf(path)
     about = json.loads(str(tree["about"].values))
     members = tuple(
         Group(name, node["counts"].values, tuple(sites), node["visits"].values)
-        for at, (name, sites) in enumerate(about["members"].items())
-        for node in [tree[f"group_{at}"]]
+        for index, (name, sites) in enumerate(about["members"].items())
+        for node in [tree[f"group_{index}"]]
     )
-    described = about["source"], about["simulated"], tuple(about["notes"]), warnings_from(about)
-    return Groups(about["by"], tuple(about["species"]), members, *described)
+    return Groups(
+        about["by"],
+        tuple(about["species"]),
+        members,
+        about["source"],
+        about["simulated"],
+        tuple(about["notes"]),
+        warnings_from(about),
+    )

@@ -15,6 +15,7 @@ from unseen.core.errors import InputError
 from unseen.core.files import StrPath, write_bytes
 
 FORMAT_VERSION = 3
+VERSIONS = {"format_version": FORMAT_VERSION, "unseen_version": __version__}
 
 
 def check_version(version: object, path: StrPath) -> None:
@@ -28,10 +29,11 @@ def check_version(version: object, path: StrPath) -> None:
 def write_netcdf(
     groups: Mapping[str, xr.Dataset], about: Mapping[str, object], path: StrPath
 ) -> None:
-    """Write datasets as groups ("/" is the root), each marked with the versions and `about`."""
-    attributes = {"format_version": FORMAT_VERSION, "unseen_version": __version__, **about}
-    marked = {"/": xr.Dataset(), **groups}
-    tree = xr.DataTree.from_dict({name: g.assign_attrs(attributes) for name, g in marked.items()})
+    """Write `groups` ("/" is the root) to `path`, each marked with the versions and `about`."""
+    groups = {"/": xr.Dataset(), **groups}
+    tree = xr.DataTree.from_dict(
+        {name: group.assign_attrs(**VERSIONS, **about) for name, group in groups.items()}
+    )
     # HDF5 can crash on a failed write, so it writes to memory and Python writes to the disk.
     buffer = io.BytesIO()
     tree.to_netcdf(buffer, engine="h5netcdf")
@@ -45,18 +47,21 @@ def read_netcdf(path: StrPath) -> xr.DataTree:
             tree = opened.load()
         version = tree.attrs["format_version"]
     except (OSError, KeyError, ValueError) as error:
-        problem = "This file is missing, damaged or not a result of unseen. Make it again."
-        raise InputError(problem, path) from error
+        raise InputError(
+            "This file is missing, damaged or not a result of unseen. Make it again.", path
+        ) from error
     check_version(version, path)
     return tree
 
 
 def texts(values: Iterable[object]) -> np.ndarray:
-    return np.array([str(value) for value in values], object)
+    """An array of text that NetCDF can store."""
+    return np.array(list(map(str, values)), object)
 
 
 def names_from(variable: Any) -> tuple[str, ...]:
-    return tuple(str(value) for value in variable.values)
+    """The inverse of `texts`."""
+    return tuple(map(str, variable.values))
 
 
 def table_dataset(table: pd.DataFrame) -> xr.Dataset:
@@ -68,17 +73,19 @@ def table_dataset(table: pd.DataFrame) -> xr.Dataset:
         is_factor = isinstance(values.dtype, pd.CategoricalDtype)
         levels = {"levels": json.dumps(list(values.cat.categories))} if is_factor else {}
         columns[f"column_{position}"] = ("row", stored, levels)
-    headings = json.dumps([str(heading) for heading in table.columns])
+    headings = json.dumps(list(map(str, table)))
     return xr.Dataset(columns, attrs={"headings": headings, "rows": len(table)})
 
 
 def table_from(group: Any) -> pd.DataFrame:
+    """The inverse of `table_dataset`."""
     columns = {}
     for position, heading in enumerate(json.loads(group.attrs["headings"])):
-        values = group[f"column_{position}"].values
+        column = group[f"column_{position}"]
+        values = column.values
         if values.dtype.kind in "OUT":
             values = pd.Series([str(text) or None for text in values], dtype=object)
-        if levels := group[f"column_{position}"].attrs.get("levels"):
+        if levels := column.attrs.get("levels"):
             values = pd.Categorical(values, json.loads(levels))
         columns[heading] = values
     return pd.DataFrame(columns, index=pd.RangeIndex(group.attrs["rows"]))

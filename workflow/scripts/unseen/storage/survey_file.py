@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,11 @@ from unseen.storage.netcdf import (
     write_netcdf,
 )
 
+_options_json = partial(json.dumps, default=str, sort_keys=True)
+
 
 def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None = None) -> None:
-    """Write the whole survey, with the reading options that differed from their defaults."""
+    """Write `survey` to `path`, with the reading `options` that differed from their defaults."""
     counts = xr.Dataset(
         {"counts": (("species", "site"), survey.counts), "visits": ("site", survey.visits)},
         coords={"species": texts(survey.species), "site": texts(survey.sites)},
@@ -55,13 +58,16 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
         groups["species_list"] = xr.Dataset(
             {"name": ("row", texts(listed)), "presence": ("row", presence)}
         )
-    given = json.dumps(options or {}, default=str, sort_keys=True)
-    checksums = {"input_checksum": survey.fingerprint, "file_checksum": survey.checksum}
-    write_netcdf(groups, {"options": given, **checksums}, path)
+    about = {
+        "options": _options_json(options or {}),
+        "input_checksum": survey.fingerprint,
+        "file_checksum": survey.checksum,
+    }
+    write_netcdf(groups, about, path)
 
 
 def load_survey(path: StrPath) -> Survey:
-    """Read a file from `save_survey`."""
+    """Read back the survey that `save_survey` wrote to `path`."""
     return _survey_from(read_netcdf(path), path)
 
 
@@ -72,19 +78,19 @@ def _survey_from(tree: Any, path: StrPath) -> Survey:
     if "counts" not in tree.data_vars or "notes" not in tree.attrs:
         raise InputError("This file holds no survey. Give a detections.nc.", path)
     log = site_table = species_list = None
-    if "visit_log" in tree.children:
+    if "visit_log" in tree:
         visits = tree["visit_log"]
         log = VisitLog(
             site=visits["site_position"].values,
             label=names_from(visits["label"]),
             detections=visits["detections"].values,
             covariates=table_from(tree["visit_covariates"]),
-            days=visits["day"].values if "day" in visits.data_vars else None,
+            days=_optional(visits, "day"),
         )
-    if "site_table" in tree.children:
+    if "site_table" in tree:
         index = pd.Index(names_from(tree["site_table/name"]), dtype=object, name="site")
         site_table = table_from(tree["site_table"]).set_axis(index)
-    if "species_list" in tree.children:
+    if "species_list" in tree:
         presence = (None if np.isnan(p) else float(p) for p in tree["species_list/presence"].values)
         species_list = dict(zip(names_from(tree["species_list/name"]), presence, strict=True))
     return Survey(
@@ -93,7 +99,7 @@ def _survey_from(tree: Any, path: StrPath) -> Survey:
         visits=tree["visits"].values,
         counts=tree["counts"].values,
         visit_log=log,
-        individuals=tree["individuals"].values if "individuals" in tree.data_vars else None,
+        individuals=_optional(tree, "individuals"),
         site_table=site_table,
         species_list=species_list,
         checksum=tree.attrs.get("file_checksum", tree.attrs["input_checksum"]),
@@ -104,19 +110,22 @@ def _survey_from(tree: Any, path: StrPath) -> Survey:
 
 
 def save_data(data: Survey | Counts, path: StrPath, options: Mapping[str, Any]) -> None:
-    """As `save_survey`, for counts with no sites too."""
+    """Write `data`, a survey or counts with no sites, to `path` with its reading `options`."""
     if isinstance(data, Survey):
         return save_survey(data, path, options)
     counts = xr.Dataset({"frequency": ("row", data.times), "species": ("row", data.species)})
     if data.table is not None:
         counts["incidence"] = ("detected", "unit"), (data.table > 0).astype(np.int8)
-    about = {"units": data.units or 0, "totals": json.dumps(dict(data.survey_totals))}
-    given = json.dumps(options, default=str, sort_keys=True)
-    write_netcdf({"/": counts}, {**_about(data), **about, "options": given}, path)
+    about = {
+        "units": data.units or 0,
+        "totals": json.dumps(dict(data.survey_totals)),
+        "options": _options_json(options),
+    }
+    write_netcdf({"/": counts}, _about(data) | about, path)
 
 
 def load_data(path: StrPath) -> Survey | Counts:
-    """Read a file from `save_data`."""
+    """Read back the survey or the counts that `save_data` wrote to `path`."""
     tree: Any = read_netcdf(path)
     if "frequency" not in tree.data_vars:
         return _survey_from(tree, path)
@@ -124,19 +133,28 @@ def load_data(path: StrPath) -> Survey | Counts:
         tree["frequency"].values,
         tree["species"].values,
         int(tree.attrs["units"]) or None,
-        tree["incidence"].values if "incidence" in tree.data_vars else None,
+        _optional(tree, "incidence"),
         json.loads(tree.attrs["totals"]),
         **_about_from(tree.attrs),
     )
 
 
+def _optional(group: Any, name: str) -> Any:
+    return group[name].values if name in group.data_vars else None
+
+
 def _about(data: Survey | Counts) -> dict[str, Any]:
     lists = {"notes": data.notes, **warnings_json(data.warnings)}
-    described = {"source": data.source, "simulated": int(data.simulated)}
-    return described | {key: json.dumps(values) for key, values in lists.items()}
+    return {"source": data.source, "simulated": int(data.simulated)} | {
+        key: json.dumps(values) for key, values in lists.items()
+    }
 
 
 def _about_from(stored: Mapping[str, Any]) -> dict[str, Any]:
     lists = {key: json.loads(stored[key]) for key in ("notes", *warnings_json([])) if key in stored}
-    described = {"source": stored["source"], "simulated": bool(stored["simulated"])}
-    return described | {"notes": tuple(lists["notes"]), "warnings": warnings_from(lists)}
+    return {
+        "source": stored["source"],
+        "simulated": bool(stored["simulated"]),
+        "notes": tuple(lists["notes"]),
+        "warnings": warnings_from(lists),
+    }

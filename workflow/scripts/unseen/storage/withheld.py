@@ -1,6 +1,7 @@
 """The record that stands in a result's JSON file when there is no result, and says why."""
 
-from collections.abc import Mapping
+import json
+from pathlib import Path
 from typing import Any
 
 from unseen.core.coded_warnings import warnings_json
@@ -10,7 +11,7 @@ Withheld = UnsuitableModel | ComputationError
 
 
 def withheld_json(error: Withheld) -> dict[str, Any]:
-    """A failed fit keeps its diagnostics."""
+    """The JSON record of a result that `error` withheld. A failed fit keeps its diagnostics."""
     failed = isinstance(error, ComputationError)
     about = {"failed": failed, "source": str(error.source or ""), "reason": reason_of(error)}
     record = error.record if isinstance(error, ComputationError) else warnings_json([])
@@ -18,14 +19,17 @@ def withheld_json(error: Withheld) -> dict[str, Any]:
 
 
 def reason_of(error: Withheld) -> str:
+    """What `error` says, without the name of its file."""
     if isinstance(error, ComputationError):
         return error.reason
     return f"{error.place}: " * bool(error.place) + error.problem
 
 
-def raise_if_withheld(stored: Mapping[str, Any]) -> None:
-    """Raise the error that `withheld_json` stored, if that is what this is."""
+def read_result(path: Path) -> Any:
+    """Read a JSON result. If `withheld_json` wrote it, raise the error that it records."""
+    stored = json.loads(path.read_text(encoding="utf-8"))
     if about := stored.get("withheld"):
         if about["failed"]:
             raise ComputationError(about["reason"], about["source"], stored)
         raise UnsuitableModel(about["reason"], about["source"])
+    return stored

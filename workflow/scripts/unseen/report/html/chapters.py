@@ -1,6 +1,5 @@
 """What leads each kind of chapter, and the order of its sections."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from unseen.analysis.comparison.comparison import Comparison
@@ -10,6 +9,7 @@ from unseen.report.html.checks import checks_section
 from unseen.report.html.classical import classical_section
 from unseen.report.html.comparison import groups_section, sections_of_comparison
 from unseen.report.html.covariates import covariates_section
+from unseen.report.html.lead import best_picture, by_shapes, lead_of
 from unseen.report.html.methods import methods_of_tables, methods_section
 from unseen.report.html.models import models_section, parameters_section
 from unseen.report.html.page import Chapter
@@ -18,14 +18,7 @@ from unseen.report.html.regions import sensitivity_section, strata_section
 from unseen.report.html.seasons import seasons_section
 from unseen.report.html.sections import Block, Items, Picture, Section
 from unseen.report.html.species import sites_section, species_section
-from unseen.report.html.survey import (
-    THE_ANSWER,
-    Lead,
-    SurveyResults,
-    best_picture,
-    by_shapes,
-    lead_of,
-)
+from unseen.report.html.survey import THE_ANSWER, SurveyResults
 from unseen.report.html.trust import (
     notes_section,
     trust_section,
@@ -35,43 +28,53 @@ from unseen.report.html.trust import (
 from unseen.storage.comparison_files import load_comparison
 
 
-def comparison_chapter(found: Comparison, folder: Path) -> Chapter:
-    about, (picture, sections) = found.about, sections_of_comparison(found, folder)
-    notes = [Section("Notes on the data", [Items(about["notes"])])] * bool(about["notes"])
-    heading = about["source"], about["simulated"], comparison_headline(found)
-    chapter = Chapter(*heading, len(found.warnings), "survey")
-    every = [trust_section(found.warnings, notes), *sections]
-    return chapter.filled(comparison_basis(found), picture, every)
+def comparison_chapter(comparison: Comparison, folder: Path) -> Chapter:
+    """The chapter of a comparison that stands alone. `folder` holds its figures."""
+    about, warnings = comparison.about, comparison.warnings
+    picture, *sections = sections_of_comparison(comparison, folder)
+    notes = Section("Notes on the data", [Items(about["notes"])]) if about["notes"] else None
+    return Chapter(
+        about["source"],
+        about["simulated"],
+        comparison_headline(comparison),
+        len(warnings),
+        "survey",
+    ).filled(comparison_basis(comparison), picture, [trust_section(warnings, [notes]), *sections])
 
 
 def survey_chapter(results: SurveyResults) -> Chapter:
     """Led by the answer or, if that was withheld, by the first analysis that has a result."""
-    answer, fits, beside = results.answer, results.fits, results.beside
-    classical = classical_section(results.classical, results.folder / "classical")
+    answer, fits, beside, folder = results.answer, results.fits, results.beside, results.folder
+    counts, reason = results.classical.counts, results.withheld.get(THE_ANSWER, "")
+    classical = classical_section(results.classical, folder / "classical")
+    models, withheld = models_section(results), withheld_section(results)
     warnings, groups = warnings_of_fits(results), None
     if beside and "groups" in results.further:
-        found = load_comparison(beside / "groups")
-        groups, said = groups_section(found, beside / "groups"), results.classical.counts.warnings
+        comparison = load_comparison(beside / "groups")
+        groups = groups_section(comparison, beside / "groups")
         warnings += [
-            f"In the comparison: {warning}" for warning in found.warnings if warning not in said
+            f"In the comparison: {warning}"
+            for warning in comparison.warnings
+            if warning not in counts.warnings
         ]
-    if fits and (reason := results.withheld.get(THE_ANSWER)):
+    if fits and reason:
         warnings.insert(0, f"The default model has no result, so an analysis stands in. {reason}")
-    evidence: list[Block | None] = [withheld_section(results), classical, notes_section(results)]
-    sections: Sequence[Section | None]
-    picture: Block
+    evidence: list[Block | None]
+    sections: list[Section | None]
     if answer and answer.comparison:
-        found = answer.comparison
-        lead = Lead(comparison_headline(found), comparison_basis(found))
-        picture, of_seasons = sections_of_comparison(found, results.seasons_folder)
-        evidence.insert(0, models_section(results))
-        sections = [of_seasons[0], groups, *of_seasons[1:]]
-    elif fits and (not answer or answer.fit):
-        lead, picture = lead_of(results.lead), best_picture(results)
-        evidence[:0] = [*by_shapes(results.lead), models_section(results)]
-        evidence[-1:-1] = [
+        comparison = answer.comparison
+        sentence, basis = comparison_headline(comparison), comparison_basis(comparison)
+        picture, seasons, methods = sections_of_comparison(comparison, results.seasons_folder)
+        evidence, sections = [models, withheld, classical], [seasons, groups, methods]
+    elif fits and results.is_led_by_fit:
+        (sentence, basis), picture = lead_of(results.lead), best_picture(results)
+        evidence = [
+            *by_shapes(results.lead),
+            models,
+            withheld,
+            classical,
             sensitivity_section(beside) if beside and "sensitivity" in results.further else None,
-            checks_section(results.folder),
+            checks_section(folder),
             parameters_section(fits),
         ]
         sections = [
@@ -81,19 +84,20 @@ def survey_chapter(results: SurveyResults) -> Chapter:
             strata_section(beside) if beside and "strata" in results.further else None,
             groups,
             seasons_section(results),
-            planning_section(results.folder),
+            planning_section(folder),
             methods_section(fits, methods_of_tables(results)),
         ]
     else:
-        lead = Lead("There is no estimate.", results.withheld.get(THE_ANSWER, ""))
+        sentence, basis = "There is no estimate.", reason
         if answer:
-            lead = Lead(f"{answer_headline(answer)}.", only_bounds(answer))
+            sentence, basis = f"{answer_headline(answer)}.", only_bounds(answer)
         picture = next(block for block in classical.blocks if isinstance(block, Picture))
-        others = Section(
+        rest = Section(
             classical.title, [block for block in classical.blocks if block is not picture]
         )
-        evidence[1], sections = models_section(results), [others, groups]
+        evidence, sections = [withheld, models], [rest, groups]
+    trust = trust_section(warnings, [*evidence, notes_section(results)])
     anchor = f"survey-{results.name}" if beside else "survey"
-    heading = results.name, results.classical.counts.simulated, lead.sentence
-    every = [trust_section(warnings, evidence), *filter(None, sections)]
-    return Chapter(*heading, len(warnings), anchor).filled(lead.basis, picture, every)
+    return Chapter(results.name, counts.simulated, sentence, len(warnings), anchor).filled(
+        basis, picture, [trust, *filter(None, sections)]
+    )

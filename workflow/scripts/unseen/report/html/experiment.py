@@ -2,33 +2,39 @@
 
 from pathlib import Path
 
-import pandas as pd
+from unseen.report.html.sections import (
+    Block,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+    Warnings,
+    with_headings,
+)
+from unseen.storage.derived_files import read_csv
 
-from unseen.report.html.sections import Block, Paragraph, Picture, Section, Table, Warnings
-
-_HEADINGS = {
-    "target": "Estimate of",
-    "estimator": "Estimator",
-    "measure": "Measure",
-    "value": "Value",
-    "mc_error": "Monte Carlo error",
-    "replicates": "Surveys",
-}
 _TARGETS = {"richness": "richness", "richness_sampled": "richness at the sampled sites"}
 
 
 def experiment_section(results: Path) -> Section | None:
+    """The section, if the folder `results` holds an experiment."""
     folder = results / "simulation"
     if not (folder / "summary.csv").exists():
         return None
-    summary, replicates = (
-        pd.read_csv(folder / f"{name}.csv") for name in ("summary", "replicates")
+    summary, replicates = read_csv(folder / "summary.csv"), read_csv(folder / "replicates.csv")
+    table = with_headings(
+        summary.replace({"target": _TARGETS}),
+        target="Estimate of",
+        estimator="Estimator",
+        measure="Measure",
+        value="Value",
+        mc_error="Monte Carlo error",
+        replicates="Surveys",
     )
-    table = summary.replace({"target": _TARGETS})[list(_HEADINGS)].rename(columns=_HEADINGS)
-    design = replicates.iloc[0]
+    richness = replicates["true_richness"][0]
     blocks: list[Block] = [
         Paragraph(
-            f"{replicates['replicate'].nunique():,} surveys of {design['true_richness']:,} species "
+            f"{replicates['replicate'].nunique():,} surveys of {richness:,} species "
             "were simulated, and each was fitted by maximum likelihood. The results show how the "
             "estimators behave when the occupancy model is true. They use no survey above."
         ),

@@ -1,7 +1,6 @@
 """A survey's results, from the files that the workflow's jobs have written."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,25 +24,34 @@ def load_results(
     analyses: Sequence[str],
     further: Sequence[str],
 ) -> SurveyResults:
-    """From the survey's folder `home`, for a description that is to be written to `folder`."""
-    loaders: dict[str, Callable[[], Any]] = {
-        THE_ANSWER: partial(load_answer, home, data, [*analyses, *further]),
-        **{name: partial(load_fit, home / name, data) for name in analyses},  # type: ignore[arg-type]
-        **{name: partial(load_comparison, home / name) for name in further if name == GROUPS},
-    }
-    found, withheld = {}, {}
-    for name, load in loaders.items():
+    """Load what the workflow has stored of one survey.
+
+    Parameters
+    ----------
+    home, folder
+        The survey's folder of results, and where its description is to be written.
+    data, classical
+        The survey, and the options of its classical estimates.
+    analyses, further
+        The names of its analyses, and which of `groups`, `strata` and `sensitivity` it has.
+
+    Returns
+    -------
+    SurveyResults
+        With the reason for each result that was withheld.
+    """
+    withheld: dict[str, str] = {}
+
+    def attempt(name: str, load: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            found[name] = load()
+            return load(*arguments)
         except WITHHELD as error:
             withheld[name] = reason_of(error)
-    return SurveyResults(
-        home.name,
-        folder,
-        found.get(THE_ANSWER),
-        estimate_classical(data, classical, everything=True),
-        {name: found[name] for name in analyses if name in found},
-        withheld,
-        home,
-        [name for name in further if name != GROUPS or name in found],
-    )
+
+    answer = attempt(THE_ANSWER, load_answer, home, data, [*analyses, *further])
+    fits = {name: fit for name in analyses if (fit := attempt(name, load_fit, home / name, data))}
+    further = [
+        name for name in further if name != GROUPS or attempt(name, load_comparison, home / name)
+    ]
+    estimates = estimate_classical(data, classical, everything=True)
+    return SurveyResults(home.name, folder, answer, estimates, fits, withheld, home, further)

@@ -1,16 +1,17 @@
 """A methods paragraph for a manuscript, written from what was really fitted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 from unseen import __version__
 from unseen.analysis.site_fit import second_fit
 from unseen.engines.fit import Fit
 from unseen.model.groups import DESCRIPTION as OF_GROUPS
 from unseen.model.site_variation import DESCRIPTION
-from unseen.report.html.sections import Items, Paragraph, Section
+from unseen.report.formatting import about
+from unseen.report.html.sections import Block, Items, Paragraph, Section
 from unseen.report.html.survey import SurveyResults
 from unseen.report.season_sentences import trend_sentence
-from unseen.report.sentences import about, divergences, other_counts
+from unseen.report.sentences import describe_diagnostics, other_counts
 
 _REFERENCES = {
     "Broms et al. 2015": "Broms, K. M., M. B. Hooten, and R. M. Fitzpatrick. 2015. Accounting for "
@@ -43,52 +44,31 @@ _REFERENCES = {
     "repeated presence–absence data or point counts. Ecology 84:777–790.",
 }
 _SITE_EFFECTS = "Each site had a normal effect on the logits of {}, which all species shared."
-_STRATA = f"The strata were fitted as groups, each with its own sampling share. {OF_GROUPS}"
-_FIELD = (
-    "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
-    "approximated by its leading eigenvectors."
-)
-_CROWDING = (
-    "Presences at the sampled sites allowed for a species being easier to detect where it is more "
-    "abundant (after Royle and Nichols 2003), with geometric abundances whose scale was estimated "
-    "from the numbers of detections."
-)
-_SEASONS = (
-    "Logit occupancy had a linear trend of each species' own, logit detection a shared one, and "
-    "both a normal effect of each season. From one season to the next, a site kept a species' "
-    "state with a chance of that species' own, and was otherwise drawn afresh. The trend in "
-    "richness is the least-squares slope of the number of species at all the sites."
-)
 
 
-def methods_section(fits: Mapping[str, Fit], of_tables: Sequence[str] = ()) -> Section:
-    paragraph = _paragraph(fits, of_tables)
-    return Section("Methods", [Paragraph(paragraph), cited_in(paragraph)])
-
-
-def cited_in(paragraph: str) -> Items:
-    return Items([reference for key, reference in _REFERENCES.items() if key in paragraph])
-
-
-def _paragraph(fits: Mapping[str, Fit], of_tables: Sequence[str]) -> str:
+def methods_section(fits: Mapping[str, Fit], of_tables: Iterable[str] = ()) -> Section:
+    """The methods of the first of `fits`, with any sentences `of_tables` and the other models."""
     fit = next(iter(fits.values()))
-    sentences = [
-        _design(fit),
-        f"We estimated the richness of {fit.model.scope} with {fit.model.preset.description}.",
-        *_effects(fit),
-        *([DESCRIPTION] if fit.model.community.shift else []),
-        *(_bayesian(fit) if fit.draws else _likelihood(fit)),
-        _result(fit),
-        *of_tables,
-    ]
-    others = [
+    others = dict.fromkeys(
         other.model.preset.description + ("" if other.draws else ", by maximum likelihood")
         for other in fits.values()
         if (other.model.name, not other.draws) != (fit.model.name, not fit.draws)
-    ]
-    if others:
-        sentences.append(f"For comparison we also fitted {'; and '.join(dict.fromkeys(others))}.")
-    return " ".join([*sentences, f"Calculations used the software unseen, version {__version__}."])
+    )
+    blocks = with_references(
+        _design(fit),
+        *_model(fit),
+        _bayesian(fit) if fit.draws else _likelihood(fit),
+        *_result(fit),
+        *of_tables,
+        *([f"For comparison we also fitted {'; and '.join(others)}."] if others else []),
+    )
+    return Section("Methods", blocks)
+
+
+def with_references(*sentences: str) -> list[Block]:
+    """A paragraph that ends with the software's version, and the references that it cites."""
+    text = f"{' '.join(sentences)} Calculations used the software unseen, version {__version__}."
+    return [Paragraph(text), Items([entry for key, entry in _REFERENCES.items() if key in text])]
 
 
 def _design(fit: Fit) -> str:
@@ -100,10 +80,8 @@ def _design(fit: Fit) -> str:
         visits += f" over {len(seasons.names)} seasons"
         assumed = assumed.replace("between visits", "within a season")
     elif most == 1:
-        visits, assumed = (
-            "once",
-            "none was misidentified, and count those that such visits can record",
-        )
+        visits = "once"
+        assumed = "none was misidentified, and count those that such visits can record"
     return (
         f"{'In a simulated survey, each' if survey.simulated else 'Each'} of {totals['sites']:,} "
         f"sites was visited {visits}, giving {totals['detections']:,} detections of "
@@ -111,76 +89,94 @@ def _design(fit: Fit) -> str:
     )
 
 
-def _result(fit: Fit) -> str:
+def _result(fit: Fit) -> Iterator[str]:
     richness = fit.estimates[fit.lead]
     if richness.centre is None:
-        return "Richness could not be estimated."
+        yield "Richness could not be estimated."
+        return
     kind = " (posterior median and central interval)" if fit.draws else ""
-    others = other_counts(fit) if fit.model.within else []
-    others += [trend_sentence(fit)] if fit.model.seasons else []
-    return " ".join(
-        [f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}.", *others]
-    )
+    yield f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}."
+    if fit.model.within:
+        yield from other_counts(fit)
+    if fit.model.seasons:
+        yield trend_sentence(fit)
 
 
-def _effects(fit: Fit) -> list[str]:
-    community = fit.model.community
-    each = ", separately in each stratum" if fit.model.strata else ""
+def _model(fit: Fit) -> Iterator[str]:
+    model, community = fit.model, fit.model.community
+    yield f"We estimated the richness of {model.scope} with {model.preset.description}."
+    yield community.shape.describe() + (", separately in each stratum." if model.strata else ".")
     slopes = "each species' own" if community.species_slopes else "shared"
-    return [
-        f"{community.shape.describe()}{each}.",
-        *(
-            f"Logit {process} also depended on {fit.options.formulas[process]}, with {slopes} "
-            "slopes."
-            for process, predictor in fit.model.design.predictors.items()
-            if predictor.slopes
-        ),
-        *[_STRATA] * bool(fit.model.grouping),
-        *[_SITE_EFFECTS.format(" and ".join(fit.model.processes))] * fit.model.has_site_effects,
-        *[_FIELD] * bool(fit.model.field),
-        *[_SEASONS] * bool(fit.model.seasons),
-    ]
+    for process, predictor in model.design.predictors.items():
+        if predictor.slopes:
+            yield (
+                f"Logit {process} also depended on {fit.options.formulas[process]}, with {slopes} "
+                "slopes."
+            )
+    if model.grouping:
+        yield f"The strata were fitted as groups, each with its own sampling share. {OF_GROUPS}"
+    if model.has_site_effects:
+        yield _SITE_EFFECTS.format(" and ".join(model.processes))
+    if model.field:
+        yield (
+            "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
+            "approximated by its leading eigenvectors."
+        )
+    if model.seasons:
+        yield (
+            "Logit occupancy had a linear trend of each species' own, logit detection a shared "
+            "one, and both a normal effect of each season. From one season to the next, a site "
+            "kept a species' state with a chance of that species' own, and was otherwise drawn "
+            "afresh. The trend in richness is the least-squares slope of the number of species at "
+            "all the sites."
+        )
+    if community.shift:
+        yield DESCRIPTION
 
 
-def methods_of_tables(results: SurveyResults) -> list[str]:
+def methods_of_tables(results: SurveyResults) -> Iterator[str]:
     """Sentences on the leading fit's tables of sites, if it has any."""
-    if not results.is_derived:
-        return []
-    again = bool(second_fit(results.lead))
-    return [
+    if not results.derived["draws"]:
+        return
+    refitted = second_fit(results.lead)
+    yield (
         "The accumulation curve (Dorazio et al. 2006) was derived from this model, and so were the "
         "richness of single sites and their similarity (Dice 1945)"
-        f"{', after fitting it again with site effects' * again}.",
-        *[_SITE_EFFECTS.format(" and ".join(results.lead.model.processes))] * again,
-        *[_CROWDING] * results.is_crowded,
-    ]
+        + (", after fitting it again with site effects." if refitted else ".")
+    )
+    if refitted:
+        yield _SITE_EFFECTS.format(" and ".join(results.lead.model.processes))
+    if results.derived.get("crowded"):
+        yield (
+            "Presences at the sampled sites allowed for a species being easier to detect where it "
+            "is more abundant (after Royle and Nichols 2003), with geometric abundances whose "
+            "scale was estimated from the numbers of detections."
+        )
 
 
-def _bayesian(fit: Fit) -> list[str]:
-    each, found = fit.model.parameters.values(), fit.diagnostics
-    priors = [f"{fit.model.richness.describe()} for richness"]
-    priors += dict.fromkeys(parameter.prior.describe(parameter.subject) for parameter in each)
+def _bayesian(fit: Fit) -> str:
+    priors = dict.fromkeys(
+        parameter.prior.describe(parameter.subject) for parameter in fit.model.parameters.values()
+    )
     chains, draws = fit.draws["richness"].shape
-    how = (
-        "Species' effects were integrated out numerically, and the remaining parameters "
+    sampler = (
+        "The undetected species were integrated out numerically, and all else sampled by "
+        "Hamiltonian"
+        if fit.effects
+        else "Species' effects were integrated out numerically, and the remaining parameters "
         "sampled by Markov chain"
     )
-    if fit.effects:
-        how = (
-            "The undetected species were integrated out numerically, and all else sampled by "
-            "Hamiltonian"
-        )
-    return [
-        f"The priors were {'; '.join(priors)}.",
-        f"{how} Monte Carlo ({chains} × {draws:,} draws; smallest effective sample size "
-        f"{found['ess_min']:,.0f}, largest R-hat {found['rhat_max']:.3f}{divergences(fit)})."
-        + ("" if found["converged"] else " The sampling did not converge."),
-    ]
+    return (
+        f"The priors were {fit.model.richness.describe()} for richness; {'; '.join(priors)}. "
+        f"{sampler} Monte Carlo ({chains} × {draws:,} draws; "
+        f"{describe_diagnostics(fit.diagnostics)})."
+        + ("" if fit.diagnostics["converged"] else " The sampling did not converge.")
+    )
 
 
-def _likelihood(fit: Fit) -> list[str]:
-    return [
+def _likelihood(fit: Fit) -> str:
+    return (
         "We maximised the likelihood conditional on the number of species detected, and took the "
         "interval from the profile of the full likelihood."
         + ("" if fit.diagnostics["converged"] else " The maximisation did not converge.")
-    ]
+    )

@@ -6,43 +6,46 @@ import pandas as pd
 
 from unseen.core.estimate import Estimate
 from unseen.engines.fit import Fit
-from unseen.report.html.sections import Picture, Section, Table, with_interval
-from unseen.report.html.survey import SIDE_BY_SIDE, SurveyResults
+from unseen.report.formatting import with_interval
+from unseen.report.html.lead import SIDE_BY_SIDE
+from unseen.report.html.sections import Picture, Section, Table
+from unseen.report.html.survey import SurveyResults
 
 _CENTRE = "posterior medians or maximum-likelihood estimates, with 95% intervals"
 _PLAIN_NAMES = {
     "omega": "Share of the candidate species that are present",
     "occupancy_mean": "Typical occupancy",
     "detection_mean": "Typical detection",
-    "occupancy_sd": "NormalMixture of occupancy among species",
-    "detection_sd": "NormalMixture of detection among species",
+    "occupancy_sd": "Spread of occupancy among species",
+    "detection_sd": "Spread of detection among species",
     "correlation": "Correlation of occupancy and detection",
     "occupancy_slope": "Slope of occupancy",
     "detection_slope": "Slope of detection",
-    "occupancy_slope_sd": "NormalMixture among species of the slope of occupancy",
-    "detection_slope_sd": "NormalMixture among species of the slope of detection",
-    "occupancy_site_sd": "NormalMixture of occupancy among sites",
-    "detection_site_sd": "NormalMixture of detection among sites",
-    "spatial_sd": "NormalMixture of the field",
+    "occupancy_slope_sd": "Spread among species of the slope of occupancy",
+    "detection_slope_sd": "Spread among species of the slope of detection",
+    "occupancy_site_sd": "Spread of occupancy among sites",
+    "detection_site_sd": "Spread of detection among sites",
+    "spatial_sd": "Spread of the field",
     "spatial_range": "Range of the field",
     "occupancy_trend": "Typical trend in occupancy",
-    "occupancy_trend_sd": "NormalMixture of that trend among species",
+    "occupancy_trend_sd": "Spread of that trend among species",
     "detection_trend": "Trend in detection",
     "memory_mean": "Typical chance that a site stays as it was",
-    "memory_sd": "NormalMixture of that chance among species",
-    "occupancy_season_sd": "NormalMixture of occupancy among seasons",
-    "detection_season_sd": "NormalMixture of detection among seasons",
+    "memory_sd": "Spread of that chance among species",
+    "occupancy_season_sd": "Spread of occupancy among seasons",
+    "detection_season_sd": "Spread of detection among seasons",
 }
 
 
 def models_table(fits: Mapping[str, Fit]) -> Table:
+    """A row for each fit's estimate of richness."""
     richness = pd.DataFrame(
         {
             "Analysis": name,
             "Richness of": fit.model.scope,
-            "Estimate": with_interval(fit.estimates["richness"], ",.0f"),
+            "Estimate": with_interval(fit.estimates["richness"]),
             "At the sampled sites": with_interval(
-                fit.estimates["richness_sampled"] if fit.model.repeat_visits else Estimate(), ",.0f"
+                fit.estimates["richness_sampled"] if fit.model.repeat_visits else Estimate()
             ),
             "Method": "Bayesian" if fit.draws else "maximum likelihood",
             "Converged": bool(fit.diagnostics["converged"]),
@@ -53,32 +56,31 @@ def models_table(fits: Mapping[str, Fit]) -> Table:
 
 
 def models_section(results: SurveyResults) -> Section | None:
-    is_led_by_one = not results.answer or bool(results.answer.fit)
-    if len(results.fits) <= is_led_by_one:
+    """The fits side by side, unless there is only the one that leads."""
+    if len(results.fits) <= results.is_led_by_fit:
         return None
     blocks = models_table(results.fits), Picture(results.folder / "richness.png", SIDE_BY_SIDE)
     return Section("Models side by side", blocks)
 
 
 def parameters_section(fits: Mapping[str, Fit]) -> Section | None:
-    columns = {name: _parameters(fit) for name, fit in fits.items()}
-    every = list(dict.fromkeys(key for column in columns.values() for key in column))
-    named = pd.DataFrame(columns).reindex(every).dropna(axis=1, how="all").rename_axis("Parameter")
+    """A column for each fit's community parameters."""
+    named = pd.DataFrame([*map(_parameters, fits.values())], list(fits)).T.dropna(axis=1, how="all")
     caption = (
         f"The community's parameters: {_CENTRE}. All but shares, correlations and ranges are on "
         "the logit scale. summary.csv has every one, under its name in the code."
     )
-    table = Table(named.reset_index(allow_duplicates=True), caption)
-    return Section("Parameters", [table]) if every else None
+    table = Table(named.reset_index(names="Parameter", allow_duplicates=True), caption)
+    return Section("Parameters", [table]) if len(named) else None
 
 
 def _parameters(fit: Fit) -> dict[str, str | None]:
     """An average's shapes have two dozen, which are left out."""
-    model, found = fit.model, {}
+    model, cells = fit.model, {}
     of_shapes = {parameter.name for parameter in model.community.shape.parameters if model.members}
     for name in (*model.richness.parameters, *model.parameters):
         quantity, bracket, label = name.partition("[")
         if quantity in _PLAIN_NAMES and name not in of_shapes:
             plain = _PLAIN_NAMES[quantity] + f": {label[:-1]}" * bool(bracket)
-            found[plain] = with_interval(fit.estimates[name], "z.2f")
-    return found
+            cells[plain] = with_interval(fit.estimates[name], "z.2f")
+    return cells

@@ -1,8 +1,6 @@
 """The page, and the chapters that it is made of."""
 
 from collections.abc import Sequence
-from functools import cache
-from importlib.resources import files
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,6 +8,17 @@ import jinja2
 
 from unseen import __version__
 from unseen.report.html.sections import Block, Section
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("unseen.report", "html"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["runs"] = lambda blocks: [
+    (kind.__name__, list(run)) for kind, run in groupby(blocks, type)
+]
 
 
 class Chapter(NamedTuple):
@@ -23,27 +32,12 @@ class Chapter(NamedTuple):
     html: str = ""
 
     def filled(self, basis: str, picture: Block, sections: Sequence[Section]) -> "Chapter":
-        article = _environment().get_template("blocks.html").module.article  # type: ignore[attr-defined]
+        """The same chapter, with the HTML of what its answer rests on and of its sections."""
+        article = _TEMPLATES.get_template("blocks.html").module.article  # type: ignore[attr-defined]
         return self._replace(html=str(article(self, basis, picture, sections)))
 
 
 def render_page(surveys: Sequence[Chapter], others: Sequence[Section] = ()) -> str:
-    page = _environment().get_template("page.html")
+    """The HTML of a page with the chapters of `surveys`, and then any `others`."""
+    page = _TEMPLATES.get_template("page.html")
     return page.render(surveys=surveys, others=others, version=__version__)
-
-
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(
-            lambda name: files("unseen.report.html").joinpath(name).read_text(encoding="utf-8")
-        ),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["runs"] = lambda blocks: [
-        (kind.__name__, list(run)) for kind, run in groupby(blocks, type)
-    ]
-    return environment

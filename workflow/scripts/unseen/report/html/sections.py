@@ -3,17 +3,20 @@
 import base64
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 from PIL import Image
 
 from unseen.core.estimate import SUMMARY, Estimate
+from unseen.report.formatting import with_interval
+from unseen.report.plots.captions import COVARIATE_FIGURES, SEASON_FIGURES, SITE_EFFECT_FIGURES
 
 _WIDEST = 1300  # pixels; a journal's column has about 1,000
 _COLOURS = 48
 _MOST_ROWS = 2000
+_CAPTIONS = COVARIATE_FIGURES | SITE_EFFECT_FIGURES | SEASON_FIGURES
 
 
 @dataclass(frozen=True)
@@ -87,27 +90,26 @@ class Section:
 
     title: str
     blocks: Sequence["Block"]
-    short: str = field(default="", kw_only=True)
+    short: str = ""
 
 
 Block = Paragraph | Warnings | Items | Table | Picture | Section
 
 
-def with_interval(estimate: Estimate, form: str) -> str | None:
-    """Its centre, and any interval in brackets."""
-    if estimate.centre is None:
-        return None
-    text = f"{estimate.centre:{form}}"
-    if estimate.lower is not None:
-        upper = "no bound" if estimate.upper is None else f"{estimate.upper:{form}}"
-        text += f" ({estimate.lower:{form}} to {upper})"
-    return text.replace("-", "−")
-
-
 def intervals(table: pd.DataFrame, form: str) -> pd.Series:
-    """The same for each row of a table of summaries."""
+    """`with_interval` for each row of a table of summaries."""
     rows = table[SUMMARY].itertuples(index=False)
     return pd.Series([with_interval(Estimate(*row), form) for row in rows], table.index, object)
+
+
+def figure_of(folder: Path, name: str) -> Picture:
+    """A figure of covariates, site effects or seasons in a fit's folder, with its caption."""
+    return Picture(folder / f"figures/{name}.png", _CAPTIONS[name])
+
+
+def with_headings(table: pd.DataFrame, **headings: str) -> pd.DataFrame:
+    """These columns of a table, in this order and under these headings."""
+    return table[list(headings)].rename(columns=headings)
 
 
 def _cell(value: object) -> str:

@@ -1,20 +1,31 @@
 """The report's sections on the species and on the sites."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from unseen.analysis.site_fit import second_fit
-from unseen.report.html.sections import Block, Paragraph, Picture, Section, Table, intervals
+from unseen.engines.fit import Fit
+from unseen.report.html.sections import (
+    Block,
+    Paragraph,
+    Section,
+    Table,
+    figure_of,
+    intervals,
+    with_headings,
+)
 from unseen.report.html.survey import SurveyResults
-from unseen.report.plots.captions import COVARIATE_FIGURES, SITE_EFFECT_FIGURES
 from unseen.report.sentences import describe_site_effects
 from unseen.storage.derived_files import read_table
 
 
 def species_section(results: SurveyResults) -> Section:
+    """Each detected species' detections, with what the leading fit says of it."""
     survey = results.lead.survey
     counts = {"Sites": (survey.counts > 0).sum(axis=1), "Detections": survey.counts.sum(axis=1)}
     table, caption = pd.DataFrame(counts, pd.Index(survey.species, name="Species")), ""
-    if results.is_derived:
+    if results.derived["draws"]:
         rows = read_table(results.home / "species.csv").set_index("species")
         for (stratum, quantity), of_quantity in rows.groupby(["stratum", "quantity"], sort=False):
             heading = str(quantity).capitalize() + f", {stratum}" * bool(stratum)
@@ -46,34 +57,37 @@ def species_section(results: SurveyResults) -> Section:
 
 
 def sites_section(results: SurveyResults) -> Section | None:
-    blocks: list[Block] = []
-    if results.is_derived and len(rows := read_table(results.home / "site_richness.csv")):
-        table = pd.DataFrame(
-            {"Site": rows["site"], "Detected": rows["observed"], "Present": intervals(rows, ",.0f")}
+    """The richness of single sites, and each fit's site effects."""
+    blocks = list(_site_blocks(results))
+    return Section("Sites", blocks) if blocks else None
+
+
+def _site_blocks(results: SurveyResults) -> Iterator[Block]:
+    if second := second_fit(results.lead):
+        yield _site_effects(
+            "Sites differ more than chance allows, so single sites' results use site effects.",
+            second,
+        )
+    if results.derived["draws"] and len(rows := read_table(results.home / "site_richness.csv")):
+        if results.derived.get("crowded"):
+            yield Paragraph(
+                "Sites' richness allows for species being harder to detect where they are few."
+            )
+        yield from results.pictures("site_richness", "similarity", "accumulation")
+        table = with_headings(rows, site="Site", observed="Detected").assign(
+            Present=intervals(rows, ",.0f")
         )
         caption = (
             f"The species at each site, with 95% intervals. {results.source_of('site_richness')}"
         )
-        listing = Table(table, caption, "Find a site")
-        if results.is_crowded:
-            text = "Sites' richness allows for species being harder to detect where they are few."
-            blocks.append(Paragraph(text))
-        blocks += [
-            *results.pictures("site_richness", "similarity", "accumulation"),
-            Section("Table of the sites", [listing]),
-        ]
-    if second := second_fit(results.lead):
-        text = "Sites differ more than chance allows, so single sites' results use site effects."
-        blocks.insert(0, Paragraph(" ".join([text, *describe_site_effects(second)])))
+        yield Section("Table of the sites", [Table(table, caption, "Find a site")])
     for name, fit in results.fits.items():
         if fit.model.has_site_effects:
-            blocks.append(
-                Paragraph(" ".join([f"The analysis {name}.", *describe_site_effects(fit)]))
-            )
-        if fit.model.has_site_effects and fit.options.has_map:
-            figures = results.home_of(name) / "figures"
-            blocks.append(Picture(figures / "map.png", COVARIATE_FIGURES["map"]))
-            blocks.append(
-                Picture(figures / "site_effects.png", SITE_EFFECT_FIGURES["site_effects"])
-            )
-    return Section("Sites", blocks) if blocks else None
+            yield _site_effects(f"The analysis {name}.", fit)
+            if fit.options.has_map:
+                yield figure_of(results.home_of(name), "map")
+                yield figure_of(results.home_of(name), "site_effects")
+
+
+def _site_effects(opening: str, fit: Fit) -> Paragraph:
+    return Paragraph(" ".join([opening, *describe_site_effects(fit)]))

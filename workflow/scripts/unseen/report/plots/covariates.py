@@ -16,6 +16,7 @@ from unseen.report.plots.style import (
     GREY,
     PAGE,
     PALE,
+    band,
     literal,
     new_figure,
     styled,
@@ -31,16 +32,19 @@ def covariate_figure(tables: CovariateTables, simulated: bool, name: str) -> Fig
     """One of `captions.COVARIATE_FIGURES`. If it can't be drawn, it says why."""
     if tables.predicted_richness.empty and (name == "map" or tables.responses.empty):
         return notice(" ".join(tables.warnings) or "There are no predictions.", simulated)
-    if tables.responses.empty and name != "map":
+    if name == "map":
+        return sites_map(
+            tables.predicted_richness, tables.axes, "Predicted species at a site", simulated
+        )
+    if tables.responses.empty:
         return notice("This fit has no covariates to respond to.", simulated)
-    plots = {"responses": responses_plot, "species_responses": species_plot, "map": map_plot}
-    return plots[name](tables, simulated)
+    return (responses_plot if name == "responses" else species_plot)(tables.responses, simulated)
 
 
 @styled
-def responses_plot(tables: CovariateTables, simulated: bool) -> Figure:
+def responses_plot(responses: pd.DataFrame, simulated: bool) -> Figure:
     """The typical species and each detected one along each covariate, and a site's richness."""
-    panels = list(tables.responses.groupby(["quantity", "covariate"], sort=False))
+    panels = list(responses.groupby(["quantity", "covariate"], sort=False))
     panels.sort(key=lambda panel: ["occupancy", "richness", "detection"].index(panel[0][0]))
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
@@ -52,40 +56,42 @@ def responses_plot(tables: CovariateTables, simulated: bool) -> Figure:
         height=2.0 * rows + 0.2,
     )
     for axes, ((quantity, covariate), table) in zip(grid, panels, strict=False):
-        typical, each = table[table["species"] == ""], table[table["species"] != ""]
-        x = _positions(typical)
-        curves = each["estimate"].to_numpy().reshape(-1, len(x))
+        typical, of_species = table[table["species"] == ""], table[table["species"] != ""]
+        is_categorical = typical["value"].isna().all()
+        x = np.arange(len(typical)) if is_categorical else typical["value"].to_numpy()
+        curves = of_species["estimate"].to_numpy().reshape(-1, len(x))
         curves = curves[:: 1 + len(curves) // _MOST_LINES]
         lines = [np.column_stack([x, curve]) for curve in curves]
         axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.3, alpha=0.45))
-        if typical["value"].isna().all():
+        if is_categorical:
             axes.vlines(x, typical["lower"], typical["upper"], color=BLUE, linewidth=2, zorder=3)
             axes.plot(x, typical["estimate"], "o", color=BLUE, markersize=5, zorder=4)
             names = [literal(name, 14) for name in typical["category"]]
             axes.set_xticks(x, names, rotation=90 if len("".join(names)) > 24 else 0)
             axes.set_xlim(-0.4, len(x) - 0.6)
         else:
-            axes.fill_between(
-                x, typical["lower"], typical["upper"], color=BLUE, alpha=0.3, lw=0, zorder=3
-            )
+            band(axes, x, typical, BLUE, alpha=0.3, zorder=3)
             axes.plot(x, typical["estimate"], color=BLUE, linewidth=1.8, zorder=4)
             axes.set_xlim(x[0], x[-1])
-        axes.set(xlabel=literal(covariate), ylabel=_LABELS[quantity])
-        axes.set_ylim(0, None if quantity == "richness" else 1)
+        axes.set(
+            xlabel=literal(covariate),
+            ylabel=_LABELS[quantity],
+            ylim=(0, None if quantity == "richness" else 1),
+        )
     for axes in grid[len(panels) :]:
         axes.set_axis_off()
     return figure
 
 
 @styled
-def species_plot(tables: CovariateTables, simulated: bool) -> Figure:
+def species_plot(responses: pd.DataFrame, simulated: bool) -> Figure:
     """A small chart with a 95% band for each species and covariate.
 
     They are drawn into one panel for each covariate, since hundreds of panels would take minutes.
     """
-    each = tables.responses[tables.responses["species"] != ""]
-    panels = list(each.groupby(["quantity", "covariate"], sort=False))
-    names = sorted(set(each["species"]))
+    of_species = responses[responses["species"] != ""]
+    panels = list(of_species.groupby(["quantity", "covariate"], sort=False))
+    names = sorted(set(of_species["species"]))
     shown = names[: _MOST_CELLS // len(panels)]
     rows = math.ceil(len(shown) / _CELLS_ACROSS)
     figure, grid = new_figure(
@@ -114,17 +120,7 @@ def _draw_cells(axes: Axes, curves: dict[str, pd.DataFrame]) -> None:
         frames.append([(column, 0.7 - row), (column, -row), (column + 0.9, -row)])
         bands.append(np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])]))
         lines.append(np.column_stack([x, middle]))
-        axes.text(column, 0.76 - row, literal(name, 16), size=4).set_in_layout(False)
+        axes.text(column, 0.76 - row, literal(name, 16), size=4, in_layout=False)
     axes.add_collection(PolyCollection(bands, facecolors=PALE, linewidths=0))
     axes.add_collection(LineCollection(lines, colors=BLUE, linewidths=0.7))
     axes.add_collection(LineCollection(frames, colors=GREY, linewidths=0.3))
-
-
-def map_plot(tables: CovariateTables, simulated: bool) -> Figure:
-    return sites_map(
-        tables.predicted_richness, tables.axes, "Predicted species at a site", simulated
-    )
-
-
-def _positions(curve: pd.DataFrame) -> np.ndarray:
-    return np.arange(len(curve)) if curve["value"].isna().all() else curve["value"].to_numpy()

@@ -2,11 +2,11 @@
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from unseen.core.survey import Survey
-from unseen.report.plots.style import SHADES, literal, new_figure, styled, whole_ticks
+from unseen.report.plots.style import SHADES, name_ticks, new_figure, styled, whole_ticks
 
 _MOST_NAMED = 20
 _MOST_CELLS = 500  # along each side, about what a column can print
@@ -14,7 +14,7 @@ _MOST_CELLS = 500  # along each side, about what a column can print
 
 @styled
 def detections_plot(survey: Survey) -> Figure:
-    """The visits with a detection, for each species at each site. None is white."""
+    """A figure of the visits of `survey` with a detection, by species and site. None is white."""
     figure, (axes,) = new_figure(simulated=survey.simulated, height=3.0)
     order = np.lexsort((survey.species, -survey.counts.sum(axis=1)))
     counts = survey.counts[order]
@@ -28,18 +28,19 @@ def detections_plot(survey: Survey) -> Figure:
     image = axes.imshow(
         np.ma.masked_equal(counts, 0),
         cmap=ListedColormap(shades),
-        norm=Normalize(0.5, counts.max() + 0.5),
+        vmin=0.5,
+        vmax=counts.max() + 0.5,
         aspect="auto",
         interpolation="nearest",
         extent=(0.5, sites + 0.5, species + 0.5, 0.5),
     )
-    figure.colorbar(image, label="Visits with a detection", ticks=whole_ticks())
-    axes.xaxis.set_major_locator(whole_ticks(5))
+    whole_ticks(figure.colorbar(image, label="Visits with a detection").ax.yaxis)
+    whole_ticks(axes.xaxis, 5)
     axes.set_xlabel("Site number")
     if species <= _MOST_NAMED:
-        axes.set_yticks(range(1, species + 1), [literal(survey.species[i], 20) for i in order])
+        name_ticks(axes.yaxis, range(1, species + 1), (survey.species[i] for i in order), 20)
     else:
-        axes.yaxis.set_major_locator(whole_ticks(8))
+        whole_ticks(axes.yaxis, 8)
         axes.set_ylabel("Species, from most to least detected")
     axes.spines[:].set_visible(True)
     return figure

@@ -9,6 +9,7 @@ from unseen.report.plots.style import (
     INK,
     PAGE,
     PALE,
+    legend_below,
     line_style,
     new_figure,
     styled,
@@ -19,26 +20,37 @@ from unseen.report.plots.style import (
 @styled
 def plan_plot(plan: Plan) -> Figure:
     """New species by sites, and the share seen by cost, with a line for each number of visits."""
-    simulated = plan.fit.survey.simulated
-    figure, (by_sites, by_cost) = new_figure(1, 2, simulated=simulated, width=PAGE, height=2.9)
+    figure, (by_sites, by_cost) = new_figure(
+        1, 2, simulated=plan.fit.survey.simulated, width=PAGE, height=2.9
+    )
     for index, (visits, designs) in enumerate(plan.designs.groupby("more_visits")):
-        style = line_style(index)
-        style["marker"] = "o" if len(designs) == 1 else ""
+        style: dict = line_style(index) | {"marker": "o" if len(designs) == 1 else ""}
         by_sites.plot(designs["more_sites"], designs["new_species"], label=f"{visits:,}", **style)
         by_cost.plot(designs["cost"], designs["share"], **style)
         if not visits:
-            bounds = designs["new_species_lower"], designs["new_species_upper"]
-            by_sites.fill_between(designs["more_sites"], *bounds, color=PALE, lw=0)
+            by_sites.fill_between(
+                "more_sites",
+                "new_species_lower",
+                "new_species_upper",
+                data=designs,
+                color=PALE,
+                lw=0,
+            )
     by_sites.set(xlabel="New sites", ylabel="New species", ylim=(0, None))
-    by_sites.xaxis.set_major_locator(whole_ticks())
+    whole_ticks(by_sites.xaxis)
     by_cost.axhline(plan.options.target_share, color=GREY, linewidth=0.6)
     if (best := plan.cheapest) and best["cost"] <= 2 * plan.designs["cost"].max():
-        label = "Cheapest to reach the target"
-        by_cost.plot(best["cost"], best["share"], "*", color=INK, markersize=9, label=label)
+        by_cost.plot(
+            best["cost"],
+            best["share"],
+            "*",
+            color=INK,
+            markersize=9,
+            label="Cheapest to reach the target",
+        )
         by_cost.legend(loc="lower right")
     by_cost.set(xlabel="Cost", ylabel="Share of species detected")
     by_cost.locator_params("x", nbins=5)
     by_cost.yaxis.set_major_formatter(PercentFormatter(1))
-    entries = by_sites.get_legend_handles_labels()
-    figure.legend(*entries, title="More visits to every site", loc="outside lower center", ncols=5)
+    legend_below(figure, 5, title="More visits to every site")
     return figure

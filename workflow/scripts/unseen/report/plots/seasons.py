@@ -1,5 +1,7 @@
 """Richness through time, and the species' trends."""
 
+import math
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,10 +11,11 @@ from unseen.report.plots.style import (
     BLUE,
     GREY,
     INK,
-    PALE,
     RED,
+    band,
     legend_above,
     literal,
+    name_ticks,
     new_figure,
     styled,
     whole_ticks,
@@ -23,36 +26,37 @@ _MOST_TICKS, _MOST_NAMED = 7, 30
 
 @styled
 def seasons_plot(fit: Fit, tables: SeasonTables) -> Figure:
+    """Richness in each season, and its forecast for the next."""
     seasons = fit.model.seasons
     assert seasons is not None
     figure, (axes,) = new_figure(simulated=fit.survey.simulated)
     richness = tables.seasons[tables.seasons["quantity"] == "richness"]
-    past, ahead, x = richness.iloc[:-1], richness.iloc[-1], seasons.surveyed
-    axes.fill_between(x, past["lower"], past["upper"], color=PALE, linewidth=0)
+    past, forecast, x = richness.iloc[:-1], richness.iloc[-1], seasons.surveyed
+    band(axes, x, past)
     axes.plot(x, past["median"], "o-", color=BLUE, label="Present")
     axes.plot(x, past["observed"], "x--", color=INK, linewidth=0.7, label="Detected")
-    axes.vlines(len(seasons), ahead["lower"], ahead["upper"], color=BLUE, linewidth=0.8)
-    axes.plot(len(seasons), ahead["median"], "o", color=BLUE, mfc="white", label="Forecast")
-    step = -(-len(x) // _MOST_TICKS)
+    axes.vlines(len(seasons), forecast["lower"], forecast["upper"], color=BLUE, linewidth=0.8)
+    axes.plot(len(seasons), forecast["median"], "o", color=BLUE, mfc="white", label="Forecast")
+    step = math.ceil(len(x) / _MOST_TICKS)
     names = [literal(name, 12) for name in seasons.names[::step]]
     axes.set_xticks(x[::step], names, rotation=90 if len("".join(names)) > 36 else 0)
-    axes.set(xlabel="Season", ylabel="Species at all the sites")
-    axes.set_ylim(bottom=0)
-    axes.yaxis.set_major_locator(whole_ticks())
+    axes.set(xlabel="Season", ylabel="Species at all the sites", ylim=(0, None))
+    whole_ticks(axes.yaxis)
     legend_above(axes)
     return figure
 
 
 @styled
 def species_trends_plot(fit: Fit, tables: SeasonTables) -> Figure:
+    """Each species' trend, coloured where its credible interval excludes 0."""
     trends = tables.species_trends
     trends = trends[trends["quantity"] == "trend"].sort_values("median", kind="stable")
-    rows, hidden = np.arange(len(trends), dtype=float), max(len(trends) - _MOST_NAMED, 0)
+    rows, hidden = np.arange(len(trends)), len(trends) - _MOST_NAMED
     named = np.minimum(rows, rows[::-1]) < _MOST_NAMED / 2
     # The unnamed are squeezed into the height of a few named ones.
     rows = (
-        np.cumsum(np.where(named, 1, min(8 / max(hidden, 1), 1)))
-        + (rows >= _MOST_NAMED / 2) * bool(hidden) / 2
+        np.cumsum(np.where(named, 1, 8 / max(hidden, 8)))
+        + (rows >= _MOST_NAMED / 2) * (hidden > 0) / 2
     )
     figure, (axes,) = new_figure(simulated=fit.survey.simulated, height=0.9 + 0.095 * rows[-1])
     colours = np.where(trends["upper"] < 0, RED, np.where(trends["lower"] > 0, BLUE, GREY)).tolist()
@@ -61,9 +65,6 @@ def species_trends_plot(fit: Fit, tables: SeasonTables) -> Figure:
     )
     axes.scatter(trends["median"], rows, np.where(named, 7, 1), colours)
     axes.axvline(0, color=INK, linewidth=0.6)
-    axes.set_yticks(rows[named], [literal(name, 24) for name in trends["species"][named]], size=6)
+    name_ticks(axes.yaxis, rows[named], trends["species"][named], 24, size=6)
     axes.set(xlabel="Change in logit occupancy a season", ylim=(0, rows[-1] + 1))
     return figure
-
-
-SEASON_PLOTS = {"seasons": seasons_plot, "species_trends": species_trends_plot}

@@ -3,14 +3,22 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
-from unseen.report.plots.style import GREY, line_style, literal, marker_style, new_figure, styled
+from unseen.report.plots.style import (
+    GREY,
+    legend_below,
+    line_style,
+    literal,
+    marker_style,
+    new_figure,
+    styled,
+)
 
 
 @styled
 def sensitivity_plot(table: pd.DataFrame) -> Figure:
-    """Posterior medians and 95% intervals, from `sensitivity_table`."""
+    """A figure of the medians and credible intervals in `table`, a `sensitivity_table`."""
     figure, (axes,) = new_figure(simulated=table["simulated"].any(), height=3)
     priors = table.groupby("prior", sort=False)
     # Priors stand a little apart on the log axis, so that their intervals don't hide each other.
@@ -23,10 +31,13 @@ def sensitivity_plot(table: pd.DataFrame) -> Figure:
     stated, detected = table["quadrats"][table["stated"]].iloc[0], table["detected"].iloc[0]
     axes.axvspan(stated * shifts[0] / 1.12, stated * shifts[-1] * 1.12, color="0.92", zorder=0)
     axes.axhline(detected, color=GREY, linewidth=0.6, zorder=1)
-    axes.set_title(f"{detected:,} detected (line); {stated:,} quadrats stated (band)")
-    axes.set(xscale="log", xlabel="Quadrats in the region")
-    axes.set_ylabel("Species (median and 95% interval)")
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.set(
+        title=f"{detected:,} detected (line); {stated:,} quadrats stated (band)",
+        xscale="log",
+        xlabel="Quadrats in the region",
+        ylabel="Species (median and 95% interval)",
+    )
+    axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    figure.legend(title="Prior on richness", loc="outside lower center", ncols=3)
+    legend_below(figure, 3, title="Prior on richness")
     return figure

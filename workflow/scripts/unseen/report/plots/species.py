@@ -7,10 +7,13 @@ from matplotlib.figure import Figure
 from unseen.analysis.derived.tables import Derived
 from unseen.report.plots.style import (
     PALE,
+    band,
     legend_above,
+    legend_below,
     line_style,
     literal,
     marker_style,
+    name_ticks,
     new_figure,
     styled,
 )
@@ -22,13 +25,20 @@ _MOST_CROSSES = 200
 
 @styled
 def community_plot(densities: pd.DataFrame, simulated: bool) -> Figure:
-    """A panel each for occupancy and detection, from `community_densities`."""
+    """A figure of `densities`, from `community_densities`: occupancy above, detection below.
+
+    `simulated` says whether to mark the data as simulated.
+    """
     figure, panels = new_figure(2, simulated=simulated, height=3.4)
     for axes, letter, (quantity, label) in zip(panels, "ab", _LABELS.items(), strict=True):
         curves = densities[densities["quantity"] == quantity]
         for index, (stratum, curve) in enumerate(curves.groupby("stratum", sort=False)):
-            name = literal(stratum, 14)
-            axes.plot(curve["probability"], curve["density"], label=name, **line_style(index))
+            axes.plot(
+                curve["probability"],
+                curve["density"],
+                label=literal(stratum, 14),
+                **line_style(index),
+            )
         if curves.empty:
             axes.text(0.5, 0.5, "No spread among species was estimated", ha="center")
         else:
@@ -47,7 +57,7 @@ def species_plot(derived: Derived, simulated: bool) -> Figure:
     table = derived.species.pivot(index=["stratum", "species"], columns="quantity")
     strata = {str(name): part.droplevel(0) for name, part in table.groupby(level=0)}
     if len(table) <= _MOST_NAMED * min(len(strata), 2):
-        return _by_name(strata, simulated)
+        return _by_name(table, strata, simulated)
     if "detection" not in table["estimate"]:
         return _by_rank(table.xs("occupancy", axis=1, level="quantity"), simulated)
     figure, (axes,) = new_figure(simulated=simulated, height=3.1)
@@ -64,8 +74,12 @@ def species_plot(derived: Derived, simulated: bool) -> Figure:
             label=literal(stratum, 14),
             **marker_style(index),
         )
-    axes.set(xlabel=_LABELS["occupancy"], ylabel=_LABELS["detection"])
-    axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
+    axes.set(
+        xlabel=_LABELS["occupancy"],
+        ylabel=_LABELS["detection"],
+        xlim=(-0.02, 1.02),
+        ylim=(-0.02, 1.02),
+    )
     if len(strata) > 1:
         legend_above(axes, handles=axes.lines)
     return figure
@@ -74,28 +88,36 @@ def species_plot(derived: Derived, simulated: bool) -> Figure:
 def _by_rank(table: pd.DataFrame, simulated: bool) -> Figure:
     figure, (axes,) = new_figure(simulated=simulated)
     table, rank = table.sort_values("estimate", ascending=False), np.arange(len(table)) + 1
-    axes.fill_between(rank, table["lower"], table["upper"], color=PALE, lw=0)
+    band(axes, rank, table)
     axes.plot(rank, table["estimate"], **line_style(0))
     axes.set(xlabel="Species, commonest first", ylabel="Probability of a record", ylim=(0, 1.02))
     return figure
 
 
-def _by_name(strata: dict[str, pd.DataFrame], simulated: bool) -> Figure:
-    occupancy = pd.concat([part["estimate"]["occupancy"] for part in strata.values()], axis=1)
-    names = occupancy.mean(axis=1).sort_values(kind="stable").index
+def _by_name(table: pd.DataFrame, strata: dict[str, pd.DataFrame], simulated: bool) -> Figure:
+    names = (
+        table["estimate", "occupancy"].groupby("species").mean().sort_values(kind="stable").index
+    )
     height = 1.1 + len(names) * (0.07 + 0.05 * len(strata))
-    shown = [name for name in _LABELS if name in next(iter(strata.values()))["estimate"]]
+    shown = [name for name in _LABELS if name in table["estimate"]]
     figure, panels = new_figure(1, len(shown), simulated=simulated, height=height, sharey=True)
     for axes, quantity in zip(panels, shown, strict=True):
         for index, (stratum, part) in enumerate(strata.items()):
             rows = part.loc[names].xs(quantity, axis=1, level="quantity")
-            place = np.arange(len(names)) + 0.7 * ((index + 0.5) / len(strata) - 0.5)
-            style, name = marker_style(index), literal(stratum, 14)
-            axes.hlines(place, rows["lower"], rows["upper"], color=style["color"], lw=0.6)
-            axes.plot(rows["estimate"], place, linestyle="", markersize=2.5, label=name, **style)
+            positions = np.arange(len(names)) + 0.7 * ((index + 0.5) / len(strata) - 0.5)
+            style = marker_style(index)
+            axes.hlines(positions, rows["lower"], rows["upper"], color=style["color"], lw=0.6)
+            axes.plot(
+                rows["estimate"],
+                positions,
+                linestyle="",
+                markersize=2.5,
+                label=literal(stratum, 14),
+                **style,
+            )
         axes.set(xlabel=quantity.capitalize(), xlim=(-0.03, 1.03), ylim=(-0.7, len(names) - 0.3))
         axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-    panels[0].set_yticks(range(len(names)), [literal(name, 22) for name in names])
+    name_ticks(panels[0].yaxis, range(len(names)), names, 22)
     if len(strata) > 1:
-        figure.legend(handles=panels[0].lines, loc="outside lower center", ncols=3)
+        legend_below(figure, 3, panels[0].lines)
     return figure

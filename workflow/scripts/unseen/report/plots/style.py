@@ -4,15 +4,17 @@ Decorate a plotting function with `styled`, start it with `new_figure`, and pass
 came from a user through `literal`. Nothing here touches pyplot.
 """
 
-import functools
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import matplotlib.style
+import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -22,19 +24,12 @@ from unseen.core.files import StrPath, write_bytes
 COLUMN, PAGE = 3.35, 6.9
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, RED, GREEN = "#0072B2", "#D55E00", "#009E73"
 INK, GREY, PALE = "#1A1A1A", "#767676", "#C6DBEA"
 # Its lightness rises steadily, so it survives a greyscale print.
 SHADES = "cividis"
 
-_COLOURS = (BLUE, RED, GREEN, INK, PURPLE, ORANGE, SKY)
+_COLOURS = (BLUE, RED, GREEN, INK, "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "os^Dv<>P"
 _SETTINGS = {
@@ -59,19 +54,12 @@ _SETTINGS = {
 # Without a date, the same figure is the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "png": {"Software": None}}
 
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def styled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Run a function in our style, whatever the user's own, and leave theirs as it was."""
-
-    @functools.wraps(function)
-    def in_style(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        with matplotlib.style.context(["default", _SETTINGS]):
-            return function(*args, **kwargs)
-
-    return in_style
+def styled(function: _Function) -> _Function:
+    """Return `function`, made to run in our style and to leave the user's own as it was."""
+    return matplotlib.style.context(["default", _SETTINGS])(function)
 
 
 def new_figure(
@@ -83,7 +71,24 @@ def new_figure(
     height: float = 2.5,
     **grid: Any,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure and its panels, row by row. `grid` goes to `Figure.subplots`."""
+    """Start a figure.
+
+    Parameters
+    ----------
+    rows, columns
+        The grid of panels.
+    simulated
+        Whether to mark the data as simulated.
+    width, height
+        In inches.
+    **grid
+        Passed to `Figure.subplots`.
+
+    Returns
+    -------
+    figure, panels
+        The panels are listed row by row.
+    """
     figure = Figure(figsize=(width, height), layout="constrained")
     if simulated:
         figure.suptitle("Simulated data", x=0.99, ha="right", size=7, weight="bold", color=RED)
@@ -91,32 +96,63 @@ def new_figure(
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """The look of one of several lines. It differs by more than colour."""
+    """The colour and dashes of line number `index`, as keywords for `Axes.plot`."""
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def marker_style(index: int) -> dict[str, Any]:
-    """The look of one of several sets of points. It differs by more than colour."""
+    """The colour and marker of set of points number `index`, as keywords for `Axes.plot`."""
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
 def legend_above(axes: Axes, columns: int = 3, **settings: Any) -> None:
     """A legend over a panel, where it hides nothing."""
-    spacing: dict[str, Any] = {"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.4}
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, **spacing, **settings)
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        borderaxespad=0.2,
+        columnspacing=1.2,
+        handletextpad=0.4,
+        **settings,
+    )
 
 
-def whole_ticks(most: int = 6) -> MaxNLocator:
-    """Round ticks for an axis of counts."""
-    return MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+def legend_below(
+    figure: Figure, columns: int, handles: Sequence[Artist] = (), **settings: Any
+) -> None:
+    """Put a legend with so many `columns` under `figure`, passing on any other `settings`.
+
+    It shows the `handles`, or else whatever has a label in the first panel.
+    """
+    handles = handles or figure.axes[0].get_legend_handles_labels()[0]
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, **settings)
+
+
+def band(axes: Axes, x: Any, table: pd.DataFrame, color: str = PALE, **style: Any) -> None:
+    """Shade the intervals of a table with the columns `lower` and `upper`."""
+    lower, upper = table[["lower", "upper"]].to_numpy(float).T
+    axes.fill_between(x, lower, upper, color=color, linewidth=0, **style)
+
+
+def whole_ticks(axis: Axis, most: int = 6) -> None:
+    """Give an axis of counts round ticks."""
+    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
 
 
 def literal(text: object, longest: int = 32) -> str:
-    """A user's text on one line, shortened to fit, and never read as a formula."""
+    """A user's `text` on one line, cut to `longest` characters, and never read as a formula."""
     line = " ".join(str(text).split())
     if len(line) > longest:
         line = f"{line[: longest - 9]}…{line[-8:]}"
     return line.replace("$", r"\$")
+
+
+def name_ticks(
+    axis: Axis, positions: Any, names: Iterable[object], longest: int, **style: Any
+) -> None:
+    """Put a user's names along an axis."""
+    axis.set_ticks(positions, [literal(name, longest) for name in names], **style)
 
 
 @styled
@@ -133,7 +169,7 @@ def figure_bytes(figure: Figure, kind: str = "png", dpi: int = 300) -> bytes:
 
 
 def save_figure(figure: Figure, *paths: StrPath) -> None:
-    """Write a figure to each path, as its suffix says. A path with none gets a PNG and a PDF."""
+    """Write `figure` to each of `paths`, as its suffix says. One with none gets a PNG and a PDF."""
     for path in map(Path, paths):
         for target in [path] if path.suffix else map(path.with_suffix, (".png", ".pdf")):
             write_bytes(figure_bytes(figure, target.suffix[1:]), target)
