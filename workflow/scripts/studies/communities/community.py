@@ -13,8 +13,8 @@ from unseen.core.survey import Survey
 
 SHARES = (0.1, 0.2, 0.5)
 FEWEST_SITES = 6
-# A census is surveyed by so many visits, each of which finds an individual with this chance.
-CENSUS_VISITS, CENSUS_CHANCE = 3, 0.3
+# A census is surveyed by so many visits, each detecting an individual with this probability.
+CENSUS_VISITS, CENSUS_DETECTION = 3, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class RealCommunity:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        """From census.csv and sites.csv, or detections.csv and visits.csv.
+        """Read census.csv and sites.csv in `folder`, or else detections.csv and visits.csv.
 
         Of several seasons, the first with most sites is taken.
         """
@@ -55,6 +55,7 @@ class RealCommunity:
 
     @property
     def sites(self) -> int:
+        """The number of all its sites."""
         return self.counts.shape[1]
 
     @property
@@ -63,11 +64,12 @@ class RealCommunity:
         return [size for share in SHARES if (size := round(share * self.sites)) >= FEWEST_SITES]
 
     def survey(self, size: int, rng: np.random.Generator) -> Survey:
+        """A survey of `size` sites, which `rng` draws without replacement."""
         drawn = rng.choice(self.sites, size, replace=False)
         counts = self.counts[:, drawn]
         if self.visits is None:
             visits = np.full(size, CENSUS_VISITS)
-            counts = rng.binomial(CENSUS_VISITS, 1 - (1 - CENSUS_CHANCE) ** counts)
+            counts = rng.binomial(CENSUS_VISITS, 1 - (1 - CENSUS_DETECTION) ** counts)
         else:
             visits = self.visits[drawn]
         found = np.flatnonzero(counts.any(axis=1))

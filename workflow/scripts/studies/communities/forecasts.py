@@ -41,16 +41,34 @@ COLUMNS = [
 def forecast_community(
     community: RealCommunity, options: CommunitiesOptions, replicates: Iterable[int]
 ) -> pd.DataFrame:
-    """One row for each estimator on each survey. A fit that crashes has a row with its error."""
+    """Survey parts of a community, and forecast the species that the other sites would add.
+
+    Parameters
+    ----------
+    community
+        The real community.
+    options
+        The study's seed, and the draws of each fit.
+    replicates
+        The numbers of the surveys to make at each size.
+
+    Returns
+    -------
+    DataFrame
+        One row for each estimator on each survey. A fit that crashes has a row with its error.
+    """
     rows = []
     with threadpool_limits(1):
         for size, replicate in product(community.sizes, replicates):
             rng = stream_for(options.seed, f"{community.name} {size}", replicate)
             survey = community.survey(size, rng)
-            new = len(community.counts) - survey.detected
-            about = dict(
-                zip(COLUMNS, (community.name, size, replicate, survey.detected, new), strict=False)
-            )
+            about = {
+                "community": community.name,
+                "sites": size,
+                "replicate": replicate,
+                "detected": survey.detected,
+                "new_species": len(community.counts) - survey.detected,
+            }
             rows += [about | row for row in _forecasts(community, survey, options.draws, rng)]
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -59,26 +77,26 @@ def _forecasts(
     community: RealCommunity, survey: Survey, draws: int, rng: np.random.Generator
 ) -> Iterator[dict[str, Any]]:
     quadrats = community.sites if community.visits is None else None
-    more = community.sites - len(survey.sites)
+    more_sites = community.sites - len(survey.sites)
     shared = FitOptions(draws=draws, chains=CHAINS, seed=int(rng.integers(2**31)))
     for name, model in ((AVERAGED, AVERAGED), (PAPERS, "finite" if quadrats else "dr2005")):
         try:
             fit = fit_model(build_model(survey, replace(shared, model=model, quadrats=quadrats)))
-            each = _draws_of_new_species(name, fit, more, rng)
+            by_estimator = _draws_of_new_species(name, fit, more_sites, rng)
         except Exception as error:
             yield {"estimator": name, "converged": 0, "error": repr(error)}
             continue
-        for label, new in each.items():
-            ends = np.quantile(new, [0.5, 0.025, 0.975], method="inverted_cdf")
-            yield _row(label, ends) | {"converged": int(fit.diagnostics["converged"])}
+        for label, new in by_estimator.items():
+            quantiles = np.quantile(new, [0.5, 0.025, 0.975], method="inverted_cdf")
+            yield _row(label, *quantiles) | {"converged": int(fit.diagnostics["converged"])}
     classical = estimate_classical(survey).estimates
     for name in CLASSICAL:
         bounds = classical[name].estimate, classical[name].lower, classical[name].upper
-        yield _row(name, [end and extrapolate(survey, end, more) for end in bounds])
+        yield _row(name, *(end and extrapolate(survey, end, more_sites) for end in bounds))
 
 
-def _row(estimator: str, ends: Iterable[float | None]) -> dict[str, Any]:
-    return {"estimator": estimator, **dict(zip(("estimate", "lower", "upper"), ends, strict=True))}
+def _row(estimator: str, estimate: Any, lower: Any, upper: Any) -> dict[str, Any]:
+    return {"estimator": estimator, "estimate": estimate, "lower": lower, "upper": upper}
 
 
 def _draws_of_new_species(
@@ -92,11 +110,11 @@ def _draws_of_new_species(
         forecast = Forecast.of(fit, rng)
         found = rng.binomial(forecast.missed.species, forecast.odds(0).found(more_sites))
         draws, new = dict(forecast.draws), forecast.per_draw(found)
-    each = {name: new}
+    by_estimator = {name: new}
     for index, shape in enumerate(fit.model.members):
-        each[f"{name}[{shape}]"] = new[draws[CHOICE] == index]
+        by_estimator[f"{name}[{shape}]"] = new[draws[CHOICE] == index]
     for label, allowance in ALLOWANCES.items() if SHIFT in draws else ():
         # The shift multiplies the undetected and is independent of the rest, so it can be rescaled.
         ratio = allowance.sd(fit.survey) / ALLOWANCE.sd(fit.survey)
-        each[label] = np.round(new * np.exp((ratio - 1) * draws[SHIFT]))
-    return each
+        by_estimator[label] = np.round(new * np.exp((ratio - 1) * draws[SHIFT]))
+    return by_estimator

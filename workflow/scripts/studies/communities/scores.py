@@ -24,20 +24,20 @@ def score_cells(forecasts: pd.DataFrame) -> pd.DataFrame:
     any miss, over the mean number of new species. A missing interval counts as not covering.
     """
     truth, lower, upper = (forecasts[key] for key in ("new_species", "lower", "upper"))
-    off = forecasts["estimate"] - truth
+    residual = forecasts["estimate"] - truth
     miss = (lower - truth).clip(lower=0) + (truth - upper).clip(lower=0)
     rows = forecasts.assign(
-        off=off,
-        squared=off**2,
+        residual=residual,
+        squared=residual**2,
         covered=miss == 0,
         too_low=truth > upper,
         score=upper - lower + _MISS_PENALTY * miss,
         failed=forecasts["converged"] == 0,
     )
     cells = rows.groupby([*_CELL, "estimator"], sort=False).agg(
-        surveys=("off", "count"),
+        surveys=("residual", "count"),
         new_species=("new_species", "mean"),
-        bias=("off", "mean"),
+        bias=("residual", "mean"),
         rmse=("squared", lambda squared: np.sqrt(squared.mean())),
         coverage=("covered", "mean"),
         too_low=("too_low", "mean"),
@@ -52,23 +52,19 @@ def score_cells(forecasts: pd.DataFrame) -> pd.DataFrame:
 
 def summarise_cells(cells: pd.DataFrame) -> pd.DataFrame:
     """One row an estimator. `error` and `interval_score` are geometric means over the cells."""
-    rows = [
-        {"estimator": name, **_overall(of_estimator)}
-        for name, of_estimator in cells.groupby("estimator", sort=False)
-    ]
-    return pd.DataFrame(rows)
-
-
-def _overall(cells: pd.DataFrame) -> dict[str, float]:
-    return {
-        "cells": len(cells),
-        "error": np.exp(np.log(cells["error"]).mean()),
-        "relative_bias": (cells["bias"] / cells["new_species"]).mean(),
-        "coverage": cells["coverage"].mean(),
-        "lowest_community": cells.groupby("community")["coverage"].mean().min(),
-        "interval_score": np.exp(np.log(cells["interval_score"]).mean()),
-        "unconverged": cells["unconverged"].sum(),
-    }
+    return pd.DataFrame(
+        {
+            "estimator": name,
+            "cells": len(rows),
+            "error": np.exp(np.log(rows["error"]).mean()),
+            "relative_bias": (rows["bias"] / rows["new_species"]).mean(),
+            "coverage": rows["coverage"].mean(),
+            "lowest_community": rows.groupby("community")["coverage"].mean().min(),
+            "interval_score": np.exp(np.log(rows["interval_score"]).mean()),
+            "unconverged": rows["unconverged"].sum(),
+        }
+        for name, rows in cells.groupby("estimator", sort=False)
+    )
 
 
 def cross_validate(cells: pd.DataFrame) -> pd.DataFrame:
@@ -87,7 +83,7 @@ def cross_validate(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def summarise_communities(forecasts: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The study's tables, by name."""
+    """The study's tables, by name, from the rows of all `forecasts`."""
     cells = score_cells(forecasts)
     tried, chosen = cells["estimator"].isin(ALLOWANCES), cross_validate(cells)
     shown = pd.concat([cells[~tried], chosen.assign(estimator="averaged, cross-validated")])

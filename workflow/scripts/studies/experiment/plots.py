@@ -8,7 +8,7 @@ from unseen.report.plots.distributions import distributions_plot
 
 
 def experiment_plot(replicates: pd.DataFrame) -> Figure:
-    """The sampling distributions of the two models' estimates of richness."""
+    """A figure of the two models' estimates of richness in `replicates`."""
     estimates = estimates_of_richness(replicates)
     draws = {
         "Detection only": estimates["logistic-normal"],

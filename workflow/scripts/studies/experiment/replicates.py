@@ -28,7 +28,7 @@ _COLUMNS = [
 
 
 def run_replicates(truth: SimulateOptions, replicates: Iterable[int]) -> pd.DataFrame:
-    """A row for each replicate and model, whatever became of the fit.
+    """A table of the numbered `replicates` of `truth`, with a row for each model, failed or not.
 
     A replicate's survey depends only on the seed and its own number.
     """

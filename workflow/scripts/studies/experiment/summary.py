@@ -32,7 +32,7 @@ class Measure(NamedTuple):
 
 
 def summarise_experiment(replicates: pd.DataFrame) -> pd.DataFrame:
-    """One row a measure. A fit that didn't converge counts like any other, and is noted.
+    """One row a measure of `replicates`. A fit that didn't converge counts, and is noted.
 
     One with no estimate is infinite in a median, and one with no interval misses the truth. Only
     bias and MSE must do without it, and their `replicates` then says so.
@@ -47,17 +47,23 @@ def summarise_experiment(replicates: pd.DataFrame) -> pd.DataFrame:
         fits, error = models[model], errors[target, estimator]
         truth, upper = fits[f"true_{target}"], fits[f"{column}_upper"].astype(float).fillna(np.inf)
         covered = (fits[f"{column}_lower"].astype(float) <= truth) & (truth <= upper)
+        coverage = _mean("coverage", covered)
         if target == "richness":
-            measures = [_median(estimates_of_richness(replicates)[model])]
+            median = _median(estimates_of_richness(replicates)[model])
+            measures = [median, coverage, _mean("converged", fits["converged"])]
         else:
-            measures = [_mean("bias", error), _mean("mse", error**2)]
-        measures.append(_mean("coverage", covered.astype(float)))
-        if target == "richness":
-            measures.append(_mean("converged", fits["converged"].astype(float)))
-        elif model == "logistic-normal":
-            measures += _ratios(error, errors)
-        labels = {"target": target, "estimator": estimator}
-        rows += [labels | measure._asdict() | {"note": _note(model, fits)} for measure in measures]
+            measures = [_mean("bias", error), _mean("mse", error**2), coverage]
+            if model == "logistic-normal":
+                measures += _ratios(error, errors)
+        rows += [
+            {
+                "target": target,
+                "estimator": estimator,
+                **measure._asdict(),
+                "note": _note(model, fits),
+            }
+            for measure in measures
+        ]
     return pd.DataFrame(rows).replace([np.inf, -np.inf], np.nan)
 
 
@@ -70,7 +76,7 @@ def estimates_of_richness(replicates: pd.DataFrame) -> dict[str, Floats]:
 
 
 def _mean(measure: str, values: pd.Series) -> Measure:
-    return Measure(measure, values.mean(), values.sem(), int(values.count()))
+    return Measure(measure, values.mean(), values.sem(), values.count())
 
 
 def _median(values: Floats) -> Measure:
@@ -86,15 +92,23 @@ def _median(values: Floats) -> Measure:
 def _ratios(error: pd.Series, errors: dict[tuple[str, str], pd.Series]) -> Iterator[Measure]:
     """An MSE over each of the occupancy model's, in the same surveys, by the delta method."""
     for other in ("dr2005", "dr2005-plugin"):
-        squares = pd.DataFrame({"top": error, "bottom": errors["richness_sampled", other]}) ** 2
-        top, bottom = (squares.dropna()[part] for part in ("top", "bottom"))
-        scale = bottom.mean() or np.nan
-        ratio = top.mean() / scale
-        yield Measure(f"mse over {other}", ratio, (top - ratio * bottom).sem() / scale, len(top))
+        numerator, denominator = (
+            (error**2)
+            .dropna()
+            .align((errors["richness_sampled", other] ** 2).dropna(), join="inner")
+        )
+        scale = denominator.mean() or np.nan
+        ratio = numerator.mean() / scale
+        yield Measure(
+            f"mse over {other}",
+            ratio,
+            (numerator - ratio * denominator).sem() / scale,
+            len(numerator),
+        )
 
 
 def _note(model: str, fits: pd.DataFrame) -> str:
-    failed, missing = int((~fits["converged"]).sum()), int(fits["richness"].isna().sum())
+    failed, missing = (~fits["converged"]).sum(), fits["richness"].isna().sum()
     if not failed:
         return ""
     return (

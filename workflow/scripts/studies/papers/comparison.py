@@ -78,6 +78,7 @@ def from_posterior(
 
 
 def design_numbers(name: str, survey: Survey, published: tuple[str, str, str]) -> Iterator[Claim]:
+    """The published numbers of species, sites and visits, beside the survey's own."""
     ours = {
         "species detected": survey.detected,
         "sites": len(survey.sites),
@@ -88,7 +89,7 @@ def design_numbers(name: str, survey: Survey, published: tuple[str, str, str]) -
 
 
 def comparison_table(paper: str, numbers: Iterable[Claim]) -> pd.DataFrame:
-    """The rows of comparison.csv."""
+    """The rows of comparison.csv for the published `numbers` of one `paper`."""
     return pd.DataFrame(
         {
             "paper": paper,

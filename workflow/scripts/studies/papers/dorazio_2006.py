@@ -52,6 +52,7 @@ class Community2006:
 
     @classmethod
     def fit(cls, name: str, survey: Survey) -> Self:
+        """Fit `survey`, whose `name` is 'birds' or 'butterflies'."""
         size = PUBLISHED[name].supercommunity
         fit = fit_survey(
             survey, FitOptions(model="supercommunity", supercommunity=size, draws=_DRAWS[name])
@@ -68,11 +69,16 @@ class Community2006:
         yield accumulation_plot(self.derived, survey, level=_LEVEL)
 
     def numbers(self) -> Iterator[Claim]:
+        """Each published number, with ours."""
         name, draws, ess = self.name, self.fitted.draws, self.fitted.diagnostics["ess_min"]
         yield from design_numbers(name, self.fitted.survey, _DESIGNS[name])
-        for (symbol, quantity, of), published in zip(_SUMMARIES, _PUBLISHED[name], strict=True):
+        for (symbol, quantity, statistic), published in zip(
+            _SUMMARIES, _PUBLISHED[name], strict=True
+        ):
             note = "" if symbol == "N" else _WHICH.format(np.median(draws[quantity]))
-            yield from_posterior(f"{name}: {symbol}", published, draws[quantity], of, ess, note)
+            yield from_posterior(
+                f"{name}: {symbol}", published, draws[quantity], statistic, ess, note
+            )
         richness = draws["richness"]
         if name == "birds":
             note = "The paper says that it is essentially zero."

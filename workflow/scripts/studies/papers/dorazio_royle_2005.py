@@ -75,6 +75,7 @@ class Paper2005:
 
     @classmethod
     def fit(cls, birds: Survey) -> Self:
+        """Make the four fits of `birds`."""
         options = (
             FitOptions(model="dr2005", printed_prior=True, draws=5000),
             FitOptions(model="dr2005", draws=5000),
@@ -106,6 +107,7 @@ class Paper2005:
         }
 
     def table_1(self) -> pd.DataFrame:
+        """The paper's Table 1, from our fits."""
         estimates, draws = self.mle.estimates, self.posterior()
         mle = {
             "alpha": estimates["occupancy_mean"],
@@ -118,12 +120,15 @@ class Paper2005:
         }
         return pd.DataFrame(
             {"parameter": name, "mle": mle[name].estimate, "mle_se": mle[name].se}
-            | {f"posterior_{of}": STATISTICS[of](draws[name]) for of in ("median", "mean", "sd")}
+            | {
+                f"posterior_{statistic}": STATISTICS[statistic](draws[name])
+                for statistic in ("median", "mean", "sd")
+            }
             for name in _TABLE_1
         )
 
     def figures(self, replicates: pd.DataFrame) -> Iterator[Figure]:
-        """Figures 1 to 6."""
+        """Figures 1 to 6, the last from the experiment's `replicates`."""
         birds, draws = self.printed.survey, self.posterior()
         options = DerivedOptions(plug_in=True, similarity_to=birds.sites[9])
         derived = derive(self.printed, options, draws=4000)
@@ -136,13 +141,10 @@ class Paper2005:
         yield experiment_plot(replicates)
 
     def numbers(self) -> Iterator[Claim]:
-        """All but the experiment's."""
+        """Each published number but the experiment's, with ours."""
         yield from design_numbers("birds", self.mle.survey, ("75", "50", "11"))
-        draws, exact, ess = (
-            self.posterior(),
-            self.posterior(True),
-            self.printed.diagnostics["ess_min"],
-        )
+        draws, exact = self.posterior(), self.posterior(exact=True)
+        ess = self.printed.diagnostics["ess_min"]
 
         def posterior(name: str, statistic: str, published: str) -> Claim:
             value = STATISTICS[statistic](exact[name])
@@ -166,7 +168,10 @@ class Paper2005:
 
 
 def experiment_numbers(summary: pd.DataFrame, options: ExperimentOptions) -> Iterator[Claim]:
-    """The paper's 200 surveys had Monte Carlo error too, which is scaled from ours."""
+    """The experiment's published numbers, with those of our `summary` of a run with `options`.
+
+    The paper's 200 surveys had Monte Carlo error too, which is scaled from ours.
+    """
     paper, measures = ExperimentOptions(), summary.set_index(["target", "estimator", "measure"])
     changed = sorted(
         options.changed().keys() - {"in_default_run", "replicates", "batch_size", "seed"}

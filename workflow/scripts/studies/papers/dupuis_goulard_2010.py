@@ -42,6 +42,7 @@ _SWAPPED = " It keeps that paper's alpha and beta, which are the reverse of its 
 
 
 def numbers(comparison_2005: pd.DataFrame) -> Iterator[Claim]:
+    """Each published number, with ours from `comparison_2005` where the paper quotes the birds."""
     for name, values in _MONTECH.items():
         for statistic, value in zip(("mean", "2.5% bound", "97.5% bound"), values, strict=True):
             yield Claim(f"Montech, {name}, posterior {statistic}", value, note=_NOT_PUBLIC)

@@ -32,14 +32,15 @@ def make_landscape(
     return table
 
 
-def make_field(table: pd.DataFrame, reach: float, rng: np.random.Generator) -> Floats:
+def make_field(table: pd.DataFrame, field_range: float, rng: np.random.Generator) -> Floats:
     """A Matérn 3/2 field of variance 1 at the table's x and y, as a sum of random waves."""
     frequencies = rng.standard_normal((2, _FIELD_WAVES)) / np.sqrt(rng.chisquare(3, _FIELD_WAVES))
-    phases = table[["x", "y"]].to_numpy() @ frequencies * (math.sqrt(12) / reach)
+    phases = table[["x", "y"]].to_numpy() @ frequencies * (math.sqrt(12) / field_range)
     cosines, sines = rng.standard_normal((2, _FIELD_WAVES))
     return (np.cos(phases) @ cosines + np.sin(phases) @ sines) / math.sqrt(_FIELD_WAVES)
 
 
 def standardised(values: Floats, sampled: int | None = None) -> Floats:
+    """`values` with mean 0 and standard deviation 1 over the first `sampled`, rounded."""
     surveyed = values[:sampled]
     return np.round((values - surveyed.mean()) / surveyed.std(ddof=1), _DECIMALS)

@@ -46,15 +46,16 @@ class Simulation:
 
     @property
     def richness_sampled(self) -> int:
+        """The number of species that are present at the sampled sites."""
         return int(self.present.any(axis=1).sum())
 
     def truth(self, options: SimulateOptions) -> dict[str, Any]:
-        """The options that made it, and the true richness of its sites."""
+        """The `options` that made it and the true richness of its sites, for truth.json."""
         seasons = {} if self.by_season is None else {"richness_by_season": self.by_season.tolist()}
         return asdict(options) | {"richness_sampled": self.richness_sampled} | seasons
 
     def survey(self) -> Survey:
-        """What the surveyor brings home."""
+        """The survey of the species that were detected."""
         detected = self.counts.any(axis=1)
         if not detected.any():
             raise InputError("No species was detected. Raise richness, the means or the effort.")
@@ -80,14 +81,27 @@ class Simulation:
 
 
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
-    """Names that sort in their numeric order."""
+    """`count` names that start with `prefix`, and sort in their numeric order."""
     return tuple(f"{prefix}_{number:0{len(str(count))}d}" for number in range(1, count + 1))
 
 
 def simulate_community(
     options: SimulateOptions, rng: np.random.Generator | None = None
 ) -> Simulation:
-    """Draw a community and survey it. `rng`, if given, takes the place of the seed."""
+    """Draw a community from the occupancy model, and survey it.
+
+    Parameters
+    ----------
+    options
+        The true parameters and the design.
+    rng
+        If given, it takes the place of the options' seed.
+
+    Returns
+    -------
+    Simulation
+        The truth. Its `survey` is what was detected.
+    """
     rng = rng or np.random.default_rng(options.seed)
     sites = np.array(options.by_stratum("sites"))
     stratum = np.repeat(np.arange(len(sites)), sites)
@@ -125,25 +139,30 @@ def _visit_by_visit(
         if name not in table:
             by_visit[name] = standardised(rng.standard_normal(len(site)))
 
-    def effect(process: str, covariates: pd.DataFrame) -> Floats:
+    def covariate_effects(process: str, covariates: pd.DataFrame) -> Floats:
         means = getattr(options, f"{process}_slopes") or {}
         sds = [(getattr(options, f"{process}_slope_sds") or {}).get(name, 0) for name in means]
         slopes = rng.normal(list(means.values()), sds, (options.richness, len(means)))
         return slopes @ covariates[list(means)].to_numpy(float).T
 
-    def shared(sd: float, count: int) -> Floats:
+    def random_effects(sd: float, count: int) -> Floats:
         return rng.normal(0, sd, count) if sd else np.zeros(count)
 
-    logits = occupancy + effect("occupancy", table) + shared(options.occupancy_site_sd, size)
+    logits = (
+        occupancy
+        + covariate_effects("occupancy", table)
+        + random_effects(options.occupancy_site_sd, size)
+    )
     if options.spatial_sd:
         logits += options.spatial_sd * make_field(table, options.spatial_range, rng)
-    easier = shared(options.detection_site_sd, sampled)[site]
+    detection_effects = random_effects(options.detection_site_sd, sampled)[site]
     if seasons > 1:
-        x = (np.arange(seasons) - (seasons - 1) / 2) / np.arange(seasons).std()
-        present = _through_seasons(options, logits[:, :sampled], x, rng)
-        easier += (options.detection_trend * x + shared(options.detection_season_sd, seasons))[
-            season
-        ]
+        time = (np.arange(seasons) - (seasons - 1) / 2) / np.arange(seasons).std()
+        present = _through_seasons(options, logits[:, :sampled], time, rng)
+        by_season = options.detection_trend * time + random_effects(
+            options.detection_season_sd, seasons
+        )
+        detection_effects += by_season[season]
         by_visit["season"] = season + 1.0
     else:
         present = rng.random((options.richness, sampled, 1)) < expit(logits[:, :sampled, None])
@@ -151,37 +170,40 @@ def _visit_by_visit(
         rates = -log_expit(-logits)
         place_in_region(present[:, :, 0], rates[:, :sampled], rates.sum(axis=1), rng)
     on_visits = by_visit.join(table.iloc[site].reset_index(drop=True))
-    chance = expit(detection + effect("detection", on_visits) + easier) * present[:, site, season]
-    found, visits = rng.random(chance.shape) < chance, visits * seasons
+    probability = (
+        expit(detection + covariate_effects("detection", on_visits) + detection_effects)
+        * present[:, site, season]
+    )
+    detections, visits = rng.random(probability.shape) < probability, visits * seasons
     first = np.cumsum(visits) - visits
     labels = tuple(map(str, np.arange(len(site)) - first[site] + 1))
     return Simulation(
         expit(occupancy),
         expit(detection),
         present.max(axis=2),
-        np.add.reduceat(found, first, axis=1, dtype=int),
+        np.add.reduceat(detections, first, axis=1, dtype=int),
         visits,
         ("",) * sampled,
         table,
-        VisitLog(site, labels, np.argwhere(found), by_visit),
+        VisitLog(site, labels, np.argwhere(detections), by_visit),
         present.any(axis=1).sum(axis=0) if seasons > 1 else None,
     )
 
 
 def _through_seasons(
-    options: SimulateOptions, logits: Floats, x: Floats, rng: np.random.Generator
+    options: SimulateOptions, logits: Floats, time: Floats, rng: np.random.Generator
 ) -> Booleans:
     """Species × sites × seasons: where each is present."""
     trend = rng.normal(options.occupancy_trend, options.occupancy_trend_sd, (len(logits), 1))
     memory = expit(rng.normal(options.memory_mean, options.memory_sd, (len(logits), 1)))
     present: list[Booleans] = []
-    for at_season, effect in zip(
-        x, rng.normal(0, options.occupancy_season_sd, len(x)), strict=True
+    for now, effect in zip(
+        time, rng.normal(0, options.occupancy_season_sd, len(time)), strict=True
     ):
-        chance = expit(logits + trend * at_season + effect)
+        probability = expit(logits + trend * now + effect)
         if present:
-            chance = memory * present[-1] + (1 - memory) * chance
-        present.append(rng.random(logits.shape) < chance)
+            probability = memory * present[-1] + (1 - memory) * probability
+        present.append(rng.random(logits.shape) < probability)
     return np.stack(present, axis=2)
 
 
@@ -190,9 +212,9 @@ def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Fl
         return np.array(options.by_stratum(name))
 
     shared, independent = rng.standard_normal((2, options.richness, len(options.strata)))
-    if alike := options.strata_correlation:
-        common = np.sqrt(alike) * rng.standard_normal((2, options.richness, 1))
-        shared, independent = common + np.sqrt(1 - alike) * np.array([shared, independent])
+    if correlation := options.strata_correlation:
+        common = np.sqrt(correlation) * rng.standard_normal((2, options.richness, 1))
+        shared, independent = common + np.sqrt(1 - correlation) * np.array([shared, independent])
     mixed = values("correlation") * shared + np.sqrt(1 - values("correlation") ** 2) * independent
     return (
         values("occupancy_mean") + values("occupancy_sd") * shared,
