@@ -24,6 +24,8 @@ def rerun(tmp_path_factory):
     """The release's project, run again by today's code."""
     folder = shutil.copytree(STORED, tmp_path_factory.mktemp("release") / "project")
     shutil.rmtree(folder / "results")
+    config = folder / "config/config.yaml"  # The experiment uses no survey, and has its own tests.
+    config.write_text(config.read_text().replace("in_default_run: true", "in_default_run: false"))
     Project(folder).snakemake()
     return folder
 

@@ -11,6 +11,8 @@ import pandas as pd
 import pytest
 
 from surveys import simulated
+from unseen.classical import npmle
+from unseen.report.plots import style
 
 NAMES = ["<img src=x onerror=window.ran=1>", "</script><b>Émberiza", "{{ 7*7 }} & $x$", "=1+1"]
 # The page runs in a frame as narrow as a phone, and this reports what a reader would find.
@@ -37,10 +39,17 @@ onload = () => {
 };</script>"""
 
 
-def test_the_species_sort_and_filter_and_their_names_stay_text(run_unseen, tmp_path):
+def test_the_species_sort_and_filter_and_their_names_stay_text(run_unseen, tmp_path, monkeypatch):
     browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
     if not browser:
         pytest.skip("needs Chromium")
+    # The bootstrap has no bearing on how the page behaves.
+    monkeypatch.setattr(npmle, "_REPLICATES", 10)
+    # Nor have the PDFs. The PNGs keep their size, which decides the layout.
+    draw = style.figure_bytes
+    monkeypatch.setattr(
+        style, "figure_bytes", lambda figure, kind: draw(figure) if kind == "png" else b""
+    )
     survey = simulated(richness=25, sites=12, visits=9, detection_mean=0, occupancy_mean=0)
     species = pd.Index([*NAMES, *survey.species[len(NAMES) :]], name="species")
     pd.DataFrame(survey.counts, species, ["<i>a", *survey.sites[1:]]).to_csv(tmp_path / "<u>.csv")

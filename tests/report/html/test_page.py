@@ -9,16 +9,19 @@ import pandas as pd
 import pytest
 
 from unseen.analysis.fitting import fit_survey
+from unseen.classical.analysis import estimate_classical
 from unseen.core.estimate import Estimate
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
+from unseen.report.html import loading
 from unseen.report.html.chapters import survey_chapter
+from unseen.report.html.lead import lead_of
 from unseen.report.html.loading import load_results
 from unseen.report.html.methods import methods_section
 from unseen.report.html.models import models_table
 from unseen.report.html.page import render_page
-from unseen.report.html.sections import Table
-from unseen.report.html.survey import THE_ANSWER, lead_of
+from unseen.report.html.sections import Picture, Table
+from unseen.report.html.survey import THE_ANSWER
 from unseen.report.plots.captions import SURVEY_FIGURES
 from unseen.storage.fit_file import load_fit
 from unseen.storage.survey_file import load_survey
@@ -40,6 +43,19 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.fixture(autouse=True)
+def cheap_chapters(monkeypatch):
+    """A chapter shows only the usual estimators, and these tests read no figure's pixels."""
+    monkeypatch.setattr(
+        loading,
+        "estimate_classical",
+        lambda data, options, everything: estimate_classical(data, options),
+    )
+    monkeypatch.setattr(
+        Picture, "embedded", lambda picture: (picture.path.resolve(strict=True).name, False)
+    )
+
+
 def results_in(results):
     home = results / NAME
     return load_results(
@@ -47,7 +63,7 @@ def results_in(results):
     )
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def fits(workflow_run):
     folder = workflow_run.folder / "results" / NAME
     return {
@@ -91,7 +107,7 @@ def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
     assert "<blink>No tables." in page.text and "Dice's similarity" not in page.text
 
 
-def test_a_doubt_about_the_plan_is_none_about_the_answer(workflow_run, tmp_path):
+def test_a_warning_about_the_plan_is_none_about_the_answer(workflow_run, tmp_path):
     results = shutil.copytree(workflow_run.folder / "results", tmp_path / "results")
     before = survey_chapter(results_in(results))
     file = results / NAME / "planning/plan.json"
