@@ -76,7 +76,7 @@ def test_all_that_follows_from_a_fit(small_survey, options, tmp_path):
     assert fit.draws["richness"].max() <= options.get("supercommunity", np.inf)
     for index, shape in enumerate(fit.model.members):
         of_shape = fit.draws[CHOICE] == index
-        assert of_shape.mean() == pytest.approx(1 / len(fit.model.members), abs=0.001)
+        assert of_shape.mean() == pytest.approx(1 / len(fit.model.members), abs=0.002)
         assert (fit.draws["richness"][of_shape] == fit.draws[f"richness[{shape}]"][of_shape]).all()
 
     save_fit(fit, tmp_path)

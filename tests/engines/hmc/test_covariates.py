@@ -6,7 +6,7 @@ from scipy.special import expit
 
 from unseen.engines.conditional import Conditional
 from unseen.engines.hmc.centring import centred_at
-from unseen.engines.hmc.likelihood import Likelihood
+from unseen.engines.hmc.likelihood import JointLikelihood
 from unseen.engines.hmc.quadrature import Rule
 from unseen.engines.hmc.random_effects import RandomEffects
 from unseen.model.model import build_model
@@ -75,7 +75,7 @@ def test_the_likelihood_matches_a_dense_grid(small_survey, species_slopes, regio
     )
     grids = [on_a_grid(small_survey, draw, species_slopes, region == "finite") for draw in range(3)]
     _, chances, seen = map(np.array, zip(*grids, strict=True))
-    likelihood, points = Likelihood(model), model.community.points(DRAWS)
+    likelihood, points = JointLikelihood(model), model.community.points(DRAWS)
     posterior, points = centred_at(
         likelihood, RandomEffects.of(likelihood.frame), points, points[:, :0], rng
     )

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import expit
 
 from unseen.core.survey import Survey, VisitLog
-from unseen.engines.hmc.likelihood import Likelihood, values_at
+from unseen.engines.hmc.likelihood import JointLikelihood, values_at
 from unseen.engines.hmc.presences import draw_occupied
 from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
@@ -31,7 +31,7 @@ def likelihood_of(records):
     counts = np.array([np.bincount(SITE, record) for record in records])
     names = [f"{at:03}" for at in range(len(records))]
     survey = Survey(names, tuple("abc"), np.bincount(SITE), counts, log)
-    return Likelihood(
+    return JointLikelihood(
         build_model(survey, FitOptions(model="dynamic", site_effects=True, detection="wind"))
     )
 
@@ -83,7 +83,7 @@ def test_the_seasons_of_presence_are_drawn_with_their_exact_chances(record):
 def test_many_visits_lose_no_precision(visits):
     counts = np.array([[visits, 0, (visits + 1) // 2], [0, 1, 0]])
     survey = Survey(("x", "y"), tuple("abc"), np.array([visits, visits + 1, visits]), counts)
-    closed = Likelihood(build_model(survey, FitOptions(model="dr2005", site_effects=True)))
+    closed = JointLikelihood(build_model(survey, FitOptions(model="dr2005", site_effects=True)))
     u, v = effects = np.array([[1.0, -1.0], [1.5, -4.0]])
     psi, theta = expit(u)[:, None], expit(v)[:, None]
     there = np.log(psi) + counts * np.log(theta) + (survey.visits - counts) * np.log1p(-theta)

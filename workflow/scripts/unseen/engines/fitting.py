@@ -1,8 +1,7 @@
 """Fit a model, along with the further fits that its answer needs."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -13,12 +12,11 @@ from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.engines import fit_warnings
 from unseen.engines.averaging import sample_average
-from unseen.engines.bayes import Sampled, sample_on_lattice, summarise_sampled
+from unseen.engines.bayes import sample_on_lattice, summarise_sampled
 from unseen.engines.communities import draw_communities, draw_groups
 from unseen.engines.fit import POSITION, Fit
 from unseen.engines.hmc.sampling import sample_by_hmc
 from unseen.engines.mle import fit_mle
-from unseen.engines.sampling.diagnostics import ALONE, AS_A_THIRD
 from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
 
@@ -39,12 +37,11 @@ def fit_bayes(model: Model, unreported: Collection[str] = ()) -> Fit:
 
     The general engine doesn't judge convergence on the quantities that are `unreported`.
     """
-    sample: Callable[[Model], Sampled] = sample_on_lattice
-    thresholds = ALONE
-    if not model.on_lattice:
-        thresholds = AS_A_THIRD if model.members else ALONE
-        sample = partial(sample_by_hmc, thresholds=thresholds, unreported=unreported)
-    sampled = sample_average(model, sample, thresholds) if model.members else sample(model)
+    if model.members:
+        return summarise_sampled(model, sample_average(model, unreported))
+    sampled = (
+        sample_on_lattice(model) if model.on_lattice else next(sample_by_hmc(model, unreported))
+    )
     return summarise_sampled(model, sampled)
 
 

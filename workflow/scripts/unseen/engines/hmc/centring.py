@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logit
 
 from unseen.core.arrays import Floats
-from unseen.engines.hmc.likelihood import Likelihood, State
+from unseen.engines.hmc.likelihood import JointLikelihood, State
 from unseen.engines.hmc.parameters import ParameterMap, Shapes
 from unseen.engines.hmc.posterior import Centring, Posterior
 from unseen.engines.hmc.quadrature import Rule
@@ -28,7 +28,7 @@ def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterio
 
     The chains take turns among the shape's starts, and each is then moved at random.
     """
-    likelihood, starts = Likelihood(model), model.starts[0]
+    likelihood, starts = JointLikelihood(model), model.starts[0]
     random, frame = RandomEffects.of(likelihood.frame), likelihood.frame
     parameters = starts[np.arange(chains) % len(starts)]
     parameters = parameters + rng.uniform(-0.5, 0.5, parameters.shape)
@@ -48,7 +48,7 @@ def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterio
 
 
 def centred_at(
-    likelihood: Likelihood,
+    likelihood: JointLikelihood,
     random: RandomEffects,
     parameters: Floats,
     values: Floats,
@@ -94,7 +94,7 @@ def centred_at(
     return posterior, points
 
 
-def _tilted_levels(likelihood: Likelihood, tilts: Floats) -> Floats:
+def _tilted_levels(likelihood: JointLikelihood, tilts: Floats) -> Floats:
     """Chains × levels. Where species replace each other along a gradient, site effects can mimic
     that at a second mode, with detection rising along the gradient as occupancy falls."""
     frame, model = likelihood.frame, likelihood.model

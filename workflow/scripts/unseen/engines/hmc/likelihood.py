@@ -20,7 +20,7 @@ from unseen.engines.hmc.quadrature import Rule, nodes_pull_back, place_nodes
 from unseen.model.cells import Cells, Frame, Records
 from unseen.model.model import Model
 
-_CACHED_CELLS = 32_000  # rows × lanes whose tables stay in the processor's cache
+_CACHED_CELLS = 128_000  # rows × lanes whose tables stay in the processor's cache
 _WORTH_THREADS = 100_000  # rows × species, over all chains
 # The logits of `counted` at which the slope of the last two terms is tabulated, for steering.
 _FARTHEST, _KNOTS = 24.0, 9601
@@ -107,7 +107,7 @@ def _by_chains(
     )
 
 
-class Likelihood:
+class JointLikelihood:
     """Of one model's survey.
 
     Attributes

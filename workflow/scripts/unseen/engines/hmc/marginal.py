@@ -14,7 +14,7 @@ from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
 from unseen.core.progress import progress_bar
 from unseen.engines.hmc.centring import centred_at
-from unseen.engines.hmc.likelihood import Likelihood, State
+from unseen.engines.hmc.likelihood import JointLikelihood, State
 from unseen.engines.hmc.quadrature import Rule
 from unseen.engines.hmc.random_effects import RandomEffects
 from unseen.model.model import Model
@@ -52,7 +52,7 @@ def integrate_species(
 def _of_one_shape(
     model: Model, draws: Mapping[str, NDArray], rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    likelihood, parameters = Likelihood(model), model.community.points(draws)
+    likelihood, parameters = JointLikelihood(model), model.community.points(draws)
     typical = np.median(parameters, axis=0, keepdims=True)
     posterior, _ = centred_at(
         likelihood, RandomEffects.of(likelihood.frame), typical, typical[:, :0], rng

@@ -11,7 +11,7 @@ import numpy as np
 
 from unseen.core.arrays import Floats
 from unseen.core.compiling import njit
-from unseen.engines.hmc.likelihood import Likelihood, State
+from unseen.engines.hmc.likelihood import JointLikelihood, State
 from unseen.engines.hmc.parameters import (
     ParameterMap,
     Shapes,
@@ -89,7 +89,7 @@ class Posterior:
     """`fine` integrates the density. The cheaper `coarse` serves for the gradient, which only
     steers the sampler's proposals."""
 
-    likelihood: Likelihood
+    likelihood: JointLikelihood
     shapes: Shapes
     community: ParameterMap
     random: RandomEffects
@@ -155,12 +155,17 @@ class Posterior:
         parameters = parameters + values[:, : len(random.to_means)] @ random.to_means
         x = random.standardise(self.community, parameters, values, self.centring.levels)
         points = np.hstack([parameters, x, np.zeros((len(parameters), size))])
-        if effects is not None:
-            at = self.transform(points)
-            gaps = (effects - at.state.effects).transpose(0, 2, 1)[..., None]
-            x = np.linalg.solve(at.inverse_root.transpose(0, 3, 2, 1), gaps)
-            points[:, -size:] = x[..., 0].transpose(0, 2, 1).reshape(len(points), -1)
-        return points
+        return (
+            points
+            if effects is None
+            else self.with_effects(points, self.transform(points), effects)
+        )
+
+    def with_effects(self, points: Floats, at: Transformed, effects: Floats) -> Floats:
+        """The `points` that stand for `at`, moved so that the species have these `effects`."""
+        gaps = (effects - at.state.effects).transpose(0, 2, 1)[..., None]
+        moves = np.linalg.solve(at.inverse_root.transpose(0, 3, 2, 1), gaps)[..., 0].mT
+        return points + np.pad(moves.reshape(len(points), -1), ((0, 0), (self.first_species, 0)))
 
     def refined(self, which: str, rng: np.random.Generator, times: int = 2) -> Self:
         """With so many times the nodes in the rule `coarse` or `fine`."""

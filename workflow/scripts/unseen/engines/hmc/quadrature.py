@@ -22,8 +22,9 @@ from unseen.core.arrays import Floats, Integers, evenly
 from unseen.core.compiling import njit
 from unseen.engines.hmc.species import MEANS, SHEAR, WEIGHT
 
-_WIDTHS = np.array([1.6, 1.5])
-_IMPORTANCE = (0.5, 0.3, 0.03)  # of occupancy, of detection and of each other effect
+# Of the two intercepts' nodes. With further effects the rule gains less from being periodic.
+_WIDTHS_ALONE, _WIDTHS_WITH_OTHERS = np.array([1.6, 1.5]), np.array([1.3, 1.2])
+_IMPORTANCE = (0.5, 0.2, 0.05)  # of occupancy, of detection and of each other effect
 _CANDIDATES = 64
 
 
@@ -46,8 +47,9 @@ class Rule(NamedTuple):
         cells = (np.outer(_generator(effects, nodes), np.arange(nodes)) + shifts) % nodes
         cells[:, 2:] = np.minimum(2 * cells[:, 2:], 2 * (nodes - cells[:, 2:]) - 1)
         standard = ndtri((cells + 0.5) / nodes)
-        weights = np.exp((1 - _WIDTHS**2) / 2 @ standard[:, :2] ** 2)
-        standard[:, :2] *= _WIDTHS[:, None]
+        widths = _WIDTHS_ALONE if effects == 2 else _WIDTHS_WITH_OTHERS
+        weights = np.exp((1 - widths**2) / 2 @ standard[:, :2] ** 2)
+        standard[:, :2] *= widths[:, None]
         return cls(np.ascontiguousarray(standard), weights / weights.sum(axis=1, keepdims=True))
 
 

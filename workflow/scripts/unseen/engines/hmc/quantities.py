@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
 from unseen.engines.fit import GAINED, LOST, SPECIES
-from unseen.engines.hmc.likelihood import Likelihood, State, sites_of, values_at
+from unseen.engines.hmc.likelihood import JointLikelihood, State, sites_of, values_at
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.presences import draw_occupied
 from unseen.engines.hmc.quadrature import place_nodes
@@ -26,7 +26,7 @@ Named = dict[str, NDArray]
 class GeneratedQuantities:
     """Gives a fit's draws and its effects, each by name with the points first."""
 
-    def __init__(self, likelihood: Likelihood, rng: np.random.Generator) -> None:
+    def __init__(self, likelihood: JointLikelihood, rng: np.random.Generator) -> None:
         self._likelihood, self._model, self._rng = likelihood, likelihood.model, rng
         self._frame = Frame(self._model, ahead=bool(self._model.seasons))
         sizes = {0, self._model.within, self._model.quadrats}
@@ -41,7 +41,9 @@ class GeneratedQuantities:
         effects = likelihood.frame.named(state.levels)
         effects[SPECIES] = species[:, np.argsort(likelihood.frame.species)]
         # A new rule each time, so that their errors cancel among the draws.
-        nodes, weights = place_nodes(posterior.refined("coarse", self._rng).coarse, state.mixture)
+        nodes, weights = place_nodes(
+            posterior.refined("coarse", self._rng, 1).coarse, state.mixture
+        )
         found = values_at(likelihood.blank, nodes, state.shared, state.levels)
         if model.seasons:
             state = state._replace(levels=self._with_next_season(effects, parameters))

@@ -1,33 +1,43 @@
 """Sample one shape's posterior, for as long and as finely as it takes."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
-from unseen.core.arrays import Floats, evenly
+from unseen.core.arrays import Floats, Integers, evenly
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.progress import progress_bar
 from unseen.core.streams import Stream
 from unseen.engines.bayes import Sampled
 from unseen.engines.fit import GAINED, LOST, POSITION
 from unseen.engines.hmc.interweaving import interweave_field
+from unseen.engines.hmc.jumps import jump_species
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.quantities import COUNTED, GeneratedQuantities, Named
 from unseen.engines.hmc.warm_up import AUDITED, MOVES, refined, rule_error, warm_up
-from unseen.engines.sampling.diagnostics import ALONE, Mixing, Thresholds, measure_mixing
+from unseen.engines.sampling.diagnostics import (
+    ALONE,
+    AS_A_THIRD,
+    Mixing,
+    Thresholds,
+    measure_mixing,
+)
 from unseen.engines.sampling.hamiltonian import Hamiltonian
 from unseen.model.model import Model
 
 TOLERANCE = 0.1  # in posterior sds
-_THINNINGS = (1, 2, 4, 8, 16)
+_THINNINGS = (1, 2, 4, 8, 16, 32)
 # The worst of hundreds of effects would miss the usual thresholds by chance.
-_OF_EFFECTS, _EFFECTS_MEASURED = Thresholds(50, 1.05), 10
+_OF_EFFECTS = {ALONE: Thresholds(50, 1.05), AS_A_THIRD: Thresholds(25, 1.1)}
+_EFFECTS_MEASURED = 10
 _MOST_DIVERGENT = 0.02  # of the moves
-_DRAWS_AT_ONCE = 20  # by one shift of the fine rule
+_DRAWS_AT_ONCE = 10  # by one shift of the fine rule
 _MOST_KEPT, _FEWEST_KEPT, _MOST_VALUES = 1000, 400, 3_000_000
+# A species whose coordinate has a larger scale is far from normal, and needs jumps.
+_WIDEST_NORMAL = 1.5
 
 
 class _Draw(NamedTuple):
@@ -40,122 +50,133 @@ class _Draw(NamedTuple):
 
 
 def sample_by_hmc(
-    model: Model, thresholds: Thresholds = ALONE, unreported: Collection[str] = ()
-) -> Sampled:
-    """Chains that mix poorly are run on, and thinned. The result depends on the seed alone.
+    model: Model, unreported: Collection[str] = (), shapes: int = 1
+) -> Iterator[Sampled]:
+    """A run that has converged or been given up and, each time it is asked, a longer one.
 
-    Convergence is not judged on the quantities that are `unreported`.
+    A run is doubled by making as many moves again and keeping every other draw. The result depends
+    on the seed alone.
+
+    Parameters
+    ----------
+    model
+        That of one shape.
+    unreported
+        The quantities on which convergence is not judged.
+    shapes
+        How many are to be averaged. Each makes its share of the draws.
     """
-    rng = Stream.JOINT.of(model.options.seed)
+    options, rng = model.options, Stream.JOINT.of(model.options.seed)
     with progress_bar("Warming up", MOVES, "move") as bar:
         posterior, chains = warm_up(model, rng, bar.update)
-    while True:
-        sampled, audited = _run(posterior, chains, thresholds, unreported, rng)
-        error = _integration_error(rule_error(posterior, audited, rng), model.options.chosen_draws)
-        if error <= TOLERANCE or sampled.warnings:
-            break
-        finer = refined(posterior, audited, rng)
-        if finer.fine is posterior.fine:
-            break
-        chains.restart(posterior := finer, chains.points)
-    warnings = sampled.warnings
-    if error > TOLERANCE:
-        text = (
-            f"The undetected species could be integrated only to within {error:.2g}, not "
-            f"{TOLERANCE}. Use fewer species' slopes."
-        )
-        warnings += (CodedWarning("integration-error", text),)
-    verdict = {"converged": not warnings, "integration_error": error}
-    return sampled._replace(diagnostics=sampled.diagnostics | verdict, warnings=warnings)
+    generate = GeneratedQuantities(posterior.likelihood, rng)
+    count, total = -(-options.chosen_draws // shapes), options.chosen_draws * options.chains
+    values = len(posterior.likelihood.varies) * model.survey.detected + posterior.first_species
+    spacing = -(-total // int(np.clip(_MOST_VALUES // values, _FEWEST_KEPT, _MOST_KEPT)))
+    position = np.arange(spacing - 1, count, spacing)
+    thresholds, made = ALONE if shapes == 1 else AS_A_THIRD, list[_Draw]()
+    jumps = chains.scales[posterior.first_species :].max() > _WIDEST_NORMAL
+    for thinning in _THINNINGS:
+        made = made[1::2]
+        first, title = len(made), "Sampling" if thinning == 1 else "Sampling for longer"
+        with progress_bar(title, count - first, "draw") as bar:
+            while wanted := min(count - len(made), _DRAWS_AT_ONCE):
+                chains.restart(posterior := posterior.refined("fine", rng, 1), chains.points)
+                points, statistics = [], []
+                for _ in range(wanted):
+                    statistics.append(_advance(posterior, chains, thinning, jumps, rng))
+                    points.append(chains.points)
+                    bar.update()
+                quantities, effects = generate(posterior, np.vstack(points))
+                for at, rows in enumerate(np.arange(wanted * options.chains).reshape(wanted, -1)):
+                    is_kept = (len(made) + 1) % spacing == 0
+                    kept = (points[at], _rows(effects, rows)) if is_kept else (None, {})
+                    made.append(_Draw(_rows(quantities, rows), statistics[at], *kept))
+        audited = np.array([made[at].points for at in evenly(position, AUDITED)])
+        error = _integration_error(rule_error(posterior, audited, rng), count * shapes)
+        sampled = _judged(made, position, thinning, error, thresholds, unreported)
+        if (
+            error > TOLERANCE
+            and (finer := refined(posterior, audited, rng)).fine is not posterior.fine
+        ):
+            posterior, made = finer, []
+            if thinning < _THINNINGS[-1]:
+                continue
+        ess = sampled.diagnostics["ess_min"]
+        # A short run can't reach the usual mark, and nor can one that would need far more moves.
+        is_short = total < 2 * ALONE.ess and (thinning > 1 or ess > count * options.chains / 5)
+        is_hopeless = thinning > 2 and ess * _THINNINGS[-1] / thinning < thresholds.ess / 2
+        if not sampled.warnings or is_short or is_hopeless or thinning == _THINNINGS[-1]:
+            yield sampled
+        # A chain that lags the others has met a place where the density bends sharply.
+        acceptance = sampled.statistics["acceptance_rate"][:, first:].mean(axis=1)
+        divergent = sampled.statistics["diverging"][:, first:].mean() / thinning
+        if acceptance.min() < acceptance.mean() - 0.08 or divergent > _MOST_DIVERGENT / 4:
+            chains.step_size *= 0.75
+        jumps = True
 
 
 def _integration_error(sd: float, draws: int) -> float:
     """How far the fine rule can move a mean, in posterior sds, if its error has this `sd`.
 
     Each shift of the rule tilts the posterior by at most `sd`. The tilts have mean 0, so they
-    average out over a run's shifts, and leave a term of the second order.
+    average out over the shifts behind so many `draws`, and leave a term of the second order.
     """
     return sd * (_DRAWS_AT_ONCE / draws) ** 0.5 + sd**2 / 2
 
 
-def _run(
-    posterior: Posterior,
-    chains: Hamiltonian,
+def _judged(
+    made: Sequence[_Draw],
+    position: Integers,
+    thinning: int,
+    error: float,
     thresholds: Thresholds,
     unreported: Collection[str],
-    rng: np.random.Generator,
-) -> tuple[Sampled, Floats]:
-    """The draws, and some of their points to audit, as draws × chains."""
-    options, report = posterior.model.options, GeneratedQuantities(posterior.likelihood, rng)
-    count, total = options.chosen_draws, options.chosen_draws * options.chains
-    values = (
-        len(posterior.likelihood.varies) * posterior.model.survey.detected + posterior.first_species
+) -> Sampled:
+    """The draws with their diagnostics. `position` says which of them kept their effects."""
+    draws = _stacked([draw.quantities for draw in made])
+    statistics = _stacked([draw.statistics for draw in made])
+    counted, effects = draws.pop(COUNTED), _stacked([made[at].effects for at in position])
+    mixing = measure_mixing({name: draws[name] for name in draws if name not in unreported})
+    of_effects = _mixing_of_effects(effects)
+    warnings = (
+        mixing.warnings(thresholds)
+        or of_effects.warnings(
+            _OF_EFFECTS[thresholds], " on the effects of single species or sites"
+        )
+        or _divergence_warnings(statistics["diverging"].mean() / thinning)
     )
-    spacing = -(-total // int(np.clip(_MOST_VALUES // values, _FEWEST_KEPT, _MOST_KEPT)))
-    made: list[_Draw] = []
-    for thinning in _THINNINGS:
-        made = made[1::2]
-        first = len(made)
-        with progress_bar(
-            "Sampling" if thinning == 1 else "Sampling for longer", count - first, "draw"
-        ) as bar:
-            while wanted := min(count - len(made), _DRAWS_AT_ONCE):
-                chains.restart(posterior := posterior.refined("fine", rng, 1), chains.points)
-                points, statistics = [], []
-                for _ in range(wanted):
-                    statistics.append(_advance(posterior, chains, thinning, rng))
-                    points.append(chains.points)
-                    bar.update()
-                quantities, effects = report(posterior, np.vstack(points))
-                for at, rows in enumerate(np.arange(wanted * options.chains).reshape(wanted, -1)):
-                    is_kept = (len(made) + 1) % spacing == 0
-                    kept = (points[at], _rows(effects, rows)) if is_kept else (None, {})
-                    made.append(_Draw(_rows(quantities, rows), statistics[at], *kept))
-        draws, stats = (_stacked([draw[part] for draw in made]) for part in (0, 1))  # type: ignore[misc]
-        counted, position = draws.pop(COUNTED), np.arange(spacing - 1, count, spacing)
-        effects = _stacked([made[at].effects for at in position])
-        mixing = measure_mixing({name: draws[name] for name in draws if name not in unreported})
-        of_effects, divergent = (
-            _mixing_of_effects(effects),
-            stats["diverging"][:, first:].mean() / thinning,
+    if error > TOLERANCE:
+        text = (
+            f"The undetected species could be integrated only to within {error:.2g}, not "
+            f"{TOLERANCE}. Use fewer species' slopes."
         )
-        warnings = (
-            mixing.warnings(thresholds)
-            or of_effects.warnings(_OF_EFFECTS, " on the effects of single species or sites")
-            or _divergence_warnings(divergent)
-        )
-        # A short run can't reach the usual mark, and isn't lengthened for that.
-        if not warnings or (
-            total < 2 * thresholds.ess and (thinning > 1 or mixing.ess_min > total / 5)
-        ):
-            break
-        # Nor is a run that would need far more than the longest.
-        if thinning > 2 and mixing.ess_min * _THINNINGS[-1] / thinning < thresholds.ess / 2:
-            break
-        # A chain that lags the others has met a place where the density bends sharply.
-        acceptance = stats["acceptance_rate"][:, first:].mean(axis=1)
-        if acceptance.min() < acceptance.mean() - 0.05 or divergent > _MOST_DIVERGENT / 4:
-            chains.step_size *= 0.75
+        warnings += (CodedWarning("integration-error", text),)
     flat = {name: each.reshape(-1, *each.shape[2:]) for name, each in effects.items()}
-    flat[POSITION] = (np.arange(options.chains)[:, None] * count + position).ravel()
+    flat[POSITION] = (np.arange(len(counted))[:, None] * len(made) + position).ravel()
     diagnostics = mixing._asdict() | {
         "effects_rhat_max": of_effects.rhat_max,
-        "divergences": int(stats["diverging"].sum()),
-        "bfmi_min": float(np.min(array_stats.bfmi(stats["energy"]))),
-        "acceptance": float(stats["acceptance_rate"].mean()),
+        "divergences": int(statistics["diverging"].sum()),
+        "bfmi_min": float(np.min(array_stats.bfmi(statistics["energy"]))),
+        "acceptance": float(statistics["acceptance_rate"].mean()),
         "thinning": thinning,
+        "converged": not warnings,
+        "integration_error": error,
     }
-    audited = np.array([made[at].points for at in evenly(position, AUDITED)])
-    return Sampled(draws, counted, diagnostics, warnings, flat, stats), audited
+    return Sampled(draws, counted, diagnostics, warnings, flat, statistics)
 
 
 def _advance(
-    posterior: Posterior, chains: Hamiltonian, moves: int, rng: np.random.Generator
+    posterior: Posterior, chains: Hamiltonian, moves: int, jumps: bool, rng: np.random.Generator
 ) -> Named:
     """The statistics of the last of so many moves, and whether any of them diverged."""
     if posterior.model.field:
         chains.restart(posterior, interweave_field(posterior, chains.points, rng))
-    each = [chains.step() for _ in range(moves)]
+    each = []
+    for _ in range(moves):
+        if jumps and posterior.model.repeat_visits:
+            chains.restart(posterior, *jump_species(posterior, chains.points, rng))
+        each.append(chains.step())
     return each[-1]._asdict() | {"diverging": np.any([move.diverging for move in each], axis=0)}
 
 

@@ -16,7 +16,7 @@ from unseen.model.model import Model
 # it may be larger once its nodes cost more than the detected species do.
 _FINE_TOLERANCE, _COARSE_TOLERANCE, _COSTLY_TOLERANCE = 0.25, 0.3, 0.6
 _FAILED = 99.0  # the error of an integral that fails outright: JSON has no infinity
-_MOST_NODES = {"coarse": 2**10, "fine": 2**14}
+_MOST_NODES = {"coarse": 2**9, "fine": 2**14}
 _FINER = 4  # the fine rule has at least so many times the coarse one's nodes
 
 # The moves of each window: with each chain centred for itself; then together; then with the
@@ -127,7 +127,7 @@ def refined(posterior: Posterior, draws: Floats, rng: np.random.Generator) -> Po
         nodes("fine") < _MOST_NODES["fine"] and rule_error(posterior, draws, rng) > _FINE_TOLERANCE
     ):
         posterior = posterior.refined("fine", rng)
-    # The coarse rule is kept, and its error depends much on its shift, so each size gets three tries.
+    # The coarse rule's error depends much on its shift, which is kept, so a size gets three tries.
     for times in cycle((1, 1, 2)):
         if nodes("fine") < _FINER * nodes("coarse"):
             posterior = posterior.refined("fine", rng)

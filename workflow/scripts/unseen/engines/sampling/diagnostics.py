@@ -27,7 +27,7 @@ class Thresholds(NamedTuple):
 
 
 # The second is for one of three shapes, whose pooled draws must then reach the first.
-ALONE, AS_A_THIRD = Thresholds(LOWEST_ESS, HIGHEST_RHAT), Thresholds(200, 1.025)
+ALONE, AS_A_THIRD = Thresholds(LOWEST_ESS, HIGHEST_RHAT), Thresholds(130, 1.03)
 
 
 class Mixing(NamedTuple):

@@ -72,10 +72,12 @@ class Hamiltonian:
         self.step_size, self.trajectory_length = np.full(len(points), 0.15), _TRAJECTORY
         self.restart(density, points)
 
-    def restart(self, density: Density, points: Floats) -> None:
-        """Go on from other points, or with another density."""
-        self._density, self.points = density, points
-        self.log_density, self.gradient = density.log_density(points), density.gradient(points)
+    def restart(self, density: Density, points: Floats, gain: Floats | None = None) -> None:
+        """Go on from other points, or with another density. `gain` is in its log, if known."""
+        self._density, self.points, self.gradient = density, points, density.gradient(points)
+        self.log_density: Floats = (
+            density.log_density(points) if gain is None else self.log_density + gain
+        )
 
     def step(self, most_steps: int = _MOST_STEPS) -> Transition:
         """Propose a move for each chain, and accept or refuse it."""
