@@ -35,8 +35,8 @@ from unseen.readers.read import (
     source_name,
 )
 from unseen.readers.tables.count_lists import on_end, read_short_form
+from unseen.readers.tables.long import ONE_A_SITE
 from unseen.readers.tables.side_tables import rule_out_species
-from unseen.readers.tables.visit_counts import ONE_A_SITE
 
 _MOST_COLUMNS = 60
 # The answers to these don't change which species a site had.
@@ -58,8 +58,15 @@ def read_counts(
     ----------
     table
         Whatever `read_survey` takes; or a sequence, Series or mapping with one number a species.
+    options
+        The tables that go with it, and overrides for what is otherwise recognised.
     classic
         Its `abundance` or `units` says what the numbers are.
+
+    Returns
+    -------
+    Counts
+        The frequency counts, with the notes and warnings of the reading.
     """
     counts = read_counts_with_log(table, options or ReadOptions(), classic or ClassicOptions())[0]
     stop_at_questions(counts.warnings)
@@ -101,7 +108,7 @@ def read_list(
     layout = format_of(top)
     # Records with no sites to compare can still be counted.
     is_list = classic.abundance and layout in (BIRDNET, LONG) and top.has("species")
-    is_large = len(top) > 1 and len(top.header) > _MOST_COLUMNS
+    is_large = len(top) > 1 and top.width > _MOST_COLUMNS
     if top.has("site", "visits") or is_large or (layout.has_records and not is_list):
         return None
     log = ReadLog(options, "individuals" if classic.abundance else "presences")
@@ -112,9 +119,7 @@ def read_list(
     check_chosen_columns(grid, None, layout, log)
     check_all_applied(grid.source, log)
     for name in ("visits", "sites", "occasion_days", "species_list"):
-        if getattr(options, name) is not None and not (
-            name == "species_list" and log.unwanted_species
-        ):
+        if getattr(options, name) and not (name == "species_list" and log.unwanted_species):
             raise grid.error(
                 f"These counts have no sites, so --{name.replace('_', '-')} can't be used. Drop it."
             )

@@ -13,7 +13,7 @@ from unseen.readers.abundances import as_answered, read_counts_with_log, read_li
 from unseen.readers.log import ReadLog
 from unseen.readers.read import read_with_log
 from unseen.readers.tables.count_lists import UnitsUnknown
-from unseen.readers.tables.visit_counts import ONE_A_SITE
+from unseen.readers.tables.long import ONE_A_SITE
 
 _NO_VISITS = (
     "If sites had several visits, give --visits K or --visits FILE, --columns visit=HEADING if a "
@@ -22,7 +22,18 @@ _NO_VISITS = (
 
 
 def read_anything(table: Any, options: ReadOptions, classic: ClassicOptions) -> Survey | Counts:
-    """A survey with its visits; else one of a visit a site; else counts with no sites."""
+    """Read a table as the richest kind of data that it can be.
+
+    Parameters
+    ----------
+    table, options, classic
+        As for `read_counts`.
+
+    Returns
+    -------
+    Survey or Counts
+        A survey with its visits; else one of a visit a site; else counts with no sites.
+    """
     data = read_anything_with_log(table, options, classic)[0]
     stop_at_questions(data.warnings)
     return data
@@ -31,7 +42,18 @@ def read_anything(table: Any, options: ReadOptions, classic: ClassicOptions) -> 
 def read_anything_with_log(
     table: Any, options: ReadOptions, classic: ClassicOptions
 ) -> tuple[Survey | Counts, ReadLog]:
-    """As `read_anything`, with the account of the reading. Questions stay among the warnings."""
+    """Read as `read_anything` does, leaving any questions among the warnings.
+
+    Parameters
+    ----------
+    table, options, classic
+        As for `read_counts`.
+
+    Returns
+    -------
+    Survey or Counts, ReadLog
+        The data, and the account of how they were read.
+    """
     classic = as_answered(classic, options)
     if classic.abundance or classic.units:
         return read_counts_with_log(table, options, classic)

@@ -37,7 +37,24 @@ _NO_SUCH_GROUP = "\uffff"
 
 
 def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = False) -> Groups:
-    """`table` is a `Survey`, or whatever `read_anything` takes."""
+    """Read a survey in groups.
+
+    Parameters
+    ----------
+    table
+        A `Survey`, or whatever `read_anything` takes.
+    by
+        The heading of the column that names the groups.
+    options
+        The tables that go with it, and overrides for what is otherwise recognised.
+    abundance
+        Whether the numbers count individuals.
+
+    Returns
+    -------
+    Groups
+        Each group's counts, over the species of them all.
+    """
     if not by.strip():
         raise InputError("by is empty. Give the heading of the column that names the groups.")
     abundance &= not options.assumes("incidence")
@@ -131,12 +148,12 @@ def _divided(survey: Survey, by: str) -> Groups:
         choice = f"one of {listed(known, 60)}, or " * bool(known)
         problem = f"There is no column '{by}'. Give by {choice}the file in place of the survey."
         raise InputError(problem, survey.source)
-    texts = list(map(_as_text, values))
+    texts = list(map(as_text, values))
     keys = np.array(list(map(group_key, texts)))
     if (keys == "").any():
         raise _no_group([survey.sites[at] for at in np.unique(site[keys == ""])], by, source)
     names, members = _distinct(texts), []
-    listed_only = [text for text in _distinct(map(_as_text, column)) if group_key(text) not in keys]
+    listed_only = [text for text in _distinct(map(as_text, column)) if group_key(text) not in keys]
     if len(names) == 1 and listed_only:
         raise InputError(NOTHING_DETECTED, survey.source, f"{by} '{listed_only[0]}'")
     _check_number(names, by, source)
@@ -154,10 +171,6 @@ def _divided(survey: Survey, by: str) -> Groups:
     )
     about = survey.source, survey.simulated, survey.notes, warnings
     return Groups(by, survey.species, tuple(members), *about)
-
-
-def _as_text(value: Any) -> str:
-    return "" if pd.isna(value) else as_text(value)
 
 
 def _joined(

@@ -16,13 +16,16 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.questions import Question
 from unseen.core.words import counted, listed
 from unseen.options.read import ASSUMPTIONS, Condition, InMemory, ReadOptions
-from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.cells import ROWS_A_FILE, Grid, count_distinct
 from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
 from unseen.readers.columns.locations import SiteNumbers
 from unseen.readers.files.grid import read_grid
 
 _MOST_RANGES = 12
+
+# The answer to a question that only a table of the visits can settle.
+LISTING_VISITS = ["--visits", "visits.csv"]
 
 # What a table must tell: the visits to each site, only which species each site had, or individuals.
 Need = Literal["visits", "presences", "individuals"]
@@ -39,9 +42,9 @@ class ReadLog:
     simulated: bool = False
     # The conditions of `where` that some table has answered, and what they rule out.
     applied: set[Condition] = field(default_factory=set)
-    unwanted_sites: list[str] = field(default_factory=list)
+    unwanted_sites: set[str] = field(default_factory=set)
     unwanted_species: set[str] = field(default_factory=set)
-    # Where the sites, visits and species were found.
+    # Where the sites, visits, species and seasons were found.
     found_in: dict[str, str] = field(default_factory=dict)
     # The sites of `--sites`, those of the records, and whether the records can't show an empty one.
     listed_sites: list[str] = field(default_factory=list)
@@ -64,7 +67,7 @@ class ReadLog:
     _rows_left_out: dict[str, list[Integers]] = field(default_factory=lambda: defaultdict(list))
     records_left_out: Integers = field(default_factory=lambda: np.empty(0, int))
     _checksums: list[str] = field(default_factory=list)
-    _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
+    _left_out: list[dict[str, Any]] = field(default_factory=list)
 
     def read(self, table: Any, join: bool = True, **how: Any) -> Grid:
         """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
@@ -91,6 +94,14 @@ class ReadLog:
     def warn(self, code: str, text: str) -> None:
         self.warnings.append(CodedWarning(code, text))
 
+    def note(self, text: str) -> None:
+        self.notes += [text]
+
+    @property
+    def unapplied(self) -> list[Condition]:
+        """The conditions of `where` that no table has answered yet."""
+        return [condition for condition in self.options.conditions if condition not in self.applied]
+
     def ask(self, code: str, doubt: str, readings: Mapping[str, Sequence[str]]) -> None:
         """Record a `Question`. Reading goes on, so that all can be asked at once.
 
@@ -108,21 +119,19 @@ class ReadLog:
         noun: str = "record",
     ) -> None:
         """Record rows that don't count. `reason` follows 'Left out 3 records'."""
-        if rows.any():
-            numbers = pd.unique(grid.rows[rows])
-            self._rows_left_out[grid.source].append(grid.rows[rows])
-            starts = np.searchsorted(grid.source_of(numbers), range(1, len(grid.files)))
-            files = zip(grid.sources, np.split(numbers, starts), strict=True)
-            parts = [
-                (PurePath(file).name, lines - added) for (file, added), lines in files if len(lines)
-            ]
-            self._left_out += [(*part, reason) for part in parts]
-            more = f", and in {counted(len(parts) - 1, 'more file')}" * (len(parts) > 1)
-            which = f" ({listed(names)})" if names else ""
-            self.notes.append(
-                f"Left out {counted(len(numbers), noun)} {reason}{which}: "
-                f"{parts[0][0]}, {_row_ranges(parts[0][1])}{more}."
-            )
+        if not rows.any():
+            return
+        self._rows_left_out[grid.source].append(grid.rows[rows])
+        file, numbers = divmod(pd.unique(grid.rows[rows]), ROWS_A_FILE)
+        files = np.array([PurePath(source).name for source in grid.sources], object)[file]
+        self._left_out.append({"file": files, "row": numbers, "reason": reason})
+        others = count_distinct(file) - 1
+        more = f", and in {counted(others, 'more file')}" if others else ""
+        which = f" ({listed(names)})" if names else ""
+        self.note(
+            f"Left out {counted(len(numbers), noun)} {reason}{which}: "
+            f"{files[0]}, {_row_ranges(numbers[file == file[0]])}{more}."
+        )
 
     def without(self, grid: Grid, rows: Booleans, reason: str, noun: str = "row") -> Grid:
         """The table less some rows, which are recorded as for `leave_out`."""
@@ -148,15 +157,11 @@ class ReadLog:
 
     def left_out(self) -> pd.DataFrame:
         """One row for each row of a file that was left out."""
-        columns = ["file", "row", "reason"]
-        parts = [pd.DataFrame(dict(zip(columns, part, strict=True))) for part in self._left_out]
-        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+        parts = self._left_out or [{"file": [], "row": [], "reason": []}]
+        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
     def checksum(self) -> str:
-        """The SHA-256 of the only file read, or else of all the files' SHA-256s in turn."""
-        if len(self._checksums) == 1:
-            return self._checksums[0]
-        return hashlib.sha256("".join(self._checksums).encode()).hexdigest()
+        return joint_checksum(self._checksums)
 
 
 def assuming(*names: str) -> dict[str, list[str]]:
@@ -179,3 +184,10 @@ def _row_ranges(rows: Integers) -> str:
     ranges = ", ".join(f"{run[0]}" + f"–{run[-1]}" * (len(run) > 1) for run in runs[:_MOST_RANGES])
     more = f" and {len(runs[-1]):,} more" * (len(runs) > _MOST_RANGES)
     return f"row{'s' * (len(rows) > 1)} {ranges}{more}"
+
+
+def joint_checksum(checksums: Sequence[str]) -> str:
+    """The SHA-256 of the only file, or else of all the files' SHA-256s in turn."""
+    if len(checksums) == 1:
+        return checksums[0]
+    return hashlib.sha256("".join(checksums).encode()).hexdigest()

@@ -24,7 +24,7 @@ from unseen.readers.files.r_files import is_r_file
 from unseen.readers.files.sources import file_source
 from unseen.readers.formats.bundles import find_parts, tables_in
 from unseen.readers.formats.catalogue import FORMATS, format_of
-from unseen.readers.formats.format import Format
+from unseen.readers.formats.format import Format, with_named
 from unseen.readers.formats.parts import Part
 from unseen.readers.formats.r_surveys import array_parts, labelled, r_parts
 from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
@@ -53,6 +53,11 @@ def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
     options
         The tables that go with it, and overrides for what is otherwise recognised.
 
+    Returns
+    -------
+    Survey
+        The detections, with the notes and warnings of the reading.
+
     Raises
     ------
     InputError
@@ -66,9 +71,19 @@ def read_survey(table: Any, options: ReadOptions | None = None) -> Survey:
 def read_with_log(
     table: Any, options: ReadOptions, needs: Need = "visits"
 ) -> tuple[Survey, ReadLog]:
-    """As `read_survey`, with the account of the reading. Questions stay among the warnings.
+    """Read a survey, leaving any questions among its warnings.
 
-    Unless it `needs` visits, a table that states none has one at each site.
+    Parameters
+    ----------
+    table, options
+        As for `read_survey`.
+    needs
+        What the table must tell. Unless that is visits, one that states none has one at each site.
+
+    Returns
+    -------
+    Survey, ReadLog
+        The survey, and the account of how it was read.
     """
     log = ReadLog(options, needs)
     try:
@@ -95,8 +110,8 @@ def _read(table: Any, log: ReadLog) -> Survey:
     else:
         effort = log.read(visits.read(options))
         if effort.name != grid.name:
-            log.notes.append(f"Read the records from {grid.name} and visits from {effort.name}.")
-    if effort is not None and not any(layout.lists_visits(effort) for layout in FORMATS.values()):
+            log.note(f"Read the records from {grid.name} and visits from {effort.name}.")
+    if effort and not any(layout.lists_visits(effort) for layout in FORMATS.values()):
         effort = in_usual_shape(effort, log)
     check_chosen_columns(grid, effort, layout, log)
     given = sites if options.sites is None else options.sites
@@ -111,14 +126,14 @@ def _read(table: Any, log: ReadLog) -> Survey:
     check_all_applied(grid.source, log)
     ask_of_names(survey.species, survey.counts, log)
     sides = {"sites": site_grid, "visits": effort}
-    sites_table = None if site_grid is None else site_table(site_grid, survey, log)
+    sites_table = site_table(site_grid, survey, log) if site_grid else None
     if listed_sites and log.only_detections:
         ask_of_unrecorded_sites(listed_sites, survey, log)
     return replace(
         survey,
         site_table=sites_table,
         species_list=None if options.species_list is None else read_species_list(survey, log),
-        side_sources={key: side.name for key, side in sides.items() if side is not None},
+        side_sources={key: side.name for key, side in sides.items() if side},
         checksum=log.checksum(),
         **log.summary(grid, layout.name, source_name(table)),
     )
@@ -163,8 +178,9 @@ def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
     if is_plain and top.files:
         layout = format_of(top := with_file_as_role(top, ReadLog(options)))
     days_only = layout.days_only and not are_nocturnal(top)
+    keys = layout.columns(top)
     grid = part.read(
-        options, wanted=lambda header: layout.columns(header, top), days_only=days_only
+        options, wanted=keys and with_named(keys, top), days_only=days_only
     ).without_ignored()
     grid = log.read(with_file_as_role(grid, log) if is_plain else grid)
     if is_plain:
@@ -174,7 +190,7 @@ def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
 
 
 def check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, log: ReadLog) -> None:
-    keys = {*grid.keys, *(effort.keys if effort is not None else ()), *layout.adds}
+    keys = {*grid.keys, *(effort or grid).keys, *layout.adds}
     for role, heading in (log.options.columns or {}).items():
         if heading_key(heading) in keys or (role == "visit" and visit_columns(grid)):
             continue

@@ -8,7 +8,7 @@ import numpy as np
 from unseen.core.survey import VisitLog
 from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.log import ReadLog, assuming, excluding
+from unseen.readers.log import LISTING_VISITS, ReadLog, assuming, excluding
 
 # In simulated surveys, losing a fifth of the visits as empty moved richness by about 1%.
 _FEWEST_SPARSE_VISITS, _NEGLIGIBLE_SHARE = 10, 0.2
@@ -44,7 +44,7 @@ def ask_of_empty_visits(visits: VisitLog, grid: Grid, log: ReadLog) -> None:
     """Visits with no detection leave no record. That matters where many had only one species."""
     made = np.bincount(visits.site)
     richness = np.bincount(visits.detections[:, 1])
-    singletons, doubletons = (int((richness == species).sum()) for species in (1, 2))
+    singletons, doubletons = np.bincount(richness, minlength=3)[1:3]
     empty = singletons * (singletons - 1) / (2 * (doubletons + 1))  # Chao's lower bound.
     doubt = (
         f"Visits and sites with no detections can't be known from {grid.name} alone, and without "
@@ -52,14 +52,14 @@ def ask_of_empty_visits(visits: VisitLog, grid: Grid, log: ReadLog) -> None:
     )
     is_complete = made.min() == made.max() > 1
     if is_complete or singletons < _FEWEST_SPARSE_VISITS or empty < _NEGLIGIBLE_SHARE * made.sum():
-        log.notes.append(doubt)
+        log.note(doubt)
     else:
         log.ask("visits-unknown", doubt, ways_to_know_visits(made.max(), log))
 
 
 def ways_to_know_visits(most: int, log: ReadLog) -> dict[str, list[str]]:
     """Occasions need dates, and the formats that have a table of visits take no number."""
-    readings = assuming("all-visits-recorded")
+    other = {"If some have none, list every visit in a table": LISTING_VISITS}
     if (log.only_detections or log.effort_settled) and not log.options.occasion_days:
-        readings[f"If every site had {most}"] = ["--visits", str(most)]
-    return readings
+        other = {f"If every site had {most}": ["--visits", str(most)]}
+    return assuming("all-visits-recorded") | other

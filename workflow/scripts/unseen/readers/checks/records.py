@@ -6,14 +6,13 @@ records is tested by what it makes of them, and each doubt names the option that
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
-from unseen.readers.columns.headings import ROLES, place_rank
+from unseen.core.arrays import Floats, Integers
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, group_of, is_missing
+from unseen.readers.columns.headings import HEADINGS, heading_key, place_rank
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.columns.patterns import (
     are_no_counts,
@@ -26,83 +25,55 @@ from unseen.readers.columns.patterns import (
 from unseen.readers.columns.separating import (
     MOST_SPARE_COLUMNS,
     OF_ONE_RECORD,
+    contradicted,
     describes_species,
     spare_columns,
     tells_apart,
     ways_to_separate,
 )
+from unseen.readers.design.records import Records
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, ignoring
 
 _FEWEST_SITES = 4
 _USUAL_THRESHOLD = 0.7
 _AMOUNT = re.compile("cover|mass|weight|length|height|depth|density|proportion|relativeab")
-_PLACES = {key for group in ROLES["site"] for key in group}
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What was made of each row of a table of records.
-
-    Attributes
-    ----------
-    detected, absent
-        Whether the row was counted, and whether it says that its species was not detected.
-    species, visit
-        Codes for each row. In records with no visits, each site has one.
-    site, days
-        For each visit: its site, and its day if known.
-    by_headings
-        Whether the columns were chosen by their headings, and not by a format's specification.
-    """
-
-    grid: Grid
-    detected: Booleans
-    absent: Booleans
-    species: Integers
-    visit: Integers
-    site: Integers
-    days: Floats | None
-    by_headings: bool
 
 
 def worth_testing(top: Grid) -> list[int]:
     """The spare columns of a table's first rows that could bear on the reading, best first."""
-    everything = np.ones(len(top), bool)
-    levels = {at: top.values(at) for at in spare_columns(top)}
-    sure = [at for at in levels if are_scores(top, at, everything) or are_years(levels[at])]
-    few = [
-        at for at, values in levels.items() if any(values) and len(values) <= max(len(top) / 2, 50)
-    ]
+    spare = spare_columns(top)
+    sure = [at for at in spare if are_scores(top, at) or are_years(top.values(at))]
+    few = [at for at in spare if top[at].any() and len(top.values(at)) <= max(len(top) / 2, 50)]
     return list(dict.fromkeys(sure + few))[:MOST_SPARE_COLUMNS]
 
 
-def check_records(reading: Reading, log: ReadLog) -> None:
-    """Ask about whatever in the records contradicts the way that they were read."""
-    spare = spare_columns(reading.grid)
-    is_nested = (reading.by_headings or reading.grid.is_chosen("site")) and _nested_sites(
-        reading, spare, log
-    )
-    if reading.by_headings and not is_nested:
-        _merged_records(reading, spare, log)
-        _site_for_every_record(reading, spare, log)
+def check_records(records: Records, by_headings: bool, log: ReadLog) -> None:
+    """Ask about whatever in the records contradicts the way that they were read.
+
+    Columns are chosen `by_headings` in plain tables, and otherwise by a format's specification.
+    """
+    grid = records.grid
+    spare = spare_columns(grid)
+    found = records.take(records.detected)
+    is_nested = (by_headings or grid.is_chosen("site")) and _nested_sites(found, spare, log)
+    if by_headings and not is_nested:
+        _merged_records(records.take(records.detected | records.absent), spare, log)
+        _site_for_every_record(records, spare, log)
     # Amounts such as cover are detections too, but only if the user says that they are.
-    detected = reading.grid.role("detected")
-    if detected is not None and not reading.grid.is_chosen("detected"):
-        spare = [*spare, detected]
-    _scores(reading, spare, log)
-
-
-def _nested_sites(reading: Reading, spare: Sequence[int], log: ReadLog) -> bool:
-    """Whether the sites' names come again in each of some larger places."""
-    grid, site = reading.grid, reading.grid.role("site")
-    if site is None:
-        return False
+    if grid.has("detected") and not grid.is_chosen("detected"):
+        spare.append(grid.need("detected"))
     for column in spare:
-        is_larger = 0 < place_rank(grid.keys[column]) < place_rank(grid.keys[site])
-        codes = grid.codes[reading.detected, column]
-        if is_larger and not is_fixed_by(codes, reading.site[reading.visit[reading.detected]]):
-            ways = {"To name the sites by it too": grid.choice("site", column, site)}
+        _ask_of_scores(found, column, log)
+
+
+def _nested_sites(records: Records, spare: Sequence[int], log: ReadLog) -> bool:
+    """Whether the sites' names come again in each of some larger places."""
+    grid = records.grid
+    rank = place_rank(heading_key(grid.heading("site"))) if grid.has("site") else 0
+    for column in spare:
+        if 0 < place_rank(grid.keys[column]) < rank and not is_fixed_by(grid[column], records.site):
+            ways = {"To name the sites by it too": grid.choice("site", column, "site")}
             _ask_of_merged(grid, column, ways, log)
             return True
     return False
@@ -117,74 +88,67 @@ def _ask_of_merged(grid: Grid, column: int, ways: dict[str, list[str]], log: Rea
     )
 
 
-def _merged_records(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
-    if not spare and not reading.absent.any():
+def _merged_records(records: Records, spare: Sequence[int], log: ReadLog) -> None:
+    grid, visit, absent = records.grid, records.visit, records.absent
+    if not spare and not absent.any():
         return
-    rows = reading.detected | reading.absent
-    grid, visit, species = reading.grid.take(rows), reading.visit[rows], reading.species[rows]
-    cell = distinct_rows(visit, species)[0]
-    absent = reading.absent[rows]
-    conflicts = absent & np.isin(cell, cell[~absent])
+    cell = group_of(visit, records.species)
+    conflicts = contradicted(absent, cell)
+    places = [at for at in spare if grid.keys[at] in HEADINGS["site"]]
     merits = {}
     for column in spare:
-        codes = grid.codes[:, column]
-        if not codes.all() or describes_species(grid, column, species):
+        codes = grid[column]
+        if not codes.all() or describes_species(grid, column, records.species):
             continue
         if is_fixed_by(codes, visit):
-            if _splits_sites(reading, column, rows):
+            if _splits_sites(records, codes):
                 merits[column] = True, len(grid), 0
-            continue
-        if OF_ONE_RECORD.search(grid.keys[column]):
-            finer = distinct_rows(cell, codes)[0]
-            conflicts &= np.isin(finer, finer[~absent])
-        elif grid.keys[column] in _PLACES and grid.is_chosen("site"):
-            continue
-        elif merit := tells_apart(grid, column, visit, cell, bool(conflicts.any())):
+        elif OF_ONE_RECORD.search(grid.keys[column]):
+            conflicts &= contradicted(absent, group_of(cell, codes))
+        elif not (column in places and grid.is_chosen("site")) and (
+            merit := tells_apart(grid, column, visit, cell, conflicts.any())
+        ):
             merits[column] = merit
     if merits:
         column = min(merits, key=merits.__getitem__)
         _ask_of_merged(grid, column, ways_to_separate(grid, column), log)
-    elif conflicts.any():
+        return
+    if conflicts.any():
         log.warn(
             "records-conflict",
             f"{grid.place(conflicts.argmax())}: this species is both detected and not at one site "
             "and visit, and was read as detected. Correct one row, or give the sites or visits "
             "names of their own.",
         )
-    for column in spare:
-        inner = grid.keys[column] in _PLACES and not grid.is_chosen("site") and not merits
-        if inner and not is_fixed_by(grid.codes[:, column], reading.site[visit]):
-            site = grid.need("site")
-            log.notes.append(
-                f"Each '{grid.header[site]}' is one site, whatever its '{grid.header[column]}'. "
-                f"To keep those apart, give {grid.advice('site', site, column)}."
+    for column in places:
+        if not (grid.is_chosen("site") or is_fixed_by(grid[column], records.site)):
+            log.note(
+                f"Each '{grid.heading('site')}' is one site, whatever its '{grid.header[column]}'. "
+                f"To keep those apart, give {grid.advice('site', 'site', column)}."
             )
 
 
-def _splits_sites(reading: Reading, column: int, rows: Booleans) -> bool:
+def _splits_sites(records: Records, codes: Integers) -> bool:
     """Whether the file, or each site, is in blocks that have the same sites in the same weeks."""
-    if reading.days is None:
-        return False
-    codes, visit = reading.grid.codes[rows, column], reading.visit[rows]
-    site, days = reading.site[visit], pd.Series(reading.days[visit])
+    site = records.site
+    days = pd.Series(records.days[records.visit])
     places, firsts = distinct_rows(site, codes)
-    has_runs = is_in_blocks(places) and count_distinct(visit) >= 2 * len(firsts)
+    has_runs = is_in_blocks(places) and count_distinct(records.visit) >= 2 * len(firsts)
     spans = days.groupby(codes)
     # Where one observer takes over from another, a site's dates don't start again.
     restarts = ((days.diff() < 0) & (np.diff(site, prepend=-1) == 0))[firsts].sum()
     is_sorted = is_in_blocks(codes) or (has_runs and restarts > 1)
-    is_common = often_repeat(site[firsts], 0.5)
-    return bool(is_sorted and is_common and spans.min().max() < spans.max().min())
+    return is_sorted and often_repeat(site[firsts], 0.5) and spans.min().max() < spans.max().min()
 
 
-def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
-    grid, many = reading.grid, max(0.8 * len(reading.grid), _FEWEST_SITES)
-    if len(reading.site) < many or len(np.unique(reading.site[reading.visit])) < many:
+def _site_for_every_record(records: Records, spare: Sequence[int], log: ReadLog) -> None:
+    grid = records.grid
+    most = 0.8 * len(grid)
+    if grid.is_chosen("site") or count_distinct(records.site) < max(most, _FEWEST_SITES):
         return
-    levels = {at: len(grid.values(at)) for at in spare if grid.codes[:, at].all()}
-    others = [at for at, number in levels.items() if 1 < number < 0.8 * len(grid)]
+    others = [at for at in spare if grid[at].all() and 1 < len(grid.values(at)) < most]
     site = grid.need("site")
-    if others and not grid.is_chosen("site") and grid.keys[site] != "site":
+    if others and grid.keys[site] != "site":
         log.ask(
             "site-for-every-record",
             f"Nearly every record of {grid.name} has a '{grid.header[site]}' of its own.",
@@ -192,47 +156,44 @@ def _site_for_every_record(reading: Reading, spare: Sequence[int], log: ReadLog)
         )
 
 
-def _scores(reading: Reading, spare: Sequence[int], log: ReadLog) -> None:
-    grid, rows = reading.grid, reading.detected
-    tested = tested_columns(grid)
-    for column in spare:
-        if (
-            column in tested
-            or _AMOUNT.search(grid.keys[column])
-            or not are_scores(grid, column, rows)
-        ):
-            continue
-        codes = grid.codes[rows, column]
-        visit = reading.visit[rows]
-        if is_fixed_by(codes, visit) and not is_fixed_by(reading.species[rows], visit):
-            continue  # It describes the visit.
-        texts = grid.texts[np.unique(codes)]
-        scores = list(map(number_or_nan, texts))
-        low, high = np.nanmin(scores), np.nanmax(scores)
-        usual = _USUAL_THRESHOLD * (100 if high > 1 else 1)
-        if low < usual:
-            blanks = "|NA" * any(map(is_missing, texts))
-            heading = grid.header[column]
-            log.ask(
-                "no-threshold",
-                f"'{heading}' of {grid.name} goes down to {low:g}. If that is a classifier's "
-                "score, its mistakes add false rare species.",
-                {
-                    "To set a threshold": ["--where", f"{heading}>={min(usual, high):g}{blanks}"],
-                    "To count every record": ["--where", f"{heading}>=0{blanks}"],
-                },
-            )
+def _ask_of_scores(records: Records, column: int, log: ReadLog) -> None:
+    grid, visit = records.grid, records.visit
+    if (
+        column in tested_columns(grid)
+        or _AMOUNT.search(grid.keys[column])
+        or not are_scores(grid, column)
+    ):
+        return
+    if is_fixed_by(grid[column], visit) and not is_fixed_by(records.species, visit):
+        return  # It describes the visit.
+    scores = list(map(number_or_nan, grid.stated(column)))
+    usual = _USUAL_THRESHOLD * (100 if max(scores) > 1 else 1)
+    if min(scores) < usual:
+        blanks = "|NA" * grid.holds(column, is_missing)
+        heading = grid.header[column]
+        log.ask(
+            "no-threshold",
+            f"'{heading}' of {grid.name} goes down to {min(scores):g}. If that is a classifier's "
+            "score, its mistakes add false rare species.",
+            {
+                "To set a threshold": [
+                    "--where",
+                    f"{heading}>={min(usual, max(scores)):g}{blanks}",
+                ],
+                "To count every record": ["--where", f"{heading}>=0{blanks}"],
+            },
+        )
 
 
 def check_individuals(grid: Grid, numbers: Floats, log: ReadLog) -> bool:
     """Whether the records' counts are something else, with a note if so."""
-    if (column := grid.role("count")) is None or grid.is_chosen("count"):
+    if not grid.has("count") or grid.is_chosen("count"):
         return False
     is_melted = len(grid) > 1 and grid.rows[0] == grid.rows[1]
     if doubtful := not is_melted and are_no_counts(numbers):
-        log.notes.append(
-            f"The numbers in '{grid.header[column]}' of {grid.name} look like serial numbers, "
+        log.note(
+            f"The numbers in '{grid.heading('count')}' of {grid.name} look like serial numbers, "
             "times or years, so they were not added up as individuals. If they are individuals, "
-            f"give {grid.advice('count', column)}."
+            f"give {grid.advice('count', 'count')}."
         )
     return doubtful

@@ -48,12 +48,12 @@ def ask_of_covariates(
     site
         Each row's site, if a site can have several rows.
     """
-    doubtful = np.array([_is_named_like_a_covariate(name) for name in names], bool)
+    doubtful = np.array([*map(_is_named_like_a_covariate, names)], bool)
     letters = [name.lower() for name in names if len(name) == 1]
     if sorted(letters) == ["x", "y"] and len(names) > 2:
         doubtful |= [len(name) == 1 for name in names]
     if columns is not None:
-        plain = np.array([not is_species_like(name) for name in names])
+        plain = ~np.array([*map(is_species_like, names)])
         values = np.nan_to_num(columns, posinf=1)
         # Beside scientific names or OTUs, a column of another kind that is never 0 stands out.
         is_evident = (len(values) > 3) | ((np.ptp(values, axis=0) == 0) & (len(values) > 1))
@@ -61,10 +61,10 @@ def ask_of_covariates(
         is_design = _are_design(values, site is not None) | _are_factors(values, site)
         doubtful |= plain & (stands_out | _are_measurements(values, site) | is_design)
     # The conditions are only tried here, and applied later.
-    doubtful &= wanted_names(names, "species", replace(log, applied=set()))
+    doubtful &= wanted_names(names, "species", grid, replace(log, applied=set()))
     found = list(compress(names, doubtful))
     reasons = as_species(found, ReadLog(log.options))[1]
-    if found := [name for name, left_out in zip(found, reasons, strict=True) if not left_out]:
+    if found := list(compress(found, reasons == "")):
         log.ask(
             "covariate-as-species",
             f"By their names or numbers, {listed(found)} in {grid.name} may be covariates, and "

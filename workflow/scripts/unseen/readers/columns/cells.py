@@ -1,11 +1,12 @@
 """A table of text, whatever file it came from."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, filterfalse
+from itertools import chain, compress, filterfalse
 from pathlib import PurePath
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,19 @@ from numpy.typing import NDArray
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import listed
-from unseen.options.read import COLUMN_ROLES, ReadOptions
-from unseen.readers.columns.headings import heading_key, parts_of_chosen, role_columns
+from unseen.options.read import ReadOptions
+from unseen.readers import limits
+from unseen.readers.columns.headings import ROLES, heading_key, parts_of_chosen, role_columns
 
 Texts = NDArray[np.object_]
 # Some rows of a table, column by column.
 Block = list[Texts | pd.Series]
+
+# One or more positions, a role such as "site", or a heading's key. None is a column that is absent.
+Column = int | Sequence[int] | str | None
+
+# Where several files are one table, each file's row numbers start at the next multiple of this.
+ROWS_A_FILE = 2**32
 
 _MISSING = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "."]
@@ -28,6 +36,7 @@ _MISSING = frozenset(
 
 
 def is_missing(text: str) -> bool:
+    """Whether a cell's `text` is blank, or a usual way to write a missing value."""
     return text.casefold() in _MISSING
 
 
@@ -35,15 +44,23 @@ def is_spreadsheet_error(text: str) -> bool:
     return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
 
 
-def distinct_rows(*columns: Integers) -> tuple[Integers, Integers]:
-    """Number the distinct rows of some codes as they appear: each row's, and each one's first."""
+def group_of(*columns: Any) -> Integers:
+    """Number the distinct rows of some columns, from 0 and as they appear."""
     numbers: Any = np.int64(0)
     for codes in columns:
+        if codes.dtype.kind != "i":
+            codes = pd.factorize(codes)[0]
         numbers = pd.factorize(numbers * (codes.max(initial=0) + 2) + codes)[0]
+    return numbers
+
+
+def distinct_rows(*columns: Any) -> tuple[Integers, Integers]:
+    """Each row's number as `group_of` gives it, and the first row that has each number."""
+    numbers = group_of(*columns)
     return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
 
 
-def count_distinct(*columns: Integers) -> int:
+def count_distinct(*columns: Any) -> int:
     return len(distinct_rows(*columns)[1])
 
 
@@ -67,7 +84,8 @@ class Grid:
     """A header and rows of trimmed text.
 
     Each distinct text is stored once, so that work on names, numbers and dates is done once for
-    each spelling and not once for each of millions of rows.
+    each spelling and not once for each of millions of rows. A column that the table lacks reads
+    as blank, unless it is asked for by its role.
 
     Attributes
     ----------
@@ -80,7 +98,7 @@ class Grid:
     header_may_be_short
         Whether the rows have one more cell, a blank one, so that the first may be R's row names.
     files
-        For several files read as one: each one's name, and what was added to its row numbers.
+        Their names, if several files were read as one. See `ROWS_A_FILE`.
     levels
         The categories, in their order, of each column that came as a factor.
     """
@@ -97,11 +115,28 @@ class Grid:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     header_may_be_short: bool = False
-    files: tuple[tuple[str, int], ...] = ()
+    files: tuple[str, ...] = ()
     levels: dict[str, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def __getitem__(self, column: Column) -> Integers:
+        """The codes of a column."""
+        at = self.position(column)
+        return np.zeros(len(self), np.int32) if at is None else self.codes[:, at]
+
+    def position(self, column: Column) -> Any:
+        if not isinstance(column, str):
+            return column
+        return self.need(column) if column in ROLES else self.find(column)
+
+    def heading(self, column: Column) -> str:
+        return self.header[self.position(column)]
+
+    @property
+    def width(self) -> int:
+        return len(self.header)
 
     @property
     def name(self) -> str:
@@ -112,8 +147,8 @@ class Grid:
     def keys(self) -> list[str]:
         return [heading_key(heading) for heading in self.header]
 
-    def text(self, column: int) -> Texts:
-        return self.texts[self.codes[:, column]]
+    def text(self, column: Column) -> Texts:
+        return self.texts[self[column]]
 
     def headings(self, columns: Iterable[int]) -> list[str]:
         return [self.header[column] for column in columns]
@@ -121,55 +156,48 @@ class Grid:
     def other_columns(self, *used: int | None) -> list[int]:
         return sorted(set(range(len(self.header))) - set(used))
 
-    def cell(self, row: int, column: int) -> str:
-        return str(self.texts[self.codes[row, column]])
+    def cell(self, row: Any, column: Column) -> str:
+        return self.texts[self[column][row]]
 
-    def distinct(self, column: int | Sequence[int]) -> tuple[Integers, list[str]]:
+    def distinct(self, column: Column) -> tuple[Integers, list[str]]:
         """For each cell of some columns, its position among their distinct texts; and those."""
-        codes = self.codes[:, column]
+        codes = self[column]
         positions, distinct = pd.factorize(codes.ravel())
         return positions.reshape(codes.shape), self.texts[distinct].tolist()
 
-    def values(self, column: int | Sequence[int]) -> list[str]:
+    def values(self, column: Column) -> list[str]:
         """The distinct texts of some columns, as they come."""
         return self.distinct(column)[1]
 
-    def stated(self, column: int | Sequence[int]) -> list[str]:
+    def stated(self, column: Column) -> list[str]:
         """As `values`, less those that are missing."""
         return list(filterfalse(is_missing, self.values(column)))
 
-    def mapped(
-        self, column: int | Sequence[int], function: Callable[[str], Any], kind: Any = None
-    ) -> Any:
+    def mapped(self, column: Column, function: Callable[[str], Any], kind: Any = None) -> Any:
         """An array of a function's value for each cell. It is called once for each text."""
         positions, texts = self.distinct(column)
         return np.array([*map(function, texts)], kind)[positions]
 
-    def combinations(self, *columns: int) -> tuple[Integers, Integers]:
+    def combinations(self, *columns: Column) -> tuple[Integers, Integers]:
         """As `distinct_rows`, for some of the columns."""
-        return distinct_rows(*(self.codes[:, at] for at in columns))
+        return distinct_rows(*(self[at] for at in columns))
 
-    def says(self, key: str, *words: str) -> Booleans:
-        """The rows that have one of these words, in any case, under the heading `key`."""
-        return self.where(self.find(key), lambda text: text.lower() in words)
-
-    def holds(self, column: int | None, test: Callable[[str], Any]) -> bool:
+    def holds(self, column: Column, test: Callable[[str], Any]) -> bool:
         """Whether any of a column's texts passes a test."""
-        return column is not None and any(map(test, self.values(column)))
+        return any(map(test, self.values(column)))
 
-    def filled(self, column: int | None) -> Booleans:
+    def filled(self, column: Column) -> Booleans:
         return self.where(column, lambda text: not is_missing(text))
 
-    def where(self, column: int | None, test: Callable[[str], Any]) -> Booleans:
-        """The rows whose text passes a test. None do, if there is no such column."""
-        if column is None:
-            return np.zeros(len(self), bool)
-        codes, passes = self.codes[:, column], np.zeros(len(self.texts), bool)
-        passes[codes] = True
-        passes[passes] = [bool(test(text)) for text in self.texts[passes]]
-        return passes[codes]
+    def where(self, column: Column, test: Callable[[str], Any]) -> Booleans:
+        """The rows whose text passes a test."""
+        return self.mapped(column, test, bool)
 
-    def is_unique(self, *columns: int) -> bool:
+    def says(self, column: Column, *words: str) -> Booleans:
+        """The rows that have one of these words, in any case."""
+        return self.where(column, lambda text: text.lower() in words)
+
+    def is_unique(self, *columns: Column) -> bool:
         """Whether no two rows are the same in these columns."""
         return len(self.combinations(*columns)[1]) == len(self)
 
@@ -209,23 +237,27 @@ class Grid:
 
     def codes_of(self, *roles: str) -> list[Integers]:
         """The columns of those roles that the table has."""
-        return [self.codes[:, self.need(role)] for role in roles if self.has(role)]
+        return [self[role] for role in filter(self.has, roles)]
 
     def role(self, role: str, *keys: str) -> int | None:
         """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
-        chosen = (self.options.columns or {}).get(role)
-        if columns := self.find_all(*([heading_key(chosen)] if chosen else []), *keys):
-            found = [at for at, key in enumerate(self.keys) if key == self.keys[columns[0]]]
-        else:
-            found = role_columns(self.header, role, self.options.columns)
-        if any((self.codes[:, other] != self.codes[:, found[0]]).any() for other in found[1:]):
-            first, second = self.headings(found[:2])
-            alike = self.keys[found[0]] == self.keys[found[1]] or role not in COLUMN_ROLES
-            remedy = "Rename one." if alike else f"Choose one with {self.advice(role, found[0])}."
-            if role == "site" and not alike:
-                remedy += f" If one lies within the other, give {self.advice(role, *found[:2])}."
-            raise self.error(f"Both '{first}' and '{second}' could hold the {role}. {remedy}")
-        return found[0] if found else None
+        if not (found := role_columns(self.header, role, self.options.columns, keys)):
+            return None
+        first, *others = found
+        for other in others:
+            if (self[other] != self[first]).any():
+                remedy = f"Choose one with {self.advice(role, first)}."
+                if self.keys[first] == self.keys[other]:
+                    remedy = "Rename one."
+                elif role == "site":
+                    remedy += (
+                        f" If one lies within the other, give {self.advice(role, first, other)}."
+                    )
+                raise self.error(
+                    f"Both '{self.header[first]}' and '{self.header[other]}' could hold the "
+                    f"{role}. {remedy}"
+                )
+        return first
 
     def need(self, role: str, *keys: str) -> int:
         if (column := self.role(role, *keys)) is None:
@@ -235,13 +267,15 @@ class Grid:
             )
         return column
 
-    def error(self, problem: str, row: Any = None, column: Any = None) -> InputError:
+    def error(self, problem: str, row: Any = None, column: Column = None) -> InputError:
         """An error at a position among the rows and columns, named as the file shows it."""
-        source, number = (self.source, None) if row is None else self.origin(row)
-        place = [] if row is None else [f"row {number}"]
-        if column is not None:
-            heading = self.header[column]
-            place.append(f"column '{heading}'" if heading else f"column {column + 1}")
+        source = self.source
+        place = []
+        if row is not None:
+            source, number = self.origin(row)
+            place.append(f"row {number}")
+        if (at := self.position(column)) is not None:
+            place.append(f"column '{self.header[at]}'" if self.header[at] else f"column {at + 1}")
         return InputError(problem, source, ", ".join(place) or None)
 
     def refuse(self, wrong: Booleans, problem: str, column: Any = None) -> None:
@@ -249,10 +283,9 @@ class Grid:
 
         The cell's text replaces `{cell}` in the `problem`.
         """
-        if wrong.any():
-            row, *across = map(int, np.unravel_index(wrong.argmax(), wrong.shape))
+        for row, *across in np.argwhere(wrong)[:1]:
             at = column[across[0]] if across else column
-            raise self.error(problem.replace("{cell}", self.cell(row, at or 0)), row, at)
+            raise self.error(problem.replace("{cell}", self.cell(row, at)), row, at)
 
     def refuse_repeats(self, keys: Any, problem: str, column: Any = None) -> None:
         """As `refuse`, at the first row whose key has come before."""
@@ -265,54 +298,91 @@ class Grid:
 
     def origin(self, row: Any) -> tuple[str, int]:
         """The file that a row is from, and its number there."""
-        source, added = self.sources[self.source_of(self.rows[row])]
-        return source, self.rows[row] - added
+        file, number = divmod(self.rows[row], ROWS_A_FILE)
+        return self.sources[file], number
 
     @property
-    def sources(self) -> tuple[tuple[str, int], ...]:
+    def sources(self) -> tuple[str, ...]:
         """As `files`, for a single file too."""
-        return self.files or ((self.source, 0),)
-
-    def source_of(self, numbers: Any) -> Any:
-        """The position among `sources` of some of `rows`."""
-        return np.searchsorted([added for _, added in self.files[1:]], numbers)
+        return self.files or (self.source,)
 
     def place(self, row: Any) -> str:
         """A row's file and number, for a warning."""
         source, number = self.origin(row)
         return f"{PurePath(source).name}, row {number}"
 
-    def with_column(self, heading: str, positions: Integers, texts: Iterable[str]) -> "Grid":
-        """With a column of positions among `texts`, in place of any that has this heading."""
+    def with_column(
+        self, heading: str, texts: Iterable[str], positions: Integers | EllipsisType = ...
+    ) -> "Grid":
+        """With a column of `texts`, or of `positions` among them, in place of any so headed."""
         renumbered, all_texts = pd.factorize(np.array([*self.texts, *texts], object))
         header = self.header if heading in self.header else (*self.header, heading)
         codes = np.zeros((len(self), len(header)), np.int32, order="F")
-        codes[:, : len(self.header)] = renumbered.astype(np.int32)[self.codes]
+        codes[:, : self.width] = self.codes
         codes[:, header.index(heading)] = renumbered[len(self.texts) :][positions]
         return replace(self, header=header, codes=codes, texts=all_texts)
 
-    def with_derived(
-        self, heading: str, columns: Sequence[int], make: Callable[..., str]
-    ) -> "Grid":
+    def with_derived(self, heading: str, make: Callable[..., str], *columns: Column) -> "Grid":
         """As `with_column`, for one that is made from each row's texts in other columns."""
         positions, firsts = self.combinations(*columns)
-        cells = self.texts[self.codes[firsts][:, columns]]
-        return self.with_column(heading, positions, (make(*row) for row in cells))
+        return self.with_column(
+            heading, map(make, *map(self.take(firsts).text, columns)), positions
+        )
 
-    def rewritten(self, column: int, make: Callable[..., str], *others: int) -> "Grid":
-        """With a column made anew from its own texts, and those of some others."""
-        return self.with_derived(self.header[column], [column, *others], make)
+    def rewritten(self, column: Column, make: Callable[..., str], *others: Column) -> "Grid":
+        """With a column, if it has it, made anew from its own texts and those of some others."""
+        if self.position(column) is None:
+            return self
+        return self.with_derived(self.heading(column), make, column, *others)
+
+    def melted(
+        self,
+        fixed: Sequence[int],
+        labels: Mapping[str, Sequence[str]],
+        spread: Mapping[str, Sequence[int]],
+    ) -> "Grid":
+        """From wide to long: each row once for each position in the lists of `labels`.
+
+        Parameters
+        ----------
+        fixed
+            The columns that are only repeated.
+        labels, spread
+            For each new heading, the texts that it takes in turn, or the columns that it joins.
+        """
+        size = max(map(len, labels.values()))
+        header = (*self.headings(fixed), *labels, *spread)
+        limits.check_size(
+            len(self) * size * len(header), limits.TABLE_CELLS, "cells as long records", self.source
+        )
+        codes, texts = pd.factorize(np.array([*self.texts, *chain(*labels.values())], object))
+        columns = [
+            *np.repeat(self[fixed].T, size, axis=1),
+            *np.tile(codes[len(self.texts) :].reshape(-1, size), len(self)),
+            *(self[series].ravel() for series in spread.values()),
+        ]
+        return replace(
+            self,
+            header=header,
+            codes=np.array(columns, np.int32).T,
+            texts=texts,
+            rows=np.repeat(self.rows, size),
+        )
 
     def only(self, columns: Sequence[int]) -> "Grid":
-        header = tuple(self.headings(columns))
-        return replace(self, header=header, codes=np.asfortranarray(self.codes[:, columns]))
+        return replace(
+            self, header=tuple(self.headings(columns)), codes=np.asfortranarray(self[columns])
+        )
+
+    def only_keys(self, keys: Collection[str]) -> "Grid":
+        return self.only([at for at, key in enumerate(self.keys) if key in keys])
 
     def without_ignored(self) -> "Grid":
         """Less the columns that `ignore_columns` names."""
         ignored = set(map(heading_key, self.options.ignore_columns or ()))
-        if not (kept := [at for at, key in enumerate(self.keys) if key not in ignored]):
+        if not (kept := set(self.keys) - ignored):
             raise self.error("--ignore-columns leaves no column. Name fewer.")
-        return self.only(kept) if ignored else self
+        return self.only_keys(kept) if ignored else self
 
     def with_roles(self, **headings: str) -> "Grid":
         """With these headings for any roles that the user chose none for."""
@@ -325,15 +395,15 @@ class Grid:
     def is_chosen(self, role: str) -> bool:
         return role in (self.options.columns or {})
 
-    def choice(self, role: str, *columns: int) -> list[str]:
+    def choice(self, role: str, *columns: Column) -> list[str]:
         """The arguments that give a role these columns."""
-        return ["--columns", f"{role}={'+'.join(self.headings(columns))}"]
+        return ["--columns", f"{role}={'+'.join(map(self.heading, columns))}"]
 
     def choices(self, role: str, columns: Iterable[int], claim: str) -> dict[str, list[str]]:
         """A question's readings, one for each column that could play a role."""
         return {f"If '{self.header[at]}' {claim}": self.choice(role, at) for at in columns}
 
-    def advice(self, role: str, *columns: int) -> str:
+    def advice(self, role: str, *columns: Column) -> str:
         """The same, as they would be typed."""
         return typed(*self.choice(role, *columns))
 
@@ -344,11 +414,11 @@ class Grid:
 
     def with_header_as_row(self) -> "Grid":
         """The same table, for a file whose first row turns out to be data."""
-        added = np.arange(len(self.header), dtype=np.int32) + len(self.texts)
+        codes, texts = pd.factorize(np.array([*self.texts, *self.header], object))
         return replace(
             self,
-            header=("",) * len(self.header),
-            codes=np.vstack([np.where([bool(text) for text in self.header], added, 0), self.codes]),
-            texts=np.concatenate([self.texts, np.array(self.header, object)]),
-            rows=np.concatenate([[self.header_row], self.rows]),
+            header=("",) * self.width,
+            codes=np.vstack([codes[len(self.texts) :], self.codes]),
+            texts=texts,
+            rows=np.append(self.header_row, self.rows),
         )

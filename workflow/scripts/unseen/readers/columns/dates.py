@@ -2,14 +2,16 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import filterfalse
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.arrays import Floats
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import Column, Grid, Texts, is_missing
 from unseen.readers.columns.headings import heading_key
 
 MONTH_NAMES = (
@@ -28,7 +30,7 @@ MONTH_NAMES = (
 )
 _TIME = re.compile(
     r"(?:T|,?\s+(?:at\s+)?)(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)?\s*([ap]\.?m\.?)?"
-    r"\s*(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$",
+    r"\s*(z|utc|gmt|([-+])(\d\d)(?::?(\d\d))?)?$",
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
@@ -53,25 +55,19 @@ class Moments:
         return self.day + np.nan_to_num((self.minutes - self.offset + offset) // 1440)
 
 
-def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None) -> Moments:
+def read_dates(grid: Grid, column: Column, like: Grid | None = None) -> Moments:
     """Read columns that share one order of day, month and year.
 
     If no value shows the order, a table `like` this one that has the same dates may.
     """
     positions, texts = grid.distinct(column)
-    dates: list[str] = []
-    clock = np.empty((2, len(texts)))
-    spellings: dict[str, str] = {}
-    for at, text in enumerate(texts):
-        date, clock[0, at], clock[1, at] = _split_time(text)
-        dates.append(spellings.setdefault(date, date))
-    readings = {date: _readings(date) for date in spellings if not is_missing(date)}
+    dates, *clock = np.array(list(map(_split_time, texts)), object).reshape(-1, 3).T
+    readings = {date: _readings(date) for date in filterfalse(is_missing, pd.unique(dates))}
 
     def refuse(date: str, problem: str) -> None:
-        grid.refuse(positions == dates.index(date), f"'{{cell}}' {problem}", column)
+        grid.refuse((dates == date)[positions], f"'{{cell}}' {problem}", column)
 
-    chosen = grid.options.date_order
-    orders = [chosen] if chosen else list(_ORDERS)
+    orders = [order for order in _ORDERS if grid.options.date_order in (order, None)]
     for date, days in readings.items():
         if not days:
             refuse(date, "is not a date. Write it as year-month-day, such as 2021-04-03.")
@@ -93,11 +89,8 @@ def read_dates(grid: Grid, column: int | Sequence[int], like: Grid | None = None
                 f"could be {' or '.join(map(day_label, options))}. Give "
                 f"{' or '.join(f'--date-order {order}' for order in orders)}.",
             )
-    day = np.array([readings[date][orders[0]] if date in readings else np.nan for date in dates])
-    timed = not np.isnan(clock).all()
-    unknown = np.broadcast_to(np.nan, positions.shape)
-    minutes, offset = (clock[at][positions] if timed else unknown for at in (0, 1))
-    return Moments(day[positions], minutes, offset)
+    day = [_readings(date).get(orders[0]) for date in dates]
+    return Moments(*(np.array(part, float)[positions] for part in (day, *clock)))
 
 
 def is_date(text: str) -> bool:
@@ -111,22 +104,37 @@ def minutes_in(text: str) -> float:
     return _split_time(text if len(text) > 14 else f" {text}")[1]
 
 
+@lru_cache(maxsize=2**16)
 def day_label(day: float) -> str:
+    """A day as an ISO date, or as the file's own number. Blank if it isn't known."""
+    if np.isnan(day):
+        return ""
     number = int(day)
     return str(number) if number < _LARGEST_DAY_NUMBER else dt.date.fromordinal(number).isoformat()
 
 
 def day_of_year(days: Floats) -> Floats:
     """Days as a covariate: 1 is the first of January of the earliest year."""
-    known = days[~np.isnan(days)]
-    if not known.size or known.min() < _LARGEST_DAY_NUMBER:
+    if since_1970(days) is None:
         return days
-    return days - dt.date(dt.date.fromordinal(int(known.min())).year, 1, 1).toordinal() + 1
+    return days - dt.date.fromordinal(int(np.nanmin(days))).replace(month=1, day=1).toordinal() + 1
 
 
-def since_1970(days: Floats | None) -> Floats | None:
+def day_labels(days: Floats) -> Texts:
+    return np.array([*map(day_label, days)], object)
+
+
+def calendar(days: Floats) -> dict[str, Any]:
+    """The `date`, `year` and `month` that a condition may name wherever there are dates."""
+    dates = pd.Series(day_labels(days), dtype="category")
+    if since_1970(days) is None:
+        return {"date": dates} if any(dates) else {}
+    return {"date": dates, "year": dates.str[:4], "month": dates.str[5:7]}
+
+
+def since_1970(days: Floats) -> Floats | None:
     """None unless they are days of the calendar."""
-    if days is None or (days < _LARGEST_DAY_NUMBER).any() or np.isnan(days).all():
+    if (days < _LARGEST_DAY_NUMBER).any() or np.isnan(days).all():
         return None
     return days - dt.date(1970, 1, 1).toordinal()
 
@@ -158,12 +166,11 @@ def _split_time(text: str) -> tuple[str, float, float]:
 def _without_time(text: str) -> tuple[str, float, float]:
     if not (time := _TIME.search(text)):
         return text, np.nan, np.nan
-    hour, minute, half, zone = time.groups()
+    hour, minute, half, zone, sign, zone_hours, zone_minutes = time.groups("")
     hours = int(hour) % 12 + 12 * (half[0] in "pP") if half else int(hour)
     offset = np.nan
     if zone:
-        digits = zone[1:].replace(":", "") if zone[0] in "+-" else "0"
-        offset = (int(digits[:2]) * 60 + int(digits[2:] or 0)) * (-1 if zone[0] == "-" else 1)
+        offset = int(f"{sign}{zone_hours or 0}") * 60 + int(f"{sign}{zone_minutes or 0}")
     return text[: time.start()], hours * 60 + int(minute), offset
 
 

@@ -3,6 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import chain
+from typing import Any
 
 # For each role, groups of headings from the surest down. Two of one group in a table is a doubt.
 _ROLES = {
@@ -58,13 +61,15 @@ _ROLES = {
         "end to datecollected",
     ),
 }
-ROLES = {role: [group.split() for group in groups] for role, groups in _ROLES.items()}
+ROLES = {role: list(map(str.split, groups)) for role, groups in _ROLES.items()}
+
+# All the headings of each role.
+HEADINGS = {role: set(chain(*groups)) for role, groups in ROLES.items()}
 
 INDIVIDUALS = {"abundance", "abundances", "individuals", "individualcount"}
 
 _OTHERS = "deploymentid eventid samplingeventidentifier stratum frequency name table"
-_KNOWN = {key for groups in ROLES.values() for group in groups for key in group}
-_KNOWN |= set(_OTHERS.split())
+_KNOWN = set(chain(_OTHERS.split(), *HEADINGS.values()))
 _PLAIN_TOTALS = frozenset(["total", "totals", "grand total", "subtotal", "gesamt", "totaal"])
 _HINT_OF_TOTAL = re.compile("tota|sum|gesamt", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand|row|col|column|sub)?(totals?|sums?)|gesamt|summe|totaal|totale")
@@ -101,6 +106,7 @@ _MEASURES = re.compile(
 )
 
 
+@lru_cache(maxsize=2**18)
 def heading_key(heading: str) -> str:
     """A heading without its case, accents, spaces and punctuation."""
     heading = re.sub(r"^(dwc:|https?://.*/)", "", heading)
@@ -149,15 +155,18 @@ def parts_of_chosen(chosen: Mapping[str, str] | None, *roles: str) -> set[str]:
     return {heading_key(part) for heading in headings for part in (heading, *heading.split("+"))}
 
 
-def role_columns(header: Sequence[str], role: str, chosen: Mapping[str, str] | None) -> list[int]:
-    """The columns with the best claim to a role. A heading chosen by the user comes first."""
-    keys = [heading_key(heading) for heading in header]
+def role_columns(
+    header: Sequence[str], role: str, chosen: Mapping[str, str] | None, first: Sequence[str] = ()
+) -> list[int]:
+    """The columns with the best claim to a role: by the user's choice, `first`, or else `ROLES`."""
+    keys = list(map(heading_key, header))
     claims = {other: heading_key(heading) for other, heading in (chosen or {}).items()}
-    claimed = [[claims[role]]] if role in claims else []
-    taken = set(claims.values()) - {claims.get(role)}
-    if role == "season" and role not in claims:
+    claim = claims.get(role)
+    taken = set(claims.values()) - {claim, *first}
+    if role == "season" and claim is None:
         taken |= parts_of_chosen(chosen, "site")  # A year in a site's name is no season.
-    for group in (*claimed, *ROLES[role]):
+    groups: list[Any] = [[claim], *([key] for key in first), *ROLES[role]]
+    for group in groups:
         if found := [at for at, key in enumerate(keys) if key in group and key not in taken]:
             return found
     return []

@@ -37,16 +37,16 @@ def _with_histories_split(grid: Grid) -> Grid:
     column = grid.find(*_HISTORIES)
     # Among other species, CH is the chaffinch.
     is_alone = grid.has("species") or len({*grid.keys} - {"file"}) == 2
-    if column is None or grid.is_timed or not (is_alone and grid.has("site")):
-        return grid
-    if not grid.holds(column, _HISTORY.fullmatch):
+    if grid.is_timed or not (
+        is_alone and grid.has("site") and grid.holds(column, _HISTORY.fullmatch)
+    ):
         return grid
     lengths = grid.mapped(column, len)
     problem = "'{cell}' is shorter than other histories. Save them as text, with leading zeros."
     grid.refuse(lengths < lengths.max(), problem, column)
     limits.check_size(lengths.max(), _LONGEST_HISTORY, "visits in a history", grid.source)
     for at in range(lengths.max()):
-        grid = grid.with_derived(f"y{at + 1}", [column], itemgetter(at))
+        grid = grid.with_derived(f"y{at + 1}", itemgetter(at), column)
     return grid.only(grid.other_columns(column))
 
 
@@ -84,16 +84,11 @@ def _joined(
     grid: Grid, columns: list[int], heading: str, join: Callable[..., str], kept: int = 0
 ) -> Grid:
     """The grid with the last of `columns` joined from them all. The first `kept` stay too."""
-    parts = grid.headings(columns)
-    grid = grid.with_derived(parts[-1], columns, join)
-    grid = replace(
-        grid.renamed(columns[-1], heading),
-        notes=(*grid.notes, f"Read {listed(parts)} of {grid.name} as one column."),
-    )
-    tested = {heading_key(condition.column) for condition in grid.options.conditions}
-    return grid.only(
-        grid.other_columns(*(at for at in columns[kept:-1] if grid.keys[at] not in tested))
-    )
+    note = f"Read {listed(grid.headings(columns))} of {grid.name} as one column."
+    last = columns[-1]
+    grid = grid.with_derived(grid.header[last], join, *columns).renamed(last, heading)
+    spare = (at for at in columns[kept:-1] if grid.keys[at] not in grid.named_keys)
+    return replace(grid.only(grid.other_columns(*spare)), notes=(*grid.notes, note))
 
 
 def with_chosen_joined(grid: Grid) -> Grid:
@@ -106,7 +101,7 @@ def with_chosen_joined(grid: Grid) -> Grid:
         if role in ("count", "detected"):
             raise grid.error(f"The {role} must be one column. Add '{heading}' up into one.")
         grid = grid.with_derived(
-            heading, columns, genus_and_epithet if role == "species" else _name
+            heading, genus_and_epithet if role == "species" else _name, *columns
         )
     return grid
 

@@ -1,15 +1,16 @@
 """Numbers as people write them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import filterfalse
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning
-from unseen.readers.columns.cells import Grid, Texts, is_missing
+from unseen.readers.columns.cells import Column, Grid, is_missing
 from unseen.readers.columns.headings import words
 
 LARGEST_COUNT = 10**12
@@ -38,39 +39,44 @@ _AMOUNT = re.compile(
 _GRADE = re.compile(r"[lv]?[dafor]|[sc]", re.IGNORECASE)
 
 
-def numbers(grid: Grid, column: int | Sequence[int]) -> Floats:
+def numbers(grid: Grid, column: Column) -> Floats:
     """The numbers in one or more columns, with NaN where one is missing."""
-    positions, texts = grid.distinct(column)
-    return _values(grid, column, positions, texts, whole=False)[positions]
+    return _values(grid, column, {})
 
 
-def counts(
-    grid: Grid, column: int | Sequence[int], marks: bool = False, whole: bool = True
-) -> Floats:
+def counts(grid: Grid, column: Column, marks: bool = False, whole: bool = True) -> Floats:
     """Numbers from 0, `whole` or not, with NaN where one is missing.
 
     With `marks`, words for absence are 0, and words for presence such as 'X' are infinity: above
     zero, but of unknown size.
     """
-    positions, texts = grid.distinct(column)
+    texts = grid.values(column) if marks else []
+    known = {text: 0.0 for text in texts if text.casefold() in _ABSENT}
     graded = set() if whole else grades(texts)
-    present = [marks and (text in graded or is_presence(text, not whole)) for text in texts]
-    plain = [
-        "0" if is_mark or (marks and text.casefold() in _ABSENT) else text
-        for text, is_mark in zip(texts, present, strict=True)
-    ]
-    values = _values(grid, column, positions, plain, whole=True)
-    for wrong, problem in (
-        (values < 0, "'{cell}' is negative. Give a count of 0 or more, or --ignore-columns."),
-        (
-            whole & (values % 1 > 0),
+    known |= {text: np.inf for text in texts if text in graded or is_presence(text, not whole)}
+    values = _values(grid, column, known, are_counts=True)
+    finite = np.nan_to_num(values, posinf=0)
+    grid.refuse(
+        finite < 0, "'{cell}' is negative. Give a count of 0 or more, or --ignore-columns.", column
+    )
+    if whole:
+        grid.refuse(
+            finite % 1 > 0,
             "'{cell}' is not a whole number. Give counts, not averages or cover.",
-        ),
-        (values > LARGEST_COUNT, "'{cell}' is too large to be a count. Correct it."),
-    ):
-        grid.refuse(wrong[positions], problem, column)
-    values[present] = np.inf
-    return values[positions]
+            column,
+        )
+    grid.refuse(finite > LARGEST_COUNT, "'{cell}' is too large to be a count. Correct it.", column)
+    return values
+
+
+def amounts(grid: Grid, column: Column) -> Floats:
+    """As `counts`, for cells that may also be marks, grades or cover."""
+    return counts(grid, column, marks=True, whole=False)
+
+
+def are_above_one(values: Floats) -> bool:
+    """Whether some of the `amounts` are more than presences."""
+    return values[np.isfinite(values)].max(initial=0) > 1
 
 
 def grades(texts: Iterable[str]) -> set[str]:
@@ -104,46 +110,44 @@ def is_count(text: str) -> bool:
     return is_missing(text) or is_number(text) or text.casefold() in _PRESENT | _ABSENT
 
 
-def typed_columns(grid: Grid, columns: Sequence[int]) -> tuple[pd.DataFrame, list[CodedWarning]]:
-    """Columns as numbers where every value is one and as text otherwise, and any warnings."""
-    table: dict[str, object] = {}
-    warnings = []
-    for column in columns:
-        heading = grid.header[column]
-        if heading in table:
-            raise grid.error("Two columns have this heading. Rename one.", column=column)
-        if not heading:
-            continue
-        positions, texts = grid.distinct(column)
-        if heading in grid.levels and grid.keys[column] != "season":
-            levels = dict.fromkeys(filterfalse(is_missing, grid.levels[heading]))
-            table[heading] = pd.Categorical(grid.text(column)).set_categories(list(levels))
-            continue
-        labels = list(filterfalse(is_number, grid.stated(column)))
-        if not labels:
-            table[heading] = numbers(grid, column)
-            continue
-        if sum(map(is_number, texts)) > 2 * len(labels):
-            place = grid.place((positions == texts.index(labels[0])).argmax())
-            warnings.append(
-                CodedWarning(
-                    "numbers-as-categories",
-                    f"{place}: column '{heading}' is read as categories, because this cell is not "
-                    "a number. Correct it if the column is a measurement.",
-                )
+def typed_columns(grid: Grid, columns: Iterable[int], warnings: list[CodedWarning]) -> pd.DataFrame:
+    """Columns as numbers where every value is one, and as text otherwise. Adds to `warnings`."""
+    columns = [at for at in columns if grid.header[at]]
+    grid.refuse_repeated_columns(
+        grid.headings(columns), "Two columns have this heading. Rename one.", columns
+    )
+    table = {grid.header[at]: _typed(grid, at, warnings) for at in columns}
+    return pd.DataFrame(table, range(len(grid)))
+
+
+def _typed(grid: Grid, column: int, warnings: list[CodedWarning]) -> Any:
+    heading = grid.header[column]
+    if heading in grid.levels and grid.keys[column] != "season":
+        levels = dict.fromkeys(filterfalse(is_missing, grid.levels[heading]))
+        return pd.Categorical(grid.text(column)).set_categories(list(levels))
+    stated = grid.stated(column)
+    if not (labels := list(filterfalse(is_number, stated))):
+        return numbers(grid, column)
+    if len(stated) > 3 * len(labels):
+        place = grid.place((grid.text(column) == labels[0]).argmax())
+        warnings.append(
+            CodedWarning(
+                "numbers-as-categories",
+                f"{place}: column '{heading}' is read as categories, because this cell is not "
+                "a number. Correct it if the column is a measurement.",
             )
-        table[heading] = pd.Series(_categories(texts)[positions], dtype=object)
-    return pd.DataFrame(table, index=pd.RangeIndex(len(grid))), warnings
+        )
+    return pd.Series(grid.mapped(column, _categories(stated).get, object), dtype=object)
 
 
-def _categories(texts: list[str]) -> Texts:
+def _categories(texts: list[str]) -> dict[str, str]:
     """'Oak wood' and 'oak  wood.' are one category. Codes such as 'Ab' and 'AB' may be two."""
     spellings: dict[str, str] = {}
-    categories = np.full(len(texts), None)
-    for at in sorted(range(len(texts)), key=texts.__getitem__):
-        if not is_missing(text := " ".join(texts[at].split())):
-            key = text.rstrip(".,;")
-            categories[at] = spellings.setdefault(key.casefold() if key[2:] else key, text)
+    categories = {}
+    for text in sorted(texts):
+        tidy = " ".join(text.split())
+        key = tidy.rstrip(".,;")
+        categories[text] = spellings.setdefault(key.casefold() if key[2:] else key, tidy)
     return categories
 
 
@@ -156,40 +160,41 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def _values(
-    grid: Grid, column: int | Sequence[int], positions: np.ndarray, texts: list[str], whole: bool
+    grid: Grid, column: Column, known: dict[str, float], are_counts: bool = False
 ) -> Floats:
-    readings = list(map(_readings, texts))
-    values = np.full(len(texts), np.nan)
-    mark = grid.options.decimal or _mark_shown(readings)
-    for at, (text, reading) in enumerate(zip(texts, readings, strict=True)):
+    """Each cell's number, unless its text has a `known` one."""
+    mark = grid.options.decimal or _mark_shown(grid.values(column))
+
+    def value(text: str) -> float:
+        reading = _readings(text)
+        if text in known or is_missing(text):
+            return known.get(text, np.nan)
         if len({*reading.values()}) == 1:
-            values[at] = max(reading.values())
-        elif reading and (chosen := mark or _usual_mark(grid, text, reading, whole)):
-            values[at] = reading[chosen]
-        elif reading:
+            return max(reading.values())
+        problem = "is not a number. Correct it, or leave the cell blank."
+        if reading:
+            if chosen := mark or _usual_mark(grid, text, are_counts):
+                return reading[chosen]
             problem = (
-                f"'{text}' could be {reading['point']:g} or {reading['comma']:g}. "
+                f"could be {reading['point']:g} or {reading['comma']:g}. "
                 "Give --decimal point or --decimal comma."
             )
-            grid.refuse(positions == at, problem, column)
-        elif not is_missing(text):
-            problem = "'{cell}' is not a number. Correct it, or leave the cell blank."
-            grid.refuse(positions == at, problem, column)
-    return values
+        grid.refuse(grid.text(column) == text, f"'{text}' {problem}", column)
+        return np.nan
+
+    return grid.mapped(column, value, float)
 
 
-def _usual_mark(grid: Grid, text: str, readings: dict[str, float], whole: bool) -> str | None:
+def _usual_mark(grid: Grid, text: str, are_counts: bool) -> str | None:
     """The decimal mark for a number such as 1.234, when its own column doesn't show it."""
     if "." in text and grid.separator != ";":
         return "point"
-    if whole and len(fits := [mark for mark in readings if readings[mark].is_integer()]) == 1:
-        return fits[0]
-    return _mark_shown(
-        _readings(other) for other in grid.texts[:10_000] if "." in other or "," in other
-    )
+    fits = [mark for mark, number in _readings(text).items() if number.is_integer()]
+    return fits[0] if are_counts and len(fits) == 1 else _mark_shown(grid.texts[:10_000])
 
 
-def _mark_shown(readings: Iterable[dict[str, float]]) -> str | None:
+def _mark_shown(texts: Iterable[str]) -> str | None:
     """The one mark that the numbers which can have only one agree on."""
+    readings = map(_readings, filter(re.compile("[.,．]").search, texts))
     shown = {mark for reading in readings if len(reading) == 1 for mark in reading}
     return shown.pop() if len(shown) == 1 else None

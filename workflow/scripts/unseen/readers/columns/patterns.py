@@ -6,7 +6,7 @@ from itertools import filterfalse
 
 import numpy as np
 
-from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.arrays import Floats, Integers
 from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
 from unseen.readers.columns.numbers import number_or_nan
 
@@ -52,30 +52,21 @@ def are_years(texts: Iterable[str]) -> bool:
     return bool(years) and max(years) - min(years) <= _LONGEST_STUDY
 
 
-def are_scores(grid: Grid, column: int, rows: Booleans) -> bool:
+def are_scores(grid: Grid, column: int) -> bool:
     """Whether a column could be a classifier's confidence: fractions, or percentages so named."""
-    named, values = bool(SCORE_HEADING.search(grid.keys[column])), []
-    for text in grid.texts[np.unique(grid.codes[rows, column])]:
-        if not is_missing(text):
-            values.append(number_or_nan(text))
-            if not 0 <= values[-1] <= (100 if named or text.endswith("%") else 1):
-                return False
-    return any(value % 1 or value > 10 for value in values)
+    named = SCORE_HEADING.search(grid.keys[column])
+    texts = grid.stated(column)
+    return all(
+        0 <= number_or_nan(text) <= (100 if named or text.endswith("%") else 1) for text in texts
+    ) and any(value % 1 or value > 10 for value in map(number_or_nan, texts))
 
 
 def are_no_counts(values: Floats) -> bool:
     """Whether records' numbers behave as years, times or serial numbers do, and counts don't."""
     first = values[:1000]
     first = first[np.isfinite(first)]
-    if (first % 1).any():
-        return True
-    if len(first) < _FEWEST_NUMBERS:
-        return False
+    if (fractions := any(first % 1)) or len(first) < _FEWEST_NUMBERS:
+        return fractions
     years = 1900 <= first.min() <= first.max() <= min(2100, first.min() + _LONGEST_STUDY)
-    distinct = len(np.unique(first))
-    rising = (
-        (np.diff(first) >= 0).all()
-        and distinct >= 0.8 * len(first)
-        and len(first) > _FEWEST_NUMBERS
-    )
-    return bool(years or rising)
+    rising = all(np.diff(first) >= 0) and len(set(first)) >= 0.8 * len(first)
+    return years or (rising and len(first) > _FEWEST_NUMBERS)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
-from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, typed
+from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, group_of, typed
 from unseen.readers.columns.headings import ROLES, is_description, parts_of_chosen
 from unseen.readers.columns.numbers import is_absence
 from unseen.readers.columns.patterns import (
@@ -38,24 +38,22 @@ def spare_columns(grid: Grid) -> list[int]:
 
 def how_rows_differ(grid: Grid, key: Integers) -> str | None:
     """The options that would use the column which tells apart all the rows that share a key."""
-    if count_distinct(key) == len(grid):
-        return None
     columns = [
         at
         for at in (grid.role("season"), *spare_columns(grid)[:MOST_SPARE_COLUMNS])
-        if at is not None and grid.codes[:, at].all()
-        if len(grid.values(at)) < count_distinct(key, grid.codes[:, at]) == len(grid)
+        if at is not None and grid[at].all()
+        if len(grid.values(at)) < count_distinct(key, grid[at]) == len(grid)
     ]
-    if not columns:
+    if not columns or count_distinct(key) == len(grid):
         return None
-    column = min(columns, key=lambda at: (not _is_season(grid, at), len(grid.values(at))))
+    column = min(columns, key=lambda at: (not are_years(grid.values(at)), len(grid.values(at))))
     ways = (f" {aim}, give {typed(*way)}." for aim, way in ways_to_separate(grid, column).items())
     return f"The rows differ in '{grid.header[column]}'.{''.join(ways)}"
 
 
 def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
     """The readings that would use a column which tells merged rows apart."""
-    value, is_season = grid.cell(len(grid) - 1, column), _is_season(grid, column)
+    value, is_season = grid.cell(-1, column), are_years(grid.values(column))
     ways = {f"To keep only '{value}'": ["--where", f"{grid.header[column]}={value}"]}
     if (when := grid.timing) is not None:
         if not is_season:
@@ -63,45 +61,45 @@ def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
         if not grid.has("season"):
             ways["To take it as the season"] = grid.choice("season", column)
         elif is_season or grid.keys[column] in ROLES["season"][1]:
-            ways["To name the seasons by it too"] = grid.choice(
-                "season", grid.need("season"), column
-            )
+            ways["To name the seasons by it too"] = grid.choice("season", "season", column)
     if grid.has("site") and not (is_season and len(ways) > 1):
-        ways["To name the sites by it too"] = grid.choice("site", column, grid.need("site"))
+        ways["To name the sites by it too"] = grid.choice("site", column, "site")
     return dict(reversed(ways.items()))
 
 
 def splits_visits(grid: Grid, column: int) -> bool:
     """Whether a column holds whole visits apart, so that a condition on it chooses among them."""
-    species = grid.codes[:, grid.need("species")]
+    species = grid["species"]
     if (
         column not in spare_columns(grid)
         or OF_ONE_RECORD.search(grid.keys[column])
         or describes_species(grid, column, species)
-        or are_scores(grid, column, np.ones(len(grid), bool))
+        or are_scores(grid, column)
     ):
         return False
-    visit = distinct_rows(*grid.codes_of("site", "visit" if grid.has("visit") else "date"))[0]
-    cell, absent = distinct_rows(visit, species)[0], absences(grid)
-    conflicts = bool(np.isin(cell[absent], cell[~absent]).any())
-    return tells_apart(grid, column, visit, cell, conflicts) is not None
+    visit = group_of(grid["site"], grid[grid.timing])
+    cell = group_of(visit, species)
+    conflicts = contradicted(grid.where(grid.result, is_absence), cell)
+    return bool(tells_apart(grid, column, visit, cell, conflicts.any()))
 
 
-def absences(grid: Grid) -> Booleans:
-    return grid.where(grid.result, is_absence)
+def contradicted(absent: Booleans, cell: Integers) -> Booleans:
+    """The rows that give a species as absent from a visit on which another row detects it."""
+    return absent & np.isin(cell, cell[~absent])
 
 
 def tells_apart(
-    grid: Grid, column: int, visit: Integers, cell: Integers, has_conflicts: bool
+    grid: Grid, column: int, visit: Integers, cell: Integers, has_conflicts: bool | np.bool_
 ) -> tuple[bool, int, int] | None:
     """How well a column separates what was merged, lowest best, if it is more than a detail.
 
     A valley or a year has whole visits within it, where a time or a serial number has none.
     """
-    codes = grid.codes[:, column]
+    codes = grid[column]
     levels, groups = count_distinct(codes), distinct_rows(visit, codes)[1]
-    repeats, left = (len(cell) - count_distinct(cell, *by) for by in ((), (codes,)))
-    is_season = _is_season(grid, column)
+    repeats = len(cell) - count_distinct(cell)
+    left = len(cell) - count_distinct(cell, codes)
+    is_season = are_years(grid.values(column))
     # People write a larger place to the left of the plot, or sort a plot's visits by it.
     site = grid.role("site") or 0
     places = grid.combinations(site, column)[0]
@@ -119,10 +117,6 @@ def tells_apart(
 
 def describes_species(grid: Grid, column: int, species: Integers) -> bool:
     """Whether each species has one value. For years, that must be more than chance."""
-    if not is_fixed_by(grid.codes[:, column], species):
+    if not is_fixed_by(grid[column], species):
         return False
-    return not _is_season(grid, column) or len(grid) > 2 * count_distinct(species)
-
-
-def _is_season(grid: Grid, column: int) -> bool:
-    return are_years(grid.values(column))
+    return not are_years(grid.values(column)) or len(grid) > 2 * count_distinct(species)

@@ -3,19 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
-from unseen.readers.columns.cells import Grid, distinct_rows, is_missing
-from unseen.readers.columns.dates import day_label, day_of_year, is_date, read_dates
+from unseen.readers.columns.cells import Column, Grid, Texts, distinct_rows, is_missing
+from unseen.readers.columns.dates import (
+    calendar,
+    day_labels,
+    day_of_year,
+    is_date,
+    read_dates,
+)
 from unseen.readers.columns.numbers import typed_columns
 from unseen.readers.columns.patterns import are_years, year_in
-from unseen.readers.design.where import calendar, table_of, wanted_rows
+from unseen.readers.design.where import table_of, wanted_rows
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import Names, label_key
+from unseen.readers.names.spellings import label_key, site_names
 
 
 @dataclass(frozen=True)
@@ -26,79 +33,96 @@ class Effort:
     ----------
     sites
         Names, which may include sites with no visit.
-    site, labels, days, covariates
-        For each visit: its position in `sites`, its name there, its day if known, and the rest.
-    seasons, wanted
-        For each visit, if known: its season, and whether its row in a table meets `where`.
+    site, labels
+        For each visit: its position in `sites`, and its name there.
+    days, seasons, covariates
+        For each visit: its day or NaN, its season or None, and whatever else is known of it.
+    wanted
+        Whether each visit's row in a table meets `where`. True if they all do.
     """
 
     sites: list[str]
     site: Integers
-    labels: list[str]
-    days: Floats | None = None
+    labels: Texts
+    days: Floats
+    seasons: Texts
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
-    seasons: pd.Series | None = None
-    wanted: Booleans | None = None
+    wanted: Any = True
 
-    def described_by(self, table: Grid, log: ReadLog) -> "Effort":
-        """With what a table that has a row for each visit says of seasons and of `where`."""
-        return replace(self, seasons=seasons_in(table), wanted=wanted_rows(table, log))
+    @classmethod
+    def of(
+        cls, sites: list[str], site: Any, labels: Any = "", days: Any = None, seasons: Any = None
+    ) -> "Effort":
+        """From lists or arrays. A single value stands for every visit."""
+        size = len(site)
+        return cls(
+            sites,
+            np.array(site),
+            np.full(size, labels, object),
+            np.full(size, days, float),
+            np.full(size, seasons, object),
+        )
 
-    def with_seasons(self, records: Grid, visit: Integers) -> "Effort":
+    @property
+    def is_dated(self) -> bool:
+        """Whether every visit's day is known."""
+        return not np.isnan(self.days).any()
+
+    def visits_by_site(self) -> Integers:
+        return np.bincount(self.site, minlength=len(self.sites))
+
+    def with_seasons(self, records: Grid, visit: Integers, log: ReadLog) -> "Effort":
         """With seasons from the records, or from visits that are named by year, if it has none."""
-        if self.seasons is not None:
+        if any(self.seasons):
             return self
-        if (named := seasons_in(records)) is not None:
-            seasons = named.groupby(visit).first().reindex(range(len(self.site))).astype(object)
-            return replace(self, seasons=seasons.where(seasons.notna(), None))
+        if records.has("season"):
+            named = pd.Series(seasons_in(records, log)).groupby(visit).first().dropna()
+            return replace(
+                self, seasons=np.array([*map(named.to_dict().get, range(len(self.site)))], object)
+            )
         labels = set(self.labels)
         # Serial numbers can pass for years, but no two sites share them.
-        if are_years(labels) and len(labels) <= max(
-            len(self.labels) / 2, np.bincount(self.site).max()
-        ):
-            years = list(map(year_in, self.labels))
-            return replace(self, seasons=pd.Series(years, dtype=object, name="season"))
+        if are_years(labels) and len(labels) <= max(len(self.site) / 2, *self.visits_by_site()):
+            return replace(self, seasons=np.array([*map(year_in, self.labels)], object))
         return self
 
-    def facts(self) -> list[Grid]:
+    def facts(self) -> Grid:
         """What a condition can ask of each visit, whichever table it came from."""
-        columns = {"site": np.array(self.sites, object)[self.site].tolist()}
-        if self.seasons is not None:
-            columns["season"] = self.seasons.tolist()
-        elif self.days is None:
+        columns = calendar(self.days) | {"site": np.array(self.sites, object)[self.site]}
+        if any(self.seasons):
+            columns["season"] = self.seasons
+        elif "date" not in columns:
             columns["visit"] = self.labels
-        dates = [] if self.days is None else [calendar(self.days, "the visits")]
-        return [table_of(columns, "the visits"), *dates]
+        return table_of(columns, "the visits")
 
     def with_season_column(self, chosen: bool) -> pd.DataFrame:
         """The covariates, with `season`. One that they already have gives way only to a choice."""
         table = self.covariates.reindex(range(len(self.site)))
-        if self.seasons is None or ("season" in table and not chosen):
+        if not any(self.seasons) or ("season" in table and not chosen):
             return table
-        if all(label_key(name).isdecimal() for name in self.seasons.dropna().unique()):
-            return table.assign(season=self.seasons.map(label_key, "ignore").to_numpy(float))
-        return table.assign(season=self.seasons)
+        seasons = pd.Series(self.seasons, dtype=object)
+        keys = seasons.map(label_key, "ignore")
+        return table.assign(
+            season=keys.to_numpy(float) if keys.dropna().str.isdecimal().all() else seasons
+        )
 
-    def in_order(self) -> tuple["Effort", Integers]:
-        """The visits site by site, earliest first, and the new position of each."""
-        known = self.days is not None and not np.isnan(self.days).any()
+    def order(self) -> Integers:
+        """The visits site by site, earliest first."""
         rank = _label_ranks(self.labels)
-        order = np.lexsort((rank, self.days if known else rank, self.site))  # type: ignore[arg-type]
-        return self._at(order), np.argsort(order)
+        return np.lexsort((rank, self.days if self.is_dated else rank, self.site))
 
-    def in_occasions(self, length: int, origins: Floats | None = None) -> tuple["Effort", Integers]:
+    def in_occasions(self, length: int, origins: pd.Series | None) -> tuple["Effort", Integers]:
         """Visits merged into occasions of some days, and the occasion that each went into.
 
-        Occasions count from each site's `origins`, or else its first visit. A covariate keeps a
-        value that all the merged visits share, and numbers are otherwise averaged.
+        Occasions count from each site's day in `origins`, or else its first visit. A covariate
+        keeps a value that all the merged visits share, and numbers are otherwise averaged.
         """
-        assert self.days is not None
         if origins is None:
-            origins = np.full(len(self.sites), np.inf)
-            np.minimum.at(origins, self.site, self.days)
-        starts = self.days - (self.days - origins[self.site]) % length
-        occasion, firsts = distinct_rows(self.site, pd.factorize(starts)[0])
-        merged, visits = {}, np.bincount(occasion).astype(float)
+            origins = pd.Series(self.days).groupby(self.site).min()
+        starts = self.days - (self.days - origins[self.site].to_numpy()) % length
+        occasion, firsts = distinct_rows(self.site, starts)
+        merged = {}
+        visits = np.bincount(occasion).astype(float)
         for name, values in self.covariates.items():
             groups = values.groupby(occasion)
             if pd.api.types.is_numeric_dtype(values):
@@ -106,86 +130,91 @@ class Effort:
             else:
                 merged[name] = groups.first().where(groups.nunique(dropna=False) == 1)
         merged.setdefault("effort", visits)
-        labels = list(map(day_label, starts[firsts]))
-        covariates, days = pd.DataFrame(merged), starts[firsts]
-        return replace(self._at(firsts), labels=labels, days=days, covariates=covariates), occasion
+        days = starts[firsts]
+        return replace(
+            self.take(firsts), labels=day_labels(days), days=days, covariates=pd.DataFrame(merged)
+        ), occasion
 
-    def only(self, made: Booleans) -> tuple["Effort", Integers]:
-        """The visits that were made, and the new position of each."""
-        return self._at(np.flatnonzero(made)), np.cumsum(made) - 1
-
-    def _at(self, visits: Integers) -> "Effort":
-        table = self.covariates
+    def take(self, visits: Integers | Booleans) -> "Effort":
         return Effort(
             self.sites,
             self.site[visits],
-            [self.labels[at] for at in visits.tolist()],
-            None if self.days is None else self.days[visits],
-            table.iloc[visits].reset_index(drop=True) if table.shape[1] else table,
-            None if self.seasons is None else self.seasons.iloc[visits].reset_index(drop=True),
+            self.labels[visits],
+            self.days[visits],
+            self.seasons[visits],
+            self.covariates.reindex(np.arange(len(self.site))[visits]).reset_index(drop=True),
         )
 
-    def with_dates(self, days: Floats | None) -> "Effort":
-        """With each visit's day, which is the covariate `date` if nothing else is."""
-        if days is None:
+    def with_date_covariate(self) -> "Effort":
+        """With the day of the year as the covariate `date`, unless one is so called."""
+        if np.isnan(self.days).all() or "date" in map(str.lower, self.covariates):
             return self
-        named = "date" in {str(name).lower() for name in self.covariates}
-        table = self.covariates if named else self.covariates.assign(date=day_of_year(days))
-        return replace(self, days=days, covariates=table)
+        return replace(self, covariates=self.covariates.assign(date=day_of_year(self.days)))
+
+
+def positions_among(chosen: Booleans) -> Integers:
+    """Each item's position among the chosen ones, or -1."""
+    return np.where(chosen, np.cumsum(chosen) - 1, -1)
 
 
 def listed_effort(
-    table: Grid, sites: Names, labels: list[str], covariates: pd.DataFrame, date: str, log: ReadLog
+    table: Grid, site: int, labels: Texts, covariates: pd.DataFrame, date: str, log: ReadLog
 ) -> Effort:
     """From a format's table with a row for each visit. `date` is its heading for the day."""
-    effort = Effort(sites.names, sites.positions, labels, None, covariates)
+    sites = site_names(log.site_numbers.in_column(table, site), site, log)
     days = days_if_clear(table, table.role("date", date), log)
-    return effort.with_dates(days).described_by(table, log)
+    return Effort(
+        sites.names,
+        sites.positions,
+        labels,
+        days,
+        seasons_in(table, log),
+        covariates,
+        wanted_rows(table, log),
+    ).with_date_covariate()
 
 
 def visit_covariates(grid: Grid, columns: Sequence[int], log: ReadLog) -> pd.DataFrame:
     """Columns as covariates, with the date as a day of the year."""
-    table, warnings = typed_columns(grid, columns)
-    log.warnings += warnings
+    table = typed_columns(grid, columns, log.warnings)
     for column in columns:
+        heading = grid.header[column]
         texts = grid.stated(column)
-        dated = grid.keys[column] == "date" and all(re.fullmatch(r"[2-6]\d{4}", t) for t in texts)
-        if grid.header[column] and texts and (dated or all(map(is_date, texts))):
-            if (days := days_if_clear(grid, column, log)) is None:
-                del table[grid.header[column]]
-            else:
-                table[grid.header[column]] = day_of_year(days)
+        serial = grid.keys[column] == "date" and all(
+            map(re.compile(r"[2-6]\d{4}").fullmatch, texts)
+        )
+        if heading and texts and (serial or all(map(is_date, texts))):
+            table[heading] = day_of_year(days_if_clear(grid, column, log))
+            if table[heading].isna().all():
+                del table[heading]
     return table
 
 
-def days_if_clear(grid: Grid, column: int | None, log: ReadLog) -> Floats | None:
-    """Dates that describe visits but don't define them, so that a doubt needn't stop the work."""
-    if column is None:
-        return None
+def days_if_clear(grid: Grid, column: Column, log: ReadLog) -> Floats:
+    """Dates that describe visits but don't define them. A doubt gives NaN, and stops nothing."""
     try:
         return read_dates(grid, column).day
     except InputError as error:
         if log.options.occasion_days:
             raise
         problem = error.problem.partition("' ")[2]  # The cell itself may be private.
-        log.notes.append(f"Did not use the dates of {grid.name}: {error.place} {problem}")
-        return None
+        log.note(f"Did not use the dates of {grid.name}: {error.place} {problem}")
+        return np.full(len(grid), np.nan)
 
 
-def seasons_in(grid: Grid) -> pd.Series | None:
-    """Each row's season, under its column's heading."""
-    if (column := grid.role("season")) is None:
-        return None
+def seasons_in(grid: Grid, log: ReadLog) -> Texts:
+    """Each row's season, in one spelling, or None."""
+    if (column := grid.role("season")) is not None:
+        log.found_in["seasons"] = grid.header[column]
     spellings: dict[str, str] = {}
-    seasons = grid.mapped(
+    return grid.mapped(
         column, lambda t: None if is_missing(t) else spellings.setdefault(label_key(t), t), object
     )
-    return pd.Series(seasons, dtype=object, name=grid.header[column]) if spellings else None
 
 
-def _label_ranks(labels: Sequence[str]) -> Integers:
+def _label_ranks(labels: Texts) -> Integers:
     """Numbered labels in the order of their numbers, and any others as they come."""
-    positions, distinct = pd.factorize(np.array(labels, object))
+    positions, distinct = pd.factorize(labels)
     pieces = [re.split(r"([0-9]{1,18})", label) for label in distinct]
     if any(len(p) < 3 or (len(p) > 5 and len(p[1]) < 3) for p in pieces):
         return np.arange(len(labels))

@@ -2,11 +2,11 @@
 
 import re
 
-import pandas as pd
+import numpy as np
 
 from unseen.core.arrays import Floats
-from unseen.readers.columns.cells import Grid
-from unseen.readers.columns.dates import day_label, minutes_in, read_dates
+from unseen.readers.columns.cells import Grid, group_of
+from unseen.readers.columns.dates import day_labels, minutes_in, read_dates
 from unseen.readers.log import ReadLog, assuming
 
 _TIME_HEADING = re.compile("^time|time$")
@@ -27,19 +27,17 @@ def by_night(grid: Grid, table: Grid | None, log: ReadLog) -> Grid:
     """With the records before noon dated the evening before, if the user says so."""
     if not log.assumes("nights"):
         return grid
-    column = grid.need("date")
-    positions, days = pd.factorize(read_dates(grid, column, table).day - (_hours(grid) < _NOON))
-    log.notes.append("A visit is a night, named by the date of its evening.")
-    return grid.with_column(grid.header[column], positions, [*map(day_label, days), ""])
+    log.note("A visit is a night, named by the date of its evening.")
+    return grid.with_column(grid.heading("date"), day_labels(_evenings(grid, table)))
 
 
 def ask_of_nights(grid: Grid, table: Grid | None, log: ReadLog) -> None:
     """Ask if midnight parts a site's records of one night."""
     if not are_nocturnal(grid):
         return
-    days, hours = read_dates(grid, grid.need("date"), table).day, _hours(grid)
-    nights = pd.MultiIndex.from_arrays([grid.codes[:, grid.need("site")], days - (hours < _NOON)])
-    if nights[hours < _SMALL_HOURS].isin(nights[hours >= _EVENING]).any():
+    hours = _hours(grid)
+    night = group_of(grid["site"], _evenings(grid, table))
+    if np.isin(night[hours < _SMALL_HOURS], night[hours >= _EVENING]).any():
         log.ask(
             "nights-split",
             f"The records of {grid.name} all fall between dusk and dawn, so their dates would "
@@ -59,4 +57,9 @@ def time_column(grid: Grid) -> int | None:
 
 def _hours(grid: Grid) -> Floats:
     column = time_column(grid)
-    return grid.mapped(grid.need("date") if column is None else column, minutes_in) / 60
+    return grid.mapped("date" if column is None else column, minutes_in) / 60
+
+
+def _evenings(grid: Grid, table: Grid | None) -> Floats:
+    """The day on which each record's night began."""
+    return read_dates(grid, "date", table).day - (_hours(grid) < _NOON)

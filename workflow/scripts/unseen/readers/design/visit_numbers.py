@@ -1,6 +1,7 @@
 """How many visits each site had, from whatever the `visits` option holds."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,10 @@ from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, distinct_rows, numbered
+from unseen.readers.columns.cells import Column, Grid, numbered
 from unseen.readers.columns.numbers import counts
 from unseen.readers.design.effort import Effort
-from unseen.readers.design.where import wanted_sites
-from unseen.readers.files.grid import frame_grid
+from unseen.readers.design.where import table_of, wanted_sites
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import label_key, match_names, site_names
 
@@ -23,111 +23,81 @@ def is_number_table(table: Grid) -> bool:
     return table.has("visits") and not table.has("visit")
 
 
-def listed_numbers(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
+def listed_numbers(table: Grid, log: ReadLog) -> dict[str, int]:
     """The sites and numbers of a `site,visits` table."""
-    return sites_listed_once(table, table.need("site"), log), whole_visits(
-        table, table.need("visits")
+    return dict(
+        zip(sites_listed_once(table, "site", log), whole_visits(table, "visits"), strict=True)
     )
 
 
-def sites_listed_once(table: Grid, column: int, log: ReadLog) -> list[str]:
+def sites_listed_once(table: Grid, column: Column, log: ReadLog) -> list[str]:
     sites = site_names(table, column, log)
     table.refuse_repeats(sites.positions, "'{cell}' appears twice. Give each site one row.", column)
     return sites.names
 
 
-def whole_visits(table: Grid, column: int | list[int]) -> Integers:
+def whole_visits(table: Grid, column: Column) -> Integers:
     values = counts(table, column)
     problem = f"Give a number of visits from 0 to {MOST_VISITS_AT_A_SITE:,}."
     table.refuse(~(values <= MOST_VISITS_AT_A_SITE), problem, column)
     return values.astype(np.int64).ravel()
 
 
-def plain_numbers(sites: list[str], log: ReadLog) -> Integers | None:
-    """The visits to each site, when the option is one number or a sequence of them."""
+def visits_to(sites: list[str], stated: dict[str, int], log: ReadLog) -> tuple[list[str], Integers]:
+    """The sites, followed by any others that are `stated`, and each one's number of visits.
+
+    If none is stated, the option is one number or a sequence of them; without it, each had one.
+    """
     given = log.options.visits
+    if stated:
+        positions = match_names(sites, list(stated))
+        others = np.setdiff1d(np.arange(len(stated)), positions)
+        visits = np.array([*stated.values(), 0])[np.append(positions, others)]
+        return [*sites, *np.array(list(stated), object)[others]], visits
     if not isinstance(given, InMemory):
-        return np.full(len(sites), given) if isinstance(given, int) else None
+        return sites, np.full(len(sites), given or 1)
     values = list(given.value)
-    if len(values) != len(sites) or any(np.ndim(value) for value in values):
+    if len(values) != len(sites) or any(map(np.ndim, values)):
         problem = f"Give one number for each of the {len(sites):,} sites, not {len(values):,}."
         raise InputError(problem, "visits")
-    column = pd.DataFrame({"site": sites, "visits": values})
-    return whole_visits(frame_grid(column, log.options, "visits"), 1)
-
-
-def joined_numbers(
-    sites: list[str], listed: list[str], numbers: Integers
-) -> tuple[list[str], Integers]:
-    """The sites, followed by any others that are listed, and their visits (0 if not listed)."""
-    positions = match_names(sites, listed)
-    others = np.setdiff1d(np.arange(len(listed)), positions)
-    visits = np.append(numbers, 0)[np.concatenate([positions, others])]
-    return [*sites, *(listed[at] for at in others)], visits
+    return sites, whole_visits(table_of({"visits": values}, "visits"), 0)
 
 
 def with_empty_visits(effort: Effort, grid: Grid, table: Grid | None, log: ReadLog) -> Effort:
     """Add visits with no records, up to each site's stated number."""
     if log.options.occasion_days:
         raise grid.error("Occasions need the dates of the visits. Give --visits a table of them.")
-    sites = effort.sites
-    if table is not None:
-        sites, stated = joined_numbers(sites, *listed_numbers(table, log))
-    else:
-        numbers = plain_numbers(sites, log)
-        assert numbers is not None
-        stated = numbers
+    sites, stated = visits_to(effort.sites, listed_numbers(table, log) if table else {}, log)
     made = np.bincount(effort.site, minlength=len(sites))
     stated = np.where(wanted_sites(sites, log), stated, made)
-    if (made > stated).any() and effort.seasons is not None and effort.seasons.nunique() > 1:
-        log.notes.append("The number of visits is for each season in which a site has records.")
-        return _season_by_season(effort, sites, stated, grid, table)
-    return _filled(effort, sites, stated, grid, table)
+    known = set(filter(None, effort.seasons))
+    by_season = len(known) > 1 and any(made > stated)
+    usual = known.pop() if len(known) == 1 else None
+    site, labels, seasons = list(effort.site), list(effort.labels), list(effort.seasons)
+    common = list(dict.fromkeys(labels))
 
+    recorded: dict[tuple[int, Any], set[str]] = {}
+    if by_season:
+        log.note("The number of visits is for each season in which a site has records.")
+    else:
+        recorded = {(at, usual): set() for at in range(len(sites))}
+    for at, label, season in zip(site, labels, seasons, strict=True):
+        recorded.setdefault((at, season if by_season else usual), set()).add(label)
+    limits.check_size(sum(stated[at] for at, _ in recorded), limits.VISITS, "visits", grid.source)
 
-def _season_by_season(
-    effort: Effort, sites: list[str], stated: Integers, grid: Grid, table: Grid | None
-) -> Effort:
-    """As `_filled`, with each season of a site standing for a site."""
-    assert effort.seasons is not None
-    unit, firsts = distinct_rows(effort.site, pd.factorize(effort.seasons)[0] + 1)
-    site, season = effort.site[firsts], effort.seasons.to_numpy()[firsts]
-    names = [f"{sites[at]}' in '{name}" for at, name in zip(site, season, strict=True)]
-    filled = _filled(replace(effort, site=unit), names, stated[site], grid, table, season)
-    seasons = pd.Series(season[filled.site], dtype=object, name=effort.seasons.name)
-    return replace(filled, sites=sites, site=site[filled.site], seasons=seasons)
-
-
-def _filled(
-    effort: Effort,
-    sites: list[str],
-    stated: Integers,
-    grid: Grid,
-    table: Grid | None,
-    seasons: np.ndarray | None = None,
-) -> Effort:
-    made = np.bincount(effort.site, minlength=len(sites))
-    if (over := made > stated).any():
-        at = int(over.argmax())
-        raise grid.error(
-            f"Site '{sites[at]}' has records from {made[at]} visits, but "
-            f"{'--visits' if table is None else table.source} gives it {stated[at]}. "
-            "Correct one or the other."
-        )
-    limits.check_size(int(stated.sum()), limits.VISITS, "visits", grid.source)
-    used = set(zip(effort.site.tolist(), effort.labels, strict=True))
-    common = list(dict.fromkeys(effort.labels))
-    labels = list(effort.labels)
-    for at in np.flatnonzero(made < stated).tolist():
+    for (at, season), used in recorded.items():
+        if (lacking := stated[at] - len(used)) < 0:
+            when = f" in '{season}'" if by_season else ""
+            raise grid.error(
+                f"Site '{sites[at]}'{when} has records from {len(used)} visits, but "
+                f"{table.source if table else '--visits'} gives it {stated[at]}. "
+                "Correct one or the other."
+            )
         names = common if len(common) == stated[at] else numbered(stated[at])
-        if seasons is not None:
-            names = numbered(stated[at], f"{label_key(seasons[at] or '')} ")
-        labels += [name for name in names if (at, name) not in used][: stated[at] - made[at]]
-    site = np.concatenate([effort.site, np.repeat(np.arange(len(sites)), stated - made)])
-    days = effort.days
-    if days is not None:
-        days = np.concatenate([days, np.full(len(site) - len(days), np.nan)])
-    known = None if effort.seasons is None else effort.seasons.reindex(range(len(site)))
-    if known is not None and known.nunique() == 1:
-        known = known.ffill()
-    return Effort(sites, site, labels, days, effort.covariates.reindex(range(len(site))), known)
+        if by_season:
+            names = numbered(stated[at], f"{label_key(season or '')} ")
+        labels += [name for name in names if name not in used][:lacking]
+        site += [at] * lacking
+        seasons += [season] * lacking
+    days = pd.Series(effort.days).reindex(range(len(site)))
+    return replace(Effort.of(sites, site, labels, days, seasons), covariates=effort.covariates)

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -47,12 +48,9 @@ def find_dialect(
     source: Source, encoding: str, separator: str | None = None, quote: str | None = None
 ) -> Dialect:
     """Work out the separator and quoting from the first lines, unless they are declared."""
-    lines: list[str] = []
     with source.open() as stream:
-        text, room = io.TextIOWrapper(stream, encoding, "replace"), _SAMPLE_CHARACTERS
-        while len(lines) < _SAMPLE_LINES and room > 0 and (line := text.readline(room)):
-            lines.append(line)
-            room -= len(line)
+        start = io.TextIOWrapper(stream, encoding, "replace").read(_SAMPLE_CHARACTERS)
+    lines = list(islice(io.StringIO(start), _SAMPLE_LINES))
     skipped = next((at for at, line in enumerate(lines) if not _COMMENT.match(line)), len(lines))
     for comment in lines[:skipped]:
         if declared := re.fullmatch(r'"?sep=(.)"?', comment.strip(), re.IGNORECASE):
@@ -66,9 +64,9 @@ def find_dialect(
     except csv.Error:
         problem = "A cell is far too long. Look for a quotation mark that is never closed."
         raise InputError(problem, source.name) from None
-    width = max((len(row) for row in rows if any(row)), default=1)
+    width = max(map(len, filter(any, rows)), default=1)
     limits.check_size(width, limits.COLUMNS, "columns", source.name)
-    comments = tuple(line.strip() for line in lines[:skipped])
+    comments = tuple(map(str.strip, lines[:skipped]))
     return Dialect(separator, quote, width, comments, tuple(map(len, rows)))
 
 
@@ -107,17 +105,15 @@ class TextFile:
                 yield from pd.read_csv(
                     text,
                     sep=r"\s+" if dialect.separator == " " else dialect.separator,
-                    quotechar=dialect.quote or '"',
-                    quoting=csv.QUOTE_MINIMAL if dialect.quote else csv.QUOTE_NONE,
                     header=None,
                     # A spare column catches a row's overflow, which pandas can drop unsaid.
                     names=range(dialect.width + 1),
                     dtype=kinds,
                     na_filter=False,
                     skip_blank_lines=False,
-                    skipinitialspace=dialect.separator != "\t",
                     low_memory=False,
                     chunksize=rows,
+                    **_quoting(dialect.separator, dialect.quote),
                 )
         except pd.errors.ParserError as error:
             raise _parser_error(str(error), self.source, len(dialect.comments)) from None
@@ -168,16 +164,16 @@ def _split(lines: list[str], separator: str, quote: str) -> list[list[str]]:
     return list(filter(any, _all_rows(lines, separator, quote)))
 
 
-def _all_rows(lines: list[str], separator: str, quote: str) -> Iterator[list[str]]:
+def _all_rows(lines: Iterable[str], separator: str, quote: str) -> Iterator[list[str]]:
     if separator == " ":
-        lines = [line.strip() for line in lines]
-    return csv.reader(
-        lines,
-        delimiter=separator,
-        quotechar=quote or None,
-        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
-        skipinitialspace=separator != "\t",
-    )
+        lines = map(str.strip, lines)
+    return csv.reader(lines, delimiter=separator, **_quoting(separator, quote))
+
+
+def _quoting(separator: str, quote: str) -> dict[str, Any]:
+    """The arguments that pandas and the csv module share."""
+    marks = {"quotechar": quote} if quote else {"quoting": csv.QUOTE_NONE}
+    return {"skipinitialspace": separator != "\t", **marks}
 
 
 def _likeliest_separator(lines: list[str], last_comment: list[str]) -> str:
@@ -188,7 +184,7 @@ def _likeliest_separator(lines: list[str], last_comment: list[str]) -> str:
         except csv.Error:
             rows, is_headed = [], False
         split, total = [row for row in rows if len(row) > 1], max(len(rows), 1)
-        known = max((known_headings(row) for row in rows[:20] if len(row) > 1), default=0)
+        known = max(map(known_headings, split[:20]), default=0)
         evenness = max(Counter(map(len, split)).values(), default=0) / total
         return len(split) > total / 2 or known > 1, known, is_headed, len(split) / total, evenness
 
@@ -197,9 +193,9 @@ def _likeliest_separator(lines: list[str], last_comment: list[str]) -> str:
         return best
     # Spaces also part the words of a name, so they need more evidence.
     rows = _split(lines, " ", '"')
-    if len(rows) > 1 and len({len(row) for row in rows[1:]}) == 1 and len(rows[1]) > 1:
+    if len(set(map(len, rows[1:]))) == 1 and min(map(len, rows)) > 1:
         numeric = all(NUMBER.fullmatch(row[-1]) or row[-1] == "NA" for row in rows[1:])
-        if len(rows[0]) > 1 and (numeric or known_headings(rows[0]) > 1):
+        if numeric or known_headings(rows[0]) > 1:
             return " "
     return best if merit(best)[1] else _NO_SEPARATOR
 

@@ -27,23 +27,31 @@ def _extent(row: Sequence[str]) -> int:
 def header_position(rows: list[list[str]]) -> int:
     """The first row that isn't a title: one much emptier, or less like a header, than the next."""
     positions = [at for at, row in enumerate(rows) if any(row)]
-    filled = {at: sum(map(bool, rows[at])) for at in positions}
-
-    def wordy(at: int) -> bool:
-        return not any(map(NUMBER.fullmatch, rows[at]))
-
-    for order, at in enumerate(positions[:-1]):
-        later, known = positions[order + 1 :], known_headings(rows[at])
-        fullest = max(filled[other] for other in later)
-        sparse = filled[at] < fullest / 2 or (filled[at] == 1 and fullest > 2)
-        outdone = any(
-            known_headings(rows[other]) > known and wordy(other) and filled[other] >= filled[at]
-            for other in later[:8]
-        )
-        narrower = not known and wordy(later[0]) and _extent(rows[later[0]]) > _extent(rows[at])
-        if not (sparse or outdone or narrower):
+    for at in positions[:-1]:
+        if not _is_title(rows[at], list(filter(any, rows[at + 1 :]))):
             return at
     return positions[-1]
+
+
+def _is_title(row: list[str], later: list[list[str]]) -> bool:
+    filled = _filled(row)
+    fullest = max(map(_filled, later))
+    known = known_headings(row)
+    sparse = filled < fullest / 2 or (filled == 1 and fullest > 2)
+    outdone = any(
+        known_headings(other) > known and _filled(other) >= filled
+        for other in filter(_is_wordy, later[:8])
+    )
+    narrower = not known and _is_wordy(later[0]) and _extent(later[0]) > _extent(row)
+    return sparse or outdone or narrower
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _is_wordy(row: list[str]) -> bool:
+    return not any(map(NUMBER.fullmatch, row))
 
 
 def holds_units(rows: list[list[str]]) -> bool:
@@ -89,7 +97,7 @@ def with_row_names(
 
 def table_width(header: list[str], rows: list[list[str]]) -> int:
     """The header's columns, and one more if every row has it: a total with no heading."""
-    extents = {_extent(row) for row in rows if any(row)}
+    extents = set(map(_extent, filter(any, rows)))
     return _extent(header) + (not header[0] and extents == {_extent(header) + 1})
 
 

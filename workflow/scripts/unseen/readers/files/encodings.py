@@ -39,7 +39,22 @@ class Scan(NamedTuple):
 
 
 def scan(source: Source, code_page: str | None, whole: bool = True) -> Scan:
-    """Pass over a file, or only its start. `code_page` applies if it is not Unicode."""
+    """Pass over a text file once.
+
+    Parameters
+    ----------
+    source
+        The file.
+    code_page
+        The user's encoding, which applies if the bytes aren't Unicode.
+    whole
+        Whether to read it all, and not only its start.
+
+    Returns
+    -------
+    Scan
+        Its encoding, and the SHA-256 and number of the bytes that were read.
+    """
     start = source.start(64)
     for mark, (kind, remedy) in _OTHER_FORMATS.items():
         if re.match(mark, start):

@@ -3,7 +3,7 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import PurePath
@@ -18,7 +18,7 @@ from unseen.core.words import counted
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.columns.cells import Block, Grid, Texts
-from unseen.readers.columns.headings import role_columns
+from unseen.readers.columns.headings import heading_key, role_columns
 from unseen.readers.files.delimited import Dialect, TextFile, find_dialect, too_many_cells
 from unseen.readers.files.edges import (
     footer_start,
@@ -34,8 +34,6 @@ from unseen.readers.files.workbooks import Sheet, as_text, is_workbook, read_she
 
 FIRST_ROWS = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
-
-Wanted = Callable[[Sequence[str]], Iterable[int]]
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def read_grid(
     options: ReadOptions | None = None,
     *,
     sheets: Sequence[str] = (),
-    wanted: Wanted | None = None,
+    wanted: Collection[str] = (),
     days_only: bool = False,
     first_rows: bool = False,
     declared: Declared | None = None,
@@ -70,7 +68,7 @@ def read_grid(
     sheets
         What the sheet is usually called, for a table other than the detections.
     wanted
-        Given the header, the columns to keep. The default is all.
+        The keys of the columns to keep. The default is all.
     days_only
         The times in the column of dates may be dropped.
     first_rows
@@ -80,7 +78,9 @@ def read_grid(
     """
     options = options or ReadOptions()
     if isinstance(table, Grid):
-        return table
+        if first_rows:
+            return table.take(np.arange(len(table))[:FIRST_ROWS])
+        return table if set(table.keys).isdisjoint(wanted) else table.only_keys(wanted)
     if isinstance(table, pd.DataFrame):
         return frame_grid(table, options, sheets[0] if sheets else "table")
     source = table if isinstance(table, Source) else file_source(table)
@@ -95,21 +95,22 @@ def read_grid(
         cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
         with source.open() as stream:
             checksum = hashlib.sha256(stream.read()).hexdigest()
-        notes += [f"Read the sheet '{title}' of {source.short_name}."] if title else []
+        if title:
+            notes.append(f"Read the sheet '{title}' of {source.short_name}.")
     else:
         code_page = options.encoding or (declared.encoding if declared else None)
-        found = scan(source, code_page, whole=not first_rows)
+        encoding, checksum, size = scan(source, code_page, whole=not first_rows)
         marks = (declared.separator, declared.quote) if declared else ()
-        dialect = find_dialect(source, found.encoding, *marks)
-        cells = TextFile(source, found.encoding, dialect, found.size)
+        dialect = find_dialect(source, encoding, *marks)
+        cells = TextFile(source, encoding, dialect, size)
         comments = dialect.comments
-        checksum = found.checksum
-        if not (code_page or found.encoding.startswith("utf")):
+
+        if not (code_page or encoding.startswith("utf")):
             notes.append(
-                f"Read {source.short_name} as {found.encoding}. If accents look wrong, give "
-                "--encoding."
+                f"Read {source.short_name} as {encoding}. If accents look wrong, give --encoding."
             )
-    cells = Sheet(cells.top(FIRST_ROWS)) if first_rows else cells
+    if first_rows:
+        cells = Sheet(cells.top(FIRST_ROWS))
     grid = _grid_from(
         cells, source.name, len(comments), dialect, options, wanted, days_only, declared
     )
@@ -127,14 +128,13 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
     if frame.columns.nlevels > 1:
         raise InputError("The columns have several levels. Give them one heading each.", name)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        headings = [as_text(level) for level in frame.index.names]
-        frame = frame.rename_axis(index=headings).reset_index(allow_duplicates=True)
+        frame = frame.rename_axis(index=list(map(as_text, frame.index.names))).reset_index(
+            allow_duplicates=True
+        )
     vocabulary = {"": 0}
-    codes = np.zeros(frame.shape, np.int32, order="F")
-    for column in range(frame.shape[1]):
-        codes[:, column] = _coded(frame.iloc[:, column], vocabulary)
+    codes = np.array([_coded(cells, vocabulary) for _, cells in frame.items()], np.int32).T
     header = tuple(_trim(as_text(heading)) for heading in frame.columns)
-    if not (filled := codes.max(axis=1, initial=0) > 0).any():
+    if not codes.any():
         raise InputError("This table is empty. Check that it is the right one.", name)
     digest = hashlib.sha256("\0".join([*header, *vocabulary]).encode(errors="replace"))
     digest.update(codes.tobytes())
@@ -144,8 +144,17 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
         for heading, kind in zip(header, frame.dtypes, strict=True)
         if isinstance(kind, pd.CategoricalDtype)
     }
-    grid = Grid(name, header, codes, texts, rows, 0, options=options, checksum=digest.hexdigest())
-    return replace(grid, levels=levels).take(filled)
+    return Grid(
+        name,
+        header,
+        codes,
+        texts,
+        rows,
+        0,
+        options=options,
+        checksum=digest.hexdigest(),
+        levels=levels,
+    ).take(codes.max(axis=1) > 0)
 
 
 def r_grid(value: Any, title: str | None, source: Source, options: ReadOptions) -> Grid:
@@ -178,7 +187,7 @@ def _grid_from(
     skipped: int,
     dialect: Dialect | None,
     options: ReadOptions,
-    wanted: Wanted | None,
+    wanted: Collection[str],
     days_only: bool,
     declared: Declared | None,
 ) -> Grid:
@@ -202,17 +211,16 @@ def _grid_from(
         named = list(enumerate(header[:width]))
         if titles := sum(map(any, top[: start - 1])):
             notes.append(f"Skipped {counted(titles, 'title row')} at the top of {file}.")
-    if wanted:
-        named = [named[at] for at in wanted([heading for _, heading in named])] or named
+    named = [pair for pair in named if heading_key(pair[1]) in wanted] or named
     columns, headings = [column for column, _ in named], [heading for _, heading in named]
 
     beyond = list(range(width, first.shape[1]))
     dates = role_columns(headings, "date", options.columns) if days_only else []
     blocks = cells.blocks(columns + beyond, columns[dates[0]] if len(dates) == 1 else None)
     codes, vocabulary = _read_codes(blocks, len(columns), start, name, skipped)
-    rows = np.arange(len(codes), dtype=np.int32) + (skipped + start + 1)
+    rows = np.arange(len(codes)) + skipped + start + 1
 
-    used = codes.any(axis=0) | np.array(list(map(bool, headings)), bool)
+    used = codes.any(axis=0) | np.array(headings, object).astype(bool)
     kept, heads = codes.max(axis=1) > 0, [headings] * (len(headings) > 1)
     if holds_units(top[start:]):
         notes.append(f"Skipped the units in row {rows[0]} of {file}.")

@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -87,14 +88,14 @@ def as_frame(value: Any, name: str) -> pd.DataFrame:
     if not isinstance(value, Array) or value.values.ndim > 2:
         raise InputError(f"This is {describe(value)}. Give a data frame or a matrix here.", name)
     rows, *columns = value.labels
-    index = None if rows is None else pd.Index(rows, dtype=object, name=value.axes[0] or None)
+    cells = value.values
+    is_text = cells.dtype.kind == "O"
+    if not rows and columns and not is_text:
+        rows = numbered(len(cells))
+    index = pd.Index(rows, name=value.axes[0] or None) if rows else None
     if not columns:
-        is_text = value.values.dtype.kind == "O"
-        return pd.DataFrame({"species" if is_text else "count": value.values}, index)
-    headings = columns[0] or numbered(value.values.shape[1], "V")
-    if index is None and value.values.dtype != object:
-        index = pd.Index(numbered(len(value.values)), dtype=object)
-    return pd.DataFrame(value.values, index, headings)
+        return pd.DataFrame({"species" if is_text else "count": cells}, index)
+    return pd.DataFrame(cells, index, columns[0] or numbered(cells.shape[1], "V"))
 
 
 def describe(value: Any) -> str:
@@ -120,21 +121,18 @@ def _load(source: Source) -> Any:
 
     content = source.whole(limits.WORKBOOK_BYTES)
 
-    def bounded(kind: bytes) -> Any:
-        def expand(state: Any) -> Any:
-            if kind.startswith(b"compact"):  # 1:n takes a few bytes, however long it is.
-                limits.check_size(
-                    int(state.value[0]), limits.VISITS, "numbers in a row", source.name
-                )
-            return DEFAULT_ALTREP_MAP[kind](state)
-
-        return expand
+    def expand(kind: bytes, state: Any) -> Any:
+        if kind.startswith(b"compact"):  # 1:n takes a few bytes, however long it is.
+            limits.check_size(state.value[0], limits.VISITS, "numbers in a row", source.name)
+        return DEFAULT_ALTREP_MAP[kind](state)
 
     try:
         with warnings.catch_warnings(action="ignore"):
             parsed = parse_data(
                 content,
-                altrep_constructor_dict={kind: bounded(kind) for kind in DEFAULT_ALTREP_MAP},
+                altrep_constructor_dict={
+                    kind: partial(expand, kind) for kind in DEFAULT_ALTREP_MAP
+                },
             )
             return _convert(parsed.object)
     except InputError:
@@ -181,9 +179,10 @@ def _convert(node: Any) -> Any:
     if "dim" not in attributes:
         return Array(values, (_strings(attributes.get("names")),), ("",))
     values = np.asarray(values).reshape(attributes["dim"].value.tolist(), order="F")
-    labels, axes = [None] * values.ndim, None
+    labels: list[Any] = [None] * values.ndim
+    axes = None
     if (dimnames := attributes.get("dimnames")) is not None:
-        labels = [_strings(axis) for axis in dimnames.value]  # type: ignore[misc]
+        labels = list(map(_strings, dimnames.value))
         axes = _strings(dict(_pairs(dimnames.attributes)).get("names"))
     axes = axes or [""] * values.ndim
     sizes = zip(labels, axes, values.shape, strict=True)
@@ -201,12 +200,10 @@ def _strings(node: Any) -> list[str] | None:
 def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
     """Numbers with NaN, texts with None, or categories, where R has NA."""
     if node.info.type.name == "STR":
-        return np.array([_text(item) for item in node.value], object)
+        return np.array(list(map(_text, node.value)), object)
     if "integer64" in classes:
         whole = node.value.view(np.int64)
-        return np.array(
-            [None if value == -(2**63) else str(value) for value in whole.tolist()], object
-        )
+        return np.where(whole == -(2**63), "", whole.astype(str)).astype(object)
     values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
     if "factor" in classes:
         return pd.Categorical.from_codes(
@@ -217,7 +214,7 @@ def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
     times = pd.to_datetime(values * (_SECONDS_A_DAY if "Date" in classes else 1), unit="s")
     if "POSIXct" in classes and (zone := (_strings(attributes.get("tzone")) or [""])[0]):
         times = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    return np.array([None if time is pd.NaT else as_text(time) for time in times], object)
+    return np.array(list(map(as_text, times)), object)
 
 
 def _points(node: Any, attributes: dict[str, Any]) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, Any
 
@@ -32,7 +33,7 @@ _DAMAGE = (
     NotImplementedError,
 )
 _DESCRIPTORS = ("datapackage.json", "meta.xml")
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods", ".rds", ".rdata", ".rda")
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods", ".rds", ".rdata", ".rda")
 _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY": bz2.open,
@@ -62,15 +63,10 @@ class Source:
         with _readable(self.name), self.opener() as stream:
             start = stream.read(8)
             stream.seek(0)
-            undo = next(
-                (
-                    compression
-                    for mark, compression in _COMPRESSIONS.items()
-                    if re.match(mark, start)
-                ),
-                None,
-            )
-            yield undo(stream) if undo else stream
+            for mark, undo in _COMPRESSIONS.items():
+                if re.match(mark, start):
+                    stream = undo(stream)
+            yield stream
 
     def start(self, size: int) -> bytes:
         with self.open() as stream:
@@ -100,7 +96,7 @@ def plain_name(name: str) -> str:
 
 
 def files_of(path: Path) -> list[Path] | None:
-    """The files of a folder, or of the one that a descriptor lies in. None for any other path.
+    """The files of the folder `path`, or of the one that a descriptor lies in. None for any other.
 
     Tables in its subfolders count only where they can't be a project's own results: beside a
     descriptor, in a folder with no tables of its own, or if BirdNET wrote them.
@@ -110,18 +106,22 @@ def files_of(path: Path) -> list[Path] | None:
         return None
     with _readable(path):
         files = sorted(file for file in folder.iterdir() if file.is_file() and _shown(file.name))
-    names = [plain_name(file.name) for file in files]
-    is_flat = any(name.endswith(TABLE_ENDINGS) for name in names) and not {*names} & {*_DESCRIPTORS}
+    names = {plain_name(file.name) for file in files}
+    is_flat = any(map(is_table, names)) and names.isdisjoint(_DESCRIPTORS)
     for parent, folders, found in os.walk(folder):
         folders[:] = sorted(filter(_shown, folders))
         files += [
             file
-            for name in sorted(found)
-            if Path(parent) != folder and _shown(name) and plain_name(name).endswith(TABLE_ENDINGS)
+            for name in sorted(filter(_shown, found))
+            if Path(parent) != folder and is_table(name)
             if (not is_flat or ".birdnet." in name.lower())
             and (file := Path(parent, name)).is_file()
         ]
     return files
+
+
+def is_table(name: str) -> bool:
+    return plain_name(name).endswith(_TABLE_ENDINGS)
 
 
 def members_of(path: StrPath) -> list[Source] | None:
@@ -160,12 +160,16 @@ def _shown(name: str) -> bool:
 def _zip_members(path: Path, name: str) -> list[Source] | None:
     # It stays open as long as its members are in use, since each opening reads their whole list.
     archive = zipfile.ZipFile(path)
-    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-    if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
+    if {"[Content_Types].xml", "mimetype"}.intersection(archive.namelist()):
         return None  # A workbook.
+    entries = list(filterfalse(zipfile.ZipInfo.is_dir, archive.infolist()))
     limits.check_size(len(entries), limits.ARCHIVE_MEMBERS, "files", name)
-    unpacked = sum(entry.file_size for entry in entries)
-    limits.check_size(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", name)
+    limits.check_size(
+        sum(entry.file_size for entry in entries),
+        limits.UNPACKED_BYTES,
+        "bytes when unpacked",
+        name,
+    )
     if any(entry.flag_bits & 1 for entry in entries):
         raise InputError("This archive has a password. Unpack it and give the folder.", name)
     return [

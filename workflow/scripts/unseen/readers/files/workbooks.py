@@ -14,6 +14,7 @@ from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.errors import InputError
 from unseen.core.words import listed
@@ -45,10 +46,10 @@ def as_text(value: Any) -> str:
     """A typed cell as it would be saved in a CSV file."""
     if isinstance(value, str):
         return value
-    if value is None:
+    if pd.isna(value) is True:
         return ""
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else repr(float(value)).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0")
     if isinstance(value, dt.datetime):
         return value.isoformat().removesuffix("T00:00:00")
     return str(value)
@@ -170,19 +171,18 @@ def _value_or_formula(values: list[str], formulas: list[str]) -> list[str]:
 
 def _cells(rows: Iterator[list[str]], merged: Iterable[Any], name: str) -> Texts:
     """`merged` has the first and last cell of each range, as a row and a column from 0."""
-    kept, width = [], 1
+    kept = []
+    width = 1
     for row in rows:
         kept.append(row)
         width = max(width, len(row))
         limits.check_size(len(kept) * width, limits.TABLE_CELLS, "cells", name)
-    cells = np.full((len(kept), width), "", object)
-    for at, row in enumerate(kept):
-        cells[at, : len(row)] = row
+    cells = np.array([row + [""] * (width - len(row)) for row in kept], object).reshape(-1, width)
     for (top, left), (bottom, right) in merged:
-        block = cells[top : bottom + 1, left : right + 1]
+        band = cells[top : bottom + 1]
         # A value that is alone in its rows is a title or a footnote.
-        if np.count_nonzero(cells[top : bottom + 1]) > 1:
-            block[:] = block[:1, :1]
+        if np.count_nonzero(band) > 1:
+            band[:, left : right + 1] = band[:1, left : left + 1]
     return cells
 
 

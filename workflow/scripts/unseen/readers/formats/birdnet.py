@@ -9,21 +9,21 @@ monitoring. Ecological Informatics 61:101236.
 """
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 from itertools import chain
 from os.path import commonprefix
 
 import numpy as np
-import pandas as pd
 
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.readers.checks.effort import ways_to_know_visits
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import ROWS_A_FILE, Grid, is_missing
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.files.sources import Source
-from unseen.readers.formats.format import Format, columns_named, only_used
+from unseen.readers.formats.format import Format, only_used
 from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part, Parts
 from unseen.readers.log import ReadLog
@@ -31,6 +31,8 @@ from unseen.readers.names.taxa import LATIN, NOISE
 
 _NAME = "birdnet"
 _PATHS = ("beginpath", "filepath", "file", "infile")
+
+_PLACES = ("folder", "path", "recorder")
 _COLUMNS = (*_PATHS, "folder", "scientificname", "commonname", "speciescode", "confidence")
 _ENDINGS = (".birdnet.results.csv", ".birdnet.selection.table.txt", ".birdnet.results.r.csv")
 _DAY = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(0[1-9]|1[0-2])\2([0-3]\d)(?=\D|\d{4}|$)")
@@ -53,30 +55,32 @@ def _recognises(grid: Grid) -> bool:
 
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Give each line the site and day of its recording, and read them as long records."""
-    score = grid.find("confidence")
-    problem = "'{cell}' is not a score. Correct it, or remove the row if it is no detection."
-    grid.refuse(grid.where(score, _is_no_score), problem, score)
+    grid.refuse(
+        grid.where("confidence", _is_no_score),
+        "'{cell}' is not a score. Correct it, or remove the row if it is no detection.",
+        "confidence",
+    )
     grid = _with_places(_with_recordings(grid), log)
-    recording, species = grid.header.index("recording"), grid.need("species")
+    species = grid.need("species")
     log.effort_settled = True
-    is_combined = len(grid.values(recording)) > len(grid.sources)
+    is_combined = len(grid.values("recording")) > len(grid.sources)
     if not grid.is_timed:
-        if grid.where(recording, lambda path: not _day(path)).any():
-            log.notes.append("Each recording is a visit, as not every name holds a date.")
-            grid = grid.with_derived("visit", [recording], lambda path: _parts(path)[-1])
+        if not grid.where("recording", _day).all():
+            log.note("Each recording is a visit, as not every name holds a date.")
+            grid = grid.with_derived("visit", lambda path: _parts(path)[-1], "recording")
         else:
-            grid = grid.with_derived("date", [recording], _day)
+            grid = grid.with_derived("date", _day, "recording")
     noise = grid.where(species, _NOISE.fullmatch)
-    noise |= grid.where(grid.find("speciescode"), _NOISE.fullmatch)
-    if grid.where(latin := grid.find("scientificname"), LATIN.match).any():
+    noise |= grid.where("speciescode", _NOISE.fullmatch)
+    if grid.holds("scientificname", LATIN.match):
         # The Perch model names hundreds of sounds, none with a space.
-        noise |= grid.where(latin, re.compile(r"\S+").fullmatch)
+        noise |= grid.where("scientificname", re.compile(r"\S+").fullmatch)
     log.leave_out(grid, noise, NOISE, sorted(set(grid.text(species)[noise])))
     grid.codes[noise, species] = 0
     survey = LONG.read(
         only_used(grid, "confidence", "site", "date", "visit", "species"), table, log
     )
-    if is_combined and table is None and log.options.visits is None:
+    if is_combined and not (table or log.options.visits):
         log.ask(
             "visits-unknown",
             f"{grid.name} combines recordings, and lacks those with no detection. Give the folder "
@@ -92,7 +96,7 @@ def _is_no_score(text: str) -> bool:
 
 def _with_places(grid: Grid, log: ReadLog) -> Grid:
     """With each recording's `folder`, that folder's whole `path`, and its `recorder`."""
-    positions, recordings = grid.distinct(grid.header.index("recording"))
+    positions, recordings = grid.distinct("recording")
     # Recorders write into a folder called Data, or into one for each day.
     trees = [
         [part for part in _parts(path)[:-1] if part.lower() != "data" and not _DAY.fullmatch(part)]
@@ -101,26 +105,21 @@ def _with_places(grid: Grid, log: ReadLog) -> Grid:
     # The levels that all share, above the sites' folders or below them, name no site.
     above = max(_shared_levels(trees) - 1, 0)
     below = _shared_levels([tree[:above:-1] for tree in trees])
-    trees = [tree[above : len(tree) - below] for tree in trees]
-    names = (_parts(path)[-1] for path in recordings)
-    prefixes = [
-        name[: day.start()].strip(" _-.") if (day := _day_in(name)) else "" for name in names
-    ]
-    places = pd.DataFrame(
-        {
-            "folder": [tree[-1] for tree in trees],
-            "path": ["/".join(tree[1:] or tree) for tree in trees],
-        }
-    )
-    places["recorder"] = [
-        prefix or folder for prefix, folder in zip(prefixes, places["folder"], strict=True)
-    ]
-    for heading in places:
-        grid = grid.with_column(heading, positions, places[heading])
+    places = []
+    paths = defaultdict(set)
+    for recording, tree in zip(recordings, trees, strict=True):
+        tree = tree[above : len(tree) - below]
+        path = "/".join(tree[1:] or tree)
+        name = _parts(recording)[-1]
+        prefix = name[: day.start()].strip(" _-.") if (day := _day_in(name)) else ""
+        places.append((tree[-1], path, prefix or tree[-1]))
+        if not prefix:
+            paths[tree[-1]].add(path)
+    for heading, *texts in zip(_PLACES, *places, strict=True):
+        grid = grid.with_column(heading, texts, positions)
     if grid.has("site"):
         return grid
-    paths = places[[not prefix for prefix in prefixes]].groupby("folder")["path"].nunique()
-    if shared := list(paths.index[paths > 1]):
+    if shared := sorted(folder for folder in paths if len(paths[folder]) > 1):
         log.ask(
             "folders-alike",
             f"Several folders of recordings in {grid.name} are called {listed(shared)}.",
@@ -129,7 +128,7 @@ def _with_places(grid: Grid, log: ReadLog) -> Grid:
                 "If folders of one name are one site": ["--columns", "site=recorder"],
             },
         )
-    log.notes.append(
+    log.note(
         "A site is what precedes the date in a recording's name, or else its folder. To go by "
         "folders alone, give --columns site=folder."
     )
@@ -142,26 +141,21 @@ def _shared_levels(trees: list[list[str]]) -> int:
 
 def _with_recordings(grid: Grid) -> Grid:
     """With each line's `recording`, and a blank line for each table that has none."""
-    files, starts = zip(*grid.sources, strict=True)
-    silent = np.delete(starts, grid.source_of(grid.rows)) + 1
+    names = list(map(_recording, grid.sources))
+    silent = np.setdiff1d(np.arange(len(names)), grid.rows // ROWS_A_FILE) * ROWS_A_FILE + 1
     rows = np.append(grid.rows, silent)
     codes = np.pad(grid.codes, ((0, len(silent)), (0, 0)))
-    grid = replace(grid, rows=rows, codes=codes).take(np.argsort(rows, kind="stable"))
-    names = list(map(_recording, files))
-    grid = grid.with_column("recording", grid.source_of(grid.rows), names)
-    at_recording = grid.header.index("recording")
+    grid = replace(grid, rows=rows, codes=codes).take(np.argsort(rows))
+    grid = grid.with_column("recording", names, grid.rows // ROWS_A_FILE)
     # A table for one recording lies where the user put it, which says more than the audio's path.
-    if len(files) > 1 and all(map(_day, names)):
+    if grid.files and all(map(_day, names)):
         return grid
     if (path := grid.find(*_PATHS)) is None or (grid.files and grid.header[path] == "file"):
         return grid
-    folder = grid.find("folder") if grid.keys[path] == "infile" else None
-
-    def recording(table: str, *audio: str) -> str:
-        return "/".join(audio) if audio[-1] else table
-
-    columns = [at_recording, path] if folder is None else [at_recording, folder, path]
-    return grid.with_derived("recording", columns, recording)
+    folder = grid.find_all("folder") if grid.keys[path] == "infile" else []
+    return grid.rewritten(
+        "recording", lambda table, *audio: "/".join(audio) if audio[-1] else table, *folder, path
+    )
 
 
 def _parts(path: str) -> list[str]:
@@ -201,7 +195,7 @@ BIRDNET = Format(
     _NAME,
     _recognises,
     _read,
-    columns_named(_COLUMNS),
+    lambda top: _COLUMNS,
     unpack=_unpack,
-    adds=("folder", "path", "recorder", "recording"),
+    adds=(*_PLACES, "recording"),
 )

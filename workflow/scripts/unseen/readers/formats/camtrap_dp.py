@@ -14,27 +14,39 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.cells import Grid, group_of
 from unseen.readers.columns.numbers import counts, numbers
 from unseen.readers.files.sources import Source
-from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
+from unseen.readers.formats.format import Format, refuse_other_visits
 from unseen.readers.formats.parts import Part, Parts, located, member_named
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import HUMANS
-from unseen.readers.tables.cameras import camera_survey, read_deployments
+from unseen.readers.tables.cameras import read_deployments
 from unseen.readers.tables.rows import KeptRows
 
 _COLUMNS = (
-    *("deploymentid", "eventstart", "eventend", "timestamp", "observationlevel", "observationtype"),
-    *("scientificname", "count", "eventid", "mediaid", "bboxx"),
-    *("classificationmethod", "classificationprobability"),
+    "deploymentid",
+    "eventstart",
+    "eventend",
+    "timestamp",
+    "observationlevel",
+    "observationtype",
+    "scientificname",
+    "count",
+    "eventid",
+    "mediaid",
+    "bboxx",
+    "classificationmethod",
+    "classificationprobability",
 )
-_WITH_SPECIES = ("animal", "human", "vehicle", "")
+
+
+_TIMES = ("eventstart", "timestamp")
 
 
 def _recognises(grid: Grid) -> bool:
     keys = set(grid.keys)
-    return {"deploymentid", "scientificname"} <= keys and bool(keys & {"eventstart", "timestamp"})
+    return {"deploymentid", "scientificname"} <= keys and not keys.isdisjoint(_TIMES)
 
 
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
@@ -45,34 +57,31 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     column = grid.need("species", "scientificname")
     if not log.options.keep_unidentified:
         records.leave_out(grid.says("observationtype", "human", "vehicle"), HUMANS)
-    species = records.species(column, scientific=True)
-    others = grid.where(
-        grid.find("observationtype"), lambda kind: kind.lower() not in _WITH_SPECIES
-    )
+    records.identify(column, scientific=True)
+    others = ~grid.says("observationtype", "animal", "human", "vehicle", "")
     records.leave_out(others, "whose observationType is not animal", column)
     media = grid.says("observationlevel", "media")
-    rejected = _rejected_guesses(grid, media, species.positions)
+    rejected = _rejected_guesses(grid, media, records.species.positions)
     records.leave_out(rejected, "that are a classifier's rejected guesses", column)
-    places, times = ("locationid", "locationname"), ("eventstart", "timestamp")
-    periods, deployment, day = read_deployments(records, table, places, times)
 
     # Each image repeats its event's animals, so only events are added up.
     individuals = None
     if (count := grid.find("count")) is not None and not media.all():
         individuals = np.where(media, 0, counts(grid, count))
-    return camera_survey(records, species, deployment, day, periods, individuals)
+    return read_deployments(records, table, ("locationid", "locationname"), _TIMES, individuals)
 
 
 def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Booleans:
     """A classifier's names that a person, the event or a likelier name overrules."""
-    method, score = "classificationmethod", grid.find("classificationprobability")
+    method, score = "classificationmethod", "classificationprobability"
     machine = grid.says(method, "machine") if method in grid.keys else grid.filled(score)
-    guess, rejected = machine.copy(), np.zeros(len(grid), bool)
+    guess = machine.copy()
+    rejected = np.zeros(len(grid), bool)
     if not guess.any():
         return rejected
     looked_at = ~grid.says("observationtype", "unclassified")
-    person, deployment = looked_at & ~machine, grid.codes[:, grid.find("deploymentid") or 0]
-    event, image, box = (_identifiers(grid, key) for key in ("eventid", "mediaid", "bboxx"))
+    person, deployment = looked_at & ~machine, grid["deploymentid"]
+    event, image, box = (grid[key] * grid.filled(key) for key in ("eventid", "mediaid", "bboxx"))
     span = _spans(grid, deployment, person)
     # Two eventIDs are two events, even at one time.
     span[machine & (event > 0) & ~np.isin(span, span[person & (event == 0)])] = 0
@@ -81,49 +90,29 @@ def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Boolean
         (image, person & media),
         (span, person),
     ):
-        unit = distinct_rows(deployment, identifier)[0]
-        named = distinct_rows(unit, species)[0]
+        unit = group_of(deployment, identifier)
+        named = group_of(unit, species)
         judged = np.isin(unit, unit[verdicts]) & (identifier > 0) & ~verdicts
         rejected |= guess & judged & ~np.isin(named, named[verdicts])
         guess &= ~judged
-    if score is not None:
-        # Guesses at one animal share its box, and their probabilities add up to 1 at most.
-        scores = np.where(guess & media & (image > 0), numbers(grid, score), np.nan)
-        rivals = pd.Series(scores).groupby([image, box])
-        rejected |= (scores < rivals.transform("max")) & (rivals.transform("sum") < 1.01)
-    return rejected
-
-
-def _identifiers(grid: Grid, key: str) -> Integers:
-    """A number for each value of a column, and 0 where it has none."""
-    column = grid.find(key)
-    return grid.codes[:, column or 0] * grid.filled(column)
+    # Guesses at one animal share its box, and their probabilities add up to 1 at most.
+    scores = np.where(guess & media & (image > 0), numbers(grid, score), np.nan)
+    rivals = pd.Series(scores).groupby([image, box])
+    return rejected | np.array(
+        (scores < rivals.transform("max")) & (rivals.transform("sum") < 1.01)
+    )
 
 
 def _spans(grid: Grid, deployment: Integers, person: Booleans) -> Integers:
     """Number the rows from 1, so that those within the time of a person's observation share its."""
     start, end = (
-        pd.Series(
-            pd.to_datetime(
-                grid.text(grid.need("date", *keys, "eventstart", "timestamp")),
-                "coerce",
-                utc=True,
-                format="ISO8601",
-            )
-        )
-        for keys in ((), ("eventend",))
+        pd.to_datetime(pd.Series(grid.text(column)), "coerce", utc=True, format="ISO8601")
+        for column in (grid.need("date", *_TIMES), "eventend")
     )
-    rows = pd.DataFrame(
-        {
-            "deployment": deployment,
-            "start": start,
-            "guess": ~person,
-            "end": end.fillna(start).where(person),
-        }
-    )
-    rows = rows.sort_values(["deployment", "start", "guess"])
-    reach = rows.groupby("deployment")["end"].transform(lambda ends: ends.cummax().ffill().shift())
-    return np.array((~(rows["start"] <= reach)).cumsum().sort_index())
+    order = np.lexsort((~person, start.rank(), deployment))
+    ends = end.fillna(start).where(person)[order].groupby(deployment[order])
+    reach = ends.transform(lambda times: times.cummax().ffill().shift())
+    return np.array((~(start[order] <= reach)).cumsum().sort_index())
 
 
 def _unpack(members: list[Source]) -> Parts | None:
@@ -156,7 +145,7 @@ CAMTRAP_DP = Format(
     "camtrap-dp",
     _recognises,
     _read,
-    columns_named(_COLUMNS),
+    lambda top: _COLUMNS,
     lists_visits=lambda table: "deploymentstart" in table.keys or None,
     unpack=_unpack,
 )

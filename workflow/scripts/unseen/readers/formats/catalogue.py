@@ -14,8 +14,17 @@ from unseen.readers.formats.wide import WIDE
 from unseen.readers.formats.wildlife_insights import WILDLIFE_INSIGHTS
 
 _IN_ORDER = (
-    *(EBIRD, MY_EBIRD, WILDLIFE_INSIGHTS, CAMTRAP_DP, DARWIN_CORE, BIRDNET, CAMTRAPR),
-    *(WIDE, LONG, SITE_BY_SPECIES, SPECIES_BY_SITE),
+    EBIRD,
+    MY_EBIRD,
+    WILDLIFE_INSIGHTS,
+    CAMTRAP_DP,
+    DARWIN_CORE,
+    BIRDNET,
+    CAMTRAPR,
+    WIDE,
+    LONG,
+    SITE_BY_SPECIES,
+    SPECIES_BY_SITE,
 )
 FORMATS = {layout.name: layout for layout in _IN_ORDER}
 

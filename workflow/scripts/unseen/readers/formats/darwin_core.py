@@ -8,6 +8,7 @@ PLoS ONE 7:e29715.
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,18 +18,19 @@ from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
 from unseen.readers.columns.headings import parts_of_chosen
-from unseen.readers.columns.locations import COORDINATES, with_unique_names
-from unseen.readers.columns.numbers import counts, is_absence, number_or_nan
+from unseen.readers.columns.locations import COORDINATES, point_at, with_unique_names
+from unseen.readers.columns.numbers import counts, is_absence
 from unseen.readers.design.effort import (
     Effort,
     listed_effort,
+    positions_among,
     visit_covariates,
 )
 from unseen.readers.formats.darwin_core_archive import archive_parts
 from unseen.readers.formats.darwin_core_terms import with_terms_settled
-from unseen.readers.formats.format import Format, columns_named, only_used, refuse_other_visits
+from unseen.readers.formats.format import Format, only_used, refuse_other_visits
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import rows_among, site_names
+from unseen.readers.names.spellings import rows_among
 from unseen.readers.tables.long import read_long
 from unseen.readers.tables.rows import KeptRows
 
@@ -37,8 +39,15 @@ _COORDINATES = ("decimallatitude", "decimallongitude")
 _COVARIATES = ("samplingprotocol", "samplesizevalue", "samplingeffort")
 _DATASETS = ("datasetkey", "datasetid", "datasetname")
 _OF_EVENTS = (
-    *("eventid", "parenteventid", "eventdate", "date", "year"),
-    *(*_SITE_TERMS, *_COVARIATES, *_COORDINATES, *_DATASETS),
+    "eventid",
+    "parenteventid",
+    "eventdate",
+    "date",
+    "year",
+    *_SITE_TERMS,
+    *_COVARIATES,
+    *_COORDINATES,
+    *_DATASETS,
 )
 _COLUMNS = (
     *("coreid", "id", *_OF_EVENTS, "month", "day", "scientificname", "species"),
@@ -61,13 +70,12 @@ def _lists_events(table: Grid) -> bool | None:
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     """Occurrences that name no events are plain long records."""
     grid = with_terms_settled(grid, log)
-    events = grid.find("eventid")
-    names_events = grid.has("visit") or (events is not None and grid.codes[:, events].any())
-    if not names_events and (table is None or table.find("eventid", "id") is None):
+    names_events = grid.has("visit") or grid["eventid"].any()
+    if not (names_events or (table and table.find_all("eventid", "id"))):
         records = _placed_and_dated(grid, log).with_roles(species=grid.header[_names(grid)])
         records = only_used(records, "taxonrank", "site", "date", "species", "count", "detected")
         return read_long(records, table, log, scientific=True)
-    if table is None and log.options.visits is not None:
+    if log.options.visits and not table:
         raise refuse_other_visits(grid, "darwin-core")
     return _read_events(grid, table, log)
 
@@ -83,7 +91,7 @@ def _placed_and_dated(grid: Grid, log: ReadLog) -> Grid:
     date = grid.need("date", "eventdate")
     grid = log.without(grid, ~grid.filled(site), f"with no {grid.header[site]}", "record")
     vague = grid.where(date, _is_vague)
-    if not len(grid := log.without(grid, vague, "with no single day as their date", "record")):
+    if not (grid := log.without(grid, vague, "with no single day as their date", "record")):
         raise grid.error("No occurrence has both a site and a day. Fill them in.")
     return grid.with_roles(site=grid.header[site])
 
@@ -104,7 +112,7 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         else:
             of_record, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
         problem = "This event appears twice. Give each one row."
-        table.refuse_repeats(table.codes[:, listed], problem, listed)
+        table.refuse_repeats(table[listed], problem, listed)
         event = rows_among(grid, of_record, table.text(listed), str)
     effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), log)
     visit = np.append(visit_of_event, -1)[event]
@@ -114,12 +122,11 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     records.leave_out(visit < 0, "from an event with no site")
     count = grid.role("count", "individualcount")
     individuals = None if count is None else counts(grid, count, marks=True)
-    absent = grid.where(grid.find("detected"), is_absence)
-    records.leave_out_absent(absent if individuals is None else absent | (individuals == 0))
+    records.leave_out_absent(grid.where(grid.find("detected"), is_absence) | (individuals == 0))
     column = _names(grid)
-    species = records.species(column, scientific=grid.keys[column] == "scientificname")
+    records.identify(column, scientific=grid.keys[column] == "scientificname")
     log.found_in["visits"] = "the events"
-    return records.survey(species, visit, effort, individuals)
+    return records.survey(visit, effort, individuals)
 
 
 def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
@@ -131,23 +138,20 @@ def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
     grid, site = _with_site(grid)
     day = _dates(grid)
     nameless = grid.where(name, is_missing)
-    identifier = np.where(nameless, 0, grid.codes[:, name])
+    identifier = np.where(nameless, 0, grid[name])
     parts = [identifier]
-    others = (grid.find("year"), grid.find(*_DATASETS))
-    for texts in (grid.text(site), day, *(day if at is None else grid.text(at) for at in others)):
+    for texts in (grid.text(site), day, grid.text("year"), grid.text(grid.find(*_DATASETS))):
         known = pd.Series(texts).mask(texts == "")
         known = known.fillna(known.groupby(identifier).transform("first").mask(nameless))
-        parts.append(pd.factorize(known)[0] + 1)
-    parts[-1] = np.where(nameless, 0, parts[-1])
+        parts.append(pd.factorize(known)[0])
+    parts[-1] = np.where(nameless, -1, parts[-1])
     usable = ~nameless | (day != "")
     event = np.full(len(grid), -1)
     event[usable], firsts = distinct_rows(*(part[usable] for part in parts))
-    labels = np.where(nameless, day, grid.text(name))
-    events = grid.with_column(grid.header[name], np.arange(len(grid)), labels)
-    events = events.take(np.flatnonzero(usable)[firsts])
+    events = grid.with_column(grid.header[name], np.where(nameless, day, grid.text(name)))
     # What describes one occurrence must not choose among the events.
     described = {*_OF_EVENTS, *parts_of_chosen(grid.options.columns)}
-    return events.only([at for at, key in enumerate(events.keys) if key in described]), event
+    return events.only_keys(described).take(usable).take(firsts), event
 
 
 def _link(grid: Grid, *keys: str) -> int:
@@ -169,7 +173,7 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     is_parent = np.isin(np.arange(len(events)), parent)
     events, column = _with_site(events, ~is_parent)
     if not events.is_chosen("site"):
-        log.notes.append(f"Each {events.header[column]} is a site, and each event a visit.")
+        log.note(f"Each {events.header[column]} is a site, and each event a visit.")
     events = _with_site_names(events, column, log)
     place, date = events.text(column), _dates(events)
 
@@ -178,8 +182,8 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     is_part = (parent >= 0) & (date != "") & (date == date[parent]) & (place == place[parent])
     for _ in range(_DEEPEST_NESTING):
         owner = np.where(is_part[owner], parent[owner], owner)
-    if parts := int(is_part.sum()):
-        log.notes.append(
+    if parts := is_part.sum():
+        log.note(
             f"Merged {counted(parts, 'child event')} into the parent with the same site and date."
         )
     is_visit = np.isin(np.arange(len(events)), owner[~is_parent | has_records])
@@ -187,18 +191,16 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     log.leave_out(events, nowhere, f"with no {events.header[column]}", noun="event")
     is_visit &= ~nowhere
     visits = events.take(is_visit)
-    sites = site_names(visits, column, log)
+
     covariates = visit_covariates(visits, visits.find_all(*_COVARIATES), log)
-    labels = [COORDINATES.sub("", label) for label in visits.text(name)]
-    effort = listed_effort(visits, sites, labels, covariates, "eventdate", log)
-    return effort, np.where(is_visit, np.cumsum(is_visit) - 1, -1)[owner]
+    labels = visits.mapped(name, partial(COORDINATES.sub, ""), object)
+    effort = listed_effort(visits, column, labels, covariates, "eventdate", log)
+    return effort, positions_among(is_visit)[owner]
 
 
 def _dates(events: Grid) -> Texts:
     """Each event's day as written. Blank for a month or a span of days, which holds many visits."""
-    if (column := events.role("date", "eventdate")) is None:
-        return np.full(len(events), "", object)
-    return events.mapped(column, _single_day, object)
+    return events.mapped(events.role("date", "eventdate"), _single_day, object)
 
 
 def _single_day(text: str) -> str:
@@ -209,10 +211,9 @@ def _single_day(text: str) -> str:
 
 
 def _parents(events: Grid, name: int) -> Integers:
-    if (column := events.find("parenteventid")) is None:
-        return np.full(len(events), -1)
+    column = "parenteventid"
     parent = rows_among(events, column, events.text(name), str)
-    parent[(events.codes[:, column] == 0) | (parent == np.arange(len(events)))] = -1
+    parent[(events[column] == 0) | (parent == np.arange(len(events)))] = -1
     ancestor = parent
     for _ in range(_DEEPEST_NESTING):
         ancestor = np.where(ancestor >= 0, parent[ancestor], -1)
@@ -238,22 +239,21 @@ def _with_site(rows: Grid, leaves: Booleans | bool = True) -> tuple[Grid, int]:
         columns = rows.find_all(*keys)
         filled = [(rows.filled(at) & leaves).sum() for at in columns]
         if any(filled):
-            return rows, columns[int(np.argmax(filled))]
-    if rows.has("site") and rows.codes[:, rows.need("site")].any():
+            return rows, columns[np.argmax(filled)]
+    if rows[rows.role("site")].any():
         return rows, rows.need("site")
     columns = rows.find_all(*_COORDINATES)
-    if len(columns) < 2 or not rows.codes[:, columns].any():
+    if len(columns) < 2 or not rows[columns].any():
         raise rows.error(
             "No locationID, locality, parentEventID or coordinates say which site a row is at. "
             "Name the column with --columns site=HEADING."
         )
-    rows = rows.with_derived("pair of coordinates", columns, _pair)
-    return rows, rows.header.index("pair of coordinates")
+    return rows.with_derived("pair of coordinates", _pair, *columns), rows.width
 
 
 def _pair(*coordinates: str) -> str:
     """One spelling for a point, however many zeros it was written with."""
-    degrees = [number_or_nan(text.replace(",", ".")) for text in coordinates]
+    degrees = point_at(*coordinates)
     return "" if np.isnan(degrees).any() else "{:.7f} {:.7f}".format(*degrees)
 
 
@@ -268,7 +268,7 @@ DARWIN_CORE = Format(
     "darwin-core",
     _recognises,
     _read,
-    columns_named(_COLUMNS),
+    lambda top: _COLUMNS,
     lists_visits=_lists_events,
     unpack=archive_parts,
 )

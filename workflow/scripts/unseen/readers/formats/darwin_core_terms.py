@@ -23,19 +23,15 @@ _ABSENT = words(
 
 def with_terms_settled(grid: Grid, log: ReadLog) -> Grid:
     """The occurrences with a whole `scientificName`, `eventDate` and `individualCount`."""
-    for step in (_with_names, _with_dates, _with_individuals):
-        grid = step(grid)
-    return _with_status(grid, log)
+    return _with_status(_with_individuals(_with_dates(_with_names(grid))), log)
 
 
 def _with_names(grid: Grid) -> Grid:
     """GBIF's `species` is the accepted name, and an `identificationQualifier` part of the name."""
-    if (written := grid.find("scientificname")) is None or grid.is_chosen("species"):
+    if grid.is_chosen("species"):
         return grid
-    for key, name in (("species", _accepted), ("identificationqualifier", _qualified)):
-        if (column := grid.find(key)) is not None:
-            grid = grid.rewritten(written, name, column)
-    return grid
+    grid = grid.rewritten("scientificname", _accepted, grid.find("species"))
+    return grid.rewritten("scientificname", _qualified, "identificationqualifier")
 
 
 def _accepted(written: str, accepted: str) -> str:
@@ -53,11 +49,9 @@ def _qualified(name: str, qualifier: str) -> str:
 
 def _with_dates(grid: Grid) -> Grid:
     """Fill `eventDate` from `year`, `month` and `day`. Those stay only if an option names them."""
-    parts = grid.find_all("eventdate", "year", "month", "day")
-    if len(parts) == 4:
-        grid = grid.with_derived(grid.header[parts[0]], parts, _date)
-    spare = {"year", "month", "day"} - grid.named_keys if grid.has("date") else ()
-    return grid.only([at for at, key in enumerate(grid.keys) if key not in spare])
+    parts = ("year", "month", "day")
+    grid = grid.rewritten("eventdate", _date, *parts)
+    return grid.only_keys({*grid.keys} - ({*parts} - grid.named_keys)) if grid.has("date") else grid
 
 
 def _date(date: str, *parts: str) -> str:
@@ -67,21 +61,22 @@ def _date(date: str, *parts: str) -> str:
 
 def _with_individuals(grid: Grid) -> Grid:
     """Fill `individualCount` from an `organismQuantity` of individuals, or of none."""
-    if (quantity := grid.find("organismquantity")) is None:
+    if "organismquantity" not in grid.keys:
         return grid
-    count, kind = grid.find("individualcount"), grid.find("organismquantitytype")
+    count = "individualcount"
+    heading = grid.heading(count) if count in grid.keys else "individualCount"
+    return grid.with_derived(
+        heading, _individuals, "organismquantity", "organismquantitytype", count
+    )
 
-    def individuals(amount: str, unit: str, number: str) -> str:
-        if amount and not amount.strip("0.,"):
-            return "0"
-        if count is not None and not is_missing(number):
-            return number
-        counted = unit.lower().startswith(("ind", "number of ind"))
-        return amount if counted and re.fullmatch(r"\d+(\.0*)?", amount) else "X"
 
-    heading = "individualCount" if count is None else grid.header[count]
-    columns = [quantity if at is None else at for at in (quantity, kind, count)]
-    return grid.with_derived(heading, columns, individuals)
+def _individuals(amount: str, unit: str, number: str) -> str:
+    if amount and not amount.strip("0.,"):
+        return "0"
+    if not is_missing(number):
+        return number
+    counted = unit.lower().startswith(("ind", "number of ind"))
+    return amount if counted and re.fullmatch(r"\d+(\.0*)?", amount) else "X"
 
 
 def _with_status(grid: Grid, log: ReadLog) -> Grid:
@@ -105,4 +100,4 @@ def _with_status(grid: Grid, log: ReadLog) -> Grid:
         )
         detected = ~grid.where(column, unknown.__contains__)
     detected &= ~grid.where(column, lambda status: heading_key(status) in _ABSENT)
-    return grid.with_column(heading, detected.astype(int), "01").renamed(column, "detected")
+    return grid.with_column(heading, "01", detected.astype(int)).renamed(column, "detected")

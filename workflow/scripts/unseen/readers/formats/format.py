@@ -1,17 +1,14 @@
 """What a format must provide. tests/readers/test_catalogue.py holds every one to this."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from unseen.core.survey import Survey
 from unseen.readers.columns.cells import Grid
-from unseen.readers.columns.headings import heading_key, place_rank
+from unseen.readers.columns.headings import place_rank
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Parts
 from unseen.readers.log import ReadLog
-
-# From a file's header and its first rows, the positions of the columns to read.
-ColumnChoice = Callable[[Sequence[str], Grid], list[int]]
 
 
 @dataclass(frozen=True)
@@ -27,7 +24,8 @@ class Format:
     read
         Makes the survey from the records and any table of visits.
     columns
-        Which columns it uses, since big exports have dozens more.
+        From the first rows, the keys of the columns that it uses, since big exports have dozens
+        more. No keys stand for every column.
     lists_visits
         Whether a table in a folder is its table of visits. None leaves that to later formats.
     unpack
@@ -45,7 +43,7 @@ class Format:
     name: str
     recognises: Callable[[Grid], bool]
     read: Callable[[Grid, Grid | None, ReadLog], Survey]
-    columns: ColumnChoice = lambda header, top: list(range(len(header)))
+    columns: Callable[[Grid], Collection[str]] = lambda top: ()
     lists_visits: Callable[[Grid], bool | None] = lambda table: None
     unpack: Callable[[list[Source]], Parts | None] = lambda members: None
     has_records: bool = True
@@ -54,22 +52,10 @@ class Format:
     adds: tuple[str, ...] = ()
 
 
-def columns_named(keys: Collection[str]) -> ColumnChoice:
-    """Choose the columns with these keys, and those that `--columns` or `--where` names."""
-
-    def choose(header: Sequence[str], top: Grid) -> list[int]:
-        wanted = {*keys, *top.named_keys}
-        if top.is_chosen("site"):
-            wanted.update(filter(place_rank, top.keys))
-        return [at for at, heading in enumerate(header) if heading_key(heading) in wanted]
-
-    return choose
-
-
 def only_used(grid: Grid, key: str, *roles: str) -> Grid:
     """The columns of some roles, the one with a key, and those that an option names."""
-    used = {*columns_named([key])(grid.header, grid), *map(grid.role, roles)}
-    return grid.only([at for at in range(len(grid.header)) if at in used])
+    used = {grid.keys[grid.need(role)] for role in filter(grid.has, roles)}
+    return grid.only_keys(with_named({key, *used}, grid))
 
 
 def refuse_other_visits(grid: Grid, layout: str) -> Exception:
@@ -77,3 +63,9 @@ def refuse_other_visits(grid: Grid, layout: str) -> Exception:
         f"The {layout} layout takes its visits from its own table of deployments, events or "
         "checklists. Give that as --visits, or give the whole folder or archive."
     )
+
+
+def with_named(keys: Collection[str], grid: Grid) -> set[str]:
+    """Some keys, with those that `--columns` or `--where` names and the places that may nest."""
+    places = filter(place_rank, grid.keys) if grid.is_chosen("site") else ()
+    return {*keys, *grid.named_keys, *places}

@@ -1,6 +1,6 @@
 """Long records, with a table of visits, of the days that each camera worked, or neither."""
 
-from collections.abc import Sequence
+from itertools import chain
 
 from unseen.core.survey import Survey
 from unseen.readers.checks.records import worth_testing
@@ -9,7 +9,7 @@ from unseen.readers.columns.headings import ROLES, role_columns
 from unseen.readers.columns.joined import PARTS
 from unseen.readers.columns.patterns import SCORE_HEADING
 from unseen.readers.design.nights import time_column
-from unseen.readers.formats.format import Format, columns_named
+from unseen.readers.formats.format import Format
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import rank_column
 from unseen.readers.tables.cameras import CAMERA_COLUMNS, is_period_table, read_stations
@@ -35,20 +35,19 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     return read_long(grid, table, log)
 
 
-def columns_with_roles(header: Sequence[str], top: Grid) -> list[int]:
-    roles = (at for role in ROLES for at in role_columns(header, role, top.options.columns))
-    time = time_column(top)
-    others = (key for at, key in enumerate(top.keys) if at == time or SCORE_HEADING.search(key))
-    return sorted({*roles, *columns_named({*CAMERA_COLUMNS, *PARTS, *others})(header, top)})
+def columns_with_roles(top: Grid, *others: int | None) -> list[str]:
+    """The keys of the columns that have a role, a time or a score, and of some others."""
+    roles = (role_columns(top.header, role, top.options.columns) for role in ROLES)
+    used = {*chain(*roles), time_column(top), *others}
+    keys = (key for at, key in enumerate(top.keys) if at in used or SCORE_HEADING.search(key))
+    return [*keys, *CAMERA_COLUMNS, *PARTS]
 
 
-def _columns(header: Sequence[str], top: Grid) -> list[int]:
+def _columns(top: Grid) -> list[str]:
     # A table with a column that can't be placed is kept whole, for the message to list them all.
     if not (top.has_all("species", "site") and top.is_timed):
-        return list(range(len(header)))
-    others = (*could_be_results(top), *worth_testing(top), rank_column(top))
-    spare = columns_named([top.keys[column] for column in others if column is not None])
-    return sorted({*columns_with_roles(header, top), *spare(header, top)})
+        return []
+    return columns_with_roles(top, *could_be_results(top), *worth_testing(top), rank_column(top))
 
 
 def _lists_visits(table: Grid) -> bool:

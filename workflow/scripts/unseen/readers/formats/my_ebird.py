@@ -3,7 +3,7 @@
 from unseen.core.survey import Survey
 from unseen.readers.columns.cells import Grid
 from unseen.readers.formats.ebird import EBIRD
-from unseen.readers.formats.format import Format, columns_named
+from unseen.readers.formats.format import Format
 from unseen.readers.log import ReadLog
 
 _IN_THE_DATASET = {
@@ -23,7 +23,7 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     # The user's own headings stay, for `--where` and `--columns`.
     for key, heading in _IN_THE_DATASET.items():
         if (column := grid.find(key)) is not None:
-            grid = grid.with_derived(heading, [column], str)
+            grid = grid.with_derived(heading, str, column)
     return EBIRD.read(grid, table, log)
 
 
@@ -31,5 +31,5 @@ MY_EBIRD = Format(
     "my-ebird",
     lambda grid: {"submissionid", "allobsreported"} <= {*grid.keys},
     _read,
-    columns_named([*_IN_THE_DATASET, "scientificname"]),
+    lambda top: [*_IN_THE_DATASET, "scientificname"],
 )

@@ -9,7 +9,8 @@ import numpy as np
 from unseen.core.errors import InputError
 from unseen.options.read import ReadOptions
 from unseen.readers.columns.cells import Grid
-from unseen.readers.files.grid import FIRST_ROWS, Declared, read_grid
+from unseen.readers.columns.headings import heading_key
+from unseen.readers.files.grid import Declared, read_grid
 from unseen.readers.files.sources import Source, plain_name
 from unseen.readers.tables.stacks import read_stack
 
@@ -25,17 +26,11 @@ class Part:
 
     def read(self, options: ReadOptions, **how: Any) -> Grid:
         """As `read_grid`, with blanks filled and columns added where there is a default."""
-        if isinstance(grid := self.table, Grid):
-            if how.get("first_rows"):
-                return grid.take(np.arange(min(len(grid), FIRST_ROWS)))
-            return grid.only(how["wanted"](grid.header) or [0]) if "wanted" in how else grid
         read = read_stack if isinstance(self.table, tuple) else read_grid
         grid = read(self.table, options, declared=self.declared, **how)
         for term, value in self.defaults.items():
-            if term not in grid.header:
-                grid = grid.with_column(term, np.zeros(len(grid), np.int32), [""])
-            positions, texts = grid.distinct(grid.header.index(term))
-            grid = grid.with_column(term, positions, [text or value for text in texts])
+            positions, texts = grid.distinct(grid.find(heading_key(term)))
+            grid = grid.with_column(term, [text or value for text in texts], positions)
         return grid
 
 
@@ -46,19 +41,18 @@ Parts = tuple[Part, Part | None]
 def member_named(members: list[Source], location: str) -> Source | None:
     """A member by its path, or else its name. Metadata can name nothing outside the bundle."""
     path = PurePosixPath(plain_name(location.strip().replace("\\", "/")))
-    found = [member for member in members if member.file_name == path.name]
-    if len(found) > 1:
-        ends = [member for member in found if _path(member)[-len(path.parts) :] == path.parts]
-        least = min((len(_path(end)) for end in ends), default=0)
-        found = [end for end in ends if len(_path(end)) == least] or found
-    if len(found) > 1:
+
+    def distance(member: Source) -> float:
+        parts = PurePath(plain_name(member.name)).parts
+        return len(parts) if parts[-len(path.parts) :] == path.parts else np.inf
+
+    found = sorted((member for member in members if member.file_name == path.name), key=distance)
+    if len(found) > 1 and distance(found[0]) == distance(found[1]):
         raise InputError("Another file here has the same name. Keep one survey.", found[1].name)
     return found[0] if found else None
 
 
-def located(
-    members: list[Source], locations: list[str], metadata: Source
-) -> Source | tuple[Source, ...]:
+def located(members: list[Source], locations: list[str], metadata: Source) -> tuple[Source, ...]:
     """The file, or files, that a table is in."""
     sources = []
     for location in locations or [""]:
@@ -66,8 +60,4 @@ def located(
             problem = f"The table '{location}' is not here. Put it beside this file."
             raise InputError(problem, metadata.name)
         sources.append(source)
-    return sources[0] if len(sources) == 1 else tuple(sources)
-
-
-def _path(member: Source) -> tuple[str, ...]:
-    return PurePath(plain_name(member.name)).parts
+    return tuple(sources)

@@ -9,6 +9,7 @@ and integrated spatial occupancy models. Methods in Ecology and Evolution 13:167
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ import pandas as pd
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, numbered
+from unseen.readers.columns.cells import Grid, numbered, repeated
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import heading_key, role_columns
 from unseen.readers.columns.patterns import are_years
@@ -26,7 +27,6 @@ from unseen.readers.files.r_files import Array, as_vector, describe, holds_surve
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Part
 from unseen.readers.log import ReadLog
-from unseen.readers.names.spellings import first_repeat
 from unseen.readers.tables.orientation import likeness
 
 _AXES = ("species", "site", "season", "visit")
@@ -45,7 +45,8 @@ def r_parts(source: Source, log: ReadLog) -> tuple[Part, Part | None, Grid | Non
         value = value["y"]
     if not holds_survey(value):
         return Part(r_grid(value, title, source, log.options)), None, None
-    log.notes += [f"Read the object '{title}' of {source.short_name}."] if title else []
+    if title:
+        log.note(f"Read the object '{title}' of {source.short_name}.")
     return array_parts(value, source.name, log)
 
 
@@ -89,9 +90,7 @@ def array_parts(value: Any, file: str, log: ReadLog) -> tuple[Part, Part, Grid |
         else:
             visits[name] = values[made[: values.ndim]]
     if unused:
-        log.notes.append(
-            f"Did not use {listed(unused)}, whose name is taken or whose shape is not y's."
-        )
+        log.note(f"Did not use {listed(unused)}, whose name is taken or whose shape is not y's.")
     # Sites that were never visited stay, so that they can be named.
     return (
         Part(grid(records), layout="long"),
@@ -155,7 +154,7 @@ def _roles_of_axes(
         role in (None, expected) for role, expected in zip(roles, usual, strict=True)
     ):
         return usual  # spOccupancy documents it.
-    shortest = int(np.argmin(shape))
+    shortest = np.argmin(shape)
     if shape.count(min(shape)) == 1 and "visit" not in roles and not roles[shortest]:
         roles[shortest] = "visit" if any(roles) or shortest == len(shape) - 1 else None
     free = [role for role in usual if role not in roles]
@@ -171,7 +170,7 @@ def _roles_of_axes(
         )
     said = f"Read the array of {sizes} as {' × '.join(order)}."
     if is_settled:
-        log.notes.append(said)
+        log.note(said)
     else:
         readings = {
             "If species come first": ["--layout", "species-by-site"],
@@ -213,8 +212,8 @@ def _role_by_name(axis: str, labels: list[str] | None) -> str | None:
 def _labels(array: Array, axis: int, role: str, name: str) -> np.ndarray:
     start = "species " if role == "species" else ""
     labels = array.labels[axis] or numbered(array.values.shape[axis], start)
-    if (at := first_repeat(labels)) is not None:
-        raise InputError(f"The {role} '{labels[at]}' appears twice. Rename one.", name)
+    for label in compress(labels, repeated(labels)):
+        raise InputError(f"The {role} '{label}' appears twice. Rename one.", name)
     return np.array(labels, object)
 
 

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from unseen.readers.columns.cells import Grid, count_distinct, is_missing
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import is_description
 from unseen.readers.columns.numbers import is_absence, is_number
@@ -35,15 +35,15 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
     """A table with a row for each site, as `site,visits` or with a row for each visit."""
     if table.has("visit", "date", "start"):
         return table
-    if len(table.header) == 2 and table.header[1].isdecimal() and table.header[0]:
+    if table.width == 2 and table.header[1].isdecimal() and table.header[0]:
         table = table.with_header_as_row()
-    if not table.has("site") and (len(table.header) == 2 or not table.header[0]):
+    if not table.has("site") and (table.width == 2 or not table.header[0]):
         table = table.renamed(0, "site")
     if table.has("visits") or not table.has("site"):
         return table
     site = table.need("site")
     season = table.role("season")
-    if count_distinct(*table.codes_of("site", "season")) < len(table):
+    if not table.is_unique(site, season):
         return table
     others = table.other_columns(site, season)
     others = [at for at in others if table.header[at]] or others
@@ -51,7 +51,7 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
     column, *rest = efforts or others or [site, site]
     is_whole = all(label_key(text).isdecimal() for text in table.text(column))
     if is_whole and not rest and (efforts or not is_description(table.header[column])):
-        log.notes.append(f"Read '{table.header[column]}' of {table.name} as each site's visits.")
+        log.note(f"Read '{table.header[column]}' of {table.name} as each site's visits.")
         return table.renamed(column, "visits")
     return _melted(table, others, log)
 
@@ -87,22 +87,20 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
     ):
         return table
     spread = {
-        "date" if stem == dated else stem: [columns[label] for label in labels]
+        "date" if stem == dated else "effort" if stem == "visit" else stem: [
+            columns[label] for label in labels
+        ]
         for stem, columns in groups.items()
         if columns.keys() >= set(labels)
     }
-    cells = np.column_stack([table.codes[:, columns].ravel() for columns in spread.values()])
-    nothing = np.array(list(map(is_missing, table.texts)))
-    if len(spread) == 1 and all(map(is_number, table.texts[cells[~nothing[cells]]])):
-        nothing |= list(map(is_absence, table.texts))  # No effort is no visit.
-    fixed = table.other_columns(*chain(*spread.values()))
-    rows = table.only(fixed).take(np.repeat(np.arange(len(table)), len(labels)))
+    cells = list(chain(*spread.values()))
+    filled = table.filled(cells)
+    if len(spread) == 1 and all(map(is_number, table.stated(cells))):
+        filled &= ~table.where(cells, is_absence)  # No effort is no visit.
     role = "date" if days and not dated else "visit"
-    rows = rows.with_column(role, np.tile(np.arange(len(labels)), len(table)), labels)
-    for stem, codes in zip(spread, cells.T, strict=True):
-        rows = rows.with_column(stem if stem != "visit" else "effort", codes, table.texts)
-    log.notes.append(f"Read each filled cell of {table.name} as a visit that was made.")
-    made = np.asarray(~nothing[cells].all(axis=1))
+    rows = table.melted(table.other_columns(*cells), {role: labels}, spread)
+    log.note(f"Read each filled cell of {table.name} as a visit that was made.")
+    made = np.any(np.hsplit(filled, len(spread)), axis=0).ravel()
     if not made.any():
         raise table.error("No cell here shows a visit. Fill in those of the visits that were made.")
     return rows.with_roles(**{role: role}).take(made)

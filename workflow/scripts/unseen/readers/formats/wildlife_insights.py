@@ -14,17 +14,25 @@ from unseen.readers.columns.joined import genus_and_epithet
 from unseen.readers.columns.locations import with_unique_names
 from unseen.readers.columns.numbers import counts
 from unseen.readers.files.sources import Source
-from unseen.readers.formats.format import Format, columns_named, refuse_other_visits
+from unseen.readers.formats.format import Format, refuse_other_visits
 from unseen.readers.formats.parts import Part, Parts
 from unseen.readers.log import ReadLog
 from unseen.readers.names.taxa import NO_SPECIES
-from unseen.readers.tables.cameras import camera_survey, deployment_column, read_deployments
+from unseen.readers.tables.cameras import read_deployments
 from unseen.readers.tables.rows import KeptRows
 
 _NAME = "wildlife-insights"
 _COLUMNS = (
-    *("deploymentid", "genus", "species", "isblank", "timestamp", "starttime", "groupsize"),
-    *("cvconfidence", "identifiedby", "projectid"),
+    "deploymentid",
+    "genus",
+    "species",
+    "isblank",
+    "timestamp",
+    "starttime",
+    "groupsize",
+    "cvconfidence",
+    "identifiedby",
+    "projectid",
 )
 _MARKS = {"imageid", "sequenceid", "witaxonid", "isblank"}
 
@@ -39,58 +47,35 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         raise refuse_other_visits(grid, _NAME)
     # A deployment is written again for each of its subprojects.
     table = table.take(distinct_rows(*table.codes.T)[1])
-    grid, table = _by_project(grid, table)
-    grid, of_sequences = _with_sequences_first(grid, log)
-    if (genus := grid.find("genus")) is not None and not grid.is_chosen("species"):
-        epithet = grid.need("species")
-        grid = grid.with_derived(grid.header[epithet], [genus, epithet], genus_and_epithet)
-    score, who = grid.find("cvconfidence"), grid.find("identifiedby")
-    if score is not None and who is not None:
-        grid = grid.rewritten(score, _unless_checked, who)
-    records = KeptRows(grid, log)
-    blank = grid.says("isblank", "1", "true")
-    records.leave_out(blank, NO_SPECIES)
-    species = records.species(grid.need("species"), scientific=True)
-    periods, deployment, day = read_deployments(records, table, ["placename"], ["timestamp"])
-    # Each image of a burst shows the same animals again, so only sequences are added up.
-    size = grid.find("groupsize")
-    individuals = counts(grid, size) if of_sequences and size is not None else None
-    return camera_survey(records, species, deployment, day, periods, individuals)
-
-
-def _by_project(grid: Grid, table: Grid) -> tuple[Grid, Grid]:
-    """The names of places and deployments are unique only within a project."""
-    project, place = table.find("projectid"), table.find("placename")
-    if place is not None:
-        table = with_unique_names(table, place, project)
-    if grid.find("projectid") is None or project is None or len(table.values(project)) < 2:
-        return grid, table
-    grid, table = (
-        part.with_derived(
-            "deployment_id", [part.keys.index("projectid"), deployment_column(part)], "{}/{}".format
+    # The names of places and deployments are unique only within a project.
+    table = with_unique_names(table, "placename", "projectid")
+    if "projectid" in grid.keys and len(table.values("projectid")) > 1:
+        grid, table = (
+            part.rewritten("deploymentid", "{1}/{0}".format, "projectid") for part in (grid, table)
         )
-        for part in (grid, table)
-    )
-    return grid, table
+    if "starttime" in grid.keys:
+        grid = _with_sequences_first(grid, log)
+    if "genus" in grid.keys and not grid.is_chosen("species"):
+        grid = grid.with_derived(grid.heading("species"), genus_and_epithet, "genus", "species")
+    grid = grid.rewritten("cvconfidence", _unless_checked, "identifiedby")
+    records = KeptRows(grid, log)
+    records.leave_out(grid.says("isblank", "1", "true"), NO_SPECIES)
+    records.identify(scientific=True)
+    # Each image of a burst shows the same animals again, so only sequences are added up.
+    is_counted = "groupsize" in grid.keys and grid["starttime"].all()
+    individuals = counts(grid, "groupsize") if is_counted else None
+    return read_deployments(records, table, ["placename"], ["timestamp"], individuals)
 
 
-def _with_sequences_first(grid: Grid, log: ReadLog) -> tuple[Grid, bool]:
-    """The records with one column of times, and whether all are sequences.
-
-    The images of a project that identifies sequences only repeat those.
-    """
-    if (start := grid.find("starttime")) is None:
-        return grid, False
+def _with_sequences_first(grid: Grid, log: ReadLog) -> Grid:
+    """With one column of times, and without the images of a project that identifies sequences."""
     grid = grid.with_derived(
-        "timestamp", [start, grid.find("timestamp") or start], lambda first, only: first or only
+        "timestamp", lambda first, only: first or only, "starttime", "timestamp"
     )
-    project = (
-        grid.codes[:, at] if (at := grid.find("projectid")) is not None else np.zeros(len(grid))
-    )
-    is_sequence = grid.where(start, bool)
+    project = grid["projectid"]
+    is_sequence = grid["starttime"] > 0
     repeats = ~is_sequence & np.isin(project, project[is_sequence])
-    grid = log.without(grid, repeats, "that repeat a project's sequences", "image")
-    return grid, bool(grid.codes[:, start].all())
+    return log.without(grid, repeats, "that repeat a project's sequences", "image")
 
 
 def _unless_checked(score: str, who: str) -> str:
@@ -113,7 +98,7 @@ WILDLIFE_INSIGHTS = Format(
     _NAME,
     _recognises,
     _read,
-    columns_named(_COLUMNS),
+    lambda top: _COLUMNS,
     lists_visits=lambda table: {"deploymentid", "placename"} <= {*table.keys} or None,
     unpack=_unpack,
 )

@@ -3,15 +3,21 @@
 import html
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from unseen.core.arrays import Integers
 from unseen.core.words import counted, listed
-from unseen.readers.columns.cells import Grid, Texts, is_spreadsheet_error, repeated
+from unseen.readers.columns.cells import (
+    Column,
+    Grid,
+    Texts,
+    group_of,
+    is_spreadsheet_error,
+)
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.log import ReadLog, assuming
 
@@ -28,8 +34,7 @@ _WORD = re.compile(r"[^\W\d_]+|[1-9]\d*|0(?!\d)|[+'′]")
 _DITTO_MARKS = frozenset(['"', "''", "〃", "”", "ditto", "idem"])
 
 
-@dataclass(frozen=True)
-class Names:
+class Names(NamedTuple):
     """A column of names: for each row, its position among the distinct names."""
 
     positions: Integers
@@ -64,44 +69,46 @@ def label_key(label: str) -> str:
 
 
 def merge_spellings(
-    spellings: Sequence[str], key: Callable[[str], str], what: str, log: ReadLog
+    spellings: Iterable[str], key: Callable[[str], str], what: str, log: ReadLog
 ) -> Names:
     """Give spellings with one key one name, whatever order they come in."""
-    positions, _ = pd.factorize(np.array(list(map(key, spellings)), object))
-    names: list[str] = []
-    repeats = []
-    for at, spelling in zip(positions.tolist(), spellings, strict=True):
-        tidy = " ".join(spelling.split())
-        if at == len(names):
-            names.append(tidy)
-        else:
-            names[at] = min(names[at], tidy, key=_untidiness)
-            repeats.append(at)
-    merged = [names[at] for at in sorted(set(repeats)) if names[at]]
-    if merged:
-        log.notes.append(
-            f"Merged spellings that differ only in case, spacing, markup or punctuation, for "
+    keys = []
+    groups = defaultdict(set)
+    for spelling in spellings:
+        keys.append(key(spelling))
+        groups[keys[-1]].add(spelling)
+    names = [
+        min((" ".join(name.split()) for name in group), key=_untidiness)
+        for group in groups.values()
+    ]
+    if merged := [
+        name for name, group in zip(names, groups.values(), strict=True) if len(group) > 1
+    ]:
+        log.note(
+            "Merged spellings that differ only in case, spacing, markup or punctuation, for "
             f"{counted(len(merged), what)}: {listed(merged)}."
         )
-    return Names(positions.astype(np.int32), names)
+    return Names(group_of(np.array(keys, object)), names)
 
 
 def _untidiness(name: str) -> tuple[object, ...]:
     return name != without_markup(name), name != name.capitalize(), name.isupper(), name
 
 
-def site_names(grid: Grid, column: int, log: ReadLog) -> Names:
+def site_names(grid: Grid, column: Column, log: ReadLog) -> Names:
     """The site of each row. Every row must have one."""
     positions, spellings = grid.distinct(column)
     for at, text in enumerate(spellings):
         if not text or is_spreadsheet_error(text) or text in _DITTO_MARKS:
-            problem = f"The site is {text or 'blank'}. Name it on every row."
-            raise grid.error(problem, int((positions == at).argmax()), column)
-    log.found_in.setdefault("sites", f"'{grid.header[column]}'")
-    same = log.assumes("labels-same")
-    merged = merge_spellings(spellings, label_words if same else name_key, "site", log)
-    ask_of_alike_labels(merged.names, "site", grid, log)
-    return Names(merged.positions[positions], merged.names)
+            grid.refuse(
+                positions == at, f"The site is {text or 'blank'}. Name it on every row.", column
+            )
+    log.found_in.setdefault("sites", f"'{grid.heading(column)}'")
+    merged, names = merge_spellings(
+        spellings, label_words if log.assumes("labels-same") else name_key, "site", log
+    )
+    ask_of_alike_labels(names, "site", grid, log)
+    return Names(merged[positions], names)
 
 
 def label_words(label: str) -> str:
@@ -110,7 +117,7 @@ def label_words(label: str) -> str:
     return " ".join(_WORD.findall(plain.casefold())) or label
 
 
-def ask_of_alike_labels(names: Sequence[str], what: str, grid: Grid, log: ReadLog) -> None:
+def ask_of_alike_labels(names: Iterable[str], what: str, grid: Grid, log: ReadLog) -> None:
     seen: dict[str, str] = {}
     pairs = ((seen.setdefault(label_words(name), name), name) for name in names)
     if alike := [f"{first}' and '{second}" for first, second in pairs if first != second]:
@@ -119,7 +126,7 @@ def ask_of_alike_labels(names: Sequence[str], what: str, grid: Grid, log: ReadLo
 
 
 def match_names(
-    names: Sequence[str], among: Sequence[str], key: Callable[[str], str] = name_key
+    names: Sequence[str] | Texts, among: Sequence[str] | Texts, key: Callable[[str], str] = name_key
 ) -> Integers:
     """The position of each name among those of another table, or -1.
 
@@ -128,27 +135,31 @@ def match_names(
     """
     positions = np.full(len(names), -1)
     for keyed in (str, key, _loose_key):
-        if (unmatched := np.flatnonzero(positions < 0)).size:
-            free = np.setdiff1d(np.arange(len(among)), positions)
-            theirs = pd.Series(free, [keyed(among[at]) for at in free.tolist()], dtype=np.int64)
-            ours = pd.Index([keyed(names[at]) for at in unmatched.tolist()], dtype=object)
-            found = theirs[~theirs.index.duplicated(keep=False)].reindex(ours, fill_value=-1)
-            doubtful = ours.duplicated(keep=False) & (keyed is _loose_key)
-            positions[unmatched] = np.where(doubtful, -1, found)
+        ours = _by_key(names, np.flatnonzero(positions < 0), keyed)
+        theirs = _by_key(
+            among, np.setdiff1d(np.arange(len(among)), positions) if ours else (), keyed
+        )
+        for name, rows in ours.items():
+            if len(theirs[name]) == 1 and (len(rows) == 1 or keyed is not _loose_key):
+                positions[rows] = theirs[name]
     return positions
 
 
+def _by_key(
+    names: Sequence[str] | Texts, rows: Iterable[int], key: Callable[[str], str]
+) -> dict[str, list[int]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(names[row])].append(row)
+    return groups
+
+
 def rows_among(
-    grid: Grid, column: int, among: Texts, key: Callable[[str], str] = name_key
+    grid: Grid, column: Column, among: Texts, key: Callable[[str], str] = name_key
 ) -> Integers:
     """For each row, the position of its text among another table's, or -1."""
     positions, names = grid.distinct(column)
-    return match_names(names, among.tolist(), key)[positions]
-
-
-def first_repeat(keys: Sequence[object] | Integers) -> int | None:
-    repeats = repeated(keys)
-    return int(repeats.argmax()) if repeats.any() else None
+    return match_names(names, among, key)[positions]
 
 
 def _loose_key(name: str) -> str:

@@ -43,7 +43,7 @@ def ask_to_rename(code: str, doubt: str, uses: dict[str, str], log: ReadLog) -> 
 
 
 def names_table(survey: Survey | Counts, log: ReadLog) -> pd.DataFrame:
-    """Every name that was read, for the user to edit and give as `--names`.
+    """Every name in the `log` of a `survey`, for the user to edit and give as `--names`.
 
     As it stands it changes nothing, but confirms the names that have a `doubt`, which come first.
     `found` is a name's detections or individuals, with those of the names merged into it.
@@ -79,7 +79,7 @@ def _rows(log: ReadLog) -> list[list[str]]:
     grid = log.read(table, join=False, sheets=("names",))
     if len(columns := grid.find_all("name", "use")) < 2:
         raise grid.error("A table of names needs the columns 'name' and 'use'. Add that header.")
-    rows = grid.texts[grid.codes[:, columns]].tolist()
+    rows = grid.texts[grid[columns]].tolist()
     uses: dict[str, str] = {}
     for at, (name, use) in enumerate(rows):
         if uses.setdefault(_key(name), _key(use)) != _key(use):

@@ -1,13 +1,14 @@
 """Which names count as species. Every format goes by these rules."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import compress, zip_longest
 
 import numpy as np
 
-from unseen.core.arrays import Integers
+from unseen.core.arrays import Booleans
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid, is_missing, is_spreadsheet_error
+from unseen.readers.columns.cells import Grid, Texts, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key, words
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import species_key, without_markup
@@ -78,15 +79,21 @@ _DOMESTIC = re.compile(
 _HIGHER_RANKS = "genus family order class phylum kingdom tribe section division"
 # Ranks, and eBird's categories, each with why it is no species.
 _RANKS: dict[str, str | None] = {
-    **dict.fromkeys(words("species subspecies variety form forma morphospecies issf domestic")),
-    **dict.fromkeys(words("intergrade unranked infraspecificname")),
+    **dict.fromkeys(
+        words(
+            "species subspecies variety form forma morphospecies issf domestic intergrade unranked "
+            "infraspecificname"
+        )
+    ),
     **{
         f"{by}{rank}": NOT_IDENTIFIED
         for by in ("", "sub", "super", "infra")
         for rank in words(_HIGHER_RANKS)
     },
-    **dict.fromkeys(words("spuh aggregate complex group"), NOT_IDENTIFIED),
-    **dict.fromkeys(words("speciesaggregate speciescomplex speciesgroup"), NOT_IDENTIFIED),
+    **dict.fromkeys(
+        words("spuh aggregate complex group speciesaggregate speciescomplex speciesgroup"),
+        NOT_IDENTIFIED,
+    ),
     "slash": SLASHES,
     "hybrid": HYBRIDS,
 }
@@ -96,7 +103,7 @@ def rank_column(grid: Grid, names: int | None = None) -> int | None:
     """The column that gives each name's rank, found by its values."""
     if (column := grid.find("taxonrank")) is not None:
         return column
-    for column in range(min(len(grid.header), 60)):
+    for column in range(min(grid.width, 60)):
         codes = np.unique(grid.codes[:1000, column])
         if column != names and len(codes) < 20:
             ranks = [heading_key(text) for text in grid.texts[codes] if not is_missing(text)]
@@ -107,21 +114,13 @@ def rank_column(grid: Grid, names: int | None = None) -> int | None:
     return None
 
 
-def names_and_ranks(grid: Grid, column: int) -> tuple[Integers, list[str], list[str] | None]:
-    """Each row's position among the distinct pairs of name and rank, and those names and ranks."""
-    if (rank := rank_column(grid, column)) is None:
-        return *grid.distinct(column), None
-    positions, firsts = grid.combinations(column, rank)
-    return positions, list(grid.text(column)[firsts]), list(grid.text(rank)[firsts])
-
-
 def as_species(
-    spellings: Sequence[str],
+    spellings: Sequence[str] | Texts,
     log: ReadLog,
     scientific: bool = False,
-    ranks: Sequence[str] | None = None,
-) -> tuple[list[str], list[str | None]]:
-    """For each spelling, the species that it counts as; and why it doesn't count, or None.
+    ranks: Iterable[str] = (),
+) -> tuple[Texts, Texts]:
+    """For each spelling, the species that it counts as; and why it doesn't count, or a blank.
 
     Parameters
     ----------
@@ -137,38 +136,45 @@ def as_species(
             for n in map(without_markup, names)
         ]
     keys = list(map(species_key, names))
-    known, higher = set(keys), _higher_taxa(names, keys, log)
-    reasons: list[str | None] = []
-    for at, (name, key) in enumerate(zip(list(names), keys, strict=True)):
+    known = set(keys)
+    higher = _higher_taxa(names, keys, log)
+    results = []
+    for name, key, is_higher, rank in zip_longest(names, keys, higher, ranks, fillvalue=""):
         reason = _reason_by_name(name, key, known, log)
         if not reason and not _MORPHOSPECIES.match(key):
-            reason = _RANKS.get(heading_key(ranks[at])) if ranks else None
-            if higher[at] or _UNKNOWN_CODE.fullmatch(name):
+            reason = _RANKS.get(heading_key(rank))
+            short = binomial(name) if scientific else name
+            if is_higher or _UNKNOWN_CODE.fullmatch(name) or not (reason or short):
                 reason = NOT_IDENTIFIED
-            if scientific and not reason:
-                if not (short := binomial(name)):
-                    reason = NOT_IDENTIFIED
-                else:
-                    names[at] = f"{short} {form[2]}" if (form := _DOMESTIC.match(key)) else short
+            elif scientific and not reason:
+                name = f"{short} {form[2]}" if (form := _DOMESTIC.match(key)) else short
         if reason != NO_SPECIES:
-            reason, written = None if log.options.keep_unidentified else reason, names[at]
-            if (use := use_of(written, log)) is not None:
-                names[at], reason = use or written, None if use else DROPPED
-            log.name_uses[written] = "" if reason else names[at]
-        reasons.append(reason)
-    counted = {
-        old: name for old, name, out in zip(spellings, names, reasons, strict=True) if not out
-    }
+            written = name
+            if (use := use_of(name, log)) is not None:
+                name = use or name
+                reason = None if use else DROPPED
+            elif log.options.keep_unidentified:
+                reason = None
+            log.name_uses[written] = "" if reason else name
+        results.append((name, reason or ""))
+    species, reasons = np.array(results, object).reshape(-1, 2).T
+    counted = dict(compress(zip(spellings, species, strict=True), reasons == ""))
     if tame := list(dict.fromkeys(filter(is_domestic, counted.values()))):
-        log.notes.append(f"Counted domestic forms apart from their wild kin: {listed(tame)}.")
+        log.note(f"Counted domestic forms apart from their wild kin: {listed(tame)}.")
     # With no ranks to go by, 'Carex Hill' is a genus and its author, or a species miswritten.
     capitals = [
         name for old, name in counted.items() if re.match(r"[A-Z][a-z]+ [A-Z][a-z]+\b", old)
     ]
-    if scientific and not ranks and 2 * len(capitals) <= len(counted):
+    if scientific and not any(ranks) and 2 * len(capitals) <= len(counted):
         doubt = "are written like a genus and its author"
         ask_to_rename("single-word-names", doubt, dict.fromkeys(capitals, ""), log)
-    return names, reasons
+    return species, reasons
+
+
+def are_vague(names: Texts, reasons: Texts) -> Booleans:
+    """Which names were left out for being that of a group, as 'Carex spp.' is."""
+    groups = [_SPECIES_OF.search(species_key(name)) for name in names]
+    return (reasons == NOT_IDENTIFIED) & np.array(groups, bool)
 
 
 def are_scientific(names: Sequence[str]) -> bool:
@@ -192,7 +198,7 @@ def _higher_taxa(names: list[str], keys: list[str], log: ReadLog) -> list[bool]:
     if 2 * sum(higher) > len(names) and not any(
         LATIN.match(name) or _SPECIES_MARK.search(name) for name in names
     ):
-        log.notes.append("Most names are above the species, so the estimates are of such taxa.")
+        log.note("Most names are above the species, so the estimates are of such taxa.")
         return [False] * len(names)
     if not are_scientific(names):
         return higher
@@ -211,11 +217,6 @@ def binomial(scientific_name: str) -> str | None:
     if parts[2].istitle() and re.search(r"\d{4}", scientific_name[parts.end() :][:7]):
         return None  # A genus and its author.
     return f"{parts[1].capitalize()} {parts[2].lower()}"
-
-
-def is_vague(name: str, reason: str | None) -> bool:
-    """Whether a name was left out for being that of a group, as 'Carex spp.' is."""
-    return reason == NOT_IDENTIFIED and bool(_SPECIES_OF.search(species_key(name)))
 
 
 def is_domestic(name: str) -> bool:
@@ -237,7 +238,7 @@ def _reason_by_name(name: str, key: str, known: set[str], log: ReadLog) -> str |
         return reason
     if not _is_lumped_taxon(name, known):
         return SLASHES
-    log.notes.append(f"Counted '{name}' as one species, since no part of it is recorded alone.")
+    log.note(f"Counted '{name}' as one species, since no part of it is recorded alone.")
     return None
 
 
@@ -246,7 +247,7 @@ def _is_lumped_taxon(name: str, known: set[str]) -> bool:
 
     That takes common names, none of which the survey records alone.
     """
-    sides = [side.replace(".", " ").replace("_", " ").split() for side in name.split("/")]
+    sides = [re.findall(r"[^\s._]+", side) for side in name.split("/")]
     if not all(sides) or "".join(sides[0][1:2]).islower():
         return False
     first, last = sides[0], sides[-1]

@@ -22,8 +22,8 @@ from unseen.readers.columns.headings import (
     names_a_measure,
     words,
 )
+from unseen.readers.columns.numbers import amounts, is_absence, is_count, is_number, number_or_nan
 from unseen.readers.columns.numbers import counts as whole_numbers
-from unseen.readers.columns.numbers import is_absence, is_count, is_number, number_or_nan
 from unseen.readers.columns.patterns import are_no_counts
 from unseen.readers.columns.separating import LAYER
 from unseen.readers.design.where import wanted_names, without_unwanted
@@ -54,9 +54,9 @@ def on_end(grid: Grid) -> Grid:
     whole = grid.with_header_as_row()
     if not all(map(is_number, whole.texts[whole.codes[-1]])):
         return grid
-    if len(grid) and (len(grid.header) < 3 or any(map(is_number, grid.header))):
+    if len(grid) and (grid.width < 3 or any(map(is_number, grid.header))):
         return grid
-    header, rows = ("species", "count")[-len(whole) :], np.full(len(grid.header), whole.rows[-1])
+    header, rows = ("species", "count")[-len(whole) :], np.full(grid.width, whole.rows[-1])
     return replace(whole, header=header, codes=whole.codes.T, rows=rows)
 
 
@@ -65,25 +65,25 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if grid.has("site") or grid.options.layout:
         return None
     if (
-        len(grid.header) == 3
+        grid.width == 3
         and numbers_the_rows(grid, 0)
         and (_frequency_columns(grid.only([1, 2])) or _rises(grid, 1) or grid.keys[2] == "freq")
     ):
         grid = grid.only([1, 2])  # R's row numbers.
-    if len(grid.header) == 2 and (columns := _frequency_columns(grid)):
+    if grid.width == 2 and (columns := _frequency_columns(grid)):
         return _read_frequencies(grid, *columns, classic, log)
     if (counts := _read_single_records(grid, classic, log)) is not None:
         return counts
-    if len(grid.header) <= 2 and is_number(grid.header[-1]):
+    if grid.width <= 2 and is_number(grid.header[-1]):
         grid = grid.with_header_as_row()
-        if len(grid.header) == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
+        if grid.width == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
             return _read_numbers(grid, classic, log)
     names = text_column(grid)
-    if len(grid.header) == 1:
+    if grid.width == 1:
         return _read_list(grid, None, 0, classic, log)
-    if len(grid.header) == 2 and (names is not None or not grid.header[0]):
+    if grid.width == 2 and (names is not None or not grid.header[0]):
         return _read_list(grid, names or 0, 1 - (names or 0), classic, log)
-    if len(grid.header) == 2 and len(grid) > 2 and grid.is_unique(0):
+    if grid.width == 2 and len(grid) > 2 and grid.is_unique(0):
         # Frequencies and species' numbers don't start with their largest, as units do.
         pooled = None if classic.abundance else _read_assemblages(grid, None, [0, 1], log)
         return pooled or _read_numbers(grid, classic, log)
@@ -100,15 +100,15 @@ def _read_assemblages(
     grid: Grid, names: int | None, columns: list[int], log: ReadLog
 ) -> Counts | None:
     """iNEXT's incidence frequencies, with a column for each assemblage. They are pooled."""
-    numbers = np.nan_to_num(whole_numbers(grid, columns, marks=True, whole=False), posinf=1)
+    numbers = np.nan_to_num(amounts(grid, columns), posinf=1)
     has_units = _starts_with_units(grid, names, numbers, None, log)
     if not has_units and "first-number-counted" not in codes_of(log.warnings):
         return None
     log.found_in["species"] = "the rows"
     headings = grid.headings(columns)
-    wanted = wanted_names(headings, "site", log)
+    wanted = wanted_names(headings, "site", grid, log)
     units, *frequencies = numbers @ wanted
-    log.notes.append(
+    log.note(
         f"The first row holds each assemblage's number of units, as for iNEXT, so the {units:.0f} "
         f"units of {listed(list(compress(headings, wanted)))} were pooled. "
         "--where site=NAME keeps one."
@@ -120,24 +120,24 @@ def _read_assemblages(
 
 def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts | None:
     """A list with a row for each record, in which a species comes again."""
-    if len(grid.header) == 1 and grid.header[0] in grid.values(0):
+    if grid.width == 1 and grid.header[0] in grid.values(0):
         grid = grid.with_header_as_row()
     names = text_column(grid)
     if (
         names is None
         or classic.units
         or (any(map(LAYER.search, grid.keys)) and not (classic.abundance or grid.has("count")))
-        or grid.take(grid.codes[:, names] > 0).is_unique(names)
+        or grid.take(grid[names] > 0).is_unique(names)
     ):
         return None
     if not grid.has("species") and any(
-        not grid.holds(at, is_count) for at in range(1, len(grid.header))
+        not grid.holds(at, is_count) for at in grid.other_columns(0)
     ):
         grid.need("species")  # Several columns hold text, and the first may be any of them.
     numeric = {
         at: grid.mapped(at, number_or_nan)
         for at in grid.other_columns(names)
-        if grid.codes[:, at].any() and (grid.where(at, is_number) == grid.filled(at)).all()
+        if grid[at].any() and (grid.where(at, is_number) == grid.filled(at)).all()
     }
     likely = [at for at, values in numeric.items() if not _is_measure(grid.header[at], values)]
     column = grid.role("count")
@@ -153,7 +153,7 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
             "--abundance to count individuals, or name it with --columns site=HEADING.",
             grid.source,
         )
-    if column is None and len(likely) == 1 and len(grid.header) == 2:
+    if column is None and len(likely) == 1 and grid.width == 2:
         column = likely[0]
     if column is not None:
         return _read_list(grid, names, column, classic, log)
@@ -161,7 +161,7 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
         readings = grid.choices("count", likely, "counts them")
         doubt = f"No column of {grid.name} is recognised as the number of individuals."
         log.ask("no-individuals", doubt, readings | assuming("individuals"))
-    log.notes.append(f"{grid.name} has no counts, so each row is one individual.")
+    log.note(f"{grid.name} has no counts, so each row is one individual.")
     return _from_rows(grid, names, np.ones(len(grid)), None, log)
 
 
@@ -250,7 +250,7 @@ def _read_list(
     if not classic.abundance and _starts_with_units(
         grid, names, numbers[:, None], classic.units, log
     ):
-        log.notes.append(f"The first row of {grid.name} is the number of units, as for iNEXT.")
+        log.note(f"The first row of {grid.name} is the number of units, as for iNEXT.")
         classic = replace(classic, units=classic.units or int(numbers[0]))
         grid, numbers = grid.take(np.arange(1, len(grid))), numbers[1:]
     units = _units_of(grid, column, numbers, classic)
@@ -266,15 +266,16 @@ def _from_rows(
     if names is None:
         return Counts.from_list(numbers, units, source=grid.source)
     records = KeptRows(grid, log)
-    species = records.species(names)
-    records.at_sites(species, np.zeros(len(grid), int), [grid.name])
-    if (again := repeated(species.positions[records.kept])).any():
+    records.identify(names)
+    positions, species = records.species
+    records.at_sites(np.zeros(len(grid), int), [grid.name])
+    if (again := repeated(positions[records.kept])).any():
         problem = "This species appears twice, perhaps for the same units. Merge its rows."
         grid.take(records.kept).refuse(again & bool(units), problem, names)
-        log.notes.append("Added up the rows of species that appear more than once.")
-    totals = records.totals(species, numbers)
-    ask_of_names(list(compress(species.names, totals)), totals[totals > 0, None], log)
-    return Counts.from_list(totals, units, source=grid.source, names=(species.names, ()))
+        log.note("Added up the rows of species that appear more than once.")
+    totals = records.totals(numbers)
+    ask_of_names(list(compress(species, totals)), totals[totals > 0, None], log)
+    return Counts.from_list(totals, units, source=grid.source, names=(species, ()))
 
 
 def _without_total(grid: Grid, column: int, log: ReadLog) -> Grid:

@@ -1,31 +1,35 @@
 """Long records: one row for a species at a site on a visit or date."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import compress
+from dataclasses import replace
+from itertools import compress, filterfalse
 
 import numpy as np
 import pandas as pd
 
-from unseen.core.arrays import Booleans, Floats, Integers
+from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import listed
-from unseen.options.read import Condition
+from unseen.options.read import Condition, ReadOptions
 from unseen.readers.checks.closure import doubt_closure
 from unseen.readers.columns.cells import (
     Grid,
     count_distinct,
     distinct_rows,
+    group_of,
     is_missing,
     is_spreadsheet_error,
+    repeated,
 )
-from unseen.readers.columns.dates import day_label, read_dates
+from unseen.readers.columns.dates import calendar, day_labels, read_dates
 from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.numbers import is_absence
 from unseen.readers.columns.patterns import is_fixed_by
-from unseen.readers.columns.separating import absences, how_rows_differ, splits_visits
+from unseen.readers.columns.separating import how_rows_differ, splits_visits
 from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
+    positions_among,
     seasons_in,
     visit_covariates,
 )
@@ -37,9 +41,9 @@ from unseen.readers.design.visit_numbers import (
 )
 from unseen.readers.design.where import (
     UNWANTED,
-    calendar,
     column_of,
     rule_out_sites,
+    table_of,
     tested_columns,
     wanted_rows,
     without_unwanted,
@@ -49,7 +53,6 @@ from unseen.readers.log import ReadLog, assuming, excluding
 from unseen.readers.names.spellings import (
     Names,
     ask_of_alike_labels,
-    first_repeat,
     label_key,
     label_words,
     match_names,
@@ -63,14 +66,7 @@ from unseen.readers.tables.outcomes import (
 )
 from unseen.readers.tables.rows import KeptRows
 
-
-@dataclass(frozen=True)
-class _Visits:
-    """The distinct visits in a table, each row's visit, and each visit's first row."""
-
-    effort: Effort
-    of_row: Integers
-    first_row: Integers
+ONE_A_SITE = "no column, so one a site"
 
 
 def read_long(
@@ -96,263 +92,269 @@ def read_long(
     grid = without_totals(grid, log)
     ask_of_nights(grid, table, log)
     grid, table = narrowed(by_night(grid, table, log), table, log)
-    full_table = table if table is not None and not is_number_table(table) else None
-    by = _what_names_a_visit(grid, full_table, log)
-    seasons = _has_seasons(grid, full_table)
-    found = _visits_in(grid, by, seasons, full_table, log)
-    log.found_in.setdefault("visits", f"'{grid.header[grid.need(by)]}'")
+    listing = _listing(table)
+    by = _what_names_a_visit(grid, listing, log)
+    seasons = _has_seasons(grid, listing or grid)
+    effort, visit = _visits_in(grid, by, seasons, listing, covariates, log)
+    effort = effort.with_date_covariate()
+    log.found_in.setdefault("visits", f"'{grid.heading(by)}'")
     if not melted:
-        grid = with_result_column(grid, found.of_row, log)
+        grid = with_result_column(grid, visit, log)
     individuals, outcome = read_outcomes(grid)
-    log.only_detections = table is None and not melted and bool(outcome.all())
-    made = visits_with_results(grid, outcome, found.of_row)
+    log.only_detections = not (table or melted) and outcome.all()
+    made = visits_with_results(grid, outcome, visit)
 
     records = KeptRows(grid, log, by_headings=True)
     if melted:
         records.kept &= ~np.isnan(outcome)
     records.leave_out(np.isnan(outcome), "with no result, from a visit that was not made")
-    species = records.species(grid.need("species"), scientific)
+    records.identify(scientific=scientific)
     records.leave_out_absent(outcome == 0, quietly=melted)
-    visit: Integers = np.arange(len(made))
-    details = visit_covariates(grid.take(found.first_row), covariates, log)
-    effort = replace(found.effort, covariates=details).with_dates(found.effort.days)
-    if full_table is not None:
-        if by == "visit":
-            _check_one_season(grid, found, full_table)
-        effort = _listed_visits(full_table, by, seasons, grid, log)
-        visit = _locate(found, made, effort, grid, full_table)
+
+    if listing:
+        if by == "visit" and not listing.has("season"):
+            _check_one_season(grid, visit, listing)
+        recorded = effort
+        effort = _listed_visits(listing, by, seasons, grid, log)
+        visit = _locate(recorded, visit, made, effort, grid, listing)
     elif not made.all() and not log.assumes("blanks-empty"):
-        effort, visit = effort.only(made)
-        visit[~made] = -1
-        filled = (
-            effort if log.options.visits is None else with_empty_visits(effort, grid, table, log)
-        )
+        effort = effort.take(made)
+        visit = positions_among(made)[visit]
+        filled = with_empty_visits(effort, grid, table, log) if log.options.visits else effort
         if len(filled.site) > len(effort.site):
             log.ask(
                 "visits-unused",
-                f"{grid.place(found.first_row[made.argmin()])}: a visit here has only blanks, as "
+                f"{grid.place(visit.argmin())}: a visit here has only blanks, as "
                 f"if it was not made. That leaves {len(effort.site):,} visits, where --visits "
                 f"gives {len(filled.site):,}.",
                 assuming("blanks-unvisited", "blanks-empty"),
             )
-    elif log.options.visits is not None:
+    elif log.options.visits:
         effort = with_empty_visits(effort, grid, table, log)
     elif log.only_detections and not log.effort_settled:
         log.effort_remedy = (
             f"Give --visits a table of the visits made (site,{by}), or the number at every site."
         )
-    return records.survey(species, visit[found.of_row], effort, individuals)
+    return records.survey(visit, effort, individuals)
+
+
+def _listing(table: Grid | None) -> Grid | None:
+    """The table of visits, if it has a row for each visit."""
+    return table if table and not is_number_table(table) else None
 
 
 def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid | None]:
     """Apply the conditions that must come before visits are told apart, or made up to a number."""
-    log.recorded_sites = grid.values(grid.need("site"))
+    log.recorded_sites = grid.values("site")
     if not log.options.where:
         return grid, table
-    lists_visits = table is not None and not is_number_table(table)
+    listing = _listing(table)
 
     def comes_first(condition: Condition, column: int) -> bool:
-        if table is not None and column_of(condition, table) is not None:
+        if table and column_of(condition, table) is not None:
             return True
         names_visits = column in (grid.role("site"), grid.role("season"))
-        if lists_visits:
+        if listing:
             # The table's visits then serve every season alike.
-            keys = grid.codes_of("site", "visit")
-            return names_visits and len(keys) > 1 and not is_fixed_by(grid.codes[:, column], *keys)
+            return (
+                names_visits
+                and grid.has("visit")
+                and not is_fixed_by(grid[column], grid["site"], grid["visit"])
+            )
         if names_visits or not splits_visits(grid, column):
             return names_visits
-        log.notes.append(
+        log.note(
             f"'{grid.header[column]}' tells visits apart, so --where removes whole visits "
             "and sites."
         )
         return True
 
-    def is_year(condition: Condition, column: int = 0) -> bool:
-        return heading_key(condition.column) == "year"
-
     wanted = wanted_rows(grid, log, comes_first)
-    has_year = any(map(is_year, log.options.conditions))
-    if has_year and not lists_visits and grid.has("date") and grid.find("year") is None:
-        dates = calendar(read_dates(grid, grid.need("date")).day, grid.name)
-        wanted &= wanted_rows(dates, log, is_year)
+    if not listing and "year" in grid.named_keys - {*grid.keys} and grid.has("date"):
+        years = calendar(read_dates(grid, "date").day).get("year")
+        if years is not None:
+            wanted &= wanted_rows(
+                table_of({"year": years}, grid.name),
+                log,
+                lambda test, _: heading_key(test.column) == "year",
+            )
     if not wanted.any():
         raise grid.error("No record meets every condition of --where. Drop or widen one.")
     log.leave_out(grid, ~wanted, UNWANTED)
-    if table is not None and lists_visits:
+    if listing:
         table = without_unwanted(
-            table, log, lambda condition, _: column_of(condition, grid) is not None
+            listing, log, lambda condition, _: column_of(condition, grid) is not None
         )
-    elif table is not None:
+    elif table:
         table = without_unwanted_sites(table, log)
     return grid.take(wanted), table
 
 
 def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
-    roles = ["visit", "date"]
-    if grid.is_chosen("date") and not grid.is_chosen("visit"):
-        roles.reverse()
-    elif (table is None or table.has("date")) and _is_whole_survey(grid, log):
-        heading = grid.header[grid.need("visit")]
-        log.notes.append(f"Each date is a visit, since one '{heading}' has several.")
-        roles.reverse()
-    for role in roles:
-        if grid.has(role) and (table is None or table.has(role)):
-            return role
-    if grid.is_timed and table is not None:
-        table.need(next(filter(grid.has, roles)))
-    raise grid.error(
-        f"No column is recognised as the visit or date among {listed(grid.header)}. Name it with "
-        "--columns visit=HEADING. If each visit has a column, give --layout wide; if each row "
-        "counts the visits with a detection, give --visits."
-    )
+    roles = list(filter(grid.has, ("visit", "date")))
+    if not roles:
+        raise grid.error(
+            f"No column is recognised as the visit or date among {listed(grid.header)}. Name it "
+            "with --columns visit=HEADING. If each visit has a column, give --layout wide; if each "
+            "row counts the visits with a detection, give --visits."
+        )
+    table = table or grid
+    if len(roles) > 1 and not grid.is_chosen("visit"):
+        if grid.is_chosen("date"):
+            roles.reverse()
+        elif table.has("date") and _is_whole_survey(grid, log):
+            log.note(f"Each date is a visit, since one '{grid.heading('visit')}' has several.")
+            roles.reverse()
+    role = next(filter(table.has, roles), roles[0])
+    table.need(role)
+    return role
 
 
 def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
     """Whether the column that seems to name visits names runs of them, as a survey's ID does."""
-    if grid.is_chosen("visit") or not grid.has_all("visit", "date"):
+    unit = group_of(*grid.codes_of("site", "season"))
+    visit, firsts = distinct_rows(unit, grid["visit"])
+    if is_fixed_by(grid["date"], visit):
         return False
-    site, label, date, *season = grid.codes_of("site", "visit", "date", "season")
-    if is_fixed_by(date, site, label, *season):
+    days = days_if_clear(grid, "date", ReadLog(ReadOptions()))
+    if np.isnan(days).any():
         return False
-    days = days_if_clear(grid, grid.need("date"), ReadLog(replace(log.options, occasion_days=None)))
-    if days is None or np.isnan(days).any():
-        return False
-    visit, firsts = distinct_rows(site, label, *season)
-    if is_fixed_by(label, site, *season) and (np.abs(days - days[firsts][visit]) > 1).any():
+    if is_fixed_by(visit, unit) and (np.abs(days - days[firsts][visit]) > 1).any():
         return True
     # A table with zeros has one row for a species on each visit.
-    if not absences(grid).any():
-        return False
-    species, day = grid.codes[:, grid.need("species")], pd.factorize(days)[0]
-    return count_distinct(visit, species) < count_distinct(site, day, species) == len(grid)
+    species = grid["species"]
+    return grid.holds(grid.result, is_absence) and (
+        count_distinct(visit, species) < count_distinct(grid["site"], days, species) == len(grid)
+    )
 
 
-def _visits_in(grid: Grid, by: str, seasons: bool, like: Grid | None, log: ReadLog) -> _Visits:
-    sites, column = site_names(grid, grid.need("site"), log), grid.need(by)
-    blank = grid.where(column, lambda text: is_missing(text) or is_spreadsheet_error(text))
-    grid.refuse(blank, f"The {by} is missing. Fill it in.", column)
+def _visits_in(
+    grid: Grid, by: str, seasons: bool, like: Grid | None, covariates: Sequence[int], log: ReadLog
+) -> tuple[Effort, Integers]:
+    """The distinct visits in a table, and each row's."""
+    site, sites = site_names(grid, "site", log)
+    blank = grid.where(by, lambda text: is_missing(text) or is_spreadsheet_error(text))
+    grid.refuse(blank, f"The {by} is missing. Fill it in.", by)
     if by == "date":
-        positions, distinct = pd.factorize(read_dates(grid, column, like).day)
-        labels = Names(positions, list(map(day_label, distinct)))
+        days = read_dates(grid, by, like).day
+        visit, first = distinct_rows(site, days)
+        labels = day_labels(days[first])
     else:
-        labels = _visit_labels(grid, column, seasons, log)
-    of_row, first = distinct_rows(sites.positions, labels.positions)
-    if by == "date":
-        days: Floats | None = distinct[labels.positions[first]]
-    elif (days := days_if_clear(grid, grid.role("date"), log)) is not None:
-        if (apart := np.abs(days - days[first][of_row]) > 1).any() and not grid.is_chosen(by):
-            readings = {"If a visit can last several days": grid.choice(by, column)}
-            if like is None or like.has("date"):
-                readings["If each date is a visit"] = grid.choice("date", grid.need("date"))
+        label, names = _visit_labels(grid, seasons, log)
+        visit, first = distinct_rows(site, label)
+        labels = np.array(names, object)[label[first]]
+        days = days_if_clear(grid, grid.role("date"), log)
+        if (apart := np.abs(days - days[first][visit]) > 1).any() and not grid.is_chosen(by):
+            readings = {"If a visit can last several days": grid.choice(by, by)}
+            if (like or grid).has("date"):
+                readings["If each date is a visit"] = grid.choice("date", "date")
             doubt = f"{grid.place(apart.argmax())}: this visit has records from other dates too."
             log.ask("visit-spans-dates", doubt, readings)
-        days = days[first]
-    names = np.array(labels.names, object)[labels.positions[first]].tolist()
-    effort = Effort(
-        sites.names, sites.positions[first], names, days, seasons=seasons_in(grid.take(first))
-    )
-    return _Visits(effort, of_row, first)
+    rows = grid.take(first)
+    details = visit_covariates(rows, covariates, log)
+    return Effort(sites, site[first], labels, days[first], seasons_in(rows, log), details), visit
 
 
-def _visit_labels(grid: Grid, column: int, seasons: bool, log: ReadLog) -> Names:
-    positions, spellings = grid.distinct(column)
+def _visit_labels(grid: Grid, seasons: bool, log: ReadLog) -> Names:
     key = label_words if log.assumes("labels-same") else label_key
-    merged, keys = pd.factorize(np.array([key(label_key(text)) for text in spellings], object))
-    labels = Names(merged[positions], keys.tolist())
-    ask_of_alike_labels(labels.names, "visit", grid, log)
-    odd = [label for label in keys if not label.isdecimal()]
-    if odd and len(keys) > 2 * len(odd) and column not in tested_columns(grid):
+    heading = grid.heading("visit")
+    grid = grid.rewritten("visit", lambda label: key(label_key(label)))
+    labels = grid.values("visit")
+    ask_of_alike_labels(labels, "visit", grid, log)
+    odd = list(filterfalse(str.isdecimal, labels))
+    if odd and len(labels) > 2 * len(odd) and grid.role("visit") not in tested_columns(grid):
         log.ask(
             "visit-labels-odd",
             f"The visits in {grid.name} are numbered, except for {listed(odd)}. Correct any that "
             "are slips.",
-            {"To leave them out": excluding(grid.header[column], odd), **assuming("labels-differ")},
+            {"To leave them out": excluding(heading, odd), **assuming("labels-differ")},
         )
-    if not seasons:
-        return labels
-    season, names = grid.distinct(grid.need("season"))
-    pairs, first = distinct_rows(season, labels.positions)
-    both = [f"{label_key(names[season[row]])} {keys[labels.positions[row]]}" for row in first]
-    return Names(pairs, both)
+    if seasons:
+        grid = grid.rewritten(
+            "visit", lambda label, season: f"{label_key(season)} {label}", "season"
+        )
+    return Names(*grid.distinct("visit"))
 
 
-def _has_seasons(grid: Grid, table: Grid | None) -> bool:
+def _has_seasons(*tables: Grid) -> bool:
     """Whether visit 1 of one year must be, and can be, told from visit 1 of another."""
-    tables = [grid] if table is None else [grid, table]
-    dated = [each for each in tables if each.has("season")]
-    seasons = {label_key(text) for each in dated for text in each.values(each.need("season"))}
-    return len(seasons - {""}) > 1 and len(dated) == len(tables)
+    seasons = {label_key(text) for table in tables for text in table.values(table.role("season"))}
+    return len(seasons - {""}) > 1 and all(table.has("season") for table in tables)
 
 
 def _listed_visits(table: Grid, by: str, seasons: bool, like: Grid | None, log: ReadLog) -> Effort:
     table = without_totals(table, log)
-    site, label = table.need("site"), table.need(by)
-    unvisited = table.where(label, is_missing) & (np.count_nonzero(table.codes, axis=1) <= 2)
-    idle, table = table.text(site)[unvisited].tolist(), table.take(~unvisited)
-    visits = _visits_in(table, by, seasons, like, log)
-    if (row := first_repeat(visits.of_row)) is not None:
+    unvisited = ~table.filled(by) & (np.count_nonzero(table.codes, axis=1) <= 2)
+    idle = table.take(unvisited).values("site")
+    table = table.take(~unvisited)
+    others = table.other_columns(table.need("site"), table.need(by) if by == "visit" else None)
+    effort, visit = _visits_in(table, by, seasons, like, others, log)
+    for row in np.flatnonzero(repeated(visit)):
         remedy = (
-            how_rows_differ(table, visits.of_row)
+            how_rows_differ(table, visit)
             or "Give each visit one row, and its own name in a column 'visit'."
         )
-        problem = (
-            f"The {by} '{table.cell(row, label)}' at '{table.cell(row, site)}' is listed twice."
+        raise table.error(
+            f"The {by} '{table.cell(row, by)}' at '{table.cell(row, 'site')}' is listed twice. "
+            f"{remedy}",
+            row,
         )
-        raise table.error(f"{problem} {remedy}", row)
-    others = table.other_columns(site, site if by == "date" else label)
-    effort = visits.effort
     unlisted = compress(idle, match_names(idle, effort.sites) < 0)
-    sites = list(dict.fromkeys([*effort.sites, *unlisted]))
-    effort = replace(effort, sites=sites, covariates=visit_covariates(table, others, log))
-    return effort.described_by(table, log)
+    return replace(effort, sites=[*effort.sites, *unlisted], wanted=wanted_rows(table, log))
 
 
-def numbers_of_visits(table: Grid, log: ReadLog) -> tuple[list[str], Integers]:
-    """Each site's number of visits, from either kind of table."""
+def numbers_of_visits(table: Grid | None, log: ReadLog) -> dict[str, int]:
+    """Each site's number of visits, from either kind of table. It is empty if there is none."""
+    log.found_in["visits"] = (
+        "the table of visits" if table else "--visits" if log.options.visits else ONE_A_SITE
+    )
+    if not table:
+        return {}
     if is_number_table(table):
         return listed_numbers(without_unwanted_sites(table, log), log)
-    by = "date" if table.has("date") and not table.has("visit") else "visit"
-    if not table.has(by):
+    if not table.is_timed:
         raise table.error(
             f"A table of visits needs a column 'visit', 'date' or 'visits', not only "
             f"{listed(table.header)}. Give --columns visit=HEADING, or visits=HEADING."
         )
-    effort = _listed_visits(table, by, _has_seasons(table, None), None, log)
-    assert effort.wanted is not None
+    effort = _listed_visits(
+        table, "visit" if table.has("visit") else "date", _has_seasons(table), None, log
+    )
     if not is_fixed_by(effort.wanted, effort.site):
         raise table.error(
             "--where keeps only some of a site's visits, but the counts don't say on which visits "
             "a species was detected. Give records of single visits, or drop the condition."
         )
     rule_out_sites(np.array(effort.sites, object)[effort.site], effort.wanted, log)
-    doubt_closure(effort.only(effort.wanted)[0], log)
-    return effort.sites, np.bincount(effort.site, minlength=len(effort.sites))
+    doubt_closure(effort.take(effort.wanted), log)
+    return dict(zip(effort.sites, effort.visits_by_site(), strict=True))
 
 
-def _check_one_season(grid: Grid, found: _Visits, table: Grid) -> None:
-    if (column := grid.role("season")) is None or table.has("season"):
-        return
-    if not is_fixed_by(grid.mapped(column, label_key, object), found.of_row):
+def _check_one_season(grid: Grid, visit: Integers, table: Grid) -> None:
+    if not is_fixed_by(grid.mapped(grid.role("season"), label_key, object), visit):
         raise table.error(
-            f"The records tell visits apart by their '{grid.header[column]}', but this table "
+            f"The records tell visits apart by their '{grid.heading('season')}', but this table "
             "doesn't. Add that column, with a row for each visit of each season."
         )
 
 
-def _locate(found: _Visits, made: Booleans, effort: Effort, grid: Grid, table: Grid) -> Integers:
-    """The position in the table of each visit that the records mention."""
-    site = match_names(found.effort.sites, effort.sites)[found.effort.site]
+def _locate(
+    recorded: Effort, visit: Integers, made: Booleans, effort: Effort, grid: Grid, table: Grid
+) -> Integers:
+    """Each record's position in the table, from its `visit` among those `recorded`."""
+    site = match_names(recorded.sites, effort.sites)[recorded.site]
     known = pd.MultiIndex.from_arrays([effort.site, effort.labels])
-    positions = known.get_indexer(pd.MultiIndex.from_arrays([site, found.effort.labels]))
+    positions = known.get_indexer(pd.MultiIndex.from_arrays([site, recorded.labels]))[visit]
     grid.refuse(
-        (~made & (positions >= 0))[found.of_row],
+        ~made[visit] & (positions >= 0),
         f"This visit has no results, but {table.name} says that it was made. Write 0 where "
         "nothing was detected, or remove the visit there.",
     )
-    if (unknown := made & (positions < 0)).any():
-        at = int(unknown.argmax())
-        what = f"Site '{found.effort.sites[found.effort.site[at]]}'"
-        what += "" if site[at] < 0 else f" with visit '{found.effort.labels[at]}'"
-        problem = f"{what} is not in {table.name}. Add the visit there, or correct the record."
-        raise grid.error(problem, int(found.first_row[at]))
+    for row in np.flatnonzero(made[visit] & (positions < 0)):
+        which = "" if site[visit[row]] < 0 else f" with visit '{recorded.labels[visit[row]]}'"
+        raise grid.error(
+            f"Site '{grid.cell(row, 'site')}'{which} is not in {table.name}. Add the visit there, "
+            "or correct the record.",
+            row,
+        )
     return positions

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats
 from unseen.core.words import listed
-from unseen.readers.columns.cells import Grid, is_missing
+from unseen.readers.columns.cells import Grid, Texts
 from unseen.readers.columns.headings import (
     heading_key,
     is_description,
@@ -32,6 +33,11 @@ _IDENTIFIER = re.compile(
 _ROW_NUMBERS = frozenset(["", "no", "nr", "id", "row", "index", "unnamed0", "x", "number"])
 
 _SURE = 6
+
+_CODE = re.compile("[A-Z]{4}")
+
+# A number with something added, as in '2f' or '>10'.
+_SPOILT = re.compile(r"[^\w\s]?\s?\d+\s?\D{0,6}")
 # Any of these could also be a site's name or a species' code.
 _TOTALS_IF_THEY_ADD_UP = {""} | words(
     "all n count tot σ suma summa soma somma somme totalt totales totais totali totaux yhteensa "
@@ -39,7 +45,7 @@ _TOTALS_IF_THEY_ADD_UP = {""} | words(
 )
 
 
-def is_margin(labels: Sequence[str], at: int) -> bool:
+def is_margin(labels: Sequence[str] | Texts, at: int) -> bool:
     """Whether a row or column is a total or another summary of the rest."""
     label = labels[at]
     # In the middle of a table, SUM is more likely a code for a summit.
@@ -48,8 +54,18 @@ def is_margin(labels: Sequence[str], at: int) -> bool:
     return summary and (at_edge or "total" in label.casefold())
 
 
-def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) -> Booleans:
-    """Which rows or columns are no total: one that adds up or counts the others."""
+def without_total_columns(
+    grid: Grid, columns: list[int], values: Floats, log: ReadLog
+) -> tuple[list[int], Floats]:
+    """The columns that are no totals of the rest, and their values."""
+    kept = not_totals(values.T, grid.headings(columns), grid, log)
+    return list(compress(columns, kept)), values[:, kept]
+
+
+def not_totals(
+    lines: Floats, names: Sequence[str] | Texts, grid: Grid, log: ReadLog, may_count: Any = True
+) -> Booleans:
+    """Which rows or columns are no total: one that adds up the others, or `may_count` them."""
     kept, order = np.ones(len(lines), bool), np.arange(len(lines))
     # Where two margins meet, the cell may hold anything.
     lines = np.nan_to_num(lines[:, : -1 if lines.shape[1] > 5 else None], posinf=1)
@@ -58,7 +74,7 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
     for at in () if log.assumes("no-totals") else (*order[1::-1], *order[-3:], *halves):
         filled = lines[at][lines[at] > 0]
         for others in (order > at) & kept, (order < at) & kept, (order != at) & kept:
-            totals = others @ lines, others @ presences
+            totals = others @ lines, others @ presences * may_count
             if filled.size and others.sum() > 1 and np.isclose(totals, lines[at]).all(axis=1).any():
                 # A few small or equal numbers add up by chance.
                 parts = others @ presences.max(axis=1)
@@ -70,61 +86,65 @@ def not_totals(lines: Floats, names: Sequence[str], grid: Grid, log: ReadLog) ->
                     doubt = f"'{names[at]}' in {grid.name} adds up or counts the others."
                     log.ask("possible-total", doubt, assuming("totals", "no-totals"))
     if totals_found := list(compress(names, ~kept)):
-        log.notes.append(f"Left out {listed(totals_found)} of {grid.name}, as totals of the rest.")
+        log.note(f"Left out {listed(totals_found)} of {grid.name}, as totals of the rest.")
     return kept
 
 
 def count_columns(grid: Grid, taken: Sequence[int | None], log: ReadLog) -> tuple[list[int], ...]:
     """Sort the columns that aren't `taken` into counts and descriptions, dropping totals."""
-    countable = np.array([is_count(t) or is_presence(t, True) or _is_spoilt(t) for t in grid.texts])
-    # One column of such letters names blocks or observers.
     free = grid.other_columns(*taken)
-    graded = np.isin(grid.texts, [*grades(grid.values(free))])
-    if 2 * graded[grid.codes[:, free]].any(axis=0).sum() > len(free):
+    countable = {
+        t for t in grid.texts if is_count(t) or is_presence(t, True) or _SPOILT.fullmatch(t)
+    }
+    # One column of such letters names blocks or observers.
+    graded = grades(grid.values(free))
+    if 2 * grid.where(free, graded.__contains__).any(axis=0).sum() > len(free):
         countable |= graded
-    missing = np.array([*map(is_missing, grid.texts)])
-    lengths = np.array([*map(len, grid.texts)])
     roles = ["site", "species", "date", "season"] + ["visit"] * grid.has("visit")
     parts = parts_of_chosen(grid.options.columns, *roles)
     tested = tested_columns(grid)
     counts, descriptions, margins = [], [], []
-    for column, heading in enumerate(grid.header):
-        if column in taken or grid.keys[column] in parts:
+    for column in free:
+        if grid.keys[column] in parts:
             continue
-        codes = grid.codes[:, column]
-        filled = codes[~missing[codes]]
+        stated = grid.stated(column)
         # A stray letter among blanks is a count to query, not a column of notes.
-        wordy = filled.size and not countable[filled].any()
+        is_wordy = (
+            stated
+            and countable.isdisjoint(stated)
+            and (grid.mapped(column, len) @ grid.filled(column) >= min(len(grid), 3))
+        )
         if is_margin(grid.header, column) or numbers_the_rows(grid, column):
-            margins.append(heading)
+            margins.append(column)
         elif (
-            column in tested
-            or is_description(heading)
+            is_wordy
+            or column in tested
+            or is_description(grid.header[column])
             or _holds_years(grid, column)
-            or (wordy and lengths[filled].sum() >= min(len(grid), 3))
         ):
             descriptions.append(column)
         else:
             counts.append(column)
     # No covariate of a site stands beside species' names, and 'RAIN' may be one of the codes.
-    are_codes = all(re.fullmatch("[A-Z]{4}", grid.header[at]) for at in counts)
+    is_beside_species = grid.has("species") and not grid.has("site")
+    are_codes = all(map(_CODE.fullmatch, grid.headings(counts)))
     doubtful = [
         at
         for at in descriptions
-        if at not in tested and grid.holds(at, is_absence) and countable[grid.codes[:, at]].all()
-        if (grid.has("species") and not grid.has("site"))
-        or (are_codes and re.fullmatch("[A-Z]{4}", grid.header[at]))
+        if at not in tested and grid.holds(at, is_absence) and countable.issuperset(grid.values(at))
+        if is_beside_species or (are_codes and _CODE.fullmatch(grid.header[at]))
     ]
     if log.assumes("all-counts"):
-        counts, descriptions = sorted(counts + doubtful), sorted({*descriptions} - {*doubtful})
+        counts = sorted(counts + doubtful)
+        descriptions = sorted({*descriptions} - {*doubtful})
     elif names := grid.headings(doubtful):
         log.ask(
             "species-as-covariate",
             f"{listed(names)} in {grid.name} are named like covariates, but may hold counts.",
             {"If they are covariates": ignoring(names), **assuming("all-counts")},
         )
-    if ignored := list(filter(None, margins + grid.headings(descriptions))):
-        log.notes.append(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
+    if ignored := list(filter(None, grid.headings(margins + descriptions))):
+        log.note(f"These columns of {grid.name} are not counts: {listed(ignored)}.")
     return counts, descriptions
 
 
@@ -133,11 +153,6 @@ def _holds_years(grid: Grid, column: int) -> bool:
         return False
     texts = grid.values(column)
     return len(texts) < len(grid) and all(map(str.isdecimal, texts)) and are_years(texts)
-
-
-def _is_spoilt(text: str) -> bool:
-    """Whether a cell is a number with something added, as in '2f' or '>10'."""
-    return bool(re.fullmatch(r"[^\w\s]?\s?\d+\s?\D{0,6}", text))
 
 
 def numbers_the_rows(grid: Grid, column: int) -> bool:

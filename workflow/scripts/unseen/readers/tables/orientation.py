@@ -27,7 +27,7 @@ _CLEAR, _NAMES_WITHIN = 0.5, 3
 
 def likeness(names: Sequence[str]) -> float:
     """From 1 if all of some names look like species' to -1 if all look like sites'."""
-    sites = sum(bool(_SITE_LIKE.fullmatch(name)) for name in names)
+    sites = sum(map(bool, map(_SITE_LIKE.fullmatch, names)))
     return (sum(map(is_species_like, names)) - sites) / max(len(names), 1)
 
 
@@ -49,7 +49,7 @@ def species_are_rows(
     )
     evidence = evidence or difference(likeness)
     corner = "" if column is None else grid.keys[column]
-    if column is not None and column in (grid.role("species"), grid.role("site")):
+    if column is not None and column in map(grid.role, ("species", "site")):
         said = 1 if column == grid.role("species") else -1
         evidence = said if said * evidence > -_CLEAR or options.columns else 0
     elif abs(evidence) < _CLEAR:
@@ -68,7 +68,7 @@ def species_are_rows(
         doubt = f"The rows of {grid.name} ('{rows[0]}', …) could be species or sites."
         doubt += " No header says which." * bool(grid.files)
         log.ask("orientation-guessed", doubt, readings)
-    return bool(evidence > -_CLEAR)
+    return evidence > -_CLEAR
 
 
 def name_and_visit(heading: str) -> tuple[str, ...]:
@@ -111,6 +111,9 @@ def text_column(grid: Grid) -> int | None:
 
     if grid.has("species"):
         return grid.role("species")
-    first = range(min(len(grid.header), _NAMES_WITHIN))
-    texts = (at for at in first if 2 * grid.where(at, is_count).sum() <= len(grid))
+    texts = (
+        at
+        for at in range(grid.width)[:_NAMES_WITHIN]
+        if 2 * grid.where(at, is_count).sum() <= len(grid)
+    )
     return max(texts, key=merit, default=None)

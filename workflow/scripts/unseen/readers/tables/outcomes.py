@@ -1,6 +1,7 @@
 """What each row of long records says: a detection, an absence, no result, or only a total."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +9,7 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.readers.columns.cells import (
     Grid,
     count_distinct,
-    distinct_rows,
-    is_missing,
+    group_of,
     is_spreadsheet_error,
 )
 from unseen.readers.columns.headings import (
@@ -19,7 +19,13 @@ from unseen.readers.columns.headings import (
     is_total,
     names_a_measure,
 )
-from unseen.readers.columns.numbers import counts, is_absence, is_count, number_or_nan
+from unseen.readers.columns.numbers import (
+    amounts,
+    are_above_one,
+    is_absence,
+    is_count,
+    number_or_nan,
+)
 from unseen.readers.columns.patterns import SCORE_HEADING, is_fixed_by
 from unseen.readers.columns.separating import (
     OF_ONE_RECORD,
@@ -39,35 +45,34 @@ _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
 def without_totals(grid: Grid, log: ReadLog) -> Grid:
     """The records less rows of totals, which mostly leave a site, species or visit unsaid."""
-    site, species, *when = map(grid.role, ("site", "species", "visit", "date"))
-    named = [column for column in (site, species, *when) if column is not None]
+    named = [grid.need(role) for role in filter(grid.has, ("site", "species", "visit", "date"))]
     if not named:
         return grid
-    blank = grid.codes[:, named] == 0
-    total = grid.where(site, is_plain_total) | grid.where(species, is_plain_total)
-    total |= blank.any(axis=1) & np.any([grid.where(at, is_total) for at in named], axis=0)
+    blank = grid[named] == 0
+    total = grid.where(grid.role("site"), is_plain_total) | grid.where(
+        grid.role("species"), is_plain_total
+    )
+    partial = blank.any(axis=1)
+    total[partial] |= grid.take(partial).where(named, is_total).any(axis=1)
     log.leave_out(grid, total, "of totals", noun="row")
-    nameless = blank.all(axis=1) & ~total
+    nameless = blank.all(axis=1)
     log.leave_out(grid, nameless, "with no site, visit or species", noun="row")
-    if (total | nameless).all():
+    if not (grid := grid.take(~total & ~nameless)):
         raise grid.error("No row names a site, a visit or a species. Check that this is complete.")
-    return grid.take(~total & ~nameless)
+    return grid
 
 
-def read_outcomes(grid: Grid) -> tuple[Floats | None, np.ndarray]:
+def read_outcomes(grid: Grid) -> tuple[Floats | None, Any]:
     """Each record's individuals if counted, and 1 for a detection, 0 for none, NaN for no result.
 
     A blank count is a detection of unknown size, unless zeros show that absences are recorded too.
     A row with no species says that nothing was detected.
     """
-    count, detected = grid.role("count"), grid.role("detected")
-    individuals = None if count is None else _individuals(grid, count)
-    outcome = np.ones(len(grid), np.float32)
-    if individuals is not None:
-        np.minimum(individuals, 1, out=outcome)
-    nameless = grid.where(grid.role("species"), is_missing)
-    if detected is not None:
-        stated = np.sign(counts(grid, detected, marks=True, whole=False))
+    individuals = _individuals(grid) if grid.has("count") else None
+    outcome = np.ones(len(grid)) if individuals is None else np.sign(individuals)
+    nameless = ~grid.filled("species")
+    if grid.has("detected"):
+        stated = np.sign(amounts(grid, "detected"))
         outcome = stated if individuals is None else np.fmin(stated, outcome)
     elif not ((outcome == 0) & ~nameless).any():
         outcome[np.isnan(outcome)] = 1
@@ -75,16 +80,16 @@ def read_outcomes(grid: Grid) -> tuple[Floats | None, np.ndarray]:
     return individuals, outcome
 
 
-def _individuals(grid: Grid, column: int) -> Floats:
+def _individuals(grid: Grid) -> Floats:
     """Infinity stands for any amount that is not a whole number."""
 
     def is_remark(text: str) -> bool:
         return not (is_count(text) or is_spreadsheet_error(text) or _NEGATION.match(text))
 
     # Where no row is an absence, the row is the detection and a stray word only hides its size.
-    if grid.holds(column, is_remark) and not grid.holds(column, is_absence):
-        grid = grid.rewritten(column, lambda t: "X" if is_remark(t) else t)
-    numbers = counts(grid, column, marks=True, whole=False)
+    if grid.holds("count", is_remark) and not grid.holds("count", is_absence):
+        grid = grid.rewritten("count", lambda t: "X" if is_remark(t) else t)
+    numbers = amounts(grid, "count")
     numbers[numbers > np.floor(numbers)] = np.inf
     return numbers
 
@@ -93,7 +98,7 @@ def visits_with_results(grid: Grid, outcome: Floats, visit: Integers) -> Boolean
     """For each visit, whether it was made. One with no result for any species was not."""
     made = np.bincount(visit, ~np.isnan(outcome)) > 0
     if (stray := np.isnan(outcome) & made[visit]).any():
-        remedy = how_rows_differ(grid, distinct_rows(visit, *grid.codes_of("species"))[0])
+        remedy = how_rows_differ(grid, group_of(visit, grid["species"]))
         raise grid.error(
             "This result is missing, but the visit was made. "
             + (remedy or "Write 0 if the species was not detected, or X if it wasn't counted."),
@@ -107,7 +112,7 @@ def could_be_results(grid: Grid) -> list[int]:
     """Unrecognised columns of counts, in records with no recognised count."""
     if grid.has("count", "detected"):
         return []
-    taken = {grid.role(role) for role in ROLES}
+    taken = set(map(grid.role, ROLES))
     return [
         column
         for column, heading in enumerate(grid.header)
@@ -128,22 +133,22 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     """Find absences under an unknown heading, which would otherwise be read as detections."""
     if grid.has("count", "detected"):
         return grid
-    species = grid.codes[:, grid.need("species")]
+    species = grid["species"]
     visits, pairs = visit.max() + 1, count_distinct(visit, species)
-    cells = visits * len(np.unique(species))
+    cells = visits * count_distinct(species)
     is_checklist = pairs >= _FULL * cells and cells >= _FEWEST_CELLS
     spare = [at for at in spare_columns(grid) if not OF_ONE_RECORD.search(grid.keys[at])]
-    varying = [at for at in spare if not is_fixed_by(grid.codes[:, at], visit)]
+    varying = [at for at in spare if not is_fixed_by(grid[at], visit)]
     results = [at for at in could_be_results(grid) if at in varying and grid.holds(at, is_absence)]
     for column in varying if pairs > visits else spare:
         heading, labels = grid.header[column], grid.values(column)
         readings = {"If it does": grid.choice("detected", column)}
         if column in results:
-            values = counts(grid, column, marks=True, whole=False)
+            values = amounts(grid, column)
             is_evident = is_checklist and len(results) == 1 and not names_a_measure(heading)
             if is_evident or grid.keys[column] in _USUAL_RESULTS:
-                log.notes.append(f"Read '{heading}' as the result, where 0 is no detection.")
-                role = "count" if (values[np.isfinite(values)] > 1).any() else "detected"
+                log.note(f"Read '{heading}' as the result, where 0 is no detection.")
+                role = "count" if are_above_one(values) else "detected"
                 return grid.renamed(column, role)
             # Counts and cover come down to 1, where a measurement with a stray 0 doesn't.
             is_doubtful = (
@@ -153,7 +158,7 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
                 readings["If each such column is a visit"] = ["--layout", "wide"]
         elif is_checklist and len(grid) == pairs and len(labels) == 2 and not results:
             # Two unknown words may be 'present' and 'absent'.
-            is_doubtful = column in varying and not is_fixed_by(grid.codes[:, column], species)
+            is_doubtful = column in varying and not is_fixed_by(grid[column], species)
             readings = {
                 f"If '{label}' is a detection": ["--where", f"{heading}={label or 'NA'}"]
                 for label in labels

@@ -1,196 +1,186 @@
 """From records of a species on a visit to a survey. Every layout with single visits ends here."""
 
-from dataclasses import dataclass, field
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.core.errors import InputError, NothingDetected
+from unseen.core.errors import NothingDetected
 from unseen.core.survey import Survey, VisitLog
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.closure import doubt_closure
 from unseen.readers.checks.effort import ask_of_empty_visits, ask_of_false_sites
-from unseen.readers.checks.records import Reading, check_individuals, check_records
-from unseen.readers.columns.cells import Grid
+from unseen.readers.checks.records import check_individuals, check_records
+from unseen.readers.columns.cells import Column, Grid
 from unseen.readers.columns.dates import since_1970
-from unseen.readers.design.effort import Effort
-from unseen.readers.design.where import UNWANTED, select, wanted_sites, wanted_species
+from unseen.readers.design.effort import Effort, positions_among
+from unseen.readers.design.records import Records
+from unseen.readers.design.where import UNWANTED, select, wanted_sites
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.questions import ask_of_unidentified
 from unseen.readers.names.spellings import Names, merge_spellings, species_key
-from unseen.readers.names.taxa import NO_SPECIES, as_species, is_vague, names_and_ranks
+from unseen.readers.names.taxa import NO_SPECIES, are_vague, as_species, rank_column
 from unseen.readers.tables.outcomes import could_be_results
 
 
-@dataclass
 class KeptRows:
-    """The rows of a table, less those left out so far. See `Reading` for `by_headings`."""
+    """The rows of a table, less those left out so far. See `check_records` for `by_headings`."""
 
-    grid: Grid
-    log: ReadLog
-    by_headings: bool = False
-    kept: Booleans = field(init=False)
-    absent: Booleans = field(init=False)
-    # The records that were left out for names such as 'Carex spp.', and those names.
-    vague: Booleans = field(init=False)
-    vague_names: list[str] = field(default_factory=list)
+    def __init__(self, grid: Grid, log: ReadLog, by_headings: bool = False) -> None:
+        self.grid, self.log, self.by_headings = grid, log, by_headings
+        self.kept = np.ones(len(grid), bool)
+        self.absent = ~self.kept
+        # The records that were left out for names such as 'Carex spp.'.
+        self.vague = ~self.kept
 
-    def __post_init__(self) -> None:
-        self.kept, self.absent = np.ones(len(self.grid), bool), np.zeros(len(self.grid), bool)
-        self.vague = self.absent.copy()
-
-    def leave_out(self, rows: Booleans, reason: str, named_by: int | None = None) -> None:
+    def leave_out(self, rows: Booleans, reason: str, named_by: Column = None) -> None:
         """Leave out rows that are still in, and list what they hold in the column `named_by`."""
         rows = rows & self.kept
-        codes = self.grid.codes[rows, named_by] if named_by is not None else np.empty(0, int)
-        names = sorted(filter(None, self.grid.texts[np.unique(codes)]))
+        names = sorted(filter(None, set(self.grid.text(named_by)[rows])))
         self.log.leave_out(self.grid, rows, reason, names)
         self.kept &= ~rows
 
     def leave_out_absent(self, rows: Booleans, quietly: bool = False) -> None:
         self.absent |= rows & self.kept
-        self.vague &= ~rows
         if quietly:
             self.kept &= ~rows
         self.leave_out(rows, "with a count of 0 or marked absent")
+        self.vague &= ~rows
 
-    def species(self, column: int, scientific: bool = False) -> Names:
-        """Each record's species, leaving out the records that have none.
+    def identify(self, column: Column = "species", scientific: bool = False) -> None:
+        """Set each record's `species`, and leave out the records that have none.
 
         `scientific` names lose their authors and subspecies, and a genus alone is not a species.
         """
-        self.log.found_in.setdefault("species", f"'{self.grid.header[column]}'")
-        positions, spellings, ranks = names_and_ranks(self.grid, column)
-        names, reasons = as_species(spellings, self.log, scientific, ranks)
-        vague = list(map(is_vague, names, reasons))
-        self.vague = np.array(vague)[positions] & self.kept
-        self.vague_names = list(compress(names, vague))
-        for reason in sorted(set(filter(None, reasons))):
-            rows = (np.array(reasons) == reason)[positions]
-            self.leave_out(rows, reason, None if reason == NO_SPECIES else column)
-        usable = ["" if reason else name for name, reason in zip(names, reasons, strict=True)]
-        distinct, usable_names = pd.factorize(np.array(usable, object))
-        merged = merge_spellings(usable_names.tolist(), species_key, "species", self.log)
-        return Names(merged.positions[distinct][positions], merged.names)
-
-    def settle(self, species: Names, visit: Integers, effort: Effort) -> Booleans:
-        """Apply `where`, test what remains against the data, and return the visits to keep."""
         grid, log = self.grid, self.log
-        ask_of_unidentified(self.vague_names, self.vague, self.kept, log)
-        wanted = np.ones(len(effort.site), bool) if effort.wanted is None else effort.wanted
-        if log.options.where:
-            self.leave_out(~wanted_species(species.names, log)[species.positions], UNWANTED)
-            about = effort.facts()
-            wanted = wanted & wanted_sites(effort.sites, log)[effort.site]
-            passing, wanted = select(
-                grid, self.kept, species, visit, effort.site, about, wanted, log
+        log.found_in.setdefault("species", f"'{grid.heading(column)}'")
+        rank = rank_column(grid, grid.position(column))
+        positions, firsts = grid.combinations(column, rank)
+        distinct = grid.take(firsts)
+        names, reasons = as_species(distinct.text(column), log, scientific, distinct.text(rank))
+        vague = are_vague(names, reasons)
+        self.vague = vague[positions] & self.kept
+        self.vague_names = list(names[vague])
+        for reason in sorted(filter(None, set(reasons))):
+            self.leave_out(
+                (reasons == reason)[positions], reason, None if reason == NO_SPECIES else column
             )
+        merged = merge_spellings(np.where(reasons == "", names, ""), species_key, "species", log)
+        self.species = Names(merged.positions[positions], merged.names)
+
+    def settle(self, visit: Integers, effort: Effort) -> Booleans:
+        """Apply `where`, test what remains against the data, and return the visits to keep."""
+        log = self.log
+        ask_of_unidentified(self.vague_names, self.vague, self.kept, log)
+        wanted = wanted_sites(effort.sites, log)[effort.site] & effort.wanted
+        # It shares `kept` and `absent`, so it follows what is left out below.
+        records = Records(
+            self.grid, self.kept, self.absent, *self.species, visit, effort.site, effort.days
+        )
+        if log.options.where:
+            passing, wanted = select(records, effort.facts(), wanted, log)
             self.leave_out(~passing, UNWANTED)
             self.absent &= passing
-        reading = Reading(
-            grid,
-            self.kept,
-            self.absent,
-            species.positions,
-            visit,
-            effort.site,
-            effort.days,
-            self.by_headings,
-        )
-        check_records(reading, log)
+        check_records(records, self.by_headings, log)
         return wanted
 
-    def at_sites(self, species: Names, site: Integers, sites: list[str]) -> Booleans:
+    def at_sites(self, site: Integers, sites: list[str]) -> Booleans:
         """As `settle`, for records that name no visits."""
-        return self.settle(species, site, Effort(sites, np.arange(len(sites)), [""] * len(sites)))
+        return self.settle(site, Effort.of(sites, range(len(sites))))
 
     def survey(
         self,
-        species: Names,
         visit: Integers,
         effort: Effort,
-        individuals: Floats | None = None,
-        origins: Floats | None = None,
+        individuals: Floats | None,
+        origins: pd.Series | None = None,
     ) -> Survey:
         """The survey that the kept records make.
 
         Parameters
         ----------
-        species, visit, individuals
-            For each row: its species, its position in `effort`, and the number counted.
+        visit, individuals
+            For each row: its position in `effort`, and the number counted.
         origins
             The day from which each site's occasions count, if not its first visit.
         """
-        log, source = self.log, self.grid.source
-        limits.check_size(len(effort.site), limits.VISITS, "visits", source)
-        effort = effort.with_seasons(self.grid, visit)
-        wanted = self.settle(species, visit, effort)
-        taxon, visit = species.positions[self.kept], visit[self.kept]
+        grid, log, names = self.grid, self.log, self.species.names
+        limits.check_size(len(effort.site), limits.VISITS, "visits", grid.source)
+        effort = effort.with_seasons(grid, visit, log)
+        wanted = self.settle(visit, effort)
         if not wanted.all():
-            log.notes.append(f"Left out {counted(int((~wanted).sum()), 'visit')} {UNWANTED}.")
-            effort, moved = effort.only(wanted)
-            visit = moved[visit]
+            log.note(f"Left out {counted((~wanted).sum(), 'visit')} {UNWANTED}.")
+        effort = effort.take(wanted)
+        visit = positions_among(wanted)[visit[self.kept]]
         doubt_closure(effort, log)
         if length := log.options.occasion_days:
-            if effort.days is None or np.isnan(effort.days).any():
-                problem = "Occasions need a date for every visit. Add them, or drop occasion_days."
-                raise InputError(problem, source)
+            if not effort.is_dated:
+                raise grid.error(
+                    "Occasions need a date for every visit. Add them, or drop occasion_days."
+                )
             effort, occasion = effort.in_occasions(length, origins)
             visit = occasion[visit]
-            log.notes.append(
-                f"A visit is {counted(length, 'day')}, counted from each site's first day."
-            )
-        effort, moved = effort.in_order()
-        visits = np.bincount(effort.site, minlength=len(effort.sites))
-        size = len(species.names) * len(effort.sites)
-        limits.check_size(size, limits.SPECIES_BY_SITES, "species × sites", source)
+            log.note(f"A visit is {counted(length, 'day')}, counted from each site's first day.")
+        order = effort.order()
+        effort = effort.take(order)
+        visits = effort.visits_by_site()
 
-        pairs = np.sort(pd.unique(moved[visit] * len(species.names) + taxon))
-        if repeats := len(taxon) - len(pairs):
-            log.notes.append(
+        pairs = np.sort(
+            pd.unique(np.argsort(order)[visit] * len(names) + self.species.positions[self.kept])
+        )
+        if repeats := len(visit) - len(pairs):
+            log.note(
                 f"{counted(repeats, 'record')} repeated a species on a visit, which is one "
                 "detection however often it is recorded."
             )
-        visit, taxon = np.divmod(pairs, len(species.names))
-        counts = np.zeros((len(species.names), len(visits)), np.int32)
+        visit, taxon = np.divmod(pairs, len(names))
+        counts = self.empty_counts(effort.sites)
         np.add.at(counts, (taxon, effort.site[visit]), np.int32(1))
         visit_log = VisitLog(
-            site=(np.cumsum(visits > 0) - 1)[effort.site],
+            site=positions_among(visits > 0)[effort.site],
             label=tuple(effort.labels),
-            detections=np.array([(np.cumsum(counts.any(axis=1)) - 1)[taxon], visit], np.int32).T,
-            covariates=effort.with_season_column(self.grid.is_chosen("season")),
+            detections=np.array(
+                [positions_among(counts.sum(axis=1) > 0)[taxon], visit], np.int32
+            ).T,
+            covariates=effort.with_season_column(grid.is_chosen("season")),
             days=since_1970(effort.days),
         )
         if log.effort_remedy and len(pairs):
-            ask_of_empty_visits(visit_log, self.grid, log)
-        totals = self.individuals(species, individuals)
+            ask_of_empty_visits(visit_log, grid, log)
         return build_survey(
-            species.names, effort.sites, visits, counts, self.grid, log, visit_log, totals
+            names, effort.sites, visits, counts, grid, log, self.individuals(individuals), visit_log
         )
 
-    def individuals(self, species: Names, numbers: Floats | None) -> Integers | None:
+    def empty_counts(self, sites: list[str]) -> Integers:
+        """Zeros for each species and site."""
+        species = len(self.species.names)
+        limits.check_size(
+            species * len(sites), limits.SPECIES_BY_SITES, "species × sites", self.grid.source
+        )
+        return np.zeros((species, len(sites)), np.int32)
+
+    def individuals(self, numbers: Floats | None) -> Integers | None:
         """Each species' total, if the rows' `numbers` count individuals."""
         grid, log = self.grid, self.log
         if numbers is None or check_individuals(grid, numbers, log):
             return None
         if (unknown := self.kept & ~np.isfinite(numbers)).any():
             problem = (
-                f"{counted(int(unknown.sum()), 'detection')} gave no whole number, the first in "
+                f"{counted(unknown.sum(), 'detection')} gave no whole number, the first in "
                 f"{grid.place(unknown.argmax())}."
             )
             if log.needs != "individuals":
-                log.notes.append(f"Individuals were not totalled, as {problem}")
+                log.note(f"Individuals were not totalled, as {problem}")
                 return None
             ask_of_individuals(problem, grid, log)
-            numbers = np.where(unknown, 1, numbers)
-        return self.totals(species, numbers).astype(np.int64)
+        return self.totals(np.where(unknown, 1, numbers)).astype(np.int64)
 
-    def totals(self, species: Names, numbers: Floats) -> np.ndarray:
+    def totals(self, numbers: Floats) -> np.ndarray:
         """Each species' sum of the kept rows' numbers."""
-        return np.bincount(species.positions[self.kept], numbers[self.kept], len(species.names))
+        return np.bincount(self.species.positions, np.where(self.kept, numbers, 0))
 
 
 def ask_of_individuals(problem: str, grid: Grid, log: ReadLog) -> None:
@@ -207,12 +197,16 @@ def build_survey(
     counts: Integers,
     grid: Grid,
     log: ReadLog,
+    individuals: Integers | None,
     visit_log: VisitLog | None = None,
-    individuals: Integers | None = None,
+    wanted: Any = True,
 ) -> Survey:
-    """A survey without the species that were never detected and the sites never visited."""
+    """A survey of the `wanted` sites that were visited, and of the species that were detected."""
+    if not np.all(wanted):
+        log.note(f"Left out {counted((~wanted).sum(), 'site')} {UNWANTED}.")
+        sites, visits, counts = list(compress(sites, wanted)), visits[wanted], counts[:, wanted]
     source = grid.source
-    limits.check_size(int(visits.sum()), limits.VISITS, "visits", source)
+    limits.check_size(visits.sum(), limits.VISITS, "visits", source)
     seen, visited = counts.sum(axis=1) > 0, visits > 0
     if not seen.any():
         why = "".join(f" {note}" for note in log.notes if note.startswith("Left out"))
@@ -224,7 +218,7 @@ def build_survey(
         (sites, visited & ~counts.any(axis=0), "site", "Kept {} where nothing was detected"),
     ):
         if which := list(filter(None, compress(names, rows))):
-            log.notes.append(f"{what.format(counted(len(which), noun))}: {listed(which)}.")
+            log.note(f"{what.format(counted(len(which), noun))}: {listed(which)}.")
     if individuals is None and log.needs == "individuals":
         ask_of_individuals(f"{grid.name} shows only detections.", grid, log)
         individuals = counts.sum(axis=1)

@@ -12,7 +12,7 @@ from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.readers.columns.cells import Grid, is_missing
-from unseen.readers.columns.headings import ROLES, heading_key, is_total, known_headings
+from unseen.readers.columns.headings import heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import is_number, numbers, typed_columns
 from unseen.readers.design.visit_numbers import sites_listed_once
@@ -27,7 +27,6 @@ from unseen.readers.names.spellings import (
 from unseen.readers.names.table import use_of
 from unseen.readers.names.taxa import LATIN, are_scientific, as_species, binomial
 
-_SPECIES_HEADINGS = {key for group in ROLES["species"] for key in group} | {"name", "code", "x"}
 _AXES = {"degrees": ("longitude", "latitude"), "planar": ("easting", "northing")}
 _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
 
@@ -53,9 +52,9 @@ def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
     names = sites.text(sites.role("site") or 0)
     # --where may have taken all of a site's records.
     recorded = {name_key(name): name for name in (*log.recorded_sites, *survey.sites)}
-    unrecorded = names[match_names(names.tolist(), [*recorded.values()]) < 0]
+    unrecorded = names[match_names(names, [*recorded.values()]) < 0]
     if missing := list(filterfalse(is_total, unrecorded)):
-        visits = int(survey.visits.max())
+        visits = survey.visits.max()
         log.ask(
             "sites-left-out",
             f"{sites.name} lists {counted(len(missing), 'site')} with no records: "
@@ -85,14 +84,13 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     index = np.array(sites, object)
     index[positions] = survey.sites
     if unsurveyed := np.delete(index, positions).tolist():
-        log.notes.append(
+        log.note(
             f"Left out {counted(len(unsurveyed), 'site')} in {grid.name} with no visit: "
             f"{listed(unsurveyed)}."
         )
 
     stratum = grid.find("stratum", "strata")
-    table, warnings = typed_columns(grid, grid.other_columns(column, stratum))
-    log.warnings += warnings
+    table = typed_columns(grid, grid.other_columns(column, stratum), log.warnings)
     if stratum is not None:
         names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
         table.insert(0, "stratum", pd.Series(names, dtype=object))
@@ -114,7 +112,7 @@ def rule_out_species(log: ReadLog) -> None:
     unwanted, kept = (
         {
             species_key(form)
-            for text in map(str, set(rows.flat))
+            for text in pd.unique(rows.ravel())
             for form in (text, binomial(text) or text)
         }
         for rows in (both[~wanted], both[wanted])
@@ -124,45 +122,54 @@ def rule_out_species(log: ReadLog) -> None:
 
 def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     """Each listed species, as the survey spells it, with its prior probability of presence."""
-    grid = _species_grid(survey, log)
+    grid = log.read(_listed_species(log), join=False)
+    if grid.header_row and not _is_headed(grid, survey, log):
+        grid = grid.with_header_as_row()
+        if grid.width == 2:
+            grid = replace(grid, header=("species", "presence"))
     column, positions = _best_names(grid, survey, log)
     if (positions < 0).any():
         grid = with_parts_joined(grid)
         column, positions = _best_names(grid, survey, log)
-    names = [" ".join(name.split()) for name in grid.text(column)]
     if missing := list(compress(survey.species, positions < 0)):
         raise grid.error(
             f"The list lacks {counted(len(missing), 'detected species')}: {listed(missing)}. "
             "Add them, or correct their spelling."
         )
-    presence = _presence(grid)
-    names, reasons = as_species(names, ReadLog(log.options))
-    for name, at in zip(survey.species, positions, strict=True):
-        names[at], reasons[at] = name, None
-        if presence[at] == 0:
-            problem = f"'{name}' was detected, so its presence can't be 0. Raise it."
-            raise grid.error(problem, at, grid.find(*_PRESENCE_HEADINGS))
-    out = np.array([bool(why) or is_total(n) for n, why in zip(names, reasons, strict=True)])
-    out[positions] = False
-    log.leave_out(grid, out, "that name no species", grid.text(column)[out].tolist(), "row")
-    # A species that was ruled out is not one that went undetected.
-    named = grid.with_column("species", np.arange(len(grid)), names)
-    unwanted = ~wanted_rows(named, log) & ~out
-    unwanted[positions] = False
-    log.leave_out(grid, unwanted, UNWANTED, noun="listed species")
-    out |= unwanted
+    prior = grid.find(*_PRESENCE_HEADINGS)
+    presence = numbers(grid, prior)
+    grid.refuse(
+        (presence < 0) | (presence > 1),
+        "The presence '{cell}' is outside 0–1. Give a probability.",
+        prior,
+    )
+    written = grid.text(column)
+    names, reasons = as_species([" ".join(name.split()) for name in written], ReadLog(log.options))
+    names[positions] = survey.species
+    for row in positions[presence[positions] == 0]:
+        raise grid.error(
+            f"'{names[row]}' was detected, so its presence can't be 0. Raise it.", row, prior
+        )
 
+    undetected = ~np.isin(np.arange(len(grid)), positions)
+    out = undetected & ((reasons != "") | grid.where(column, is_total))
+    log.leave_out(grid, out, "that name no species", list(written[out]), "row")
+    # A species that was ruled out is not one that went undetected.
+    unwanted = undetected & ~out & ~wanted_rows(grid.with_column("species", names), log)
+    log.leave_out(grid, unwanted, UNWANTED, noun="listed species")
+
+    rows = np.flatnonzero(~out & ~unwanted)
     spellings = {species_key(name): name for name in survey.species}
     result: dict[str, float | None] = {}
-    for row in np.flatnonzero(~out):
+    for row in rows:
         name = spellings.setdefault(species_key(names[row]), names[row])
-        if result.setdefault(name, presence[row]) != presence[row]:
+        value = None if np.isnan(presence[row]) else float(presence[row])
+        if result.setdefault(name, value) != value:
             raise grid.error(f"'{name}' is listed twice, with two presences. Keep one.", row)
-    if repeats := int((~out).sum()) - len(result):
-        log.notes.append(f"Merged {counted(repeats, 'repeated name')} in {grid.name}.")
-    detected = set(survey.species)
-    if unseen := [name for name in result if name not in detected]:
-        log.notes.append(
+    if repeats := len(rows) - len(result):
+        log.note(f"Merged {counted(repeats, 'repeated name')} in {grid.name}.")
+    if unseen := list(spellings.values())[len(survey.species) :]:
+        log.note(
             f"{len(unseen):,} of the {len(result):,} listed species went undetected: "
             f"{listed(unseen)}."
         )
@@ -178,20 +185,12 @@ def _listed_species(log: ReadLog) -> Grid:
     return read_grid(value, log.options, sheets=("species", "specieslist"))
 
 
-def _species_grid(survey: Survey, log: ReadLog) -> Grid:
-    grid = log.read(_listed_species(log), join=False)
-    if grid.header_row and not _is_headed(grid, survey, log):
-        grid = grid.with_header_as_row()
-        grid = replace(grid, header=("species", "presence")) if len(grid.header) == 2 else grid
-    return grid
-
-
 def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
     """Whether a list's first row is a heading, and not a species."""
     first, rest = grid.header[0], grid.values(0)
     if (match_names(survey.species, grid.header, species_key) >= 0).any():
         return False
-    if known_headings(grid.header) or _SPECIES_HEADINGS & set(grid.keys):
+    if known_headings(grid.header) or grid.find_all("code", "x"):
         return True
     if any(map(is_number, grid.header)):
         return False
@@ -208,19 +207,10 @@ def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
 def _best_names(grid: Grid, survey: Survey, log: ReadLog) -> tuple[int, np.ndarray]:
     """The column that names the most detected species, and the row of each of those."""
     matches = []
-    for column in range(min(len(grid.header), 30)):
+    for column in range(grid.width)[:30]:
         names = [use_of(name, log) or name for name in grid.text(column)]
         for keys in (map(species_key, names), (species_key(binomial(n) or n) for n in names)):
             rows = {key: row for row, key in reversed(list(enumerate(keys)))}
             positions = np.array([rows.get(species_key(name), -1) for name in survey.species])
             matches.append((column, positions))
     return max(matches, key=lambda match: (match[1] >= 0).sum())
-
-
-def _presence(grid: Grid) -> list[float | None]:
-    if (column := grid.find(*_PRESENCE_HEADINGS)) is None:
-        return [None] * len(grid)
-    values = numbers(grid, column)
-    problem = "The presence '{cell}' is outside 0–1. Give a probability."
-    grid.refuse((values < 0) | (values > 1), problem, column)
-    return [None if np.isnan(value) else float(value) for value in values]
