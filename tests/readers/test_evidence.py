@@ -135,6 +135,12 @@ def read(save):
         ("species,P_1,P_2,P_3,P_4|eel,1,0,1,0|newt,0,1,1,1", {}, (2, 4, 4, 5)),
         ("species,mud_1,mud_2,sand_1,sand_2|eel,90,0,1,0|newt,0,14,1,7", {}, (2, 4, 4, 5)),
         ("site,wren,owl,jay|a,3,0,2|b,3,1,0|c,2,0,0|d,3,2,1", {"visits": 3}, (3, 4, 12, 17)),
+        # Words for a visit that found nothing, and for one that was not made.
+        (f"{RECORDS},count|A,1,eel,1|A,2,No fish seen,0|B,1,NONE,|B,2,cod,0", {}, (1, 2, 4, 1)),
+        (f"{RECORDS}|A,1,vole|A,2,Empty trap|B,1,No capture|B,2,shrew", {}, (2, 2, 4, 2)),
+        (f"{RECORDS},count|A,1,eel,1|A,2,not surveyed,|B,1,newt,2", {}, (2, 2, 2, 2)),
+        (f"{RECORDS},Effectif|A,1,eel,12|A,2,newt,0|B,1,eel,3", {}, (1, 2, 3, 2)),
+        ("site,visit,knot,dunlin|A,1,999,1200|A,2,350,0", {}, (2, 1, 2, 3)),
         # A camera's first and last day are not two visits.
         (
             "site,date,species|A,2022-03-02,fox",
@@ -193,6 +199,15 @@ def test_the_evidence_settles_it(read, text, options, expected):
         (in_valleys("Tal,plot,visit,species", "plot visit"), {}, "site=Tal+plot"),
         (in_valleys("plot,visit,species,Tal", "plot Tal"), {}, "site=Tal+plot"),
         (in_valleys("plot,date,species,Tal", "plot Tal"), {}, "site=Tal+plot"),
+        (in_valleys("plot,visit,species,Tal", "species"), {}, "site=Tal+plot"),
+        (
+            "site,visit,mown,Ringlet,Peacock,Comma|A,1,1,0,1,1|A,2,0,1,0,1|B,1,0,1,1,0|B,2,1,0,0,1",
+            {},
+            "--ignore-columns mown",
+        ),
+        ("point,AMRO,WOTH,OVEN,Playback|a,1,0,1,0|b,0,1,1,1|c,1,1,0,0", {}, "columns Playback"),
+        (f"{RECORDS},Menge|A,1,eel,1|A,2,newt,0|B,1,eel,3", {}, "detected=Menge"),
+        ("site,visit,wren,owl|A,1,1,0|A,2,999,999|B,1,0,1", {}, "code for a missing value"),
         ("species,site,ch|eel,A,11|eel,B,101", {}, "leading zeros"),
         ("Start (s),Scientific name,Confidence|ab,Name,Wert|0,Pica pica,0.9", {}, "not a score"),
         ("species,LK1,LK2,EB1|eel,9,0,1|newt,3,3,0", {}, "site!=EB1"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from unseen.core.errors import InputError
@@ -74,6 +74,7 @@ PLACES = {
 
 @pytest.mark.parametrize("place", PLACES)
 @given(seed=st.integers(0, 1000))
+@example(seed=353)  # Within its group, one site happens to count the others.
 def test_the_column_may_stand_anywhere(place, seed):
     records = records_of(seed)
     groups = PLACES[place](records)
@@ -134,6 +135,19 @@ def test_groups_of_records_get_every_visit():
     assert all(site.startswith(group.name) for group in groups.members for site in group.sites)
     guilds = records.assign(guild=np.where(records["species"] < "P", "shy", "bold"))
     assert not read(guilds, "guild", visits=VISITS).warnings
+
+
+def test_groups_of_records_may_have_had_visits_of_their_own():
+    records = records_of()
+    records["kind"] = np.random.default_rng(1).choice(["day", "night"], len(records))
+    visits = records[["site", "visit"]].drop_duplicates()
+    with pytest.raises(InputError, match=r"--assume column-of-records\n.*: --visits visits.csv"):
+        read(records, "kind", visits=visits)
+    shared = read(records, "kind", visits=visits, assume="column-of-records")
+    assert [group.visits.sum() for group in shared.members] == [27, 27]
+    visits = records[["site", "visit", "kind"]].drop_duplicates()
+    apart = read(records, "kind", visits=visits)
+    assert [group.visits.sum() for group in apart.members] == visits.groupby("kind").size().tolist()
 
 
 def with_sites(change):

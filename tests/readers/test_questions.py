@@ -77,10 +77,27 @@ FILES = {
         for folder in ("north/1", "north/2", "south/1")
     },
     "traps": "site,visit,species,bait|A,1,eel,fish|B,1,eel,none|B,2,newt,fish",
+    "namesakes/deployments.csv": "deploymentID,locationID,locationName,deploymentStart"
+    ",deploymentEnd|a,,Ford,2021-05-01,2021-05-02|b,,Ford,2021-05-02,2021-05-03",
+    "namesakes/observations.csv": "deploymentID,eventStart,scientificName|a,2021-05-01,Lutra lutra",
+    "events": "eventID,locality,scientificName|"
+    + "|".join(f"e{n}{v},S{n},Bufo bufo" for n in range(8) for v in range(1 + n % 2)),
+    "visits.csv": "eventID,locality|"
+    + "|".join(f"e{n}{v},S{n}" for n in range(8) for v in range(2)),
 }
 
 # The code, the arguments, and each reading's options with its totals.
 QUESTIONS = [
+    (
+        "labels-alike",
+        "namesakes",
+        {"--assume labels-same": (1, 1, 3, 1), "--assume labels-differ": (1, 2, 4, 1)},
+    ),
+    (
+        "visits-unknown",
+        "events",
+        {"--assume all-visits-recorded": (1, 8, 12, 12), "--visits visits.csv": (1, 8, 16, 12)},
+    ),
     (
         "row-names",
         "short --visits 2",

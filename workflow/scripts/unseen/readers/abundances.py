@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from unseen.core.counts import Counts
@@ -17,7 +16,7 @@ from unseen.core.errors import InputError
 from unseen.core.questions import stop_at_questions
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
-from unseen.readers.columns.cells import numbered
+from unseen.readers.columns.vectors import numbered
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.r_files import holds_survey, is_r_file, read_r
@@ -29,6 +28,7 @@ from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part
 from unseen.readers.log import ReadLog
 from unseen.readers.read import (
+    as_numbers,
     check_chosen_columns,
     first_rows,
     read_with_log,
@@ -82,8 +82,10 @@ def read_counts_with_log(
         return listing
     survey, log = read_with_log(table, options, "individuals" if classic.abundance else "presences")
     if classic.units not in (None, len(survey.sites)):
-        problem = f"This has {len(survey.sites):,} units, not {classic.units:,}. Drop --units."
-        raise InputError(problem, survey.source)
+        raise InputError(
+            f"This has {len(survey.sites):,} units, not {classic.units:,}. Drop --units.",
+            survey.source,
+        )
     counts = Counts.from_survey(survey, classic.abundance)
     totals = counts.survey_totals
     if log.found_in.get("visits") == ONE_A_SITE:
@@ -102,7 +104,7 @@ def read_list(
 ) -> tuple[Counts, ReadLog] | None:
     """Counts with no sites, if the table is a list or frequency counts."""
     flat = _as_one_table(table, options)
-    if flat is None or (options.visits is not None and not (classic.abundance or classic.units)):
+    if flat is None or (options.visits and not (classic.abundance or classic.units)):
         return None
     top = first_rows(Part(flat), options)
     layout = format_of(top)
@@ -114,7 +116,7 @@ def read_list(
     log = ReadLog(options, "individuals" if classic.abundance else "presences")
     grid = log.read(on_end(read_grid(flat, options).without_ignored()))
     rule_out_species(log)
-    if (counts := read_short_form(grid, classic, log)) is None:
+    if not (counts := read_short_form(grid, classic, log)):
         return None
     check_chosen_columns(grid, None, layout, log)
     check_all_applied(grid.source, log)
@@ -137,10 +139,7 @@ def _as_one_table(table: Any, options: ReadOptions) -> Any:
     if isinstance(table, pd.DataFrame):
         return table
     if not isinstance(table, Mapping | pd.Series):
-        try:
-            array = np.asarray(table, dtype=float)
-        except (TypeError, ValueError):
-            return None
+        array = as_numbers(table)
         if array.ndim != 1 or not array.size:
             return None
         table = pd.Series(array, numbered(len(array), "species "))

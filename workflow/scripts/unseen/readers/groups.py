@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -27,11 +27,12 @@ from unseen.options.read import IN_GROUP, Condition, ReadOptions
 from unseen.readers.anything import read_anything_with_log
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import number_or_nan
+from unseen.readers.columns.vectors import array_of, subset, unique
 from unseen.readers.design.where import NothingLeft, group_key
 from unseen.readers.files.workbooks import as_text
 from unseen.readers.log import ReadLog
 from unseen.readers.names.questions import ask_of_names
-from unseen.readers.names.spellings import species_key
+from unseen.readers.names.spellings import merge_spellings, species_key
 
 _NO_SUCH_GROUP = "\uffff"
 
@@ -60,11 +61,13 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
     abundance &= not options.assumes("incidence")
     if isinstance(table, Survey):
         if abundance:
-            problem = "A survey that has been read keeps no individuals by group. Give its file."
-            raise InputError(problem, table.source)
+            raise InputError(
+                "A survey that has been read keeps no individuals by group. Give its file.",
+                table.source,
+            )
         return _divided(table, by)
     classic = ClassicOptions(abundance=abundance)
-    if options.sites is not None and not abundance:
+    if options.sites and not abundance:
         whole = None
         # If the column tells sites or visits apart, the files may be readable only group by group.
         with suppress(InputError):
@@ -87,7 +90,8 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
     except NothingLeft as error:
         if error.condition.sign != IN_GROUP:
             raise
-        names, source = _distinct(error.held), error.source
+        names = _distinct(error.held)
+        source = error.source
     if not options.where:
         _check_number(names, by, source)
     parts = {}
@@ -103,12 +107,10 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
     if blank := parts.pop("", None):
         sites = []
         if isinstance(blank, Survey):
-            sites = list(compress(blank.sites, blank.counts.sum(axis=0)))
+            sites = subset(blank.sites, blank.counts.sum(axis=0))
         raise _no_group(sites, by, blank.source)
     _check_number(list(parts), by, source)
-    stop_at_questions(
-        dict.fromkeys(warning for part in parts.values() for warning in part.warnings)
-    )
+    stop_at_questions(unique(warning for part in parts.values() for warning in part.warnings))
     # A slip may stand in one group, and the right name in another.
     groups = _joined(parts, by, abundance, len(reduce(np.intersect1d, left_out)))
     log = ReadLog(options)
@@ -118,47 +120,57 @@ def read_groups(table: Any, by: str, options: ReadOptions, abundance: bool = Fal
 
 
 def _column(table: pd.DataFrame | None, by: str) -> pd.Series | None:
-    columns = () if table is None else table.items()
-    return next(
-        (column for name, column in columns if heading_key(str(name)) == heading_key(by)), None
-    )
+    for name, column in pd.DataFrame(table).items():
+        if heading_key(str(name)) == heading_key(by):
+            return column
+    return None
 
 
 def _distinct(texts: Iterable[str]) -> list[str]:
     """One spelling of each group, in the order of their names or, if all are numbers, values."""
     spellings = {group_key(text): text for text in sorted(texts, reverse=True)}
-    names = sorted(text for key, text in spellings.items() if key)
+    names = sorted(filter(group_key, spellings.values()))
     return (
-        names if np.isnan([*map(number_or_nan, names)]).any() else sorted(names, key=number_or_nan)
+        names
+        if np.isnan(array_of(number_or_nan, names)).any()
+        else sorted(names, key=number_or_nan)
     )
 
 
 def _divided(survey: Survey, by: str) -> Groups:
-    visit_log, source = survey.visit_log, survey.source_of("sites")
+    visit_log = survey.visit_log
+    source = survey.source_of("sites")
     site: Integers
-    if (column := _column(survey.site_table, by)) is not None:
-        values, site = column.loc[list(survey.sites)], np.arange(len(survey.sites))
-        visit_log, visits = None, survey.visits
-    elif visit_log and (column := _column(visit_log.covariates, by)) is not None:
+    of_sites = pd.DataFrame(survey.site_table)
+    of_visits = pd.DataFrame(visit_log and visit_log.covariates)
+    if (column := _column(of_sites, by)) is not None:
+        values = column.loc[list(survey.sites)]
+        site = np.arange(len(survey.sites))
+        visit_log = None
+        visits = survey.visits
+    elif visit_log and (column := _column(of_visits, by)) is not None:
         values, site, source = column, visit_log.site, survey.source_of("visits")
         visits = np.ones(len(site), int)
     else:
-        tables = (survey.site_table, visit_log.covariates if visit_log else None)
-        known = [str(name) for table in tables if table is not None for name in table]
+        known: list[Any] = [*of_sites, *of_visits]
         choice = f"one of {listed(known, 60)}, or " * bool(known)
-        problem = f"There is no column '{by}'. Give by {choice}the file in place of the survey."
-        raise InputError(problem, survey.source)
+        raise InputError(
+            f"There is no column '{by}'. Give by {choice}the file in place of the survey.",
+            survey.source,
+        )
     texts = list(map(as_text, values))
-    keys = np.array(list(map(group_key, texts)))
+    keys = array_of(group_key, texts)
     if (keys == "").any():
         raise _no_group([survey.sites[at] for at in np.unique(site[keys == ""])], by, source)
-    names, members = _distinct(texts), []
+    names = _distinct(texts)
+    members = []
     listed_only = [text for text in _distinct(map(as_text, column)) if group_key(text) not in keys]
     if len(names) == 1 and listed_only:
         raise InputError(NOTHING_DETECTED, survey.source, f"{by} '{listed_only[0]}'")
     _check_number(names, by, source)
     for name in names:
-        chosen, counts = keys == group_key(name), survey.counts
+        chosen = keys == group_key(name)
+        counts = survey.counts
         made = np.bincount(site[chosen], visits[chosen], len(survey.sites)).astype(int)
         if visit_log:
             species, visit = visit_log.detections[chosen[visit_log.detections[:, 1]]].T
@@ -169,34 +181,35 @@ def _divided(survey: Survey, by: str) -> Groups:
     warnings = tuple(
         warning for warning in survey.warnings if not visit_log or warning.code != "several-seasons"
     )
-    about = survey.source, survey.simulated, survey.notes, warnings
-    return Groups(by, survey.species, tuple(members), *about)
+    return Groups(
+        by, survey.species, tuple(members), survey.source, survey.simulated, survey.notes, warnings
+    )
 
 
 def _joined(
     parts: Mapping[str, Survey | Counts], by: str, abundance: bool, left_out: int
 ) -> Groups:
     """Groups that were read apart, over all their species. `left_out` records are in none."""
-    each = {name: _records(part, name, abundance) for name, part in parts.items()}
-    spellings: dict[str, str] = {}
-    for species, _ in each.values():
-        for name in species:
-            spellings.setdefault(species_key(name), name)
-    row, members = {key: at for at, key in enumerate(spellings)}, []
-    for species, group in each.values():
-        counts = np.zeros((len(row), group.counts.shape[1]), np.int64 if abundance else np.int32)
-        counts[[row[species_key(name)] for name in species]] = group.counts
+    each = [_records(part, name, abundance) for name, part in parts.items()]
+    spellings = chain(*(names for names, _ in each))
+    rows, species = merge_spellings(spellings, species_key, "species", ReadLog(ReadOptions()))
+    members = []
+    for names, group in each:
+        counts = np.zeros(
+            (len(species), group.counts.shape[1]), np.int64 if abundance else np.int32
+        )
+        own_rows, rows = np.split(rows, [len(names)])
+        counts[own_rows] = group.counts
         members.append(group._replace(counts=counts))
 
-    def said(kind: str) -> list[tuple[str, Any]]:
+    def said(kind: str) -> Iterable[tuple[str, Any]]:
         """What every group says once, and the rest with its group's name."""
         lists = [getattr(part, kind) for part in parts.values()]
-        each = (
+        return unique(
             ("" if all(text in other for other in lists) else f"In '{name}': ", text)
-            for name, texts in zip(parts, lists, strict=True)
-            for text in texts
+            for name in parts
+            for text in getattr(parts[name], kind)
         )
-        return list(dict.fromkeys(each))
 
     first = next(iter(parts.values()))
     # The other groups' rows were not left out, though each reading says so.
@@ -206,8 +219,15 @@ def _joined(
         start + text for start, text in said("notes") if "--where" not in text and text not in lines
     ]
     warnings = [CodedWarning(text.code, start + text) for start, text in said("warnings")]
-    about = first.source, first.simulated, tuple(notes), tuple(warnings)
-    return Groups(by, tuple(spellings.values()), tuple(members), *about)
+    return Groups(
+        by,
+        tuple(species),
+        tuple(members),
+        first.source,
+        first.simulated,
+        tuple(notes),
+        tuple(warnings),
+    )
 
 
 def _records(part: Survey | Counts, name: str, abundance: bool) -> tuple[Sequence[str], Group]:
@@ -220,8 +240,7 @@ def _records(part: Survey | Counts, name: str, abundance: bool) -> tuple[Sequenc
             else "These counts name no species. Give the species of each count."
         )
         raise _in_group(InputError(problem, part.source), name)
-    individuals: Integers = part.each[:, None]
-    return part.names[0], Group(name, individuals)
+    return part.names[0], Group(name, part.each.reshape(-1, 1))
 
 
 def _in_group(error: InputError, name: str) -> InputError:
@@ -232,15 +251,19 @@ def _in_group(error: InputError, name: str) -> InputError:
 
 def _no_group(sites: list[str], by: str, source: object) -> InputError:
     which = f"at {counted(len(sites), 'site')}: {listed(sites)}" if sites else "in some rows"
-    remedy = "Fill it in, or leave those out with --where"
-    return InputError(f"The '{by}' is missing {which}. {remedy} '{by}!=NA'.", source)
+    return InputError(
+        f"The '{by}' is missing {which}. Fill it in, or leave those out with --where '{by}!=NA'.",
+        source,
+    )
 
 
 def _check_number(names: list[str], by: str, source: object) -> None:
     if len(names) < 2:
         held = f"only one group, {listed(names)}" if names else "no group"
-        remedy = "Give --by a column with two or more, or use `unseen estimate`."
-        raise InputError(f"'{by}' holds {held}. {remedy}", source)
+        raise InputError(
+            f"'{by}' holds {held}. Give --by a column with two or more, or use `unseen estimate`.",
+            source,
+        )
     if len(names) > MOST_GROUPS:
         raise InputError(
             f"'{by}' holds {len(names):,} groups ({listed(names, 3)}), and at most {MOST_GROUPS} "

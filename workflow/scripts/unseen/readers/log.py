@@ -16,10 +16,11 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.questions import Question
 from unseen.core.words import counted, listed
 from unseen.options.read import ASSUMPTIONS, Condition, InMemory, ReadOptions
-from unseen.readers.columns.cells import ROWS_A_FILE, Grid, count_distinct
+from unseen.readers.columns.cells import ROWS_A_FILE, Grid
 from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
 from unseen.readers.columns.locations import SiteNumbers
+from unseen.readers.columns.vectors import count_distinct, unique
 from unseen.readers.files.grid import read_grid
 
 _MOST_RANGES = 12
@@ -66,24 +67,26 @@ class ReadLog:
     # The numbers of each file's rows that were left out; and after `summary`, those of the records.
     _rows_left_out: dict[str, list[Integers]] = field(default_factory=lambda: defaultdict(list))
     records_left_out: Integers = field(default_factory=lambda: np.empty(0, int))
-    _checksums: list[str] = field(default_factory=list)
+    checksums: list[str] = field(default_factory=list)
     _left_out: list[dict[str, Any]] = field(default_factory=list)
 
     def read(self, table: Any, join: bool = True, **how: Any) -> Grid:
         """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
-        table = table.value if isinstance(table, InMemory) else table
-        grid = read_grid(table, self.options, **how)
+        grid = read_grid(unwrapped(table), self.options, **how)
         grid = with_parts_joined(grid) if join else with_chosen_joined(grid)
         grid = self.site_numbers.in_table(grid)
         self.headings += grid.header
         self.notes += grid.notes
         if grid.header_may_be_short:
-            doubt = f"The rows of {grid.name} have one more cell than its header, and it is blank."
-            self.ask("row-names", doubt, assuming("header-short", "header-whole"))
+            self.ask(
+                "row-names",
+                f"The rows of {grid.name} have one more cell than its header, and it is blank.",
+                assuming("header-short", "header-whole"),
+            )
         self.simulated |= grid.simulated
-        self._checksums.append(grid.checksum)
+        self.checksums.append(grid.checksum)
         grid = self.without(grid, grid.where(0, is_plain_total), "of totals")
-        if not len(grid):
+        if not grid:
             raise grid.error("This table has a header but no rows. Check that it is complete.")
         return grid
 
@@ -95,7 +98,11 @@ class ReadLog:
         self.warnings.append(CodedWarning(code, text))
 
     def note(self, text: str) -> None:
-        self.notes += [text]
+        self.notes.append(text)
+
+    @property
+    def needs_individuals(self) -> bool:
+        return self.needs == "individuals"
 
     @property
     def unapplied(self) -> list[Condition]:
@@ -140,7 +147,7 @@ class ReadLog:
 
     def summary(self, grid: Grid, layout: str, name: str) -> dict[str, Any]:
         """The fields of a survey or counts that say how `grid`, of the input `name`, was read."""
-        roles = (role for role in ("sites", "visits", "species") if role in self.found_in)
+        roles = filter(self.found_in.get, ("sites", "visits", "species"))
         found = ", ".join(f"{role} from {self.found_in[role]}" for role in roles)
         self.records_left_out = np.concatenate([grid.rows[:0], *self._rows_left_out[grid.source]])
         left_out = counted(len(self.records_left_out), "record")
@@ -151,17 +158,14 @@ class ReadLog:
             "simulated": self.options.simulated
             or self.simulated
             or name.lower().startswith("example"),
-            "notes": tuple(dict.fromkeys([line, *self.notes])),
-            "warnings": tuple(dict.fromkeys(self.warnings)),
+            "notes": (line, *unique(self.notes)),
+            "warnings": tuple(unique(self.warnings)),
         }
 
     def left_out(self) -> pd.DataFrame:
         """One row for each row of a file that was left out."""
         parts = self._left_out or [{"file": [], "row": [], "reason": []}]
         return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
-
-    def checksum(self) -> str:
-        return joint_checksum(self._checksums)
 
 
 def assuming(*names: str) -> dict[str, list[str]]:
@@ -191,3 +195,8 @@ def joint_checksum(checksums: Sequence[str]) -> str:
     if len(checksums) == 1:
         return checksums[0]
     return hashlib.sha256("".join(checksums).encode()).hexdigest()
+
+
+def unwrapped(option: Any) -> Any:
+    """The path or the table that an option holds."""
+    return option.value if isinstance(option, InMemory) else option

@@ -17,6 +17,7 @@ from unseen.readers import limits
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.joined import with_parts_joined
+from unseen.readers.columns.vectors import unique
 from unseen.readers.design.nights import are_nocturnal
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
@@ -29,7 +30,7 @@ from unseen.readers.formats.parts import Part
 from unseen.readers.formats.r_surveys import array_parts, labelled, r_parts
 from unseen.readers.formats.visit_tables import in_usual_shape, read_visits_table
 from unseen.readers.formats.wide import visit_columns
-from unseen.readers.log import Need, ReadLog
+from unseen.readers.log import Need, ReadLog, joint_checksum
 from unseen.readers.names.questions import ask_of_names
 from unseen.readers.tables.side_tables import (
     as_visits_table,
@@ -91,7 +92,7 @@ def read_with_log(
     except InputError as error:
         # The fault may come of a wrong reading.
         questions = [warning for warning in log.warnings if isinstance(warning, Question)]
-        error.problem = "\n".join([error.problem, *dict.fromkeys(questions)])
+        error.problem = "\n".join([error.problem, *unique(questions)])
         error.args = error.problem, *error.args[1:]
         raise
 
@@ -105,7 +106,7 @@ def _read(table: Any, log: ReadLog) -> Survey:
     options = log.options
     records, visits, sites = _parts_of(table, log)
     grid, layout = _read_records(records, log)
-    if visits is None or options.visits is not None:
+    if options.visits or not visits:
         effort = read_visits_table(log)
     else:
         effort = log.read(visits.read(options))
@@ -114,8 +115,8 @@ def _read(table: Any, log: ReadLog) -> Survey:
     if effort and not any(layout.lists_visits(effort) for layout in FORMATS.values()):
         effort = in_usual_shape(effort, log)
     check_chosen_columns(grid, effort, layout, log)
-    given = sites if options.sites is None else options.sites
-    site_grid = None if given is None else read_sites(given, log)
+    given = options.sites or sites
+    site_grid = read_sites(given, log) if given else None
     listed_sites = site_grid or files_as_sites(grid)
     if options.assumes("sites-surveyed"):
         effort = as_visits_table(listed_sites, log)
@@ -132,9 +133,9 @@ def _read(table: Any, log: ReadLog) -> Survey:
     return replace(
         survey,
         site_table=sites_table,
-        species_list=None if options.species_list is None else read_species_list(survey, log),
+        species_list=read_species_list(survey, log) if options.species_list else None,
         side_sources={key: side.name for key, side in sides.items() if side},
-        checksum=log.checksum(),
+        checksum=joint_checksum(log.checksums),
         **log.summary(grid, layout.name, source_name(table)),
     )
 
@@ -174,16 +175,16 @@ def _read_records(part: Part, log: ReadLog) -> tuple[Grid, Format]:
     top = first_rows(part, options)
     log.headings += top.header
     layout = FORMATS[part.layout] if part.layout and not options.layout else format_of(top)
-    is_plain = layout.by_headings
-    if is_plain and top.files:
+    is_stack = layout.by_headings and top.files
+    if is_stack:
         layout = format_of(top := with_file_as_role(top, ReadLog(options)))
     days_only = layout.days_only and not are_nocturnal(top)
     keys = layout.columns(top)
     grid = part.read(
         options, wanted=keys and with_named(keys, top), days_only=days_only
     ).without_ignored()
-    grid = log.read(with_file_as_role(grid, log) if is_plain else grid)
-    if is_plain:
+    grid = log.read(with_file_as_role(grid, log) if is_stack else grid)
+    if is_stack:
         check_stack(grid, log)
     # The first rows may not show that a site comes again.
     return grid, layout if layout.has_records else format_of(grid)
@@ -194,21 +195,16 @@ def check_chosen_columns(grid: Grid, effort: Grid | None, layout: Format, log: R
     for role, heading in (log.options.columns or {}).items():
         if heading_key(heading) in keys or (role == "visit" and visit_columns(grid)):
             continue
-        missing = next(
-            (part for part in heading.split("+") if heading_key(part) not in keys), heading
-        )
+        missing = [part for part in heading.split("+") if heading_key(part) not in keys]
         raise grid.error(
-            f"There is no column '{missing.strip()}' for the {role}. Give --columns one of the "
-            f"table's headings, such as {listed(list(dict.fromkeys(log.headings)), 30)}."
+            f"There is no column {listed(missing or [heading])} for the {role}. Give --columns one "
+            f"of the table's headings, such as {listed(unique(log.headings), 30)}."
         )
 
 
 def _array_frame(table: Any) -> tuple[pd.DataFrame, str]:
     """An array as a table with numbered names, and that table's layout."""
-    try:
-        array: np.ndarray = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
-    except (TypeError, ValueError):
-        array = np.empty(0)
+    array = as_numbers(table)
     if array.ndim not in (2, 3) or not array.size:
         raise InputError(
             "Give a path, a DataFrame, or an array of numbers: species × sites, or species × "
@@ -221,3 +217,11 @@ def _array_frame(table: Any) -> tuple[pd.DataFrame, str]:
         return pd.DataFrame(array, list(map(str, rows)), columns), "species-by-site"
     index = pd.MultiIndex.from_product([rows, columns], names=["species", "site"])
     return pd.DataFrame(array.reshape(len(index), -1), index, range(1, array.shape[2] + 1)), "wide"
+
+
+def as_numbers(table: Any) -> np.ndarray:
+    """An array with NaN where it is masked. It is empty for anything but numbers."""
+    try:
+        return np.ma.asarray(table, float).filled(np.nan)
+    except (TypeError, ValueError):
+        return np.empty(0)

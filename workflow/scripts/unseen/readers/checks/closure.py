@@ -1,16 +1,18 @@
 """Whether the visits fall within one season."""
 
+import shlex
+
 import numpy as np
 
 from unseen.core.arrays import Floats
 from unseen.core.words import listed
-from unseen.readers.columns.cells import typed
 from unseen.readers.columns.dates import day_label
 from unseen.readers.design.effort import Effort
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import label_key
 
-_DAYS_IN_A_SEASON, _DAYS_BETWEEN_SEASONS = 366, 120
+_DAYS_IN_A_SEASON = 366
+_DAYS_BETWEEN_SEASONS = 120
 
 
 def doubt_closure(effort: Effort, log: ReadLog) -> None:
@@ -29,7 +31,7 @@ def doubt_closure(effort: Effort, log: ReadLog) -> None:
     log.warn(
         "several-seasons",
         f"{found}. Most models take each site's species to be the same on every visit, so "
-        f"consider one season, as in {typed('--where', condition)}, or model dynamic.",
+        f"consider one season, as in --where {shlex.quote(condition)}, or model dynamic.",
     )
 
 

@@ -11,7 +11,8 @@ from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.log import LISTING_VISITS, ReadLog, assuming, excluding
 
 # In simulated surveys, losing a fifth of the visits as empty moved richness by about 1%.
-_FEWEST_SPARSE_VISITS, _NEGLIGIBLE_SHARE = 10, 0.2
+_FEWEST_SPARSE_VISITS = 10
+_NEGLIGIBLE_SHARE = 0.2
 # 'Control' alone is a treatment in the field.
 _NO_SITE = re.compile(
     r"(?i:(?<![a-z])(mock|blank|ntc|h2o|neg|(pos|positiv.?|neg|pcr|ext|extraction|water)"

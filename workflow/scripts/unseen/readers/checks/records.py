@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.core.arrays import Floats, Integers
-from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, group_of, is_missing
+from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import HEADINGS, heading_key, place_rank
 from unseen.readers.columns.numbers import number_or_nan
 from unseen.readers.columns.patterns import (
@@ -31,6 +31,7 @@ from unseen.readers.columns.separating import (
     tells_apart,
     ways_to_separate,
 )
+from unseen.readers.columns.vectors import count_distinct, distinct_rows, group_of, unique
 from unseen.readers.design.records import Records
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, ignoring
@@ -45,7 +46,7 @@ def worth_testing(top: Grid) -> list[int]:
     spare = spare_columns(top)
     sure = [at for at in spare if are_scores(top, at) or are_years(top.values(at))]
     few = [at for at in spare if top[at].any() and len(top.values(at)) <= max(len(top) / 2, 50)]
-    return list(dict.fromkeys(sure + few))[:MOST_SPARE_COLUMNS]
+    return unique(sure + few)[:MOST_SPARE_COLUMNS]
 
 
 def check_records(records: Records, by_headings: bool, log: ReadLog) -> None:
@@ -70,11 +71,15 @@ def check_records(records: Records, by_headings: bool, log: ReadLog) -> None:
 def _nested_sites(records: Records, spare: Sequence[int], log: ReadLog) -> bool:
     """Whether the sites' names come again in each of some larger places."""
     grid = records.grid
-    rank = place_rank(heading_key(grid.heading("site"))) if grid.has("site") else 0
+    rank = place_rank(heading_key(grid.heading(grid.role("site"))))
     for column in spare:
         if 0 < place_rank(grid.keys[column]) < rank and not is_fixed_by(grid[column], records.site):
-            ways = {"To name the sites by it too": grid.choice("site", column, "site")}
-            _ask_of_merged(grid, column, ways, log)
+            _ask_of_merged(
+                grid,
+                column,
+                {"To name the sites by it too": grid.choice("site", column, "site")},
+                log,
+            )
             return True
     return False
 
@@ -157,7 +162,8 @@ def _site_for_every_record(records: Records, spare: Sequence[int], log: ReadLog)
 
 
 def _ask_of_scores(records: Records, column: int, log: ReadLog) -> None:
-    grid, visit = records.grid, records.visit
+    grid = records.grid
+    visit = records.visit
     if (
         column in tested_columns(grid)
         or _AMOUNT.search(grid.keys[column])

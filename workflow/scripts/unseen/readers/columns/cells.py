@@ -1,6 +1,7 @@
 """A table of text, whatever file it came from."""
 
 import re
+import shlex
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,6 +20,7 @@ from unseen.core.words import listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.columns.headings import ROLES, heading_key, parts_of_chosen, role_columns
+from unseen.readers.columns.vectors import array_of, distinct_rows, repeated
 
 Texts = NDArray[np.object_]
 # Some rows of a table, column by column.
@@ -41,42 +43,7 @@ def is_missing(text: str) -> bool:
 
 
 def is_spreadsheet_error(text: str) -> bool:
-    return text.startswith("#") and (text.endswith(("!", "?")) or text == "#N/A")
-
-
-def group_of(*columns: Any) -> Integers:
-    """Number the distinct rows of some columns, from 0 and as they appear."""
-    numbers: Any = np.int64(0)
-    for codes in columns:
-        if codes.dtype.kind != "i":
-            codes = pd.factorize(codes)[0]
-        numbers = pd.factorize(numbers * (codes.max(initial=0) + 2) + codes)[0]
-    return numbers
-
-
-def distinct_rows(*columns: Any) -> tuple[Integers, Integers]:
-    """Each row's number as `group_of` gives it, and the first row that has each number."""
-    numbers = group_of(*columns)
-    return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
-
-
-def count_distinct(*columns: Any) -> int:
-    return len(distinct_rows(*columns)[1])
-
-
-def repeated(keys: Sequence[object] | np.ndarray) -> Booleans:
-    """Which keys have come before."""
-    return pd.Index(keys).duplicated()
-
-
-def numbered(count: int, stem: str = "") -> list[str]:
-    """Names from 1, for rows or columns that have none."""
-    return [f"{stem}{at + 1}" for at in range(count)]
-
-
-def typed(option: str, value: str) -> str:
-    """An option with its value, quoted if a shell needs that."""
-    return f"{option} {value}" if re.fullmatch(r"[\w=+,.-]+", value) else f'{option} "{value}"'
+    return bool(re.fullmatch("#.*[!?]|#N/A", text))
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +99,8 @@ class Grid:
         return self.need(column) if column in ROLES else self.find(column)
 
     def heading(self, column: Column) -> str:
-        return self.header[self.position(column)]
+        at = self.position(column)
+        return "" if at is None else self.header[at]
 
     @property
     def width(self) -> int:
@@ -145,7 +113,7 @@ class Grid:
 
     @cached_property
     def keys(self) -> list[str]:
-        return [heading_key(heading) for heading in self.header]
+        return list(map(heading_key, self.header))
 
     def text(self, column: Column) -> Texts:
         return self.texts[self[column]]
@@ -154,7 +122,7 @@ class Grid:
         return [self.header[column] for column in columns]
 
     def other_columns(self, *used: int | None) -> list[int]:
-        return sorted(set(range(len(self.header))) - set(used))
+        return sorted(set(range(self.width)) - set(used))
 
     def cell(self, row: Any, column: Column) -> str:
         return self.texts[self[column][row]]
@@ -176,7 +144,7 @@ class Grid:
     def mapped(self, column: Column, function: Callable[[str], Any], kind: Any = None) -> Any:
         """An array of a function's value for each cell. It is called once for each text."""
         positions, texts = self.distinct(column)
-        return np.array([*map(function, texts)], kind)[positions]
+        return array_of(function, texts, kind)[positions]
 
     def combinations(self, *columns: Column) -> tuple[Integers, Integers]:
         """As `distinct_rows`, for some of the columns."""
@@ -185,6 +153,10 @@ class Grid:
     def holds(self, column: Column, test: Callable[[str], Any]) -> bool:
         """Whether any of a column's texts passes a test."""
         return any(map(test, self.values(column)))
+
+    def holds_only(self, column: Column, test: Callable[[str], Any]) -> bool:
+        """Whether all of a column's texts pass a test."""
+        return all(map(test, self.values(column)))
 
     def filled(self, column: Column) -> Booleans:
         return self.where(column, lambda text: not is_missing(text))
@@ -235,9 +207,9 @@ class Grid:
         tested = (heading_key(condition.column) for condition in self.options.conditions)
         return parts_of_chosen(self.options.columns).union(tested)
 
-    def codes_of(self, *roles: str) -> list[Integers]:
+    def columns_of(self, *roles: str) -> list[int]:
         """The columns of those roles that the table has."""
-        return [self[role] for role in filter(self.has, roles)]
+        return list(map(self.need, filter(self.has, roles)))
 
     def role(self, role: str, *keys: str) -> int | None:
         """The column for a role: the user's choice, one of `keys`, or a recognised heading."""
@@ -405,7 +377,7 @@ class Grid:
 
     def advice(self, role: str, *columns: Column) -> str:
         """The same, as they would be typed."""
-        return typed(*self.choice(role, *columns))
+        return shlex.join(self.choice(role, *columns))
 
     def take(self, rows: Booleans | Integers) -> "Grid":
         if rows.dtype == bool and rows.all():

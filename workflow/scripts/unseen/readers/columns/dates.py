@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import filterfalse
@@ -13,6 +14,7 @@ import pandas as pd
 from unseen.core.arrays import Floats
 from unseen.readers.columns.cells import Column, Grid, Texts, is_missing
 from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.vectors import array_of
 
 MONTH_NAMES = (
     "january janvier januar januari enero janeiro gennaio i",
@@ -34,7 +36,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
-_ORDERS = ("dmy", "mdy", "ymd")
+_ORDERS = {"dmy": "%d %m %y", "mdy": "%m %d %y", "ymd": "%y %m %d"}
 _SPREADSHEET_DAY_ZERO = dt.date(1899, 12, 30).toordinal()
 _LARGEST_DAY_NUMBER = 1000
 
@@ -61,7 +63,7 @@ def read_dates(grid: Grid, column: Column, like: Grid | None = None) -> Moments:
     If no value shows the order, a table `like` this one that has the same dates may.
     """
     positions, texts = grid.distinct(column)
-    dates, *clock = np.array(list(map(_split_time, texts)), object).reshape(-1, 3).T
+    dates, *clock = array_of(_split_time, texts, object).reshape(-1, 3).T
     readings = {date: _readings(date) for date in filterfalse(is_missing, pd.unique(dates))}
 
     def refuse(date: str, problem: str) -> None:
@@ -78,8 +80,9 @@ def read_dates(grid: Grid, column: Column, like: Grid | None = None) -> Moments:
                 "say. Write every date in one way.",
             )
         orders = fitting
-    doubt = any(len({days[order] for order in orders}) > 1 for days in readings.values())
-    if doubt and like is not None and not readings.keys().isdisjoint(like.texts):
+
+    doubt = any(len(set(map(days.get, orders))) > 1 for days in readings.values())
+    if doubt and like and not readings.keys().isdisjoint(like.texts):
         theirs = [days for text in like.texts if (days := _readings(_split_time(text)[0]))]
         orders = [order for order in orders if all(order in days for days in theirs)] or orders
     for date, days in readings.items():
@@ -121,7 +124,7 @@ def day_of_year(days: Floats) -> Floats:
 
 
 def day_labels(days: Floats) -> Texts:
-    return np.array([*map(day_label, days)], object)
+    return array_of(day_label, days, object)
 
 
 def calendar(days: Floats) -> dict[str, Any]:
@@ -186,14 +189,13 @@ def _readings(date: str) -> dict[str, int]:
     parts = re.findall(r"[0-9]+|[^\W\d_]+", date)
     if len(parts) != 3:
         return {}
-    if named := [at for at, part in enumerate(parts) if not part.isdecimal()]:
-        if len(named) > 1 or not (month := month_of(parts[named[0]])):
-            return {}
-        parts[named[0]] = str(month)
+    named = [at for at, part in enumerate(parts) if not part.isdecimal()]
+    for at in named:
+        parts[at] = str(month_of(parts[at]))
     if len(parts[0]) == 4 or named:
-        order = "ymd" if len(parts[0]) == 4 else "mdy" if named == [0] else "dmy"
-        day = _day(parts, order) if not named or order[named[0]] == "m" else None
-        return dict.fromkeys(_ORDERS, day) if day else {}
+        order = "mdy" if named == [0] else "ymd" if len(parts[0]) == 4 else "dmy"
+        day = _day(parts, order)
+        return dict.fromkeys(_ORDERS, day) if day and named in ([], [order.index("m")]) else {}
     days = {order: day for order in _ORDERS if (day := _day(parts, order))}
     # With slashes or dots, a two-digit year comes first only if nothing else fits.
     if len(days) > 1 and "-" not in date:
@@ -202,12 +204,8 @@ def _readings(date: str) -> dict[str, int]:
 
 
 def _day(parts: list[str], order: str) -> int | None:
-    year, month, day = (parts[order.index(letter)] for letter in "ymd")
-    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
-        return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    try:
-        date = dt.date(int(year) + century, int(month), int(day))
-    except ValueError:
-        return None
-    return date.toordinal() if date.year >= 1500 else None
+    for form in (_ORDERS[order].replace("y", "Y"), _ORDERS[order]):
+        with suppress(ValueError):
+            if (date := dt.datetime.strptime(" ".join(parts), form)).year >= 1500:
+                return date.toordinal()
+    return None

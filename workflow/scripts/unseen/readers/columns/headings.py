@@ -42,7 +42,7 @@ _ROLES = {
     "count": (
         "count",
         "individualcount individuals abundance counts",
-        "number n quantity howmany anzahl",
+        "number n quantity howmany anzahl aantal antal cantidad effectif",
     ),
     "detected": (
         "detected detection detections present presence occurrencestatus observed seen",
@@ -146,7 +146,7 @@ def is_total(label: str) -> bool:
 
 def is_plain_total(label: str) -> bool:
     """Whether a label can be nothing but a total, wherever it stands."""
-    return len(label) < 14 and label.casefold().rstrip(":") in _PLAIN_TOTALS
+    return label.casefold().rstrip(":") in _PLAIN_TOTALS
 
 
 def parts_of_chosen(chosen: Mapping[str, str] | None, *roles: str) -> set[str]:

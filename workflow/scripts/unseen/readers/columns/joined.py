@@ -15,7 +15,8 @@ from unseen.readers.columns.headings import heading_key, role_columns
 _EPITHETS = ("specificepithet", "epithet", "speciesepithet")
 PARTS = ("genus", *_EPITHETS, "year", "month", "day")
 _HISTORIES = ("ch", "history", "detectionhistory", "capturehistory", "encounterhistory")
-_HISTORY, _LONGEST_HISTORY = re.compile(r"[01.-]{2,}"), 1000
+_HISTORY = re.compile(r"[01.-]{2,}")
+_LONGEST_HISTORY = 1000
 _ROLES_OF_VISITS = ("visit", "date", "visits", "start")
 
 
@@ -42,8 +43,11 @@ def _with_histories_split(grid: Grid) -> Grid:
     ):
         return grid
     lengths = grid.mapped(column, len)
-    problem = "'{cell}' is shorter than other histories. Save them as text, with leading zeros."
-    grid.refuse(lengths < lengths.max(), problem, column)
+    grid.refuse(
+        lengths < lengths.max(),
+        "'{cell}' is shorter than other histories. Save them as text, with leading zeros.",
+        column,
+    )
     limits.check_size(lengths.max(), _LONGEST_HISTORY, "visits in a history", grid.source)
     for at in range(lengths.max()):
         grid = grid.with_derived(f"y{at + 1}", itemgetter(at), column)

@@ -6,9 +6,10 @@ from itertools import filterfalse
 
 import pandas as pd
 
-from unseen.readers.columns.cells import Column, Grid, is_missing, repeated
+from unseen.readers.columns.cells import Column, Grid, is_missing
 from unseen.readers.columns.headings import role_columns
 from unseen.readers.columns.numbers import number_or_nan
+from unseen.readers.columns.vectors import repeated
 
 # A latitude and a longitude, in decimal degrees or with a degree sign and a hemisphere.
 COORDINATES = re.compile(

@@ -12,6 +12,7 @@ from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning
 from unseen.readers.columns.cells import Column, Grid, is_missing
 from unseen.readers.columns.headings import words
+from unseen.readers.columns.vectors import array_of
 
 LARGEST_COUNT = 10**12
 
@@ -93,6 +94,11 @@ def is_number(text: str) -> bool:
 def number_or_nan(text: str) -> float:
     """A cell's likeliest number, for judging what its column is."""
     return next(iter(_readings(text.removesuffix("%")).values()), np.nan)
+
+
+def steps(texts: Iterable[Any]) -> Floats:
+    """The differences between each cell's number and the next."""
+    return np.diff(array_of(number_or_nan, texts))
 
 
 def is_presence(text: str, amounts: bool = False) -> bool:

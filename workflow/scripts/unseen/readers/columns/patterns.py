@@ -7,8 +7,9 @@ from itertools import filterfalse
 import numpy as np
 
 from unseen.core.arrays import Floats, Integers
-from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.numbers import number_or_nan
+from unseen.readers.columns.vectors import count_distinct, distinct_rows
 
 _YEAR = re.compile(r"(?<![\d.])(?:19|20)\d\d(?!\d)")
 SCORE_HEADING = re.compile("conf|score|prob|certain")
@@ -19,7 +20,7 @@ _FEWEST_NUMBERS = 4
 def is_fixed_by(codes: np.ndarray, *groups: Integers) -> bool:
     """Whether the rows of each group all have one code."""
     group, firsts = distinct_rows(*groups)
-    return bool((codes == codes[firsts][group]).all())
+    return np.array_equal(codes, codes[firsts][group])
 
 
 def is_in_blocks(codes: Integers) -> bool:

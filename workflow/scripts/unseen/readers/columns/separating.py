@@ -1,11 +1,12 @@
 """Finding the unused column that tells apart rows which were read as one site or visit."""
 
 import re
+import shlex
 
 import numpy as np
 
 from unseen.core.arrays import Booleans, Integers
-from unseen.readers.columns.cells import Grid, count_distinct, distinct_rows, group_of, typed
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import ROLES, is_description, parts_of_chosen
 from unseen.readers.columns.numbers import is_absence
 from unseen.readers.columns.patterns import (
@@ -16,14 +17,16 @@ from unseen.readers.columns.patterns import (
     is_in_blocks,
     often_repeat,
 )
+from unseen.readers.columns.vectors import count_distinct, distinct_rows, group_of
 
 MOST_SPARE_COLUMNS = 16
 _MOST_GROUPS = 12
+_PROPER_NAME = re.compile(r"[A-ZÀ-Þ][^\W\d_A-Z]{2}")
 LAYER = re.compile("layer|schicht|^strate$|^laag")
 # Rows that differ only in these are rightly one detection.
 OF_ONE_RECORD = re.compile(
     "sex|^age|stage|distance|behav|breeding|minute|interval|^song|^call|^cue|activity|flyover"
-    "|^(det|obs).*type|^how|bearing|direction|^note|comment|remark"
+    "|^(det|obs).*type|^type$|^how|bearing|direction|^note|comment|remark"
     "|recap|juvenile|adult|male|pregnan|tagged|marked|ringed|banded"
     f"|{LAYER.pattern}"
 )
@@ -31,7 +34,7 @@ OF_ONE_RECORD = re.compile(
 
 def spare_columns(grid: Grid) -> list[int]:
     """The columns that play no role."""
-    used = {*map(grid.role, ("species", "site", "visit", "date", "season", "count", "detected"))}
+    used = grid.columns_of("species", "site", "visit", "date", "season", "count", "detected")
     parts = parts_of_chosen(grid.options.columns)
     return [at for at, key in enumerate(grid.keys) if key and at not in used and key not in parts]
 
@@ -47,13 +50,16 @@ def how_rows_differ(grid: Grid, key: Integers) -> str | None:
     if not columns or count_distinct(key) == len(grid):
         return None
     column = min(columns, key=lambda at: (not are_years(grid.values(at)), len(grid.values(at))))
-    ways = (f" {aim}, give {typed(*way)}." for aim, way in ways_to_separate(grid, column).items())
+    ways = (
+        f" {aim}, give {shlex.join(way)}." for aim, way in ways_to_separate(grid, column).items()
+    )
     return f"The rows differ in '{grid.header[column]}'.{''.join(ways)}"
 
 
 def ways_to_separate(grid: Grid, column: int) -> dict[str, list[str]]:
     """The readings that would use a column which tells merged rows apart."""
-    value, is_season = grid.cell(-1, column), are_years(grid.values(column))
+    value = grid.cell(-1, column)
+    is_season = are_years(grid.values(column))
     ways = {f"To keep only '{value}'": ["--where", f"{grid.header[column]}={value}"]}
     if (when := grid.timing) is not None:
         if not is_season:
@@ -96,7 +102,8 @@ def tells_apart(
     A valley or a year has whole visits within it, where a time or a serial number has none.
     """
     codes = grid[column]
-    levels, groups = count_distinct(codes), distinct_rows(visit, codes)[1]
+    levels = count_distinct(codes)
+    groups = distinct_rows(visit, codes)[1]
     repeats = len(cell) - count_distinct(cell)
     left = len(cell) - count_distinct(cell, codes)
     is_season = are_years(grid.values(column))
@@ -104,6 +111,9 @@ def tells_apart(
     site = grid.role("site") or 0
     places = grid.combinations(site, column)[0]
     is_larger = column < site and in_one_series(grid.values(site))
+    # Wherever they stand, proper names may be those of places whose plots have only numbers.
+    if grid.holds_only(site, str.isdecimal):
+        is_larger |= grid.holds_only(column, _PROPER_NAME.match)
     is_larger |= is_in_blocks(places) and len(groups) > 2 * places.max() + 1
     is_place = is_in_blocks(codes) or (is_larger and not is_description(grid.header[column]))
     evident = (

@@ -10,7 +10,7 @@ import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
-from unseen.readers.columns.cells import Column, Grid, Texts, distinct_rows, is_missing
+from unseen.readers.columns.cells import Column, Grid, Texts, is_missing
 from unseen.readers.columns.dates import (
     calendar,
     day_labels,
@@ -20,9 +20,13 @@ from unseen.readers.columns.dates import (
 )
 from unseen.readers.columns.numbers import typed_columns
 from unseen.readers.columns.patterns import are_years, year_in
+from unseen.readers.columns.vectors import array_of, distinct_rows
 from unseen.readers.design.where import table_of, wanted_rows
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import label_key, site_names
+
+# A date as a spreadsheet numbers it.
+_SERIAL_DAY = re.compile(r"[2-6]\d{4}")
 
 
 @dataclass(frozen=True)
@@ -78,12 +82,12 @@ class Effort:
         if records.has("season"):
             named = pd.Series(seasons_in(records, log)).groupby(visit).first().dropna()
             return replace(
-                self, seasons=np.array([*map(named.to_dict().get, range(len(self.site)))], object)
+                self, seasons=array_of(named.to_dict().get, range(len(self.site)), object)
             )
         labels = set(self.labels)
         # Serial numbers can pass for years, but no two sites share them.
         if are_years(labels) and len(labels) <= max(len(self.site) / 2, *self.visits_by_site()):
-            return replace(self, seasons=np.array([*map(year_in, self.labels)], object))
+            return replace(self, seasons=array_of(year_in, self.labels, object))
         return self
 
     def facts(self) -> Grid:
@@ -180,9 +184,7 @@ def visit_covariates(grid: Grid, columns: Sequence[int], log: ReadLog) -> pd.Dat
     for column in columns:
         heading = grid.header[column]
         texts = grid.stated(column)
-        serial = grid.keys[column] == "date" and all(
-            map(re.compile(r"[2-6]\d{4}").fullmatch, texts)
-        )
+        serial = grid.keys[column] == "date" and all(map(_SERIAL_DAY.fullmatch, texts))
         if heading and texts and (serial or all(map(is_date, texts))):
             table[heading] = day_of_year(days_if_clear(grid, column, log))
             if table[heading].isna().all():

@@ -5,12 +5,14 @@ import re
 import numpy as np
 
 from unseen.core.arrays import Floats
-from unseen.readers.columns.cells import Grid, group_of
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import day_labels, minutes_in, read_dates
+from unseen.readers.columns.vectors import group_of
 from unseen.readers.log import ReadLog, assuming
 
 _TIME_HEADING = re.compile("^time|time$")
-_CLOCK, _FIRST_ROWS = re.compile(r"[12]\d:\d\d"), 20
+_CLOCK = re.compile(r"[12]\d:\d\d")
+_FIRST_ROWS = 20
 _SMALL_HOURS, _MORNING, _NOON, _EVENING = 5, 9, 12, 16
 
 

@@ -10,8 +10,9 @@ from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.options.read import MOST_VISITS_AT_A_SITE, InMemory
 from unseen.readers import limits
-from unseen.readers.columns.cells import Column, Grid, numbered
+from unseen.readers.columns.cells import Column, Grid
 from unseen.readers.columns.numbers import counts
+from unseen.readers.columns.vectors import numbered, unique
 from unseen.readers.design.effort import Effort
 from unseen.readers.design.where import table_of, wanted_sites
 from unseen.readers.log import ReadLog
@@ -38,8 +39,11 @@ def sites_listed_once(table: Grid, column: Column, log: ReadLog) -> list[str]:
 
 def whole_visits(table: Grid, column: Column) -> Integers:
     values = counts(table, column)
-    problem = f"Give a number of visits from 0 to {MOST_VISITS_AT_A_SITE:,}."
-    table.refuse(~(values <= MOST_VISITS_AT_A_SITE), problem, column)
+    table.refuse(
+        ~(values <= MOST_VISITS_AT_A_SITE),
+        f"Give a number of visits from 0 to {MOST_VISITS_AT_A_SITE:,}.",
+        column,
+    )
     return values.astype(np.int64).ravel()
 
 
@@ -58,8 +62,9 @@ def visits_to(sites: list[str], stated: dict[str, int], log: ReadLog) -> tuple[l
         return sites, np.full(len(sites), given or 1)
     values = list(given.value)
     if len(values) != len(sites) or any(map(np.ndim, values)):
-        problem = f"Give one number for each of the {len(sites):,} sites, not {len(values):,}."
-        raise InputError(problem, "visits")
+        raise InputError(
+            f"Give one number for each of the {len(sites):,} sites, not {len(values):,}.", "visits"
+        )
     return sites, whole_visits(table_of({"visits": values}, "visits"), 0)
 
 
@@ -74,7 +79,7 @@ def with_empty_visits(effort: Effort, grid: Grid, table: Grid | None, log: ReadL
     by_season = len(known) > 1 and any(made > stated)
     usual = known.pop() if len(known) == 1 else None
     site, labels, seasons = list(effort.site), list(effort.labels), list(effort.seasons)
-    common = list(dict.fromkeys(labels))
+    common = unique(labels)
 
     recorded: dict[tuple[int, Any], set[str]] = {}
     if by_season:

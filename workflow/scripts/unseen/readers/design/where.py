@@ -19,19 +19,13 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.options.read import COLUMN_ROLES, IN_GROUP, Condition, ReadOptions
-from unseen.readers.columns.cells import (
-    Column,
-    Grid,
-    Texts,
-    count_distinct,
-    distinct_rows,
-    is_missing,
-)
+from unseen.readers.columns.cells import Column, Grid, Texts, is_missing
 from unseen.readers.columns.dates import is_date, read_dates
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_number, numbers
 from unseen.readers.columns.patterns import are_scores, are_years, is_fixed_by
 from unseen.readers.columns.separating import OF_ONE_RECORD
+from unseen.readers.columns.vectors import count_distinct, distinct_rows, unique
 from unseen.readers.design.records import Records
 from unseen.readers.files.grid import frame_grid
 from unseen.readers.log import LISTING_VISITS, ReadLog, assuming
@@ -166,7 +160,7 @@ def select(
 
 def check_all_applied(source: str, log: ReadLog) -> None:
     for condition in log.unapplied:
-        headings = list(dict.fromkeys(filter(None, log.headings)))
+        headings = unique(filter(None, log.headings))
         flag, given = (
             ("by", condition.column) if condition.sign == IN_GROUP else ("where", condition)
         )
@@ -180,10 +174,11 @@ def check_all_applied(source: str, log: ReadLog) -> None:
 
 def _level(records: Records, column: int, log: ReadLog) -> Integers | None:
     """For each visit, the visit or site that a column describes. None if it describes records."""
-    grid, visit = records.grid, records.visit
+    grid = records.grid
+    visit = records.visit
     codes = grid[column]
     each_visit = np.arange(len(records.site_of_visit))
-    if column in map(grid.role, ("species", "count", "detected")) or not is_fixed_by(codes, visit):
+    if column in grid.columns_of("species", "count", "detected") or not is_fixed_by(codes, visit):
         return None
     if column == grid.role("visit") or are_years(grid.values(column)):
         return each_visit
@@ -211,7 +206,8 @@ def _level(records: Records, column: int, log: ReadLog) -> Integers | None:
 
 def _check_groups_of_records(records: Records, column: int, log: ReadLog) -> None:
     """Each such group gets every visit, which would be wrong if the column describes sites."""
-    grid, site = records.grid, records.site
+    grid = records.grid
+    site = records.site
     codes = grid[column]
     if OF_ONE_RECORD.search(grid.keys[column]) or is_fixed_by(codes, records.species):
         return
@@ -224,7 +220,7 @@ def _check_groups_of_records(records: Records, column: int, log: ReadLog) -> Non
             np.bincount(pair)[pair[mixed]].argmin(),
             column,
         )
-    if log.needs != "individuals":
+    if not log.needs_individuals:
         other = {"If each group had visits of its own, list them with that column": LISTING_VISITS}
         if log.only_detections and grid.has("site"):
             other = {"If each group had sites of its own": grid.choice("site", column, "site")}

@@ -23,30 +23,16 @@ _NO_SEPARATOR = "\x1f"
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2**23
 _CELLS_AT_A_TIME = 2**22
-_LARGE_BYTES, _FEW_COLUMNS = 2**22, 20
+_LARGE_BYTES = 2**22
+_FEW_COLUMNS = 20
 _TIMESTAMP = "S64"
 _COMMENT = re.compile(r'[\ufeff ]*([\s,;]*$|```|"?sep=.|"?#)', re.IGNORECASE)
 NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?")
 
 
-@dataclass(frozen=True)
-class Dialect:
-    """How a file is split.
-
-    `comments` are its leading lines that are no part of the table, and `widths` are the numbers of
-    cells in the first rows after them.
-    """
-
-    separator: str
-    quote: str
-    width: int
-    comments: tuple[str, ...]
-    widths: tuple[int, ...]
-
-
-def find_dialect(
-    source: Source, encoding: str, separator: str | None = None, quote: str | None = None
-) -> Dialect:
+def open_text(
+    source: Source, encoding: str, size: int, separator: str | None = None, quote: str | None = None
+) -> "TextFile":
     """Work out the separator and quoting from the first lines, unless they are declared."""
     with source.open() as stream:
         start = io.TextIOWrapper(stream, encoding, "replace").read(_SAMPLE_CHARACTERS)
@@ -62,61 +48,70 @@ def find_dialect(
             skipped -= 1
         rows = list(_all_rows(lines[skipped:], separator, quote))
     except csv.Error:
-        problem = "A cell is far too long. Look for a quotation mark that is never closed."
-        raise InputError(problem, source.name) from None
+        raise InputError(
+            "A cell is far too long. Look for a quotation mark that is never closed.", source.name
+        ) from None
     width = max(map(len, filter(any, rows)), default=1)
     limits.check_size(width, limits.COLUMNS, "columns", source.name)
     comments = tuple(map(str.strip, lines[:skipped]))
-    return Dialect(separator, quote, width, comments, tuple(map(len, rows)))
+    return TextFile(
+        source, encoding, size, separator, quote, width, comments, tuple(map(len, rows))
+    )
 
 
 @dataclass(frozen=True)
 class TextFile:
-    """The cells of a text file of `size` bytes, after its comments. Empty rows are kept."""
+    """A text file of `size` bytes, and how it is split. Empty rows are kept.
+
+    `comments` are its leading lines that are no part of the table, and `widths` are the numbers of
+    cells in the first rows after them.
+    """
 
     source: Source
     encoding: str
-    dialect: Dialect
     size: int
+    separator: str
+    quote: str
+    width: int
+    comments: tuple[str, ...]
+    widths: tuple[int, ...]
 
     def top(self, rows: int) -> Texts:
-        blocks = self._parse(rows, object)
-        return next((block.to_numpy() for block in blocks), np.empty((0, 1), object))
+        return next(map(np.array, self._parse(rows, object)), np.empty((0, 1), object))
 
     def blocks(self, columns: list[int], days: int | None = None) -> Iterator[Block]:
         """The columns, a block of rows at a time. The column `days` may keep only its hours."""
-        rows = max(_SAMPLE_LINES, _CELLS_AT_A_TIME // (self.dialect.width + 1))
+        rows = max(_SAMPLE_LINES, _CELLS_AT_A_TIME // (self.width + 1))
         # As categories, pandas makes one string of each distinct cell. That pays in long columns.
-        is_long = self.size > _LARGE_BYTES and self.dialect.width < _FEW_COLUMNS
+        is_long = self.size > _LARGE_BYTES and self.width < _FEW_COLUMNS
         # But nearly every timestamp is distinct.
         if not is_long or days is None or ":" not in self.top(9)[-1, days]:
             days = None
-        kinds = dict.fromkeys(range(self.dialect.width + 1), "category") | {days: _TIMESTAMP}
+        kinds = dict.fromkeys(range(self.width + 1), "category") | {days: _TIMESTAMP}
         for block in self._parse(rows, kinds if is_long else object):
             yield [_to_the_hour(block[at]) if at == days else block[at] for at in columns]
 
     def _parse(self, rows: int, kinds: Any) -> Iterator[pd.DataFrame]:
-        dialect = self.dialect
         try:
             with self.source.open() as stream:
                 text = io.TextIOWrapper(stream, self.encoding)
-                for _ in dialect.comments:
+                for _ in self.comments:
                     text.readline()
                 yield from pd.read_csv(
                     text,
-                    sep=r"\s+" if dialect.separator == " " else dialect.separator,
+                    sep=r"\s+" if self.separator == " " else self.separator,
                     header=None,
                     # A spare column catches a row's overflow, which pandas can drop unsaid.
-                    names=range(dialect.width + 1),
+                    names=range(self.width + 1),
                     dtype=kinds,
                     na_filter=False,
                     skip_blank_lines=False,
                     low_memory=False,
                     chunksize=rows,
-                    **_quoting(dialect.separator, dialect.quote),
+                    **_quoting(self.separator, self.quote),
                 )
         except pd.errors.ParserError as error:
-            raise _parser_error(str(error), self.source, len(dialect.comments)) from None
+            raise _parser_error(str(error), self.source, len(self.comments)) from None
         except UnicodeError:
             raise InputError(
                 f"This is not valid {self.encoding} text. Give --encoding, or save it as UTF-8.",
@@ -129,13 +124,14 @@ def _to_the_hour(column: pd.Series) -> pd.Series:
     cells = np.array(column, _TIMESTAMP)
     signs = cells.view("S1").reshape(len(cells), -1)
     timed = (signs[:, 4] == b"-") & (signs[:, 13] == b":")
-    signs[timed, 14:16], signs[timed, 16:] = b"0", b""
+    signs[timed, 14:16] = b"0"
+    signs[timed, 16:] = b""
     positions, distinct = pd.factorize(cells.astype(object))
     texts = pd.Series([cell.decode(errors="replace") for cell in distinct], dtype="category")
     return texts.take(positions)
 
 
-def too_many_cells(source: str, row: int | None) -> InputError:
+def too_many_cells(source: str, row: Any) -> InputError:
     return InputError(
         "This row has more cells than the header. Put quotation marks around text that holds "
         "the separator, or give every column a heading.",
@@ -146,8 +142,11 @@ def too_many_cells(source: str, row: int | None) -> InputError:
 
 def _parser_error(message: str, source: Source, skipped: int) -> InputError:
     if unclosed := re.search(r"string starting at row (\d+)", message):
-        problem = "A quotation mark is never closed. Close or remove it."
-        return InputError(problem, source.name, f"row {int(unclosed[1]) + skipped + 1}")
+        return InputError(
+            "A quotation mark is never closed. Close or remove it.",
+            source.name,
+            f"row {int(unclosed[1]) + skipped + 1}",
+        )
     line = re.search(r"line (\d+)", message)
     return too_many_cells(source.name, int(line[1]) + skipped if line else None)
 
@@ -182,8 +181,10 @@ def _likeliest_separator(lines: list[str], last_comment: list[str]) -> str:
             rows = _split(lines, separator, _quote_mark(lines, separator))
             is_headed = _is_header(_split(last_comment, separator, '"') + rows[:1])
         except csv.Error:
-            rows, is_headed = [], False
-        split, total = [row for row in rows if len(row) > 1], max(len(rows), 1)
+            rows = []
+            is_headed = False
+        split = [row for row in rows if len(row) > 1]
+        total = max(len(rows), 1)
         known = max(map(known_headings, split[:20]), default=0)
         evenness = max(Counter(map(len, split)).values(), default=0) / total
         return len(split) > total / 2 or known > 1, known, is_headed, len(split) / total, evenness

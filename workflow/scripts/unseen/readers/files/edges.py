@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from unseen.options.read import ReadOptions
 from unseen.readers.columns.cells import Texts, is_missing
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
-from unseen.readers.columns.numbers import is_number
+from unseen.readers.columns.numbers import is_number, steps
 from unseen.readers.files.delimited import NUMBER
 
 _UNIT = re.compile(
@@ -66,20 +67,21 @@ def holds_units(rows: list[list[str]]) -> bool:
 
 
 def with_row_names(
-    rows: list[list[str]], widths: Sequence[int], options: ReadOptions
+    header: list[str], rows: list[list[str]], widths: Sequence[int], options: ReadOptions
 ) -> tuple[list[str], bool]:
     """The header, moved right if it is one cell short, as R writes a table with row names.
 
     Also whether that is in doubt: a blank last column looks just like a spare separator on each
-    row. `rows` start with the header, and `widths` are their numbers of cells as written.
+    row. `widths` are the numbers of cells as written, in the header and in each of `rows`.
     """
-    header, size = rows[0], _extent(rows[0])
-    moved, body = ["", *header[:-1]], list(filter(any, rows[1:]))
+    size = _extent(header)
+    moved = ["", *header[:-1]]
+    body = list(filter(any, rows))
     if not header[0] or not body:
         return header, False
     if sum(_extent(row) == size + 1 for row in body) > len(body) / 2:
         return moved, False
-    written = {width for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)}
+    written = set(compress(widths[1:], map(any, rows)))
     if widths[0] != size or written != {size + 1}:
         return header, False
     roles = {role: at for role in ROLES for at in role_columns(header, role, options.columns)}
@@ -89,8 +91,8 @@ def with_row_names(
             return moved, False
         return header, not known_headings(header[:1])
     # Records don't have a new site or species on every row, so such numbers are the rows' own.
-    numbers = [int(row[0]) for row in body if row[0].isdecimal()]
-    numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)
+    first = [row[0] for row in body]
+    numbered = len(body) > 1 and all(map(str.isdecimal, first)) and all(steps(first) > 0)
     are_records = {"site", "species"} <= roles.keys()
     return moved if numbered and are_records else header, False
 

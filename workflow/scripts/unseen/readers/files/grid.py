@@ -19,7 +19,7 @@ from unseen.options.read import ReadOptions
 from unseen.readers import limits
 from unseen.readers.columns.cells import Block, Grid, Texts
 from unseen.readers.columns.headings import heading_key, role_columns
-from unseen.readers.files.delimited import Dialect, TextFile, find_dialect, too_many_cells
+from unseen.readers.files.delimited import TextFile, open_text, too_many_cells
 from unseen.readers.files.edges import (
     footer_start,
     header_position,
@@ -86,24 +86,24 @@ def read_grid(
     source = table if isinstance(table, Source) else file_source(table)
     notes: list[str] = []
     cells: Sheet | TextFile
-    sheet, dialect = None if sheets else options.sheet, None
+    sheet = None if sheets else options.sheet
+    text_file = None
     if is_r_file(source):
         return r_grid(*read_r(source, sheet, sheets), source, options)
     if is_workbook(source):
         rows, title = read_sheet(source, sheet, sheets, FIRST_ROWS if first_rows else None)
         skipped = next((at for at, row in enumerate(rows) if _is_content(row)), len(rows))
-        cells, comments = Sheet(rows[skipped:]), tuple(row[0] for row in rows[:skipped])
-        with source.open() as stream:
-            checksum = hashlib.sha256(stream.read()).hexdigest()
+        cells = Sheet(rows[skipped:])
+        comments = tuple(row[0] for row in rows[:skipped])
+        checksum = hashlib.sha256(source.whole(limits.WORKBOOK_BYTES)).hexdigest()
         if title:
             notes.append(f"Read the sheet '{title}' of {source.short_name}.")
     else:
         code_page = options.encoding or (declared.encoding if declared else None)
         encoding, checksum, size = scan(source, code_page, whole=not first_rows)
         marks = (declared.separator, declared.quote) if declared else ()
-        dialect = find_dialect(source, encoding, *marks)
-        cells = TextFile(source, encoding, dialect, size)
-        comments = dialect.comments
+        cells = text_file = open_text(source, encoding, size, *marks)
+        comments = text_file.comments
 
         if not (code_page or encoding.startswith("utf")):
             notes.append(
@@ -112,7 +112,7 @@ def read_grid(
     if first_rows:
         cells = Sheet(cells.top(FIRST_ROWS))
     grid = _grid_from(
-        cells, source.name, len(comments), dialect, options, wanted, days_only, declared
+        cells, source.name, len(comments), text_file, options, wanted, days_only, declared
     )
     return replace(
         grid,
@@ -128,19 +128,20 @@ def frame_grid(frame: pd.DataFrame, options: ReadOptions, name: str) -> Grid:
     if frame.columns.nlevels > 1:
         raise InputError("The columns have several levels. Give them one heading each.", name)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        frame = frame.rename_axis(index=list(map(as_text, frame.index.names))).reset_index(
-            allow_duplicates=True
+        frame = frame.reset_index(
+            names=list(map(as_text, frame.index.names)), allow_duplicates=True
         )
     vocabulary = {"": 0}
     codes = np.array([_coded(cells, vocabulary) for _, cells in frame.items()], np.int32).T
-    header = tuple(_trim(as_text(heading)) for heading in frame.columns)
+    header = tuple(map(_trim, frame.columns))
     if not codes.any():
         raise InputError("This table is empty. Check that it is the right one.", name)
     digest = hashlib.sha256("\0".join([*header, *vocabulary]).encode(errors="replace"))
     digest.update(codes.tobytes())
-    texts, rows = np.array(list(vocabulary), object), np.arange(1, len(frame) + 1)
+    texts = np.array(list(vocabulary), object)
+    rows = np.arange(1, len(frame) + 1)
     levels = {
-        heading: [_trim(as_text(level)) for level in kind.categories]
+        heading: list(map(_trim, kind.categories))
         for heading, kind in zip(header, frame.dtypes, strict=True)
         if isinstance(kind, pd.CategoricalDtype)
     }
@@ -164,7 +165,8 @@ def r_grid(value: Any, title: str | None, source: Source, options: ReadOptions) 
     return replace(grid, notes=notes)
 
 
-def _trim(text: str) -> str:
+def _trim(value: Any) -> str:
+    text = as_text(value)
     if not text.isascii() or "\x1a" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return text.strip()
@@ -177,7 +179,7 @@ def _is_content(row: Texts) -> bool:
 def _coded(cells: Texts | pd.Series, vocabulary: dict[str, int]) -> Integers:
     """Each cell's position in a vocabulary, which gains the texts that it lacks."""
     positions, values = pd.factorize(cells)
-    codes = [vocabulary.setdefault(_trim(as_text(value)), len(vocabulary)) for value in values]
+    codes = [vocabulary.setdefault(_trim(value), len(vocabulary)) for value in values]
     return np.array([*codes, 0], np.int32)[positions]
 
 
@@ -185,7 +187,7 @@ def _grid_from(
     cells: Sheet | TextFile,
     name: str,
     skipped: int,
-    dialect: Dialect | None,
+    text_file: TextFile | None,
     options: ReadOptions,
     wanted: Collection[str],
     days_only: bool,
@@ -197,31 +199,36 @@ def _grid_from(
         raise InputError("This file is empty. Check that it is the right one.", name)
     notes, may_be_short, file = [], False, PurePath(name).name
     if declared:
-        start, width = max(declared.header_lines - skipped, 0), first.shape[1] - 1
+        start = max(declared.header_lines - skipped, 0)
+        width = first.shape[1] - 1
         named = list(declared.columns)
         if any(not 0 <= column < width for column, _ in named):
             raise InputError("This has fewer columns than meta.xml lists. Correct one.", name)
     else:
         start = header_position(top) + 1
-        header, width = top[start - 1], len(top[start - 1])
-        if dialect:
-            widths = dialect.widths[start - 1 :]
-            header, may_be_short = with_row_names(top[start - 1 :], widths, options)
+        header = top[start - 1]
+        width = len(header)
+        if text_file:
+            header, may_be_short = with_row_names(
+                header, top[start:], text_file.widths[start - 1 :], options
+            )
             width = table_width(header, top[start:])
         named = list(enumerate(header[:width]))
         if titles := sum(map(any, top[: start - 1])):
             notes.append(f"Skipped {counted(titles, 'title row')} at the top of {file}.")
     named = [pair for pair in named if heading_key(pair[1]) in wanted] or named
-    columns, headings = [column for column, _ in named], [heading for _, heading in named]
+    columns = [column for column, _ in named]
+    headings = [heading for _, heading in named]
 
-    beyond = list(range(width, first.shape[1]))
+    beyond = range(width, first.shape[1])
     dates = role_columns(headings, "date", options.columns) if days_only else []
-    blocks = cells.blocks(columns + beyond, columns[dates[0]] if len(dates) == 1 else None)
+    blocks = cells.blocks([*columns, *beyond], columns[dates[0]] if len(dates) == 1 else None)
     codes, vocabulary = _read_codes(blocks, len(columns), start, name, skipped)
     rows = np.arange(len(codes)) + skipped + start + 1
 
     used = codes.any(axis=0) | np.array(headings, object).astype(bool)
-    kept, heads = codes.max(axis=1) > 0, [headings] * (len(headings) > 1)
+    kept = codes.max(axis=1) > 0
+    heads = [headings] * (len(headings) > 1)
     if holds_units(top[start:]):
         notes.append(f"Skipped the units in row {rows[0]} of {file}.")
         heads.append([top[start][column] for column in columns])
@@ -232,19 +239,18 @@ def _grid_from(
     if (footer := footer_start(codes, texts, kept)) is not None:
         notes.append(f"Skipped the notes from row {rows[footer]} on, at the foot of {file}.")
         kept[footer:] = False
-    grid = Grid(
+    return Grid(
         name,
         tuple(compress(headings, used)),
         codes if used.all() else codes[:, used],
         texts,
         rows,
         skipped + start,
-        dialect.separator if dialect else None,
+        text_file.separator if text_file else None,
         options,
         notes=tuple(notes),
         header_may_be_short=may_be_short,
-    )
-    return grid.take(kept)
+    ).take(kept)
 
 
 def _read_codes(
@@ -254,9 +260,9 @@ def _read_codes(
     vocabulary, parts, rows = {"": 0}, [], 0
     for block in blocks:
         codes = np.array([_coded(cells, vocabulary) for cells in block])
-        overflow = np.flatnonzero(codes[columns:].any(axis=0)) + rows
-        if (overflow := overflow[overflow >= start]).size:
-            raise too_many_cells(name, skipped + int(overflow[0]) + 1)
+        for row in np.flatnonzero(codes[columns:].any(axis=0)) + rows:
+            if row >= start:
+                raise too_many_cells(name, skipped + row + 1)
         rows += codes.shape[1]
         limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", name)
         parts.append(codes[:columns])

@@ -16,7 +16,7 @@ import pandas as pd
 
 from unseen.core.errors import InputError
 from unseen.readers import limits
-from unseen.readers.columns.cells import numbered
+from unseen.readers.columns.vectors import array_of, numbered
 from unseen.readers.files.sources import Source
 from unseen.readers.files.workbooks import as_text, choose
 
@@ -36,15 +36,8 @@ class Array:
     """
 
     values: Any
-    labels: tuple[list[str] | None, ...]
-    axes: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Other:
-    """An object that can hold no survey."""
-
-    kind: str
+    labels: Sequence[list[str] | None]
+    axes: Sequence[str]
 
 
 def is_r_file(source: Source) -> bool:
@@ -55,7 +48,8 @@ def is_r_file(source: Source) -> bool:
 
 def read_r(source: Source, chosen: str | None, usual: Sequence[str] = ()) -> tuple[Any, str | None]:
     """The object to read, and its name if the file holds others. A list with `y` is one object."""
-    value, title = _load(source), None
+    value = _load(source)
+    title = None
     while isinstance(value, dict) and (chosen or usual or not holds_survey(value)):
         titles = [name for name, item in value.items() if _could_be_data(item)]
         if not titles:
@@ -66,18 +60,20 @@ def read_r(source: Source, chosen: str | None, usual: Sequence[str] = ()) -> tup
         if len(titles) > 1 or chosen == name or not isinstance(value[name], dict):
             # A workspace often has a few settings beside its one table.
             tables = [title for title in titles if chosen or not _is_vector(value[title])]
-            name, chosen = choose(tables or titles, chosen, usual, source.name, "object"), None
+            name = choose(tables or titles, chosen, usual, source.name, "object")
+            chosen = None
         value, title = value[name], name if len(value) > 1 else title
     if not _could_be_data(value):
-        problem = f"This is {describe(value)}, which holds no survey. {_REMEDY}"
-        raise InputError(problem, source.name)
+        raise InputError(
+            f"This is {describe(value)}, which holds no survey. {_REMEDY}", source.name
+        )
     return value, title
 
 
 def holds_survey(value: Any) -> bool:
     """Whether an object is detections on single visits, and not a table."""
     if isinstance(value, dict):
-        return "y" in value and not _is_vector(value["y"]) and _could_be_data(value["y"])
+        return _could_be_data(y := value.get("y")) and not _is_vector(y)
     return isinstance(value, Array) and value.values.ndim > 2
 
 
@@ -101,8 +97,8 @@ def as_frame(value: Any, name: str) -> pd.DataFrame:
 def describe(value: Any) -> str:
     if isinstance(value, Array):
         return f"an array of {' × '.join(map(str, value.values.shape))}"
-    if isinstance(value, Other):
-        return value.kind
+    if isinstance(value, str):
+        return value
     return "a list" if isinstance(value, dict) else "a data frame"
 
 
@@ -138,12 +134,14 @@ def _load(source: Source) -> Any:
     except InputError:
         raise
     except Exception as error:  # A damaged file raises anything.
-        problem = f"This R file is damaged, or holds a kind of object that can't be read. {_REMEDY}"
-        raise InputError(problem, source.name) from error
+        raise InputError(
+            f"This R file is damaged, or holds a kind of object that can't be read. {_REMEDY}",
+            source.name,
+        ) from error
 
 
 def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
-    while node is not None and node.info.type.name == "LIST":
+    while node and node.info.type.name == "LIST":
         tag = node.tag and (node.tag.referenced_object or node.tag)
         yield (tag and _text(tag.value)) or "", node.value[0]
         node = node.value[1]
@@ -157,6 +155,7 @@ def _text(node: Any) -> str | None:
 
 
 def _convert(node: Any) -> Any:
+    """A dict, a DataFrame or an `Array`; or words for an object that can hold no survey."""
     kind = node.info.type.name
     if kind == "LIST":
         return {name: _convert(child) for name, child in _pairs(node)}
@@ -170,7 +169,7 @@ def _convert(node: Any) -> Any:
         return _frame(items, attributes) if "data.frame" in classes else dict(items)
     if kind not in ("LGL", "INT", "REAL", "STR"):
         usual = {"CLO": "a function", "NILVALUE": "NULL", "ENV": "an environment"}
-        return Other(
+        return (
             f"an object of class '{classes[0]}'"
             if classes
             else usual.get(kind, "R code or raw data")
@@ -180,31 +179,30 @@ def _convert(node: Any) -> Any:
         return Array(values, (_strings(attributes.get("names")),), ("",))
     values = np.asarray(values).reshape(attributes["dim"].value.tolist(), order="F")
     labels: list[Any] = [None] * values.ndim
-    axes = None
-    if (dimnames := attributes.get("dimnames")) is not None:
+    axes = [""] * values.ndim
+    if dimnames := attributes.get("dimnames"):
         labels = list(map(_strings, dimnames.value))
-        axes = _strings(dict(_pairs(dimnames.attributes)).get("names"))
-    axes = axes or [""] * values.ndim
-    sizes = zip(labels, axes, values.shape, strict=True)
-    if any(labels is not None and len(labels) != size for labels, _, size in sizes):
-        raise ValueError("dimnames")
-    return Array(values, tuple(labels), tuple(axes))
+        axes = _strings(dict(_pairs(dimnames.attributes)).get("names")) or axes
+    for names, _, size in zip(labels, axes, values.shape, strict=True):
+        if names and len(names) != size:
+            raise ValueError("dimnames")
+    return Array(values, labels, axes)
 
 
 def _strings(node: Any) -> list[str] | None:
-    if node is None or node.info.type.name != "STR":
+    if not node or node.info.type.name != "STR":
         return None
     return [_text(item) or "" for item in node.value]
 
 
 def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
-    """Numbers with NaN, texts with None, or categories, where R has NA."""
+    """Numbers, texts or categories. R's NA is NaN, None or a blank."""
     if node.info.type.name == "STR":
-        return np.array(list(map(_text, node.value)), object)
+        return array_of(_text, node.value, object)
     if "integer64" in classes:
         whole = node.value.view(np.int64)
         return np.where(whole == -(2**63), "", whole.astype(str)).astype(object)
-    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
+    values = np.ma.asarray(node.value).astype(float).filled(np.nan)
     if "factor" in classes:
         return pd.Categorical.from_codes(
             np.nan_to_num(values).astype(int) - 1, _strings(attributes["levels"])
@@ -214,7 +212,7 @@ def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
     times = pd.to_datetime(values * (_SECONDS_A_DAY if "Date" in classes else 1), unit="s")
     if "POSIXct" in classes and (zone := (_strings(attributes.get("tzone")) or [""])[0]):
         times = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    return np.array(list(map(as_text, times)), object)
+    return array_of(as_text, times, object)
 
 
 def _points(node: Any, attributes: dict[str, Any]) -> pd.DataFrame:

@@ -144,11 +144,13 @@ def _readable(name: object) -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        problem = f"This archive or workbook is damaged ({error}). Save or download it again."
-        raise InputError(problem, name) from error
+        raise InputError(
+            f"This archive or workbook is damaged ({error}). Save or download it again.", name
+        ) from error
     except OSError as error:
-        problem = f"This can't be read ({error.strerror or error}). Check it and its permissions."
-        raise InputError(problem, name) from error
+        raise InputError(
+            f"This can't be read ({error.strerror or error}). Check it and its permissions.", name
+        ) from error
 
 
 def _shown(name: str) -> bool:
@@ -185,7 +187,8 @@ def _tar_members(path: Path, name: str) -> list[Source]:
         with tarfile.open(path) as archive:
             yield archive.extractfile(entry)
 
-    members, unpacked = [], 0
+    members = []
+    unpacked = 0
     with tarfile.open(path) as archive:
         for number, entry in enumerate(archive, 1):
             unpacked += entry.size

@@ -26,7 +26,8 @@ from unseen.readers.files.sources import Source
 _DETECTION_SHEETS = ("detections", "records", "observations", "data", "counts")
 _SIDE_SHEETS = words("visits sites species specieslist names notes readme metadata about")
 _UNREADABLE = "This is not a workbook that can be read. Save it as CSV or xlsx."
-_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,8 @@ def read_sheet(
 ) -> tuple[Texts, str | None]:
     """The cells of the chosen or only sheet, and its name if there were others."""
     with _opened(source) as book:
-        titles = _titles(book, hidden=bool(sheet or usual))
-        title = choose(titles, sheet, usual, source.name)
-        return book.cells(title, most_rows), title if len(book.visible) > 1 else None
+        title = choose(_titles(book, hidden=bool(sheet or usual)), sheet, usual, source.name)
+        return _cells(book, title, most_rows), title if len(book.visible) > 1 else None
 
 
 def sheets_as_files(source: Source) -> list[Source]:
@@ -74,7 +74,7 @@ def sheets_as_files(source: Source) -> list[Source]:
     with _opened(source) as book:
         titles = _candidates(_titles(book), ())
         return [
-            Source(f"{source.name}/{title}.csv", partial(io.BytesIO, _as_csv(book.cells(title))))
+            Source(f"{source.name}/{title}.csv", partial(io.BytesIO, _as_csv(_cells(book, title))))
             for title in titles
             if len(titles) > 1
         ]
@@ -92,7 +92,8 @@ class _Xlsx:
         import openpyxl
 
         self.load = partial(openpyxl.load_workbook, io.BytesIO(content), read_only=True)
-        self.book, self.name = self.load(data_only=True), name
+        self.book = self.load(data_only=True)
+        self.name = name
         self.visible = {page.title: page.sheet_state == "visible" for page in self.book}
 
     def rows(self, title: str, book: Any = None) -> Iterator[list[str]]:
@@ -100,7 +101,8 @@ class _Xlsx:
         page.reset_dimensions()  # Some programs record the wrong extent.
         return map(_texts, page.values)
 
-    def cells(self, title: str, most_rows: int | None = None) -> Texts:
+    def content(self, title: str) -> tuple[Iterator[list[str]], Iterable[Any]]:
+        """A sheet's rows, and each merged range's first and last (row, column), from 0."""
         from openpyxl.utils import range_boundaries
 
         rows = self.rows(title)
@@ -109,8 +111,9 @@ class _Xlsx:
         if re.search(rb"</f>(<v ?/>|<v></v>|</c>)", xml):
             rows = map(_value_or_formula, rows, self.rows(title, self.load()))
         ranges = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml)
-        corners = (np.reshape(range_boundaries(text.decode()), (2, 2)) for text in ranges)
-        return _cells(islice(rows, most_rows), (ends[:, ::-1] - 1 for ends in corners), self.name)
+        return rows, (
+            np.reshape(range_boundaries(text.decode()), (2, 2))[:, ::-1] - 1 for text in ranges
+        )
 
 
 class _XlsOrOds:
@@ -118,7 +121,8 @@ class _XlsOrOds:
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        self.page, self.name = cache(book.get_sheet_by_name), name
+        self.page = cache(book.get_sheet_by_name)
+        self.name = name
         self.visible = {
             page.name: page.visible == SheetVisibleEnum.Visible for page in book.sheets_metadata
         }
@@ -128,9 +132,8 @@ class _XlsOrOds:
         limits.check_size(rows * columns, limits.TABLE_CELLS, "cells", self.name)
         return map(_texts, self.page(title).to_python(skip_empty_area=False))
 
-    def cells(self, title: str, most_rows: int | None = None) -> Texts:
-        merged = self.page(title).merged_cell_ranges or ()
-        return _cells(islice(self.rows(title), most_rows), merged, self.name)
+    def content(self, title: str) -> tuple[Iterator[list[str]], Iterable[Any]]:
+        return self.rows(title), self.page(title).merged_cell_ranges or ()
 
 
 @contextmanager
@@ -153,8 +156,9 @@ def _opened(source: Source) -> Iterator[_Xlsx | _XlsOrOds]:
 
 def _titles(book: _Xlsx | _XlsOrOds, hidden: bool = False) -> list[str]:
     """The sheets that hold something. A hidden one is read only by its name."""
-    titles = (title for title, visible in book.visible.items() if visible or hidden)
-    return [title for title in titles if any(book.rows(title))]
+    return [
+        title for title in book.visible if (hidden or book.visible[title]) and any(book.rows(title))
+    ]
 
 
 def _texts(values: Sequence[Any]) -> list[str]:
@@ -169,14 +173,14 @@ def _value_or_formula(values: list[str], formulas: list[str]) -> list[str]:
     return [value or formula for value, formula in zip_longest(values, formulas, fillvalue="")]
 
 
-def _cells(rows: Iterator[list[str]], merged: Iterable[Any], name: str) -> Texts:
-    """`merged` has the first and last cell of each range, as a row and a column from 0."""
+def _cells(book: _Xlsx | _XlsOrOds, title: str, most_rows: int | None = None) -> Texts:
+    rows, merged = book.content(title)
     kept = []
     width = 1
-    for row in rows:
+    for row in islice(rows, most_rows):
         kept.append(row)
         width = max(width, len(row))
-        limits.check_size(len(kept) * width, limits.TABLE_CELLS, "cells", name)
+        limits.check_size(len(kept) * width, limits.TABLE_CELLS, "cells", book.name)
     cells = np.array([row + [""] * (width - len(row)) for row in kept], object).reshape(-1, width)
     for (top, left), (bottom, right) in merged:
         band = cells[top : bottom + 1]
@@ -196,10 +200,10 @@ def choose(
     if sheet:
         if title := sheet if sheet in titles else keys.get(heading_key(sheet)):
             return title
-        problem = (
-            f"No {noun} called '{sheet}' holds anything. Give --sheet one of {listed(titles)}."
+        raise InputError(
+            f"No {noun} called '{sheet}' holds anything. Give --sheet one of {listed(titles)}.",
+            name,
         )
-        raise InputError(problem, name)
     if len(candidates := _candidates(titles, usual)) == 1:
         return candidates[0]
     remedy = f"Call the right one '{usual[0]}'." if usual else "Choose one with --sheet."

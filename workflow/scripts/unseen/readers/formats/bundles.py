@@ -4,18 +4,17 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from unseen.core.errors import InputError
 from unseen.core.files import StrPath
 from unseen.core.words import listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, is_missing, numbered
+from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
 from unseen.readers.columns.joined import with_parts_joined
-from unseen.readers.columns.numbers import is_count, is_number, number_or_nan
+from unseen.readers.columns.numbers import is_count, is_number, steps
 from unseen.readers.columns.patterns import are_years
+from unseen.readers.columns.vectors import numbered
 from unseen.readers.files.grid import Declared, read_grid
 from unseen.readers.files.sources import Source, file_source, is_table, members_of
 from unseen.readers.files.workbooks import is_workbook, sheets_as_files
@@ -68,7 +67,7 @@ def find_parts(members: list[Source], name: str, options: ReadOptions) -> Parts:
         try:
             top = read_grid(table, options, first_rows=True)
             if _starts_with_results(top):
-                if all(map(is_count, top.values(top.other_columns(0)))):
+                if top.holds_only(top.other_columns(0), is_count):
                     bare.append(top)
                 raise top.error("This has no header. Add one, such as site,y1,y2 or species,y1,y2.")
             found[_part_played(top)].append(table)
@@ -121,7 +120,7 @@ def _starts_with_results(top: Grid) -> bool:
     if known_headings([first]) or not all(is_number(cell) or is_missing(cell) for cell in cells):
         return False
     # Headings that are numbers rise, as 1, 2, 3 do.
-    return [*cells] == ["0", "1"] or not (np.diff([*map(number_or_nan, cells)]) > 0).all()
+    return [*cells] == ["0", "1"] or not all(steps(cells) > 0)
 
 
 def _has_names(top: Grid) -> bool:

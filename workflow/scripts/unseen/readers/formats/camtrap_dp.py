@@ -14,8 +14,9 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
-from unseen.readers.columns.cells import Grid, group_of
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.numbers import counts, numbers
+from unseen.readers.columns.vectors import group_of
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, refuse_other_visits
 from unseen.readers.formats.parts import Part, Parts, located, member_named
@@ -45,8 +46,7 @@ _TIMES = ("eventstart", "timestamp")
 
 
 def _recognises(grid: Grid) -> bool:
-    keys = set(grid.keys)
-    return {"deploymentid", "scientificname"} <= keys and not keys.isdisjoint(_TIMES)
+    return {"deploymentid", "scientificname"} <= {*grid.keys} and bool(grid.find_all(*_TIMES))
 
 
 def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
@@ -73,14 +73,16 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
 
 def _rejected_guesses(grid: Grid, media: Booleans, species: Integers) -> Booleans:
     """A classifier's names that a person, the event or a likelier name overrules."""
-    method, score = "classificationmethod", "classificationprobability"
+    method = "classificationmethod"
+    score = "classificationprobability"
     machine = grid.says(method, "machine") if method in grid.keys else grid.filled(score)
     guess = machine.copy()
     rejected = np.zeros(len(grid), bool)
     if not guess.any():
         return rejected
     looked_at = ~grid.says("observationtype", "unclassified")
-    person, deployment = looked_at & ~machine, grid["deploymentid"]
+    person = looked_at & ~machine
+    deployment = grid["deploymentid"]
     event, image, box = (grid[key] * grid.filled(key) for key in ("eventid", "mediaid", "bboxx"))
     span = _spans(grid, deployment, person)
     # Two eventIDs are two events, even at one time.
@@ -120,14 +122,14 @@ def _unpack(members: list[Source]) -> Parts | None:
         package := member_named(members, "datapackage.json")
     ):
         return None
+    content = package.whole()
     try:
-        resources = json.loads(package.whole())["resources"]
+        resources = json.loads(content)["resources"]
         paths = {resource["name"]: resource.get("path", []) for resource in resources}
-    except InputError:
-        raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        problem = "This is not a valid data package. Correct it, or remove it."
-        raise InputError(problem, package.name) from None
+        raise InputError(
+            "This is not a valid data package. Correct it, or remove it.", package.name
+        ) from None
     if not {"observations", "deployments"} <= paths.keys():
         return None
     records, visits = (

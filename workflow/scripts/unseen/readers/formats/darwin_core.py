@@ -9,6 +9,7 @@ PLoS ONE 7:e29715.
 import re
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,11 @@ import pandas as pd
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.columns.cells import Grid, Texts, distinct_rows, is_missing
+from unseen.readers.columns.cells import Grid, Texts, is_missing
 from unseen.readers.columns.headings import parts_of_chosen
 from unseen.readers.columns.locations import COORDINATES, point_at, with_unique_names
 from unseen.readers.columns.numbers import counts, is_absence
+from unseen.readers.columns.vectors import distinct_rows
 from unseen.readers.design.effort import (
     Effort,
     listed_effort,
@@ -50,20 +52,30 @@ _OF_EVENTS = (
     *_DATASETS,
 )
 _COLUMNS = (
-    *("coreid", "id", *_OF_EVENTS, "month", "day", "scientificname", "species"),
-    *("taxonrank", "identificationqualifier", "occurrencestatus", "individualcount"),
-    *("organismquantity", "organismquantitytype"),
+    *_OF_EVENTS,
+    "coreid",
+    "id",
+    "month",
+    "day",
+    "scientificname",
+    "species",
+    "taxonrank",
+    "identificationqualifier",
+    "occurrencestatus",
+    "individualcount",
+    "organismquantity",
+    "organismquantitytype",
 )
 _DEEPEST_NESTING = 50
 
 
 def _recognises(grid: Grid) -> bool:
-    terms = {"eventid", "coreid", "occurrenceid", "basisofrecord", "gbifid"}
-    return "scientificname" in grid.keys and bool(terms & {*grid.keys}) and not grid.has("visit")
+    terms = grid.find_all("eventid", "coreid", "occurrenceid", "basisofrecord", "gbifid")
+    return "scientificname" in grid.keys and bool(terms) and not grid.has("visit")
 
 
 def _lists_events(table: Grid) -> bool | None:
-    placed = {"eventdate", "parenteventid", "locationid", "locality"} & {*table.keys}
+    placed = table.find_all("eventdate", "parenteventid", "locationid", "locality")
     return bool(placed) if "eventid" in table.keys else None
 
 
@@ -88,9 +100,8 @@ def _placed_and_dated(grid: Grid, log: ReadLog) -> Grid:
     """The occurrences that have a site and a day. A large download always has some without."""
     grid, site = _with_site(grid)
     grid = _with_site_names(grid, site, log)
-    date = grid.need("date", "eventdate")
     grid = log.without(grid, ~grid.filled(site), f"with no {grid.header[site]}", "record")
-    vague = grid.where(date, _is_vague)
+    vague = grid.where(grid.need("date", "eventdate"), _is_vague)
     if not (grid := log.without(grid, vague, "with no single day as their date", "record")):
         raise grid.error("No occurrence has both a site and a day. Fill them in.")
     return grid.with_roles(site=grid.header[site])
@@ -108,11 +119,12 @@ def _read_events(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         table, event = _own_events(grid, of_record)
     else:
         if "coreid" in grid.keys and "id" in table.keys:
-            of_record, listed = _link(grid, "coreid"), _link(table, "id")
+            of_record = _link(grid, "coreid")
+            listed = _link(table, "id")
         else:
-            of_record, listed = _link(grid, "eventid", "id"), _link(table, "eventid", "id")
-        problem = "This event appears twice. Give each one row."
-        table.refuse_repeats(table[listed], problem, listed)
+            of_record = _link(grid, "eventid", "id")
+            listed = _link(table, "eventid", "id")
+        table.refuse_repeats(table[listed], "This event appears twice. Give each one row.", listed)
         event = rows_among(grid, of_record, table.text(listed), str)
     effort, visit_of_event = _visits(table, np.isin(np.arange(len(table)), event), log)
     visit = np.append(visit_of_event, -1)[event]
@@ -137,14 +149,13 @@ def _own_events(grid: Grid, name: int) -> tuple[Grid, Integers]:
     """
     grid, site = _with_site(grid)
     day = _dates(grid)
-    nameless = grid.where(name, is_missing)
-    identifier = np.where(nameless, 0, grid[name])
-    parts = [identifier]
+    nameless = ~grid.filled(name)
+    identifier = grid[name] * ~nameless
+    parts: list[Any] = [identifier]
     for texts in (grid.text(site), day, grid.text("year"), grid.text(grid.find(*_DATASETS))):
         known = pd.Series(texts).mask(texts == "")
-        known = known.fillna(known.groupby(identifier).transform("first").mask(nameless))
-        parts.append(pd.factorize(known)[0])
-    parts[-1] = np.where(nameless, -1, parts[-1])
+        parts.append(known.fillna(known.groupby(identifier).transform("first").mask(nameless)))
+    parts[-1] = parts[-1].mask(nameless)
     usable = ~nameless | (day != "")
     event = np.full(len(grid), -1)
     event[usable], firsts = distinct_rows(*(part[usable] for part in parts))
@@ -175,7 +186,8 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
     if not events.is_chosen("site"):
         log.note(f"Each {events.header[column]} is a site, and each event a visit.")
     events = _with_site_names(events, column, log)
-    place, date = events.text(column), _dates(events)
+    place = events.text(column)
+    date = _dates(events)
 
     # Samples taken at their parent's place and date are parts of one visit.
     owner = np.arange(len(events))
@@ -187,7 +199,7 @@ def _visits(events: Grid, has_records: Booleans, log: ReadLog) -> tuple[Effort, 
             f"Merged {counted(parts, 'child event')} into the parent with the same site and date."
         )
     is_visit = np.isin(np.arange(len(events)), owner[~is_parent | has_records])
-    nowhere = is_visit & events.where(column, is_missing)
+    nowhere = is_visit & ~events.filled(column)
     log.leave_out(events, nowhere, f"with no {events.header[column]}", noun="event")
     is_visit &= ~nowhere
     visits = events.take(is_visit)
@@ -225,7 +237,8 @@ def _parents(events: Grid, name: int) -> Integers:
 
 def _with_inherited(events: Grid, parent: Integers) -> Grid:
     """Events with each blank filled from the nearest ancestor that has a value."""
-    codes, inherits = events.codes, np.array(events.keys) != "parenteventid"
+    codes = events.codes
+    inherits = np.array(events.keys) != "parenteventid"
     while (gaps := (codes == 0) & (codes[parent] > 0) & np.outer(parent >= 0, inherits)).any():
         codes = np.where(gaps, codes[parent], codes)
     return replace(events, codes=codes)

@@ -10,7 +10,6 @@ from unseen.readers.files.sources import Source
 from unseen.readers.formats.parts import Part, Parts, located, member_named
 
 _FLAT = "simpledarwinrecord"
-_OCCURRENCES = ("occurrence", _FLAT)
 
 
 def archive_parts(members: list[Source]) -> Parts | None:
@@ -23,12 +22,11 @@ def archive_parts(members: list[Source]) -> Parts | None:
         root = ElementTree.fromstring(content)
         # An extension can have the core's own type, as GBIF's verbatim records do.
         tables = sorted(root, key=lambda table: not table.tag.endswith("core"))
-        kinds = [_term(table.get("rowType", _FLAT)).lower() for table in tables]
-        found = (table for table, kind in zip(tables, kinds, strict=True) if kind in _OCCURRENCES)
-        if (occurrences := next(found, None)) is None:
+        occurrences = [table for table in tables if _row_type(table) in ("occurrence", _FLAT)]
+        if not occurrences:
             raise InputError("This archive has no occurrence table. Give one that has.", meta.name)
-        records = _declared_part(occurrences, meta, members)
-        if kinds[0] != "event" or tables[0].find("{*}id") is None:
+        records = _declared_part(occurrences[0], meta, members)
+        if _row_type(tables[0]) != "event" or tables[0].find("{*}id") is None:
             return records, None
         return records, _declared_part(tables[0], meta, members)
     except InputError:
@@ -37,6 +35,10 @@ def archive_parts(members: list[Source]) -> Parts | None:
         raise InputError(
             f"This is not a valid meta.xml ({error}). Correct it.", meta.name
         ) from None
+
+
+def _row_type(table: ElementTree.Element) -> str:
+    return _term(table.get("rowType", _FLAT)).lower()
 
 
 def _term(address: str) -> str:

@@ -64,7 +64,7 @@ def _with_individuals(grid: Grid) -> Grid:
     if "organismquantity" not in grid.keys:
         return grid
     count = "individualcount"
-    heading = grid.heading(count) if count in grid.keys else "individualCount"
+    heading = grid.heading(count) or "individualCount"
     return grid.with_derived(
         heading, _individuals, "organismquantity", "organismquantitytype", count
     )
@@ -83,7 +83,8 @@ def _with_status(grid: Grid, log: ReadLog) -> Grid:
     """`occurrenceStatus` as `detected`. An unknown status counts only if `where` keeps it."""
     if (column := grid.find("occurrencestatus")) is None:
         return grid
-    heading, known = grid.header[column], _PRESENT | _ABSENT
+    heading = grid.header[column]
+    known = _PRESENT | _ABSENT
     unknown = sorted(text for text in grid.stated(column) if heading_key(text) not in known)
     answered = set(log.applied)
     detected = wanted_rows(grid, log, lambda _, tested: tested == column)

@@ -14,8 +14,9 @@ import pandas as pd
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.columns.cells import Grid, distinct_rows, group_of, is_missing, repeated
+from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.numbers import amounts, counts
+from unseen.readers.columns.vectors import distinct_rows, group_of, repeated
 from unseen.readers.design.effort import (
     Effort,
     listed_effort,
@@ -26,7 +27,8 @@ from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import name_key
 from unseen.readers.tables.rows import KeptRows
 
-_CHECKLIST, _COMPLETE = "samplingeventidentifier", "allspeciesreported"
+_CHECKLIST = "samplingeventidentifier"
+_COMPLETE = "allspeciesreported"
 _COVARIATES = {
     "durationminutes": "duration_minutes",
     "effortdistancekm": "effort_distance_km",

@@ -54,7 +54,7 @@ class Format:
 
 def only_used(grid: Grid, key: str, *roles: str) -> Grid:
     """The columns of some roles, the one with a key, and those that an option names."""
-    used = {grid.keys[grid.need(role)] for role in filter(grid.has, roles)}
+    used = {grid.keys[at] for at in grid.columns_of(*roles)}
     return grid.only_keys(with_named({key, *used}, grid))
 
 

@@ -57,7 +57,8 @@ def located(members: list[Source], locations: list[str], metadata: Source) -> tu
     sources = []
     for location in locations or [""]:
         if not (source := member_named(members, location)):
-            problem = f"The table '{location}' is not here. Put it beside this file."
-            raise InputError(problem, metadata.name)
+            raise InputError(
+                f"The table '{location}' is not here. Put it beside this file.", metadata.name
+            )
         sources.append(source)
     return tuple(sources)

@@ -18,13 +18,15 @@ import pandas as pd
 from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Grid, numbered, repeated
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import heading_key, role_columns
 from unseen.readers.columns.patterns import are_years
+from unseen.readers.columns.vectors import numbered, repeated
 from unseen.readers.files.grid import frame_grid, r_grid
 from unseen.readers.files.r_files import Array, as_vector, describe, holds_survey, read_r
 from unseen.readers.files.sources import Source
+from unseen.readers.files.workbooks import as_text
 from unseen.readers.formats.parts import Part
 from unseen.readers.log import ReadLog
 from unseen.readers.tables.orientation import likeness
@@ -33,9 +35,6 @@ _AXES = ("species", "site", "season", "visit")
 _COVARIATES = ("occcovs", "sitecovs", "abundcovs", "covs", "detcovs", "obscovs", "coords")
 _VISIT_LIKE = re.compile(r"(visit|rep|replicate|occ|occasion|survey|o|v|j|k|y)[\W_]*\d{1,3}", re.I)
 _MOST_STRAY_BLANKS = 0.005
-_NAME_THE_AXES = (
-    "In R, name them in their order, as in dimnames(y) <- list(species = …, site = …, visit = NULL)"
-)
 
 
 def r_parts(source: Source, log: ReadLog) -> tuple[Part, Part | None, Grid | None]:
@@ -52,9 +51,8 @@ def r_parts(source: Source, log: ReadLog) -> tuple[Part, Part | None, Grid | Non
 
 def labelled(array: Any) -> Array:
     """An xarray DataArray, whose names count as R's do."""
-    labels = (array.indexes.get(axis) for axis in array.dims)
-    texts = tuple(None if index is None else list(index.astype(str)) for index in labels)
-    return Array(array.to_numpy().astype(float), texts, array.dims)
+    labels = [list(map(as_text, array.indexes.get(axis, ()))) for axis in array.dims]
+    return Array(np.array(array, float), labels, array.dims)
 
 
 def array_parts(value: Any, file: str, log: ReadLog) -> tuple[Part, Part, Grid | None]:
@@ -64,7 +62,7 @@ def array_parts(value: Any, file: str, log: ReadLog) -> tuple[Part, Part, Grid |
     array = _detections(others.get("y", value), file)
     roles = _roles_of_axes(array, covariates, bool(others), file, log)
     axes = [role for role in _AXES if role in roles]
-    y = array.values.transpose([roles.index(role) for role in axes])
+    y = array.values.transpose(*map(roles.index, axes))
     labels = {role: _labels(array, roles.index(role), role, file) for role in axes}
     _check_cells(y, labels, file, log)
 
@@ -76,7 +74,8 @@ def array_parts(value: Any, file: str, log: ReadLog) -> tuple[Part, Part, Grid |
     def named(cells: tuple[np.ndarray, ...]) -> dict[str, Any]:
         return {role: labels[role][at] for role, at in zip(axes[-len(cells) :], cells, strict=True)}
 
-    found, made = np.nonzero(y > 0), np.nonzero(~np.isnan(y).all(axis=0))
+    found = np.nonzero(y > 0)
+    made = np.nonzero(~np.isnan(y).all(axis=0))
     records = named(found) | {"count" if np.nanmax(y) > 1 else "detected": y[found]}
     visits, sites, unused = named(made), {"site": labels["site"]}, []
     for name, values in covariates:
@@ -159,24 +158,28 @@ def _roles_of_axes(
         roles[shortest] = "visit" if any(roles) or shortest == len(shape) - 1 else None
     free = [role for role in usual if role not in roles]
     order = [role or free.pop(0) for role in roles] if len(free) == roles.count(None) else []
-    is_settled, sizes = roles.count(None) < 2, " × ".join(map(str, shape))
+    is_settled = roles.count(None) < 2
+    sizes = " × ".join(map(str, shape))
     # One species' seasons are sites × seasons × visits, which could pass for a community.
     is_one_species = in_list and "species" not in roles
     if not order or is_one_species or not (is_settled or (order == usual and roles[-1])):
         raise InputError(
-            f"The axes of this array of {sizes} can't be told apart. {_NAME_THE_AXES}. If they are "
+            f"The axes of this array of {sizes} can't be told apart. In R, name them in their "
+            "order, as in dimnames(y) <- list(species = …, site = …, visit = NULL). If they are "
             f"{' × '.join(usual)}, you can give --layout species-by-site.",
             name,
         )
-    said = f"Read the array of {sizes} as {' × '.join(order)}."
     if is_settled:
-        log.note(said)
+        log.note(f"Read the array of {sizes} as {' × '.join(order)}.")
     else:
-        readings = {
-            "If species come first": ["--layout", "species-by-site"],
-            "If sites come first": ["--layout", "site-by-species"],
-        }
-        log.ask("orientation-guessed", f"The array of {sizes} in {name} has no names.", readings)
+        log.ask(
+            "orientation-guessed",
+            f"The array of {sizes} in {name} has no names.",
+            {
+                "If species come first": ["--layout", "species-by-site"],
+                "If sites come first": ["--layout", "site-by-species"],
+            },
+        )
     return order
 
 
@@ -184,10 +187,11 @@ def _evident_roles(
     array: Array, covariates: list[tuple[str, np.ndarray]], usual: list[str]
 ) -> list[str | None]:
     """The axes that their names, their labels, the gaps or the covariates' lengths give away."""
-    roles = [_role_by_name(*axis) for axis in zip(array.axes, array.labels, strict=True)]
+    roles = list(map(_role_by_name, array.axes, array.labels))
     roles = ["visit" if role == "season" and role not in usual else role for role in roles]
     # Every species is missing from a visit that wasn't made.
-    missing, axes = np.isnan(array.values), range(array.values.ndim)
+    missing = np.isnan(array.values)
+    axes = range(array.values.ndim)
     even = [at for at in axes if missing.any() and (missing.all(at) == missing.any(at)).all()]
     sized = [at for at in axes if missing.shape[at] in {len(values) for _, values in covariates}]
     for role, found in (("species", even), ("site", sized)):
@@ -222,10 +226,12 @@ def _check_cells(y: np.ndarray, labels: dict[str, np.ndarray], name: str, log: R
         cell = zip(labels.items(), np.argwhere(wrong)[0], strict=True)
         return ", ".join(f"{role} '{names[at]}'" for (role, names), at in cell)
 
-    missing, known = np.isnan(y), np.nan_to_num(y, posinf=-1)
+    missing = np.isnan(y)
+    known = np.nan_to_num(y, posinf=-1)
     if (wrong := (known < 0) | (known % 1 > 0)).any():
-        problem = "This is not a count. Give 0, 1 or a number of individuals."
-        raise InputError(problem, name, place(wrong))
+        raise InputError(
+            "This is not a count. Give 0, 1 or a number of individuals.", name, place(wrong)
+        )
     # A species that is NA throughout was never looked for.
     sought = ~missing.all(axis=tuple(range(1, y.ndim)), keepdims=True)
     stray = missing & sought & ~missing.all(axis=0)

@@ -12,7 +12,7 @@ from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import is_description
 from unseen.readers.columns.numbers import is_absence, is_number
 from unseen.readers.formats.wide import numbered_columns
-from unseen.readers.log import ReadLog
+from unseen.readers.log import ReadLog, unwrapped
 from unseen.readers.names.spellings import label_key
 
 SHEETS = ("visits", "effort", "events", "deployments", "cameras")
@@ -22,12 +22,11 @@ _OF_VISITS = re.compile("date|day|night|visit|surv|occ|rep|round|week|obs|eff|^[
 
 def read_visits_table(log: ReadLog) -> Grid | None:
     """The table that the `visits` option holds, if it is one with site names."""
-    given = log.options.visits
-    value = getattr(given, "value", given)
+    value = unwrapped(log.options.visits)
     if isinstance(value, Mapping) or (
         isinstance(value, pd.Series) and not value.index.equals(pd.RangeIndex(len(value)))
     ):
-        value = pd.DataFrame(list(value.items()), columns=["site", "visits"])
+        value = pd.DataFrame(value.items(), columns=["site", "visits"])
     return log.read(value, sheets=SHEETS) if isinstance(value, str | pd.DataFrame) else None
 
 
@@ -41,15 +40,14 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
         table = table.renamed(0, "site")
     if table.has("visits") or not table.has("site"):
         return table
-    site = table.need("site")
-    season = table.role("season")
-    if not table.is_unique(site, season):
+    keys = table.columns_of("site", "season")
+    others = table.other_columns(*keys)
+    if not (others and table.is_unique(*keys)):
         return table
-    others = table.other_columns(site, season)
     others = [at for at in others if table.header[at]] or others
     efforts = [at for at in others if _EFFORT.fullmatch(table.keys[at])]
-    column, *rest = efforts or others or [site, site]
-    is_whole = all(label_key(text).isdecimal() for text in table.text(column))
+    column, *rest = efforts or others
+    is_whole = all(label_key(text).isdecimal() for text in table.values(column))
     if is_whole and not rest and (efforts or not is_description(table.header[column])):
         log.note(f"Read '{table.header[column]}' of {table.name} as each site's visits.")
         return table.renamed(column, "visits")
@@ -58,7 +56,7 @@ def in_usual_shape(table: Grid, log: ReadLog) -> Grid:
 
 def _are_consecutive(labels: Iterable[str]) -> bool:
     """Visits are numbered in turn, and a covariate's radii or depths are not."""
-    return bool((np.diff(sorted(map(int, labels))) == 1).all())
+    return all(np.diff(sorted(map(int, labels))) == 1)
 
 
 def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
@@ -86,10 +84,9 @@ def _melted(table: Grid, others: list[int], log: ReadLog) -> Grid:
         dated or any(_OF_VISITS.search(s) or is_description(s) for s in groups)
     ):
         return table
+    headings = {"visit": "effort", dated: "date"}
     spread = {
-        "date" if stem == dated else "effort" if stem == "visit" else stem: [
-            columns[label] for label in labels
-        ]
+        headings.get(stem, stem): [columns[label] for label in labels]
         for stem, columns in groups.items()
         if columns.keys() >= set(labels)
     }

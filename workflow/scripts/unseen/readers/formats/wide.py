@@ -17,11 +17,12 @@ from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.readers.checks.records import worth_testing
 from unseen.readers.checks.species_columns import ask_of_covariates
-from unseen.readers.columns.cells import Grid, count_distinct, group_of, numbered
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import is_date, month_of
 from unseen.readers.columns.headings import heading_key, is_description, words
 from unseen.readers.columns.numbers import amounts, are_above_one, is_absence, is_count
 from unseen.readers.columns.separating import how_rows_differ
+from unseen.readers.columns.vectors import count_distinct, group_of, numbered, unique
 from unseen.readers.design.where import tested_columns
 from unseen.readers.formats.format import Format
 from unseen.readers.log import ReadLog
@@ -37,6 +38,7 @@ from unseen.readers.tables.orientation import NAME_AND_VISIT, name_and_visit, sp
 from unseen.readers.tables.outcomes import without_totals
 
 _NUMBERED = re.compile(r"(.*?)[\s._:#-]*(\d{1,6})")
+_MISSING_CODES = (999, 9999)
 _VISIT_STEMS = {""} | words(
     "y v visit o occ occasion survey s rep replicate r round day night week det detection x t j k "
     "c count sample session"
@@ -95,21 +97,29 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     species_across = grid.has("site") and grid.is_timed and not grid.has("species")
     if grid.has_all("species", "site"):
         roles = ["site", "species", "season"]
-        columns, labels, covariates = _visits_across(grid, _columns_of(grid, roles), log)
+        columns, labels, covariates = _visits_across(grid, grid.columns_of(*roles), log)
     elif species_across:
         roles = ["site", "visit", "date", "season"]
-        columns, labels, covariates = _species_across(grid, _columns_of(grid, roles), log)
+        columns, labels, covariates = _species_across(grid, grid.columns_of(*roles), log)
     else:
         grid, (columns, labels, covariates) = _pairs_across(grid, log)
         roles = ["species" if "site" in labels else "site"]
     if not columns:
         raise grid.error(f"No results were found among the columns {listed(grid.header)}.")
     values = amounts(grid, columns)
+    is_code = np.isin(values, _MISSING_CODES)
+    if np.array_equal(is_code, values > 99):
+        grid.refuse(
+            is_code,
+            "'{cell}' looks like a code for a missing value. Leave the cell blank if the visit was "
+            "not made, or write X if the species was detected.",
+            columns,
+        )
     for role in labels:
         name = {"site": "sites", "species": role}.get(role, "visits")
         log.found_in[name] = f"the columns {listed(grid.headings(columns), 2)}"
 
-    fixed = _columns_of(grid, roles)
+    fixed = grid.columns_of(*roles)
     # Other columns go along only to be tested.
     others = grid.other_columns(*columns, *fixed, *chain(*covariates.values()))
     rest = grid.only(others)
@@ -128,10 +138,6 @@ def _read(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     return read_long(
         long, table, log, covariates=range(first, first + len(covariates)), melted=True
     )
-
-
-def _columns_of(grid: Grid, roles: list[str]) -> list[int]:
-    return list(map(grid.need, filter(grid.has, roles)))
 
 
 def numbered_columns(header: Sequence[str]) -> dict[str, dict[int, str]]:
@@ -206,11 +212,7 @@ def _pairs_across(grid: Grid, log: ReadLog) -> tuple[Grid, _Cells]:
     """
     grid = grid.take(~grid.where(0, lambda name: is_margin([name], 0)))
     is_named = grid.has("site", "species")
-    if (
-        not is_named
-        and NAME_AND_VISIT.fullmatch(grid.header[0])
-        and all(map(is_count, grid.text(0)))
-    ):
+    if not is_named and NAME_AND_VISIT.fullmatch(grid.header[0]) and grid.holds_only(0, is_count):
         grid = grid.with_column("site", numbered(len(grid)))
     sites_in_rows = grid.has("site")
     first = grid.role("site" if sites_in_rows else "species") or 0
@@ -219,17 +221,18 @@ def _pairs_across(grid: Grid, log: ReadLog) -> tuple[Grid, _Cells]:
     visits = []
     for column in columns:
         if not (parts := name_and_visit(grid.header[column])):
-            problem = "This heading is not a name and a visit, such as A_1 or A_a. Rename it."
-            raise grid.error(problem, column=column)
+            raise grid.error(
+                "This heading is not a name and a visit, such as A_1 or A_a. Rename it.",
+                column=column,
+            )
         names.append(parts[0])
         visits.append(parts[-1])
     if len(set(visits)) == len(visits) > 1 and len(set(names)) > 1 and not visits[0].isdecimal():
-        problem = "No two headings end in the same visit. Write them as A_1, A_2, B_1 and so on."
-        raise grid.error(problem)
-    if not grid.has("site", "species"):
-        sites_in_rows = not species_are_rows(
-            grid, 0, list(grid.text(0)), list(dict.fromkeys(names)), log
+        raise grid.error(
+            "No two headings end in the same visit. Write them as A_1, A_2, B_1 and so on."
         )
+    if not grid.has("site", "species"):
+        sites_in_rows = not species_are_rows(grid, 0, list(grid.text(0)), unique(names), log)
         role = "site" if sites_in_rows else "species"
         grid = grid.with_roles(**{role: grid.header[0]}) if grid.keys[0] else grid.renamed(0, role)
     return grid, _Cells(
@@ -242,7 +245,7 @@ def _with_blanks_settled(
 ) -> Grid:
     """A blank is a visit not made, unless the table has no zeros and its visits are known."""
     site = site_names(long, "site", ReadLog(log.options)).positions
-    visit = group_of(site, *long.codes_of("visit", "date", "season"))
+    visit = group_of(site, *long[long.columns_of("visit", "date", "season")].T)
     blank = np.isnan(values).ravel()
     made = np.bincount(visit, ~blank)[visit] > 0
     stray = blank & made & long.filled("species")

@@ -9,10 +9,11 @@ other passive sensor wildlife data for the planet. Environmental Conservation 47
 import numpy as np
 
 from unseen.core.survey import Survey
-from unseen.readers.columns.cells import Grid, distinct_rows
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.joined import genus_and_epithet
 from unseen.readers.columns.locations import with_unique_names
 from unseen.readers.columns.numbers import counts
+from unseen.readers.columns.vectors import distinct_rows
 from unseen.readers.files.sources import Source
 from unseen.readers.formats.format import Format, refuse_other_visits
 from unseen.readers.formats.parts import Part, Parts
@@ -88,7 +89,8 @@ def _unpack(members: list[Source]) -> Parts | None:
         tables = (member for member in members if member.file_name.endswith(".csv"))
         return tuple(table for table in tables if table.file_name.startswith(start))
 
-    records, deployments = named("sequences") + named("images"), named("deployments")
+    records = named("sequences") + named("images")
+    deployments = named("deployments")
     if not (records and len(deployments) == 1 and b"placename" in deployments[0].start(2000)):
         return None
     return Part(records, layout=_NAME), Part(deployments[0])

@@ -14,8 +14,10 @@ from unseen.readers.names.spellings import species_key
 from unseen.readers.names.table import ask_to_rename
 from unseen.readers.names.taxa import LATIN, are_scientific, binomial, is_domestic
 
-_FEWEST_SITES_TOGETHER, _MOST_SITES_OF_A_SLIP = 3, 2
-_FEWEST_UNIDENTIFIED, _LARGE_SHARE = 4, 0.25
+_FEWEST_SITES_TOGETHER = 3
+_MOST_SITES_OF_A_SLIP = 2
+_FEWEST_UNIDENTIFIED = 4
+_LARGE_SHARE = 0.25
 _LONGEST_GROUP = 6
 # A plant, and its layer as a word, a code such as E3, or a last letter or digit.
 _IN_A_LAYER = re.compile(
@@ -31,15 +33,16 @@ def ask_of_names(names: Sequence[str], counts: np.ndarray, log: ReadLog) -> None
 
     `counts` is species × sites.
     """
-    if log.options.species_list is not None:
+    if log.options.species_list:
         return
     ask_to_rename("names-alike", "are nearly the same", _slips(names, counts), log)
     ask_to_rename("names-in-layers", "may be one plant in several layers", _layers(names), log)
     # A question about a table's columns may have named them, or have been answered.
     if not log.assumes("all-species", "all-counts"):
         single = [name for name in _single_words(names) if f"'{name}'" not in "".join(log.warnings)]
-        doubt = "are single words among binomials"
-        ask_to_rename("single-word-names", doubt, dict.fromkeys(single, ""), log)
+        ask_to_rename(
+            "single-word-names", "are single words among binomials", dict.fromkeys(single, ""), log
+        )
 
 
 def ask_of_unidentified(
@@ -49,7 +52,8 @@ def ask_of_unidentified(
 
     `vague` and `others` are non-zero for each record of those names, and of the species.
     """
-    left_out, kept = np.count_nonzero(vague), np.count_nonzero(others)
+    left_out = np.count_nonzero(vague)
+    kept = np.count_nonzero(others)
     if left_out >= max(_FEWEST_UNIDENTIFIED, _LARGE_SHARE * (left_out + kept)):
         log.ask(
             "many-unidentified",
@@ -89,7 +93,8 @@ def _slips(names: Sequence[str], counts: np.ndarray) -> dict[str, str]:
 
 def _is_slip(rare: str, right: str, rare_at: Booleans, right_at: Booleans) -> bool:
     """For two names that are the same without a letter of each, and the sites that have them."""
-    first, second = species_key(rare), species_key(right)
+    first = species_key(rare)
+    second = species_key(right)
     places = [at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b]
     is_near = len(first) != len(second) or places[-1] - places[0] <= 1
     # True codes are often close. A slip is seldom written beside the right name, and seldom

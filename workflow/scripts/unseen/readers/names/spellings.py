@@ -11,14 +11,9 @@ import numpy as np
 
 from unseen.core.arrays import Integers
 from unseen.core.words import counted, listed
-from unseen.readers.columns.cells import (
-    Column,
-    Grid,
-    Texts,
-    group_of,
-    is_spreadsheet_error,
-)
+from unseen.readers.columns.cells import Column, Grid, Texts, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key
+from unseen.readers.columns.vectors import group_of
 from unseen.readers.log import ReadLog, assuming
 
 _PLAIN = str.maketrans("’‘`´“”–—‐−", "''''\"\"----")
@@ -121,8 +116,11 @@ def ask_of_alike_labels(names: Iterable[str], what: str, grid: Grid, log: ReadLo
     seen: dict[str, str] = {}
     pairs = ((seen.setdefault(label_words(name), name), name) for name in names)
     if alike := [f"{first}' and '{second}" for first, second in pairs if first != second]:
-        doubt = f"{grid.name} has {what}s whose names are nearly the same: {listed(alike)}."
-        log.ask("labels-alike", doubt, assuming("labels-same", "labels-differ"))
+        log.ask(
+            "labels-alike",
+            f"{grid.name} has {what}s whose names are nearly the same: {listed(alike)}.",
+            assuming("labels-same", "labels-differ"),
+        )
 
 
 def match_names(
@@ -135,11 +133,15 @@ def match_names(
     """
     positions = np.full(len(names), -1)
     for keyed in (str, key, _loose_key):
-        ours = _by_key(names, np.flatnonzero(positions < 0), keyed)
-        theirs = _by_key(
-            among, np.setdiff1d(np.arange(len(among)), positions) if ours else (), keyed
+        unmatched = np.flatnonzero(positions < 0)
+        theirs = (
+            _by_key(among, np.setdiff1d(np.arange(len(among)), positions), keyed)
+            if unmatched.size
+            else {}
         )
-        for name, rows in ours.items():
+        if not theirs:
+            break
+        for name, rows in _by_key(names, unmatched, keyed).items():
             if len(theirs[name]) == 1 and (len(rows) == 1 or keyed is not _loose_key):
                 positions[rows] = theirs[name]
     return positions

@@ -8,7 +8,7 @@ from unseen.core.counts import Counts
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.readers.columns.cells import is_missing
-from unseen.readers.log import ReadLog, assuming
+from unseen.readers.log import ReadLog, assuming, unwrapped
 from unseen.readers.names.spellings import species_key
 
 
@@ -71,15 +71,15 @@ def _given_uses(log: ReadLog) -> dict[str, str]:
 
 
 def _rows(log: ReadLog) -> list[list[str]]:
-    if log.options.names is None:
+    if not log.options.names:
         return []
-    table = getattr(log.options.names, "value", log.options.names)
+    table = unwrapped(log.options.names)
     if isinstance(table, dict):
         table = pd.DataFrame(table.items(), columns=["name", "use"])
     grid = log.read(table, join=False, sheets=("names",))
     if len(columns := grid.find_all("name", "use")) < 2:
         raise grid.error("A table of names needs the columns 'name' and 'use'. Add that header.")
-    rows = grid.texts[grid[columns]].tolist()
+    rows = grid.text(columns).tolist()
     uses: dict[str, str] = {}
     for at, (name, use) in enumerate(rows):
         if uses.setdefault(_key(name), _key(use)) != _key(use):

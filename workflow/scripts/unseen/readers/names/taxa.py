@@ -10,6 +10,7 @@ from unseen.core.arrays import Booleans
 from unseen.core.words import listed
 from unseen.readers.columns.cells import Grid, Texts, is_missing, is_spreadsheet_error
 from unseen.readers.columns.headings import heading_key, words
+from unseen.readers.columns.vectors import unique
 from unseen.readers.log import ReadLog
 from unseen.readers.names.spellings import species_key, without_markup
 from unseen.readers.names.table import ask_to_rename, use_of
@@ -35,8 +36,9 @@ _SPECIES_OF = re.compile(r"\w (spp?|spec)( \(.*\))?$")
 _RANK_MARK = re.compile(r"(^|[;|, ])([dkpcofgs](__|:)|D_\d__)")
 _SPECIES_MARK = re.compile(r"(^|[;|, ])(s__|s:|D_6__)\w")
 _NOTHING = re.compile(
-    r"none|nothing( seen| detected)?|blank|\(blank\)|empty|nil"
-    r"|no ?(species|detections?|birds?|animals?|call)|false trigger|misfire|ghost"
+    r"(none|nothing|no ?(species|detections?|birds?|bats?|fish|animals?|calls?|captures?|catch))"
+    r"( (seen|heard|detected|observed|found|caught|recorded|present))?"
+    r"|blank|\(blank\)|(trap |net )?empty( trap| net)?|nil|false trigger|misfire|ghost"
     r"|set.?up( pick.?up)?|camera (check|test)|test( (photo|image|shot))?"
 )
 _RULES = (
@@ -159,15 +161,19 @@ def as_species(
         results.append((name, reason or ""))
     species, reasons = np.array(results, object).reshape(-1, 2).T
     counted = dict(compress(zip(spellings, species, strict=True), reasons == ""))
-    if tame := list(dict.fromkeys(filter(is_domestic, counted.values()))):
+    if tame := unique(filter(is_domestic, counted.values())):
         log.note(f"Counted domestic forms apart from their wild kin: {listed(tame)}.")
     # With no ranks to go by, 'Carex Hill' is a genus and its author, or a species miswritten.
     capitals = [
         name for old, name in counted.items() if re.match(r"[A-Z][a-z]+ [A-Z][a-z]+\b", old)
     ]
     if scientific and not any(ranks) and 2 * len(capitals) <= len(counted):
-        doubt = "are written like a genus and its author"
-        ask_to_rename("single-word-names", doubt, dict.fromkeys(capitals, ""), log)
+        ask_to_rename(
+            "single-word-names",
+            "are written like a genus and its author",
+            dict.fromkeys(capitals, ""),
+            log,
+        )
     return species, reasons
 
 
@@ -223,8 +229,16 @@ def is_domestic(name: str) -> bool:
     return bool(_DOMESTIC.match(species_key(name)))
 
 
+def is_nothing(name: str) -> bool:
+    """Whether a cell for a species is empty, or says that none was detected."""
+    key = species_key(name)
+    return (
+        is_missing(name) or is_spreadsheet_error(name) or not key or bool(_NOTHING.fullmatch(key))
+    )
+
+
 def _reason_by_name(name: str, key: str, known: set[str], log: ReadLog) -> str | None:
-    if is_missing(name) or is_spreadsheet_error(name) or not key or _NOTHING.fullmatch(key):
+    if is_nothing(name):
         return NO_SPECIES
     if key in ("sp", "spec") and name != "SP":
         return NOT_IDENTIFIED
@@ -250,11 +264,14 @@ def _is_lumped_taxon(name: str, known: set[str]) -> bool:
     sides = [re.findall(r"[^\s._]+", side) for side in name.split("/")]
     if not all(sides) or "".join(sides[0][1:2]).islower():
         return False
-    first, last = sides[0], sides[-1]
-    readings = [
-        reading
-        for side in sides
-        for cut in range(4)
-        for reading in (side + last[cut:], first[:cut] + side)
-    ]
-    return known.isdisjoint(species_key(" ".join(reading)) for reading in readings)
+    first = sides[0]
+    last = sides[-1]
+    return known.isdisjoint(
+        species_key(" ".join(reading))
+        for reading in [
+            reading
+            for side in sides
+            for cut in range(4)
+            for reading in (side + last[cut:], first[:cut] + side)
+        ]
+    )

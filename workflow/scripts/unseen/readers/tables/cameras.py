@@ -14,9 +14,10 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.readers import limits
-from unseen.readers.columns.cells import Column, Grid, distinct_rows, group_of, is_missing
+from unseen.readers.columns.cells import Column, Grid, is_missing
 from unseen.readers.columns.dates import Moments, day_labels, read_dates
 from unseen.readers.columns.locations import point_at
+from unseen.readers.columns.vectors import distinct_rows, group_of
 from unseen.readers.design.effort import Effort, seasons_in
 from unseen.readers.design.nights import by_night
 from unseen.readers.design.where import UNWANTED, wanted_rows
@@ -114,7 +115,8 @@ def read_deployments(
     `places` are the headings that name a deployment's site, best first, and `times` those of a
     record's time. Days are at each deployment's own offset from UTC.
     """
-    grid, log = records.grid, records.log
+    grid = records.grid
+    log = records.log
     columns = [table.need("start", "deploymentstart"), table.need("end", "deploymentend")]
     moments = read_dates(table, columns)
     offset = moments.offset[:, 0]
@@ -205,10 +207,16 @@ def check_periods(table: Grid, columns: list[int], days: Floats) -> None:
     partner = np.arange(len(columns) - 2) ^ 1
     table.refuse(blank & ~blank[:, partner], "This date is missing. Fill it in.", columns[2:])
     lengths = days[:, 1::2] - days[:, ::2]
-    problem = "This end is before its start. Correct it, or check --date-order."
-    table.refuse(lengths < 0, problem, columns[1::2])
-    problem = f"This end is over {_MOST_YEARS} years after its start. Correct the year."
-    table.refuse(lengths > 366 * _MOST_YEARS, problem, columns[1::2])
+    table.refuse(
+        lengths < 0,
+        "This end is before its start. Correct it, or check --date-order.",
+        columns[1::2],
+    )
+    table.refuse(
+        lengths > 366 * _MOST_YEARS,
+        f"This end is over {_MOST_YEARS} years after its start. Correct the year.",
+        columns[1::2],
+    )
 
 
 def record_times(records: KeptRows, column: Column, like: Grid) -> Moments:
@@ -240,7 +248,8 @@ def camera_survey(
         group_of(np.append(periods.camera[row], camera), np.append(days, day)), [len(row)]
     )
     used = working & wanted[row]
-    row, days = row[used], days[used]
+    row = row[used]
+    days = days[used]
     visit, firsts = distinct_rows(site[row], days)
     visit_of = np.full(len(worked) + len(recorded), -1)
     visit_of[worked[used]] = visit
@@ -265,7 +274,8 @@ def camera_survey(
     log.found_in["visits"] = f"the working days in {table.name}"
     if not log.options.occasion_days:
         log.note("A visit is a day on which a camera worked. --occasion-days groups the days.")
-    row, days = row[firsts], days[firsts]
+    row = row[firsts]
+    days = days[firsts]
     effort = Effort(sites, site[row], day_labels(days), days, seasons_in(table, log)[row])
     origins = pd.Series(start[wanted]).groupby(site[wanted]).min()
     return records.survey(visit, effort.with_date_covariate(), individuals, origins)

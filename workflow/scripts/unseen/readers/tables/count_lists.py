@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from unseen.core.words import listed
 from unseen.options.classic import ClassicOptions
 from unseen.readers.checks.records import check_individuals
 from unseen.readers.checks.species_columns import is_species_like
-from unseen.readers.columns.cells import Grid, repeated
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import (
     INDIVIDUALS,
     heading_key,
@@ -22,10 +21,18 @@ from unseen.readers.columns.headings import (
     names_a_measure,
     words,
 )
-from unseen.readers.columns.numbers import amounts, is_absence, is_count, is_number, number_or_nan
+from unseen.readers.columns.numbers import (
+    amounts,
+    is_absence,
+    is_count,
+    is_number,
+    number_or_nan,
+    steps,
+)
 from unseen.readers.columns.numbers import counts as whole_numbers
 from unseen.readers.columns.patterns import are_no_counts
 from unseen.readers.columns.separating import LAYER
+from unseen.readers.columns.vectors import repeated, subset
 from unseen.readers.design.where import wanted_names, without_unwanted
 from unseen.readers.log import ReadLog, assuming
 from unseen.readers.names.questions import ask_of_names
@@ -54,9 +61,10 @@ def on_end(grid: Grid) -> Grid:
     whole = grid.with_header_as_row()
     if not all(map(is_number, whole.texts[whole.codes[-1]])):
         return grid
-    if len(grid) and (grid.width < 3 or any(map(is_number, grid.header))):
+    if grid and (grid.width < 3 or any(map(is_number, grid.header))):
         return grid
-    header, rows = ("species", "count")[-len(whole) :], np.full(grid.width, whole.rows[-1])
+    header = ("species", "count")[-len(whole) :]
+    rows = np.full(grid.width, whole.rows[-1])
     return replace(whole, header=header, codes=whole.codes.T, rows=rows)
 
 
@@ -67,16 +75,20 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if (
         grid.width == 3
         and numbers_the_rows(grid, 0)
-        and (_frequency_columns(grid.only([1, 2])) or _rises(grid, 1) or grid.keys[2] == "freq")
+        and (
+            _frequency_columns(grid.only([1, 2]))
+            or all(steps(grid.text(1)) > 0)
+            or grid.keys[2] == "freq"
+        )
     ):
         grid = grid.only([1, 2])  # R's row numbers.
     if grid.width == 2 and (columns := _frequency_columns(grid)):
         return _read_frequencies(grid, *columns, classic, log)
-    if (counts := _read_single_records(grid, classic, log)) is not None:
+    if counts := _read_single_records(grid, classic, log):
         return counts
     if grid.width <= 2 and is_number(grid.header[-1]):
         grid = grid.with_header_as_row()
-        if grid.width == 2 and len(grid) > 2 and all(map(is_number, grid.text(0))):
+        if grid.width == 2 and len(grid) > 2 and grid.holds_only(0, is_number):
             return _read_numbers(grid, classic, log)
     names = text_column(grid)
     if grid.width == 1:
@@ -90,10 +102,6 @@ def read_short_form(grid: Grid, classic: ClassicOptions, log: ReadLog) -> Counts
     if len(found := count_columns(grid, [names], log)[0]) == 1 and names is not None:
         return _read_list(grid, names, found[0], classic, log)
     return None if classic.abundance or not found else _read_assemblages(grid, names, found, log)
-
-
-def _rises(grid: Grid, column: int) -> bool:
-    return bool((np.diff(grid.mapped(column, number_or_nan)) > 0).all())
 
 
 def _read_assemblages(
@@ -110,7 +118,7 @@ def _read_assemblages(
     units, *frequencies = numbers @ wanted
     log.note(
         f"The first row holds each assemblage's number of units, as for iNEXT, so the {units:.0f} "
-        f"units of {listed(list(compress(headings, wanted)))} were pooled. "
+        f"units of {listed(subset(headings, wanted))} were pooled. "
         "--where site=NAME keeps one."
     )
     return _from_rows(
@@ -137,13 +145,14 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
     numeric = {
         at: grid.mapped(at, number_or_nan)
         for at in grid.other_columns(names)
-        if grid[at].any() and (grid.where(at, is_number) == grid.filled(at)).all()
+        if grid[at].any() and all(map(is_number, grid.stated(at)))
     }
     likely = [at for at, values in numeric.items() if not _is_measure(grid.header[at], values)]
     column = grid.role("count")
     if column in numeric and check_individuals(grid, numeric[column], log):
-        column, likely = None, []
-    if column is None and (len(likely) > 1 and any(grid.holds(at, is_absence) for at in likely)):
+        column = None
+        likely = []
+    if column is None and len(likely) > 1 and grid.holds(likely, is_absence):
         return None  # Species × sites, with a species twice.
     if not classic.abundance and (column is None or grid.keys[column] not in INDIVIDUALS):
         if len(likely) > 1:
@@ -158,9 +167,11 @@ def _read_single_records(grid: Grid, classic: ClassicOptions, log: ReadLog) -> C
     if column is not None:
         return _read_list(grid, names, column, classic, log)
     if likely:
-        readings = grid.choices("count", likely, "counts them")
-        doubt = f"No column of {grid.name} is recognised as the number of individuals."
-        log.ask("no-individuals", doubt, readings | assuming("individuals"))
+        log.ask(
+            "no-individuals",
+            f"No column of {grid.name} is recognised as the number of individuals.",
+            grid.choices("count", likely, "counts them") | assuming("individuals"),
+        )
     log.note(f"{grid.name} has no counts, so each row is one individual.")
     return _from_rows(grid, names, np.ones(len(grid)), None, log)
 
@@ -188,9 +199,9 @@ def _starts_with_units(
     grid: Grid, names: int | None, numbers: Floats, units: int | None, log: ReadLog
 ) -> bool:
     """Whether the first row of rows × assemblages is the number of units, as iNEXT has it."""
-    label, *others = [""] if names is None else grid.text(names)
-    if len(grid) < 2 or not (numbers <= numbers[0]).all():
+    if len(grid) < 2 or (numbers > numbers[0]).any():
         return False
+    label, *others = grid.text(names)
     if _UNITS.fullmatch(heading_key(label)):
         return True
     if numbers.shape[1] == 1:
@@ -211,8 +222,7 @@ def _starts_with_units(
 def _frequency_columns(grid: Grid) -> tuple[int, int] | None:
     """The columns of the frequency and of the species that have it."""
     for times, many in ((0, 1), (1, 0)):
-        texts = grid.text(many)
-        if sum(map(is_number, texts)) <= len(texts) / 2:
+        if 2 * grid.where(many, is_number).sum() <= len(grid):
             continue
         # Distinct numbers under a leading 'species' are its codes.
         named = grid.keys[many] == "species" and (many or not grid.is_unique(many))
@@ -225,7 +235,8 @@ def _read_frequencies(
     grid: Grid, times: int, many: int, classic: ClassicOptions, log: ReadLog
 ) -> Counts:
     grid = without_unwanted(_without_total(grid, times, log), log)
-    frequencies, species = _filled(grid, times), _filled(grid, many)
+    frequencies = _filled(grid, times)
+    species = _filled(grid, many)
     units = _units_of(grid, times, frequencies * (species > 0), classic)
     grid.refuse_repeats(
         frequencies,
@@ -244,15 +255,18 @@ def _read_list(
     grid = _without_total(grid, names, log) if names is not None else without_unwanted(grid, log)
     numbers = _filled(grid, column)
     if names_a_measure(grid.header[column]) and not grid.is_chosen("count"):
-        option = grid.advice("count", column)
-        problem = f"This is named like a measurement. If it is a count, give {option}."
-        raise grid.error(problem, column=column)
+        raise grid.error(
+            f"This is named like a measurement. If it is a count, give "
+            f"{grid.advice('count', column)}.",
+            column=column,
+        )
     if not classic.abundance and _starts_with_units(
         grid, names, numbers[:, None], classic.units, log
     ):
         log.note(f"The first row of {grid.name} is the number of units, as for iNEXT.")
         classic = replace(classic, units=classic.units or int(numbers[0]))
-        grid, numbers = grid.take(np.arange(1, len(grid))), numbers[1:]
+        grid = grid.take(np.arange(1, len(grid)))
+        numbers = numbers[1:]
     units = _units_of(grid, column, numbers, classic)
     log.found_in["species"] = "the rows" if names is None else f"'{grid.header[names]}'"
     if heading := grid.header[column]:
@@ -270,11 +284,14 @@ def _from_rows(
     positions, species = records.species
     records.at_sites(np.zeros(len(grid), int), [grid.name])
     if (again := repeated(positions[records.kept])).any():
-        problem = "This species appears twice, perhaps for the same units. Merge its rows."
-        grid.take(records.kept).refuse(again & bool(units), problem, names)
+        grid.take(records.kept).refuse(
+            again & bool(units),
+            "This species appears twice, perhaps for the same units. Merge its rows.",
+            names,
+        )
         log.note("Added up the rows of species that appear more than once.")
     totals = records.totals(numbers)
-    ask_of_names(list(compress(species, totals)), totals[totals > 0, None], log)
+    ask_of_names(subset(species, totals), totals[totals > 0, None], log)
     return Counts.from_list(totals, units, source=grid.source, names=(species, ()))
 
 
@@ -284,7 +301,7 @@ def _without_total(grid: Grid, column: int, log: ReadLog) -> Grid:
 
 def _filled(grid: Grid, column: int) -> Floats:
     numbers = whole_numbers(grid, column)
-    if not len(numbers):
+    if not grid:
         raise grid.error("This table has only totals. Give a row for each species or frequency.")
     grid.refuse(np.isnan(numbers), "This count is missing. Fill it in, or remove the row.", column)
     return numbers

@@ -12,20 +12,13 @@ from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.options.read import Condition, ReadOptions
 from unseen.readers.checks.closure import doubt_closure
-from unseen.readers.columns.cells import (
-    Grid,
-    count_distinct,
-    distinct_rows,
-    group_of,
-    is_missing,
-    is_spreadsheet_error,
-    repeated,
-)
+from unseen.readers.columns.cells import Grid, is_missing, is_spreadsheet_error
 from unseen.readers.columns.dates import calendar, day_labels, read_dates
 from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_absence
 from unseen.readers.columns.patterns import is_fixed_by
 from unseen.readers.columns.separating import how_rows_differ, splits_visits
+from unseen.readers.columns.vectors import count_distinct, distinct_rows, group_of, repeated
 from unseen.readers.design.effort import (
     Effort,
     days_if_clear,
@@ -153,7 +146,7 @@ def narrowed(grid: Grid, table: Grid | None, log: ReadLog) -> tuple[Grid, Grid |
     def comes_first(condition: Condition, column: int) -> bool:
         if table and column_of(condition, table) is not None:
             return True
-        names_visits = column in (grid.role("site"), grid.role("season"))
+        names_visits = column in grid.columns_of("site", "season")
         if listing:
             # The table's visits then serve every season alike.
             return (
@@ -212,7 +205,7 @@ def _what_names_a_visit(grid: Grid, table: Grid | None, log: ReadLog) -> str:
 
 def _is_whole_survey(grid: Grid, log: ReadLog) -> bool:
     """Whether the column that seems to name visits names runs of them, as a survey's ID does."""
-    unit = group_of(*grid.codes_of("site", "season"))
+    unit = group_of(grid["site"], grid[grid.role("season")])
     visit, firsts = distinct_rows(unit, grid["visit"])
     if is_fixed_by(grid["date"], visit):
         return False
@@ -248,8 +241,11 @@ def _visits_in(
             readings = {"If a visit can last several days": grid.choice(by, by)}
             if (like or grid).has("date"):
                 readings["If each date is a visit"] = grid.choice("date", "date")
-            doubt = f"{grid.place(apart.argmax())}: this visit has records from other dates too."
-            log.ask("visit-spans-dates", doubt, readings)
+            log.ask(
+                "visit-spans-dates",
+                f"{grid.place(apart.argmax())}: this visit has records from other dates too.",
+                readings,
+            )
     rows = grid.take(first)
     details = visit_covariates(rows, covariates, log)
     return Effort(sites, site[first], labels, days[first], seasons_in(rows, log), details), visit
@@ -257,23 +253,23 @@ def _visits_in(
 
 def _visit_labels(grid: Grid, seasons: bool, log: ReadLog) -> Names:
     key = label_words if log.assumes("labels-same") else label_key
-    heading = grid.heading("visit")
-    grid = grid.rewritten("visit", lambda label: key(label_key(label)))
-    labels = grid.values("visit")
+    column = grid.need("visit")
+    grid = grid.rewritten(column, lambda label: key(label_key(label)))
+    labels = grid.values(column)
     ask_of_alike_labels(labels, "visit", grid, log)
     odd = list(filterfalse(str.isdecimal, labels))
-    if odd and len(labels) > 2 * len(odd) and grid.role("visit") not in tested_columns(grid):
+    if odd and len(labels) > 2 * len(odd) and column not in tested_columns(grid):
         log.ask(
             "visit-labels-odd",
             f"The visits in {grid.name} are numbered, except for {listed(odd)}. Correct any that "
             "are slips.",
-            {"To leave them out": excluding(heading, odd), **assuming("labels-differ")},
+            {"To leave them out": excluding(grid.header[column], odd), **assuming("labels-differ")},
         )
     if seasons:
         grid = grid.rewritten(
-            "visit", lambda label, season: f"{label_key(season)} {label}", "season"
+            column, lambda label, season: f"{label_key(season)} {label}", "season"
         )
-    return Names(*grid.distinct("visit"))
+    return Names(*grid.distinct(column))
 
 
 def _has_seasons(*tables: Grid) -> bool:
@@ -317,9 +313,8 @@ def numbers_of_visits(table: Grid | None, log: ReadLog) -> dict[str, int]:
             f"A table of visits needs a column 'visit', 'date' or 'visits', not only "
             f"{listed(table.header)}. Give --columns visit=HEADING, or visits=HEADING."
         )
-    effort = _listed_visits(
-        table, "visit" if table.has("visit") else "date", _has_seasons(table), None, log
-    )
+    by = "visit" if table.has("visit") else "date"
+    effort = _listed_visits(table, by, _has_seasons(table), None, log)
     if not is_fixed_by(effort.wanted, effort.site):
         raise table.error(
             "--where keeps only some of a site's visits, but the counts don't say on which visits "

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,9 @@ from unseen.readers.columns.headings import (
     parts_of_chosen,
     words,
 )
-from unseen.readers.columns.numbers import grades, is_absence, is_count, is_presence
+from unseen.readers.columns.numbers import grades, is_absence, is_count, is_presence, steps
 from unseen.readers.columns.patterns import are_years
+from unseen.readers.columns.vectors import subset
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, assuming, ignoring
 
@@ -59,14 +59,15 @@ def without_total_columns(
 ) -> tuple[list[int], Floats]:
     """The columns that are no totals of the rest, and their values."""
     kept = not_totals(values.T, grid.headings(columns), grid, log)
-    return list(compress(columns, kept)), values[:, kept]
+    return subset(columns, kept), values[:, kept]
 
 
 def not_totals(
     lines: Floats, names: Sequence[str] | Texts, grid: Grid, log: ReadLog, may_count: Any = True
 ) -> Booleans:
     """Which rows or columns are no total: one that adds up the others, or `may_count` them."""
-    kept, order = np.ones(len(lines), bool), np.arange(len(lines))
+    kept = np.ones(len(lines), bool)
+    order = np.arange(len(lines))
     # Where two margins meet, the cell may hold anything.
     lines = np.nan_to_num(lines[:, : -1 if lines.shape[1] > 5 else None], posinf=1)
     presences = np.sign(lines)
@@ -83,9 +84,12 @@ def not_totals(
                     kept[at] = False
                 elif evidence and len(filled) > 2:
                     kept[at] = False
-                    doubt = f"'{names[at]}' in {grid.name} adds up or counts the others."
-                    log.ask("possible-total", doubt, assuming("totals", "no-totals"))
-    if totals_found := list(compress(names, ~kept)):
+                    log.ask(
+                        "possible-total",
+                        f"'{names[at]}' in {grid.name} adds up or counts the others.",
+                        assuming("totals", "no-totals"),
+                    )
+    if totals_found := subset(names, ~kept):
         log.note(f"Left out {listed(totals_found)} of {grid.name}, as totals of the rest.")
     return kept
 
@@ -159,7 +163,6 @@ def numbers_the_rows(grid: Grid, column: int) -> bool:
     """Whether a column holds the rows' numbers or IDs."""
     if _IDENTIFIER.fullmatch(grid.header[column]):
         return grid.is_unique(column)
-    if column or grid.keys[0] not in _ROW_NUMBERS or not all(map(str.isdecimal, grid.text(0))):
+    if column or grid.keys[0] not in _ROW_NUMBERS or not grid.holds_only(0, str.isdecimal):
         return False
-    steps = np.diff(grid.text(0).astype(float))
-    return not grid.header[0] or (len(grid) > 2 and bool((steps == 1).all()))
+    return not grid.header[0] or (len(grid) > 2 and all(steps(grid.text(0)) == 1))

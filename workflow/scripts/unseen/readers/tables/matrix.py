@@ -11,7 +11,7 @@ from unseen.core.errors import InputError
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.species_columns import ask_of_covariates, ask_of_traits
-from unseen.readers.columns.cells import Grid, Texts, numbered, repeated
+from unseen.readers.columns.cells import Grid, Texts
 from unseen.readers.columns.headings import (
     HEADINGS,
     ROLES,
@@ -19,10 +19,11 @@ from unseen.readers.columns.headings import (
     is_description,
     known_headings,
 )
-from unseen.readers.columns.numbers import are_above_one, is_absence, number_or_nan
+from unseen.readers.columns.numbers import are_above_one, is_absence, steps
 from unseen.readers.columns.numbers import counts as read_counts
 from unseen.readers.columns.patterns import in_one_series
 from unseen.readers.columns.separating import OF_ONE_RECORD, how_rows_differ
+from unseen.readers.columns.vectors import numbered, repeated
 from unseen.readers.design.visit_numbers import whole_visits
 from unseen.readers.design.where import UNWANTED, rule_out_sites, wanted_names, wanted_rows
 from unseen.readers.log import ReadLog, assuming
@@ -70,7 +71,8 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     If only `presences` are wanted, its cells may be any amounts, such as cover.
     """
     column = _name_column(grid, log)
-    down = "the rows" if column is None or not grid.header[column] else f"'{grid.header[column]}'"
+    corner = grid.heading(column)
+    down = f"'{corner}'" if corner else "the rows"
     labels = np.array(numbered(len(grid)), object) if column is None else grid.text(column)
     margin = np.array([is_margin(labels, at) or is_description(n) for at, n in enumerate(labels)])
     effort = np.array([heading_key(label) in HEADINGS["visits"] for label in labels])
@@ -97,31 +99,34 @@ def read_matrix(grid: Grid, log: ReadLog, presences: bool) -> Matrix:
     kept = not_totals(values, labels, grid, log, wanted.all())
     grid, rows, values = grid.take(kept), list(labels[kept]), values[kept]
     headings = grid.headings(columns)
-    _check_for_header(grid, column, headings, values)
+    _check_for_header(grid, corner, headings, values)
 
     in_rows = species_are_rows(grid, column, rows, headings, log)
     roles = ("species", "sites") if in_rows else ("sites", "species")
     log.found_in |= zip(roles, (down, f"the columns {listed(headings, 2)}"), strict=True)
-    if log.needs != "individuals":
+    if not log.needs_individuals:
         ask_of_visits_in_headings(headings, in_rows, are_above_one(values), grid, log)
     if in_rows:
         # Counts of visits are tested against the visits.
-        if not whole_numbers or log.needs == "individuals":
+        if not whole_numbers or log.needs_individuals:
             ask_of_traits(headings, values, grid, log)
         visits = whole_visits(effort_row, columns) if effort_row else None
         ask_of_covariates(rows, grid, log)
-        species, sites = rows, headings
+        species = rows
+        sites = headings
     else:
         rule_out_sites(all_labels, wanted, log)
         visits = whole_visits(grid, "visits") if grid.has("visits") else None
         ask_of_covariates(headings, grid, log, values)
-        species, sites = headings, rows
+        species = headings
+        sites = rows
 
     sites = [" ".join(site.split()) for site in sites]
     missing = _missing_cells(grid, columns, values, log)
     values = np.nan_to_num(values, posinf=1)
     if not in_rows:
-        values, missing = values.T, missing.T
+        values = values.T
+        missing = missing.T
     matrix = Matrix(species, sites, values, missing.all(axis=0), visits, grid, columns, in_rows)
     _check_cells(matrix, missing)
     return matrix
@@ -174,8 +179,8 @@ def _name_column(grid: Grid, log: ReadLog) -> int | None:
     is_alike = in_one_series(first) or abs(likeness(first)) == 1 or grid.holds(0, is_absence)
     if is_alike or not grid.header_row or not grid.is_unique(0):
         return None
-    steps = np.diff(grid.mapped(0, number_or_nan))
-    if (steps == 1).all() or ((steps > 0).all() and len(grid) > _SORTED_BY_CHANCE):
+    rises = steps(grid.text(0))
+    if all(rises == 1) or (all(rises > 0) and len(grid) > _SORTED_BY_CHANCE):
         return 0
     log.ask(
         "row-names",
@@ -203,12 +208,14 @@ def _check_labels(grid: Grid, column: int | None, labels: Texts, columns: list[i
             "If these are long records, give --columns site=…,visit=…,species=…."
         )
         grid.refuse(again, f"'{{cell}}' appears twice. {remedy}", column)
-    problem = "This heading appears twice. Merge the columns or rename one, or add a header."
-    grid.refuse_repeated_columns([grid.header[at] or at for at in columns], problem, columns)
+    grid.refuse_repeated_columns(
+        [grid.header[at] or at for at in columns],
+        "This heading appears twice. Merge the columns or rename one, or add a header.",
+        columns,
+    )
 
 
-def _check_for_header(grid: Grid, column: int | None, headings: list[str], values: Floats) -> None:
-    corner = "" if column is None else grid.header[column]
+def _check_for_header(grid: Grid, corner: str, headings: list[str], values: Floats) -> None:
     if (
         grid.options.layout
         or not corner

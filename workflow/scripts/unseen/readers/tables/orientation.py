@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import month_of
+from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_count
 from unseen.readers.columns.patterns import in_one_series
 from unseen.readers.log import ReadLog, assuming
@@ -22,7 +23,8 @@ NAME_AND_VISIT = re.compile(
 _NAME_AND_LABEL = re.compile(r"(.+?)[\s._:-]+([^\W_]+)|(.*\d)([a-zA-Z])")
 _FIRST_VISIT = re.compile(r"0*1|a|i|first|early|am|spring|summer", re.IGNORECASE)
 _OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
-_CLEAR, _NAMES_WITHIN = 0.5, 3
+_CLEAR = 0.5
+_NAMES_WITHIN = 3
 
 
 def likeness(names: Sequence[str]) -> float:
@@ -48,12 +50,12 @@ def species_are_rows(
         lambda names: -2 * (match_names(names, log.listed_sites) >= 0).sum() / max(len(names), 1)
     )
     evidence = evidence or difference(likeness)
-    corner = "" if column is None else grid.keys[column]
-    if column is not None and column in map(grid.role, ("species", "site")):
+
+    if column in grid.columns_of("species", "site"):
         said = 1 if column == grid.role("species") else -1
         evidence = said if said * evidence > -_CLEAR or options.columns else 0
     elif abs(evidence) < _CLEAR:
-        if re.match("(site|plot|station)s?(species|tax)", corner):
+        if re.match("(site|plot|station)s?(species|tax)", heading_key(grid.heading(column))):
             evidence = -1  # A corner such as 'Site / Species' names the rows first.
         elif grid.find(*_OF_TAXA) is not None or (column is None and in_one_series(columns)):
             evidence = 1

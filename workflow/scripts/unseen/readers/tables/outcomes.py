@@ -6,12 +6,7 @@ from typing import Any
 import numpy as np
 
 from unseen.core.arrays import Booleans, Floats, Integers
-from unseen.readers.columns.cells import (
-    Grid,
-    count_distinct,
-    group_of,
-    is_spreadsheet_error,
-)
+from unseen.readers.columns.cells import Grid, is_spreadsheet_error
 from unseen.readers.columns.headings import (
     ROLES,
     is_description,
@@ -32,26 +27,28 @@ from unseen.readers.columns.separating import (
     how_rows_differ,
     spare_columns,
 )
+from unseen.readers.columns.vectors import count_distinct, group_of
 from unseen.readers.design.where import tested_columns
 from unseen.readers.log import ReadLog, ignoring
+from unseen.readers.names.taxa import is_nothing
 
 _NEGATION = re.compile(
     r"(0|no|not|non|nicht|kein\w*|pas|sin|zero|absen\w*|ausen\w*)\b", re.IGNORECASE
 )
 _ABSENCE = re.compile(r"absent|ausente|assente|abwesend|afwezig|not (detected|seen|found)", re.I)
-_FULL, _FEWEST_CELLS = 0.9, 6
+_NOT_MADE = re.compile(r"not (surveyed|visited|sampled|done)|no (survey|visit)|cancell?ed", re.I)
+_FULL = 0.9
+_FEWEST_CELLS = 6
 _USUAL_RESULTS = ("y", "value", "obs", "occ", "result", "response")
 
 
 def without_totals(grid: Grid, log: ReadLog) -> Grid:
     """The records less rows of totals, which mostly leave a site, species or visit unsaid."""
-    named = [grid.need(role) for role in filter(grid.has, ("site", "species", "visit", "date"))]
+    named = grid.columns_of("site", "species", "visit", "date")
     if not named:
         return grid
     blank = grid[named] == 0
-    total = grid.where(grid.role("site"), is_plain_total) | grid.where(
-        grid.role("species"), is_plain_total
-    )
+    total = grid.where(grid.columns_of("site", "species"), is_plain_total).sum(axis=1) > 0
     partial = blank.any(axis=1)
     total[partial] |= grid.take(partial).where(named, is_total).any(axis=1)
     log.leave_out(grid, total, "of totals", noun="row")
@@ -68,28 +65,29 @@ def read_outcomes(grid: Grid) -> tuple[Floats | None, Any]:
     A blank count is a detection of unknown size, unless zeros show that absences are recorded too.
     A row with no species says that nothing was detected.
     """
-    individuals = _individuals(grid) if grid.has("count") else None
+    individuals = _individuals(grid, grid.need("count")) if grid.has("count") else None
     outcome = np.ones(len(grid)) if individuals is None else np.sign(individuals)
-    nameless = ~grid.filled("species")
+    nothing = grid.where("species", is_nothing)
     if grid.has("detected"):
         stated = np.sign(amounts(grid, "detected"))
         outcome = stated if individuals is None else np.fmin(stated, outcome)
-    elif not ((outcome == 0) & ~nameless).any():
+    elif not ((outcome == 0) & ~nothing).any():
         outcome[np.isnan(outcome)] = 1
-    outcome[nameless] = 0
+    outcome[~grid.filled("species") | (nothing & np.isnan(outcome))] = 0
+    outcome[grid.where("species", _NOT_MADE.fullmatch)] = np.nan
     return individuals, outcome
 
 
-def _individuals(grid: Grid) -> Floats:
+def _individuals(grid: Grid, column: int) -> Floats:
     """Infinity stands for any amount that is not a whole number."""
 
     def is_remark(text: str) -> bool:
         return not (is_count(text) or is_spreadsheet_error(text) or _NEGATION.match(text))
 
     # Where no row is an absence, the row is the detection and a stray word only hides its size.
-    if grid.holds("count", is_remark) and not grid.holds("count", is_absence):
-        grid = grid.rewritten("count", lambda t: "X" if is_remark(t) else t)
-    numbers = amounts(grid, "count")
+    if grid.holds(column, is_remark) and not grid.holds(column, is_absence):
+        grid = grid.rewritten(column, lambda t: "X" if is_remark(t) else t)
+    numbers = amounts(grid, column)
     numbers[numbers > np.floor(numbers)] = np.inf
     return numbers
 
@@ -134,22 +132,27 @@ def with_result_column(grid: Grid, visit: Integers, log: ReadLog) -> Grid:
     if grid.has("count", "detected"):
         return grid
     species = grid["species"]
-    visits, pairs = visit.max() + 1, count_distinct(visit, species)
+    visits = visit.max() + 1
+    pairs = count_distinct(visit, species)
     cells = visits * count_distinct(species)
     is_checklist = pairs >= _FULL * cells and cells >= _FEWEST_CELLS
     spare = [at for at in spare_columns(grid) if not OF_ONE_RECORD.search(grid.keys[at])]
     varying = [at for at in spare if not is_fixed_by(grid[at], visit)]
-    results = [at for at in could_be_results(grid) if at in varying and grid.holds(at, is_absence)]
-    for column in varying if pairs > visits else spare:
-        heading, labels = grid.header[column], grid.values(column)
+    # With one record a visit, no column can show that it varies within one.
+    candidates = varying if pairs > visits else spare
+    results = [
+        at for at in could_be_results(grid) if at in candidates and grid.holds(at, is_absence)
+    ]
+    for column in candidates:
+        heading = grid.header[column]
+        labels = grid.values(column)
         readings = {"If it does": grid.choice("detected", column)}
         if column in results:
             values = amounts(grid, column)
             is_evident = is_checklist and len(results) == 1 and not names_a_measure(heading)
             if is_evident or grid.keys[column] in _USUAL_RESULTS:
                 log.note(f"Read '{heading}' as the result, where 0 is no detection.")
-                role = "count" if are_above_one(values) else "detected"
-                return grid.renamed(column, role)
+                return grid.renamed(column, "count" if are_above_one(values) else "detected")
             # Counts and cover come down to 1, where a measurement with a stray 0 doesn't.
             is_doubtful = (
                 pairs >= _FULL * cells or (np.nan_to_num(values[values > 0], posinf=1) <= 1).any()

@@ -16,6 +16,7 @@ from unseen.readers.checks.effort import ask_of_empty_visits, ask_of_false_sites
 from unseen.readers.checks.records import check_individuals, check_records
 from unseen.readers.columns.cells import Column, Grid
 from unseen.readers.columns.dates import since_1970
+from unseen.readers.columns.vectors import subset
 from unseen.readers.design.effort import Effort, positions_among
 from unseen.readers.design.records import Records
 from unseen.readers.design.where import UNWANTED, select, wanted_sites
@@ -30,7 +31,9 @@ class KeptRows:
     """The rows of a table, less those left out so far. See `check_records` for `by_headings`."""
 
     def __init__(self, grid: Grid, log: ReadLog, by_headings: bool = False) -> None:
-        self.grid, self.log, self.by_headings = grid, log, by_headings
+        self.grid = grid
+        self.log = log
+        self.by_headings = by_headings
         self.kept = np.ones(len(grid), bool)
         self.absent = ~self.kept
         # The records that were left out for names such as 'Carex spp.'.
@@ -39,7 +42,7 @@ class KeptRows:
     def leave_out(self, rows: Booleans, reason: str, named_by: Column = None) -> None:
         """Leave out rows that are still in, and list what they hold in the column `named_by`."""
         rows = rows & self.kept
-        names = sorted(filter(None, set(self.grid.text(named_by)[rows])))
+        names = sorted(filter(None, self.grid.texts[np.unique(self.grid[named_by][rows])]))
         self.log.leave_out(self.grid, rows, reason, names)
         self.kept &= ~rows
 
@@ -55,7 +58,8 @@ class KeptRows:
 
         `scientific` names lose their authors and subspecies, and a genus alone is not a species.
         """
-        grid, log = self.grid, self.log
+        grid = self.grid
+        log = self.log
         log.found_in.setdefault("species", f"'{grid.heading(column)}'")
         rank = rank_column(grid, grid.position(column))
         positions, firsts = grid.combinations(column, rank)
@@ -164,7 +168,8 @@ class KeptRows:
 
     def individuals(self, numbers: Floats | None) -> Integers | None:
         """Each species' total, if the rows' `numbers` count individuals."""
-        grid, log = self.grid, self.log
+        grid = self.grid
+        log = self.log
         if numbers is None or check_individuals(grid, numbers, log):
             return None
         if (unknown := self.kept & ~np.isfinite(numbers)).any():
@@ -172,7 +177,7 @@ class KeptRows:
                 f"{counted(unknown.sum(), 'detection')} gave no whole number, the first in "
                 f"{grid.place(unknown.argmax())}."
             )
-            if log.needs != "individuals":
+            if not log.needs_individuals:
                 log.note(f"Individuals were not totalled, as {problem}")
                 return None
             ask_of_individuals(problem, grid, log)
@@ -185,9 +190,11 @@ class KeptRows:
 
 def ask_of_individuals(problem: str, grid: Grid, log: ReadLog) -> None:
     columns = could_be_results(grid) if grid.has_all("species", "site") else []
-    readings = grid.choices("count", columns, "counts them")
-    doubt = f"--abundance needs counts of individuals, but {problem} For incidence, drop it."
-    log.ask("no-individuals", doubt, readings | assuming("individuals", "incidence"))
+    log.ask(
+        "no-individuals",
+        f"--abundance needs counts of individuals, but {problem} For incidence, drop it.",
+        grid.choices("count", columns, "counts them") | assuming("individuals", "incidence"),
+    )
 
 
 def build_survey(
@@ -204,14 +211,17 @@ def build_survey(
     """A survey of the `wanted` sites that were visited, and of the species that were detected."""
     if not np.all(wanted):
         log.note(f"Left out {counted((~wanted).sum(), 'site')} {UNWANTED}.")
-        sites, visits, counts = list(compress(sites, wanted)), visits[wanted], counts[:, wanted]
+        sites, visits, counts = subset(sites, wanted), visits[wanted], counts[:, wanted]
     source = grid.source
     limits.check_size(visits.sum(), limits.VISITS, "visits", source)
-    seen, visited = counts.sum(axis=1) > 0, visits > 0
+    seen = counts.sum(axis=1) > 0
+    visited = visits > 0
     if not seen.any():
         why = "".join(f" {note}" for note in log.notes if note.startswith("Left out"))
-        problem = f"No species was detected, so richness can't be estimated.{why} Check the input."
-        raise NothingDetected(problem, source)
+        raise NothingDetected(
+            f"No species was detected, so richness can't be estimated.{why} Check the input.",
+            source,
+        )
     for names, rows, noun, what in (
         (species, ~seen, "species", "Did not count {} with no detection"),
         (sites, ~visited, "site", "Left out {} with no visit"),
@@ -219,7 +229,7 @@ def build_survey(
     ):
         if which := list(filter(None, compress(names, rows))):
             log.note(f"{what.format(counted(len(which), noun))}: {listed(which)}.")
-    if individuals is None and log.needs == "individuals":
+    if individuals is None and log.needs_individuals:
         ask_of_individuals(f"{grid.name} shows only detections.", grid, log)
         individuals = counts.sum(axis=1)
     surveyed = tuple(compress(sites, visited))

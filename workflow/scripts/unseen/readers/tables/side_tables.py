@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress, filterfalse
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,11 @@ from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import is_number, numbers, typed_columns
+from unseen.readers.columns.vectors import subset
 from unseen.readers.design.visit_numbers import sites_listed_once
 from unseen.readers.design.where import UNWANTED, table_of, wanted_rows, without_unwanted_sites
 from unseen.readers.files.grid import read_grid
-from unseen.readers.log import ReadLog, assuming
+from unseen.readers.log import ReadLog, assuming, unwrapped
 from unseen.readers.names.spellings import (
     match_names,
     name_key,
@@ -75,7 +76,7 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
     sites = sites_listed_once(grid, column, log)
     positions = match_names(survey.sites, sites)
-    if missing := list(compress(survey.sites, positions < 0)):
+    if missing := subset(survey.sites, positions < 0):
         raise grid.error(
             f"There is no row for {counted(len(missing), 'surveyed site')}: {listed(missing)}. "
             "Add them, or correct their names.",
@@ -92,7 +93,9 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     stratum = grid.find("stratum", "strata")
     table = typed_columns(grid, grid.other_columns(column, stratum), log.warnings)
     if stratum is not None:
-        names = [None if is_missing(text) else name_key(text) for text in grid.text(stratum)]
+        names = grid.mapped(
+            stratum, lambda text: None if is_missing(text) else name_key(text), object
+        )
         table.insert(0, "stratum", pd.Series(names, dtype=object))
     for answer, axes in _AXES.items():
         if log.assumes(answer):
@@ -102,9 +105,10 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
 
 def rule_out_species(log: ReadLog) -> None:
     """Apply the conditions on columns that only the species list has."""
-    if log.options.species_list is None or not log.options.where:
+    if not (log.options.species_list and log.options.where):
         return
-    grid, elsewhere = _listed_species(log), {"species", *map(heading_key, log.headings)}
+    grid = _listed_species(log)
+    elsewhere = {"species", *map(heading_key, log.headings)}
     log.headings += grid.header
     wanted = wanted_rows(grid, log, lambda test, _: heading_key(test.column) not in elsewhere)
     # Which column holds the survey's names is not yet known.
@@ -131,7 +135,7 @@ def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     if (positions < 0).any():
         grid = with_parts_joined(grid)
         column, positions = _best_names(grid, survey, log)
-    if missing := list(compress(survey.species, positions < 0)):
+    if missing := subset(survey.species, positions < 0):
         raise grid.error(
             f"The list lacks {counted(len(missing), 'detected species')}: {listed(missing)}. "
             "Add them, or correct their spelling."
@@ -177,9 +181,9 @@ def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
 
 
 def _listed_species(log: ReadLog) -> Grid:
-    value: Any = getattr(log.options.species_list, "value", log.options.species_list)
+    value = unwrapped(log.options.species_list)
     if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.dtype.kind == "f"):
-        value = pd.DataFrame(list(value.items()), columns=["species", "presence"])
+        value = pd.DataFrame(value.items(), columns=["species", "presence"])
     elif not isinstance(value, str | pd.DataFrame):
         value = pd.DataFrame({"species": list(value)})
     return read_grid(value, log.options, sheets=("species", "specieslist"))
@@ -187,7 +191,8 @@ def _listed_species(log: ReadLog) -> Grid:
 
 def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
     """Whether a list's first row is a heading, and not a species."""
-    first, rest = grid.header[0], grid.values(0)
+    first = grid.header[0]
+    rest = grid.values(0)
     if (match_names(survey.species, grid.header, species_key) >= 0).any():
         return False
     if known_headings(grid.header) or grid.find_all("code", "x"):
@@ -209,8 +214,8 @@ def _best_names(grid: Grid, survey: Survey, log: ReadLog) -> tuple[int, np.ndarr
     matches = []
     for column in range(grid.width)[:30]:
         names = [use_of(name, log) or name for name in grid.text(column)]
-        for keys in (map(species_key, names), (species_key(binomial(n) or n) for n in names)):
-            rows = {key: row for row, key in reversed(list(enumerate(keys)))}
+        for forms in (names, [binomial(name) or name for name in names]):
+            rows = {species_key(name): row for row, name in reversed(list(enumerate(forms)))}
             positions = np.array([rows.get(species_key(name), -1) for name in survey.species])
             matches.append((column, positions))
     return max(matches, key=lambda match: (match[1] >= 0).sum())

@@ -15,7 +15,8 @@ from unseen.core.arrays import Integers
 from unseen.core.words import counted, listed
 from unseen.options.read import ReadOptions
 from unseen.readers import limits
-from unseen.readers.columns.cells import ROWS_A_FILE, Grid, distinct_rows, numbered
+from unseen.readers.columns.cells import ROWS_A_FILE, Grid
+from unseen.readers.columns.vectors import numbered
 from unseen.readers.design.where import table_of
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.sources import Source, plain_name
@@ -70,11 +71,10 @@ def read_stack(sources: Sequence[Source], options: ReadOptions, **how: Any) -> G
 
 def with_file_as_role(grid: Grid, log: ReadLog) -> Grid:
     """In files that each lack a site, or else a species, a file's name is that."""
-    if not grid.files:
-        return grid
     if not grid.header[0] and not grid.has("site", "species"):
         # R's row names are the sites of a species' detection history, unless they look otherwise.
-        rows, files = grid.values(0), grid.values(-1)
+        rows = grid.values(0)
+        files = grid.values(-1)
         are_species = likeness(rows) > 0.5
         if not grid.header_row and rows:
             are_species = species_are_rows(grid, 0, rows, files, log)
@@ -98,8 +98,6 @@ def _with_rows_as_sites(grid: Grid) -> Grid:
 
 def check_stack(grid: Grid, log: ReadLog) -> None:
     """Make sure that plain tables are parts of one survey, and say how they were read."""
-    if not grid.files:
-        return
     for role in ("site", "species"):
         if grid.role(role) == grid.find("file"):
             log.note(f"Each file's name is its {role}.")
@@ -109,7 +107,9 @@ def check_stack(grid: Grid, log: ReadLog) -> None:
         log.note(f"There are no records in {listed(empty)}.")
     if "file" in grid.named_keys:
         return
-    record, firsts = distinct_rows(*grid.codes_of("site", "season", "visit", "date", "species"))
+    record, firsts = grid.combinations(
+        *grid.columns_of("site", "season", "visit", "date", "species")
+    )
     first = file[firsts][record]
     for row in np.flatnonzero(file != first):
         raise grid.error(
@@ -122,7 +122,7 @@ def check_stack(grid: Grid, log: ReadLog) -> None:
 
 def files_as_sites(grid: Grid) -> Grid | None:
     """A table of the sites that files stand for, the empty ones too."""
-    if not grid.files or grid.role("site") != grid.find("file") or not grid.is_chosen("site"):
+    if not (grid.files and grid.is_chosen("site") and grid.role("site") == grid.find("file")):
         return None
     return table_of({"site": _names(grid.files)}, grid.source)
 

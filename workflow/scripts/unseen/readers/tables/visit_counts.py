@@ -5,9 +5,10 @@ import numpy as np
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.core.words import counted
-from unseen.readers.columns.cells import Grid, group_of, repeated
+from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.headings import INDIVIDUALS
 from unseen.readers.columns.numbers import counts as read_counts
+from unseen.readers.columns.vectors import group_of, repeated
 from unseen.readers.design.visit_numbers import visits_to
 from unseen.readers.design.where import wanted_names
 from unseen.readers.log import ReadLog, assuming
@@ -30,7 +31,7 @@ def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     stated = numbers_of_visits(table, log)
     log.listed_sites += stated
     given = log.options.visits
-    of_individuals = log.needs == "individuals"
+    of_individuals = log.needs_individuals
     is_single = (
         max(stated.values()) == 1 if stated else given == 1 or (not given and log.needs != "visits")
     )
@@ -54,18 +55,22 @@ def read_site_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         if cells.max() > 1 and not (cells % 1).any():
             log.cell_total = 0
     if stated and (conflict := matrix.blank_sites & (written > 0)).any():
-        problem = "This site is blank, but it had visits. Write 0 where nothing was detected."
-        raise matrix.error(problem, 0, conflict.argmax())
+        raise matrix.error(
+            "This site is blank, but it had visits. Write 0 where nothing was detected.",
+            0,
+            conflict.argmax(),
+        )
     written[matrix.blank_sites] = 0
 
     wanted = wanted_names(sites, "site", grid, log)
     over = (cells > written) & wanted[: len(written)]
     are_amounts = visits.max() == 1 or (of_individuals and over.any())
     for row, site in np.argwhere(over & (written == 0) if are_amounts else over)[:1]:
-        problem = _too_many(
-            matrix.species[row], sites[site], cells[row, site], written[site], table
+        raise matrix.error(
+            _too_many(matrix.species[row], sites[site], cells[row, site], written[site], table),
+            row,
+            site,
         )
-        raise matrix.error(problem, row, site)
     if cells.max() == 1 and cells[:, written > 1].sum() >= _MANY_DETECTIONS:
         log.ask(
             "only-zero-and-one",
@@ -111,7 +116,7 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
     column = grid.role("detected" if individuals is None else "count")
     pairs = group_of(species, site)
     totals = None
-    if log.needs == "individuals":
+    if log.needs_individuals:
         repeats = repeated(pairs[kept]).any() and not could_be_results(grid)
         if column is None and (repeats or log.assumes("individuals")):
             log.note(f"{grid.name} has no counts, so each row is one individual.")
@@ -121,18 +126,22 @@ def read_pair_counts(grid: Grid, table: Grid | None, log: ReadLog) -> Survey:
         numbers = _visits_with_a_detection(records, column, pairs)
     numbers = np.nan_to_num(numbers)
     for row in np.flatnonzero(kept & (numbers > visits[site])):
-        problem = _too_many(
-            names[species[row]], sites[site[row]], numbers[row], visits[site[row]], table
+        raise grid.error(
+            _too_many(
+                names[species[row]], sites[site[row]], numbers[row], visits[site[row]], table
+            ),
+            row,
+            column,
         )
-        raise grid.error(problem, row, column)
-    counts = records.empty_counts(sites).astype(np.int64)
+    counts = records.empty_counts(sites)
     counts[species[kept], site[kept]] = numbers[kept]
     return build_survey(names, sites, visits, counts, grid, log, totals, wanted=wanted)
 
 
 def _visits_with_a_detection(records: KeptRows, column: int | None, pairs: Integers) -> Floats:
     """The numbers of a table that must have one row for each pair of a species and a site."""
-    grid, log = records.grid, records.log
+    grid = records.grid
+    log = records.log
     if column is None:
         raise grid.error(
             "No column names the visit. Name it with --columns visit=HEADING, or give --layout "
