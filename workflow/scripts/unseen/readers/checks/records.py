@@ -38,6 +38,7 @@ from unseen.readers.log import ReadLog, ignoring
 
 _FEWEST_SITES = 4
 _USUAL_THRESHOLD = 0.7
+_PROPER_NAME = re.compile(r"[A-ZÀ-Þ][^\W\d_A-Z]{2}")
 _AMOUNT = re.compile("cover|mass|weight|length|height|depth|density|proportion|relativeab")
 
 
@@ -110,10 +111,12 @@ def _merged_records(records: Records, spare: Sequence[int], log: ReadLog) -> Non
                 merits[column] = True, len(grid), 0
         elif OF_ONE_RECORD.search(grid.keys[column]):
             conflicts &= contradicted(absent, group_of(cell, codes))
-        elif not (column in places and grid.is_chosen("site")) and (
-            merit := tells_apart(grid, column, visit, cell, conflicts.any())
-        ):
-            merits[column] = merit
+        elif not (column in places and grid.is_chosen("site")):
+            # In any order of rows, proper names may be those of places with numbered plots.
+            is_named = grid.holds_only(column, _PROPER_NAME.match)
+            is_larger = is_named and grid.holds_only("site", str.isdecimal)
+            if merit := tells_apart(grid, column, visit, cell, conflicts.any(), is_larger):
+                merits[column] = merit
     if merits:
         column = min(merits, key=merits.__getitem__)
         _ask_of_merged(grid, column, ways_to_separate(grid, column), log)

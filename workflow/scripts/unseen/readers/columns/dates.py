@@ -92,8 +92,8 @@ def read_dates(grid: Grid, column: Column, like: Grid | None = None) -> Moments:
                 f"could be {' or '.join(map(day_label, options))}. Give "
                 f"{' or '.join(f'--date-order {order}' for order in orders)}.",
             )
-    day = [_readings(date).get(orders[0]) for date in dates]
-    return Moments(*(np.array(part, float)[positions] for part in (day, *clock)))
+    day = np.array([_readings(date).get(orders[0], np.nan) for date in dates])
+    return Moments(day[positions], *(part.astype(float)[positions] for part in clock))
 
 
 def is_date(text: str) -> bool:

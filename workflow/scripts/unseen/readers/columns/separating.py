@@ -21,7 +21,6 @@ from unseen.readers.columns.vectors import count_distinct, distinct_rows, group_
 
 MOST_SPARE_COLUMNS = 16
 _MOST_GROUPS = 12
-_PROPER_NAME = re.compile(r"[A-ZÀ-Þ][^\W\d_A-Z]{2}")
 LAYER = re.compile("layer|schicht|^strate$|^laag")
 # Rows that differ only in these are rightly one detection.
 OF_ONE_RECORD = re.compile(
@@ -95,11 +94,17 @@ def contradicted(absent: Booleans, cell: Integers) -> Booleans:
 
 
 def tells_apart(
-    grid: Grid, column: int, visit: Integers, cell: Integers, has_conflicts: bool | np.bool_
+    grid: Grid,
+    column: int,
+    visit: Integers,
+    cell: Integers,
+    has_conflicts: bool | np.bool_,
+    is_larger: bool = False,
 ) -> tuple[bool, int, int] | None:
     """How well a column separates what was merged, lowest best, if it is more than a detail.
 
     A valley or a year has whole visits within it, where a time or a serial number has none.
+    `is_larger` is any other sign that the column holds places with the sites inside them.
     """
     codes = grid[column]
     levels = count_distinct(codes)
@@ -110,10 +115,8 @@ def tells_apart(
     # People write a larger place to the left of the plot, or sort a plot's visits by it.
     site = grid.role("site") or 0
     places = grid.combinations(site, column)[0]
-    is_larger = column < site and in_one_series(grid.values(site))
-    # Wherever they stand, proper names may be those of places whose plots have only numbers.
-    if grid.holds_only(site, str.isdecimal):
-        is_larger |= grid.holds_only(column, _PROPER_NAME.match)
+    is_larger |= column < site and in_one_series(grid.values(site))
+
     is_larger |= is_in_blocks(places) and len(groups) > 2 * places.max() + 1
     is_place = is_in_blocks(codes) or (is_larger and not is_description(grid.header[column]))
     evident = (

@@ -35,8 +35,8 @@ def open_text(
 ) -> "TextFile":
     """Work out the separator and quoting from the first lines, unless they are declared."""
     with source.open() as stream:
-        start = io.TextIOWrapper(stream, encoding, "replace").read(_SAMPLE_CHARACTERS)
-    lines = list(islice(io.StringIO(start), _SAMPLE_LINES))
+        text = io.TextIOWrapper(stream, encoding, "replace")
+        lines = list(islice(io.StringIO(text.read(_SAMPLE_CHARACTERS)), _SAMPLE_LINES))
     skipped = next((at for at, line in enumerate(lines) if not _COMMENT.match(line)), len(lines))
     for comment in lines[:skipped]:
         if declared := re.fullmatch(r'"?sep=(.)"?', comment.strip(), re.IGNORECASE):

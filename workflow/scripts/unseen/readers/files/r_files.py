@@ -202,7 +202,7 @@ def _values(node: Any, classes: list[str], attributes: dict[str, Any]) -> Any:
     if "integer64" in classes:
         whole = node.value.view(np.int64)
         return np.where(whole == -(2**63), "", whole.astype(str)).astype(object)
-    values = np.ma.asarray(node.value).astype(float).filled(np.nan)
+    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
     if "factor" in classes:
         return pd.Categorical.from_codes(
             np.nan_to_num(values).astype(int) - 1, _strings(attributes["levels"])
