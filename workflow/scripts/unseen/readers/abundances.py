@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from unseen.core.counts import Counts
@@ -17,7 +16,7 @@ from unseen.core.errors import InputError
 from unseen.core.questions import stop_at_questions
 from unseen.options.classic import ClassicOptions
 from unseen.options.read import ReadOptions
-from unseen.readers.columns.cells import numbered
+from unseen.readers.columns.vectors import numbered
 from unseen.readers.design.where import check_all_applied
 from unseen.readers.files.grid import read_grid
 from unseen.readers.files.r_files import holds_survey, is_r_file, read_r
@@ -29,14 +28,15 @@ from unseen.readers.formats.long import LONG
 from unseen.readers.formats.parts import Part
 from unseen.readers.log import ReadLog
 from unseen.readers.read import (
+    as_numbers,
     check_chosen_columns,
     first_rows,
     read_with_log,
     source_name,
 )
 from unseen.readers.tables.count_lists import on_end, read_short_form
+from unseen.readers.tables.long import ONE_A_SITE
 from unseen.readers.tables.side_tables import rule_out_species
-from unseen.readers.tables.visit_counts import ONE_A_SITE
 
 _MOST_COLUMNS = 60
 # The answers to these don't change which species a site had.
@@ -58,8 +58,15 @@ def read_counts(
     ----------
     table
         Whatever `read_survey` takes; or a sequence, Series or mapping with one number a species.
+    options
+        The tables that go with it, and overrides for what is otherwise recognised.
     classic
         Its `abundance` or `units` says what the numbers are.
+
+    Returns
+    -------
+    Counts
+        The frequency counts, with the notes and warnings of the reading.
     """
     counts = read_counts_with_log(table, options or ReadOptions(), classic or ClassicOptions())[0]
     stop_at_questions(counts.warnings)
@@ -75,8 +82,10 @@ def read_counts_with_log(
         return listing
     survey, log = read_with_log(table, options, "individuals" if classic.abundance else "presences")
     if classic.units not in (None, len(survey.sites)):
-        problem = f"This has {len(survey.sites):,} units, not {classic.units:,}. Drop --units."
-        raise InputError(problem, survey.source)
+        raise InputError(
+            f"This has {len(survey.sites):,} units, not {classic.units:,}. Drop --units.",
+            survey.source,
+        )
     counts = Counts.from_survey(survey, classic.abundance)
     totals = counts.survey_totals
     if log.found_in.get("visits") == ONE_A_SITE:
@@ -95,26 +104,24 @@ def read_list(
 ) -> tuple[Counts, ReadLog] | None:
     """Counts with no sites, if the table is a list or frequency counts."""
     flat = _as_one_table(table, options)
-    if flat is None or (options.visits is not None and not (classic.abundance or classic.units)):
+    if flat is None or (options.visits and not (classic.abundance or classic.units)):
         return None
     top = first_rows(Part(flat), options)
     layout = format_of(top)
     # Records with no sites to compare can still be counted.
     is_list = classic.abundance and layout in (BIRDNET, LONG) and top.has("species")
-    is_large = len(top) > 1 and len(top.header) > _MOST_COLUMNS
+    is_large = len(top) > 1 and top.width > _MOST_COLUMNS
     if top.has("site", "visits") or is_large or (layout.has_records and not is_list):
         return None
     log = ReadLog(options, "individuals" if classic.abundance else "presences")
     grid = log.read(on_end(read_grid(flat, options).without_ignored()))
     rule_out_species(log)
-    if (counts := read_short_form(grid, classic, log)) is None:
+    if not (counts := read_short_form(grid, classic, log)):
         return None
     check_chosen_columns(grid, None, layout, log)
     check_all_applied(grid.source, log)
     for name in ("visits", "sites", "occasion_days", "species_list"):
-        if getattr(options, name) is not None and not (
-            name == "species_list" and log.unwanted_species
-        ):
+        if getattr(options, name) and not (name == "species_list" and log.unwanted_species):
             raise grid.error(
                 f"These counts have no sites, so --{name.replace('_', '-')} can't be used. Drop it."
             )
@@ -132,10 +139,7 @@ def _as_one_table(table: Any, options: ReadOptions) -> Any:
     if isinstance(table, pd.DataFrame):
         return table
     if not isinstance(table, Mapping | pd.Series):
-        try:
-            array = np.asarray(table, dtype=float)
-        except (TypeError, ValueError):
-            return None
+        array = as_numbers(table)
         if array.ndim != 1 or not array.size:
             return None
         table = pd.Series(array, numbered(len(array), "species "))

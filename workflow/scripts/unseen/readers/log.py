@@ -16,13 +16,17 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.questions import Question
 from unseen.core.words import counted, listed
 from unseen.options.read import ASSUMPTIONS, Condition, InMemory, ReadOptions
-from unseen.readers.columns.cells import Grid
+from unseen.readers.columns.cells import ROWS_A_FILE, Grid
 from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.joined import with_chosen_joined, with_parts_joined
 from unseen.readers.columns.locations import SiteNumbers
+from unseen.readers.columns.vectors import count_distinct, unique
 from unseen.readers.files.grid import read_grid
 
 _MOST_RANGES = 12
+
+# The answer to a question that only a table of the visits can settle.
+LISTING_VISITS = ["--visits", "visits.csv"]
 
 # What a table must tell: the visits to each site, only which species each site had, or individuals.
 Need = Literal["visits", "presences", "individuals"]
@@ -39,9 +43,9 @@ class ReadLog:
     simulated: bool = False
     # The conditions of `where` that some table has answered, and what they rule out.
     applied: set[Condition] = field(default_factory=set)
-    unwanted_sites: list[str] = field(default_factory=list)
+    unwanted_sites: set[str] = field(default_factory=set)
     unwanted_species: set[str] = field(default_factory=set)
-    # Where the sites, visits and species were found.
+    # Where the sites, visits, species and seasons were found.
     found_in: dict[str, str] = field(default_factory=dict)
     # The sites of `--sites`, those of the records, and whether the records can't show an empty one.
     listed_sites: list[str] = field(default_factory=list)
@@ -63,24 +67,26 @@ class ReadLog:
     # The numbers of each file's rows that were left out; and after `summary`, those of the records.
     _rows_left_out: dict[str, list[Integers]] = field(default_factory=lambda: defaultdict(list))
     records_left_out: Integers = field(default_factory=lambda: np.empty(0, int))
-    _checksums: list[str] = field(default_factory=list)
-    _left_out: list[tuple[str, Integers, str]] = field(default_factory=list)
+    checksums: list[str] = field(default_factory=list)
+    _left_out: list[dict[str, Any]] = field(default_factory=list)
 
     def read(self, table: Any, join: bool = True, **how: Any) -> Grid:
         """Read a table as `read_grid` does, less its totals, and record it. It must have rows."""
-        table = table.value if isinstance(table, InMemory) else table
-        grid = read_grid(table, self.options, **how)
+        grid = read_grid(unwrapped(table), self.options, **how)
         grid = with_parts_joined(grid) if join else with_chosen_joined(grid)
         grid = self.site_numbers.in_table(grid)
         self.headings += grid.header
         self.notes += grid.notes
         if grid.header_may_be_short:
-            doubt = f"The rows of {grid.name} have one more cell than its header, and it is blank."
-            self.ask("row-names", doubt, assuming("header-short", "header-whole"))
+            self.ask(
+                "row-names",
+                f"The rows of {grid.name} have one more cell than its header, and it is blank.",
+                assuming("header-short", "header-whole"),
+            )
         self.simulated |= grid.simulated
-        self._checksums.append(grid.checksum)
+        self.checksums.append(grid.checksum)
         grid = self.without(grid, grid.where(0, is_plain_total), "of totals")
-        if not len(grid):
+        if not grid:
             raise grid.error("This table has a header but no rows. Check that it is complete.")
         return grid
 
@@ -90,6 +96,18 @@ class ReadLog:
 
     def warn(self, code: str, text: str) -> None:
         self.warnings.append(CodedWarning(code, text))
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    @property
+    def needs_individuals(self) -> bool:
+        return self.needs == "individuals"
+
+    @property
+    def unapplied(self) -> list[Condition]:
+        """The conditions of `where` that no table has answered yet."""
+        return [condition for condition in self.options.conditions if condition not in self.applied]
 
     def ask(self, code: str, doubt: str, readings: Mapping[str, Sequence[str]]) -> None:
         """Record a `Question`. Reading goes on, so that all can be asked at once.
@@ -108,21 +126,19 @@ class ReadLog:
         noun: str = "record",
     ) -> None:
         """Record rows that don't count. `reason` follows 'Left out 3 records'."""
-        if rows.any():
-            numbers = pd.unique(grid.rows[rows])
-            self._rows_left_out[grid.source].append(grid.rows[rows])
-            starts = np.searchsorted(grid.source_of(numbers), range(1, len(grid.files)))
-            files = zip(grid.sources, np.split(numbers, starts), strict=True)
-            parts = [
-                (PurePath(file).name, lines - added) for (file, added), lines in files if len(lines)
-            ]
-            self._left_out += [(*part, reason) for part in parts]
-            more = f", and in {counted(len(parts) - 1, 'more file')}" * (len(parts) > 1)
-            which = f" ({listed(names)})" if names else ""
-            self.notes.append(
-                f"Left out {counted(len(numbers), noun)} {reason}{which}: "
-                f"{parts[0][0]}, {_row_ranges(parts[0][1])}{more}."
-            )
+        if not rows.any():
+            return
+        self._rows_left_out[grid.source].append(grid.rows[rows])
+        file, numbers = divmod(pd.unique(grid.rows[rows]), ROWS_A_FILE)
+        files = np.array([PurePath(source).name for source in grid.sources], object)[file]
+        self._left_out.append({"file": files, "row": numbers, "reason": reason})
+        others = count_distinct(file) - 1
+        more = f", and in {counted(others, 'more file')}" if others else ""
+        which = f" ({listed(names)})" if names else ""
+        self.note(
+            f"Left out {counted(len(numbers), noun)} {reason}{which}: "
+            f"{files[0]}, {_row_ranges(numbers[file == file[0]])}{more}."
+        )
 
     def without(self, grid: Grid, rows: Booleans, reason: str, noun: str = "row") -> Grid:
         """The table less some rows, which are recorded as for `leave_out`."""
@@ -131,7 +147,7 @@ class ReadLog:
 
     def summary(self, grid: Grid, layout: str, name: str) -> dict[str, Any]:
         """The fields of a survey or counts that say how `grid`, of the input `name`, was read."""
-        roles = (role for role in ("sites", "visits", "species") if role in self.found_in)
+        roles = filter(self.found_in.get, ("sites", "visits", "species"))
         found = ", ".join(f"{role} from {self.found_in[role]}" for role in roles)
         self.records_left_out = np.concatenate([grid.rows[:0], *self._rows_left_out[grid.source]])
         left_out = counted(len(self.records_left_out), "record")
@@ -142,21 +158,14 @@ class ReadLog:
             "simulated": self.options.simulated
             or self.simulated
             or name.lower().startswith("example"),
-            "notes": tuple(dict.fromkeys([line, *self.notes])),
-            "warnings": tuple(dict.fromkeys(self.warnings)),
+            "notes": (line, *unique(self.notes)),
+            "warnings": tuple(unique(self.warnings)),
         }
 
     def left_out(self) -> pd.DataFrame:
         """One row for each row of a file that was left out."""
-        columns = ["file", "row", "reason"]
-        parts = [pd.DataFrame(dict(zip(columns, part, strict=True))) for part in self._left_out]
-        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
-
-    def checksum(self) -> str:
-        """The SHA-256 of the only file read, or else of all the files' SHA-256s in turn."""
-        if len(self._checksums) == 1:
-            return self._checksums[0]
-        return hashlib.sha256("".join(self._checksums).encode()).hexdigest()
+        parts = self._left_out or [{"file": [], "row": [], "reason": []}]
+        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
 
 def assuming(*names: str) -> dict[str, list[str]]:
@@ -179,3 +188,15 @@ def _row_ranges(rows: Integers) -> str:
     ranges = ", ".join(f"{run[0]}" + f"–{run[-1]}" * (len(run) > 1) for run in runs[:_MOST_RANGES])
     more = f" and {len(runs[-1]):,} more" * (len(runs) > _MOST_RANGES)
     return f"row{'s' * (len(rows) > 1)} {ranges}{more}"
+
+
+def joint_checksum(checksums: Sequence[str]) -> str:
+    """The SHA-256 of the only file, or else of all the files' SHA-256s in turn."""
+    if len(checksums) == 1:
+        return checksums[0]
+    return hashlib.sha256("".join(checksums).encode()).hexdigest()
+
+
+def unwrapped(option: Any) -> Any:
+    """The path or the table that an option holds."""
+    return option.value if isinstance(option, InMemory) else option

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from unseen.options.read import ReadOptions
 from unseen.readers.columns.cells import Texts, is_missing
 from unseen.readers.columns.dates import is_date
 from unseen.readers.columns.headings import ROLES, known_headings, role_columns
-from unseen.readers.columns.numbers import is_number
+from unseen.readers.columns.numbers import is_number, steps
 from unseen.readers.files.delimited import NUMBER
 
 _UNIT = re.compile(
@@ -27,23 +28,31 @@ def _extent(row: Sequence[str]) -> int:
 def header_position(rows: list[list[str]]) -> int:
     """The first row that isn't a title: one much emptier, or less like a header, than the next."""
     positions = [at for at, row in enumerate(rows) if any(row)]
-    filled = {at: sum(map(bool, rows[at])) for at in positions}
-
-    def wordy(at: int) -> bool:
-        return not any(map(NUMBER.fullmatch, rows[at]))
-
-    for order, at in enumerate(positions[:-1]):
-        later, known = positions[order + 1 :], known_headings(rows[at])
-        fullest = max(filled[other] for other in later)
-        sparse = filled[at] < fullest / 2 or (filled[at] == 1 and fullest > 2)
-        outdone = any(
-            known_headings(rows[other]) > known and wordy(other) and filled[other] >= filled[at]
-            for other in later[:8]
-        )
-        narrower = not known and wordy(later[0]) and _extent(rows[later[0]]) > _extent(rows[at])
-        if not (sparse or outdone or narrower):
+    for at in positions[:-1]:
+        if not _is_title(rows[at], list(filter(any, rows[at + 1 :]))):
             return at
     return positions[-1]
+
+
+def _is_title(row: list[str], later: list[list[str]]) -> bool:
+    filled = _filled(row)
+    fullest = max(map(_filled, later))
+    known = known_headings(row)
+    sparse = filled < fullest / 2 or (filled == 1 and fullest > 2)
+    outdone = any(
+        known_headings(other) > known and _filled(other) >= filled
+        for other in filter(_is_wordy, later[:8])
+    )
+    narrower = not known and _is_wordy(later[0]) and _extent(later[0]) > _extent(row)
+    return sparse or outdone or narrower
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _is_wordy(row: list[str]) -> bool:
+    return not any(map(NUMBER.fullmatch, row))
 
 
 def holds_units(rows: list[list[str]]) -> bool:
@@ -58,20 +67,21 @@ def holds_units(rows: list[list[str]]) -> bool:
 
 
 def with_row_names(
-    rows: list[list[str]], widths: Sequence[int], options: ReadOptions
+    header: list[str], rows: list[list[str]], widths: Sequence[int], options: ReadOptions
 ) -> tuple[list[str], bool]:
     """The header, moved right if it is one cell short, as R writes a table with row names.
 
     Also whether that is in doubt: a blank last column looks just like a spare separator on each
-    row. `rows` start with the header, and `widths` are their numbers of cells as written.
+    row. `widths` are the numbers of cells as written, in the header and in each of `rows`.
     """
-    header, size = rows[0], _extent(rows[0])
-    moved, body = ["", *header[:-1]], list(filter(any, rows[1:]))
+    size = _extent(header)
+    moved = ["", *header[:-1]]
+    body = list(filter(any, rows))
     if not header[0] or not body:
         return header, False
     if sum(_extent(row) == size + 1 for row in body) > len(body) / 2:
         return moved, False
-    written = {width for row, width in zip(rows[1:], widths[1:], strict=False) if any(row)}
+    written = set(compress(widths[1:], map(any, rows)))
     if widths[0] != size or written != {size + 1}:
         return header, False
     roles = {role: at for role in ROLES for at in role_columns(header, role, options.columns)}
@@ -81,15 +91,15 @@ def with_row_names(
             return moved, False
         return header, not known_headings(header[:1])
     # Records don't have a new site or species on every row, so such numbers are the rows' own.
-    numbers = [int(row[0]) for row in body if row[0].isdecimal()]
-    numbered = len(numbers) == len(body) > 1 and all(np.diff(numbers) > 0)
+    first = [row[0] for row in body]
+    numbered = len(body) > 1 and all(map(str.isdecimal, first)) and all(steps(first) > 0)
     are_records = {"site", "species"} <= roles.keys()
     return moved if numbered and are_records else header, False
 
 
 def table_width(header: list[str], rows: list[list[str]]) -> int:
     """The header's columns, and one more if every row has it: a total with no heading."""
-    extents = {_extent(row) for row in rows if any(row)}
+    extents = set(map(_extent, filter(any, rows)))
     return _extent(header) + (not header[0] and extents == {_extent(header) + 1})
 
 

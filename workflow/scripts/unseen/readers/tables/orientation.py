@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from unseen.readers.checks.species_columns import is_species_like
 from unseen.readers.columns.cells import Grid
 from unseen.readers.columns.dates import month_of
+from unseen.readers.columns.headings import heading_key
 from unseen.readers.columns.numbers import is_count
 from unseen.readers.columns.patterns import in_one_series
 from unseen.readers.log import ReadLog, assuming
@@ -22,12 +23,13 @@ NAME_AND_VISIT = re.compile(
 _NAME_AND_LABEL = re.compile(r"(.+?)[\s._:-]+([^\W_]+)|(.*\d)([a-zA-Z])")
 _FIRST_VISIT = re.compile(r"0*1|a|i|first|early|am|spring|summer", re.IGNORECASE)
 _OF_TAXA = ("taxonomy", "lineage", "kingdom", "phylum", "family", "genus")
-_CLEAR, _NAMES_WITHIN = 0.5, 3
+_CLEAR = 0.5
+_NAMES_WITHIN = 3
 
 
 def likeness(names: Sequence[str]) -> float:
     """From 1 if all of some names look like species' to -1 if all look like sites'."""
-    sites = sum(bool(_SITE_LIKE.fullmatch(name)) for name in names)
+    sites = sum(map(bool, map(_SITE_LIKE.fullmatch, names)))
     return (sum(map(is_species_like, names)) - sites) / max(len(names), 1)
 
 
@@ -48,12 +50,12 @@ def species_are_rows(
         lambda names: -2 * (match_names(names, log.listed_sites) >= 0).sum() / max(len(names), 1)
     )
     evidence = evidence or difference(likeness)
-    corner = "" if column is None else grid.keys[column]
-    if column is not None and column in (grid.role("species"), grid.role("site")):
+
+    if column in grid.columns_of("species", "site"):
         said = 1 if column == grid.role("species") else -1
         evidence = said if said * evidence > -_CLEAR or options.columns else 0
     elif abs(evidence) < _CLEAR:
-        if re.match("(site|plot|station)s?(species|tax)", corner):
+        if re.match("(site|plot|station)s?(species|tax)", heading_key(grid.heading(column))):
             evidence = -1  # A corner such as 'Site / Species' names the rows first.
         elif grid.find(*_OF_TAXA) is not None or (column is None and in_one_series(columns)):
             evidence = 1
@@ -68,7 +70,7 @@ def species_are_rows(
         doubt = f"The rows of {grid.name} ('{rows[0]}', …) could be species or sites."
         doubt += " No header says which." * bool(grid.files)
         log.ask("orientation-guessed", doubt, readings)
-    return bool(evidence > -_CLEAR)
+    return evidence > -_CLEAR
 
 
 def name_and_visit(heading: str) -> tuple[str, ...]:
@@ -111,6 +113,9 @@ def text_column(grid: Grid) -> int | None:
 
     if grid.has("species"):
         return grid.role("species")
-    first = range(min(len(grid.header), _NAMES_WITHIN))
-    texts = (at for at in first if 2 * grid.where(at, is_count).sum() <= len(grid))
+    texts = (
+        at
+        for at in range(grid.width)[:_NAMES_WITHIN]
+        if 2 * grid.where(at, is_count).sum() <= len(grid)
+    )
     return max(texts, key=merit, default=None)
