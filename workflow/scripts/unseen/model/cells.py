@@ -126,7 +126,7 @@ class Cells:
         return csr_array((indices.trials.astype(float), indices.occasion, indices.first), shape)
 
 
-class Records(NamedTuple):
+class DetectionCounts(NamedTuple):
     """The detected species' records, with species last.
 
     Attributes
@@ -197,7 +197,7 @@ class Frame:
         order = np.argsort(self.model.design.group_of(occupancy), kind="stable")
         return self._cells(occupancy[order], site[order], copies[order])[0]
 
-    def records(self) -> Records:
+    def records(self) -> DetectionCounts:
         """For the cells of `surveyed`."""
         model, survey, (cells, row) = self.model, self.model.survey, self._surveyed
         counts = model.seasons.detected(survey) if model.seasons else survey.counts[:, :, None]
@@ -218,7 +218,7 @@ class Frame:
             failures[lacking] = found[indices.groups[group] : indices.groups[group + 1]].any((0, 1))
         if self.seasons == 1:
             np.add.at(successes, indices.place[:, 0], flat)
-        return Records(successes, failures, flat)
+        return DetectionCounts(successes, failures, flat)
 
     @cached_property
     def _surveyed(self) -> tuple[Cells, Integers]:

@@ -17,7 +17,7 @@ from unseen.core.compiling import njit
 from unseen.core.threads import in_parts
 from unseen.engines.hmc.observation import Predictors, Sites, evaluate
 from unseen.engines.hmc.quadrature import Rule, nodes_pull_back, place_nodes
-from unseen.model.cells import Cells, Frame, Records
+from unseen.model.cells import Cells, DetectionCounts, Frame
 from unseen.model.model import Model
 
 _CACHED_CELLS = 128_000  # rows × lanes whose tables stay in the processor's cache
@@ -55,7 +55,7 @@ def which_vary(model: Model) -> Booleans:
     return np.array([True, True, *(bool(effect.sd) for effect in model.community.effects)])
 
 
-def sites_of(cells: Cells, varies: Booleans, records: Records | None = None) -> Sites:
+def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = None) -> Sites:
     """These cells as the kernels take them."""
     predictors = Predictors(
         np.ascontiguousarray(cells.loadings[:, varies]),
