@@ -65,16 +65,13 @@ def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = N
         cells.indicators.indices.astype(np.int64),
     )
     rows, indices = len(cells.loadings), cells.merged().indices
-    lanes = int(np.clip(_CACHED_CELLS // rows // 32 * 32, 32, 128 if records else 96))
+    lanes = int(np.clip(_CACHED_CELLS // rows // 32 * 32, 32, 128 if records else 256))
     if not records:
-        zeros = [
-            np.zeros((1, size, lanes), np.float32) for size in (rows, rows, indices.place.size)
-        ]
-        return Sites(indices, predictors, zeros[0], zeros[1], zeros[2], False)
+        none, found = (np.zeros((1, size, lanes), np.float32) for size in (1, indices.place.size))
+        return Sites(indices, predictors, none, none, found, False)
     species = records.found.shape[1]
-    if (
-        indices.place.shape[1] > 1
-    ):  # Through seasons, sites that are alike have records that aren't.
+    if indices.place.shape[1] > 1:
+        # Through seasons, sites that are alike have records that aren't.
         indices = cells.indices
     else:
         found = np.zeros((len(indices.place), species), np.float32)
@@ -96,7 +93,7 @@ def _by_chains(
     kernel: Callable[..., Any], arrays: tuple[Floats, ...], sites: Sites, species: int
 ) -> Any:
     """The kernel's results for these arrays, with the chains shared among threads if that pays."""
-    chains, cells = len(arrays[0]), max(sites.successes.shape[1], sites.found.shape[1])
+    chains, cells = len(arrays[0]), max(len(sites.predictors.varying), sites.found.shape[1])
     first, *others = in_parts(
         lambda some: kernel(*[np.ascontiguousarray(each[some]) for each in arrays]),
         chains,

@@ -25,6 +25,7 @@ grad_…
     The log-likelihood's gradient with respect to the array that is named, in its shape.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,7 +71,7 @@ class Sites(NamedTuple):
     found
         Blocks × (sites · seasons) × lanes: how many of a site's copies had a detection.
     of_records
-        If not, each of those is one block of zeros.
+        If not, each of those is one block of zeros, and the first two have a single row.
     """
 
     indices: Indices
@@ -241,25 +242,26 @@ def _visits(indices: Indices, successes: Floats, failures: Floats, block: _Block
     chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
     lanes = chance.shape[1]
     for row in range(len(chance)):
+        at = row % len(successes)
         for m in range(lanes):
             odds = _exp(grad_logit[row, m])
             complement[row, m] = rest = _ONE / (_ONE + odds)
             chance[row, m] = odds * rest
         for m in range(len(log_likelihood)):
-            logit, yes, no = grad_logit[row, m], successes[row, m], failures[row, m]
+            logit, yes, no = grad_logit[row, m], successes[at, m], failures[at, m]
             larger = _log(max(chance[row, m], complement[row, m]))
             log_likelihood[m] += (yes + no) * larger + (-no if logit > 0 else yes) * logit
         for m in range(lanes):
             grad_logit[row, m] = (
-                successes[row, m] * complement[row, m] - failures[row, m] * chance[row, m]
+                successes[at, m] * complement[row, m] - failures[at, m] * chance[row, m]
             )
     p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     never = _ONE if indices.certain else _ZERO
     for effort in range(len(hit)):
         for m in range(lanes):
             hit[effort, m], miss[effort, m], grad_log_miss[effort, m] = never, _ONE - never, 0
-        for at in range(indices.first[effort], indices.first[effort + 1]):
-            row, trials = indices.occasion[at], indices.trials[at]
+        for entry in range(indices.first[effort], indices.first[effort + 1]):
+            row, trials = indices.occasion[entry], indices.trials[entry]
             for m in range(lanes if trials > 1 else 0):
                 p[m], q[m] = chance[row, m], complement[row, m]
             for m in range(lanes if trials == 1 else 0):
@@ -273,14 +275,18 @@ def _groups(
     indices: Indices, found: Floats, failures: Floats, block: _Block, gradient: bool
 ) -> Floats:
     """As `_closed`, for all the groups. A detection in one is a failure of its row `lacking`."""
-    lanes, log_likelihood = found.shape[1], block.log_likelihood
+    lanes, log_likelihood = block.chance.shape[1], block.log_likelihood
     weight = np.ones(lanes, np.float32)
     if not len(indices.lacking):
         return _sites(indices, np.int64(0), found, weight, block, gradient)
     total = np.zeros((2, lanes), np.float32)
     total[1] = 1
     for group, row in enumerate(indices.lacking):
-        lacks, has, seen = block.chance[row], block.complement[row], failures[row]
+        lacks, has, seen = (
+            block.chance[row],
+            block.complement[row],
+            failures[row % len(failures), :lanes],
+        )
         ever = _sites(indices, group, found, seen, block, gradient)
         for m in range(lanes):
             q = lacks[m] + has[m] * ever[1, m]
@@ -332,7 +338,9 @@ def evaluate(
     Chains × species, and the derivatives by `effects`, `shared` and `levels`.
     """
     indices, predictors, successes, failures, found, of_records = sites
-    (chains, size, species), (rows, lanes) = effects.shape, successes.shape[1:]
+    (chains, size, species), rows, lanes = effects.shape, len(predictors.varying), found.shape[2]
+    if not of_records:  # Blocks of equal size leave the fewest lanes idle.
+        lanes = 32 * math.ceil(species / math.ceil(species / lanes) / 32)
     gradient = weights.shape[1] > 0
     values, grad_effects = np.zeros((chains, species)), np.zeros(effects.shape)
     grad_shared, grad_levels = np.zeros(shared.shape), np.zeros(levels.shape)
@@ -390,7 +398,7 @@ def evaluate(
                     weight[0, m], weight[1, m] = scale * loaded[0, m], scale
                 for column in range(size):
                     grad_effects[chain, column, start + m] = scale * grad_loaded[column, m]
-            for column in range(2):
+            for column in range(0 if len(indices.lacking) else 1, 2):  # Only groups have a stretch.
                 for row, total in enumerate(np.dot(grad_logit, weight[column])):
                     grad_design[column, row] += total
         for row in range(rows * gradient):
