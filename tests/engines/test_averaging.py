@@ -15,7 +15,7 @@ from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.plan import plan_survey
 from unseen.core.coded_warnings import codes_of
 from unseen.core.errors import InputError
-from unseen.engines import fitting
+from unseen.engines import averaging
 from unseen.engines.fitting import fit_bayes
 from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
@@ -113,7 +113,7 @@ def test_one_visit_says_what_it_counts():
 
 
 def test_a_shape_that_fails_is_named_and_kept(monkeypatch):
-    sample_on_lattice = fitting.sample_on_lattice
+    sample_on_lattice = averaging.sample_on_lattice
 
     def starve_one(model):
         sampled = sample_on_lattice(model)
@@ -122,7 +122,7 @@ def test_a_shape_that_fails_is_named_and_kept(monkeypatch):
         few = sample_on_lattice(replace(model, options=replace(model.options, draws=100, chains=1)))
         return sampled._replace(diagnostics=few.diagnostics, warnings=few.warnings)
 
-    monkeypatch.setattr(fitting, "sample_on_lattice", starve_one)
+    monkeypatch.setattr(averaging, "sample_on_lattice", starve_one)
     fit = averaged(ONE_VISIT, draws=1000)
     [warning] = (warning for warning in fit.warnings if warning.code == "not-converged")
     assert "two-humps" in warning and not fit.diagnostics["converged"]

@@ -513,7 +513,7 @@ properties:
         type: boolean
         default: false
       draws:
-        description: Draws in each chain of each shape. A fit that mixes poorly is run for longer.
+        description: Draws in each chain. A fit that mixes poorly is run for longer.
         maximum: 1000000
         minimum: 100
         type: integer
@@ -801,11 +801,11 @@ properties:
         type: integer
         default: 10
       draws:
-        description: Draws in each of a shape's two chains.
+        description: Draws in each chain. A fit that mixes poorly is run for longer.
         maximum: 1000000
         minimum: 100
         type: integer
-        default: 200
+        default: 400
       seed:
         description: The random seed.
         maximum: 1000000000000000

@@ -92,14 +92,15 @@ def test_the_order_of_species_and_sites_changes_no_draw():
     assert (first.effects["species_effects"] == second.effects["species_effects"][:, ::-1]).all()
 
 
-@pytest.mark.parametrize("most", [8, 4096])
+@pytest.mark.parametrize("most", [16, 4096])
 def test_coarse_integration_is_refined_or_flagged(most, monkeypatch):
-    monkeypatch.setattr(centring, "_FINE_NODES", 8)
-    monkeypatch.setitem(warm_up._MOST_NODES, "fine", most)
+    monkeypatch.setattr(centring, "_COARSE_NODES", 4)
+    monkeypatch.setattr(centring, "_FINE_NODES", 16)
+    monkeypatch.setattr(warm_up, "_MOST_NODES", {"coarse": most // 4, "fine": most})
     options = FitOptions(**BELIEF | FORMULAS, model="dr2005", draws=100, chains=2)
     fit = fit_bayes(build_model(simulated(**COMMON | SLOPES), options))
     flagged = "integration-error" in codes_of(fit.warnings)
-    assert flagged == (fit.diagnostics["integration_error"] > 0.1) == (most == 8)
+    assert flagged == (fit.diagnostics["integration_error"] > 0.1) == (most == 16)
 
 
 def test_effects_that_differ_between_chains_are_noticed_among_hundreds():

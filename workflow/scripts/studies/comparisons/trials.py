@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from studies.validation.study import CHAINS, stream_for
+from studies.validation.study import stream_for
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.comparison import CLASSICAL
 from unseen.classical.groups import HILL_NAMES
@@ -33,9 +33,7 @@ def try_comparisons(
         for replicate in replicates:
             rng = stream_for(options.seed, case, replicate)
             groups, truth = draw(rng)
-            chosen = CompareOptions(
-                draws=options.draws, chains=CHAINS, seed=int(rng.integers(2**31))
-            )
+            chosen = CompareOptions(draws=options.draws, seed=int(rng.integers(2**31)))
             about = {"case": case, "replicate": replicate}
             rows += [about | row for row in _differences(groups, truth, chosen)]
     return pd.DataFrame(rows, columns=COLUMNS)

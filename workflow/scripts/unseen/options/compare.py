@@ -28,7 +28,7 @@ class CompareOptions(Options):
     draws: int = option(
         400,
         whole(100, 10**6),
-        "Draws in each chain of each shape. A fit that mixes poorly is run for longer.",
+        "Draws in each chain. A fit that mixes poorly is run for longer.",
     )
     pool_seasons: bool = as_in(FitOptions, "pool_seasons")
     chains: int = as_in(FitOptions, "chains")

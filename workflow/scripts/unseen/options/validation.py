@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from unseen.options.base import Options, option
+from unseen.options.base import Options, as_in, option
+from unseen.options.compare import CompareOptions
 from unseen.options.kinds import (
     NAMES,
     whole,
@@ -70,5 +71,5 @@ class ComparisonsOptions(StudyOptions):
 
     surveys: int = option(200, whole(1, 10**6), "Simulated surveys for each contrast.")
     batch: int = option(10, whole(1), _BATCH)
-    draws: int = option(200, whole(100, 10**6), "Draws in each of a shape's two chains.")
+    draws: int = as_in(CompareOptions, "draws")
     splits: int = option(20, whole(0, 10**4), "Random halvings of each real survey.")

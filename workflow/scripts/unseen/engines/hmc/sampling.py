@@ -104,7 +104,7 @@ def sample_by_hmc(
                 continue
         ess = sampled.diagnostics["ess_min"]
         # A short run can't reach the usual mark, and nor can one that would need far more moves.
-        is_short = total < 2 * ALONE.ess and (thinning > 1 or ess > count * options.chains / 5)
+        is_short = total < 2 * ALONE.ess and (thinning > shapes or ess > total / 5)
         is_hopeless = thinning > 2 and ess * _THINNINGS[-1] / thinning < thresholds.ess / 2
         if not sampled.warnings or is_short or is_hopeless or thinning == _THINNINGS[-1]:
             yield sampled
