@@ -193,6 +193,18 @@ class Model:
         of_community = self.community.parameters
         return {self.label(each.name, area): each for area in self.areas for each in of_community}
 
+    @property
+    def interchangeable(self) -> set[str]:
+        """The parameters that the records may leave undecided between modes with the same richness.
+
+        A group can lack a species, or have it in a hump of rare ones, or be poor for all species.
+        """
+        if not (self.grouping and self.members):
+            return set()
+        shapes = self.community.shape, *self.community.shape.members.values()
+        of_groups = (effect.mean.name for effect in self.grouping.effects)
+        return {*of_groups, *(each.name for shape in shapes for each in shape.parameters)}
+
     @cached_property
     def starts(self) -> tuple[Floats, ...]:
         """For each area, points × parameters: where to begin looking for peaks."""

@@ -18,6 +18,7 @@ from unseen.core.estimate import Estimate
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
 from unseen.engines.fit_warnings import failures, withhold
+from unseen.engines.fitting import with_groups_checked
 from unseen.options.compare import CompareOptions
 
 
@@ -50,9 +51,11 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
     if modelled:
         fit = fit_groups(groups, size, options)
         drawn = draw_diversity(fit)
+        fit = with_groups_checked(fit, drawn.profile[..., 0].round())
         profile, shared = at_fresh_sites(groups, drawn, Stream.FRESH_SITES.of(options.seed))
-        draws = named_draws(groups, profile, shared) | group_parameters(groups, fit)
-        estimates = {key: Estimate.from_draws(values) for key, values in draws.items()} | estimates
+        draws = named_draws(groups, profile, shared)
+        of_model = {key: Estimate.from_draws(values) for key, values in draws.items()}
+        estimates = of_model | group_parameters(groups, fit) | estimates
         chances = {key: float(tables.share_positive(draws[key])) for key in differences} | chances
 
     kind = "repeat visits" if groups.repeat_visits else "one visit" if modelled else "abundance"

@@ -10,7 +10,7 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from unseen.core.arrays import Floats, evenly
-from unseen.core.estimate import labelled
+from unseen.core.estimate import Estimate, labelled
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
@@ -94,27 +94,27 @@ def model_of_groups(groups: Groups, within: int, options: CompareOptions) -> Mod
 
 
 def fit_groups(groups: Groups, within: int, options: CompareOptions) -> Fit:
-    """A comparison reports neither the shapes' parameters nor the whole community."""
+    """A comparison doesn't report the whole community."""
     with threadpool_limits(1):
         started, model = process_time(), model_of_groups(groups, within, options)
-        shapes = model.community.shape.members.values()
-        fit = fit_bayes(
-            model, [model.whole, *(each.name for shape in shapes for each in shape.parameters)]
-        )
+        fit = fit_bayes(model, [model.whole])
     spent = {"draws": options.draws, "cpu_seconds": process_time() - started}
     failed = tuple(failures(fit.warnings))
     return replace(fit, diagnostics={**fit.diagnostics, **spent}, warnings=failed)
 
 
-def group_parameters(groups: Groups, fit: Fit) -> dict[str, Floats]:
-    """Their draws, by their names in a comparison."""
+def group_parameters(groups: Groups, fit: Fit) -> dict[str, Estimate]:
+    """By their names in a comparison. One that the fit leaves undecided is blank."""
     assert fit.model.grouping is not None
-    return {RESPONSE_SD.name: fit.draws[RESPONSE_SD.name]} | {
-        groups.label(reported, [at]): function(fit.draws[labelled(kind.name, name)])
-        for kind, (reported, function) in _REPORTED.items()
-        if kind in fit.model.grouping.kinds
-        for at, name in enumerate(fit.model.grouping.names)
-    }
+    found = {RESPONSE_SD.name: fit.estimates[RESPONSE_SD.name]}
+    for kind, (reported, function) in _REPORTED.items():
+        for at, name in enumerate(fit.model.grouping.names):
+            if (key := labelled(kind.name, name)) in fit.estimates:
+                estimate = Estimate.from_draws(function(fit.draws[key]))
+                found[groups.label(reported, [at])] = (
+                    estimate if fit.estimates[key].se else Estimate()
+                )
+    return found
 
 
 def draw_diversity(fit: Fit) -> Diversity:

@@ -20,7 +20,12 @@ def community_densities(fit: Fit) -> pd.DataFrame:
     empty = pd.DataFrame(columns=["quantity", "stratum", "probability", "density"])
     if not any(fit.estimates[name].se for name in model.parameters):
         return empty
-    values = {name: np.array([fit.estimates[name].estimate or 0.0]) for name in model.parameters}
+    values = {
+        name: np.array(
+            [fit.draws[name].mean() if fit.draws else fit.estimates[name].estimate or 0.0]
+        )
+        for name in model.parameters
+    }
     for area, mixture in zip(model.areas, model.mixtures(values), strict=True):
         for effect, quantity in enumerate(("occupancy", "detection")):
             means, sds = mixture.normals.means[:, effect], mixture.normals.sds[:, effect]

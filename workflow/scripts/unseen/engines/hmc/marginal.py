@@ -1,26 +1,27 @@
 """Each detected species' effects integrated out, given draws of the community's parameters.
 
-Leaving one species out needs that, and so do the tables of a stored fit that has no species'
-effects. The rule of `quadrature` is laid over each species' standardised effects.
+That weighs the posterior's modes, leaves one species out, and gives the tables of a stored fit that
+has no species' effects. The rule of `quadrature` is laid over each species' standardised effects.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
 from unseen.core.arrays import Floats
 from unseen.core.estimate import labelled
 from unseen.core.progress import progress_bar
 from unseen.engines.hmc.centring import centred_at
-from unseen.engines.hmc.likelihood import JointLikelihood, State
+from unseen.engines.hmc.likelihood import JointLikelihood
+from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.quadrature import Rule
 from unseen.engines.hmc.random_effects import RandomEffects
 from unseen.model.model import Model
 from unseen.model.shapes.shape import CHOICE
 
-_NODES, _SEEN_NODES = 64, 512
+_NODES, _SEEN_NODES = 32, 512  # the first is for two effects, and grows with their number
+_DRAWS_AT_ONCE = 50
 
 
 def integrate_species(
@@ -58,23 +59,52 @@ def _of_one_shape(
         likelihood, RandomEffects.of(likelihood.frame), typical, typical[:, :0], rng
     )
     components, size, _ = posterior.fine.standard.shape
-    logs, drawn, species = [], [], np.arange(model.survey.detected)
+    logs, drawn = [], []
     with progress_bar("Integrating the species", len(parameters), "draw") as bar:
-        for point in parameters:
-            # New rules for each draw, so that their errors cancel.
-            rule = Rule.of(1, size, _NODES * (1 + (size > 2)), rng)
-            x = rule.standard[0].T
-            at = posterior.transform(
-                np.hstack([np.tile(point, (len(x), 1)), x.repeat(len(species), 1)])
-            )
-            effects, _, shared, levels, _ = at.state
-            terms = likelihood.log_records(effects, shared, levels) + at.log_species
-            terms += (np.log(rule.weights[0]) + (x**2).sum(axis=1) / 2)[:, None]
-            first = State(*(each[:1] for each in at.state))
-            seen = likelihood.chances(first, Rule.of(components, size, _SEEN_NODES, rng))[0, 0]
-            logs.append(logsumexp(terms, axis=0) - np.log(seen))
-            picked = (terms + rng.gumbel(size=terms.shape)).argmax(axis=0)
-            drawn.append(likelihood.all_effects(effects[picked, :, species].T[None], shared[:1])[0])
-            bar.update()
+        for some in np.array_split(parameters, -(-len(parameters) // _DRAWS_AT_ONCE)):
+            points = np.pad(some, ((0, 0), (0, size * model.survey.detected)))
+            log_records, effects = _integrate(posterior, points, rng)
+            state = posterior.transform(points).state
+            seen = likelihood.chances(state, Rule.of(components, size, _SEEN_NODES, rng))[:, :1]
+            logs.append(log_records - np.log(seen))
+            drawn.append(likelihood.all_effects(effects, state.shared))
+            bar.update(len(some))
     order = np.argsort(likelihood.frame.species)
-    return np.array(logs)[:, order], np.array(drawn)[:, order]
+    return np.vstack(logs)[:, order], np.vstack(drawn)[:, order]
+
+
+def log_marginal(posterior: Posterior, points: Floats, rng: np.random.Generator) -> Floats:
+    """The log density of the community's parameters in `points`, up to a constant.
+
+    Any random effects are integrated by Laplace's method. For the species that would be far out,
+    since a mixture's components each give one a mode.
+    """
+    points = points * (np.arange(points.shape[1]) < posterior.leading)
+    of_species = _log_terms(posterior, points)[0] - _integrate(posterior, points, rng)[0]
+    return posterior.log_density(points) - of_species.sum(axis=1)
+
+
+def _integrate(
+    posterior: Posterior, points: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Points × species of log integrals, and the effects at one node each, picked by its weight."""
+    points, size, species = points.copy(), posterior.community.size, posterior.model.survey.detected
+    # Each point has a rule of its own, so that their errors cancel.
+    rule = Rule.of(len(points), size, _NODES * 2 ** min(size - 2, 2), rng)
+    total, picked = np.full((len(points), species), -np.inf), np.zeros((len(points), size, species))
+    for standard, weight in zip(np.moveaxis(rule.standard, 2, 0), rule.weights.T, strict=True):
+        points[:, posterior.first_species :] = standard.repeat(species, axis=1)
+        terms, effects = _log_terms(posterior, points)
+        terms += (np.log(weight) + (standard**2).sum(axis=1) / 2)[:, None]
+        total = np.logaddexp(total, terms)
+        picked = np.where(
+            (rng.random(total.shape) < np.exp(terms - total))[:, None], effects, picked
+        )
+    return total, picked
+
+
+def _log_terms(posterior: Posterior, points: Floats) -> tuple[Floats, Floats]:
+    """Points × species: each one's part of the log density. And their effects."""
+    at = posterior.transform(points)
+    effects, _, shared, levels, _ = at.state
+    return posterior.likelihood.log_records(effects, shared, levels) + at.log_species, effects

@@ -266,7 +266,7 @@ def _backward(
     )
     for chain in range(chains):
         for pattern, moves in enumerate(random.to_means):
-            grad_aliased[chain, pattern] -= np.dot(moves, grad_parameters[chain])
+            grad_aliased[chain, pattern] -= (moves * grad_parameters[chain]).sum()
     grad_coordinates = levels_pull_back(
         random,
         variances,

@@ -12,15 +12,16 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.progress import progress_bar
 from unseen.core.streams import Stream
 from unseen.engines.bayes import Sampled
-from unseen.engines.fit import GAINED, LOST, POSITION
+from unseen.engines.fit import GAINED, LOST, POSITION, SPECIES
+from unseen.engines.hmc.centring import start
 from unseen.engines.hmc.interweaving import interweave_field
 from unseen.engines.hmc.jumps import jump_species
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.quantities import COUNTED, GeneratedQuantities, Named
-from unseen.engines.hmc.warm_up import AUDITED, MOVES, refined, rule_error, warm_up
+from unseen.engines.hmc.warm_up import AUDITED, refined, regrouped, rule_error, warm_up
 from unseen.engines.sampling.diagnostics import (
     ALONE,
-    AS_A_THIRD,
+    OF_EFFECTS,
     Mixing,
     Thresholds,
     measure_mixing,
@@ -30,14 +31,16 @@ from unseen.model.model import Model
 
 TOLERANCE = 0.1  # in posterior sds
 _THINNINGS = (1, 2, 4, 8, 16, 32)
-# The worst of hundreds of effects would miss the usual thresholds by chance.
-_OF_EFFECTS = {ALONE: Thresholds(50, 1.05), AS_A_THIRD: Thresholds(25, 1.1)}
+# One shape of an average has lower thresholds, since the pooled draws must reach the usual ones.
+# From this thinning on it need only reach the second, which are those of its effects too.
+_OF_A_SHAPE, _LEAST_OF_A_SHAPE, _LONG_RUN = Thresholds(130, 1.03), Thresholds(25, 1.1), 8
 _EFFECTS_MEASURED = 10
 _MOST_DIVERGENT = 0.02  # of the moves
 _DRAWS_AT_ONCE = 10  # by one shift of the fine rule
 _MOST_KEPT, _FEWEST_KEPT, _MOST_VALUES = 1000, 400, 3_000_000
 # A species whose coordinate has a larger scale is far from normal, and needs jumps.
 _WIDEST_NORMAL = 1.5
+_APART = 1.2  # an R-hat that suggests several modes
 
 
 class _Draw(NamedTuple):
@@ -67,17 +70,18 @@ def sample_by_hmc(
         How many are to be averaged. Each makes its share of the draws.
     """
     options, rng = model.options, Stream.JOINT.of(model.options.seed)
-    with progress_bar("Warming up", MOVES, "move") as bar:
-        posterior, chains = warm_up(model, rng, bar.update)
+    posterior, chains = warm_up(*start(model, options.chains, rng), rng)
     generate = GeneratedQuantities(posterior.likelihood, rng)
     count, total = -(-options.chosen_draws // shapes), options.chosen_draws * options.chains
     values = len(posterior.likelihood.varies) * model.survey.detected + posterior.first_species
     spacing = -(-total // int(np.clip(_MOST_VALUES // values, _FEWEST_KEPT, _MOST_KEPT)))
     position = np.arange(spacing - 1, count, spacing)
-    thresholds, made = ALONE if shapes == 1 else AS_A_THIRD, list[_Draw]()
+    made: list[_Draw] = []
     jumps = chains.scales[posterior.first_species :].max() > _WIDEST_NORMAL
     for thinning in _THINNINGS:
-        made = made[1::2]
+        made, thresholds = made[1::2], ALONE
+        if shapes > 1:
+            thresholds = _OF_A_SHAPE if thinning < _LONG_RUN else _LEAST_OF_A_SHAPE
         first, title = len(made), "Sampling" if thinning == 1 else "Sampling for longer"
         with progress_bar(title, count - first, "draw") as bar:
             while wanted := min(count - len(made), _DRAWS_AT_ONCE):
@@ -92,21 +96,23 @@ def sample_by_hmc(
                     is_kept = (len(made) + 1) % spacing == 0
                     kept = (points[at], _rows(effects, rows)) if is_kept else (None, {})
                     made.append(_Draw(_rows(quantities, rows), statistics[at], *kept))
-        audited = np.array([made[at].points for at in evenly(position, AUDITED)])
+        visited = np.array([made[at].points for at in position])
+        audited = evenly(visited, AUDITED)
         error = _integration_error(rule_error(posterior, audited, rng), count * shapes)
-        sampled = _judged(made, position, thinning, error, thresholds, unreported)
-        if (
-            error > TOLERANCE
-            and (finer := refined(posterior, audited, rng)).fine is not posterior.fine
-        ):
+        sampled = _judged(model, made, position, thinning, error, thresholds, unreported)
+        ess, is_last = sampled.diagnostics["ess_min"], thinning == _THINNINGS[-1]
+        is_apart = sampled.diagnostics["rhat_max"] > _APART and 1 < thinning <= 8
+        if is_apart and (again := regrouped(posterior, visited, rng)):
+            (posterior, chains), made = warm_up(*again, rng), []
+            continue
+        finer = refined(posterior, audited, rng) if error > TOLERANCE else posterior
+        if finer.fine is not posterior.fine and not is_last:
             posterior, made = finer, []
-            if thinning < _THINNINGS[-1]:
-                continue
-        ess = sampled.diagnostics["ess_min"]
+            continue
         # A short run can't reach the usual mark, and nor can one that would need far more moves.
         is_short = total < 2 * ALONE.ess and (thinning > shapes or ess > total / 5)
-        is_hopeless = thinning > 2 and ess * _THINNINGS[-1] / thinning < thresholds.ess / 2
-        if not sampled.warnings or is_short or is_hopeless or thinning == _THINNINGS[-1]:
+        is_hopeless = thinning > 4 and ess * _THINNINGS[-1] / thinning < thresholds.ess / 2
+        if not sampled.warnings or is_short or is_hopeless or is_last:
             yield sampled
         # A chain that lags the others has met a place where the density bends sharply.
         acceptance = sampled.statistics["acceptance_rate"][:, first:].mean(axis=1)
@@ -126,6 +132,7 @@ def _integration_error(sd: float, draws: int) -> float:
 
 
 def _judged(
+    model: Model,
     made: Sequence[_Draw],
     position: Integers,
     thinning: int,
@@ -138,11 +145,12 @@ def _judged(
     statistics = _stacked([draw.statistics for draw in made])
     counted, effects = draws.pop(COUNTED), _stacked([made[at].effects for at in position])
     mixing = measure_mixing({name: draws[name] for name in draws if name not in unreported})
-    of_effects = _mixing_of_effects(effects)
+    of_effects = _mixing_of_effects(model, effects)
     warnings = (
         mixing.warnings(thresholds)
         or of_effects.warnings(
-            _OF_EFFECTS[thresholds], " on the effects of single species or sites"
+            OF_EFFECTS if thresholds == ALONE else _LEAST_OF_A_SHAPE,
+            " on the effects of single species or sites",
         )
         or _divergence_warnings(statistics["diverging"].mean() / thinning)
     )
@@ -180,8 +188,13 @@ def _advance(
     return each[-1]._asdict() | {"diverging": np.any([move.diverging for move in each], axis=0)}
 
 
-def _mixing_of_effects(effects: Named) -> Mixing:
+def _mixing_of_effects(model: Model, effects: Named) -> Mixing:
     """Of those whose half chains differ most, since to measure them all would take too long."""
+    if grouping := model.grouping:
+        # The records fix a species' slopes, and its occupancy in the groups that detected it.
+        linear = grouping.linear(effects[SPECIES])
+        logits = (linear[..., :1] + linear[..., grouping.responses]) * (model.found_by_group > 0)
+        effects = effects | {SPECIES: np.concatenate([logits, linear[..., 2 : grouping.first]], 3)}
     each = (effects[name] for name in effects if name not in (GAINED, LOST))
     table = np.concatenate([values.reshape(*values.shape[:2], -1) for values in each], axis=2)
     table = table[:, :, np.ptp(table, axis=(0, 1)) > 0]

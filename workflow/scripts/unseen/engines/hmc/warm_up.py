@@ -1,16 +1,16 @@
 """The warm-up: each chain finds a mode, and then the sampler and the integration are tuned."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
 
 from unseen.core.arrays import Floats, Integers, evenly
-from unseen.engines.hmc.centring import fit_centring, start
+from unseen.core.progress import progress_bar
+from unseen.engines.hmc.centring import centred_at, fit_centring
+from unseen.engines.hmc.marginal import log_marginal
 from unseen.engines.hmc.posterior import Centring, Posterior
 from unseen.engines.sampling.hamiltonian import Hamiltonian
-from unseen.model.model import Model
 
 # Limits on the sd of a rule's error in the log density. The coarse rule's only costs acceptance, so
 # it may be larger once its nodes cost more than the detected species do.
@@ -22,16 +22,17 @@ _FINER = 4  # the fine rule has at least so many times the coarse one's nodes
 # The moves of each window: with each chain centred for itself; then together; then with the
 # centring fixed. The last tunes only the step size.
 _APART, _TOGETHER, _FIXED = (10, 15, 10), (20, 25), (50, 20)
-MOVES = sum((*_APART, *_TOGETHER, *_FIXED))
 _CENTRING_DRAWS, AUDITED = 5, 12
-_NEGLIGIBLE_MODE = 10.0  # in the log of its mass
+# How far a mode's log density must fall short of the best: in the few draws of the warm-up, and
+# in those of a run whose chains have stayed apart.
+_NEGLIGIBLE_MODE, _MINOR_MODE, _WEIGHED = 10.0, 2.0, 24
 
 
 def warm_up(
-    model: Model, rng: np.random.Generator, advance: Callable[[int], object]
+    posterior: Posterior, points: Floats, rng: np.random.Generator
 ) -> tuple[Posterior, Hamiltonian]:
-    """The posterior, and chains that are ready to sample it. `advance` counts the moves made."""
-    posterior, points = start(model, model.options.chains, rng)
+    """The posterior, centred for all the chains, and chains from `points` that can sample it."""
+    bar = progress_bar("Warming up", sum((*_APART, *_TOGETHER, *_FIXED)), "move")
     chains = Hamiltonian(
         _steered(posterior), points, _rough_scales(posterior, points), posterior.leading, rng
     )
@@ -43,7 +44,10 @@ def warm_up(
         at = posterior.transform(draws[-1])
         kept = [at.parameters, at.values, at.state.effects]
         if window == len(_APART):
-            followed = _followed(posterior, draws)
+            logs = _log_marginals(posterior, draws, rng)
+            followed = _followed(
+                logs.max(axis=0), _NEGLIGIBLE_MODE + 2 * np.median(logs.std(axis=0))
+            )
             posterior = replace(
                 posterior, centring=Centring(*(each[followed] for each in posterior.centring))
             )
@@ -52,14 +56,15 @@ def warm_up(
         posterior = refined(posterior, draws, rng) if pooled else posterior
         posterior = replace(posterior, centring=fit_centring(posterior, list(draws), pooled))
         chains.restart(_steered(posterior), posterior.points_of(*kept))
-        advance(moves)
+        bar.update(moves)
     for moves in _FIXED:
         draws, gradients = chains.adapt(moves, True)
         if moves != _FIXED[-1]:
             _learn(chains, draws, gradients)
             posterior = refined(posterior, evenly(draws, AUDITED), rng)
             chains.restart(_steered(posterior), chains.points)
-        advance(moves)
+        bar.update(moves)
+    bar.close()
     chains.restart(posterior, chains.points)
     return posterior, chains
 
@@ -82,19 +87,29 @@ def _rough_scales(posterior: Posterior, points: Floats) -> Floats:
     return scales
 
 
-def _followed(posterior: Posterior, draws: Floats) -> Integers:
-    """For each chain: itself, or the best chain if it has found a mode with far more mass.
-
-    The mass is by Laplace's method. Chains that stay at different modes leave R-hat to say so.
-    """
-    centred = replace(posterior, centring=fit_centring(posterior, list(draws), False))
-    modes = draws * (np.arange(draws.shape[2]) < posterior.leading)
-    logs = np.nan_to_num([centred.log_density(points) for points in modes], nan=-1e30, neginf=-1e30)
-    mass, noise = logs.max(axis=0), logs.std(axis=0)
-    best = mass.argmax()
-    return np.where(
-        mass[best] - mass > _NEGLIGIBLE_MODE + 2 * noise[best], best, np.arange(len(mass))
+def regrouped(
+    posterior: Posterior, draws: Floats, rng: np.random.Generator
+) -> tuple[Posterior, Floats] | None:
+    """A new start for `warm_up`, if some chains of these draws × chains keep to a minor mode."""
+    followed = _followed(
+        _log_marginals(posterior, evenly(draws, _WEIGHED), rng).mean(axis=0), _MINOR_MODE
     )
+    if len(set(followed)) == len(followed):
+        return None
+    at = posterior.transform(draws[-1, followed])
+    return centred_at(posterior.likelihood, posterior.random, at.parameters, at.values, rng)
+
+
+def _log_marginals(posterior: Posterior, draws: Floats, rng: np.random.Generator) -> Floats:
+    """Draws × chains, with each chain centred for its own mode."""
+    centred = replace(posterior, centring=fit_centring(posterior, list(draws), False))
+    logs = [log_marginal(centred, points, rng) for points in draws]
+    return np.nan_to_num(logs, nan=-1e30, neginf=-1e30)
+
+
+def _followed(logs: Floats, gap: float) -> Integers:
+    """For each chain: itself, or the best chain if its own log density is lower by this `gap`."""
+    return np.where(logs.max() - logs > gap, logs.argmax(), np.arange(len(logs)))
 
 
 def rule_error(

@@ -26,8 +26,9 @@ class Thresholds(NamedTuple):
     rhat: float
 
 
-# The second is for one of three shapes, whose pooled draws must then reach the first.
-ALONE, AS_A_THIRD = Thresholds(LOWEST_ESS, HIGHEST_RHAT), Thresholds(130, 1.03)
+ALONE = Thresholds(LOWEST_ESS, HIGHEST_RHAT)
+# The worst of hundreds of effects, in the draws that keep them, would miss those by chance.
+OF_EFFECTS = Thresholds(50, 1.05)
 
 
 class Mixing(NamedTuple):
@@ -69,4 +70,5 @@ def measure_mixing(quantities: Mapping[str, NDArray]) -> Mixing:
         chains = draws if len(draws) > 1 else draws[0, : draws.size // 2 * 2].reshape(2, -1)
         with np.errstate(all="ignore"):
             rhat.append(array_stats.rhat(chains, method="rank"))
-    return Mixing(float(min(bulk)), float(min(tail)), float(min(np.nanmax([1.0, *rhat]), _STUCK)))
+    ess, ess_tail = (float(min(sizes, default=draws.size)) for sizes in (bulk, tail))
+    return Mixing(ess, ess_tail, float(min(np.nanmax([1.0, *rhat]), _STUCK)))
