@@ -7,7 +7,8 @@ import unseen
 from surveys import simulated, stratified
 from unseen.core.coded_warnings import codes_of
 from unseen.engines.fitting import fit_bayes
-from unseen.engines.hmc import centring, sampling, warm_up
+from unseen.engines.hmc import centring, warm_up
+from unseen.engines.hmc.convergence import mixing_of_effects
 from unseen.model import shared_effects
 from unseen.model.model import build_model
 from unseen.model.priors import HalfNormal
@@ -105,9 +106,9 @@ def test_coarse_integration_is_refined_or_flagged(most, monkeypatch):
 
 def test_effects_that_differ_between_chains_are_noticed_among_hundreds():
     effects = np.random.default_rng(0).standard_normal((4, 250, 300, 3))
-    assert sampling._mixing_of_effects({"species_effects": effects}).rhat_max < 1.02
+    assert mixing_of_effects([np.vstack(effects)], 4).rhat_max < 1.02
     effects[2, :, 171, 1] += 1.5
-    assert sampling._mixing_of_effects({"species_effects": effects}).rhat_max > 1.1
+    assert mixing_of_effects([np.vstack(effects)], 4).rhat_max > 1.1
 
 
 @pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")

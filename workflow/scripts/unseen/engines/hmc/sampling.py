@@ -4,16 +4,21 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers, evenly
-from unseen.core.coded_warnings import CodedWarning
 from unseen.core.progress import progress_bar
 from unseen.core.streams import Stream
 from unseen.engines.bayes import Sampled
-from unseen.engines.fit import GAINED, LOST, POSITION, SPECIES
+from unseen.engines.fit import POSITION
 from unseen.engines.hmc.centring import start
+from unseen.engines.hmc.convergence import (
+    LEAST_OF_A_SHAPE,
+    MOST_DIVERGENT,
+    OF_A_SHAPE,
+    TOLERANCE,
+    judged,
+)
 from unseen.engines.hmc.interweaving import interweave_field
 from unseen.engines.hmc.jumps import jump_species
 from unseen.engines.hmc.posterior import Posterior
@@ -21,21 +26,12 @@ from unseen.engines.hmc.quantities import COUNTED, GeneratedQuantities, Named
 from unseen.engines.hmc.warm_up import AUDITED, refined, regrouped, rule_error, warm_up
 from unseen.engines.sampling.diagnostics import (
     ALONE,
-    OF_EFFECTS,
-    Mixing,
-    Thresholds,
-    measure_mixing,
 )
 from unseen.engines.sampling.hamiltonian import Hamiltonian
 from unseen.model.model import Model
 
-TOLERANCE = 0.1  # in posterior sds
 _THINNINGS = (1, 2, 4, 8, 16, 32)
-# One shape of an average has lower thresholds, since the pooled draws must reach the usual ones.
-# From this thinning on it need only reach the second, which are those of its effects too.
-_OF_A_SHAPE, _LEAST_OF_A_SHAPE, _LONG_RUN = Thresholds(130, 1.03), Thresholds(25, 1.1), 8
-_EFFECTS_MEASURED = 10
-_MOST_DIVERGENT = 0.02  # of the moves
+_LONG_RUN = 8  # the thinning from which a shape need only reach its least thresholds
 _DRAWS_AT_ONCE = 10  # by one shift of the fine rule
 _MOST_KEPT, _FEWEST_KEPT, _MOST_VALUES = 1000, 400, 3_000_000
 # A species whose coordinate has a larger scale is far from normal, and needs jumps.
@@ -81,7 +77,7 @@ def sample_by_hmc(
     for thinning in _THINNINGS:
         made, thresholds = made[1::2], ALONE
         if shapes > 1:
-            thresholds = _OF_A_SHAPE if thinning < _LONG_RUN else _LEAST_OF_A_SHAPE
+            thresholds = OF_A_SHAPE if thinning < _LONG_RUN else LEAST_OF_A_SHAPE
         first, title = len(made), "Sampling" if thinning == 1 else "Sampling for longer"
         with progress_bar(title, count - first, "draw") as bar:
             while wanted := min(count - len(made), _DRAWS_AT_ONCE):
@@ -99,7 +95,7 @@ def sample_by_hmc(
         visited = np.array([made[at].points for at in position])
         audited = evenly(visited, AUDITED)
         error = _integration_error(rule_error(posterior, audited, rng), count * shapes)
-        sampled = _judged(model, made, position, thinning, error, thresholds, unreported)
+        sampled = judged(model, _gathered(made, position), thinning, error, thresholds, unreported)
         ess, is_last = sampled.diagnostics["ess_min"], thinning == _THINNINGS[-1]
         is_apart = sampled.diagnostics["rhat_max"] > _APART and 1 < thinning <= 8
         if is_apart and (again := regrouped(posterior, visited, rng)):
@@ -117,7 +113,7 @@ def sample_by_hmc(
         # A chain that lags the others has met a place where the density bends sharply.
         acceptance = sampled.statistics["acceptance_rate"][:, first:].mean(axis=1)
         divergent = sampled.statistics["diverging"][:, first:].mean() / thinning
-        if acceptance.min() < acceptance.mean() - 0.08 or divergent > _MOST_DIVERGENT / 4:
+        if acceptance.min() < acceptance.mean() - 0.08 or divergent > MOST_DIVERGENT / 4:
             chains.step_size *= 0.75
         jumps = True
 
@@ -131,47 +127,13 @@ def _integration_error(sd: float, draws: int) -> float:
     return sd * (_DRAWS_AT_ONCE / draws) ** 0.5 + sd**2 / 2
 
 
-def _judged(
-    model: Model,
-    made: Sequence[_Draw],
-    position: Integers,
-    thinning: int,
-    error: float,
-    thresholds: Thresholds,
-    unreported: Collection[str],
-) -> Sampled:
-    """The draws with their diagnostics. `position` says which of them kept their effects."""
+def _gathered(made: Sequence[_Draw], position: Integers) -> Sampled:
+    """With no diagnostics yet. `position` says which of the draws kept their effects."""
     draws = _stacked([draw.quantities for draw in made])
-    statistics = _stacked([draw.statistics for draw in made])
     counted, effects = draws.pop(COUNTED), _stacked([made[at].effects for at in position])
-    mixing = measure_mixing({name: draws[name] for name in draws if name not in unreported})
-    of_effects = _mixing_of_effects(model, effects)
-    warnings = (
-        mixing.warnings(thresholds)
-        or of_effects.warnings(
-            OF_EFFECTS if thresholds == ALONE else _LEAST_OF_A_SHAPE,
-            " on the effects of single species or sites",
-        )
-        or _divergence_warnings(statistics["diverging"].mean() / thinning)
-    )
-    if error > TOLERANCE:
-        text = (
-            f"The undetected species could be integrated only to within {error:.2g}, not "
-            f"{TOLERANCE}. Use fewer species' slopes."
-        )
-        warnings += (CodedWarning("integration-error", text),)
     flat = {name: each.reshape(-1, *each.shape[2:]) for name, each in effects.items()}
     flat[POSITION] = (np.arange(len(counted))[:, None] * len(made) + position).ravel()
-    diagnostics = mixing._asdict() | {
-        "effects_rhat_max": of_effects.rhat_max,
-        "divergences": int(statistics["diverging"].sum()),
-        "bfmi_min": float(np.min(array_stats.bfmi(statistics["energy"]))),
-        "acceptance": float(statistics["acceptance_rate"].mean()),
-        "thinning": thinning,
-        "converged": not warnings,
-        "integration_error": error,
-    }
-    return Sampled(draws, counted, diagnostics, warnings, flat, statistics)
+    return Sampled(draws, counted, {}, (), flat, _stacked([draw.statistics for draw in made]))
 
 
 def _advance(
@@ -186,29 +148,6 @@ def _advance(
             chains.restart(posterior, *jump_species(posterior, chains.points, rng))
         each.append(chains.step())
     return each[-1]._asdict() | {"diverging": np.any([move.diverging for move in each], axis=0)}
-
-
-def _mixing_of_effects(model: Model, effects: Named) -> Mixing:
-    """Of those whose half chains differ most, since to measure them all would take too long."""
-    if grouping := model.grouping:
-        # The records fix a species' slopes, and its occupancy in the groups that detected it.
-        linear = grouping.linear(effects[SPECIES])
-        logits = (linear[..., :1] + linear[..., grouping.responses]) * (model.found_by_group > 0)
-        effects = effects | {SPECIES: np.concatenate([logits, linear[..., 2 : grouping.first]], 3)}
-    each = (effects[name] for name in effects if name not in (GAINED, LOST))
-    table = np.concatenate([values.reshape(*values.shape[:2], -1) for values in each], axis=2)
-    table = table[:, :, np.ptp(table, axis=(0, 1)) > 0]
-    halves = np.vstack([half.mean(axis=1) for half in np.array_split(table, 2, axis=1)])
-    worst = np.argsort(halves.var(axis=0) / table.var(axis=(0, 1)))[-_EFFECTS_MEASURED:]
-    return measure_mixing({str(at): table[:, :, at] for at in worst})
-
-
-def _divergence_warnings(share: float) -> tuple[CodedWarning, ...]:
-    text = (
-        f"The sampler has not converged: {share:.0%} of its moves diverged, so it may have missed "
-        "part of the posterior. Give firmer priors, or simplify the model."
-    )
-    return (CodedWarning("not-converged", text),) * bool(share > _MOST_DIVERGENT)
 
 
 def _rows(named: Named, rows: NDArray) -> Named:
