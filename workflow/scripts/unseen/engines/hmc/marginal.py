@@ -20,7 +20,8 @@ from unseen.engines.hmc.random_effects import RandomEffects
 from unseen.model.model import Model
 from unseen.model.shapes.shape import CHOICE
 
-_NODES, _SEEN_NODES = 32, 512  # the first is for two effects, and grows with their number
+# Fewer nodes cut off the tail of a species' occupancy, which matters little to a mode's weight.
+_NODES, _WEIGHING_NODES, _SEEN_NODES = 128, 32, 512
 _DRAWS_AT_ONCE = 50
 
 
@@ -63,7 +64,7 @@ def _of_one_shape(
     with progress_bar("Integrating the species", len(parameters), "draw") as bar:
         for some in np.array_split(parameters, -(-len(parameters) // _DRAWS_AT_ONCE)):
             points = np.pad(some, ((0, 0), (0, size * model.survey.detected)))
-            log_records, effects = _integrate(posterior, points, rng)
+            log_records, effects = _integrate(posterior, points, _NODES, rng)
             state = posterior.transform(points).state
             seen = likelihood.chances(state, Rule.of(components, size, _SEEN_NODES, rng))[:, :1]
             logs.append(log_records - np.log(seen))
@@ -80,17 +81,18 @@ def log_marginal(posterior: Posterior, points: Floats, rng: np.random.Generator)
     since a mixture's components each give one a mode.
     """
     points = points * (np.arange(points.shape[1]) < posterior.leading)
-    of_species = _log_terms(posterior, points)[0] - _integrate(posterior, points, rng)[0]
+    nodes = _WEIGHING_NODES * 2 ** min(posterior.community.size - 2, 2)
+    of_species = _log_terms(posterior, points)[0] - _integrate(posterior, points, nodes, rng)[0]
     return posterior.log_density(points) - of_species.sum(axis=1)
 
 
 def _integrate(
-    posterior: Posterior, points: Floats, rng: np.random.Generator
+    posterior: Posterior, points: Floats, nodes: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Points × species of log integrals, and the effects at one node each, picked by its weight."""
     points, size, species = points.copy(), posterior.community.size, posterior.model.survey.detected
     # Each point has a rule of its own, so that their errors cancel.
-    rule = Rule.of(len(points), size, _NODES * 2 ** min(size - 2, 2), rng)
+    rule = Rule.of(len(points), size, nodes, rng)
     total, picked = np.full((len(points), species), -np.inf), np.zeros((len(points), size, species))
     for standard, weight in zip(np.moveaxis(rule.standard, 2, 0), rule.weights.T, strict=True):
         points[:, posterior.first_species :] = standard.repeat(species, axis=1)
