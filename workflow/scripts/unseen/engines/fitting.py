@@ -61,8 +61,8 @@ def _without_undecided(fit: Fit) -> Fit:
     if not undecided:
         return fit
     text = (
-        f"There is no estimate of {listed(undecided, 4)}. The chains explain the differences "
-        "between groups in different ways, which give the same richness."
+        f"There is no estimate of {listed(undecided, 4)}, since the chains explain the differences "
+        "between groups in different ways. Richness is checked on its own."
     )
     fit = replace(fit, estimates={**fit.estimates, **dict.fromkeys(undecided, Estimate())})
     return fit.warned(CodedWarning("parameters-undecided", text))

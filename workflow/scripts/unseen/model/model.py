@@ -195,7 +195,7 @@ class Model:
 
     @property
     def interchangeable(self) -> set[str]:
-        """The parameters that the records may leave undecided between modes with the same richness.
+        """The parameters that the records may leave undecided between modes of a like richness.
 
         A group can lack a species, or have it in a hump of rare ones, or be poor for all species.
         """

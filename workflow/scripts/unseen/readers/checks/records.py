@@ -55,6 +55,8 @@ def check_records(records: Records, by_headings: bool, log: ReadLog) -> None:
 
     Columns are chosen `by_headings` in plain tables, and otherwise by a format's specification.
     """
+    if not records.detected.any():
+        return
     grid = records.grid
     spare = spare_columns(grid)
     found = records.take(records.detected)

@@ -112,7 +112,7 @@ def rule_out_species(log: ReadLog) -> None:
     log.headings += grid.header
     wanted = wanted_rows(grid, log, lambda test, _: heading_key(test.column) not in elsewhere)
     # Which column holds the survey's names is not yet known.
-    both = np.hstack([grid.texts[version.codes] for version in (grid, with_parts_joined(grid))])
+    both = np.hstack([version.texts[version.codes] for version in (grid, with_parts_joined(grid))])
     unwanted, kept = (
         {
             species_key(form)
