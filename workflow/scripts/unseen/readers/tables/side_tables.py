@@ -195,7 +195,7 @@ def _is_headed(grid: Grid, survey: Survey, log: ReadLog) -> bool:
     rest = grid.values(0)
     if (match_names(survey.species, grid.header, species_key) >= 0).any():
         return False
-    if known_headings(grid.header) or grid.find_all("code", "x"):
+    if known_headings(grid.header) or grid.find_all("code", "x", "genus"):
         return True
     if any(map(is_number, grid.header)):
         return False
