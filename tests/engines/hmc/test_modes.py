@@ -8,6 +8,7 @@ import pytest
 from surveys import simulated
 from unseen.core.coded_warnings import codes_of
 from unseen.engines import fitting
+from unseen.engines.group_convergence import with_groups_checked, without_undecided
 from unseen.engines.hmc import warm_up
 from unseen.engines.hmc.centring import start
 from unseen.engines.lattice.integrator import LatticeIntegrator
@@ -23,7 +24,7 @@ def two_humps():
     model, rng = model.members["two-humps"], np.random.default_rng(1)
     posterior, points = start(model, 4, rng)
     exact = density_by(LatticeIntegrator.of(model).refined())(points[:, : posterior.leading])
-    return posterior.refined("fine", rng, 8), points, exact
+    return replace(posterior, fine=posterior.fine.redrawn(rng, 8)), points, exact
 
 
 def test_the_marginal_density_of_a_chain_s_draws_is_the_lattice_s(two_humps):
@@ -55,14 +56,14 @@ def test_a_parameter_on_which_the_chains_disagree_is_left_blank(stratified):
     name, apart = "logit_lacking[a]", 5 * np.arange(4)[:, None]
     assert stratified.diagnostics["converged"] and stratified.estimates[name].median is not None
     draws = {**stratified.draws, name: stratified.draws[name] + apart}
-    fit = fitting._without_undecided(replace(stratified, draws=draws))
+    fit = without_undecided(replace(stratified, draws=draws))
     assert fit.estimates[name].median is None and "parameters-undecided" in codes_of(fit.warnings)
     assert fit.estimates["richness"] == stratified.estimates["richness"] and not fit.failures
 
 
 def test_chains_that_disagree_on_a_group_s_richness_have_not_converged(stratified):
     richness = np.random.default_rng(1).poisson(30, (800, 2))
-    assert not fitting.with_groups_checked(stratified, richness).failures
+    assert not with_groups_checked(stratified, richness).failures
     richness[:200, 1] += 10
-    fit = fitting.with_groups_checked(stratified, richness)
+    fit = with_groups_checked(stratified, richness)
     assert fit.failures and not fit.diagnostics["converged"]

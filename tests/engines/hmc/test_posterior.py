@@ -7,8 +7,8 @@ import unseen
 from surveys import simulated, stratified
 from unseen.core.coded_warnings import codes_of
 from unseen.engines.fitting import fit_bayes
-from unseen.engines.hmc import centring, warm_up
-from unseen.engines.hmc.convergence import mixing_of_effects
+from unseen.engines.hmc import centring, refinement
+from unseen.engines.hmc.convergence import mixing_of_effects, rhat_by_chance
 from unseen.model import shared_effects
 from unseen.model.model import build_model
 from unseen.model.priors import HalfNormal
@@ -95,9 +95,9 @@ def test_the_order_of_species_and_sites_changes_no_draw():
 
 @pytest.mark.parametrize("most", [16, 4096])
 def test_coarse_integration_is_refined_or_flagged(most, monkeypatch):
-    monkeypatch.setattr(centring, "_COARSE_NODES", 4)
-    monkeypatch.setattr(centring, "_FINE_NODES", 16)
-    monkeypatch.setattr(warm_up, "_MOST_NODES", {"coarse": most // 4, "fine": most})
+    monkeypatch.setattr(refinement, "_FEWEST_COARSE", 4)
+    monkeypatch.setattr(refinement, "_MOST_COARSE", most // 4)
+    monkeypatch.setattr(refinement, "_MOST_FINE", most)
     options = FitOptions(**BELIEF | FORMULAS, model="dr2005", draws=100, chains=2)
     fit = fit_bayes(build_model(simulated(**COMMON | SLOPES), options))
     flagged = "integration-error" in codes_of(fit.warnings)
@@ -109,6 +109,15 @@ def test_effects_that_differ_between_chains_are_noticed_among_hundreds():
     assert mixing_of_effects([np.vstack(effects)], 4).rhat_max < 1.02
     effects[2, :, 171, 1] += 1.5
     assert mixing_of_effects([np.vstack(effects)], 4).rhat_max > 1.1
+
+
+def test_few_draws_of_thousands_of_effects_pass_unless_a_chain_is_apart():
+    rng, limit = np.random.default_rng(0), rhat_by_chance(3000, 132, 4)
+    runs = rng.standard_normal((10, 132, 3000))
+    worst = [mixing_of_effects([effects], 4).rhat_max for effects in runs]
+    assert np.median(worst) > 1.05 and max(worst) < limit
+    runs[0, :33, 7] += 3
+    assert mixing_of_effects([runs[0]], 4).rhat_max > limit
 
 
 @pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")

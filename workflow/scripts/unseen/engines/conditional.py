@@ -12,7 +12,7 @@ from unseen.core.arrays import Floats, Integers
 from unseen.engines.fit import SPECIES
 from unseen.engines.hmc.likelihood import sites_of, values_at, which_vary
 from unseen.engines.hmc.marginal import integrate_species
-from unseen.engines.hmc.observation import Sites
+from unseen.engines.hmc.predictors import Sites
 from unseen.engines.lattice.integrator import LatticeIntegrator
 from unseen.model.cells import Frame
 from unseen.model.mixture import NormalMixture

@@ -5,21 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.estimate import Estimate, labelled
 from unseen.core.questions import stop_at_questions
 from unseen.core.streams import Stream
 from unseen.core.survey import Survey
-from unseen.core.words import listed
 from unseen.engines import fit_warnings
 from unseen.engines.averaging import sample_average
 from unseen.engines.bayes import sample_on_lattice, summarise_sampled
 from unseen.engines.communities import draw_communities, draw_groups
 from unseen.engines.fit import POSITION, Fit
+from unseen.engines.group_convergence import with_groups_checked, without_undecided
 from unseen.engines.hmc.sampling import sample_by_hmc
 from unseen.engines.mle import fit_mle
-from unseen.engines.sampling.diagnostics import OF_EFFECTS, measure_mixing
 from unseen.model.model import Model, build_model
 from unseen.options.fit import MOST_SPECIES, FitOptions
 
@@ -43,39 +41,11 @@ def fit_bayes(model: Model, unreported: Collection[str] = ()) -> Fit:
     """
     if model.members:
         sampled = sample_average(model, {*unreported, *model.interchangeable})
-        return _without_undecided(summarise_sampled(model, sampled))
+        return without_undecided(summarise_sampled(model, sampled))
     sampled = (
         sample_on_lattice(model) if model.on_lattice else next(sample_by_hmc(model, unreported))
     )
     return summarise_sampled(model, sampled)
-
-
-def _without_undecided(fit: Fit) -> Fit:
-    """With no estimate of the interchangeable parameters on which the chains disagree."""
-    undecided = [
-        name
-        for name in fit.estimates
-        if name in fit.model.interchangeable and not fit.options.is_short_run
-        if measure_mixing({name: fit.draws[name]}).warnings(OF_EFFECTS)
-    ]
-    if not undecided:
-        return fit
-    text = (
-        f"There is no estimate of {listed(undecided, 4)}, since the chains explain the differences "
-        "between groups in different ways. Richness is checked on its own."
-    )
-    fit = replace(fit, estimates={**fit.estimates, **dict.fromkeys(undecided, Estimate())})
-    return fit.warned(CodedWarning("parameters-undecided", text))
-
-
-def with_groups_checked(fit: Fit, richness: Floats) -> Fit:
-    """`fit`, as not converged if its chains disagree on `richness`: spaced draws × groups."""
-    chains = fit.options.chains
-    by_chain = richness[: len(richness) // chains * chains].T.reshape(richness.shape[1], chains, -1)
-    mixing = measure_mixing({str(at): draws.astype(int) for at, draws in enumerate(by_chain)})
-    warnings = mixing.warnings(OF_EFFECTS, " on the richness of the groups")
-    converged = fit.diagnostics["converged"] and not warnings
-    return replace(fit, diagnostics={**fit.diagnostics, "converged": converged}).warned(*warnings)
 
 
 def _add_group_richness(fit: Fit) -> Fit:

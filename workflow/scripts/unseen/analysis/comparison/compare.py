@@ -18,7 +18,7 @@ from unseen.core.estimate import Estimate
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
 from unseen.engines.fit_warnings import failures, withhold
-from unseen.engines.fitting import with_groups_checked
+from unseen.engines.group_convergence import undecided_warnings, with_groups_checked
 from unseen.options.compare import CompareOptions
 
 
@@ -55,7 +55,9 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         profile, shared = at_fresh_sites(groups, drawn, Stream.FRESH_SITES.of(options.seed))
         draws = named_draws(groups, profile, shared)
         of_model = {key: Estimate.from_draws(values) for key, values in draws.items()}
-        estimates = of_model | group_parameters(groups, fit) | estimates
+        parameters = group_parameters(groups, fit)
+        fit = fit.warned(*undecided_warnings([key for key in parameters if not parameters[key].se]))
+        estimates = of_model | parameters | estimates
         chances = {key: float(tables.share_positive(draws[key])) for key in differences} | chances
 
     kind = "repeat visits" if groups.repeat_visits else "one visit" if modelled else "abundance"

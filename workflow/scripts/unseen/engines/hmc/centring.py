@@ -10,15 +10,14 @@ from unseen.core.arrays import Floats
 from unseen.engines.hmc.likelihood import JointLikelihood, State
 from unseen.engines.hmc.parameters import ParameterMap, Shapes
 from unseen.engines.hmc.posterior import Centring, Posterior
-from unseen.engines.hmc.quadrature import Rule
 from unseen.engines.hmc.random_effects import RandomEffects
+from unseen.engines.hmc.refinement import first_rules
 from unseen.model.model import Model
 from unseen.model.priors import SOFTPLUS
 
 _NEWTON_STEPS = 6
 _NUDGE = 0.05
 _LONGEST_STEP = 1.5
-_COARSE_NODES, _FINE_NODES = 32, 128  # for each component, at first
 # Chain by chain, the sd of the sites' effects on detection along the records' main gradient.
 _TILTS = (0.0, 2.0, -2.0, 0.5)
 
@@ -74,14 +73,13 @@ def centred_at(
         linear.reshape(chains, drivers, -1),
         np.zeros((chains, 2, values.shape[1])),
     )
-    rules = (Rule.of(components, size, nodes, rng) for nodes in (_COARSE_NODES, _FINE_NODES))
     posterior = Posterior(
         likelihood,
         Shapes(model.community),
         ParameterMap.of(model.community),
         random,
         centring,
-        *rules,
+        *first_rules(components, size, rng),
     )
     points = posterior.points_of(parameters, values, None)
     for step in range(_NEWTON_STEPS):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from arviz_stats.base import array_stats
 from numpy.typing import NDArray
+from scipy.special import fdtri
 
 from unseen.core.coded_warnings import CodedWarning
 from unseen.engines.bayes import Sampled
@@ -44,8 +45,11 @@ def judged(
     """
     draws, statistics = sampled.draws, sampled.statistics
     mixing = measure_mixing({name: draws[name] for name in draws if name not in unreported})
-    of_effects = mixing_of_effects(_identified(model, sampled.effects), model.options.chains)
+    effects, chains = _identified(model, sampled.effects), model.options.chains
+    of_effects = mixing_of_effects(effects, chains)
     for_effects = OF_EFFECTS if thresholds == ALONE else LEAST_OF_A_SHAPE
+    by_chance = rhat_by_chance(sum(each[0].size for each in effects), len(effects[0]), chains)
+    for_effects = for_effects._replace(rhat=max(for_effects.rhat, round(by_chance, 2)))
     warnings = (
         mixing.warnings(thresholds)
         or of_effects.warnings(for_effects, " on the effects of single species or sites")
@@ -79,6 +83,18 @@ def mixing_of_effects(effects: list[NDArray], chains: int) -> Mixing:
     halves = np.vstack([half.mean(axis=1) for half in np.array_split(table, 2, axis=1)])
     worst = np.argsort(halves.var(axis=0) / table.var(axis=(0, 1)))[-_EFFECTS_MEASURED:]
     return measure_mixing({str(at): table[:, :, at] for at in worst})
+
+
+def rhat_by_chance(effects: int, draws: int, chains: int) -> float:
+    """The R-hat that the worst of so many `effects` passes once in 100 runs of independent draws.
+
+    R-hat² is 1 + (F − 1)/n, for the F statistic among half chains of n draws. A large community
+    keeps few `draws` of many effects, so a fixed limit would fail it however long it ran.
+    """
+    halves = 2 * chains
+    # Each effect has two R-hats, of its ranks and of its folded ranks.
+    ratio = fdtri(halves - 1, max(draws - halves, 1), 1 - 0.01 / (2 * effects))
+    return float(np.sqrt(1 + (ratio - 1) * halves / draws))
 
 
 def _identified(model: Model, effects: Mapping[str, NDArray]) -> list[NDArray]:

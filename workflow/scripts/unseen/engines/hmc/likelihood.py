@@ -15,12 +15,12 @@ from scipy.special import expit, log_expit
 from unseen.core.arrays import Booleans, Floats
 from unseen.core.compiling import njit
 from unseen.core.threads import in_parts
-from unseen.engines.hmc.observation import Predictors, Sites, evaluate
+from unseen.engines.hmc.lanes import WIDTH
+from unseen.engines.hmc.predictors import Predictors, Sites, evaluate
 from unseen.engines.hmc.quadrature import Rule, nodes_pull_back, place_nodes
 from unseen.model.cells import Cells, DetectionCounts, Frame
 from unseen.model.model import Model
 
-_CACHED_CELLS = 128_000  # rows × lanes whose tables stay in the processor's cache
 _WORTH_THREADS = 100_000  # rows × species, over all chains
 # The logits of `counted` at which the slope of the last two terms is tabulated, for steering.
 _FARTHEST, _KNOTS = 24.0, 9601
@@ -57,17 +57,20 @@ def which_vary(model: Model) -> Booleans:
 
 def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = None) -> Sites:
     """These cells as the kernels take them."""
+    own = np.hstack([cells.loadings[:, varies], cells.stretch[:, ~varies]])
+    patterns, pattern = np.unique(own, axis=0, return_inverse=True)
     predictors = Predictors(
-        np.ascontiguousarray(cells.loadings[:, varies]),
+        *map(np.ascontiguousarray, np.hsplit(patterns, [varies.sum()])),
+        pattern.ravel(),
         np.ascontiguousarray(cells.loadings[:, ~varies]),
-        np.ascontiguousarray(cells.stretch[:, ~varies]),
         cells.indicators.indptr.astype(np.int64),
         cells.indicators.indices.astype(np.int64),
     )
     rows, indices = len(cells.loadings), cells.merged().indices
-    lanes = int(np.clip(_CACHED_CELLS // rows // 32 * 32, 32, 128 if records else 256))
     if not records:
-        none, found = (np.zeros((1, size, lanes), np.float32) for size in (1, indices.place.size))
+        none, found = (
+            np.zeros((1, size, WIDTH), np.float32) for size in (rows, indices.place.size)
+        )
         return Sites(indices, predictors, none, none, found, False)
     species = records.found.shape[1]
     if indices.place.shape[1] > 1:
@@ -77,8 +80,8 @@ def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = N
         found = np.zeros((len(indices.place), species), np.float32)
         np.add.at(found, cells.kind, records.found)
         records = records._replace(found=found)
-    blocks = -(-species // lanes)
-    padding = (0, 0), (0, -species % (16 * blocks))
+    blocks = -(-species // WIDTH)
+    padding = (0, 0), (0, -species % WIDTH)
     successes, failures, found = (np.array(np.hsplit(np.pad(t, padding), blocks)) for t in records)
     return Sites(indices, predictors, successes, failures, found, True)
 
@@ -93,7 +96,7 @@ def _by_chains(
     kernel: Callable[..., Any], arrays: tuple[Floats, ...], sites: Sites, species: int
 ) -> Any:
     """The kernel's results for these arrays, with the chains shared among threads if that pays."""
-    chains, cells = len(arrays[0]), max(len(sites.predictors.varying), sites.found.shape[1])
+    chains, cells = len(arrays[0]), max(len(sites.predictors.pattern), sites.found.shape[1])
     first, *others = in_parts(
         lambda some: kernel(*[np.ascontiguousarray(each[some]) for each in arrays]),
         chains,

@@ -13,401 +13,222 @@ Through several seasons, with f the chance of presence given the record so far a
 and after a detection q is p, and f is 1. A group of sites that lacks the species with chance λ has
 the probability λ + (1 − λ)·Π q of no detection.
 
-The loops run across a block of species in single precision, so that the compiler vectorises them.
-
-Arrays
-------
-effects
-    Chains × the effects that vary × species.
-shared, levels
-    Chains × the effects that all species share, and chains × the random effects.
-grad_…
-    The log-likelihood's gradient with respect to the array that is named, in its shape.
+Each quantity below is that of a block of species: see `lanes`.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from unseen.core.arrays import Floats, Integers
+from unseen.core.arrays import Floats
 from unseen.core.compiling import njit
+from unseen.engines.hmc.lanes import (
+    WIDTH,
+    Lanes,
+    Table,
+    add_to,
+    filled,
+    log,
+    maximum,
+    new_table,
+    where,
+)
 from unseen.model.cells import Indices
 
-# None of these changes a rounding, so the draws don't depend on how the kernels were compiled.
-_FAST = {"nsz", "nnan", "ninf"}
-_compiled: Any = njit(cache=True, fastmath=_FAST, error_model="numpy")
-_single: Any = np.float32
-_ONE, _ZERO = np.float32(1), np.float32(0)
-# These keep products from overflowing, and clear of denormals, which are slow.
-_FARTHEST_LOGIT, _TINY = np.float32(20), np.float32(1e-14)
+_compiled: Any = njit(error_model="numpy")
+_TINY = 1e-14  # keeps products clear of denormals, which are slow
 
 
-class Predictors(NamedTuple):
-    """The matrices of `Cells`, each with a row for each logit.
+class Block(NamedTuple):
+    """The tables of one block of species.
 
     Attributes
     ----------
-    varying, shared, stretch
-        The loadings of the effects that vary and of those that don't, and the latter's stretch.
-    first, level
-        Where each row's entries begin, and each entry's level of a random effect.
-    """
-
-    varying: Floats
-    shared: Floats
-    stretch: Floats
-    first: Integers
-    level: Integers
-
-
-class Sites(NamedTuple):
-    """Some cells, with the detected species' records or without.
-
-    Attributes
-    ----------
-    successes, failures
-        Blocks × rows × lanes: the binomial part of each record. A block has `lanes` species.
-    found
-        Blocks × (sites · seasons) × lanes: how many of a site's copies had a detection.
-    of_records
-        If not, each of those is one block of zeros, and the first two have a single row.
-    """
-
-    indices: Indices
-    predictors: Predictors
-    successes: Floats
-    failures: Floats
-    found: Floats
-    of_records: bool
-
-
-class _Block(NamedTuple):
-    """The tables of one block of species, who are the last axis of each.
-
-    Attributes
-    ----------
+    own, own_odds
+        For each pattern: the species' own part of the logit, and its exponential.
     chance, complement, grad_logit
         For each row: the inverse logit, 1 less that, and the log-likelihood's derivative.
     hit, miss, grad_log_miss
         For each effort: 1 − M, M, and the derivative by log M.
+    filtered
+        For each season: f, 1 − f and 1 / q.
     log_likelihood
-        What the sites have added so far.
+        What the sites have added so far. It is empty if it isn't wanted.
     """
 
-    chance: Floats
-    complement: Floats
-    grad_logit: Floats
-    hit: Floats
-    miss: Floats
-    grad_log_miss: Floats
+    own: Table
+    own_odds: Table
+    chance: Table
+    complement: Table
+    grad_logit: Table
+    hit: Table
+    miss: Table
+    grad_log_miss: Table
+    filtered: tuple[Table, Table, Table]
     log_likelihood: Floats
 
 
 @_compiled
-def _exp(x: Any) -> Any:
-    """To a relative 2e-7. The library's would keep the loops from vectorising."""
-    x = min(max(x, -_FARTHEST_LOGIT), _FARTHEST_LOGIT) * _single(1.4426950408889634)
-    biased = np.int32(x + _single(127.5))
-    r = (x - _single(np.int32(biased - np.int32(127)))) * _single(0.6931471805599453)
-    series = _single(1 / 24) + r * (_single(1 / 120) + r * _single(1 / 720))
-    series = _ONE + r * (_ONE + r * (_single(0.5) + r * (_single(1 / 6) + r * series)))
-    return series * np.int32(biased << np.int32(23)).view(np.float32)
+def new_block(indices: Indices, patterns: int, rows: int, is_logged: bool) -> Block:
+    """Empty tables for these `indices`, and so many `patterns` and `rows`."""
+    efforts, seasons = len(indices.first) - 1, indices.place.shape[1]
+    return Block(
+        new_table(patterns),
+        new_table(patterns),
+        new_table(rows),
+        new_table(rows),
+        new_table(rows),
+        new_table(efforts),
+        new_table(efforts),
+        new_table(efforts),
+        (new_table(seasons), new_table(seasons), new_table(seasons)),
+        np.empty(WIDTH if is_logged else 0),
+    )
 
 
 @_compiled
-def _log(x: Any) -> Any:
-    """By the series of the inverse tanh, of a mantissa between √½ and √2."""
-    bits = _single(x).view(np.int32)
-    twos = np.int32(np.int32(bits - np.int32(0x3F3504F3)) >> np.int32(23))
-    mantissa = np.int32(bits - np.int32(twos << np.int32(23))).view(np.float32)
-    s = (mantissa - _ONE) / (mantissa + _ONE)
-    series = _single(2 / 3) + s * s * (_single(2 / 5) + s * s * _single(2 / 7 + 0.0065))
-    return s * (_single(2) + s * s * series) + _single(twos) * _single(0.6931471805599453)
+def observe(
+    indices: Indices, found: Table, failures: Table, block: Block, gradient: bool
+) -> tuple[Lanes, Lanes]:
+    """Add to `block` the part of the records in which presence is summed out.
+
+    Parameters
+    ----------
+    indices, found, failures
+        The cells, and the block's records as `DetectionCounts` has them.
+    block
+        With its tables of rows filled.
+    gradient
+        Whether `grad_logit` is wanted.
+
+    Returns
+    -------
+    The chances that a species would be detected anywhere, and nowhere.
+    """
+    _efforts(indices, block)
+    chances = _groups(indices, found, failures, block, gradient)
+    for effort in range(len(indices.first) - 1 if gradient else 0):
+        for entry in range(indices.first[effort], indices.first[effort + 1]):
+            row, trials = indices.occasion[entry], indices.trials[entry]
+            block.grad_logit[row] -= trials * block.chance[row] * block.grad_log_miss[effort]
+    return chances
 
 
-@njit(inline="always")
-def _repeat(hit: Floats, miss: Floats, row: int, p: Floats, q: Floats, times: int) -> None:
-    """Add so many independent tries, each with chance p = 1 − q, to a row. It spoils p and q."""
-    while times:
+@njit(forceinline=True)
+def _repeat(hit: Lanes, miss: Lanes, p: Lanes, q: Lanes, times: int) -> tuple[Lanes, Lanes]:
+    """The chances of any success and of none, after so many more tries with chance p = 1 − q."""
+    while True:
         if times & 1:
-            for m in range(len(p)):
-                hit[row, m] += miss[row, m] * p[m]
-                miss[row, m] = max(miss[row, m] * q[m], _TINY)
+            hit, miss = hit + miss * p, maximum(miss * q, _TINY)
         times >>= 1
-        for m in range(len(p) if times else 0):
-            p[m] += q[m] * p[m]
-            q[m] = _ONE - p[m] if p[m] < 0.5 else max(q[m] * q[m], _TINY)
+        if not times:
+            return hit, miss
+        p += q * p
+        q = where(p > 0.5, maximum(q * q, _TINY), 1 - p)
+
+
+@_compiled
+def _efforts(indices: Indices, block: Block) -> None:
+    """Fill the block's tables of efforts."""
+    for effort in range(len(indices.first) - 1):
+        hit = filled(1.0 if indices.certain else 0.0)
+        miss = 1 - hit
+        for entry in range(indices.first[effort], indices.first[effort + 1]):
+            row, trials = indices.occasion[entry], indices.trials[entry]
+            hit, miss = _repeat(hit, miss, block.chance[row], block.complement[row], trials)
+        block.hit[effort], block.miss[effort], block.grad_log_miss[effort] = hit, miss, 0
 
 
 @_compiled
 def _closed(
-    indices: Indices, group: int, found: Floats, weight: Floats, block: _Block, gradient: bool
-) -> Floats:
+    indices: Indices, group: int, found: Table, weight: Lanes, block: Block, gradient: bool
+) -> tuple[Lanes, Lanes]:
     """Add one group's sites to `block`, for a single season.
 
     Returns
     -------
-    2 × lanes: the chances that a species would be detected at any of them, and at none.
+    The chances that a species would be detected at any of them, and at none.
     """
-    chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
-    lanes = len(weight)
-    p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
-    anywhere, nowhere = np.zeros((1, lanes), np.float32), np.ones((1, lanes), np.float32)
+    _, _, chance, complement, grad_logit, hit, miss, grad_log_miss, _, log_likelihood = block
+    anywhere, nowhere = filled(0), filled(1)
     for site in range(indices.groups[group], indices.groups[group + 1]):
-        row, effort = indices.place[site, 0], indices.effort[site, 0]
-        copies = _single(indices.copies[site])
-        for m in range(lanes):
-            p[m] = chance[row, m] * hit[effort, m]
-            q[m] = complement[row, m] + chance[row, m] * miss[effort, m]
+        row, effort, copies = indices.place[site, 0], indices.effort[site, 0], indices.copies[site]
+        p, hidden = chance[row] * hit[effort], chance[row] * miss[effort]
+        q, blanks = complement[row] + hidden, weight * (copies - found[site])
         if gradient:
-            for m in range(lanes):
-                share = weight[m] * (copies - found[site, m]) / q[m]
-                grad_logit[row, m] -= share * p[m] * complement[row, m]
-                grad_log_miss[effort, m] += share * chance[row, m] * miss[effort, m]
-        for m in range(len(log_likelihood)):
-            log_likelihood[m] += weight[m] * (copies - found[site, m]) * _log(q[m])
-        _repeat(anywhere, nowhere, 0, p, q, indices.copies[site])
-    return np.concatenate((anywhere, nowhere))
+            share = blanks / q
+            grad_logit[row] -= share * p * complement[row]
+            grad_log_miss[effort] += share * hidden
+        if len(log_likelihood):
+            add_to(log_likelihood, blanks * log(q))
+        anywhere, nowhere = _repeat(anywhere, nowhere, p, q, copies)
+    return anywhere, nowhere
 
 
 @_compiled
 def _dynamic(
-    indices: Indices, group: int, found: Floats, weight: Floats, block: _Block, gradient: bool
-) -> Floats:
+    indices: Indices, group: int, found: Table, weight: Lanes, block: Block, gradient: bool
+) -> tuple[Lanes, Lanes]:
     """As `_closed`, by a forward and a backward pass through each site's seasons."""
-    chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
-    lanes, seasons = len(weight), indices.place.shape[1]
-    p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
-    anywhere, nowhere = np.zeros((1, lanes), np.float32), np.ones((1, lanes), np.float32)
-    # f and 1 − f, before each season and after the last; r; and the derivative of log q by p.
-    present = np.zeros((seasons + 1, lanes), np.float32)
-    absent = np.zeros((seasons + 1, lanes), np.float32)
-    memory, inverse = np.zeros((seasons, lanes), np.float32), np.empty((seasons, lanes), np.float32)
-    grad_present, grad_memory = np.zeros(lanes, np.float32), np.zeros(lanes, np.float32)
-    for season in range(1, seasons):
-        for m in range(lanes):
-            memory[season, m] = min(chance[indices.memory, m], _single(1 - 1e-6))
+    _, _, chance, complement, grad_logit, hit, miss, grad_log_miss, filtered, log_likelihood = block
+    (present, absent, inverse), seasons = filtered, indices.place.shape[1]
+    memory = 1 - maximum(complement[indices.memory], 1e-6)
+    anywhere, nowhere, grad_memory = filled(0), filled(1), filled(0)
     for site in range(indices.groups[group], indices.groups[group + 1]):
-        copies, first = _single(indices.copies[site]), site * seasons
-        for m in range(lanes):
-            p[m], q[m] = 0, 1
+        times, first = weight * indices.copies[site], site * seasons
+        p, q, r, f, not_f = filled(0), filled(1), filled(0), filled(0), filled(0)
         for season in range(seasons):
             row, effort = indices.place[site, season], indices.effort[site, season]
-            before, not_before = present[season], absent[season]
-            after, not_after = present[season + 1], absent[season + 1]
-            for m in range(lanes):
-                r, seen = memory[season, m], found[first + season, m] > 0
-                there = r * before[m] + (_ONE - r) * chance[row, m]
-                away = _ZERO if seen else r * not_before[m] + (_ONE - r) * complement[row, m]
-                hidden = there if seen else there * miss[effort, m]
-                inverse[season, m] = scale = _ONE / (hidden + away)
-                after[m], not_after[m] = max(hidden * scale, _TINY), away * scale
-                p[m] += q[m] * there * hit[effort, m]
-                q[m] = max(q[m] * (hidden + away), _TINY)
-            for m in range(len(log_likelihood)):
-                log_likelihood[m] -= weight[m] * copies * _log(inverse[season, m])
-        _repeat(anywhere, nowhere, 0, p, q, indices.copies[site])
-        # The first season has no memory, and so leaves `grad_present` at 0 for the next site.
+            seen = found[first + season]
+            there = r * f + (1 - r) * chance[row]
+            away = where(seen, 0, r * not_f + (1 - r) * complement[row])
+            hidden = where(seen, there, there * miss[effort])
+            scale = 1 / (hidden + away)
+            f, not_f, r = maximum(hidden * scale, _TINY), away * scale, memory
+            present[season], absent[season], inverse[season] = f, not_f, scale
+            p, q = p + q * there * hit[effort], maximum(q * (hidden + away), _TINY)
+            if len(log_likelihood):
+                add_to(log_likelihood, times * log(hidden + away))
+        anywhere, nowhere = _repeat(anywhere, nowhere, p, q, indices.copies[site])
+        grad_f = filled(0)
         for season in range(seasons - 1 if gradient else -1, -1, -1):
             row, effort = indices.place[site, season], indices.effort[site, season]
-            before, after, not_after = present[season], present[season + 1], absent[season + 1]
-            for m in range(lanes):
-                r, seen = memory[season, m], found[first + season, m] > 0
-                times, scale, later = weight[m] * copies, inverse[season, m], grad_present[m]
-                blank = later * miss[effort, m] * scale - times * hit[effort, m]
-                grad_p = scale * (times if seen else blank)
-                grad_miss = after[m] * (times + later * not_after[m])
-                grad_log_miss[effort, m] += _ZERO if seen else grad_miss
-                grad_logit[row, m] += (_ONE - r) * grad_p * chance[row, m] * complement[row, m]
-                grad_memory[m] += r * (_ONE - r) * grad_p * (before[m] - chance[row, m])
-                grad_present[m] = r * grad_p
-    for m in range(lanes):
-        grad_logit[indices.memory, m] += grad_memory[m]
-    return np.concatenate((anywhere, nowhere))
+            seen, scale, r = found[first + season], inverse[season], memory * min(season, 1)
+            grad_p = scale * where(seen, times, grad_f * miss[effort] * scale - times * hit[effort])
+            grad_miss = present[season] * (times + grad_f * absent[season])
+            grad_log_miss[effort] += where(seen, 0, grad_miss)
+            grad_logit[row] += (1 - r) * grad_p * chance[row] * complement[row]
+            grad_memory += r * (1 - r) * grad_p * (present[max(season - 1, 0)] - chance[row])
+            grad_f = r * grad_p
+    grad_logit[indices.memory] += grad_memory
+    return anywhere, nowhere
 
 
 @_compiled
 def _sites(
-    indices: Indices, group: int, found: Floats, weight: Floats, block: _Block, gradient: bool
-) -> Floats:
+    indices: Indices, group: int, found: Table, weight: Lanes, block: Block, gradient: bool
+) -> tuple[Lanes, Lanes]:
     if indices.place.shape[1] > 1:
         return _dynamic(indices, group, found, weight, block, gradient)
     return _closed(indices, group, found, weight, block, gradient)
 
 
 @_compiled
-def _visits(indices: Indices, successes: Floats, failures: Floats, block: _Block) -> None:
-    """Turn the logits in `grad_logit` into the block's tables, and take the binomial part."""
-    chance, complement, grad_logit, hit, miss, grad_log_miss, log_likelihood = block
-    lanes = chance.shape[1]
-    for row in range(len(chance)):
-        at = row % len(successes)
-        for m in range(lanes):
-            odds = _exp(grad_logit[row, m])
-            complement[row, m] = rest = _ONE / (_ONE + odds)
-            chance[row, m] = odds * rest
-        for m in range(len(log_likelihood)):
-            logit, yes, no = grad_logit[row, m], successes[at, m], failures[at, m]
-            larger = _log(max(chance[row, m], complement[row, m]))
-            log_likelihood[m] += (yes + no) * larger + (-no if logit > 0 else yes) * logit
-        for m in range(lanes):
-            grad_logit[row, m] = (
-                successes[at, m] * complement[row, m] - failures[at, m] * chance[row, m]
-            )
-    p, q = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
-    never = _ONE if indices.certain else _ZERO
-    for effort in range(len(hit)):
-        for m in range(lanes):
-            hit[effort, m], miss[effort, m], grad_log_miss[effort, m] = never, _ONE - never, 0
-        for entry in range(indices.first[effort], indices.first[effort + 1]):
-            row, trials = indices.occasion[entry], indices.trials[entry]
-            for m in range(lanes if trials > 1 else 0):
-                p[m], q[m] = chance[row, m], complement[row, m]
-            for m in range(lanes if trials == 1 else 0):
-                hit[effort, m] += miss[effort, m] * chance[row, m]
-                miss[effort, m] = max(miss[effort, m] * complement[row, m], _TINY)
-            _repeat(hit, miss, effort, p, q, trials if trials > 1 else 0)
-
-
-@_compiled
 def _groups(
-    indices: Indices, found: Floats, failures: Floats, block: _Block, gradient: bool
-) -> Floats:
+    indices: Indices, found: Table, failures: Table, block: Block, gradient: bool
+) -> tuple[Lanes, Lanes]:
     """As `_closed`, for all the groups. A detection in one is a failure of its row `lacking`."""
-    lanes, log_likelihood = block.chance.shape[1], block.log_likelihood
-    weight = np.ones(lanes, np.float32)
     if not len(indices.lacking):
-        return _sites(indices, np.int64(0), found, weight, block, gradient)
-    total = np.zeros((2, lanes), np.float32)
-    total[1] = 1
+        return _sites(indices, np.int64(0), found, filled(1), block, gradient)
+    anywhere, nowhere = filled(0), filled(1)
     for group, row in enumerate(indices.lacking):
-        lacks, has, seen = (
-            block.chance[row],
-            block.complement[row],
-            failures[row % len(failures), :lanes],
-        )
-        ever = _sites(indices, group, found, seen, block, gradient)
-        for m in range(lanes):
-            q = lacks[m] + has[m] * ever[1, m]
-            weight[m] = (_ONE - seen[m]) * has[m] * ever[1, m] / q
-            block.grad_logit[row, m] += (_ONE - seen[m]) * lacks[m] * has[m] * ever[0, m] / q
-            total[0, m] += total[1, m] * has[m] * ever[0, m]
-            total[1, m] = max(total[1, m] * q, _TINY)
-            if len(log_likelihood):
-                log_likelihood[m] += (_ONE - seen[m]) * _log(q)
+        lacks, has, seen = block.chance[row], block.complement[row], failures[row]
+        ever, never = _sites(indices, group, found, seen, block, gradient)
+        q = lacks + has * never
+        block.grad_logit[row] += (1 - seen) * lacks * has * ever / q
+        anywhere, nowhere = anywhere + nowhere * has * ever, maximum(nowhere * q, _TINY)
+        if len(block.log_likelihood):
+            add_to(block.log_likelihood, (1 - seen) * log(q))
         if gradient:
-            _sites(indices, group, found, weight, block, gradient)
-    return total
-
-
-@_compiled
-def _design(predictors: Predictors, shared: Floats, levels: Floats) -> Floats:
-    """Rows × (the loading of each effect that varies, the offset that all species share)."""
-    rows, size = predictors.varying.shape
-    design = np.empty((rows, size + 1), np.float32)
-    for row in range(rows):
-        offset = log_stretch = 0.0
-        for column in range(len(shared)):
-            offset += predictors.shared[row, column] * shared[column]
-            log_stretch += predictors.stretch[row, column] * shared[column]
-        for entry in range(predictors.first[row], predictors.first[row + 1]):
-            offset += levels[predictors.level[entry]]
-        for column in range(size):
-            design[row, column] = predictors.varying[row, column]
-        design[row, size] = offset
-        if log_stretch:
-            design[row, 0] *= np.exp(log_stretch)
-    return design
-
-
-@_compiled
-def evaluate(
-    sites: Sites, effects: Floats, shared: Floats, levels: Floats, weights: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each species' log-likelihood or, without records, its chance of being detected at all.
-
-    Parameters
-    ----------
-    weights
-        Chains × species, or no columns. With them the weighted sum is differentiated, and the
-        costly log-likelihoods are left out.
-
-    Returns
-    -------
-    Chains × species, and the derivatives by `effects`, `shared` and `levels`.
-    """
-    indices, predictors, successes, failures, found, of_records = sites
-    (chains, size, species), rows, lanes = effects.shape, len(predictors.varying), found.shape[2]
-    if not of_records:  # Blocks of equal size leave the fewest lanes idle.
-        lanes = 32 * math.ceil(species / math.ceil(species / lanes) / 32)
-    gradient = weights.shape[1] > 0
-    values, grad_effects = np.zeros((chains, species)), np.zeros(effects.shape)
-    grad_shared, grad_levels = np.zeros(shared.shape), np.zeros(levels.shape)
-    efforts = len(indices.first) - 1
-    block = _Block(
-        np.empty((rows, lanes), np.float32),
-        np.empty((rows, lanes), np.float32),
-        np.empty((rows, lanes), np.float32),
-        np.empty((efforts, lanes), np.float32),
-        np.empty((efforts, lanes), np.float32),
-        np.empty((efforts, lanes), np.float32),
-        np.empty(lanes if of_records and not gradient else 0),
-    )
-    chance, grad_logit, grad_log_miss = block.chance, block.grad_logit, block.grad_log_miss
-    loaded, grad_loaded = np.empty((size, lanes), np.float32), np.empty((size, lanes), np.float32)
-    weight = np.empty((2, lanes), np.float32)
-    for chain in range(chains):
-        design, grad_design = _design(predictors, shared[chain], levels[chain]), np.zeros((2, rows))
-        for start in range(0, species, lanes):
-            count, at = min(lanes, species - start), start // lanes * of_records
-            for column in range(size):
-                for m in range(lanes):
-                    grad_loaded[column, m] = 0
-                    loaded[column, m] = effects[chain, column, start + min(m, count - 1)]
-            for row in range(rows):
-                for m in range(lanes):
-                    grad_logit[row, m] = design[row, size]
-                for column in range(size):
-                    loading = design[row, column]
-                    for m in range(lanes if loading else 0):
-                        grad_logit[row, m] += loading * loaded[column, m]
-            block.log_likelihood[:] = 0
-            _visits(indices, successes[at], failures[at], block)
-            ever = _groups(indices, found[at], failures[at], block, gradient)
-            for m in range(count):
-                is_logged = len(block.log_likelihood) > 0
-                values[chain, start + m] = block.log_likelihood[m] if is_logged else ever[0, m]
-            if not gradient:
-                continue
-            for effort in range(efforts):
-                for entry in range(indices.first[effort], indices.first[effort + 1]):
-                    row, trials = indices.occasion[entry], _single(indices.trials[entry])
-                    for m in range(lanes):
-                        grad_logit[row, m] -= trials * chance[row, m] * grad_log_miss[effort, m]
-            for row in range(rows):
-                for column in range(size):
-                    loading = design[row, column]
-                    for m in range(lanes if loading else 0):
-                        grad_loaded[column, m] += loading * grad_logit[row, m]
-            weight[:] = 0
-            for m in range(count):
-                # The chance of being detected is 1 less the probability of a blank record.
-                scale = weights[chain, start + m] * (1.0 if of_records else -ever[1, m])
-                if abs(scale) > 1e-12:
-                    weight[0, m], weight[1, m] = scale * loaded[0, m], scale
-                for column in range(size):
-                    grad_effects[chain, column, start + m] = scale * grad_loaded[column, m]
-            for column in range(0 if len(indices.lacking) else 1, 2):  # Only groups have a stretch.
-                for row, total in enumerate(np.dot(grad_logit, weight[column])):
-                    grad_design[column, row] += total
-        for row in range(rows * gradient):
-            grad_first, grad_offset = grad_design[0, row] * design[row, 0], grad_design[1, row]
-            for column in range(shared.shape[1]):
-                grad_shared[chain, column] += (
-                    grad_first * predictors.stretch[row, column]
-                    + grad_offset * predictors.shared[row, column]
-                )
-            for entry in range(predictors.first[row], predictors.first[row + 1]):
-                grad_levels[chain, predictors.level[entry]] += grad_offset
-    return values, grad_effects, grad_shared, grad_levels
+            _sites(indices, group, found, (1 - seen) * has * never / q, block, gradient)
+    return anywhere, nowhere

@@ -4,8 +4,8 @@ A *point* holds the community's parameters on their priors' scales, then the coo
 random effects, and then those of the detected species. Every array has chains first.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -118,13 +118,7 @@ class Posterior:
         return logs + likelihood.log_undetected(likelihood.chances(at.state, self.fine))
 
     def gradient(self, points: Floats) -> Floats:
-        given = (
-            self.community,
-            self.random,
-            self.centring,
-            self.shapes(points),
-            np.ascontiguousarray(points),
-        )
+        given = self._given(points)
         state, kept, _ = _forward(*given)
         return _backward(
             *given, state, kept, tuple(self.likelihood.gradient(State(*state), self.coarse))
@@ -132,13 +126,7 @@ class Posterior:
 
     def transform(self, points: Floats) -> Transformed:
         """For one point a chain, or any number of them if the centring is of one chain."""
-        given = (
-            self.community,
-            self.random,
-            self.centring,
-            self.shapes(points),
-            np.ascontiguousarray(points),
-        )
+        given = self._given(points)
         state, (parameters, _, values, _, _, _, inverse_root), log_levels = _forward(*given)
         log_species, shares, *_ = species_log_density(state[1], state[0])
         log_species += np.log(inverse_root.diagonal(axis1=1, axis2=2)).sum(axis=2)
@@ -167,11 +155,10 @@ class Posterior:
         moves = np.linalg.solve(at.inverse_root.transpose(0, 3, 2, 1), gaps)[..., 0].mT
         return points + np.pad(moves.reshape(len(points), -1), ((0, 0), (self.first_species, 0)))
 
-    def refined(self, which: str, rng: np.random.Generator, times: int = 2) -> Self:
-        """With so many times the nodes in the rule `coarse` or `fine`."""
-        components, size, nodes = getattr(self, which).standard.shape
-        rule = Rule.of(components, size, times * nodes, rng)
-        return replace(self, fine=rule) if which == "fine" else replace(self, coarse=rule)
+    def _given(self, points: Floats) -> tuple[Any, ...]:
+        """The arguments of `_forward`."""
+        points = np.ascontiguousarray(points)
+        return self.community, self.random, self.centring, self.shapes(points), points
 
 
 @njit(inline="always")

@@ -3,8 +3,9 @@
 It is a randomly shifted rank-1 lattice, put through the normal quantile function. The two
 intercepts' nodes are spread wider than the normal and weighted back. That reaches the upper tails,
 from which rare species are seen, and makes the integrand periodic, so that the error falls quickly.
-The other axes are folded, to the same end. With two effects its error is a tenth of that of SciPy's
-Sobol' points, or less.
+The other axes are folded, to the same end. Where few species are ever seen, the intercepts' nodes
+are moved towards those that are. With two effects its error is a tenth of that of SciPy's Sobol'
+points, or less.
 
 References
 ----------
@@ -35,22 +36,45 @@ class Rule(NamedTuple):
     ----------
     standard, weights
         Components × effects × nodes, and components × nodes: a rule for a standard normal.
+    centres
+        Components × the two intercepts: the middle of the nodes.
     """
 
     standard: Floats
     weights: Floats
+    centres: Floats
 
     @classmethod
-    def of(cls, components: int, effects: int, nodes: int, rng: np.random.Generator) -> Self:
+    def of(
+        cls,
+        components: int,
+        effects: int,
+        nodes: int,
+        rng: np.random.Generator,
+        centres: Floats | None = None,
+    ) -> Self:
         """`nodes`, for each component, is a power of two."""
+        centres = np.zeros((components, 2)) if centres is None else centres
         shifts = rng.integers(nodes, size=(components, effects, 1))
         cells = (np.outer(_generator(effects, nodes), np.arange(nodes)) + shifts) % nodes
         cells[:, 2:] = np.minimum(2 * cells[:, 2:], 2 * (nodes - cells[:, 2:]) - 1)
         standard = ndtri((cells + 0.5) / nodes)
         widths = _WIDTHS_ALONE if effects == 2 else _WIDTHS_WITH_OTHERS
-        weights = np.exp((1 - widths**2) / 2 @ standard[:, :2] ** 2)
-        standard[:, :2] *= widths[:, None]
-        return cls(np.ascontiguousarray(standard), weights / weights.sum(axis=1, keepdims=True))
+        moved = centres[:, :, None] + widths[:, None] * standard[:, :2]
+        weights = np.exp((standard[:, :2] ** 2 - moved**2).sum(axis=1) / 2)
+        standard[:, :2] = moved
+        weights /= weights.sum(axis=1, keepdims=True)
+        return cls(np.ascontiguousarray(standard), weights, np.ascontiguousarray(centres))
+
+    @property
+    def nodes(self) -> int:
+        """For each component."""
+        return self.standard.shape[2]
+
+    def redrawn(self, rng: np.random.Generator, times: int = 1) -> Self:
+        """With a new random shift, and so many `times` the nodes."""
+        components, effects, nodes = self.standard.shape
+        return self.of(components, effects, times * nodes, rng, self.centres)
 
 
 @njit(cache=True, error_model="numpy")

@@ -41,7 +41,7 @@ class GeneratedQuantities:
         effects = likelihood.frame.named(state.levels)
         effects[SPECIES] = species[:, np.argsort(likelihood.frame.species)]
         # A new rule each time, so that their errors cancel among the draws.
-        nodes, weights = place_nodes(posterior.refined("coarse", self._rng).coarse, state.mixture)
+        nodes, weights = place_nodes(posterior.coarse.redrawn(self._rng, 2), state.mixture)
         found = values_at(likelihood.blank, nodes, state.shared, state.levels)
         if model.seasons:
             state = state._replace(levels=self._with_next_season(effects, parameters))

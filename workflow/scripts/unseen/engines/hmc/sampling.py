@@ -1,6 +1,7 @@
 """Sample one shape's posterior, for as long and as finely as it takes."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,9 @@ from unseen.engines.hmc.interweaving import interweave_field
 from unseen.engines.hmc.jumps import jump_species
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.quantities import COUNTED, GeneratedQuantities, Named
-from unseen.engines.hmc.warm_up import AUDITED, refined, regrouped, rule_error, warm_up
-from unseen.engines.sampling.diagnostics import (
-    ALONE,
-)
+from unseen.engines.hmc.refinement import fine_error, refined
+from unseen.engines.hmc.warm_up import AUDITED, regrouped, warm_up
+from unseen.engines.sampling.diagnostics import ALONE
 from unseen.engines.sampling.hamiltonian import Hamiltonian
 from unseen.model.model import Model
 
@@ -66,44 +66,24 @@ def sample_by_hmc(
         How many are to be averaged. Each makes its share of the draws.
     """
     options, rng = model.options, Stream.JOINT.of(model.options.seed)
-    posterior, chains = warm_up(*start(model, options.chains, rng), rng)
-    generate = GeneratedQuantities(posterior.likelihood, rng)
+    run = _Run(*warm_up(*start(model, options.chains, rng), rng), rng)
     count, total = -(-options.chosen_draws // shapes), options.chosen_draws * options.chains
-    values = len(posterior.likelihood.varies) * model.survey.detected + posterior.first_species
-    spacing = -(-total // int(np.clip(_MOST_VALUES // values, _FEWEST_KEPT, _MOST_KEPT)))
-    position = np.arange(spacing - 1, count, spacing)
-    made: list[_Draw] = []
-    jumps = chains.scales[posterior.first_species :].max() > _WIDEST_NORMAL
     for thinning in _THINNINGS:
-        made, thresholds = made[1::2], ALONE
+        thresholds = ALONE
         if shapes > 1:
             thresholds = OF_A_SHAPE if thinning < _LONG_RUN else LEAST_OF_A_SHAPE
-        first, title = len(made), "Sampling" if thinning == 1 else "Sampling for longer"
-        with progress_bar(title, count - first, "draw") as bar:
-            while wanted := min(count - len(made), _DRAWS_AT_ONCE):
-                chains.restart(posterior := posterior.refined("fine", rng, 1), chains.points)
-                points, statistics = [], []
-                for _ in range(wanted):
-                    statistics.append(_advance(posterior, chains, thinning, jumps, rng))
-                    points.append(chains.points)
-                    bar.update()
-                quantities, effects = generate(posterior, np.vstack(points))
-                for at, rows in enumerate(np.arange(wanted * options.chains).reshape(wanted, -1)):
-                    is_kept = (len(made) + 1) % spacing == 0
-                    kept = (points[at], _rows(effects, rows)) if is_kept else (None, {})
-                    made.append(_Draw(_rows(quantities, rows), statistics[at], *kept))
-        visited = np.array([made[at].points for at in position])
-        audited = evenly(visited, AUDITED)
-        error = _integration_error(rule_error(posterior, audited, rng), count * shapes)
-        sampled = judged(model, _gathered(made, position), thinning, error, thresholds, unreported)
+        unjudged, visited = run.extend(count, thinning)
+        posterior, audited = run.posterior, evenly(visited, AUDITED)
+        error = _integration_error(fine_error(posterior, audited, rng), count * shapes)
+        sampled = judged(model, unjudged, thinning, error, thresholds, unreported)
         ess, is_last = sampled.diagnostics["ess_min"], thinning == _THINNINGS[-1]
-        is_apart = sampled.diagnostics["rhat_max"] > _APART and 1 < thinning <= 8
+        is_apart = sampled.diagnostics["rhat_max"] > _APART and 1 < thinning <= _LONG_RUN
         if is_apart and (again := regrouped(posterior, visited, rng)):
-            (posterior, chains), made = warm_up(*again, rng), []
+            run = _Run(*warm_up(*again, rng), rng)
             continue
         finer = refined(posterior, audited, rng) if error > TOLERANCE else posterior
         if finer.fine is not posterior.fine and not is_last:
-            posterior, made = finer, []
+            run = _Run(finer, run.chains, rng)
             continue
         # A short run can't reach the usual mark, and nor can one that would need far more moves.
         is_short = total < 2 * ALONE.ess and (thinning > shapes or ess > total / 5)
@@ -111,11 +91,55 @@ def sample_by_hmc(
         if not sampled.warnings or is_short or is_hopeless or is_last:
             yield sampled
         # A chain that lags the others has met a place where the density bends sharply.
-        acceptance = sampled.statistics["acceptance_rate"][:, first:].mean(axis=1)
-        divergent = sampled.statistics["diverging"][:, first:].mean() / thinning
+        latest = {name: each[:, count // 2 :] for name, each in sampled.statistics.items()}
+        acceptance = latest["acceptance_rate"].mean(axis=1)
+        divergent = latest["diverging"].mean() / thinning
         if acceptance.min() < acceptance.mean() - 0.08 or divergent > MOST_DIVERGENT / 4:
-            chains.step_size *= 0.75
-        jumps = True
+            run.chains.step_size *= 0.75
+
+
+class _Run:
+    """Warmed-up chains, and the draws that they have made."""
+
+    def __init__(self, posterior: Posterior, chains: Hamiltonian, rng: np.random.Generator) -> None:
+        self.posterior, self.chains, self._rng = posterior, chains, rng
+        self._generate = GeneratedQuantities(posterior.likelihood, rng)
+        self._made: list[_Draw] = []
+        model, options = posterior.model, posterior.model.options
+        values = len(posterior.likelihood.varies) * model.survey.detected + posterior.first_species
+        kept = int(np.clip(_MOST_VALUES // values, _FEWEST_KEPT, _MOST_KEPT))
+        self._spacing = -(-options.chosen_draws * options.chains // kept)
+
+    def extend(self, count: int, thinning: int) -> tuple[Sampled, Floats]:
+        """Keep every other draw so far, and bring them up to `count` with `thinning` moves to each.
+
+        Returns
+        -------
+        The draws, with no diagnostics yet; and the points of those that kept their effects.
+        """
+        self._made = made = self._made[1::2]
+        title = "Sampling" if thinning == 1 else "Sampling for longer"
+        with progress_bar(title, count - len(made), "draw") as bar:
+            while wanted := min(count - len(made), _DRAWS_AT_ONCE):
+                self._add_draws(wanted, thinning)
+                bar.update(wanted)
+        position = np.arange(self._spacing - 1, count, self._spacing)
+        return _gathered(made, position), np.array([made[at].points for at in position])
+
+    def _add_draws(self, count: int, thinning: int) -> None:
+        """By one shift of the fine rule."""
+        chains, rng, points, statistics = self.chains, self._rng, [], []
+        self.posterior = posterior = replace(self.posterior, fine=self.posterior.fine.redrawn(rng))
+        chains.restart(posterior, chains.points)
+        jumps = thinning > 1 or chains.scales[posterior.first_species :].max() > _WIDEST_NORMAL
+        for _ in range(count):
+            statistics.append(_advance(posterior, chains, thinning, jumps, rng))
+            points.append(chains.points)
+        quantities, effects = self._generate(posterior, np.vstack(points))
+        for at, rows in enumerate(np.arange(count * len(chains.points)).reshape(count, -1)):
+            is_kept = (len(self._made) + 1) % self._spacing == 0
+            kept = (points[at], _rows(effects, rows)) if is_kept else (None, {})
+            self._made.append(_Draw(_rows(quantities, rows), statistics[at], *kept))
 
 
 def _integration_error(sd: float, draws: int) -> float:

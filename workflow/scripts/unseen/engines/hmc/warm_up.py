@@ -1,7 +1,6 @@
 """The warm-up: each chain finds a mode, and then the sampler and the integration are tuned."""
 
 from dataclasses import replace
-from itertools import cycle
 
 import numpy as np
 
@@ -10,14 +9,8 @@ from unseen.core.progress import progress_bar
 from unseen.engines.hmc.centring import centred_at, fit_centring
 from unseen.engines.hmc.marginal import log_marginal
 from unseen.engines.hmc.posterior import Centring, Posterior
+from unseen.engines.hmc.refinement import refined
 from unseen.engines.sampling.hamiltonian import Hamiltonian
-
-# Limits on the sd of a rule's error in the log density. The coarse rule's only costs acceptance, so
-# it may be larger once its nodes cost more than the detected species do.
-_FINE_TOLERANCE, _COARSE_TOLERANCE, _COSTLY_TOLERANCE = 0.25, 0.3, 0.6
-_FAILED = 99.0  # the error of an integral that fails outright: JSON has no infinity
-_MOST_NODES = {"coarse": 2**9, "fine": 2**14}
-_FINER = 4  # the fine rule has at least so many times the coarse one's nodes
 
 # The moves of each window: with each chain centred for itself; then together; then with the
 # centring fixed. The last tunes only the step size.
@@ -53,7 +46,7 @@ def warm_up(
             )
             draws, chains.step_size = draws[:, followed], chains.step_size[followed]
             kept = [each[followed] for each in kept]
-        posterior = refined(posterior, draws, rng) if pooled else posterior
+        posterior = refined(posterior, draws, rng, afresh=True) if pooled else posterior
         posterior = replace(posterior, centring=fit_centring(posterior, list(draws), pooled))
         chains.restart(_steered(posterior), posterior.points_of(*kept))
         bar.update(moves)
@@ -61,7 +54,7 @@ def warm_up(
         draws, gradients = chains.adapt(moves, True)
         if moves != _FIXED[-1]:
             _learn(chains, draws, gradients)
-            posterior = refined(posterior, evenly(draws, AUDITED), rng)
+            posterior = refined(posterior, evenly(draws, AUDITED), rng, afresh=True)
             chains.restart(_steered(posterior), chains.points)
         bar.update(moves)
     bar.close()
@@ -110,48 +103,3 @@ def _log_marginals(posterior: Posterior, draws: Floats, rng: np.random.Generator
 def _followed(logs: Floats, gap: float) -> Integers:
     """For each chain: itself, or the best chain if its own log density is lower by this `gap`."""
     return np.where(logs.max() - logs > gap, logs.argmax(), np.arange(len(logs)))
-
-
-def rule_error(
-    posterior: Posterior, draws: Floats, rng: np.random.Generator, which: str = "fine"
-) -> float:
-    """The sd among draws × chains of the error in the log density.
-
-    It is that of the coarse rule as it stands, or of the fine rule at a random shift.
-    """
-    likelihood = posterior.likelihood
-    rules = [posterior.coarse, posterior.fine]
-    if which == "fine":
-        rules = [posterior.refined(which, rng, 1).fine for _ in range(3)]
-    states = [posterior.transform(points).state for points in draws]
-    logs = [
-        [likelihood.log_undetected(likelihood.chances(state, rule)) for state in states]
-        for rule in rules
-    ]
-    gaps = np.diff(np.reshape(logs, (len(rules), -1)), axis=0)
-    return float(np.fmin(np.sqrt(gaps.var(axis=1).mean() / (len(rules) - 1)), _FAILED))
-
-
-def refined(posterior: Posterior, draws: Floats, rng: np.random.Generator) -> Posterior:
-    """With rules that are fine enough for these draws × chains, if any are."""
-
-    def nodes(which: str) -> int:
-        return getattr(posterior, which).standard.shape[2]
-
-    while (
-        nodes("fine") < _MOST_NODES["fine"] and rule_error(posterior, draws, rng) > _FINE_TOLERANCE
-    ):
-        posterior = posterior.refined("fine", rng)
-    # The coarse rule's error depends much on its shift, which is kept, so a size gets three tries.
-    for times in cycle((1, 1, 2)):
-        if nodes("fine") < _FINER * nodes("coarse"):
-            posterior = posterior.refined("fine", rng)
-        is_costly = posterior.coarse.weights.size > 2 * posterior.model.survey.detected
-        tolerance = _COSTLY_TOLERANCE if is_costly else _COARSE_TOLERANCE
-        if (
-            nodes("coarse") >= _MOST_NODES["coarse"]
-            or rule_error(posterior, draws, rng, "coarse") <= tolerance
-        ):
-            break
-        posterior = posterior.refined("coarse", rng, times)
-    return posterior
