@@ -24,9 +24,10 @@ def rerun(tmp_path_factory):
     """The release's project, run again by today's code."""
     folder = shutil.copytree(STORED, tmp_path_factory.mktemp("release") / "project")
     shutil.rmtree(folder / "results")
-    config = folder / "config/config.yaml"  # The experiment uses no survey, and has its own tests.
-    config.write_text(config.read_text().replace("in_default_run: true", "in_default_run: false"))
-    Project(folder).snakemake()
+    project, fits = Project(folder), [f"{fit}/fit.json" for fit in FITS]
+    project.snakemake(*fits, *map("results/example-{}/detections.nc".format, ("wood", "hill")))
+    # The reports and the experiment have their own tests.
+    assert {"describe_survey", "run_replicates"} < {job[0] for job in project.pending()}
     return folder
 
 

@@ -21,7 +21,7 @@ class ExperimentOptions(Options):
 
     in_default_run: bool = option(False, FLAG, "Run it every time, and not only for papers.")
     replicates: int = option(200, whole(0, 10**6), "Surveys to simulate. 0 leaves it all out.")
-    batch_size: int = option(50, whole(1), "Surveys in one job. It doesn't change the results.")
+    batch_size: int = option(100, whole(1), "Surveys in one job. It doesn't change the results.")
     richness: int = option(90, whole(1, 10**6), "The true number of species.")
     sites: int = option(20, whole(1), "Sites in each survey.")
     visits: int = option(10, whole(1, 10**4), "Visits to each site.")

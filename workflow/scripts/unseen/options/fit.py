@@ -139,9 +139,10 @@ class FitOptions(Options):
     @property
     def chosen_model(self) -> str:
         """The model that is named or, for one season, that the other options call for."""
-        given = self.changed()
-        if self.model or not (self.method == "mle" or any(n.endswith("_prior") for n in given)):
-            return self.model or "averaged"
+        if self.model:
+            return self.model
+        if self.method != "mle" and not any(name.endswith("_prior") for name in self.changed()):
+            return "averaged"
         if self.method != "mle" and (self.quadrats or self.supercommunity):
             return "finite" if self.quadrats else "supercommunity"
         return "dr2005"

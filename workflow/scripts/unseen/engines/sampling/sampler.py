@@ -67,8 +67,8 @@ def sample(
         mixing = measure_mixing(named)
         if mixing.reaches(wanted if thinning <= 2 else min(wanted, LOWEST_ESS)):
             break
-        # So few draws can't pass for converged, however far apart they are.
-        if total < LOWEST_ESS and mixing.ess_min > wanted / 2:
+        # So few draws seldom pass for converged, however far apart they are.
+        if total < 2 * LOWEST_ESS and mixing.ess_min > wanted / 2:
             break
     diagnostics = mixing._asdict() | {
         "converged": mixing.reaches(LOWEST_ESS),

@@ -1,5 +1,7 @@
 """Shaping a proposal to a density, by rounds of importance sampling from its modes."""
 
+from functools import reduce
+
 import numpy as np
 
 from unseen.core.arrays import Floats
@@ -31,7 +33,9 @@ class Tuner:
         self._from_modes = self._body.widened(1.1, 6.0)
         self.proposal = self._from_modes
         self.efficiency = 0.0
-        self._rounds: list[tuple[Proposal, Floats, Floats]] = []
+        self._rounds: list[tuple[Proposal, int]] = []
+        # For each point so far: its log density, and that of all the rounds' draws together.
+        self._points, self._values, self._log_drawn = starts[:0], np.zeros(0), np.zeros(0)
 
     def tune(self, fewest_rounds: int) -> None:
         """Run rounds until the proposal is good, or stops being worth more."""
@@ -43,17 +47,18 @@ class Tuner:
 
     def improve(self, count: int) -> None:
         """Draw `count` more points, and refit a richer proposal to all the points so far."""
-        points = self.proposal.draw(count, self._rng)
-        values = self._log_density(points)
-        self._rounds.append((self.proposal, points, values))
-        self.efficiency = (
-            _effective(_normalised(values - self.proposal.log_density(points))) / count
-        )
+        new = self.proposal.draw(count, self._rng)
+        values = self._log_density(new)
+        earlier = [np.log(size) + proposal.log_density(new) for proposal, size in self._rounds]
+        earlier_at_new = reduce(np.logaddexp, earlier, np.full(count, -np.inf))
+        self._rounds.append((self.proposal, count))
+        self._points = points = np.vstack([self._points, new])
+        latest = np.log(count) + self.proposal.log_density(points)
+        self.efficiency = _effective(_normalised(values - latest[-count:])) / count
 
-        proposals, all_points, all_values = zip(*self._rounds, strict=True)
-        points, values = np.concatenate(all_points), np.concatenate(all_values)
-        drawn_from = Proposal.blend(proposals, [len(part) for part in all_values])
-        weights = _tempered(values - drawn_from.log_density(points), 12 * points.shape[1])
+        self._values = np.append(self._values, values)
+        self._log_drawn = np.logaddexp(np.append(self._log_drawn, earlier_at_new), latest)
+        weights = _tempered(self._values - self._log_drawn, 12 * points.shape[1])
         points, weights = points[weights > 0], weights[weights > 0]
 
         body = self._body.refitted(points, weights, 2)
