@@ -19,7 +19,7 @@ dependencies:
   - pillow>=10
   - platformdirs>=4.2
   - pooch>=1.8
-  - pydantic>=2.10
+  - pydantic>=2.11
   - python-calamine>=0.4
   - pyyaml>=6.0
   - rdata>=1.0
