@@ -86,12 +86,12 @@ class Project:
         return jobs - {("all",)}
 
     def results(self, pattern="*"):
-        """The SHA-256 of each result, by its path. Hidden files pass for no result."""
+        """The SHA-256 of each result, by its path. Hidden files and folders pass for no result."""
         top = self.folder / "results"
         return {
             str(file.relative_to(top)): hashlib.sha256(file.read_bytes()).hexdigest()
             for file in sorted(top.rglob(pattern))
-            if file.is_file() and not file.name.startswith(".")
+            if file.is_file() and "/." not in f"/{file.relative_to(top)}"
         }
 
     def numbers(self):
