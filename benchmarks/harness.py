@@ -172,11 +172,12 @@ def run_ours(survey: Survey, options: Mapping[str, object]) -> Sampling:
 
 
 def peer_sampling(path: Path, whole: Usage) -> Sampling:
-    """From a peer's `richness`, `parameters` and `cpu_seconds`."""
+    """From a peer's `parameters`, `cpu_seconds` and any `richness`."""
     with np.load(path) as found:
-        series = [found["richness"].astype(float), *np.moveaxis(found["parameters"], 2, 0)]
+        richness = [found["richness"].astype(float)] if "richness" in found else []
+        series = [*richness, *np.moveaxis(found["parameters"], 2, 0)]
         ess = min(array_stats.ess(each, method="bulk") for each in series)
-        return Sampling(float(ess), float(found["cpu_seconds"]), series[0].mean(), whole)
+        return Sampling(float(ess), float(found["cpu_seconds"]), np.mean(richness or [0]), whole)
 
 
 def _sampling(draws: Mapping[str, np.ndarray], cpu_seconds: float, whole: Usage) -> Sampling:

@@ -22,7 +22,7 @@ from unseen.analysis.derived.quantities import derive
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.fitting import fit_bayes
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation.simulate import simulate_community

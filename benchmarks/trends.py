@@ -18,8 +18,8 @@ from unseen.core.survey import Survey, VisitLog
 from unseen.engines.communities import draw_communities
 from unseen.engines.fit import SPECIES as SPECIES_EFFECTS
 from unseen.engines.fitting import fit_bayes
+from unseen.model.building import build_model
 from unseen.model.cells import Frame
-from unseen.model.model import build_model
 from unseen.model.seasons import RICHNESS_TREND, Seasons
 from unseen.options.fit import FitOptions
 from unseen.simulation.simulate import Simulation

@@ -63,11 +63,12 @@ OPTION_VALUES = {
     "occupancy": "elevation",
     "detection-mean-prior": (2, 2),
     "method": "mle",
+    "folds": 2,
 }
 
 
 def is_taken(model, option, cell):
-    seasons = 3 if model == "dynamic" else 1
+    seasons = 3 if PRESETS[model].seasonal else 1
     survey, _ = unseen.simulate(richness=20, sites=8, visits=3, seasons=seasons)
     given = {"model": model, "quadrats": 40 if model in ("finite", "unconditional") else None}
     given |= {"method": "bayes"} if model == "logistic-normal" and cell != "Yes" else {}
@@ -102,6 +103,12 @@ def test_comparing_groups(project):
 @pytest.mark.xdist_group("joint")
 def test_sites_and_seasons(project, page, words):
     assert words in run(["bash", "-ec", blocks(page, "sh")], project)
+
+
+def test_the_before_after_study_reaches_its_conclusion(tmp_path):
+    printed = run(["bash", "-ec", blocks("before-after.md", "sh")], tmp_path)
+    lower, upper = map(float, re.search(r"impacted=yes: \S+ \((\S+) to (\S+)\)", printed).groups())
+    assert lower < -1.5 < upper < 0
 
 
 def test_the_python_examples(project):

@@ -62,10 +62,44 @@ SPARSE = {
     "detection_slope[log(leeches)]": (0.286, 0.075),
     "detection_slope_sd[log(leeches)]": (0.381, 0.072),
 }
+IRRIGATION = {
+    "occupancy_mean": (1.52, 0.67),
+    "occupancy_sd": (2.53, 0.54),
+    "detection_mean": (-1.30, 0.16),
+    "detection_sd": (0.94, 0.11),
+    "correlation": (-0.57, 0.12),
+    "occupancy_slope[irrigated=yes]": (-0.83, 0.29),
+    "occupancy_slope_sd[irrigated=yes]": (1.30, 0.28),
+    "occupancy_slope[arable]": (-0.30, 0.43),
+    "occupancy_slope_sd[arable]": (1.35, 0.31),
+    "occupancy_effect_sd[site]": (1.62, 0.32),
+    "occupancy_effect_sd[season:species]": (0.96, 0.14),
+    "detection_slope[hour]": (-0.116, 0.072),
+    "detection_slope_sd[hour]": (0.346, 0.056),
+    "detection_slope[day]": (0.088, 0.041),
+    "detection_slope_sd[day]": (0.145, 0.047),
+    "detection_slope[day^2]": (0.016, 0.023),
+    "detection_slope_sd[day^2]": (0.053, 0.030),
+}
+TRAITS = {
+    "richness": (180.7, 22.9),
+    "richness[Trophic.Level=Carnivore]": (94.2, 11.7),
+    "richness[Trophic.Level=Herbivore]": (55.2, 10.9),
+    "richness[Trophic.Level=Omnivore]": (31.3, 5.8),
+    "occupancy_mean": (-1.66, 0.90),
+    "occupancy_sd": (3.43, 0.51),
+    "detection_mean": (-1.75, 0.34),
+    "detection_sd": (1.59, 0.22),
+    "correlation": (0.67, 0.14),
+    "occupancy_slope[Trophic.Level=Herbivore]": (-1.69, 0.86),
+    "occupancy_slope[Trophic.Level=Omnivore]": (-0.36, 0.87),
+    "detection_slope[log(Mass)]": (-0.45, 0.21),
+    "occupancy_effect_sd[cover]": (1.52, 0.45),
+}
 
 
-def read(folder):
-    tables = {name: folder / f"{name}.csv" for name in ("visits", "sites")}
+def read(folder, *more):
+    tables = {name: folder / f"{name}.csv" for name in ("visits", "sites", *more)}
     return unseen.read(folder / "detections.csv", **tables)
 
 
@@ -127,4 +161,29 @@ def test_the_midatlantic_birds_through_the_seasons(real_data):
     survey = read(real_data / "communities/midatlantic-birds")
     assert_matches(
         unseen.fit(survey, model="dynamic", supercommunity=220, draws=250), MIDATLANTIC, 0.3
+    )
+
+
+def test_the_irrigated_birds(real_data):
+    fit = unseen.fit(
+        read(real_data / "irrigation-birds"),
+        model="stacked",
+        detected_only=True,
+        occupancy="irrigated + arable + (irrigated + arable | species) + (1 | site) "
+        "+ (1 | season:species)",
+        detection="(hour + day + day^2 | species)",
+    )
+    assert fit.diagnostics["converged"]
+    assert_matches(fit, IRRIGATION, 0.3, 0.25)
+
+
+def test_the_nilgiri_birds_with_traits(real_data):
+    survey = read(real_data / "communities/nilgiri-birds", "traits")
+    formulas = {"occupancy": "Trophic.Level + (1 | cover)", "detection": "log(Mass)"}
+    fit = unseen.fit(survey, model="supercommunity", supercommunity=220, **formulas)
+    assert fit.diagnostics["converged"]
+    assert_matches(fit, TRAITS, 0.3)
+    # The reference's guilds are expected numbers, which vary less than counts do.
+    assert_matches(
+        fit, {name: TRAITS[name] for name in TRAITS if "richness[" not in name}, 0.3, 0.25
     )

@@ -91,7 +91,11 @@ def test_fresh_sites_add_the_variance_between_samples(same_sites):
     detected = np.array([group.detected for group in groups.members], float)
     profile = np.tile(detected[:, None] / (1 + ORDERS), (draws, 1, 1))
     shared = np.zeros((draws, 2, 2))
-    drawn = Diversity(profile, shared, shared, shared, np.zeros((len(groups.species), 2)))
+    counted, found = (
+        np.zeros((len(groups.species), 2)),
+        np.hstack([g.counts for g in groups.members]),
+    )
+    drawn = Diversity(profile, shared, shared, shared, shared[:, 0], counted, (found > 0) * 1.0)
     richness = at_fresh_sites(groups, drawn, rng)[0][..., 0]
     # The jackknife's variance is the number of species expected at just one site.
     jackknife = (sites * occupancy * (1 - occupancy) ** (sites - 1)).sum()

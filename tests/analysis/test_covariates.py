@@ -12,7 +12,7 @@ from unseen.analysis.derived.quantities import derive
 from unseen.analysis.fitting import fit_survey
 from unseen.core.coded_warnings import codes_of
 from unseen.core.survey import VisitLog
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 SMALL = FitOptions(

@@ -102,7 +102,10 @@ VALUES = {
     "prior_sd": 9,
     "prior_interval": (15, 60),
     "occupancy": "height",
-    "detection": "height",
+    "detection": "cover",
+    "baseline": ("cover=wood",),
+    "missing": "drop",
+    "folds": 3,
     "season_start": 3,
     "draws": 333,
     "chains": 3,
@@ -114,6 +117,8 @@ NEEDS = {
     "prior_interval": ["prior_mean"],
     "species_slopes": ["occupancy"],
     "map": ["occupancy"],
+    "baseline": ["detection"],
+    "missing": ["occupancy"],
 }
 
 
@@ -132,13 +137,14 @@ def test_every_option_is_used_or_refused_by_name(
         raise Begun(model.options, model.richness.listed, bool(model.members))
 
     def fit_groups(groups, size, options):
-        raise Begun(options, None, True)
+        raise Begun(options, groups.members[0].survey.species_list, True)
 
     monkeypatch.setattr(fitting, "fit_model", fit)
     monkeypatch.setattr(compare, "fit_groups", fit_groups)
     table = records(seasons)
     table.to_csv(tmp_path / "records.csv", index=False)
-    SITES.to_csv(tmp_path / "sites.csv", index=False)
+    cover = np.resize(["fen", "wood", "wood"], len(SITES))
+    SITES.assign(cover=cover).to_csv(tmp_path / "sites.csv", index=False)
     pd.DataFrame({"species": [*table["species"].unique(), "owl"]}).to_csv(
         tmp_path / "list.csv", index=False
     )

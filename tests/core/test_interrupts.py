@@ -8,7 +8,7 @@ import pytest
 from surveys import simulated
 from unseen.core.threads import using_threads
 from unseen.engines.hmc.centring import start
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 

@@ -17,7 +17,7 @@ from unseen.core.coded_warnings import codes_of
 from unseen.core.errors import InputError
 from unseen.engines import averaging
 from unseen.engines.fitting import fit_bayes
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions

@@ -11,7 +11,7 @@ from surveys import real_survey
 from unseen.engines.fitting import fit_bayes
 from unseen.engines.lattice.integrator import LatticeIntegrator, likelihood_of
 from unseen.engines.lattice.posterior import LatticePosterior, density_by
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 LOW, HIGH = [-2.2, -4.6, -0.9, -0.9], [1.8, -0.8, 1.3, 1.3]

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from unseen.analysis.covariates.prediction import prediction_sites
 from unseen.core.errors import InputError
+from unseen.model.building import build_model
 from unseen.model.covariates.design import build_design
 from unseen.model.covariates.formula import read_formula
-from unseen.model.model import build_model
 from unseen.options.fit import FitOptions
 
 
@@ -51,7 +51,8 @@ def test_covariates_are_standardised_over_the_surveyed_sites(survey):
     height = survey.site_table["height"].to_numpy()[:10]
     z = (height - height.mean()) / height.std(ddof=1)
     assert design.occupancy.matrix == pytest.approx(np.column_stack([z, z**2]))
-    assert design.occupancy.units == pytest.approx(height.std(ddof=1) ** np.array([1, 2]))
+    units = [product.unit for product in design.occupancy.terms.products]
+    assert units == pytest.approx(height.std(ddof=1) ** np.array([1, 2]))
     assert design.detection.matrix[:, 0] == pytest.approx(z[survey.visit_log.site])
 
 

@@ -8,7 +8,7 @@ from scipy.stats import chisquare
 
 from unseen.core.survey import Survey
 from unseen.engines.conditional import Conditional
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 VISITS = np.array([2, 3, 2])

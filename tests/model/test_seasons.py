@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from unseen.core.errors import InputError
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.seasons import Seasons
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions

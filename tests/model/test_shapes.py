@@ -16,9 +16,9 @@ from unseen.analysis.planning.plan import plan_survey
 from unseen.engines.conditional import Conditional
 from unseen.engines.fitting import fit_bayes
 from unseen.engines.hmc.centring import start
+from unseen.model.building import build_model
 from unseen.model.community import Community
 from unseen.model.mixture import NormalMixture, Normals
-from unseen.model.model import build_model
 from unseen.model.priors import Gaussian, Parameter
 from unseen.model.shapes.averaged import MEMBERS, Averaged
 from unseen.model.shapes.catalogue import SHAPES

@@ -46,7 +46,8 @@ rule describe_survey:
         shown("richness.png", "richness"),
         shown("checks/predictive.png", "predictive"),
         shown("checks/leave_one_out.csv", "leave_one_out"),
-        multiext("results/{survey}/checks/predictive", ".csv", ".pdf"),
+        multiext("results/{survey}/checks/", "predictive.csv", "predictive.pdf"),
+        "results/{survey}/checks/cross_validation.csv",
         captioned("results/{survey}/figures", SURVEY_FIGURES, "{survey}", "Figures"),
         [f"results/{{survey}}/figures/{name}.pdf" for name in SURVEY_FIGURES],
         report(

@@ -87,13 +87,32 @@ properties:
         description: The opposite of correlated.
         type: boolean
       occupancy:
-        description: 'Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.'
+        description: 'Covariates and random effects of occupancy, as a formula: habitat + (elevation |
+          species) + (1 | region).'
         type: string
       detection:
-        description: 'Site or visit covariates of detection, as a formula: date * duration.'
+        description: 'The same for detection, of sites or visits: date * duration + (1 | observer).'
         type: string
       species_slopes:
         description: 'Give each species its own slopes. Default: all species share them.'
+        type: boolean
+        default: false
+      baseline:
+        description: 'The reference level of a categorical covariate: cover=forest. Default: the first.'
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
+      missing:
+        description: 'Drop the sites or visits that lack a covariate, or give them its mean. Default:
+          refuse.'
+        enum:
+        - drop
+        - mean
+        type: string
+      detected_only:
+        description: Model only the detected species, or those of the species list. Richness is not estimated.
         type: boolean
         default: false
       site_effects:
@@ -120,7 +139,7 @@ properties:
         type: boolean
         default: false
       averaged_shapes:
-        description: For model dynamic, use the shapes of model averaged in place of a normal.
+        description: With seasons, use the shapes of model averaged in place of a normal.
         type: boolean
         default: false
       occupancy_mean_prior:
@@ -198,6 +217,11 @@ properties:
         description: Use the prior density as the 2005 paper prints it, to reproduce that paper.
         type: boolean
         default: false
+      folds:
+        description: Cross-validate by site, with a further fit for each of so many folds.
+        maximum: 1000
+        minimum: 2
+        type: integer
       draws:
         description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or
           500 with covariates, site effects, seasons or the strata of model averaged.'
@@ -237,6 +261,7 @@ properties:
           - logistic-normal
           - averaged
           - dynamic
+          - stacked
           type: string
         method:
           description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
@@ -305,13 +330,33 @@ properties:
           description: The opposite of correlated.
           type: boolean
         occupancy:
-          description: 'Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.'
+          description: 'Covariates and random effects of occupancy, as a formula: habitat + (elevation
+            | species) + (1 | region).'
           type: string
         detection:
-          description: 'Site or visit covariates of detection, as a formula: date * duration.'
+          description: 'The same for detection, of sites or visits: date * duration + (1 | observer).'
           type: string
         species_slopes:
           description: 'Give each species its own slopes. Default: all species share them.'
+          type: boolean
+          default: false
+        baseline:
+          description: 'The reference level of a categorical covariate: cover=forest. Default: the first.'
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: string
+        missing:
+          description: 'Drop the sites or visits that lack a covariate, or give them its mean. Default:
+            refuse.'
+          enum:
+          - drop
+          - mean
+          type: string
+        detected_only:
+          description: Model only the detected species, or those of the species list. Richness is not
+            estimated.
           type: boolean
           default: false
         site_effects:
@@ -338,7 +383,7 @@ properties:
           type: boolean
           default: false
         averaged_shapes:
-          description: For model dynamic, use the shapes of model averaged in place of a normal.
+          description: With seasons, use the shapes of model averaged in place of a normal.
           type: boolean
           default: false
         occupancy_mean_prior:
@@ -416,6 +461,11 @@ properties:
           description: Use the prior density as the 2005 paper prints it, to reproduce that paper.
           type: boolean
           default: false
+        folds:
+          description: Cross-validate by site, with a further fit for each of so many folds.
+          maximum: 1000
+          minimum: 2
+          type: integer
         draws:
           description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500,
             or 500 with covariates, site effects, seasons or the strata of model averaged.'
@@ -518,6 +568,66 @@ properties:
         minimum: 100
         type: integer
         default: 400
+      occupancy:
+        description: 'Covariates and random effects of occupancy, as a formula: habitat + (elevation |
+          species) + (1 | region).'
+        type: string
+      detection:
+        description: 'The same for detection, of sites or visits: date * duration + (1 | observer).'
+        type: string
+      species_slopes:
+        description: 'Give each species its own slopes. Default: all species share them.'
+        type: boolean
+        default: false
+      baseline:
+        description: 'The reference level of a categorical covariate: cover=forest. Default: the first.'
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
+      missing:
+        description: 'Drop the sites or visits that lack a covariate, or give them its mean. Default:
+          refuse.'
+        enum:
+        - drop
+        - mean
+        type: string
+      supercommunity:
+        description: 'The upper bound on richness. Default: the species list''s length, or else one large
+          enough not to matter.'
+        maximum: 10000000
+        minimum: 1
+        type: integer
+      prior:
+        description: 'The prior on richness. Default: jeffreys, or negbin when prior_mean is given.'
+        enum:
+        - jeffreys
+        - flat
+        - negbin
+        type: string
+      prior_mean:
+        description: The negbin prior's mean.
+        exclusiveMaximum: 10000000
+        exclusiveMinimum: 0
+        type: number
+      prior_sd:
+        description: The negbin prior's standard deviation.
+        exclusiveMaximum: 10000000
+        exclusiveMinimum: 0
+        type: number
+      prior_interval:
+        description: Bounds that hold 95% of the negbin prior, in place of prior_sd.
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - exclusiveMinimum: 0
+            type: number
+          - exclusiveMinimum: 0
+            type: number
+          type: array
+        - type: string
       pool_seasons:
         description: Treat all seasons as one, and count the species of any of them.
         type: boolean
@@ -597,7 +707,7 @@ properties:
         maximum: 1000000000000000
         minimum: 1
         type: integer
-        default: 50
+        default: 100
       richness:
         description: The true number of species.
         maximum: 1000000

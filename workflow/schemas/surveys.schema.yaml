@@ -44,10 +44,13 @@ properties:
     - type: string
     - type: string
   sites:
-    description: 'A table with one row a site: its stratum and covariates.'
+    description: 'A table with one row a site, or a site and season: its stratum and covariates.'
     type: string
   species_list:
     description: The species that could occur. An optional presence column holds prior probabilities.
+    type: string
+  traits:
+    description: A table with one row a species, whose columns can stand in the formulas.
     type: string
   names:
     description: A table of name,use that merges names, confirms them, or drops those whose use is blank.
@@ -197,6 +200,7 @@ properties:
     - logistic-normal
     - averaged
     - dynamic
+    - stacked
     type: string
   method:
     description: 'Posterior sampling or maximum likelihood. Default: bayes, or mle for logistic-normal.'
@@ -264,13 +268,31 @@ properties:
     description: The opposite of correlated.
     type: boolean
   occupancy:
-    description: 'Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.'
+    description: 'Covariates and random effects of occupancy, as a formula: habitat + (elevation | species)
+      + (1 | region).'
     type: string
   detection:
-    description: 'Site or visit covariates of detection, as a formula: date * duration.'
+    description: 'The same for detection, of sites or visits: date * duration + (1 | observer).'
     type: string
   species_slopes:
     description: 'Give each species its own slopes. Default: all species share them.'
+    type: boolean
+    default: false
+  baseline:
+    description: 'The reference level of a categorical covariate: cover=forest. Default: the first.'
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
+  missing:
+    description: 'Drop the sites or visits that lack a covariate, or give them its mean. Default: refuse.'
+    enum:
+    - drop
+    - mean
+    type: string
+  detected_only:
+    description: Model only the detected species, or those of the species list. Richness is not estimated.
     type: boolean
     default: false
   site_effects:
@@ -297,7 +319,7 @@ properties:
     type: boolean
     default: false
   averaged_shapes:
-    description: For model dynamic, use the shapes of model averaged in place of a normal.
+    description: With seasons, use the shapes of model averaged in place of a normal.
     type: boolean
     default: false
   occupancy_mean_prior:
@@ -375,6 +397,11 @@ properties:
     description: Use the prior density as the 2005 paper prints it, to reproduce that paper.
     type: boolean
     default: false
+  folds:
+    description: Cross-validate by site, with a further fit for each of so many folds.
+    maximum: 1000
+    minimum: 2
+    type: integer
   draws:
     description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500
       with covariates, site effects, seasons or the strata of model averaged.'

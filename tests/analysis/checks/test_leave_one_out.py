@@ -5,7 +5,7 @@ import pytest
 
 from unseen.analysis.checks.leave_one_out import compare_by_species, log_records, score_species
 from unseen.analysis.fitting import fit_survey
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation.simulate import simulate_community

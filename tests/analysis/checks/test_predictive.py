@@ -16,7 +16,7 @@ from unseen.analysis.checks.predictive import (
 )
 from unseen.analysis.fitting import fit_survey
 from unseen.core.survey import Survey
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.report.plots.checks import checks_plot

@@ -13,7 +13,7 @@ from unseen.analysis.derived.quantities import derive
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 

@@ -12,7 +12,7 @@ from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.engines.communities import draw_communities
 from unseen.engines.fit import Fit
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 SURVEY = Survey(("a", "b"), ("1", "2", "3"), np.array([4, 2, 4]), np.array([[1, 0, 2], [0, 1, 0]]))

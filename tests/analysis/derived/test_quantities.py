@@ -15,7 +15,7 @@ from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate, summarise
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions

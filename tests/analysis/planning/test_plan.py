@@ -13,7 +13,7 @@ from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.engines.fitting import fit_bayes
 from unseen.engines.lattice.integrator import likelihood_of
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions

@@ -9,7 +9,7 @@ from unseen.engines.hmc.centring import centred_at
 from unseen.engines.hmc.likelihood import JointLikelihood
 from unseen.engines.hmc.quadrature import Rule
 from unseen.engines.hmc.random_effects import RandomEffects
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 VALUES = {

@@ -7,7 +7,7 @@ from surveys import simulated
 from unseen.engines.hmc.centring import start
 from unseen.engines.hmc.interweaving import interweave_field
 from unseen.model import field
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 TRUTH = {"richness": 15, "visits": 2, "spatial_sd": 0.8, "occupancy_slopes": "height=0.6"}

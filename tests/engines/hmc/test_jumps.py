@@ -8,7 +8,7 @@ from surveys import simulated
 from unseen.engines.hmc.centring import start
 from unseen.engines.hmc.jumps import jump_species
 from unseen.engines.hmc.species import species_log_density
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 SURVEY = simulated(richness=12, sites=10, visits=3, detection_mean=-0.5, occupancy_slopes="x1=1")

@@ -13,7 +13,7 @@ from unseen.engines.hmc import warm_up
 from unseen.engines.hmc.centring import start
 from unseen.engines.lattice.integrator import LatticeIntegrator
 from unseen.engines.lattice.posterior import density_by
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 

@@ -10,7 +10,7 @@ from unseen.engines.fitting import fit_bayes
 from unseen.engines.hmc import centring, refinement
 from unseen.engines.hmc.convergence import mixing_of_effects, rhat_by_chance
 from unseen.model import shared_effects
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.priors import HalfNormal
 from unseen.options.fit import FitOptions
 from unseen.storage.fit_file import load_fit, save_fit

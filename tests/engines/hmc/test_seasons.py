@@ -10,7 +10,7 @@ from scipy.special import expit
 from unseen.core.survey import Survey, VisitLog
 from unseen.engines.hmc.likelihood import JointLikelihood, values_at
 from unseen.engines.hmc.presences import draw_occupied
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 
 # Three sites. Nobody went out in 2002, and the second site skips 2004.

@@ -12,7 +12,7 @@ from brute_force import enumerate_region
 from surveys import survey_of
 from unseen.engines.lattice.integrator import LatticeIntegrator, likelihood_of
 from unseen.engines.richness_draws import draw_richness
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.shapes.normal import NAMES, normal_mixture
 from unseen.options.fit import FitOptions
 

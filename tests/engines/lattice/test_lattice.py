@@ -11,7 +11,7 @@ from unseen.engines.lattice.integrals import cover, log_integrals, log_term_inte
 from unseen.engines.lattice.integrator import likelihood_of
 from unseen.engines.lattice.nearby import Nearby
 from unseen.engines.lattice.tallies import tally_records
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.shapes.normal import NAMES, normal_mixture
 from unseen.options.fit import FitOptions
 

@@ -6,7 +6,7 @@ from unseen.classical.analysis import estimate_classical
 from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.report.plots.classical import estimates_plot, rarefaction_plot
 from unseen.report.plots.style import figure_bytes

@@ -15,7 +15,8 @@ from studies.validation.cases import CASES
 from unseen.core.errors import InputError
 from unseen.options.validation import CalibrationOptions
 
-PLAIN = [name for name, case in CASES.items() if not case.options.has_shared_effects]
+WITH_SHARED = ["site-effects", "spatial", "dynamic", "random-effects", "stacked", "traits"]
+PLAIN = [name for name in CASES if name not in WITH_SHARED]
 
 
 def judge(replicates):
@@ -44,8 +45,7 @@ def test_every_model_is_calibrated_and_seldom_said_to_fit_badly(small_run):
 
 @pytest.mark.xdist_group("joint")
 def test_the_cases_with_shared_effects_run():
-    names = [name for name in CASES if name not in PLAIN]
-    tests, cases = judge(calibrate(CalibrationOptions(cases=names, draws=400), [1]))
+    tests, cases = judge(calibrate(CalibrationOptions(cases=WITH_SHARED, draws=400), [1]))
     assert cases["as_expected"].all()
     assert {"occupancy_site_sd", "spatial_range", "richness[5]", "richness_trend"} < {
         *tests["quantity"]

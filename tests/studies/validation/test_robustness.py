@@ -8,7 +8,7 @@ from studies.validation.robustness import summarise_by_missed, summarise_scenari
 from studies.validation.scenarios import SCENARIOS
 from unseen.classical.analysis import estimate_classical
 from unseen.engines.fitting import fit_bayes
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
 

@@ -53,7 +53,7 @@ def read(table: object, **options: object) -> Survey:
         The path of a file, folder or archive; a DataFrame in any layout; or an array, either
         species × sites of counts or species × sites × visits with NaN for a visit not made.
     **options
-        Those of `unseen check`. `visits`, `sites` and `species_list` may be DataFrames too.
+        Those of `unseen check`. Each table that goes with it may be a DataFrame too.
 
     Raises
     ------
@@ -123,7 +123,7 @@ def compare(table: object, by: str, **options: object) -> Comparison:
     is_survey = isinstance(table, Survey)
     reading = () if is_survey else (ReadOptions,)
     _check_keys(options, CompareOptions, FitOptions, ThreadOptions, *reading)
-    chosen = CompareOptions.among({"species_list": getattr(table, "species_list", None), **options})
+    chosen = CompareOptions.among({"traits": getattr(table, "traits", None), **options})
     groups = read_groups(table, str(by), ReadOptions.pick(options), chosen.abundance)
     with _threads(options):
         found = checked_comparison(groups, chosen)
@@ -312,10 +312,11 @@ def summarise(
         A `Fit`, several of one survey in a dict, or a `Comparison`.
     table
         `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
-        `presence` or `accumulation`. With covariates, also `slopes`, `responses`,
-        `predicted_richness` or `predicted_occupancy`. With site effects, those last two and
+        `presence` or `accumulation`. With covariates, also `slopes`, `random_effects`, `responses`,
+               `predicted_richness` or `predicted_occupancy`. With site effects, those last two and
         `site_effects`. With seasons, `seasons`, `species_seasons` and `species_trends`. A
         comparison has `summary`, `groups`, `pairs`, `species`, `occupancy`, `profiles` and `hill`.
+        Several fits have `summary` and `cross_validation`.
         A fit's table names the fit behind it in `attrs["fit"]`.
     **options
         `similarity_to`, `all_pairs`, `accumulate_to` and `plug_in`.

@@ -19,8 +19,8 @@ from unseen.classical.analysis import estimate_classical
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.fitting import fit_model
+from unseen.model.building import build_model
 from unseen.model.community import SHIFT
-from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
 from unseen.model.site_variation import ALLOWANCE, Allowance
 from unseen.options.fit import FitOptions

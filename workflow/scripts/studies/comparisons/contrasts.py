@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.arrays import Integers
 from unseen.core.groups import Group, Groups
@@ -47,11 +48,41 @@ class Contrast(NamedTuple):
         return in_two(counts, np.full(counts.shape[1], _VISITS), self.sites[0]), truth
 
 
-CONTRASTS = {
+class Confounded(NamedTuple):
+    """Groups of 30 sites that differ only in elevation, by 1.5 sds, on which occupancy falls.
+
+    `occupancy` is the formula that they are compared with, if any.
+    """
+
+    occupancy: str | None
+
+    def draw(self, rng: np.random.Generator) -> tuple[Groups, dict[str, float]]:
+        """The groups, and the difference in richness at sites of one elevation."""
+        from scipy.special import expit
+
+        (z, y), elevation = rng.standard_normal((2, _SPECIES, 1)), rng.standard_normal(60)
+        elevation[30:] += 1.5
+        u, v = -1.5 + 1.6 * z, -1 + 0.9 * (0.5 * z + 0.75**0.5 * y)
+        present = rng.random((_SPECIES, 60)) < expit(u - 0.6 * (elevation - 0.75))
+        counts = rng.binomial(_VISITS, expit(v) * present)
+        counts, sites = counts[counts.any(axis=1)], tuple(map(str, range(60)))
+        species, table = (
+            tuple(map(str, range(len(counts)))),
+            pd.DataFrame({"elevation": elevation}, sites),
+        )
+        survey = Survey(species, sites, np.full(60, _VISITS), counts, site_table=table)
+        parts = {"a": np.arange(60) < 30, "b": np.arange(60) >= 30}
+        members = (Group.of(name, survey.part(part), species) for name, part in parts.items())
+        return Groups("group", species, tuple(members)), {"expected": 0.0}
+
+
+CONTRASTS: dict[str, Contrast | Confounded] = {
     "alike": Contrast(),
     "detection-differs": Contrast(detection=1.8),
     "a-third-of-the-sites": Contrast(sites=(45, 15)),
     "lacks-two-fifths": Contrast(lacking=0.4),
+    "elevation-unadjusted": Confounded(None),
+    "elevation-adjusted": Confounded("elevation"),
 }
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from studies.comparisons.contrasts import CONTRASTS
 from studies.validation.study import stream_for
 from unseen.analysis.comparison.compare import compare_groups
-from unseen.analysis.comparison.comparison import CLASSICAL
+from unseen.analysis.comparison.comparison import CLASSICAL, SITE_DIFFERENCE
 from unseen.classical.groups import HILL_NAMES
 from unseen.core.groups import Groups
 from unseen.options.compare import CompareOptions
@@ -33,7 +34,9 @@ def try_comparisons(
         for replicate in replicates:
             rng = stream_for(options.seed, case, replicate)
             groups, truth = draw(rng)
-            chosen = CompareOptions(draws=options.draws, seed=int(rng.integers(2**31)))
+            formula = getattr(CONTRASTS.get(case), "occupancy", None)
+            seed = int(rng.integers(2**31))
+            chosen = CompareOptions(draws=options.draws, occupancy=formula, seed=seed)
             about = {"case": case, "replicate": replicate}
             rows += [about | row for row in _differences(groups, truth, chosen)]
     return pd.DataFrame(rows, columns=COLUMNS)
@@ -48,13 +51,14 @@ def _differences(
         return [{"method": "model", "quantity": "difference", **truth, "error": repr(error)}]
     converged = int(found.diagnostics["converged"])
     # The other Hill numbers' true differences are known only where the groups are alike.
-    names = [name for _, name in HILL_NAMES][: 1 if truth["expected"] else None]
+    names = [*(name for _, name in HILL_NAMES), SITE_DIFFERENCE][: 1 if truth["expected"] else None]
     return [
         {"method": method, "quantity": name, "converged": converged if not start else None}
         | (truth if name == "difference" else {"expected": 0.0})
         | {"estimate": estimate.centre, "lower": estimate.lower, "upper": estimate.upper}
         for method, start in (("model", ""), ("classical", CLASSICAL))
         for name in names
+        if not (start and name == SITE_DIFFERENCE)
         for estimate in [found.of(start + name, *groups.names)]
     ]
 

@@ -13,7 +13,7 @@ from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate
 from unseen.engines.fit import Fit
 from unseen.engines.mle import Maximum, delta_method, fit_at, maximise, richness_estimate
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation.simulate import Simulation, simulate_community

@@ -27,7 +27,7 @@ from unseen.core.streams import Stream
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.mle import fit_mle
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.validation import CalibrationOptions
 
@@ -89,7 +89,7 @@ def _replicate(name: str, replicate: int, options: CalibrationOptions) -> list[d
 def _ranks(fit: Fit, truth: Truth) -> Iterator[dict[str, Any]]:
     rng, draws = Stream.TIED_RANKS.of(fit.options.seed), fit.spaced_draws(RANKED_DRAWS)
     series = {name: np.append(value, draws[name]) for name, value in truth.items()}
-    if not fit.model.shared:
+    if not (fit.model.shared or fit.model.traits):
         series["log_likelihood"] = log_records(fit, series).sum(axis=1)
     for name, values in series.items():
         differences = np.round(values[1:] - values[0], 9)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from studies.validation.shapes import OneShape
 from unseen.core.arrays import Floats
@@ -17,8 +17,9 @@ from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.fitting import fit_bayes
+from unseen.model.building import build_model
 from unseen.model.community import SLOPE_PRIOR, SLOPE_SD_PRIOR, Slope
-from unseen.model.model import build_model
+from unseen.model.priors import BetaOnChance, Prior
 from unseen.model.richness import NegativeBinomial
 from unseen.model.seasons import RICHNESS_TREND
 from unseen.options.fit import FitOptions
@@ -218,6 +219,48 @@ def draw_with_shared_effects(
     return survey, truth
 
 
+def draw_with_formulas(
+    options: FitOptions, rng: np.random.Generator
+) -> tuple[Survey, Truth] | None:
+    """A survey with the terms of `_RANDOM_EFFECTS`, `_STACKED` or `_TRAITS`."""
+    count, truth = draw_members(options, rng)
+    values: dict[str, Any] = draw_parameters(options, rng)
+    truth |= values
+    design: dict[str, Any] = {"richness": count, "sites": 18, "visits": 3, "levels": 4}
+
+    def draw(name: str, prior: Prior) -> float:
+        return truth.setdefault(name, prior.draw(rng))
+
+    def sds(process: str, *terms: str) -> dict[str, float]:
+        return {x: draw(labelled(f"{process}_effect_sd", x), SLOPE_SD_PRIOR) for x in terms}
+
+    if options.preset.seasonal:
+        slope = Slope("occupancy", "impacted=yes")
+        design |= {"sites": 10, "seasons": 4, "stacked": True}
+        design |= {"impact": draw(slope.name, SLOPE_PRIOR)}
+        design |= {"impact_sd": draw(slope.sd_name, SLOPE_SD_PRIOR)}
+        design |= {"occupancy_effect_sds": sds("occupancy", "site")}
+    elif options.occupancy == _TRAITS["occupancy"]:
+        share = expit(draw("trait_logit[diet=base]", BetaOnChance(1, 1)))
+        design |= {"trait_shares": {"diet=seeds": 1 - share}}
+        for process in options.formulas:
+            slope = Slope(process, "diet=seeds")
+            design[f"{process}_traits"] = {slope.term: draw(slope.name, SLOPE_PRIOR)}
+    else:
+        design |= {"occupancy_effect_sds": sds("occupancy", "region", "region:species")}
+        design |= {"detection_effect_sds": sds("detection", "observer")}
+    try:
+        simulation = simulate_community(made := SimulateOptions.from_mapping(design | values), rng)
+        model = build_model(survey := simulation.survey(), options)
+    except InputError:  # No species was detected, or none of one guild.
+        return None
+    counts = simulation.truth(made).get("richness_by_guild", {})
+    if model.seasons and simulation.by_season is not None:
+        counts = dict(zip(model.seasons.names, simulation.by_season, strict=True))
+    truth |= {labelled("richness", name): value for name, value in counts.items()}
+    return survey, truth | {"richness": count, "richness_sampled": simulation.richness_sampled}
+
+
 class _IgnoresMissed(NegativeBinomial):
     def log_marginal(self, seen: Floats) -> Floats:
         return np.zeros(len(seen))
@@ -247,6 +290,12 @@ def _one_shape(name: str, visits: tuple[int, ...], share: float = 0.5, **extra: 
 _PLAIN = Sampling(sites=15, visits=4)
 _DR2005 = _options("dr2005", correlated=True, **RICHNESS)
 _SLOPES: dict[str, Any] = {"occupancy": "elevation", "detection": "effort", "correlated": True}
+_RANDOM_EFFECTS = {
+    "occupancy": "(1 | region) + (1 | region:species)",
+    "detection": "(1 | observer)",
+}
+_STACKED = {"occupancy": "(impacted | species) + (1 | site)"}
+_TRAITS = {"occupancy": "diet", "detection": "diet"}
 
 CASES: dict[str, Case] = {
     "dr2005": Case(_DR2005, Sampling(sites=15, visits=4, fewest_visits=3)),
@@ -286,6 +335,16 @@ CASES: dict[str, Case] = {
             ("site-effects", "dr2005", {"site_effects": True}),
             ("spatial", "dr2005", {"spatial": True}),
             ("dynamic", "dynamic", {}),
+        )
+    },
+    **{
+        name: Case(
+            _options(model, correlated=True, **RICHNESS, **formulas), draw_with_formulas, share=0.2
+        )
+        for name, model, formulas in (
+            ("random-effects", "dr2005", _RANDOM_EFFECTS),
+            ("stacked", "stacked", _STACKED),
+            ("traits", "dr2005", _TRAITS),
         )
     },
     "wrong-likelihood": Case(_DR2005, _PLAIN, _fit_ignoring_missed, share=0.2, wrong=True),

@@ -16,7 +16,7 @@ from unseen.core.estimate import Estimate
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.lattice.integrator import likelihood_of
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.validation import RobustnessOptions
 

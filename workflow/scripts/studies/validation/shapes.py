@@ -11,7 +11,7 @@ from scipy.special import expit
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.fitting import fit_bayes
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.shapes.averaged import MEMBERS
 from unseen.model.site_variation import too_small
 from unseen.options.fit import FitOptions

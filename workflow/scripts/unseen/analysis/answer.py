@@ -146,7 +146,8 @@ def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
     if isinstance(data, Survey) and not (options.preset.nested and too_small(data)):
         return choose_model(data, options)
     unused = sorted(options.changed().keys() - {"pool_seasons", *ClassicOptions.option_names()})
-    if unused := unused + ["species_list"] * bool(getattr(data, "species_list", None)):
+    tables = (name for name in ("species_list", "traits") if getattr(data, name, None) is not None)
+    if unused := [*unused, *tables]:
         raise UnsuitableModel(
             f"These data allow only lower bounds, and no model. Drop {', '.join(unused)}, or give "
             "the species found at each of more sites.",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from unseen.analysis.checks.cross_validation import check_folds
 from unseen.analysis.comparison.checks import check_groups
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.fitting import checked_fit
@@ -18,11 +19,13 @@ from unseen.core.groups import MOST_GROUPS, Groups
 from unseen.core.survey import Survey
 from unseen.core.words import listed
 from unseen.engines.fit import Fit
+from unseen.model.building import has_strata_in_formula
 from unseen.model.coordinates import coordinate_columns
-from unseen.model.model import has_strata_in_formula
+from unseen.model.covariates.formula import find_column, read_formula
 from unseen.model.region import divide_region
 from unseen.model.richness_choice import usable_list
 from unseen.model.seasons import ONE_OR_POOLED, POOLED, Seasons, season_name
+from unseen.model.used_columns import check_traits_are_used
 from unseen.options.compare import CompareOptions
 from unseen.options.fit import FitOptions
 
@@ -66,6 +69,8 @@ def choose_model(survey: Survey, options: FitOptions) -> Chosen:
         if problem := _unequal_strata(survey, chosen):
             raise UnsuitableModel(problem, survey.source)
         _check_options_are_used(survey, chosen)
+        check_traits_are_used(survey, chosen)
+        check_folds(survey, chosen)
     return chosen
 
 
@@ -115,7 +120,8 @@ def _for_seasons(survey: Survey, options: FitOptions, several: str) -> Chosen:
     if options.model or options.method == "mle" or options.printed_prior:
         raise UnsuitableModel(
             f"{several} The {options.chosen_model} model takes each site's species to be the same "
-            f"on every visit. Leave the model out, or use model dynamic. {ONE_OR_POOLED}",
+            f"on every visit. Leave the model out, or use model dynamic or stacked. "
+            f"{ONE_OR_POOLED}",
             survey.source,
         )
     try:
@@ -125,13 +131,14 @@ def _for_seasons(survey: Survey, options: FitOptions, several: str) -> Chosen:
             if options.season_start:
                 return _closed(options)
             raise InputError("They lie within one year, so name them in a column, season.")
-        if len(seasons.names) > 2 and seasons.ordered and seasons.visits(survey).max() > 1:
+        if model := _seasonal_model(survey, options, seasons):
             shapes = options.preset.precision_prior is None
-            return replace(options, model="dynamic", averaged_shapes=shapes, season_start=month)
+            return replace(options, model=model, averaged_shapes=shapes, season_start=month)
         if len(seasons.names) > MOST_GROUPS:
             raise InputError(f"They allow no trend, and at most {MOST_GROUPS} can be compared.")
-        given = options.changed() | {"species_list": survey.species_list}
-        wanted = CompareOptions.among(given | {"season_start": None, "averaged_shapes": None})
+        wanted = CompareOptions.among(
+            options.changed() | {"season_start": None, "averaged_shapes": None}
+        )
         groups = seasons.as_groups(survey)
         check_groups(groups, wanted)
     except InputError as error:
@@ -139,6 +146,21 @@ def _for_seasons(survey: Survey, options: FitOptions, several: str) -> Chosen:
         where = error.source or survey.source, error.place
         raise UnsuitableModel(problem, *where, getattr(error, "unused", ())) from None
     return SeasonsAsGroups(groups, wanted)
+
+
+def _seasonal_model(survey: Survey, options: FitOptions, seasons: Seasons) -> str | None:
+    """None if the seasons are to be compared."""
+    if seasons.visits(survey).max() < 2:
+        return None
+    formulas = {name: read_formula(text, name) for name, text in options.formulas_in_use.items()}
+    named = [*(formulas["occupancy"].columns if "occupancy" in formulas else ())]
+    named += [name for each in formulas.values() for term in each.random for name in term.columns]
+    if find_column("season", named):  # The formula says how seasons differ.
+        return "stacked"
+    if len(seasons.names) > 2 and seasons.ordered:
+        return "dynamic"
+    is_beyond_comparing = options.detected_only or options.folds or survey.traits is not None
+    return "stacked" if is_beyond_comparing else None
 
 
 def _unused_list(survey: Survey, options: FitOptions) -> str | None:
@@ -163,7 +185,7 @@ def _unequal_strata(survey: Survey, options: FitOptions) -> str | None:
     areas = divide_region(survey, options.quadrats)
     share = len(survey.sites) / sum(options.quadrats.values())
     in_formula = has_strata_in_formula(options)
-    modelled = options.species_slopes if in_formula else len(areas) <= MOST_GROUPS
+    modelled = _has_own_strata(options) if in_formula else len(areas) <= MOST_GROUPS
     if modelled or all(abs(len(a.sites) - share * (a.quadrats or 0)) < 1 for a in areas):
         return None
     shares = listed([f"{len(a.sites):,} of {a.quadrats:,} in {a.name}" for a in areas])
@@ -175,6 +197,12 @@ def _unequal_strata(survey: Survey, options: FitOptions) -> str | None:
     return f"The strata of quadrats were sampled unequally ({shares}), and {remedy}."
 
 
+def _has_own_strata(options: FitOptions) -> bool:
+    formula = read_formula(options.occupancy or "1", "occupancy")
+    own = (factor.column for key, factor in formula.factors.items() if key in formula.own)
+    return options.species_slopes or bool(find_column("stratum", own))
+
+
 def _check_options_are_used(survey: Survey, options: FitOptions) -> None:
     given, sites = options.changed(), survey.site_table
     correlation = options.preset.correlated if options.correlated is None else options.correlated
@@ -182,6 +210,7 @@ def _check_options_are_used(survey: Survey, options: FitOptions) -> None:
     of_occupancy = "occupancy_mean_prior", "occupancy_precision_prior"
     for names, unused, reason in (
         (("draws", "chains"), options.chosen_method == "mle", "Maximum likelihood draws nothing"),
+        (("within",), options.detected_only, "With detected_only, richness is not estimated"),
         (("correlation_prior",), not correlation, "Occupancy and detection are independent here"),
         (("correlated",), one_visit, "One visit a site shows no detection, independent or not"),
         (of_occupancy, options.preset.everywhere, f"The {options.model} model has no occupancy"),

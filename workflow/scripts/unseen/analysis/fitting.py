@@ -5,6 +5,7 @@ from time import process_time
 
 from threadpoolctl import threadpool_limits
 
+from unseen.analysis.checks.cross_validation import cross_validated, training_models
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.checks.reliability import reliability_warnings
 from unseen.analysis.covariates.fit_warnings import covariate_warnings
@@ -12,7 +13,7 @@ from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.fit_warnings import withhold
 from unseen.engines.fitting import fit_model
-from unseen.model.model import build_model
+from unseen.model.building import build_model
 from unseen.model.seasons import POOLED
 from unseen.options.fit import FitOptions
 
@@ -21,9 +22,11 @@ def fit_survey(survey: Survey, options: FitOptions) -> Fit:
     """The model of `options`, fitted to `survey` and checked. The seed fixes the result."""
     # More threads would gain nothing on such small matrices, and would change the rounding.
     with threadpool_limits(1):
-        started = process_time()
-        fit = fit_model(build_model(survey, options))
+        started, model = process_time(), build_model(survey, options)
+        folds = training_models(model)
+        fit = fit_model(model)
         diagnostics = {**fit.diagnostics, "cpu_seconds": process_time() - started}
+        fit = cross_validated(fit, folds) if folds and not fit.failures else fit
         check = check_fit(fit)
         of_checks = [*covariate_warnings(fit), *reliability_warnings(fit)]
     of_reading = (

@@ -43,7 +43,7 @@ def sensitivity_table(
     rows = []
     for label, with_prior in priors.items():
         for total, quadrats in region_sizes(survey, options).items():
-            fit = fit_survey(survey, replace(with_prior, quadrats=quadrats))
+            fit = fit_survey(survey, replace(with_prior, quadrats=quadrats, folds=None))
             rows.append(
                 {
                     "prior": label,

@@ -27,9 +27,10 @@ def needs_site_effects(fit: Fit) -> bool:
 def fit_of_sites(fit: Fit) -> Fit | ComputationError:
     """`fit` if it suits single sites, or else a second fit, which is made once, or its failure."""
     if needs_site_effects(fit) and SITE_EFFECTS not in fit.refits:
-        given = {**fit.model.given, "model": fit.model.name, "site_effects": True}
         try:
-            fit.refits[SITE_EFFECTS] = checked_fit(fit.survey, FitOptions.from_mapping(given))
+            fit.refits[SITE_EFFECTS] = checked_fit(
+                fit.survey, FitOptions.from_mapping(fit.model.with_site_effects)
+            )
         except ComputationError as error:
             fit.refits[SITE_EFFECTS] = error
     return fit.refits.get(SITE_EFFECTS, fit)

@@ -19,7 +19,8 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
 
     Prints a species × site table of counts. With --out, writes it as detections.csv, beside
     visits.csv, truth.json and, for strata, sites.csv. With slopes, site effects or seasons it
-    writes a row for each detection and each visit, and the sites' covariates in sites.csv.
+    writes a row for each detection and each visit, the sites' covariates in sites.csv, and any
+    traits in traits.csv.
     """
     import pandas as pd
 
@@ -60,8 +61,11 @@ def command(out: Path | None, as_json: bool, **keywords: Any) -> None:
             write_text(table, folder / "detections.csv")
             write_csv(visits, folder / "visits.csv")
             write_json(result, folder / "truth.json")
-            if survey.site_table is not None:
-                write_csv(survey.site_table.reset_index(), folder / "sites.csv")
+            if (sites := survey.site_table) is not None:
+                sites = sites if survey.season_table is None else survey.season_table.join(sites)
+                write_csv(sites.reset_index(), folder / "sites.csv")
+            if survey.traits is not None:
+                write_csv(survey.traits.reset_index(), folder / "traits.csv")
     if as_json:
         print_json(result)
     elif out:

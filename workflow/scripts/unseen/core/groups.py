@@ -7,10 +7,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from unseen.core.arrays import Integers
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.counts import Counts
+from unseen.core.survey import Survey
 
 MOST_GROUPS = 20
 NOTHING_DETECTED = (
@@ -25,12 +27,22 @@ class Group(NamedTuple):
     ----------
     counts
         Species × sites: visits with a detection. With no sites, one column of individuals.
+    survey
+        The same records with their visits and covariates, if they were read from a survey.
     """
 
     name: str
     counts: Integers
     sites: tuple[str, ...] = ()
     visits: Integers = np.empty(0, int)
+    survey: Survey | None = None
+
+    @classmethod
+    def of(cls, name: str, survey: Survey, species: Sequence[str]) -> "Group":
+        """The group with this `name` and `survey`, among groups that have these `species`."""
+        counts = np.zeros((len(species), len(survey.sites)), np.int32)
+        counts[pd.Index(species).get_indexer(pd.Index(survey.species))] = survey.counts
+        return cls(name, counts, survey.sites, survey.visits, survey)
 
     @property
     def frequencies(self) -> Integers:

@@ -19,6 +19,7 @@ class Stream(IntEnum):
     FRESH_SITES = 10
     JOINT = 11
     SEASONS = 12
+    FOLDS = 13
     DERIVED = 2005
 
     def of(self, seed: int) -> np.random.Generator:

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from unseen.core.arrays import Floats, Integers
+from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.display import as_html
 from unseen.core.errors import InputError
@@ -61,6 +62,10 @@ class Survey:
         Individuals counted of each species, when the input has them.
     site_table
         Stratum, covariates and coordinates, indexed by site. It may hold unvisited sites.
+    season_table
+        The covariates of sites that change between seasons, indexed by site, with a `season`.
+    traits
+        Those of the detected species, indexed by species.
     species_list
         Species that could occur, each with its prior probability of presence or None.
     simulated
@@ -68,7 +73,7 @@ class Survey:
     source, checksum
         The input's name, and the SHA-256 of its files.
     side_sources
-        The names of the tables of "sites" and "visits", where those are files of their own.
+        The names of the tables of "sites", "visits" and "traits", if they have their own files.
     site_key
         Where the input names sites only by their coordinates: `site`, as numbered here, its `name`
         in the input, `latitude` and `longitude`. It is written to a file of its own, and never
@@ -101,6 +106,8 @@ class Survey:
     side_sources: Mapping[str, str] = field(default_factory=dict)
     site_key: pd.DataFrame | None = None
     fingerprint_as_read: str = ""
+    season_table: pd.DataFrame | None = None
+    traits: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         for name in ("species", "sites"):
@@ -135,7 +142,10 @@ class Survey:
         hashed = hashlib.sha256(
             repr([self.checksum, *map(str, self.species + self.sites)]).encode()
         )
-        arrays, tables = [self.visits, self.counts], [self.site_table]
+        arrays, tables = (
+            [self.visits, self.counts],
+            [self.site_table, self.season_table, self.traits],
+        )
         if log := self.visit_log:
             arrays += [log.site.astype(np.int64), log.detections.astype(np.int32)]
             tables.append(log.covariates)
@@ -177,6 +187,38 @@ class Survey:
             source=self.source,
             checksum=self.checksum,
             side_sources=self.side_sources,
+        )
+
+    def part(self, sites: Booleans, visits: Booleans | None = None) -> "Survey":
+        """Only some of the sites and of the log's visits, with all that is known of them.
+
+        Sites that are left with no visit go, and so do species with no detection.
+        """
+        log, counts, made = self.visit_log, self.counts, self.visits
+        if log:
+            kept = sites[log.site] & (True if visits is None else visits)
+            species, visit = log.detections[kept[log.detections[:, 1]]].T
+            counts, made = np.zeros_like(counts), np.bincount(log.site[kept], minlength=len(sites))
+            np.add.at(counts, (species, log.site[visit]), 1)
+            sites = made > 0
+        seen = np.asarray(counts[:, sites].any(axis=1))
+        if log:
+            log = VisitLog(
+                sites.cumsum()[log.site[kept]] - 1,
+                tuple(compress(log.label, kept)),
+                np.column_stack([seen.cumsum()[species], kept.cumsum()[visit]]) - 1,
+                log.covariates.reindex(np.flatnonzero(kept)).reset_index(drop=True),
+                None if log.days is None else log.days[kept],
+            )
+        return replace(
+            self,
+            species=tuple(compress(self.species, seen)),
+            sites=tuple(compress(self.sites, sites)),
+            visits=made[sites],
+            counts=counts[np.ix_(seen, sites)],
+            visit_log=log,
+            individuals=None,
+            fingerprint_as_read=self.fingerprint,
         )
 
     def _check_distinct(self, what: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unseen.core.coded_warnings import CodedWarning
-from unseen.core.estimate import Estimate, chance_below_zero
+from unseen.core.estimate import Estimate, chance_below_zero, labelled
 from unseen.engines import fit_warnings
 from unseen.engines.fit import Fit
 from unseen.engines.lattice.integrator import LatticeIntegrator
@@ -85,6 +85,12 @@ def summarise_sampled(model: Model, sampled: Sampled) -> Fit:
     }
     meanless, unbounded = fit_warnings.heavy_tail(model, estimates, draws[model.whole], seen)
     estimates |= {name: replace(estimates[name], estimate=None, se=None) for name in meanless}
+    if model.options.detected_only:
+        counts = (name for name in estimates if name.partition("[")[0] in model.counts)
+        seasons = (
+            {labelled("richness", name) for name in model.seasons.names} if model.seasons else ()
+        )
+        estimates |= {name: Estimate() for name in counts if name not in seasons}
     warnings = [*model.warnings, *sampled.warnings, *unbounded]
     warnings += fit_warnings.prior_limit_warnings(model, draws)
 
@@ -103,6 +109,7 @@ def summarise_sampled(model: Model, sampled: Sampled) -> Fit:
         details |= {"within": model.within, "repeat_visits": model.repeat_visits}
     if model.seasons:
         details["seasons"] = list(model.seasons.names)
+    if model.has_trend:
         details["chance_of_decline"] = chance_below_zero(draws[RICHNESS_TREND])
     if model.field:
         details["spatial_range_unit"] = model.field.coordinates.unit

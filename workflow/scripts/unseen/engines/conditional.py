@@ -10,7 +10,7 @@ from scipy.special import log_expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.engines.fit import SPECIES
-from unseen.engines.hmc.likelihood import sites_of, values_at, which_vary
+from unseen.engines.hmc.likelihood import kernel_columns, sites_of, values_at, which_vary
 from unseen.engines.hmc.marginal import integrate_species
 from unseen.engines.hmc.predictors import Sites
 from unseen.engines.lattice.integrator import LatticeIntegrator
@@ -69,7 +69,7 @@ class Conditional:
         chances, firsts = [], np.flatnonzero(np.diff(draw, prepend=-1))
         for at, of_draw in zip(draw[firsts], np.split(effects, firsts[1:]), strict=True):
             given = (
-                of_draw.T[None, varies],
+                of_draw.T[None, kernel_columns(frame.surveyed, varies)],
                 of_draw[:1, ~varies],
                 frame.levels(self.draws, at)[None],
             )

@@ -121,6 +121,7 @@ class Fit:
             "options": dict(self.model.given),
             "all_options": asdict(self.options),
             "estimates": {name: asdict(estimate) for name, estimate in self.estimates.items()},
+            **{key: self.details[key] for key in ["cross_validation"] if key in self.details},
             "diagnostics": dict(self.diagnostics),
             "details": dict(self.details),
             **warnings_json(self.warnings),

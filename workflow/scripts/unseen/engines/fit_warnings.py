@@ -52,6 +52,8 @@ def heavy_tail(
     """The estimates that have no mean, and any warning that richness has no useful bound."""
     too_wide = has_no_useful_bound(model, estimates["richness"])
     wholes = [model.whole, *(labelled(model.whole, name) for name in model.members)]
+    if model.traits and model.whole == "richness":
+        wholes += {labelled("richness", label) for label in model.traits.guilds} & estimates.keys()
     if not model.within:
         if not model.richness.proper and has_no_mean(seen):
             after = "Its posterior has no reliable mean: use the median."

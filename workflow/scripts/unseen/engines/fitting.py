@@ -18,7 +18,8 @@ from unseen.engines.fit import POSITION, Fit
 from unseen.engines.group_convergence import with_groups_checked, without_undecided
 from unseen.engines.hmc.sampling import sample_by_hmc
 from unseen.engines.mle import fit_mle
-from unseen.model.model import Model, build_model
+from unseen.model.building import build_model
+from unseen.model.model import Model
 from unseen.options.fit import MOST_SPECIES, FitOptions
 
 _MOST_PLACED = 2e6  # species in all the draws of strata's richness

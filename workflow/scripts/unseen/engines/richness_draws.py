@@ -76,7 +76,7 @@ def draw_companions(
 ) -> dict[str, Floats]:
     """The parameters of the prior on richness, and any plug-in richness."""
     draws = model.richness.draw_parameters(richness - model.survey.detected, rng)
-    if model.preset.plug_in:
+    if model.preset.plug_in and not model.options.detected_only:
         draws["richness_plugin"] = model.survey.detected / np.maximum(seen, 1e-15)
     return draws
 

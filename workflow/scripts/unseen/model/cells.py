@@ -35,7 +35,7 @@ class Indices(NamedTuple):
     groups, lacking
         Where each group's sites begin, and its row of lacking a species. One group has no row.
     memory
-        The row of a site keeping its state, if there are seasons.
+        The row of a site keeping its state, or −1 if it has no memory.
     certain
         Whether a species is detected wherever it is present.
     """
@@ -64,12 +64,15 @@ class Cells:
         Rows × effects.
     indicators
         Rows × levels.
+    by_traits
+        The positions of the effects that are a slope times a species' traits.
     """
 
     indices: Indices
     loadings: Floats
     stretch: Floats
     indicators: csr_array
+    by_traits: Integers
 
     @cached_property
     def kind(self) -> Integers:
@@ -101,7 +104,7 @@ class Cells:
         """Species × sites × seasons: the number of visits with a detection."""
         indices, chances = self.indices, expit(self.logits(effects, levels))
         present = rng.random((len(effects), *indices.place.shape)) < chances[:, indices.place]
-        for later in range(1, indices.place.shape[1]):
+        for later in range(1, indices.place.shape[1] if indices.memory >= 0 else 0):
             keeps = rng.random(present.shape[:2]) < chances[:, [indices.memory]]
             present[:, :, later][keeps] = present[:, :, later - 1][keeps]
         species, site, season = np.nonzero(present)
@@ -151,6 +154,8 @@ class Frame:
         Their positions in the survey, in the order that is used here.
     starts
         Where each random effect's levels begin, and last their number.
+    width
+        The number of a species' effects.
     """
 
     def __init__(self, model: Model, ahead: int = 0) -> None:
@@ -159,8 +164,14 @@ class Frame:
         self.species, self.sites = np.argsort(survey.species), np.argsort(survey.sites)
         self.sites = self.sites[np.argsort(self._group[self.sites], kind="stable")]
         self.seasons = (len(model.seasons) if model.seasons else 1) + ahead
-        sizes = [len(self.sites) if each.unit == "site" else self.seasons for each in model.shared]
+        sizes = [
+            len(each.levels.names if each.levels else self.sites)
+            if each.unit != "season"
+            else self.seasons
+            for each in model.shared
+        ]
         self.starts = np.cumsum([0, *sizes])
+        self.width = len(model.areas) * (2 + len(model.community.effects))
         self._rank = np.argsort(self.sites)
 
     def levels(
@@ -199,26 +210,59 @@ class Frame:
 
     def records(self) -> DetectionCounts:
         """For the cells of `surveyed`."""
-        model, survey, (cells, row) = self.model, self.model.survey, self._surveyed
+        model, survey, cells = self.model, self.model.survey, self.surveyed
         counts = model.seasons.detected(survey) if model.seasons else survey.counts[:, :, None]
         found = np.zeros((len(self.sites), self.seasons, survey.detected), np.float32)
         found[:, : counts.shape[2]] = (counts > 0)[self.species][:, self.sites].transpose(1, 2, 0)
         indices, flat = cells.indices, found.reshape(-1, survey.detected)
         successes = np.zeros((len(cells.loadings), survey.detected), np.float32)
         if model.repeat_visits:
-            if survey.visit_log and (model.seasons or model.design.detection.by_visit):
-                who, when = survey.visit_log.detections.T
-                times: Integers = np.ones(len(who), int)
-            else:
-                who, when = np.nonzero(survey.counts)
-                times = survey.counts[who, when]
-            np.add.at(successes, (row[when], np.argsort(self.species)[who]), times)
+            who, when, _, times = self._detections
+            np.add.at(successes, (when, who), times)
         failures = (cells.visits[indices.effort.ravel()].T @ flat).astype(np.float32) - successes
         for group, lacking in enumerate(indices.lacking):
             failures[lacking] = found[indices.groups[group] : indices.groups[group + 1]].any((0, 1))
         if self.seasons == 1:
             np.add.at(successes, indices.place[:, 0], flat)
         return DetectionCounts(successes, failures, flat)
+
+    def log_records_by_site(self, logits: Floats) -> Floats:
+        """Species × sites: the log probability of each record, from species × rows of `logits`."""
+        cells, indices, (who, row, cell, times) = (
+            self.surveyed,
+            self.surveyed.indices,
+            self._detections,
+        )
+        found = np.zeros((len(logits), indices.place.size), bool)
+        found[who, cell] = True
+        if_present = np.where(found, 0.0, -np.inf)
+        if not indices.certain:
+            if_present = cells.log_missed(logits)[:, indices.effort.ravel()]
+            np.add.at(if_present, (who, cell), times * logits[who, row])
+        if_absent = np.where(found, -np.inf, 0.0)
+        memory = expit(logits[:, [indices.memory]]) if indices.memory >= 0 else 0.0
+        total, filtered = 0.0, None
+        for season, places in enumerate(indices.place.T):
+            fresh, of_season = expit(logits[:, places]), (..., slice(season, None, self.seasons))
+            chance = fresh if filtered is None else memory * filtered + (1 - memory) * fresh
+            present = np.log(chance.clip(1e-300)) + if_present[of_season]
+            either = np.logaddexp(present, np.log((1 - chance).clip(1e-300)) + if_absent[of_season])
+            total, filtered = total + either, np.exp(present - either)
+        return np.asarray(total)
+
+    @cached_property
+    def _detections(self) -> tuple[Integers, Integers, Integers, Integers]:
+        """Each one's species, row and cell in the orders that are used here, and its visits."""
+        model, survey, log = self.model, self.model.survey, self.model.survey.visit_log
+        if log and model.repeat_visits and (model.seasons or model.design.detection.by_visit):
+            who, when = log.detections.T
+            site, times = log.site[when], np.ones(len(who), int)
+        else:
+            who, when = np.nonzero(survey.counts)
+            site, times = when, survey.counts[who, when]
+        season = model.seasons.of_visit[when] if model.seasons else 0
+        row = self._surveyed[1][when] if model.repeat_visits else when
+        return np.argsort(self.species)[who], row, self._rank[site] * self.seasons + season, times
 
     @cached_property
     def _surveyed(self) -> tuple[Cells, Integers]:
@@ -229,23 +273,41 @@ class Frame:
             return self._cells(*sites)
         loadings, site = model.observation.detection, model.observation.site
         season, trials = 0 * site, model.observation.trials
+        row: Integers = np.arange(len(site))
         if model.seasons and log:
-            loadings = loadings if model.design.detection.by_visit else loadings[log.site]
+            row = row if model.design.detection.by_visit else log.site
             site, season, trials = log.site, model.seasons.of_visit, np.ones(len(log.site), int)
         cell = self._rank[site] * self.seasons + season
-        return self._cells(*sites, (self._rows("detection", loadings, cell), cell, trials))
+        rows = self._rows("detection", loadings[row], cell, row)
+        return self._cells(*sites, (rows, cell, trials))
 
-    def _rows(self, process: str, loadings: Floats, cell: Integers) -> Floats:
-        """All the effects' loadings, and then each random effect's level, or −1."""
+    def _rows(self, process: str, loadings: Floats, cell: Integers, row: Integers) -> Floats:
+        """All the effects' loadings, and then each random effect's level, or −1.
+
+        Each has this `cell`, and this `row` of the process's predictor.
+        """
         model, (site, season) = self.model, np.divmod(cell, self.seasons)
-        rows = np.pad(loadings, ((0, 0), (0, 2 + len(model.community.effects) - loadings.shape[1])))
-        if model.seasons:
+        rows = np.pad(loadings, ((0, 0), (0, self.width - loadings.shape[1])))
+        if model.seasons and model.preset.dynamics:
             rows[:, TREND if process == "occupancy" else DETECTION_TREND] = model.seasons.x(season)
-        levels = [
-            np.where(each.process == process, start + (site if each.unit == "site" else season), -1)
-            for each, start in zip(model.shared, self.starts, strict=False)
-        ]
-        return np.column_stack([rows, *levels])
+        levels = np.full((len(rows), len(model.shared)), -1)
+        for at, each in enumerate(model.shared):
+            if each.process == process:
+                plain = site if each.unit == "site" else season
+                levels[:, at] = self.starts[at] + (
+                    each.levels.of_row[row] if each.levels else plain
+                )
+        return np.hstack([rows, levels])
+
+    def _places(self, occupancy: Floats, site: Integers) -> Floats:
+        """The rows of occupancy in every season, for these loadings at these sites."""
+        design, site = self.model.design, site.repeat(self.seasons)
+        season = np.arange(len(site)) % self.seasons
+        loadings, row = occupancy.repeat(self.seasons, axis=0), self.sites[site]
+        if design.occupancy.unit == "cell" and (seasons := self.model.seasons):
+            row = row * len(seasons) + season.clip(max=len(seasons) - 1)
+            loadings = design.loadings("occupancy", rows=row)
+        return self._rows("occupancy", loadings, site * self.seasons + season, row)
 
     def _cells(
         self,
@@ -256,11 +318,10 @@ class Frame:
     ) -> tuple[Cells, Integers]:
         """`site` says whose random effects each has. `visits` are rows, their cells and trials."""
         model, seasons, grouping = self.model, self.seasons, self.model.design.grouping
-        width, group = 2 + len(model.community.effects), model.design.group_of(occupancy)
-        every = (site[:, None] * seasons + np.arange(seasons)).ravel()
-        places = self._rows("occupancy", occupancy.repeat(seasons, axis=0), every)
-        occasions, cell, trials = visits or (places[:0], every[:0], every[:0])
-        columns = [*(grouping.lacking if grouping else ()), *[width + MEMORY] * (seasons > 1)]
+        width, group = self.width, model.design.group_of(occupancy)
+        places, has_memory = self._places(occupancy, site), model.preset.dynamics
+        occasions, cell, trials = visits or (places[:0], site[:0], site[:0])
+        columns = [*(grouping.lacking if grouping else ()), *[width + MEMORY] * has_memory]
         others = np.pad(
             np.eye(width)[columns], ((0, 0), (0, len(model.shared))), constant_values=-1
         )
@@ -291,8 +352,9 @@ class Frame:
             made.indices.astype(np.int64),
             made.data,
             np.searchsorted(group, np.arange(group.max() + 2)),
-            other[: len(other) - (seasons > 1)],
-            int(other[-1]) if seasons > 1 else 0,
+            other[: len(other) - has_memory],
+            int(other[-1]) if has_memory else -1,
             visits is None,
         )
-        return Cells(indices, rows[:, :width], stretch, indicators), row
+        by_traits = model.traits.columns if model.traits else np.zeros(0, int)
+        return Cells(indices, rows[:, :width], stretch, indicators, by_traits), row

@@ -21,10 +21,11 @@ _FIRST_SLOPE_SD = 0.64
 
 
 class Slope(NamedTuple):
-    """The effect of one term of a formula on `occupancy` or on `detection`."""
+    """The effect of one term of a formula on `occupancy` or on `detection`: shared, or `own`."""
 
     process: str
     term: str
+    own: bool = False
 
     @property
     def name(self) -> str:
@@ -36,15 +37,18 @@ class Slope(NamedTuple):
 
 
 class Effect(NamedTuple):
-    """One beyond the intercepts: normal among species and independent, or with no `sd`, shared."""
+    """One beyond the intercepts: normal among species and independent, or with no `sd`, shared.
 
-    mean: Parameter
+    With no `mean`, that is 0.
+    """
+
+    mean: Parameter | None
     sd: Parameter | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Community:
-    """How species' effects vary. With `species_slopes`, each slope is normal among species.
+    """How species' effects vary.
 
     A *point* holds the values of `parameters` on their priors' scales, as the sampler sees them.
     `shift` is the prior of `SHIFT`, which adds to the log odds that a species goes undetected: see
@@ -55,7 +59,6 @@ class Community:
 
     shape: Shape
     slopes: tuple[Slope, ...] = ()
-    species_slopes: bool = False
     shift: Prior | None = None
     further: tuple[Effect, ...] = ()
     shared: tuple[Parameter, ...] = ()
@@ -68,7 +71,7 @@ class Community:
             Effect(
                 Parameter(slope.name, SLOPE_PRIOR, "slopes of standardised covariates"),
                 Parameter(slope.sd_name, SLOPE_SD_PRIOR, "their spreads among species")
-                if self.species_slopes
+                if slope.own
                 else None,
             )
             for slope in self.slopes
@@ -79,7 +82,7 @@ class Community:
     def parameters(self) -> tuple[Parameter, ...]:
         return (
             *self.shape.parameters,
-            *(effect.mean for effect in self.effects),
+            *(effect.mean for effect in self.effects if effect.mean),
             *dict.fromkeys(effect.sd for effect in self.effects if effect.sd),
             *self.shared,
             *([Parameter(SHIFT, self.shift, "that shift")] if self.shift else []),
@@ -127,9 +130,8 @@ class Community:
 
     def starts(self, rates: RawRates) -> Floats:
         """Points × parameters, with no slopes yet."""
-        flat = {effect.mean.name: effect.mean.prior.typical for effect in self.effects} | {
-            SHIFT: 0.0
-        }
+        means = (effect.mean for effect in self.effects if effect.mean)
+        flat = {mean.name: mean.prior.typical for mean in means} | {SHIFT: 0.0}
         flat |= {effect.sd.name: _FIRST_SLOPE_SD for effect in self.effects if effect.sd}
         flat |= {parameter.name: parameter.prior.typical for parameter in self.shared}
         return np.array(
@@ -147,8 +149,9 @@ class Community:
         mixture = self.shape.mixture(values)
         if not self.effects:
             return mixture
-        means = np.column_stack([values[effect.mean.name] for effect in self.effects])
-        sds = [
-            values[effect.sd.name] if effect.sd else np.zeros(len(means)) for effect in self.effects
-        ]
-        return mixture.with_slopes(means, np.column_stack(sds))
+        zeros = np.zeros(len(mixture))
+        means, sds = (
+            np.column_stack([values[each.name] if each else zeros for each in parameters])
+            for parameters in zip(*self.effects, strict=True)
+        )
+        return mixture.with_slopes(means, sds)

@@ -12,7 +12,7 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.questions import Question
 from unseen.core.survey import Survey
-from unseen.model.covariates.terms import find_column
+from unseen.model.covariates.formula import find_column
 
 _EARTH_RADIUS = 6371.0  # km
 _PLANAR = (("x", "y"), ("easting", "northing"))

@@ -10,27 +10,22 @@ from numpy.typing import NDArray
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.coded_warnings import CodedWarning
-from unseen.core.errors import UnsuitableModel
 from unseen.core.estimate import labelled
-from unseen.core.groups import MOST_GROUPS
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.model.community import Community
-from unseen.model.covariates.design import Design, build_design
-from unseen.model.covariates.formula import read_formula
+from unseen.model.covariates.design import Design
 from unseen.model.field import Field
 from unseen.model.groups import Grouping
 from unseen.model.mixture import NormalMixture
 from unseen.model.observation import Observation
 from unseen.model.priors import Parameter
-from unseen.model.region import Area, divide_region, pooled, sites_within
+from unseen.model.region import Area
 from unseen.model.richness import RichnessPrior
-from unseen.model.richness_choice import choose_richness_prior
-from unseen.model.seasons import EFFECTS, Seasons
-from unseen.model.shapes.catalogue import SHAPES
+from unseen.model.seasons import Seasons
 from unseen.model.shapes.shape import CHOICE, RawRates
-from unseen.model.shared_effects import SharedEffect, choose_shared_effects
-from unseen.model.site_variation import check_enough, shift_prior
+from unseen.model.shared_effects import SharedEffect
+from unseen.model.traits import Traits
 from unseen.options.fit import FitOptions
 from unseen.options.presets import Preset
 
@@ -51,6 +46,8 @@ class Model:
         The covariates. It has no slopes if there are none.
     shared, seasons
         The effects of sites and seasons, and the seasons themselves unless they are pooled.
+    traits
+        Those of the species that the formulas use.
     warnings
         How the model differs from what was asked for.
     """
@@ -65,6 +62,7 @@ class Model:
     richness: RichnessPrior
     shared: tuple[SharedEffect, ...] = ()
     seasons: Seasons | None = None
+    traits: Traits | None = None
     warnings: tuple[CodedWarning, ...] = ()
 
     @property
@@ -121,6 +119,21 @@ class Model:
     @property
     def has_site_effects(self) -> bool:
         return self.options.has_site_effects
+
+    @property
+    def with_site_effects(self) -> dict[str, Any]:
+        """The options that are `given` to a second fit, for the tables of single sites."""
+        given = {name: value for name, value in self.given.items() if name != "folds"}
+        return given | {"model": self.name, "site_effects": True}
+
+    @property
+    def has_undetected(self) -> bool:
+        """Whether it has any species but the detected."""
+        return self.richness.most > self.survey.detected or not self.options.detected_only
+
+    @property
+    def has_trend(self) -> bool:
+        return bool(self.seasons and self.seasons.ordered)
 
     @property
     def grouping(self) -> Grouping | None:
@@ -202,7 +215,7 @@ class Model:
         if not (self.grouping and self.members):
             return set()
         shapes = self.community.shape, *self.community.shape.members.values()
-        of_groups = (effect.mean.name for effect in self.grouping.effects)
+        of_groups = (effect.mean.name for effect in self.grouping.effects if effect.mean)
         return {*of_groups, *(each.name for shape in shapes for each in shape.parameters)}
 
     @cached_property
@@ -225,12 +238,20 @@ class Model:
         return (self.survey.counts > 0).astype(int) @ np.eye(group.max() + 1, dtype=int)[group]
 
     def observation_at(self, draws: Mapping[str, NDArray], which: int | Integers) -> Observation:
-        """With any site effects of one of `Fit.spaced_draws`, or of one for each species."""
-        if not self.has_site_effects:
-            return self.observation
-        occupancy = draws["occupancy_site"][which]
-        detection = draws["detection_site"][which] if self.repeat_visits else 0 * occupancy
-        return self.observation.given(occupancy, detection)
+        """With the shared effects of one of `Fit.spaced_draws`, or of one for each species."""
+        observation, offsets = self.observation, dict[str, Any]()
+        sites = {"occupancy": np.arange(len(observation.area)), "detection": observation.site}
+        rows = {
+            "occupancy": self.design.occupancy.of_sites,
+            "detection": np.arange(len(observation.site)),
+        }
+        for effect in (effect for effect in self.shared if effect.unit != "season"):
+            process = effect.process
+            level = effect.levels.of_row[rows[process]] if effect.levels else sites[process]
+            offsets[process] = offsets.get(process, 0) + draws[effect.name][which][..., level]
+        if not offsets:
+            return observation
+        return observation.given(*(offsets.get(name, 0.0 * sites[name]) for name in sites))
 
     def tables(self) -> list[tuple[Integers, Integers]]:
         """For each area, the counts as species × sites, and each of those sites' visits."""
@@ -267,77 +288,7 @@ class Model:
         return self.realised(np.hstack([mixture.draw(draws, rng) for mixture in mixtures]), rng)
 
     def realised(self, effects: Floats, rng: np.random.Generator) -> Floats:
-        """New species' effects in the form that `observation` takes: see `Grouping.realised`."""
-        return self.grouping.realised(effects, rng) if self.grouping else effects
-
-
-def build_model(survey: Survey, options: FitOptions, pool_strata: bool = False) -> Model:
-    """The model that `options` describe for `survey`. Raises InputError if that can't support it.
-
-    A nested model takes strata for groups, unless a formula has them or `pool_strata` is given.
-    """
-    preset, filled = options.preset, options.filled()
-    areas = strata = divide_region(survey, options.quadrats)
-    richness, warnings = choose_richness_prior(survey, options)
-    if preset.nested:
-        check_enough(survey)
-        areas = (pooled(survey, areas),)
-        filled = replace(filled, within=sites_within(survey, options))
-    repeat_visits = preset.seasonal or _has_repeat_visits(survey, areas, options)
-    design = build_design(survey, options)
-    if len(areas) < len(strata) <= MOST_GROUPS and not (
-        pool_strata or has_strata_in_formula(options)
-    ):
-        grouping = Grouping.of(strata, repeat_visits, 2 + len(design.slopes))
-        design = replace(design, grouping=grouping)
-    seasons = Seasons.of(survey, options.season_start) if preset.seasonal else None
-    if seasons:
-        seasons.check_dynamic(survey)
-    shared = choose_shared_effects(survey, options, repeat_visits)
-    fields = [effect.field for effect in shared if effect.field]
-    warnings += tuple(text for part in (seasons, *fields) if part for text in part.warnings)
-    observation = Observation.of(
-        survey, areas, design, preset.conditional, options.has_site_effects
-    )
-    shape = SHAPES[preset.shape](filled, repeat_visits)
-    shift = shift_prior(survey) if preset.site_variation else None
-    groups, sums = (
-        (design.grouping.effects, design.grouping.zero_sums) if design.grouping else ((), ())
-    )
-    further = (*groups, *(EFFECTS if seasons else ()))
-    sds = tuple(parameter for effect in shared for parameter in effect.parameters)
-    community = Community(shape, design.slopes, options.species_slopes, shift, further, sds, sums)
-    if filled.method == "bayes":
-        filled = replace(filled, **richness.options)
-    parts = areas, design, observation, community, richness, shared, seasons
-    return Model(survey, filled, options.changed(), *parts, warnings)
-
-
-def has_strata_in_formula(options: FitOptions) -> bool:
-    """Whether `options` make `stratum` a covariate of occupancy."""
-    factors = read_formula(options.occupancy or "1", "occupancy").factors.values()
-    return any(factor.column.lower() == "stratum" for factor in factors)
-
-
-def _has_repeat_visits(survey: Survey, areas: tuple[Area, ...], options: FitOptions) -> bool:
-    """Raises UnsuitableModel if there are none, and the model needs them."""
-    for area in areas:
-        visits = survey.visits[area.sites]
-        if (visits.sum() if options.preset.everywhere else visits.max()) > 1:
-            continue
-        if not options.preset.single_visits:
-            remedy = (
-                "occupancy models can't be fitted. Use model averaged or `unseen classic`, which "
-                "need no repeat visits"
-            )
-        elif options.formulas_in_use.get("detection"):
-            remedy = "detection can have no covariates. Move them to the occupancy formula"
-        else:
-            return False
-        raise UnsuitableModel(
-            "Every site had one visit, so a species that was absent can't be told from one that "
-            f"was missed, and {remedy}.",
-            survey.source,
-            f"stratum '{area.name}'" if area.name else None,
-        )
-    return True
+        """New species' effects as `observation` takes them, with their traits and groups drawn."""
+        for part in (self.traits, self.grouping):
+            effects = part.realised(effects, rng) if part else effects
+        return effects

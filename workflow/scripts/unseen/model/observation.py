@@ -44,9 +44,10 @@ class Observation:
     conditional
         Whether each species is known to occupy at least one quadrat.
     like
-        With site effects, the sampled site whose effects each row of `unsampled` is taken to have.
+        The sampled site whose random effects each row of `unsampled` is taken to have.
     offsets
-        Those effects on occupancy and on detection, once `given`: (1 or species) × sites.
+        Those that species share, once `given`: (1 or species) × sites on occupancy, and × occasions
+        on detection.
     """
 
     occupancy: Floats
@@ -69,7 +70,7 @@ class Observation:
         areas: Sequence[Area],
         design: Design,
         conditional: bool,
-        site_effects: bool = False,
+        sites_differ: bool = False,
     ) -> "Observation":
         area = np.zeros(len(survey.sites), int)
         for index, member in enumerate(areas):
@@ -80,7 +81,7 @@ class Observation:
             site, trials = survey.visit_log.site, np.ones(len(survey.visit_log.site), int)
         group = design.grouping.of_site if design.grouping else area
         traits = np.column_stack([group, survey.visits])
-        if design.slopes or site_effects:
+        if design.slopes or sites_differ:
             traits = np.argsort(np.argsort(survey.sites))[:, None]
         _, example, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
 
@@ -111,9 +112,9 @@ class Observation:
             np.eye(len(areas))[elsewhere] * np.array(copies)[:, None],
             conditional,
         )
-        return plain._lent_effects() if site_effects else plain
+        return plain._lent_effects(design) if sites_differ else plain
 
-    def _lent_effects(self) -> "Observation":
+    def _lent_effects(self, design: Design) -> "Observation":
         """With the unsampled quadrats dealt out to the sampled sites in turn."""
         rows, like, copies, dealt, count = [], [], [], 0, len(self.example)
         for row, quadrats in enumerate(self.quadrats[:, 0].astype(int)):
@@ -123,11 +124,13 @@ class Observation:
             copies += list((quadrats - turns + count - 1) // count)
             dealt += quadrats
         quadrats = np.array(copies, float)[:, None]
-        lent = np.array(like, int)
-        return replace(self, unsampled=self.unsampled[rows], quadrats=quadrats, like=lent)
+        lent, unsampled = np.array(like, int), self.unsampled[rows]
+        for _, _, positions in design.of_species():
+            unsampled[:, positions] = self.occupancy[lent][:, positions]
+        return replace(self, unsampled=unsampled, quadrats=quadrats, like=lent)
 
     def given(self, occupancy: Floats, detection: Floats) -> "Observation":
-        """With these values of the sites' effects."""
+        """With these values of the shared effects."""
         given = copy(self)  # It keeps what is cached.
         object.__setattr__(given, "offsets", (np.atleast_2d(occupancy), np.atleast_2d(detection)))
         return given
@@ -214,7 +217,7 @@ class Observation:
 
     def _detection(self, effects: Floats, occasions: Integers) -> Floats:
         logits = effects @ self.detection[occasions].T
-        return logits + self.offsets[1][:, self.site[occasions]] if self.offsets else logits
+        return logits + self.offsets[1][:, occasions] if self.offsets else logits
 
     @cached_property
     def _of_kinds(self) -> tuple[Integers, Integers]:

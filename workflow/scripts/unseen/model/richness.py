@@ -295,6 +295,19 @@ class Candidates(_Bounded):
         return sum(draws, np.zeros(len(seen), int))
 
 
+class Known(Candidates):
+    """The species are those detected, or those of a list of `size`. Their number is no unknown."""
+
+    name = "known"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {}
+
+    def summary(self) -> list[str]:
+        return []
+
+
 class ListedChances(Candidates):
     """Each listed species is in the region with its own chance (Dupuis and Joachim's model)."""
 

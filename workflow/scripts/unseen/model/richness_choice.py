@@ -9,6 +9,7 @@ from unseen.model.elicitation import match_belief
 from unseen.model.richness import (
     Candidates,
     Improper,
+    Known,
     ListedChances,
     NegativeBinomial,
     RichnessPrior,
@@ -21,6 +22,9 @@ _Chosen = tuple[RichnessPrior, tuple[CodedWarning, ...]]
 
 def choose_richness_prior(survey: Survey, options: FitOptions) -> _Chosen:
     """The prior, and warnings of how it differs from what was asked for."""
+    if options.detected_only:
+        others = len(_undetected_on_list(survey)) if survey.species_list else 0
+        return Known(survey.detected, survey.detected + others), ()
     if options.preset.bounded or options.supercommunity:
         return _bounded_prior(survey, options), ()
     if usable_list(survey, options) is not None:
@@ -36,7 +40,7 @@ def usable_list(survey: Survey, options: FitOptions) -> Mapping[str, float | Non
     preset, listed = options.preset, survey.species_list
     if listed is None or options.supercommunity or options.chosen_prior:
         return None
-    if preset.bounded:
+    if preset.bounded or options.detected_only:
         return dict.fromkeys(listed)
     return listed if preset.conditional or preset.richness == "any" else None
 

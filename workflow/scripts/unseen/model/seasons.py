@@ -6,7 +6,8 @@ With x the season's number, centred and scaled to a mean square of 1 from first 
 
 where a and b are the season's shared effects. A species starts at a site with chance ψ. In each
 later season the site keeps its state with the species' chance r, its memory, and is otherwise drawn
-afresh with chance ψ. So colonisation is (1 − r)ψ, and extinction (1 − r)(1 − ψ).
+afresh with chance ψ. So colonisation is (1 − r)ψ, and extinction (1 − r)(1 − ψ). Stacked seasons
+have no trend, effects or memory but what the formulas give them.
 
 References
 ----------
@@ -70,6 +71,8 @@ class Seasons:
         Whether the names give an order and a spacing. If not, they are in alphabetical order.
     better_start
         The month after the longest break in the fieldwork, if the turn of the year cuts through it.
+    times
+        If they are stacked, the count has no gaps, and these keep their spacing.
     """
 
     names: tuple[str, ...]
@@ -77,6 +80,7 @@ class Seasons:
     of_visit: Integers
     ordered: bool = True
     better_start: int | None = None
+    times: Integers | None = None
 
     @classmethod
     def of(cls, survey: Survey, first_month: int | None = None) -> Self:
@@ -85,7 +89,7 @@ class Seasons:
         named = log is not None and "season" in log.covariates
         if log is None or not (named or log.days is not None):
             raise UnsuitableModel(
-                "The survey names no seasons, and the dynamic model needs two or more. Give each "
+                "The survey names no seasons, and this model needs two or more. Give each "
                 "visit a season or a date, as in --columns season=year, or use model averaged.",
                 survey.source,
             )
@@ -122,6 +126,23 @@ class Seasons:
     def __len__(self) -> int:
         return int(self.surveyed[-1]) + 1
 
+    def stacked(self) -> Self:
+        """With only those that were surveyed."""
+        positions = np.searchsorted(self.surveyed, self.of_visit)
+        every = np.arange(len(self.names))
+        return replace(self, surveyed=every, of_visit=positions, times=self.surveyed)
+
+    @property
+    def spacing(self) -> Integers:
+        """The surveyed seasons' times, from the first."""
+        return self.surveyed if self.times is None else self.times
+
+    @cached_property
+    def name_at(self) -> list[str]:
+        """For each position in the count. One that wasn't surveyed has the name before it."""
+        latest = np.searchsorted(self.surveyed, np.arange(len(self)), "right") - 1
+        return [self.names[at] for at in latest]
+
     @property
     def warnings(self) -> tuple[CodedWarning, ...]:
         if not self.better_start:
@@ -142,26 +163,27 @@ class Seasons:
 
     def slope(self, values: NDArray) -> Floats:
         """The least-squares change from one season to the next, of surveyed seasons × draws."""
-        centred = self.surveyed - self.surveyed.mean()
+        centred = self.spacing - self.spacing.mean()
         return centred @ values / (centred @ centred)
 
-    def check_dynamic(self, survey: Survey) -> None:
-        """Raises UnsuitableModel if these seasons can't support the dynamic model."""
-        if not self.ordered:
+    def check(self, survey: Survey, model: str) -> None:
+        """Raises UnsuitableModel if these seasons of a `survey` can't support that `model`."""
+        if not self.ordered and self.times is None:
             raise UnsuitableModel(
                 "The seasons' names have no order that gives the time between them: "
-                f"{listed(self.names)}. Name them by year, or number them 1, 2, 3.",
+                f"{listed(self.names)}. Name them by year, number them 1, 2, 3, or use model "
+                "stacked.",
                 survey.source_of("visits"),
             )
         if len(self) > MOST_SEASONS:
             raise UnsuitableModel(
-                f"The visits span {len(self):,} seasons, and the dynamic model can have "
+                f"The visits span {len(self):,} seasons, and the {model} model can have "
                 f"{MOST_SEASONS}. Give longer seasons, or choose some with --where.",
                 survey.source_of("visits"),
             )
         if len(self.names) < 2:
             raise UnsuitableModel(
-                f"There is only one season, {self.names[0]}, and the dynamic model needs two or "
+                f"There is only one season, {self.names[0]}, and the {model} model needs two or "
                 "more. Use model averaged.",
                 survey.source,
             )
@@ -179,13 +201,12 @@ class Seasons:
         return np.bincount(cells, minlength=len(survey.sites) * len(self)).reshape(-1, len(self))
 
     def as_groups(self, survey: Survey) -> Groups:
-        counts, visits, members = self.detected(survey), self.visits(survey), []
+        counts, members = self.detected(survey), []
         for name, season in zip(self.names, self.surveyed, strict=True):
-            made = np.flatnonzero(visits[:, season])
             if not counts[:, :, season].any():
                 raise InputError(NOTHING_DETECTED, survey.source, f"season '{name}'")
-            sites = tuple(survey.sites[at] for at in made)
-            members.append(Group(name, counts[:, made, season], sites, visits[made, season]))
+            part = survey.part(np.ones(len(survey.sites), bool), self.of_visit == season)
+            members.append(Group.of(name, part, survey.species))
         warnings = (
             *(warning for warning in survey.warnings if warning.code != POOLED),
             *self.warnings,

@@ -35,10 +35,10 @@ class ClassicOptions(Options):
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> Self:
-        """As `pick`, but refuses the one option of reading that only a model can use."""
-        if given.get("species_list") is not None:
+        """As `pick`, but refuses the options of reading that only a model can use."""
+        for name in (name for name in ("species_list", "traits") if given.get(name) is not None):
             raise InputError(
-                "Classical estimators can't use species_list. Drop it, or use `unseen estimate`."
+                f"Classical estimators can't use {name}. Drop it, or use `unseen estimate`."
             )
         return cls.pick(given)
 

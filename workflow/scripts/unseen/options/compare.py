@@ -30,6 +30,16 @@ class CompareOptions(Options):
         whole(100, 10**6),
         "Draws in each chain. A fit that mixes poorly is run for longer.",
     )
+    occupancy: str | None = as_in(FitOptions, "occupancy")
+    detection: str | None = as_in(FitOptions, "detection")
+    species_slopes: bool = as_in(FitOptions, "species_slopes")
+    baseline: tuple[str, ...] | None = as_in(FitOptions, "baseline")
+    missing: str | None = as_in(FitOptions, "missing")
+    supercommunity: int | None = as_in(FitOptions, "supercommunity")
+    prior: str | None = as_in(FitOptions, "prior")
+    prior_mean: float | None = as_in(FitOptions, "prior_mean")
+    prior_sd: float | None = as_in(FitOptions, "prior_sd")
+    prior_interval: tuple[float, float] | None = as_in(FitOptions, "prior_interval")
     pool_seasons: bool = as_in(FitOptions, "pool_seasons")
     chains: int = as_in(FitOptions, "chains")
     seed: int = as_in(FitOptions, "seed")
@@ -38,7 +48,7 @@ class CompareOptions(Options):
     def among(cls, given: Mapping[str, Any]) -> Self:
         """As `pick`, but refuses a model's options that the model of groups can't honour."""
         fixed = {"model": "averaged", "method": "bayes"}
-        others = (FitOptions.option_names() | {"species_list"}) - cls.option_names()
+        others = (FitOptions.option_names() | {"traits"}) - cls.option_names()
         unused = sorted(
             name
             for name in others & given.keys()
@@ -58,6 +68,14 @@ class CompareOptions(Options):
         """Whether fewer draws were asked for than the default."""
         return self.draws * self.chains < CompareOptions.draws * CompareOptions.chains
 
+    @property
+    def of_model(self) -> FitOptions:
+        """As the options of a fit, which has no region yet."""
+        given = self.changed() | {"model": "averaged", "draws": self.draws, "within": None}
+        return FitOptions.pick(given)
+
     def check(self) -> None:
-        if self.abundance and (unused := sorted(self.changed().keys() & {"draws", "chains"})):
+        unused = sorted(self.changed().keys() - {"within", "abundance", "pool_seasons", "seed"})
+        if self.abundance and unused:
             raise InputError(f"Counts of individuals get no model. Drop {', '.join(unused)}.")
+        self.of_model.check()

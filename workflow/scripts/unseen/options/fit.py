@@ -1,5 +1,6 @@
 """The options of a fit."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from unseen.options.kinds import (
     by_stratum,
     choice,
     flag_with,
+    list_of,
     number,
     whole,
 )
@@ -21,6 +23,9 @@ MOST_SPECIES = 10**7
 CHAINS = 4
 
 _PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
+_BASELINES = list_of(
+    TEXT, "a column and its level, as in cover=forest", re.compile(r"[,;](?=[^,;=]+=)").split, "A=B"
+)
 
 
 @dataclass(frozen=True)
@@ -75,13 +80,29 @@ class FitOptions(Options):
     occupancy: str | None = option(
         None,
         TEXT,
-        "Site covariates of occupancy, as a formula: elevation + elevation^2 + habitat.",
+        "Covariates and random effects of occupancy, as a formula: habitat + (elevation | species) "
+        "+ (1 | region).",
     )
     detection: str | None = option(
-        None, TEXT, "Site or visit covariates of detection, as a formula: date * duration."
+        None, TEXT, "The same for detection, of sites or visits: date * duration + (1 | observer)."
     )
     species_slopes: bool = option(
         False, FLAG, "Give each species its own slopes. Default: all species share them."
+    )
+    baseline: tuple[str, ...] | None = option(
+        None,
+        _BASELINES,
+        "The reference level of a categorical covariate: cover=forest. Default: the first.",
+    )
+    missing: str | None = option(
+        None,
+        choice(("drop", "mean")),
+        "Drop the sites or visits that lack a covariate, or give them its mean. Default: refuse.",
+    )
+    detected_only: bool = option(
+        False,
+        FLAG,
+        "Model only the detected species, or those of the species list. Richness is not estimated.",
     )
     site_effects: bool = option(
         False, FLAG, "Give each site an effect on every species' occupancy, and one on detection."
@@ -107,7 +128,7 @@ class FitOptions(Options):
         False, FLAG, "Treat all seasons as one, and count the species of any of them."
     )
     averaged_shapes: bool = option(
-        False, FLAG, "For model dynamic, use the shapes of model averaged in place of a normal."
+        False, FLAG, "With seasons, use the shapes of model averaged in place of a normal."
     )
     occupancy_mean_prior: tuple[float, float] = option(
         (1.0, 1.0), PAIR, "The beta prior on the inverse logit of occupancy_mean."
@@ -127,6 +148,11 @@ class FitOptions(Options):
     printed_prior: bool = option(
         False, FLAG, "Use the prior density as the 2005 paper prints it, to reproduce that paper."
     )
+    folds: int | None = option(
+        None,
+        whole(2, 1000),
+        "Cross-validate by site, with a further fit for each of so many folds.",
+    )
     draws: int | None = option(
         None,
         whole(100, 10**6),
@@ -141,6 +167,8 @@ class FitOptions(Options):
         """The model that is named or, for one season, that the other options call for."""
         if self.model:
             return self.model
+        if self.detected_only:
+            return "dr2005"
         if self.method != "mle" and not any(name.endswith("_prior") for name in self.changed()):
             return "averaged"
         if self.method != "mle" and (self.quadrats or self.supercommunity):
@@ -345,6 +373,28 @@ class FitOptions(Options):
                 self.map and not self.predicts,
                 "A map needs sites that differ. Give map with a formula or site_effects, or give "
                 "spatial.",
+            ),
+            (
+                (self.baseline or self.missing) and not self.has_covariates,
+                "baseline and missing are about covariates. Drop them, or give a formula.",
+            ),
+            (
+                any("=" not in text for text in self.baseline or ()),
+                "Give baseline a column and its level, as in cover=forest.",
+            ),
+            (
+                self.folds and mle,
+                "Cross-validation needs posterior draws. Drop folds, or use method bayes.",
+            ),
+            (
+                self.detected_only and (mle or not preset.takes("detected_only")),
+                "detected_only is for the models dr2005, averaged, dynamic and stacked, by method "
+                "bayes. Drop it, or the model and method.",
+            ),
+            (
+                self.detected_only and (self.chosen_prior or self.supercommunity or self.quadrats),
+                "With detected_only, richness is not estimated. Drop it, or any prior, "
+                "supercommunity and quadrats.",
             ),
             (
                 self.species_slopes and not self.has_covariates,

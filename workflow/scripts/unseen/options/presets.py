@@ -43,6 +43,8 @@ class Preset:
         Whether it can be fitted to the incidence of one visit a site.
     seasonal
         Whether species come and go between seasons. Other models are closed.
+    dynamics
+        Whether sites remember their species from season to season, which have trends of their own.
     """
 
     description: str
@@ -57,6 +59,7 @@ class Preset:
     site_variation: bool = False
     single_visits: bool = False
     seasonal: bool = False
+    dynamics: bool = False
 
     @property
     def finite(self) -> bool:
@@ -84,6 +87,7 @@ class Preset:
             "within": self.nested,
             "supercommunity": self.richness != "chosen",
             "correlated": not self.everywhere,
+            "detected_only": not (self.everywhere or self.finite or self.bounded),
             "site_effects": not self.everywhere,
             "spatial": not self.everywhere,
             "season_start": self.seasonal,
@@ -141,6 +145,12 @@ PRESETS = {
     ).with_averaged_shapes(),
     "dynamic": Preset(
         "a dynamic multi-species occupancy model (after Dorazio et al. 2010)",
+        richness="any",
+        seasonal=True,
+        dynamics=True,
+    ),
+    "stacked": Preset(
+        "a multi-species occupancy model (Dorazio and Royle 2005) of stacked seasons",
         richness="any",
         seasonal=True,
     ),

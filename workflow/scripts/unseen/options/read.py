@@ -224,12 +224,17 @@ class ReadOptions(Options):
         "site's number (site,visits), or a format's own effort table.",
     )
     sites: str | InMemory | None = option(
-        None, _TABLE, "A table with one row a site: its stratum and covariates."
+        None,
+        _TABLE,
+        "A table with one row a site, or a site and season: its stratum and covariates.",
     )
     species_list: str | InMemory | None = option(
         None,
         _TABLE,
         "The species that could occur. An optional presence column holds prior probabilities.",
+    )
+    traits: str | InMemory | None = option(
+        None, _TABLE, "A table with one row a species, whose columns can stand in the formulas."
     )
     names: str | InMemory | None = option(
         None,
@@ -305,5 +310,6 @@ class ReadOptions(Options):
 
     def files(self) -> dict[str, str]:
         """The path that each option names, for the options that name one."""
-        named = {name: getattr(self, name) for name in ("visits", "sites", "species_list", "names")}
+        tables = "visits", "sites", "species_list", "traits", "names"
+        named = {name: getattr(self, name) for name in tables}
         return {name: path for name, path in named.items() if isinstance(path, str)}

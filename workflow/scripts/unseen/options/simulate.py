@@ -1,11 +1,13 @@
 """The options of a simulated survey."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
 from unseen.options.kinds import (
+    FLAG,
     by_name,
     by_stratum,
     number,
@@ -13,6 +15,7 @@ from unseen.options.kinds import (
 )
 
 MOST_CELLS = 2 * 10**8
+PROCESSES = ("occupancy", "detection")
 
 _MEAN = by_stratum(number(-20, 20))
 _SPREAD = by_stratum(number(0, 20, closed=True))
@@ -69,6 +72,28 @@ class SimulateOptions(Options):
     detection_slope_sds: dict[str, float] | None = option(
         None, _SLOPE_SPREADS, "Spread of each detection slope among species. Default: none."
     )
+    occupancy_effect_sds: dict[str, float] | None = option(
+        None,
+        _SLOPE_SPREADS,
+        "Random effects on occupancy, and their sds: region=1,season:species=0.5. Any column but "
+        "site and season is made for the sites.",
+    )
+    detection_effect_sds: dict[str, float] | None = option(
+        None, _SLOPE_SPREADS, "The same for detection. A column that occupancy lacks is of visits."
+    )
+    levels: int = option(6, whole(2, 1000), "The levels of each such column.")
+    occupancy_traits: dict[str, float] | None = option(
+        None,
+        _SLOPES,
+        "Traits to make, and their slopes: mass=0.5, diet=seeds=-1 for a category, or "
+        "mass:elevation=0.3 for an interaction. Each kind of category also has a level, base.",
+    )
+    detection_traits: dict[str, float] | None = option(None, _SLOPES, "The same for detection.")
+    trait_shares: dict[str, float] | None = option(
+        None,
+        by_name(number(0, 1, closed=True)),
+        "Categories' shares of the species: diet=seeds=0.2. The others are equally common.",
+    )
     unsurveyed_sites: int = option(
         0, whole(0, 10**6), "Further sites with covariates, to predict at in an unbounded region."
     )
@@ -77,6 +102,16 @@ class SimulateOptions(Options):
     spatial_sd: float = option(0.0, _SD, "Spread of a smooth field in logit occupancy.")
     spatial_range: float = option(5.0, number(0, 1e6), "Its range, in cells of the sites' grid.")
     seasons: int = option(1, whole(1, 100), "Seasons, each with all the visits.")
+    stacked: bool = option(
+        False, FLAG, "Make seasons independent, with no memory, trends or effects of their own."
+    )
+    impact: float | None = option(
+        None,
+        number(-20, 20),
+        "The mean change in logit occupancy at every other site, from the middle season on. It "
+        "makes the columns area, period and impacted.",
+    )
+    impact_sd: float = option(0.0, _SD, "Spread of that change among species.")
     occupancy_trend: float = option(
         0.0, number(-20, 20), "Mean trend in logit occupancy, for one sd of the seasons' numbers."
     )
@@ -103,7 +138,10 @@ class SimulateOptions(Options):
     def by_visit(self) -> bool:
         """Whether sites or visits differ, so that each visit is simulated and written."""
         of_sites = self.occupancy_site_sd or self.detection_site_sd or self.spatial_sd
-        return self.has_covariates or self.seasons > 1 or bool(of_sites)
+        of_terms = (
+            getattr(self, f"{p}_{kind}") for p in PROCESSES for kind in ("effect_sds", "traits")
+        )
+        return any(of_terms) or self.has_covariates or self.seasons > 1 or bool(of_sites)
 
     def by_stratum(self, name: str) -> list[Any]:
         """An option's value in each stratum."""
@@ -112,8 +150,9 @@ class SimulateOptions(Options):
 
     def check(self) -> None:
         self._check_covariates()
+        self._check_terms()
         for name, value in self.changed().items():
-            if "slope" in name:
+            if name.endswith(("slopes", "_sds", "traits", "shares")):
                 continue
             named = list(value) if isinstance(value, dict) else [""]
             if (isinstance(value, dict) or name == "quadrats") and {*named} != {*self.strata}:
@@ -125,6 +164,36 @@ class SimulateOptions(Options):
             raise InputError("fewest_visits is above visits. Lower it.")
         if self.richness * sum(self.by_stratum("sites")) > MOST_CELLS:
             raise InputError(f"Species × sites is above {MOST_CELLS:,}. Lower richness or sites.")
+
+    def _check_terms(self) -> None:
+        covariates = [name for p in PROCESSES for name in getattr(self, f"{p}_slopes") or ()]
+        traits = [term for p in PROCESSES for term in getattr(self, f"{p}_traits") or ()]
+        groups = [
+            term.removesuffix(":species")
+            for process in PROCESSES
+            for term in getattr(self, f"{process}_effect_sds") or ()
+        ]
+        if "season" in groups and self.seasons == 1:
+            raise InputError("A random effect of season needs several. Give seasons.")
+        columns = {*groups} - {"site", "season"}
+        for name in (*columns, *(re.split("[:=]", term)[0] for term in traits)):
+            if not name.isidentifier() or name.lower() in _TAKEN or name in covariates:
+                raise InputError(f"A column can't be named '{name}'. Use another plain word.")
+        for process in PROCESSES:
+            for term in getattr(self, f"{process}_traits") or ():
+                if term.partition(":")[2] not in ("", *(getattr(self, f"{process}_slopes") or ())):
+                    raise InputError(f"'{term}' has no such covariate. Add it to {process}_slopes.")
+        numeric = {term.partition(":")[0] for term in traits}
+        for term in (term for term in numeric if "=" in term and term.split("=")[0] in numeric):
+            raise InputError(f"'{term}' is a category of a numeric trait. Rename one.")
+        shares = self.trait_shares or {}
+        for term in shares:
+            total = sum(shares[key] for key in shares if key.split("=")[0] == term.split("=")[0])
+            if term not in numeric or "=" not in term or total > 1:
+                raise InputError(
+                    f"trait_shares can't have '{term}'. Give categories that have slopes, with "
+                    "shares that add up to 1 at most."
+                )
 
     def _check_covariates(self) -> None:
         for process in ("occupancy", "detection"):
@@ -144,8 +213,14 @@ class SimulateOptions(Options):
         if self.seasons > 1 and self.quadrats:
             raise InputError("Seasons are simulated in an unbounded region. Drop quadrats.")
         if self.seasons == 1:
-            for name in (name for name in self.changed() if name in _OF_SEASONS):
+            for name in (
+                name for name in self.changed() if name in (*_OF_SEASONS, "stacked", "impact")
+            ):
                 raise InputError(f"{name} needs several seasons. Give seasons.")
+        for name in (name for name in self.changed() if name in _OF_SEASONS and self.stacked):
+            raise InputError(f"Stacked seasons have no {name}. Drop it, or stacked.")
+        if self.impact_sd and self.impact is None:
+            raise InputError("impact_sd needs a mean. Give impact.")
         if not self.by_visit:
             return
         if not isinstance(self.sites, int) or self.sites < 3:

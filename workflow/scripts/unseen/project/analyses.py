@@ -16,8 +16,9 @@ DEFINING = ("model", "method")
 
 _NEGBIN = ("prior_mean", "prior_sd", "prior_interval")
 _RICHNESS_PRIOR = ("prior", *_NEGBIN)
+_OF_FORMULAS = ("baseline", "missing")
 _COVARIATES = ("occupancy", "detection", "species_slopes", "site_effects", "spatial", "map")
-_SAMPLING = ("draws", "chains")
+_OF_POSTERIORS = ("draws", "chains", "folds", "detected_only")
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,9 @@ def method_of(analysis: Layer) -> str:
 def takes(analysis: Layer, name: str) -> bool:
     """Whether an analysis has any use for a shared option."""
     preset = preset_of(analysis)
-    if method_of(analysis) == "mle" and ("prior" in name or name in _SAMPLING):
+    if method_of(analysis) == "mle" and ("prior" in name or name in _OF_POSTERIORS):
         return False
-    if name in _COVARIATES:
+    if name in (*_COVARIATES, *_OF_FORMULAS):
         return method_of(analysis) == "bayes" and not preset.everywhere
     if name == "season_start" and preset.nested and "model" not in analysis:
         return True  # The survey's seasons will choose the model.
@@ -86,4 +87,7 @@ def combine(analysis: Layer, *shared: Layer) -> Layer:
         combined |= layer
     if "map" not in analysis and not Incomplete(**combined).predicts:
         combined.pop("map", None)
+    if not Incomplete(**combined).has_covariates:
+        for name in set(_OF_FORMULAS) - analysis.keys():
+            combined.pop(name, None)
     return Incomplete(**combined).changed()

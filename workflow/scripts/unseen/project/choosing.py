@@ -38,5 +38,7 @@ def choose_with_shared(
         print(f"Not for this model: {', '.join(sorted(error.unused))}.")
         if "species_list" in error.unused:
             data = replace(data, species_list=usable_list(data, options))
+        if "traits" in error.unused:
+            data = replace(data, traits=None)
         rest = {name: given[name] for name in given.keys() - error.unused}
         return choose_with_shared(choose, data, rest, set(shared) - error.unused)

@@ -8,6 +8,7 @@ from unseen.project.names import TOPIC_FOLDERS
 from unseen.storage.folder import ResultFolder, Run
 
 _SINCE_FORMAT_3 = ("answer.json", "summary.csv", "report.html")
+_NEW_TABLES = ("random_effects.csv", "cross_validation.csv")
 
 
 def job_folder(path: Path, job: str, spared: Collection[str] = ()) -> ResultFolder:
@@ -34,7 +35,7 @@ def _is_vouched_for(file: Path) -> bool:
     if len(file.parts) < 3 or file.parts[1] in TOPIC_FOLDERS:
         return any(Path("results").glob("*/detections.nc"))
     home = Path(*file.parts[:2])
-    if file.parent == home and file.name in _SINCE_FORMAT_3:
+    if (file.parent == home and file.name in _SINCE_FORMAT_3) or file.name in _NEW_TABLES:
         return any(home.glob(".unseen-answer-*.json"))
     if file.suffix == ".csv" and file.name != "summary.csv" and file.with_name("fit.json").exists():
         return file.with_name("derived.json").exists()

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from unseen.core.errors import InputError
+from unseen.model.covariates.formula import find_column, read_formula
 from unseen.options.base import Options
 from unseen.options.fit import FitOptions
 from unseen.project.analyses import Incomplete, Layer, combine, method_of, preset_of, takes
 from unseen.project.config import Config, check_config
 from unseen.project.published import PUBLISHED
 from unseen.project.sheet import Row, read_sheet
+
+_OF_COMPARISONS = ("occupancy", "detection", "species_slopes", "baseline", "missing")
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,11 @@ class Project:
         row, given = self.surveys[survey], self.sections["compare"].changed()
         if (self.config.defaults | row.fit).get("pool_seasons"):
             given["pool_seasons"] = True
+        of_row = {key: row.fit[key] for key in row.fit if key in _OF_COMPARISONS}
+        formulas = (read_formula(of_row[key], key) for key in of_row.keys() & _OF_COMPARISONS[:2])
+        # Formulas that name the groups are for the answer alone.
+        if not any(find_column(row.by or "", formula.columns) for formula in formulas):
+            given |= of_row
         if given.get("abundance") or row.counts.get("abundance"):
             return {key: given[key] for key in ("within", "seed") if key in given} | {
                 "abundance": True
@@ -69,7 +77,7 @@ class Project:
     def shared_options(self, survey: str, analysis: str) -> list[str]:
         """The names of those of a fit's options that its analysis doesn't set itself."""
         shared = self.fit_settings(survey, analysis).keys() - self.config.analyses[analysis].keys()
-        return [*sorted(shared), "species_list"]
+        return [*sorted(shared), "species_list", "traits"]
 
     def classical_settings(self, survey: str) -> Layer:
         """The config's section, with the answer's seed unless it has its own."""

@@ -120,7 +120,7 @@ def read_list(
         return None
     check_chosen_columns(grid, None, layout, log)
     check_all_applied(grid.source, log)
-    for name in ("visits", "sites", "occasion_days", "species_list"):
+    for name in ("visits", "sites", "occasion_days", "species_list", "traits"):
         if getattr(options, name) and not (name == "species_list" and log.unwanted_species):
             raise grid.error(
                 f"These counts have no sites, so --{name.replace('_', '-')} can't be used. Drop it."

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
-from itertools import chain, compress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -147,10 +147,8 @@ def _divided(survey: Survey, by: str) -> Groups:
         values = column.loc[list(survey.sites)]
         site = np.arange(len(survey.sites))
         visit_log = None
-        visits = survey.visits
     elif visit_log and (column := _column(of_visits, by)) is not None:
         values, site, source = column, visit_log.site, survey.source_of("visits")
-        visits = np.ones(len(site), int)
     else:
         known: list[Any] = [*of_sites, *of_visits]
         choice = f"one of {listed(known, 60)}, or " * bool(known)
@@ -170,14 +168,13 @@ def _divided(survey: Survey, by: str) -> Groups:
     _check_number(names, by, source)
     for name in names:
         chosen = keys == group_key(name)
-        counts = survey.counts
-        made = np.bincount(site[chosen], visits[chosen], len(survey.sites)).astype(int)
-        if visit_log:
-            species, visit = visit_log.detections[chosen[visit_log.detections[:, 1]]].T
-            counts = np.zeros_like(counts)
-            np.add.at(counts, (species, site[visit]), 1)
-        sites = tuple(compress(survey.sites, made))
-        members.append(Group(name, counts[:, made > 0], sites, made[made > 0]))
+        every = np.ones(len(survey.sites), bool)
+        if not (
+            chosen[visit_log.detections[:, 1]] if visit_log else survey.counts[:, chosen]
+        ).any():
+            raise InputError(NOTHING_DETECTED, survey.source, f"{by} '{name}'")
+        part = survey.part(every, chosen) if visit_log else survey.part(chosen)
+        members.append(Group.of(name, part, survey.species))
     warnings = tuple(
         warning for warning in survey.warnings if not visit_log or warning.code != "several-seasons"
     )
@@ -200,7 +197,10 @@ def _joined(
         )
         own_rows, rows = np.split(rows, [len(names)])
         counts[own_rows] = group.counts
-        members.append(group._replace(counts=counts))
+        survey = group.survey and replace(
+            group.survey, species=tuple(species[at] for at in own_rows)
+        )
+        members.append(group._replace(counts=counts, survey=survey))
 
     def said(kind: str) -> Iterable[tuple[str, Any]]:
         """What every group says once, and the rest with its group's name."""
@@ -232,7 +232,7 @@ def _joined(
 
 def _records(part: Survey | Counts, name: str, abundance: bool) -> tuple[Sequence[str], Group]:
     if isinstance(part, Survey):
-        return part.species, Group(name, part.counts, part.sites, part.visits)
+        return part.species, Group(name, part.counts, part.sites, part.visits, part)
     if not abundance or part.names is None or part.each is None:
         problem = (
             "These are counts with no sites. If they count individuals, give --abundance."

@@ -37,8 +37,9 @@ from unseen.readers.tables.side_tables import (
     ask_of_unrecorded_sites,
     read_sites,
     read_species_list,
+    read_traits,
     rule_out_species,
-    site_table,
+    site_tables,
 )
 from unseen.readers.tables.stacks import check_stack, files_as_sites, with_file_as_role
 
@@ -126,13 +127,16 @@ def _read(table: Any, log: ReadLog) -> Survey:
         raise grid.error("This table has no dates to group into occasions. Drop occasion_days.")
     check_all_applied(grid.source, log)
     ask_of_names(survey.species, survey.counts, log)
-    sides = {"sites": site_grid, "visits": effort}
-    sites_table = site_table(site_grid, survey, log) if site_grid else None
+    traits = log.read(options.traits, join=False, sheets=("traits",)) if options.traits else None
+    sides = {"sites": site_grid, "visits": effort, "traits": traits}
+    tables = site_tables(site_grid, survey, log) if site_grid else {}
     if listed_sites and log.only_detections:
         ask_of_unrecorded_sites(listed_sites, survey, log)
     return replace(
         survey,
-        site_table=sites_table,
+        site_table=tables.get("site_table"),
+        season_table=tables.get("season_table"),
+        traits=read_traits(traits, survey, log) if traits else None,
         species_list=read_species_list(survey, log) if options.species_list else None,
         side_sources={key: side.name for key, side in sides.items() if side},
         checksum=joint_checksum(log.checksums),

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from unseen.analysis.checks.cross_validation import compare_by_site
 from unseen.analysis.checks.predictive import check_fit, checks_table
 from unseen.core.files import write_csv, write_text
 from unseen.options.derived import DerivedOptions
@@ -54,6 +55,7 @@ def save_description(results: SurveyResults, wanted: Wanted) -> Chapter:
         save_figure(richness_plot(fits), folder / "richness")
         checks = {name: check_fit(fit) for name, fit in fits.items()}
         write_csv(checks_table(checks), folder / "checks/predictive.csv")
+        write_csv(compare_by_site(fits), folder / "checks/cross_validation.csv")
         save_figure(
             checks_plot(checks, results.lead.survey.simulated), folder / "checks/predictive"
         )

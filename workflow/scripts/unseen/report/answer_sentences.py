@@ -39,6 +39,7 @@ def describe_answer(answer: Answer) -> list[str]:
         totals, model = fit.survey.totals(), fit.model
         effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
         names = ["richness"] if model.preset.everywhere else model.told_apart
+        names *= not fit.options.detected_only
         rows = {model.scope_of(name).capitalize(): estimates[name] for name in names}
     else:
         effort = counted(counts.size, counts.size_name[:-1])

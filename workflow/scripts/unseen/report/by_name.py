@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 from matplotlib.figure import Figure
 
+from unseen.analysis.checks.cross_validation import compare_by_site
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.planning.plan import Plan
@@ -43,7 +44,8 @@ def table_named(
     table, notes
     """
     if isinstance(result, Mapping):
-        return _choose("table", name, summary=compare_fits)(result).set_index("analysis"), ()
+        compare = _choose("table", name, summary=compare_fits, cross_validation=compare_by_site)
+        return compare(result).set_index("analysis"), ()
     table = estimates_table(result.estimates).set_index("quantity")
     if isinstance(result, Comparison):
         return _choose("table", name, summary=table, **result.tables).copy(), ()

@@ -1,6 +1,11 @@
 """A comparison in words."""
 
-from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
+from unseen.analysis.comparison.comparison import (
+    CLASSICAL,
+    SITE_DIFFERENCE,
+    SITE_RICHNESS,
+    Comparison,
+)
 from unseen.core.estimate import Estimate, labelled
 from unseen.core.words import counted, titled
 from unseen.report.formatting import span, text_table, with_span
@@ -12,6 +17,12 @@ def comparison_headline(comparison: Comparison) -> str:
     """The leading sentence: the one pair's difference, or the range of several groups."""
     if len(comparison.pairs) == 1:
         return pair_sentence(comparison, *comparison.pairs[0])
+    if "occupancy" in comparison.formulas:
+        clear = sum(is_clear(comparison.of(SITE_DIFFERENCE, *pair)) for pair in comparison.pairs)
+        return (
+            f"At a site with the same covariates, {clear} of the {len(comparison.pairs)} pairs "
+            f"{'differs' if clear == 1 else 'differ'} clearly in richness."
+        )
     richness = {name: _centre(comparison.of("richness", name)) for name in comparison.names}
     poorest, *_, richest = sorted(richness, key=lambda name: richness[name])
     clear = sum(is_clear(comparison.of("difference", *pair)) for pair in comparison.pairs)
@@ -29,8 +40,11 @@ def is_clear(difference: Estimate) -> bool:
 
 def pair_sentence(comparison: Comparison, first: str, second: str) -> str:
     """'intact is richer than burnt, by about 12 species (95% interval 3 to 20; …).'"""
-    difference = comparison.of("difference", first, second)
-    probability = comparison.chance_positive[labelled("difference", f"{first},{second}")]
+    is_adjusted = "occupancy" in comparison.formulas
+    name, form = (SITE_DIFFERENCE, "z,.1f") if is_adjusted else ("difference", "z,.0f")
+    species = "species at a site with the same covariates" if is_adjusted else "species"
+    difference = comparison.of(name, first, second)
+    probability = comparison.chance_positive[labelled(name, f"{first},{second}")]
     if difference.lower is None or difference.upper is None or probability is None:
         return f"{second} has {_centre(difference):+z,.0f} species over {first}, with no interval."
     size, low, high = _centre(difference), difference.lower, difference.upper
@@ -45,14 +59,12 @@ def pair_sentence(comparison: Comparison, first: str, second: str) -> str:
         )
     percent = "over 99%" if probability > 0.99 else f"{probability:.0%}"
     uncertainty = (
-        f"95% interval {low:z,.0f} to {high:z,.0f}; the chance that it is richer is {percent}"
+        f"95% interval {low:{form}} to {high:{form}}; the chance that it is richer is {percent}"
     )
     if is_clear(difference):
-        return f"{second} is richer than {first}, by about {size:,.0f} species ({uncertainty})."
-    return (
-        f"No clear difference: {second} has about {size:,.0f} species more than {first} "
-        f"({uncertainty})."
-    )
+        return f"{second} is richer than {first}, by about {size:{form}} {species} ({uncertainty})."
+    more = species.replace("species", f"species more than {first}")
+    return f"No clear difference: {second} has about {size:{form}} {more} ({uncertainty})."
 
 
 def sharing_sentence(comparison: Comparison, first: str, second: str) -> str:
@@ -85,6 +97,11 @@ def comparison_basis(comparison: Comparison) -> str:
         "abundance": f"Richness is the species expected among {size} of each group, by rarefaction "
         "and extrapolation. Individuals are taken to be independent, and equally easy to find.",
     }[comparison.about["data_type"]]
+    if "occupancy" in comparison.formulas:
+        what += (
+            " Those sites are like the group's own. Richness at a site and the Hill numbers are "
+            "averaged over the covariates of all the groups' sites."
+        )
     multiplicity = " Each is for one pair: among many alike, one in 20 may differ by chance."
     return (
         f"{what} The intervals allow for other samples, so they may reach below the number "
@@ -97,6 +114,8 @@ def groups_table(comparison: Comparison) -> list[list[str]]:
     quantities = {"Richness": "richness", "Common (Hill 1)": "hill1", "Dominant (Hill 2)": "hill2"}
     if comparison.has_model:
         quantities["Classical richness"] = f"{CLASSICAL}richness"
+    if comparison.formulas:
+        quantities["At a site"] = SITE_RICHNESS
     size = "sites" if comparison.has_model else "detections"
     return [
         ["Group", f"{comparison.unit.title()}s", "Detected", *quantities],

@@ -57,7 +57,8 @@ def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
     names = ["answer.json", "summary.csv", "report.html", *inside("classical", CLASSIC)]
     if isinstance(chosen, FitOptions):
         names += [*of_fit(chosen, second_fit), *inside("planning", PLANNING)]
-        names += ["checks/predictive.csv", *figures(["predictive"], "checks/")]
+        names += ["checks/predictive.csv", "checks/cross_validation.csv"]
+        names += figures(["predictive"], "checks/")
     elif chosen:
         names += inside("groups", COMPARISON)
     return [*names, *["detections.nc"] * bool(chosen)]

@@ -118,7 +118,7 @@ class _SitesAndSpecies(Output):
 
 
 class _Covariates(Output):
-    tables = "slopes", "responses", "predicted_richness", "predicted_occupancy"
+    tables = "slopes", "random_effects", "responses", "predicted_richness", "predicted_occupancy"
     figures, about = captions.COVARIATE_FIGURES, ("covariates.json",)
     of_sites = "predicted_richness", "predicted_occupancy", "map"
 

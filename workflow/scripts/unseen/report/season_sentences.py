@@ -1,4 +1,4 @@
-"""A dynamic fit in words."""
+"""A fit's seasons in words."""
 
 import calendar
 from collections.abc import Iterator
@@ -33,16 +33,21 @@ def trend_sentence(fit: Fit) -> str:
         f"{trend.median:+z.2f} species a season, 95% interval {trend.lower:+z.2f} to "
         f"{trend.upper:+z.2f}"
     )
-    return f"Richness {verdict}: {numbers.replace('-', '−')}. The chance of a decline is {percent}."
+    subject = "The richness of these species" if fit.options.detected_only else "Richness"
+    return (
+        f"{subject} {verdict}: {numbers.replace('-', '−')}. The chance of a decline is {percent}."
+    )
 
 
 def describe_seasons(fit: Fit) -> Iterator[str]:
-    """The trend, and a table of each season's richness that ends with the forecast."""
+    """The trend, and a table of each season's richness that ends with any forecast."""
     if seasons := fit.model.seasons:
-        yield trend_sentence(fit)
+        if seasons.ordered:
+            yield trend_sentence(fit)
         if month := fit.options.season_start:
             yield f"Each season begins in {calendar.month_name[month]}."
         detected = seasons.detected(fit.survey).any(axis=1).sum(axis=0)[seasons.surveyed]
+        ahead = [FORECAST] * fit.model.preset.dynamics
         yield from text_table(
             "<><",
             ("Season", "Detected", f"At all {len(fit.survey.sites):,} sites (95% interval)"),
@@ -50,7 +55,7 @@ def describe_seasons(fit: Fit) -> Iterator[str]:
                 (name, f"{count:,}", with_span(fit.estimates[labelled("richness", name)]))
                 for name, count in zip(seasons.names, detected, strict=True)
             ),
-            ("Next season", "", with_span(fit.estimates[FORECAST])),
+            *(("Next season", "", with_span(fit.estimates[key])) for key in ahead),
         )
 
 

@@ -11,6 +11,7 @@ from unseen.analysis.site_fit import second_fit
 from unseen.core.estimate import labelled
 from unseen.core.words import counted, titled
 from unseen.engines.fit import Fit
+from unseen.model.covariates.design import random_sd
 from unseen.model.field import RANGE, SD
 from unseen.report.formatting import about, with_span
 from unseen.report.season_sentences import describe_seasons
@@ -21,6 +22,13 @@ _MOST_LISTED = 5
 
 def headline(fit: Fit) -> str:
     """For `fit`: '75 species detected; about 90 present, 95% interval 79–116'."""
+    if fit.options.detected_only:
+        size, detected = fit.model.richness.most, fit.survey.detected
+        which = "these" if size == detected else f"the {size:,} that are listed"
+        return (
+            f"{detected:,} species detected; the model is of {which} alone, and says nothing of "
+            "undetected species"
+        )
     verb = "present" if fit.model.repeat_visits else "recordable"
     if fit.lead != "richness":
         verb += f" at {fit.model.scope_of(fit.lead)}"
@@ -29,14 +37,14 @@ def headline(fit: Fit) -> str:
 
 def other_counts(fit: Fit) -> list[str]:
     """A sentence for each richness but the leading one."""
-    return [*_other_richnesses(fit), *_strata(fit)]
+    return [*_other_richnesses(fit), *_strata(fit), *_guilds(fit)]
 
 
 def _other_richnesses(fit: Fit) -> Iterator[str]:
     model = fit.model
     places = {"richness_sampled": "At the sampled sites", "richness_within": "At {}"}
     for name in model.told_apart if model.within else model.counts:
-        if name != fit.lead and not model.preset.everywhere:
+        if name != fit.lead and not (model.preset.everywhere or fit.options.detected_only):
             place = places.get(name, "In {}").format(model.scope_of(name))
             yield f"{place}: {about(fit.estimates[name])}."
 
@@ -49,6 +57,15 @@ def _strata(fit: Fit) -> Iterator[str]:
         line = f"In stratum {area.name}: {about(fit.estimates[model.label('richness', area)])}"
         joint = fit.estimates.get(model.label("richness_joint", area))
         yield f"{line} (by the joint model: {about(joint)})." if joint else f"{line}."
+
+
+def _guilds(fit: Fit) -> Iterator[str]:
+    if (traits := fit.model.traits) and not fit.options.detected_only:
+        categories = traits.detected[:, len(traits.numeric) :]
+        for label, (trait, level) in traits.guilds.items():
+            detected = (categories[:, trait] == level).sum()
+            richness = about(fit.estimates[labelled("richness", label)])
+            yield f"With {label}: {detected:,} detected; {richness}."
 
 
 def limits_of_scope(fit: Fit) -> Iterator[str]:
@@ -68,13 +85,13 @@ def describe_fit(fit: Fit) -> list[str]:
     moments = ""
     if richness.se is not None:
         moments = f": {centre} {richness.estimate:,.1f}, {error} {richness.se:,.1f}"
+    scope = "" if fit.options.detected_only else f"the richness of {model.scope_of(fit.lead)}, "
     effort = (f"{survey.totals()[name]:,} {name}" for name in ("sites", "visits", "detections"))
     return [
         f"{titled(survey.source, survey.simulated)}: {', '.join(effort)}.",
         *survey.notes,
         f"{headline(fit)}.",
-        f"This is the richness of {model.scope_of(fit.lead)}, by model {model.name} "
-        f"({_METHODS[fit.options.chosen_method]}){moments}.",
+        f"This is {scope}by model {model.name} ({_METHODS[fit.options.chosen_method]}){moments}.",
         *_other_richnesses(fit),
         *describe_model_parts(fit),
         *model.richness.summary(),
@@ -86,12 +103,15 @@ def describe_model_parts(fit: Fit) -> list[str]:
     """What the strata, shapes, slopes and other parts of its model say."""
     return [
         *_strata(fit),
+        *_guilds(fit),
         *_community(fit),
         *limits_of_scope(fit),
         *_slopes(fit),
+        *describe_random_effects(fit),
         *describe_site_effects(second_fit(fit) or fit),
         *describe_seasons(fit),
         *_listed(fit),
+        *describe_cross_validation(fit),
     ]
 
 
@@ -99,6 +119,8 @@ def _community(fit: Fit) -> Iterator[str]:
     """What each shape of an average says alone, or else what a typical species is like."""
     model = fit.model
     if model.members:
+        if fit.options.detected_only:
+            return
         by_shape = ", ".join(
             f"{name} {with_span(fit.estimates[labelled(model.whole, name)])}"
             for name in model.members
@@ -128,6 +150,25 @@ def _slopes(fit: Fit) -> Iterator[str]:
         yield (
             f"  {slope.process} by {slope.term}: {mean.estimate:.2f} ({mean.lower:.2f} to "
             f"{mean.upper:.2f}){among}"
+        )
+
+
+def describe_random_effects(fit: Fit) -> Iterator[str]:
+    """The size of each of the formulas' random effects."""
+    if sds := "; ".join(
+        f"{with_span(fit.estimates[random_sd(process, levels).name], '.2f')} in {process} by "
+        f"{levels.label}"
+        for process, levels in fit.model.design.random
+    ):
+        yield f"Random effects have an sd, on the logit scale, of {sds}."
+
+
+def describe_cross_validation(fit: Fit) -> Iterator[str]:
+    """The score of any cross-validation."""
+    if scores := fit.details.get("cross_validation"):
+        yield (
+            f"In {scores['folds']}-fold cross-validation by site, the log score was "
+            f"{scores['log_score']:,.1f}, with a standard error of {scores['se']:,.1f}."
         )
 
 

@@ -12,6 +12,7 @@ from unseen.core.errors import InputError
 from unseen.core.survey import Survey, VisitLog
 from unseen.model.region import place_in_region
 from unseen.options.simulate import SimulateOptions
+from unseen.simulation import terms
 from unseen.simulation.landscape import make_field, make_landscape, standardised
 
 
@@ -30,6 +31,8 @@ class Simulation:
     site_table, visit_log
         Covariates, if there are any. The table starts with the sampled sites, and the log's
         detections count through all the species.
+    season_table, traits
+        As in `Survey`, with every species' traits.
     by_season
         With seasons, the species at the sampled sites in each. The rest is over all of them.
     """
@@ -43,6 +46,8 @@ class Simulation:
     site_table: pd.DataFrame | None = None
     visit_log: VisitLog | None = None
     by_season: Integers | None = None
+    season_table: pd.DataFrame | None = None
+    traits: pd.DataFrame | None = None
 
     @property
     def richness_sampled(self) -> int:
@@ -52,7 +57,13 @@ class Simulation:
     def truth(self, options: SimulateOptions) -> dict[str, Any]:
         """The `options` that made it and the true richness of its sites, for truth.json."""
         seasons = {} if self.by_season is None else {"richness_by_season": self.by_season.tolist()}
-        return asdict(options) | {"richness_sampled": self.richness_sampled} | seasons
+        guilds = {
+            f"{name}={level}": int(count)
+            for name, column in pd.DataFrame(self.traits).select_dtypes(exclude="number").items()
+            for level, count in column.value_counts().sort_index().items()
+        }
+        counts = {"richness_sampled": self.richness_sampled} | seasons
+        return asdict(options) | counts | ({"richness_by_guild": guilds} if guilds else {})
 
     def survey(self) -> Survey:
         """The survey of the species that were detected."""
@@ -64,17 +75,19 @@ class Simulation:
         if self.stratum[0]:
             table = pd.DataFrame({"stratum": self.stratum}, index=pd.Index(sites, name="site"))
         if table is not None and log is not None:
-            sites, (species, visit) = tuple(table.index[: len(sites)]), log.detections.T
-            log = replace(
-                log, detections=np.column_stack([np.cumsum(detected)[species] - 1, visit])
-            )
+            sites, (who, visit) = tuple(table.index[: len(sites)]), log.detections.T
+            log = replace(log, detections=np.column_stack([np.cumsum(detected)[who] - 1, visit]))
+        species = numbered("species", int(detected.sum()))
+        names = pd.Index(species, name="species")
         return Survey(
-            species=numbered("species", int(detected.sum())),
+            species=species,
             sites=sites,
             visits=self.visits,
             counts=self.counts[detected],
             visit_log=log,
             site_table=table,
+            season_table=self.season_table,
+            traits=None if self.traits is None else self.traits[detected].set_axis(names),
             simulated=True,
             source="simulated survey",
         )
@@ -145,35 +158,58 @@ def _visit_by_visit(
         slopes = rng.normal(list(means.values()), sds, (options.richness, len(means)))
         return slopes @ covariates[list(means)].to_numpy(float).T
 
-    def random_effects(sd: float, count: int) -> Floats:
+    def shared_effects(sd: float, count: int) -> Floats:
         return rng.normal(0, sd, count) if sd else np.zeros(count)
 
     logits = (
         occupancy
         + covariate_effects("occupancy", table)
-        + random_effects(options.occupancy_site_sd, size)
+        + shared_effects(options.occupancy_site_sd, size)
     )
     if options.spatial_sd:
         logits += options.spatial_sd * make_field(table, options.spatial_range, rng)
-    detection_effects = random_effects(options.detection_site_sd, sampled)[site]
-    if seasons > 1:
+    detection_effects = shared_effects(options.detection_site_sd, sampled)[site]
+    for name in terms.grouping_columns(options, "occupancy"):
+        table[name] = terms.make_levels(name, size, options.levels, rng)
+    for name in terms.grouping_columns(options, "detection"):
+        if name not in table:
+            by_visit[name] = terms.make_levels(name, len(site), options.levels, rng)
+    traits, season_table = terms.make_traits(options, rng), None
+
+    def further_effects(process: str, rows: pd.DataFrame) -> Floats:
+        total = terms.random_effects(options, process, rows, rng)
+        if traits is not None:
+            total += terms.trait_effects(getattr(options, f"{process}_traits") or {}, traits, rows)
+        return total
+
+    place, turn = np.divmod(np.arange(size * seasons), seasons)
+    cells = table.iloc[place].assign(site=place, season=turn + 1)
+    in_cells = logits[:, place] + further_effects("occupancy", cells)
+    if options.impact is not None:
+        cells = terms.with_impact(cells, seasons)
+        changes = rng.normal(options.impact, options.impact_sd, options.richness)
+        in_cells += np.outer(changes, cells["impacted"] == "yes")
+        table["area"] = cells["area"].to_numpy()[::seasons]
+        season_table = cells[["season", "period", "impacted"]].astype(str).astype(object)
+    logits, in_cells = in_cells[:, ::seasons], in_cells.reshape(len(logits), size, seasons)
+    if seasons > 1 and not options.stacked:
         time = (np.arange(seasons) - (seasons - 1) / 2) / np.arange(seasons).std()
-        present = _through_seasons(options, logits[:, :sampled], time, rng)
-        by_season = options.detection_trend * time + random_effects(
+        present = _through_seasons(options, in_cells[:, :sampled], time, rng)
+        by_season = options.detection_trend * time + shared_effects(
             options.detection_season_sd, seasons
         )
         detection_effects += by_season[season]
-        by_visit["season"] = season + 1.0
     else:
-        present = rng.random((options.richness, sampled, 1)) < expit(logits[:, :sampled, None])
+        present = rng.random((options.richness, sampled, seasons)) < expit(in_cells[:, :sampled])
+    if seasons > 1:
+        by_visit["season"] = season + 1.0
     if options.quadrats is not None:
         rates = -log_expit(-logits)
         place_in_region(present[:, :, 0], rates[:, :sampled], rates.sum(axis=1), rng)
     on_visits = by_visit.join(table.iloc[site].reset_index(drop=True))
-    probability = (
-        expit(detection + covariate_effects("detection", on_visits) + detection_effects)
-        * present[:, site, season]
-    )
+    detectable = detection + covariate_effects("detection", on_visits) + detection_effects
+    detectable = detectable + further_effects("detection", on_visits.assign(site=site))
+    probability = expit(detectable) * present[:, site, season]
     detections, visits = rng.random(probability.shape) < probability, visits * seasons
     first = np.cumsum(visits) - visits
     labels = tuple(map(str, np.arange(len(site)) - first[site] + 1))
@@ -187,6 +223,8 @@ def _visit_by_visit(
         table,
         VisitLog(site, labels, np.argwhere(detections), by_visit),
         present.any(axis=1).sum(axis=0) if seasons > 1 else None,
+        season_table,
+        traits,
     )
 
 
@@ -197,13 +235,11 @@ def _through_seasons(
     trend = rng.normal(options.occupancy_trend, options.occupancy_trend_sd, (len(logits), 1))
     memory = expit(rng.normal(options.memory_mean, options.memory_sd, (len(logits), 1)))
     present: list[Booleans] = []
-    for now, effect in zip(
-        time, rng.normal(0, options.occupancy_season_sd, len(time)), strict=True
-    ):
-        probability = expit(logits + trend * now + effect)
+    for season, effect in enumerate(rng.normal(0, options.occupancy_season_sd, len(time))):
+        probability = expit(logits[:, :, season] + trend * time[season] + effect)
         if present:
             probability = memory * present[-1] + (1 - memory) * probability
-        present.append(rng.random(logits.shape) < probability)
+        present.append(rng.random(probability.shape) < probability)
     return np.stack(present, axis=2)
 
 

@@ -17,8 +17,8 @@ from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import StrPath, write_csv, write_json
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
+from unseen.model.building import build_model
 from unseen.model.groups import RESPONSE_SD
-from unseen.model.model import build_model
 from unseen.model.shapes.shape import CHOICE
 from unseen.options.fit import FitOptions
 from unseen.storage import format_1
@@ -32,7 +32,7 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
     """The draws as ArviZ lays them out, with `name[label]` gathered into one variable.
 
     Where `name` exists by itself too, as richness does, the gathered one is `name_stratum`,
-    `name_shape` or `name_season`.
+    `name_shape`, `name_season` or `name_guild`.
     """
     gathered: dict[tuple[str, str], dict[str, NDArray]] = {}
     chains, length = fit.draws["richness"].shape
@@ -45,6 +45,8 @@ def posterior_dataset(fit: Fit) -> xr.Dataset:
         kind = "season" if fit.model.seasons else "stratum"
         if label in fit.model.members:
             kind = "shape"
+        elif fit.model.traits and label in fit.model.traits.guilds:
+            kind = "guild"
         variable = f"{quantity}_{kind}" if quantity in fit.draws else quantity
         gathered.setdefault((variable, quantity), {})[label] = draws
     for (name, quantity), labelled in gathered.items():
@@ -132,19 +134,23 @@ def load_fit(folder: StrPath, survey: Survey) -> Fit:
 def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
     check_version(version := stored["format_version"], path)
     checksum = survey.checksum if version == 1 else survey.fingerprint
-    if (stored["input_checksum"], stored["survey"]) != (checksum, survey.totals()):
-        raise InputError(
-            f"This is not a fit of {survey.source} as it is read now. Give the same reading "
-            "options, or fit it again.",
-            path,
-        )
+    other_survey = InputError(
+        f"This is not a fit of {survey.source} as it is read now. Give the same reading options, "
+        "or fit it again.",
+        path,
+    )
+    if stored["input_checksum"] != checksum:
+        raise other_survey
     all_options = format_1.all_options(stored) if version == 1 else stored["all_options"]
     options = FitOptions.from_mapping(all_options, path)
     if version < 3:  # Their tables had the coordinates without being asked.
         options = replace(options, map=options.predicts)
     given = {name: getattr(options, name) for name in stored["options"]}
     pooled = RESPONSE_SD.name not in stored["estimates"]  # as strata were until format 3
-    model = replace(build_model(survey, options, pool_strata=pooled), given=given)
+    if stored["survey"] != survey.totals() and options.missing != "drop":
+        raise other_survey
+    # Until then too, a lone square or interaction was of the centred covariates.
+    model = replace(build_model(survey, options, pooled, centred=version < 3), given=given)
     estimates = {name: Estimate(**values) for name, values in stored["estimates"].items()}
     diagnostics, draws, effects, statistics = stored["diagnostics"], {}, {}, {}
     if options.method == "bayes":
@@ -177,7 +183,7 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         except InputError:  # It is made again when it is needed.
             continue
         else:
-            if refit.model.given == given | {"model": model.name, "site_effects": True}:
+            if refit.model.given == model.with_site_effects:
                 fit.refits[name] = refit
     return fit
 

@@ -9,6 +9,7 @@ from unseen.core.coded_warnings import warnings_from, warnings_json
 from unseen.core.files import StrPath
 from unseen.core.groups import Group, Groups
 from unseen.storage.netcdf import read_netcdf, write_netcdf
+from unseen.storage.survey_file import survey_datasets, survey_from
 
 
 def save_groups(groups: Groups, path: StrPath) -> None:
@@ -27,6 +28,9 @@ def save_groups(groups: Groups, path: StrPath) -> None:
         )
         for index, group in enumerate(groups.members)
     }
+    for index, group in enumerate(groups.members):
+        for name, dataset in survey_datasets(group.survey).items() if group.survey else ():
+            stored[f"survey_{index}/{name}".rstrip("/")] = dataset
     write_netcdf(stored | {"/": xr.Dataset({"about": json.dumps(about)})}, {}, path)
 
 
@@ -35,9 +39,10 @@ def load_groups(path: StrPath) -> Groups:
     tree: Any = read_netcdf(path)
     about = json.loads(str(tree["about"].values))
     members = tuple(
-        Group(name, node["counts"].values, tuple(sites), node["visits"].values)
+        Group(name, node["counts"].values, tuple(sites), node["visits"].values, survey)
         for index, (name, sites) in enumerate(about["members"].items())
-        for node in [tree[f"group_{index}"]]
+        for node, key in [(tree[f"group_{index}"], f"survey_{index}")]
+        for survey in [survey_from(tree[key], path) if key in tree else None]
     )
     return Groups(
         about["by"],

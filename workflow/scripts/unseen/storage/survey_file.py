@@ -23,11 +23,23 @@ from unseen.storage.netcdf import (
     write_netcdf,
 )
 
+# A survey's tables, and what each is indexed by.
+_TABLES = {"site_table": "site", "season_table": "site", "traits": "species"}
 _options_json = partial(json.dumps, default=str, sort_keys=True)
 
 
 def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None = None) -> None:
     """Write `survey` to `path`, with the reading `options` that differed from their defaults."""
+    about = {
+        "options": _options_json(options or {}),
+        "input_checksum": survey.fingerprint,
+        "file_checksum": survey.checksum,
+    }
+    write_netcdf(survey_datasets(survey), about, path)
+
+
+def survey_datasets(survey: Survey) -> dict[str, xr.Dataset]:
+    """The NetCDF groups that hold a `survey`, by their paths."""
     counts = xr.Dataset(
         {"counts": (("species", "site"), survey.counts), "visits": ("site", survey.visits)},
         coords={"species": texts(survey.species), "site": texts(survey.sites)},
@@ -51,33 +63,30 @@ def save_survey(survey: Survey, path: StrPath, options: Mapping[str, Any] | None
         if log.days is not None:
             groups["visit_log"]["day"] = "visit", log.days
         groups["visit_covariates"] = table_dataset(log.covariates)
-    if (table := survey.site_table) is not None:
-        groups["site_table"] = table_dataset(table).assign(name=("row", texts(table.index)))
+    for name in _TABLES:
+        if (table := getattr(survey, name)) is not None:
+            groups[name] = table_dataset(table).assign(name=("row", texts(table.index)))
     if (listed := survey.species_list) is not None:
         presence = np.array(list(listed.values()), float)
         groups["species_list"] = xr.Dataset(
             {"name": ("row", texts(listed)), "presence": ("row", presence)}
         )
-    about = {
-        "options": _options_json(options or {}),
-        "input_checksum": survey.fingerprint,
-        "file_checksum": survey.checksum,
-    }
-    write_netcdf(groups, about, path)
+    return groups
 
 
 def load_survey(path: StrPath) -> Survey:
     """Read back the survey that `save_survey` wrote to `path`."""
-    return _survey_from(read_netcdf(path), path)
+    return survey_from(read_netcdf(path), path)
 
 
-def _survey_from(tree: Any, path: StrPath) -> Survey:
+def survey_from(tree: Any, path: StrPath) -> Survey:
+    """The inverse of `survey_datasets`, for a `tree` that was read from `path`."""
     if "frequency" in tree.data_vars:
         problem = "These are counts with no sites, which allow only lower bounds and no model."
         raise UnsuitableModel(problem, tree.attrs["source"])
     if "counts" not in tree.data_vars or "notes" not in tree.attrs:
         raise InputError("This file holds no survey. Give a detections.nc.", path)
-    log = site_table = species_list = None
+    log = species_list = None
     if "visit_log" in tree:
         visits = tree["visit_log"]
         log = VisitLog(
@@ -87,9 +96,13 @@ def _survey_from(tree: Any, path: StrPath) -> Survey:
             covariates=table_from(tree["visit_covariates"]),
             days=_optional(visits, "day"),
         )
-    if "site_table" in tree:
-        index = pd.Index(names_from(tree["site_table/name"]), dtype=object, name="site")
-        site_table = table_from(tree["site_table"]).set_axis(index)
+    tables: dict[str, Any] = {
+        name: table_from(tree[name]).set_axis(
+            pd.Index(names_from(tree[f"{name}/name"]), dtype=object, name=index)
+        )
+        for name, index in _TABLES.items()
+        if name in tree
+    }
     if "species_list" in tree:
         presence = (None if np.isnan(p) else float(p) for p in tree["species_list/presence"].values)
         species_list = dict(zip(names_from(tree["species_list/name"]), presence, strict=True))
@@ -100,11 +113,11 @@ def _survey_from(tree: Any, path: StrPath) -> Survey:
         counts=tree["counts"].values,
         visit_log=log,
         individuals=_optional(tree, "individuals"),
-        site_table=site_table,
         species_list=species_list,
-        checksum=tree.attrs.get("file_checksum", tree.attrs["input_checksum"]),
+        checksum=tree.attrs.get("file_checksum", tree.attrs.get("input_checksum", "")),
         side_sources=json.loads(tree.attrs.get("side_sources", "{}")),
         fingerprint_as_read=tree.attrs.get("fingerprint_as_read", ""),
+        **tables,
         **_about_from(tree.attrs),
     )
 
@@ -128,7 +141,7 @@ def load_data(path: StrPath) -> Survey | Counts:
     """Read back the survey or the counts that `save_data` wrote to `path`."""
     tree: Any = read_netcdf(path)
     if "frequency" not in tree.data_vars:
-        return _survey_from(tree, path)
+        return survey_from(tree, path)
     return Counts(
         tree["frequency"].values,
         tree["species"].values,

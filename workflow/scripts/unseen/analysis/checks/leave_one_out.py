@@ -66,6 +66,8 @@ def compare_by_species(fits: Mapping[str, Fit]) -> pd.DataFrame:
             left_out[name] = "Not compared: this needs posterior draws. Fit it by method bayes."
         elif fit.model.shared:
             left_out[name] = "Not compared: its species share the effects of sites or seasons."
+        elif fit.model.traits or fit.model.seasons:
+            left_out[name] = "Not compared: it has traits or seasons. Give folds."
         elif fit.diagnostics["ess_min"] < _LOWEST_ESS:
             left_out[name] = "Not compared: it has too few effective draws. Raise draws."
         else:

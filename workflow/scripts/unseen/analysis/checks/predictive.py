@@ -147,12 +147,17 @@ class PredictiveCheck:
             return " Covariates with species_slopes may help."
         if can_add_site_effects(self.fit.model):
             return " So the tables of single sites come from a second fit, with site effects."
+        if self.fit.model.design.random:
+            return " Covariates, or (1 | site) in both formulas, may help."
         return f" Give site_effects{'' if self.fit.model.seasons else ', with model averaged'}."
 
 
 def can_add_site_effects(model: Model) -> bool:
     """Whether the model has tables of single sites that site effects would mend."""
-    fixed = model.shared or model.strata or model.preset.everywhere
+    of_sites = (each.levels and each.levels.label.casefold() == "site" for each in model.shared)
+    fixed = (
+        model.options.has_shared_effects or any(of_sites) or model.strata or model.preset.everywhere
+    )
     return not fixed and model.repeat_visits and model.options.method == "bayes"
 
 

@@ -4,7 +4,12 @@ from dataclasses import asdict
 
 from unseen.analysis.comparison import tables
 from unseen.analysis.comparison.checks import check_groups, check_one_season, comparison_warnings
-from unseen.analysis.comparison.comparison import CLASSICAL, Comparison
+from unseen.analysis.comparison.comparison import (
+    CLASSICAL,
+    SITE_DIFFERENCE,
+    SITE_RICHNESS,
+    Comparison,
+)
 from unseen.analysis.comparison.fresh_sites import at_fresh_sites
 from unseen.analysis.comparison.groups_fit import (
     WHOLE_ORDERS,
@@ -12,6 +17,7 @@ from unseen.analysis.comparison.groups_fit import (
     fit_groups,
     group_parameters,
 )
+from unseen.analysis.comparison.groups_model import complete_groups
 from unseen.classical.groups import HILL_NAMES, ClassicalGroups, chance_positive
 from unseen.core.arrays import Floats
 from unseen.core.estimate import Estimate
@@ -38,6 +44,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
 
     Counts of individuals get the classical methods alone.
     """
+    groups = complete_groups(groups, options)
     size = check_groups(groups, options)
     classical, modelled = ClassicalGroups(groups, size, options.seed), bool(groups.sites)
     differences = [groups.label(name, pair) for _, name in HILL_NAMES for pair in groups.pairs]
@@ -52,8 +59,10 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         fit = fit_groups(groups, size, options)
         drawn = draw_diversity(fit)
         fit = with_groups_checked(fit, drawn.profile[..., 0].round())
-        profile, shared = at_fresh_sites(groups, drawn, Stream.FRESH_SITES.of(options.seed))
-        draws = named_draws(groups, profile, shared)
+        profile, *others = at_fresh_sites(groups, drawn, Stream.FRESH_SITES.of(options.seed))
+        profile = profile.clip(max=fit.model.richness.most)
+        draws = named_draws(groups, profile, *others)
+        differences += [groups.label(SITE_DIFFERENCE, pair) for pair in groups.pairs]
         of_model = {key: Estimate.from_draws(values) for key, values in draws.items()}
         parameters = group_parameters(groups, fit)
         fit = fit.warned(*undecided_warnings([key for key in parameters if not parameters[key].se]))
@@ -86,10 +95,13 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
     return Comparison(estimates, chances, fit.diagnostics if fit else {}, warnings, about, made)
 
 
-def named_draws(groups: Groups, profile: Floats, shared: Floats) -> dict[str, Floats]:
+def named_draws(
+    groups: Groups, profile: Floats, shared: Floats, at_a_site: Floats
+) -> dict[str, Floats]:
     """Each group's and each pair's quantities, from those of `Diversity`."""
     numbers, draws = profile[..., WHOLE_ORDERS].T, dict[str, Floats]()
-    for (name, difference), each in zip(HILL_NAMES, numbers, strict=True):
+    names = (*HILL_NAMES, (SITE_RICHNESS, SITE_DIFFERENCE))
+    for (name, difference), each in zip(names, (*numbers, at_a_site.T), strict=True):
         draws |= {groups.label(name, [at]): value for at, value in enumerate(each)}
         draws |= {groups.label(difference, (a, b)): each[b] - each[a] for a, b in groups.pairs}
     for a, b in groups.pairs:

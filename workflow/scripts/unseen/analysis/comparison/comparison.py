@@ -13,6 +13,7 @@ from unseen.core.estimate import Estimate, estimates_table, labelled
 from unseen.core.words import titled
 
 CLASSICAL = "classical_"  # the start of the keys of the classical estimates, beside a model's
+SITE_RICHNESS, SITE_DIFFERENCE = "site_richness", "site_richness_difference"
 TABLES = ("groups", "pairs", "species", "occupancy", "profiles", "hill")
 
 
@@ -68,6 +69,12 @@ class Comparison:
     @property
     def has_model(self) -> bool:
         return bool(self.diagnostics)
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        """Those of the covariates that it allows for, by their process."""
+        options = self.about["options"]
+        return {name: options[name] for name in ("occupancy", "detection") if name in options}
 
     @property
     def unit(self) -> str:

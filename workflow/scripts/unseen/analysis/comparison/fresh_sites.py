@@ -9,6 +9,7 @@ influence on each estimate (a multiplier bootstrap):
 - On the undetected species, the shift of `model.site_variation`, whose floor all groups share.
 - On the other Hill numbers, the part of its influence that comes from species occurring together.
   The posterior has the rest already.
+- On the richness of a site, the same part of how far its count lies from the model's.
 """
 
 import math
@@ -25,19 +26,25 @@ _DRAWS = 4000
 
 def at_fresh_sites(
     groups: Groups, drawn: Diversity, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """`profile` and `shared`, with those errors added. Each draw is used several times."""
+) -> tuple[Floats, Floats, Floats]:
+    """`profile`, `shared` and `site_richness`, with those errors added. Each draw is used often."""
     members, repeats = groups.members, -(-_DRAWS // len(drawn.profile))
-    profile, shared, rare_shared = (each.repeat(repeats, axis=0) for each in drawn[:3])
+    profile, shared, rare_shared, at_a_site = (
+        each.repeat(repeats, axis=0) for each in (*drawn[:3], drawn.site_richness)
+    )
     position = {site: at for at, site in enumerate(groups.sites)}
-    influences = np.zeros((len(position), len(members), len(ORDERS)))
-    for at, group in enumerate(members):
-        influences[[position[site] for site in group.sites], at] = _influences(
-            group, drawn.chance_counted[:, at]
+    influences = np.zeros((len(position), len(members), len(ORDERS) + 1))
+    ends = np.cumsum([len(group.sites) for group in members])[:-1]
+    for at, (group, found) in enumerate(
+        zip(members, np.hsplit(drawn.chance_found, ends), strict=True)
+    ):
+        influences[[position[site] for site in group.sites], at] = np.column_stack(
+            [_influences(group, drawn.chance_counted[:, at]), _residuals(group, found)]
         )
     # The triangular factor gives the same covariance with fewer normals.
     factor = np.linalg.qr(influences.reshape(len(influences), -1), mode="r")
-    errors = (rng.standard_normal((len(profile), len(factor))) @ factor).reshape(profile.shape)
+    errors = rng.standard_normal((len(profile), len(factor))) @ factor
+    errors, of_a_site = np.dsplit(errors.reshape(len(profile), len(members), -1), [len(ORDERS)])
 
     standard = errors[..., 0] / np.linalg.norm(influences[..., 0], axis=0).clip(1e-12)
     gathered = np.sqrt([ALLOWANCE.multiple * excess_variance(group.counts) for group in members])
@@ -52,7 +59,17 @@ def at_fresh_sites(
     moved = rare_shared * ((richness - before) / rare)[..., None]
     most = np.minimum(richness[:, :, None], richness[:, None])
     shared = (shared + moved + moved.swapaxes(1, 2)).clip(0, most)
-    return np.minimum.accumulate(profile, axis=2), shared
+    return np.minimum.accumulate(profile, axis=2), shared, at_a_site * np.exp(of_a_site[..., 0])
+
+
+def _residuals(group: Group, chance_found: Floats) -> Floats:
+    """Each site's influence on the log of the mean richness of a site."""
+    counts = (group.counts > 0).sum(axis=0)
+    residuals = counts - chance_found.sum(axis=0)
+    residuals -= residuals.mean()
+    independent = (chance_found * (1 - chance_found)).sum() * (1 - 1 / len(counts))
+    together = max(1 - independent / max(residuals @ residuals, 1e-300), 0)
+    return residuals / counts.sum() * math.sqrt(together * len(counts) / (len(counts) - 1))
 
 
 def _influences(group: Group, chance_counted: Floats) -> Floats:

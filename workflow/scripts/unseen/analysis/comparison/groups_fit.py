@@ -5,20 +5,20 @@ from time import process_time
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from unseen.core.arrays import Floats, evenly
+from unseen.analysis.comparison.groups_model import model_of_groups
+from unseen.core.arrays import Floats, Integers, evenly
 from unseen.core.estimate import Estimate, labelled
 from unseen.core.groups import Groups
 from unseen.core.streams import Stream
-from unseen.core.survey import Survey
-from unseen.engines.communities import draw_communities, draw_groups, rates_by_group
+from unseen.engines.communities import Communities, draw_communities, draw_groups, rates_by_group
 from unseen.engines.conditional import Conditional
 from unseen.engines.fit import POSITION, SPECIES, Fit
 from unseen.engines.fit_warnings import failures
 from unseen.engines.fitting import fit_bayes
+from unseen.model.covariates.design import random_sd
 from unseen.model.groups import (
     DETECTION_SHIFT,
     LOG_STRETCH,
@@ -26,14 +26,14 @@ from unseen.model.groups import (
     OCCUPANCY_SHIFT,
     RESPONSE_SD,
 )
-from unseen.model.model import Model, build_model
+from unseen.model.model import Model
 from unseen.options.compare import CompareOptions
-from unseen.options.fit import FitOptions
 
 ORDERS = np.array([0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3])
 # Where the orders 0, 1 and 2 are among them.
 WHOLE_ORDERS = np.searchsorted(ORDERS, [0, 1, 2])
-_COUNTING_DRAWS = 100
+_COUNTING_DRAWS, _MOST_SITES = 100, 200
+_OF_PRIORS = ("bound-binding", "prior-too-narrow")
 # Each group's parameters as a comparison gives them.
 _REPORTED = {
     OCCUPANCY_SHIFT: ("occupancy_shift", np.asarray),
@@ -55,42 +55,22 @@ class Diversity(NamedTuple):
     rare_shared
         The same, among those that the row's group detected at one site or none.
     occupancy
-        Detected species × groups.
+        Detected species × groups. With covariates it is the mean at all the groups' sites.
+    site_richness
+        Groups: the sum of that over all species.
     chance_counted
         The same, with no draws: the chance of being counted, had the group not detected it.
+    chance_found
+        Detected species × the fit's sites, with no draws: the chance of a detection.
     """
 
     profile: Floats
     shared: Floats
     rare_shared: Floats
     occupancy: Floats
+    site_richness: Floats
     chance_counted: Floats
-
-
-def model_of_groups(groups: Groups, within: int, options: CompareOptions) -> Model:
-    """Model averaged, with each group a stratum of `within` quadrats that is named by its position.
-
-    It has no shift for the variation among sites, which `fresh_sites` allows for group by group.
-    """
-    names = [f"group {at:02}" for at in range(len(groups.members))]
-    strata = pd.Series(names).repeat([len(group.sites) for group in groups.members])
-    sites = [site for group in groups.members for site in group.sites]
-    table = pd.DataFrame({"stratum": strata.to_numpy()}, (strata + " " + sites).to_numpy())
-    visits = np.concatenate([group.visits for group in groups.members])
-    counts = np.hstack([group.counts for group in groups.members])
-    survey = Survey(
-        groups.species, tuple(table.index), visits, counts, site_table=table, source=groups.source
-    )
-    chosen = FitOptions(
-        model="averaged",
-        quadrats=dict.fromkeys(names, within),
-        within=within * len(names),
-        draws=options.draws,
-        chains=options.chains,
-        seed=options.seed,
-    )
-    model = build_model(survey, chosen)
-    return replace(model, community=replace(model.community, shift=None))
+    chance_found: Floats
 
 
 def fit_groups(groups: Groups, within: int, options: CompareOptions) -> Fit:
@@ -99,14 +79,17 @@ def fit_groups(groups: Groups, within: int, options: CompareOptions) -> Fit:
         started, model = process_time(), model_of_groups(groups, within, options)
         fit = fit_bayes(model, [model.whole])
     spent = {"draws": options.draws, "cpu_seconds": process_time() - started}
-    failed = tuple(failures(fit.warnings))
+    failed = (*failures(fit.warnings), *(each for each in fit.warnings if each.code in _OF_PRIORS))
     return replace(fit, diagnostics={**fit.diagnostics, **spent}, warnings=failed)
 
 
 def group_parameters(groups: Groups, fit: Fit) -> dict[str, Estimate]:
     """By their names in a comparison. One that the fit leaves undecided is blank."""
     assert fit.model.grouping is not None
-    found = {RESPONSE_SD.name: fit.estimates[RESPONSE_SD.name]}
+    design = fit.model.design
+    names = [RESPONSE_SD.name, *(random_sd(*effect).name for effect in design.random)]
+    names += [name for slope in design.slopes for name in (slope.name, slope.sd_name)]
+    found = {name: fit.estimates[name] for name in names if name in fit.estimates}
     for kind, (reported, function) in _REPORTED.items():
         for at, name in enumerate(fit.model.grouping.names):
             if (key := labelled(kind.name, name)) in fit.estimates:
@@ -120,23 +103,33 @@ def group_parameters(groups: Groups, fit: Fit) -> dict[str, Estimate]:
 def draw_diversity(fit: Fit) -> Diversity:
     """In whole communities, for each of the fit's draws that has species' effects."""
     model, rng, rows = fit.model, Stream.GROUPS.of(fit.options.seed), []
-    assert model.grouping is not None
-    detected, responses = model.survey.detected, model.grouping.responses
+    detected, (loadings, sites) = model.survey.detected, _in_every_group(model)
     with threadpool_limits(1):
         communities = draw_communities(fit, len(fit.effects[POSITION]), rng)
         for draw in range(len(communities)):
             effects, present = communities.effects(draw), draw_groups(communities, draw, rng) * 1.0
-            occupancy, rare = expit(effects[:, :1] + effects[:, responses]), present.copy()
+            offsets = communities.observation(draw).offsets
+            logits = loadings @ effects.T + (offsets[0][0, sites, None] if offsets else 0)
+            occupancy, rare = expit(logits).mean(axis=1).T, present.copy()
             rare[:detected] *= model.found_by_group <= 1
-            numbers = hill_numbers(occupancy, present)
-            rows.append((numbers, present.T @ present, rare.T @ present, occupancy[:detected]))
+            numbers, sums = hill_numbers(occupancy, present), occupancy.sum(axis=0)
+            rows.append(
+                (numbers, present.T @ present, rare.T @ present, occupancy[:detected], sums)
+            )
         given = Conditional(model, communities.draws)
-        chance_counted = [
-            _chance_counted(given, at)
-            for at in evenly(np.arange(len(communities)), _COUNTING_DRAWS)
-        ]
-    profile, shared, rare_shared, occupancy = map(np.array, zip(*rows, strict=True))
-    return Diversity(profile, shared, rare_shared, occupancy, np.mean(chance_counted, axis=0))
+        some = evenly(np.arange(len(communities)), _COUNTING_DRAWS)
+        counted = sum(_chance_counted(given, at) for at in some) / len(some)
+        found = sum(_chance_found(communities, at) for at in some) / len(some)
+    return Diversity._make([*map(np.array, zip(*rows, strict=True)), counted, found])
+
+
+def _in_every_group(model: Model) -> tuple[Floats, Integers]:
+    """Groups × sites × effects: the loadings that some of the sites would have in each group."""
+    design, names = model.design, model.grouping.names if model.grouping else ()
+    differ = design.occupancy.slopes or design.occupancy.random
+    sites = evenly(np.argsort(model.survey.sites), _MOST_SITES if differ else 1)
+    each = [np.full(len(sites), group) for group in range(len(names))]
+    return np.array([design.loadings("occupancy", None, group, sites) for group in each]), sites
 
 
 def _chance_counted(given: Conditional, draw: int) -> Floats:
@@ -144,7 +137,13 @@ def _chance_counted(given: Conditional, draw: int) -> Floats:
     assert model.grouping is not None
     has = expit(given.log_blank_by_group(draw) - effects[:, model.grouping.lacking])
     linear = model.grouping.linear(effects)[:, : model.observation.width]
-    return -has * np.expm1(-rates_by_group(model, model.observation, linear))
+    return -has * np.expm1(-rates_by_group(model, model.observation_at(given.draws, draw), linear))
+
+
+def _chance_found(communities: Communities, draw: int) -> Floats:
+    observation = communities.observation(draw)
+    logits, log_missed = observation.chances(communities.detected[draw])
+    return (expit(logits) * -np.expm1(log_missed))[:, observation.kind]
 
 
 def hill_numbers(occupancy: Floats, species: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from unseen.analysis.comparison.comparison import CLASSICAL
+from unseen.analysis.comparison.comparison import CLASSICAL, SITE_DIFFERENCE, SITE_RICHNESS
 from unseen.analysis.comparison.groups_fit import ORDERS
 from unseen.classical.groups import HILL_NAMES
 from unseen.core.arrays import Floats
@@ -15,7 +15,7 @@ from unseen.core.groups import Groups
 
 _OF_A_PAIR = (
     *(difference for _, difference in HILL_NAMES),
-    *("shared", "only_first", "only_second", "sorensen", "jaccard"),
+    *("shared", "only_first", "only_second", "sorensen", "jaccard", SITE_DIFFERENCE),
 )
 _SPECIES = ["species", "lowest_in", "highest_in", "lowest", "highest", *SUMMARY, "chance_positive"]
 
@@ -31,7 +31,7 @@ def of_groups(groups: Groups, estimates: Mapping[str, Estimate]) -> pd.DataFrame
         | asdict(estimates[key])
         for at, group in enumerate(groups.members)
         for start in ("", CLASSICAL)
-        for name, _ in HILL_NAMES
+        for name in (*(name for name, _ in HILL_NAMES), SITE_RICHNESS)
         if (key := groups.label(start + name, [at])) in estimates
     ]
     return _with_numbers(rows, SUMMARY)

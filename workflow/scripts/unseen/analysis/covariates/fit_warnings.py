@@ -10,7 +10,7 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.streams import Stream
 from unseen.engines.conditional import Conditional
 from unseen.engines.fit import Fit
-from unseen.model.covariates.design import Predictor
+from unseen.model.covariates.predictor import Predictor
 
 PUSHED_OUTSIDE = "unsampled-conditions"
 
@@ -25,7 +25,8 @@ def covariate_warnings(fit: Fit) -> list[CodedWarning]:
     if not (fit.model.design.occupancy.slopes or fit.model.field):
         return []
     # Shared slopes make no specialists, and a finite region's conditions are all known.
-    unlimited = fit.model.community.species_slopes and not fit.model.quadrats
+    has_own = any(slope.own or fit.model.traits for slope in fit.model.design.slopes)
+    unlimited = has_own and not (fit.model.quadrats or fit.options.detected_only)
     outside = _outside_warnings(fit) if unlimited else []
     return [*outside, *prediction_sites(fit.model).warnings]
 
@@ -43,7 +44,7 @@ def _outside_warnings(fit: Fit) -> list[CodedWarning]:
     )
     effects = model.draw_species(given.mixtures, whose, rng)
     weights, warnings = given.chance_missed(effects, whose), []
-    effects = effects[:, : 2 + len(design.slopes)]
+    effects = effects[:, : model.observation.width]
 
     def best(matrix: Floats) -> Floats:
         """Each species' highest occupancy among the rows."""
@@ -73,8 +74,6 @@ def _beyond(predictor: Predictor, column: str) -> Floats:
     covariate = predictor.terms.columns[column]
     margin = _BEYOND * (covariate.high - covariate.low)
     low = covariate.low - margin
-    if any(
-        c.factor.function and c.factor.column == column for c in predictor.terms.covariates.values()
-    ):
+    if any(c.factor.function and c.factor.column == column for c in predictor.terms.covariates):
         low = max(low, covariate.low / 2)
     return predictor.along(column, pd.Series([low, covariate.high + margin]))

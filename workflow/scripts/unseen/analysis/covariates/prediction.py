@@ -1,7 +1,7 @@
 """Richness and occupancy at the site table's sites, from their covariates and effects."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,9 @@ from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
 from unseen.engines.communities import Communities
 from unseen.model.coordinates import coordinate_columns
-from unseen.model.covariates.design import named_rows
+from unseen.model.covariates.design import random_sd
+from unseen.model.covariates.lookup import named_rows
+from unseen.model.covariates.predictor import Levels
 from unseen.model.model import Model
 from unseen.model.observation import Observation
 
@@ -49,9 +51,9 @@ def prediction_sites(model: Model) -> PredictionSites:
     table, warnings = sites.reindex(columns=list(terms.columns)).astype(object), []
     table = table.reindex(table.index.union(surveyed))
     if terms.columns:
-        table.loc[surveyed] = design.occupancy.table.to_numpy(object)
+        table.loc[surveyed] = design.occupancy.table.to_numpy(object)[design.occupancy.of_sites]
     table = table.sort_index()
-    for covariate in terms.covariates.values():
+    for covariate in terms.covariates:
         values = table[covariate.factor.column]
         if (unusable := covariate.unusable(values)).any():
             try:
@@ -92,9 +94,7 @@ def prediction_sites(model: Model) -> PredictionSites:
     for axis, column in zip("xy", axes or ("", ""), strict=True):
         observed = sites[column].reindex(table.index) if column else pd.Series(np.nan, table.index)
         places[axis] = pd.to_numeric(observed, errors="coerce").to_numpy(float)
-    return PredictionSites(
-        places, terms.matrix(table, survey.source).to_numpy(float), axes, tuple(warnings)
-    )
+    return PredictionSites(places, terms.matrix(table, survey.source), axes, tuple(warnings))
 
 
 def predict(
@@ -123,8 +123,9 @@ def predict(
         offsets = draw_site_effects(
             communities.model, communities.draws, places.table["site"].iloc[sites], rng
         )
+        levels = _Levels(communities, places.table["site"].iloc[sites], rng)
         for draw, (drawn, factor) in enumerate(zip(effects, factors, strict=True)):
-            chance = expit(drawn @ loadings[sites].T + offsets[draw])
+            chance = expit(drawn @ loadings[sites].T + offsets[draw] + levels.offsets(draw, drawn))
             chances[draw] = chance[: survey.detected, wanted[sites]].T
             chance[: survey.detected] = chance[order]
             chance[survey.detected :, new[sites]] *= factor[:, None]
@@ -135,6 +136,37 @@ def predict(
     if new.any() and not wanted.any():
         return by_site, None
     return by_site, _pairs(survey, places, wanted).join(pd.concat(occupancy, ignore_index=True))
+
+
+class _Levels:
+    """The occupancy formula's random effects at some sites. A new level gets a fresh draw."""
+
+    def __init__(self, communities: Communities, sites: pd.Series, rng: np.random.Generator):
+        model, self._draws, self._rng = communities.model, communities.draws, rng
+        table = pd.DataFrame(model.survey.site_table).reindex(sites)
+        position = pd.Index(model.survey.sites).get_indexer(pd.Index(sites))
+        row = model.design.occupancy.of_sites[position]
+        held: list[tuple[str, Levels, Any]] = [*model.design.of_species()]
+        held += [(each.process, each.levels, each.name) for each in model.shared if each.levels]
+        self._terms = [
+            (
+                np.where(position < 0, levels.among(table), levels.of_row[row]),
+                random_sd(process, levels).name,
+                where,
+            )
+            for process, levels, where in held
+            if process == "occupancy"
+        ]
+
+    def offsets(self, draw: int, effects: Floats) -> Floats | float:
+        """Species × sites, in one `draw` that has these species' `effects`."""
+        total: Floats | float = 0.0
+        for level, sd, where in self._terms:
+            known = self._draws[where][[draw]] if isinstance(where, str) else effects[:, where]
+            values, new = known[:, level], level < 0
+            values[:, new] = self._rng.normal(0, self._draws[sd][draw], values[:, new].shape)
+            total = total + values
+        return total
 
 
 def draw_field(

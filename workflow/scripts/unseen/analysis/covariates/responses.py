@@ -1,4 +1,4 @@
-"""Slopes and response curves, in the covariates' own units."""
+"""Slopes, random effects and response curves, in the covariates' own units."""
 
 from collections.abc import Iterator
 
@@ -9,27 +9,45 @@ from scipy.special import expit
 from unseen.core.arrays import Floats
 from unseen.core.estimate import summarise
 from unseen.engines.communities import Communities
-from unseen.engines.fit import Fit
-from unseen.model.covariates.terms import Covariate
+from unseen.engines.fit import SPECIES, Fit
+from unseen.model.covariates.covariate import Covariate
 
 _STEPS = 25
 
 
 def slopes_table(fit: Fit, communities: Communities) -> pd.DataFrame:
     """Each slope for each standard deviation and for each unit. No species means the community."""
-    design, own_slopes = fit.model.design, fit.model.community.species_slopes
-    units = [unit for predictor in design.predictors.values() for unit in predictor.units]
-    species = ["", *(fit.survey.species if own_slopes else ())]
-    parts = []
+    design, parts = fit.model.design, []
+    units = [each.unit for p in design.predictors.values() for each in p.terms.products]
     for index, slope in enumerate(design.slopes):
+        species = ["", *(fit.survey.species if slope.own else ())]
         summaries = [summarise(fit.draws[slope.name].reshape(-1, 1))]
-        if own_slopes:
+        if slope.own:
             summaries.append(summarise(communities.detected[:, :, 2 + index]))
         summary = pd.concat(summaries, ignore_index=True)
         for per, divisor in (("sd", 1.0), ("unit", units[index])):
             labels = {"species": species, "quantity": slope.process, "term": slope.term, "per": per}
             parts.append(pd.DataFrame(labels).join(summary / divisor))
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def random_effects_table(fit: Fit) -> pd.DataFrame:
+    """Each level of the formulas' random effects. No species means one that they all share."""
+    parts = [
+        pd.DataFrame(
+            {"species": "", "quantity": each.process, "group": each.levels.label}
+            | {"level": each.levels.names}
+        ).join(summarise(fit.effects[each.name]))
+        for each in fit.model.shared
+        if each.levels
+    ]
+    for process, levels, positions in fit.model.design.of_species():
+        labels = [fit.survey.species, [process], [levels.label], levels.names]
+        rows = pd.MultiIndex.from_product(labels, names=["species", "quantity", "group", "level"])
+        parts.append(
+            rows.to_frame(index=False).join(summarise(fit.effects[SPECIES][..., positions]))
+        )
+    return pd.concat(parts, ignore_index=True)
 
 
 def responses_table(communities: Communities) -> pd.DataFrame:
@@ -44,6 +62,8 @@ def _responses(communities: Communities) -> Iterator[pd.DataFrame]:
     model, design, detected = communities.model, communities.model.design, communities.detected
     (mixture,) = model.mixtures(communities.draws)
     typical = mixture.mix(mixture.normals.means.T).T[:, : detected.shape[2]]
+    if model.traits:  # The typical species has their means and baselines.
+        typical[:, model.traits.columns] = 0
     for process, predictor in design.predictors.items():
         for column, covariate in predictor.terms.columns.items():
             values = _values(covariate)

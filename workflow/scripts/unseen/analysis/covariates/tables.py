@@ -8,7 +8,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from unseen.analysis.covariates.prediction import MOST_OCCUPANCY_ROWS, predict, prediction_sites
-from unseen.analysis.covariates.responses import responses_table, slopes_table
+from unseen.analysis.covariates.responses import random_effects_table, responses_table, slopes_table
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.estimate import SUMMARY
@@ -18,6 +18,7 @@ from unseen.engines.fit import Fit
 
 COLUMNS = {
     "slopes": ["species", "quantity", "term", "per", *SUMMARY],
+    "random_effects": ["species", "quantity", "group", "level", *SUMMARY],
     "responses": ["species", "quantity", "covariate", "value", "category", *SUMMARY],
     "predicted_richness": ["site", "surveyed", "extrapolated", "x", "y", *SUMMARY],
     "predicted_occupancy": ["site", "species", *SUMMARY],
@@ -41,6 +42,7 @@ class CovariateTables:
     """
 
     slopes: pd.DataFrame
+    random_effects: pd.DataFrame
     responses: pd.DataFrame
     predicted_richness: pd.DataFrame
     predicted_occupancy: pd.DataFrame
@@ -72,9 +74,10 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
             )
             return CovariateTables(**empty, axes=(), warnings=(problem,))
         richness, occupancy = predict(communities, places, rng)
-        slopes, responses = empty["slopes"], empty["responses"]
-        if model.design.slopes:
-            slopes, responses = slopes_table(fit, communities), responses_table(communities)
+        slopes = slopes_table(fit, communities) if model.design.slopes else empty["slopes"]
+        levels = random_effects_table(fit) if model.design.random else empty["random_effects"]
+        has_curves = any(each.terms.covariates for each in model.design.predictors.values())
+        responses = responses_table(communities) if has_curves else empty["responses"]
     warnings = places.warnings
     if occupancy is None:
         occupancy = empty["predicted_occupancy"]
@@ -83,7 +86,7 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
             "rows. List fewer unsurveyed sites."
         )
         warnings += (CodedWarning("table-too-long", text),)
-    tables = slopes, responses, richness, occupancy
+    tables = slopes, levels, responses, richness, occupancy
     fits = {name: model.title for name, table in zip(COLUMNS, tables, strict=True) if len(table)}
     return CovariateTables(*tables, places.axes, warnings, fits)
 
@@ -91,12 +94,12 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
 def covariate_tables_with_sites(fit: Fit, of_sites: Fit | None) -> CovariateTables:
     """Slopes and responses from `fit`, and predictions from `of_sites`, or none if that failed."""
     second = covariate_tables(of_sites) if of_sites else CovariateTables(**_no_rows())
-    if of_sites is fit or not fit.model.design.slopes:
+    if of_sites is fit or not fit.options.has_covariates:
         return second
-    first = covariate_tables(fit)
-    fits = {name: first.fits[name] for name in ("slopes", "responses") if name in first.fits}
+    first, of_first = covariate_tables(fit), [name for name in COLUMNS if name not in PREDICTIONS]
+    fits = {name: first.fits[name] for name in of_first if name in first.fits}
     fits |= {name: second.fits[name] for name in PREDICTIONS if name in second.fits}
-    return replace(second, slopes=first.slopes, responses=first.responses, fits=fits)
+    return replace(second, **{name: getattr(first, name) for name in of_first}, fits=fits)
 
 
 def _no_rows() -> dict[str, Any]:

@@ -72,6 +72,8 @@ def derive(
             "The intervals of sites and species take the maximum-likelihood estimates as known, so "
             "they are too narrow. Method bayes allows for their uncertainty."
         )
+    if fit.options.detected_only:
+        notes.append("The tables count only the species that were modelled, and no others.")
     if not fit.model.repeat_visits:
         notes.append(
             "With one visit a site, the tables are of records and not of presences. Each site's "
@@ -117,7 +119,7 @@ def derive(
     curve = pd.DataFrame({"sites": sizes}).join(summarise(sites.curve, level))
     if within and options.accumulate_to:
         curve = curve[sizes <= options.accumulate_to]
-    if fit.estimates["richness"].estimate is None and not within:
+    if fit.estimates["richness"].estimate is None and not (within or fit.options.detected_only):
         richness, curve = (table.assign(estimate=np.nan, se=np.nan) for table in (richness, curve))
         notes.append("Richness has no reliable mean, so sites and accumulation have only medians.")
     return Derived(

@@ -114,6 +114,8 @@ def check_plannable(survey: Survey, fit: FitOptions, options: PlanOptions) -> No
         raise InputError("A plan needs posterior draws. Use method bayes.")
     if fit.preset.seasonal:
         raise InputError(f"A plan is for one season. {ONE_OR_POOLED}", survey.source)
+    if fit.detected_only:
+        raise InputError("A plan forecasts undetected species. Drop detected_only.")
     if fit.map:
         raise InputError("A plan has no map. Drop map.")
     if options.more_visits and survey.visits.max() == 1 and fit.preset.single_visits:

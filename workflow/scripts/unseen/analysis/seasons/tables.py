@@ -1,4 +1,4 @@
-"""The tables of a dynamic fit."""
+"""The tables of a fit that keeps seasons apart."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,8 @@ class SeasonTables(NamedTuple):
         species, season, observed: the share of all the sites that the species occupies.
     species_trends
         species, quantity, chance_of_decline. The quantities are `trend`, in logit occupancy a
-        season, and the mean chances of `colonisation` and `extinction` at a site.
+        season, and the mean chances of `colonisation` and `extinction` at a site. Stacked seasons
+        have only the first, and only if they are in order.
     """
 
     seasons: pd.DataFrame
@@ -42,15 +43,16 @@ class SeasonTables(NamedTuple):
 
 
 def season_tables(fit: Fit) -> SeasonTables:
-    """The tables of a dynamic `fit`. Its seed fixes the result."""
+    """The tables of the seasons of `fit`. Its seed fixes the result."""
     if not (seasons := fit.model.seasons):
-        raise InputError("This fit pools any seasons. Use model dynamic.")
-    rng, frame = Stream.SEASONS.of(fit.options.seed), Frame(fit.model, ahead=1)
+        raise InputError("This fit pools any seasons. Use model dynamic or stacked.")
+    ahead = int(fit.model.preset.dynamics)
+    rng, frame = Stream.SEASONS.of(fit.options.seed), Frame(fit.model, ahead)
     cells, records = frame.surveyed, frame.records().found
     found = records.T.reshape(-1, *cells.indices.place.shape) > 0
     count = min(len(fit.effects[POSITION]), max(int(_MOST_CELLS / found.size), _FEWEST_DRAWS))
-    draws, shown = fit.spaced_draws(count), np.append(seasons.surveyed, len(seasons))
-    visits = np.pad(seasons.visits(fit.survey), ((0, 0), (0, 1)))
+    draws, shown = fit.spaced_draws(count), [*seasons.surveyed, *[len(seasons)] * ahead]
+    visits = np.pad(seasons.visits(fit.survey), ((0, 0), (0, ahead)))
     occupied, detection, rates = [], [], []
     with threadpool_limits(1):
         for draw in range(count):
@@ -61,20 +63,27 @@ def season_tables(fit: Fit) -> SeasonTables:
             chances = expit(logits)
             hits = (cells.visits @ chances.mean(axis=0))[cells.indices.effort].sum(axis=0)
             detection.append((hits / visits.sum(axis=0).clip(1))[seasons.surveyed])
-            fresh = chances[:, cells.indices.place[:, 1:-1]].mean(axis=(1, 2))
-            rates.append((1 - chances[:, cells.indices.memory]) * [fresh, 1 - fresh])
+            if ahead:
+                fresh = chances[:, cells.indices.place[:, 1:-1]].mean(axis=(1, 2))
+                rates.append((1 - chances[:, cells.indices.memory]) * [fresh, 1 - fresh])
+            else:
+                rates.append(seasons.slope(logits[:, cells.indices.place].mean(axis=1).T))
 
     names, order = np.array(fit.survey.species, object)[frame.species], np.argsort(frame.species)
     share = found.sum(axis=1) / np.where(visits.any(axis=0), (visits > 0).sum(axis=0), np.nan)
     by_season = pd.MultiIndex.from_product(
-        [names[order], [*seasons.names, NEXT]], names=["species", "season"]
+        [names[order], [*seasons.names, *[NEXT] * ahead]], names=["species", "season"]
     )
     species = by_season.to_frame(index=False).assign(observed=share[order][:, shown].ravel())
-    # A species' trend takes in that of the seasons' effects, which no survey can tell from it.
-    shared = np.polyfit(np.arange(len(seasons)), fit.effects["occupancy_season"].T, 1)[0]
-    trend = fit.effects[SPECIES][:, :, TREND] / seasons.scale + shared[:, None]
-    colonisation, extinction = np.moveaxis(np.array(rates)[:, :, order], 1, 0)
-    declines = [chance_below_zero(of_species) for of_species in trend.T]
+    if ahead:
+        # A species' trend takes in that of the seasons' effects, which no survey can tell from it.
+        shared = np.polyfit(np.arange(len(seasons)), fit.effects["occupancy_season"].T, 1)[0]
+        quantities = {"trend": fit.effects[SPECIES][:, :, TREND] / seasons.scale + shared[:, None]}
+        changes = np.moveaxis(np.array(rates)[:, :, order], 1, 0)
+        quantities |= zip(("colonisation", "extinction"), changes, strict=True)
+    else:
+        quantities = {"trend": np.array(rates)[:, order]}
+    declines = [chance_below_zero(of_species) for of_species in quantities["trend"].T]
     trends = [
         pd.DataFrame(
             {
@@ -83,23 +92,21 @@ def season_tables(fit: Fit) -> SeasonTables:
                 "chance_of_decline": declines if name == "trend" else np.nan,
             }
         ).join(summarise(values))
-        for name, values in (
-            ("trend", trend),
-            ("colonisation", colonisation),
-            ("extinction", extinction),
-        )
+        for name, values in quantities.items()
     ]
+    by_species = pd.concat(trends).sort_index(kind="stable").reset_index(drop=True)
     return SeasonTables(
         _of_community(fit, seasons, found.max(axis=1)[:, seasons.surveyed], np.array(detection)),
         species.join(summarise(np.array(occupied)[:, order])),
-        pd.concat(trends).sort_index(kind="stable").reset_index(drop=True),
+        by_species if seasons.ordered else by_species[:0],
     )
 
 
 def _of_community(fit: Fit, seasons: Seasons, found: np.ndarray, detection: Floats) -> pd.DataFrame:
     """`found` is species × surveyed seasons."""
     names, later = seasons.names, seasons.names[1:]
-    keys = [*(labelled("richness", name) for name in names), FORECAST]
+    ahead = fit.model.preset.dynamics
+    keys = [*(labelled("richness", name) for name in names), *[FORECAST] * ahead]
     richness = np.column_stack([fit.draws[key].ravel() for key in keys])
     gained, lost = fit.effects[GAINED], fit.effects[LOST]
     either = richness[fit.effects[POSITION], : len(later)] + gained
@@ -108,7 +115,7 @@ def _of_community(fit: Fit, seasons: Seasons, found: np.ndarray, detection: Floa
         for flags in (found, found[:, 1:] > found[:, :-1], found[:, 1:] < found[:, :-1])
     )
     parts = (
-        ("richness", (*names, NEXT), np.append(counted, np.nan), richness),
+        ("richness", (*names, *[NEXT] * ahead), [*counted, *[np.nan] * ahead], richness),
         ("gained", later, arrived, gained),
         ("lost", later, left, lost),
         (

@@ -73,13 +73,15 @@ def centred_at(
         linear.reshape(chains, drivers, -1),
         np.zeros((chains, 2, values.shape[1])),
     )
+    traits = likelihood.traits
+    copies, axes = (traits.copies, traits.axes) if traits else (1, 0)
     posterior = Posterior(
         likelihood,
         Shapes(model.community),
         ParameterMap.of(model.community),
         random,
         centring,
-        *first_rules(components, size, rng),
+        *first_rules(components * copies, size + axes, rng),
     )
     points = posterior.points_of(parameters, values, None)
     for step in range(_NEWTON_STEPS):

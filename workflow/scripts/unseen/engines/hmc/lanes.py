@@ -17,6 +17,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from unseen.core.compiling import njit
 
+_intrinsic: Any = intrinsic
+
 WIDTH = 16
 Lanes: TypeAlias = Any
 Table: TypeAlias = Any  # rows of `Lanes`, read and written as `table[row]`
@@ -75,7 +77,7 @@ _define((operator.truediv,), ir.IRBuilder.fdiv)
 _define((operator.gt,), lambda b, x, y: b.uitofp(b.fcmp_ordered(">", x, y), _SINGLES))  # 1 or 0
 
 
-@intrinsic
+@_intrinsic
 def where(_: Any, condition: Lanes, yes: Lanes, no: Lanes) -> Lanes:
     """In each lane, `yes` if the `condition` isn't 0, and otherwise `no`."""
 
@@ -87,7 +89,7 @@ def where(_: Any, condition: Lanes, yes: Lanes, no: Lanes) -> Lanes:
     return _LANES(condition, yes, no), lower
 
 
-@intrinsic
+@_intrinsic
 def as_table(_: Any, rows: Any) -> Table:
     """A view of a contiguous float32 array of `rows` × `WIDTH`."""
 
@@ -120,7 +122,7 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> None:
     builder.store(value, _address(context, builder, *values[:2]), align=4)
 
 
-@intrinsic
+@_intrinsic
 def add_to(_: Any, totals: Any, terms: Lanes) -> Any:
     """Add the `terms` to `WIDTH` `totals` in double precision, as a long sum needs."""
 
@@ -133,7 +135,7 @@ def add_to(_: Any, totals: Any, terms: Lanes) -> Any:
     return types.none(types.float64[::1], terms), lower
 
 
-@intrinsic
+@_intrinsic
 def _power_of_two(_: Any, biased: Lanes) -> Any:
     """n and 2ⁿ, where n + 127 is the whole part of `biased`."""
 
@@ -146,7 +148,7 @@ def _power_of_two(_: Any, biased: Lanes) -> Any:
     return types.UniTuple(_LANES, 2)(biased), lower
 
 
-@intrinsic
+@_intrinsic
 def _mantissa(_: Any, x: Lanes) -> Any:
     """n and x / 2ⁿ, which lies between √½ and √2."""
 

@@ -7,17 +7,19 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit, log_expit
 
-from unseen.core.arrays import Booleans, Floats
+from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.compiling import njit
 from unseen.core.threads import in_parts
 from unseen.engines.hmc.lanes import WIDTH
 from unseen.engines.hmc.predictors import Predictors, Sites, evaluate
 from unseen.engines.hmc.quadrature import Rule, nodes_pull_back, place_nodes
+from unseen.engines.hmc.traits import TraitEffects
 from unseen.model.cells import Cells, DetectionCounts, Frame
 from unseen.model.model import Model
 
@@ -55,14 +57,22 @@ def which_vary(model: Model) -> Booleans:
     return np.array([True, True, *(bool(effect.sd) for effect in model.community.effects)])
 
 
+def kernel_columns(cells: Cells, varies: Booleans) -> Integers:
+    """The effects that the kernels take species by species: their own, then those of traits."""
+    return np.append(np.flatnonzero(varies), cells.by_traits)
+
+
 def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = None) -> Sites:
     """These cells as the kernels take them."""
-    own = np.hstack([cells.loadings[:, varies], cells.stretch[:, ~varies]])
+    varying, shared = kernel_columns(cells, varies), cells.loadings.copy()
+    shared[:, varying] = 0
+    own = np.hstack([cells.loadings[:, varying], cells.stretch[:, ~varies]])
     patterns, pattern = np.unique(own, axis=0, return_inverse=True)
     predictors = Predictors(
-        *map(np.ascontiguousarray, np.hsplit(patterns, [varies.sum()])),
+        np.ascontiguousarray(patterns[:, : len(varying)]),
+        np.ascontiguousarray(patterns[:, len(varying) :]),
         pattern.ravel(),
-        np.ascontiguousarray(cells.loadings[:, ~varies]),
+        np.ascontiguousarray(shared[:, ~varies]),
         cells.indicators.indptr.astype(np.int64),
         cells.indicators.indices.astype(np.int64),
     )
@@ -122,6 +132,7 @@ class JointLikelihood:
         self.model, self.frame, self.varies = model, Frame(model), which_vary(model)
         self.detected = sites_of(self.frame.surveyed, self.varies, self.frame.records())
         self.region = self.blank = sites_of(self.frame.surveyed, self.varies)
+        self.traits = model.traits and TraitEffects(model.traits, self.varies, self.frame.species)
         self._kind = (
             _CONDITIONAL if model.preset.conditional else _COUNTED_IN * model.prior_is_of_region
         )
@@ -133,22 +144,44 @@ class JointLikelihood:
         )
         self._slopes = np.gradient(logs, logits)
 
+    def with_traits(self, effects: Floats, shared: Floats) -> Floats:
+        """The detected species' `effects`, as the kernels take them."""
+        return self.traits.of_detected(effects, shared) if self.traits else effects
+
+    def nodes(self, state: State, rule: Rule) -> tuple[Floats, Floats]:
+        """A `rule`'s nodes as the kernels take them, and their weights."""
+        if self.traits and self.model.has_undetected:
+            return self.traits.nodes(rule, state.mixture, state.shared)[:2]
+        nodes, weights = place_nodes(rule, state.mixture)
+        if self.traits:  # No species is undetected, so any slopes will do.
+            nodes = np.pad(nodes, ((0, 0), (0, len(self.frame.surveyed.by_traits)), (0, 0)))
+        return nodes, weights
+
     def all_effects(self, effects: Floats, shared: Floats) -> Floats:
-        """Chains × species × every effect, in the model's order."""
+        """Chains × species × every effect in the model's order, from the kernels' `effects`."""
         every = np.empty((len(effects), effects.shape[2], len(self.varies)))
-        every[:, :, self.varies], every[:, :, ~self.varies] = effects.mT, shared[:, None]
+        every[:, :, ~self.varies] = shared[:, None]
+        every[:, :, kernel_columns(self.frame.surveyed, self.varies)] = effects.mT
         return every
 
     def log_records(self, effects: Floats, shared: Floats, levels: Floats) -> Floats:
         """Chains × species. In a finite region, given that each species is in it."""
+        effects = self.with_traits(effects, shared)
         logs = values_at(self.detected, effects, shared, levels)
         if self._kind == _CONDITIONAL:
             logs -= np.log(values_at(self.region, effects, shared, levels))
         return logs
 
+    def log_community(self, state: State, rule: Rule) -> Floats | float:
+        """All of the log-likelihood but the records'."""
+        if not self.model.has_undetected:
+            return 0.0
+        of_traits = self.traits.log_density(state.shared) if self.traits else 0.0
+        return of_traits + self.log_undetected(self.chances(state, rule))
+
     def chances(self, state: State, rule: Rule) -> Floats:
         """Chains × (`seen`, the chance of being in the region that richness counts, the shift)."""
-        nodes, weights = place_nodes(rule, state.mixture)
+        nodes, weights = self.nodes(state, rule)
         found = values_at(self.blank, nodes, state.shared, state.levels)
         somewhere = (
             values_at(self.region, nodes, state.shared, state.levels) if self._kind else found
@@ -175,11 +208,33 @@ class JointLikelihood:
 
     def gradient(self, state: State, rule: Rule) -> State:
         """Of the whole log-likelihood."""
-        fixed = self.detected, self.blank, self.region, self._kind, self._slopes, rule
-        species = state.effects.shape[2] + rule.weights.size
-        return State(
-            *_by_chains(lambda *some: _gradient(*fixed, *some), state, self.detected, species)
-        )
+        traits, (effects, mixture, shared, levels, shift) = self.traits, state
+        effects = self.with_traits(effects, shared)
+        if not self.model.has_undetected:
+            given = effects, shared, levels, np.ones(effects[:, 0].shape)
+            kernel = partial(evaluate, self.detected)
+            _, grad_effects, *grads = _by_chains(kernel, given, self.detected, effects.shape[2])
+            grad = State(grad_effects, 0 * mixture, grads[0], grads[1], 0 * shift)
+        else:
+            nodes, weights, *values = (
+                traits.nodes(rule, mixture, shared) if traits else place_nodes(rule, mixture)
+            )
+            fixed = self.detected, self.blank, self.region, self._kind, self._slopes
+            grad_effects, grad_nodes, grad_weights, *grads = _by_chains(
+                partial(_gradient, *fixed),
+                (effects, nodes, weights, shared, levels, shift),
+                self.detected,
+                effects.shape[2] + weights.shape[1],
+            )
+            if traits:
+                of_nodes = grad_nodes, grad_weights, grads[0]
+                grad_mixture = traits.pull_back_nodes(rule, mixture, shared, values[0], of_nodes)
+            else:
+                grad_mixture = nodes_pull_back(rule, grad_nodes, grad_weights)
+            grad = State(grad_effects, grad_mixture, *grads)
+        if traits:
+            return grad._replace(effects=traits.pull_back_detected(grad.effects, grad.shared))
+        return grad
 
 
 @njit(cache=True, error_model="numpy")
@@ -189,15 +244,15 @@ def _gradient(
     region: Sites,
     kind: int,
     slopes: Floats,
-    rule: Rule,
     effects: Floats,
-    mixture: Floats,
+    nodes: Floats,
+    weights: Floats,
     shared: Floats,
     levels: Floats,
     shift: Floats,
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The fields of `State`."""
-    (chains, _, species), (nodes, weights) = effects.shape, place_nodes(rule, mixture)
+) -> tuple[Floats, ...]:
+    """The derivatives by each of the last six arguments."""
+    chains, species = len(effects), effects.shape[2]
     none, is_conditional = np.zeros((chains, 0)), kind == _CONDITIONAL
     somewhere = evaluate(region, nodes, shared, levels, none)[0] if kind else np.ones(weights.shape)
     divided = weights / somewhere if is_conditional else weights
@@ -235,7 +290,7 @@ def _gradient(
                 grad[at] *= grad_seen
 
     grad_effects = np.zeros(effects.shape)
-    terms = [(detected, effects, np.ones((chains, species)), grad_effects)]
+    terms: Any = [(detected, effects, np.ones((chains, species)), grad_effects)]
     if kind:
         terms.append((region, nodes, grad_somewhere, grad_nodes))
     if is_conditional:
@@ -253,7 +308,8 @@ def _gradient(
                 total[at] += term[at]
     return (
         grad_effects,
-        nodes_pull_back(rule, grad_nodes, grad_weights),
+        grad_nodes,
+        grad_weights,
         grad_shared,
         grad_levels,
         grad_shift,

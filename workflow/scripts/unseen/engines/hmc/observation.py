@@ -172,7 +172,8 @@ def _dynamic(
     """As `_closed`, by a forward and a backward pass through each site's seasons."""
     _, _, chance, complement, grad_logit, hit, miss, grad_log_miss, filtered, log_likelihood = block
     (present, absent, inverse), seasons = filtered, indices.place.shape[1]
-    memory = 1 - maximum(complement[indices.memory], 1e-6)
+    has_memory = indices.memory >= 0
+    memory = 1 - maximum(complement[indices.memory], 1e-6) if has_memory else filled(0)
     anywhere, nowhere, grad_memory = filled(0), filled(1), filled(0)
     for site in range(indices.groups[group], indices.groups[group + 1]):
         times, first = weight * indices.copies[site], site * seasons
@@ -200,7 +201,8 @@ def _dynamic(
             grad_logit[row] += (1 - r) * grad_p * chance[row] * complement[row]
             grad_memory += r * (1 - r) * grad_p * (present[max(season - 1, 0)] - chance[row])
             grad_f = r * grad_p
-    grad_logit[indices.memory] += grad_memory
+    if has_memory:
+        grad_logit[indices.memory] += grad_memory
     return anywhere, nowhere
 
 

@@ -12,6 +12,7 @@ shapes
 """
 
 import math
+from itertools import compress
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -50,9 +51,12 @@ class ParameterMap(NamedTuple):
         priors = {parameter.name: parameter.prior for parameter in community.parameters}
         identity = dict(zip(priors, np.eye(len(priors)), strict=True))
         value, none = community.with_zero_sums(identity), np.zeros(len(priors))
-        varying = [(effect.mean.name, effect.sd.name) for effect in community.effects if effect.sd]
-        means, sds = ([none, none, *(value[pair[at]] for pair in varying)] for at in (0, 1))
-        shared = [value[effect.mean.name] for effect in community.effects if not effect.sd]
+        rows = [
+            [value[each.name] if each else none for each in effect] for effect in community.effects
+        ]
+        varying = list(compress(rows, (effect.sd for effect in community.effects)))
+        means, sds = ([none, none, *(pair[at] for pair in varying)] for at in (0, 1))
+        shared = [row[0] for row, each in zip(rows, community.effects, strict=True) if not each.sd]
         return cls(
             np.array(
                 [{LOG: _LOGGED, SOFTPLUS: _SOFTENED}.get(each.scale, 0) for each in priors.values()]

@@ -115,7 +115,7 @@ class Posterior:
         at, likelihood = self.transform(points), self.likelihood
         effects, _, shared, levels, _ = at.state
         logs = at.log_prior + likelihood.log_records(effects, shared, levels).sum(axis=1)
-        return logs + likelihood.log_undetected(likelihood.chances(at.state, self.fine))
+        return logs + likelihood.log_community(at.state, self.fine)
 
     def gradient(self, points: Floats) -> Floats:
         given = self._given(points)

@@ -175,7 +175,9 @@ def _design(predictors: Predictors, shared: Floats, levels: Floats) -> _Design:
             total += levels[predictors.level[entry]]
         offset[0, row] = total
         offset[1, row] = np.exp(min(max(total, -_FARTHEST_OFFSET), _FARTHEST_OFFSET))
-    return _Design(loadings, predictors.pattern, offset[0], offset[1], predictors.stretch.any())
+    return _Design(
+        loadings, predictors.pattern, offset[0], offset[1], bool(predictors.stretch.any())
+    )
 
 
 @_compiled

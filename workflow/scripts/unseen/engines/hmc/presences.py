@@ -37,7 +37,8 @@ def _draw(indices: Indices, found: Floats, chance: Floats, missed: Floats, seed:
     # The chance of presence given the record, after absence and after presence.
     steps = np.empty((sites, seasons, 2))
     for species in range(len(chance)):
-        memory, nowhere = min(chance[species, indices.memory], 1 - 1e-6), 1.0
+        memory = min(chance[species, indices.memory], 1 - 1e-6) if indices.memory >= 0 else 0.0
+        nowhere = 1.0
         is_detected = species < found.shape[1]
         for site in range(sites):
             if_present = 1.0

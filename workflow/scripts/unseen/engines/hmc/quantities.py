@@ -11,7 +11,6 @@ from unseen.engines.fit import GAINED, LOST, SPECIES
 from unseen.engines.hmc.likelihood import JointLikelihood, State, sites_of, values_at
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.presences import draw_occupied
-from unseen.engines.hmc.quadrature import place_nodes
 from unseen.engines.richness_draws import draw_companions, draw_counts
 from unseen.model.cells import Frame
 from unseen.model.richness import Undetected
@@ -28,7 +27,7 @@ class GeneratedQuantities:
 
     def __init__(self, likelihood: JointLikelihood, rng: np.random.Generator) -> None:
         self._likelihood, self._model, self._rng = likelihood, likelihood.model, rng
-        self._frame = Frame(self._model, ahead=bool(self._model.seasons))
+        self._frame = Frame(self._model, ahead=self._model.preset.dynamics)
         sizes = {0, self._model.within, self._model.quadrats}
         self._occupied = {
             size: sites_of(self._frame.occupied(size), likelihood.varies) for size in sizes
@@ -37,13 +36,16 @@ class GeneratedQuantities:
     def __call__(self, posterior: Posterior, points: Floats) -> tuple[Named, Named]:
         likelihood, model, at = self._likelihood, self._model, posterior.transform(points)
         state, parameters = at.state, model.community.values(at.parameters)
-        species = likelihood.all_effects(state.effects, state.shared)
+        species = likelihood.all_effects(
+            likelihood.with_traits(state.effects, state.shared), state.shared
+        )
         effects = likelihood.frame.named(state.levels)
         effects[SPECIES] = species[:, np.argsort(likelihood.frame.species)]
         # A new rule each time, so that their errors cancel among the draws.
-        nodes, weights = place_nodes(posterior.coarse.redrawn(self._rng, 2), state.mixture)
+        rule = posterior.coarse.redrawn(self._rng, 2)
+        nodes, weights = likelihood.nodes(state, rule)
         found = values_at(likelihood.blank, nodes, state.shared, state.levels)
-        if model.seasons:
+        if model.preset.dynamics:
             state = state._replace(levels=self._with_next_season(effects, parameters))
         somewhere = {
             size: values_at(sites, nodes, state.shared, state.levels)
@@ -62,6 +64,11 @@ class GeneratedQuantities:
         if model.seasons:
             others = likelihood.all_effects(nodes, state.shared), hidden[0]
             effects |= self._count_by_season(draws, state, species, *others)
+        if likelihood.traits and not model.options.detected_only:
+            unseen = hidden[model.quadrats] if model.quadrats else weights * (1 - found)
+            missed = draws["richness"] - model.survey.detected
+            guilds = likelihood.traits.by_guild(rule, unseen, missed, self._rng)
+            draws |= {labelled("richness", label): counts for label, counts in guilds.items()}
         draws |= draw_companions(model, draws["richness"], counted, self._rng)
         small = {name: values.astype(np.float32) for name, values in effects.items()}
         return draws | parameters | {COUNTED: counted}, small
@@ -75,7 +82,7 @@ class GeneratedQuantities:
     ) -> Named:
         """Add each season's richness to `draws`, and return the species gained and lost.
 
-        `draws` come with the species of the sampled sites up to the season after the last. The
+        `draws` come with the species of the sampled sites, in any season ahead too. The
         undetected among them are picked from the `nodes`, by their chances of being `hidden` there.
         """
         seasons, cells, rng = self._model.seasons, self._frame.surveyed, self._rng
@@ -88,7 +95,9 @@ class GeneratedQuantities:
             present = draw_occupied(cells, self._found, logits, rng) > 0
             shown = present[:, seasons.surveyed]
             changes = shown[:, 1:] > shown[:, :-1], shown[:, 1:] < shown[:, :-1]
-            each = np.column_stack([present[:, :-1].any(axis=1), present[:, -1], shown, *changes])
+            each = np.column_stack(
+                [present[:, : len(seasons)].any(axis=1), present[:, -1], shown, *changes]
+            )
             others = each[detected:].sum(axis=0) * max(count / _MOST_PLACED, 1)
             totals.append(each[:detected].sum(axis=0) + np.round(others).astype(int))
         draws["richness_sampled"], forecast, *rest = np.transpose(totals)
@@ -96,7 +105,10 @@ class GeneratedQuantities:
             np.array(rest), [len(seasons.names), 2 * len(seasons.names) - 1]
         )
         draws |= zip((labelled("richness", name) for name in seasons.names), richness, strict=True)
-        draws |= {RICHNESS_TREND: seasons.slope(richness), FORECAST: forecast}
+        if seasons.ordered:
+            draws[RICHNESS_TREND] = seasons.slope(richness)
+        if self._model.preset.dynamics:
+            draws[FORECAST] = forecast
         return {GAINED: gained.T, LOST: lost.T}
 
     @cached_property

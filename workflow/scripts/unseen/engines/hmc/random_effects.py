@@ -59,7 +59,11 @@ class RandomEffects(NamedTuple):
     def of(cls, frame: Frame) -> "RandomEffects":
         model, count = frame.model, len(frame.model.shared)
         names = [parameter.name for parameter in model.community.parameters]
-        means = [None, None, *(effect.mean.name for effect in model.community.effects)]
+        means = [
+            None,
+            None,
+            *(effect.mean and effect.mean.name for effect in model.community.effects),
+        ]
         bases, moves = [], [np.zeros((0, len(means)))]
         for low, high in zip(frame.starts, frame.starts[1:], strict=False):
             axes, sizes, turn = np.linalg.svd(_loadings(frame, low, high), full_matrices=False)
@@ -223,6 +227,7 @@ def _loadings(frame: Frame, low: int, high: int) -> Floats:
     loadings = np.zeros((high - low, cells.loadings.shape[1]))
     loadings[level] = cells.loadings[rows]
     loadings *= (loadings[level] == cells.loadings[rows]).all(axis=0)
+    loadings[:, cells.by_traits] = 0
     if grouping:  # Their parameters are contrasts, and no means.
         loadings[:, grouping.first : grouping.first + len(grouping.effects)] = 0
     return loadings

@@ -8,7 +8,7 @@ import numpy as np
 from unseen.core.arrays import Floats
 from unseen.engines.hmc.likelihood import State, values_at
 from unseen.engines.hmc.posterior import Posterior
-from unseen.engines.hmc.quadrature import Rule, place_nodes
+from unseen.engines.hmc.quadrature import Rule
 
 # Limits on the sd of a rule's error in the log density. The coarse rule's only costs acceptance, so
 # it may be larger once its nodes cost more than the detected species do.
@@ -41,8 +41,11 @@ def refined(
     They only grow, unless they are chosen `afresh`: chains that have settled may need fewer nodes.
     """
     coarse, fine = posterior.coarse, posterior.fine
+    if not posterior.model.has_undetected:
+        return posterior
     if afresh:
-        coarse, fine = first_rules(*fine.standard.shape[:2], rng, _centres(posterior, draws))
+        components, effects, _ = fine.standard.shape
+        coarse, fine = first_rules(components, effects, rng, _centres(posterior, draws))
     while fine.nodes < _MOST_FINE and (
         fine_error(replace(posterior, fine=fine), draws, rng) > _FINE_TOLERANCE
     ):
@@ -67,7 +70,7 @@ def _centres(posterior: Posterior, draws: Floats) -> Floats:
     and the whole normal."""
     states = [posterior.transform(points).state for points in draws]
     rule, state = posterior.fine, State(*map(np.concatenate, zip(*states, strict=True)))
-    nodes, weights = place_nodes(rule, state.mixture)
+    nodes, weights = posterior.likelihood.nodes(state, rule)
     seen = weights * values_at(posterior.likelihood.blank, nodes, state.shared, state.levels)
     seen = (seen / seen.sum(axis=1, keepdims=True)).sum(axis=0).reshape(len(rule.weights), 1, -1)
     return np.nan_to_num(np.vecdot(seen, rule.standard[:, :2]) / seen.sum(axis=2) / 2)

@@ -1,6 +1,8 @@
 """A survey's covariates, checked and laid out as matrices."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,93 +10,111 @@ import pandas as pd
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.errors import InputError
+from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
-from unseen.model.community import Slope
-from unseen.model.covariates.formula import formula_error, read_formula
-from unseen.model.covariates.terms import (
-    MOST_SLOPES,
-    Covariate,
-    Terms,
-    check_independent,
-    check_size,
-    find_column,
-    unknown_covariate,
-)
+from unseen.model.community import SLOPE_SD_PRIOR, Effect, Slope
+from unseen.model.covariates.formula import find_column
+from unseen.model.covariates.lookup import Lookup, named_rows
+from unseen.model.covariates.predictor import Levels, Predictor, build_predictor
+from unseen.model.covariates.terms import MOST_SLOPES
 from unseen.model.groups import Grouping
+from unseen.model.priors import Parameter
 from unseen.model.region import check_stratum_sizes, stratum_at
+from unseen.model.seasons import Seasons
 from unseen.options.fit import FitOptions
 
-
-@dataclass(frozen=True, eq=False)
-class Predictor:
-    """One formula's linear predictor, less its intercept.
-
-    Attributes
-    ----------
-    table, matrix
-        The covariates in their own units, and the standardised columns that slopes multiply.
-    slopes, units
-        Each column's name, and what to divide its slope by to have it in the covariates' units.
-    by_visit
-        Whether there is a row for each of the survey's visits, and not for each of its sites.
-    """
-
-    terms: Terms
-    table: pd.DataFrame
-    matrix: Floats
-    slopes: tuple[str, ...]
-    units: tuple[float, ...]
-    by_visit: bool
-
-    def along(self, column: str, values: pd.Series) -> Floats:
-        """The matrix as one covariate takes these values, with the others typical."""
-        typical = {name: column.typical for name, column in self.terms.columns.items()}
-        return self.terms.matrix(pd.DataFrame(typical | {column: values}), "").to_numpy(float)
-
-    def describe(self) -> dict[str, Any]:
-        """What is needed to read the slopes in the covariates' own units."""
-        described: dict[str, Any] = {}
-        for covariate in self.terms.covariates.values():
-            described[covariate.factor._replace(power=1).label] = (
-                {"categories": list(covariate.categories)}
-                if covariate.categories
-                else {"centre": float(covariate.centre), "scale": float(covariate.scale)}
-            )
-        return described
+# The sampler's cost grows with the cube of the number of effects that a species has of its own.
+MOST_SPECIES_LEVELS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A survey's covariates, and any groups of sites. Without covariates there are no columns."""
+    """A survey's covariates, and any groups of sites. Without covariates there are no columns.
+
+    A species' effects are its two intercepts, its slopes, its own levels of random effects, and
+    then those of any groups.
+
+    Attributes
+    ----------
+    species_slopes
+        Whether every slope is a species' own, and not only those in bars.
+    resamples
+        Whether a group's unsampled quadrats repeat its sampled sites, and so need no table.
+    """
 
     occupancy: Predictor
     detection: Predictor
+    species_slopes: bool = False
     grouping: Grouping | None = None
+    resamples: bool = False
 
     @property
     def predictors(self) -> dict[str, Predictor]:
         return {"occupancy": self.occupancy, "detection": self.detection}
 
-    @property
+    @cached_property
     def slopes(self) -> tuple[Slope, ...]:
-        """In the order that a species' effects hold them, after its two intercepts."""
-        each = self.predictors.items()
         return tuple(
-            Slope(process, term) for process, predictor in each for term in predictor.slopes
+            Slope(process, each.label, not each.traits and (each.own or self.species_slopes))
+            for process, predictor in self.predictors.items()
+            for each in predictor.terms.products
+        )
+
+    @property
+    def random(self) -> list[tuple[str, Levels]]:
+        """Every random effect, with its process."""
+        each = self.predictors.items()
+        return [(process, levels) for process, predictor in each for levels in predictor.random]
+
+    def of_species(self) -> Iterator[tuple[str, Levels, Integers]]:
+        """Each `(1 | g:species)`, with its process and its positions among a species' effects."""
+        first = 2 + len(self.slopes)
+        for process, levels in self.random:
+            if levels.term.by_species:
+                yield process, levels, first + np.arange(len(levels.names))
+                first += len(levels.names)
+
+    @property
+    def level_effects(self) -> tuple[Effect, ...]:
+        """A species' own levels of the random effects."""
+        return tuple(
+            Effect(None, random_sd(process, levels))
+            for process, levels, positions in self.of_species()
+            for _ in positions
         )
 
     def loadings(
-        self, process: str, matrix: Floats | None = None, group: Integers | None = None
+        self,
+        process: str,
+        matrix: Floats | None = None,
+        group: Integers | None = None,
+        rows: Integers | None = None,
     ) -> Floats:
         """Rows × effects, whose product with a species' effects gives its logits.
 
-        `matrix` holds rows of that process's predictor: by default, the survey's own. `group` is
-        each row's, and by default an average one.
+        Parameters
+        ----------
+        matrix
+            New rows of that process's predictor. They are at no level of any random effect.
+        group
+            Each row's. Default: an average one.
+        rows
+            Some of the predictor's own. Default: each site's, or for detection each occasion's.
         """
-        matrix = self.predictors[process].matrix if matrix is None else matrix
-        owners = np.array([*self.predictors, *(slope.process for slope in self.slopes)])
-        loadings = np.zeros((len(matrix), len(owners)))
-        loadings[:, owners == process] = np.column_stack([np.ones(len(matrix)), matrix])
+        predictor = self.predictors[process]
+        if matrix is None:
+            every = (
+                predictor.of_sites if process == "occupancy" else np.arange(len(predictor.table))
+            )
+            rows = every if rows is None else rows
+            matrix = predictor.matrix[rows]
+        owners = [*self.predictors, *(slope.process for slope in self.slopes)]
+        loadings = np.zeros((len(matrix), len(owners) + len(self.level_effects)))
+        columns = np.flatnonzero(np.array(owners) == process)
+        loadings[:, columns] = np.column_stack([np.ones(len(matrix)), matrix])
+        for owner, levels, positions in self.of_species() if rows is not None else ():
+            if owner == process:
+                loadings[np.arange(len(matrix)), positions[levels.of_row[rows]]] = 1
         if not self.grouping:
             return loadings
         group = np.full(len(matrix), -1) if group is None else group
@@ -115,9 +135,17 @@ class Design:
     def unsampled(self, survey: Survey, count: int) -> tuple[Floats, Floats]:
         """The distinct loadings of occupancy in `count` other quadrats, and their copies."""
         occupancy, quadrats, grouping = self.occupancy, count + len(survey.sites), self.grouping
-        if not (occupancy.slopes and count):
+        if self.resamples and grouping and occupancy.terms.covariates:
+            sampled = np.bincount(grouping.of_site)
+            copies: Any = np.zeros(len(survey.sites))
+            for which, extra in enumerate(grouping.quadrats - sampled):
+                sites = [at for at in np.argsort(survey.sites) if grouping.of_site[at] == which]
+                copies[sites] = (extra - np.arange(len(sites)) + len(sites) - 1) // len(sites)
+            return self.loadings("occupancy", group=grouping.of_site), copies
+        if not (occupancy.terms.covariates and count):
             counts = grouping.quadrats - np.bincount(grouping.of_site) if grouping else [count]
-            flat = np.zeros((len(counts), len(occupancy.slopes)))
+            # A trait by itself multiplies 1, and a covariate here has no quadrats.
+            flat = occupancy.matrix[:1].repeat(len(counts), axis=0)
             return self.loadings("occupancy", flat, np.arange(len(counts))), np.array(counts, float)
         table = pd.DataFrame() if survey.site_table is None else survey.site_table
         if len(table) != quadrats or not set(occupancy.table) <= set(table):
@@ -128,7 +156,7 @@ class Design:
                 survey.source_of("sites"),
             )
         others = table.drop(list(survey.sites))
-        matrix = occupancy.terms.matrix(named_rows(others), survey.source_of("sites")).to_numpy()
+        matrix = occupancy.terms.matrix(named_rows(others), survey.source_of("sites"))
         group = self.group_at(survey, others.index)
         if grouping:
             check_stratum_sizes(survey, grouping.names, grouping.quadrats)
@@ -137,88 +165,47 @@ class Design:
         return rows, copies.astype(float)
 
 
-def build_design(survey: Survey, options: FitOptions) -> Design:
-    """The design that the options' formulas describe."""
+def random_sd(process: str, levels: Levels) -> Parameter:
+    """The sd of the random effect with these `levels` on a `process`."""
+    name = labelled(f"{process}_effect_sd", levels.label)
+    return Parameter(name, SLOPE_SD_PRIOR, "the sds of random effects")
+
+
+def build_design(
+    survey: Survey, options: FitOptions, seasons: Seasons | None = None, centred: bool = False
+) -> Design:
+    """The design that the formulas of `options` describe, for a `survey` with any `seasons`.
+
+    `centred` is as for `build_predictor`.
+    """
     occupancy, detection = (
-        _predictor(survey, written or "1", name) for name, written in options.formulas.items()
+        build_predictor(Lookup(survey, seasons, process, written or "1"), options, centred)
+        for process, written in options.formulas.items()
     )
-    design = Design(occupancy, detection)
-    slopes = len(design.slopes)
-    if options.has_covariates and not slopes:
+    design = Design(occupancy, detection, options.species_slopes)
+    slopes, levels = len(design.slopes), len(design.level_effects)
+    if options.has_covariates and not (slopes or design.random):
         raise InputError("The formulas' terms cancel out. Keep one, or drop the formulas.")
+    if options.species_slopes and not any(slope.own for slope in design.slopes):
+        raise InputError(
+            "species_slopes needs a covariate of sites or visits. Add one, or drop it."
+        )
     if slopes > MOST_SLOPES:
         raise InputError(f"The formulas make {slopes} slopes. Keep at most {MOST_SLOPES}.")
+    if levels > MOST_SPECIES_LEVELS:
+        terms = " and ".join(f"(1 | {each.label})" for _, each, _ in design.of_species())
+        raise InputError(
+            f"{terms} would give each species {levels:,} effects, and it can have "
+            f"{MOST_SPECIES_LEVELS}. Use a column with fewer levels, or drop ':species'.",
+            survey.source,
+        )
+    used = [
+        covariate.factor.column
+        for predictor in design.predictors.values()
+        for covariate in (*predictor.terms.covariates, *predictor.traits)
+    ]
+    for text in options.baseline or ():
+        if find_column(text.partition("=")[0].strip().strip("`"), used) is None:
+            problem = "No formula has a slope for this column. Add it to one, or drop the baseline."
+            raise InputError(problem, place=f"baseline '{text}'")
     return design
-
-
-def named_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """A `table` of sites, indexed by the words that a message names them with."""
-    return table.set_axis([f"site '{site}'" for site in table.index])
-
-
-def _predictor(survey: Survey, written: str, option: str) -> Predictor:
-    formula, found = read_formula(written, option), {}
-    covariates = {}
-    for key, factor in formula.factors.items():
-        values, by_visit, source = _look_up(survey, factor.column, written, option)
-        column = str(values.name)
-        covariates[key] = Covariate.from_values(factor._replace(column=column), values, source)
-        found[column] = values, by_visit
-    terms = Terms(formula, covariates)
-    check_size(terms, written, option)
-    log = survey.visit_log if any(by_visit for _, by_visit in found.values()) else None
-    table = pd.DataFrame(
-        {
-            name: values.to_numpy()[log.site if log and not by_visit else slice(None)]
-            for name, (values, by_visit) in found.items()
-        },
-        index=_visit_names(survey) if log else _site_names(survey),
-    )
-    matrix = terms.matrix(table, survey.source)
-    if matrix.shape[1] <= MOST_SLOPES:
-        check_independent(matrix, written, option)
-    units = tuple(matrix.attrs.get("units", ()))
-    return Predictor(terms, table, matrix.to_numpy(float), tuple(matrix), units, log is not None)
-
-
-def _look_up(survey: Survey, name: str, written: str, option: str) -> tuple[pd.Series, bool, str]:
-    """A covariate's values, whether they are the visits' rather than the sites', and their file."""
-    log = survey.visit_log
-    sites = pd.DataFrame() if survey.site_table is None else survey.site_table
-    visits = log.covariates if log else pd.DataFrame()
-    of_site, of_visit = find_column(name, sites), find_column(name, visits)
-    if log and of_visit is not None and (option == "detection" or of_site is None):
-        values = visits[of_visit].set_axis(_visit_names(survey))
-        if option == "detection":
-            return values, True, survey.source_of("visits")
-        by_site = values.groupby(log.site)
-        if (varies := by_site.nunique() > 1).any():
-            problem = (
-                f"'{name}' differs between the visits to site '{survey.sites[varies.idxmax()]}', "
-                "but occupancy is the same on all of them. Move it to the detection formula."
-            )
-            raise formula_error(problem, written, option)
-        return by_site.first().set_axis(_site_names(survey)), False, survey.source_of("visits")
-    if of_site is None:
-        columns = [*sites, *visits]
-        problem = unknown_covariate(name, columns, "the site table or the visits")
-        if not columns:
-            problem = (
-                f"The survey has no covariates. Give a site table (sites) or a table of visits "
-                f"(visits) with a column '{name}'."
-            )
-        raise InputError(problem, survey.source, f"{option} formula")
-    if absent := [site for site in survey.sites if site not in sites.index]:
-        problem = "This site is not in the site table. Add a row for it."
-        raise InputError(problem, survey.source_of("sites"), f"site '{absent[0]}'")
-    return named_rows(sites.loc[list(survey.sites)])[of_site], False, survey.source_of("sites")
-
-
-def _site_names(survey: Survey) -> list[str]:
-    return [f"site '{site}'" for site in survey.sites]
-
-
-def _visit_names(survey: Survey) -> list[str]:
-    assert survey.visit_log is not None
-    pairs = zip(survey.visit_log.site, survey.visit_log.label, strict=True)
-    return [f"site '{survey.sites[site]}', visit '{label}'" for site, label in pairs]

@@ -1,172 +1,196 @@
-"""From a table of covariates to the columns that slopes multiply."""
+"""From a table of covariates to the columns that slopes multiply.
 
-import difflib
+Squares and interactions are of the standardised covariates. Beside their lower terms, that is the
+model that R's formula gives. Without them it would not be, so there they are of the covariates as
+given, and standardised afterwards.
+"""
+
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from unseen.core.arrays import Booleans, Floats
-from unseen.core.errors import InputError
+from unseen.core.arrays import Floats
+from unseen.model.covariates.covariate import Covariate
 from unseen.model.covariates.formula import Factor, Formula, formula_error
 
 MOST_SLOPES = 24
 _MOST_CROSSINGS = 8
 _COLLINEAR = 1e-4
-_FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {"log": np.log, "sqrt": np.sqrt}
 
 
-@dataclass(frozen=True)
-class Covariate:
-    """A factor as the survey met it: its centre, scale and range, or else its categories.
+class Regressor(NamedTuple):
+    """A covariate, or the indicator of the category at position `level`."""
 
-    `low` and `high` are in the column's own units. The first category is the baseline.
-    """
-
-    factor: Factor
-    centre: float = 0.0
-    scale: float = 1.0
-    low: float = 0.0
-    high: float = 0.0
-    categories: tuple[str, ...] = ()
-
-    @classmethod
-    def from_values(cls, factor: Factor, values: pd.Series, source: str) -> "Covariate":
-        """`values` has one entry for each site or visit, indexed by the words that name it."""
-        _check_complete(values, factor, source)
-        place = f"covariate '{factor.column}'"
-        if values.nunique() < 2:
-            problem = (
-                f"It is '{_category(values.iloc[0])}' throughout the survey, so its effect can't "
-                "be estimated. Drop it from the formula."
-            )
-            raise InputError(problem, source, place)
-        readable = pd.to_numeric(values, errors="coerce").notna()
-        as_written = factor == Factor(factor.column)
-        has_levels = isinstance(values.dtype, pd.CategoricalDtype)
-        if factor.function == "factor" or (as_written and (has_levels or readable.mean() <= 0.5)):
-            if factor.power > 1:
-                raise InputError("A category has no square. Drop the power.", source, place)
-            if has_levels:
-                return cls(factor, categories=tuple(map(_category, values.sort_values().unique())))
-            categories = values.map(_category).unique()
-            return cls(factor, categories=tuple(sorted(categories, key=_natural_order)))
-        own_units = _numbers(values, factor, source)
-        numbers = np.sort(_transformed(own_units, values.index, factor, source))
-        return cls(factor, numbers.mean(), numbers.std(ddof=1), own_units.min(), own_units.max())
+    covariate: Covariate
+    level: int | None
 
     @property
-    def typical(self) -> float | str:
-        """The value, in the column's own units, at which the covariate has no effect."""
-        if self.categories:
-            return self.categories[0]
-        undo: dict[str, Callable[[float], float]] = {"log": math.exp, "sqrt": np.square}
-        return undo.get(self.factor.function, float)(self.centre)
+    def column(self) -> str:
+        return self.covariate.factor.column
 
-    def unusable(self, values: pd.Series) -> Booleans:
-        """Which values `encode` would refuse."""
-        if self.categories:
-            return (values.isna() | ~values.map(_category).isin(self.categories)).to_numpy()
-        numbers = pd.to_numeric(values, errors="coerce").to_numpy(float)
-        with np.errstate(all="ignore"):
-            result = _FUNCTIONS.get(self.factor.function, np.asarray)(numbers)
-        return ~(np.isfinite(result) & (np.abs(numbers) < 1e100))
+    @property
+    def label(self) -> str:
+        if self.level is None:
+            return self.covariate.factor.label
+        return f"{self.column}={self.covariate.categories[self.level]}"
 
-    def encode(self, values: pd.Series, source: str) -> Any:
-        """Standardised numbers, or categories."""
-        _check_complete(values, self.factor, source)
-        if not self.categories:
-            own_units = _numbers(values, self.factor, source)
-            numbers = _transformed(own_units, values.index, self.factor, source)
-            return ((numbers - self.centre) / self.scale) ** self.factor.power
-        labels = values.map(_category)
-        if (new := ~labels.isin(self.categories)).any():
-            raise InputError(
-                f"No surveyed site has the category '{labels[new].iloc[0]}', so its effect is "
-                f"unknown. Use one of: {', '.join(self.categories)}.",
-                source,
-                f"{labels.index[new][0]}, column '{self.factor.column}'",
-            )
-        return pd.Categorical(labels.to_numpy(object), self.categories)
+    def of(self, encoded: Floats, centred: bool = True) -> Floats:
+        """From what `Covariate.encode` gives."""
+        factor, zero = self.covariate.factor, self.covariate.centre / self.covariate.scale
+        if self.level is not None:
+            return (encoded == self.level) * 1.0
+        return (encoded + (0 if centred or factor.function == "scale" else zero)) ** factor.power
+
+
+class Product(NamedTuple):
+    """What one slope multiplies.
+
+    Attributes
+    ----------
+    parts, traits
+        Those of the sites or visits, and those of the species.
+    own
+        Whether it stands in `(… | species)`.
+    uncentred
+        If it lacks its lower terms: the mean and sd by which it is standardised.
+    """
+
+    label: str
+    parts: tuple[Regressor, ...]
+    traits: tuple[Regressor, ...]
+    own: bool
+    uncentred: tuple[float, float] | None = None
+
+    @property
+    def unit(self) -> float:
+        """What to divide its slope by, to have it in the covariates' own units."""
+        covariates = (part.covariate for part in (*self.parts, *self.traits))
+        sd = self.uncentred[1] if self.uncentred else 1.0
+        return sd * math.prod(each.scale**each.factor.power for each in covariates)
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """A formula, and the survey's covariates under the keys that it knows them by."""
+    """A formula's covariates of sites or visits, and a product for each of its slopes."""
 
-    formula: Formula
-    covariates: dict[str, Covariate]
+    covariates: tuple[Covariate, ...] = ()
+    products: tuple[Product, ...] = ()
+
+    @classmethod
+    def of(
+        cls, formula: Formula, covariates: dict[str, Covariate], traits: Collection[str]
+    ) -> Self:
+        """`covariates` are by the `formula`'s keys, and `traits` are the keys of the species'."""
+        if not covariates:
+            return cls()
+        own = {frozenset(term) for term in _expanded(formula.own, covariates)}
+        products = []
+        for term in _expanded(formula.text, covariates, by_level=True):
+            parts = {key: Regressor(covariates[key], level) for key, level in term.items()}
+            products.append(
+                Product(
+                    ":".join(part.label for part in parts.values()),
+                    tuple(parts[key] for key in parts if key not in traits),
+                    tuple(parts[key] for key in parts if key in traits),
+                    frozenset(term) in own,
+                )
+            )
+        return cls(tuple(covariates[key] for key in covariates if key not in traits), (*products,))
 
     @property
     def columns(self) -> dict[str, Covariate]:
         """Each column of the table that is used, with its first factor."""
         first: dict[str, Covariate] = {}
-        for covariate in self.covariates.values():
+        for covariate in self.covariates:
             first.setdefault(covariate.factor.column, covariate)
         return first
 
-    def matrix(self, table: pd.DataFrame, source: str) -> pd.DataFrame:
-        """One row for each of the table's, and one column a slope, named as users would."""
-        if not self.covariates:
-            return pd.DataFrame(index=table.index)
-        from formulaic import model_matrix
+    def as_in_r(self, table: pd.DataFrame, source: str) -> Self:
+        """With the products that lack their lower terms uncentred, and scaled over this `table`."""
+        present = {_factors(product.parts) for product in self.products if not product.traits}
+        products = [
+            product
+            if product.traits or set(_lower_terms(product.parts)) <= {frozenset(), *present}
+            else product._replace(uncentred=(0.0, 1.0))
+            for product in self.products
+        ]
+        matrix = np.sort(replace(self, products=tuple(products)).matrix(table, source), axis=0)
+        for at, column in enumerate(matrix.T):
+            if products[at].uncentred:
+                sd = column.std(ddof=1) or 1.0
+                products[at] = products[at]._replace(uncentred=(column.mean(), sd))
+        return replace(self, products=tuple(products))
 
-        encoded = pd.DataFrame(
-            {
-                key: covariate.encode(table[covariate.factor.column], source)
-                for key, covariate in self.covariates.items()
-            }
-        )
-        # Categories go by number, so that their names need no parsing afterwards.
-        for key, covariate in self.covariates.items():
-            if covariate.categories:
-                encoded[key] = encoded[key].cat.rename_categories(range(len(covariate.categories)))
-        columns = pd.DataFrame(model_matrix(self.formula.text, encoded, context={})).iloc[:, 1:]
-        names = [":".join(map(self._label, name.split(":"))) for name in columns]
-        matrix = pd.DataFrame(columns.to_numpy(float), table.index, names)
-        matrix.attrs["units"] = [math.prod(map(self._unit, name.split(":"))) for name in columns]
+    def matrix(self, table: pd.DataFrame, source: str) -> Floats:
+        """The table's rows × products, less their traits. `source` is the table's file."""
+        encoded = {each: each.encode(table[each.factor.column], source) for each in self.covariates}
+        matrix = np.ones((len(table), len(self.products)))
+        for column, product in zip(matrix.T, self.products, strict=True):
+            for part in product.parts:
+                column *= part.of(encoded[part.covariate], not product.uncentred)
+            mean, sd = product.uncentred or (0, 1)
+            column[:] = (column - mean) / sd
         return matrix
 
-    def _label(self, part: str) -> str:
-        key, _, level = part.partition("[")
-        covariate = self.covariates[key]
-        if not level:
-            return covariate.factor.label
-        return f"{covariate.factor.column}={covariate.categories[int(level.strip('T.]'))]}"
 
-    def _unit(self, part: str) -> float:
-        covariate = self.covariates[part.partition("[")[0]]
-        return covariate.scale**covariate.factor.power
+def _expanded(
+    text: str, covariates: dict[str, Covariate], by_level: bool = False
+) -> list[dict[str, int | None]]:
+    """Each term's keys. `by_level` gives one for each column, with its categories' positions."""
+    from formulaic import model_matrix
 
-
-def find_column(name: str, columns: Iterable[Any]) -> Any:
-    """The column of this name, whatever its case and with `_` or `.` for a space, or None."""
-    columns = list(columns)
-    if name in columns:
-        return name
-    return next((column for column in columns if _key(column) == _key(name)), None)
-
-
-def unknown_covariate(name: str, columns: Iterable[Any], where: str) -> str:
-    names = [str(column) for column in columns]
-    close = difflib.get_close_matches(name, names, n=1)
-    remedy = f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(names)}."
-    return f"'{name}' is not a column of {where}. {remedy}"
+    example = {
+        key: pd.Categorical([0], range(len(each.categories))) if by_level and each.categories else 0
+        for key, each in covariates.items()
+    }
+    names = model_matrix(text, pd.DataFrame(example, index=[0]), context={}).columns[1:]
+    return [
+        {
+            key: int(level.strip("T.]")) if level else None
+            for key, _, level in (part.partition("[") for part in name.split(":"))
+        }
+        for name in names
+    ]
 
 
-def check_size(terms: Terms, written: str, option: str) -> None:
-    """Refuse, before anything is expanded, a formula that would have far too many slopes."""
-    for covariate in terms.covariates.values():
+def _factors(parts: Iterable[Regressor]) -> frozenset[Factor]:
+    return frozenset(part.covariate.factor for part in parts)
+
+
+def _lower_terms(parts: tuple[Regressor, ...]) -> Iterable[frozenset[Factor]]:
+    """The terms that would take up a change in the origin of each numeric covariate."""
+    for part in parts:
+        if part.level is None:
+            factor = part.covariate.factor
+            lower = {factor._replace(power=factor.power - 1)} if factor.power > 1 else set()
+            yield _factors(parts) - {factor} | lower
+
+
+def check_size(
+    formula: Formula, covariates: Iterable[Covariate], written: str, option: str
+) -> None:
+    """Refuse, before anything is expanded, a formula that would have far too many slopes.
+
+    Parameters
+    ----------
+    formula, covariates
+        As they were read.
+    written, option
+        Its text, and which formula it is, for the message.
+    """
+    for covariate in covariates:
         if len(covariate.categories) > MOST_SLOPES:
+            column = covariate.factor.column
             problem = (
-                f"'{covariate.factor.column}' has {len(covariate.categories)} categories, and a "
-                f"model can have {MOST_SLOPES} slopes. Merge some, or give numbers."
+                f"'{column}' has {len(covariate.categories)} categories, and a model can have "
+                f"{MOST_SLOPES} slopes. Merge some, give numbers, or write (1 | {column})."
             )
             raise formula_error(problem, written, option)
-    if terms.formula.text.count("*") + 2 * terms.formula.text.count("^") > _MOST_CROSSINGS:
+    if formula.text.count("*") + 2 * formula.text.count("^") > _MOST_CROSSINGS:
         raise formula_error("There are too many interactions. Use fewer.", written, option)
 
 
@@ -188,51 +212,3 @@ def check_independent(matrix: pd.DataFrame, written: str, option: str) -> None:
                 "one of them."
             )
             raise formula_error(problem, written, option)
-
-
-def _key(name: object) -> str:
-    return "_".join(str(name).casefold().replace(".", " ").replace("_", " ").split())
-
-
-def _category(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return " ".join(str(value).split())
-
-
-def _natural_order(category: str) -> tuple[int, str, str]:
-    return int(category) if category.isdecimal() else 0, category.casefold(), category
-
-
-def _check_complete(values: pd.Series, factor: Factor, source: str) -> None:
-    if (missing := values.isna()).any():
-        more = f", as are {missing.sum() - 1:,} more" if missing.sum() > 1 else ""
-        raise InputError(
-            f"The value is missing{more}. Fill it in, or drop the covariate from the formula.",
-            source,
-            f"{values.index[missing][0]}, column '{factor.column}'",
-        )
-
-
-def _numbers(values: pd.Series, factor: Factor, source: str) -> Floats:
-    numbers = pd.to_numeric(values, errors="coerce").to_numpy(float)
-    if (bad := ~(np.abs(numbers) < 1e100)).any():
-        raise InputError(
-            f"'{values[bad].iloc[0]}' is not a number. Correct it, or write "
-            f"factor({factor.column}) if the column holds categories.",
-            source,
-            f"{values.index[bad][0]}, column '{factor.column}'",
-        )
-    return numbers
-
-
-def _transformed(numbers: Floats, places: pd.Index, factor: Factor, source: str) -> Floats:
-    with np.errstate(all="ignore"):
-        result = _FUNCTIONS.get(factor.function, np.asarray)(numbers)
-    if (bad := ~np.isfinite(result)).any():
-        raise InputError(
-            f"{numbers[bad][0]:g} has no {factor.function}. Correct it, or drop the function.",
-            source,
-            f"{places[bad][0]}, column '{factor.column}'",
-        )
-    return result

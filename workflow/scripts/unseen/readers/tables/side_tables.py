@@ -1,4 +1,4 @@
-"""The table of sites and the list of species that can go with a survey."""
+"""The tables of sites, of species and of their traits that can go with a survey."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,19 +8,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from unseen.core.arrays import Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey
 from unseen.core.words import counted, listed
+from unseen.options.read import Condition
 from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.columns.headings import heading_key, is_total, known_headings
 from unseen.readers.columns.joined import with_parts_joined
 from unseen.readers.columns.numbers import is_number, numbers, typed_columns
-from unseen.readers.columns.vectors import subset
-from unseen.readers.design.visit_numbers import sites_listed_once
-from unseen.readers.design.where import UNWANTED, table_of, wanted_rows, without_unwanted_sites
+from unseen.readers.columns.patterns import is_fixed_by
+from unseen.readers.columns.vectors import count_distinct, subset, unique
+from unseen.readers.design.visit_numbers import site_names, sites_listed_once
+from unseen.readers.design.where import (
+    UNWANTED,
+    rule_out_sites,
+    table_of,
+    wanted_rows,
+    without_unwanted_sites,
+)
 from unseen.readers.files.grid import read_grid
 from unseen.readers.log import ReadLog, assuming, unwrapped
 from unseen.readers.names.spellings import (
+    label_key,
     match_names,
     name_key,
     species_key,
@@ -37,14 +47,35 @@ def read_sites(table: Any, log: ReadLog) -> Grid:
     grid = log.read(table, join=False, sheets=("sites",))
     column = grid.role("site") or 0
     log.listed_sites = grid.values(column)
-    return without_unwanted_sites(grid, log, column)
+    if (season := _season_column(grid)) is None:
+        return without_unwanted_sites(grid, log, column)
+
+    def is_of_sites(condition: Condition, at: int) -> bool:
+        """A condition on the season is left to the visits."""
+        if at != season and not is_fixed_by(grid[at], grid[column]):
+            raise grid.error(
+                f"'{condition.column}' changes between seasons, so it can't choose or group sites. "
+                "Put it in a formula, or make it a column of the table of visits.",
+                column=at,
+            )
+        return at != season
+
+    wanted = wanted_rows(grid, log, is_of_sites)
+    rule_out_sites(grid.text(column), wanted, log)
+    return log.without(grid, ~wanted, UNWANTED, "row")
+
+
+def _season_column(grid: Grid) -> int | None:
+    """That of a table which has a row for each site and season."""
+    is_repeated = count_distinct(grid[grid.role("site") or 0]) < len(grid)
+    return grid.role("season") if is_repeated else None
 
 
 def as_visits_table(sites: Grid | None, log: ReadLog) -> Grid:
     """The `site,visits` table which says that every listed site was surveyed."""
     if sites is None or not isinstance(log.options.visits, int):
         raise InputError("--assume sites-surveyed needs --sites, and a number as --visits.")
-    names = sites.text(sites.role("site") or 0)
+    names = unique(sites.text(sites.role("site") or 0))
     return table_of({"site": names, "visits": log.options.visits}, sites.source)
 
 
@@ -54,7 +85,7 @@ def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
     # --where may have taken all of a site's records.
     recorded = {name_key(name): name for name in (*log.recorded_sites, *survey.sites)}
     unrecorded = names[match_names(names, [*recorded.values()]) < 0]
-    if missing := list(filterfalse(is_total, unrecorded)):
+    if missing := unique(filterfalse(is_total, unrecorded)):
         visits = survey.visits.max()
         log.ask(
             "sites-left-out",
@@ -69,12 +100,21 @@ def ask_of_unrecorded_sites(sites: Grid, survey: Survey, log: ReadLog) -> None:
         )
 
 
-def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
-    """The table's columns, indexed by site as the survey spells it. Unsurveyed sites stay in."""
+def site_tables(grid: Grid, survey: Survey, log: ReadLog) -> dict[str, pd.DataFrame]:
+    """`Survey.site_table` and any `season_table`. Unsurveyed sites stay in."""
     column = grid.role("site") or 0
     surveyed = set(map(name_key, survey.sites))
     grid = grid.take(~grid.where(column, lambda n: is_total(n) and name_key(n) not in surveyed))
-    sites = sites_listed_once(grid, column, log)
+    rows: Integers
+    if (season := _season_column(grid)) is None:
+        sites, rows = sites_listed_once(grid, column, log), np.arange(len(grid))
+    else:
+        named = site_names(grid, column, log)
+        sites, rows = named.names, named.positions
+        grid.refuse(~grid.filled(season), "This row has no season. Fill it in.", season)
+        seasons = grid.mapped(season, label_key, object)
+        repeat = "This site has season '{cell}' twice. Give each site one row a season."
+        grid.refuse_repeats(rows * len(grid) + pd.factorize(seasons)[0], repeat, season)
     positions = match_names(survey.sites, sites)
     if missing := subset(survey.sites, positions < 0):
         raise grid.error(
@@ -91,7 +131,7 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
         )
 
     stratum = grid.find("stratum", "strata")
-    table = typed_columns(grid, grid.other_columns(column, stratum), log.warnings)
+    table = typed_columns(grid, grid.other_columns(column, stratum, season), log.warnings)
     if stratum is not None:
         names = grid.mapped(
             stratum, lambda text: None if is_missing(text) else name_key(text), object
@@ -100,7 +140,33 @@ def site_table(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     for answer, axes in _AXES.items():
         if log.assumes(answer):
             table = table.rename(columns=dict(zip("xyXY", axes * 2, strict=True)))
-    return table.set_axis(pd.Index(index, dtype=object, name="site"))
+    table = table.set_axis(pd.Index(index[rows], dtype=object, name="site"))
+    if season is None:
+        return {"site_table": table}
+    by_site = table.groupby(level="site", sort=False)
+    changes = (by_site.nunique() > 1).any()
+    return {
+        "site_table": by_site.first().loc[:, ~changes],
+        "season_table": table.loc[:, changes].assign(season=seasons),
+    }
+
+
+def read_traits(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
+    """The traits of each detected species, indexed by its name as the survey spells it."""
+    column, positions = _best_names(grid, survey, log)
+    if missing := subset(survey.species, positions < 0):
+        raise grid.error(
+            f"There is no row for {counted(len(missing), 'detected species')}: {listed(missing)}. "
+            "Add them, or correct their spelling.",
+            column=column,
+        )
+    keys = pd.factorize(grid.mapped(column, species_key, object))[0]
+    is_detected = np.isin(keys, keys[positions])
+    grid.take(is_detected).refuse_repeats(
+        keys[is_detected], "'{cell}' appears twice. Give each species one row.", column
+    )
+    table = typed_columns(grid, grid.other_columns(column), log.warnings).iloc[positions]
+    return table.set_axis(pd.Index(survey.species, dtype=object, name="species"))
 
 
 def rule_out_species(log: ReadLog) -> None:

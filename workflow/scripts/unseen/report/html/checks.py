@@ -34,4 +34,17 @@ def checks_section(survey: Path) -> Section | None:
             "score alike."
         )
         blocks.append(Table(table, caption))
+    if len(scores := read_csv(survey / "checks/cross_validation.csv")):
+        table = with_headings(
+            scores.round(1),
+            analysis="Analysis",
+            log_score="Log score",
+            difference="Less the best",
+            difference_se="Standard error",
+        )
+        caption = (
+            "How well each model predicts the detections at sites that are left out. This doesn't "
+            "test what it says of undetected species."
+        )
+        blocks.append(Table(table, caption))
     return Section("Model checks: does the survey look like the model's?", blocks)

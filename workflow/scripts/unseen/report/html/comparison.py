@@ -89,6 +89,10 @@ def _methods(comparison: Comparison) -> list[Block]:
             "Logit detection differed between groups by a shift that all species shared."
             if comparison.about["data_type"] == "repeat visits"
             else "With one visit a site, detection was not separated from occupancy.",
+            *(
+                f"Logit {name} also depended on {text}."
+                for name, text in comparison.formulas.items()
+            ),
             "Hill numbers weighted each species by its occupancy (Broms et al. 2015), and "
             "intervals allowed for the choice of sites by a multiplier bootstrap.",
             f"Sampling was by Hamiltonian Monte Carlo (smallest effective sample size "

@@ -13,12 +13,13 @@ from unseen.report.html.sections import (
     with_headings,
 )
 from unseen.report.html.survey import SurveyResults
+from unseen.report.sentences import describe_random_effects
 from unseen.storage.derived_files import read_csv
 
 
 def covariates_section(results: SurveyResults) -> Section | None:
     """The slopes and responses of each fit that has covariates."""
-    with_slopes = (name for name, fit in results.fits.items() if fit.model.design.slopes)
+    with_slopes = (name for name, fit in results.fits.items() if fit.options.has_covariates)
     blocks = [block for name in with_slopes for block in _blocks(results, name)]
     return Section("Covariates", blocks) if blocks else None
 
@@ -31,6 +32,7 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
         f"site are {results.where(name)}."
     )
     yield from (Paragraph(warning) for warning in about["warnings"] if warning not in fit.warnings)
+    yield from map(Paragraph, describe_random_effects(fit))
     slopes = read_csv(folder / "slopes.csv")
     if slopes.empty:
         return
@@ -44,6 +46,7 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
         table,
         f"The community's slopes on the logit scale, with 95% intervals. From {fit.model.title}.",
     )
-    yield figure_of(folder, "responses")
+    if "responses" in about["fits"]:
+        yield figure_of(folder, "responses")
     if about["axes"] and not fit.model.has_site_effects:
         yield figure_of(folder, "map")

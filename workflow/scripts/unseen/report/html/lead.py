@@ -25,12 +25,17 @@ class Lead(NamedTuple):
 def lead_of(fit: Fit) -> Lead:
     """The leading sentence of a chapter on this fit, and what it rests on."""
     totals = fit.survey.totals()
+    subject = (
+        "This is"
+        if fit.options.detected_only
+        else f"This is the richness of {fit.model.scope_of(fit.lead)},"
+    )
     basis = (
-        f"This is the richness of {fit.model.scope_of(fit.lead)}, by {fit.model.title}, from "
-        f"{totals['visits']:,} visits to {totals['sites']:,} sites."
+        f"{subject} by {fit.model.title}, from {totals['visits']:,} visits to {totals['sites']:,} "
+        "sites."
     )
     sentence = f"{headline(fit)}."
-    if fit.model.seasons:
+    if fit.model.has_trend:
         sentence += f" {trend_sentence(fit)}"
         basis += " It counts every season's species, and the trend is that at the sampled sites."
     return Lead(sentence, " ".join([basis, *other_counts(fit), *limits_of_scope(fit)]))
@@ -40,6 +45,8 @@ def best_picture(results: SurveyResults) -> Block:
     """The figure that stands beside the leading sentence."""
     if results.lead.model.seasons:
         return figure_of(results.home, "seasons")
+    if results.lead.options.detected_only:
+        return results.pictures("community")[0]
     if results.lead.draws and not results.lead.model.preset.everywhere:
         return results.pictures("posterior")[0]
     return Picture(results.folder / "richness.png", SIDE_BY_SIDE)
@@ -47,7 +54,7 @@ def best_picture(results: SurveyResults) -> Block:
 
 def by_shapes(fit: Fit) -> list[Block]:
     """The fit's richnesses by each of its shapes, if it is an average."""
-    if not (model := fit.model).members:
+    if not (model := fit.model).members or fit.options.detected_only:
         return []
     table = pd.DataFrame(
         {

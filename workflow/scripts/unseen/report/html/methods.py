@@ -5,13 +5,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from unseen import __version__
 from unseen.analysis.site_fit import second_fit
 from unseen.engines.fit import Fit
+from unseen.model.covariates.missing import MISSING
 from unseen.model.groups import DESCRIPTION as OF_GROUPS
+from unseen.model.model import Model
 from unseen.model.site_variation import DESCRIPTION
+from unseen.model.traits import DESCRIPTION as OF_TRAITS
 from unseen.report.formatting import about
 from unseen.report.html.sections import Block, Items, Paragraph, Section
 from unseen.report.html.survey import SurveyResults
 from unseen.report.season_sentences import trend_sentence
-from unseen.report.sentences import describe_diagnostics, other_counts
+from unseen.report.sentences import describe_cross_validation, describe_diagnostics, other_counts
 
 _REFERENCES = {
     "Broms et al. 2015": "Broms, K. M., M. B. Hooten, and R. M. Fitzpatrick. 2015. Accounting for "
@@ -91,28 +94,29 @@ def _design(fit: Fit) -> str:
 
 def _result(fit: Fit) -> Iterator[str]:
     richness = fit.estimates[fit.lead]
-    if richness.centre is None:
-        yield "Richness could not be estimated."
-        return
     kind = " (posterior median and central interval)" if fit.draws else ""
-    yield f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}."
-    if fit.model.within:
-        yield from other_counts(fit)
-    if fit.model.seasons:
+    if richness.centre is not None:
+        yield f"The richness of {fit.model.scope_of(fit.lead)} was {about(richness)}{kind}."
+        yield from other_counts(fit) if fit.model.within or fit.model.traits else ()
+    elif not fit.options.detected_only:
+        yield "Richness could not be estimated."
+    if fit.model.has_trend:
         yield trend_sentence(fit)
+    yield from describe_cross_validation(fit)
 
 
 def _model(fit: Fit) -> Iterator[str]:
     model, community = fit.model, fit.model.community
-    yield f"We estimated the richness of {model.scope} with {model.preset.description}."
+    if fit.options.detected_only:
+        which = "listed" if model.has_undetected else "detected"
+        yield (
+            f"We fitted {model.preset.description} to the {model.richness.most:,} {which} species, "
+            "and made no inference about any others."
+        )
+    else:
+        yield f"We estimated the richness of {model.scope} with {model.preset.description}."
     yield community.shape.describe() + (", separately in each stratum." if model.strata else ".")
-    slopes = "each species' own" if community.species_slopes else "shared"
-    for process, predictor in model.design.predictors.items():
-        if predictor.slopes:
-            yield (
-                f"Logit {process} also depended on {fit.options.formulas[process]}, with {slopes} "
-                "slopes."
-            )
+    yield from _formulas(model)
     if model.grouping:
         yield f"The strata were fitted as groups, each with its own sampling share. {OF_GROUPS}"
     if model.has_site_effects:
@@ -122,7 +126,9 @@ def _model(fit: Fit) -> Iterator[str]:
             "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
             "approximated by its leading eigenvectors."
         )
-    if model.seasons:
+    if model.seasons and not model.preset.dynamics:
+        yield "Given the species' and the random effects, a site's seasons were independent."
+    elif model.seasons:
         yield (
             "Logit occupancy had a linear trend of each species' own, logit detection a shared "
             "one, and both a normal effect of each season. From one season to the next, a site "
@@ -132,6 +138,25 @@ def _model(fit: Fit) -> Iterator[str]:
         )
     if community.shift:
         yield DESCRIPTION
+
+
+def _formulas(model: Model) -> Iterator[str]:
+    design = model.design
+    for process, predictor in design.predictors.items():
+        slopes = [slope for slope in design.slopes if slope.process == process]
+        kinds = {
+            "slopes that all species shared for": [each.term for each in slopes if not each.own],
+            "each species' own normal slopes for": [each.term for each in slopes if each.own],
+            "normal random effects of": [levels.label for levels in predictor.random],
+        }
+        if parts := [f"{kind} {', '.join(terms)}" for kind, terms in kinds.items() if terms]:
+            written = model.options.formulas[process]
+            yield f"Logit {process} ({written}) also had {'; '.join(parts)}."
+    if design.slopes:
+        yield "Numeric covariates were centred and scaled."
+    yield from (warning for warning in model.warnings if warning.code == MISSING)
+    if model.traits and model.traits.is_modelled:
+        yield OF_TRAITS
 
 
 def methods_of_tables(results: SurveyResults) -> Iterator[str]:
@@ -160,14 +185,21 @@ def _bayesian(fit: Fit) -> str:
     )
     chains, draws = fit.draws["richness"].shape
     sampler = (
-        "The undetected species were integrated out numerically, and all else sampled by "
-        "Hamiltonian"
-        if fit.effects
-        else "Species' effects were integrated out numerically, and the remaining parameters "
-        "sampled by Markov chain"
+        "Species' effects were integrated out numerically, and the remaining parameters sampled by "
+        "Markov chain"
+    )
+    if fit.effects:
+        sampler = "Sampling was by Hamiltonian"
+        if fit.model.has_undetected:
+            sampler = (
+                "The undetected species were integrated out numerically, and all else sampled by "
+                "Hamiltonian"
+            )
+    of_richness = f"{fit.model.richness.describe()} for richness; " * (
+        not fit.options.detected_only
     )
     return (
-        f"The priors were {fit.model.richness.describe()} for richness; {'; '.join(priors)}. "
+        f"The priors were {of_richness}{'; '.join(priors)}. "
         f"{sampler} Monte Carlo ({chains} × {draws:,} draws; "
         f"{describe_diagnostics(fit.diagnostics)})."
         + ("" if fit.diagnostics["converged"] else " The sampling did not converge.")

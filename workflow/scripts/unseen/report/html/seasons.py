@@ -24,7 +24,7 @@ _QUANTITIES = (
 
 
 def seasons_section(results: SurveyResults) -> Section | None:
-    """The tables and figures of the first dynamic analysis."""
+    """The tables and figures of the first analysis that keeps seasons apart."""
     name = next((name for name, fit in results.fits.items() if fit.model.seasons), None)
     if name is None:
         return None
@@ -40,8 +40,11 @@ def seasons_section(results: SurveyResults) -> Section | None:
             "are since the season before, and turnover is their share of the species of either "
             f"season. From {fit.model.title}.",
         ),
-        Paragraph(species_trends_sentence(read_table(folder / "species_trends.csv"))),
     ]
+    trend: list[Block] = [Paragraph(trend_sentence(fit))] if fit.model.has_trend else []
     if fit is not results.lead:  # Otherwise the answer has the trend and its figure.
-        blocks = [Paragraph(trend_sentence(fit)), *blocks, figure_of(folder, "seasons")]
-    return Section("Seasons", [*blocks, figure_of(folder, "species_trends")])
+        blocks = [*trend, *blocks, figure_of(folder, "seasons")]
+    if trend:
+        sentence = species_trends_sentence(read_table(folder / "species_trends.csv"))
+        blocks += [Paragraph(sentence), figure_of(folder, "species_trends")]
+    return Section("Seasons", blocks)

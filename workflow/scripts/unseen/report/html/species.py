@@ -34,15 +34,16 @@ def species_section(results: SurveyResults) -> Section:
             " Occupancy is the chance of being at a site, and detection that of being found on one "
             f"visit there, with 95% intervals. {results.source_of('species')}"
         )
-    elif results.lead.model.seasons:
+    elif results.lead.model.has_trend:
         rows = read_table(results.home / "species_trends.csv")
         for quantity, of_quantity in rows.groupby("quantity", sort=False):
             form = "+z.2f" if quantity == "trend" else ".0%"
             table[str(quantity).capitalize()] = intervals(of_quantity, form).to_numpy()
         caption = (
-            " The trend is in logit occupancy a season. Colonisation and extinction are chances at "
-            "a site from one season to the next. Each has its 95% interval. From "
-            f"{results.lead.model.title}."
+            " The trend is in logit occupancy a season."
+            + " Colonisation and extinction are chances at a site from one season to the next."
+            * results.lead.model.preset.dynamics
+            + f" Each has its 95% interval. From {results.lead.model.title}."
         )
     table = table.sort_index().sort_values(["Sites", "Detections"], ascending=False, kind="stable")
     blocks: list[Block] = [

@@ -47,7 +47,7 @@ def fit_figure(fit: Fit, derived: Derived, name: str) -> Figure:
 
 def _posterior_plot(fit: Fit) -> Figure:
     model = fit.model
-    if not fit.draws or model.preset.everywhere:
+    if not fit.draws or model.preset.everywhere or fit.options.detected_only:
         return richness_plot({f"{model.name} ({fit.options.chosen_method})": fit})
     labels = {
         "richness_sampled": "Sampled sites",

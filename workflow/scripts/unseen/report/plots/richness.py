@@ -32,7 +32,7 @@ def richness_plot(fits: Mapping[str, Fit]) -> Figure:
     figure, (axes,) = new_figure(simulated=survey.simulated, height=1.0 + 0.55 * max(len(fits), 2))
     detected, end = survey.detected, max(map(_axis_end, fits.values()))
     for row, (name, fit) in enumerate(fits.items()):
-        if fit.draws:
+        if fit.draws and not fit.options.detected_only:
             edges, mass = whole_number_bars(fit.draws["richness"], detected, end)
             tops = 0.62 * mass / max(mass.max(), 1e-12) - row
             axes.stairs(tops, edges, baseline=-row, fill=True, color=PALE)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from unseen.analysis.seasons.tables import SeasonTables
 from unseen.engines.fit import Fit
+from unseen.report.plots.gallery import notice
 from unseen.report.plots.style import (
     BLUE,
     GREY,
@@ -26,17 +27,18 @@ _MOST_TICKS, _MOST_NAMED = 7, 30
 
 @styled
 def seasons_plot(fit: Fit, tables: SeasonTables) -> Figure:
-    """Richness in each season, and its forecast for the next."""
+    """Richness in each season, and any forecast for the next."""
     seasons = fit.model.seasons
     assert seasons is not None
     figure, (axes,) = new_figure(simulated=fit.survey.simulated)
     richness = tables.seasons[tables.seasons["quantity"] == "richness"]
-    past, forecast, x = richness.iloc[:-1], richness.iloc[-1], seasons.surveyed
+    past, x = richness.iloc[: len(seasons.names)], seasons.spacing
     band(axes, x, past)
     axes.plot(x, past["median"], "o-", color=BLUE, label="Present")
     axes.plot(x, past["observed"], "x--", color=INK, linewidth=0.7, label="Detected")
-    axes.vlines(len(seasons), forecast["lower"], forecast["upper"], color=BLUE, linewidth=0.8)
-    axes.plot(len(seasons), forecast["median"], "o", color=BLUE, mfc="white", label="Forecast")
+    for _, ahead in richness.iloc[len(past) :].iterrows():
+        axes.vlines(len(seasons), ahead["lower"], ahead["upper"], color=BLUE, linewidth=0.8)
+        axes.plot(len(seasons), ahead["median"], "o", color=BLUE, mfc="white", label="Forecast")
     step = math.ceil(len(x) / _MOST_TICKS)
     names = [literal(name, 12) for name in seasons.names[::step]]
     axes.set_xticks(x[::step], names, rotation=90 if len("".join(names)) > 36 else 0)
@@ -49,7 +51,8 @@ def seasons_plot(fit: Fit, tables: SeasonTables) -> Figure:
 @styled
 def species_trends_plot(fit: Fit, tables: SeasonTables) -> Figure:
     """Each species' trend, coloured where its credible interval excludes 0."""
-    trends = tables.species_trends
+    if (trends := tables.species_trends).empty:
+        return notice("These seasons have no order, and so no trend.", fit.survey.simulated)
     trends = trends[trends["quantity"] == "trend"].sort_values("median", kind="stable")
     rows, hidden = np.arange(len(trends)), len(trends) - _MOST_NAMED
     named = np.minimum(rows, rows[::-1]) < _MOST_NAMED / 2
