@@ -53,6 +53,7 @@ def test_detected_only_says_nothing_of_the_undetected(files, estimate, run_unsee
     given = files("--occupancy-slopes height=1")
     fit, printed, page = estimate(*given, "--detected-only")
     assert all("says nothing of undetected species" in text for text in (printed, page))
+    assert "Chao" not in printed and "chao2" not in (tmp_path / "o/answer.json").read_text()
     assert all(
         value.estimate is None for name, value in fit.estimates.items() if "richness" in name
     )

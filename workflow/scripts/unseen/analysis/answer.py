@@ -29,7 +29,7 @@ class Answer:
     ----------
     estimates
         Those of the fit or the comparison, and Chao's bound as `chao2` or `chao1`. With neither,
-        `richness` is the improved bound of Chiu and others (2014).
+        `richness` is the improved bound of Chiu and others (2014). `detected_only` has no bound.
     lead
         The key of the estimate to report first. For compared seasons it is the last one's richness.
     data_type
@@ -75,6 +75,7 @@ class Answer:
         counts, estimates = self.classical.counts, self.estimates
         names = [self.lead, *(self.fit.model.told_apart if self.fit else ()), self.bound]
         changes = RICHNESS_TREND, *(self.comparison.chance_positive if self.comparison else ())
+        names = [key for key in names if key in estimates]
         names += [key for key in changes if key in estimates][:1]
         title = f"{titled(counts.source, counts.simulated)}: {counts.detected:,} species detected"
         return as_html(
@@ -108,6 +109,8 @@ class Answer:
 
     @property
     def estimates(self) -> dict[str, Estimate]:
+        if self.fit and self.fit.options.detected_only:
+            return dict(self.fit.estimates)
         bounds = self.classical.estimates
         bound, improved = bounds[self.bound], bounds[f"i{self.bound}"]
         if modelled := self.fit or self.comparison:

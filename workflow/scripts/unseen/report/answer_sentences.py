@@ -39,22 +39,22 @@ def describe_answer(answer: Answer) -> list[str]:
         totals, model = fit.survey.totals(), fit.model
         effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
         names = ["richness"] if model.preset.everywhere else model.told_apart
-        names *= not fit.options.detected_only
         rows = {model.scope_of(name).capitalize(): estimates[name] for name in names}
     else:
         effort = counted(counts.size, counts.size_name[:-1])
         rows = {f"The improved bound, i{bound}": estimates["richness"]}
-    rows[f"Chao's lower bound, {bound}"] = estimates[answer.bound]
-    cells = (
-        (name, "none" if row.centre is None else f"{row.centre:,.0f}", span(row))
-        for name, row in rows.items()
-    )
+    table = []
+    if answer.bound in estimates:
+        rows[f"Chao's lower bound, {bound}"] = estimates[answer.bound]
+        cells = (
+            (name, "none" if row.centre is None else f"{row.centre:,.0f}", span(row))
+            for name, row in rows.items()
+        )
+        table = ["", *text_table("<><", ("", "Species", "95% interval"), *cells), ""]
     return [
         f"{titled(counts.source, counts.simulated)}: {effort}.",
         *counts.notes,
         f"{answer_headline(answer)}.",
-        "",
-        *text_table("<><", ("", "Species", "95% interval"), *cells),
-        "",
+        *table,
         *(describe_model_parts(fit) if fit else [only_bounds(answer)]),
     ]

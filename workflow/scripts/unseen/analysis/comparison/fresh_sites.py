@@ -76,11 +76,12 @@ def _influences(group: Group, chance_counted: Floats) -> Floats:
     """Sites × `ORDERS`: each one's influence on richness, and on the other log Hill numbers."""
     seen = group.frequencies > 0
     found, times = group.counts[seen] > 0, group.frequencies[seen]
-    shares, sites = (times / times.sum())[:, None], found.shape[1]
-    # The derivative of each log Hill number by each species' count. At order 1 it is a limit.
+    counts, sites = times[:, None].astype(float), found.shape[1]
+    # What each species' last record adds to each log Hill number. At order 1 it is a limit. For a
+    # rare species that is far more than the derivative by its count.
     orders = np.where(ORDERS == 1, 1 + 1e-6, ORDERS)
-    relative = shares ** (orders - 1) / (shares**orders).sum(axis=0)
-    slopes = orders / (1 - orders) * (relative - 1) / times.sum()
+    added = (counts**orders - (counts - 1) ** orders) / (counts**orders).sum(axis=0)
+    slopes = (added - orders / times.sum()) / (1 - orders)
     slopes[:, 0] = (times == 1) * (1 - chance_counted[seen])
     influences = found.T @ slopes
     influences -= influences.mean(axis=0)

@@ -77,7 +77,7 @@ SITE_EFFECT_FIGURES = {
     "the logit scale: the field, if there is one."
 }
 SEASON_FIGURES = {
-    "seasons": "The species present at all the sites in each season and, as a forecast, in the "
+    "seasons": "The species present at all the sites in each season, and any forecast for the "
     "next, with 95% intervals; and the species detected.",
     "species_trends": "Each detected species' trend in logit occupancy, with 95% intervals. Of "
     "many species, those at either end are named.",

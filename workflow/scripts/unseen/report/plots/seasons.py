@@ -42,7 +42,8 @@ def seasons_plot(fit: Fit, tables: SeasonTables) -> Figure:
     step = math.ceil(len(x) / _MOST_TICKS)
     names = [literal(name, 12) for name in seasons.names[::step]]
     axes.set_xticks(x[::step], names, rotation=90 if len("".join(names)) > 36 else 0)
-    axes.set(xlabel="Season", ylabel="Species at all the sites", ylim=(0, None))
+    top = 1.05 * axes.dataLim.ymax
+    axes.set(xlabel="Season", ylabel="Species at all the sites", ylim=(0, top))
     whole_ticks(axes.yaxis)
     legend_above(axes)
     return figure
