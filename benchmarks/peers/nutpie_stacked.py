@@ -36,8 +36,8 @@ def build(data: dict[str, np.ndarray]) -> pm.Model:
         slopes = pm.Normal("slopes", 0, 1.5, shape=count)
         slopes += spreads * pm.Normal("y", 0, 1, shape=(species, count))
         effect_sds = pm.HalfNormal("effect_sds", 1, shape=2)
-        of_sites = pm.Normal("of_sites", 0, effect_sds[0], shape=site.max() + 1)
-        of_seasons = effect_sds[1] * pm.Normal("z", 0, 1, shape=(species, season.max() + 1))
+        of_sites = pm.Normal("of_sites", 0, effect_sds[0], shape=len(set(site)))
+        of_seasons = effect_sds[1] * pm.Normal("z", 0, 1, shape=(species, len(set(season))))
 
         occupancy = u[:, None] + slopes[:, :first] @ x.T + of_sites[site] + of_seasons[:, season]
         detection = v[:, None] + slopes[:, first:] @ w.T
