@@ -313,7 +313,7 @@ def summarise(
     table
         `summary`, which is indexed by quantity, or `site_richness`, `similarity`, `species`,
         `presence` or `accumulation`. With covariates, also `slopes`, `random_effects`, `responses`,
-               `predicted_richness` or `predicted_occupancy`. With site effects, those last two and
+        `predicted_richness` or `predicted_occupancy`. With site effects, those last two and
         `site_effects`. With seasons, `seasons`, `species_seasons` and `species_trends`. A
         comparison has `summary`, `groups`, `pairs`, `species`, `occupancy`, `profiles` and `hill`.
         Several fits have `summary` and `cross_validation`.

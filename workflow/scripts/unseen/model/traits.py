@@ -160,13 +160,10 @@ class Traits:
             chosen = self.combinations[(logs + rng.gumbel(size=logs.shape)).argmax(axis=1)]
             values = np.hstack([rng.normal(means, sds), chosen])
         else:
-            values = rng.choice(np.unique(self.detected, axis=0), len(effects), p=self._frequencies)
+            kinds, counts = np.unique(self.detected, axis=0, return_counts=True)
+            values = rng.choice(kinds, len(effects), p=counts / len(self.detected))
         effects[:, self.columns] *= self.multipliers(values)
         return effects
-
-    @cached_property
-    def _frequencies(self) -> Floats:
-        return np.unique(self.detected, axis=0, return_counts=True)[1] / len(self.detected)
 
     @cached_property
     def _parts(self) -> list[list[tuple[int, Regressor]]]:

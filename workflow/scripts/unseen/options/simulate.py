@@ -196,7 +196,7 @@ class SimulateOptions(Options):
                 )
 
     def _check_covariates(self) -> None:
-        for process in ("occupancy", "detection"):
+        for process in PROCESSES:
             slopes = getattr(self, f"{process}_slopes") or {}
             if extra := sorted({*(getattr(self, f"{process}_slope_sds") or {})} - {*slopes}):
                 raise InputError(

@@ -59,7 +59,7 @@ class Diversity(NamedTuple):
     site_richness
         Groups: the sum of that over all species.
     chance_counted
-        The same, with no draws: the chance of being counted, had the group not detected it.
+        Detected species × groups, with no draws: the chance of being counted if undetected there.
     chance_found
         Detected species × the fit's sites, with no draws: the chance of a detection.
     """
