@@ -12,6 +12,7 @@ include: "workflow/rules/communities.smk"
 include: "workflow/rules/comparisons.smk"
 include: "workflow/rules/groups.smk"
 include: "workflow/rules/answer.smk"
+include: "workflow/rules/predict.smk"
 include: "workflow/rules/experiment.smk"
 include: "workflow/rules/papers.smk"
 

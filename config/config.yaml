@@ -60,12 +60,18 @@ default_analyses: [averaged, dr2005, supercommunity, logistic-normal]
 derived:
   all_pairs: false
 
-# What the next survey should reach, and the cost of a new site and of a visit.
+# The cost of a new site and of a visit, and any targets for the next survey. A survey's row
+# overrides these.
 planning:
-  target_share: 0.95
   site_cost: 1
   visit_cost: 1
-  precision: 0.1
+  # target_share: 0.95
+  # precision: 0.1
+
+# What heads the reports.
+report:
+  # title: Birds of the northern reserves
+  # author: The survey team
 
 # The simulation experiment of Dorazio and Royle (2005). The target 'papers' needs it.
 experiment:

@@ -22,6 +22,7 @@ dependencies:
   - pydantic>=2.11
   - python-calamine>=0.4
   - pyyaml>=6.0
+  - rasterio>=1.4
   - rdata>=1.0
   - scipy>=1.14
   - threadpoolctl>=3.5

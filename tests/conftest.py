@@ -1,10 +1,13 @@
 import os
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+import unseen
 from projects import Project
 from unseen.cli.main import main
 from unseen.options.simulate import SimulateOptions
@@ -100,3 +103,28 @@ def small_survey():
         detection_slopes="effort=0.5",
     )
     return simulate_community(truth).survey()
+
+
+@pytest.fixture(scope="session")
+def formula_fit():
+    """Of a simulated survey, with every kind of term. Its tests share one process."""
+    truth = SimulateOptions(
+        richness=25,
+        sites=24,
+        visits=3,
+        occupancy_mean=-0.8,
+        detection_mean=0,
+        occupancy_slopes="elevation=0.8",
+        detection_slopes="effort=0.5",
+    )
+    survey = simulate_community(truth).survey()
+    sites = survey.site_table.assign(cover=[1, 2] * 12, valley=list("abc") * 8)
+    common = {survey.species[0]: "Lesser <i>example</i>"}
+    with warnings.catch_warnings(action="ignore", category=unseen.UnseenWarning):
+        return unseen.fit(
+            replace(survey, site_table=sites, common_names=common),
+            model="dr2005",
+            occupancy="factor(cover) + (elevation | species) + (1 | valley) + (1 | valley:species)",
+            detection="effort",
+            draws=200,
+        )

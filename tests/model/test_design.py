@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from unseen.analysis.covariates.prediction import prediction_sites
+from unseen.analysis.covariates.places import prediction_sites
 from unseen.core.errors import InputError
 from unseen.model.building import build_model
 from unseen.model.covariates.design import build_design

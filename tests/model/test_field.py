@@ -45,7 +45,10 @@ def test_predictions_are_those_of_kriging():
     count, rng, places = 4000, np.random.default_rng(3), np.array([[2.0, 3.0], [40.0, 40.0], XY[0]])
     effects = rng.standard_normal(len(XY))
     drawn = field_at(XY).predict(
-        places, np.tile(effects, (count, 1)), *np.outer([0.3, 0.8, 4], np.ones(count)), rng
+        places,
+        np.tile(effects, (count, 1)),
+        *np.outer([0.3, 0.8, 4], np.ones(count)),
+        rng.standard_normal((count, 1)),
     )
     toward = 0.64 * correlation(cdist(places, XY), 4)
     weights = toward @ np.linalg.inv(0.64 * correlation(cdist(XY, XY), 4) + 0.09 * np.eye(len(XY)))

@@ -34,7 +34,12 @@ def test_the_conda_environment_has_the_wheel_s_dependencies():
     environment = yaml.safe_load((ROOT / "envs/unseen.yaml").read_text())
     *from_conda, from_pip = environment["dependencies"]
     listed = {entry.replace("-base", "") for entry in from_conda + from_pip["pip"]}
-    assert listed == {f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]}
+    assert listed == {
+        f"python{PROJECT['requires-python']}",
+        "pip",
+        *PROJECT["dependencies"],
+        *PROJECT["optional-dependencies"]["rasters"],
+    }
     assert environment["channels"] == ["conda-forge"]
 
 

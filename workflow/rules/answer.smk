@@ -71,7 +71,8 @@ rule describe_survey:
         taken=lambda w: project.taken_names(w.survey),
         classical=lambda w: project.classical_settings(w.survey),
         derived=project.sections["derived"].changed(),
-        planning=project.sections["planning"].changed(),
+        planning=lambda w: project.plan_settings(w.survey),
+        report=lambda w: project.report_settings(w.survey),
         captions=[*SURVEY_FIGURES.values(), PLAN],
         code=CODE,
     script:
@@ -88,12 +89,14 @@ use rule describe_survey as describe_counts with:
 
 
 rule write_report:
-    """One page with every survey's answer, warnings, species, sites and methods."""
+    """One table of all the surveys, and one page with it and with each survey's chapter."""
     input:
         get_final_output,
         chapters=expand(f"{READ_INTO}/chapter.json", survey=SURVEYS),
     output:
-        "results/report.html",
+        multiext("results/surveys", ".png", ".pdf"),
+        table="results/surveys.csv",
+        page="results/report.html",
     log:
         "logs/write_report.log",
     localrule: True
@@ -101,6 +104,7 @@ rule write_report:
         ENVIRONMENT
     params:
         surveys=SURVEYS,
+        options=project.sections["report"].changed(),
         is_module=IS_MODULE,
         code=CODE,
     script:

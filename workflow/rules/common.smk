@@ -90,6 +90,12 @@ def survey_fingerprint(wildcards):
     return row_of(wildcards).sha256 or inputs.fingerprint(given)
 
 
+def prediction_inputs(survey):
+    """As for `survey_files`, one that is missing is left for the job to name."""
+    files = project.prediction(survey).sources().files
+    return [file for file in files if is_made_by_a_rule(file) or Path(file).is_file()]
+
+
 def outputs_of(rule, **wildcards):
     """`expand` would refuse them once a storage plugin has flagged them."""
     return [file.apply_wildcards(wildcards) for file in rule.output]
@@ -131,6 +137,9 @@ def get_final_output(wildcards):
         for step in (rules.read_survey, rules.keep_survey, rules.estimate, describing):
             files += outputs_of(step, survey=survey)
         files += analysis_files(survey)
+        for folder in project.predicting_fits(survey):
+            kind = "tif" if project.prediction(survey).sources().rasters else "csv"
+            files += outputs_of(rules.predict, survey=survey, folder=f"/{folder}", kind=kind)
     if EXPERIMENT.in_default_run and EXPERIMENT.replicates:
         files += [*rules.summarise_experiment.input, *rules.summarise_experiment.output]
     return files
@@ -180,7 +189,9 @@ onstart:
 
 
 onsuccess:
-    failures.report_answers(logs_of([rules.write_report]), logs_of(workflow.dag.jobs))
+    failures.report_answers(
+        logs_of([rules.write_report, rules.write_papers_page]), logs_of(workflow.dag.jobs)
+    )
     failures.report_failures(logs_of(workflow.dag.jobs))
 
 

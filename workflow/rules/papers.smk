@@ -78,9 +78,30 @@ rule compare_papers:
         "../scripts/studies/scripts/compare_papers.py"
 
 
+rule write_papers_page:
+    """The verdict, and one page with each figure and its caption."""
+    input:
+        of_2005=rules.reproduce_2005.output.png,
+        of_2006=rules.reproduce_2006.output.png,
+        table=rules.reproduce_2005.output.table,
+        comparison=rules.compare_papers.output[0],
+    output:
+        "results/papers/report.html",
+    log:
+        "logs/papers/write_papers_page.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=STUDY_CODE,
+    script:
+        "../scripts/studies/scripts/write_papers_page.py"
+
+
 rule papers:
     """The papers' tables and figures. Downloads the two published surveys if they are missing."""
     input:
         rules.reproduce_2005.output,
         rules.reproduce_2006.output,
         rules.compare_papers.output,
+        rules.write_papers_page.output,

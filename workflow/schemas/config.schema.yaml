@@ -656,7 +656,6 @@ properties:
         exclusiveMaximum: 1
         exclusiveMinimum: 0
         type: number
-        default: 0.95
       site_cost:
         description: The cost of setting up a new site, without its visits.
         maximum: 1000000000000.0
@@ -674,7 +673,6 @@ properties:
           share of its median.
         exclusiveMinimum: 0
         type: number
-        default: 0.1
       more_sites:
         description: New sites in a design of your own to forecast.
         maximum: 1000000000
@@ -684,6 +682,25 @@ properties:
         description: Further visits to every site, old and new, in that design.
         maximum: 1000000
         minimum: 0
+        type: integer
+    additionalProperties: false
+  report:
+    description: What heads the report on all the surveys, and how they are set side by side.
+    type:
+    - object
+    - 'null'
+    properties:
+      title:
+        description: The report's title.
+        type: string
+      author:
+        description: Who it is by.
+        type: string
+      common_sites:
+        description: 'The number of sites at which surveys.csv gives every survey''s richness. Default:
+          the fewest that any has.'
+        maximum: 1000000000
+        minimum: 1
         type: integer
     additionalProperties: false
   experiment:

@@ -420,6 +420,59 @@ properties:
     minimum: 0
     type: integer
     default: 1
+  target_share:
+    description: The share of the species that should have been detected in the end.
+    exclusiveMaximum: 1
+    exclusiveMinimum: 0
+    type: number
+  site_cost:
+    description: The cost of setting up a new site, without its visits.
+    maximum: 1000000000000.0
+    minimum: 0
+    type: number
+    default: 1.0
+  visit_cost:
+    description: The cost of one visit to one site.
+    maximum: 1000000000000.0
+    minimum: 0
+    type: number
+    default: 1.0
+  precision:
+    description: The survey can stop once half the width of richness's 95% interval is at most this share
+      of its median.
+    exclusiveMinimum: 0
+    type: number
+  more_sites:
+    description: New sites in a design of your own to forecast.
+    maximum: 1000000000
+    minimum: 0
+    type: integer
+  more_visits:
+    description: Further visits to every site, old and new, in that design.
+    maximum: 1000000
+    minimum: 0
+    type: integer
+  title:
+    description: The report's title.
+    type: string
+  author:
+    description: Who it is by.
+    type: string
+  at:
+    description: A table of new sites; or for each covariate a GeoTIFF, as in elevation=dem.tif. One such
+      as season=2024 holds a covariate constant.
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
+  species:
+    description: Detected species whose occupancy is to be predicted too. May be repeated.
+    anyOf:
+    - items:
+        type: string
+      type: array
+    - type: string
 additionalProperties: false
 required:
 - name

@@ -9,7 +9,7 @@ from unseen.project.folders import job_folder
 from unseen.project.job import job
 from unseen.project.placeholders import or_placeholders
 from unseen.storage.answer_files import load_answer
-from unseen.storage.derived_files import save_derived
+from unseen.storage.derived_files import save_derived, save_draws
 from unseen.storage.fit_file import save_fit
 from unseen.storage.survey_file import load_survey
 
@@ -27,4 +27,5 @@ with job(snakemake):
         save_fit(fit, folder)
         derived = derive_with_sites(fit, DerivedOptions(**given.derived))
         save_derived(derived, folder)
+        save_draws(fit, derived.sampled, folder)
         print(fit.estimates["richness"], fit.diagnostics, *fit.warnings, *derived.notes, sep="\n")

@@ -134,7 +134,7 @@ def test_a_long_presence_table_keeps_one_site_of_each_kind(fit, monkeypatch):
 
 
 def test_a_large_survey_says_that_it_has_fewer_draws(fit, monkeypatch):
-    monkeypatch.setattr(quantities, "_MOST_CELLS", 1000)
+    monkeypatch.setattr("unseen.analysis.effects._MOST_CELLS", 1000)
     derived = derive(fit)
     assert derived.draws == 200 and "only 200 draws" in derived.notes[0]
 

@@ -1,5 +1,6 @@
 """The Python interface. Keywords are the command line's options, with `_` for `-`."""
 
+import os
 import subprocess
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
@@ -14,8 +15,10 @@ from unseen.analysis.answer import Answer, choose_answer, find_answer
 from unseen.analysis.choice import choose_model, choose_one_model, fit_chosen
 from unseen.analysis.comparison.compare import checked_comparison
 from unseen.analysis.comparison.comparison import Comparison
+from unseen.analysis.draws import NOT_JOINT, draws_behind
 from unseen.analysis.fitting import checked_fit
 from unseen.analysis.planning.plan import Plan, check_plannable, plan_survey
+from unseen.analysis.site_fit import site_warnings
 from unseen.classical.analysis import estimate_classical
 from unseen.core.coded_warnings import warn_of
 from unseen.core.counts import Counts
@@ -31,17 +34,23 @@ from unseen.options.derived import DerivedOptions
 from unseen.options.estimate import EstimateOptions
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
+from unseen.options.predict import PredictOptions
 from unseen.options.read import ReadOptions
+from unseen.options.report import ReportOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.options.threads import ThreadOptions
 from unseen.project.commands import snakemake_command, start_project
+from unseen.project.predicting import Predicting
 from unseen.readers.abundances import read_counts
 from unseen.readers.anything import read_anything
 from unseen.readers.groups import read_groups
 from unseen.readers.read import read_survey, read_with_log
-from unseen.report.by_name import figure_named, table_named
+from unseen.report.answer_folder import Wanted
+from unseen.report.by_name import Result, figure_named, table_named
+from unseen.report.saving import save_result
 from unseen.simulation.simulate import simulate_community
 from unseen.storage.fit_file import arviz_groups
+from unseen.storage.loading import fit_in, load_result
 
 
 def read(table: object, **options: object) -> Survey:
@@ -301,9 +310,7 @@ def classic(table: object, **options: object) -> pd.DataFrame:
     return result.table().set_index("quantity").loc[list(result.shown)]
 
 
-def summarise(
-    fits: Fit | Mapping[str, Fit] | Comparison, table: str = "summary", **options: object
-) -> pd.DataFrame:
+def summarise(fits: Result, table: str = "summary", **options: object) -> pd.DataFrame:
     """A table of one fit or, for several fits by name, their richness side by side.
 
     Parameters
@@ -334,9 +341,7 @@ def summarise(
     return found
 
 
-def plot(
-    fits: Fit | Mapping[str, Fit] | Comparison | Plan, figure: str = "richness", **options: object
-) -> Figure:
+def plot(fits: Result, figure: str = "richness", **options: object) -> Figure:
     """A figure of one fit or, for several fits by name, their richness on one plot.
 
     Parameters
@@ -345,10 +350,11 @@ def plot(
         A `Fit`, several of one survey in a dict, a `Comparison`, or a `Plan`, which has one figure.
     figure
         `richness`, `posterior`, `detections`, `community`, `species`, `site_richness`,
-        `similarity` or `accumulation`. With covariates, also `responses`, `species_responses` or
-        `map`. With site effects, `map` and `site_effects`. With seasons, `seasons` and
-        `species_trends`. A comparison has `differences`, which is its `richness`, `curves` and
-        `profiles`.
+        `similarity` or `accumulation`. With covariates, also `slopes`, `responses`,
+        `richness_responses`, `species_responses` or `map`, and for species' own slopes their key,
+        such as `occupancy_slope[elevation]`. With site effects, `map` and `site_effects`. With
+        seasons, `seasons` and `species_trends`. A comparison has `differences`, which is its
+        `richness`, `curves` and `profiles`.
     **options
         As for `summarise`.
 
@@ -361,6 +367,123 @@ def plot(
     drawn, notes = figure_named(fits, figure, DerivedOptions.from_mapping(options))
     warn_of(notes)
     return drawn
+
+
+def draws(fit: Fit | Answer, table: str, **options: object) -> xr.DataArray:
+    """The posterior draws behind a table. Draw 7 of one table belongs with draw 7 of another.
+
+    Parameters
+    ----------
+    fit
+        A Bayesian `Fit`, or an `Answer` that has one.
+    table
+        `summary`, `intercepts`, `species`, `site_richness`, `presence` or `accumulation`. If the
+        model has them, `slopes`, `random_effects`, `site_effects`, `species_seasons` or
+        `species_trends`.
+    **options
+        As for `summarise`.
+
+    Examples
+    --------
+    >>> fit = unseen.fit("data/examples/birds/detections.csv", visits=11)
+    >>> unseen.draws(fit, "presence").dims
+    ('draw', 'species', 'site')
+    """
+    fit = fit_in(fit)
+    found = draws_behind(fit, table, DerivedOptions.from_mapping(options))
+    if found.attrs["fit"] != fit.model.title:
+        warn_of([*site_warnings(fit), NOT_JOINT])
+    return found
+
+
+def predict(
+    fit: Fit | Answer | StrPath, at: object, out: StrPath | None = None, **options: object
+) -> pd.DataFrame | None:
+    """Richness, and any species' occupancy, at new sites or on rasters.
+
+    Parameters
+    ----------
+    fit
+        A `Fit` with covariates, an `Answer` that has one, or the folder of either.
+    at
+        A DataFrame or a file with a row for each site; or a dict of each covariate's GeoTIFF.
+    out
+        A folder to write to. Rasters need one, and return nothing.
+    **options
+        Those of `unseen predict`, such as `species`.
+
+    Returns
+    -------
+    DataFrame or None
+        A row of richness for each site, in their order, and then any `species`' rows.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> survey, _ = unseen.simulate(richness=30, sites=30, occupancy_slopes="elevation=1")
+    >>> fit = unseen.fit(survey, model="dr2005", occupancy="elevation")
+    >>> low, high = unseen.predict(fit, pd.DataFrame({"elevation": [-1, 1]}))["estimate"]
+    >>> low < high
+    True
+    """
+    _check_keys(options, PredictOptions, ThreadOptions)
+    source = fit if isinstance(fit, str | os.PathLike) else None
+    found = fit_in(load_result(Path(source)) if source else fit, source)
+    predicting = Predicting(found, PredictOptions.pick({**options, "at": at}))
+    with _threads(options):
+        table = predicting.write_out(Path(out)) if out else predicting.table()
+    warn_of(predicting.warnings)
+    return table
+
+
+def save(result: object, folder: StrPath, **options: object) -> None:
+    """Write a result as its command's `--out` does, with its tables, figures and report.
+
+    Parameters
+    ----------
+    result
+        An `Answer`, `Fit`, `Comparison`, `Plan` or `Survey`, or the table of `classic`.
+    folder
+        No file of yours in it is replaced.
+    **options
+        The report's `title` and `author`, and those of `summarise`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> survey = unseen.read("data/examples/birds/detections.csv", visits=11)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     unseen.save(survey, folder)
+    ...     unseen.load(folder).totals() == survey.totals()
+    True
+    """
+    _check_keys(options, ReportOptions, DerivedOptions, ThreadOptions)
+    wanted = Wanted(DerivedOptions.pick(options), report=ReportOptions.pick(options))
+    with _threads(options):
+        save_result(result, Path(folder), wanted)
+
+
+def load(folder: StrPath, survey: Survey | None = None) -> Any:
+    """The result in a folder that `save`, `--out` or the workflow wrote, with any release.
+
+    Parameters
+    ----------
+    folder
+        For the workflow, that of a survey or of one of its analyses.
+    survey
+        For an earlier release's `fit --out`, which didn't store it. Without it, such a result has
+        only its estimates, diagnostics, warnings and stored tables.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> table = unseen.classic([1, 1, 2, 5], units=5)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     unseen.save(table, folder)
+    ...     print(unseen.load(folder).loc["chao2", "estimate"])
+    5.6
+    """
+    return load_result(Path(folder), survey)
 
 
 def to_arviz(fit: Fit) -> Any:
@@ -379,7 +502,7 @@ def to_arviz(fit: Fit) -> Any:
     >>> unseen.to_arviz(fit).posterior["richness"].shape
     (4, 2500)
     """
-    if not fit.draws:
+    if not (fit := fit_in(fit)).draws:
         raise InputError("A maximum-likelihood fit has no draws. Fit by method bayes.")
     import arviz  # slow to import, and nothing else here needs it
 

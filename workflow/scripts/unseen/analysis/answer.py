@@ -1,8 +1,16 @@
 """The recommended analysis of whatever there is: what `unseen estimate` gives."""
 
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
+from unseen.analysis.checks.singletons import (
+    WithoutSingletons,
+    fit_without_singletons,
+    singletons_table,
+)
 from unseen.analysis.choice import Chosen, choose_model, fit_chosen
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.site_fit import all_warnings, needs_site_effects, usable_fit_of_sites
@@ -45,7 +53,12 @@ class Answer:
     warnings
         Texts, each with a `code` that docs/warnings.md explains. Those of `site_fit` join them
         once it is fitted.
-    classical
+    singletons
+        A table of the species that were recorded only once, with the site and the visit.
+    without_singletons
+        Its `estimates` are the richnesses of `fit` without those, fitted when first asked for. If
+        there are none, its `reason` says why.
+    data, classical
         Internal.
 
     Examples
@@ -55,6 +68,7 @@ class Answer:
     ('abundance', 'richness')
     """
 
+    data: Survey | Counts
     classical: Classical
     fit: Fit | None = None
     comparison: Comparison | None = None
@@ -62,11 +76,14 @@ class Answer:
     @classmethod
     def of(cls, data: Survey | Counts, found: Fit | Comparison | None) -> "Answer":
         """With the classical estimates of `data` beside what a model found."""
+        given = data
         if isinstance(data, Survey) and not found:
             reason = CodedWarning("no-model", f"{too_small(data)} So only lower bounds are given.")
             data = replace(data, warnings=(*data.warnings, reason))
         classical = estimate_classical(data)
-        return cls(classical, found) if isinstance(found, Fit) else cls(classical, None, found)
+        if isinstance(found, Fit):
+            return cls(given, classical, found)
+        return cls(given, classical, None, found)
 
     def __repr__(self) -> str:
         return f"<Answer for {self.classical.counts.source}: {self.estimates[self.lead]}>"
@@ -95,6 +112,16 @@ class Answer:
         found = self.fit and usable_fit_of_sites(self.fit)
         warn_of(self.warnings[known:])
         return found
+
+    @property
+    def singletons(self) -> pd.DataFrame | None:
+        return singletons_table(self.data) if isinstance(self.data, Survey) else None
+
+    @cached_property
+    def without_singletons(self) -> WithoutSingletons:
+        if not self.fit:
+            return WithoutSingletons(reason="No model of one richness was fitted.")
+        return fit_without_singletons(self.fit)
 
     @property
     def bound(self) -> str:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from unseen.analysis.covariates.prediction import draw_field, prediction_sites
-from unseen.core.errors import InputError
+from unseen.analysis.covariates.places import prediction_sites
+from unseen.analysis.covariates.prediction import draw_field
+from unseen.analysis.effects import joint_draws, site_effect_draws
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
-from unseen.engines.fit import POSITION, Fit
+from unseen.engines.communities import draw_detected
+from unseen.engines.fit import Fit
 
 _FIELD_DRAWS = 400
 
@@ -27,19 +29,19 @@ class SiteEffects(NamedTuple):
 def site_effects(fit: Fit) -> SiteEffects:
     """The posterior summaries of the site effects of `fit`, and of any field."""
     model = fit.model
-    if not model.has_site_effects:
-        raise InputError("This fit has no site effects. Give site_effects or spatial.")
+    communities = draw_detected(fit, joint_draws(fit))
+    effects = site_effect_draws(communities)
     places = prediction_sites(model)
     about = places.table[["site", "surveyed", "x", "y"]]
     surveyed = about.set_index("site").loc[list(fit.survey.sites)].reset_index(names="site")
     parts = [
-        surveyed.assign(quantity=effect.process).join(summarise(fit.effects[effect.name]))
-        for effect in model.shared
-        if effect.unit == "site"
+        surveyed.assign(quantity=name).join(summarise(effects.sel(quantity=name).values))
+        for name in effects["quantity"].values
     ]
     if model.field:
-        draws = fit.spaced_draws(min(_FIELD_DRAWS, len(fit.effects[POSITION])))
+        draws, rng = fit.spaced_draws(_FIELD_DRAWS), Stream.PREDICTION.of(fit.options.seed)
         with threadpool_limits(1):
-            field = draw_field(model, draws, about["site"], Stream.PREDICTION.of(fit.options.seed))
+            normals = rng.standard_normal((_FIELD_DRAWS, 1))
+            field = draw_field(model, draws, places.at.points, normals)
         parts.append(about.assign(quantity="field").join(summarise(field)))
     return SiteEffects(pd.concat(parts, ignore_index=True), places.axes)

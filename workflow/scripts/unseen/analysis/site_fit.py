@@ -79,4 +79,5 @@ def derive_with_sites(fit: Fit, options: DerivedOptions) -> Derived:
     notes = tuple(
         dict.fromkeys([*(note for note in first.notes if note != CROWDED), *second.notes])
     )
-    return replace(second, **kept, draws=first.draws, notes=notes, fits=fits)
+    sampled = {**second.sampled, "accumulation": first.sampled["accumulation"]}
+    return replace(second, **kept, draws=first.draws, notes=notes, fits=fits, sampled=sampled)

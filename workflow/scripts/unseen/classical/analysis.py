@@ -27,12 +27,17 @@ _RELIABLE_EXTRAPOLATION = 3
 
 @dataclass(frozen=True, eq=False)
 class Classical:
-    """The classical estimates for one set of counts. Both mappings are by the method's key."""
+    """The classical estimates for one set of counts. `findings` are by the method's key."""
 
     counts: Counts
     options: ClassicOptions
-    methods: Mapping[str, Method]
     findings: Mapping[str, Finding]
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """Those that were run. They are functions, which couldn't be pickled with it."""
+        every = methods_for(self.counts, self.options)
+        return {method.name: method for method in every if method.name in self.findings}
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -183,7 +188,7 @@ def estimate_classical(
         for name, method in methods.items():
             findings[name] = _attempt(method, counts)
             bar.update()
-    return Classical(counts, options, methods, findings)
+    return Classical(counts, options, findings)
 
 
 def _check(counts: Counts, options: ClassicOptions) -> None:

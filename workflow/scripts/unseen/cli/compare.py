@@ -15,6 +15,7 @@ from unseen.cli.shared import (
 from unseen.options.compare import CompareOptions
 from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
+from unseen.options.report import ReportOptions, check_out_is_given
 
 if TYPE_CHECKING:
     from unseen.cli.out import Out
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     metavar="COLUMN",
     help="The column that names the groups: of the site table, the visits or the records.",
 )
-@with_options(CompareOptions, ReadOptions, refused=FitOptions)
+@with_options(CompareOptions, ReportOptions, ReadOptions, refused=FitOptions)
 @out_option
 @json_flag
 @with_threads
@@ -40,6 +41,7 @@ def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: A
     group's individuals, give --by site --abundance. --out adds tables, figures and report.html.
     """
     options, reading = CompareOptions.among(keywords), ReadOptions.pick(keywords)
+    check_out_is_given(out, page := ReportOptions.pick(keywords))
 
     from unseen.readers.groups import read_groups
 
@@ -49,11 +51,15 @@ def command(table: Path, by: str, out: Path | None, as_json: bool, **keywords: A
     from unseen.report.contents import COMPARISON
 
     target = Out(out, "compare", COMPARISON, table, reading, groups, options) if out else None
-    compare_and_report(groups, options, target, as_json)
+    compare_and_report(groups, options, target, page, as_json)
 
 
 def compare_and_report(
-    groups: "Groups", options: CompareOptions, target: "Out | None", as_json: bool
+    groups: "Groups",
+    options: CompareOptions,
+    target: "Out | None",
+    page: ReportOptions,
+    as_json: bool,
 ) -> None:
     from unseen.analysis.comparison.compare import checked_comparison
     from unseen.cli.out import keeping_diagnostics
@@ -62,10 +68,9 @@ def compare_and_report(
     with keeping_diagnostics(target):
         found = checked_comparison(groups, options)
     if target:
-        from unseen.report.comparison_folder import save_comparison_report
-        from unseen.storage.comparison_files import save_comparison
+        from unseen.report.answer_folder import Wanted
+        from unseen.report.saving import write_result
 
         with target.writing() as folder:
-            save_comparison(found, folder)
-            save_comparison_report(found, folder)
+            write_result(found, folder, Wanted(report=page))
     print_report(found, describe_comparison(found), target.folder.path if target else None, as_json)

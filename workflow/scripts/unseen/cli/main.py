@@ -12,7 +12,18 @@ import click
 from unseen import __version__
 from unseen.core.errors import OUT_OF_MEMORY, ComputationError, InputError
 
-COMMANDS = ("estimate", "compare", "check", "fit", "classic", "plan", "simulate", "init", "run")
+COMMANDS = (
+    "estimate",
+    "compare",
+    "check",
+    "fit",
+    "classic",
+    "plan",
+    "predict",
+    "simulate",
+    "init",
+    "run",
+)
 
 
 class _Commands(click.Group):

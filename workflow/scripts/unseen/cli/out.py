@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 from unseen.core.counts import Counts
@@ -11,10 +11,9 @@ from unseen.core.errors import ComputationError
 from unseen.core.files import write_csv, write_json
 from unseen.core.groups import Groups
 from unseen.core.survey import Survey
-from unseen.options.fit import FitOptions
 from unseen.options.read import ReadOptions
 from unseen.project.inputs import files_in, fingerprint
-from unseen.report.contents import FAILURE
+from unseen.report.contents import FAILURE, described
 from unseen.report.unrecorded import unrecorded_results
 from unseen.storage.folder import ResultFolder, Run
 
@@ -50,9 +49,10 @@ class Out:
         named = [str(Path(path).expanduser()) for path in (table, *reading.files().values())]
         how = json.dumps(reading.changed(), default=str, sort_keys=True)
         survey = fingerprint((file for path in named for file in files_in(path)), how)
-        fitted = _described(model) if model else ""
         inputs = [*map(Path, named), *also_read]
-        self.folder = ResultFolder(path, Run(command, survey, fitted), inputs, unrecorded_results)
+        self.folder = ResultFolder(
+            path, Run(command, survey, described(model)), inputs, unrecorded_results
+        )
         self.site_key = getattr(data, "site_key", None)
         listed = bool(model and getattr(data, "species_list", None))
         further = {
@@ -68,13 +68,6 @@ class Out:
             yield stage
             if self.site_key is not None:
                 write_csv(self.site_key, stage / SITE_KEY)
-
-
-def _described(model: object) -> str:
-    """Two runs have the same model if this is the same."""
-    if isinstance(model, FitOptions):
-        return json.dumps(asdict(model.filled()))
-    return repr(getattr(model, "options", model))
 
 
 @contextmanager

@@ -37,19 +37,20 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     from unseen.analysis.fitting import checked_fit
     from unseen.analysis.planning.plan import check_plannable, plan_survey
     from unseen.cli.out import Out, keeping_diagnostics
-    from unseen.report.contents import PLANNING
+    from unseen.report.contents import of_plan
     from unseen.report.plan_sentences import describe_plan, designs_in_words
 
     chosen = choose_one_model(survey, options)
     check_plannable(survey, chosen, wanted)
-    target = Out(out, "plan", PLANNING, table, reading, survey, chosen) if out else None
+    target = Out(out, "plan", of_plan(), table, reading, survey, chosen) if out else None
     with keeping_diagnostics(target):
         plan = plan_survey(checked_fit(survey, chosen), wanted)
     if target:
-        from unseen.report.plan_folder import save_plan
+        from unseen.report.answer_folder import Wanted
+        from unseen.report.saving import write_result
 
         with target.writing() as folder:
-            save_plan(plan, folder)
+            write_result(plan, folder, Wanted())
     if as_json:
         print_json(plan.as_json())
         return

@@ -20,6 +20,7 @@ class Stream(IntEnum):
     JOINT = 11
     SEASONS = 12
     FOLDS = 13
+    DETECTED = 14
     DERIVED = 2005
 
     def of(self, seed: int) -> np.random.Generator:

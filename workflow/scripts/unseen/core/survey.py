@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,18 @@ class VisitLog:
     days: Floats | None = None
 
 
+class Fieldwork(NamedTuple):
+    """The `first` and `last` date, and the effort in the survey's own terms, as far as known.
+
+    `trap_nights` counts a camera's first and last day as halves.
+    """
+
+    first: str | None = None
+    last: str | None = None
+    occasion_days: int | None = None
+    trap_nights: float | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Survey:
     """Detections of species on repeated visits to sites.
@@ -68,6 +81,10 @@ class Survey:
         Those of the detected species, indexed by species.
     species_list
         Species that could occur, each with its prior probability of presence or None.
+    common_names
+        Those that the species list or the traits give, by species.
+    fieldwork
+        When, and how much.
     simulated
         Whether the data are made up. Every plot and page then says so.
     source, checksum
@@ -108,6 +125,8 @@ class Survey:
     fingerprint_as_read: str = ""
     season_table: pd.DataFrame | None = None
     traits: pd.DataFrame | None = None
+    common_names: Mapping[str, str] = field(default_factory=dict)
+    fieldwork: Fieldwork = Fieldwork()
 
     def __post_init__(self) -> None:
         for name in ("species", "sites"):
@@ -172,6 +191,20 @@ class Survey:
     def source_of(self, table: str) -> str:
         """The file that a message about the covariates of "sites" or "visits" should name."""
         return self.side_sources.get(table, self.source)
+
+    def shown_name(self, species: str) -> str:
+        """What a figure calls a `species`."""
+        return self.common_names.get(species, species)
+
+    def with_species(self, kept: Booleans) -> "Survey":
+        """As if only the species that are `kept` had been recorded."""
+        if log := self.visit_log:
+            species, visit = log.detections[kept[log.detections[:, 0]]].T
+            log = replace(log, detections=np.column_stack([kept.cumsum()[species] - 1, visit]))
+        names = tuple(compress(self.species, kept))
+        return replace(
+            self, species=names, counts=self.counts[kept], visit_log=log, individuals=None
+        )
 
     def at_sites(self, positions: Integers) -> "Survey":
         """The counts at some of the sites, with the species that were detected there."""

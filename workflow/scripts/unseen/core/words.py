@@ -1,5 +1,6 @@
 """Counts and lists, as messages write them."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -17,3 +18,8 @@ def counted(number: int, noun: str) -> str:
 def titled(source: object, simulated: bool) -> str:
     """A survey's name wherever it is shown: its `source`, and whether it is `simulated`."""
     return f"{source}{' (simulated)' if simulated else ''}"
+
+
+def file_name(text: str, number: int) -> str:
+    """A user's `text` as part of a file's name, which its `number` keeps apart from others'."""
+    return "-".join([str(number), *re.findall(r"[^\W_]+", text)])[:50]

@@ -9,6 +9,7 @@ from scipy.special import log_expit
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
+from unseen.core.streams import Stream
 from unseen.engines.conditional import Conditional
 from unseen.engines.fit import Fit
 from unseen.engines.missed import draw_in_groups, draw_singly
@@ -59,6 +60,19 @@ class Communities:
         return np.vstack([self.detected[draw], self.missed[of_draw]])
 
 
+def draw_detected(fit: Fit, count: int) -> Communities:
+    """The detected species alone, in at most `count` evenly spaced draws of a Bayesian `fit`.
+
+    They are the same for every caller, which makes the draws behind different tables joint.
+    """
+    if not fit.draws:
+        raise InputError("This needs posterior draws. Fit by method bayes.", fit.survey.source)
+    model, draws = fit.model, fit.spaced_draws(min(count, fit.draws["richness"].size))
+    effects = Conditional(model, draws).detected(Stream.DETECTED.of(fit.options.seed))
+    effects = effects[:, :, : model.observation.width]
+    return Communities(model, draws, effects, effects[0, :0], np.empty(0, int))
+
+
 def draw_communities(
     fit: Fit, count: int, rng: np.random.Generator, within: int | None = None
 ) -> Communities:
@@ -67,14 +81,12 @@ def draw_communities(
     Parameters
     ----------
     count, rng
-        The most draws to use, and the source of the conditional draws.
+        The most draws to use, and the source of the undetected species.
     within
         For a nested model, the number of sites whose species are wanted. Default: all.
     """
-    if not fit.draws:
-        raise InputError("This needs posterior draws. Fit by method bayes.", fit.survey.source)
-    draws = fit.spaced_draws(min(count, fit.draws["richness"].size))
-    counts, model = draws["richness"] - fit.survey.detected, fit.model
+    known, model = draw_detected(fit, count), fit.model
+    draws, counts = known.draws, known.draws["richness"] - fit.survey.detected
     given = Conditional(model, draws)
     if model.preset.nested:
         model = model.of_region(within) if within else model
@@ -86,13 +98,11 @@ def draw_communities(
             "on richness, the size of the region or a species list.",
             fit.survey.source,
         )
-    detected = given.detected(rng)
     if not model.preset.nested:
         missed = draw_singly(given, counts, rng)
     each = np.repeat(np.arange(len(missed.draw)), missed.species)
-    draws |= {"richness": fit.survey.detected + counts}
-    detected = detected[:, :, : model.observation.width]
-    return Communities(model, draws, detected, missed.effects[each], missed.draw[each])
+    draws = {**draws, "richness": fit.survey.detected + counts}
+    return Communities(model, draws, known.detected, missed.effects[each], missed.draw[each])
 
 
 def rates_by_group(model: Model, observation: Observation, effects: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from unseen.core.arrays import Integers
 from unseen.core.coded_warnings import CodedWarning, codes_of, warnings_json
 from unseen.core.display import as_html
 from unseen.core.errors import ComputationError
@@ -81,10 +82,20 @@ class Fit:
 
     @property
     def lead(self) -> str:
-        """The richness to report first: the widest that the survey can put a bound on."""
-        if UNBOUNDED not in codes_of(self.warnings) or self.model.preset.everywhere:
+        """The richness to report first: the scope asked for, or the widest that has a bound."""
+        model = self.model
+        if model.given.get("within") and model.within != model.quadrats:
+            return (
+                "richness_within" if model.within > len(self.survey.sites) else "richness_sampled"
+            )
+        if model.quadrats or model.preset.everywhere or UNBOUNDED not in codes_of(self.warnings):
             return "richness"
-        return "richness_within" if self.model.within else "richness_sampled"
+        return "richness_within" if model.within else "richness_sampled"
+
+    @property
+    def whole_draws(self) -> Integers:
+        """The positions, through the chains, of the draws that have all their effects."""
+        return self.effects.get(POSITION, np.arange(self.draws["richness"].size))
 
     @property
     def failures(self) -> list[CodedWarning]:

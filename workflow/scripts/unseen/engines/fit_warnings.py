@@ -65,9 +65,9 @@ def heavy_tail(
     # The counts of a stated number of sites have means, whatever the whole community has.
     far = (estimates[model.whole].upper or 0) > _WIDEST_USEFUL * model.survey.detected
     text = (
-        f"The survey can't put a useful upper bound on the richness of {model.scope}. Report that "
-        f"of {model.within:,} sites, which within sets, or give a prior on richness (prior_mean "
-        "and prior_sd) or a species list."
+        f"The survey can't put a useful upper bound on the richness of {model.scope}. Report the "
+        f"richness of {model.within:,} sites instead; the option within changes that number. Or "
+        "give a prior on richness (prior_mean and prior_sd) or a species list."
     )
     warnings = (
         [CodedWarning(UNBOUNDED, text)] if too_wide and model.within != model.quadrats else []

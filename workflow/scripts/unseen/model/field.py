@@ -140,13 +140,15 @@ class Field:
         noise: Floats,
         sd: Floats,
         spatial_range: Floats,
-        rng: np.random.Generator,
+        normals: Floats,
     ) -> Floats:
         """Draws × places: the field, by kriging from the nearest sites' whole `effects`.
 
-        `noise` is the sd of their independent part. Draws with like ranges share one.
+        `noise` is the sd of their independent part. Draws with like ranges share one. `normals` are
+        standard normal draws × (1 or places).
         """
         drawn, tree = np.empty((len(effects), len(places))), scipy.spatial.KDTree(self.points)
+        normals = np.broadcast_to(normals, drawn.shape)
         groups = np.array_split(np.argsort(spatial_range), min(_RANGE_GROUPS, len(spatial_range)))
         for some in np.array_split(np.arange(len(places)), 1 + len(places) // _PLACES_AT_ONCE):
             distance, near = tree.query(places[some], min(_NEIGHBOURS, len(self.points)))
@@ -161,5 +163,6 @@ class Field:
                 ratio = (noise[draws] / sd[draws])[:, None] ** 2
                 weights = toward / (sizes.clip(0)[:, None] + ratio + 1e-9)
                 spread = sd[draws] * np.sqrt((1 - (weights * toward).sum(axis=2)).clip(0))
-                drawn[np.ix_(draws, some)] = rng.normal((weights * known).sum(axis=2), spread).T
+                at = np.ix_(draws, some)
+                drawn[at] = (weights * known).sum(axis=2).T + spread.T * normals[at]
         return drawn

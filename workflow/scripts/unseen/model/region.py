@@ -87,17 +87,16 @@ def truncated_exponential(limit: Floats, rng: np.random.Generator) -> Floats:
     return np.minimum(-np.log1p(rng.random(len(limit)) * np.expm1(-limit)), limit)
 
 
-def stratum_at(survey: Survey, names: Sequence[str], sites: pd.Index) -> Integers:
-    """The position among `names` of the stratum that the site table gives each site, or −1."""
-    assert survey.site_table is not None
-    keys = survey.site_table["stratum"].reindex(sites).map(_key)
+def stratum_at(sites: pd.DataFrame, names: Sequence[str]) -> Integers:
+    """The position among `names` of the stratum of each row of a table of `sites`, or −1."""
+    keys = sites.reindex(columns=["stratum"])["stratum"].map(_key)
     return pd.Index(list(map(_key, names))).get_indexer(pd.Index(keys))
 
 
 def check_stratum_sizes(survey: Survey, names: Sequence[str], quadrats: Integers) -> None:
     """Raises InputError unless a site table of every quadrat has so many in each stratum."""
     assert survey.site_table is not None
-    listed = np.bincount(stratum_at(survey, names, survey.site_table.index) + 1)[1:]
+    listed = np.bincount(stratum_at(survey.site_table, names) + 1)[1:]
     for at in np.flatnonzero(listed != quadrats).tolist():
         raise InputError(
             f"The site table has {listed[at]:,} of its quadrats, and quadrats gives "

@@ -26,6 +26,7 @@ from unseen.options.kinds import (
 )
 from unseen.options.plan import PlanOptions
 from unseen.options.presets import PRESETS
+from unseen.options.report import ProgrammeOptions
 from unseen.options.validation import (
     CalibrationOptions,
     CommunitiesOptions,
@@ -46,6 +47,7 @@ SECTIONS: dict[str, type[Options]] = {
     "derived": DerivedOptions,
     "compare": CompareOptions,
     "planning": PlanOptions,
+    "report": ProgrammeOptions,
     "experiment": ExperimentOptions,
     "calibration": CalibrationOptions,
     "robustness": RobustnessOptions,

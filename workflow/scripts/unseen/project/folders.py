@@ -8,7 +8,11 @@ from unseen.project.names import TOPIC_FOLDERS
 from unseen.storage.folder import ResultFolder, Run
 
 _SINCE_FORMAT_3 = ("answer.json", "summary.csv", "report.html")
-_NEW_TABLES = ("random_effects.csv", "cross_validation.csv")
+_HEADINGS = b"survey,quantity,estimate,se,lower,median,upper,reported,headline,"
+_NEW_FILES = (
+    *("random_effects.csv", "cross_validation.csv", "slopes.png", "slopes.pdf"),
+    *("richness_responses.png", "richness_responses.pdf"),
+)
 
 
 def job_folder(path: Path, job: str, spared: Collection[str] = ()) -> ResultFolder:
@@ -32,10 +36,15 @@ def check_outputs_are_ours(unknown: Iterable[str]) -> None:
 
 def _is_vouched_for(file: Path) -> bool:
     """Results may have been copied without Snakemake's record. Their neighbours then show it."""
+    if len(file.parts) < 3 and file.stem == "surveys":
+        table = file.with_suffix(".csv")
+        return table.is_file() and table.read_bytes().startswith(_HEADINGS)
+    if file.parent.name == "predictions":
+        return any(file.parent.glob(".unseen-predict-*.json"))
     if len(file.parts) < 3 or file.parts[1] in TOPIC_FOLDERS:
         return any(Path("results").glob("*/detections.nc"))
     home = Path(*file.parts[:2])
-    if (file.parent == home and file.name in _SINCE_FORMAT_3) or file.name in _NEW_TABLES:
+    if (file.parent == home and file.name in _SINCE_FORMAT_3) or file.name in _NEW_FILES:
         return any(home.glob(".unseen-answer-*.json"))
     if file.suffix == ".csv" and file.name != "summary.csv" and file.with_name("fit.json").exists():
         return file.with_name("derived.json").exists()

@@ -18,7 +18,12 @@ def checked_name(
 ) -> str:
     """A name that is safe as a folder and in a command, on any file system."""
     name = unicodedata.normalize("NFC", str(given).strip())
-    if not re.fullmatch(r"[^\W_][\w-]*", name) or len(name) > _LONGEST:
+    if given is None or isinstance(given, bool):
+        problem = (
+            "YAML reads a name such as null, ~, no or yes as no name at all. Put it in quotes, or "
+            "use another."
+        )
+    elif not re.fullmatch(r"[^\W_][\w-]*", name) or len(name) > _LONGEST:
         problem = (
             f"{name!r} can't be a name, because names become folders. Use up to {_LONGEST} "
             "letters, digits, '-' and '_', starting with a letter or a digit."

@@ -11,7 +11,7 @@ import pandas as pd
 
 from unseen.core.errors import WITHHELD, ComputationError
 from unseen.core.estimate import SUMMARY
-from unseen.core.files import StrPath, write_csv, write_json
+from unseen.core.files import StrPath, write_csv, write_json, write_text
 from unseen.project.job import FAILURE, NO_RESULT
 from unseen.storage.netcdf import write_netcdf
 from unseen.storage.withheld import Withheld, reason_of, withheld_json
@@ -44,5 +44,7 @@ def write_placeholders(outputs: Iterable[StrPath], error: Withheld, draw: Draw |
             write_csv(pd.DataFrame(columns=["quantity", *SUMMARY]), path)
         elif path.suffix == ".csv":
             write_csv(pd.DataFrame({"no_result": [reason]}), path)
+        elif path.suffix == ".tif":
+            write_text(reason, path)
         elif draw:
             draw(reason, path)

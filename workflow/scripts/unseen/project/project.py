@@ -9,6 +9,8 @@ from unseen.core.errors import InputError
 from unseen.model.covariates.formula import find_column, read_formula
 from unseen.options.base import Options
 from unseen.options.fit import FitOptions
+from unseen.options.predict import PredictOptions
+from unseen.options.report import ReportOptions
 from unseen.project.analyses import Incomplete, Layer, combine, method_of, preset_of, takes
 from unseen.project.config import Config, check_config
 from unseen.project.published import PUBLISHED
@@ -84,6 +86,27 @@ class Project:
         seed = self.answer_settings(survey).get("seed")
         return {"seed": seed} | self.sections["classical"].changed()
 
+    def plan_settings(self, survey: str) -> Layer:
+        """The config's section, with any costs and targets of the survey's own."""
+        return self.surveys[survey].further.get("planning", self.sections["planning"].changed())
+
+    def report_settings(self, survey: str) -> Layer:
+        """The config's title and author, unless the survey has its own."""
+        shared = ReportOptions.pick(self.sections["report"].changed()).changed()
+        return shared | self.surveys[survey].further.get("report", {})
+
+    def prediction(self, survey: str) -> PredictOptions:
+        return PredictOptions(**self.surveys[survey].further.get("predict", {}))
+
+    def predicting_fits(self, survey: str) -> list[str]:
+        """The folders, within the survey's, of the fits that predict where its row says."""
+        fits = {f"{name}/": fit for name, fit in self.all_fit_settings(survey).items()}
+        return [
+            folder
+            for folder, fit in ({"": self.answer_settings(survey)} | fits).items()
+            if self.prediction(survey).at and fit.keys() & {"occupancy", "spatial"}
+        ]
+
     def all_fit_settings(self, survey: str) -> dict[str, Layer]:
         """`fit_settings` of each of a survey's analyses, by its name."""
         return {name: self.fit_settings(survey, name) for name in self.surveys[survey].analyses}
@@ -151,7 +174,10 @@ def load_project(given: Mapping[Any, Any], source: str) -> Project:
     for name in project.active:
         for analysis in project.surveys[name].analyses:
             project.fit_options(name, analysis)
-    for row in rows.values():
+    for name, row in rows.items():
+        if project.prediction(name).at and not project.predicting_fits(name):
+            problem = "No fit of this survey has a formula for occupancy. Give one, or empty at."
+            raise InputError(problem, row.source, row.place)
         _check_every_option_is_used(row, config)
     return project
 

@@ -15,12 +15,14 @@ from unseen.core.files import write_text
 from unseen.options.base import Options, opposite_of
 from unseen.options.estimate import EstimateOptions
 from unseen.options.fit import FitOptions
+from unseen.options.predict import PredictOptions
 from unseen.options.read import ReadOptions
+from unseen.options.report import ReportOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.options.threads import ThreadOptions
 from unseen.project.analyses import DEFINING
 from unseen.project.config import SECTIONS, ProjectOptions
-from unseen.project.sheet import REQUIRED, RowOptions
+from unseen.project.sheet import COLUMN_GROUPS, REQUIRED, RowOptions
 
 _NOTICE = "Written by ./run python -m unseen.project.reference. Edit the options, not this file."
 
@@ -68,7 +70,7 @@ def _config_schema() -> dict[str, Any]:
 
 
 def _sheet_schema() -> dict[str, Any]:
-    properties = RowOptions.schema() | ReadOptions.schema() | FitOptions.schema()
+    properties = {name: entry for group in COLUMN_GROUPS for name, entry in group.schema().items()}
     return _object("One row of the survey sheet.", properties) | {"required": list(REQUIRED)}
 
 
@@ -85,6 +87,8 @@ def _options_page() -> str:
         ReadOptions: "Reading a survey",
         FitOptions: "Fitting a model",
         EstimateOptions: "`unseen estimate`",
+        ReportOptions: "The report",
+        PredictOptions: "`unseen predict`",
         SimulateOptions: "`unseen simulate`",
         ThreadOptions: "Threads",
     }

@@ -13,7 +13,10 @@ from unseen.options.kinds import (
     NAMES,
     TEXT,
 )
+from unseen.options.plan import PlanOptions
+from unseen.options.predict import PredictOptions
 from unseen.options.read import ReadOptions
+from unseen.options.report import ReportOptions
 from unseen.project import WORKFLOW_ROOT
 from unseen.project.analyses import DEFINING, Layer, read_layer
 from unseen.project.config import Config
@@ -23,6 +26,12 @@ from unseen.readers.columns.cells import Grid, is_missing
 from unseen.readers.files.grid import read_grid
 
 REQUIRED = ("name", "table")
+# The options that a row may have beside those of its reading and its fit.
+FURTHER: dict[str, type[Options]] = {
+    "planning": PlanOptions,
+    "report": ReportOptions,
+    "predict": PredictOptions,
+}
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,9 @@ class RowOptions(Options):
     notes: str | None = option(None, TEXT, "Anything you like. It is not read.")
 
 
+COLUMN_GROUPS: list[type[Options]] = [RowOptions, ReadOptions, FitOptions, *FURTHER.values()]
+
+
 @dataclass(frozen=True)
 class Row:
     """One survey.
@@ -65,6 +77,8 @@ class Row:
         The column that names groups to compare, if any.
     answer, counts
         Any model and method of the answer; and what bare counts are of, if the row says.
+    further
+        Its own options of a plan, a report and a prediction, by their keys in `FURTHER`.
     """
 
     table: str
@@ -77,6 +91,7 @@ class Row:
     by: str | None = None
     answer: Layer = field(default_factory=dict)
     counts: Layer = field(default_factory=dict)
+    further: Mapping[str, Layer] = field(default_factory=dict)
 
     def paths(self) -> list[str]:
         """The table, and the tables that go with it."""
@@ -111,7 +126,7 @@ def _with_examples(cell: str) -> str:
 
 
 def _columns(grid: Grid) -> list[str]:
-    known = {*RowOptions.option_names(), *ReadOptions.option_names(), *FitOptions.option_names()}
+    known = {name for group in COLUMN_GROUPS for name in group.option_names()}
     columns = [option_name(heading) for heading in grid.header]
     for position, key in enumerate(columns):
         if not key:
@@ -146,6 +161,15 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
     if row_options.by and "groups" in map(str.casefold, analyses):
         problem = "A comparison goes in the folder 'groups'. Rename the analysis of that name."
         raise InputError(problem, source, place)
+    further = {}
+    for key, group in FURTHER.items():
+        shared = config.sections[key].changed() if key == "planning" else {}
+        further[key] = group.from_mapping(shared | cells_of(group), source, place).changed()
+    if further["predict"].keys() & {"at", "species"}:
+        try:
+            PredictOptions(**further["predict"]).sources()
+        except InputError as error:
+            raise InputError(error.problem, source, place) from None
     return Row(
         table=given["table"],
         read=ReadOptions.from_mapping(reading, source, place).changed(),
@@ -156,4 +180,5 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
         by=row_options.by,
         answer={name: fit[name] for name in fit if name in DEFINING},
         counts=counts,
+        further=further,
     )

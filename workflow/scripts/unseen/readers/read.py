@@ -35,6 +35,8 @@ from unseen.readers.names.questions import ask_of_names
 from unseen.readers.tables.side_tables import (
     as_visits_table,
     ask_of_unrecorded_sites,
+    listed_species,
+    read_common_names,
     read_sites,
     read_species_list,
     read_traits,
@@ -132,8 +134,11 @@ def _read(table: Any, log: ReadLog) -> Survey:
     tables = site_tables(site_grid, survey, log) if site_grid else {}
     if listed_sites and log.only_detections:
         ask_of_unrecorded_sites(listed_sites, survey, log)
+    of_species = traits, listed_species(log) if options.species_list else None
+    common = [read_common_names(each, survey, log) for each in of_species if each]
     return replace(
         survey,
+        common_names={species: name for each in common for species, name in each.items()},
         site_table=tables.get("site_table"),
         season_table=tables.get("season_table"),
         traits=read_traits(traits, survey, log) if traits else None,

@@ -7,6 +7,7 @@ from unseen.analysis.checks.predictive import check_fit, checks_table
 from unseen.core.files import write_csv, write_text
 from unseen.options.derived import DerivedOptions
 from unseen.options.plan import PlanOptions
+from unseen.options.report import ReportOptions
 from unseen.report.classical_folder import save_classical_results
 from unseen.report.comparison_folder import save_comparison_report
 from unseen.report.fit_folder import save_tables_and_figures
@@ -22,13 +23,14 @@ from unseen.storage.derived_files import load_derived
 
 
 class Wanted(NamedTuple):
-    """The options of the leading fit's tables and of its plan."""
+    """The options of the leading fit's tables, of its plan if one is wanted, and of the report."""
 
     derived: DerivedOptions = DerivedOptions()
-    planning: PlanOptions = PlanOptions()
+    planning: PlanOptions | None = PlanOptions()
+    report: ReportOptions = ReportOptions()
 
 
-def save_description(results: SurveyResults, wanted: Wanted) -> Chapter:
+def save_description(results: SurveyResults, wanted: Wanted) -> tuple[Chapter, list[str]]:
     """Write a survey's tables, figures and report.
 
     Parameters
@@ -36,19 +38,23 @@ def save_description(results: SurveyResults, wanted: Wanted) -> Chapter:
     results
         The survey's results. The files go to its `folder`.
     wanted
-        The options of the tables and of the plan.
+        The options of the tables, the plan and the report.
 
     Returns
     -------
-    Chapter
-        The report's one chapter.
+    chapter, notes
+        The report's one chapter, and the notes on the answer's tables.
     """
     folder, fits, answer = results.folder, results.fits, results.answer
-    save_classical_results(results.classical, fits, folder / "classical")
+    notes = []
+    if results.classical:
+        save_classical_results(results.classical, fits, folder / "classical")
+    if answer and (answer.fit or answer.comparison) and answer.singletons is not None:
+        write_csv(answer.singletons, folder / "checks/singletons.csv")
     if answer and answer.comparison:
-        save_comparison_report(answer.comparison, results.seasons_folder)
+        save_comparison_report(answer.comparison, results.seasons_folder, wanted.report)
     if answer and answer.fit:
-        save_tables_and_figures(answer.fit, wanted.derived, folder)
+        notes = save_tables_and_figures(answer.fit, wanted.derived, folder)
     elif fits:
         OUTPUTS["derived"].save_figures(results.lead, load_derived(results.home), folder)
     if fits:
@@ -59,7 +65,8 @@ def save_description(results: SurveyResults, wanted: Wanted) -> Chapter:
         save_figure(
             checks_plot(checks, results.lead.survey.simulated), folder / "checks/predictive"
         )
+    if fits and wanted.planning:
         save_plan_if_possible(results.lead, wanted.planning, folder / "planning")
     chapter = survey_chapter(results)
-    write_text(render_page([chapter]), folder / "report.html")
-    return chapter
+    write_text(render_page([chapter], wanted.report), folder / "report.html")
+    return chapter, notes

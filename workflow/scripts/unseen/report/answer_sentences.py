@@ -3,6 +3,7 @@
 from unseen.analysis.answer import Answer
 from unseen.core.words import counted, titled
 from unseen.report.comparison_sentences import describe_comparison
+from unseen.report.fieldwork import describe_effort
 from unseen.report.formatting import about, span, text_table
 from unseen.report.sentences import describe_model_parts, headline
 
@@ -36,8 +37,7 @@ def describe_answer(answer: Answer) -> list[str]:
     counts, fit, estimates = answer.classical.counts, answer.fit, answer.estimates
     bound = answer.bound.capitalize()
     if fit:
-        totals, model = fit.survey.totals(), fit.model
-        effort = f"{counted(totals['visits'], 'visit')} to {counted(totals['sites'], 'site')}"
+        effort, model = describe_effort(fit.survey), fit.model
         names = ["richness"] if model.preset.everywhere else model.told_apart
         rows = {model.scope_of(name).capitalize(): estimates[name] for name in names}
     else:
@@ -58,3 +58,28 @@ def describe_answer(answer: Answer) -> list[str]:
         *table,
         *(describe_model_parts(fit) if fit else [only_bounds(answer)]),
     ]
+
+
+def describe_singletons(answer: Answer) -> list[str]:
+    """How far an `answer` with a fit rests on the species that were recorded once, if any were."""
+    if (
+        not answer.fit
+        or answer.fit.options.detected_only
+        or not (count := count_singletons(answer))
+    ):
+        return []
+    without, subject = (
+        answer.without_singletons,
+        f"the {counted(count, 'species')} recorded only once",
+    )
+    if without.reason:
+        return [f"There is no estimate without {subject}. {without.reason}"]
+    return [
+        f"Without {subject}, the estimate would be {about(without.estimates[answer.lead])}, in "
+        f"place of {answer.estimates[answer.lead].centre or 0:,.0f}."
+    ]
+
+
+def count_singletons(answer: Answer) -> int:
+    """The species that the survey of `answer` recorded once."""
+    return 0 if answer.singletons is None else len(answer.singletons)

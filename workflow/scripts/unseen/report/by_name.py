@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 from matplotlib.figure import Figure
 
+from unseen.analysis.answer import Answer
 from unseen.analysis.checks.cross_validation import compare_by_site
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.derived.quantities import derive_what_can_be
@@ -21,19 +22,21 @@ from unseen.report.outputs import OUTPUTS, Output
 from unseen.report.plots.comparison import COMPARISON_PLOTS, differences_plot
 from unseen.report.plots.planning import plan_plot
 from unseen.report.plots.richness import richness_plot
+from unseen.storage.loading import StoredResult, fit_in
 
+Result = Answer | Fit | Mapping[str, Fit] | Comparison | Plan | StoredResult
 _Choice = TypeVar("_Choice")
 
 
 def table_named(
-    result: Fit | Mapping[str, Fit] | Comparison, name: str, options: DerivedOptions
+    result: Result, name: str, options: DerivedOptions
 ) -> tuple[pd.DataFrame, Sequence[str]]:
     """Compute one table.
 
     Parameters
     ----------
     result
-        A fit, several fits of one survey by name, or a comparison.
+        Any result, or several fits of one survey by name.
     name
         'summary', or one of the result's tables.
     options
@@ -46,8 +49,17 @@ def table_named(
     if isinstance(result, Mapping):
         compare = _choose("table", name, summary=compare_fits, cross_validation=compare_by_site)
         return compare(result).set_index("analysis"), ()
+    if isinstance(result, Plan):
+        return _choose("table", name, summary=result.designs, designs=result.designs).copy(), ()
     table = estimates_table(result.estimates).set_index("quantity")
-    if isinstance(result, Comparison):
+    if isinstance(result, Answer):
+        modelled = result.fit or result.comparison
+        return (
+            table_named(modelled, name, options)
+            if modelled and name != "summary"
+            else (_choose("table", name, summary=table), ())
+        )
+    if isinstance(result, Comparison | StoredResult):
         return _choose("table", name, summary=table, **result.tables).copy(), ()
     outputs = {key: output for output in OUTPUTS.values() for key in output.tables}
     source, notes = result, list[str]()
@@ -61,14 +73,14 @@ def table_named(
 
 
 def figure_named(
-    result: Fit | Mapping[str, Fit] | Comparison | Plan, name: str, options: DerivedOptions
+    result: Result, name: str, options: DerivedOptions
 ) -> tuple[Figure, Sequence[str]]:
     """Draw one figure.
 
     Parameters
     ----------
     result
-        A fit, several fits of one survey by name, a comparison, or a plan, which has one figure.
+        As for `table_named`. A plan has one figure.
     name
         'richness', or one of the result's figures.
     options
@@ -78,13 +90,19 @@ def figure_named(
     -------
     figure, notes
     """
+    if isinstance(result, Answer | StoredResult):
+        result = getattr(result, "comparison", None) or fit_in(result)
     if isinstance(result, Plan):
         return plan_plot(result), ()
     if isinstance(result, Comparison):
         return _choose("figure", name, richness=differences_plot, **COMPARISON_PLOTS)(result), ()
     if isinstance(result, Mapping):
         return _choose("figure", name, richness=richness_plot)(result), ()
-    outputs = {key: output for output in OUTPUTS.values() for key in output.figures}
+    outputs = {
+        key: output
+        for output in OUTPUTS.values()
+        for key in (*output.figures, *output.further_figures(result))
+    }
     if not (output := _choose("figure", name, richness=None, **outputs)):
         return richness_plot({result.model.name: result}), ()
     fit = _fit_behind(result, output, name, options)

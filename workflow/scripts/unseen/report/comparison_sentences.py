@@ -8,7 +8,7 @@ from unseen.analysis.comparison.comparison import (
 )
 from unseen.core.estimate import Estimate, labelled
 from unseen.core.words import counted, titled
-from unseen.report.formatting import span, text_table, with_span
+from unseen.report.formatting import bounds, chance, span, text_table, with_span
 
 _MOST_SENTENCES, _MOST_NOTES = 15, 3
 
@@ -57,10 +57,8 @@ def pair_sentence(comparison: Comparison, first: str, second: str) -> str:
             -low,
             1 - probability,
         )
-    percent = "over 99%" if probability > 0.99 else f"{probability:.0%}"
-    uncertainty = (
-        f"95% interval {low:{form}} to {high:{form}}; the chance that it is richer is {percent}"
-    )
+    interval = " to ".join(bounds(low, high, form))
+    uncertainty = f"95% interval {interval}; the chance that it is richer is {chance(probability)}"
     if is_clear(difference):
         return f"{second} is richer than {first}, by about {size:{form}} {species} ({uncertainty})."
     more = species.replace("species", f"species more than {first}")

@@ -1,6 +1,8 @@
 """The names of the files that each command may write, which are checked before its work begins."""
 
+import json
 from collections.abc import Iterable
+from dataclasses import asdict
 
 from unseen.options.fit import FitOptions
 from unseen.report.outputs import OUTPUTS
@@ -46,7 +48,8 @@ def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
     for output in OUTPUTS.values():
         if output.applies(options) or (second_fit and output.of_sites):
             names += [*output.files, *figures(output.figures, "figures/")]
-    return names
+    names += ["checks/predictive.csv", "checks/cross_validation.csv", "checks/singletons.csv"]
+    return [*names, *figures(["predictive"], "checks/"), "detections.nc", "draws.nc", "report.html"]
 
 
 def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
@@ -54,11 +57,22 @@ def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
 
     `chosen` is the options of a fit, groups to compare, or None for the lower bounds alone.
     """
-    names = ["answer.json", "summary.csv", "report.html", *inside("classical", CLASSIC)]
+    names = ["answer.json", "summary.csv", "report.html", "detections.nc"]
     if isinstance(chosen, FitOptions):
-        names += [*of_fit(chosen, second_fit), *inside("planning", PLANNING)]
-        names += ["checks/predictive.csv", "checks/cross_validation.csv"]
-        names += figures(["predictive"], "checks/")
+        names += [*of_fit(chosen, second_fit), "without_singletons.json"]
+        names += inside("planning", PLANNING)
     elif chosen:
-        names += inside("groups", COMPARISON)
-    return [*names, *["detections.nc"] * bool(chosen)]
+        names += [*inside("groups", COMPARISON), "checks/singletons.csv"]
+    return [*names, *inside("classical", CLASSIC)]
+
+
+def of_plan() -> list[str]:
+    """The files of `unseen plan --out`, which keeps its fit apart from any other in the folder."""
+    return [*PLANNING, *inside("plan-fit", [*STORED_FIT, "detections.nc"])]
+
+
+def described(model: object) -> str:
+    """Two runs have the same `model`, which is their options or None, if this is the same."""
+    if isinstance(model, FitOptions):
+        return json.dumps(asdict(model.filled()))
+    return repr(getattr(model, "options", model)) if model else ""

@@ -1,5 +1,6 @@
 """Estimates and tables as text."""
 
+import re
 from collections.abc import Sequence
 
 from unseen.core.estimate import Estimate
@@ -14,6 +15,17 @@ def about(estimate: Estimate, verb: str = "") -> str:
         return text
     unbounded = " with no upper bound" if estimate.upper is None else ""
     return f"{text}, 95% interval {span(estimate)}{unbounded}"
+
+
+def bounds(lower: float | None, upper: float | None, form: str) -> list[str]:
+    """An interval's ends in a `form`. Where one would pass for 0, both get up to 2 more digits."""
+    ends = [end for end in (lower, upper) if end is not None]
+    if fixed := re.fullmatch(r"(.*\.)(\d)([f%])", form):
+        for more in range(3):
+            form = f"{fixed[1]}{int(fixed[2]) + more}{fixed[3]}"
+            if all(abs(end) < 1e-9 or re.search("[1-9]", format(end, form)) for end in ends):
+                break
+    return [format(end, form) for end in ends]
 
 
 def span(estimate: Estimate, form: str = ",.0f") -> str:
@@ -37,9 +49,18 @@ def with_interval(estimate: Estimate, form: str = ",.0f") -> str | None:
         return None
     text = format(estimate.centre, form)
     if estimate.lower is not None:
-        upper = "no bound" if estimate.upper is None else format(estimate.upper, form)
-        text += f" ({estimate.lower:{form}} to {upper})"
+        ends = [format(end, form) for end in (estimate.lower, estimate.upper) if end is not None]
+        if "z" in form:  # It may be negative, so it matters on which side of 0 it ends.
+            ends = bounds(estimate.lower, estimate.upper, form)
+        text += f" ({' to '.join([*ends, 'no bound'][:2])})"
     return text.replace("-", "−")
+
+
+def chance(probability: float) -> str:
+    """A `probability` as a percentage, which a finite number of draws can't show to be 0 or 100."""
+    if 0.01 <= probability <= 0.99:
+        return f"{probability:.0%}"
+    return "over 99%" if probability > 0.5 else "under 1%"
 
 
 def text_table(alignments: str, *rows: Sequence[str]) -> list[str]:

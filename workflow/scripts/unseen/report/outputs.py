@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from unseen.core.coded_warnings import warnings_json
 from unseen.core.files import write_csv, write_json
+from unseen.core.words import file_name
 from unseen.options.derived import DerivedOptions
 from unseen.options.fit import FitOptions
 from unseen.report.plots import captions
@@ -61,6 +62,10 @@ class Output(ABC):
     def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
         """One of its figures, from the `tables` that `compute` gave."""
 
+    def further_figures(self, fit: "Fit") -> dict[str, str]:
+        """Those that only some fits have: by each one's name, the name of its file."""
+        return {}
+
     def save_about(self, tables: Any, folder: Path) -> None:  # noqa: B027
         """Write the JSON file, if there is one."""
 
@@ -68,10 +73,11 @@ class Output(ABC):
         """Write every figure of `fit` and its `tables` to figures/ in `folder`."""
         from unseen.report.plots.style import save_figure
 
-        for name in self.figures:
-            save_figure(self.draw(fit, tables, name), folder / "figures" / name)
+        files = dict(zip(self.figures, self.figures, strict=True)) | self.further_figures(fit)
+        for name, file in files.items():
+            save_figure(self.draw(fit, tables, name), folder / "figures" / file)
 
-    def save(self, fit: "Fit", options: DerivedOptions, folder: Path) -> list[str]:
+    def save(self, fit: "Fit", options: DerivedOptions, folder: Path) -> Computed:
         """Write its tables and figures.
 
         Parameters
@@ -83,15 +89,15 @@ class Output(ABC):
 
         Returns
         -------
-        list of str
-            The notes that the fit's warnings don't have.
+        tables, notes
+            As from `compute`, with only the notes that the fit's warnings don't have.
         """
         tables, notes = self.compute(fit, options, with_sites=True)
         for name in self.tables:
             write_csv(getattr(tables, name), folder / f"{name}.csv")
         self.save_about(tables, folder)
         self.save_figures(fit, tables, folder)
-        return [note for note in notes if note not in fit.warnings]
+        return tables, [note for note in notes if note not in fit.warnings]
 
 
 class _SitesAndSpecies(Output):
@@ -137,8 +143,19 @@ class _Covariates(Output):
 
     def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
         from unseen.report.plots.covariates import covariate_figure
+        from unseen.report.plots.slopes import slope_forest
 
-        return covariate_figure(tables, fit.survey.simulated, name)
+        own = (slope for slope in fit.model.design.slopes if slope.name == name)
+        if (slope := next(own, None)) and len(tables.slopes):
+            return slope_forest(fit, tables.slopes, slope)
+        return covariate_figure(fit, tables, name)
+
+    def further_figures(self, fit: "Fit") -> dict[str, str]:
+        return {
+            slope.name: f"slopes/{file_name(f'{slope.process} {slope.term}', number)}"
+            for number, slope in enumerate(fit.model.design.slopes, 1)
+            if slope.own
+        }
 
     def save_about(self, tables: Any, folder: Path) -> None:
         about = {"axes": tables.axes, "fits": tables.fits, **warnings_json(tables.warnings)}

@@ -1,6 +1,6 @@
 """A plan in words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,32 +12,53 @@ from unseen.report.sentences import headline
 
 
 def describe_plan(plan: Plan) -> list[str]:
-    """The lines of `plan`: where the survey stands, whether it can stop, and what to do next."""
-    now, options, cheapest = plan.designs.iloc[0], plan.options, plan.cheapest
-    target = f"{100 * options.target_share:g}%"
+    """The lines of `plan`: where the survey stands, and what to do next for any target given."""
+    now = plan.designs.iloc[0]
+    return [
+        f"{headline(plan.fit)}. The survey has seen {_share(now)} of the species of "
+        f"{plan.fit.model.scope_of(plan.scope)}.",
+        *([_stopping(plan, plan.options.precision)] if plan.options.precision else []),
+        *(
+            [_advice(plan, plan.options.target_share)]
+            if plan.options.target_share
+            else _doubling(plan)
+        ),
+        *([f"Your design is {_forecast(plan.asked)}"] if plan.asked else []),
+    ]
+
+
+def _advice(plan: Plan, share: float) -> str:
+    options, cheapest, target = plan.options, plan.cheapest, f"{100 * share:g}%"
     if cheapest is None:
-        advice = (
+        return (
             f"No design is expected to reach {target}. Even {_design(plan.largest)} would give "
             f"{_share(plan.largest)}."
         )
-    elif cheapest["more_sites"] or cheapest["more_visits"]:
-        advice = (
+    if cheapest["more_sites"] or cheapest["more_visits"]:
+        return (
             f"The cheapest design that is expected to reach {target}, at {options.site_cost:,g} a "
             f"site and {options.visit_cost:,g} a visit, is {_forecast(cheapest)} Its chance "
             f"of reaching {target} is {cheapest['chance_of_target']:.0%}."
         )
-    else:
-        advice = (
-            f"The expected share has already reached {target}; the chance that the true share has "
-            f"is {now['chance_of_target']:.0%}."
-        )
-    return [
-        f"{headline(plan.fit)}. The survey has seen {_share(now)} of the species of "
-        f"{plan.fit.model.scope}.",
-        _stopping(plan),
-        advice,
-        *([f"Your design is {_forecast(plan.asked)}"] if plan.asked else []),
-    ]
+    return (
+        f"The expected share has already reached {target}; the chance that the true share has "
+        f"is {plan.designs['chance_of_target'][0]:.0%}."
+    )
+
+
+def _doubling(plan: Plan) -> Iterator[str]:
+    """What about as much effort again would add, as new sites and as more visits."""
+    designs, survey = plan.designs, plan.fit.survey
+    for column, other, so_far in (
+        ("more_sites", "more_visits", len(survey.sites)),
+        ("more_visits", "more_sites", survey.visits.mean()),
+    ):
+        if alone := designs[(designs[other] == 0) & (designs[column] > 0)].to_dict("records"):
+            design = alone[np.abs([each[column] - so_far for each in alone]).argmin()]
+            yield (
+                f"With {_design(design)}, it would find {_new_species(design)} more species, and "
+                f"have seen {_share(design)}."
+            )
 
 
 def designs_in_words(designs: pd.DataFrame, sites: int) -> pd.DataFrame:
@@ -61,11 +82,11 @@ def designs_in_words(designs: pd.DataFrame, sites: int) -> pd.DataFrame:
     )
 
 
-def _stopping(plan: Plan) -> str:
+def _stopping(plan: Plan, precision: float) -> str:
     if plan.precision is None:
         return "Richness has no upper limit, so the survey can't stop yet."
-    reached = f"Richness is known to ±{plan.precision:.1%}"
-    wanted = f"the ±{100 * plan.options.precision:g}% asked for"
+    reached = f"That richness is known to ±{plan.precision:.1%}"
+    wanted = f"the ±{100 * precision:g}% asked for"
     if not plan.fit.diagnostics["converged"]:
         return "The fit has not converged, so it can't tell whether the survey can stop."
     if plan.can_stop:

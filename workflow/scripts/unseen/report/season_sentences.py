@@ -8,7 +8,7 @@ import pandas as pd
 from unseen.core.estimate import chance_below_zero, labelled
 from unseen.engines.fit import Fit
 from unseen.model.seasons import FORECAST, RICHNESS_TREND
-from unseen.report.formatting import text_table, with_span
+from unseen.report.formatting import bounds, chance, text_table, with_span
 
 _CLEAR = 0.975
 _MOST_NAMED = 5
@@ -22,21 +22,11 @@ def trend_sentence(fit: Fit) -> str:
         verdict = "is falling"
     elif chance_below_zero(-fit.draws[RICHNESS_TREND]) > _CLEAR:
         verdict = "is rising"
-    percent = (
-        "over 99%"
-        if probability > 0.99
-        else "under 1%"
-        if probability < 0.01
-        else f"{probability:.0%}"
-    )
-    numbers = (
-        f"{trend.median:+z.2f} species a season, 95% interval {trend.lower:+z.2f} to "
-        f"{trend.upper:+z.2f}"
-    )
+    interval = " to ".join(bounds(trend.lower, trend.upper, "+z.2f"))
+    numbers = f"{trend.median:+z.2f} species a season, 95% interval {interval}"
     subject = "The richness of these species" if fit.options.detected_only else "Richness"
-    return (
-        f"{subject} {verdict}: {numbers.replace('-', '−')}. The chance of a decline is {percent}."
-    )
+    decline = f"The chance of a decline is {chance(probability)}."
+    return f"{subject} {verdict}: {numbers.replace('-', '−')}. {decline}"
 
 
 def describe_seasons(fit: Fit) -> Iterator[str]:

@@ -13,7 +13,7 @@ from unseen.core.words import counted, titled
 from unseen.engines.fit import Fit
 from unseen.model.covariates.design import random_sd
 from unseen.model.field import RANGE, SD
-from unseen.report.formatting import about, with_span
+from unseen.report.formatting import about, bounds, with_span
 from unseen.report.season_sentences import describe_seasons
 
 _METHODS = {"bayes": "Bayesian", "mle": "maximum likelihood"}
@@ -32,6 +32,8 @@ def headline(fit: Fit) -> str:
     verb = "present" if fit.model.repeat_visits else "recordable"
     if fit.lead != "richness":
         verb += f" at {fit.model.scope_of(fit.lead)}"
+    elif fit.model.quadrats:
+        verb += f" in {fit.model.scope}"
     return f"{fit.survey.detected:,} species detected; {about(fit.estimates[fit.lead], verb)}"
 
 
@@ -143,13 +145,13 @@ def _community(fit: Fit) -> Iterator[str]:
 
 def _slopes(fit: Fit) -> Iterator[str]:
     if slopes := fit.model.design.slopes:
-        yield "Slopes of logits, for one standard deviation of a covariate (95% interval):"
+        yield "Slopes of logits, for one standard deviation or from the baseline (95% interval):"
     for slope in slopes:
         mean, sd = fit.estimates[slope.name], fit.estimates.get(slope.sd_name)
         among = f", sd among species {sd.estimate:.2f}" if sd else ""
         yield (
-            f"  {slope.process} by {slope.term}: {mean.estimate:.2f} ({mean.lower:.2f} to "
-            f"{mean.upper:.2f}){among}"
+            f"  {slope.process} by {slope.term}: {mean.estimate:z.2f} "
+            f"({' to '.join(bounds(mean.lower, mean.upper, '.2f'))}){among}"
         )
 
 

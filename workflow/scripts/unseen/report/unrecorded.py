@@ -24,6 +24,11 @@ _RESULTS = (
     "truth.json",
     "detections.nc",
 )
+_SINCE_FORMAT_3 = (
+    *("draws.nc", "without_singletons.json", "random_effects.csv", "checks/singletons.csv"),
+    *("checks/cross_validation.csv", "figures/slopes.", "figures/richness_responses."),
+)
+_OF_ANSWERS = ("report.html", "checks/")
 _LONGEST_RUN = 3600  # seconds
 
 
@@ -64,6 +69,12 @@ def _written_with(file: Path) -> list[str]:
     options = stored["model"] and FitOptions(**stored["options"] | {"model": stored["model"]})
     listed = ["listed_species.csv"] * ("listed_presence" in stored.get("details", ()))
     if file.stem == "fit":
-        return [*of_fit(options, second_fit=False), *listed]
+        return [
+            name for name in of_fit(options, second_fit=False) if _is_early(name, _OF_ANSWERS)
+        ] + listed
     groups = inside("groups", COMPARISON) * bool(stored["chance_positive"])
-    return [*of_answer(options, stored["site_effects"]), *groups, *listed]
+    return [*filter(_is_early, of_answer(options, stored["site_effects"])), *groups, *listed]
+
+
+def _is_early(name: str, also_not: tuple[str, ...] = ()) -> bool:
+    return not name.startswith((*_SINCE_FORMAT_3, *also_not))

@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from unseen.analysis.site_fit import SITE_EFFECTS
 from unseen.core.coded_warnings import warnings_from
 from unseen.core.errors import ComputationError, InputError
 from unseen.core.estimate import Estimate, estimates_table
@@ -175,7 +176,8 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         effects,
         statistics,
     )
-    for name, folder in stored.get("refits", {}).items():
+    # Until format 3, a second fit was stored without being named.
+    for name, folder in stored.get("refits", {SITE_EFFECTS: SITE_EFFECTS}).items():
         try:
             refit = load_fit(path.parent / folder, survey)
         except ComputationError as error:

@@ -1,8 +1,9 @@
 """A survey's file, `detections.nc`."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from unseen.core.coded_warnings import warnings_from, warnings_json
 from unseen.core.counts import Counts
 from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.files import StrPath
-from unseen.core.survey import Survey, VisitLog
+from unseen.core.survey import Fieldwork, Survey, VisitLog
+from unseen.model.used_columns import without_unused
+from unseen.options.fit import FitOptions
 from unseen.storage.netcdf import (
     names_from,
     read_netcdf,
@@ -23,6 +26,7 @@ from unseen.storage.netcdf import (
     write_netcdf,
 )
 
+SURVEY_FILE = "detections.nc"
 # A survey's tables, and what each is indexed by.
 _TABLES = {"site_table": "site", "season_table": "site", "traits": "species"}
 _options_json = partial(json.dumps, default=str, sort_keys=True)
@@ -49,6 +53,8 @@ def survey_datasets(survey: Survey) -> dict[str, xr.Dataset]:
         counts.attrs["fingerprint_as_read"] = survey.fingerprint_as_read
     if survey.side_sources:
         counts.attrs["side_sources"] = json.dumps(dict(survey.side_sources))
+    counts.attrs["common_names"] = json.dumps(dict(survey.common_names))
+    counts.attrs["fieldwork"] = json.dumps(survey.fieldwork._asdict())
     if survey.individuals is not None:
         counts["individuals"] = ("species", survey.individuals)
     groups = {"/": counts}
@@ -117,6 +123,8 @@ def survey_from(tree: Any, path: StrPath) -> Survey:
         checksum=tree.attrs.get("file_checksum", tree.attrs.get("input_checksum", "")),
         side_sources=json.loads(tree.attrs.get("side_sources", "{}")),
         fingerprint_as_read=tree.attrs.get("fingerprint_as_read", ""),
+        common_names=json.loads(tree.attrs.get("common_names", "{}")),
+        fieldwork=Fieldwork(**json.loads(tree.attrs.get("fieldwork", "{}"))),
         **tables,
         **_about_from(tree.attrs),
     )
@@ -135,6 +143,12 @@ def save_data(data: Survey | Counts, path: StrPath, options: Mapping[str, Any]) 
         "options": _options_json(options),
     }
     write_netcdf({"/": counts}, _about(data) | about, path)
+
+
+def save_used(data: Survey | Counts, fits: Iterable[FitOptions], folder: Path) -> None:
+    """Write `data` to `folder`, with only those of a survey's columns that these `fits` use."""
+    kept = without_unused(data, fits) if isinstance(data, Survey) else data
+    save_data(kept, folder / SURVEY_FILE, {})
 
 
 def load_data(path: StrPath) -> Survey | Counts:

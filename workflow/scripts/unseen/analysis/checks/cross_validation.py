@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from unseen.analysis.covariates.prediction import draw_site_effects
+from unseen.analysis.covariates.prediction import site_offsets
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
@@ -100,7 +100,11 @@ def log_scores(whole: Model, trained: Fit, sites: Booleans, rng: np.random.Gener
     frame, model, draws = Frame(whole), trained.model, trained.spaced_draws(_DRAWS)
     detected = Conditional(model, draws).detected(rng)
     if model.has_site_effects:
-        occupancy = draw_site_effects(model, draws, pd.Series(whole.survey.sites), rng)
+        every = pd.Index(whole.survey.sites)
+        points = model.field.coordinates.positions(every) if model.field else np.empty(0)
+        normals = rng.standard_normal((2, _DRAWS, len(every)))
+        trained_at = pd.Index(model.survey.sites).get_indexer(every)
+        occupancy = site_offsets(model, draws, trained_at, points, normals)
         draws |= {"occupancy_site": occupancy}
         if model.repeat_visits:
             draws["detection_site"] = rng.normal(

@@ -70,6 +70,9 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         chances = {key: float(tables.share_positive(draws[key])) for key in differences} | chances
 
     kind = "repeat visits" if groups.repeat_visits else "one visit" if modelled else "abundance"
+    dates = [
+        day for each in groups.members if each.survey for day in each.survey.fieldwork[:2] if day
+    ]
     about = {
         "survey": groups.totals(),
         "source": groups.source,
@@ -83,6 +86,7 @@ def compare_groups(groups: Groups, options: CompareOptions) -> Comparison:
         "options": options.changed(),
         "all_options": asdict(options),
         "notes": list(groups.notes),
+        "dates": [min(dates), max(dates)] if dates else [None, None],
     }
     made = {
         "groups": tables.of_groups(groups, estimates),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from unseen.analysis.covariates.prediction import prediction_sites
+from unseen.analysis.covariates.places import prediction_sites
 from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.streams import Stream

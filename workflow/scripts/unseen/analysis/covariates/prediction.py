@@ -1,197 +1,183 @@
-"""Richness and occupancy at the site table's sites, from their covariates and effects."""
+"""Richness and occupancy at any places, from their covariates and effects.
+
+Every place is given the same random numbers. So its prediction depends on nothing but its own
+covariates, whatever block or table it comes in, and a map has no speckle.
+"""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, logit
 
-from unseen.core.arrays import Booleans, Floats
-from unseen.core.coded_warnings import CodedWarning
-from unseen.core.errors import InputError
+from unseen.analysis.covariates.places import Places
+from unseen.analysis.effects import joint_draws
+from unseen.core.arrays import Floats, Integers
+from unseen.core.compiling import njit
 from unseen.core.estimate import summarise
-from unseen.core.survey import Survey
-from unseen.core.words import counted, listed
-from unseen.engines.communities import Communities
-from unseen.model.coordinates import coordinate_columns
+from unseen.core.streams import Stream
+from unseen.core.threads import side_by_side
+from unseen.engines.communities import draw_communities
+from unseen.engines.fit import Fit
 from unseen.model.covariates.design import random_sd
-from unseen.model.covariates.lookup import named_rows
 from unseen.model.covariates.predictor import Levels
 from unseen.model.model import Model
 from unseen.model.observation import Observation
 
-MOST_OCCUPANCY_ROWS = 1_000_000
-_VALUES_AT_ONCE = 4_000_000
+_PLACES_AT_ONCE, _VALUES_AT_ONCE = 1024, 4_000_000
 
 
-class PredictionSites(NamedTuple):
-    """The sites that can be predicted at, in order of name, and what is amiss with the others.
+class Prediction:
+    """The communities of a Bayesian fit, ready to be set down at any place."""
 
-    Attributes
-    ----------
-    table
-        The columns site, surveyed, extrapolated, x and y.
-    matrix
-        Their rows of the occupancy matrix.
-    """
+    def __init__(self, fit: Fit) -> None:
+        model, rng = fit.model, Stream.PREDICTION.of(fit.options.seed)
+        # Without covariates all sites are alike, so a region of them holds all that matters.
+        is_open = model.within and not (model.quadrats or model.design.slopes)
+        within = 2 * len(fit.survey.sites) if is_open else None
+        self.communities = communities = draw_communities(fit, joint_draws(fit), rng, within)
+        self.model, count, detected = communities.model, len(communities), fit.survey.detected
+        effects = [communities.effects(draw) for draw in range(count)]
+        self._first = np.cumsum([0, *map(len, effects)])
+        draw = np.arange(count).repeat(np.diff(self._first))
 
-    table: pd.DataFrame
-    matrix: Floats
-    axes: tuple[str, ...]
-    warnings: tuple[CodedWarning, ...]
-
-
-def prediction_sites(model: Model) -> PredictionSites:
-    """A site with a missing value or a new category is left out, and named."""
-    survey, design = model.survey, model.design
-    terms, surveyed = design.occupancy.terms, list(survey.sites)
-    sites = pd.DataFrame(index=surveyed) if survey.site_table is None else survey.site_table
-    table, warnings = sites.reindex(columns=list(terms.columns)).astype(object), []
-    table = table.reindex(table.index.union(surveyed))
-    if terms.columns:
-        table.loc[surveyed] = design.occupancy.table.to_numpy(object)[design.occupancy.of_sites]
-    table = table.sort_index()
-    for covariate in terms.covariates:
-        values = table[covariate.factor.column]
-        if (unusable := covariate.unusable(values)).any():
-            try:
-                covariate.encode(named_rows(table[unusable])[values.name], "")
-            except InputError as error:
-                sites_named = listed(list(map(str, table.index[unusable])))
-                warnings.append(
-                    CodedWarning(
-                        "no-prediction",
-                        f"There is no prediction for {counted(unusable.sum(), 'site')}: "
-                        f"{sites_named}. At {error}",
-                    )
-                )
-            table = table[~unusable]
-    if model.field and (nowhere := ~model.field.coordinates.are_known(table.index)).any():
-        named = f"{counted(nowhere.sum(), 'site')}: {listed(list(map(str, table.index[nowhere])))}"
-        text = f"There is no prediction for {named}. Give them usable coordinates."
-        table, warnings = table[~nowhere], [*warnings, CodedWarning("no-prediction", text)]
-    outside = np.zeros(len(table), bool)
-    for column, covariate in terms.columns.items():
-        if covariate.categories:
-            continue
-        beyond = ~pd.to_numeric(table[column]).between(covariate.low, covariate.high).to_numpy()
-        outside |= beyond
-        if beyond.any():
-            warnings.append(
-                CodedWarning(
-                    "prediction-extrapolated",
-                    f"Predictions are extrapolated at {counted(beyond.sum(), 'site')}, whose "
-                    f"{column} is outside the sampled {covariate.low:g} to {covariate.high:g}: "
-                    f"{listed(list(map(str, table.index[beyond])))}.",
-                )
-            )
-    places = pd.DataFrame(
-        {"site": table.index, "surveyed": table.index.isin(surveyed), "extrapolated": outside}
-    )
-    axes = coordinate_columns(sites) if model.options.has_map else ()
-    for axis, column in zip("xy", axes or ("", ""), strict=True):
-        observed = sites[column].reindex(table.index) if column else pd.Series(np.nan, table.index)
-        places[axis] = pd.to_numeric(observed, errors="coerce").to_numpy(float)
-    return PredictionSites(places, terms.matrix(table, survey.source), axes, tuple(warnings))
-
-
-def predict(
-    communities: Communities, places: PredictionSites, rng: np.random.Generator
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """Richness at each place, and each detected species' occupancy at the unsurveyed ones.
-
-    The second is None if it would be too long.
-    """
-    survey, draws = communities.model.survey, len(communities)
-    new, order = ~places.table["surveyed"].to_numpy(), np.argsort(survey.species)
-    wanted = new & (new.sum() * survey.detected <= MOST_OCCUPANCY_ROWS)
-    effects = [communities.effects(draw) for draw in range(draws)]
-    factors = [
-        _conditioning_factor(communities.observation(at), drawn[survey.detected :])
-        for at, drawn in enumerate(effects)
-    ]
-    design = communities.model.design
-    group = design.group_at(survey, pd.Index(places.table["site"]))
-    loadings = design.loadings("occupancy", places.matrix, group)
-    richness, occupancy = [], []
-    batches = -(-len(new) * draws * survey.detected // _VALUES_AT_ONCE)
-    for sites in np.array_split(np.arange(len(new)), min(batches, len(new))):
-        counts = np.empty((draws, len(sites)))
-        chances = np.empty((draws, wanted[sites].sum(), survey.detected))
-        offsets = draw_site_effects(
-            communities.model, communities.draws, places.table["site"].iloc[sites], rng
-        )
-        levels = _Levels(communities, places.table["site"].iloc[sites], rng)
-        for draw, (drawn, factor) in enumerate(zip(effects, factors, strict=True)):
-            chance = expit(drawn @ loadings[sites].T + offsets[draw] + levels.offsets(draw, drawn))
-            chances[draw] = chance[: survey.detected, wanted[sites]].T
-            chance[: survey.detected] = chance[order]
-            chance[survey.detected :, new[sites]] *= factor[:, None]
-            counts[draw] = (rng.random(chance.shape) < chance).sum(axis=0)
-        richness.append(summarise(counts))
-        occupancy.append(summarise(chances))
-    by_site = places.table.join(pd.concat(richness, ignore_index=True))
-    if new.any() and not wanted.any():
-        return by_site, None
-    return by_site, _pairs(survey, places, wanted).join(pd.concat(occupancy, ignore_index=True))
-
-
-class _Levels:
-    """The occupancy formula's random effects at some sites. A new level gets a fresh draw."""
-
-    def __init__(self, communities: Communities, sites: pd.Series, rng: np.random.Generator):
-        model, self._draws, self._rng = communities.model, communities.draws, rng
-        table = pd.DataFrame(model.survey.site_table).reindex(sites)
-        position = pd.Index(model.survey.sites).get_indexer(pd.Index(sites))
-        row = model.design.occupancy.of_sites[position]
-        held: list[tuple[str, Levels, Any]] = [*model.design.of_species()]
-        held += [(each.process, each.levels, each.name) for each in model.shared if each.levels]
-        self._terms = [
-            (
-                np.where(position < 0, levels.among(table), levels.of_row[row]),
-                random_sd(process, levels).name,
-                where,
-            )
-            for process, levels, where in held
+        # By name, so that the order of the file changes no draw.
+        rows, by_name = np.arange(len(draw)), np.argsort(np.argsort(fit.survey.species))
+        rows[self._first[:-1, None] + np.arange(detected)] = self._first[:-1, None] + by_name
+        # A term's last column is for a level that the fit never saw.
+        fresh = [
+            rng.standard_normal(len(draw))[rows] * self._sd(levels)[draw]
+            for process, levels, _ in model.design.of_species()
             if process == "occupancy"
         ]
+        self._effects = np.column_stack([np.vstack(effects), *fresh]).astype(np.float32)
+        self._normals = rng.standard_normal((2 + len(model.design.occupancy.random), count, 1))
 
-    def offsets(self, draw: int, effects: Floats) -> Floats | float:
-        """Species × sites, in one `draw` that has these species' `effects`."""
-        total: Floats | float = 0.0
-        for level, sd, where in self._terms:
-            known = self._draws[where][[draw]] if isinstance(where, str) else effects[:, where]
-            values, new = known[:, level], level < 0
-            values[:, new] = self._rng.normal(0, self._draws[sd][draw], values[:, new].shape)
-            total = total + values
-        return total
+        # A species is present where its logit passes a logistic threshold.
+        uniform = rng.random(len(draw))[rows]
+        factor = np.ones(len(draw))
+        factor[np.arange(len(draw)) - self._first[draw] >= detected] = np.concatenate(
+            [
+                _conditioning_factor(communities.observation(at), drawn[detected:])
+                for at, drawn in enumerate(effects)
+            ]
+        )
+        self._thresholds = logit([uniform / factor, uniform]).astype(np.float32)
+
+    def at(self, places: Places, species: Integers) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Summaries of richness at `places`, and of places × these `species`' occupancy."""
+        size = min(
+            _VALUES_AT_ONCE // len(self.communities) // max(len(species), 1), _PLACES_AT_ONCE
+        )
+        every = np.arange(len(places.position))
+        blocks = np.array_split(every, 1 + len(every) // max(size, 1))
+        parts = side_by_side(lambda at: self._at(places.take(at), species), blocks)
+        richness, occupancy = zip(*parts, strict=True)
+        return pd.concat(richness, ignore_index=True), pd.concat(occupancy, ignore_index=True)
+
+    def _at(self, places: Places, species: Integers) -> tuple[pd.DataFrame, pd.DataFrame]:
+        loadings, offsets = self._terms(places)
+        counts = np.empty(offsets.shape, np.int32)
+        for is_surveyed, thresholds in enumerate(self._thresholds):
+            if (some := (places.position >= 0) == is_surveyed).any():
+                given = (
+                    np.ascontiguousarray(x[:, some], np.float32) for x in (loadings.T, offsets)
+                )
+                counts[:, some] = _count_present(self._effects, thresholds, self._first, *given)
+        effects = self._effects[self._first[:-1, None] + species]
+        logits = loadings @ effects.swapaxes(1, 2) + offsets[..., None]
+        return summarise(counts), summarise(expit(logits))
+
+    def _terms(self, places: Places) -> tuple[Floats, Floats]:
+        """Places × each species' effects, and draws × places of the effects that all share."""
+        model, draws, loadings = self.model, self.communities.draws, places.loadings.copy()
+        offsets = site_offsets(model, draws, places.position, places.points, self._normals[:2])
+        own = {
+            levels.label: at
+            for process, levels, at in model.design.of_species()
+            if process == "occupancy"
+        }
+        shared = {
+            e.levels.label: e.name for e in model.shared if e.levels and e.process == "occupancy"
+        }
+        terms = zip(model.design.occupancy.random, places.levels, self._normals[2:], strict=True)
+        for levels, level, normal in terms:
+            if levels.term.by_species:
+                loadings[:, own[levels.label]] = level[:, None] == np.arange(len(levels.names))
+                loadings = np.column_stack([loadings, level < 0])
+            else:
+                fresh = self._sd(levels)[:, None] * normal
+                offsets = offsets + np.hstack([draws[shared[levels.label]], fresh])[:, level]
+        return loadings, offsets
+
+    def _sd(self, levels: Levels) -> Floats:
+        return self.communities.draws[random_sd("occupancy", levels).name]
+
+
+@njit(cache=True)
+def _count_present(
+    effects: Floats, thresholds: Floats, first: Integers, loadings: Floats, offsets: Floats
+) -> Integers:
+    """Draws × places: how many species have effects · loadings + offset above their threshold.
+
+    `effects` is every draw's species × effects, and `first` is where each draw's begin. `loadings`
+    is effects × places, and `offsets` draws × places.
+    """
+    counts, logits = np.zeros(offsets.shape, np.int32), np.empty(offsets.shape[1], np.float32)
+    low = np.array([row.min() for row in loadings])
+    high = np.array([row.max() for row in loadings])
+    used = np.flatnonzero((low != 0) | (high != 0))
+    for draw in range(len(offsets)):
+        count, offset, largest = counts[draw], offsets[draw], offsets[draw].max()
+        for species in range(first[draw], first[draw + 1]):
+            best, threshold = largest + 1e-3, thresholds[species]
+            for at in used:
+                best += max(effects[species, at] * low[at], effects[species, at] * high[at])
+            if best < threshold:  # Most species are too rare to be at any of the places.
+                continue
+            for place in range(len(logits)):
+                logits[place] = offset[place]
+            for at in used:
+                effect, loading = effects[species, at], loadings[at]
+                for place in range(len(logits)):
+                    logits[place] += effect * loading[place]
+            for place in range(len(logits)):
+                count[place] += logits[place] > threshold
+    return counts
 
 
 def draw_field(
-    model: Model, draws: Mapping[str, NDArray], sites: pd.Series, rng: np.random.Generator
+    model: Model, draws: Mapping[str, NDArray], points: Floats, normals: Floats
 ) -> Floats:
-    """Draws × these sites of the site table."""
+    """Draws × `points`: the field of `model` in these `draws`, from standard `normals`."""
     assert model.field is not None
     effects = draws["occupancy_site"][:, np.argsort(model.survey.sites)]
     noise, sd, spatial_range = (draws[parameter.name] for parameter in model.shared[0].parameters)
-    return model.field.predict(
-        model.field.coordinates.positions(pd.Index(sites)), effects, noise, sd, spatial_range, rng
-    )
+    return model.field.predict(points, effects, noise, sd, spatial_range, normals)
 
 
-def draw_site_effects(
-    model: Model, draws: Mapping[str, NDArray], sites: pd.Series, rng: np.random.Generator
+def site_offsets(
+    model: Model, draws: Mapping[str, NDArray], position: Integers, points: Floats, normals: Floats
 ) -> Floats:
-    """Draws × these sites: their effects on occupancy, if the model has any."""
+    """Draws × places: their effects on occupancy, if the model has any.
+
+    Parameters
+    ----------
+    model, draws
+        As in `Communities`.
+    position, points
+        As in `Places`.
+    normals
+        Standard normal, as 2 × draws × (1 or places): for a new site's own effect, and the field.
+    """
     if not model.has_site_effects:
-        return np.zeros((len(draws["richness"]), len(sites)))
-    position = pd.Index(model.survey.sites).get_indexer(pd.Index(sites))
+        return np.zeros((len(draws["richness"]), len(position)))
     effects, new = draws["occupancy_site"][:, position], position < 0
-    effects[:, new] = rng.normal(0, draws["occupancy_site_sd"][:, None], effects[:, new].shape)
+    own, of_field = np.broadcast_to(normals, (2, *effects.shape))[:, :, new]
+    effects[:, new] = draws["occupancy_site_sd"][:, None] * own
     if model.field and new.any():
-        effects[:, new] += draw_field(model, draws, sites[new], rng)
+        effects[:, new] += draw_field(model, draws, points[new], of_field)
     return effects
 
 
@@ -204,9 +190,3 @@ def _conditioning_factor(observation: Observation, missed: Floats) -> Floats:
         :, 0
     ]
     return 1 / np.maximum(-np.expm1(log_nowhere), 1e-300)
-
-
-def _pairs(survey: Survey, places: PredictionSites, wanted: Booleans) -> pd.DataFrame:
-    sites = places.table["site"][wanted]
-    pairs = pd.MultiIndex.from_product([sites, survey.species], names=["site", "species"])
-    return pairs.to_frame(index=False)

@@ -6,48 +6,42 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from unseen.analysis.effects import random_effect_draws
 from unseen.core.arrays import Floats
 from unseen.core.estimate import summarise
 from unseen.engines.communities import Communities
-from unseen.engines.fit import SPECIES, Fit
+from unseen.engines.fit import Fit
 from unseen.model.covariates.covariate import Covariate
 
 _STEPS = 25
 
 
 def slopes_table(fit: Fit, communities: Communities) -> pd.DataFrame:
-    """Each slope for each standard deviation and for each unit. No species means the community."""
+    """Each slope for each standard deviation and for each unit. No species means the community.
+
+    A category has no standard deviation, and its unit is the step from the baseline.
+    """
     design, parts = fit.model.design, []
-    units = [each.unit for p in design.predictors.values() for each in p.terms.products]
-    for index, slope in enumerate(design.slopes):
+    products = [each for p in design.predictors.values() for each in p.terms.products]
+    for index, (slope, product) in enumerate(zip(design.slopes, products, strict=True)):
         species = ["", *(fit.survey.species if slope.own else ())]
-        summaries = [summarise(fit.draws[slope.name].reshape(-1, 1))]
-        if slope.own:
-            summaries.append(summarise(communities.detected[:, :, 2 + index]))
-        summary = pd.concat(summaries, ignore_index=True)
-        for per, divisor in (("sd", 1.0), ("unit", units[index])):
+        draws = [fit.draws[slope.name].reshape(-1, 1)]
+        draws += [communities.detected[:, :, 2 + index]] * slope.own
+        summary = pd.concat(map(summarise, draws), ignore_index=True)
+        positive = np.concatenate([(values > 0).mean(axis=0) for values in draws])
+        for per, divisor in [("sd", 1.0), ("unit", product.unit)][product.is_categorical :]:
             labels = {"species": species, "quantity": slope.process, "term": slope.term, "per": per}
-            parts.append(pd.DataFrame(labels).join(summary / divisor))
+            parts.append(
+                pd.DataFrame(labels | {"chance_positive": positive}).join(summary / divisor)
+            )
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
-def random_effects_table(fit: Fit) -> pd.DataFrame:
+def random_effects_table(communities: Communities) -> pd.DataFrame:
     """Each level of the formulas' random effects. No species means one that they all share."""
-    parts = [
-        pd.DataFrame(
-            {"species": "", "quantity": each.process, "group": each.levels.label}
-            | {"level": each.levels.names}
-        ).join(summarise(fit.effects[each.name]))
-        for each in fit.model.shared
-        if each.levels
-    ]
-    for process, levels, positions in fit.model.design.of_species():
-        labels = [fit.survey.species, [process], [levels.label], levels.names]
-        rows = pd.MultiIndex.from_product(labels, names=["species", "quantity", "group", "level"])
-        parts.append(
-            rows.to_frame(index=False).join(summarise(fit.effects[SPECIES][..., positions]))
-        )
-    return pd.concat(parts, ignore_index=True)
+    draws = random_effect_draws(communities)
+    labels = {name: draws[name].values for name in ("species", "quantity", "group", "level")}
+    return pd.DataFrame(labels).join(summarise(draws.values))
 
 
 def responses_table(communities: Communities) -> pd.DataFrame:

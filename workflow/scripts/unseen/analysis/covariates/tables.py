@@ -4,29 +4,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from unseen.analysis.covariates.prediction import MOST_OCCUPANCY_ROWS, predict, prediction_sites
+from unseen.analysis.covariates.places import PredictionSites, prediction_sites
+from unseen.analysis.covariates.prediction import Prediction
 from unseen.analysis.covariates.responses import random_effects_table, responses_table, slopes_table
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.estimate import SUMMARY
-from unseen.core.streams import Stream
-from unseen.engines.communities import draw_communities
 from unseen.engines.fit import Fit
 
 COLUMNS = {
-    "slopes": ["species", "quantity", "term", "per", *SUMMARY],
+    "slopes": ["species", "quantity", "term", "per", "chance_positive", *SUMMARY],
     "random_effects": ["species", "quantity", "group", "level", *SUMMARY],
     "responses": ["species", "quantity", "covariate", "value", "category", *SUMMARY],
     "predicted_richness": ["site", "surveyed", "extrapolated", "x", "y", *SUMMARY],
     "predicted_occupancy": ["site", "species", *SUMMARY],
 }
 PREDICTIONS = ("predicted_richness", "predicted_occupancy")
-DRAWS = 1000
-_FEWEST_DRAWS = 200
-_MOST_CELLS = 1e9  # species × sites × draws
+MOST_OCCUPANCY_ROWS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,32 +49,26 @@ class CovariateTables:
     fits: Mapping[str, str] = field(default_factory=dict)
 
 
-def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
-    """The slopes, responses and predictions of `fit`, from at most so many `draws`."""
+def covariate_tables(fit: Fit) -> CovariateTables:
+    """The slopes, responses and predictions of `fit`."""
     model = fit.model
     if not fit.options.predicts:
         raise InputError("This fit has no covariates. Give a formula for occupancy or detection.")
-    places, rng = prediction_sites(model), Stream.PREDICTION.of(fit.options.seed)
-    # Without covariates a new site is like the others, so a region of them holds all that matters.
-    is_open = model.within and not (model.quadrats or model.design.slopes)
-    within = 2 * len(fit.survey.sites) if is_open else None
-    species = fit.draws["richness_within" if is_open else "richness"].mean()
-    affordable = int(_MOST_CELLS / species / len(places.table))
-    empty = _no_rows()
+    places, empty = prediction_sites(model), _no_rows()
     with threadpool_limits(1):
         try:
-            communities = draw_communities(
-                fit, min(draws, max(affordable, _FEWEST_DRAWS)), rng, within
-            )
+            prediction = Prediction(fit)
         except InputError as error:
             problem = CodedWarning(
                 "no-responses", f"There are no responses or predictions. {error.problem}"
             )
             return CovariateTables(**empty, axes=(), warnings=(problem,))
-        richness, occupancy = predict(communities, places, rng)
-        slopes = slopes_table(fit, communities) if model.design.slopes else empty["slopes"]
-        levels = random_effects_table(fit) if model.design.random else empty["random_effects"]
-        has_curves = any(each.terms.covariates for each in model.design.predictors.values())
+        communities, design = prediction.communities, model.design
+        richness = places.table.join(prediction.at(places.at, np.arange(0))[0])
+        occupancy = _unsurveyed_occupancy(prediction, places)
+        slopes = slopes_table(fit, communities) if design.slopes else empty["slopes"]
+        levels = random_effects_table(communities) if design.random else empty["random_effects"]
+        has_curves = any(each.terms.covariates for each in design.predictors.values())
         responses = responses_table(communities) if has_curves else empty["responses"]
     warnings = places.warnings
     if occupancy is None:
@@ -89,6 +81,16 @@ def covariate_tables(fit: Fit, draws: int = DRAWS) -> CovariateTables:
     tables = slopes, levels, responses, richness, occupancy
     fits = {name: model.title for name, table in zip(COLUMNS, tables, strict=True) if len(table)}
     return CovariateTables(*tables, places.axes, warnings, fits)
+
+
+def _unsurveyed_occupancy(prediction: Prediction, places: PredictionSites) -> pd.DataFrame | None:
+    """None if it would be too long."""
+    species, new = prediction.model.survey.species, ~places.table["surveyed"].to_numpy()
+    if new.sum() * len(species) > MOST_OCCUPANCY_ROWS:
+        return None
+    pairs = pd.MultiIndex.from_product([places.table["site"][new], species])
+    summary = prediction.at(places.at.take(new), np.arange(len(species)))[1]
+    return pairs.to_frame(index=False, name=["site", "species"]).join(summary)
 
 
 def covariate_tables_with_sites(fit: Fit, of_sites: Fit | None) -> CovariateTables:

@@ -13,6 +13,8 @@ from unseen.core.arrays import Booleans, Integers
 from unseen.core.progress import progress_bar
 from unseen.engines.communities import Communities
 
+MOST_PRESENCES = 200_000_000
+
 
 class SiteDraws(NamedTuple):
     """Draws × sites, in the order of `SortedSurvey`.
@@ -25,11 +27,14 @@ class SiteDraws(NamedTuple):
         Gives the species that each site shares with one of them.
     curve
         Draws × sizes: the accumulation curve.
+    presences
+        Draws × detected species × sites, unless those are over `MOST_PRESENCES`.
     """
 
     richness: NDArray
     shared_with: Callable[[int], NDArray]
     curve: Integers
+    presences: Booleans | None = None
 
 
 def draw_sites(
@@ -39,16 +44,22 @@ def draw_sites(
     sizes: Integers,
     rng: np.random.Generator,
 ) -> SiteDraws:
-    """With a `reference` site only that can be compared with others, and no presences are kept."""
+    """With a `reference` site, only that can be compared with others."""
     count = len(communities)
     richness, shared = np.zeros((2, count, len(ordered.sites)), np.int32)
     curve, kept = np.empty((count, len(sizes)), int), []
+    owed = rng.random(ordered.found.shape, np.float32)
+    is_small = count * owed.size <= MOST_PRESENCES
+    presences = np.empty((count, len(owed) * is_small, len(ordered.sites)), bool)
     with progress_bar("Sites", count, "draw") as bar:
         for draw in range(count):
             hidden, rate = ordered.chances(communities, draw)
             walk = None if ordered.unsampled is None else RegionWalk(ordered, sizes, rng)
             words: list[NDArray] = []
-            for present in draw_presences(ordered, hidden, rate, rng):
+            unfilled = presences[draw]
+            for present in draw_presences(ordered, hidden, rate, owed, rng):
+                unfilled[: len(present)] = present[: len(unfilled)]
+                unfilled = unfilled[len(present) :]
                 richness[draw] += present.sum(axis=0, dtype=np.int32)
                 if reference is None:
                     words += _packed(present)
@@ -59,15 +70,16 @@ def draw_sites(
             curve[draw] = walk.curve(rate) if walk else at_new_sites(rate[:, 0], sizes, rng)
             kept.append(words)
             bar.update()
+    held = presences if is_small else None
     if reference is not None:
-        return SiteDraws(richness, {reference: shared}.__getitem__, curve)
+        return SiteDraws(richness, {reference: shared}.__getitem__, curve, held)
     bits = np.array([word for words in kept for word in words])
     starts = np.cumsum([0, *map(len, kept[:-1])])
 
     def shared_with(site: int) -> NDArray:
         return np.add.reduceat(np.bitwise_count(bits & bits[:, [site]]), starts, dtype=np.int32)
 
-    return SiteDraws(richness, shared_with, curve)
+    return SiteDraws(richness, shared_with, curve, held)
 
 
 def _packed(present: Booleans) -> Iterator[NDArray]:

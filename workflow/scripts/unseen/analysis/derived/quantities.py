@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from unseen.analysis.derived.accumulation import curve_sizes
+from unseen.analysis.derived.accumulation import at_new_sites, curve_sizes
 from unseen.analysis.derived.exact import SiteDraws, draw_sites
 from unseen.analysis.derived.plug_in import plug_in_sites
 from unseen.analysis.derived.sorted_survey import SortedSurvey
@@ -15,16 +16,15 @@ from unseen.analysis.derived.species import presence_table, species_table
 from unseen.analysis.derived.tables import COLUMNS, Derived
 from unseen.analysis.derived.uneven_abundance import NOTE as CROWDED
 from unseen.analysis.derived.uneven_abundance import UnevenAbundance
+from unseen.analysis.effects import DRAWS, joint_draws, labelled_draws
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
 from unseen.core.streams import Stream
+from unseen.core.survey import Survey
 from unseen.engines.communities import draw_communities
 from unseen.engines.fit import Fit
 from unseen.options.derived import DerivedOptions
 
-DRAWS = 1000
-_FEWEST_DRAWS = 200
-_MOST_CELLS = 2e9  # species × sites × draws
 _MOST_CHANCES = 3e7  # held at once for one draw's undetected species
 _TOO_UNCERTAIN = (
     "Richness is too uncertain: some draws hold more species than can be placed at sites. Give a "
@@ -82,10 +82,8 @@ def derive(
     # A nested model's whole community can be endless, and only those of the curve's sites matter.
     is_open = fit.model.within and not fit.model.quadrats
     within = max(options.accumulate_to or fit.model.within, len(survey.sites)) if is_open else None
-    species = fit.draws["richness_within" if within else "richness"].mean()
-    affordable = max(int(_MOST_CELLS / species / len(survey.sites)), 1)
-    if draws > max(affordable, _FEWEST_DRAWS):
-        draws = max(affordable, _FEWEST_DRAWS)
+    asked, draws = min(draws, len(fit.whole_draws)), joint_draws(fit, draws)
+    if draws < asked:
         notes.append(f"The survey is large, so sites and species rest on only {draws} draws.")
 
     with threadpool_limits(1):
@@ -133,7 +131,24 @@ def derive(
         tuple(notes),
         bool(crowding),
         dict.fromkeys(COLUMNS, fit.model.title),
+        {} if options.plug_in else _labelled(sites, ordered, survey, curve["sites"]),
     )
+
+
+def _labelled(
+    sites: SiteDraws, ordered: SortedSurvey, survey: Survey, sizes: pd.Series
+) -> dict[str, xr.DataArray]:
+    """Back in the survey's order."""
+    in_file, curve = np.argsort(ordered.sites), sites.curve[:, : len(sizes)]
+    draws = {
+        "site_richness": labelled_draws(sites.richness[:, in_file], site=survey.sites),
+        "accumulation": labelled_draws(curve, sites=sizes).assign_coords(sites=sizes.to_numpy()),
+    }
+    if sites.presences is not None:
+        present = sites.presences.take(np.argsort(ordered.species), 1).take(in_file, 2)
+        labels = {"species": survey.species, "site": survey.sites}
+        draws["presence"] = labelled_draws(present.view(np.uint8), **labels)
+    return draws
 
 
 def derive_what_can_be(fit: Fit, options: DerivedOptions) -> Derived:
@@ -176,3 +191,14 @@ def _similarity(
         labels = {"site": names[site], "other_site": names[others], "observed": seen[others]}
         parts.append(pd.DataFrame(labels).join(summarise(dice[:, others], level)))
     return pd.concat(parts[: max(len(names) - 1, 1)], ignore_index=True)
+
+
+def midway_accumulation(fit: Fit) -> pd.DataFrame:
+    """The accumulation curve at new sites of a `fit` with seasons, in one typical season."""
+    rng, sizes = Stream.DERIVED.of(fit.options.seed), curve_sizes(2 * len(fit.survey.sites))
+    with threadpool_limits(1):
+        communities = draw_communities(fit, joint_draws(fit), rng)
+        ordered = SortedSurvey.of(communities.model)
+        rates = (ordered.chances(communities, draw)[1][:, 0] for draw in range(len(communities)))
+        curves = np.array([at_new_sites(rate, sizes, rng) for rate in rates])
+    return pd.DataFrame({"sites": sizes}).join(summarise(curves))

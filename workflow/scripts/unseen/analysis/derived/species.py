@@ -1,13 +1,11 @@
 """Tables of the detected species: their occupancy and detection, and where they may be hiding."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from unseen.analysis.derived.uneven_abundance import UnevenAbundance
-from unseen.core.arrays import Floats, Integers
+from unseen.analysis.effects import intercept_draws
 from unseen.core.estimate import summarise
 from unseen.engines.communities import Communities
 
@@ -17,44 +15,22 @@ _VALUES_AT_ONCE = 4_000_000
 
 def species_table(communities: Communities) -> pd.DataFrame:
     """Each species' occupancy and detection in each stratum, beside the plain proportions."""
-    survey, parts = communities.model.survey, []
-    for name, sites, (occupancy, detection) in _by_stratum(communities):
-        found = (survey.counts > 0)[:, sites]
-        hits = survey.counts.sum(axis=1, where=np.isin(np.arange(len(survey.sites)), sites))
-        tries = np.einsum("ij,j->i", found, survey.visits[sites])
-        for quantity, logits, observed in (
-            ("occupancy", occupancy, found.mean(axis=1)),
-            ("detection", detection, hits / np.where(tries, tries, np.nan)),
-        ):
-            if quantity not in communities.model.processes:
-                continue
+    model, survey, parts = communities.model, communities.model.survey, []
+    logits = intercept_draws(communities)
+    stratum = model.grouping.of_site if model.grouping else model.observation.area
+    for at, name in enumerate(logits["stratum"].values):
+        found = (survey.counts > 0)[:, stratum == at]
+        hits = survey.counts.sum(axis=1, where=stratum == at)
+        tries = np.einsum("ij,j->i", found, survey.visits[stratum == at])
+        observed = {
+            "occupancy": found.mean(axis=1),
+            "detection": hits / np.where(tries, tries, np.nan),
+        }
+        for quantity in model.processes:
             labels = {"species": survey.species, "stratum": name, "quantity": quantity}
-            summary = summarise(expit(logits))
-            parts.append(pd.DataFrame({**labels, "observed": observed}).join(summary))
+            summary = summarise(expit(logits.sel(stratum=name, quantity=quantity).values))
+            parts.append(pd.DataFrame({**labels, "observed": observed[quantity]}).join(summary))
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
-
-
-def _by_stratum(communities: Communities) -> Iterator[tuple[str, Integers, list[Floats]]]:
-    """Each one's name and sites, and draws × species of each logit at typical covariates."""
-    model, design = communities.model, communities.model.design
-    if not (grouping := model.grouping):
-        for at, area in enumerate(model.areas):
-            yield (
-                area.name,
-                area.sites,
-                [communities.by_area[:, :, at, process] for process in (0, 1)],
-            )
-        return
-    for at, name in enumerate(grouping.names):
-        rows = (
-            design.loadings(process, np.zeros((1, len(predictor.slopes))), np.array([at]))[0]
-            for process, predictor in design.predictors.items()
-        )
-        yield (
-            name,
-            np.flatnonzero(grouping.of_site == at),
-            [communities.detected @ row for row in rows],
-        )
 
 
 def presence_table(

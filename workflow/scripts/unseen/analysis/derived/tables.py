@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
+import xarray as xr
 
 from unseen.core.estimate import SUMMARY
 
@@ -43,6 +44,8 @@ class Derived:
         Whether the presences allow for uneven abundance.
     fits
         The fit behind each table that has rows.
+    sampled
+        The labelled draws behind `site_richness`, `presence` and `accumulation`.
     """
 
     site_richness: pd.DataFrame = _no_rows("site_richness")
@@ -55,3 +58,4 @@ class Derived:
     notes: tuple[str, ...] = ()
     crowded: bool = False
     fits: Mapping[str, str] = field(default_factory=dict)
+    sampled: Mapping[str, xr.DataArray] = field(default_factory=dict)

@@ -6,7 +6,7 @@ visits to a site are like its earlier ones.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,14 +37,18 @@ class StillUndetected(NamedTuple):
     nowhere
         The chance that a species with its effects and no detections is outside the region. An
         undetected species is known not to be, so that chance is taken out.
+    inside
+        How many new sites lie within the region. Further ones may find what is outside it too.
     """
 
     old: Floats
     each_new: Floats
     nowhere: Floats
+    inside: float = np.inf
 
     def found(self, sites: int) -> Floats:
         found = -np.expm1(self.old + sites * self.each_new)
+        found += np.exp(self.nowhere) * np.expm1(max(sites - self.inside, 0) * self.each_new)
         return np.clip(found / np.maximum(-np.expm1(self.nowhere), 1e-300), 0, 1)
 
 
@@ -53,6 +57,7 @@ class Forecast:
     """Draws of richness, and of the undetected species in at most `POINTS` groups a draw.
 
     `draws` are the fit's that were used, by name, and `source` says which each group came from.
+    With `within`, the species are only those of so many sites.
     """
 
     model: Model
@@ -60,6 +65,7 @@ class Forecast:
     missed: Missed
     draws: Mapping[str, NDArray]
     source: Integers
+    within: int | None = None
 
     @classmethod
     def of(cls, fit: Fit, rng: np.random.Generator) -> "Forecast":
@@ -73,6 +79,18 @@ class Forecast:
         missed = (draw_singly if few else draw_in_groups)(*given)
         return cls(model, draws["richness"], missed, draws, missed.draw)
 
+    def of_sites(self, within: int, rng: np.random.Generator) -> "Forecast":
+        """For the species of so many sites, which are the sampled ones and then the first new."""
+        part = replace(self, within=within)
+        inside, anywhere = (-np.expm1(each.odds(0).nowhere) for each in (part, self))
+        species = rng.binomial(self.missed.species, (inside / anywhere.clip(1e-300)).clip(0, 1))
+        missed = Missed(
+            self.missed.effects[kept := species > 0], self.missed.draw[kept], species[kept]
+        )
+        counts = np.bincount(missed.draw, missed.species, len(self.richness)).astype(int)
+        richness = self.model.survey.detected + counts
+        return replace(part, richness=richness, missed=missed, source=missed.draw)
+
     @property
     def room(self) -> int | None:
         """The quadrats that haven't been sampled. None in an unbounded region."""
@@ -81,11 +99,13 @@ class Forecast:
 
     def odds(self, visits: int) -> StillUndetected:
         model, effects, parts = self.model, self.missed.effects, []
+        inside = None if self.within is None else self.within - len(model.survey.sites)
         batches = 1 + len(effects) * _width(model) // _CELLS_AT_ONCE
         for some in np.array_split(np.arange(len(effects)), batches):
             observation = model.observation_at(self.draws, self.source[some])
-            parts.append(_odds(observation, model.survey.visits, effects[some], visits))
-        return StillUndetected(*np.hstack(parts))
+            parts.append(_odds(observation, model.survey.visits, effects[some], visits, inside))
+        old, each_new, nowhere = np.hstack(parts)
+        return StillUndetected(old, each_new, nowhere, np.inf if inside is None else inside)
 
     def per_draw(self, values: NDArray) -> Floats:
         """Sum a value of each group within each draw."""
@@ -107,15 +127,17 @@ class Forecast:
         richness = self.model.survey.detected / (1 - weights.sum())
         species = np.full(count, richness * weights.sum() / count)
         one = Missed(self.missed.effects[picked], np.zeros(count, int), species)
-        return Forecast(self.model, np.array([richness]), one, self.draws, self.source[picked])
+        return replace(self, richness=np.array([richness]), missed=one, source=self.source[picked])
 
 
 def _width(model: Model) -> int:
     return len(model.observation.example) + len(model.observation.unsampled)
 
 
-def _odds(observation: Observation, so_far: Integers, effects: Floats, visits: int) -> Floats:
-    """The rows of `StillUndetected`, for species × effects."""
+def _odds(
+    observation: Observation, so_far: Integers, effects: Floats, visits: int, inside: int | None
+) -> Floats:
+    """The rows of `StillUndetected`, for species × effects. `inside` narrows the region."""
     copies, made = observation.sampled.sum(axis=1), so_far[observation.example]
     logits, log_missed = observation.chances(effects)
     hidden, further = logits + log_missed, log_missed * (visits / made)
@@ -123,13 +145,17 @@ def _odds(observation: Observation, so_far: Integers, effects: Floats, visits: i
     detectable = -np.expm1(log_missed + further)
     if not observation.finite:
         each_new = _log_blank(logits, detectable) @ copies / copies.sum()
-        return np.array([old, each_new, np.full(len(old), -np.inf)])
+        nowhere = np.full(len(old), -np.inf)
+        if inside is not None:
+            nowhere = (log_expit(-hidden) + inside / copies.sum() * log_expit(-logits)) @ copies
+        return np.array([old, each_new, nowhere])
 
     # An unsampled quadrat is as easy to survey as a random sampled site of its stratum.
     by_area = detectable @ (observation.sampled / observation.sampled.sum(axis=0))
     elsewhere, quadrats = observation.logits_elsewhere(effects), observation.quadrats.sum(axis=1)
     each_new = _log_blank(elsewhere, by_area @ (observation.quadrats > 0).T) @ quadrats
-    nowhere = log_expit(-hidden) @ copies + log_expit(-elsewhere) @ quadrats
+    share = 1 if inside is None else inside / max(quadrats.sum(), 1)
+    nowhere = log_expit(-hidden) @ copies + share * log_expit(-elsewhere) @ quadrats
     return np.array([old, each_new / max(quadrats.sum(), 1), nowhere])
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from unseen.analysis.planning.forecast import Forecast
+from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.display import as_html
 from unseen.core.errors import InputError
@@ -52,6 +53,8 @@ class Plan:
     precision
         Half the width of richness's 95% interval, as a share of its median. None if the interval
         has no upper limit.
+    scope
+        The key of the richness that shares and `precision` are of: that of the fit's headline.
     fit, warnings
         The `Fit` that it rests on, and the plan's own warnings.
 
@@ -70,6 +73,7 @@ class Plan:
     asked: dict[str, Any] | None
     precision: float | None
     warnings: tuple[CodedWarning, ...]
+    scope: str
 
     def __repr__(self) -> str:
         return f"<Plan for {self.fit.survey.source}: {len(self.designs)} designs>"
@@ -81,16 +85,20 @@ class Plan:
     @property
     def can_stop(self) -> bool:
         """A fit that has not converged says nothing about its precision."""
-        is_precise = self.precision is not None and self.precision <= self.options.precision
+        wanted = self.options.filled().precision or 0
+        is_precise = self.precision is not None and self.precision <= wanted
         return is_precise and bool(self.fit.diagnostics["converged"])
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen plan --json` prints."""
         plan = {
-            "options": asdict(self.options),
+            "options": asdict(self.options.filled()),
+            "given": self.options.changed(),
+            "scope": self.scope,
             "precision": self.precision,
             "can_stop": self.can_stop,
             "cheapest": self.cheapest,
+            "largest": self.largest,
             "asked": self.asked,
             "designs": self.designs.to_dict("records"),
             **warnings_json(self.warnings),
@@ -146,7 +154,8 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
         largest = designer.describe(designer.most_sites, designer.most_visits)
         more = options.more_sites, options.more_visits
         asked = None if more == (None, None) else designer.describe(more[0] or 0, more[1] or 0)
-    richness = fit.estimates["richness"]
+    richness = fit.estimates[fit.lead]
+    aimed = cheapest if options.target_share else None
     precision = richness.upper and (richness.upper - (richness.lower or 0)) / 2 / (
         richness.median or 1
     )
@@ -156,10 +165,11 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
             f"{name} is {times:,.0f} times the effort so far. So far out, the forecast rests on "
             "the assumed spread of rare species. Survey part of it, and plan again.",
         )
-        for name, design in (("The cheapest design", cheapest), ("Your design", asked))
+        for name, design in (("The cheapest design", aimed), ("Your design", asked))
         if design and (times := _effort(survey, design)) > _FAR
     )
-    return Plan(fit, options, pd.DataFrame(grid), cheapest, largest, asked, precision, warnings)
+    found = pd.DataFrame(grid), cheapest, largest, asked
+    return Plan(fit, options, *found, precision, warnings, fit.lead)
 
 
 def _effort(survey: Survey, design: dict[str, Any]) -> float:
@@ -167,18 +177,39 @@ def _effort(survey: Survey, design: dict[str, Any]) -> float:
     return sites * (1 + design["more_visits"] / survey.visits.mean())
 
 
-class _Designer:
-    def __init__(self, fit: Fit, options: PlanOptions) -> None:
-        rng = Stream.PLAN.of(fit.options.seed)
-        self.survey, self.options, self.forecast = fit.survey, options, Forecast.of(fit, rng)
-        self.rng, self.odds = rng, lru_cache(maxsize=8)(self.forecast.odds)
-        # The search needs only the expected share, which far fewer groups give.
-        self.rough = self.forecast.thinned(_SEARCHED_GROUPS, rng)
-        self.rough_odds = lru_cache(maxsize=8)(self.rough.odds)
+class _Finds:
+    """Draws of how many of a forecast's species each design finds."""
+
+    def __init__(self, forecast: Forecast, rng: np.random.Generator) -> None:
+        self.forecast, self.rng, self.odds = forecast, rng, lru_cache(maxsize=8)(forecast.odds)
         # A lone species is found once its chance passes its threshold, so that the designs of the
         # grid differ by more than chance.
-        self.thresholds = rng.random(len(self.forecast.missed.draw))
-        room = self.forecast.room
+        self.thresholds = rng.random(len(forecast.missed.draw))
+
+    def __call__(self, sites: int, visits: int) -> tuple[Floats, float]:
+        """With their exact mean."""
+        chances, species = self.odds(visits).found(sites), self.forecast.missed.species
+        found, several = (self.thresholds < chances).astype(int), species > 1
+        found[several] = self.rng.binomial(species[several], chances[several])
+        drawn = self.forecast.per_draw(found)
+        return drawn, float(species @ chances / len(drawn))
+
+
+class _Designer:
+    """New species are any at all. Shares are of the species of the headline's scope."""
+
+    def __init__(self, fit: Fit, options: PlanOptions) -> None:
+        rng = Stream.PLAN.of(fit.options.seed)
+        self.survey, self.options, forecast = fit.survey, options, Forecast.of(fit, rng)
+        self.target = options.filled().target_share or 0
+        self.finds = self.finds_in_scope = _Finds(forecast, rng)
+        if fit.lead != "richness":
+            within = fit.model.within if fit.lead == "richness_within" else len(fit.survey.sites)
+            self.finds_in_scope = _Finds(forecast.of_sites(within, rng), rng)
+        # The search needs only the expected share, which far fewer groups give.
+        self.rough = self.finds_in_scope.forecast.thinned(_SEARCHED_GROUPS, rng)
+        self.rough_odds = lru_cache(maxsize=8)(self.rough.odds)
+        room = forecast.room
         self.most_sites = MOST_SITES * len(fit.survey.sites) if room is None else room
         self.most_visits = round(MOST_VISITS * float(fit.survey.visits.mean()))
         self.most_visits *= fit.model.repeat_visits
@@ -189,18 +220,16 @@ class _Designer:
         return sites * options.site_cost + made * options.visit_cost
 
     def describe(self, sites: int, visits: int) -> dict[str, Any]:
-        chances, species = self.odds(visits).found(sites), self.forecast.missed.species
-        found, several = (self.thresholds < chances).astype(int), species > 1
-        found[several] = self.rng.binomial(species[several], chances[several])
-        drawn = self.forecast.per_draw(found)
-        shares = self.forecast.share(drawn)
+        drawn, mean = self.finds(sites, visits)
+        scoped = self.finds_in_scope
+        shares = scoped.forecast.share(drawn if scoped is self.finds else scoped(sites, visits)[0])
         new, share = (
             np.quantile(x, [0.025, 0.975], method="inverted_cdf") for x in (drawn, shares)
         )
         values = (
-            *(sites, visits, self.cost(sites, visits), float(species @ chances / len(drawn))),
+            *(sites, visits, self.cost(sites, visits), mean),
             *(*map(int, new), self.expected_share(sites, visits), *map(float, share)),
-            float((shares >= self.options.target_share).mean()),
+            float((shares >= self.target).mean()),
             int(np.quantile(drawn, 0.5, method="inverted_cdf")),
         )
         return dict(zip(COLUMNS, values, strict=True))
@@ -228,6 +257,6 @@ class _Designer:
 
     def _fewest_sites(self, visits: int) -> int:
         def reaches(sites: int) -> bool:
-            return self.expected_share(sites, visits) >= self.options.target_share
+            return self.expected_share(sites, visits) >= self.target
 
         return bisect.bisect_left(range(self.most_sites + 1), True, key=reaches)

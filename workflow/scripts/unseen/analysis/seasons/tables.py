@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
+from unseen.analysis.effects import joint_draws, labelled_draws
 from unseen.core.arrays import Floats
 from unseen.core.errors import InputError
 from unseen.core.estimate import chance_below_zero, labelled, summarise
@@ -17,7 +19,6 @@ from unseen.model.cells import Frame
 from unseen.model.seasons import FORECAST, TREND, Seasons
 
 NEXT = "next"
-_FEWEST_DRAWS, _MOST_CELLS = 200, 2e7
 
 
 class SeasonTables(NamedTuple):
@@ -35,11 +36,14 @@ class SeasonTables(NamedTuple):
         species, quantity, chance_of_decline. The quantities are `trend`, in logit occupancy a
         season, and the mean chances of `colonisation` and `extinction` at a site. Stacked seasons
         have only the first, and only if they are in order.
+    sampled
+        The labelled draws behind the last two.
     """
 
     seasons: pd.DataFrame
     species_seasons: pd.DataFrame
     species_trends: pd.DataFrame
+    sampled: dict[str, xr.DataArray]
 
 
 def season_tables(fit: Fit) -> SeasonTables:
@@ -50,7 +54,7 @@ def season_tables(fit: Fit) -> SeasonTables:
     rng, frame = Stream.SEASONS.of(fit.options.seed), Frame(fit.model, ahead)
     cells, records = frame.surveyed, frame.records().found
     found = records.T.reshape(-1, *cells.indices.place.shape) > 0
-    count = min(len(fit.effects[POSITION]), max(int(_MOST_CELLS / found.size), _FEWEST_DRAWS))
+    count = joint_draws(fit)
     draws, shown = fit.spaced_draws(count), [*seasons.surveyed, *[len(seasons)] * ahead]
     visits = np.pad(seasons.visits(fit.survey), ((0, 0), (0, ahead)))
     occupied, detection, rates = [], [], []
@@ -77,8 +81,8 @@ def season_tables(fit: Fit) -> SeasonTables:
     species = by_season.to_frame(index=False).assign(observed=share[order][:, shown].ravel())
     if ahead:
         # A species' trend takes in that of the seasons' effects, which no survey can tell from it.
-        shared = np.polyfit(np.arange(len(seasons)), fit.effects["occupancy_season"].T, 1)[0]
-        quantities = {"trend": fit.effects[SPECIES][:, :, TREND] / seasons.scale + shared[:, None]}
+        shared = np.polyfit(np.arange(len(seasons)), draws["occupancy_season"].T, 1)[0]
+        quantities = {"trend": draws[SPECIES][:, :, TREND] / seasons.scale + shared[:, None]}
         changes = np.moveaxis(np.array(rates)[:, :, order], 1, 0)
         quantities |= zip(("colonisation", "extinction"), changes, strict=True)
     else:
@@ -95,10 +99,20 @@ def season_tables(fit: Fit) -> SeasonTables:
         for name, values in quantities.items()
     ]
     by_species = pd.concat(trends).sort_index(kind="stable").reset_index(drop=True)
+    occupancy, shares = np.array(occupied)[:, order], np.stack(list(quantities.values()), axis=-1)
+    sampled = {
+        "species_seasons": labelled_draws(
+            occupancy, species=names[order], season=by_season.unique("season")
+        ),
+        "species_trends": labelled_draws(shares, species=names[order], quantity=list(quantities)),
+    }
+    if not seasons.ordered:
+        del sampled["species_trends"]
     return SeasonTables(
         _of_community(fit, seasons, found.max(axis=1)[:, seasons.surveyed], np.array(detection)),
-        species.join(summarise(np.array(occupied)[:, order])),
+        species.join(summarise(occupancy)),
         by_species if seasons.ordered else by_species[:0],
+        sampled,
     )
 
 

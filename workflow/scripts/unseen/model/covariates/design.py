@@ -124,12 +124,10 @@ class Design:
         """The group of each row of occupancy's loadings. Without groups, all are in the first."""
         return loadings[:, self.grouping.responses if self.grouping else [0]].argmax(axis=1)
 
-    def group_at(self, survey: Survey, sites: pd.Index) -> Integers:
-        """The group of each of the site table's sites, or −1 if it has none."""
+    def group_at(self, sites: pd.DataFrame) -> Integers:
+        """The group of each row of a table of `sites`, or −1 if it has none."""
         return (
-            stratum_at(survey, self.grouping.names, sites)
-            if self.grouping
-            else np.zeros(len(sites), int)
+            stratum_at(sites, self.grouping.names) if self.grouping else np.zeros(len(sites), int)
         )
 
     def unsampled(self, survey: Survey, count: int) -> tuple[Floats, Floats]:
@@ -157,7 +155,7 @@ class Design:
             )
         others = table.drop(list(survey.sites))
         matrix = occupancy.terms.matrix(named_rows(others), survey.source_of("sites"))
-        group = self.group_at(survey, others.index)
+        group = self.group_at(others)
         if grouping:
             check_stratum_sizes(survey, grouping.names, grouping.quadrats)
         loadings = self.loadings("occupancy", matrix, group)

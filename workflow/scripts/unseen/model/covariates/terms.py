@@ -66,6 +66,10 @@ class Product(NamedTuple):
     uncentred: tuple[float, float] | None = None
 
     @property
+    def is_categorical(self) -> bool:
+        return all(part.level is not None for part in (*self.parts, *self.traits))
+
+    @property
     def unit(self) -> float:
         """What to divide its slope by, to have it in the covariates' own units."""
         covariates = (part.covariate for part in (*self.parts, *self.traits))

@@ -17,6 +17,7 @@ from unseen.readers.columns.dates import (
     day_of_year,
     is_date,
     read_dates,
+    since_1970,
 )
 from unseen.readers.columns.numbers import typed_columns
 from unseen.readers.columns.patterns import are_years, year_in
@@ -71,6 +72,13 @@ class Effort:
     def is_dated(self) -> bool:
         """Whether every visit's day is known."""
         return not np.isnan(self.days).any()
+
+    def period(self) -> tuple[str | None, str | None]:
+        """The first and the last date, if the days are those of the calendar."""
+        if since_1970(self.days) is None:
+            return None, None
+        first, last = day_labels(np.array([np.nanmin(self.days), np.nanmax(self.days)]))
+        return first, last
 
     def visits_by_site(self) -> Integers:
         return np.bincount(self.site, minlength=len(self.sites))

@@ -251,6 +251,8 @@ def camera_survey(
     row = row[used]
     days = days[used]
     visit, firsts = distinct_rows(site[row], days)
+    is_half = (days == start[row]) | (days == periods.end[row])
+    nights = np.bincount(visit, 1 - is_half / 2).astype(float)
     visit_of = np.full(len(worked) + len(recorded), -1)
     visit_of[worked[used]] = visit
     visit = visit_of[recorded]
@@ -278,7 +280,7 @@ def camera_survey(
     days = days[firsts]
     effort = Effort(sites, site[row], day_labels(days), days, seasons_in(table, log)[row])
     origins = pd.Series(start[wanted]).groupby(site[wanted]).min()
-    return records.survey(visit, effort.with_date_covariate(), individuals, origins)
+    return records.survey(visit, effort.with_date_covariate(), individuals, origins, nights)
 
 
 def _ask_of_flag(code: str, key: str, sound: str, table: Grid, log: ReadLog) -> None:

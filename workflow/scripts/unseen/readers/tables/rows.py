@@ -1,5 +1,6 @@
 """From records of a species on a visit to a survey. Every layout with single visits ends here."""
 
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import NothingDetected
-from unseen.core.survey import Survey, VisitLog
+from unseen.core.survey import Fieldwork, Survey, VisitLog
 from unseen.core.words import counted, listed
 from unseen.readers import limits
 from unseen.readers.checks.closure import doubt_closure
@@ -101,6 +102,7 @@ class KeptRows:
         effort: Effort,
         individuals: Floats | None,
         origins: pd.Series | None = None,
+        trap_nights: Floats | None = None,
     ) -> Survey:
         """The survey that the kept records make.
 
@@ -110,6 +112,8 @@ class KeptRows:
             For each row: its position in `effort`, and the number counted.
         origins
             The day from which each site's occasions count, if not its first visit.
+        trap_nights
+            Those of each visit, for cameras.
         """
         grid, log, names = self.grid, self.log, self.species.names
         limits.check_size(len(effort.site), limits.VISITS, "visits", grid.source)
@@ -120,6 +124,8 @@ class KeptRows:
         effort = effort.take(wanted)
         visit = positions_among(wanted)[visit[self.kept]]
         doubt_closure(effort, log)
+        nights = None if trap_nights is None else float(trap_nights[wanted].sum())
+        fieldwork = Fieldwork(*effort.period(), log.options.occasion_days, nights)
         if length := log.options.occasion_days:
             if not effort.is_dated:
                 raise grid.error(
@@ -154,9 +160,10 @@ class KeptRows:
         )
         if log.effort_remedy and len(pairs):
             ask_of_empty_visits(visit_log, grid, log)
-        return build_survey(
+        survey = build_survey(
             names, effort.sites, visits, counts, grid, log, self.individuals(individuals), visit_log
         )
+        return replace(survey, fieldwork=fieldwork)
 
     def empty_counts(self, sites: list[str]) -> Integers:
         """Zeros for each species and site."""

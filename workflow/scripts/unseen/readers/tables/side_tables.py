@@ -39,6 +39,7 @@ from unseen.readers.names.table import use_of
 from unseen.readers.names.taxa import LATIN, are_scientific, as_species, binomial
 
 _AXES = {"degrees": ("longitude", "latitude"), "planar": ("easting", "northing")}
+_COMMON_NAMES = ("commonname", "vernacularname", "englishname", "common", "vernacular", "english")
 _PRESENCE_HEADINGS = ("presence", "priorpresence", "presenceprobability", "probability", "prior")
 
 
@@ -169,11 +170,26 @@ def read_traits(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
     return table.set_axis(pd.Index(survey.species, dtype=object, name="species"))
 
 
+def read_common_names(grid: Grid, survey: Survey, log: ReadLog) -> dict[str, str]:
+    """Those that a list of species or a table of traits gives the detected species."""
+    if (column := grid.find(*_COMMON_NAMES)) is None:
+        return {}
+    named_by, positions = _best_names(grid, survey, log)
+    if (positions < 0).any():
+        named_by, positions = _best_names(with_parts_joined(grid), survey, log)
+    pairs = zip(survey.species, positions, grid.text(column)[positions], strict=True)
+    return {
+        species: " ".join(name.split())
+        for species, row, name in pairs
+        if row >= 0 and column != named_by and not is_missing(name)
+    }
+
+
 def rule_out_species(log: ReadLog) -> None:
     """Apply the conditions on columns that only the species list has."""
     if not (log.options.species_list and log.options.where):
         return
-    grid = _listed_species(log)
+    grid = listed_species(log)
     elsewhere = {"species", *map(heading_key, log.headings)}
     log.headings += grid.header
     wanted = wanted_rows(grid, log, lambda test, _: heading_key(test.column) not in elsewhere)
@@ -192,7 +208,7 @@ def rule_out_species(log: ReadLog) -> None:
 
 def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     """Each listed species, as the survey spells it, with its prior probability of presence."""
-    grid = log.read(_listed_species(log), join=False)
+    grid = log.read(listed_species(log), join=False)
     if grid.header_row and not _is_headed(grid, survey, log):
         grid = grid.with_header_as_row()
         if grid.width == 2:
@@ -246,7 +262,7 @@ def read_species_list(survey: Survey, log: ReadLog) -> dict[str, float | None]:
     return result
 
 
-def _listed_species(log: ReadLog) -> Grid:
+def listed_species(log: ReadLog) -> Grid:
     value = unwrapped(log.options.species_list)
     if isinstance(value, Mapping) or (isinstance(value, pd.Series) and value.dtype.kind == "f"):
         value = pd.DataFrame(value.items(), columns=["species", "presence"])

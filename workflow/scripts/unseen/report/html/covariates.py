@@ -3,9 +3,13 @@
 import json
 from collections.abc import Iterator
 
+import pandas as pd
+
+from unseen.report.formatting import chance
 from unseen.report.html.sections import (
     Block,
     Paragraph,
+    Picture,
     Section,
     Table,
     figure_of,
@@ -13,8 +17,10 @@ from unseen.report.html.sections import (
     with_headings,
 )
 from unseen.report.html.survey import SurveyResults
+from unseen.report.outputs import OUTPUTS
+from unseen.report.plots.captions import OWN_SLOPES
 from unseen.report.sentences import describe_random_effects
-from unseen.storage.derived_files import read_csv
+from unseen.storage.derived_files import read_table
 
 
 def covariates_section(results: SurveyResults) -> Section | None:
@@ -28,25 +34,35 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
     folder, fit = results.home_of(name), results.fits[name]
     about = json.loads((folder / "covariates.json").read_bytes())
     yield Paragraph(
-        f"The analysis {name}. Each species' responses and the predictions at every "
-        f"site are {results.where(name)}."
+        f"The analysis {name}. " * (len(results.fits) > 1)
+        + f"Each species' responses and the predictions at every site are {results.where(name)}."
     )
     yield from (Paragraph(warning) for warning in about["warnings"] if warning not in fit.warnings)
     yield from map(Paragraph, describe_random_effects(fit))
-    slopes = read_csv(folder / "slopes.csv")
+    slopes = read_table(folder / "slopes.csv")
     if slopes.empty:
         return
-    # The posterior mean is given, and not the median.
-    slopes = slopes[slopes["species"].isna()].assign(median=None)
-    per_sd, per_unit = (slopes[slopes["per"] == per] for per in ("sd", "unit"))
-    table = with_headings(per_sd, quantity="Of", term="Term")
-    table["For each standard deviation"] = intervals(per_sd, ".3g")
-    table["For each unit"] = intervals(per_unit, ".3g").to_numpy()
-    yield Table(
-        table,
-        f"The community's slopes on the logit scale, with 95% intervals. From {fit.model.title}.",
-    )
+    yield _slopes_table(slopes[slopes["species"] == ""], fit.model.title)
+    yield figure_of(folder, "slopes")
+    files = OUTPUTS["covariates"].further_figures(fit)
+    for slope in (slope for slope in fit.model.design.slopes if slope.own):
+        yield Picture(folder / f"figures/{files[slope.name]}.png", OWN_SLOPES.format(slope))
     if "responses" in about["fits"]:
         yield figure_of(folder, "responses")
+        if fit.model.design.occupancy.terms.covariates:
+            yield figure_of(folder, "richness_responses")
     if about["axes"] and not fit.model.has_site_effects:
         yield figure_of(folder, "map")
+
+
+def _slopes_table(slopes: pd.DataFrame, source: str) -> Table:
+    # The posterior mean is given, and not the median.
+    slopes = slopes.assign(median=None).set_index(["quantity", "term"], drop=False)
+    per_sd, per_unit = (slopes[slopes["per"] == per] for per in ("sd", "unit"))
+    table = with_headings(per_unit, quantity="Of", term="Term")
+    if len(per_sd):
+        table["For one standard deviation"] = intervals(per_sd, "z.2f")
+    table["For one unit, or from the baseline"] = intervals(per_unit, ".3g")
+    table["Chance of being positive"] = per_unit["chance_positive"].map(chance)
+    caption = "The community's slopes on the logit scale: means, with 95% intervals."
+    return Table(table, f"{caption} From {source}.")

@@ -24,16 +24,12 @@ class Lead(NamedTuple):
 
 def lead_of(fit: Fit) -> Lead:
     """The leading sentence of a chapter on this fit, and what it rests on."""
-    totals = fit.survey.totals()
     subject = (
         "This is"
         if fit.options.detected_only
         else f"This is the richness of {fit.model.scope_of(fit.lead)},"
     )
-    basis = (
-        f"{subject} by {fit.model.title}, from {totals['visits']:,} visits to {totals['sites']:,} "
-        "sites."
-    )
+    basis = f"{subject} by {fit.model.title}."
     sentence = f"{headline(fit)}."
     if fit.model.has_trend:
         sentence += f" {trend_sentence(fit)}"

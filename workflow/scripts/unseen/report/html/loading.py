@@ -54,4 +54,4 @@ def load_results(
         name for name in further if name != GROUPS or attempt(name, load_comparison, home / name)
     ]
     estimates = estimate_classical(data, classical, everything=True)
-    return SurveyResults(home.name, folder, answer, estimates, fits, withheld, home, further)
+    return SurveyResults(home.name, folder, data, answer, estimates, fits, withheld, home, further)

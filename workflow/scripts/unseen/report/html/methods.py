@@ -10,6 +10,7 @@ from unseen.model.groups import DESCRIPTION as OF_GROUPS
 from unseen.model.model import Model
 from unseen.model.site_variation import DESCRIPTION
 from unseen.model.traits import DESCRIPTION as OF_TRAITS
+from unseen.report.fieldwork import describe_fieldwork
 from unseen.report.formatting import about
 from unseen.report.html.sections import Block, Items, Paragraph, Section
 from unseen.report.html.survey import SurveyResults
@@ -68,6 +69,16 @@ def methods_section(fits: Mapping[str, Fit], of_tables: Iterable[str] = ()) -> S
     return Section("Methods", blocks)
 
 
+def priors_section(fit: Fit) -> Section | None:
+    """The appendix to the methods of a Bayesian `fit`."""
+    if not fit.draws:
+        return None
+    priors = [f"{fit.model.richness.describe()} for richness"] * (not fit.options.detected_only)
+    priors += (each.prior.describe(each.subject) for each in fit.model.parameters.values())
+    items = [f"{text[0].upper()}{text[1:]}." for text in dict.fromkeys(priors)]
+    return Section("Appendix: priors", [Items(items)], short="Priors")
+
+
 def with_references(*sentences: str) -> list[Block]:
     """A paragraph that ends with the software's version, and the references that it cites."""
     text = f"{' '.join(sentences)} Calculations used the software unseen, version {__version__}."
@@ -77,7 +88,8 @@ def with_references(*sentences: str) -> list[Block]:
 def _design(fit: Fit) -> str:
     survey, totals = fit.survey, fit.survey.totals()
     fewest, most = survey.visits.min(), survey.visits.max()
-    visits = f"{most:,} times" if fewest == most else f"{fewest:,} to {most:,} times"
+    work, each = survey.fieldwork, f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    visits = f"on {each} occasions" if work.occasion_days or work.trap_nights else f"{each} times"
     assumed = "no species arrived at or left a site between visits, and that none was misidentified"
     if seasons := fit.model.seasons:
         visits += f" over {len(seasons.names)} seasons"
@@ -86,8 +98,8 @@ def _design(fit: Fit) -> str:
         visits = "once"
         assumed = "none was misidentified, and count those that such visits can record"
     return (
-        f"{'In a simulated survey, each' if survey.simulated else 'Each'} of {totals['sites']:,} "
-        f"sites was visited {visits}, giving {totals['detections']:,} detections of "
+        f"The {'simulated ' * survey.simulated}survey had {describe_fieldwork(survey)}. Each site "
+        f"was surveyed {visits}, giving {totals['detections']:,} detections of "
         f"{totals['species']:,} species. We assumed that {assumed}."
     )
 
@@ -180,9 +192,6 @@ def methods_of_tables(results: SurveyResults) -> Iterator[str]:
 
 
 def _bayesian(fit: Fit) -> str:
-    priors = dict.fromkeys(
-        parameter.prior.describe(parameter.subject) for parameter in fit.model.parameters.values()
-    )
     chains, draws = fit.draws["richness"].shape
     sampler = (
         "Species' effects were integrated out numerically, and the remaining parameters sampled by "
@@ -195,11 +204,8 @@ def _bayesian(fit: Fit) -> str:
                 "The undetected species were integrated out numerically, and all else sampled by "
                 "Hamiltonian"
             )
-    of_richness = f"{fit.model.richness.describe()} for richness; " * (
-        not fit.options.detected_only
-    )
     return (
-        f"The priors were {of_richness}{'; '.join(priors)}. "
+        "The priors are listed in the appendix. "
         f"{sampler} Monte Carlo ({chains} × {draws:,} draws; "
         f"{describe_diagnostics(fit.diagnostics)})."
         + ("" if fit.diagnostics["converged"] else " The sampling did not converge.")

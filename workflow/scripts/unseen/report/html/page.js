@@ -1,6 +1,8 @@
 // A cell sorts by the number that it begins with. Names sort as text, even when they are numbers.
 const numberIn = (text) => parseFloat(text.replaceAll(",", "").replace("−", "-"));
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const isName = (cell, column) => !column || (column === 1 && !cell.matches(".number"));
+const namesOf = (row) => [...row.cells].filter(isName).map((cell) => cell.textContent).join(" ");
 const names = new Intl.Collator(undefined, { numeric: true });
 
 for (const table of document.querySelectorAll("table[data-search]")) {
@@ -9,7 +11,7 @@ for (const table of document.querySelectorAll("table[data-search]")) {
   box.placeholder = box.ariaLabel = table.dataset.search;
   box.oninput = () => {
     const wanted = plain(box.value.trim());
-    for (const row of body.rows) row.hidden = !plain(row.cells[0].textContent).includes(wanted);
+    for (const row of body.rows) row.hidden = !plain(namesOf(row)).includes(wanted);
   };
   table.parentElement.before(box);
 
@@ -23,7 +25,8 @@ for (const table of document.querySelectorAll("table[data-search]")) {
       const order = (...rows) => {
         const texts = rows.map((row) => row.cells[column].textContent);
         const [a, b] = texts.map(numberIn);
-        return column ? isNaN(a) - isNaN(b) || sign * (a - b) || 0 : sign * names.compare(...texts);
+        if (isName(heading, column)) return sign * names.compare(...texts);
+        return isNaN(a) - isNaN(b) || sign * (a - b) || 0;
       };
       body.append(...[...body.rows].sort(order));
       for (const other of headings) other.removeAttribute("aria-sort");

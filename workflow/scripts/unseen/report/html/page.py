@@ -7,6 +7,7 @@ from typing import NamedTuple
 import jinja2
 
 from unseen import __version__
+from unseen.options.report import ReportOptions
 from unseen.report.html.sections import Block, Section
 
 _TEMPLATES = jinja2.Environment(
@@ -31,13 +32,22 @@ class Chapter(NamedTuple):
     anchor: str
     html: str = ""
 
-    def filled(self, basis: str, picture: Block, sections: Sequence[Section]) -> "Chapter":
+    def filled(
+        self, fieldwork: str, basis: str, picture: Block, sections: Sequence[Section]
+    ) -> "Chapter":
         """The same chapter, with the HTML of what its answer rests on and of its sections."""
         article = _TEMPLATES.get_template("blocks.html").module.article  # type: ignore[attr-defined]
-        return self._replace(html=str(article(self, basis, picture, sections)))
+        return self._replace(html=str(article(self, fieldwork, basis, picture, sections)))
 
 
-def render_page(surveys: Sequence[Chapter], others: Sequence[Section] = ()) -> str:
-    """The HTML of a page with the chapters of `surveys`, and then any `others`."""
+def render_page(
+    surveys: Sequence[Chapter],
+    options: ReportOptions,
+    before: Sequence[Block] = (),
+    after: Sequence[Section] = (),
+) -> str:
+    """The HTML of a page that `options` head: any blocks `before`, `surveys`, and those `after`."""
+    title = options.title or "Species richness"
+    parts = {"surveys": surveys, "before": before, "after": after}
     page = _TEMPLATES.get_template("page.html")
-    return page.render(surveys=surveys, others=others, version=__version__)
+    return page.render(title=title, author=options.author, version=__version__, **parts)

@@ -24,7 +24,9 @@ def planning_section(survey: Path) -> Section | None:
             Table(
                 designs_in_words(pd.DataFrame(plan["designs"]), stored["survey"]["sites"]),
                 f"Some designs, by model {stored['model']}. More visits go to every site, old and "
-                "new. Set the costs, the target and the precision under 'planning' in the config.",
+                + "new. A site costs {site_cost:,g}, and a visit {visit_cost:,g}.".format_map(
+                    plan["options"]
+                ),
             ),
         ]
     else:

@@ -45,6 +45,8 @@ def species_section(results: SurveyResults) -> Section:
             * results.lead.model.preset.dynamics
             + f" Each has its 95% interval. From {results.lead.model.title}."
         )
+    if survey.common_names:
+        table.insert(0, "Common name", table.index.map(survey.common_names))
     table = table.sort_index().sort_values(["Sites", "Detections"], ascending=False, kind="stable")
     blocks: list[Block] = [
         Table(

@@ -8,6 +8,8 @@ from typing import Any
 
 from unseen.analysis.answer import Answer
 from unseen.classical.analysis import Classical
+from unseen.core.counts import Counts
+from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.options.presets import leading_analysis
 from unseen.report.html.sections import Block, Picture
@@ -27,8 +29,8 @@ class SurveyResults:
     ----------
     folder
         Where the answer's tables and figures are.
-    answer
-        None if it was withheld.
+    data, answer, classical
+        The answer is None if it was withheld, and the classical estimates if they aren't wanted.
     analyses, withheld
         The workflow's fits beside the answer, by name; and why others have no result.
     beside, further
@@ -38,12 +40,22 @@ class SurveyResults:
 
     name: str
     folder: Path
+    data: Survey | Counts
     answer: Answer | None
-    classical: Classical
+    classical: Classical | None
     analyses: Mapping[str, Fit] = field(default_factory=dict)
     withheld: Mapping[str, str] = field(default_factory=dict)
     beside: Path | None = None
     further: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.answer and self.answer.fit and self.answer.fit.options.detected_only:
+            object.__setattr__(self, "classical", None)  # They are all of undetected species.
+
+    @classmethod
+    def of(cls, answer: Answer, folder: Path, classical: Classical | None) -> "SurveyResults":
+        """Those of a command, which has no analyses and gives the survey no name."""
+        return cls("", folder, answer.data, answer, classical)
 
     @cached_property
     def fits(self) -> dict[str, Fit]:

@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 
 from unseen.analysis.site_fit import all_warnings
-from unseen.report.html.sections import Block, Items, Paragraph, Section, Warnings
+from unseen.core.words import counted
+from unseen.report.html.sections import (
+    Block,
+    Items,
+    Paragraph,
+    Section,
+    Table,
+    Warnings,
+    with_headings,
+)
 from unseen.report.html.survey import SurveyResults
 
 
@@ -23,7 +32,7 @@ def warnings_of_fits(results: SurveyResults) -> list[str]:
         for warning in warnings:
             if first_with_code.setdefault(warning.code, name) == name:
                 shown.append((name, warning))
-            elif warning not in results.classical.counts.warnings:
+            elif warning not in results.data.warnings:
                 others_with_code.setdefault(warning.code, []).append(name)
     texts = []
     for name, warning in shown:
@@ -39,9 +48,27 @@ def withheld_section(results: SurveyResults) -> Section | None:
     return Section("Analyses with no result", [Items(reasons)]) if reasons else None
 
 
+def singletons_section(results: SurveyResults) -> Section | None:
+    """The species that were recorded once, for checking."""
+    answer = results.answer
+    if not answer or (table := answer.singletons) is None or table.empty:
+        return None
+    shown = with_headings(
+        table, species="Species", common_name="Common name", site="Site", visit="Visit"
+    )
+    text = (
+        "Such species are the main evidence of those that were missed, so they belong in the "
+        "estimate if they are real. But each false name adds more than one species, so check them."
+    )
+    return Section(
+        f"The {counted(len(table), 'species')} recorded only once",
+        [Paragraph(text), Table(shown.loc[:, shown.any()], "Where each was recorded.")],
+    )
+
+
 def notes_section(results: SurveyResults) -> Section | None:
     """The notes from reading the survey and from deriving its tables."""
     has_tables = results.fits and not results.lead.model.preset.everywhere
     of_tables = results.derived["notes"] if has_tables else ()
-    notes = list(dict.fromkeys([*results.classical.counts.notes, *of_tables]))
+    notes = list(dict.fromkeys([*results.data.notes, *of_tables]))
     return Section("Notes on the data and the tables", [Items(notes)]) if notes else None

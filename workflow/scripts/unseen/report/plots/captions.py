@@ -61,15 +61,28 @@ FIGURES_2006 = tuple(
 
 COVARIATE_FIGURES = {
     "responses": "The typical species' occupancy and detection along each covariate (blue, with "
-    "95% intervals), each detected species' (grey), and the species expected at a site, detected "
-    "or not. Other covariates are at their mean or their first category.",
-    "species_responses": "Each detected species' response to each covariate, with a 95% band.",
+    "95% intervals), and each detected species' (grey). Other covariates are at their mean or "
+    "their baseline.",
+    "species_responses": "Each detected species' chances, from 0 to 1, along each covariate, with "
+    "a 95% band.",
     "map": "The species predicted to be at each site from its covariates and any site effects, "
     "detected or not.",
+    "slopes": "The community's slopes, with 95% intervals. A point is filled where its interval "
+    "excludes 0. Ticks mark any species' own slopes.",
+    "richness_responses": "The species expected at a site along each covariate, with 95% "
+    "intervals. Other covariates are at their mean or their baseline, and random effects at 0.",
 }
+OWN_SLOPES = (
+    "Each detected species' slope of {0.process} on {0.term}: medians with 95% intervals, filled "
+    "where those exclude 0. The dashed line and its band are the community's mean."
+)
+PROGRAMME = (
+    "Each survey's richness, with 95% intervals: as its headline gives it, beside the number "
+    "detected, and at one number of sites for all. Headlines may differ in scope."
+)
 PLAN = (
     "The species that new sites and more visits are expected to add, with the 95% interval for "
-    "new sites alone, and the share of all species that would then have been detected. The "
+    "new sites alone, and the share of the species that would then have been detected. Any "
     "horizontal line is the target."
 )
 SITE_EFFECT_FIGURES = {
@@ -79,6 +92,6 @@ SITE_EFFECT_FIGURES = {
 SEASON_FIGURES = {
     "seasons": "The species present at all the sites in each season, and any forecast for the "
     "next, with 95% intervals; and the species detected.",
-    "species_trends": "Each detected species' trend in logit occupancy, with 95% intervals. Of "
-    "many species, those at either end are named.",
+    "species_trends": "Each detected species' trend in logit occupancy, with 95% intervals. A "
+    "point is filled where its interval excludes 0.",
 }

@@ -6,7 +6,15 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from unseen.core.survey import Survey
-from unseen.report.plots.style import SHADES, name_ticks, new_figure, styled, whole_ticks
+from unseen.report.plots.style import (
+    SHADES,
+    name_sites,
+    name_ticks,
+    new_figure,
+    room_for_names,
+    styled,
+    whole_ticks,
+)
 
 _MOST_NAMED = 20
 _MOST_CELLS = 500  # along each side, about what a column can print
@@ -15,7 +23,7 @@ _MOST_CELLS = 500  # along each side, about what a column can print
 @styled
 def detections_plot(survey: Survey) -> Figure:
     """A figure of the visits of `survey` with a detection, by species and site. None is white."""
-    figure, (axes,) = new_figure(simulated=survey.simulated, height=3.0)
+    figure, (axes,) = new_figure(simulated=survey.simulated, **room_for_names(survey.sites, 3.0))
     order = np.lexsort((survey.species, -survey.counts.sum(axis=1)))
     counts = survey.counts[order]
     species, sites = counts.shape
@@ -35,10 +43,14 @@ def detections_plot(survey: Survey) -> Figure:
         extent=(0.5, sites + 0.5, species + 0.5, 0.5),
     )
     whole_ticks(figure.colorbar(image, label="Visits with a detection").ax.yaxis)
-    whole_ticks(axes.xaxis, 5)
-    axes.set_xlabel("Site number")
+    name_sites(axes, survey.sites, "Site")
     if species <= _MOST_NAMED:
-        name_ticks(axes.yaxis, range(1, species + 1), (survey.species[i] for i in order), 20)
+        name_ticks(
+            axes.yaxis,
+            range(1, species + 1),
+            (survey.shown_name(survey.species[i]) for i in order),
+            20,
+        )
     else:
         whole_ticks(axes.yaxis, 8)
         axes.set_ylabel("Species, from most to least detected")

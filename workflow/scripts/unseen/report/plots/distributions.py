@@ -70,7 +70,7 @@ def distributions_plot(
         xlim=(start - margin, end + margin),
         ylim=(0, None),
     )
-    whole_ticks(axes.xaxis)
+    whole_ticks(axes.xaxis, 9)
     legend_above(axes, columns=2)
     return figure
 

@@ -33,7 +33,7 @@ def fit_figure(fit: Fit, derived: Derived, name: str) -> Figure:
     if not derived.draws:
         return notice(" ".join(derived.notes), simulated)
     if name == "species":
-        return species_plot(derived, simulated)
+        return species_plot(derived, survey)
     if name == "accumulation":
         return accumulation_plot(derived, survey, bool(fit.model.quadrats))
     if derived.site_richness.empty:
@@ -65,8 +65,9 @@ def _posterior_plot(fit: Fit) -> Figure:
 @styled
 def notice(text: str, simulated: bool) -> Figure:
     """A figure that holds only `text`."""
-    figure, (axes,) = new_figure(simulated=simulated, height=1.4)
-    axes.text(0, 0.5, textwrap.fill(text, 52).replace("$", r"\$"), va="center")
+    lines = textwrap.wrap(text, 52)
+    figure, (axes,) = new_figure(simulated=simulated, height=0.9 + 0.15 * len(lines))
+    axes.text(0, 0.5, "\n".join(lines).replace("$", r"\$"), va="center")
     axes.set_axis_off()
     return figure
 

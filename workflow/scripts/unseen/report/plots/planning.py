@@ -38,8 +38,9 @@ def plan_plot(plan: Plan) -> Figure:
             )
     by_sites.set(xlabel="New sites", ylabel="New species", ylim=(0, None))
     whole_ticks(by_sites.xaxis)
-    by_cost.axhline(plan.options.target_share, color=GREY, linewidth=0.6)
-    if (best := plan.cheapest) and best["cost"] <= 2 * plan.designs["cost"].max():
+    if target := plan.options.target_share:
+        by_cost.axhline(target, color=GREY, linewidth=0.6)
+    if target and (best := plan.cheapest) and best["cost"] <= 2 * plan.designs["cost"].max():
         by_cost.plot(
             best["cost"],
             best["share"],
@@ -50,6 +51,7 @@ def plan_plot(plan: Plan) -> Figure:
         )
         by_cost.legend(loc="lower right")
     by_cost.set(xlabel="Cost", ylabel="Share of species detected")
+    by_cost.set_title(f"Of the species of {plan.fit.model.scope_of(plan.scope)}")
     by_cost.locator_params("x", nbins=5)
     by_cost.yaxis.set_major_formatter(PercentFormatter(1))
     legend_below(figure, 5, title="More visits to every site")

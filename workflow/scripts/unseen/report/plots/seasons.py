@@ -2,27 +2,24 @@
 
 import math
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from unseen.analysis.seasons.tables import SeasonTables
 from unseen.engines.fit import Fit
+from unseen.report.plots.forest import species_forest
 from unseen.report.plots.gallery import notice
 from unseen.report.plots.style import (
     BLUE,
-    GREY,
     INK,
-    RED,
     band,
     legend_above,
     literal,
-    name_ticks,
     new_figure,
     styled,
     whole_ticks,
 )
 
-_MOST_TICKS, _MOST_NAMED = 7, 30
+_MOST_TICKS = 7
 
 
 @styled
@@ -49,26 +46,10 @@ def seasons_plot(fit: Fit, tables: SeasonTables) -> Figure:
     return figure
 
 
-@styled
 def species_trends_plot(fit: Fit, tables: SeasonTables) -> Figure:
-    """Each species' trend, coloured where its credible interval excludes 0."""
+    """Each species' trend."""
     if (trends := tables.species_trends).empty:
         return notice("These seasons have no order, and so no trend.", fit.survey.simulated)
-    trends = trends[trends["quantity"] == "trend"].sort_values("median", kind="stable")
-    rows, hidden = np.arange(len(trends)), len(trends) - _MOST_NAMED
-    named = np.minimum(rows, rows[::-1]) < _MOST_NAMED / 2
-    # The unnamed are squeezed into the height of a few named ones.
-    rows = (
-        np.cumsum(np.where(named, 1, 8 / max(hidden, 8)))
-        + (rows >= _MOST_NAMED / 2) * (hidden > 0) / 2
-    )
-    figure, (axes,) = new_figure(simulated=fit.survey.simulated, height=0.9 + 0.095 * rows[-1])
-    colours = np.where(trends["upper"] < 0, RED, np.where(trends["lower"] > 0, BLUE, GREY)).tolist()
-    axes.hlines(
-        rows, trends["lower"], trends["upper"], colours, linewidth=np.where(named, 0.8, 0.3)
-    )
-    axes.scatter(trends["median"], rows, np.where(named, 7, 1), colours)
-    axes.axvline(0, color=INK, linewidth=0.6)
-    name_ticks(axes.yaxis, rows[named], trends["species"][named], 24, size=6)
-    axes.set(xlabel="Change in logit occupancy a season", ylim=(0, rows[-1] + 1))
-    return figure
+    trends = trends[trends["quantity"] == "trend"].set_index("species")
+    label = "Change in logit occupancy a season"
+    return species_forest(trends.rename(fit.survey.shown_name), label, fit.survey.simulated)

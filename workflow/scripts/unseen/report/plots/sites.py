@@ -15,20 +15,20 @@ from unseen.report.plots.style import (
     band,
     legend_above,
     literal,
-    name_ticks,
+    name_sites,
     new_figure,
+    room_for_names,
     styled,
     whole_ticks,
 )
 
-_MOST_NAMED = 20
 _MOST_BARS = 100
 
 
 @styled
 def site_richness_plot(derived: Derived, survey: Survey) -> Figure:
     """A figure of the richness that `derived` gives each site of `survey`."""
-    figure, axes = _by_site(derived.site_richness.set_index("site"), survey)
+    figure, axes = by_site(derived.site_richness.set_index("site"), survey.simulated)
     axes.set(ylabel="Species at the site", ylim=(0, None))
     whole_ticks(axes.yaxis)
     return figure
@@ -43,7 +43,7 @@ def similarity_plot(derived: Derived, survey: Survey, name: str | None = None) -
     pairs, site = derived.similarity, derived.similarity_to
     pairs = pairs[(pairs["site"] == site) | (pairs["other_site"] == site)]
     other = pairs["other_site"].where(pairs["site"] == site, pairs["site"])
-    figure, axes = _by_site(pairs.set_index(other), survey)
+    figure, axes = by_site(pairs.set_index(other).reindex(survey.sites), survey.simulated)
     axes.set_ylabel(f"Similarity to {literal(name or site, 20)}")
     return figure
 
@@ -100,28 +100,28 @@ def _centre(table: pd.DataFrame) -> pd.Series:
     return table["estimate" if table["estimate"].notna().any() else "median"]
 
 
-def _by_site(table: pd.DataFrame, survey: Survey) -> tuple[Figure, Axes]:
-    """Sites stand in the order of the survey while bars can be told apart, and then by estimate."""
-    figure, (axes,) = new_figure(simulated=survey.simulated)
-    table = table.assign(estimate=_centre(table)).reindex(survey.sites)
-    crowded = len(table) > _MOST_BARS
-    if crowded:
+def by_site(table: pd.DataFrame, simulated: bool, in_order: bool = False) -> tuple[Figure, Axes]:
+    """Sites stand as in `table` while bars can be told apart, and then `in_order` of estimate."""
+    figure, (axes,) = new_figure(simulated=simulated, **room_for_names(table.index, 2.5))
+    table, crowded = table.assign(estimate=_centre(table)), len(table) > _MOST_BARS
+    if crowded or in_order:
         table = table.sort_values("estimate", kind="stable")
-    positions, size = np.arange(1, len(table) + 1), float(np.clip(130 / len(table), 0.9, 4))
+    positions, size = (
+        np.arange(1, len(table) + 1),
+        float(np.clip(40 * figure.get_figwidth() / len(table), 0.9, 4)),
+    )
     bars, face = (PALE, BLUE) if crowded else (BLUE, "white")
     axes.vlines(positions, table["lower"], table["upper"], bars, lw=0.6, label="95% interval")
     axes.plot(
         positions, table["estimate"], "o", c=BLUE, mfc=face, ms=size, mew=0.6, label="Estimated"
     )
-    # A little smaller, so that the ring still shows where the two coincide.
-    axes.plot(positions, table["observed"], "o", c=INK, ms=0.85 * size, mew=0, label="Observed")
+    if "observed" in table:  # A little smaller, so that the ring shows where the two coincide.
+        axes.plot(positions, table["observed"], "o", c=INK, ms=0.85 * size, mew=0, label="Observed")
     for marks in (*axes.collections, *axes.lines):
         marks.set_rasterized(crowded)
-    if len(table) <= _MOST_NAMED:
-        name_ticks(axes.xaxis, positions, table.index, 14, rotation=90)
-        axes.set_xlabel("Site")
-    else:
-        axes.set_xlabel("Sites, in order of the estimate" if crowded else "Site number")
+    name_sites(
+        axes, table.index, "Sites, in order of the estimate" if crowded or in_order else "Site"
+    )
     axes.set_xlim(0, len(table) + 1)
     legend_above(axes, markerscale=4 / size)
     return figure, axes

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from unseen.analysis.derived.tables import Derived
+from unseen.core.survey import Survey
 from unseen.report.plots.style import (
     PALE,
     band,
@@ -42,9 +43,12 @@ def community_plot(densities: pd.DataFrame, simulated: bool) -> Figure:
         if curves.empty:
             axes.text(0.5, 0.5, "No spread among species was estimated", ha="center")
         else:
-            # A wide spread has a spike at 0 or 1 that would flatten the rest.
-            inner = curves["density"][curves["probability"].between(0.01, 0.99)]
-            axes.set_ylim(0, 1.15 * max(inner.max(), 1))
+            # A very wide spread has a spike at 0 or 1 that would flatten the rest.
+            peak, inner = curves["density"].max(), curves[curves["probability"].between(0.01, 0.99)]
+            top = min(peak, 2.5 * inner["density"].max())
+            axes.set_ylim(0, 1.08 * max(top, 1))
+            if peak > 1.08 * max(top, 1):
+                axes.set_title(f"The peak is cut off, and reaches {peak:,.0f}", loc="right", size=7)
         axes.set(title=f"({letter})", xlabel=label, ylabel="Density", xlim=(-0.01, 1.01))
     if densities["stratum"].nunique() > 1:
         panels[0].legend(handles=panels[0].lines, ncols=2)
@@ -52,12 +56,13 @@ def community_plot(densities: pd.DataFrame, simulated: bool) -> Figure:
 
 
 @styled
-def species_plot(derived: Derived, simulated: bool) -> Figure:
+def species_plot(derived: Derived, survey: Survey) -> Figure:
     """Each species by name while names fit, and otherwise detection against occupancy."""
     table = derived.species.pivot(index=["stratum", "species"], columns="quantity")
+    simulated = survey.simulated
     strata = {str(name): part.droplevel(0) for name, part in table.groupby(level=0)}
     if len(table) <= _MOST_NAMED * min(len(strata), 2):
-        return _by_name(table, strata, simulated)
+        return _by_name(table, strata, survey)
     if "detection" not in table["estimate"]:
         return _by_rank(table.xs("occupancy", axis=1, level="quantity"), simulated)
     figure, (axes,) = new_figure(simulated=simulated, height=3.1)
@@ -94,13 +99,15 @@ def _by_rank(table: pd.DataFrame, simulated: bool) -> Figure:
     return figure
 
 
-def _by_name(table: pd.DataFrame, strata: dict[str, pd.DataFrame], simulated: bool) -> Figure:
+def _by_name(table: pd.DataFrame, strata: dict[str, pd.DataFrame], survey: Survey) -> Figure:
     names = (
         table["estimate", "occupancy"].groupby("species").mean().sort_values(kind="stable").index
     )
     height = 1.1 + len(names) * (0.07 + 0.05 * len(strata))
     shown = [name for name in _LABELS if name in table["estimate"]]
-    figure, panels = new_figure(1, len(shown), simulated=simulated, height=height, sharey=True)
+    figure, panels = new_figure(
+        1, len(shown), simulated=survey.simulated, height=height, sharey=True
+    )
     for axes, quantity in zip(panels, shown, strict=True):
         for index, (stratum, part) in enumerate(strata.items()):
             rows = part.loc[names].xs(quantity, axis=1, level="quantity")
@@ -117,7 +124,7 @@ def _by_name(table: pd.DataFrame, strata: dict[str, pd.DataFrame], simulated: bo
             )
         axes.set(xlabel=quantity.capitalize(), xlim=(-0.03, 1.03), ylim=(-0.7, len(names) - 0.3))
         axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-    name_ticks(panels[0].yaxis, range(len(names)), names, 22)
+    name_ticks(panels[0].yaxis, range(len(names)), map(survey.shown_name, names), 22)
     if len(strata) > 1:
         legend_below(figure, 3, panels[0].lines)
     return figure

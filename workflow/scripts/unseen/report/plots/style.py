@@ -5,10 +5,12 @@ came from a user through `literal`. Nothing here touches pyplot.
 """
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
+from unicodedata import east_asian_width
 
 import matplotlib.style
 import pandas as pd
@@ -29,6 +31,7 @@ INK, GREY, PALE = "#1A1A1A", "#767676", "#C6DBEA"
 # Its lightness rises steadily, so it survives a greyscale print.
 SHADES = "cividis"
 
+_MOST_SITES, _LONGEST_SITE = 70, 18
 _COLOURS = (BLUE, RED, GREEN, INK, "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "os^Dv<>P"
@@ -143,8 +146,12 @@ def whole_ticks(axis: Axis, most: int = 6) -> None:
 def literal(text: object, longest: int = 32) -> str:
     """A user's `text` on one line, cut to `longest` characters, and never read as a formula."""
     line = " ".join(str(text).split())
+    # Capitals, and the letters of East Asian scripts, take more room.
+    wide = sum(east_asian_width(letter) == "W" or letter.isupper() for letter in line[:longest])
+    longest -= max(wide - 3, 0) // 4
     if len(line) > longest:
-        line = f"{line[: longest - 9]}…{line[-8:]}"
+        end = min(longest // 3, 8)
+        line = f"{line[: longest - end - 1]}…{line[-end:]}"
     return line.replace("$", r"\$")
 
 
@@ -153,6 +160,30 @@ def name_ticks(
 ) -> None:
     """Put a user's names along an axis."""
     axis.set_ticks(positions, [literal(name, longest) for name in names], **style)
+
+
+def room_for_names(sites: Sequence[str] | pd.Index, height: float) -> dict[str, Any]:
+    """The size of a figure of this `height` that also has these `sites` named along its foot."""
+    if _are_numbered(sites):
+        return {"height": height}
+    longest = max(len(literal(name, _LONGEST_SITE)) for name in sites)
+    return {"width": COLUMN if len(sites) <= 25 else PAGE, "height": height + 0.045 * longest}
+
+
+def name_sites(axes: Axes, sites: Sequence[str] | pd.Index, label: str) -> None:
+    """Name the `sites` at 1, 2, … along `axes`, or as many as fit, above a `label`."""
+    step = math.ceil(len(sites) / _MOST_SITES)
+    if _are_numbered(sites):
+        whole_ticks(axes.xaxis, 5)
+    else:
+        positions, size = range(1, len(sites) + 1, step), 7 if len(sites) <= 45 else 5.5
+        name_ticks(axes.xaxis, positions, sites[::step], _LONGEST_SITE, rotation=90, size=size)
+        label += f" (one in {step} is named)" * (step > 1)
+    axes.set_xlabel(label)
+
+
+def _are_numbered(sites: Sequence[str] | pd.Index) -> bool:
+    return all(name == str(number) for number, name in enumerate(sites, 1))
 
 
 @styled
