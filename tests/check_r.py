@@ -20,6 +20,9 @@ stopifnot(
   abs(classical["chao2", "estimate"] - (detected + 39 / 40 * unfound)) < 1e-3,
   estimates["richness", "lower"] >= detected,
   any(grepl("elevation", rownames(estimates))),
+  length(contrast) == nrow(richness),
+  max(abs(colMeans(richness) - read.csv("fit/site_richness.csv")$estimate)) < 1e-6,
+  identical(colnames(richness), dimnames(y)$site),
   inherits(try(unseen("check", "absent.rds"), silent = TRUE), "try-error")
 )
 cat("The page's code works.\\n")

@@ -105,6 +105,10 @@ def test_sites_and_seasons(project, page, words):
     assert words in run(["bash", "-ec", blocks(page, "sh")], project)
 
 
+def test_predicting(project):
+    assert "predicted_richness.csv" in run(["bash", "-ec", blocks("predicting.md", "sh")], project)
+
+
 def test_the_before_after_study_reaches_its_conclusion(tmp_path):
     printed = run(["bash", "-ec", blocks("before-after.md", "sh")], tmp_path)
     lower, upper = map(float, re.search(r"impacted=yes: \S+ \((\S+) to (\S+)\)", printed).groups())

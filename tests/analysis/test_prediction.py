@@ -38,7 +38,7 @@ def raster(path, values, nodata=-9999, **changes):
 
 
 def test_predictions_are_those_of_the_draws_by_hand(formula_fit):
-    """Row 1 is at a known level. Row 3's is missing, so its effects are averaged over their prior."""
+    """Site 2 is at a known level. Site 4 has none, so its effects are drawn from their prior."""
     name, rng = formula_fit.survey.species[0], np.random.default_rng(1)
     found = unseen.predict(formula_fit, SITES, species=name).set_index(["species", "site"])
     communities = Prediction(formula_fit).communities

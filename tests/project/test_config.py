@@ -46,6 +46,7 @@ def test_an_analysis_can_build_on_another(tmp_path):
     ("text", "expected"),
     [
         ("analysis: {}", "Did you mean 'analyses'"),
+        ("analyses: {null: {model: dr2005}}", "Put it in quotes"),
         ("seed: 3", "Move it under 'defaults'"),
         ("defaults: {sead: 3}", "defaults: 'sead' is not an option. Did you mean 'seed'"),
         ("defaults: {draws: many}", "draws can't be 'many'"),

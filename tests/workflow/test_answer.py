@@ -7,6 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 
+import unseen
 from cli.test_one_answer import YEARS, records
 from cli.test_privacy import leaks, write_private_survey
 from projects import ROOT, SMALL_CONFIG, SMALL_SHEET, Project, _content
@@ -133,3 +134,21 @@ def test_so_is_one_beside_an_earlier_fit_that_had_no_tables(new_project):
     (home / "logistic-normal/species.csv").write_text("mine")
     assert "logistic-normal/species.csv" in new_project.snakemake(status=2).splitlines()[-1]
     assert (home / "logistic-normal/species.csv").read_text() == "mine"
+
+
+@pytest.mark.xdist_group("answers")
+def test_one_table_has_every_surveys_headline_and_richness_at_the_fewest_sites(project):
+    results = project.folder / "results"
+    table = pd.read_csv(results / "surveys.csv").set_index(["survey", "quantity"])
+    leads = table[table["headline"]].reset_index(level="quantity")
+    assert list(leads.index) == [*ROWS, "hills"]
+    for name, row in leads.iterrows():
+        answer = unseen.load(results / name)
+        assert row["quantity"] == answer.lead
+        assert row["reported"] == pytest.approx(answer.estimates[answer.lead].centre)
+    assert {"richness_trend", "richness_common", "richness_sampled"} < set(table.loc["years"].index)
+    fewest = leads["sites"][["years", "hills"]].min()
+    curve = pd.read_csv(results / "hills/accumulation.csv", index_col="sites")
+    assert table["median"]["hills", "richness_common"] == curve["median"][fewest]
+    page = (results / "report.html").read_text(encoding="utf-8")
+    assert page.index("surveys.csv has") < page.index("<article")

@@ -9,7 +9,8 @@ from projects import Project
 @pytest.fixture(scope="module")
 def papers(tmp_path_factory, real_data):
     project = Project.small(tmp_path_factory.mktemp("papers") / "project")
-    project.snakemake("papers", env={"UNSEEN_DATA": str(real_data)})
+    printed = project.snakemake("papers", env={"UNSEEN_DATA": str(real_data)})
+    assert "and 2 differ." in printed[-500:] and "results/papers/report.html" in printed[-500:]
     return project.folder / "results/papers"
 
 
@@ -20,6 +21,7 @@ def test_every_figure_and_table_is_made(papers):
             files = [papers / paper / f"figure-{n}.{suffix}" for n in range(1, count + 1)]
             contents = {file.read_bytes() for file in files}
             assert len(contents) == count and all(content.startswith(start) for content in contents)
+    assert (papers / "report.html").read_text(encoding="utf-8").count("<figcaption>") == 14
     table = pd.read_csv(papers / "dorazio-royle-2005/table-1.csv", index_col="parameter")
     assert table["mle"].round(2).tolist() == [-1.51, -1.81, 0.79, 0.79, -0.36, 91.39]
 

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from unseen.model.building import build_model
 from unseen.options.fit import FitOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.simulate import SimulateOptions
+from unseen.report.plan_sentences import describe_plan
 from unseen.simulation.simulate import simulate_community
 
 QUICK = {"draws": 1000, "chains": 2}
@@ -134,3 +136,32 @@ def test_the_command(run_unseen, tmp_path):
 
 def test_the_report_has_a_plan(workflow_run):
     assert "What to survey next" in (workflow_run.folder / "results/report.html").read_text()
+
+
+@pytest.mark.parametrize("region", [{}, {"quadrats": 200}])
+def test_shares_are_of_the_headlines_scope(survey, region):
+    fit = fitted(survey, FitOptions(within=30, **QUICK, **region))
+    plan, within = (
+        plan_survey(fit, PlanOptions(more_sites=10, more_visits=10**6)),
+        fit.draws["richness_within"],
+    )
+    assert fit.lead == plan.scope == "richness_within"
+    seen, draws = survey.detected / within, 400
+    assert plan.designs["share"][0] == pytest.approx(
+        seen.mean(), abs=4 * seen.std() / np.sqrt(draws)
+    )
+    assert plan.asked["share"] == pytest.approx(1, abs=1e-3)  # a census of those 30 sites
+    assert plan.asked["new_species"] == pytest.approx(
+        within.mean() - survey.detected, abs=4 * within.std() / np.sqrt(draws)
+    )
+    beyond = plan.designs[plan.designs["more_visits"] == 0]
+    assert beyond["share"].is_monotonic_increasing and beyond["share"].max() < 1
+    said = " ".join(describe_plan(plan))
+    assert "of the species of 30 such sites" in said and "whole community" not in said
+
+
+def test_a_plan_speaks_only_of_targets_that_were_set(fit):
+    unasked = " ".join(describe_plan(plan_survey(fit)))
+    assert "With 20 new sites" in unasked and not re.search("reach|asked|stop", unasked)
+    asked = " ".join(describe_plan(plan_survey(fit, PlanOptions(0.9, precision=0.01))))
+    assert "reach 90%" in asked and "±1% asked for" in asked

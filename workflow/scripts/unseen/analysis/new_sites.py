@@ -24,7 +24,11 @@ class NewSites:
     """Predicts richness by a `fit`, and the occupancy of the `species` with these names."""
 
     def __init__(self, fit: Fit, species: Sequence[str]) -> None:
-        if not (fit.model.design.occupancy.slopes or fit.model.design.random or fit.model.field):
+        if not (
+            fit.model.design.occupancy.slopes
+            or fit.model.design.occupancy.random
+            or fit.model.field
+        ):
             raise InputError(
                 "By this fit all new sites are alike. Fit with a formula for occupancy, or with "
                 "spatial.",

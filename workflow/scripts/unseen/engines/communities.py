@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +61,7 @@ class Communities:
         return np.vstack([self.detected[draw], self.missed[of_draw]])
 
 
+@lru_cache(maxsize=2)
 def draw_detected(fit: Fit, count: int) -> Communities:
     """The detected species alone, in at most `count` evenly spaced draws of a Bayesian `fit`.
 

@@ -2,6 +2,8 @@
 
 import datetime as dt
 
+import pandas as pd
+
 from unseen.core.counts import Counts
 from unseen.core.survey import Survey
 from unseen.core.words import counted
@@ -33,4 +35,10 @@ def describe_period(first: str | None, last: str | None) -> str:
 def describe_fieldwork(data: Survey | Counts) -> str:
     """The effort of `data`, and any dates."""
     period = describe_period(*data.fieldwork[:2]) if isinstance(data, Survey) else ""
+    log = data.visit_log if isinstance(data, Survey) else None
+    if log and not period and "season" in log.covariates:
+        years = pd.to_numeric(log.covariates["season"], errors="coerce")
+        if years.between(1700, 2200).all():
+            first, last = int(years.min()), int(years.max())
+            period = f"in {last}" if first == last else f"from {first} to {last}"
     return ", ".join(filter(None, [describe_effort(data), period]))

@@ -1,6 +1,9 @@
 """A methods paragraph for a manuscript, written from what was really fitted."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+
+import pandas as pd
 
 from unseen import __version__
 from unseen.analysis.site_fit import second_fit
@@ -12,7 +15,7 @@ from unseen.model.site_variation import DESCRIPTION
 from unseen.model.traits import DESCRIPTION as OF_TRAITS
 from unseen.report.fieldwork import describe_fieldwork
 from unseen.report.formatting import about
-from unseen.report.html.sections import Block, Items, Paragraph, Section
+from unseen.report.html.sections import Block, Items, Paragraph, Section, Table
 from unseen.report.html.survey import SurveyResults
 from unseen.report.season_sentences import trend_sentence
 from unseen.report.sentences import describe_cross_validation, describe_diagnostics, other_counts
@@ -73,10 +76,14 @@ def priors_section(fit: Fit) -> Section | None:
     """The appendix to the methods of a Bayesian `fit`."""
     if not fit.draws:
         return None
-    priors = [f"{fit.model.richness.describe()} for richness"] * (not fit.options.detected_only)
-    priors += (each.prior.describe(each.subject) for each in fit.model.parameters.values())
-    items = [f"{text[0].upper()}{text[1:]}." for text in dict.fromkeys(priors)]
-    return Section("Appendix: priors", [Items(items)], short="Priors")
+    names = defaultdict[str, list[str]](list)
+    if not fit.options.detected_only:
+        names[f"{fit.model.richness.describe()} for richness"].append("richness")
+    for name, each in fit.model.parameters.items():
+        names[each.prior.describe(each.subject)].append(name)
+    rows = [(f"{text[0].upper()}{text[1:]}", ", ".join(names[text])) for text in names]
+    table = Table(pd.DataFrame(rows, columns=["Prior", "In summary.csv"]))
+    return Section("Appendix: priors", [table], short="Priors")
 
 
 def with_references(*sentences: str) -> list[Block]:
@@ -126,7 +133,7 @@ def _model(fit: Fit) -> Iterator[str]:
             "and made no inference about any others."
         )
     else:
-        yield f"We estimated the richness of {model.scope} with {model.preset.description}."
+        yield f"We estimated the richness of {model.scope_of(fit.lead)} with {model.preset.description}."
     yield community.shape.describe() + (", separately in each stratum." if model.strata else ".")
     yield from _formulas(model)
     if model.grouping:
@@ -163,7 +170,7 @@ def _formulas(model: Model) -> Iterator[str]:
         }
         if parts := [f"{kind} {', '.join(terms)}" for kind, terms in kinds.items() if terms]:
             written = model.options.formulas[process]
-            yield f"Logit {process} ({written}) also had {'; '.join(parts)}."
+            yield f"Logit {process} had the formula “{written}”: {'; and '.join(parts)}."
     if design.slopes:
         yield "Numeric covariates were centred and scaled."
     yield from (warning for warning in model.warnings if warning.code == MISSING)

@@ -14,6 +14,7 @@ from unseen.report.formatting import with_interval
 from unseen.report.plots.captions import COVARIATE_FIGURES, SEASON_FIGURES, SITE_EFFECT_FIGURES
 
 _WIDEST = 1300  # pixels; a journal's column has about 1,000
+_PIXELS_A_REM = 45
 _COLOURS = 48
 _MOST_ROWS = 2000
 _CAPTIONS = COVARIATE_FIGURES | SITE_EFFECT_FIGURES | SEASON_FIGURES
@@ -70,18 +71,18 @@ class Picture:
     path: Path
     caption: str = ""
 
-    def embedded(self) -> tuple[str, bool]:
-        """A light copy as an address that holds it, and whether it is wider than a column."""
+    def embedded(self) -> tuple[str, int]:
+        """A light copy as an address that holds it, and its width in rem if over a column."""
         with Image.open(self.path) as full:
             wide, content = full.width > _WIDEST, io.BytesIO()
-            share = 0.6 if wide else 0.72
+            share, width = 0.6 if wide else 0.72, wide * round(full.width / _PIXELS_A_REM)
             size = round(share * full.width), round(share * full.height)
             small = full.convert("RGB").resize(size, Image.Resampling.HAMMING)
         # Bright pixels are made white, since a colour's mean would tint the background.
         small = small.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
         small.putpalette([255 if value > 247 else value for value in small.getpalette() or ()])
         small.save(content, "png")
-        return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", wide
+        return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", width
 
 
 @dataclass(frozen=True)

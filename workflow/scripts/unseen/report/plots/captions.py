@@ -6,7 +6,7 @@ SURVEY_FIGURES = {
     "posterior": "The posteriors of richness at the sampled sites and beyond them. "
     "The vertical line is the number detected.",
     "community": "How the probabilities of (a) occurrence at a site and (b) detection on a visit "
-    "vary among species, detected or not, at the estimates of the community's parameters.",
+    "vary among the species of the modelled community, at the estimates of its parameters.",
     "species": "Each detected species' probability of occurrence at a site, and of detection on a "
     "visit to a site where it is. Lines, drawn for up to 200 points, are 95% intervals.",
     "site_richness": "The species present at each site, with 95% intervals, and those observed.",

@@ -93,7 +93,7 @@ def responses_plot(responses: pd.DataFrame, simulated: bool) -> Figure:
         axes.set(
             xlabel=literal(covariate, 26),
             ylabel=_LABELS[quantity],
-            ylim=(0, None if quantity == "richness" else 1),
+            ylim=(0, 1.05 * responses["upper"].max() if quantity == "richness" else 1),
         )
     for axes in grid[len(panels) :]:
         axes.set_axis_off()

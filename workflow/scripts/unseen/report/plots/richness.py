@@ -39,7 +39,14 @@ def richness_plot(fits: Mapping[str, Fit]) -> Figure:
         richness = fit.estimates["richness"]
         draw_interval(axes, richness, -row, end, INK)
         if richness.centre is None:
-            axes.text(end, 0.2 - row, "no estimate", ha="right", va="center", style="italic")
+            axes.text(
+                end,
+                0.2 - row,
+                "not estimated" if fit.options.detected_only else "no estimate",
+                ha="right",
+                va="center",
+                style="italic",
+            )
         else:
             axes.plot(richness.centre, -row, "o", color=INK, markersize=4.5, zorder=3)
         axes.text(end, 0.5 - row, literal(name), ha="right", va="center")
