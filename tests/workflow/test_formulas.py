@@ -1,4 +1,4 @@
-"""A sheet's row with traits, bars, folds and sites to predict at, beside an analysis with another formula."""
+"""A sheet's row with traits, bars, folds and sites to predict at, and a second formula."""
 
 import json
 

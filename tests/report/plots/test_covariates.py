@@ -16,6 +16,7 @@ from unseen.report.plots.forest import species_forest
 from unseen.report.plots.maps import sites_map
 from unseen.report.plots.slopes import slopes_plot
 from unseen.report.plots.species import community_plot
+from unseen.report.plots.style import literal
 
 LONG = "A Very Long $Name$ WWWWWWWWWWWW " * 5
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("formula_fit")]
@@ -38,7 +39,7 @@ def summaries(count):
 @pytest.mark.parametrize("count", [3, 47, 200])
 def test_a_forest_plot_names_every_species_on_one_page(count):
     effects = summaries(count).set_axis([f"{LONG} {number}" for number in range(count)])
-    figure = species_forest(effects, LONG, True, Estimate(0, 1, -1, 0, 1))
+    figure = species_forest(effects, literal(LONG, 36), True, Estimate(0, 1, -1, 0, 1))
     assert_whole(figure)
     names = [axes.get_yticklabels() for axes in figure.axes]
     assert sum(map(len, names)) == count and figure.get_figheight() < 9.5

@@ -130,7 +130,7 @@ class Answer:
 
     @property
     def lead(self) -> str:
-        if self.comparison:
+        if self.comparison and not self.fit:
             return labelled("richness", self.comparison.names[-1])
         return self.fit.lead if self.fit else "richness"
 
@@ -140,8 +140,8 @@ class Answer:
             return dict(self.fit.estimates)
         bounds = self.classical.estimates
         bound, improved = bounds[self.bound], bounds[f"i{self.bound}"]
-        if modelled := self.fit or self.comparison:
-            return {**modelled.estimates, self.bound: bound}
+        if modelled := [each.estimates for each in (self.comparison, self.fit) if each]:
+            return {**modelled[0], **modelled[-1], self.bound: bound}
         return {"richness": bound if improved.estimate is None else improved, self.bound: bound}
 
     @property

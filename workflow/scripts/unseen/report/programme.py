@@ -10,7 +10,7 @@ import pandas as pd
 
 from unseen.core.estimate import SUMMARY, Estimate
 from unseen.core.files import write_csv
-from unseen.core.words import counted
+from unseen.core.words import counted, titled
 from unseen.report.html.sections import Block, Picture, Table, intervals, with_headings
 from unseen.report.plots.captions import PROGRAMME
 from unseen.report.plots.programme import programme_plot
@@ -48,7 +48,8 @@ def save_programme(table: pd.DataFrame, folder: Path) -> list[Block]:
     table = table.set_index("survey", drop=False)
     leads = table[table["headline"]]
     shown = with_headings(leads, survey="Survey", effort="Effort", detected="Detected")
-    shown["Richness"], shown["Of"] = intervals(leads, ",.0f"), leads["scope"]
+    shown["Survey"] = list(map(titled, leads["survey"], leads["simulated"]))
+    shown["Richness"] = intervals(leads, ",.0f").add(": ").fillna("") + leads["scope"]
     if len(common := table[table["quantity"] == COMMON]):
         shown[f"At {common['scope'].iloc[0].partition(',')[0]}"] = intervals(common, ",.0f")
     if len(trends := table[table["quantity"] == TREND]):

@@ -69,7 +69,8 @@ def _scopes(fit: Fit) -> dict[str, str]:
         scopes = {fit.lead: "the modelled species alone"}
     for name in fit.estimates:
         if name.startswith("richness[") and (label := name[9:-1]) not in model.members:
-            scopes[name] = label
+            kind = "species with" if "=" in label else "season" if model.seasons else "stratum"
+            scopes[name] = f"{kind} {label}"
     return scopes | ({RICHNESS_TREND: "species a season"} if model.has_trend else {})
 
 

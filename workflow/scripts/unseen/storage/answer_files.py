@@ -63,6 +63,8 @@ def load_answer(folder: Path, data: Survey | Counts, taken: Collection[str] = ()
     answer = Answer.of(
         data, load_fit(folder, data) if stored["model"] and isinstance(data, Survey) else None
     )
+    if stored.get("chance_positive"):  # Format 2 both pooled two seasons and compared them.
+        answer.comparison = load_comparison(folder / GROUPS)
     if answer.fit and (folder / _WITHOUT).exists():
         without = read_result(folder / _WITHOUT)
         estimates = {name: Estimate(**each) for name, each in without["estimates"].items()}

@@ -57,9 +57,8 @@ class StoredResult:
     @property
     def lack(self) -> InputError:
         return InputError(
-            "An earlier release wrote this without its survey. Load it with that, as "
-            "unseen.load(folder, unseen.read(…)), or put there the detections.nc that `unseen "
-            "check --out` writes.",
+            "An earlier release wrote this without its survey. Fit it again, or in Python give "
+            "that too: unseen.save(unseen.load(folder, unseen.read(…)), new_folder).",
             self.folder,
         )
 

@@ -133,7 +133,8 @@ def _model(fit: Fit) -> Iterator[str]:
             "and made no inference about any others."
         )
     else:
-        yield f"We estimated the richness of {model.scope_of(fit.lead)} with {model.preset.description}."
+        scope = model.scope_of(fit.lead)
+        yield f"We estimated the richness of {scope} with {model.preset.description}."
     yield community.shape.describe() + (", separately in each stratum." if model.strata else ".")
     yield from _formulas(model)
     if model.grouping:

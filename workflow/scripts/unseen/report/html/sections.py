@@ -109,7 +109,7 @@ def figure_of(folder: Path, name: str) -> Picture:
 
 
 def with_headings(table: pd.DataFrame, **headings: str) -> pd.DataFrame:
-    """These columns of a table, in this order and under these headings."""
+    """The columns of a `table` that `headings` name, in their order and under them."""
     return table[list(headings)].rename(columns=headings)
 
 

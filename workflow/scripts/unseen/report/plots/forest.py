@@ -90,5 +90,5 @@ def species_forest(
         draw_effects(axes, part)
         name_ticks(axes.yaxis, range(len(part)), part.index, 24 if columns > 2 else 30, size=6)
         axes.set_ylim(rows - 0.3, -0.7)
-    figure.supxlabel("\n".join(literal(line, 16 + 40 * columns) for line in label.split("\n")))
+    figure.supxlabel(label)
     return figure

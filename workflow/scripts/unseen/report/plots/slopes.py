@@ -40,6 +40,6 @@ def slope_forest(fit: Fit, slopes: pd.DataFrame, slope: Slope) -> Figure:
     rows = _standardised(slopes).set_index("species")
     rows = rows[(rows["quantity"] == slope.process) & (rows["term"] == slope.term)].drop("")
     step = "for one standard deviation" if rows["per"].iloc[0] == "sd" else "from the baseline"
-    label = f"{' '.join(slope.term.split())}\nChange in logit {slope.process}, {step}"
+    label = f"{literal(slope.term, 36)}\nChange in logit {slope.process}, {step}"
     named = rows.rename(fit.survey.shown_name)
     return species_forest(named, label, fit.survey.simulated, fit.estimates[slope.name])
