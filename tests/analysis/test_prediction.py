@@ -8,6 +8,7 @@ from rasterio import Affine
 from scipy.special import expit
 
 import unseen
+from projects import ROOT
 from unseen.analysis.covariates.prediction import Prediction
 from unseen.storage.fit_file import save_fit
 from unseen.storage.survey_file import save_used
@@ -103,6 +104,20 @@ def test_rasters_keep_their_grid_and_agree_with_a_table(stored, formula_fit, tmp
             expected = rows[list(file.descriptions)].astype(float).to_numpy().T
             np.testing.assert_allclose(file.read().reshape(file.count, -1), expected, rtol=1e-5)
     assert table["extrapolated"].any() and not table["extrapolated"].all()
+
+
+def test_a_field_is_predicted_at_the_cells_centres(tmp_path):
+    fit = unseen.load(ROOT / "tests/stored/ed92608/one-season/spatial")
+    area = np.array([[1, 1, -9999], [1, 1, 1]], "float32")
+    mask = raster(tmp_path / "area.tif", area, crs=None, transform=Affine(1.5, 0, 0, 0, -2, 4))
+    unseen.predict(fit, {"mask": mask}, out=tmp_path / "map")
+    centres = pd.DataFrame({"x": [0.75, 2.25, None, 0.75, 2.25, 3.75], "y": [3, 3, 3, 1, 1, 1]})
+    expected = unseen.predict(fit, centres)["estimate"]
+    with rasterio.open(tmp_path / "map/predicted_richness.tif") as file:
+        np.testing.assert_allclose(file.read(1).ravel(), expected, rtol=1e-6)
+    assert expected.nunique() == 5
+    with pytest.raises(unseen.InputError, match="sites' coordinate system"):
+        unseen.predict(fit, {"mask": raster(mask, area, crs="EPSG:4326")}, out=tmp_path / "map")
 
 
 def test_bad_input_is_named_and_nothing_is_written(stored, tmp_path, run_unseen):

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from unseen.analysis.covariates.places import beyond_sampled, needed_columns, new_places
 from unseen.analysis.covariates.prediction import Prediction
-from unseen.analysis.site_fit import usable_fit_of_sites
+from unseen.analysis.site_fit import needs_site_effects, usable_fit_of_sites
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
 from unseen.core.estimate import SUMMARY
@@ -24,11 +24,7 @@ class NewSites:
     """Predicts richness by a `fit`, and the occupancy of the `species` with these names."""
 
     def __init__(self, fit: Fit, species: Sequence[str]) -> None:
-        if not (
-            fit.model.design.occupancy.slopes
-            or fit.model.design.occupancy.random
-            or fit.model.field
-        ):
+        if not (fit.options.predicts or needs_site_effects(fit)):
             raise InputError(
                 "By this fit all new sites are alike. Fit with a formula for occupancy, or with "
                 "spatial.",

@@ -21,6 +21,7 @@ from unseen.readers.new_sites import read_new_sites
 from unseen.storage.folder import ResultFolder, Run
 from unseen.storage.rasters import Rasters, open_rasters, write_block
 
+_MASK = "mask"  # A raster that gives only the grid and its no-data cells.
 _BANDS = ("estimate", "lower", "upper")
 
 
@@ -91,7 +92,7 @@ class Predicting:
 
     def _named(self, given: dict[str, str]) -> dict[str, str]:
         """By the model's own spelling of each column."""
-        usable = usable_columns(self._sites.model)
+        usable = [*usable_columns(self._sites.model), _MASK]
         if unused := [name for name in given if find_column(name, usable) is None]:
             raise InputError(
                 f"Occupancy doesn't depend on {listed(unused)} in this fit. Give at only "
@@ -123,7 +124,7 @@ class Predicting:
         rows, field = rasters.read(window).assign(**self._constant), self._sites.model.field
         if field:
             rows[self._axes] = rasters.centres(window, field.coordinates.in_degrees)
-        return rows
+        return rows.where(rows[_MASK].notna(), axis=0) if _MASK in rows else rows
 
     def _write_rasters(self, folder: Path) -> None:
         fit, (richness, marks, *others) = self._sites.fit, (folder / name for name in self.files)

@@ -8,6 +8,7 @@ import pandas as pd
 from unseen.core.coded_warnings import CodedWarning
 from unseen.model.covariates.formula import find_column
 from unseen.options.read import ReadOptions
+from unseen.readers.columns.headings import is_plain_total
 from unseen.readers.columns.numbers import typed_columns
 from unseen.readers.files.grid import read_grid
 from unseen.readers.log import unwrapped
@@ -25,6 +26,7 @@ def read_new_sites(
         them.
     """
     grid = read_grid(unwrapped(table), options, sheets=("sites",))
+    grid = grid.take(~grid.where(0, is_plain_total))
     if not grid:
         raise grid.error("This table has a header but no rows. Check that it is complete.")
     found = {find_column(name, grid.header): name for name in wanted if name != "site"}

@@ -76,7 +76,7 @@ def array_parts(value: Any, file: str, log: ReadLog) -> tuple[Part, Part, Grid |
 
     found = np.nonzero(y > 0)
     made = np.nonzero(~np.isnan(y).all(axis=0))
-    records = named(found) | {"count" if np.nanmax(y) > 1 else "detected": y[found]}
+    records = named(found) | {"count" if (y > 1).any() else "detected": y[found]}
     visits, sites, unused = named(made), {"site": labels["site"]}, []
     for name, values in covariates:
         if isinstance(values, pd.Series):

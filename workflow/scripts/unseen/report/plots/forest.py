@@ -17,7 +17,6 @@ from unseen.report.plots.style import (
     PAGE,
     PALE,
     RED,
-    literal,
     name_ticks,
     new_figure,
     styled,

@@ -46,7 +46,9 @@ def sites_map(sites: pd.DataFrame, names: tuple[str, ...], title: str, simulated
     if len(located.drop_duplicates(["x", "y"])) < 2:
         figure, axes = by_site(sites.set_index("site"), simulated, in_order=True)
         axes.set_ylabel(title)
-        figure.supxlabel("A map needs coordinates, and map with a formula or site_effects.", size=6, color=GREY)
+        figure.supxlabel(
+            "A map needs coordinates, and map with a formula or site_effects.", size=6, color=GREY
+        )
         return figure
     sites = located
     aspect = 1 / max(math.cos(math.radians(sites["y"].mean())), 0.1) if are_degrees(names) else 1.0
