@@ -1,4 +1,5 @@
 import sys
+from itertools import filterfalse
 from pathlib import Path
 
 # An installed unseen comes first. A clone also runs without being installed.
@@ -90,10 +91,14 @@ def survey_fingerprint(wildcards):
     return row_of(wildcards).sha256 or inputs.fingerprint(given)
 
 
-def prediction_inputs(survey):
+def prediction_files(wildcards):
     """As for `survey_files`, one that is missing is left for the job to name."""
-    files = project.prediction(survey).sources().files
+    files = project.prediction(wildcards.survey).sources().files
     return [file for file in files if is_made_by_a_rule(file) or Path(file).is_file()]
+
+
+def prediction_inputs(wildcards):
+    return [local(file) for file in prediction_files(wildcards) if "{" not in file]
 
 
 def outputs_of(rule, **wildcards):
@@ -137,9 +142,10 @@ def get_final_output(wildcards):
         for step in (rules.read_survey, rules.keep_survey, rules.estimate, describing):
             files += outputs_of(step, survey=survey)
         files += analysis_files(survey)
-        for folder in project.predicting_fits(survey):
+        for analysis in project.predicting_fits(survey):
             kind = "tif" if project.prediction(survey).sources().rasters else "csv"
-            files += outputs_of(rules.predict, survey=survey, folder=f"/{folder}", kind=kind)
+            predicting = rules.predict if analysis else rules.predict_from_answer
+            files += outputs_of(predicting, survey=survey, analysis=analysis, kind=kind)
     if EXPERIMENT.in_default_run and EXPERIMENT.replicates:
         files += [*rules.summarise_experiment.input, *rules.summarise_experiment.output]
     return files

@@ -1,24 +1,30 @@
 rule predict:
-    """Richness and occupancy at the sheet's `at`, by a survey's answer or one of its analyses."""
+    """Richness and occupancy at the sheet's `at`, by one of a survey's analyses."""
     input:
-        lambda w: [local(file) for file in prediction_inputs(w.survey) if "{" not in file],
+        prediction_inputs,
         survey=SURVEY,
-        fit=lambda w: f"results/{w.survey}{w.folder}{'answer' if w.folder == '/' else 'fit'}.json",
+        fit=FIT_OUTPUTS["fit"],
     output:
-        "results/{survey}{folder}predictions/predicted_richness.{kind}",
+        "results/{survey}/{analysis}/predictions/predicted_richness.{kind,csv|tif}",
     log:
-        "logs/{survey}{folder}predict-{kind}.log",
-    wildcard_constraints:
-        folder=one_of(["/", *(f"/{name}/" for name in project.config.analyses)]),
-        kind="csv|tif",
+        "logs/{survey}/predict-{analysis}-{kind}.log",
     conda:
         ENVIRONMENT
     threads: 2
     params:
         options=lambda w: project.prediction(w.survey).changed(),
-        data=lambda w: inputs.fingerprint(
-            file for file in prediction_inputs(w.survey) if not is_made_by_a_rule(file)
-        ),
+        data=lambda w: inputs.fingerprint(filterfalse(is_made_by_a_rule, prediction_files(w))),
         code=FITTING_CODE,
     script:
         "../scripts/predict.py"
+
+
+use rule predict as predict_from_answer with:
+    input:
+        prediction_inputs,
+        survey=SURVEY,
+        fit=rules.estimate.output.answer,
+    output:
+        "results/{survey}/predictions/predicted_richness.{kind,csv|tif}",
+    log:
+        "logs/{survey}/predict-{kind}.log",

@@ -99,11 +99,11 @@ class Project:
         return PredictOptions(**self.surveys[survey].further.get("predict", {}))
 
     def predicting_fits(self, survey: str) -> list[str]:
-        """The folders, within the survey's, of the fits that predict where its row says."""
-        fits = {f"{name}/": fit for name, fit in self.all_fit_settings(survey).items()}
+        """The analyses that predict where a survey's row says. A blank name is its answer."""
+        fits = {"": self.answer_settings(survey)} | self.all_fit_settings(survey)
         return [
-            folder
-            for folder, fit in ({"": self.answer_settings(survey)} | fits).items()
+            name
+            for name, fit in fits.items()
             if self.prediction(survey).at and fit.keys() & {"occupancy", "spatial"}
         ]
 
