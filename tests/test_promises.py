@@ -43,7 +43,7 @@ def test_files_and_columns(workflow_run):
     folder = workflow_run.folder / "results/example-birds"
     for home in (folder, folder / "dr2005"):
         for (name,), columns, _ in rows("results", "File | First columns"):
-            start = (home / name).read_text().splitlines()[0]
+            start = (home / name).read_text(errors="replace").splitlines()[0]
             assert not columns or start == f"{columns[0]},estimate,se,lower,median,upper"
     for names, *_ in rows("results", "File | Shows"):
         assert all(
@@ -53,7 +53,7 @@ def test_files_and_columns(workflow_run):
         )
     for names, _ in rows("workflow", "In `results/<survey>/`"):
         for name in names:
-            is_optional = name.startswith(("groups", "sensitivity", "strata"))
+            is_optional = name.startswith(("groups", "sensitivity", "strata", "predictions"))
             assert is_optional or (folder / name.replace("<analysis>", "dr2005")).exists()
     for page, name in (
         ("planning", "planning/designs.csv"),

@@ -8,8 +8,7 @@ import xarray as xr
 from scipy.special import expit
 
 import unseen
-from unseen.analysis.derived.presences import draw_presences
-from unseen.analysis.derived.sorted_survey import SortedSurvey
+from unseen.analysis.derived.presences import balanced_presences
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::unseen.UnseenWarning"),
@@ -70,17 +69,17 @@ def test_draws_of_different_tables_belong_together(formula_fit):
     assert xr.corr(own, summary.sel(quantity="occupancy_slope[elevation]")) > 4 / np.sqrt(len(own))
 
 
-def test_each_systematic_draw_is_independent_bernoulli():
-    """Sites' totals would have the wrong variance if species' presences moved in step."""
-    rng, species, count = np.random.default_rng(1), 30, 4000
-    ordered = SortedSurvey(
-        np.arange(species), np.arange(1), np.zeros((species, 1), bool), np.zeros(1, int), None
-    )
-    owed, hidden = rng.random((species, 1), np.float32), rng.normal(-1, 1, (count, species, 1))
-    totals = [next(draw_presences(ordered, each, each, owed, rng)).sum() for each in hidden]
-    chance = expit(hidden[..., 0])
-    standard = (totals - chance.sum(axis=1)) / np.sqrt((chance * (1 - chance)).sum(axis=1))
-    assert standard.var() == pytest.approx(1, abs=4 * np.sqrt(2 / count))
+@pytest.mark.parametrize("spread", [0, 1.5])
+def test_balanced_presences_are_independent_draws_with_their_chances(spread):
+    """With equal chances, cells that moved in step would give sites' totals the wrong variance."""
+    rng, count = np.random.default_rng(1), 4000
+    chances = expit(rng.normal(0, spread, (count, 30))).astype(np.float32)
+    present = balanced_presences(chances, count, rng)
+    assert np.abs(present.sum(axis=0) - chances.sum(axis=0, dtype=float)).max() < 1.01
+    standard = (present - chances).sum(axis=1) / np.sqrt((chances * (1 - chances)).sum(axis=1))
+    assert standard.var() == pytest.approx(1, abs=4 * np.sqrt(4 / count))  # Pairs may mirror.
+    likely = chances >= 0.5
+    assert (present - chances)[likely].mean() == pytest.approx(0, abs=2 / np.sqrt(likely.sum()))
 
 
 def test_what_has_no_draws_says_so(formula_fit, small_survey):

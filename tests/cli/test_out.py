@@ -165,11 +165,11 @@ def test_the_answer_outlives_an_interruption_of_the_slower_parts(run_unseen, tmp
 
     arguments = "estimate", *BIRDS, "--method", "mle", "--out", tmp_path
     with monkeypatch.context() as patched:
-        patched.setattr("unseen.report.answer_folder.save_description", interrupted)
+        patched.setattr("unseen.report.saving.save_description", interrupted)
         status, output, _ = run_unseen(*arguments)
     assert status == 1 and "species detected; about" in output and "The report is" not in output
     assert json.loads((tmp_path / "answer.json").read_text())["estimates"]["richness"]["estimate"]
     assert run_unseen(*arguments)[0] == 0
     whole = shown(tmp_path)
-    monkeypatch.setattr("unseen.report.answer_folder.save_description", interrupted)
+    monkeypatch.setattr("unseen.report.saving.save_description", interrupted)
     assert run_unseen(*arguments)[0] == 1 and shown(tmp_path) == whole

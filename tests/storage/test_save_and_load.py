@@ -102,7 +102,7 @@ def test_saving_replaces_no_file_of_the_users(small_survey, tmp_path):
 def test_every_releases_folders_load(record):
     loaded, stored = unseen.load(record.parent), json.loads(record.read_text())
     assert isinstance(loaded, unseen.Fit | unseen.Comparison)
-    assert plain(loaded)["estimates"] == stored["estimates"]
+    assert plain(pickle.loads(pickle.dumps(loaded)))["estimates"] == stored["estimates"]
 
 
 def test_a_fit_that_was_stored_without_its_survey_has_its_numbers_and_asks_for_that(tmp_path):

@@ -13,11 +13,12 @@ from unseen.classical.analysis import estimate_classical
 from unseen.core.estimate import Estimate
 from unseen.options.classic import ClassicOptions
 from unseen.options.fit import FitOptions
+from unseen.options.report import ReportOptions
 from unseen.report.html import loading
 from unseen.report.html.chapters import survey_chapter
 from unseen.report.html.lead import lead_of
 from unseen.report.html.loading import load_results
-from unseen.report.html.methods import methods_section
+from unseen.report.html.methods import methods_section, priors_section
 from unseen.report.html.models import models_table
 from unseen.report.html.page import render_page
 from unseen.report.html.sections import Picture, Table
@@ -87,7 +88,10 @@ def test_the_default_run_leads_with_the_answer_and_needs_no_network(workflow_run
     )
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)
-    assert "occupancy_mean" not in page.text and (results / "report.html").stat().st_size < 2e6
+    assert (
+        "occupancy_mean" not in page.text.split("Appendix: priors")[0]
+        and (results / "report.html").stat().st_size < 2e6
+    )
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert all(caption in page.text for caption in SURVEY_FIGURES.values())
 
@@ -100,7 +104,7 @@ def test_warnings_and_notes_are_shown_as_text(workflow_run, tmp_path):
     ):
         file = results / NAME / name
         file.write_text(json.dumps(json.loads(file.read_text()) | change))
-    page = Page(render_page([survey_chapter(results_in(results))]))
+    page = Page(render_page([survey_chapter(results_in(results))], ReportOptions()))
     assert not page.tags & {"marquee", "blink"}
     assert page.text.count("<marquee>{{ 1 }}") == 1
     assert page.text.index("<marquee>{{ 1 }}") < page.text.index("Models side by side")
@@ -115,7 +119,7 @@ def test_a_warning_about_the_plan_is_none_about_the_answer(workflow_run, tmp_pat
     stored["plan"]["warnings"] = ["Too far ahead."]
     file.write_text(json.dumps(stored))
     after = survey_chapter(results_in(results))
-    text = Page(render_page([after])).text
+    text = Page(render_page([after], ReportOptions())).text
     assert after.warnings == before.warnings and text.count("Too far ahead.") == 1
     assert text.index("What to survey next") < text.index("Too far ahead.")
 
@@ -150,7 +154,7 @@ def test_the_methods_say_what_was_fitted_and_list_what_they_cite(fits, options, 
         fits["dr2005"].survey, FitOptions(**{"model": "dr2005", "draws": 400} | options)
     )
     paragraph, references = methods_section({"first": fit, **fits}).blocks
-    assert words in paragraph.text
+    assert words in " ".join(priors_section(fit).blocks[0].table["Prior"])
     cited = set(re.findall(r"([A-Z]\w+)(?: and [A-Z]\w+| et al\.)? (\d{4})", paragraph.text))
     assert {re.match(r"(\w+),.*?(\d{4})", item).groups() for item in references.items} == cited
 

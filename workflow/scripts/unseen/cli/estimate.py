@@ -59,7 +59,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
 
     said = len(answer.warnings)
     with target.writing() as folder:
-        write_result(answer, folder, Wanted(report=page))
+        write_result(answer, folder, Wanted(report=page, classical=options.for_counts()))
     for warning in answer.warnings[said:]:
         click.echo(f"Warning: {warning}", err=as_json)
     if not as_json:

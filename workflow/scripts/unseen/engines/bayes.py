@@ -113,5 +113,5 @@ def summarise_sampled(model: Model, sampled: Sampled) -> Fit:
         details["chance_of_decline"] = chance_below_zero(draws[RICHNESS_TREND])
     if model.field:
         details["spatial_range_unit"] = model.field.coordinates.unit
-    kept = sampled.effects, sampled.statistics
+    kept = dict(sampled.effects), dict(sampled.statistics)
     return Fit(model, estimates, draws, sampled.diagnostics, details, tuple(warnings), *kept)

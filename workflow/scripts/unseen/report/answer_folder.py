@@ -5,6 +5,7 @@ from typing import NamedTuple
 from unseen.analysis.checks.cross_validation import compare_by_site
 from unseen.analysis.checks.predictive import check_fit, checks_table
 from unseen.core.files import write_csv, write_text
+from unseen.options.classic import ClassicOptions
 from unseen.options.derived import DerivedOptions
 from unseen.options.plan import PlanOptions
 from unseen.options.report import ReportOptions
@@ -23,11 +24,12 @@ from unseen.storage.derived_files import load_derived
 
 
 class Wanted(NamedTuple):
-    """The options of the leading fit's tables, of its plan if one is wanted, and of the report."""
+    """The options of the leading fit's tables, of its plan if one is wanted, and of the rest."""
 
     derived: DerivedOptions = DerivedOptions()
     planning: PlanOptions | None = PlanOptions()
     report: ReportOptions = ReportOptions()
+    classical: ClassicOptions = ClassicOptions()
 
 
 def save_description(results: SurveyResults, wanted: Wanted) -> tuple[Chapter, list[str]]:

@@ -64,7 +64,9 @@ def write_result(result: Any, folder: Path, wanted: Wanted) -> list[str]:
     match result:
         case Answer():
             save_with_survey(result, folder)
-            classical = estimate_classical(result.classical.counts, everything=True)
+            classical = estimate_classical(
+                result.classical.counts, wanted.classical, everything=True
+            )
             return save_description(SurveyResults.of(result, folder, classical), wanted)[1]
         case Fit():
             results = SurveyResults.of(Answer.of(result.survey, result), folder, None)

@@ -1,13 +1,15 @@
 """Site richness, shared species and accumulation, counted in exact draws of the presences."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import expit
 
 from unseen.analysis.derived.accumulation import RegionWalk, at_new_sites
-from unseen.analysis.derived.presences import draw_presences
+from unseen.analysis.derived.presences import balanced_presences, draw_presences
 from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.core.arrays import Booleans, Integers
 from unseen.core.progress import progress_bar
@@ -48,18 +50,15 @@ def draw_sites(
     count = len(communities)
     richness, shared = np.zeros((2, count, len(ordered.sites)), np.int32)
     curve, kept = np.empty((count, len(sizes)), int), []
-    owed = rng.random(ordered.found.shape, np.float32)
-    is_small = count * owed.size <= MOST_PRESENCES
-    presences = np.empty((count, len(owed) * is_small, len(ordered.sites)), bool)
+    is_small = count * ordered.found.size <= MOST_PRESENCES
+    presences = _detected_presences(communities, ordered, rng) if is_small else None
     with progress_bar("Sites", count, "draw") as bar:
         for draw in range(count):
             hidden, rate = ordered.chances(communities, draw)
             walk = None if ordered.unsampled is None else RegionWalk(ordered, sizes, rng)
             words: list[NDArray] = []
-            unfilled = presences[draw]
-            for present in draw_presences(ordered, hidden, rate, owed, rng):
-                unfilled[: len(present)] = present[: len(unfilled)]
-                unfilled = unfilled[len(present) :]
+            drawn = None if presences is None else presences[draw]
+            for present in draw_presences(ordered, hidden, rate, drawn, rng):
                 richness[draw] += present.sum(axis=0, dtype=np.int32)
                 if reference is None:
                     words += _packed(present)
@@ -70,16 +69,25 @@ def draw_sites(
             curve[draw] = walk.curve(rate) if walk else at_new_sites(rate[:, 0], sizes, rng)
             kept.append(words)
             bar.update()
-    held = presences if is_small else None
     if reference is not None:
-        return SiteDraws(richness, {reference: shared}.__getitem__, curve, held)
+        return SiteDraws(richness, {reference: shared}.__getitem__, curve, presences)
     bits = np.array([word for words in kept for word in words])
     starts = np.cumsum([0, *map(len, kept[:-1])])
 
     def shared_with(site: int) -> NDArray:
         return np.add.reduceat(np.bitwise_count(bits & bits[:, [site]]), starts, dtype=np.int32)
 
-    return SiteDraws(richness, shared_with, curve, held)
+    return SiteDraws(richness, shared_with, curve, presences)
+
+
+def _detected_presences(
+    communities: Communities, ordered: SortedSurvey, rng: np.random.Generator
+) -> Booleans:
+    """Balanced, so that their mean is the table of presences."""
+    detected = replace(communities, missed_draw=communities.missed_draw[:0])
+    logits = (ordered.chances(detected, draw)[0] for draw in range(len(detected)))
+    chances = (expit(each).astype(np.float32).take(ordered.kind, axis=1) for each in logits)
+    return balanced_presences(chances, len(detected), rng) | ordered.found
 
 
 def _packed(present: Booleans) -> Iterator[NDArray]:

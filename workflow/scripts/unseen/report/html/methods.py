@@ -81,7 +81,7 @@ def priors_section(fit: Fit) -> Section | None:
         names[f"{fit.model.richness.describe()} for richness"].append("richness")
     for name, each in fit.model.parameters.items():
         names[each.prior.describe(each.subject)].append(name)
-    rows = [(f"{text[0].upper()}{text[1:]}", ", ".join(names[text])) for text in names]
+    rows = [(text, ", ".join(names[text])) for text in names]
     table = Table(pd.DataFrame(rows, columns=["Prior", "In summary.csv"]))
     return Section("Appendix: priors", [table], short="Priors")
 
