@@ -8,6 +8,8 @@ rule predict:
         "results/{survey}/{analysis}/predictions/predicted_richness.{kind,csv|tif}",
     log:
         "logs/{survey}/predict-{analysis}-{kind}.log",
+    wildcard_constraints:
+        survey=one_of(filter(project.predicting_fits, SURVEYS)),
     conda:
         ENVIRONMENT
     threads: 2

@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
@@ -135,7 +135,7 @@ class Condition(NamedTuple):
 def _table(value: Any) -> str | InMemory:
     """A file, or from Python the table itself."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | os.PathLike):
-        return InMemory(value)
+        return InMemory(list(value) if isinstance(value, Iterator) else value)
     if not (table := value if isinstance(value, InMemory) else TEXT.parse(value)):
         raise ValueError(value)
     return table

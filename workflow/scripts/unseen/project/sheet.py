@@ -161,6 +161,9 @@ def _row(given: Mapping[str, str], config: Config, source: str, place: str) -> R
     if row_options.by and "groups" in map(str.casefold, analyses):
         problem = "A comparison goes in the folder 'groups'. Rename the analysis of that name."
         raise InputError(problem, source, place)
+    if "at" in given and "predictions" in map(str.casefold, analyses):
+        problem = "Predictions go in the folder 'predictions'. Rename the analysis of that name."
+        raise InputError(problem, source, place)
     further = {}
     for key, group in FURTHER.items():
         shared = config.sections[key].changed() if key == "planning" else {}

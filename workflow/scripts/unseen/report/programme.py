@@ -33,7 +33,7 @@ def programme_table(entries: Sequence[Mapping[str, Any]], common_sites: int | No
             # A long curve has only some sizes, and is nearly straight between their logs.
             at = np.log(sites), np.log(curve["sites"])
             estimate = Estimate(*(np.interp(*at, np.array(curve[key], float)) for key in SUMMARY))
-            scope = counted(sites, "site") + entry["season"]
+            scope = counted(sites, "site") + entry["caveat"]
             found.append({"quantity": COMMON, "scope": scope, "headline": False} | asdict(estimate))
         rows += [entry["about"] | row for row in found]
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(SUMMARY, float))
@@ -51,7 +51,7 @@ def save_programme(table: pd.DataFrame, folder: Path) -> list[Block]:
     shown["Survey"] = list(map(titled, leads["survey"], leads["simulated"]))
     shown["Richness"] = intervals(leads, ",.0f").add(": ").fillna("") + leads["scope"]
     if len(common := table[table["quantity"] == COMMON]):
-        shown[f"At {common['scope'].iloc[0].partition(',')[0]}"] = intervals(common, ",.0f")
+        shown[f"At {common['scope'].iloc[0].partition(', ')[0]}"] = intervals(common, ",.0f")
     if len(trends := table[table["quantity"] == TREND]):
         shown["Trend a season"] = intervals(trends, "+z.1f")
     caption = "Medians with 95% intervals, as in each headline. surveys.csv has every other scope."

@@ -58,7 +58,8 @@ def programme_entry(results: SurveyResults, warnings: int) -> dict[str, Any]:
         "curve": {name: json.loads(curve[name].to_json(orient="values")) for name in curve}
         if len(curve)
         else None,
-        "season": ", in one season" * bool(fit and fit.model.seasons),
+        "caveat": ", in one season" * bool(fit and fit.model.seasons)
+        + ", of the modelled species alone" * bool(fit and fit.options.detected_only),
     }
 
 

@@ -172,7 +172,10 @@ def read_traits(grid: Grid, survey: Survey, log: ReadLog) -> pd.DataFrame:
 
 def read_common_names(grid: Grid, survey: Survey, log: ReadLog) -> dict[str, str]:
     """Those that a list of species or a table of traits gives the detected species."""
-    if (column := grid.find(*_COMMON_NAMES)) is None:
+    # A column headed 'common' may only say yes or no.
+    if (column := grid.find(*_COMMON_NAMES)) is None or len(grid.stated(column)) <= 2 < grid.filled(
+        column
+    ).sum():
         return {}
     named_by, positions = _best_names(grid, survey, log)
     if (positions < 0).any():

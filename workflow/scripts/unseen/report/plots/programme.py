@@ -25,7 +25,7 @@ def programme_plot(table: pd.DataFrame, common: str, trend: str) -> Figure:
     panels = {"Species, as in the headline": leads}
     for quantity, label in ((common, "Species at {}"), (trend, "Trend, in species a season")):
         if len(rows := table[table["quantity"] == quantity].set_index("survey")):
-            panels[label.format(rows["scope"].iloc[0].partition(",")[0])] = rows.reindex(
+            panels[label.format(rows["scope"].iloc[0].partition(", ")[0])] = rows.reindex(
                 leads.index
             )
     size = {"width": PAGE, "height": 1.1 + 0.36 * len(leads)}
