@@ -87,6 +87,25 @@ def test_every_other_kind_of_result_comes_back(small_survey, tmp_path):
     assert vars(loaded)["without_singletons"] == results["answer"].without_singletons
 
 
+def test_a_fit_keeps_its_survey_when_its_folder_is_used_again(
+    saved, small_survey, tmp_path, run_unseen
+):
+    with pytest.raises(unseen.InputError, match="holds a model's result"):
+        unseen.save(small_survey, saved)
+    hills = ROOT / "data/examples/hills"
+    files = (
+        hills / "detections.csv",
+        "--visits",
+        hills / "visits.csv",
+        "--sites",
+        hills / "sites.csv",
+    )
+    model = "--model", "dr2005", "--occupancy", "elevation", "--draws", 100, "--chains", 2
+    assert run_unseen("fit", *files, *model, "--out", tmp_path)[0] == 0
+    assert run_unseen("check", *files, "--out", tmp_path)[0] == 0
+    assert "occupancy_slope[elevation]" in unseen.load(tmp_path).estimates
+
+
 def test_saving_replaces_no_file_of_the_users(small_survey, tmp_path):
     (tmp_path / "detections.nc").write_text("mine")
     with pytest.raises(unseen.InputError, match="unseen didn't write"):

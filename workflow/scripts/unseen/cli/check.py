@@ -57,7 +57,7 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
             del tables["names.csv"]  # The user has edited it, and given it back.
         with Out(out, "check", [*READING, *tables], table, options, survey).writing() as folder:
             kept = without_unused(survey) if isinstance(survey, Survey) else survey
-            save_data(kept, folder / "detections.nc", options.changed())
+            save_data(_of_fit_in(out, survey) or kept, folder / "detections.nc", options.changed())
             for name, rows in tables.items():
                 write_csv(rows, folder / name)
     if as_json:
@@ -70,6 +70,16 @@ def command(table: str, out: Path | None, as_json: bool, **given: Any) -> None:
     for note in survey.notes[1:]:
         click.echo(f"Note: {note}")
     print_warnings(warnings)
+
+
+def _of_fit_in(out: Path, data: "Survey | Counts") -> "Survey | Counts | None":
+    """The copy of the same survey that a fit there needs, since it has the fit's covariates."""
+    from unseen.storage.survey_file import load_data
+
+    if not all((out / name).exists() for name in ("fit.json", "detections.nc")):
+        return None
+    stored = load_data(out / "detections.nc")
+    return stored if getattr(stored, "fingerprint", 0) == getattr(data, "fingerprint", 1) else None
 
 
 def _size(counts: "Counts") -> str:

@@ -1,13 +1,13 @@
 """What one survey's job hands to the table of all the surveys."""
 
-import json
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from unseen.analysis.answer import Answer
 from unseen.analysis.derived.quantities import midway_accumulation
-from unseen.analysis.site_fit import all_warnings
 from unseen.core.coded_warnings import codes_of
 from unseen.core.errors import InputError
 from unseen.core.estimate import Estimate
@@ -21,46 +21,40 @@ from unseen.storage.derived_files import read_table
 
 def programme_entry(results: SurveyResults, warnings: int) -> dict[str, Any]:
     """In plain values: the `results` of a survey whose chapter has so many `warnings`."""
-    answer, totals = results.answer, results.data.totals()
     fit = results.lead if results.fits and results.is_led_by_fit else None
-    estimates = dict(answer.estimates if answer else fit.estimates if fit else {})
-    lead, scopes = answer.lead if answer else fit.lead if fit else "richness", {}
-    if fit:
-        scopes = _scopes(fit)
-    elif answer and (comparison := answer.comparison):
-        size = counted(comparison.about["within"], comparison.unit)
-        scopes = {f"richness[{name}]": f"{size} in {name}" for name in comparison.names}
-        scopes |= {f"difference[{a},{b}]": f"{b} less {a}" for a, b in comparison.pairs}
-    else:
-        scopes = {lead: "a lower bound" if answer else "no estimate"}
-    if answer and answer.bound in estimates:
-        scopes[answer.bound] = "Chao's lower bound"
-    said = answer.warnings if answer else all_warnings(fit) if fit else ()
+    found, totals = results.answer or fit, results.data.totals()
     about = {
         "survey": results.name,
         "detected": totals.pop("species"),
         **totals,
         "effort": describe_fieldwork(results.data),
         "warnings": warnings,
-        "warning_codes": " ".join(dict.fromkeys(codes_of(said))),
+        "warning_codes": " ".join(dict.fromkeys(codes_of(found.warnings if found else ()))),
         "model": fit.model.name if fit else "",
         "simulated": results.data.simulated,
     }
+    estimates, lead = (found.estimates, found.lead) if found else ({}, "richness")
+    scopes = _scopes(fit) if fit else _scopes_with_no_fit(results.answer)
+    scopes |= {name: "Chao's lower bound" for name in ("chao1", "chao2") if name in estimates}
     rows = [
         {"quantity": name, "scope": scope, "headline": name == lead}
         | asdict(estimates.get(name, Estimate()))
         for name, scope in scopes.items()
     ]
-    curve = _curve(results, fit) if fit else pd.DataFrame()
-    return {
-        "about": about,
-        "rows": rows,
-        "curve": {name: json.loads(curve[name].to_json(orient="values")) for name in curve}
-        if len(curve)
-        else None,
-        "caveat": ", in one season" * bool(fit and fit.model.seasons)
-        + ", of the modelled species alone" * bool(fit and fit.options.detected_only),
-    }
+    entry: dict[str, Any] = {"about": about, "rows": rows, "curve": None}
+    if fit and len(curve := _curve(results, fit)):
+        caveat = ", in one season" * bool(fit.model.seasons)
+        caveat += ", of the modelled species alone" * fit.options.detected_only
+        entry |= {"curve": curve.replace({np.nan: None}).to_dict("list"), "caveat": caveat}
+    return entry
+
+
+def _scopes_with_no_fit(answer: Answer | None) -> dict[str, str]:
+    if not (answer and (comparison := answer.comparison)):
+        return {"richness": "a lower bound" if answer else "no estimate"}
+    size = counted(comparison.about["within"], comparison.unit)
+    scopes = {f"richness[{name}]": f"{size} in {name}" for name in comparison.names}
+    return scopes | {f"difference[{a},{b}]": f"{b} less {a}" for a, b in comparison.pairs}
 
 
 def _scopes(fit: Fit) -> dict[str, str]:

@@ -24,7 +24,7 @@ from unseen.storage.answer_files import save_with_survey
 from unseen.storage.comparison_files import save_comparison
 from unseen.storage.fit_file import save_fit
 from unseen.storage.folder import ResultFolder, Run
-from unseen.storage.loading import FIT_OF_PLAN, fit_in
+from unseen.storage.loading import FIT_OF_PLAN, MODELLED, fit_in
 from unseen.storage.survey_file import SURVEY_FILE, save_data, save_used
 
 
@@ -33,9 +33,10 @@ def save_result(result: object, path: Path, wanted: Wanted) -> None:
     command, names, data, model = _identity(result)
     run = Run(command, getattr(data, "fingerprint", ""), contents.described(model))
     target = ResultFolder(path, run, (), unrecorded_results)
+    if command in ("check", "classic") and any((path / name).exists() for name in MODELLED):
+        raise InputError("This folder holds a model's result. Give another.", path)
     target.claim(names)
-    # A survey or a table by itself outdates no result.
-    with target.writing(replaces_others=command not in ("check", "classic")) as folder:
+    with target.writing() as folder:
         write_result(result, folder, wanted)
 
 

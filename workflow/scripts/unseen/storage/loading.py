@@ -28,7 +28,8 @@ from unseen.storage.survey_file import SURVEY_FILE, load_data
 from unseen.storage.withheld import read_result
 
 FIT_OF_PLAN = "plan-fit"
-_RECORDS = ("answer.json", "fit.json", "comparison.json", "plan.json", "classical.json")
+MODELLED = ("answer.json", "fit.json", "comparison.json", "plan.json")
+_RECORDS = (*MODELLED, "classical.json")
 
 
 @dataclass(frozen=True, eq=False)
