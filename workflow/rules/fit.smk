@@ -81,6 +81,17 @@ use rule describe_covariates as describe_site_effects with:
         code=CODE,
 
 
+use rule describe_covariates as describe_correlations with:
+    output:
+        *described("correlations"),
+    log:
+        "logs/{survey}/correlations-{analysis}.log",
+    params:
+        topic="correlations",
+        captions=list(OUTPUTS["correlations"].figures.values()),
+        code=CODE,
+
+
 use rule describe_covariates as describe_seasons with:
     output:
         *described("seasons"),

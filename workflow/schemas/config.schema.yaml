@@ -124,6 +124,25 @@ properties:
           x and y, or longitude and latitude.
         type: boolean
         default: false
+      factors:
+        description: Latent gradients among sites, on which each species has its own slopes. With spatial
+          they are smooth.
+        maximum: 10
+        minimum: 1
+        type: integer
+      observation:
+        description: 'Whether a species is easier to detect where it is more abundant, with Poisson or
+          negative binomial abundances. The occupancy formula then acts on log abundance. Default: occupancy.'
+        enum:
+        - occupancy
+        - royle-nichols
+        - royle-nichols-negbin
+        type: string
+      abundance_tables:
+        description: 'Take the tables of sites and species, and a plan''s new records, from a second fit
+          with abundances. Default: yes for repeat visits, unless an option says how to model them.'
+        type: boolean
+        default: false
       map:
         description: Map the predictions. Only this and spatial put the sites' coordinates in the results.
         type: boolean
@@ -224,7 +243,7 @@ properties:
         type: integer
       draws:
         description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or
-          500 with covariates, site effects, seasons or the strata of model averaged.'
+          500 with covariates, site effects, factors, abundance, seasons or the strata of model averaged.'
         maximum: 1000000
         minimum: 100
         type: integer
@@ -368,6 +387,26 @@ properties:
             gives x and y, or longitude and latitude.
           type: boolean
           default: false
+        factors:
+          description: Latent gradients among sites, on which each species has its own slopes. With spatial
+            they are smooth.
+          maximum: 10
+          minimum: 1
+          type: integer
+        observation:
+          description: 'Whether a species is easier to detect where it is more abundant, with Poisson
+            or negative binomial abundances. The occupancy formula then acts on log abundance. Default:
+            occupancy.'
+          enum:
+          - occupancy
+          - royle-nichols
+          - royle-nichols-negbin
+          type: string
+        abundance_tables:
+          description: 'Take the tables of sites and species, and a plan''s new records, from a second
+            fit with abundances. Default: yes for repeat visits, unless an option says how to model them.'
+          type: boolean
+          default: false
         map:
           description: Map the predictions. Only this and spatial put the sites' coordinates in the results.
           type: boolean
@@ -468,7 +507,7 @@ properties:
           type: integer
         draws:
           description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500,
-            or 500 with covariates, site effects, seasons or the strata of model averaged.'
+            or 500 with covariates, site effects, factors, abundance, seasons or the strata of model averaged.'
           maximum: 1000000
           minimum: 100
           type: integer
@@ -908,6 +947,44 @@ properties:
         - type: string
         default:
         - hubbard-brook-birds
+    additionalProperties: false
+  visits:
+    description: 'The target visits: how the models of sites and species fare on held-out visits.'
+    type:
+    - object
+    - 'null'
+    properties:
+      surveys:
+        description: Random divisions of each real survey's visits.
+        maximum: 1000000
+        minimum: 1
+        type: integer
+        default: 3
+      batch:
+        description: Surveys of each kind in one job. Results don't depend on it.
+        maximum: 1000000000000000
+        minimum: 1
+        type: integer
+        default: 1
+      draws:
+        description: Draws in each of a fit's two chains.
+        maximum: 1000000
+        minimum: 100
+        type: integer
+        default: 200
+      seed:
+        description: The random seed.
+        maximum: 1000000000000000
+        minimum: 0
+        type: integer
+        default: 1
+      models:
+        description: 'The models to fit. Default: all.'
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: string
     additionalProperties: false
   comparisons:
     description: 'The target comparisons: how often the interval of a difference holds the truth.'

@@ -304,6 +304,25 @@ properties:
       x and y, or longitude and latitude.
     type: boolean
     default: false
+  factors:
+    description: Latent gradients among sites, on which each species has its own slopes. With spatial
+      they are smooth.
+    maximum: 10
+    minimum: 1
+    type: integer
+  observation:
+    description: 'Whether a species is easier to detect where it is more abundant, with Poisson or negative
+      binomial abundances. The occupancy formula then acts on log abundance. Default: occupancy.'
+    enum:
+    - occupancy
+    - royle-nichols
+    - royle-nichols-negbin
+    type: string
+  abundance_tables:
+    description: 'Take the tables of sites and species, and a plan''s new records, from a second fit with
+      abundances. Default: yes for repeat visits, unless an option says how to model them.'
+    type: boolean
+    default: false
   map:
     description: Map the predictions. Only this and spatial put the sites' coordinates in the results.
     type: boolean
@@ -404,7 +423,7 @@ properties:
     type: integer
   draws:
     description: 'Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500
-      with covariates, site effects, seasons or the strata of model averaged.'
+      with covariates, site effects, factors, abundance, seasons or the strata of model averaged.'
     maximum: 1000000
     minimum: 100
     type: integer

@@ -22,7 +22,7 @@ from unseen.model.community import SLOPE_PRIOR, SLOPE_SD_PRIOR, Slope
 from unseen.model.priors import BetaOnChance, Prior
 from unseen.model.richness import NegativeBinomial
 from unseen.model.seasons import RICHNESS_TREND
-from unseen.options.fit import FitOptions
+from unseen.options.fit import NEGBIN, POISSON, FitOptions
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation.simulate import Simulation, numbered, simulate_community
 
@@ -192,7 +192,7 @@ def draw_with_slopes(options: FitOptions, rng: np.random.Generator) -> tuple[Sur
 def draw_with_shared_effects(
     options: FitOptions, rng: np.random.Generator
 ) -> tuple[Survey, Truth] | None:
-    """A survey of 30 scattered sites, or of 12 sites in 5 seasons."""
+    """A survey of 30 scattered sites, of 20 with abundances, or of 12 sites in 5 seasons."""
     count, truth = draw_members(options, rng)
     if not count:
         return None
@@ -200,12 +200,16 @@ def draw_with_shared_effects(
     design = {"richness": count, "sites": 30, "visits": 3, "seed": int(rng.integers(2**31))}
     design |= {"sites": 12, "seasons": 5, "fewest_visits": 2} if options.preset.seasonal else {}
     design |= {"unsurveyed_sites": 114} if options.spatial else {}
+    design |= {"sites": 20, "visits": 4} if options.by_abundance else {}
     try:
         common = {"spatial_sd": 1, "occupancy_mean": 5, "detection_mean": 5}
         like = simulate_community(SimulateOptions.from_mapping(design | common)).survey()
         model = build_model(like, options)
         values = draw_parameters(options, rng)
         others = model.community.parameters[len(values) :]
+        if options.by_abundance:
+            values = {name.replace("occupancy", "abundance"): values[name] for name in values}
+        design |= {"observation": options.observation, "factors": options.factors}
         values |= {other.name: other.prior.draw(rng) for other in others}
         simulation = simulate_community(SimulateOptions.from_mapping(design | values))
         survey = simulation.survey()
@@ -335,6 +339,9 @@ CASES: dict[str, Case] = {
             ("site-effects", "dr2005", {"site_effects": True}),
             ("spatial", "dr2005", {"spatial": True}),
             ("dynamic", "dynamic", {}),
+            (POISSON, "dr2005", {"observation": POISSON}),
+            (NEGBIN, "dr2005", {"observation": NEGBIN}),
+            ("factors", "dr2005", {"factors": 2}),
         )
     },
     **{

@@ -46,8 +46,8 @@ class Answer:
         The `Fit` of the model that suits the survey. None for counts with no sites, and for seasons
         that are compared.
     site_fit
-        The fit for results on single sites. If sites differ more than `fit` allows, it is the same
-        model with site effects, fitted when first asked for.
+        The fit for results on single sites, made when first asked for. By default it is a model of
+        abundance. Otherwise it is `fit`, with site effects if sites differ more than that allows.
     comparison
         The `Comparison` of seasons that allow no trend: two, or some with no order.
     warnings

@@ -7,6 +7,7 @@ must also rebuild whatever an earlier release stored.
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from unseen.analysis.checks.cross_validation import check_folds
@@ -62,7 +63,7 @@ def choose_model(survey: Survey, options: FitOptions) -> Chosen:
     elif (several := _several_seasons(survey, options)) and not options.pool_seasons:
         chosen = _for_seasons(survey, options, several)
     else:
-        chosen = _closed(options)
+        chosen = _closed(survey, options)
     if isinstance(chosen, FitOptions):
         if problem := _unused_list(survey, chosen):
             raise UnsuitableModel(problem, survey.source, unused=["species_list"])
@@ -93,8 +94,21 @@ def fit_chosen(survey: Survey, chosen: Chosen) -> Fit | Comparison:
     return checked_fit(survey, chosen)
 
 
-def _closed(options: FitOptions) -> FitOptions:
-    return replace(options, model=options.chosen_model, season_start=None, averaged_shapes=False)
+def _closed(survey: Survey, options: FitOptions) -> FitOptions:
+    """Where nothing names a model, its tables are by the one that held-out visits favour."""
+    is_default = not options.model and options.preset.nested and options.is_plain
+    return replace(
+        options,
+        model=options.chosen_model,
+        abundance_tables=options.abundance_tables or (is_default and _is_revisited(survey)),
+        season_start=None,
+        averaged_shapes=False,
+    )
+
+
+def _is_revisited(survey: Survey) -> bool:
+    """Whether enough sites had a second visit to tell abundance from detection."""
+    return bool(np.median(survey.visits) > 1)
 
 
 def _several_seasons(survey: Survey, options: FitOptions) -> str:
@@ -129,7 +143,7 @@ def _for_seasons(survey: Survey, options: FitOptions, several: str) -> Chosen:
         seasons = Seasons.of(survey, month)
         if len(seasons.names) < 2:
             if options.season_start:
-                return _closed(options)
+                return _closed(survey, options)
             raise InputError("They lie within one year, so name them in a column, season.")
         if model := _seasonal_model(survey, options, seasons):
             shapes = options.preset.precision_prior is None
@@ -159,8 +173,8 @@ def _seasonal_model(survey: Survey, options: FitOptions, seasons: Seasons) -> st
         return "stacked"
     if len(seasons.names) > 2 and seasons.ordered:
         return "dynamic"
-    is_beyond_comparing = options.detected_only or options.folds or survey.traits is not None
-    return "stacked" if is_beyond_comparing else None
+    beyond_comparing = options.detected_only, options.folds, options.by_abundance, options.factors
+    return "stacked" if any(beyond_comparing) or survey.traits is not None else None
 
 
 def _unused_list(survey: Survey, options: FitOptions) -> str | None:
@@ -212,6 +226,7 @@ def _check_options_are_used(survey: Survey, options: FitOptions) -> None:
         (("draws", "chains"), options.chosen_method == "mle", "Maximum likelihood draws nothing"),
         (("within",), options.detected_only, "With detected_only, richness is not estimated"),
         (("correlation_prior",), not correlation, "Occupancy and detection are independent here"),
+        (("abundance_tables",), one_visit, "One visit a site can't tell abundance from detection"),
         (("correlated",), one_visit, "One visit a site shows no detection, independent or not"),
         (of_occupancy, options.preset.everywhere, f"The {options.model} model has no occupancy"),
         (

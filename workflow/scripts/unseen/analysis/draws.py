@@ -5,14 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 import xarray as xr
-from scipy.special import expit
 
 from unseen.analysis import effects
 from unseen.analysis.derived.exact import MOST_PRESENCES
 from unseen.analysis.derived.quantities import derive
-from unseen.analysis.derived.tables import SITE_TABLES
 from unseen.analysis.seasons.tables import season_tables
-from unseen.analysis.site_fit import second_fit, usable_fit_of_sites
+from unseen.analysis.site_fit import second_fit, second_tables, usable_fit_of_sites
 from unseen.core.arrays import evenly
 from unseen.core.errors import InputError
 from unseen.engines.communities import Communities, draw_detected
@@ -26,7 +24,7 @@ NOT_JOINT = (
 )
 _OF_EFFECTS: dict[str, Callable[[Communities], xr.DataArray]] = {
     "intercepts": effects.intercept_draws,
-    "species": lambda communities: expit(effects.intercept_draws(communities)),
+    "species": effects.species_draws,
     "slopes": effects.slope_draws,
     "random_effects": effects.random_effect_draws,
     "site_effects": effects.site_effect_draws,
@@ -48,7 +46,7 @@ def draws_behind(fit: Fit, table: str, options: DerivedOptions) -> xr.DataArray:
         raise InputError("A maximum-likelihood fit has no draws. Fit by method bayes.")
     if options.plug_in:
         raise InputError("The papers' formulas have no joint draws. Drop plug_in.")
-    if table in (*SITE_TABLES, "site_effects"):
+    if table in (*second_tables(fit), "site_effects"):
         fit = usable_fit_of_sites(fit)
     if table == "summary":
         return _finished(_summary_draws(fit), table, fit.model.title)
@@ -66,13 +64,11 @@ def all_draws(fit: Fit, sampled: Mapping[str, xr.DataArray]) -> dict[str, xr.Dat
     found = {"summary": _summary_draws(fit), **sampled}
     if fit.model.seasons and not sampled:
         found |= season_tables(fit).sampled
-    of_sites, communities = second_fit(fit) or fit, draw_detected(fit, effects.joint_draws(fit))
+    behind = dict.fromkeys((*second_tables(fit), "site_effects"), second_fit(fit) or fit)
     for table, make in _OF_EFFECTS.items():
-        if table == "site_effects" and of_sites is not fit:
-            communities = draw_detected(of_sites, effects.joint_draws(of_sites))
+        source = behind.get(table, fit)
         with suppress(InputError):  # The model has no such effects.
-            found[table] = make(communities)
-    behind = dict.fromkeys((*SITE_TABLES, "site_effects"), of_sites)
+            found[table] = make(draw_detected(source, effects.joint_draws(source)))
     return {
         table: _finished(draws, table, behind.get(table, fit).model.title)
         for table, draws in found.items()

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.special import expit, log_expit
 
 from unseen.core.errors import InputError
 from unseen.engines.communities import Communities
@@ -43,6 +44,22 @@ def intercept_draws(communities: Communities) -> xr.DataArray:
         logits = np.stack([communities.detected @ rows.T for rows in loadings], axis=-1)
     labels = {"species": model.survey.species, "stratum": strata, "quantity": processes}
     return labelled_draws(logits[..., :2], **labels).sel(quantity=list(model.processes))
+
+
+def species_draws(communities: Communities) -> xr.DataArray:
+    """As `intercept_draws`, but the chances of being at a site and of being detected on a visit.
+
+    With abundance in `communities`, its mean at a site follows them.
+    """
+    model, linear = communities.model, intercept_draws(communities)
+    if not model.options.by_abundance:
+        return expit(linear)
+    observing = model.observation_model(communities.draws, np.s_[:, None, None])
+    first, second = np.moveaxis(linear.values, -1, 0)
+    detection = -np.expm1(observing.log_missed(first, log_expit(-second)))
+    values = np.stack([observing.occupancy(first), detection, np.exp(first)], axis=-1)
+    labels = {name: linear[name].values for name in ("species", "stratum")}
+    return labelled_draws(values, **labels, quantity=[*model.processes, "abundance"])
 
 
 def slope_draws(communities: Communities) -> xr.DataArray:

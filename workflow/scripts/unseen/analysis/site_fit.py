@@ -1,7 +1,9 @@
-"""The second fit, with site effects, that the tables of single sites need where sites differ.
+"""The second fit, behind the tables of single sites and, by default, of species.
 
-Without it their intervals are too narrow. Every table of species stays that of the first fit, since
-large site effects can trade a species' occupancy for its detection.
+Total richness hardly depends on how detection varies among sites, so the first fit leaves that out
+and stays quick. The tables do depend on it. By default they come from a model of abundance, which
+the target `visits` chose. A model that the user has named or shaped keeps its own tables, but for
+those of single sites where sites differ: without site effects their intervals are too narrow.
 """
 
 from dataclasses import replace
@@ -9,28 +11,53 @@ from dataclasses import replace
 from unseen.analysis.checks.predictive import SITES_MISFIT, can_add_site_effects
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.derived.tables import COLUMNS, SITE_TABLES, Derived
-from unseen.analysis.derived.uneven_abundance import NOTE as CROWDED
 from unseen.analysis.fitting import checked_fit
 from unseen.core.coded_warnings import CodedWarning, codes_of
 from unseen.core.errors import ComputationError
 from unseen.engines.fit import Fit
+from unseen.engines.fit_warnings import failures
 from unseen.options.derived import DerivedOptions
-from unseen.options.fit import FitOptions
+from unseen.options.fit import NEGBIN, FitOptions
 
 SITE_EFFECTS = "site-effects"
+_MOST_TIMES_DETECTED = 5
 
 
 def needs_site_effects(fit: Fit) -> bool:
     return SITES_MISFIT in codes_of(fit.warnings) and can_add_site_effects(fit.model)
 
 
+def second_options(fit: Fit) -> FitOptions | None:
+    """Those of the second fit that `fit` needs, if it needs one."""
+    if fit.options.abundance_tables:
+        return abundance_options(fit)
+    if not needs_site_effects(fit):
+        return None
+    chosen = {"model": fit.model.name, "site_effects": True, "folds": None}
+    return FitOptions.from_mapping({**fit.model.given, **chosen})
+
+
+def abundance_options(fit: Fit) -> FitOptions:
+    """Those of the default model of the tables. It has no more species than `fit` allows."""
+    limits = (fit.estimates[name].upper for name in fit.model.counts[1:])
+    most = min((*filter(None, limits), _MOST_TIMES_DETECTED * fit.survey.detected))
+    return FitOptions.from_mapping(
+        {name: fit.model.given.get(name) for name in ("draws", "chains", "seed")}
+        | {"model": "supercommunity", "supercommunity": int(most), "observation": NEGBIN}
+        | {"site_effects": needs_site_effects(fit)}
+    )
+
+
+def second_tables(fit: Fit) -> tuple[str, ...]:
+    """The derived tables, and their draws, that `fit` takes from any second fit."""
+    return (*SITE_TABLES, *("species", "intercepts") * fit.options.abundance_tables)
+
+
 def fit_of_sites(fit: Fit) -> Fit | ComputationError:
     """`fit` if it suits single sites, or else a second fit, which is made once, or its failure."""
-    if needs_site_effects(fit) and SITE_EFFECTS not in fit.refits:
+    if SITE_EFFECTS not in fit.refits and (options := second_options(fit)):
         try:
-            fit.refits[SITE_EFFECTS] = checked_fit(
-                fit.survey, FitOptions.from_mapping(fit.model.with_site_effects)
-            )
+            fit.refits[SITE_EFFECTS] = checked_fit(fit.survey, options)
         except ComputationError as error:
             fit.refits[SITE_EFFECTS] = error
     return fit.refits.get(SITE_EFFECTS, fit)
@@ -45,7 +72,7 @@ def usable_fit_of_sites(fit: Fit) -> Fit:
 
 
 def second_fit(fit: Fit) -> Fit | None:
-    """The refit of `fit` with site effects, if it has been made and didn't fail."""
+    """That of `fit`, if it has been made and didn't fail."""
     found = fit.refits.get(SITE_EFFECTS)
     return found if isinstance(found, Fit) else None
 
@@ -56,6 +83,11 @@ def site_warnings(fit: Fit) -> list[CodedWarning]:
     if isinstance(found, ComputationError):
         text = f"There are no tables of single sites, since their fit failed. {found.reason}"
         return [CodedWarning("no-site-tables", text)]
+    if fit.options.abundance_tables and found is not fit:  # Its other warnings are about richness.
+        return [
+            CodedWarning(warning.code, f"In the fit for the tables: {warning}")
+            for warning in failures(found.warnings)
+        ]
     said = codes_of(fit.warnings)
     new = (warning for warning in found.warnings if warning.code not in said)
     return [CodedWarning(warning.code, f"With site effects: {warning}") for warning in new]
@@ -67,17 +99,16 @@ def all_warnings(fit: Fit) -> tuple[CodedWarning, ...]:
 
 
 def derive_with_sites(fit: Fit, options: DerivedOptions) -> Derived:
-    """As `derive_what_can_be` for `fit` and `options`, with single sites from `fit_of_sites`."""
+    """As `derive_what_can_be` for `fit` and `options`, with `second_tables` by `fit_of_sites`."""
     first = derive_what_can_be(fit, options)
     found = fit if options.plug_in or not first.draws else fit_of_sites(fit)
     if found is fit:
         return first
     second = derive_what_can_be(found, options) if isinstance(found, Fit) else Derived()
-    kept = {name: getattr(first, name) for name in COLUMNS if name not in SITE_TABLES}
+    taken = second_tables(fit) if second.draws else SITE_TABLES
+    kept = {name: getattr(first, name) for name in COLUMNS if name not in taken}
     fits = {name: first.fits[name] for name in kept}
-    fits |= {name: second.fits[name] for name in SITE_TABLES if second.draws}
-    notes = tuple(
-        dict.fromkeys([*(note for note in first.notes if note != CROWDED), *second.notes])
-    )
+    fits |= {name: title for name, title in second.fits.items() if name in taken}
+    notes = tuple(dict.fromkeys([*first.notes, *second.notes]))
     sampled = {**second.sampled, "accumulation": first.sampled["accumulation"]}
     return replace(second, **kept, draws=first.draws, notes=notes, fits=fits, sampled=sampled)

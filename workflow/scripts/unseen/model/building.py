@@ -9,17 +9,19 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import UnsuitableModel
 from unseen.core.groups import MOST_GROUPS
 from unseen.core.survey import Survey
-from unseen.model.community import Community
-from unseen.model.covariates.design import Design, build_design
+from unseen.model.community import Community, Effect
+from unseen.model.covariates.design import FACTOR_SD, Design, build_design
 from unseen.model.covariates.formula import read_formula
 from unseen.model.covariates.missing import without_incomplete
 from unseen.model.groups import Grouping
 from unseen.model.model import Model
 from unseen.model.observation import Observation
+from unseen.model.observation_models import DISPERSION
 from unseen.model.region import Area, divide_region, pooled, sites_within
 from unseen.model.richness_choice import choose_richness_prior
 from unseen.model.seasons import EFFECTS, Seasons
 from unseen.model.shapes.catalogue import SHAPES
+from unseen.model.shapes.of_abundance import OfAbundance
 from unseen.model.shared_effects import choose_shared_effects
 from unseen.model.site_variation import check_enough, shift_prior
 from unseen.model.traits import Traits
@@ -84,9 +86,16 @@ def assemble_model(
         filled = replace(filled, within=sites_within(survey, options))
     if filled.method == "bayes":
         filled = replace(filled, **richness.options)
+    if options.by_abundance and (seasons.visits(survey) if seasons else survey.visits).max() < 2:
+        raise UnsuitableModel(
+            "Every site had one visit, which can't tell abundance from detection. Drop "
+            f"observation {options.observation}.",
+            survey.source,
+        )
     repeat_visits = preset.seasonal or _has_repeat_visits(survey, areas, options)
 
-    further, sums = design.level_effects, tuple[tuple[str, ...], ...]()
+    further = design.level_effects + (Effect(None, FACTOR_SD),) * design.factors
+    sums = tuple[tuple[str, ...], ...]()
     if len(areas) < len(strata) <= MOST_GROUPS and not pool_strata:
         grouping = Grouping.of(strata, repeat_visits, 2 + len(design.slopes) + len(further))
         design = replace(design, grouping=grouping)
@@ -94,13 +103,15 @@ def assemble_model(
     has_undetected = not options.detected_only or richness.most > survey.detected
     traits = Traits.of(design, 2 + len(design.slopes) + len(further), has_undetected)
     further += (traits.effects if traits else ()) + (EFFECTS if preset.dynamics else ())
+    further += (Effect(DISPERSION),) * options.has_dispersion
 
     shared = choose_shared_effects(survey, options, design, repeat_visits)
     fields = [effect.field for effect in shared if effect.field]
     warnings += tuple(text for part in (seasons, *fields) if part for text in part.warnings)
-    sites_differ = options.has_site_effects or bool(design.random)
+    sites_differ = options.has_site_effects or bool(design.random or design.factors)
+    shape = SHAPES[preset.shape](filled, repeat_visits)
     community = Community(
-        SHAPES[preset.shape](filled, repeat_visits),
+        OfAbundance(shape) if options.by_abundance else shape,
         design.slopes,
         shift_prior(survey) if preset.site_variation and not options.detected_only else None,
         further,

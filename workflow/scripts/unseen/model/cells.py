@@ -16,6 +16,7 @@ from scipy.special import expit, log_expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.model.model import Model
+from unseen.model.observation_models import Occupancy, RoyleNichols
 from unseen.model.seasons import DETECTION_TREND, MEMORY, TREND
 
 
@@ -38,6 +39,8 @@ class Indices(NamedTuple):
         The row of a site keeping its state, or −1 if it has no memory.
     certain
         Whether a species is detected wherever it is present.
+    by_abundance, dispersion
+        Whether `place` is a row of log abundance; and that of its dispersion, or −1 for a Poisson.
     """
 
     place: Integers
@@ -50,13 +53,15 @@ class Indices(NamedTuple):
     lacking: Integers
     memory: int
     certain: bool
+    by_abundance: bool
+    dispersion: int
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
     """The linear predictors of some sites. With e a species' effects and u the first of them,
 
-        logits = loadings·e + (exp(stretch·e) − 1)·u + indicators·levels
+        logits = loadings·e + (exp(stretch·e) − 1)·u + indicators·levels + levels[scores]·e[factors]
 
     Attributes
     ----------
@@ -66,6 +71,8 @@ class Cells:
         Rows × levels.
     by_traits
         The positions of the effects that are a slope times a species' traits.
+    factors, scores
+        The positions of its slopes on latent factors; and rows × those, a level or −1.
     """
 
     indices: Indices
@@ -73,6 +80,8 @@ class Cells:
     stretch: Floats
     indicators: csr_array
     by_traits: Integers
+    factors: Integers
+    scores: Integers
 
     @cached_property
     def kind(self) -> Integers:
@@ -98,27 +107,44 @@ class Cells:
         logits = effects @ self.loadings.T + self.indicators @ levels
         if len(self.indices.lacking):
             logits += np.expm1(effects @ self.stretch.T) * effects[:, :1]
+        if len(self.factors):
+            logits += effects[:, self.factors] @ np.append(levels, 0)[self.scores].T
         return logits
+
+    def observation_model(self, logits: Floats) -> Occupancy:
+        """That of species × rows of `logits`."""
+        if self.indices.dispersion >= 0:
+            return RoyleNichols(1 / logits[0, self.indices.dispersion])
+        return RoyleNichols() if self.indices.by_abundance else Occupancy()
 
     def simulate(self, effects: Floats, levels: Floats, rng: np.random.Generator) -> Integers:
         """Species × sites × seasons: the number of visits with a detection."""
-        indices, chances = self.indices, expit(self.logits(effects, levels))
+        indices, logits = self.indices, self.logits(effects, levels)
+        chances = (observing := self.observation_model(logits)).occupancy(logits)
         present = rng.random((len(effects), *indices.place.shape)) < chances[:, indices.place]
         for later in range(1, indices.place.shape[1] if indices.memory >= 0 else 0):
             keeps = rng.random(present.shape[:2]) < chances[:, [indices.memory]]
             present[:, :, later][keeps] = present[:, :, later - 1][keeps]
         species, site, season = np.nonzero(present)
         entry, end = (indices.first[indices.effort[site, season] + step] for step in (0, 1))
-        counts = np.zeros(present.shape, int)
+        counts, hazards = np.zeros(present.shape, int), -log_expit(-logits)
+        individuals = observing.individuals(logits[species, indices.place[site, season]], rng)
         for step in range(np.diff(indices.first).max()):
             made = entry + step < end
             at, who = entry[made] + step, species[made]
-            hits = rng.binomial(indices.trials[at], chances[who, indices.occasion[at]])
+            hazard = individuals[made] * hazards[who, indices.occasion[at]]
+            hits = rng.binomial(indices.trials[at], -np.expm1(-hazard))
             counts[who, site[made], season[made]] += hits
         return counts
 
     def log_missed(self, logits: Floats) -> Floats:
-        """Species × efforts: the log chance of being missed on every visit, if present."""
+        """Species × sites × seasons: the log chance of being missed on every visit, if present."""
+        return self.observation_model(logits).log_missed(
+            logits[:, self.indices.place], self.log_m(logits)[:, self.indices.effort]
+        )
+
+    def log_m(self, logits: Floats) -> Floats:
+        """Species × efforts: the sum over the visits of log(1 − the chance of detection)."""
         return log_expit(-logits) @ self.visits.T
 
     @cached_property
@@ -180,15 +206,17 @@ class Frame:
         """From one of `Fit.spaced_draws`. `rng` draws the effects of any seasons ahead."""
         parts = [np.zeros(0)]
         for effect, size in zip(self.model.shared, np.diff(self.starts), strict=True):
-            values = draws[effect.name][draw][self.sites if effect.unit == "site" else slice(None)]
-            sd, ahead = draws[effect.parameters[0].name][draw], size - len(values)
-            parts += [values, rng.normal(0, sd, ahead) if rng else np.zeros(ahead)]
+            values = draws[effect.name][draw][self.sites if effect.of_sites else slice(None)]
+            ahead = np.zeros(size - len(values))
+            if rng and len(ahead):
+                ahead = rng.normal(ahead, draws[effect.parameters[0].name][draw])
+            parts += [values, ahead]
         return np.concatenate(parts)
 
     def named(self, levels: Floats) -> dict[str, Floats]:
         """The inverse of `levels`, for … × levels."""
         parts = zip(self.model.shared, np.split(levels, self.starts[1:], axis=-1), strict=False)
-        return {each.name: x[..., self._rank] if each.unit == "site" else x for each, x in parts}
+        return {each.name: x[..., self._rank] if each.of_sites else x for each, x in parts}
 
     @cached_property
     def surveyed(self) -> Cells:
@@ -217,13 +245,15 @@ class Frame:
         indices, flat = cells.indices, found.reshape(-1, survey.detected)
         successes = np.zeros((len(cells.loadings), survey.detected), np.float32)
         if model.repeat_visits:
-            who, when, _, times = self._detections
+            who, when, _, times = self.detections
             np.add.at(successes, (when, who), times)
         failures = (cells.visits[indices.effort.ravel()].T @ flat).astype(np.float32) - successes
-        for group, lacking in enumerate(indices.lacking):
-            failures[lacking] = found[indices.groups[group] : indices.groups[group + 1]].any((0, 1))
         if self.seasons == 1:
             np.add.at(successes, indices.place[:, 0], flat)
+        if indices.by_abundance:  # No part of such a record is binomial.
+            successes[:] = failures[:] = 0
+        for group, lacking in enumerate(indices.lacking):
+            failures[lacking] = found[indices.groups[group] : indices.groups[group + 1]].any((0, 1))
         return DetectionCounts(successes, failures, flat)
 
     def log_records_by_site(self, logits: Floats) -> Floats:
@@ -231,19 +261,27 @@ class Frame:
         cells, indices, (who, row, cell, times) = (
             self.surveyed,
             self.surveyed.indices,
-            self._detections,
+            self.detections,
         )
         found = np.zeros((len(logits), indices.place.size), bool)
         found[who, cell] = True
         if_present = np.where(found, 0.0, -np.inf)
+        observing = cells.observation_model(logits)
         if not indices.certain:
-            if_present = cells.log_missed(logits)[:, indices.effort.ravel()]
-            np.add.at(if_present, (who, cell), times * logits[who, row])
+            if_present = cells.log_missed(logits).reshape(found.shape)
+            if_present[found] = observing.log_found(
+                logits[:, indices.place.ravel()][found],
+                cells.log_m(logits)[:, indices.effort.ravel()][found],
+                (found.cumsum() - 1).reshape(found.shape)[who, cell],
+                logits[who, row],
+                times,
+            )
         if_absent = np.where(found, -np.inf, 0.0)
         memory = expit(logits[:, [indices.memory]]) if indices.memory >= 0 else 0.0
         total, filtered = 0.0, None
         for season, places in enumerate(indices.place.T):
-            fresh, of_season = expit(logits[:, places]), (..., slice(season, None, self.seasons))
+            fresh = observing.occupancy(logits[:, places])
+            of_season = ..., slice(season, None, self.seasons)
             chance = fresh if filtered is None else memory * filtered + (1 - memory) * fresh
             present = np.log(chance.clip(1e-300)) + if_present[of_season]
             either = np.logaddexp(present, np.log((1 - chance).clip(1e-300)) + if_absent[of_season])
@@ -251,7 +289,7 @@ class Frame:
         return np.asarray(total)
 
     @cached_property
-    def _detections(self) -> tuple[Integers, Integers, Integers, Integers]:
+    def detections(self) -> tuple[Integers, Integers, Integers, Integers]:
         """Each one's species, row and cell in the orders that are used here, and its visits."""
         model, survey, log = self.model, self.model.survey, self.model.survey.visit_log
         if log and model.repeat_visits and (model.seasons or model.design.detection.by_visit):
@@ -293,7 +331,7 @@ class Frame:
         levels = np.full((len(rows), len(model.shared)), -1)
         for at, each in enumerate(model.shared):
             if each.process == process:
-                plain = site if each.unit == "site" else season
+                plain = site if each.of_sites else season
                 levels[:, at] = self.starts[at] + (
                     each.levels.of_row[row] if each.levels else plain
                 )
@@ -322,6 +360,7 @@ class Frame:
         places, has_memory = self._places(occupancy, site), model.preset.dynamics
         occasions, cell, trials = visits or (places[:0], site[:0], site[:0])
         columns = [*(grouping.lacking if grouping else ()), *[width + MEMORY] * has_memory]
+        columns += [width - 1] * (has_size := model.options.has_dispersion)
         others = np.pad(
             np.eye(width)[columns], ((0, 0), (0, len(model.shared))), constant_values=-1
         )
@@ -339,7 +378,8 @@ class Frame:
         stretch = np.zeros((len(rows), width))
         if grouping:
             stretch[place, grouping.stretch[group.repeat(seasons)]] = 1
-        at, which = np.nonzero(rows[:, width:] >= 0)
+        is_factor = np.array([each.unit == "factor" for each in model.shared], bool)
+        at, which = np.nonzero((rows[:, width:] >= 0) & ~is_factor)
         indicators = csr_array(
             (np.ones(len(at)), (at, rows[at, width + which].astype(int))),
             (len(rows), self.starts[-1]),
@@ -352,9 +392,12 @@ class Frame:
             made.indices.astype(np.int64),
             made.data,
             np.searchsorted(group, np.arange(group.max() + 2)),
-            other[: len(other) - has_memory],
+            other[: len(other) - has_memory - has_size],
             int(other[-1]) if has_memory else -1,
             visits is None,
+            model.options.by_abundance,
+            int(other[-1]) if has_size else -1,
         )
         by_traits = model.traits.columns if model.traits else np.zeros(0, int)
-        return Cells(indices, rows[:, :width], stretch, indicators, by_traits), row
+        latent = model.design.factor_columns, rows[:, width:][:, is_factor].astype(np.int64)
+        return Cells(indices, rows[:, :width], stretch, indicators, by_traits, *latent), row

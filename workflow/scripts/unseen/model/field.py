@@ -29,6 +29,7 @@ from unseen.model.coordinates import Coordinates
 from unseen.model.priors import HalfNormal, LogNormalAbout, Parameter
 
 SD, RANGE = "spatial_sd", "spatial_range"
+SMOOTH_SHARE = 0.9  # of the variance of a latent factor's scores, which have the field's range
 FEWEST_POINTS, MOST_SITES = 10, 20_000
 _PATTERNS, _LANDMARKS = 128, 640
 _RANGES = 17

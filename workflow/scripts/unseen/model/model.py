@@ -19,6 +19,7 @@ from unseen.model.field import Field
 from unseen.model.groups import Grouping
 from unseen.model.mixture import NormalMixture
 from unseen.model.observation import Observation
+from unseen.model.observation_models import DISPERSION, Occupancy, RoyleNichols
 from unseen.model.priors import Parameter
 from unseen.model.region import Area
 from unseen.model.richness import RichnessPrior
@@ -72,7 +73,14 @@ class Model:
     @property
     def title(self) -> str:
         """What a table says of the fit behind it."""
-        return f"model {self.name}{' with site effects' * self.has_site_effects}"
+        options = self.options
+        parts = {
+            "abundances": options.by_abundance,
+            "site effects": options.has_site_effects,
+            counted(self.design.factors, "latent factor"): options.factors,
+        }
+        has = " and ".join(part for part in parts if parts[part])
+        return f"model {self.name}{f' with {has}' * bool(has)}"
 
     @property
     def preset(self) -> Preset:
@@ -121,12 +129,6 @@ class Model:
         return self.options.has_site_effects
 
     @property
-    def with_site_effects(self) -> dict[str, Any]:
-        """The options that are `given` to a second fit, for the tables of single sites."""
-        given = {name: value for name, value in self.given.items() if name != "folds"}
-        return given | {"model": self.name, "site_effects": True}
-
-    @property
     def has_undetected(self) -> bool:
         """Whether it has any species but the detected."""
         return self.richness.most > self.survey.detected or not self.options.detected_only
@@ -142,7 +144,7 @@ class Model:
     @property
     def on_lattice(self) -> bool:
         """Whether a species has only its two intercepts, which the lattice integrates exactly."""
-        return not (self.community.effects or self.shared)
+        return not (self.community.effects or self.shared or self.options.by_abundance)
 
     @property
     def field(self) -> Field | None:
@@ -237,6 +239,12 @@ class Model:
         group = self.design.group_of(self.observation.occupancy)
         return (self.survey.counts > 0).astype(int) @ np.eye(group.max() + 1, dtype=int)[group]
 
+    def observation_model(self, draws: Mapping[str, NDArray], which: Any) -> Occupancy:
+        """In some of `Fit.spaced_draws`. `which` indexes them, and so gives a size its shape."""
+        if self.options.has_dispersion:
+            return RoyleNichols(1 / draws[DISPERSION.name][which])
+        return RoyleNichols() if self.options.by_abundance else Occupancy()
+
     def observation_at(self, draws: Mapping[str, NDArray], which: int | Integers) -> Observation:
         """With the shared effects of one of `Fit.spaced_draws`, or of one for each species."""
         observation, offsets = self.observation, dict[str, Any]()
@@ -245,13 +253,18 @@ class Model:
             "occupancy": self.design.occupancy.of_sites,
             "detection": np.arange(len(observation.site)),
         }
-        for effect in (effect for effect in self.shared if effect.unit != "season"):
+        for effect in (effect for effect in self.shared if effect.unit not in ("season", "factor")):
             process = effect.process
             level = effect.levels.of_row[rows[process]] if effect.levels else sites[process]
             offsets[process] = offsets.get(process, 0) + draws[effect.name][which][..., level]
-        if not offsets:
+        if self.on_lattice:
             return observation
-        return observation.given(*(offsets.get(name, 0.0 * sites[name]) for name in sites))
+        scores = [np.atleast_2d(draws[each.name][which]) for each in self.shared if each.number]
+        return observation.given(
+            self.observation_model(draws, np.reshape(which, (-1, 1))),
+            tuple(np.atleast_2d(offsets.get(name, 0.0 * sites[name])) for name in sites),
+            tuple(zip(self.design.factor_columns, scores, strict=True)),
+        )
 
     def tables(self) -> list[tuple[Integers, Integers]]:
         """For each area, the counts as species × sites, and each of those sites' visits."""

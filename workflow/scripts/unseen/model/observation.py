@@ -3,7 +3,8 @@
 At site j a species is present with chance ψ_j, and if so is detected on each visit k with chance
 θ_k (MacKenzie et al. 2002). Both logits are linear in the species' effects: its two intercepts
 in each area, and its slopes. Strata and covariates differ only in those loadings, so all that
-follows from a fit is written once, against this class.
+follows from a fit is written once, against this class. With abundance, `observation_models` turns
+the two linear predictors into the same chances.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from scipy.special import expit, log_expit
 from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.model.covariates.design import Design
+from unseen.model.observation_models import Occupancy
 from unseen.model.region import Area, place_in_region
 
 
@@ -48,6 +50,9 @@ class Observation:
     offsets
         Those that species share, once `given`: (1 or species) × sites on occupancy, and × occasions
         on detection.
+    scores, observing
+        Once `given` too: each latent factor's position among the effects, with (1 or species) ×
+        sites of its scores; and the observation model.
     """
 
     occupancy: Floats
@@ -61,7 +66,9 @@ class Observation:
     quadrats: Floats
     conditional: bool
     like: Integers | None = None
-    offsets: tuple[Floats, Floats] | None = None
+    offsets: tuple[Floats, ...] = ()
+    scores: tuple[tuple[int, Floats], ...] = ()
+    observing: Occupancy = Occupancy()
 
     @classmethod
     def of(
@@ -129,10 +136,15 @@ class Observation:
             unsampled[:, positions] = self.occupancy[lent][:, positions]
         return replace(self, unsampled=unsampled, quadrats=quadrats, like=lent)
 
-    def given(self, occupancy: Floats, detection: Floats) -> "Observation":
-        """With these values of the shared effects."""
+    def given(
+        self,
+        observing: Occupancy,
+        offsets: tuple[Floats, ...],
+        scores: tuple[tuple[int, Floats], ...],
+    ) -> "Observation":
+        """With these values of what the species share."""
         given = copy(self)  # It keeps what is cached.
-        object.__setattr__(given, "offsets", (np.atleast_2d(occupancy), np.atleast_2d(detection)))
+        vars(given).update(observing=observing, offsets=offsets, scores=scores)
         return given
 
     @property
@@ -162,21 +174,28 @@ class Observation:
         np.add.at(sampled, (self.kind, self.area), 1)
         return sampled
 
-    def chances(self, effects: Floats, sites: Integers | None = None) -> tuple[Floats, Floats]:
+    def chances(
+        self, effects: Floats, sites: Integers | None = None, effort: Floats | float = 1.0
+    ) -> tuple[Floats, Floats]:
         """Logit occupancy, and the log chance of being missed on every visit if present.
 
-        Each is species × these distinct sites, or by default species × kinds.
+        Each is species × these distinct sites, or by default species × kinds. The visits are like
+        those made, and `effort` times as many.
         """
         occasions, first = self._of_kinds if sites is None else self._occasions_at(sites)
-        log_missed = log_expit(-self._detection(effects, occasions)) * self.trials[occasions]
+        log_m = log_expit(-self._detection(effects, occasions)) * self.trials[occasions]
         if len(first) < len(occasions):
-            log_missed = np.add.reduceat(log_missed, first, axis=1)
-        return self._occupancy(effects, self.example if sites is None else sites), log_missed
+            log_m = np.add.reduceat(log_m, first, axis=1)
+        linear = self._linear(effects, self.example if sites is None else sites)
+        log_missed = self.observing.log_missed(linear, effort * log_m)
+        return self.observing.logit_occupancy(linear), log_missed
 
     def logits_elsewhere(self, effects: Floats) -> Floats:
         """Species × the rows of `unsampled`: logit occupancy."""
-        logits = effects @ self.unsampled.T
-        return logits + self.offsets[0][:, self.like] if self.offsets else logits
+        linear = effects @ self.unsampled.T
+        if self.like is not None:
+            linear = self._at_sites(linear, effects, self.like)
+        return self.observing.logit_occupancy(linear)
 
     def rates_elsewhere(self, effects: Floats) -> Floats:
         """Species × areas: −log of the chance of being in none of the unsampled quadrats."""
@@ -197,23 +216,32 @@ class Observation:
     def simulate(self, effects: Floats, sites: Integers, rng: np.random.Generator) -> Integers:
         """Species × these distinct sites: the number of visits with a detection."""
         kinds, kind = np.unique(self.kind[sites], return_inverse=True)
-        logits = self._occupancy(effects, self.example[kinds])
+        linear = self._linear(effects, self.example[kinds])
+        logits = self.observing.logit_occupancy(linear)
         present = rng.random((len(effects), len(sites))) < expit(logits)[:, kind]
         if self.conditional:
-            everywhere = -log_expit(-self._occupancy(effects, self.example)) @ self.sampled
+            everywhere = -log_expit(-self.chances(effects)[0]) @ self.sampled
             total = (everywhere + self.rates_elsewhere(effects)).sum(axis=1)
             place_in_region(present, -log_expit(-logits)[:, kind], total, rng)
         occasions, first = self._occasions_at(sites)
         place = np.repeat(np.arange(len(sites)), np.diff(first, append=len(occasions)))
         species, at = np.nonzero(present[:, place])
-        chance = expit(self._detection(effects, occasions)[species, at])
+        individuals = self.observing.individuals(linear[:, kind], rng)[species, place[at]]
+        chance = -np.expm1(
+            individuals * log_expit(-self._detection(effects, occasions)[species, at])
+        )
         counts = np.zeros(present.shape, int)
         np.add.at(counts, (species, place[at]), rng.binomial(self.trials[occasions[at]], chance))
         return counts
 
-    def _occupancy(self, effects: Floats, sites: Integers) -> Floats:
-        logits = effects @ self.occupancy[sites].T
-        return logits + self.offsets[0][:, sites] if self.offsets else logits
+    def _linear(self, effects: Floats, sites: Integers) -> Floats:
+        return self._at_sites(effects @ self.occupancy[sites].T, effects, sites)
+
+    def _at_sites(self, linear: Floats, effects: Floats, sites: Integers) -> Floats:
+        """`linear`, with these sites' random effects and latent factors."""
+        for column, scores in self.scores:
+            linear = linear + effects[:, [column]] * scores[:, sites]
+        return linear + self.offsets[0][:, sites] if self.offsets else linear
 
     def _detection(self, effects: Floats, occasions: Integers) -> Floats:
         logits = effects @ self.detection[occasions].T

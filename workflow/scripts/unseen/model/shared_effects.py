@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from unseen.core.errors import InputError
+from unseen.core.errors import InputError, UnsuitableModel
 from unseen.core.survey import Survey
 from unseen.core.words import counted
 from unseen.model.covariates.design import Design, random_sd
@@ -13,26 +13,38 @@ from unseen.model.priors import HalfNormal, Parameter
 from unseen.options.fit import FitOptions
 
 FEWEST_SITES = 3
+_FOR_A_FACTOR = 5  # sites, and species
 
 
 class SharedEffect(NamedTuple):
     """Independent normal effects with mean 0 on `process`, plus any `field` over the sites.
 
-    That of a formula has `levels`, and its `unit` is its position among the formulas'.
+    That of a formula has `levels`, and its `unit` is its position among the formulas'. The sites'
+    scores on a latent factor have its `number`. They are standard normal, and each species
+    multiplies them by its own slope.
     """
 
     process: str
-    unit: Literal["site", "season"] | int
+    unit: Literal["site", "season", "factor"] | int
     field: Field | None = None
     levels: Levels | None = None
+    number: int = 0
+
+    @property
+    def of_sites(self) -> bool:
+        return self.unit in ("site", "factor")
 
     @property
     def name(self) -> str:
+        if self.number:
+            return f"factor_{self.number}"
         return f"{self.process}_{'effect_' * bool(self.levels)}{self.unit}"
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         """Its sd, and then the field's sd and range."""
+        if self.number:
+            return ()
         if self.levels:
             return (random_sd(self.process, self.levels),)
         sd = Parameter(f"{self.name}_sd", HalfNormal(1.0), f"the sds of the {self.unit}s' effects")
@@ -42,7 +54,7 @@ class SharedEffect(NamedTuple):
 def choose_shared_effects(
     survey: Survey, options: FitOptions, design: Design, repeat_visits: bool
 ) -> tuple[SharedEffect, ...]:
-    """Those of the sites, of the seasons and of the formulas, in that order.
+    """Those of the sites, of the seasons, of the formulas and of the factors, in that order.
 
     Parameters
     ----------
@@ -72,4 +84,20 @@ def choose_shared_effects(
             raise formula_error(problem, str(options.formulas[process]), process)
         if not levels.term.by_species:
             chosen.append(SharedEffect(process, at, levels=levels))
-    return tuple(chosen)
+    _check_factors(survey, design)
+    factors = (SharedEffect("occupancy", "factor", number=at + 1) for at in range(design.factors))
+    return (*chosen, *factors)
+
+
+def _check_factors(survey: Survey, design: Design) -> None:
+    """Only a species that was found at two sites or more says which sites are alike."""
+    species = int(((survey.counts > 0).sum(axis=1) > 1).sum())
+    most = min(species, len(survey.sites) - len(design.occupancy.slopes)) // _FOR_A_FACTOR
+    if design.factors > max(most, 0):
+        raise UnsuitableModel(
+            f"factors is {design.factors}, and each needs {_FOR_A_FACTOR} sites, beyond one for "
+            f"each slope, and {_FOR_A_FACTOR} species that were found at two or more. The survey "
+            f"has {len(survey.sites):,} and {species:,}. "
+            + (f"Give at most {most}." if most > 0 else "Drop factors."),
+            survey.source,
+        )

@@ -47,7 +47,7 @@ class CompareOptions(Options):
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> Self:
         """As `pick`, but refuses a model's options that the model of groups can't honour."""
-        fixed = {"model": "averaged", "method": "bayes"}
+        fixed = {"model": "averaged", "method": "bayes", "observation": "occupancy"}
         others = (FitOptions.option_names() | {"traits"}) - cls.option_names()
         unused = sorted(
             name

@@ -21,6 +21,7 @@ from unseen.options.presets import PRESETS, Preset
 
 MOST_SPECIES = 10**7
 CHAINS = 4
+POISSON, NEGBIN = "royle-nichols", "royle-nichols-negbin"
 
 _PRECISION_DEFAULTS = "Default: 0.1 0.1, or 2.1 1.1 in a finite region."
 _BASELINES = list_of(
@@ -113,6 +114,24 @@ class FitOptions(Options):
         "Site effects, with those on occupancy following a smooth field. The site table gives x "
         "and y, or longitude and latitude.",
     )
+    factors: int | None = option(
+        None,
+        whole(1, 10),
+        "Latent gradients among sites, on which each species has its own slopes. With spatial they "
+        "are smooth.",
+    )
+    observation: str | None = option(
+        None,
+        choice(("occupancy", POISSON, NEGBIN)),
+        "Whether a species is easier to detect where it is more abundant, with Poisson or negative "
+        "binomial abundances. The occupancy formula then acts on log abundance. Default: occupancy.",
+    )
+    abundance_tables: bool = option(
+        False,
+        FLAG,
+        "Take the tables of sites and species, and a plan's new records, from a second fit with "
+        "abundances. Default: yes for repeat visits, unless an option says how to model them.",
+    )
     map: bool = option(
         False,
         FLAG,
@@ -157,7 +176,7 @@ class FitOptions(Options):
         None,
         whole(100, 10**6),
         "Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500 "
-        "with covariates, site effects, seasons or the strata of model averaged.",
+        "with covariates, site effects, factors, abundance, seasons or the strata of model averaged.",
     )
     chains: int = option(CHAINS, whole(1, 64), "Independent chains.")
     seed: int = option(1, whole(0), "The random seed.")
@@ -186,7 +205,21 @@ class FitOptions(Options):
 
     @property
     def has_shared_effects(self) -> bool:
-        return self.has_site_effects or self.preset.seasonal
+        return self.has_site_effects or self.preset.seasonal or bool(self.factors)
+
+    @property
+    def by_abundance(self) -> bool:
+        return self.observation in (POISSON, NEGBIN)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether they leave all sites and visits alike, and the observation model unsaid."""
+        said = self.has_covariates, self.has_shared_effects, self.observation, self.detected_only
+        return not (any(said) or isinstance(self.quadrats, dict) or self.chosen_method == "mle")
+
+    @property
+    def has_dispersion(self) -> bool:
+        return self.observation == NEGBIN
 
     @property
     def needs_hmc(self) -> bool:
@@ -194,12 +227,12 @@ class FitOptions(Options):
         has_groups = (
             self.preset.nested and isinstance(self.quadrats, dict) and len(self.quadrats) > 1
         )
-        return self.has_shared_effects or self.has_covariates or has_groups
+        return self.has_shared_effects or self.has_covariates or self.by_abundance or has_groups
 
     @property
     def predicts(self) -> bool:
         """Whether sites differ, so that there is something to predict at each."""
-        return self.has_covariates or self.has_site_effects
+        return self.has_covariates or self.has_site_effects or bool(self.factors)
 
     @property
     def has_map(self) -> bool:
@@ -271,7 +304,31 @@ class FitOptions(Options):
         priors = sorted(name for name in self.changed() if "prior" in name)
         model = self.chosen_model
         fixed = [name for name in priors if not preset.takes(name)]
+        latent = " and ".join(
+            [f"observation {self.observation}"] * self.by_abundance
+            + ["factors"] * bool(self.factors)
+        )
         conflicts = [
+            (
+                latent and preset.everywhere,
+                f"The {model} model puts every species at every site. Drop {latent}, or the model.",
+            ),
+            (
+                self.abundance_tables and (preset.everywhere or not self.is_plain),
+                "abundance_tables is for a Bayesian occupancy model of one season, with no "
+                f"formulas, strata, site effects or factors. Give observation {NEGBIN} instead.",
+            ),
+            (latent and mle, f"Method mle can't fit {latent}. Use method bayes."),
+            (
+                self.by_abundance and preset.dynamics,
+                f"Model dynamic has no abundances. Drop observation {self.observation}, or use "
+                "model stacked.",
+            ),
+            (
+                latent and isinstance(self.quadrats, dict) and finite,
+                f"With {latent} the region is one whole. Give quadrats as its total, or use model "
+                "averaged.",
+            ),
             (
                 finite and self.quadrats is None,
                 f"The {model} model needs the size of the region. Give quadrats, such as 40.",

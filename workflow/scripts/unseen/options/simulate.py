@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from unseen.core.errors import InputError
-from unseen.options.base import Options, option
+from unseen.options.base import Options, as_in, option
+from unseen.options.fit import NEGBIN, POISSON, FitOptions
 from unseen.options.kinds import (
     FLAG,
     by_name,
@@ -57,6 +58,16 @@ class SimulateOptions(Options):
     correlation: float | dict[str, float] = option(
         0.75, by_stratum(number(-1, 1, closed=True)), "Correlation of the two logits."
     )
+    observation: str | None = as_in(FitOptions, "observation")
+    abundance_mean: float | dict[str, float] = option(
+        -1.245, _MEAN, "With abundance, its mean log. Detection is then one individual's."
+    )
+    abundance_sd: float | dict[str, float] = option(
+        1.461, _SPREAD, "Spread of log abundance among species."
+    )
+    abundance_dispersion: float = option(
+        1.0, number(0, 100), "A negative binomial's variance is its mean + this × its mean²."
+    )
     strata_correlation: float = option(
         0.0, number(0, 1, closed=True), "Correlation of a species' logits between strata."
     )
@@ -101,6 +112,8 @@ class SimulateOptions(Options):
     detection_site_sd: float = option(0.0, _SD, "Spread of sites' effects on logit detection.")
     spatial_sd: float = option(0.0, _SD, "Spread of a smooth field in logit occupancy.")
     spatial_range: float = option(5.0, number(0, 1e6), "Its range, in cells of the sites' grid.")
+    factors: int | None = as_in(FitOptions, "factors")
+    factor_sd: float = option(1.0, _SD, "Spread of species' slopes on those factors.")
     seasons: int = option(1, whole(1, 100), "Seasons, each with all the visits.")
     stacked: bool = option(
         False, FLAG, "Make seasons independent, with no memory, trends or effects of their own."
@@ -135,9 +148,14 @@ class SimulateOptions(Options):
         return bool(self.occupancy_slopes or self.detection_slopes)
 
     @property
+    def by_abundance(self) -> bool:
+        return self.observation in (POISSON, NEGBIN)
+
+    @property
     def by_visit(self) -> bool:
         """Whether sites or visits differ, so that each visit is simulated and written."""
         of_sites = self.occupancy_site_sd or self.detection_site_sd or self.spatial_sd
+        of_sites = of_sites or self.factors or 0
         of_terms = (
             getattr(self, f"{p}_{kind}") for p in PROCESSES for kind in ("effect_sds", "traits")
         )
@@ -151,6 +169,7 @@ class SimulateOptions(Options):
     def check(self) -> None:
         self._check_covariates()
         self._check_terms()
+        self._check_used()
         for name, value in self.changed().items():
             if name.endswith(("slopes", "_sds", "traits", "shares")):
                 continue
@@ -164,6 +183,22 @@ class SimulateOptions(Options):
             raise InputError("fewest_visits is above visits. Lower it.")
         if self.richness * sum(self.by_stratum("sites")) > MOST_CELLS:
             raise InputError(f"Species × sites is above {MOST_CELLS:,}. Lower richness or sites.")
+
+    def _check_used(self) -> None:
+        intercepts = "abundance" if self.by_abundance else "occupancy"
+        for name in self.changed():
+            kind, _, moment = name.partition("_")
+            if kind in {"abundance", "occupancy"} - {intercepts} and moment in ("mean", "sd"):
+                raise InputError(
+                    f"With observation {self.observation or intercepts}, give "
+                    f"{intercepts}_{moment} in place of {name}."
+                )
+            if name == "abundance_dispersion" and self.observation != NEGBIN:
+                raise InputError(f"{name} needs a negative binomial. Give observation {NEGBIN}.")
+            if name == "factor_sd" and not self.factors:
+                raise InputError("factor_sd needs latent factors. Give factors.")
+        if self.by_abundance and self.seasons > 1 and not self.stacked:
+            raise InputError("Dynamic seasons have no abundances. Give stacked.")
 
     def _check_terms(self) -> None:
         covariates = [name for p in PROCESSES for name in getattr(self, f"{p}_slopes") or ()]

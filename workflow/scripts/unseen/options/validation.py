@@ -66,6 +66,16 @@ class CommunitiesOptions(StudyOptions):
 
 
 @dataclass(frozen=True)
+class VisitsOptions(StudyOptions):
+    """The target visits: how the models of sites and species fare on held-out visits."""
+
+    surveys: int = option(3, whole(1, 10**6), "Random divisions of each real survey's visits.")
+    batch: int = option(1, whole(1), _BATCH)
+    draws: int = option(200, whole(100, 10**6), "Draws in each of a fit's two chains.")
+    models: tuple[str, ...] | None = option(None, NAMES, "The models to fit. Default: all.")
+
+
+@dataclass(frozen=True)
 class ComparisonsOptions(StudyOptions):
     """The target comparisons: how often the interval of a difference holds the truth."""
 

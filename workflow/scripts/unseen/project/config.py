@@ -32,6 +32,7 @@ from unseen.options.validation import (
     CommunitiesOptions,
     ComparisonsOptions,
     RobustnessOptions,
+    VisitsOptions,
 )
 from unseen.project.analyses import Layer, combine, preset_of, read_layer, read_shared_layer
 from unseen.project.names import SURVEY_FOLDERS, checked_name, known_names
@@ -52,6 +53,7 @@ SECTIONS: dict[str, type[Options]] = {
     "calibration": CalibrationOptions,
     "robustness": RobustnessOptions,
     "communities": CommunitiesOptions,
+    "visits": VisitsOptions,
     "comparisons": ComparisonsOptions,
 }
 

@@ -13,7 +13,7 @@ from unseen.analysis.comparison.comparison import Comparison
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.planning.plan import Plan
 from unseen.analysis.side_by_side import compare_fits
-from unseen.analysis.site_fit import site_warnings, usable_fit_of_sites
+from unseen.analysis.site_fit import second_tables, site_warnings, usable_fit_of_sites
 from unseen.core.errors import InputError
 from unseen.core.estimate import estimates_table
 from unseen.engines.fit import Fit
@@ -117,7 +117,8 @@ def figure_named(
 
 
 def _fit_behind(fit: Fit, output: Output, name: str, options: DerivedOptions) -> Fit:
-    return usable_fit_of_sites(fit) if name in output.of_sites and not options.plug_in else fit
+    is_second = name in (*output.of_sites, *second_tables(fit)) and not options.plug_in
+    return usable_fit_of_sites(fit) if is_second else fit
 
 
 def _choose(kind: str, name: str, /, **choices: _Choice) -> _Choice:

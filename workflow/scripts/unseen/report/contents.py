@@ -43,7 +43,7 @@ COMPARISON = [
 def of_fit(options: FitOptions, second_fit: bool = True) -> list[str]:
     """The files of `unseen fit --out` with `options`, with or without a `second_fit` of sites."""
     names = [*STORED_FIT, *figures(["richness"])]
-    if second_fit := second_fit and not options.has_shared_effects:
+    if second_fit := second_fit and not (options.has_site_effects or options.preset.seasonal):
         names += inside("site-effects", STORED_FIT)
     for output in OUTPUTS.values():
         if output.applies(options) or (second_fit and output.of_sites):
@@ -68,7 +68,8 @@ def of_answer(chosen: object, second_fit: bool = True) -> list[str]:
 
 def of_plan() -> list[str]:
     """The files of `unseen plan --out`, which keeps its fit apart from any other in the folder."""
-    return [*PLANNING, *inside("plan-fit", [*STORED_FIT, "detections.nc"])]
+    stored = [*STORED_FIT, "detections.nc", *inside("site-effects", STORED_FIT)]
+    return [*PLANNING, *inside("plan-fit", stored)]
 
 
 def described(model: object) -> str:

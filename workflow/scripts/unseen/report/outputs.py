@@ -181,6 +181,23 @@ class _SiteEffects(Output):
         return site_effects_map(tables, fit.survey.simulated)
 
 
+class _Correlations(Output):
+    tables, figures = ("correlations",), captions.FACTOR_FIGURES
+
+    def applies(self, options: FitOptions) -> bool:
+        return bool(options.factors)
+
+    def compute(self, fit: "Fit", options: DerivedOptions, with_sites: bool = False) -> Computed:
+        from unseen.analysis.correlations import species_correlations
+
+        return species_correlations(fit), ()
+
+    def draw(self, fit: "Fit", tables: Any, name: str) -> "Figure":
+        from unseen.report.plots.correlations import correlations_plot
+
+        return correlations_plot(tables.correlations, fit.survey)
+
+
 class _Seasons(Output):
     tables = "seasons", "species_seasons", "species_trends"
     figures = captions.SEASON_FIGURES
@@ -204,5 +221,6 @@ OUTPUTS: dict[str, Output] = {
     "derived": _SitesAndSpecies(),
     "covariates": _Covariates(),
     "site_effects": _SiteEffects(),
+    "correlations": _Correlations(),
     "seasons": _Seasons(),
 }

@@ -77,6 +77,7 @@ def designs_in_words(designs: pd.DataFrame, sites: int) -> pd.DataFrame:
             "Cost": _cost(row),
             "New species (95%)": _new_species(row),
             "Share seen (95%)": _share(row),
+            "New records (95%)": _new_records(row),
         }
         for row in shown.iloc[1:].to_dict("records")
     )
@@ -106,9 +107,12 @@ def _design(design: Mapping[Any, Any]) -> str:
 
 
 def _forecast(design: Mapping[Any, Any]) -> str:
+    records = _new_records(design)
     return (
         f"{_design(design)}, costing {_cost(design)}. It would add {_new_species(design)} species, "
         f"bringing the share to {_share(design)}."
+        + f" There would be {records} new records of a species at a site."
+        * bool(records)
     )
 
 
@@ -118,6 +122,12 @@ def _cost(design: Mapping[Any, Any]) -> str:
 
 def _new_species(design: Mapping[Any, Any]) -> str:
     return "{new_species:,.1f} ({new_species_lower:,}–{new_species_upper:,})".format_map(design)
+
+
+def _new_records(design: Mapping[Any, Any]) -> str:
+    """Blank if their fit failed."""
+    mean, lower, upper = (design.get(f"new_site_records{end}") for end in ("", "_lower", "_upper"))
+    return "" if mean is None else f"{mean:,.0f} ({lower:,}–{upper:,})"
 
 
 def _share(design: Any) -> str:

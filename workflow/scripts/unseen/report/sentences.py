@@ -5,19 +5,21 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import log_expit
 
 from unseen.analysis.site_fit import second_fit
 from unseen.core.estimate import labelled
 from unseen.core.words import counted, titled
 from unseen.engines.fit import Fit
-from unseen.model.covariates.design import random_sd
+from unseen.model.covariates.design import FACTOR_SD, random_sd
 from unseen.model.field import RANGE, SD
+from unseen.model.observation_models import DISPERSION
 from unseen.report.formatting import about, bounds, with_span
 from unseen.report.season_sentences import describe_seasons
 
 _METHODS = {"bayes": "Bayesian", "mle": "maximum likelihood"}
 _MOST_LISTED = 5
+ABUNDANCE_IS_AN_INDEX = "Abundance here is an index, and not a count of animals or plants."
 
 
 def headline(fit: Fit) -> str:
@@ -108,9 +110,11 @@ def describe_model_parts(fit: Fit) -> list[str]:
         *_guilds(fit),
         *_community(fit),
         *limits_of_scope(fit),
+        *_abundance(fit),
         *_slopes(fit),
         *describe_random_effects(fit),
         *describe_site_effects(second_fit(fit) or fit),
+        *describe_factors(fit),
         *describe_seasons(fit),
         *_listed(fit),
         *describe_cross_validation(fit),
@@ -134,7 +138,10 @@ def _community(fit: Fit) -> Iterator[str]:
         }
         if any(values.values()):
             (mixture,) = model.mixtures(values)
-            occupancy, detection = 100 * expit(mixture.weights @ mixture.normals.means[:, :2])
+            observing = model.observation_model(values, 0)
+            linear, logit = mixture.weights @ mixture.normals.means[:, :2]
+            occupancy = 100 * observing.occupancy(linear)
+            detection = -100 * np.expm1(observing.log_missed(linear, log_expit(-logit)))
             article = "At the covariates' means, a" if model.design.slopes else "A"
             yield (
                 f"{article} typical species "
@@ -143,9 +150,28 @@ def _community(fit: Fit) -> Iterator[str]:
             )
 
 
+def _abundance(fit: Fit) -> Iterator[str]:
+    if fit.options.by_abundance:
+        kind = "Poisson"
+        if fit.options.has_dispersion:
+            spread = with_span(fit.estimates[DISPERSION.name], ".2f")
+            kind = f"negative binomial with a dispersion of {spread}"
+        yield f"Detection rises with abundance, which is {kind}. {ABUNDANCE_IS_AN_INDEX}"
+
+
+def describe_factors(fit: Fit) -> Iterator[str]:
+    """The size of any latent factors."""
+    if factors := fit.options.factors:
+        yield (
+            f"Species' slopes on {counted(factors, 'latent factor')} have an sd of "
+            f"{with_span(fit.estimates[FACTOR_SD.name], '.2f')}."
+        )
+
+
 def _slopes(fit: Fit) -> Iterator[str]:
     if slopes := fit.model.design.slopes:
-        yield "Slopes of logits, for one standard deviation or from the baseline (95% interval):"
+        scales = "log abundance and logit detection" if fit.options.by_abundance else "logits"
+        yield f"Slopes of {scales}, for one standard deviation or from the baseline (95% interval):"
     for slope in slopes:
         mean, sd = fit.estimates[slope.name], fit.estimates.get(slope.sd_name)
         among = f", sd among species {sd.estimate:.2f}" if sd else ""
@@ -155,6 +181,11 @@ def _slopes(fit: Fit) -> Iterator[str]:
         )
 
 
+def scale_of(fit: Fit) -> str:
+    """That of the linear predictors of `fit`."""
+    return f"the {'log or ' * fit.options.by_abundance}logit scale"
+
+
 def describe_random_effects(fit: Fit) -> Iterator[str]:
     """The size of each of the formulas' random effects."""
     if sds := "; ".join(
@@ -162,7 +193,7 @@ def describe_random_effects(fit: Fit) -> Iterator[str]:
         f"{levels.label}"
         for process, levels in fit.model.design.random
     ):
-        yield f"Random effects have an sd, on the logit scale, of {sds}."
+        yield f"Random effects have an sd, on {scale_of(fit)}, of {sds}."
 
 
 def describe_cross_validation(fit: Fit) -> Iterator[str]:
@@ -181,7 +212,7 @@ def describe_site_effects(fit: Fit) -> Iterator[str]:
         for effect in fit.model.shared
         if effect.unit == "site"
     ):
-        yield f"Site effects have an sd, on the logit scale, of {sds}."
+        yield f"Site effects have an sd, on {scale_of(fit)}, of {sds}."
     if field := fit.model.field:
         form = ",.0f" if (fit.estimates[RANGE].median or 0) >= 100 else ".3g"
         yield (

@@ -10,7 +10,10 @@ from scipy.special import expit, log_expit
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey, VisitLog
+from unseen.model.field import SMOOTH_SHARE
+from unseen.model.observation_models import Occupancy, RoyleNichols
 from unseen.model.region import place_in_region
+from unseen.options.fit import NEGBIN
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation import terms
 from unseen.simulation.landscape import make_field, make_landscape, standardised
@@ -119,17 +122,25 @@ def simulate_community(
     sites = np.array(options.by_stratum("sites"))
     stratum = np.repeat(np.arange(len(sites)), sites)
     visits = rng.integers(options.fewest_visits or options.visits, options.visits + 1, len(stratum))
-    occupancy_logit, detection_logit = _draw_logits(options, rng)
+    linear, detection_logit = _draw_logits(options, rng)
     if options.by_visit:
-        return _visit_by_visit(options, visits, occupancy_logit, detection_logit, rng)
+        return _visit_by_visit(options, visits, linear, detection_logit, rng)
+    occupancy_logit = (observing := _observation_model(options)).logit_occupancy(linear)
     occupancy, detection = expit(occupancy_logit), expit(detection_logit)
     present = rng.random((options.richness, len(stratum))) < occupancy[:, stratum]
     if options.quadrats is not None:
         rates = -log_expit(-occupancy_logit)
         place_in_region(present, rates[:, stratum], rates @ options.by_stratum("quadrats"), rng)
-    counts = rng.binomial(visits, detection[:, stratum]) * present
+    individuals = observing.individuals(linear[:, stratum], rng)
+    counts = rng.binomial(visits, 1 - (1 - detection[:, stratum]) ** individuals) * present
     names = tuple(options.strata[index] for index in stratum)
     return Simulation(occupancy, detection, present, counts, visits, names)
+
+
+def _observation_model(options: SimulateOptions) -> Occupancy:
+    if options.observation == NEGBIN:
+        return RoyleNichols(1 / options.abundance_dispersion)
+    return RoyleNichols() if options.by_abundance else Occupancy()
 
 
 def _visit_by_visit(
@@ -168,6 +179,12 @@ def _visit_by_visit(
     )
     if options.spatial_sd:
         logits += options.spatial_sd * make_field(table, options.spatial_range, rng)
+    for _ in range(options.factors or 0):
+        scores = rng.standard_normal(size)
+        if options.spatial_sd:
+            smooth = make_field(table, options.spatial_range, rng)
+            scores = SMOOTH_SHARE**0.5 * smooth + (1 - SMOOTH_SHARE) ** 0.5 * scores
+        logits += np.outer(rng.normal(0, options.factor_sd, options.richness), scores)
     detection_effects = shared_effects(options.detection_site_sd, sampled)[site]
     for name in terms.grouping_columns(options, "occupancy"):
         table[name] = terms.make_levels(name, size, options.levels, rng)
@@ -191,7 +208,9 @@ def _visit_by_visit(
         in_cells += np.outer(changes, cells["impacted"] == "yes")
         table["area"] = cells["area"].to_numpy()[::seasons]
         season_table = cells[["season", "period", "impacted"]].astype(str).astype(object)
-    logits, in_cells = in_cells[:, ::seasons], in_cells.reshape(len(logits), size, seasons)
+    linear, observing = in_cells.reshape(len(logits), size, seasons), _observation_model(options)
+    in_cells = observing.logit_occupancy(linear)
+    logits = in_cells[:, :, 0]
     if seasons > 1 and not options.stacked:
         time = (np.arange(seasons) - (seasons - 1) / 2) / np.arange(seasons).std()
         present = _through_seasons(options, in_cells[:, :sampled], time, rng)
@@ -209,12 +228,13 @@ def _visit_by_visit(
     on_visits = by_visit.join(table.iloc[site].reset_index(drop=True))
     detectable = detection + covariate_effects("detection", on_visits) + detection_effects
     detectable = detectable + further_effects("detection", on_visits.assign(site=site))
-    probability = expit(detectable) * present[:, site, season]
+    individuals = present * observing.individuals(linear[:, :sampled], rng)
+    probability = 1 - expit(-detectable) ** individuals[:, site, season]
     detections, visits = rng.random(probability.shape) < probability, visits * seasons
     first = np.cumsum(visits) - visits
     labels = tuple(map(str, np.arange(len(site)) - first[site] + 1))
     return Simulation(
-        expit(occupancy),
+        observing.occupancy(occupancy),
         expit(detection),
         present.max(axis=2),
         np.add.reduceat(detections, first, axis=1, dtype=int),
@@ -252,7 +272,8 @@ def _draw_logits(options: SimulateOptions, rng: np.random.Generator) -> tuple[Fl
         common = np.sqrt(correlation) * rng.standard_normal((2, options.richness, 1))
         shared, independent = common + np.sqrt(1 - correlation) * np.array([shared, independent])
     mixed = values("correlation") * shared + np.sqrt(1 - values("correlation") ** 2) * independent
+    first = "abundance" if options.by_abundance else "occupancy"
     return (
-        values("occupancy_mean") + values("occupancy_sd") * shared,
+        values(f"{first}_mean") + values(f"{first}_sd") * shared,
         values("detection_mean") + values("detection_sd") * mixed,
     )

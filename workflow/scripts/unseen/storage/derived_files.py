@@ -16,7 +16,10 @@ from unseen.core.files import StrPath, write_csv, write_json
 from unseen.engines.fit import Fit
 from unseen.storage.netcdf import write_netcdf
 
-_LABELS = ("site", "other_site", "species", "stratum", "season", "quantity", "analysis", "term")
+_LABELS = (
+    *("site", "other_site", "species", "other_species"),
+    *("stratum", "season", "quantity", "analysis", "term"),
+)
 _ABOUT = "derived.json"
 
 
@@ -60,6 +63,7 @@ def load_derived(folder: StrPath) -> Derived:
     about = read_about(folder)
     tables = {name: read_table(Path(folder, f"{name}.csv")) for name in COLUMNS}
     about["notes"] = tuple(about["notes"])
+    about.pop("crowded", None)  # Earlier releases have it, and say the same in a note.
     return Derived(**tables, **about)
 
 

@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from unseen.analysis.covariates.prediction import site_offsets
+from unseen.analysis.covariates.prediction import site_offsets, site_scores
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.coded_warnings import CodedWarning
 from unseen.core.errors import InputError
@@ -99,11 +99,14 @@ def log_scores(whole: Model, trained: Fit, sites: Booleans, rng: np.random.Gener
     """
     frame, model, draws = Frame(whole), trained.model, trained.spaced_draws(_DRAWS)
     detected = Conditional(model, draws).detected(rng)
+    every = pd.Index(whole.survey.sites)
+    points = model.field.coordinates.positions(every) if model.field else np.empty(0)
+    trained_at = pd.Index(model.survey.sites).get_indexer(every)
+    normals = rng.standard_normal((model.design.factors, 2, _DRAWS, len(every)))
+    scores = site_scores(model, draws, trained_at, points, normals)
+    draws |= {each.name: scores[:, each.number - 1] for each in model.shared if each.number}
     if model.has_site_effects:
-        every = pd.Index(whole.survey.sites)
-        points = model.field.coordinates.positions(every) if model.field else np.empty(0)
         normals = rng.standard_normal((2, _DRAWS, len(every)))
-        trained_at = pd.Index(model.survey.sites).get_indexer(every)
         occupancy = site_offsets(model, draws, trained_at, points, normals)
         draws |= {"occupancy_site": occupancy}
         if model.repeat_visits:

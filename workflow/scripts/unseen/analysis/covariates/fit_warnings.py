@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from unseen.analysis.covariates.places import prediction_sites
 from unseen.core.arrays import Floats
@@ -50,7 +49,8 @@ def _outside_warnings(fit: Fit) -> list[CodedWarning]:
         """Each species' highest occupancy among the rows."""
         loadings = design.loadings("occupancy", matrix)
         parts = np.array_split(effects, 1 + len(matrix) // 500)
-        return expit(np.concatenate([(part @ loadings.T).max(axis=1) for part in parts]))
+        highest = np.concatenate([(part @ loadings.T).max(axis=1) for part in parts])
+        return model.observation_model(given.draws, whose).occupancy(highest)
 
     scarce = best(design.occupancy.matrix) < _SCARCE
     for column, covariate in design.occupancy.terms.columns.items():

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import expit, log_expit, logit
+from scipy.special import log_expit, logit
 
 from unseen.analysis.covariates.places import Places
 from unseen.analysis.effects import joint_draws
@@ -22,6 +22,7 @@ from unseen.engines.communities import draw_communities
 from unseen.engines.fit import Fit
 from unseen.model.covariates.design import random_sd
 from unseen.model.covariates.predictor import Levels
+from unseen.model.field import RANGE, SMOOTH_SHARE
 from unseen.model.model import Model
 from unseen.model.observation import Observation
 
@@ -53,8 +54,9 @@ class Prediction:
         ]
         self._effects = np.column_stack([np.vstack(effects), *fresh]).astype(np.float32)
         self._normals = rng.standard_normal((2 + len(model.design.occupancy.random), count, 1))
+        self._of_factors = rng.standard_normal((model.design.factors, 2, count, 1))
 
-        # A species is present where its logit passes a logistic threshold.
+        # A species is present where its linear predictor passes a random threshold.
         uniform = rng.random(len(draw))[rows]
         factor = np.ones(len(draw))
         factor[np.arange(len(draw)) - self._first[draw] >= detected] = np.concatenate(
@@ -63,7 +65,10 @@ class Prediction:
                 for at, drawn in enumerate(effects)
             ]
         )
-        self._thresholds = logit([uniform / factor, uniform]).astype(np.float32)
+        observing = model.observation_model(communities.draws, draw)
+        self._thresholds = observing.linear_at(logit([uniform / factor, uniform])).astype(
+            np.float32
+        )
 
     def at(self, places: Places, species: Integers) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Summaries of richness at `places`, and of places × these `species`' occupancy."""
@@ -78,16 +83,22 @@ class Prediction:
 
     def _at(self, places: Places, species: Integers) -> tuple[pd.DataFrame, pd.DataFrame]:
         loadings, offsets = self._terms(places)
+        model, draws, factors = self.model, self.communities.draws, self.model.design.factor_columns
+        scores = site_scores(model, draws, places.position, places.points, self._of_factors)
         counts = np.empty(offsets.shape, np.int32)
         for is_surveyed, thresholds in enumerate(self._thresholds):
             if (some := (places.position >= 0) == is_surveyed).any():
                 given = (
-                    np.ascontiguousarray(x[:, some], np.float32) for x in (loadings.T, offsets)
+                    np.ascontiguousarray(each[..., some], np.float32)
+                    for each in (loadings.T, offsets, scores)
                 )
-                counts[:, some] = _count_present(self._effects, thresholds, self._first, *given)
-        effects = self._effects[self._first[:-1, None] + species]
-        logits = loadings @ effects.swapaxes(1, 2) + offsets[..., None]
-        return summarise(counts), summarise(expit(logits))
+                counts[:, some] = _count_present(
+                    self._effects, thresholds, self._first, factors, *given
+                )
+        effects = self._effects[self._first[:-1, None] + species].mT
+        linear = loadings @ effects + offsets[..., None] + scores.mT @ effects[:, factors]
+        observing = model.observation_model(draws, np.s_[:, None, None])
+        return summarise(counts), summarise(observing.occupancy(linear))
 
     def _terms(self, places: Places) -> tuple[Floats, Floats]:
         """Places × each species' effects, and draws × places of the effects that all share."""
@@ -117,18 +128,29 @@ class Prediction:
 
 @njit(cache=True)
 def _count_present(
-    effects: Floats, thresholds: Floats, first: Integers, loadings: Floats, offsets: Floats
+    effects: Floats,
+    thresholds: Floats,
+    first: Integers,
+    factors: Integers,
+    loadings: Floats,
+    offsets: Floats,
+    scores: Floats,
 ) -> Integers:
     """Draws × places: how many species have effects · loadings + offset above their threshold.
 
     `effects` is every draw's species × effects, and `first` is where each draw's begin. `loadings`
-    is effects × places, and `offsets` draws × places.
+    is effects × places, and `offsets` draws × places. The loadings of the effects `factors` are
+    `scores`, which are draws × factors × places.
     """
     counts, logits = np.zeros(offsets.shape, np.int32), np.empty(offsets.shape[1], np.float32)
+    loadings = loadings.copy()
     low = np.array([row.min() for row in loadings])
     high = np.array([row.max() for row in loadings])
-    used = np.flatnonzero((low != 0) | (high != 0))
     for draw in range(len(offsets)):
+        for factor, at in enumerate(factors):
+            loadings[at] = scores[draw, factor]
+            low[at], high[at] = loadings[at].min(), loadings[at].max()
+        used = np.flatnonzero((low != 0) | (high != 0))
         count, offset, largest = counts[draw], offsets[draw], offsets[draw].max()
         for species in range(first[draw], first[draw + 1]):
             best, threshold = largest + 1e-3, thresholds[species]
@@ -179,6 +201,27 @@ def site_offsets(
     if model.field and new.any():
         effects[:, new] += draw_field(model, draws, points[new], of_field)
     return effects
+
+
+def site_scores(
+    model: Model, draws: Mapping[str, NDArray], position: Integers, points: Floats, normals: Floats
+) -> Floats:
+    """Draws × latent factors × places: their scores.
+
+    The arguments `model`, `draws`, `position` and `points` are as for `site_offsets`, and `normals`
+    has those for each factor.
+    """
+    count, new, field = len(draws["richness"]), position < 0, model.field
+    scores = np.empty((count, model.design.factors, len(position)))
+    for at, name in enumerate(each.name for each in model.shared if each.number):
+        fresh, of_field = np.broadcast_to(normals[at], (2, count, len(position)))[:, :, new]
+        if field and new.any():
+            noise, sd = np.sqrt([1 - SMOOTH_SHARE, SMOOTH_SHARE])[:, None].repeat(count, axis=1)
+            known = draws[name][:, np.argsort(model.survey.sites)]
+            smooth = field.predict(points[new], known, noise, sd, draws[RANGE], of_field)
+            fresh = smooth + noise[:, None] * fresh
+        scores[:, at], scores[:, at, new] = draws[name][:, position], fresh
+    return scores
 
 
 def _conditioning_factor(observation: Observation, missed: Floats) -> Floats:

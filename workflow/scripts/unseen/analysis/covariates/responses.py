@@ -56,17 +56,19 @@ def _responses(communities: Communities) -> Iterator[pd.DataFrame]:
     model, design, detected = communities.model, communities.model.design, communities.detected
     (mixture,) = model.mixtures(communities.draws)
     typical = mixture.mix(mixture.normals.means.T).T[:, : detected.shape[2]]
+    observing = model.observation_model(communities.draws, np.s_[:, None])
     if model.traits:  # The typical species has their means and baselines.
         typical[:, model.traits.columns] = 0
     for process, predictor in design.predictors.items():
         for column, covariate in predictor.terms.columns.items():
             values = _values(covariate)
             loadings = design.loadings(process, predictor.along(column, values)).T
-            curves = [("", process, expit(typical @ loadings))]
+            chance = observing.occupancy if process == "occupancy" else expit
+            curves = [("", process, chance(typical @ loadings))]
             if process == "occupancy":
                 curves.append(("", "richness", _expected_richness(communities, loadings)))
             for index, species in enumerate(model.survey.species):
-                curves.append((species, process, expit(detected[:, index] @ loadings)))
+                curves.append((species, process, chance(detected[:, index] @ loadings)))
             at = {"category" if covariate.categories else "value": values}
             for species, quantity, draws in curves:
                 labels = {"species": species, "quantity": quantity, "covariate": column}
@@ -81,5 +83,10 @@ def _values(covariate: Covariate) -> pd.Series:
 
 
 def _expected_richness(communities: Communities, loadings: Floats) -> Floats:
-    effects = map(communities.effects, range(len(communities)))
-    return np.array([expit(effect @ loadings).sum(axis=0) for effect in effects])
+    observing = (communities.observation(draw).observing for draw in range(len(communities)))
+    return np.array(
+        [
+            each.occupancy(communities.effects(draw) @ loadings).sum(axis=0)
+            for draw, each in enumerate(observing)
+        ]
+    )

@@ -30,7 +30,11 @@ def community_densities(fit: Fit) -> pd.DataFrame:
         for effect, quantity in enumerate(("occupancy", "detection")):
             means, sds = mixture.normals.means[:, effect], mixture.normals.sds[:, effect]
             if quantity in model.processes and sds.min() >= _NARROWEST:
-                normals = np.exp(-0.5 * ((_LOGITS[:, None] - means) / sds) ** 2) / sds
+                linear = (
+                    _LOGITS if effect else model.observation_model(values, 0).linear_at(_LOGITS)
+                )
+                normals = np.exp(-0.5 * ((linear[:, None] - means) / sds) ** 2) / sds
+                normals *= np.gradient(linear, _LOGITS)[:, None]
                 scale = np.sqrt(2 * np.pi) * probability * (1 - probability)
                 labels = {"quantity": quantity, "stratum": area.name if model.strata else ""}
                 curve = {"probability": probability, "density": mixture.mix(normals)[:, 0] / scale}

@@ -14,8 +14,6 @@ from unseen.analysis.derived.plug_in import plug_in_sites
 from unseen.analysis.derived.sorted_survey import SortedSurvey
 from unseen.analysis.derived.species import presence_table, species_table
 from unseen.analysis.derived.tables import COLUMNS, Derived
-from unseen.analysis.derived.uneven_abundance import NOTE as CROWDED
-from unseen.analysis.derived.uneven_abundance import UnevenAbundance
 from unseen.analysis.effects import DRAWS, joint_draws, labelled_draws
 from unseen.core.errors import InputError
 from unseen.core.estimate import summarise
@@ -88,9 +86,7 @@ def derive(
 
     with threadpool_limits(1):
         communities = draw_communities(fit, draws, rng, within)
-        crowding = None if options.plug_in else UnevenAbundance.of(communities)
-        notes += [CROWDED] * bool(crowding)
-        ordered = SortedSurvey.of(communities.model, crowding)
+        ordered = SortedSurvey.of(communities.model)
         names = np.array(survey.sites, object)[ordered.sites]
         observed = ordered.found.sum(axis=0)
         reference = names.tolist().index(options.similarity_to or names[observed.argmax()])
@@ -106,7 +102,7 @@ def derive(
             only = None if options.all_pairs else reference
             sites = draw_sites(communities, ordered, only, sizes, rng)
         similarity = _similarity(sites, ordered, names, reference, options.all_pairs, level)
-        presence, whole = presence_table(communities, crowding)
+        presence, whole = presence_table(communities)
     if not whole:
         notes.append(
             "presence.csv would be very long, so each row stands for every site of the same "
@@ -129,7 +125,6 @@ def derive(
         names[reference],
         len(communities),
         tuple(notes),
-        bool(crowding),
         dict.fromkeys(COLUMNS, fit.model.title),
         {} if options.plug_in else _labelled(sites, ordered, survey, curve["sites"]),
     )

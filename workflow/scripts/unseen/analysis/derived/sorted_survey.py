@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from unseen.analysis.derived.uneven_abundance import UnevenAbundance
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.engines.communities import Communities
 from unseen.model.model import Model
@@ -26,8 +25,6 @@ class SortedSurvey:
         Each site's kind, as `Observation` has it.
     unsampled
         The quadrats of each stratum that weren't sampled. None in an unbounded region.
-    crowding
-        What hides the detected species at more sites than the model says, if anything does.
     """
 
     species: Integers
@@ -35,17 +32,16 @@ class SortedSurvey:
     found: Booleans
     kind: Integers
     unsampled: Integers | None
-    crowding: UnevenAbundance | None = None
 
     @classmethod
-    def of(cls, model: Model, crowding: UnevenAbundance | None = None) -> Self:
+    def of(cls, model: Model) -> Self:
         survey, observation = model.survey, model.observation
         species, sites = np.argsort(survey.species), np.argsort(survey.sites)
         found = (survey.counts > 0)[np.ix_(species, sites)]
         unsampled = (
             observation.quadrats.sum(axis=0).round().astype(int) if observation.finite else None
         )
-        return cls(species, sites, found, observation.kind[sites], unsampled, crowding)
+        return cls(species, sites, found, observation.kind[sites], unsampled)
 
     def chances(self, communities: Communities, draw: int) -> tuple[Floats, Floats]:
         """One draw's chances, for the detected species in our order and then the undetected.
@@ -67,9 +63,4 @@ class SortedSurvey:
             rate = -np.log1p(-expit(occupancy.clip(-300, 30)) @ shares)
         else:
             rate = (observation.rates_elsewhere(effects) / self.unsampled.clip(1)).clip(1e-130)
-        hidden = occupancy + log_missed
-        if self.crowding:
-            known = slice(len(self.species))
-            visits = communities.model.survey.visits[observation.example]
-            hidden[known] = self.crowding.hidden(draw, occupancy[known], log_missed[known], visits)
-        return np.maximum(hidden, -300), rate
+        return np.maximum(occupancy + log_missed, -300), rate

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from unseen.analysis.derived.uneven_abundance import UnevenAbundance
-from unseen.analysis.effects import intercept_draws
+from unseen.analysis.effects import species_draws
 from unseen.core.estimate import summarise
 from unseen.engines.communities import Communities
 
@@ -16,26 +15,25 @@ _VALUES_AT_ONCE = 4_000_000
 def species_table(communities: Communities) -> pd.DataFrame:
     """Each species' occupancy and detection in each stratum, beside the plain proportions."""
     model, survey, parts = communities.model, communities.model.survey, []
-    logits = intercept_draws(communities)
+    draws = species_draws(communities)
     stratum = model.grouping.of_site if model.grouping else model.observation.area
-    for at, name in enumerate(logits["stratum"].values):
+    for at, name in enumerate(draws["stratum"].values):
         found = (survey.counts > 0)[:, stratum == at]
         hits = survey.counts.sum(axis=1, where=stratum == at)
         tries = np.einsum("ij,j->i", found, survey.visits[stratum == at])
         observed = {
             "occupancy": found.mean(axis=1),
             "detection": hits / np.where(tries, tries, np.nan),
+            "abundance": np.nan,
         }
-        for quantity in model.processes:
+        for quantity in draws["quantity"].values:
             labels = {"species": survey.species, "stratum": name, "quantity": quantity}
-            summary = summarise(expit(logits.sel(stratum=name, quantity=quantity).values))
+            summary = summarise(draws.sel(stratum=name, quantity=quantity).values)
             parts.append(pd.DataFrame({**labels, "observed": observed[quantity]}).join(summary))
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
-def presence_table(
-    communities: Communities, crowding: UnevenAbundance | None = None
-) -> tuple[pd.DataFrame, bool]:
+def presence_table(communities: Communities) -> tuple[pd.DataFrame, bool]:
     """The chance that a species is at each site where it wasn't detected, and whether that's all.
 
     In a table that would be too long, one site stands for all of its kind.
@@ -49,11 +47,7 @@ def presence_table(
         logits = np.empty((len(draws), len(sites), detected))
         for draw in draws:
             chances = communities.observation(draw).chances(communities.detected[draw], sites)
-            logits[draw] = (
-                crowding.hidden(draw, *chances, survey.visits[sites])
-                if crowding
-                else np.add(*chances)
-            ).T
+            logits[draw] = np.add(*chances).T
         parts.append(summarise(expit(logits, out=logits)))
 
     blank = survey.counts == 0

@@ -40,8 +40,6 @@ class Derived:
         The species at so many sites.
     draws
         The number of communities that the tables rest on.
-    crowded
-        Whether the presences allow for uneven abundance.
     fits
         The fit behind each table that has rows.
     sampled
@@ -56,6 +54,5 @@ class Derived:
     similarity_to: str | None = None
     draws: int = 0
     notes: tuple[str, ...] = ()
-    crowded: bool = False
     fits: Mapping[str, str] = field(default_factory=dict)
     sampled: Mapping[str, xr.DataArray] = field(default_factory=dict)

@@ -68,13 +68,13 @@ class Forecast:
     within: int | None = None
 
     @classmethod
-    def of(cls, fit: Fit, rng: np.random.Generator) -> "Forecast":
+    def of(cls, fit: Fit, rng: np.random.Generator, most: int = DRAWS) -> "Forecast":
         model, detected = fit.model, fit.survey.detected
         # A region's species are picked from the whole community's, which is then the cost.
         few = fit.draws[model.whole].mean() - detected <= POINTS / 2
         groups = np.minimum(fit.draws["richness"] - detected, POINTS).mean() + 1
         count = int(np.clip(_MOST_CELLS / (groups * (_FIXED_COST + _width(model))), _FEWEST, DRAWS))
-        draws = fit.spaced_draws(min(count, fit.draws["richness"].size))
+        draws = fit.spaced_draws(min(count, most, fit.draws["richness"].size))
         given = Conditional(model, draws), draws["richness"] - detected, rng
         missed = (draw_singly if few else draw_in_groups)(*given)
         return cls(model, draws["richness"], missed, draws, missed.draw)
@@ -140,7 +140,9 @@ def _odds(
     """The rows of `StillUndetected`, for species × effects. `inside` narrows the region."""
     copies, made = observation.sampled.sum(axis=1), so_far[observation.example]
     logits, log_missed = observation.chances(effects)
-    hidden, further = logits + log_missed, log_missed * (visits / made)
+    hidden, further = logits + log_missed, 0 * logits
+    if visits:
+        further = observation.chances(effects, effort=1 + visits / made)[1] - log_missed
     old = _log_blank(hidden, -np.expm1(further)) @ copies
     detectable = -np.expm1(log_missed + further)
     if not observation.finite:

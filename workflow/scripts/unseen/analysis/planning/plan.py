@@ -10,6 +10,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from unseen.analysis.planning.forecast import Forecast
+from unseen.analysis.planning.records import NewRecords
+from unseen.analysis.site_fit import fit_of_sites, site_warnings
 from unseen.core.arrays import Floats
 from unseen.core.coded_warnings import CodedWarning, warnings_json
 from unseen.core.display import as_html
@@ -31,6 +33,7 @@ _SEARCHED_GROUPS = 8000
 COLUMNS = [
     *("more_sites", "more_visits", "cost", "new_species", "new_species_lower", "new_species_upper"),
     *("share", "share_lower", "share_upper", "chance_of_target", "new_species_median"),
+    *("new_site_records", "new_site_records_lower", "new_site_records_upper"),
 ]
 
 
@@ -168,6 +171,7 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
         for name, design in (("The cheapest design", aimed), ("Your design", asked))
         if design and (times := _effort(survey, design)) > _FAR
     )
+    warnings += tuple(site_warnings(fit)) * fit.options.abundance_tables
     found = pd.DataFrame(grid), cheapest, largest, asked
     return Plan(fit, options, *found, precision, warnings, fit.lead)
 
@@ -196,7 +200,10 @@ class _Finds:
 
 
 class _Designer:
-    """New species are any at all. Shares are of the species of the headline's scope."""
+    """New species are any at all. Shares are of the species of the headline's scope.
+
+    Both are by the fit itself, and so agree with its richness. New records are by that of its tables.
+    """
 
     def __init__(self, fit: Fit, options: PlanOptions) -> None:
         rng = Stream.PLAN.of(fit.options.seed)
@@ -213,6 +220,8 @@ class _Designer:
         self.most_sites = MOST_SITES * len(fit.survey.sites) if room is None else room
         self.most_visits = round(MOST_VISITS * float(fit.survey.visits.mean()))
         self.most_visits *= fit.model.repeat_visits
+        of_tables = fit_of_sites(fit) if fit.options.abundance_tables else fit
+        self.records = NewRecords(of_tables, rng) if isinstance(of_tables, Fit) else None
 
     def cost(self, sites: int, visits: int) -> float:
         survey, options = self.survey, self.options
@@ -231,6 +240,7 @@ class _Designer:
             *(*map(int, new), self.expected_share(sites, visits), *map(float, share)),
             float((shares >= self.target).mean()),
             int(np.quantile(drawn, 0.5, method="inverted_cdf")),
+            *(self.records.forecast(sites, visits) if self.records else [None] * 3),
         )
         return dict(zip(COLUMNS, values, strict=True))
 

@@ -7,11 +7,13 @@ import numpy as np
 from scipy.special import logit
 
 from unseen.core.arrays import Floats
+from unseen.engines.hmc.factors import first_scores, main_gradients
 from unseen.engines.hmc.likelihood import JointLikelihood, State
 from unseen.engines.hmc.parameters import ParameterMap, Shapes
-from unseen.engines.hmc.posterior import Centring, Posterior
+from unseen.engines.hmc.posterior import Centring, Posterior, Transformed
 from unseen.engines.hmc.random_effects import RandomEffects
 from unseen.engines.hmc.refinement import first_rules
+from unseen.engines.hmc.straightening import straightened, straightened_gradient
 from unseen.model.model import Model
 from unseen.model.priors import SOFTPLUS
 
@@ -35,9 +37,13 @@ def start(model: Model, chains: int, rng: np.random.Generator) -> tuple[Posterio
     for sd, of_effect in zip(
         random.sd[len(random.basis) :], np.hsplit(levels, frame.starts[1:]), strict=False
     ):
-        parameters[:, sd] = SOFTPLUS.unconstrain(
-            of_effect.std(axis=1) + rng.uniform(0.2, 0.8, chains)
-        )
+        if sd >= 0:
+            spread = of_effect.std(axis=1) + rng.uniform(0.2, 0.8, chains)
+            parameters[:, sd] = SOFTPLUS.unconstrain(spread)
+    if factors := model.design.factors:
+        aliased = random.basis[: len(random.to_means), frame.starts[-2] :]
+        scores = first_scores(frame, aliased[aliased.any(axis=1)], chains, rng)
+        levels[:, frame.starts[-1 - factors] :] = scores
     low, high = model.community.limits
     parameters = parameters.clip(low + 0.3, high - 0.3)
     posterior, points = centred_at(likelihood, random, parameters, random.values_of(levels), rng)
@@ -72,6 +78,7 @@ def centred_at(
         precision,
         linear.reshape(chains, drivers, -1),
         np.zeros((chains, 2, values.shape[1])),
+        np.zeros((chains, 0)),
     )
     traits = likelihood.traits
     copies, axes = (traits.copies, traits.axes) if traits else (1, 0)
@@ -99,9 +106,8 @@ def _tilted_levels(likelihood: JointLikelihood, tilts: Floats) -> Floats:
     that at a second mode, with detection rising along the gradient as occupancy falls."""
     frame, model = likelihood.frame, likelihood.model
     levels = np.zeros((len(tilts), frame.starts[-1]))
-    if model.has_site_effects:
-        found = (model.survey.counts > 0)[np.ix_(frame.species, frame.sites)]
-        gradient = np.linalg.svd(found - found.mean(axis=1, keepdims=True), False)[2][0]
+    if model.has_site_effects and not model.design.factors:
+        (gradient,) = main_gradients(frame, 1)
         tilted = np.outer(tilts, gradient * np.sqrt(len(gradient)))
         both = np.hstack([-tilted / 2, *[tilted] * model.repeat_visits])
         levels[:, : both.shape[1]] = both
@@ -123,7 +129,13 @@ def fit_centring(
     least_precision
         A larger one damps the step to the approximate mode, for draws that may lie far from it.
     """
-    each = [_derivatives(posterior, points) for points in draws]
+    transformed = [posterior.transform(points) for points in draws]
+    typical = np.mean([at.state.effects[:, 1] for at in transformed], axis=0)
+    typical = typical.mean(axis=0, keepdims=True) if pooled else typical
+    typical = np.ascontiguousarray(
+        typical if posterior.model.options.by_abundance else typical[:, :0]
+    )
+    each = [_derivatives(posterior, at, typical) for at in transformed]
     means = [np.mean(part, axis=0) for part in zip(*each, strict=True)]
     if pooled:
         means = [part.mean(axis=0, keepdims=True) for part in means]
@@ -141,21 +153,29 @@ def fit_centring(
     linear = (slope + np.einsum("cjks,cks->cjs", precision, effects)).reshape(len(bends), 1, -1)
     linear = np.concatenate([linear - drivers[:, None] @ cross, cross], axis=1)
     rough = posterior.random.approximate(levels, level_slope, curvature)
-    return Centring(*map(np.ascontiguousarray, (shares, precision, linear, rough)))
+    return Centring(*map(np.ascontiguousarray, (shares, precision, linear, rough, typical)))
 
 
-def _derivatives(posterior: Posterior, points: Floats) -> tuple[Floats, ...]:
+def _derivatives(posterior: Posterior, at: Transformed, typical: Floats) -> tuple[Floats, ...]:
     """The arrays that `fit_centring` averages."""
-    at, likelihood, random = posterior.transform(points), posterior.likelihood, posterior.random
+    likelihood, random = posterior.likelihood, posterior.random
     effects, _, shared, levels, _ = state = at.state
-    here = likelihood.gradient(state, posterior.coarse)
-    aliased = random.basis[: len(random.to_means)]
+    effects = straightened(effects, typical)
+
+    def gradient(state: State) -> State:
+        grad = likelihood.gradient(state, posterior.coarse)
+        return grad._replace(effects=straightened_gradient(grad.effects, state.effects, typical))
+
+    here, aliased = gradient(state), random.basis[: len(random.to_means)]
     nudged: list[State] = [
-        *(state._replace(effects=effects + _NUDGE * x[:, None]) for x in np.eye(effects.shape[1])),
+        *(
+            state._replace(effects=straightened(effects + _NUDGE * x[:, None], typical, -1.0))
+            for x in np.eye(effects.shape[1])
+        ),
         *(state._replace(shared=shared + _NUDGE * x) for x in np.eye(shared.shape[1])),
         *(state._replace(levels=levels + _NUDGE * x) for x in aliased),
     ]
-    slopes = [likelihood.gradient(x, posterior.coarse).effects for x in nudged]
+    slopes = [gradient(x).effects for x in nudged]
     bends = (np.stack(slopes, axis=1) - here.effects[:, None]) / _NUDGE
     curvature = 0 * levels
     starts = likelihood.frame.starts

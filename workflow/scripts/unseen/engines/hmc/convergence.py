@@ -7,6 +7,7 @@ from arviz_stats.base import array_stats
 from numpy.typing import NDArray
 from scipy.special import fdtri
 
+from unseen.core.arrays import evenly
 from unseen.core.coded_warnings import CodedWarning
 from unseen.engines.bayes import Sampled
 from unseen.engines.fit import GAINED, LOST, POSITION, SPECIES
@@ -24,6 +25,7 @@ MOST_DIVERGENT = 0.02  # of the moves
 # One shape of an average has lower thresholds, since the pooled draws must reach the usual ones.
 OF_A_SHAPE, LEAST_OF_A_SHAPE = Thresholds(130, 1.03), Thresholds(25, 1.1)
 _EFFECTS_MEASURED = 10
+_WITH_FACTORS = 8  # the species whose products with all others, and with all sites, are measured
 
 
 def judged(
@@ -98,12 +100,24 @@ def rhat_by_chance(effects: int, draws: int, chains: int) -> float:
 
 
 def _identified(model: Model, effects: Mapping[str, NDArray]) -> list[NDArray]:
-    """With groups, the records fix only a species' slopes and its occupancy where it was found."""
+    """With groups, the records fix only a species' slopes and its occupancy where it was found.
+
+    Of latent factors they fix only products, which no rotation changes: those of species' slopes
+    with each other's, which are covariances, and with the sites' scores.
+    """
     identified = {name: effects[name] for name in effects if name not in (GAINED, LOST, POSITION)}
+    species, columns = effects[SPECIES], model.design.factor_columns
     if grouping := model.grouping:
-        linear = grouping.linear(effects[SPECIES])
+        linear = grouping.linear(species)
         logits = (linear[..., :1] + linear[..., grouping.responses]) * (model.found_by_group > 0)
-        identified[SPECIES] = np.dstack([logits, linear[..., 2 : grouping.first]])
+        identified[SPECIES] = np.dstack([linear[..., : grouping.first], logits])
+    unfixed = [*columns, *(0, 1) * bool(grouping)]
+    identified[SPECIES] = np.delete(identified[SPECIES], unfixed, axis=2)
+    if len(columns):
+        scores = np.dstack([identified.pop(each.name) for each in model.shared if each.number])
+        slopes = species[..., columns]
+        some = slopes[:, evenly(np.argsort(model.survey.species), _WITH_FACTORS)]
+        identified |= {"covariances": slopes @ some.mT, "at_sites": some @ scores.mT}
     return list(identified.values())
 
 

@@ -5,8 +5,8 @@ posterior can be a long, curved band, which Hamiltonian steps follow slowly. A j
 
     u′ = u + δ        v′ = v + log ψ̄(u) − log ψ̄(u′)
 
-with δ symmetric and ψ̄ the mean occupancy at some typical sites. That has a Jacobian of 1. Species
-are independent given all else, so each is accepted or refused on its own.
+with δ symmetric and ψ̄ the mean occupancy at some typical sites, or the mean abundance. That has a
+Jacobian of 1. Species are independent given all else, so each is accepted on its own.
 """
 
 import numpy as np
@@ -42,6 +42,8 @@ def jump_species(
         return records + species_log_density(mixture, effects)[0]
 
     def log_occupancy(effects: Floats) -> Floats:
+        if cells.indices.by_abundance:
+            return effects[:, 0]
         return np.log(expit(effects[:, :1] + rest).mean(axis=1))
 
     logs = before = log_density(effects)

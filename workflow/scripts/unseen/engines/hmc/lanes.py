@@ -135,6 +135,52 @@ def add_to(_: Any, totals: Any, terms: Lanes) -> Any:
     return types.none(types.float64[::1], terms), lower
 
 
+def _cells(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The addresses in a table that one row of an array of positions names."""
+    positions = context.make_array(signature.args[1])(context, builder, values[1]).data
+    table = context.make_array(_ROWS)(context, builder, builder.extract_value(values[0], 0)).data
+    row = builder.gep(positions, [builder.mul(values[2], values[2].type(WIDTH))])
+    each = (builder.gep(row, [_INTEGERS.element(lane)]) for lane in range(WIDTH))
+    return [builder.gep(table, [builder.load(address)]) for address in each]
+
+
+@_intrinsic
+def gather(_: Any, table: Table, positions: Any, row: int) -> Lanes:
+    """The values of `table` at one `row` of `positions`, each of which is row·WIDTH + lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = _SINGLES(None)
+        for lane, address in enumerate(_cells(context, builder, signature, values)):
+            lanes = builder.insert_element(lanes, builder.load(address), _INTEGERS.element(lane))
+        return lanes
+
+    return _LANES(table, positions, types.int64), lower
+
+
+@_intrinsic
+def scatter(_: Any, table: Table, positions: Any, row: int, terms: Lanes) -> Any:
+    """Add the `terms` to the values that `gather` gives for a `table`, `positions` and `row`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for lane, address in enumerate(_cells(context, builder, signature, values)):
+            term = builder.extract_element(values[3], _INTEGERS.element(lane))
+            builder.store(builder.fadd(builder.load(address), term), address)
+
+    return types.none(table, positions, types.int64, terms), lower
+
+
+@_intrinsic
+def any_lane(_: Any, condition: Lanes) -> Any:
+    """Whether the `condition` isn't 0 in some lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        flags = builder.fcmp_ordered("!=", values[0], _SINGLES(None))
+        bits = builder.bitcast(flags, ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(condition), lower
+
+
 @_intrinsic
 def _power_of_two(_: Any, biased: Lanes) -> Any:
     """n and 2ⁿ, where n + 127 is the whole part of `biased`."""
@@ -205,3 +251,17 @@ def log(x: Lanes) -> Lanes:
     square = s * s
     series = 2 / 3 + square * (2 / 5 + square * (2 / 7 + 0.0065))
     return s * (2 + square * series) + twos * _LOG_2
+
+
+@njit(forceinline=True)
+def log1p(x: Lanes) -> Lanes:
+    """log(1 + `x`), for one that is not negative."""
+    series = x * (1 - x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x * (1 / 5)))))
+    return where(x > 0.06, log(1 + x), series)
+
+
+@njit(forceinline=True)
+def chance_of_any(rate: Lanes, none: Lanes) -> Lanes:
+    """1 − `none`, where that is exp(−`rate`), without losing a small result to rounding."""
+    series = rate * (1 - rate * (1 / 2 - rate * (1 / 6 - rate * (1 / 24))))
+    return where(rate > 0.06, 1 - none, series)

@@ -16,11 +16,12 @@ from scipy.special import expit, log_expit
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.compiling import njit
 from unseen.core.threads import in_parts
+from unseen.engines.hmc.abundance import Finds
 from unseen.engines.hmc.lanes import WIDTH
 from unseen.engines.hmc.predictors import Predictors, Sites, evaluate
 from unseen.engines.hmc.quadrature import Rule, nodes_pull_back, place_nodes
 from unseen.engines.hmc.traits import TraitEffects
-from unseen.model.cells import Cells, DetectionCounts, Frame
+from unseen.model.cells import Cells, Frame
 from unseen.model.model import Model
 
 _WORTH_THREADS = 100_000  # rows × species, over all chains
@@ -62,27 +63,30 @@ def kernel_columns(cells: Cells, varies: Booleans) -> Integers:
     return np.append(np.flatnonzero(varies), cells.by_traits)
 
 
-def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = None) -> Sites:
-    """These cells as the kernels take them."""
+def sites_of(cells: Cells, varies: Booleans, frame: Frame | None = None) -> Sites:
+    """These cells as the kernels take them, with the records of any `frame`."""
     varying, shared = kernel_columns(cells, varies), cells.loadings.copy()
     shared[:, varying] = 0
-    own = np.hstack([cells.loadings[:, varying], cells.stretch[:, ~varies]])
+    own = np.hstack([cells.loadings[:, varying], cells.stretch[:, ~varies], cells.scores])
     patterns, pattern = np.unique(own, axis=0, return_inverse=True)
+    loadings, stretch, scores = np.hsplit(patterns, [len(varying), len(varying) + sum(~varies)])
     predictors = Predictors(
-        np.ascontiguousarray(patterns[:, : len(varying)]),
-        np.ascontiguousarray(patterns[:, len(varying) :]),
+        np.ascontiguousarray(loadings),
+        np.ascontiguousarray(stretch),
         pattern.ravel(),
         np.ascontiguousarray(shared[:, ~varies]),
         cells.indicators.indptr.astype(np.int64),
         cells.indicators.indices.astype(np.int64),
+        varies.cumsum()[cells.factors] - 1,
+        np.ascontiguousarray(scores, np.int64),
     )
     rows, indices = len(cells.loadings), cells.merged().indices
-    if not records:
+    if not frame:
         none, found = (
             np.zeros((1, size, WIDTH), np.float32) for size in (rows, indices.place.size)
         )
-        return Sites(indices, predictors, none, none, found, False)
-    species = records.found.shape[1]
+        return Sites(indices, predictors, none, none, found, False, Finds.none())
+    records, species = frame.records(), len(frame.species)
     if indices.place.shape[1] > 1:
         # Through seasons, sites that are alike have records that aren't.
         indices = cells.indices
@@ -93,7 +97,8 @@ def sites_of(cells: Cells, varies: Booleans, records: DetectionCounts | None = N
     blocks = -(-species // WIDTH)
     padding = (0, 0), (0, -species % WIDTH)
     successes, failures, found = (np.array(np.hsplit(np.pad(t, padding), blocks)) for t in records)
-    return Sites(indices, predictors, successes, failures, found, True)
+    finds = Finds.of(frame) if indices.by_abundance else Finds.none()
+    return Sites(indices, predictors, successes, failures, found, True, finds)
 
 
 def values_at(sites: Sites, effects: Floats, shared: Floats, levels: Floats) -> Floats:
@@ -130,7 +135,7 @@ class JointLikelihood:
 
     def __init__(self, model: Model) -> None:
         self.model, self.frame, self.varies = model, Frame(model), which_vary(model)
-        self.detected = sites_of(self.frame.surveyed, self.varies, self.frame.records())
+        self.detected = sites_of(self.frame.surveyed, self.varies, self.frame)
         self.region = self.blank = sites_of(self.frame.surveyed, self.varies)
         self.traits = model.traits and TraitEffects(model.traits, self.varies, self.frame.species)
         self._kind = (

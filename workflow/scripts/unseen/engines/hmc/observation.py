@@ -13,6 +13,9 @@ Through several seasons, with f the chance of presence given the record so far a
 and after a detection q is p, and f is 1. A group of sites that lacks the species with chance λ has
 the probability λ + (1 − λ)·Π q of no detection.
 
+With abundance, q is exp(−s(λ·(1 − M))), as in `model.observation_models`, and a cell with a
+detection is left to `abundance`.
+
 Each quantity below is that of a block of species: see `lanes`.
 """
 
@@ -27,8 +30,11 @@ from unseen.engines.hmc.lanes import (
     Lanes,
     Table,
     add_to,
+    chance_of_any,
+    exp,
     filled,
     log,
+    log1p,
     maximum,
     new_table,
     where,
@@ -46,14 +52,17 @@ class Block(NamedTuple):
     ----------
     own, own_odds
         For each pattern: the species' own part of the logit, and its exponential.
-    chance, complement, grad_logit
-        For each row: the inverse logit, 1 less that, and the log-likelihood's derivative.
+    chance, complement, grad_logit, odds
+        For each row: the inverse logit, 1 less that, the log-likelihood's derivative, and the
+        logit's exponential.
     hit, miss, grad_log_miss
         For each effort: 1 − M, M, and the derivative by log M.
     filtered
         For each season: f, 1 − f and 1 / q.
     log_likelihood
         What the sites have added so far. It is empty if it isn't wanted.
+    size
+        One number: the size of a negative binomial of abundance, or else 0.
     """
 
     own: Table
@@ -66,6 +75,8 @@ class Block(NamedTuple):
     grad_log_miss: Table
     filtered: tuple[Table, Table, Table]
     log_likelihood: Floats
+    odds: Table
+    size: Floats
 
 
 @_compiled
@@ -83,6 +94,8 @@ def new_block(indices: Indices, patterns: int, rows: int, is_logged: bool) -> Bl
         new_table(efforts),
         (new_table(seasons), new_table(seasons), new_table(seasons)),
         np.empty(WIDTH if is_logged else 0),
+        new_table(rows),
+        np.zeros(1, np.float32),
     )
 
 
@@ -149,7 +162,7 @@ def _closed(
     -------
     The chances that a species would be detected at any of them, and at none.
     """
-    _, _, chance, complement, grad_logit, hit, miss, grad_log_miss, _, log_likelihood = block
+    chance, complement, grad_logit, hit, miss, grad_log_miss, _, log_likelihood = block[2:10]
     anywhere, nowhere = filled(0), filled(1)
     for site in range(indices.groups[group], indices.groups[group + 1]):
         row, effort, copies = indices.place[site, 0], indices.effort[site, 0], indices.copies[site]
@@ -170,7 +183,7 @@ def _dynamic(
     indices: Indices, group: int, found: Table, weight: Lanes, block: Block, gradient: bool
 ) -> tuple[Lanes, Lanes]:
     """As `_closed`, by a forward and a backward pass through each site's seasons."""
-    _, _, chance, complement, grad_logit, hit, miss, grad_log_miss, filtered, log_likelihood = block
+    chance, complement, grad_logit, hit, miss, grad_log_miss, filtered, log_likelihood = block[2:10]
     (present, absent, inverse), seasons = filtered, indices.place.shape[1]
     has_memory = indices.memory >= 0
     memory = 1 - maximum(complement[indices.memory], 1e-6) if has_memory else filled(0)
@@ -207,9 +220,42 @@ def _dynamic(
 
 
 @_compiled
+def _abundant(
+    indices: Indices, group: int, found: Table, weight: Lanes, block: Block, gradient: bool
+) -> tuple[Lanes, Lanes]:
+    """As `_closed`, with abundances that are independent in each site and season."""
+    grad_logit, hit, miss, grad_log_miss, _, log_likelihood, odds, sizes = block[4:]
+    size, seasons, total, by_size = sizes[0], indices.place.shape[1], filled(0), filled(0)
+    for site in range(indices.groups[group], indices.groups[group + 1]):
+        copies = indices.copies[site]
+        for season in range(seasons):
+            row, effort = indices.place[site, season], indices.effort[site, season]
+            seen, blanks = (
+                odds[row] * hit[effort],
+                weight * (copies - found[site * seasons + season]),
+            )
+            rate, share = seen, blanks
+            if size:
+                rate, share = size * log1p(seen * (1 / size)), blanks * size / (size + seen)
+            total += copies * rate
+            if gradient:
+                grad_logit[row] -= share * seen
+                grad_log_miss[effort] += share * odds[row] * miss[effort]
+                by_size += share * seen - blanks * rate
+            if len(log_likelihood):
+                add_to(log_likelihood, 0 - blanks * rate)
+    if size:
+        grad_logit[indices.dispersion] -= by_size * size
+    nowhere = maximum(exp(0 - total), _TINY)
+    return chance_of_any(total, nowhere), nowhere
+
+
+@_compiled
 def _sites(
     indices: Indices, group: int, found: Table, weight: Lanes, block: Block, gradient: bool
 ) -> tuple[Lanes, Lanes]:
+    if indices.by_abundance:
+        return _abundant(indices, group, found, weight, block, gradient)
     if indices.place.shape[1] > 1:
         return _dynamic(indices, group, found, weight, block, gradient)
     return _closed(indices, group, found, weight, block, gradient)

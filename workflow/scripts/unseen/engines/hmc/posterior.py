@@ -33,6 +33,7 @@ from unseen.engines.hmc.species import (
     transport,
     transport_pull_back,
 )
+from unseen.engines.hmc.straightening import straightened, straightened_gradient
 from unseen.model.model import Model
 
 # A species can pass from one component of a mixture to another. So each holds its occupancy less
@@ -54,12 +55,15 @@ class Centring(NamedTuple):
         moves with each of those.
     levels
         The h and p of `random_effects`.
+    typical
+        As in `straightening`. The approximations are of the straightened effects.
     """
 
     shares: Floats
     precision: Floats
     linear: Floats
     levels: Floats
+    typical: Floats
 
 
 class Transformed(NamedTuple):
@@ -151,7 +155,8 @@ class Posterior:
 
     def with_effects(self, points: Floats, at: Transformed, effects: Floats) -> Floats:
         """The `points` that stand for `at`, moved so that the species have these `effects`."""
-        gaps = (effects - at.state.effects).transpose(0, 2, 1)[..., None]
+        new, old = (straightened(x, self.centring.typical) for x in (effects, at.state.effects))
+        gaps = (new - old).transpose(0, 2, 1)[..., None]
         moves = np.linalg.solve(at.inverse_root.transpose(0, 3, 2, 1), gaps)[..., 0].mT
         return points + np.pad(moves.reshape(len(points), -1), ((0, 0), (self.first_species, 0)))
 
@@ -216,6 +221,7 @@ def _forward(
         reference, centring.shares, centring.precision, linear.reshape(x.shape), x
     )
     kept = parameters, variances, values, made_up, reference, centres, inverse_root
+    effects = straightened(effects, centring.typical, -1.0)
     return (effects, mixture, shared, levels, shift), kept, log_levels
 
 
@@ -235,8 +241,11 @@ def _backward(
     parameters, variances, values, made_up, reference, centres, inverse_root = kept
     grad_effects, grad_mixture, grad_shared, grad_levels, grad_shift = grad_state
     _, _, grad_prior_mixture, grad_prior_effects = species_log_density(state[1], state[0])
+    grad_effects = straightened_gradient(
+        grad_effects + grad_prior_effects, state[0], centring.typical
+    )
     grad_reference, grad_linear, grad_standard = transport_pull_back(
-        reference, centring.shares, centres, inverse_root, x, grad_effects + grad_prior_effects
+        reference, centring.shares, centres, inverse_root, x, grad_effects
     )
     grad_aliased, count = np.empty((chains, len(random.to_means))), grad_shared.shape[1]
     for chain in range(chains):

@@ -19,6 +19,7 @@ import numpy as np
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
+from unseen.engines.hmc.abundance import Finds, add_finds, node_terms
 from unseen.engines.hmc.lanes import (
     WIDTH,
     Lanes,
@@ -50,6 +51,9 @@ class Predictors(NamedTuple):
         For each row: its pattern, and the loadings of the effects that don't vary.
     first, level
         Where each row's entries begin, and each entry's level of a random effect.
+    factors, scores
+        Which of the effects that vary are slopes on latent factors; and for each pattern, the
+        level that is its loading of each, or −1.
     """
 
     varying: Floats
@@ -58,6 +62,8 @@ class Predictors(NamedTuple):
     shared: Floats
     first: Integers
     level: Integers
+    factors: Integers
+    scores: Integers
 
 
 class Sites(NamedTuple):
@@ -71,6 +77,8 @@ class Sites(NamedTuple):
         Blocks × (sites · seasons) × lanes: how many of a site's copies had a detection.
     of_records
         If not, each of those is one block of zeros.
+    finds
+        With abundance and records, the cells that have a detection.
     """
 
     indices: Indices
@@ -79,6 +87,7 @@ class Sites(NamedTuple):
     failures: Floats
     found: Floats
     of_records: bool
+    finds: Finds
 
 
 class _Design(NamedTuple):
@@ -87,7 +96,7 @@ class _Design(NamedTuple):
     Attributes
     ----------
     loadings
-        Patterns × the effects that vary, with the first stretched.
+        Patterns × the effects that vary, with the first stretched and any scores filled in.
     pattern, offset, offset_odds
         For each row: its pattern, the part of its logit that all share, and that's exponential.
     """
@@ -97,6 +106,7 @@ class _Design(NamedTuple):
     offset: Floats
     offset_odds: Floats
     is_stretched: bool
+    factors: Integers
 
 
 @njit(cache=True, error_model="numpy")
@@ -115,7 +125,7 @@ def evaluate(
     -------
     Chains × species, and the derivatives by `effects`, `shared` and `levels`.
     """
-    indices, predictors, successes, failures, found, of_records = sites
+    indices, predictors, successes, failures, found, of_records, finds = sites
     (chains, size, species), rows = effects.shape, len(predictors.pattern)
     gradient, patterns = weights.shape[1] > 0, len(predictors.varying)
     is_logged = of_records and not gradient
@@ -126,10 +136,14 @@ def evaluate(
     given = np.empty((size + 1, WIDTH), np.float32)
     results = np.empty_like(given)
     loaded, grad_loaded = as_table(given), as_table(results)
+    of_finds = as_table(finds.copies), as_table(finds.hits), as_table(finds.misses)
     for chain in range(chains):
         design = _design(predictors, shared[chain], levels[chain])
-        # By each row's offset, and then by each pattern's log stretch.
-        grad_design = np.zeros(((rows + patterns) * gradient, WIDTH), np.float32)
+        block.size[0] = 1 / design.offset[indices.dispersion] if indices.dispersion >= 0 else 0
+        terms = node_terms(finds.nodes, np.float64(block.size[0]))
+        # By each row's offset, by each pattern's log stretch, and by its score on each factor.
+        height = rows + patterns + predictors.scores.size
+        grad_design = np.zeros((height * gradient, WIDTH), np.float32)
         for start in range(0, species, WIDTH):
             count, at = min(WIDTH, species - start), start // WIDTH * of_records
             for m in range(WIDTH):
@@ -141,12 +155,14 @@ def evaluate(
             ever, never = observe(
                 indices, as_table(found[at]), as_table(failures[at]), block, gradient
             )
+            if len(finds.first_chunk):
+                add_finds(finds, of_finds, at, terms, indices.dispersion, block)
             grad_loaded[size] = ever
             if gradient:
                 # The chance of being detected is 1 less the probability of a blank record.
                 scale = loaded[size] if of_records else 0 - loaded[size] * never
                 scale = where(scale * scale > 1e-24, scale, 0)
-                _rows_pull_back(design, loaded[0], scale, block, grad_loaded, as_table(grad_design))
+                _rows_pull_back(design, loaded, scale, block, grad_loaded, as_table(grad_design))
             for m in range(count):
                 value = block.log_likelihood[m] if is_logged else results[size, m]
                 values[chain, start + m] = value
@@ -166,6 +182,9 @@ def _design(predictors: Predictors, shared: Floats, levels: Floats) -> _Design:
             log_stretch += predictors.stretch[pattern, column] * shared[column]
         if log_stretch:
             loadings[pattern, 0] *= np.exp(log_stretch)
+        for factor, column in enumerate(predictors.factors):
+            if predictors.scores[pattern, factor] >= 0:
+                loadings[pattern, column] = levels[predictors.scores[pattern, factor]]
     offset = np.empty((2, len(predictors.pattern)), np.float32)
     for row in range(len(predictors.pattern)):
         total = 0.0
@@ -175,8 +194,9 @@ def _design(predictors: Predictors, shared: Floats, levels: Floats) -> _Design:
             total += levels[predictors.level[entry]]
         offset[0, row] = total
         offset[1, row] = np.exp(min(max(total, -_FARTHEST_OFFSET), _FARTHEST_OFFSET))
+    is_stretched = bool(predictors.stretch.any())
     return _Design(
-        loadings, predictors.pattern, offset[0], offset[1], bool(predictors.stretch.any())
+        loadings, predictors.pattern, offset[0], offset[1], is_stretched, predictors.factors
     )
 
 
@@ -185,8 +205,8 @@ def _fill_rows(
     design: _Design, effects: Table, successes: Table, failures: Table, block: Block
 ) -> None:
     """Fill the block's tables of patterns and of rows, with the binomial part of the records."""
-    own, own_odds, chance, complement, grad_logit, _, _, _, _, log_likelihood = block
-    loadings, patterns, offset, offset_odds, _ = design
+    own, own_odds, chance, complement, grad_logit, _, _, _, _, log_likelihood, all_odds, _ = block
+    loadings, patterns, offset, offset_odds = design[:4]
     for pattern in range(len(loadings)):
         logit = filled(0)
         for column in range(loadings.shape[1]):
@@ -197,7 +217,7 @@ def _fill_rows(
     for row, pattern in enumerate(patterns):
         odds = clip(own_odds[pattern] * offset_odds[row], 1 / _LONGEST_ODDS, _LONGEST_ODDS)
         q = 1 / (1 + odds)
-        chance[row], complement[row] = odds * q, q
+        chance[row], complement[row], all_odds[row] = odds * q, q, odds
         grad_logit[row] = (successes[row] - failures[row] * odds) * q
     for row in range(len(patterns) if len(log_likelihood) else 0):
         logit, yes, no = own[patterns[row]] + offset[row], successes[row], failures[row]
@@ -208,7 +228,7 @@ def _fill_rows(
 @_compiled
 def _rows_pull_back(
     design: _Design,
-    first_effect: Lanes,
+    effects: Table,
     scale: Lanes,
     block: Block,
     grad_effects: Table,
@@ -227,26 +247,33 @@ def _rows_pull_back(
             total += loadings[pattern, column] * grad_own[pattern]
         grad_effects[column] = scale * total
     for pattern in range(len(loadings) if design.is_stretched else 0):
-        stretched = loadings[pattern, 0] * first_effect
+        stretched = loadings[pattern, 0] * effects[0]
         grad_design[len(design.pattern) + pattern] += scale * stretched * grad_own[pattern]
+    for factor, column in enumerate(design.factors):
+        first, slope = len(design.pattern) + (1 + factor) * len(loadings), scale * effects[column]
+        for pattern in range(len(loadings)):
+            grad_design[first + pattern] += slope * grad_own[pattern]
 
 
 @_compiled
 def _design_pull_back(
     predictors: Predictors, grad_design: Floats, grad_shared: Floats, grad_levels: Floats
 ) -> None:
-    """From the derivatives by the rows' offsets and the patterns' log stretches, lane by lane."""
-    rows = len(predictors.pattern)
+    """From `grad_design` as `evaluate` lays it out, lane by lane."""
+    rows, patterns = len(predictors.pattern), len(predictors.varying)
     for row in range(len(grad_design)):
         total = 0.0
         for m in range(WIDTH):
             total += grad_design[row, m]
-        for column in range(len(grad_shared)):
-            grad_shared[column] += total * (
-                predictors.shared[row, column]
-                if row < rows
-                else predictors.stretch[row - rows, column]
-            )
         if row < rows:
+            for column in range(len(grad_shared)):
+                grad_shared[column] += total * predictors.shared[row, column]
             for entry in range(predictors.first[row], predictors.first[row + 1]):
                 grad_levels[predictors.level[entry]] += total
+        elif row < rows + patterns:
+            for column in range(len(grad_shared)):
+                grad_shared[column] += total * predictors.stretch[row - rows, column]
+        else:
+            factor, pattern = divmod(row - rows - patterns, patterns)
+            if predictors.scores[pattern, factor] >= 0:
+                grad_levels[predictors.scores[pattern, factor]] += total

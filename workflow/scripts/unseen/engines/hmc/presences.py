@@ -1,7 +1,6 @@
 """Exact draws of where each species is in each season, given its effects and its record."""
 
 import numpy as np
-from scipy.special import expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
@@ -22,7 +21,8 @@ def draw_occupied(
     logits
         Species × rows.
     """
-    chance, missed = expit(logits.clip(-30, 30)), np.exp(cells.log_missed(logits).clip(-400))
+    chance = cells.observation_model(logits).occupancy(logits).clip(1e-13, 1 - 1e-13)
+    missed = np.exp(cells.log_missed(logits).clip(-400))
     return _draw(
         cells.indices, found, *map(np.ascontiguousarray, (chance, missed)), rng.integers(2**32)
     )
@@ -47,7 +47,7 @@ def _draw(indices: Indices, found: Floats, chance: Floats, missed: Floats, seed:
                     if_present, if_absent = 1.0, 0.0
                 else:
                     if_present, if_absent = (
-                        if_present * missed[species, indices.effort[site, season]],
+                        if_present * missed[species, site, season],
                         1.0,
                     )
                 keeps = memory if season else 0.0

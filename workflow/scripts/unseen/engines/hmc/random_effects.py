@@ -14,9 +14,13 @@ effects are:
     t = k·v·h + √(k·v)·x        k = 1 / (1 + v·p)
 
 The part B·r has no effect on the levels. It gets a made-up likelihood, which integrates to 1.
+
+A latent factor's scores are such an effect, with a variance of 1. Rotating the factors changes
+nothing, so the chains are held to one rotation: see `factors`.
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +28,7 @@ from scipy.linalg import block_diag
 
 from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
+from unseen.engines.hmc.factors import Patterns, factor_patterns
 from unseen.engines.hmc.parameters import ParameterMap, constrain
 from unseen.model.cells import Frame
 
@@ -45,6 +50,10 @@ class RandomEffects(NamedTuple):
         For each variance, the position of its effect's sd among the parameters.
     log_ranges, shares
         As `Field.patterns` has them, for each variance. The field's parameters follow the first sd.
+        A factor has none, and −1.
+    fixed, powers
+        For each variance, a part that is constant. For each pattern, the power of its value in the
+        density.
     """
 
     basis: Floats
@@ -54,48 +63,55 @@ class RandomEffects(NamedTuple):
     sd: Integers
     log_ranges: Floats
     shares: Floats
+    fixed: Floats
+    powers: Floats
 
     @classmethod
     def of(cls, frame: Frame) -> "RandomEffects":
         model, count = frame.model, len(frame.model.shared)
         names = [parameter.name for parameter in model.community.parameters]
+        knots = model.field.log_ranges if model.field else np.zeros(0)
         means = [
             None,
             None,
             *(effect.mean and effect.mean.name for effect in model.community.effects),
         ]
-        bases, moves = [], [np.zeros((0, len(means)))]
-        for low, high in zip(frame.starts, frame.starts[1:], strict=False):
+        patterns = []
+        for at, (low, high) in enumerate(pairwise(frame.starts)):
             axes, sizes, turn = np.linalg.svd(_loadings(frame, low, high), full_matrices=False)
             rank = int((sizes > 1e-9 * sizes[0]).sum())
-            bases.append(axes.T[:rank])
-            moves.append(turn[:rank] / sizes[:rank, None])
-        basis = block_diag(np.zeros((0, 0)), *bases)
-        effect = np.arange(count).repeat([len(each) for each in bases])
-        log_ranges: Floats = np.zeros(0)
-        if model.field:
-            by_name = np.argsort(np.array(model.survey.sites)[frame.sites])
-            log_ranges, (patterns, of_field) = (
-                model.field.log_ranges,
-                model.field.patterns(bases[0][:, by_name]),
-            )
-            smooth = patterns[len(bases[0]) :, np.argsort(by_name)]
-            basis = np.vstack([basis, np.pad(smooth, ((0, 0), (0, basis.shape[1] - len(by_name))))])
-            effect = np.append(effect, np.zeros(len(smooth), int))
-        of_variance = np.append(effect, np.arange(count))
-        shares = np.zeros((len(log_ranges), len(of_variance)))
-        if model.field:
-            shares[:, of_variance == 0] = of_field
+            moves = turn[:rank] / sizes[:rank, None]
+            patterns.append(Patterns(axes.T[:rank], moves, np.zeros((len(knots), rank + 1))))
+            if at == 0 and model.field:
+                by_name = np.argsort(np.array(model.survey.sites)[frame.sites])
+                basis, shares = model.field.patterns(patterns[0].basis[:, by_name])
+                patterns[0] = Patterns(basis[:, np.argsort(by_name)], moves, shares)
+        if factors := model.design.factors:
+            patterns[-factors:] = factor_patterns(frame, patterns[0 if model.field else -1])
+        sizes = np.array([len(each.basis) for each in patterns], int)
+        is_aliased = [at < len(each.moves) for each in patterns for at in range(len(each.basis))]
+        order = np.argsort(~np.array(is_aliased, bool), kind="stable")
+        effect = np.arange(count).repeat(sizes)[order]
+        # From each effect's patterns and remainder in turn to the order of the variances.
+        placed = np.append(order + effect, (sizes + 1).cumsum() - 1)
+        moves = np.vstack([np.zeros((0, len(means))), *(each.moves for each in patterns)])
+        sds = [names.index(x.parameters[0].name) if x.parameters else -1 for x in model.shared]
+
+        def each_variance(name: str) -> Floats:
+            parts = (np.broadcast_to(getattr(x, name), len(x.basis) + 1) for x in patterns)
+            return np.concatenate([np.zeros(0), *parts])[placed]
+
+        shares = np.hstack([np.zeros((len(knots), 0)), *(each.shares for each in patterns)])
         return cls(
-            np.ascontiguousarray(basis),
-            np.vstack(moves) @ np.equal.outer(np.array(means), np.array(names)),
-            np.arange(len(of_variance)).repeat([*[1] * len(effect), *np.diff(frame.starts)]),
+            np.ascontiguousarray(block_diag(np.zeros((0, 0)), *(x.basis for x in patterns))[order]),
+            moves @ np.equal.outer(np.array(means), np.array(names)),
+            np.arange(len(placed)).repeat([*[1] * len(effect), *np.diff(frame.starts)]),
             len(effect) + effect,
-            np.array([names.index(each.parameters[0].name) for each in model.shared], int)[
-                of_variance
-            ],
-            log_ranges,
-            shares,
+            np.array(sds, int)[np.append(effect, np.arange(count))],
+            knots,
+            np.ascontiguousarray(shares[:, placed]),
+            each_variance("fixed"),
+            each_variance("powers"),
         )
 
     def values_of(self, levels: Floats) -> Floats:
@@ -126,13 +142,14 @@ def variances_at(random: RandomEffects, community: ParameterMap, parameters: Flo
     table, knots = np.zeros((len(parameters), 4, len(random.sd))), random.log_ranges
     for chain, x in enumerate(parameters):
         for at, which in enumerate(random.sd):
-            sd, slope = constrain(community.scales[which], x[which])
-            table[chain, 0, at], table[chain, 1, at] = sd * sd, 2 * sd * slope
+            sd, slope = constrain(community.scales[which], x[which]) if which >= 0 else (0.0, 0.0)
+            table[chain, 0, at], table[chain, 1, at] = random.fixed[at] + sd * sd, 2 * sd * slope
         if len(knots):
-            sd, slope = constrain(community.scales[random.sd[0] + 1], x[random.sd[0] + 1])
+            of_field = constrain(community.scales[random.sd[0] + 1], x[random.sd[0] + 1])
             position = (x[random.sd[0] + 2] - knots[0]) / (knots[1] - knots[0])
             below = min(max(int(position), 0), len(knots) - 2)
             for at in range(len(random.sd)):
+                sd, slope = of_field if random.sd[at] >= 0 else (1.0, 0.0)
                 rise = random.shares[below + 1, at] - random.shares[below, at]
                 share = random.shares[below, at] + (position - below) * rise
                 table[chain, 0, at] += sd * sd * share
@@ -170,6 +187,8 @@ def place_levels(
             made_up[chain, pattern, 0], made_up[chain, pattern, 1] = sharp, size
             gain = 1 + variances[chain, 0, random.remainder[pattern]] * sharp
             log_density[chain] += (math.log(gain) - sharp * size**2) / 2
+            if random.powers[pattern]:
+                log_density[chain] += random.powers[pattern] * np.log(abs(t[pattern]))
     return values, levels, log_density, made_up
 
 
@@ -203,6 +222,8 @@ def levels_pull_back(
             grad_t[pattern] = grad_size + (
                 grad_aliased[chain, pattern] if pattern < grad_aliased.shape[1] else 0
             )
+            if random.powers[pattern]:
+                grad_t[pattern] += random.powers[pattern] / values[chain, pattern]
             for at in range(count):
                 grad_t[patterns + at] -= (grad_size + sharp * size) * basis[pattern, at]
             grad_variances[rest] += sharp / (1 + variances[chain, 0, rest] * sharp) / 2

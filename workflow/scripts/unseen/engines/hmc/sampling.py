@@ -164,7 +164,7 @@ def _advance(
     posterior: Posterior, chains: Hamiltonian, moves: int, jumps: bool, rng: np.random.Generator
 ) -> Named:
     """The statistics of the last of so many moves, and whether any of them diverged."""
-    if posterior.model.field:
+    if posterior.model.field and not posterior.model.design.factors:
         chains.restart(posterior, interweave_field(posterior, chains.points, rng))
     each = []
     for _ in range(moves):

@@ -25,14 +25,15 @@ from unseen.options.fit import FitOptions
 
 # The sampler's cost grows with the cube of the number of effects that a species has of its own.
 MOST_SPECIES_LEVELS = 60
+FACTOR_SD = Parameter("factor_sd", SLOPE_SD_PRIOR, "the sd of slopes on the latent factors")
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
     """A survey's covariates, and any groups of sites. Without covariates there are no columns.
 
-    A species' effects are its two intercepts, its slopes, its own levels of random effects, and
-    then those of any groups.
+    A species' effects are its two intercepts, its slopes, its own levels of random effects, its
+    slopes on any latent `factors`, and then those of any groups.
 
     Attributes
     ----------
@@ -47,6 +48,7 @@ class Design:
     species_slopes: bool = False
     grouping: Grouping | None = None
     resamples: bool = False
+    factors: int = 0
 
     @property
     def predictors(self) -> dict[str, Predictor]:
@@ -83,6 +85,11 @@ class Design:
             for _ in positions
         )
 
+    @property
+    def factor_columns(self) -> Integers:
+        """The positions among a species' effects of its slopes on the latent factors."""
+        return 2 + len(self.slopes) + len(self.level_effects) + np.arange(self.factors)
+
     def loadings(
         self,
         process: str,
@@ -109,7 +116,7 @@ class Design:
             rows = every if rows is None else rows
             matrix = predictor.matrix[rows]
         owners = [*self.predictors, *(slope.process for slope in self.slopes)]
-        loadings = np.zeros((len(matrix), len(owners) + len(self.level_effects)))
+        loadings = np.zeros((len(matrix), len(owners) + len(self.level_effects) + self.factors))
         columns = np.flatnonzero(np.array(owners) == process)
         loadings[:, columns] = np.column_stack([np.ones(len(matrix)), matrix])
         for owner, levels, positions in self.of_species() if rows is not None else ():
@@ -180,7 +187,7 @@ def build_design(
         build_predictor(Lookup(survey, seasons, process, written or "1"), options, centred)
         for process, written in options.formulas.items()
     )
-    design = Design(occupancy, detection, options.species_slopes)
+    design = Design(occupancy, detection, options.species_slopes, factors=options.factors or 0)
     slopes, levels = len(design.slopes), len(design.level_effects)
     if options.has_covariates and not (slopes or design.random):
         raise InputError("The formulas' terms cancel out. Keep one, or drop the formulas.")

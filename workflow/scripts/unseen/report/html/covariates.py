@@ -19,7 +19,7 @@ from unseen.report.html.sections import (
 from unseen.report.html.survey import SurveyResults
 from unseen.report.outputs import OUTPUTS
 from unseen.report.plots.captions import OWN_SLOPES
-from unseen.report.sentences import describe_random_effects
+from unseen.report.sentences import describe_random_effects, scale_of
 from unseen.storage.derived_files import read_table
 
 
@@ -42,7 +42,7 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
     slopes = read_table(folder / "slopes.csv")
     if slopes.empty:
         return
-    yield _slopes_table(slopes[slopes["species"] == ""], fit.model.title)
+    yield _slopes_table(slopes[slopes["species"] == ""], scale_of(fit), fit.model.title)
     yield figure_of(folder, "slopes")
     files = OUTPUTS["covariates"].further_figures(fit)
     for slope in (slope for slope in fit.model.design.slopes if slope.own):
@@ -55,7 +55,7 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
         yield figure_of(folder, "map")
 
 
-def _slopes_table(slopes: pd.DataFrame, source: str) -> Table:
+def _slopes_table(slopes: pd.DataFrame, scale: str, source: str) -> Table:
     # The posterior mean is given, and not the median.
     slopes = slopes.assign(median=None).set_index(["quantity", "term"], drop=False)
     per_sd, per_unit = (slopes[slopes["per"] == per] for per in ("sd", "unit"))
@@ -64,5 +64,5 @@ def _slopes_table(slopes: pd.DataFrame, source: str) -> Table:
         table["For one standard deviation"] = intervals(per_sd, "z.2f")
     table["For one unit, or from the baseline"] = intervals(per_unit, ".3g")
     table["Chance of being positive"] = per_unit["chance_positive"].map(chance)
-    caption = "The community's slopes on the logit scale: means, with 95% intervals."
+    caption = f"The community's slopes on {scale}: means, with 95% intervals."
     return Table(table, f"{caption} From {source}.")

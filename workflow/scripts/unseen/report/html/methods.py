@@ -7,6 +7,7 @@ import pandas as pd
 
 from unseen import __version__
 from unseen.analysis.site_fit import second_fit
+from unseen.core.words import counted
 from unseen.engines.fit import Fit
 from unseen.model.covariates.missing import MISSING
 from unseen.model.groups import DESCRIPTION as OF_GROUPS
@@ -18,7 +19,12 @@ from unseen.report.formatting import about
 from unseen.report.html.sections import Block, Items, Paragraph, Section, Table
 from unseen.report.html.survey import SurveyResults
 from unseen.report.season_sentences import trend_sentence
-from unseen.report.sentences import describe_cross_validation, describe_diagnostics, other_counts
+from unseen.report.sentences import (
+    ABUNDANCE_IS_AN_INDEX,
+    describe_cross_validation,
+    describe_diagnostics,
+    other_counts,
+)
 
 _REFERENCES = {
     "Broms et al. 2015": "Broms, K. M., M. B. Hooten, and R. M. Fitzpatrick. 2015. Accounting for "
@@ -50,7 +56,6 @@ _REFERENCES = {
     "Royle and Nichols 2003": "Royle, J. A., and J. D. Nichols. 2003. Estimating abundance from "
     "repeated presence–absence data or point counts. Ecology 84:777–790.",
 }
-_SITE_EFFECTS = "Each site had a normal effect on the logits of {}, which all species shared."
 
 
 def methods_section(fits: Mapping[str, Fit], of_tables: Iterable[str] = ()) -> Section:
@@ -139,13 +144,7 @@ def _model(fit: Fit) -> Iterator[str]:
     yield from _formulas(model)
     if model.grouping:
         yield f"The strata were fitted as groups, each with its own sampling share. {OF_GROUPS}"
-    if model.has_site_effects:
-        yield _SITE_EFFECTS.format(" and ".join(model.processes))
-    if model.field:
-        yield (
-            "The effects on occupancy also followed a Gaussian field with Matérn 3/2 correlation, "
-            "approximated by its leading eigenvectors."
-        )
+    yield from _of_sites(model)
     if model.seasons and not model.preset.dynamics:
         yield "Given the species' and the random effects, a site's seasons were independent."
     elif model.seasons:
@@ -160,6 +159,35 @@ def _model(fit: Fit) -> Iterator[str]:
         yield DESCRIPTION
 
 
+def _predictor(model: Model, process: str) -> str:
+    by_abundance = model.options.by_abundance and process == "occupancy"
+    return "log abundance" if by_abundance else f"logit {process}"
+
+
+def _of_sites(model: Model) -> Iterator[str]:
+    options, first = model.options, _predictor(model, "occupancy")
+    if options.by_abundance:
+        yield (
+            f"A species had a {'negative binomial' if options.has_dispersion else 'Poisson'} number "
+            "of individuals at each site, and a visit detected each of them independently (Royle "
+            f"and Nichols 2003). {ABUNDANCE_IS_AN_INDEX}"
+        )
+    if model.has_site_effects:
+        predictors = " and ".join(_predictor(model, process) for process in model.processes)
+        yield f"Each site had a normal effect on {predictors}, which all species shared."
+    if model.field:
+        yield (
+            f"The effects on {first} also followed a Gaussian field with Matérn 3/2 correlation, "
+            "approximated by its leading eigenvectors."
+        )
+    if options.factors:
+        yield (
+            f"Each site had standard normal scores on {counted(options.factors, 'latent factor')}, "
+            + "nine tenths of whose variance followed such a field, " * bool(model.field)
+            + f"and each species its own normal slopes of {first} on them."
+        )
+
+
 def _formulas(model: Model) -> Iterator[str]:
     design = model.design
     for process, predictor in design.predictors.items():
@@ -171,7 +199,10 @@ def _formulas(model: Model) -> Iterator[str]:
         }
         if parts := [f"{kind} {', '.join(terms)}" for kind, terms in kinds.items() if terms]:
             written = model.options.formulas[process]
-            yield f"Logit {process} had the formula “{written}”: {'; and '.join(parts)}."
+            yield (
+                f"{_predictor(model, process).capitalize()} had the formula “{written}”: "
+                f"{'; and '.join(parts)}."
+            )
     if design.slopes:
         yield "Numeric covariates were centred and scaled."
     yield from (warning for warning in model.warnings if warning.code == MISSING)
@@ -183,20 +214,18 @@ def methods_of_tables(results: SurveyResults) -> Iterator[str]:
     """Sentences on the leading fit's tables of sites, if it has any."""
     if not results.derived["draws"]:
         return
-    refitted = second_fit(results.lead)
-    yield (
-        "The accumulation curve (Dorazio et al. 2006) was derived from this model, and so were the "
-        "richness of single sites and their similarity (Dice 1945)"
-        + (", after fitting it again with site effects." if refitted else ".")
-    )
-    if refitted:
-        yield _SITE_EFFECTS.format(" and ".join(results.lead.model.processes))
-    if results.derived.get("crowded"):
+    second, of_sites = second_fit(results.lead), "richness of single sites and their similarity"
+    opening = "The accumulation curve (Dorazio et al. 2006) was derived from this model"
+    if second and results.lead.options.abundance_tables:
         yield (
-            "Presences at the sampled sites allowed for a species being easier to detect where it "
-            "is more abundant (after Royle and Nichols 2003), with geometric abundances whose "
-            "scale was estimated from the numbers of detections."
+            f"{opening}. Species' occupancy and detection, the {of_sites} (Dice 1945), and "
+            "forecasts of new records came from a second model, with a supercommunity of "
+            f"{second.model.richness.most:,} species. {second.model.community.shape.describe()}."
         )
+    else:
+        again = ", after fitting it again with site effects" * bool(second)
+        yield f"{opening}, and so were the {of_sites} (Dice 1945){again}."
+    yield from _of_sites(second.model) if second else ()
 
 
 def _bayesian(fit: Fit) -> str:

@@ -15,6 +15,10 @@ _CENTRE = "posterior medians or maximum-likelihood estimates, with 95% intervals
 _PLAIN_NAMES = {
     "omega": "Share of the candidate species that are present",
     "occupancy_mean": "Typical occupancy",
+    "abundance_mean": "Typical log abundance",
+    "abundance_sd": "Spread of log abundance among species",
+    "abundance_dispersion": "Dispersion of abundance among sites",
+    "factor_sd": "Spread of the slopes on latent factors",
     "detection_mean": "Typical detection",
     "occupancy_sd": "Spread of occupancy among species",
     "detection_sd": "Spread of detection among species",
@@ -72,7 +76,7 @@ def parameters_section(fits: Mapping[str, Fit]) -> Section | None:
     """A column for each fit's community parameters."""
     named = pd.DataFrame([*map(_parameters, fits.values())], list(fits)).T.dropna(axis=1, how="all")
     caption = (
-        f"The community's parameters: {_CENTRE}. All but shares, correlations and ranges are on "
+        f"The community's parameters: {_CENTRE}. All but shares, correlations, ranges and abundances are on "
         "the logit scale. summary.csv has every one, under its name in the code."
     )
     table = Table(named.reset_index(names="Parameter", allow_duplicates=True), caption)

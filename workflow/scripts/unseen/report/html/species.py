@@ -16,7 +16,7 @@ from unseen.report.html.sections import (
     with_headings,
 )
 from unseen.report.html.survey import SurveyResults
-from unseen.report.sentences import describe_site_effects
+from unseen.report.sentences import ABUNDANCE_IS_AN_INDEX, describe_factors, describe_site_effects
 from unseen.storage.derived_files import read_table
 
 
@@ -29,11 +29,13 @@ def species_section(results: SurveyResults) -> Section:
         rows = read_table(results.home / "species.csv").set_index("species")
         for (stratum, quantity), of_quantity in rows.groupby(["stratum", "quantity"], sort=False):
             heading = str(quantity).capitalize() + f", {stratum}" * bool(stratum)
-            table[heading] = intervals(of_quantity, ".0%").to_numpy()
+            table[heading] = intervals(
+                of_quantity, ",.2f" if quantity == "abundance" else ".0%"
+            ).to_numpy()
         caption = (
             " Occupancy is the chance of being at a site, and detection that of being found on one "
             f"visit there, with 95% intervals. {results.source_of('species')}"
-        )
+        ) + f" {ABUNDANCE_IS_AN_INDEX}" * ("abundance" in set(rows["quantity"]))
     elif results.lead.model.has_trend:
         rows = read_table(results.home / "species_trends.csv")
         for quantity, of_quantity in rows.groupby("quantity", sort=False):
@@ -56,6 +58,10 @@ def species_section(results: SurveyResults) -> Section:
         ),
         Section("Figures of the species", results.pictures("species", "community", "detections")),
     ]
+    for name, fit in results.fits.items():
+        if fit.options.factors:
+            blocks.append(Paragraph(" ".join([f"The analysis {name}.", *describe_factors(fit)])))
+            blocks.append(figure_of(results.home_of(name), "correlations"))
     return Section("Species", blocks)
 
 
@@ -66,16 +72,12 @@ def sites_section(results: SurveyResults) -> Section | None:
 
 
 def _site_blocks(results: SurveyResults) -> Iterator[Block]:
-    if second := second_fit(results.lead):
+    if (second := second_fit(results.lead)) and second.model.has_site_effects:
         yield _site_effects(
             "Sites differ more than chance allows, so single sites' results use site effects.",
             second,
         )
     if results.derived["draws"] and len(rows := read_table(results.home / "site_richness.csv")):
-        if results.derived.get("crowded"):
-            yield Paragraph(
-                "Sites' richness allows for species being harder to detect where they are few."
-            )
         yield from results.pictures("site_richness", "similarity", "accumulation")
         table = with_headings(rows, site="Site", observed="Detected").assign(
             Present=intervals(rows, ",.0f")

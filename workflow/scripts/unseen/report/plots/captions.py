@@ -89,6 +89,10 @@ SITE_EFFECT_FIGURES = {
     "site_effects": "Where the sites' effects make every species more or less likely to occur, on "
     "the logit scale: the field, if there is one."
 }
+FACTOR_FIGURES = {
+    "correlations": "How species occur together along the latent factors: posterior means, for up "
+    "to 60 of the most widespread. A sign marks a 95% interval that excludes 0."
+}
 SEASON_FIGURES = {
     "seasons": "The species present at all the sites in each season, and any forecast for the "
     "next, with 95% intervals; and the species detected.",
