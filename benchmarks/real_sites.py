@@ -1,6 +1,6 @@
 """What site effects and a field do for real communities.
 
-    UNSEEN_DATA=... ./run python benchmarks/real_sites.py [check] [censuses] [held-out] [no-field]
+    UNSEEN_DATA=... ./run python benchmarks/real_sites.py [check] [held-out] [no-field]
 
 A census is visited as the target `communities` visits it. Chains are short, since no figure here
 rests on the tails of one fit.
@@ -18,7 +18,6 @@ from real import DATA, busiest_season
 from studies.communities.community import RealCommunity
 from unseen.analysis.checks.predictive import check_fit
 from unseen.analysis.covariates.tables import covariate_tables
-from unseen.analysis.derived.quantities import derive
 from unseen.core.survey import Survey
 from unseen.engines.fit import Fit
 from unseen.engines.fitting import fit_bayes
@@ -31,12 +30,6 @@ SURVEYS = (
     *("birds", "butterflies", "swiss-birds", "swiss-plants", "alaska-arthropods"),
     *("midatlantic-birds", "midatlantic-beetles", "new-england-birds", "hubbard-brook-birds"),
 )
-CENSUSES = ("barro-colorado-trees", "paracou-6-trees", "luquillo-trees", "virginia-trees")
-SITE_MODELS: dict[str, dict[str, object]] = {
-    "finite": {"model": "finite", "correlated": True},
-    "averaged": {},
-    "with site effects": {"site_effects": True},
-}
 
 
 def fit(survey: Survey, **options: object) -> Fit:
@@ -69,25 +62,6 @@ def visited(name: str, share: float, rng: np.random.Generator) -> tuple[Survey, 
     table = pd.read_csv(DATA / "communities" / name / "sites.csv")[["x", "y"]].rename(index=str)
     survey = replace(census.survey(round(share * census.sites), rng), site_table=table)
     return survey, pd.Series((census.counts > 0).sum(axis=0), table.index)
-
-
-def censuses(draws: int = 6) -> None:
-    rng = np.random.default_rng(1)
-    print("| Census | Quadrats | Model | Covered | Width | Bias | Crowded |")
-    print("|---|--:|---|--:|--:|--:|--:|")
-    for name in CENSUSES:
-        surveys = [visited(name, 0.5, rng) for _ in range(draws)]
-        for label, options in SITE_MODELS.items():
-            rows = []
-            for survey, truth in surveys:
-                derived = derive(fit(survey, quadrats=len(truth), **options))
-                sites = derived.site_richness
-                true_richness = truth[sites["site"]].to_numpy()
-                held = (sites["lower"] <= true_richness) & (true_richness <= sites["upper"])
-                scores = held, sites["upper"] - sites["lower"], sites["median"] - true_richness
-                rows.append([*(score.mean() for score in scores), derived.crowded])
-            cells = "{:.1%} | {:.1f} | {:+.1f} | {:.0%}".format(*np.mean(rows, axis=0))
-            print(f"| {name} | {draws * len(sites)} | {label} | {cells} |", flush=True)
 
 
 def log_scores(survey: Survey, truth: pd.Series, model: str) -> list[float]:
@@ -136,5 +110,5 @@ def no_field(draws: int = 100) -> None:
 
 if __name__ == "__main__":
     run_parts(
-        __doc__, {"check": check, "censuses": censuses, "held-out": held_out, "no-field": no_field}
+        __doc__, {"check": check, "held-out": held_out, "no-field": no_field}
     )

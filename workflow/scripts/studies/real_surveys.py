@@ -32,7 +32,7 @@ def real_surveys() -> dict[str, RealSurvey]:
 def published_surveys() -> dict[str, RealSurvey]:
     """The birds and the butterflies of Dorazio and others (2006)."""
     each = {name: RealSurvey(table.path(), table.visits) for name, table in PUBLISHED.items()}
-    return {name: survey for name, survey in each.items() if os.path.isfile(survey.table)}
+    return {name: survey for name, survey in each.items() if Path(survey.table).is_file()}
 
 
 def real_communities() -> dict[str, list[str]]:

@@ -197,7 +197,8 @@ def draw_with_shared_effects(
     if not count:
         return None
     # The range's prior rests on where the sites are, which a seed fixes whatever the effects.
-    design = {"richness": count, "sites": 30, "visits": 3, "seed": int(rng.integers(2**31))}
+    design: dict[str, Any] = {"richness": count, "sites": 30, "visits": 3}
+    design |= {"seed": int(rng.integers(2**31))}
     design |= {"sites": 12, "seasons": 5, "fewest_visits": 2} if options.preset.seasonal else {}
     design |= {"unsurveyed_sites": 114} if options.spatial else {}
     design |= {"sites": 20, "visits": 4} if options.by_abundance else {}

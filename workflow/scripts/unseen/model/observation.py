@@ -192,7 +192,7 @@ class Observation:
 
     def logits_elsewhere(self, effects: Floats) -> Floats:
         """Species × the rows of `unsampled`: logit occupancy."""
-        linear = effects @ self.unsampled.T
+        linear: Floats = effects @ self.unsampled.T
         if self.like is not None:
             linear = self._at_sites(linear, effects, self.like)
         return self.observing.logit_occupancy(linear)

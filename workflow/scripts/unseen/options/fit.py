@@ -124,7 +124,8 @@ class FitOptions(Options):
         None,
         choice(("occupancy", POISSON, NEGBIN)),
         "Whether a species is easier to detect where it is more abundant, with Poisson or negative "
-        "binomial abundances. The occupancy formula then acts on log abundance. Default: occupancy.",
+        "binomial abundances. The occupancy formula then acts on log abundance. Default: "
+        "occupancy.",
     )
     abundance_tables: bool = option(
         False,
@@ -176,7 +177,8 @@ class FitOptions(Options):
         None,
         whole(100, 10**6),
         "Draws in each chain. A fit that mixes poorly is run for longer. Default: 2500, or 500 "
-        "with covariates, site effects, factors, abundance, seasons or the strata of model averaged.",
+        "with covariates, site effects, factors, abundance, seasons or the strata of model "
+        "averaged.",
     )
     chains: int = option(CHAINS, whole(1, 64), "Independent chains.")
     seed: int = option(1, whole(0), "The random seed.")

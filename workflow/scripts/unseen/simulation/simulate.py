@@ -201,7 +201,7 @@ def _visit_by_visit(
 
     place, turn = np.divmod(np.arange(size * seasons), seasons)
     cells = table.iloc[place].assign(site=place, season=turn + 1)
-    in_cells = logits[:, place] + further_effects("occupancy", cells)
+    in_cells: Floats = logits[:, place] + further_effects("occupancy", cells)
     if options.impact is not None:
         cells = terms.with_impact(cells, seasons)
         changes = rng.normal(options.impact, options.impact_sd, options.richness)

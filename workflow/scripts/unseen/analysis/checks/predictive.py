@@ -155,8 +155,8 @@ class PredictiveCheck:
 def can_add_site_effects(model: Model) -> bool:
     """Whether the model has tables of single sites that site effects would mend."""
     of_sites = (each.levels and each.levels.label.casefold() == "site" for each in model.shared)
-    fixed = model.has_site_effects or any(of_sites) or model.seasons
-    fixed = fixed or model.strata or model.preset.everywhere
+    is_local = model.has_site_effects or any(of_sites)
+    fixed = is_local or model.seasons or model.strata or model.preset.everywhere
     return not fixed and model.repeat_visits and model.options.method == "bayes"
 
 

@@ -202,7 +202,7 @@ class _Finds:
 class _Designer:
     """New species are any at all. Shares are of the species of the headline's scope.
 
-    Both are by the fit itself, and so agree with its richness. New records are by that of its tables.
+    Both are by the fit itself, and so agree with its richness. New records are by its tables' fit.
     """
 
     def __init__(self, fit: Fit, options: PlanOptions) -> None:

@@ -168,9 +168,9 @@ def _of_sites(model: Model) -> Iterator[str]:
     options, first = model.options, _predictor(model, "occupancy")
     if options.by_abundance:
         yield (
-            f"A species had a {'negative binomial' if options.has_dispersion else 'Poisson'} number "
-            "of individuals at each site, and a visit detected each of them independently (Royle "
-            f"and Nichols 2003). {ABUNDANCE_IS_AN_INDEX}"
+            f"A species had a {'negative binomial' if options.has_dispersion else 'Poisson'} "
+            "number of individuals at each site, and a visit detected each of them independently "
+            f"(Royle and Nichols 2003). {ABUNDANCE_IS_AN_INDEX}"
         )
     if model.has_site_effects:
         predictors = " and ".join(_predictor(model, process) for process in model.processes)

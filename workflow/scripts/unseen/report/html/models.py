@@ -76,8 +76,8 @@ def parameters_section(fits: Mapping[str, Fit]) -> Section | None:
     """A column for each fit's community parameters."""
     named = pd.DataFrame([*map(_parameters, fits.values())], list(fits)).T.dropna(axis=1, how="all")
     caption = (
-        f"The community's parameters: {_CENTRE}. All but shares, correlations, ranges and abundances are on "
-        "the logit scale. summary.csv has every one, under its name in the code."
+        f"The community's parameters: {_CENTRE}. All but shares, correlations, ranges and "
+        "abundances are on the logit scale. summary.csv has every one, under its name in the code."
     )
     table = Table(named.reset_index(names="Parameter", allow_duplicates=True), caption)
     return Section("Parameters", [table]) if len(named) else None
