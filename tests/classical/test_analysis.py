@@ -93,7 +93,7 @@ def test_a_formula_below_the_detected_count_is_flagged_and_not_shown():
     assert "below the 9 species detected" in " ".join(result.warnings)
 
 
-def test_only_the_removal_models_depend_on_order(small_table):
+def test_only_the_behavioural_models_depend_on_order(small_table):
     first, second = (
         estimate_classical(Counts.from_table(table), everything=True).estimates
         for table in (small_table, small_table[::-1, ::-1])
@@ -102,6 +102,8 @@ def test_only_the_removal_models_depend_on_order(small_table):
         "mb",
         "mb_unconditional",
         "mbh",
+        "mtb",
+        "mtbh",
     }
 
 

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from unseen.classical import chao, jackknife
-from unseen.classical.bayes import gamma_poisson_bayes
+from unseen.classical import chao, jackknife, power_law
+from unseen.classical.abundance_laws import geometric_series, preston, zipf_mandelbrot
+from unseen.classical.bayes import dirichlet_multinomial, gamma_poisson_bayes
+from unseen.classical.behaviour import behavioural
 from unseen.classical.coverage import (
     ace_or_ice,
     chao_bunge,
@@ -33,6 +35,7 @@ from unseen.classical.npmle import npmle
 from unseen.classical.profile import (
     homogeneous_exact,
     homogeneous_multinomial,
+    homogeneous_mvue,
     homogeneous_poisson,
     m0,
     mt,
@@ -87,7 +90,7 @@ def methods_for(counts: Counts, options: ClassicOptions) -> list[Method]:
         *_sample(counts, options.cutoff),
         *_non_parametric(counts, options.cutoff, options.seed),
         *_jackknives(),
-        *(() if counts.units else _HOMOGENEOUS_MLES),
+        *(() if counts.units else _HOMOGENEOUS),
         Method("darroch_ratcliff", "Darroch–Ratcliff", IF_ALIKE, darroch_ratcliff),
         Method(
             "homogeneous_coverage",
@@ -96,7 +99,7 @@ def methods_for(counts: Counts, options: ClassicOptions) -> list[Method]:
             partial(equal_rare_species, cutoff=options.cutoff),
         ),
         *(_capture_recapture(options.cutoff) if counts.units else _mixed_poisson(options.seed)),
-        *_curves(counts, last_size(counts, options)),
+        *_curves(counts, last_size(counts, options), options.seed),
         *(
             Method(
                 f"hill{order}",
@@ -208,7 +211,7 @@ def _jackknives() -> list[Method]:
     ]
 
 
-_HOMOGENEOUS_MLES = (
+_HOMOGENEOUS = (
     Method("homogeneous_mle_exact", "Homogeneous MLE, exact", IF_ALIKE, homogeneous_exact),
     Method("homogeneous_mle", "Homogeneous MLE, Poisson", IF_ALIKE, homogeneous_poisson),
     Method(
@@ -217,6 +220,7 @@ _HOMOGENEOUS_MLES = (
         IF_ALIKE,
         homogeneous_multinomial,
     ),
+    Method("homogeneous_mvue", "Homogeneous, unbiased", IF_ALIKE, homogeneous_mvue),
 )
 
 
@@ -235,9 +239,17 @@ def _mixed_poisson(seed: int) -> Iterator[Method]:
             IF_MODEL,
             partial(fit_family, family=family, unconditional=True),
         )
-    yield Method(
-        "gamma_poisson_bayes", "Gamma, Bayesian", IF_MODEL, partial(gamma_poisson_bayes, seed=seed)
-    )
+    for key, label, family in (
+        ("preston_lognormal", "Preston's truncated lognormal", preston),
+        ("geometric_series", "Geometric series", geometric_series),
+        ("zipf_mandelbrot", "Zipf–Mandelbrot", zipf_mandelbrot),
+    ):
+        yield Method(key, label, IF_MODEL, partial(fit_mixture, family=family))
+    for key, label, posterior in (
+        ("gamma_poisson_bayes", "Gamma", gamma_poisson_bayes),
+        ("dirichlet_multinomial", "Dirichlet–multinomial", dirichlet_multinomial),
+    ):
+        yield Method(key, f"{label}, Bayesian", IF_MODEL, partial(posterior, seed=seed))
 
 
 def _capture_recapture(cutoff: int) -> Iterator[Method]:
@@ -256,6 +268,11 @@ def _capture_recapture(cutoff: int) -> Iterator[Method]:
             partial(fit, unconditional=True),
         )
     yield Method("mbh", "Mbh, removal", IN_ORDER, partial(removal, skip=1))
+    in_order = f"{IF_MODEL}; depends on the units' order"
+    yield Method("mtb", "Mtb", in_order, behavioural)
+    yield Method(
+        "mtbh", "Mtbh, logistic-normal", in_order, partial(behavioural, heterogeneous=True)
+    )
     yield Method(
         "mh_two_class",
         "Mh, two classes",
@@ -277,7 +294,7 @@ def _capture_recapture(cutoff: int) -> Iterator[Method]:
     yield Method("mth_coverage", "Mth, coverage", NEAR_BOUND, partial(unequal_units, cutoff=cutoff))
 
 
-def _curves(counts: Counts, last: int) -> Iterator[Method]:
+def _curves(counts: Counts, last: int, seed: int) -> Iterator[Method]:
     quartiles = sorted({counts.size * quarters // 4 for quarters in (1, 2, 3)} - {0})
     for size in (*quartiles, last):
         key, compute = (
@@ -290,12 +307,19 @@ def _curves(counts: Counts, last: int) -> Iterator[Method]:
             partial(compute, size=size),
             richness=False,
         )
-    at_last = f"the species in {last:,} {counts.size_name}: {ASYMPTOTE}"
+    in_last = f"the species in {last:,} {counts.size_name}"
+    yield Method(
+        "indian_buffet" if counts.units else "extended_negative_binomial",
+        "Indian buffet process" if counts.units else "Extended negative binomial",
+        f"{in_last}, if the rare ones follow a power law",
+        partial(power_law.forecast, size=last, seed=seed),
+        richness=False,
+    )
     for key, curve in CURVES.items():
         yield Method(
             f"curve_{key}",
             f"Curve {curve.formula}",
-            ASYMPTOTE if curve.asymptotic else at_last,
+            ASYMPTOTE if curve.asymptotic else f"{in_last}: {ASYMPTOTE}",
             partial(fit_curve, curve=curve, last=last),
             richness=curve.asymptotic,
         )

@@ -13,6 +13,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq, minimize
@@ -67,7 +68,7 @@ def log_choose(units: int, times: Integers) -> Floats:
     return -math.log(units + 1) - betaln(times + 1, units - times + 1)
 
 
-def log_orderings(detected: int, unseen: float) -> float:
+def log_orderings(detected: int, unseen: Any) -> Any:
     """The log of S!/(S − D)!, which stays exact for a huge S."""
     return gammaln(detected) - betaln(unseen + 1, detected)
 
@@ -100,8 +101,8 @@ def fit_mixture(counts: Counts, family: Family, unconditional: bool = False) -> 
 
     mle = _maximise(evaluate, mixture, detected)
     log_likelihood, log_odds = evaluate(mle)
-    score, odds_gradient = _jacobian(evaluate, mle, _STEP / 10).T
-    hessian = _jacobian(partial(_jacobian, evaluate), mle)[:, :, 0]
+    score, odds_gradient = jacobian(evaluate, mle, _STEP / 10).T
+    hessian = jacobian(partial(jacobian, evaluate), mle)[:, :, 0]
     odds_variance = log_odds_variance(detected, log_odds, odds_gradient, score, -hessian)
     if unconditional:
         unseen = _binomial_mle(detected, log_odds)
@@ -230,7 +231,7 @@ def _maximise(evaluate: Callable[[Floats], Floats], mixture: Mixture, detected: 
     return min(searches, key=lambda search: search.fun).x
 
 
-def _jacobian(function: Callable[[Floats], Floats], point: Floats, step: float = _STEP) -> Floats:
+def jacobian(function: Callable[[Floats], Floats], point: Floats, step: float = _STEP) -> Floats:
     """Central differences, with a row for each coordinate of `point`."""
     shifts = step * np.eye(len(point))
     return np.array([function(point + h) - function(point - h) for h in shifts]) / (2 * step)

@@ -97,7 +97,7 @@ def _log_mean(counts: Counts) -> float:
     return log(counts.total / counts.detected)
 
 
-def _log_sum(logs: Floats) -> Floats:
+def log_sum(logs: Floats) -> Floats:
     """SciPy's logsumexp, without the overhead that would be most of a fit's time."""
     top = logs.max(axis=-1)
     return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
@@ -107,8 +107,8 @@ def _poisson_lognormal(mu: float, log_sigma: float, times: Integers) -> tuple[fl
     sigma = exp(log_sigma)
     rates = np.exp(mu + sigma * _DEVIATES)
     log_weights = log(_DEVIATES[1] - _DEVIATES[0]) - _DEVIATES**2 / 2 - _LOG_ROOT_TWO_PI
-    log_zero = _log_sum(log_weights - rates)
-    log_detected = _log_sum(log_weights + np.log(-np.expm1(-rates)))
+    log_zero = log_sum(log_weights - rates)
+    log_detected = log_sum(log_weights + np.log(-np.expm1(-rates)))
 
     # Each count's integrand is narrow in a place of its own, so each gets its own nodes.
     mode = wrightomega(mu + times * sigma**2 + 2 * log_sigma) / sigma**2
@@ -118,7 +118,7 @@ def _poisson_lognormal(mu: float, log_sigma: float, times: Integers) -> tuple[fl
     normal = -(((np.log(mode) - mu)[:, None] + shift) ** 2) / (2 * sigma**2)
     at_mode = times * np.log(mode) - mode - gammaln(times + 1) - log_sigma - _LOG_ROOT_TWO_PI
     log_spacing = np.log(width * (_AROUND_MODE[1] - _AROUND_MODE[0]))
-    log_probabilities = at_mode + log_spacing + _log_sum(poisson + normal)
+    log_probabilities = at_mode + log_spacing + log_sum(poisson + normal)
     return float(log_zero - log_detected), log_probabilities - log_detected
 
 

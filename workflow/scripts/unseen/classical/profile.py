@@ -27,7 +27,7 @@ from unseen.classical.finding import (
     require_size,
     species_by_unit,
 )
-from unseen.classical.intervals import Z, log_normal, with_interval
+from unseen.classical.intervals import NOTHING_UNSEEN, Z, log_normal, with_interval
 from unseen.classical.likelihood import (
     MAX_UNSEEN_RATIO,
     log_orderings,
@@ -126,6 +126,26 @@ def homogeneous_multinomial(counts: Counts) -> Finding:
         return math.nan, -counts.total * math.log1p(1 / (counts.detected - 1 + unseen))
 
     return with_interval(counts, *Profile(counts.detected, maximum).conditional())
+
+
+def homogeneous_mvue(counts: Counts) -> Finding:
+    """Darroch's (1958) ratio of Stirling numbers S(n + 1, D)/S(n, D), with the MLE's variance.
+
+    It is unbiased if n is at least the richness. The numbers overflow, but S(n, D) λⁿ/n! is
+    proportional to the chance that D zero-truncated Poisson counts of rate λ add up to n. At the
+    fitted rate that is the peak of their distribution, which Fourier inversion gives to rounding.
+    """
+    unseen, variance = _equal_rates(counts).conditional()
+    detected, total = counts.detected, counts.total
+    if unseen > NOTHING_UNSEEN:
+        rate = total / (detected + unseen)
+        sd = math.sqrt(total * (1 + rate - total / detected))
+        angles = (np.arange(512) / 256 - 1) * min(math.pi, 12 / sd)
+        one = np.expm1(rate * np.exp(1j * angles)) / math.expm1(rate)
+        terms = one**detected * np.exp(-1j * total * angles)
+        ratio = (terms @ np.exp(-1j * angles)).real / terms.sum().real
+        unseen = max((total + 1) / rate * ratio - detected, 0)
+    return with_interval(counts, unseen, variance)
 
 
 def m0(counts: Counts, unconditional: bool = False) -> Finding:

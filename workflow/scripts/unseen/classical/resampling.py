@@ -58,13 +58,13 @@ def expected_species(counts: Counts, size: int) -> float:
 
 
 def rarefaction(counts: Counts, size: int) -> Finding:
-    """The mean richness of subsamples of `size` m, Σ fₖ (1 − C(n − k, m)/C(n, m))."""
+    """The mean richness of `counts` in subsamples of `size` m, Σ fₖ (1 − C(n − k, m)/C(n, m))."""
     pairs = _Pairs(counts, _NEVER_MISSED * counts.size // size)
     return pairs.warn_if_independent(Finding(_rarefied(counts, size, pairs)))
 
 
 def extrapolation(counts: Counts, size: int) -> Finding:
-    """The species expected in a larger sample, up to Chao's bound (Colwell and others 2012)."""
+    """The species expected if `counts` grew to `size`, up to Chao's bound (Colwell et al. 2012)."""
 
     def new_species(species: NDArray) -> Any:
         unseen = chao_unseen(counts, species)
