@@ -22,6 +22,7 @@ def test_every_figure_and_table_is_made(papers):
             contents = {file.read_bytes() for file in files}
             assert len(contents) == count and all(content.startswith(start) for content in contents)
     assert (papers / "report.html").read_text(encoding="utf-8").count("<figcaption>") == 14
+    assert "inner forest (simulated)" in (papers / "report.html").read_text(encoding="utf-8")
     table = pd.read_csv(papers / "dorazio-royle-2005/table-1.csv", index_col="parameter")
     assert table["mle"].round(2).tolist() == [-1.51, -1.81, 0.79, 0.79, -0.36, 91.39]
 

@@ -56,6 +56,25 @@ rule reproduce_2006:
         "../scripts/studies/scripts/reproduce_2006.py"
 
 
+rule simulate_montech:
+    """Table 1 of Dupuis and Goulard (2010), on a simulated forest."""
+    output:
+        report(
+            "results/papers/dupuis-goulard-2010/table-1-simulated.csv",
+            caption="../report/montech.rst",
+            category="Papers",
+            subcategory="Dupuis and Goulard 2010",
+        ),
+    log:
+        "logs/papers/simulate_montech.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=STUDY_CODE,
+    script:
+        "../scripts/studies/scripts/simulate_montech.py"
+
+
 rule compare_papers:
     """Every number of the three papers beside ours."""
     input:
@@ -84,6 +103,7 @@ rule write_papers_page:
         of_2005=rules.reproduce_2005.output.png,
         of_2006=rules.reproduce_2006.output.png,
         table=rules.reproduce_2005.output.table,
+        montech=rules.simulate_montech.output[0],
         comparison=rules.compare_papers.output[0],
     output:
         "results/papers/report.html",
@@ -103,5 +123,6 @@ rule papers:
     input:
         rules.reproduce_2005.output,
         rules.reproduce_2006.output,
+        rules.simulate_montech.output,
         rules.compare_papers.output,
         rules.write_papers_page.output,

@@ -2,8 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import unseen
+from projects import ROOT
 from studies.papers.comparison import Claim, comparison_table, from_posterior
 from studies.papers.dorazio_royle_2005 import experiment_numbers
+from studies.papers.montech import simulated_forest, table_1
 from unseen.options.experiment import ExperimentOptions
 
 
@@ -49,3 +52,20 @@ def test_only_the_papers_own_experiment_gets_a_verdict(options, verdicts):
         columns=["target", "estimator", "measure", "value", "mc_error"],
     ).assign(replicates=options.replicates)
     assert [number.agrees for number in experiment_numbers(summary, options)] == verdicts
+
+
+@pytest.mark.filterwarnings("ignore::unseen.UnseenWarning")
+def test_the_simulated_montech_table_is_the_examples_in_the_papers_notation():
+    folder = ROOT / "data/examples/montech"
+    table = table_1(simulated_forest()).set_index("part")
+    assert list(table.index) == ["inner forest (simulated)", "edge (simulated)"]
+    assert list(table) == ["S", "alpha", "beta", "sigma_mu", "sigma_nu"]
+    edge = unseen.read(
+        folder / "detections.csv", visits=4, sites=folder / "sites.csv", where="stratum=edge"
+    )
+    fit = unseen.fit(edge, model="finite", quadrats=18, seed=2)
+    names = "richness", "detection_mean", "occupancy_mean", "detection_sd", "occupancy_sd"
+    for cell, name in zip(table.iloc[1], names, strict=True):
+        error = fit.estimates[name].se * np.sqrt(2 / fit.diagnostics["ess_min"])
+        mean = float(cell.split()[0])
+        assert mean == pytest.approx(fit.estimates[name].estimate, abs=0.05 + 4 * error)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from studies.papers import montech
 from unseen.options.report import ReportOptions
 from unseen.report.html.page import render_page
 from unseen.report.html.sections import Block, Paragraph, Picture, Section, Table, with_headings
@@ -32,9 +33,13 @@ def verdict(comparison: pd.DataFrame) -> str:
 
 
 def papers_page(
-    comparison: pd.DataFrame, table_1: pd.DataFrame, of_2005: Sequence[str], of_2006: Sequence[str]
+    comparison: pd.DataFrame,
+    table_1: pd.DataFrame,
+    simulated: pd.DataFrame,
+    of_2005: Sequence[str],
+    of_2006: Sequence[str],
 ) -> str:
-    """The HTML for a `comparison`, the 2005 paper's `table_1`, and the PNG files of two papers."""
+    """The HTML for a `comparison`, two papers' PNG files, and the 2005 and simulated tables."""
     shown = with_headings(comparison, **_COMPARED, tolerance="Tolerance", note="Note")
     blocks: list[Block] = [
         Paragraph(verdict(comparison)),
@@ -44,6 +49,7 @@ def papers_page(
             with_headings(table_1, **_TABLE_1), "Dorazio and Royle (2005), Table 1, by our fits."
         ),
         *_figures("Dorazio et al. (2006)", of_2006, FIGURES_2006),
+        Table(simulated, montech.CAPTION),
     ]
     every = Section("Every number", [Table(shown, "comparison.csv has the same.")])
     return render_page([], ReportOptions(title="The papers, reproduced"), blocks, [every])

@@ -6,6 +6,7 @@ from unseen.project.job import job
 
 with job(snakemake):
     given, comparison = snakemake.input, pd.read_csv(snakemake.input.comparison)
-    page = papers_page(comparison, pd.read_csv(given.table), given.of_2005, given.of_2006)
+    tables = pd.read_csv(given.table), pd.read_csv(given.montech)
+    page = papers_page(comparison, *tables, given.of_2005, given.of_2006)
     write_text(page, snakemake.output[0])
     print(verdict(comparison), f"The figures are on the page {snakemake.output[0]}.", sep="\n")
