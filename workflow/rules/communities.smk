@@ -13,7 +13,8 @@ rule forecast_community:
     input:
         lambda w: local(COMMUNITIES[w.community]),
     output:
-        r"results/communities/batches/{community}/{batch,\d+-\d+}.csv",
+        sites=r"results/communities/batches/{community}/{batch,\d+-\d+}.csv",
+        counts=r"results/communities/batches/{community}/{batch,\d+-\d+}.individuals.csv",
     log:
         "logs/communities/{community}/{batch}.log",
     wildcard_constraints:
@@ -30,8 +31,13 @@ rule forecast_community:
 rule communities:
     """Score the models and the classical estimators on real communities whose totals are known."""
     input:
-        expand(
+        sites=expand(
             "results/communities/batches/{community}/{batch}.csv",
+            community=COMMUNITIES,
+            batch=COMMUNITY_TEST.batches(),
+        ),
+        counts=expand(
+            "results/communities/batches/{community}/{batch}.individuals.csv",
             community=COMMUNITIES,
             batch=COMMUNITY_TEST.batches(),
         ),
@@ -41,6 +47,8 @@ rule communities:
         summary="results/communities/summary.csv",
         allowances="results/communities/allowances.csv",
         cross_validation="results/communities/cross_validation.csv",
+        individuals_cells="results/communities/individuals/cells.csv",
+        individuals_summary="results/communities/individuals/summary.csv",
         pdf="results/communities/scores.pdf",
         plot=report(
             "results/communities/scores.png",

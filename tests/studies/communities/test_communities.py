@@ -6,8 +6,11 @@ import pytest
 
 from studies.communities.community import RealCommunity
 from studies.communities.forecasts import ALLOWANCES, forecast_community
+from studies.communities.individuals import FORECAST, forecast_individuals
+from studies.communities.rivals import log_series
 from studies.communities.scores import cross_validate, score_cells, summarise_cells
 from surveys import simulated
+from unseen.core.counts import Counts
 from unseen.options.validation import CommunitiesOptions
 
 
@@ -46,6 +49,20 @@ def test_a_census_is_visited_as_described():
     assert survey.counts.mean(axis=1) == pytest.approx([0.9, 3 * (1 - 0.7**3)], abs=4 * 0.83 / 44)
 
 
+def test_the_log_series_gives_fishers_curve():
+    """With α = 20, 200 individuals hold 47.96 species and 2,000 hold 92.3."""
+    new = log_series(Counts.from_list([1] * 47 + [153]), 2000, np.random.default_rng(0))
+    assert new.mean() == pytest.approx(92.3 - 47.96, abs=0.1 + 4 * new.std() / np.sqrt(len(new)))
+
+
+def test_individuals_are_drawn_without_replacement():
+    """Each of 300 species has one individual, so a sample finds exactly its share of them."""
+    wood = RealCommunity("wood", np.ones((300, 1), int), None, np.ones(300, int))
+    rows = forecast_individuals(wood, 1, [1]).query("estimator == 'chao1'")
+    assert list(rows["new_species"]) == [270, 240, 150]
+    assert forecast_individuals(replace(wood, individuals=None), 1, [1]).empty
+
+
 def test_the_target(new_project, tmp_path):
     assert "No real community is at hand" in new_project.snakemake("communities", status=2)
     folder, survey = tmp_path / "communities/wood", simulated(richness=60, sites=14, visits=3)
@@ -58,6 +75,9 @@ def test_the_target(new_project, tmp_path):
     results = new_project.folder / "results/communities"
     summary = pd.read_csv(results / "summary.csv", index_col="estimator")
     assert summary.loc["chao2", "error"] == 1 and summary.loc["averaged", "cells"] == 1
+    assert {"indian-buffet", "log-series"} <= set(summary.index)
+    counted = pd.read_csv(results / "individuals/summary.csv", index_col="estimator")
+    assert counted.loc["chao1", "error"] == 1 and counted.loc[FORECAST, "cells"] >= 1
     assert (results / "scores.png").stat().st_size > 10_000
 
 

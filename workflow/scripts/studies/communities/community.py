@@ -27,11 +27,14 @@ class RealCommunity:
         Species × sites: visits with a detection or, in a census, individuals.
     visits
         To each site. None for a census.
+    individuals
+        Of each species, at all the sites. None if they weren't counted.
     """
 
     name: str
     counts: Integers
     visits: Integers | None
+    individuals: Integers | None = None
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -43,7 +46,8 @@ class RealCommunity:
             rows = _read(folder / "census.csv", "site", "species", "individuals")
             sites = _read(folder / "sites.csv", "site")["site"]
             table = rows["individuals"].astype(int).groupby([rows["species"], rows["site"]]).sum()
-            return cls(folder.name, _by_site(table, sites), None)
+            counts = _by_site(table, sites)
+            return cls(folder.name, counts, None, counts.sum(axis=1))
         rows = _read(folder / "detections.csv", "site", "visit", "species")
         visits = _read(folder / "visits.csv", "site", "visit")
         if "season" in visits:
@@ -51,7 +55,10 @@ class RealCommunity:
             rows, visits = (table[table["season"] == season] for table in (rows, visits))
         made = visits.groupby("site")["visit"].nunique()
         table = rows.groupby(["species", "site"])["visit"].nunique()
-        return cls(folder.name, _by_site(table, made.index), made.to_numpy())
+        individuals = None
+        if "count" in rows:
+            individuals = rows["count"].astype(int).groupby(rows["species"]).sum().to_numpy()
+        return cls(folder.name, _by_site(table, made.index), made.to_numpy(), individuals)
 
     @property
     def sites(self) -> int:

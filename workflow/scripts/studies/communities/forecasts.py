@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from studies.communities.community import RealCommunity
+from studies.communities.rivals import rivals
 from studies.validation.held_out import extrapolate
 from studies.validation.robustness import CLASSICAL
 from studies.validation.study import CHAINS, stream_for
@@ -87,12 +88,19 @@ def _forecasts(
             yield {"estimator": name, "converged": 0, "error": repr(error)}
             continue
         for label, new in by_estimator.items():
-            quantiles = np.quantile(new, [0.5, 0.025, 0.975], method="inverted_cdf")
-            yield _row(label, *quantiles) | {"converged": int(fit.diagnostics["converged"])}
+            yield row_of_draws(label, new) | {"converged": int(fit.diagnostics["converged"])}
     classical = estimate_classical(survey).estimates
     for name in CLASSICAL:
         bounds = classical[name].estimate, classical[name].lower, classical[name].upper
         yield _row(name, *(end and extrapolate(survey, end, more_sites) for end in bounds))
+    # Their own stream keeps the rivals' scores the same when a model changes.
+    for name, new in rivals(survey, community.sites, np.random.default_rng(shared.seed)).items():
+        yield row_of_draws(name, new)
+
+
+def row_of_draws(estimator: str, new: NDArray) -> dict[str, Any]:
+    """The median and the central 95% of an estimator's draws of new species."""
+    return _row(estimator, *np.quantile(new, [0.5, 0.025, 0.975], method="inverted_cdf"))
 
 
 def _row(estimator: str, estimate: Any, lower: Any, upper: Any) -> dict[str, Any]:

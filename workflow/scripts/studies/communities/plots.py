@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from studies.communities.forecasts import AVERAGED, PAPERS
+from studies.communities.rivals import WIDER_BUFFET
 from studies.communities.scores import summarise_cells
 from unseen.report.plots.style import (
     GREY,
@@ -20,8 +21,8 @@ from unseen.report.plots.style import (
 _SHOWN = {
     AVERAGED: "averaged",
     PAPERS: "dr2005, or finite for a census",
+    WIDER_BUFFET: "Indian buffet process, with the allowance",
     "chao2": "Chao2",
-    "jackknife2": "Second-order jackknife",
 }
 _PANELS = {
     "coverage": ("Coverage of the 95% interval", 0.95),
@@ -56,5 +57,5 @@ def communities_plot(cells: pd.DataFrame) -> Figure:
     axes[0].set_yticks(range(len(parts)), map(literal, parts))
     axes[0].get_yticklabels()[-1].set_fontweight("bold")
     axes[0].set_ylim(len(parts) - 0.5, -0.5)
-    legend_below(figure, 4)
+    legend_below(figure, 2)
     return figure

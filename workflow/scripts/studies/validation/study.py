@@ -30,6 +30,6 @@ def chosen(wanted: Iterable[str] | None, known: Collection[str], key: str) -> li
 
 
 def read_batches(paths: Iterable[str]) -> pd.DataFrame:
-    batches = (pd.read_csv(path, dtype={"error": str}) for path in paths)
+    batches = [pd.read_csv(path, dtype={"error": str}) for path in paths]
     # An empty batch has no types, and would turn the others' columns into objects.
-    return pd.concat([batch for batch in batches if len(batch)], ignore_index=True)
+    return pd.concat([batch for batch in batches if len(batch)] or batches, ignore_index=True)
