@@ -64,6 +64,40 @@ def test_bare_counts_give_the_bounds(answer, tmp_path):
     assert "lower bound" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
+def listed(*counts):
+    return "species,count\n" + "".join(f"s{i},{n}\n" for i, n in enumerate(counts))
+
+
+def test_bare_counts_lead_with_a_forecast_that_is_stored(answer, tmp_path):
+    text = listed(1, 1, 1, 1, 1, 1, 2, 2, 3, 4, 9, 20).replace("count", "individuals")
+    near, usual = answer(text, "--within", 60), answer(text)
+    far = answer(text, "--within", 5000, "--out", tmp_path / "out")
+    assert [each["within"] for each in (near, usual, far)] == [60, 5 * 46, 5000]
+    medians = [each["estimates"][each["lead"]]["median"] for each in (near, usual, far)]
+    assert 12 < medians[0] < medians[1] < medians[2] and far["lead"] == "richness_within"
+    assert (usual["warning_codes"], far["warning_codes"]) == ([], ["extrapolation-far"])
+    assert "in 5,000 individuals" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    stored = unseen.load(tmp_path / "out").as_json()
+    assert all(stored[key] == far[key] for key in ("lead", "within", "estimates", "warnings"))
+
+
+def test_fewer_individuals_than_were_counted_give_rarefaction(answer):
+    """Two of the four individuals are of one species in one pair of the six."""
+    found = answer(listed(1, 1, 2), "--within", 2)["estimates"]["richness_within"]
+    assert (found["estimate"], found["se"]) == pytest.approx((11 / 6, 5**0.5 / 6))
+
+
+@pytest.mark.parametrize(
+    ("counts", "reason"),
+    [((2, 3, 7), "just once"), ((7,), "one species"), ((1,), "one species"), ((1, 1), "than once")],
+)
+def test_counts_that_allow_no_forecast_say_why(answer, counts, reason):
+    found = answer(listed(*counts), "--abundance", "--within", 50)
+    assert "richness_within" not in found["estimates"] and found["lead"] == "richness"
+    assert found["survey"]["species"] == len(counts)
+    assert reason in found["warnings"][found["warning_codes"].index("no-forecast")]
+
+
 def test_a_survey_too_small_for_the_model_says_so(answer, run_unseen, tmp_path):
     found = answer(TABLE.iloc[:, :2].to_csv(), "--visits", 4)
     assert found["model"] is None and "no-model" in found["warning_codes"]

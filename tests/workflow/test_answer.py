@@ -21,7 +21,7 @@ Mixing.warnings = lambda mixing, *_: verdict(mixing._replace(rhat_max=2))
 ROWS = {
     "pair": {"table": "pair.csv"},
     "years": {"table": "years.csv", "model": "dynamic", "analyses": "dr2005"},
-    "moths": {"table": "moths.csv", "abundance": "true"},
+    "moths": {"table": "moths.csv", "abundance": "true", "within": "200"},
     "bare": {"table": "moths.csv", "analyses": "logistic-normal"},
 }
 
@@ -64,7 +64,7 @@ def test_the_workflow_writes_what_the_command_does(
     monkeypatch.chdir(project.folder)
     given = {"seed": 3} if name == "moths" else SAMPLING
     flags = [f"--{key}={value}" for key, value in given.items()]
-    flags += {"years": ["--model=dynamic"], "moths": ["--abundance"]}.get(name, [])
+    flags += {"years": ["--model=dynamic"], "moths": ["--abundance", "--within=200"]}.get(name, [])
     assert run_unseen("estimate", ROWS[name]["table"], *flags, "--out", tmp_path)[0] == 0
     assert_same_results(tmp_path, project.folder / "results" / name)
 

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from unseen.analysis.answer import choose_answer, find_answer
+from unseen.options.fit import FitOptions
 from unseen.project.choosing import choose_with_shared
 from unseen.project.folders import job_folder
 from unseen.project.job import job
@@ -15,6 +16,10 @@ with job(snakemake):
         or_placeholders(folder / Path(file).name for file in snakemake.output),
     ):
         data = load_data(snakemake.input.survey)
-        answer = find_answer(*choose_with_shared(choose_answer, data, given.options, given.shared))
+        data, chosen = choose_with_shared(choose_answer, data, given.options, given.shared)
+        # A `within` that is meant for every survey counts sites, and not individuals.
+        keys = ("seed",) if "within" in given.shared else ("seed", "within")
+        of_counts = {key: value for key, value in given.options.items() if key in keys}
+        answer = find_answer(data, chosen, FitOptions.from_mapping(of_counts))
         save_answer(answer, folder, given.taken)
         print(answer, *answer.warnings, sep="\n")

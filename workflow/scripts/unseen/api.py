@@ -104,7 +104,7 @@ def estimate(table: object, **options: object) -> Answer:
     else:
         data = Counts.from_survey(table, True) if chosen.abundance else table
     with _threads(options):
-        answer = find_answer(data, choose_answer(data, chosen.for_fit()))
+        answer = find_answer(data, choose_answer(data, chosen.for_fit()), chosen.for_fit())
     warn_of(answer.warnings)
     return answer
 

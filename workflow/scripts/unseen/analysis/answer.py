@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from unseen.analysis.bare_counts import WITHIN, InIndividuals
 from unseen.analysis.checks.singletons import (
     WithoutSingletons,
     fit_without_singletons,
@@ -38,6 +39,7 @@ class Answer:
     estimates
         Those of the fit or the comparison, and Chao's bound as `chao2` or `chao1`. With neither,
         `richness` is the improved bound of Chiu and others (2014). `detected_only` has no bound.
+        Counts of individuals also have `richness_within`, the species in `within` of them.
     lead
         The key of the estimate to report first. For compared seasons it is the last one's richness.
     data_type
@@ -58,23 +60,24 @@ class Answer:
     without_singletons
         Its `estimates` are the richnesses of `fit` without those, fitted when first asked for. If
         there are none, its `reason` says why.
-    data, classical
+    data, classical, in_individuals
         Internal.
 
     Examples
     --------
     >>> answer = unseen.estimate([1, 1, 1, 1, 2, 2, 3, 5, 9, 20])
     >>> answer.data_type, answer.lead
-    ('abundance', 'richness')
+    ('abundance', 'richness_within')
     """
 
     data: Survey | Counts
     classical: Classical
     fit: Fit | None = None
     comparison: Comparison | None = None
+    in_individuals: InIndividuals | None = None
 
     @classmethod
-    def of(cls, data: Survey | Counts, found: Fit | Comparison | None) -> "Answer":
+    def of(cls, data: Survey | Counts, found: Fit | Comparison | InIndividuals | None) -> "Answer":
         """With the classical estimates of `data` beside what a model found."""
         given = data
         if isinstance(data, Survey) and not found:
@@ -83,6 +86,8 @@ class Answer:
         classical = estimate_classical(data)
         if isinstance(found, Fit):
             return cls(given, classical, found)
+        if isinstance(found, InIndividuals):
+            return cls(given, classical, in_individuals=found)
         return cls(given, classical, None, found)
 
     def __repr__(self) -> str:
@@ -132,7 +137,9 @@ class Answer:
     def lead(self) -> str:
         if self.comparison and not self.fit:
             return labelled("richness", self.comparison.names[-1])
-        return self.fit.lead if self.fit else "richness"
+        if self.fit:
+            return self.fit.lead
+        return WITHIN if WITHIN in self.estimates else "richness"
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -142,7 +149,10 @@ class Answer:
         bound, improved = bounds[self.bound], bounds[f"i{self.bound}"]
         if modelled := [each.estimates for each in (self.comparison, self.fit) if each]:
             return {**modelled[0], **modelled[-1], self.bound: bound}
-        return {"richness": bound if improved.estimate is None else improved, self.bound: bound}
+        found = {"richness": bound if improved.estimate is None else improved, self.bound: bound}
+        if self.in_individuals and self.in_individuals.richness.estimate is not None:
+            return {WITHIN: self.in_individuals.richness, **found}
+        return found
 
     @property
     def warnings(self) -> tuple[CodedWarning, ...]:
@@ -150,13 +160,15 @@ class Answer:
             return all_warnings(self.fit)
         if self.comparison:
             return self.comparison.warnings
-        return tuple(self.classical.warnings_for([self.bound, f"i{self.bound}"]))
+        of_bounds = self.classical.warnings_for([self.bound, f"i{self.bound}"])
+        return (*of_bounds, *(self.in_individuals.warnings if self.in_individuals else ()))
 
     def as_json(self) -> dict[str, Any]:
         """What `unseen estimate --json` prints."""
         counts, fit, modelled = self.classical.counts, self.fit, self.fit or self.comparison
         return {
             **(modelled.as_json() if modelled else {"model": None}),
+            **({"within": self.in_individuals.individuals} if self.in_individuals else {}),
             "survey": counts.totals(),
             "data_type": self.data_type,
             "lead": self.lead,
@@ -169,32 +181,33 @@ class Answer:
 
 
 def choose_answer(data: Survey | Counts, options: FitOptions) -> Chosen | None:
-    """As `choose_model` for these `data` and `options`, but None where only lower bounds are
-    possible.
-    """
+    """As `choose_model` for these `data` and `options`, but None where they allow no model."""
     # A very small survey allows only a model that is asked for by name.
     if isinstance(data, Survey) and not (options.preset.nested and too_small(data)):
         return choose_model(data, options)
-    unused = sorted(options.changed().keys() - {"pool_seasons", *ClassicOptions.option_names()})
+    used = {"pool_seasons", *ClassicOptions.option_names()}
+    if are_individuals := isinstance(data, Counts) and data.of_individuals:
+        used.add("within")
+    unused = sorted(options.changed().keys() - used)
     tables = (name for name in ("species_list", "traits") if getattr(data, name, None) is not None)
     if unused := [*unused, *tables]:
         raise UnsuitableModel(
-            f"These data allow only lower bounds, and no model. Drop {', '.join(unused)}, or give "
-            "the species found at each of more sites.",
+            f"These data allow only {'a forecast and ' * are_individuals}lower bounds, and no "
+            f"model. Drop {', '.join(unused)}, or give the species found at each of more sites.",
             data.source,
             unused=unused,
         )
     return None
 
 
-def find_answer(data: Survey | Counts, chosen: Chosen | None) -> Answer:
-    """The answer for `data`, by the model `chosen` by `choose_answer`.
+def find_answer(data: Survey | Counts, chosen: Chosen | None, options: FitOptions) -> Answer:
+    """The answer for `data`, by the model `chosen` by `choose_answer` for these `options`.
 
     Raises
     ------
     ComputationError
         If its fit fails.
     """
-    return Answer.of(
-        data, fit_chosen(data, chosen) if chosen and isinstance(data, Survey) else None
-    )
+    if isinstance(data, Counts):
+        return Answer.of(data, InIndividuals.of(data, options) if data.of_individuals else None)
+    return Answer.of(data, fit_chosen(data, chosen) if chosen else None)

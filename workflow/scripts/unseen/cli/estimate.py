@@ -27,7 +27,8 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     """Start here: how many species are there?
 
     TABLE holds repeat visits to sites, one visit to each, or bare counts of individuals. The method
-    is the best that it allows. --out adds tables, figures and report.html.
+    is the best that it allows. For counts, --within is a number of individuals. --out adds tables,
+    figures and report.html.
     """
     options, reading = EstimateOptions.pick(keywords), ReadOptions.pick(keywords)
     check_out_is_given(out, page := ReportOptions.pick(keywords))
@@ -44,7 +45,7 @@ def command(table: Path, out: Path | None, as_json: bool, **keywords: Any) -> No
     chosen = choose_answer(data, options.for_fit())
     target = Out(out, "estimate", of_answer(chosen), table, reading, data, chosen) if out else None
     with keeping_diagnostics(target):
-        answer = find_answer(data, chosen)
+        answer = find_answer(data, chosen, options.for_fit())
     if not target:
         return print_report(answer, describe_answer(answer), None, as_json)
 

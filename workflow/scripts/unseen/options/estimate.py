@@ -9,7 +9,7 @@ from unseen.options.fit import FitOptions
 
 @dataclass(frozen=True)
 class EstimateOptions(FitOptions):
-    """Those of a fit, and these for bare counts."""
+    """Those of a fit, and these for bare counts, whose within is a number of individuals."""
 
     abundance: bool = as_in(ClassicOptions, "abundance")
     units: int | None = as_in(ClassicOptions, "units")

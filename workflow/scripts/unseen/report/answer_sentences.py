@@ -1,6 +1,7 @@
 """The recommended analysis, in a few lines."""
 
 from unseen.analysis.answer import Answer
+from unseen.analysis.bare_counts import WITHIN
 from unseen.core.words import counted, titled
 from unseen.report.comparison_sentences import describe_comparison
 from unseen.report.fieldwork import describe_effort
@@ -9,18 +10,34 @@ from unseen.report.sentences import describe_model_parts, headline
 
 
 def answer_headline(answer: Answer) -> str:
-    """The leading sentence, for a fit or for lower bounds."""
+    """The leading sentence, for a fit, for so many individuals or for lower bounds."""
     if answer.fit:
         return headline(answer.fit)
     counts, richness = answer.classical.counts, answer.estimates["richness"]
     detected = f"{counts.detected:,} species detected"
+    if answer.lead == WITHIN:
+        return f"{detected}; {about(answer.estimates[WITHIN], f'in {individuals_of(answer)}')}"
     if richness.estimate is None or counts.lacks_singletons:
         return f"{detected}; the counts give no estimate of those missed"
     return f"{detected}; the lower bound on richness is {about(richness)}"
 
 
-def only_bounds(answer: Answer) -> str:
-    """What an answer without a model can and can't tell."""
+def individuals_of(answer: Answer) -> str:
+    """'5,000 individuals': the scope of an `answer` from bare counts."""
+    assert answer.in_individuals
+    return counted(answer.in_individuals.individuals, "individual")
+
+
+def without_model(answer: Answer) -> str:
+    """What an `answer` without a model can and can't tell."""
+    if answer.in_individuals and answer.lead == WITHIN:
+        method = (
+            "The forecast includes the individuals counted, and is by Engen's extended negative "
+            "binomial. It takes them to be a random sample, so new places would add more."
+            if answer.in_individuals.individuals > answer.classical.counts.size
+            else "This is rarefaction: the mean over random subsamples of the individuals counted."
+        )
+        return f"{method} The whole community has only lower bounds, and can lie well above them."
     if answer.classical.counts.lacks_singletons:
         return "That count is a lower bound, and the truth can lie well above it."
     return (
@@ -42,7 +59,8 @@ def describe_answer(answer: Answer) -> list[str]:
         rows = {model.scope_of(name).capitalize(): estimates[name] for name in names}
     else:
         effort = counted(counts.size, counts.size_name[:-1])
-        rows = {f"The improved bound, i{bound}": estimates["richness"]}
+        rows = {f"In {individuals_of(answer)}": estimates[WITHIN]} if WITHIN in estimates else {}
+        rows[f"The improved bound, i{bound}"] = estimates["richness"]
     table = []
     if answer.bound in estimates:
         rows[f"Chao's lower bound, {bound}"] = estimates[answer.bound]
@@ -56,7 +74,7 @@ def describe_answer(answer: Answer) -> list[str]:
         *counts.notes,
         f"{answer_headline(answer)}.",
         *table,
-        *(describe_model_parts(fit) if fit else [only_bounds(answer)]),
+        *(describe_model_parts(fit) if fit else [without_model(answer)]),
     ]
 
 

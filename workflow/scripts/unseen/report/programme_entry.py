@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from unseen.analysis.answer import Answer
+from unseen.analysis.bare_counts import WITHIN
 from unseen.analysis.derived.quantities import midway_accumulation
 from unseen.core.coded_warnings import codes_of
 from unseen.core.errors import InputError
@@ -14,6 +15,7 @@ from unseen.core.estimate import Estimate
 from unseen.core.words import counted
 from unseen.engines.fit import Fit
 from unseen.model.seasons import RICHNESS_TREND
+from unseen.report.answer_sentences import individuals_of
 from unseen.report.fieldwork import describe_fieldwork
 from unseen.report.html.survey import SurveyResults
 from unseen.storage.derived_files import read_table
@@ -51,7 +53,8 @@ def programme_entry(results: SurveyResults, warnings: int) -> dict[str, Any]:
 
 def _scopes_with_no_fit(answer: Answer | None) -> dict[str, str]:
     if not (answer and (comparison := answer.comparison)):
-        return {"richness": "a lower bound" if answer else "no estimate"}
+        scopes = {WITHIN: individuals_of(answer)} if answer and answer.lead == WITHIN else {}
+        return scopes | {"richness": "a lower bound" if answer else "no estimate"}
     size = counted(comparison.about["within"], comparison.unit)
     scopes = {f"richness[{name}]": f"{size} in {name}" for name in comparison.names}
     return scopes | {f"difference[{a},{b}]": f"{b} less {a}" for a, b in comparison.pairs}

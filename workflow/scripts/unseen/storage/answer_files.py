@@ -5,8 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from unseen.analysis.answer import Answer
+from unseen.analysis.bare_counts import WITHIN, InIndividuals
 from unseen.analysis.checks.singletons import WithoutSingletons
 from unseen.analysis.site_fit import fit_of_sites
+from unseen.core.coded_warnings import warnings_from
 from unseen.core.counts import Counts
 from unseen.core.estimate import Estimate, estimates_table
 from unseen.core.files import write_csv, write_json
@@ -60,6 +62,14 @@ def load_answer(folder: Path, data: Survey | Counts, taken: Collection[str] = ()
     stored = read_result(folder / "answer.json")
     if "groups" in stored:
         return Answer.of(data, load_comparison(folder / side_folder(GROUPS, taken)))
+    if isinstance(data, Counts) and "within" in stored:
+        answer = Answer.of(data, None)
+        answer.in_individuals = InIndividuals(
+            stored["within"],
+            Estimate(**stored["estimates"].get(WITHIN, {})),
+            tuple(warning for warning in warnings_from(stored) if warning not in answer.warnings),
+        )
+        return answer
     answer = Answer.of(
         data, load_fit(folder, data) if stored["model"] and isinstance(data, Survey) else None
     )

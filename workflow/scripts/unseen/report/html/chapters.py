@@ -4,7 +4,7 @@ from pathlib import Path
 
 from unseen.analysis.comparison.comparison import Comparison
 from unseen.core.words import counted
-from unseen.report.answer_sentences import answer_headline, describe_singletons, only_bounds
+from unseen.report.answer_sentences import answer_headline, describe_singletons, without_model
 from unseen.report.comparison_sentences import comparison_basis, comparison_headline
 from unseen.report.fieldwork import describe_fieldwork, describe_period
 from unseen.report.html.checks import checks_section
@@ -106,7 +106,7 @@ def survey_chapter(results: SurveyResults) -> Chapter:
     else:
         sentence, basis = "There is no estimate.", reason
         if answer:
-            sentence, basis = f"{answer_headline(answer)}.", only_bounds(answer)
+            sentence, basis = f"{answer_headline(answer)}.", without_model(answer)
         assert classical is not None
         picture = next(block for block in classical.blocks if isinstance(block, Picture))
         rest = Section(
