@@ -109,6 +109,4 @@ def no_field(draws: int = 100) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(
-        __doc__, {"check": check, "held-out": held_out, "no-field": no_field}
-    )
+    run_parts(__doc__, {"check": check, "held-out": held_out, "no-field": no_field})

@@ -35,6 +35,14 @@ BIRDS = {
     "occupancy_site_sd": (0.465, 0.079),
     "detection_site_sd": (0.270, 0.039),
 }
+BY_ABUNDANCE = {
+    "richness": 81.4,
+    "abundance_mean": -1.245,
+    "abundance_sd": 1.461,
+    "detection_mean": -2.031,
+    "detection_sd": 0.775,
+    "correlation": 0.421,
+}
 MIDATLANTIC = {
     "richness": (154.4, 17.5),
     "occupancy_mean": (-3.02, 0.57),
@@ -144,6 +152,15 @@ def test_the_birds_with_site_effects(real_data):
     )
     assert fit.diagnostics["converged"]
     assert_matches(fit, BIRDS, 0.2, 0.2)
+
+
+def test_the_birds_by_abundance_are_near_their_maximum_likelihood(real_data):
+    """That is from a dense grid."""
+    survey = unseen.read(real_data / "published/breedingBirdData.txt", visits=11)
+    fit = unseen.fit(survey, model="dr2005", observation="royle-nichols")
+    assert fit.diagnostics["converged"]
+    for name, value in BY_ABUNDANCE.items():
+        assert fit.estimates[name].median == pytest.approx(value, abs=0.75 * fit.estimates[name].se)
 
 
 def test_the_swiss_birds_with_site_effects_reach_the_higher_peak(real_data):

@@ -106,6 +106,8 @@ VALUES = {
     "baseline": ("cover=wood",),
     "missing": "drop",
     "folds": 3,
+    "factors": 1,
+    "observation": "royle-nichols",
     "season_start": 3,
     "draws": 333,
     "chains": 3,
@@ -176,7 +178,7 @@ def test_every_option_is_used_or_refused_by_name(
 
 
 def test_bare_counts_refuse_a_models_options():
-    for given in ({"within": 9}, {"model": "dr2005"}, {"draws": 200}):
+    for given in ({"quadrats": 9}, {"model": "dr2005"}, {"draws": 200}):
         with pytest.raises(unseen.InputError, match=f"Drop {next(iter(given))}"):
             unseen.estimate([1, 1, 2, 5, 9], **given)
 

@@ -1,16 +1,19 @@
 """The detected species' effects and the random effects, as labelled draws."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.special import expit, log_expit
 
+from unseen.core.arrays import Floats, evenly
 from unseen.core.errors import InputError
 from unseen.engines.communities import Communities
 from unseen.engines.fit import Fit
 
 DRAWS = 1000
-_FEWEST_DRAWS = 200
+_FEWEST_DRAWS, _MOST_AVERAGED = 200, 100
 _MOST_CELLS, _MOST_SEASONAL_CELLS = 2e9, 2e7  # species × sites × any seasons × draws
 
 
@@ -49,17 +52,45 @@ def intercept_draws(communities: Communities) -> xr.DataArray:
 def species_draws(communities: Communities) -> xr.DataArray:
     """As `intercept_draws`, but the chances of being at a site and of being detected on a visit.
 
-    With abundance in `communities`, its mean at a site follows them.
+    With abundance in `communities`, its mean at a site follows them. With that or latent factors, a
+    typical site may hold far less than the average one, so they are means over the sites' effects.
     """
     model, linear = communities.model, intercept_draws(communities)
-    if not model.options.by_abundance:
+    if not (model.options.by_abundance or model.design.factors):
         return expit(linear)
     observing = model.observation_model(communities.draws, np.s_[:, None, None])
-    first, second = np.moveaxis(linear.values, -1, 0)
-    detection = -np.expm1(observing.log_missed(first, log_expit(-second)))
-    values = np.stack([observing.occupancy(first), detection, np.exp(first)], axis=-1)
+    totals, count = np.zeros((3, *linear.shape[:-1])), 0
+    for first, second in _at_each_site(communities, linear.values):
+        occupancy = observing.occupancy(first)
+        detection = -np.expm1(observing.log_missed(first, log_expit(-second)))
+        totals += [occupancy, occupancy * detection, np.exp(first)]
+        count += 1
+    values = {
+        "occupancy": totals[0] / count,
+        "detection": totals[1] / totals[0].clip(1e-300),
+        "abundance": totals[2] / count,
+    }
+    kept = [*model.processes, *["abundance"] * model.options.by_abundance]
     labels = {name: linear[name].values for name in ("species", "stratum")}
-    return labelled_draws(values, **labels, quantity=[*model.processes, "abundance"])
+    return labelled_draws(np.stack([values[name] for name in kept], -1), **labels, quantity=kept)
+
+
+def _at_each_site(communities: Communities, linear: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """The two predictors with a site's own effects. Many sites are thinned, evenly in richness."""
+    model, draws, survey = communities.model, communities.draws, communities.model.survey
+    effects = [effect for effect in model.shared if effect.of_sites]
+    order = np.lexsort([survey.sites, (survey.counts > 0).sum(axis=0)])
+    for site in evenly(order, _MOST_AVERAGED) if effects else [0]:
+        both = {"occupancy": linear[..., 0], "detection": linear[..., -1]}
+        for effect in effects:
+            value = draws[effect.name][:, site, None, None]
+            if effect.number:
+                value = (
+                    value
+                    * communities.detected[..., [model.design.factor_columns[effect.number - 1]]]
+                )
+            both[effect.process] = both[effect.process] + value
+        yield both["occupancy"], both["detection"]
 
 
 def slope_draws(communities: Communities) -> xr.DataArray:

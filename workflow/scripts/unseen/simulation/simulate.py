@@ -210,7 +210,7 @@ def _visit_by_visit(
         season_table = cells[["season", "period", "impacted"]].astype(str).astype(object)
     linear, observing = in_cells.reshape(len(logits), size, seasons), _observation_model(options)
     in_cells = observing.logit_occupancy(linear)
-    logits = in_cells[:, :, 0]
+    logits = np.asarray(in_cells[:, :, 0])
     if seasons > 1 and not options.stacked:
         time = (np.arange(seasons) - (seasons - 1) / 2) / np.arange(seasons).std()
         present = _through_seasons(options, in_cells[:, :sampled], time, rng)

@@ -100,6 +100,7 @@ class Finds(NamedTuple):
         table = table[np.minimum(at, ends[block] - 1)].reshape(-1, WIDTH, table.shape[1]).mT
         lane, (occasion, hits, misses) = table[:, 3], np.split(table[:, 5:], 3, axis=1)
         is_used = np.logical_or.accumulate((hits + misses).any(axis=2)[:, ::-1], axis=1)[:, ::-1]
+        hits, misses = (np.ascontiguousarray(each[is_used], np.float32) for each in (hits, misses))
         return cls(
             np.append(0, chunks.cumsum()),
             np.append(0, is_used.sum(axis=1).cumsum()),
@@ -108,7 +109,8 @@ class Finds(NamedTuple):
             np.ascontiguousarray(table[:, 4] * WIDTH + lane),
             copies.reshape(-1, WIDTH).astype(np.float32),
             np.ascontiguousarray((occasion * WIDTH + lane[:, None])[is_used]),
-            *(np.ascontiguousarray(each[is_used], np.float32) for each in (hits, misses)),
+            hits,
+            misses,
             abundance_nodes(int(trials.sum(axis=1).max()), indices.dispersion < 0),
         )
 

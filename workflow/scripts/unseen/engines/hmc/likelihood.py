@@ -137,7 +137,8 @@ class JointLikelihood:
         self.model, self.frame, self.varies = model, Frame(model), which_vary(model)
         self.detected = sites_of(self.frame.surveyed, self.varies, self.frame)
         self.region = self.blank = sites_of(self.frame.surveyed, self.varies)
-        self.traits = model.traits and TraitEffects(model.traits, self.varies, self.frame.species)
+        traits = model.traits
+        self.traits = TraitEffects(traits, self.varies, self.frame.species) if traits else None
         self._kind = (
             _CONDITIONAL if model.preset.conditional else _COUNTED_IN * model.prior_is_of_region
         )
