@@ -138,9 +138,9 @@ properties:
         - royle-nichols
         - royle-nichols-negbin
         type: string
-      abundance_tables:
-        description: 'Take the tables of sites and species, and a plan''s new records, from a second fit
-          with abundances. Default: yes for repeat visits, unless an option says how to model them.'
+      second_fit:
+        description: 'Take the tables from a second fit: with abundances or, given formulas, with site
+          effects where sites differ. Default: yes for repeat visits, unless a model is named.'
         type: boolean
         default: false
       map:
@@ -402,9 +402,9 @@ properties:
           - royle-nichols
           - royle-nichols-negbin
           type: string
-        abundance_tables:
-          description: 'Take the tables of sites and species, and a plan''s new records, from a second
-            fit with abundances. Default: yes for repeat visits, unless an option says how to model them.'
+        second_fit:
+          description: 'Take the tables from a second fit: with abundances or, given formulas, with site
+            effects where sites differ. Default: yes for repeat visits, unless a model is named.'
           type: boolean
           default: false
         map:

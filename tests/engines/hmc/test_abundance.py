@@ -58,8 +58,7 @@ def test_a_record_s_probability_is_the_sum_over_every_abundance_or_presence(case
     survey, options, log = model.survey, model.options, model.survey.visit_log
     effects = likelihood.all_effects(state.effects, state.shared)[0]
     of_sites = state.levels[0].reshape(-1, len(survey.sites))
-    a, b = of_sites[:2] if options.site_effects else np.zeros((2, len(survey.sites)))
-    scores = of_sites[2 * options.site_effects :]
+    a, scores = of_sites[: options.site_effects].sum(axis=0), of_sites[options.site_effects :]
     wind = np.asarray(log.covariates["wind"])
     wind = (wind - wind.mean()) / wind.std(ddof=1) * bool(options.detection)
     history = np.zeros((survey.detected, len(log.site)), bool)
@@ -68,7 +67,7 @@ def test_a_record_s_probability_is_the_sum_over_every_abundance_or_presence(case
     expected, n = np.zeros(survey.detected), np.arange(20_000 if options.by_abundance else 2)
     for at, (own, record) in enumerate(zip(effects, history, strict=True)):
         first = own[0] + a + own[model.design.factor_columns] @ scores
-        missed = expit(-(own[1] + b[log.site] + (own[2] * wind if options.detection else 0)))
+        missed = expit(-(own[1] + wind * (own[2] if options.detection else 0)))
         for site, linear in enumerate(first):
             prior = [expit(-linear), expit(linear)]
             if options.by_abundance:

@@ -96,11 +96,11 @@ def fit_chosen(survey: Survey, chosen: Chosen) -> Fit | Comparison:
 
 def _closed(survey: Survey, options: FitOptions) -> FitOptions:
     """Where nothing names a model, its tables are by the one that held-out visits favour."""
-    is_default = not options.model and options.preset.nested and options.is_plain
+    is_default = not options.model and options.preset.nested and options.takes_second_fit
     return replace(
         options,
         model=options.chosen_model,
-        abundance_tables=options.abundance_tables or (is_default and _is_revisited(survey)),
+        second_fit=options.second_fit or (is_default and _is_revisited(survey)),
         season_start=None,
         averaged_shapes=False,
     )
@@ -226,7 +226,7 @@ def _check_options_are_used(survey: Survey, options: FitOptions) -> None:
         (("draws", "chains"), options.chosen_method == "mle", "Maximum likelihood draws nothing"),
         (("within",), options.detected_only, "With detected_only, richness is not estimated"),
         (("correlation_prior",), not correlation, "Occupancy and detection are independent here"),
-        (("abundance_tables",), one_visit, "One visit a site can't tell abundance from detection"),
+        (("second_fit",), one_visit, "One visit a site can't tell abundance from detection"),
         (("correlated",), one_visit, "One visit a site shows no detection, independent or not"),
         (of_occupancy, options.preset.everywhere, f"The {options.model} model has no occupancy"),
         (

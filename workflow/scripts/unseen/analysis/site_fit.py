@@ -2,11 +2,12 @@
 
 Total richness hardly depends on how detection varies among sites, so the first fit leaves that out
 and stays quick. The tables do depend on it. By default they come from a model of abundance, which
-the target `visits` chose. A model that the user has named or shaped keeps its own tables, but for
-those of single sites where sites differ: without site effects their intervals are too narrow.
+the target `visits` chose. With formulas they stay the first fit's, but for those of single sites
+where sites differ: without site effects their intervals are too narrow.
 """
 
 from dataclasses import replace
+from typing import Any
 
 from unseen.analysis.checks.predictive import SITES_MISFIT, can_add_site_effects
 from unseen.analysis.derived.quantities import derive_what_can_be
@@ -24,17 +25,22 @@ _MOST_TIMES_DETECTED = 5
 
 
 def needs_site_effects(fit: Fit) -> bool:
-    return SITES_MISFIT in codes_of(fit.warnings) and can_add_site_effects(fit.model)
+    misfits = SITES_MISFIT in codes_of(fit.warnings)
+    return fit.options.second_fit and misfits and can_add_site_effects(fit.model)
 
 
 def second_options(fit: Fit) -> FitOptions | None:
     """Those of the second fit that `fit` needs, if it needs one."""
     if fit.options.abundance_tables:
         return abundance_options(fit)
-    if not needs_site_effects(fit):
-        return None
-    chosen = {"model": fit.model.name, "site_effects": True, "folds": None}
-    return FitOptions.from_mapping({**fit.model.given, **chosen})
+    return FitOptions.from_mapping(with_site_effects(fit)) if needs_site_effects(fit) else None
+
+
+def with_site_effects(fit: Fit) -> dict[str, Any]:
+    """The options that were given to `fit`, for a second one with site effects."""
+    given, dropped = fit.model.given, ("folds", "second_fit")
+    kept = {name: value for name, value in given.items() if name not in dropped}
+    return kept | {"model": fit.model.name, "site_effects": True}
 
 
 def abundance_options(fit: Fit) -> FitOptions:

@@ -129,6 +129,10 @@ class Model:
         return self.options.has_site_effects
 
     @property
+    def has_detection_site_effects(self) -> bool:
+        return any((each.process, each.unit) == ("detection", "site") for each in self.shared)
+
+    @property
     def has_undetected(self) -> bool:
         """Whether it has any species but the detected."""
         return self.richness.most > self.survey.detected or not self.options.detected_only

@@ -72,7 +72,8 @@ def choose_shared_effects(
                 survey.source,
             )
         chosen.append(SharedEffect("occupancy", "site", field))
-        chosen += [SharedEffect("detection", "site")] * repeat_visits
+        # More individuals are easier to detect, so one effect on abundance does the work of both.
+        chosen += [SharedEffect("detection", "site")] * (repeat_visits and not options.by_abundance)
     if options.preset.dynamics:
         chosen += [SharedEffect("occupancy", "season"), SharedEffect("detection", "season")]
     owners = {"site": "site_effects and spatial give", "season": "Model dynamic has"}

@@ -127,11 +127,11 @@ class FitOptions(Options):
         "binomial abundances. The occupancy formula then acts on log abundance. Default: "
         "occupancy.",
     )
-    abundance_tables: bool = option(
+    second_fit: bool = option(
         False,
         FLAG,
-        "Take the tables of sites and species, and a plan's new records, from a second fit with "
-        "abundances. Default: yes for repeat visits, unless an option says how to model them.",
+        "Take the tables from a second fit: with abundances or, given formulas, with site effects "
+        "where sites differ. Default: yes for repeat visits, unless a model is named.",
     )
     map: bool = option(
         False,
@@ -214,10 +214,15 @@ class FitOptions(Options):
         return self.observation in (POISSON, NEGBIN)
 
     @property
-    def is_plain(self) -> bool:
-        """Whether they leave all sites and visits alike, and the observation model unsaid."""
-        said = self.has_covariates, self.has_shared_effects, self.observation, self.detected_only
-        return not (any(said) or isinstance(self.quadrats, dict) or self.chosen_method == "mle")
+    def takes_second_fit(self) -> bool:
+        """Whether they leave it open how sites differ, and what detection depends on."""
+        said = self.has_shared_effects, self.observation, isinstance(self.quadrats, dict)
+        return not (any(said) or self.preset.everywhere or self.chosen_method == "mle")
+
+    @property
+    def abundance_tables(self) -> bool:
+        """Whether the second fit has abundances, and so gives the species' tables too."""
+        return self.second_fit and not (self.has_covariates or self.detected_only)
 
     @property
     def has_dispersion(self) -> bool:
@@ -316,9 +321,9 @@ class FitOptions(Options):
                 f"The {model} model puts every species at every site. Drop {latent}, or the model.",
             ),
             (
-                self.abundance_tables and (preset.everywhere or not self.is_plain),
-                "abundance_tables is for a Bayesian occupancy model of one season, with no "
-                f"formulas, strata, site effects or factors. Give observation {NEGBIN} instead.",
+                self.second_fit and not self.takes_second_fit,
+                "second_fit is for a Bayesian occupancy model of one season, with no strata, site "
+                "effects, factors or observation. Drop it.",
             ),
             (latent and mle, f"Method mle can't fit {latent}. Use method bayes."),
             (

@@ -91,7 +91,7 @@ class Preset:
             "site_effects": not self.everywhere,
             "spatial": not self.everywhere,
             "factors": not self.everywhere,
-            "abundance_tables": not (self.everywhere or self.seasonal),
+            "second_fit": not (self.everywhere or self.seasonal),
             "observation": not (self.everywhere or self.dynamics),
             "season_start": self.seasonal,
             "averaged_shapes": self.seasonal,

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from unseen.analysis.site_fit import SITE_EFFECTS, second_options
+from unseen.analysis.site_fit import SITE_EFFECTS, second_options, with_site_effects
 from unseen.core.coded_warnings import warnings_from
 from unseen.core.errors import ComputationError, InputError
 from unseen.core.estimate import Estimate, estimates_table
@@ -185,7 +185,8 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         except InputError:  # It is made again when it is needed.
             continue
         else:
-            if refit.model.given == (second_options(fit) or options).changed():
+            wanted = second_options(fit)  # Earlier releases made one unasked, with site effects.
+            if refit.model.given == (wanted.changed() if wanted else with_site_effects(fit)):
                 fit.refits[name] = refit
     return fit
 

@@ -109,7 +109,7 @@ def log_scores(whole: Model, trained: Fit, sites: Booleans, rng: np.random.Gener
         normals = rng.standard_normal((2, _DRAWS, len(every)))
         occupancy = site_offsets(model, draws, trained_at, points, normals)
         draws |= {"occupancy_site": occupancy}
-        if model.repeat_visits:
+        if model.has_detection_site_effects:
             draws["detection_site"] = rng.normal(
                 0, draws["detection_site_sd"][:, None], occupancy.shape
             )

@@ -145,19 +145,18 @@ class PredictiveCheck:
         """For sites that differ more than the model allows."""
         if self.fit.model.has_site_effects:
             return " Covariates with species_slopes may help."
-        if can_add_site_effects(self.fit.model):
+        if self.fit.options.second_fit and can_add_site_effects(self.fit.model):
             return " So the tables of single sites come from a second fit, with site effects."
         if self.fit.model.design.random:
             return " Covariates, or (1 | site) in both formulas, may help."
-        return f" Give site_effects{'' if self.fit.model.seasons else ', with model averaged'}."
+        model = self.fit.model
+        lacks = model.strata or model.preset.everywhere or model.options.method == "mle"
+        return f" Give site_effects{', with model averaged' * bool(lacks)}."
 
 
 def can_add_site_effects(model: Model) -> bool:
-    """Whether the model has tables of single sites that site effects would mend."""
-    of_sites = (each.levels and each.levels.label.casefold() == "site" for each in model.shared)
-    is_local = model.has_site_effects or any(of_sites)
-    fixed = is_local or model.seasons or model.strata or model.preset.everywhere
-    return not fixed and model.repeat_visits and model.options.method == "bayes"
+    """Whether no term of the formulas is an effect of each site already."""
+    return not any(each.levels and each.levels.label.casefold() == "site" for each in model.shared)
 
 
 def check_fit(fit: Fit) -> PredictiveCheck | None:

@@ -109,7 +109,7 @@ def _tilted_levels(likelihood: JointLikelihood, tilts: Floats) -> Floats:
     if model.has_site_effects and not model.design.factors:
         (gradient,) = main_gradients(frame, 1)
         tilted = np.outer(tilts, gradient * np.sqrt(len(gradient)))
-        both = np.hstack([-tilted / 2, *[tilted] * model.repeat_visits])
+        both = np.hstack([-tilted / 2, *[tilted] * model.has_detection_site_effects])
         levels[:, : both.shape[1]] = both
     return levels
 

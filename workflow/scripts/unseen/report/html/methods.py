@@ -173,7 +173,8 @@ def _of_sites(model: Model) -> Iterator[str]:
             f"(Royle and Nichols 2003). {ABUNDANCE_IS_AN_INDEX}"
         )
     if model.has_site_effects:
-        predictors = " and ".join(_predictor(model, process) for process in model.processes)
+        processes = (effect.process for effect in model.shared if effect.unit == "site")
+        predictors = " and ".join(_predictor(model, process) for process in processes)
         yield f"Each site had a normal effect on {predictors}, which all species shared."
     if model.field:
         yield (
