@@ -64,6 +64,7 @@ OPTION_VALUES = {
     "detection-mean-prior": (2, 2),
     "method": "mle",
     "folds": 2,
+    "observation": "royle-nichols",
 }
 
 

@@ -210,13 +210,16 @@ def test_a_bound_of_our_own_sets_no_upper_limit():
 
 
 def test_sites_come_from_a_second_fit_and_species_from_the_first(run_unseen, tmp_path):
-    truth = "--richness 40 --sites 24 --visits 3 --occupancy-site-sd 1.8"
+    truth = "--richness 40 --sites 24 --visits 3 --occupancy-site-sd 1.8 --spatial-sd 0.1"
     run_unseen("simulate", *truth.split(), "--out", tmp_path)
     table, visits, out = tmp_path / "detections.csv", tmp_path / "visits.csv", tmp_path / "out"
-    model = {"model": "dr2005", "visits": visits, **QUICK}
+    model = {"model": "dr2005", "occupancy": "x", "sites": tmp_path / "sites.csv", **QUICK}
+    model |= {"visits": visits}
     arguments = [f"--{name}={value}" for name, value in model.items()]
-    assert run_unseen("estimate", table, *arguments, "--out", out)[0] == 0
-    first, second = unseen.fit(table, **model), unseen.fit(table, site_effects=True, **model)
+    assert run_unseen("estimate", table, *arguments, "--second-fit", "--out", out)[0] == 0
+    first, second = (
+        unseen.fit(table, **model, **{x: True}) for x in ("second_fit", "site_effects")
+    )
     named = json.loads((out / "derived.json").read_text())["fits"]
     for name, fit in (("species", first), ("site_richness", second)):
         expected = unseen.summarise(fit, name)

@@ -141,7 +141,9 @@ def _fits(
     survey: Survey, options: VisitsOptions, rng: np.random.Generator
 ) -> Iterator[tuple[Fit, dict[str, Any]]]:
     effort = {"draws": options.draws, "chains": CHAINS, "seed": int(rng.integers(2**31))}
-    headline = fit_survey(survey, FitOptions.from_mapping(effort | {"draws": 1000, "second_fit": True}))
+    headline = fit_survey(
+        survey, FitOptions.from_mapping(effort | {"draws": 1000, "second_fit": True})
+    )
     default = FitOptions.from_mapping(abundance_options(headline).changed() | effort)
     for name in chosen(options.models, MODELS, "visits: models"):
         started, fit = process_time(), headline
