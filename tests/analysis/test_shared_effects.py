@@ -32,6 +32,7 @@ PATCHY = simulate_community(
         richness=70, sites=80, visits=2, detection_mean=-0.8, spatial_sd=1.3, spatial_range=7
     )
 )
+WITH_FORMULA = {"model": "dr2005", "occupancy": "x", "second_fit": True} | QUICK
 HALF = np.arange(40)
 YEARS = simulate_community(
     SimulateOptions(
@@ -53,7 +54,7 @@ def spatial():
 
 def test_sites_intervals_hold_only_with_site_effects(spatial):
     plain, truth = (
-        unseen.fit(spatial.survey, model="dr2005", draws=500),
+        unseen.fit(spatial.survey, model="dr2005", second_fit=True, draws=500),
         PATCHY.present[:, HALF].sum(axis=0),
     )
     assert "second fit" in next(
@@ -95,7 +96,7 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
 
 
 def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
-    answer = unseen.estimate(spatial.survey, model="dr2005", **QUICK)
+    answer = unseen.estimate(spatial.survey, **WITH_FORMULA)
     before, doubt = codes_of(answer.warnings), CodedWarning("prior-limit", "It reaches its limit.")
     monkeypatch.setattr(
         "unseen.analysis.fitting.fit_survey", lambda *_: replace(spatial, warnings=(doubt,))
@@ -106,7 +107,7 @@ def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
 
 
 def test_a_second_fit_that_fails_costs_only_the_tables_of_sites(spatial, monkeypatch, tmp_path):
-    fit = unseen.fit(spatial.survey, model="dr2005", **QUICK)
+    fit = unseen.fit(spatial.survey, model="dr2005", second_fit=True, **QUICK)
     failed = spatial.warned(CodedWarning("no-peak", "There is a higher peak."))
     monkeypatch.setattr("unseen.analysis.fitting.fit_survey", lambda *_: failed)
     save_tables_and_figures(fit, DerivedOptions(), tmp_path)

@@ -11,13 +11,18 @@ from PIL import Image
 
 from unseen.core.estimate import SUMMARY, Estimate
 from unseen.report.formatting import with_interval
-from unseen.report.plots.captions import COVARIATE_FIGURES, SEASON_FIGURES, SITE_EFFECT_FIGURES
+from unseen.report.plots.captions import (
+    COVARIATE_FIGURES,
+    FACTOR_FIGURES,
+    SEASON_FIGURES,
+    SITE_EFFECT_FIGURES,
+)
 
 _WIDEST = 1300  # pixels; a journal's column has about 1,000
 _PIXELS_A_REM = 45
 _COLOURS = 48
 _MOST_ROWS = 2000
-_CAPTIONS = COVARIATE_FIGURES | SITE_EFFECT_FIGURES | SEASON_FIGURES
+_CAPTIONS = COVARIATE_FIGURES | SITE_EFFECT_FIGURES | FACTOR_FIGURES | SEASON_FIGURES
 
 
 @dataclass(frozen=True)
