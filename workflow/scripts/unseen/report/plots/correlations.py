@@ -34,7 +34,9 @@ def correlations_plot(pairs: pd.DataFrame, survey: Survey) -> Figure:
     limit = max(float(np.nanmax(np.abs(means))), 0.1)
     image = axes.imshow(means, "RdBu", vmin=-limit, vmax=limit)
     for sign, marker in ((1, "+"), (-1, "_")):
-        axes.plot(*np.nonzero(signs == sign), marker, color=INK, markersize=2.2, mew=0.4)
+        for is_dark, colour in enumerate((INK, "white")):
+            cells = (signs == sign) & ((np.abs(means) > 0.65 * limit) == is_dark)
+            axes.plot(*np.nonzero(cells), marker, color=colour, markersize=2.6, mew=0.5)
     shown = [survey.shown_name(name) for name in names[order]]
     for axis in (axes.xaxis, axes.yaxis):
         name_ticks(axis, range(len(shown)), shown, 22, size=5.5)
