@@ -209,10 +209,12 @@ def test_a_bound_of_our_own_sets_no_upper_limit():
     assert chosen.estimates["richness"].upper <= 90
 
 
-def test_sites_come_from_a_second_fit_and_species_from_the_first(run_unseen, tmp_path):
-    truth = "--richness 40 --sites 24 --visits 3 --occupancy-site-sd 1.8 --spatial-sd 0.1"
+def test_with_a_formula_only_sites_come_from_a_second_fit(run_unseen, tmp_path):
+    truth = "--richness 40 --sites 24 --visits 3 --occupancy-site-sd 1.8"
     run_unseen("simulate", *truth.split(), "--out", tmp_path)
     table, visits, out = tmp_path / "detections.csv", tmp_path / "visits.csv", tmp_path / "out"
+    sites = pd.read_csv(visits)[["site"]].drop_duplicates()
+    sites.assign(x=range(24)).to_csv(tmp_path / "sites.csv", index=False)
     model = {"model": "dr2005", "occupancy": "x", "sites": tmp_path / "sites.csv", **QUICK}
     model |= {"visits": visits}
     arguments = [f"--{name}={value}" for name, value in model.items()]

@@ -16,6 +16,7 @@ from unseen.core.errors import InputError
 from unseen.options.validation import CalibrationOptions
 
 WITH_SHARED = ["site-effects", "spatial", "dynamic", "random-effects", "stacked", "traits"]
+WITH_SHARED += ["royle-nichols", "royle-nichols-negbin", "factors"]
 PLAIN = [name for name in CASES if name not in WITH_SHARED]
 
 
