@@ -14,14 +14,16 @@ from unseen.engines.fit import Fit
 
 DRAWS = 1000
 _FEWEST_DRAWS, _MOST_AVERAGED = 200, 100
-_MOST_CELLS, _MOST_SEASONAL_CELLS = 2e9, 2e7  # species × sites × any seasons × draws
+# Species × sites × any seasons × draws.
+_MOST_CELLS, _MOST_ABUNDANCE_CELLS, _MOST_SEASONAL_CELLS = 2e9, 4e7, 2e7
 
 
 def joint_draws(fit: Fit, most: int = DRAWS) -> int:
     """How many draws the tables of `fit` rest on: the `most`, unless the survey is very large."""
     model = fit.model
     species = fit.draws["richness_within" if model.within and not model.quadrats else "richness"]
-    affordable = _MOST_CELLS / species.mean()
+    cells = _MOST_ABUNDANCE_CELLS if model.options.by_abundance else _MOST_CELLS
+    affordable = cells / species.mean()
     if model.seasons:
         affordable = _MOST_SEASONAL_CELLS / fit.survey.detected / (len(model.seasons) + 1)
     affordable = max(int(affordable / len(fit.survey.sites)), _FEWEST_DRAWS)

@@ -18,7 +18,7 @@ _MOST_DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 400, 100, 2e6
 _OUTCOMES = 2000  # of the next survey, over all the draws
 
 
-class Moments(NamedTuple):
+class _Moments(NamedTuple):
     """The mean and the variance of the records, in each draw.
 
     Attributes
@@ -64,7 +64,7 @@ class NewRecords:
         lower, upper = np.quantile(drawn, [0.025, 0.975], method="inverted_cdf")
         return float(np.mean(old[0] + sites * new[0] @ shares)), int(lower), int(upper)
 
-    def _moments(self, visits: Integers | int) -> Moments:
+    def _moments(self, visits: Integers | int) -> _Moments:
         model, forecast, survey, found = self._model, self._forecast, self._model.survey, []
         traits = np.column_stack([model.observation.kind, visits + 0 * survey.visits])
         _, sites, kind, copies = np.unique(traits, True, True, True, axis=0)
@@ -85,4 +85,4 @@ class NewRecords:
             pairs[0, : len(detected)] *= blanks.T / copies
             found.append([pairs.sum(axis=1), (pairs * (1 - chances)).sum(axis=1)])
         old, new = np.transpose(found, (2, 1, 0, 3))
-        return Moments(old @ copies, new, copies / copies.sum())
+        return _Moments(old @ copies, new, copies / copies.sum())
