@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from studies.communities.community import RealCommunity
-from studies.communities.rivals import rivals
+from studies.communities.rivals import BUFFET, WIDER_BUFFET, rivals
 from studies.validation.held_out import extrapolate
 from studies.validation.robustness import CLASSICAL
 from studies.validation.study import CHAINS, stream_for
@@ -80,6 +80,8 @@ def _forecasts(
     quadrats = community.sites if community.visits is None else None
     more_sites = community.sites - len(survey.sites)
     shared = FitOptions(draws=draws, chains=CHAINS, seed=int(rng.integers(2**31)))
+    # Their own stream keeps the rivals' scores the same when a model changes.
+    of_rivals = rivals(survey, community.sites, np.random.default_rng(shared.seed))
     for name, model in ((AVERAGED, AVERAGED), (PAPERS, "finite" if quadrats else "dr2005")):
         try:
             fit = fit_model(build_model(survey, replace(shared, model=model, quadrats=quadrats)))
@@ -87,15 +89,18 @@ def _forecasts(
         except Exception as error:
             yield {"estimator": name, "converged": 0, "error": repr(error)}
             continue
-        for label, new in by_estimator.items():
-            yield row_of_draws(label, new) | {"converged": int(fit.diagnostics["converged"])}
+        about = {"converged": int(fit.diagnostics["converged"])}
+        if name == AVERAGED:
+            own = by_estimator[name]
+            yield row_of_draws(f"{name}, its mean", own) | about | {"estimate": own.mean()}
+            as_a_shape = of_rivals[WIDER_BUFFET][: len(own) // len(fit.model.members)]
+            by_estimator[f"{name}, pooled with {BUFFET}"] = np.append(own, as_a_shape)
+        yield from (row_of_draws(label, new) | about for label, new in by_estimator.items())
     classical = estimate_classical(survey).estimates
     for name in CLASSICAL:
         bounds = classical[name].estimate, classical[name].lower, classical[name].upper
         yield _row(name, *(end and extrapolate(survey, end, more_sites) for end in bounds))
-    # Their own stream keeps the rivals' scores the same when a model changes.
-    for name, new in rivals(survey, community.sites, np.random.default_rng(shared.seed)).items():
-        yield row_of_draws(name, new)
+    yield from (row_of_draws(name, new) for name, new in of_rivals.items())
 
 
 def row_of_draws(estimator: str, new: NDArray) -> dict[str, Any]:
