@@ -213,8 +213,8 @@ def draw_with_shared_effects(
         design |= {"observation": options.observation, "factors": options.factors}
         values |= {other.name: other.prior.draw(rng) for other in others}
         simulation = simulate_community(SimulateOptions.from_mapping(design | values))
-        survey = simulation.survey()
-    except InputError:  # No species was detected.
+        build_model(survey := simulation.survey(), options)
+    except InputError:  # No species was detected, or too few for the factors.
         return None
     truth |= values | {"richness": count, "richness_sampled": simulation.richness_sampled}
     if model.seasons and simulation.by_season is not None:
