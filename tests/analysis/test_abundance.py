@@ -96,4 +96,5 @@ def test_factors_find_which_species_go_together(run_unseen, tmp_path):
     assert stored["diagnostics"]["converged"]
     assert [name for name in stored["estimates"] if "factor" in name] == ["factor_sd"]
     occupancy = pd.read_csv(out / "species.csv").query("quantity == 'occupancy'")
-    assert occupancy["observed"].between(occupancy["lower"], occupancy["upper"]).all()
+    # Each is truly at half of the sites. Over four of 20 intervals miss once in 400 surveys.
+    assert ((occupancy["lower"] < 0.5) & (occupancy["upper"] > 0.5)).sum() >= 16
