@@ -78,17 +78,24 @@ def methods_section(fits: Mapping[str, Fit], of_tables: Iterable[str] = ()) -> S
 
 
 def priors_section(fit: Fit) -> Section | None:
-    """The appendix to the methods of a Bayesian `fit`."""
+    """The appendix to the methods of a Bayesian `fit`, and of any second fit."""
     if not fit.draws:
         return None
+    tables: list[Block] = [Table(_priors(fit, "In summary.csv"))]
+    if second := second_fit(fit):
+        tables.append(Table(_priors(second, "In its fit.json"), "Those of the second model."))
+    return Section("Appendix: priors", tables, short="Priors")
+
+
+def _priors(fit: Fit, where: str) -> pd.DataFrame:
     names = defaultdict[str, list[str]](list)
     if not fit.options.detected_only:
         names[f"{fit.model.richness.describe()} for richness"].append("richness")
     for name, each in fit.model.parameters.items():
         names[each.prior.describe(each.subject)].append(name)
-    rows = [(text, ", ".join(names[text])) for text in names]
-    table = Table(pd.DataFrame(rows, columns=["Prior", "In summary.csv"]))
-    return Section("Appendix: priors", [table], short="Priors")
+    return pd.DataFrame(
+        [(text, ", ".join(names[text])) for text in names], columns=["Prior", where]
+    )
 
 
 def with_references(*sentences: str) -> list[Block]:
