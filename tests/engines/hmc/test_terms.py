@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from posteriors import assert_gradient_is_the_density_s, assert_seen_is_that_of_simulated_species
 from surveys import simulated
 from unseen.engines.hmc.centring import start
 from unseen.model.building import build_model
@@ -49,15 +50,7 @@ def started(case):
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_gradient_is_the_density_s(case):
-    posterior, points, rng = started(case)
-    gradient, size = posterior.gradient(points), points.shape[1]
-    for direction in (
-        *np.eye(posterior.leading, size),
-        *rng.standard_normal((3, size)) / size**0.5,
-    ):
-        ahead, behind = (posterior.log_density(points + x * direction) for x in (0.005, -0.005))
-        # Single precision leaves an error of about 1e-4 in a log density.
-        assert gradient @ direction == pytest.approx((ahead - behind) / 0.01, rel=0.01, abs=0.03)
+    assert_gradient_is_the_density_s(*started(case))
 
 
 def test_a_stacked_record_s_probability_is_the_product_over_sites_and_seasons():
@@ -96,11 +89,4 @@ def test_the_records_site_by_site_add_up_to_the_kernel_s(case):
 
 @pytest.mark.parametrize("case", ["random", "stacked", "traits", "averaged"])
 def test_the_chance_of_being_seen_is_that_of_simulated_species(case):
-    posterior, points, rng = started(case)
-    model, at, count = posterior.model, posterior.transform(points), 100_000
-    mixtures = model.mixtures(model.community.values(at.parameters))
-    effects = model.draw_species(mixtures, np.zeros(count, int), rng)
-    counts = posterior.likelihood.frame.surveyed.simulate(effects, at.state.levels[0], rng)
-    seen = posterior.likelihood.chances(at.state, posterior.fine)[0, 0]
-    error = np.sqrt(seen * (1 - seen) / count)
-    assert counts.any(axis=(1, 2)).mean() == pytest.approx(seen, abs=4 * error + 5e-4)
+    assert_seen_is_that_of_simulated_species(*started(case))
