@@ -19,7 +19,7 @@ from unseen.engines.communities import draw_communities
 from unseen.engines.fit import SPECIES as SPECIES_EFFECTS
 from unseen.engines.fitting import fit_bayes
 from unseen.model.building import build_model
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.seasons import RICHNESS_TREND, Seasons
 from unseen.options.fit import FitOptions
 from unseen.simulation.simulate import Simulation

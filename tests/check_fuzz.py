@@ -23,7 +23,7 @@ from unittest.mock import patch
 
 import openpyxl
 
-from readers import test_advice, test_exports, test_questions
+from readers import test_advice, test_birdnet, test_cameras, test_darwin_core, test_questions
 from readers.layouts import LAYOUTS, Style, example
 from readers.test_catalogue import SAMPLES
 from readers.test_formats import EVENTS, META, OCCURRENCES
@@ -232,7 +232,7 @@ def sound_tables():
             )
     yield from SAMPLES.values()
     texts = {name: text.replace("|", "\n") for name, text in test_advice.FILES.items()}
-    yield from ((text, None) for text in (*texts.values(), test_exports.GBIF))
+    yield from ((text, None) for text in (*texts.values(), test_darwin_core.GBIF))
     yield from ((text.replace("|", "\n"), None) for text in test_questions.FILES.values())
     yield texts["records"], "name,use\neel,newt\nnewt,\n"
     for records, visits in (("years", "year visits"), ("dated", "cameras"), ("counts", "numbers")):
@@ -241,14 +241,14 @@ def sound_tables():
     yield (
         "deploymentID,eventStart,eventID,mediaID,observationLevel,scientificName,classificationProbability\n"
         "a,2021-05-01T12:00Z,e,m,media,Aa bb,0.2\na,2021-05-01T12:00Z,e,m,media,Cc dd,0.7\n",
-        test_exports.DEPLOYMENTS,
+        test_cameras.DEPLOYMENTS,
     )
 
 
 PAIRS = list(sound_tables())
 PACKAGE = """{"resources": [
     {"name": "deployments", "path": "d.csv"}, {"name": "observations", "path": ["o.csv"]}]}"""
-SOUNDS = f"{test_exports.CSV}\n0,3,Pica pica,Magpie,0.9\n3,6,Dog,Dog,0.2\n"
+SOUNDS = f"{test_birdnet.CSV}\n0,3,Pica pica,Magpie,0.9\n3,6,Dog,Dog,0.2\n"
 BUNDLES = [
     *(
         {

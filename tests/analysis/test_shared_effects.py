@@ -95,15 +95,14 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
     assert curve.iloc[-1] == pytest.approx(answer.site_fit.estimates["richness"].estimate, rel=0.02)
 
 
-def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
+def test_with_a_formula_the_second_fit_has_it_on_abundance(spatial):
     answer = unseen.estimate(spatial.survey, **WITH_FORMULA)
-    before, doubt = codes_of(answer.warnings), CodedWarning("prior-limit", "It reaches its limit.")
-    monkeypatch.setattr(
-        "unseen.analysis.fitting.fit_survey", lambda *_: replace(spatial, warnings=(doubt,))
-    )
-    with pytest.warns(unseen.UnseenWarning, match="With site effects: It reaches its limit"):
-        assert answer.site_fit.model.has_site_effects
-    assert answer.as_json()["warning_codes"] == [*before, "prior-limit"]
+    options, truth = answer.site_fit.options, PATCHY.present[:, HALF].sum(axis=0)
+    assert options.occupancy == "x" and options.by_abundance and options.site_effects
+    assert answer.site_fit.estimates["richness"].upper <= answer.estimates["richness"].upper
+    assert unseen.summarise(answer, "site_richness").attrs["fit"] == answer.site_fit.model.title
+    assert unseen.summarise(answer, "slopes").attrs["fit"] == answer.fit.model.title
+    assert covers(unseen.summarise(answer, "site_richness"), truth)
 
 
 def test_a_second_fit_that_fails_costs_only_the_tables_of_sites(spatial, monkeypatch, tmp_path):

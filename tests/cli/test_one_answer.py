@@ -219,9 +219,8 @@ def test_with_a_formula_only_sites_come_from_a_second_fit(run_unseen, tmp_path):
     model |= {"visits": visits}
     arguments = [f"--{name}={value}" for name, value in model.items()]
     assert run_unseen("estimate", table, *arguments, "--second-fit", "--out", out)[0] == 0
-    first, second = (
-        unseen.fit(table, **model, **{x: True}) for x in ("second_fit", "site_effects")
-    )
+    answer = unseen.estimate(table, **model, second_fit=True)
+    first, second = answer.fit, answer.site_fit
     named = json.loads((out / "derived.json").read_text())["fits"]
     for name, fit in (("species", first), ("site_richness", second)):
         expected = unseen.summarise(fit, name)

@@ -51,6 +51,12 @@ def test_a_new_survey_leaves_the_others_alone(workflow_run, tmp_path):
     assert not any("example-birds" in job for job in pending)
 
 
+def test_a_survey_can_have_the_name_of_a_study(tmp_path):
+    project, names = Project.small(tmp_path), ("visits", "communities", "comparisons")
+    project.write_sheet(*(SMALL_SHEET[0] | {"name": name} for name in names))
+    assert {("estimate", name) for name in names} <= project.pending()
+
+
 def test_changed_data_are_noticed_even_with_an_old_date(workflow_run, tmp_path):
     project = workflow_run.copy(tmp_path)
     table = project.folder / SMALL_SHEET[0]["table"]

@@ -12,6 +12,10 @@ CLASSICAL_OUTPUTS = [
 ]
 
 
+# A survey may have the name of a study, whose folder has a summary.csv too.
+ruleorder: estimate > visits > communities > comparisons
+
+
 rule estimate:
     """Fit the model that suits a survey, as `unseen estimate` does."""
     input:

@@ -139,8 +139,8 @@ properties:
         - royle-nichols-negbin
         type: string
       second_fit:
-        description: 'Take the tables from a second fit: with abundances or, given formulas, with site
-          effects where sites differ. Default: yes for repeat visits, unless a model is named.'
+        description: 'Take the tables from a second fit, with abundances. Given formulas, that is only
+          for sites that differ. Default: yes for repeat visits, unless a model is named.'
         type: boolean
         default: false
       map:
@@ -403,8 +403,8 @@ properties:
           - royle-nichols-negbin
           type: string
         second_fit:
-          description: 'Take the tables from a second fit: with abundances or, given formulas, with site
-            effects where sites differ. Default: yes for repeat visits, unless a model is named.'
+          description: 'Take the tables from a second fit, with abundances. Given formulas, that is only
+            for sites that differ. Default: yes for repeat visits, unless a model is named.'
           type: boolean
           default: false
         map:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from studies.comparisons.contrasts import CONTRASTS
+from studies.comparisons.contrasts import CONTRASTS, Confounded
 from studies.validation.study import stream_for
 from unseen.analysis.comparison.compare import compare_groups
 from unseen.analysis.comparison.comparison import CLASSICAL, SITE_DIFFERENCE
@@ -38,7 +38,10 @@ def try_comparisons(
             seed = int(rng.integers(2**31))
             chosen = CompareOptions(draws=options.draws, occupancy=formula, seed=seed)
             about = {"case": case, "replicate": replicate}
-            rows += [about | row for row in _differences(groups, truth, chosen)]
+            found = _differences(groups, truth, chosen)
+            if isinstance(CONTRASTS.get(case), Confounded):  # The groups' totals do differ.
+                found = [row for row in found if row["quantity"] == SITE_DIFFERENCE] or found
+            rows += [about | row for row in found]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

@@ -1,6 +1,7 @@
 """The models that are calibrated, each with a design and a way to draw from its prior.
 
-Surveys are drawn by `unseen.simulate`, which shares no code with the likelihood.
+Surveys are drawn by `unseen.simulate`, which shares no code with the samplers' kernels. It does
+share the formulas of `RoyleNichols` with the tables, so the tests check those by brute force.
 """
 
 from collections.abc import Callable, Mapping

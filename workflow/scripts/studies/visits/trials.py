@@ -21,7 +21,7 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.survey import Survey
 from unseen.engines.conditional import Conditional
 from unseen.engines.fit import Fit
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.options.fit import NEGBIN, POISSON, FitOptions
 from unseen.options.validation import VisitsOptions
 

@@ -49,7 +49,7 @@ class Answer:
         that are compared.
     site_fit
         The fit for results on single sites, made when first asked for. By default it is a model of
-        abundance. Otherwise it is `fit`, with site effects if sites differ more than that allows.
+        abundance. It is `fit` for a named model, and for formulas that account for the sites.
     comparison
         The `Comparison` of seasons that allow no trend: two, or some with no order.
     warnings

@@ -1,13 +1,12 @@
 """The second fit, behind the tables of single sites and, by default, of species.
 
 Total richness hardly depends on how detection varies among sites, so the first fit leaves that out
-and stays quick. The tables do depend on it. By default they come from a model of abundance, which
-the target `visits` chose. With formulas they stay the first fit's, but for those of single sites
-where sites differ: without site effects their intervals are too narrow.
+and stays quick. The tables do depend on it, so they come from a model of abundance, which the
+target `visits` chose. With formulas they stay the first fit's, and so joint with its slopes, unless
+sites differ more than it allows. Those of single sites would then be too sure.
 """
 
 from dataclasses import replace
-from typing import Any
 
 from unseen.analysis.checks.predictive import SITES_MISFIT, can_add_site_effects
 from unseen.analysis.derived.quantities import derive_what_can_be
@@ -22,6 +21,10 @@ from unseen.options.fit import NEGBIN, FitOptions
 
 SITE_EFFECTS = "site-effects"
 _MOST_TIMES_DETECTED = 5
+_CARRIED_OVER = (
+    *("occupancy", "detection", "species_slopes", "baseline", "missing", "map"),
+    *("draws", "chains", "seed"),
+)
 
 
 def needs_site_effects(fit: Fit) -> bool:
@@ -31,26 +34,20 @@ def needs_site_effects(fit: Fit) -> bool:
 
 def second_options(fit: Fit) -> FitOptions | None:
     """Those of the second fit that `fit` needs, if it needs one."""
-    if fit.options.abundance_tables:
-        return abundance_options(fit)
-    return FitOptions.from_mapping(with_site_effects(fit)) if needs_site_effects(fit) else None
-
-
-def with_site_effects(fit: Fit) -> dict[str, Any]:
-    """The options that were given to `fit`, for a second one with site effects."""
-    given, dropped = fit.model.given, ("folds", "second_fit")
-    kept = {name: value for name, value in given.items() if name not in dropped}
-    return kept | {"model": fit.model.name, "site_effects": True}
+    is_needed = fit.options.abundance_tables or needs_site_effects(fit)
+    return abundance_options(fit) if is_needed else None
 
 
 def abundance_options(fit: Fit) -> FitOptions:
-    """Those of the default model of the tables. It has no more species than `fit` allows."""
-    limits = (fit.estimates[name].upper for name in fit.model.counts[1:])
-    most = min((*filter(None, limits), _MOST_TIMES_DETECTED * fit.survey.detected))
+    """Those of the model of the tables, with the formulas of `fit` and no more species."""
+    given = dict(fit.model.given) | {"model": fit.model.name, "folds": None, "second_fit": None}
+    if not (fit.options.detected_only or fit.model.traits):  # These may rest on the species list.
+        limits = (fit.estimates[name].upper for name in fit.model.counts[1:])
+        most = min((*filter(None, limits), _MOST_TIMES_DETECTED * fit.survey.detected))
+        given = {name: given.get(name) for name in _CARRIED_OVER}
+        given |= {"model": "supercommunity", "supercommunity": int(most)}
     return FitOptions.from_mapping(
-        {name: fit.model.given.get(name) for name in ("draws", "chains", "seed")}
-        | {"model": "supercommunity", "supercommunity": int(most), "observation": NEGBIN}
-        | {"site_effects": needs_site_effects(fit)}
+        given | {"observation": NEGBIN, "site_effects": needs_site_effects(fit)}
     )
 
 
@@ -89,14 +86,9 @@ def site_warnings(fit: Fit) -> list[CodedWarning]:
     if isinstance(found, ComputationError):
         text = f"There are no tables of single sites, since their fit failed. {found.reason}"
         return [CodedWarning("no-site-tables", text)]
-    if fit.options.abundance_tables and found is not fit:  # Its other warnings are about richness.
-        return [
-            CodedWarning(warning.code, f"In the fit for the tables: {warning}")
-            for warning in failures(found.warnings)
-        ]
-    said = codes_of(fit.warnings)
-    new = (warning for warning in found.warnings if warning.code not in said)
-    return [CodedWarning(warning.code, f"With site effects: {warning}") for warning in new]
+    # Its other warnings are about richness, which is not taken from it.
+    problems = () if found is fit else failures(found.warnings)
+    return [CodedWarning(each.code, f"In the fit for the tables: {each}") for each in problems]
 
 
 def all_warnings(fit: Fit) -> tuple[CodedWarning, ...]:

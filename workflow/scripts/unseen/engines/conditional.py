@@ -14,7 +14,7 @@ from unseen.engines.hmc.likelihood import kernel_columns, sites_of, values_at, w
 from unseen.engines.hmc.marginal import integrate_species
 from unseen.engines.hmc.predictors import Sites
 from unseen.engines.lattice.integrator import LatticeIntegrator
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.mixture import NormalMixture
 from unseen.model.model import Model
 

@@ -19,7 +19,7 @@ from unseen.model.field import Field
 from unseen.model.groups import Grouping
 from unseen.model.mixture import NormalMixture
 from unseen.model.observation import Observation
-from unseen.model.observation_models import DISPERSION, Occupancy, RoyleNichols
+from unseen.model.observation_models import DISPERSION, Occupancy, observation_model
 from unseen.model.priors import Parameter
 from unseen.model.region import Area
 from unseen.model.richness import RichnessPrior
@@ -245,9 +245,8 @@ class Model:
 
     def observation_model(self, draws: Mapping[str, NDArray], which: Any) -> Occupancy:
         """In some of `Fit.spaced_draws`. `which` indexes them, and so gives a size its shape."""
-        if self.options.has_dispersion:
-            return RoyleNichols(1 / draws[DISPERSION.name][which])
-        return RoyleNichols() if self.options.by_abundance else Occupancy()
+        dispersion = draws[DISPERSION.name][which] if self.options.has_dispersion else None
+        return observation_model(self.options.by_abundance, dispersion)
 
     def observation_at(self, draws: Mapping[str, NDArray], which: int | Integers) -> Observation:
         """With the shared effects of one of `Fit.spaced_draws`, or of one for each species."""

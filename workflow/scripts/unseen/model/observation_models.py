@@ -148,6 +148,13 @@ class RoyleNichols(Occupancy):
         return self.size * np.log1p(x / self.size)
 
 
+def observation_model(by_abundance: bool, dispersion: Floats | float | None = None) -> Occupancy:
+    """Plain occupancy unless `by_abundance`, and then a Poisson unless it has a `dispersion`."""
+    if not by_abundance:
+        return Occupancy()
+    return RoyleNichols() if dispersion is None else RoyleNichols(1 / dispersion)
+
+
 def _mean(linear: Floats) -> Floats:
     return np.exp(np.clip(linear, -200, 20))
 

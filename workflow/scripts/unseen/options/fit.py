@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from unseen.core.errors import InputError
 from unseen.options.base import Options, option
+from unseen.options.conflicts import conflicts
 from unseen.options.kinds import (
     FLAG,
     PAIR,
@@ -130,8 +131,8 @@ class FitOptions(Options):
     second_fit: bool = option(
         False,
         FLAG,
-        "Take the tables from a second fit: with abundances or, given formulas, with site effects "
-        "where sites differ. Default: yes for repeat visits, unless a model is named.",
+        "Take the tables from a second fit, with abundances. Given formulas, that is only for "
+        "sites that differ. Default: yes for repeat visits, unless a model is named.",
     )
     map: bool = option(
         False,
@@ -221,7 +222,7 @@ class FitOptions(Options):
 
     @property
     def abundance_tables(self) -> bool:
-        """Whether the second fit has abundances, and so gives the species' tables too."""
+        """Whether there is a second fit whatever the sites are like, for species' tables too."""
         return self.second_fit and not (self.has_covariates or self.detected_only)
 
     @property
@@ -286,6 +287,12 @@ class FitOptions(Options):
     def formulas(self) -> dict[str, str | None]:
         return {"occupancy": self.occupancy, "detection": self.detection}
 
+    @property
+    def baselines(self) -> dict[str, str]:
+        """The reference level of each column that was given one."""
+        pairs = (map(str.strip, text.split("=", 1)) for text in self.baseline or ())
+        return {name.strip("`"): level for name, level in pairs}
+
     def filled(self) -> Self:
         """With the preset's choices in place of the options that were left to it."""
         preset = self.preset
@@ -302,169 +309,6 @@ class FitOptions(Options):
         return replace(self, prior="jeffreys", prior_mean=None, prior_sd=None, prior_interval=None)
 
     def check(self) -> None:
-        preset, finite, mle = self.preset, self.preset.finite, self.chosen_method == "mle"
-        by_mle = " and ".join(
-            name for name, candidate in PRESETS.items() if "mle" in candidate.methods
-        )
-        spreads = (self.prior_sd is not None) + (self.prior_interval is not None)
-        negbin = self.chosen_prior == "negbin"
-        priors = sorted(name for name in self.changed() if "prior" in name)
-        model = self.chosen_model
-        fixed = [name for name in priors if not preset.takes(name)]
-        latent = " and ".join(
-            [f"observation {self.observation}"] * self.by_abundance
-            + ["factors"] * bool(self.factors)
-        )
-        conflicts = [
-            (
-                latent and preset.everywhere,
-                f"The {model} model puts every species at every site. Drop {latent}, or the model.",
-            ),
-            (
-                self.second_fit and not self.takes_second_fit,
-                "second_fit is for a Bayesian occupancy model of one season, with no strata, site "
-                "effects, factors or observation. Drop it.",
-            ),
-            (latent and mle, f"Method mle can't fit {latent}. Use method bayes."),
-            (
-                self.by_abundance and preset.dynamics,
-                f"Model dynamic has no abundances. Drop observation {self.observation}, or use "
-                "model stacked.",
-            ),
-            (
-                latent and isinstance(self.quadrats, dict) and finite,
-                f"With {latent} the region is one whole. Give quadrats as its total, or use model "
-                "averaged.",
-            ),
-            (
-                finite and self.quadrats is None,
-                f"The {model} model needs the size of the region. Give quadrats, such as 40.",
-            ),
-            (
-                self.quadrats is not None and not preset.takes("quadrats"),
-                f"The {model} model has no region size. Drop quadrats, or use model finite "
-                "or averaged.",
-            ),
-            (
-                self.within and not preset.takes("within"),
-                f"The {model} model takes no within. Drop it, or use model averaged.",
-            ),
-            (
-                self.within and self.region_size and self.within > self.region_size,
-                f"within is {self.within}, but the region has only {self.region_size} quadrats. "
-                "Lower within, or drop quadrats.",
-            ),
-            (
-                fixed,
-                f"The shapes of the {model} model have their own priors. Drop "
-                f"{', '.join(fixed)}, or use model dr2005.",
-            ),
-            (
-                self.supercommunity and self.chosen_prior and preset.richness == "any",
-                "supercommunity is a prior on richness too. Drop it, or the other prior.",
-            ),
-            (
-                self.supercommunity and not preset.takes("supercommunity"),
-                f"The {model} model has no upper bound. Drop supercommunity, or use model "
-                "supercommunity.",
-            ),
-            (
-                self.chosen_method not in preset.methods,
-                f"Method mle is for {by_mle}. Fit {model} by method bayes.",
-            ),
-            (
-                mle and priors,
-                f"Maximum likelihood uses no prior. Drop {', '.join(priors)}, or use method bayes.",
-            ),
-            (
-                self.chosen_prior and preset.bounded,
-                f"The {model} model has its own prior on richness. Drop the prior, or use "
-                "model dr2005 or finite.",
-            ),
-            (
-                negbin and (self.prior_mean is None or spreads != 1),
-                "A negbin prior needs prior_mean, and either prior_sd or prior_interval.",
-            ),
-            (
-                self.prior_mean
-                and self.prior_interval
-                and not self.prior_interval[0] < self.prior_mean < self.prior_interval[1],
-                "prior_mean must lie inside prior_interval. Give the lower bound first.",
-            ),
-            (
-                not negbin and (self.prior_mean or spreads),
-                f"The {self.prior} prior has no mean or spread. Drop them, or use prior negbin.",
-            ),
-            (
-                preset.everywhere and self.correlated,
-                f"The {model} model has no occupancy to correlate. Drop correlated.",
-            ),
-            (
-                self.has_covariates and preset.everywhere,
-                f"The {model} model takes no covariates. Drop the formulas, or use model dr2005.",
-            ),
-            (
-                self.has_covariates and mle,
-                "Covariates are fitted by method bayes. Drop the formulas, or method mle.",
-            ),
-            (
-                self.has_covariates and isinstance(self.quadrats, dict) and finite,
-                "With covariates the region is one whole. Give quadrats as its total, and put "
-                "stratum in the formulas.",
-            ),
-            (
-                self.has_site_effects and (preset.everywhere or mle),
-                "Site effects need an occupancy model, fitted by method bayes. Drop site_effects "
-                "and spatial, or use model averaged.",
-            ),
-            (
-                self.has_site_effects and isinstance(self.quadrats, dict) and finite,
-                "With site effects the region is one whole. Give quadrats as its total, and put "
-                "stratum in the formulas.",
-            ),
-            (
-                (self.season_start or self.averaged_shapes)
-                and not preset.seasonal
-                and (self.model or self.pool_seasons or not preset.nested),
-                f"The {model} model is for one season. Drop season_start and averaged_shapes, "
-                "or use model dynamic.",
-            ),
-            (
-                self.pool_seasons and preset.seasonal,
-                f"The {model} model keeps seasons apart. Drop pool_seasons, or the model.",
-            ),
-            (
-                self.map and not self.predicts,
-                "A map needs sites that differ. Give map with a formula or site_effects, or give "
-                "spatial.",
-            ),
-            (
-                (self.baseline or self.missing) and not self.has_covariates,
-                "baseline and missing are about covariates. Drop them, or give a formula.",
-            ),
-            (
-                any("=" not in text for text in self.baseline or ()),
-                "Give baseline a column and its level, as in cover=forest.",
-            ),
-            (
-                self.folds and mle,
-                "Cross-validation needs posterior draws. Drop folds, or use method bayes.",
-            ),
-            (
-                self.detected_only and (mle or not preset.takes("detected_only")),
-                "detected_only is for the models dr2005, averaged, dynamic and stacked, by method "
-                "bayes. Drop it, or the model and method.",
-            ),
-            (
-                self.detected_only and (self.chosen_prior or self.supercommunity or self.quadrats),
-                "With detected_only, richness is not estimated. Drop it, or any prior, "
-                "supercommunity and quadrats.",
-            ),
-            (
-                self.species_slopes and not self.has_covariates,
-                "species_slopes needs a covariate. Give a formula for occupancy or detection.",
-            ),
-        ]
-        for conflict, problem in conflicts:
+        for conflict, problem in conflicts(self):
             if conflict:
                 raise InputError(problem)

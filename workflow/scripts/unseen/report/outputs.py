@@ -5,7 +5,7 @@ any job starts, so the analyses and the plots are imported only when they are us
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -73,7 +73,7 @@ class Output(ABC):
         """Write every figure of `fit` and its `tables` to figures/ in `folder`."""
         from unseen.report.plots.style import save_figure
 
-        files = dict(zip(self.figures, self.figures, strict=True)) | self.further_figures(fit)
+        files = {name: name for name in self._had_by(fit, self.figures)} | self.further_figures(fit)
         for name, file in files.items():
             save_figure(self.draw(fit, tables, name), folder / "figures" / file)
 
@@ -93,11 +93,15 @@ class Output(ABC):
             As from `compute`, with only the notes that the fit's warnings don't have.
         """
         tables, notes = self.compute(fit, options, with_sites=True)
-        for name in self.tables:
+        for name in self._had_by(fit, self.tables):
             write_csv(getattr(tables, name), folder / f"{name}.csv")
         self.save_about(tables, folder)
         self.save_figures(fit, tables, folder)
         return tables, [note for note in notes if note not in fit.warnings]
+
+    def _had_by(self, fit: "Fit", names: Iterable[str]) -> list[str]:
+        """Where only its second fit has this output, `fit` has only what is about single sites."""
+        return [name for name in names if self.applies(fit.options) or name in self.of_sites]
 
 
 class _SitesAndSpecies(Output):

@@ -11,7 +11,7 @@ from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.errors import InputError
 from unseen.core.survey import Survey, VisitLog
 from unseen.model.field import SMOOTH_SHARE
-from unseen.model.observation_models import Occupancy, RoyleNichols
+from unseen.model.observation_models import Occupancy, observation_model
 from unseen.model.region import place_in_region
 from unseen.options.fit import NEGBIN
 from unseen.options.simulate import SimulateOptions
@@ -138,9 +138,8 @@ def simulate_community(
 
 
 def _observation_model(options: SimulateOptions) -> Occupancy:
-    if options.observation == NEGBIN:
-        return RoyleNichols(1 / options.abundance_dispersion)
-    return RoyleNichols() if options.by_abundance else Occupancy()
+    dispersion = options.abundance_dispersion if options.observation == NEGBIN else None
+    return observation_model(options.by_abundance, dispersion)
 
 
 def _visit_by_visit(

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from unseen.analysis.site_fit import SITE_EFFECTS, second_options, with_site_effects
+from unseen.analysis.site_fit import SITE_EFFECTS, second_options
 from unseen.core.coded_warnings import warnings_from
 from unseen.core.errors import ComputationError, InputError
 from unseen.core.estimate import Estimate, estimates_table
@@ -185,8 +185,10 @@ def _fit_from(stored: Mapping[str, Any], survey: Survey, path: Path) -> Fit:
         except InputError:  # It is made again when it is needed.
             continue
         else:
-            wanted = second_options(fit)  # Earlier releases made one unasked, with site effects.
-            if refit.model.given == (wanted.changed() if wanted else with_site_effects(fit)):
+            # Until format 3, it was the same model with site effects.
+            wanted = second_options(fit) if version >= 3 else None
+            earlier = given | {"model": model.name, "site_effects": True}
+            if refit.model.given == (wanted.changed() if wanted else earlier):
                 fit.refits[name] = refit
     return fit
 

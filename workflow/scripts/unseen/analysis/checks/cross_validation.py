@@ -28,7 +28,7 @@ from unseen.engines.conditional import Conditional
 from unseen.engines.fit import Fit
 from unseen.engines.fitting import fit_bayes
 from unseen.model.building import model_of_part
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.model import Model
 from unseen.options.fit import FitOptions
 

@@ -22,7 +22,7 @@ from unseen.core.coded_warnings import CodedWarning
 from unseen.core.streams import Stream
 from unseen.core.threads import in_parts
 from unseen.engines.fit import Fit
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.model import Model
 
 REPLICATES = 200

@@ -15,7 +15,7 @@ from unseen.core.estimate import chance_below_zero, labelled, summarise
 from unseen.core.streams import Stream
 from unseen.engines.fit import GAINED, LOST, POSITION, SPECIES, Fit
 from unseen.engines.hmc.presences import draw_occupied
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.seasons import FORECAST, TREND, Seasons
 
 NEXT = "next"

@@ -34,7 +34,7 @@ from unseen.engines.hmc.lanes import (
     where,
 )
 from unseen.engines.hmc.observation import Block
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.observation_models import MOST_INDIVIDUALS, abundance_nodes
 
 _compiled: Any = njit(error_model="numpy")

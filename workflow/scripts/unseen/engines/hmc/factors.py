@@ -19,8 +19,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from unseen.core.arrays import Floats
-from unseen.model.cells import Frame
 from unseen.model.field import SMOOTH_SHARE
+from unseen.model.frame import Frame
 
 _HELD = 1e-8  # the variance of a value that is kept at 0
 

@@ -21,7 +21,8 @@ from unseen.engines.hmc.lanes import WIDTH
 from unseen.engines.hmc.predictors import Predictors, Sites, evaluate
 from unseen.engines.hmc.quadrature import Rule, nodes_pull_back, place_nodes
 from unseen.engines.hmc.traits import TraitEffects
-from unseen.model.cells import Cells, Frame
+from unseen.model.cells import Cells
+from unseen.model.frame import Frame
 from unseen.model.model import Model
 
 _WORTH_THREADS = 100_000  # rows × species, over all chains

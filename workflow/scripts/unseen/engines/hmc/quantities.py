@@ -12,7 +12,7 @@ from unseen.engines.hmc.likelihood import JointLikelihood, State, sites_of, valu
 from unseen.engines.hmc.posterior import Posterior
 from unseen.engines.hmc.presences import draw_occupied
 from unseen.engines.richness_draws import draw_companions, draw_counts
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 from unseen.model.richness import Undetected
 from unseen.model.seasons import FORECAST, RICHNESS_TREND
 

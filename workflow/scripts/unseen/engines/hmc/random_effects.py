@@ -30,7 +30,7 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.compiling import njit
 from unseen.engines.hmc.factors import Patterns, factor_patterns
 from unseen.engines.hmc.parameters import ParameterMap, constrain
-from unseen.model.cells import Frame
+from unseen.model.frame import Frame
 
 
 class RandomEffects(NamedTuple):

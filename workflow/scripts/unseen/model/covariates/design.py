@@ -209,8 +209,8 @@ def build_design(
         for predictor in design.predictors.values()
         for covariate in (*predictor.terms.covariates, *predictor.traits)
     ]
-    for text in options.baseline or ():
-        if find_column(text.partition("=")[0].strip().strip("`"), used) is None:
+    for column, level in options.baselines.items():
+        if find_column(column, used) is None:
             problem = "No formula has a slope for this column. Add it to one, or drop the baseline."
-            raise InputError(problem, place=f"baseline '{text}'")
+            raise InputError(problem, place=f"baseline '{column}={level}'")
     return design

@@ -143,17 +143,10 @@ def build_predictor(lookup: Lookup, options: FitOptions, centred: bool = False) 
     return predictor
 
 
-def baseline_of(column: str, options: FitOptions) -> str | None:
-    """The level that `options` make the baseline of a `column`."""
-    pairs = (map(str.strip, text.split("=", 1)) for text in options.baseline or ())
-    levels = {name.strip("`"): level for name, level in pairs}
-    return levels.get(find_column(column, levels))
-
-
 def _covariate(factor: Factor, column: Column, options: FitOptions) -> Covariate:
     name = str(column.values.name)
     covariate = Covariate.from_values(factor._replace(column=name), column.values, column.source)
-    level = baseline_of(name, options)
+    level = options.baselines.get(find_column(name, options.baselines) or "")
     return covariate if level is None else covariate.with_baseline(level, column.source)
 
 

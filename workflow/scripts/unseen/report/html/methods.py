@@ -224,16 +224,18 @@ def methods_of_tables(results: SurveyResults) -> Iterator[str]:
         return
     second, of_sites = second_fit(results.lead), "richness of single sites and their similarity"
     opening = "The accumulation curve (Dorazio et al. 2006) was derived from this model"
-    if second and results.lead.options.abundance_tables:
-        yield (
-            f"{opening}. Species' occupancy and detection, the {of_sites} (Dice 1945), and "
-            "forecasts of new records came from a second model, with a supercommunity of "
-            f"{second.model.richness.most:,} species. {second.model.community.shape.describe()}."
-        )
-    else:
-        again = ", after fitting it again with site effects" * bool(second)
-        yield f"{opening}, and so were the {of_sites} (Dice 1945){again}."
-    yield from _of_sites(second.model) if second else ()
+    if not second:
+        yield f"{opening}, and so were the {of_sites} (Dice 1945)."
+        return
+    model, of_species = second.model, results.lead.options.abundance_tables
+    subject = "Species' occupancy and detection, forecasts of new records, and the"
+    has = ["the same formulas"] * model.options.has_covariates
+    has += [f"a supercommunity of {model.richness.most:,} species"] * model.preset.bounded
+    yield (
+        f"{opening}. {subject if of_species else 'The'} {of_sites} (Dice 1945) came from a second "
+        f"model{', with ' * bool(has)}{' and '.join(has)}. {model.community.shape.describe()}."
+    )
+    yield from _of_sites(model)
 
 
 def _bayesian(fit: Fit) -> str:
