@@ -95,6 +95,14 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
     assert curve.iloc[-1] == pytest.approx(answer.site_fit.estimates["richness"].estimate, rel=0.02)
 
 
+def test_a_second_fit_brings_no_empty_files_of_covariates(spatial, tmp_path):
+    fit = unseen.fit(spatial.survey, model="dr2005", second_fit=True, **QUICK)
+    save_tables_and_figures(fit, DerivedOptions(), tmp_path)
+    written = {file.stem for file in tmp_path.rglob("*")}
+    assert {"site_effects", "predicted_richness", "map"} <= written
+    assert not {"slopes", "responses", "species_responses"} & written
+
+
 def test_with_a_formula_the_second_fit_has_it_on_abundance(spatial):
     answer = unseen.estimate(spatial.survey, **WITH_FORMULA)
     options, truth = answer.site_fit.options, PATCHY.present[:, HALF].sum(axis=0)

@@ -43,6 +43,7 @@ def test_traits_and_random_effects(files, estimate):
     guilds = [fit.draws[f"richness[diet={name}]"] for name in ("base", "seed")]
     assert (sum(guilds) == fit.draws["richness"]).all() and "With diet=seed:" in printed
     assert "Dirichlet" in page and "random effects of observer" in page and "2-fold" in page
+    assert "The baseline is diet=base." in printed and page.count("baseline is diet=base") > 2
     levels = unseen.summarise(fit, "random_effects")
     assert len(levels) == 3 + 3 * fit.survey.detected
     assert len(unseen.summarise(fit, "predicted_richness")) == 15
@@ -109,3 +110,11 @@ def test_two_seasons_are_compared_with_their_covariates(files, run_unseen):
     formula = "--occupancy=impacted + (1 | site)"
     status, printed, error = run_unseen("fit", *given, formula, *QUICK)
     assert status == 0 and "at a site with the same covariates" in printed, error
+
+
+def test_stacked_seasons_of_faithful_species_are_told_what_is_missing():
+    truth = {"richness": 30, "sites": 15, "visits": 3, "seasons": 4, "detection_mean": 1}
+    survey, _ = unseen.simulate(**truth, memory_mean=4, occupancy_mean=-1, occupancy_sd=0.5)
+    fit = unseen.fit(survey, model="stacked", draws=100, chains=2)
+    [warning] = (each for each in fit.warnings if each.code == "seasons-misfit")
+    assert "(1 | site:species)" in warning and "methods changed" not in warning

@@ -148,7 +148,8 @@ class Model:
     @property
     def on_lattice(self) -> bool:
         """Whether a species has only its two intercepts, which the lattice integrates exactly."""
-        return not (self.community.effects or self.shared or self.options.by_abundance)
+        beyond = self.community.effects, self.shared, self.seasons, self.options.by_abundance
+        return not any(beyond)
 
     @property
     def field(self) -> Field | None:

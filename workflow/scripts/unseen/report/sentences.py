@@ -13,6 +13,7 @@ from unseen.core.words import counted, titled
 from unseen.engines.fit import Fit
 from unseen.model.covariates.design import FACTOR_SD, random_sd
 from unseen.model.field import RANGE, SD
+from unseen.model.model import Model
 from unseen.model.observation_models import DISPERSION
 from unseen.report.formatting import about, bounds, with_span
 from unseen.report.season_sentences import describe_seasons
@@ -179,6 +180,7 @@ def _slopes(fit: Fit) -> Iterator[str]:
             f"  {slope.process} by {slope.term}: {mean.estimate:z.2f} "
             f"({' to '.join(bounds(mean.lower, mean.upper, '.2f'))}){among}"
         )
+    yield from filter(None, [describe_baselines(fit.model)])
 
 
 def scale_of(fit: Fit) -> str:
@@ -203,6 +205,14 @@ def describe_cross_validation(fit: Fit) -> Iterator[str]:
             f"In {scores['folds']}-fold cross-validation by site, the log score was "
             f"{scores['log_score']:,.1f}, with a standard error of {scores['se']:,.1f}."
         )
+
+
+def describe_baselines(model: Model) -> str:
+    """A sentence that names the baseline of each categorical covariate, if there is any."""
+    categorical = (each for each in model.design.covariates if each.categories)
+    named = list(dict.fromkeys(f"{each.factor.column}={each.typical}" for each in categorical))
+    subject = "baselines are" if len(named) > 1 else "baseline is"
+    return f"The {subject} {', '.join(named)}." * bool(named)
 
 
 def describe_site_effects(fit: Fit) -> Iterator[str]:

@@ -134,9 +134,13 @@ class PredictiveCheck:
         if among_seasons:
             text = (
                 f"The model fits the seasons badly: {'; '.join(map(_in_words, among_seasons))}. "
-                "Gains, losses and the trend are less sure than their intervals say. Check whether "
-                "the methods changed, and give what did as a covariate of detection."
+                "Gains, losses and the trend are less sure than their intervals say. "
             )
+            last = among_seasons[-1]
+            if last.name == "returns" and last.p_value == 0 and not self.fit.model.preset.dynamics:
+                text += "Species keep to their sites: use model dynamic, or (1 | site:species)."
+            else:
+                text += "Check whether the methods changed, and give that as a detection covariate."
             warnings.append(CodedWarning(SEASONS_MISFIT, text))
         return warnings
 

@@ -13,6 +13,7 @@ from unseen.core.errors import InputError
 from unseen.core.estimate import labelled
 from unseen.core.survey import Survey
 from unseen.model.community import SLOPE_SD_PRIOR, Effect, Slope
+from unseen.model.covariates.covariate import Covariate
 from unseen.model.covariates.formula import find_column
 from unseen.model.covariates.lookup import Lookup, named_rows
 from unseen.model.covariates.predictor import Levels, Predictor, build_predictor
@@ -89,6 +90,12 @@ class Design:
     def factor_columns(self) -> Integers:
         """The positions among a species' effects of its slopes on the latent factors."""
         return 2 + len(self.slopes) + len(self.level_effects) + np.arange(self.factors)
+
+    @property
+    def covariates(self) -> list[Covariate]:
+        """Those of both formulas, traits among them."""
+        predictors = self.predictors.values()
+        return [each for one in predictors for each in (*one.terms.covariates, *one.traits)]
 
     def loadings(
         self,
@@ -204,11 +211,7 @@ def build_design(
             f"{MOST_SPECIES_LEVELS}. Use a column with fewer levels, or drop ':species'.",
             survey.source,
         )
-    used = [
-        covariate.factor.column
-        for predictor in design.predictors.values()
-        for covariate in (*predictor.terms.covariates, *predictor.traits)
-    ]
+    used = [covariate.factor.column for covariate in design.covariates]
     for column, level in options.baselines.items():
         if find_column(column, used) is None:
             problem = "No formula has a slope for this column. Add it to one, or drop the baseline."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from unseen.engines.fit import Fit
 from unseen.report.formatting import chance
 from unseen.report.html.sections import (
     Block,
@@ -19,7 +20,7 @@ from unseen.report.html.sections import (
 from unseen.report.html.survey import SurveyResults
 from unseen.report.outputs import OUTPUTS
 from unseen.report.plots.captions import OWN_SLOPES
-from unseen.report.sentences import describe_random_effects, scale_of
+from unseen.report.sentences import describe_baselines, describe_random_effects, scale_of
 from unseen.storage.derived_files import read_table
 
 
@@ -42,7 +43,7 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
     slopes = read_table(folder / "slopes.csv")
     if slopes.empty:
         return
-    yield _slopes_table(slopes[slopes["species"] == ""], scale_of(fit), fit.model.title)
+    yield _slopes_table(slopes[slopes["species"] == ""], fit)
     yield figure_of(folder, "slopes")
     files = OUTPUTS["covariates"].further_figures(fit)
     for slope in (slope for slope in fit.model.design.slopes if slope.own):
@@ -55,14 +56,15 @@ def _blocks(results: SurveyResults, name: str) -> Iterator[Block]:
         yield figure_of(folder, "map")
 
 
-def _slopes_table(slopes: pd.DataFrame, scale: str, source: str) -> Table:
+def _slopes_table(slopes: pd.DataFrame, fit: Fit) -> Table:
     # The posterior mean is given, and not the median.
     slopes = slopes.assign(median=None).set_index(["quantity", "term"], drop=False)
     per_sd, per_unit = (slopes[slopes["per"] == per] for per in ("sd", "unit"))
     table = with_headings(per_unit, quantity="Of", term="Term")
     if len(per_sd):
         table["For one standard deviation"] = intervals(per_sd, "z.2f")
-    table["For one unit, or from the baseline"] = intervals(per_unit, ".3g")
+    table["For one unit, or from the baseline"] = intervals(per_unit, "#.3g")
     table["Chance of being positive"] = per_unit["chance_positive"].map(chance)
-    caption = f"The community's slopes on {scale}: means, with 95% intervals."
-    return Table(table, f"{caption} From {source}.")
+    caption = f"The community's slopes on {scale_of(fit)}: means, with 95% intervals."
+    parts = caption, describe_baselines(fit.model), f"From {fit.model.title}."
+    return Table(table, " ".join(filter(None, parts)))

@@ -21,6 +21,7 @@ from unseen.report.html.survey import SurveyResults
 from unseen.report.season_sentences import trend_sentence
 from unseen.report.sentences import (
     ABUNDANCE_IS_AN_INDEX,
+    describe_baselines,
     describe_cross_validation,
     describe_diagnostics,
     other_counts,
@@ -211,8 +212,9 @@ def _formulas(model: Model) -> Iterator[str]:
                 f"{_predictor(model, process).capitalize()} had the formula “{written}”: "
                 f"{'; and '.join(parts)}."
             )
-    if design.slopes:
+    if not all(each.categories for each in design.covariates):
         yield "Numeric covariates were centred and scaled."
+    yield from filter(None, [describe_baselines(model)])
     yield from (warning for warning in model.warnings if warning.code == MISSING)
     if model.traits and model.traits.is_modelled:
         yield OF_TRAITS

@@ -36,7 +36,7 @@ def seasons_section(results: SurveyResults) -> Section | None:
     blocks: list[Block] = [
         Table(
             table.rename(index={NEXT: "Next"}).reset_index(names="Season"),
-            "The species at all the sites, visited or not, with 95% intervals. Gains and losses "
+            "The species across all sites, visited or not, with 95% intervals. Gains and losses "
             "are since the season before, and turnover is their share of the species of either "
             f"season. From {fit.model.title}.",
         ),

@@ -14,6 +14,7 @@ from unseen.engines.fit import Fit
 from unseen.options.presets import leading_analysis
 from unseen.report.html.sections import Block, Picture
 from unseen.report.plots.captions import NEED_TABLES, SURVEY_FIGURES
+from unseen.report.sentences import describe_baselines
 from unseen.storage.answer_files import GROUPS
 from unseen.storage.derived_files import read_about
 from unseen.storage.fit_file import side_folder
@@ -104,7 +105,11 @@ class SurveyResults:
 
     def source_of(self, table: str) -> str:
         """A sentence on the fit behind one of the leading analysis's tables."""
-        return f"From {self.derived['fits'][table]}."
+        source, model = f"From {self.derived['fits'][table]}", self.lead.model
+        if table == "species" and model.design.covariates:
+            at = "at the covariates' means and baselines"
+            return f"{source}, {at}. {describe_baselines(model)}".strip()
+        return f"{source}."
 
     def where(self, name: str) -> str:
         """An analysis's files, for a sentence."""

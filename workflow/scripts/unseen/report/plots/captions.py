@@ -94,8 +94,8 @@ FACTOR_FIGURES = {
     "to 60 of the most widespread. A sign marks a 95% interval that excludes 0."
 }
 SEASON_FIGURES = {
-    "seasons": "The species present at all the sites in each season, and any forecast for the "
-    "next, with 95% intervals; and the species detected.",
+    "seasons": "The species present across all the sites in each season, and any forecast for "
+    "the next, with 95% intervals; and the species detected.",
     "species_trends": "Each detected species' trend in logit occupancy, with 95% intervals. A "
     "point is filled where its interval excludes 0.",
 }

@@ -32,7 +32,7 @@ _LABELS = {
     "detection": "Detection",
     "richness": "Species expected at a site",
 }
-_MOST_LINES, _MOST_SPECIES = 500, 240
+_MOST_LINES, _MOST_SPECIES, _MOST_HEADINGS = 500, 240, 4
 # Inches: a species' name, each of its curves, and its row.
 _NAME, _CELL, _ROW = 1.3, 0.5, 0.27
 
@@ -117,15 +117,16 @@ def species_plot(responses: pd.DataFrame, survey: Survey) -> Figure:
         1, blocks, simulated=survey.simulated, width=width, height=_ROW * rows + 1.6
     )
     curves = [dict(list(table.groupby("species"))) for _, table in panels]
-    headings = [
-        f"{_LABELS[quantity]}: {literal(covariate, 14)}\n{_span(table)}"
-        for (quantity, covariate), table in panels
-    ]
+    headings = {
+        column + 0.9 * along: f"{_LABELS[quantity]}: {text}"
+        for column, ((quantity, covariate), table) in enumerate(panels)
+        for along, text in _headings(str(covariate), table).items()
+    }
     for at, axes in enumerate(grid):
         part = names[at * rows : (at + 1) * rows]
         _draw_cells(axes, [[each[name] for each in curves] for name in part])
         name_ticks(axes.yaxis, 0.4 - np.arange(len(part)), map(survey.shown_name, part), 26, size=6)
-        axes.set_xticks(np.arange(len(panels)) + 0.45, headings, rotation=90, size=6)
+        axes.set_xticks(list(headings), headings.values(), rotation=90, size=6)
         axes.set(xlim=(-0.05, len(panels)), ylim=(0.95 - rows, 0.9))
         axes.tick_params(length=0, labeltop=True, labelbottom=False)
         axes.spines[:].set_visible(False)
@@ -134,10 +135,16 @@ def species_plot(responses: pd.DataFrame, survey: Survey) -> Figure:
     return figure
 
 
-def _span(curves: pd.DataFrame) -> str:
-    if curves["value"].isna().all():
-        return literal(", ".join(curves["category"].unique()), 26)
-    return f"{curves['value'].min():.4g} to {curves['value'].max():.4g}"
+def _headings(covariate: str, curves: pd.DataFrame) -> dict[float, str]:
+    """By their places across the covariate's cell. A few categories get one each."""
+    values, names = curves["value"].dropna(), curves["category"].unique()
+    if values.empty and len(names) <= _MOST_HEADINGS:
+        return {
+            (at + 0.5) / len(names): f"{literal(covariate, 10)}={literal(name, 16)}"
+            for at, name in enumerate(names)
+        }
+    span = f"{values.min():.4g} to {values.max():.4g}" if len(values) else ", ".join(names)
+    return {0.5: f"{literal(covariate, 14)}\n{literal(span, 26)}"}
 
 
 def _draw_cells(axes: Axes, rows: list[list[pd.DataFrame]]) -> None:

@@ -47,7 +47,7 @@ def sites_map(sites: pd.DataFrame, names: tuple[str, ...], title: str, simulated
         figure, axes = by_site(sites.set_index("site"), simulated, in_order=True)
         axes.set_ylabel(title)
         figure.supxlabel(
-            "A map needs coordinates, and map with a formula or site_effects.", size=6, color=GREY
+            "For a map, give the option map and the sites' coordinates.", size=6, color=GREY
         )
         return figure
     sites = located

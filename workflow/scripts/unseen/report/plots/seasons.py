@@ -40,7 +40,7 @@ def seasons_plot(fit: Fit, tables: SeasonTables) -> Figure:
     names = [literal(name, 12) for name in seasons.names[::step]]
     axes.set_xticks(x[::step], names, rotation=90 if len("".join(names)) > 36 else 0)
     top = 1.05 * axes.dataLim.ymax
-    axes.set(xlabel="Season", ylabel="Species at all the sites", ylim=(0, top))
+    axes.set(xlabel="Season", ylabel="Species across all the sites", ylim=(0, top))
     whole_ticks(axes.yaxis)
     legend_above(axes)
     return figure
