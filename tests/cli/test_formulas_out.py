@@ -118,3 +118,14 @@ def test_stacked_seasons_of_faithful_species_are_told_what_is_missing():
     fit = unseen.fit(survey, model="stacked", draws=100, chains=2)
     [warning] = (each for each in fit.warnings if each.code == "seasons-misfit")
     assert "(1 | site:species)" in warning and "methods changed" not in warning
+
+
+def test_stacked_seasons_with_no_formula_are_so_many_more_sites():
+    survey, _ = unseen.simulate(richness=30, sites=8, visits=3, seasons=3, stacked=True)
+    stacked = unseen.fit(survey, model="stacked")
+    apart = stacked.model.seasons.detected(survey).reshape(survey.detected, -1)
+    plain = unseen.fit(apart, visits=3, layout="species-by-site", model="dr2005")
+    error = sum(1 / fit.diagnostics["ess_min"] for fit in (stacked, plain)) ** 0.5
+    for name in ("occupancy_mean", "occupancy_sd", "detection_mean", "detection_sd"):
+        ours, theirs = stacked.estimates[name], plain.estimates[name]
+        assert abs(ours.estimate - theirs.estimate) < 4 * error * theirs.se
