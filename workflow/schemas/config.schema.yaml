@@ -826,7 +826,7 @@ properties:
     - 'null'
     properties:
       surveys:
-        description: Simulated surveys for each case.
+        description: Simulated surveys for each case. The slower cases get a half or a fifth as many.
         maximum: 1000000
         minimum: 1
         type: integer

@@ -37,7 +37,11 @@ class StudyOptions(Options):
 class CalibrationOptions(StudyOptions):
     """The target calibration: whether posteriors are right when the model is."""
 
-    surveys: int = option(1000, whole(1, 10**6), "Simulated surveys for each case.")
+    surveys: int = option(
+        1000,
+        whole(1, 10**6),
+        "Simulated surveys for each case. The slower cases get a half or a fifth as many.",
+    )
     cases: tuple[str, ...] | None = option(None, NAMES, "The cases to run. Default: all.")
 
 
