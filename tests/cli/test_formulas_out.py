@@ -122,7 +122,7 @@ def test_stacked_seasons_of_faithful_species_are_told_what_is_missing():
 
 def test_stacked_seasons_with_no_formula_are_so_many_more_sites():
     survey, _ = unseen.simulate(richness=30, sites=8, visits=3, seasons=3, stacked=True)
-    stacked = unseen.fit(survey, model="stacked", draws=300, chains=2)
+    stacked = unseen.fit(survey, model="stacked")
     apart = stacked.model.seasons.detected(survey).reshape(survey.detected, -1)
     plain = unseen.fit(apart, visits=3, layout="species-by-site", model="dr2005")
     error = sum(1 / fit.diagnostics["ess_min"] for fit in (stacked, plain)) ** 0.5

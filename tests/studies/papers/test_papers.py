@@ -67,5 +67,5 @@ def test_the_simulated_montech_table_is_the_examples_in_the_papers_notation():
     names = "richness", "detection_mean", "occupancy_mean", "detection_sd", "occupancy_sd"
     for cell, name in zip(table.iloc[1], names, strict=True):
         error = fit.estimates[name].se * np.sqrt(2 / fit.diagnostics["ess_min"])
-        mean = float(cell.split()[0])
+        mean = float(cell.split()[0].replace("−", "-"))
         assert mean == pytest.approx(fit.estimates[name].estimate, abs=0.05 + 4 * error)

@@ -55,4 +55,5 @@ def table_1(forest: Survey) -> pd.DataFrame:
 
 def _cell(estimate: Estimate, name: str) -> str:
     form = ".0f" if name == "richness" else "z.1f"
-    return f"{estimate.estimate:z.1f} [{estimate.lower:{form}}, {estimate.upper:{form}}]"
+    text = f"{estimate.estimate:z.1f} [{estimate.lower:{form}}, {estimate.upper:{form}}]"
+    return text.replace("-", "−")  # A spreadsheet would take a hyphen for the start of a formula.
