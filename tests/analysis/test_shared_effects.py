@@ -95,6 +95,17 @@ def test_estimate_turns_site_effects_on_for_single_sites_and_says_so(spatial):
     assert curve.iloc[-1] == pytest.approx(answer.site_fit.estimates["richness"].estimate, rel=0.02)
 
 
+def test_the_second_fits_warnings_join_the_answers(spatial, monkeypatch):
+    answer = unseen.estimate(spatial.survey, **WITH_FORMULA)
+    before, doubt = codes_of(answer.warnings), CodedWarning("not-converged", "It is too short.")
+    monkeypatch.setattr(
+        "unseen.analysis.site_fit.checked_fit", lambda *_: replace(spatial, warnings=(doubt,))
+    )
+    with pytest.warns(unseen.UnseenWarning, match="In the fit for the tables: It is too short"):
+        assert answer.site_fit.model.has_site_effects
+    assert answer.as_json()["warning_codes"] == [*before, "not-converged"]
+
+
 def test_a_second_fit_brings_no_empty_files_of_covariates(spatial, tmp_path):
     fit = unseen.fit(spatial.survey, model="dr2005", second_fit=True, **QUICK)
     save_tables_and_figures(fit, DerivedOptions(), tmp_path)
