@@ -108,3 +108,9 @@ def test_no_sum_over_abundance_is_cut_short(linear, logit, size, hits, misses):
     blank = given_present @ none[1:] ** (hits + misses)
     assert np.exp(observing.log_missed(linear, log_m)) == pytest.approx(blank, rel=1e-6, abs=1e-200)
     assert observing.occupancy(linear) == pytest.approx(1 - prior[0])
+    hidden = blank * prior[1:].sum()
+    whole = np.exp(observing.log_blank(linear, log_m))
+    assert whole == pytest.approx(prior[0] + hidden, rel=1e-6, abs=1e-200)
+    if min(hidden, prior[0]) > 1e-200:
+        logit_hidden = np.log(hidden) - np.log(prior[0])
+        assert observing.logit_hidden(linear, log_m) == pytest.approx(logit_hidden, abs=1e-6)

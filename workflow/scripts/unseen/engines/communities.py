@@ -113,7 +113,7 @@ def rates_by_group(model: Model, observation: Observation, effects: Floats) -> F
     `effects` is species × effects, as this `observation` of a `model` with groups takes them.
     """
     sampled, unsampled = model.sites_by_group
-    hidden, elsewhere = np.add(*observation.chances(effects)), observation.logits_elsewhere(effects)
+    hidden, elsewhere = observation.hidden(effects), observation.logits_elsewhere(effects)
     return -log_expit(-hidden) @ sampled - log_expit(-elsewhere) @ unsampled
 
 

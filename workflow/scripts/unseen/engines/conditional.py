@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_expit
 
 from unseen.core.arrays import Floats, Integers
 from unseen.engines.fit import SPECIES
@@ -52,8 +51,8 @@ class Conditional:
         model, observation = self.model, self.model.observation_at(self.draws, draw)
         assert model.grouping is not None
         effects = model.grouping.linear(self.draws[SPECIES][draw])[:, : observation.width]
-        logits, log_missed = observation.chances(effects)
-        return (log_expit(-logits) - log_expit(-logits - log_missed)) @ model.sites_by_group[0]
+        blank = observation.observing.log_blank(*observation.predictors(effects))
+        return blank @ model.sites_by_group[0]
 
     def log_records(self, rng: np.random.Generator) -> Floats:
         """Draws × detected species: each record's log probability, given a detection at all."""

@@ -34,8 +34,9 @@ class Observation:
     ----------
     occupancy, detection
         Sites × effects and occasions × effects: the loadings that give the logits.
-    site, trials
-        For each occasion, its position in `Survey.sites` and its number of visits.
+    site, trials, alike
+        For each occasion: its position in `Survey.sites`, its number of visits, and the first
+        occasion with the same loadings.
     area, kind
         For each site, its position among the areas and among the kinds.
     example
@@ -59,6 +60,7 @@ class Observation:
     detection: Floats
     site: Integers
     trials: Integers
+    alike: Integers
     area: Integers
     kind: Integers
     example: Integers
@@ -107,11 +109,14 @@ class Observation:
                 copies += list(counts)
                 where += [index] * len(counts)
         elsewhere = np.array(where, int)
+        detection = by_area(design.loadings("detection", group=group[site]), area[site])
+        _, first, which = np.unique(detection, axis=0, return_index=True, return_inverse=True)
         plain = cls(
             by_area(occupancy, area),
-            by_area(design.loadings("detection", group=group[site]), area[site]),
+            detection,
             site,
             trials,
+            first[which.ravel()],
             area,
             kind.ravel(),
             example,
@@ -174,21 +179,33 @@ class Observation:
         np.add.at(sampled, (self.kind, self.area), 1)
         return sampled
 
-    def chances(
-        self, effects: Floats, sites: Integers | None = None, effort: Floats | float = 1.0
-    ) -> tuple[Floats, Floats]:
-        """Logit occupancy, and the log chance of being missed on every visit if present.
+    def predictors(self, effects: Floats, sites: Integers | None = None) -> tuple[Floats, Floats]:
+        """What `observing` takes: the first linear predictor, and log M over the visits made.
 
-        Each is species × these distinct sites, or by default species × kinds. The visits are like
-        those made, and `effort` times as many.
+        Each is species × these distinct sites, or by default species × kinds.
         """
         occasions, first = self._of_kinds if sites is None else self._occasions_at(sites)
-        log_m = log_expit(-self._detection(effects, occasions)) * self.trials[occasions]
+        has_offsets = self.offsets and self.offsets[1].any()
+        alike = occasions if has_offsets else self.alike[occasions]
+        distinct, which = np.unique(alike, return_inverse=True)
+        log_m = log_expit(-self._detection(effects, distinct)).take(which, axis=1)
+        log_m *= self.trials[occasions]
         if len(first) < len(occasions):
             log_m = np.add.reduceat(log_m, first, axis=1)
-        linear = self._linear(effects, self.example if sites is None else sites)
+        return self._linear(effects, self.example if sites is None else sites), log_m
+
+    def chances(self, effects: Floats, effort: Floats | float = 1.0) -> tuple[Floats, Floats]:
+        """Species × kinds: logit occupancy, and the log chance of being missed if present.
+
+        The visits are like those made, and `effort` times as many.
+        """
+        linear, log_m = self.predictors(effects)
         log_missed = self.observing.log_missed(linear, effort * log_m)
         return self.observing.logit_occupancy(linear), log_missed
+
+    def hidden(self, effects: Floats, sites: Integers | None = None) -> Floats:
+        """As for `predictors`: the logit of being at a site, if not detected there."""
+        return self.observing.logit_hidden(*self.predictors(effects, sites))
 
     def logits_elsewhere(self, effects: Floats) -> Floats:
         """Species × the rows of `unsampled`: logit occupancy."""

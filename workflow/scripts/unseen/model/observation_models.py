@@ -80,6 +80,14 @@ class Occupancy:
         """The log chance of being missed on every visit, if present. `log_m` is log M."""
         return log_m
 
+    def logit_hidden(self, linear: Floats, log_m: Floats) -> Floats:
+        """The logit of being present, given that it was missed on every visit."""
+        return linear + log_m
+
+    def log_blank(self, linear: Floats, log_m: Floats) -> Floats:
+        """The log chance of no detection, whether it is present or not."""
+        return log_expit(-linear) - log_expit(-linear - log_m)
+
     def individuals(self, linear: Floats, rng: np.random.Generator) -> Integers:
         """How many there are to detect, if it is present."""
         return np.ones(linear.shape, int)
@@ -114,10 +122,15 @@ class RoyleNichols(Occupancy):
         return np.log(self.size) + scaled + _log_any(scaled)
 
     def log_missed(self, linear: Floats, log_m: Floats) -> Floats:
+        return (self.logit_hidden(linear, log_m) - self.logit_occupancy(linear)).clip(max=0)
+
+    def logit_hidden(self, linear: Floats, log_m: Floats) -> Floats:
         mean = _mean(linear)
-        seen = -mean * np.expm1(log_m)
-        hidden = self._rate(mean * np.exp(log_m) / (1 + seen / self.size))
-        return (_log_any(hidden) - _log_any(self._rate(mean)) - self._rate(seen)).clip(max=0)
+        rate = self._rate(mean * np.exp(log_m) / (1 - mean * np.expm1(log_m) / self.size))
+        return rate + _log_any(rate)
+
+    def log_blank(self, linear: Floats, log_m: Floats) -> Floats:
+        return -self._rate(-_mean(linear) * np.expm1(log_m))
 
     def individuals(self, linear: Floats, rng: np.random.Generator) -> Integers:
         """They arrive over a unit of time, at a gamma rate. The first is known to come."""

@@ -228,7 +228,7 @@ def _conditioning_factor(observation: Observation, missed: Floats) -> Floats:
     """An undetected species of a finite region must be somewhere, which raises its chances."""
     if not observation.finite:
         return np.ones(len(missed))
-    hidden = np.add(*observation.chances(missed))
+    hidden = observation.hidden(missed)
     log_nowhere = (log_expit(-hidden) @ observation.sampled - observation.rates_elsewhere(missed))[
         :, 0
     ]

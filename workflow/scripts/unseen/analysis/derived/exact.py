@@ -1,7 +1,6 @@
 """Site richness, shared species and accumulation, counted in exact draws of the presences."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -84,10 +83,12 @@ def _detected_presences(
     communities: Communities, ordered: SortedSurvey, rng: np.random.Generator
 ) -> Booleans:
     """Balanced, so that their mean is the table of presences."""
-    detected = replace(communities, missed_draw=communities.missed_draw[:0])
-    logits = (ordered.chances(detected, draw)[0] for draw in range(len(detected)))
+    logits = (
+        communities.observation(draw).hidden(effects[ordered.species])
+        for draw, effects in enumerate(communities.detected)
+    )
     chances = (expit(each).astype(np.float32).take(ordered.kind, axis=1) for each in logits)
-    return balanced_presences(chances, len(detected), rng) | ordered.found
+    return balanced_presences(chances, len(communities), rng) | ordered.found
 
 
 def _packed(present: Booleans) -> Iterator[NDArray]:

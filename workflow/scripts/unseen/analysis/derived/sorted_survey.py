@@ -56,11 +56,11 @@ class SortedSurvey:
         """
         observation, effects = communities.observation(draw), communities.effects(draw)
         effects = effects[np.append(self.species, np.arange(len(self.species), len(effects)))]
-        occupancy, log_missed = observation.chances(effects)
+        observing, (linear, log_m) = observation.observing, observation.predictors(effects)
         # Held off 0 and 1, where the rate would be 0 or infinite.
         if self.unsampled is None:
             shares = observation.sampled / len(self.sites)
-            rate = -np.log1p(-expit(occupancy.clip(-300, 30)) @ shares)
+            rate = -np.log1p(-expit(observing.logit_occupancy(linear).clip(-300, 30)) @ shares)
         else:
             rate = (observation.rates_elsewhere(effects) / self.unsampled.clip(1)).clip(1e-130)
-        return np.maximum(occupancy + log_missed, -300), rate
+        return np.maximum(observing.logit_hidden(linear, log_m), -300), rate

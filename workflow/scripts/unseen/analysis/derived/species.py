@@ -46,8 +46,7 @@ def presence_table(communities: Communities) -> tuple[pd.DataFrame, bool]:
     for sites in np.array_split(example, min(batches, len(example))):
         logits = np.empty((len(draws), len(sites), detected))
         for draw in draws:
-            chances = communities.observation(draw).chances(communities.detected[draw], sites)
-            logits[draw] = np.add(*chances).T
+            logits[draw] = communities.observation(draw).hidden(communities.detected[draw], sites).T
         parts.append(summarise(expit(logits, out=logits)))
 
     blank = survey.counts == 0

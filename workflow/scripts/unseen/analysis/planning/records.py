@@ -7,7 +7,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from unseen.analysis.planning.forecast import Forecast
 from unseen.core.arrays import Floats, Integers
@@ -56,9 +55,9 @@ class NewRecords:
         to every site, or to each. Each community's total is taken for a binomial of like moments.
         """
         old, new, shares = self._known(visits) if isinstance(visits, int) else self._moments(visits)
-        each = np.arange(_OUTCOMES) % old.shape[1]
-        kinds = self._rng.multinomial(sites, shares, _OUTCOMES)
-        mean, variance = old[:, each] + np.vecdot(new[:, each], kinds)
+        draws = old.shape[1]
+        kinds = self._rng.multinomial(sites, shares, (_OUTCOMES // draws, draws))
+        mean, variance = old[:, None] + np.vecdot(new[:, None], kinds)
         trials = np.ceil(mean**2 / (mean - variance).clip(1e-9 * mean + 1e-300)).clip(1)
         drawn = self._rng.binomial(trials.astype(int), (mean / trials).clip(0, 1))
         lower, upper = np.quantile(drawn, [0.025, 0.975], method="inverted_cdf")
@@ -78,9 +77,11 @@ class NewRecords:
             observation = model.observation_at(forecast.draws, draw)
             missed = slice(first[draw], first[draw + 1])
             effects = np.vstack([detected, forecast.missed.effects[missed]])
-            logits, so_far = observation.chances(effects, sites)
-            after = observation.chances(effects, sites, effort)[1] if np.any(visits) else so_far
-            chances = expit([logits + so_far, logits]) * -np.expm1([after - so_far, after])
+            linear, log_m = observation.predictors(effects, sites)
+            so_far = after = observation.observing.log_blank(linear, log_m)
+            if np.any(visits):
+                after = observation.observing.log_blank(linear, effort * log_m)
+            chances = -np.expm1([after - so_far, after])
             pairs = chances * np.append(np.ones(len(detected)), self._species[missed])[:, None]
             pairs[0, : len(detected)] *= blanks.T / copies
             found.append([pairs.sum(axis=1), (pairs * (1 - chances)).sum(axis=1)])

@@ -131,7 +131,9 @@ class _Run:
         chains, rng, points, statistics = self.chains, self._rng, [], []
         self.posterior = posterior = replace(self.posterior, fine=self.posterior.fine.redrawn(rng))
         chains.restart(posterior, chains.points)
-        jumps = thinning > 1 or chains.scales[posterior.first_species :].max() > _WIDEST_NORMAL
+        # With abundance the band is straightened already, and jumps seldom repay their cost.
+        is_slow = thinning >= (_LONG_RUN if posterior.model.options.by_abundance else 2)
+        jumps = is_slow or chains.scales[posterior.first_species :].max() > _WIDEST_NORMAL
         for _ in range(count):
             statistics.append(_advance(posterior, chains, thinning, jumps, rng))
             points.append(chains.points)

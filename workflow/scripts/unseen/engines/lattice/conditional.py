@@ -78,17 +78,20 @@ def _pick_nodes(
         slope, residual = normals[3, draw], normals[4, draw]
         for species in range(len(position)):
             record, total, count = position[species], 0.0, 0
+            step = steps_v[record] / residual
+            growth = math.exp(-step * step)
             for run in range(starts[record], starts[record + 1]):
                 offset = runs[run, 0] - centre
                 log_scale = runs[run, 2] - 0.5 * (offset / sd) ** 2
-                factor = factors[run, term[draw, species]] if factors.shape[1] else 1.0
-                for node in range(nodes):
-                    z = (
-                        runs[run, 1] + node * steps_v[record] - intercept - slope * offset
-                    ) / residual
-                    exponent = log_scale - 0.5 * z * z
-                    if exponent > -30:
-                        total += factor * runs[run, 3 + node] * math.exp(exponent)
+                z = (runs[run, 1] - intercept - slope * offset) / residual
+                kernel = ratio = 0.0
+                if log_scale - 0.5 * max(z, 0.0, -z - (nodes - 1) * step) ** 2 > -30:
+                    kernel = factors[run, term[draw, species]] if factors.shape[1] else 1.0
+                    kernel *= math.exp(log_scale - 0.5 * z * z)
+                    ratio = math.exp(-step * (z + step / 2))
+                for node in range(nodes):  # by the recurrence of `summing`
+                    total += runs[run, 3 + node] * kernel
+                    kernel, ratio = kernel * ratio, ratio * growth
                     running[count] = total
                     count += 1
             chosen = 0
