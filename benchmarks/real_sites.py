@@ -1,6 +1,6 @@
 """What site effects and a field do for real communities.
 
-    UNSEEN_DATA=... ./run python benchmarks/real_sites.py [check] [held-out] [no-field]
+    UNSEEN_DATA=... ./run python benchmarks/real_sites.py [check] [held-out] [no-field] [intervals]
 
 A census is visited as the target `communities` visits it. Chains are short, since no figure here
 rests on the tails of one fit.
@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
-from scipy.stats import norm
+from scipy.stats import norm, sem
 
+import unseen
 from harness import run_parts
 from real import DATA, busiest_season
 from studies.communities.community import RealCommunity
@@ -108,5 +109,26 @@ def no_field(draws: int = 100) -> None:
     report("simulated, with no field", scores)
 
 
+def intervals(draws: int = 8) -> None:
+    """How often site richness is held where sites differ, but abundance plays no part."""
+    rng = np.random.default_rng(1)
+    print("| Sites' sd in occupancy | In detection | The default | `--site-effects` |")
+    print("|--:|--:|--:|--:|")
+    for occupancy, detection in ((0, 0), (1, 0), (0, 0.5), (0, 1), (1, 1)):
+        sds = {"occupancy_site_sd": occupancy, "detection_site_sd": detection}
+        truth = SimulateOptions.from_mapping({"sites": 40, "visits": 4} | sds)
+        held = np.zeros((draws, 2))
+        for draw in range(draws):
+            simulation = simulate_community(truth, rng)
+            richness = simulation.present.sum(axis=0)
+            for at, options in enumerate([{}, {"site_effects": True}]):
+                fitted = unseen.fit(simulation.survey(), draws=200, chains=2, **options)
+                table = unseen.summarise(fitted, "site_richness")
+                held[draw, at] = np.mean((table.lower <= richness) & (richness <= table.upper))
+        shares = " | ".join(f"{each.mean():.0%} ± {sem(each):.0%}" for each in held.T)
+        print(f"| {occupancy} | {detection} | {shares} |", flush=True)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"check": check, "held-out": held_out, "no-field": no_field})
+    parts = {"check": check, "held-out": held_out, "no-field": no_field, "intervals": intervals}
+    run_parts(__doc__, parts)

@@ -57,7 +57,7 @@ def test_a_named_model_keeps_plain_occupancy(community):
 
 
 def test_one_visit_never_gets_abundances():
-    assert not unseen.fit(simulated(**TRUTH | {"visits": 1}), **QUICK).options.abundance_tables
+    assert not unseen.fit(simulated(**TRUTH | {"visits": 1}), **QUICK).options.species_by_second_fit
 
 
 @pytest.mark.parametrize(

@@ -319,8 +319,9 @@ properties:
     - royle-nichols-negbin
     type: string
   second_fit:
-    description: 'Take the tables from a second fit, with abundances. Given formulas, that is only for
-      sites that differ. Default: yes for repeat visits, unless a model is named.'
+    description: 'Take the tables from a second fit, with abundances unless the counts deny them. Given
+      formulas, that is only for sites that differ. Default: yes for repeat visits, unless a model is
+      named.'
     type: boolean
     default: false
   map:

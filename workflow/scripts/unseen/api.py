@@ -392,7 +392,7 @@ def draws(fit: Fit | Answer, table: str, **options: object) -> xr.DataArray:
     fit = fit_in(fit)
     found = draws_behind(fit, table, DerivedOptions.from_mapping(options))
     if found.attrs["fit"] != fit.model.title:
-        warn_of([*site_warnings(fit), *[NOT_JOINT] * (not fit.options.abundance_tables)])
+        warn_of([*site_warnings(fit), *[NOT_JOINT] * (not fit.options.species_by_second_fit)])
     return found
 
 

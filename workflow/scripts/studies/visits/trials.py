@@ -16,7 +16,7 @@ from studies.validation.study import CHAINS, chosen, stream_for
 from unseen.analysis.derived.quantities import derive
 from unseen.analysis.fitting import fit_survey
 from unseen.analysis.planning.records import NewRecords
-from unseen.analysis.site_fit import abundance_options
+from unseen.analysis.site_fit import options_of_tables, second_options
 from unseen.core.arrays import Booleans, Floats, Integers
 from unseen.core.survey import Survey
 from unseen.engines.conditional import Conditional
@@ -144,14 +144,17 @@ def _fits(
     headline = fit_survey(
         survey, FitOptions.from_mapping(effort | {"draws": 1000, "second_fit": True})
     )
-    default = FitOptions.from_mapping(abundance_options(headline).changed() | effort)
+    default = FitOptions.from_mapping(options_of_tables(headline).changed() | effort)
+    default = replace(default, observation=default.observation or PLAIN)
+    is_plain = second_options(headline) is None
     for name in chosen(options.models, MODELS, "visits: models"):
         started, fit = process_time(), headline
         wanted = replace(default, **MODELS[name])
         if name != PLAIN:
             fit = fit_survey(survey, wanted)
         about = {"converged": fit.diagnostics["converged"], "cpu_seconds": process_time() - started}
-        yield fit, about | {"model": name, "is_default": name != PLAIN and wanted == default}
+        is_default = name == PLAIN if is_plain else name != PLAIN and wanted == default
+        yield fit, about | {"model": name, "is_default": is_default}
 
 
 def next_visit(fit: Fit, rng: np.random.Generator) -> Floats:

@@ -2,12 +2,13 @@
 
 Total richness hardly depends on how detection varies among sites, so the first fit leaves that out
 and stays quick. The tables do depend on it, so they come from a model of abundance, which the
-target `visits` chose. With formulas they stay the first fit's, and so joint with its slopes, unless
-sites differ more than it allows. Those of single sites would then be too sure.
+target `visits` chose, unless the counts deny it. Then, and with formulas, they stay the first
+fit's, unless sites differ more than it allows. Those of single sites would be too sure.
 """
 
 from dataclasses import replace
 
+from unseen.analysis.checks.abundance import denies_abundance
 from unseen.analysis.checks.predictive import SITES_MISFIT, can_add_site_effects
 from unseen.analysis.derived.quantities import derive_what_can_be
 from unseen.analysis.derived.tables import COLUMNS, SITE_TABLES, Derived
@@ -34,26 +35,27 @@ def needs_site_effects(fit: Fit) -> bool:
 
 def second_options(fit: Fit) -> FitOptions | None:
     """Those of the second fit that `fit` needs, if it needs one."""
-    is_needed = fit.options.abundance_tables or needs_site_effects(fit)
-    return abundance_options(fit) if is_needed else None
+    is_needed = needs_site_effects(fit) or (
+        fit.options.species_by_second_fit and not denies_abundance(fit.survey)
+    )
+    return options_of_tables(fit) if is_needed else None
 
 
-def abundance_options(fit: Fit) -> FitOptions:
-    """Those of the model of the tables, with the formulas of `fit` and no more species."""
+def options_of_tables(fit: Fit) -> FitOptions:
+    """Those of a second fit, with the formulas of `fit` and no more species."""
     given = dict(fit.model.given) | {"model": fit.model.name, "folds": None, "second_fit": None}
     if not (fit.options.detected_only or fit.model.traits):  # These may rest on the species list.
         limits = (fit.estimates[name].upper for name in fit.model.counts[1:])
         most = min((*filter(None, limits), _MOST_TIMES_DETECTED * fit.survey.detected))
         given = {name: given.get(name) for name in _CARRIED_OVER}
         given |= {"model": "supercommunity", "supercommunity": int(most)}
-    return FitOptions.from_mapping(
-        given | {"observation": NEGBIN, "site_effects": needs_site_effects(fit)}
-    )
+    given["observation"] = None if denies_abundance(fit.survey) else NEGBIN
+    return FitOptions.from_mapping(given | {"site_effects": needs_site_effects(fit)})
 
 
 def second_tables(fit: Fit) -> tuple[str, ...]:
     """The derived tables, and their draws, that `fit` takes from any second fit."""
-    return (*SITE_TABLES, *("species", "intercepts") * fit.options.abundance_tables)
+    return (*SITE_TABLES, *("species", "intercepts") * fit.options.species_by_second_fit)
 
 
 def fit_of_sites(fit: Fit) -> Fit | ComputationError:

@@ -131,8 +131,9 @@ class FitOptions(Options):
     second_fit: bool = option(
         False,
         FLAG,
-        "Take the tables from a second fit, with abundances. Given formulas, that is only for "
-        "sites that differ. Default: yes for repeat visits, unless a model is named.",
+        "Take the tables from a second fit, with abundances unless the counts deny them. Given "
+        "formulas, that is only for sites that differ. Default: yes for repeat visits, unless a "
+        "model is named.",
     )
     map: bool = option(
         False,
@@ -221,8 +222,8 @@ class FitOptions(Options):
         return not (any(said) or self.preset.everywhere or self.chosen_method == "mle")
 
     @property
-    def abundance_tables(self) -> bool:
-        """Whether there is a second fit whatever the sites are like, for species' tables too."""
+    def species_by_second_fit(self) -> bool:
+        """Whether any second fit gives species' tables too, and so is wanted if sites are alike."""
         return self.second_fit and not (self.has_covariates or self.detected_only)
 
     @property

@@ -171,7 +171,7 @@ def plan_survey(fit: Fit, options: PlanOptions | None = None) -> Plan:
         for name, design in (("The cheapest design", aimed), ("Your design", asked))
         if design and (times := _effort(survey, design)) > _FAR
     )
-    warnings += tuple(site_warnings(fit)) * fit.options.abundance_tables
+    warnings += tuple(site_warnings(fit)) * fit.options.species_by_second_fit
     found = pd.DataFrame(grid), cheapest, largest, asked
     return Plan(fit, options, *found, precision, warnings, fit.lead)
 
@@ -220,7 +220,7 @@ class _Designer:
         self.most_sites = MOST_SITES * len(fit.survey.sites) if room is None else room
         self.most_visits = round(MOST_VISITS * float(fit.survey.visits.mean()))
         self.most_visits *= fit.model.repeat_visits
-        of_tables = fit_of_sites(fit) if fit.options.abundance_tables else fit
+        of_tables = fit_of_sites(fit) if fit.options.species_by_second_fit else fit
         self.records = NewRecords(of_tables, rng) if isinstance(of_tables, Fit) else None
 
     def cost(self, sites: int, visits: int) -> float:
