@@ -225,18 +225,19 @@ def methods_of_tables(results: SurveyResults) -> Iterator[str]:
     """Sentences on the leading fit's tables of sites, if it has any."""
     if not results.derived["draws"]:
         return
-    if results.lead.options.second_fit and denies_abundance(survey := results.lead.survey):
+    second, of_sites = second_fit(results.lead), "richness of single sites and their similarity"
+    survey, of_species = results.lead.survey, results.lead.options.species_by_second_fit
+    if (second or of_species) and denies_abundance(survey):
         yield (
             "Detection was not modelled by abundance (Royle and Nichols 2003), since plain "
             "occupancy fitted each species' own counts better, by "
             f"{support_for_occupancy(survey):.1f} units of log-likelihood in all."
         )
-    second, of_sites = second_fit(results.lead), "richness of single sites and their similarity"
     opening = "The accumulation curve (Dorazio et al. 2006) was derived from this model"
     if not second:
         yield f"{opening}, and so were the {of_sites} (Dice 1945)."
         return
-    model, of_species = second.model, results.lead.options.species_by_second_fit
+    model = second.model
     subject = "Species' occupancy and detection, forecasts of new records, and the"
     has = ["the same formulas"] * model.options.has_covariates
     has += [f"a supercommunity of {model.richness.most:,} species"] * model.preset.bounded
