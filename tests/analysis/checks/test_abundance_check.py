@@ -9,7 +9,7 @@ from scipy.special import expit
 from scipy.stats import binom, poisson
 
 import unseen
-from surveys import simulated
+from surveys import real_survey, simulated
 from unseen.analysis.checks.abundance import CLEAR, denies_abundance, support_for_occupancy
 from unseen.options.simulate import SimulateOptions
 from unseen.simulation.simulate import simulate_community
@@ -53,6 +53,12 @@ def test_the_support_is_that_of_each_species_own_peaks(truth):
 def test_two_visits_favour_neither(seed, observation):
     survey = simulated(visits=2, fewest_visits=1, observation=observation, seed=seed)
     assert abs(support_for_occupancy(survey)) < CLEAR / 10
+
+
+def test_the_arthropods_keep_abundances_since_their_sites_differ(real_data):
+    """Site effects alone forecast their held-out visits worst of all the models."""
+    survey = real_survey(real_data / "communities", "alaska-arthropods")
+    assert denies_abundance(survey) and not denies_abundance(survey, sites_differ=True)
 
 
 @pytest.mark.parametrize("site_sd", [0, 1.5])

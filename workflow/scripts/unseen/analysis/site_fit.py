@@ -33,10 +33,15 @@ def needs_site_effects(fit: Fit) -> bool:
     return fit.options.second_fit and misfits and can_add_site_effects(fit.model)
 
 
+def allows_abundance(fit: Fit) -> bool:
+    """Whether any second fit of `fit` has abundances."""
+    return not denies_abundance(fit.survey, needs_site_effects(fit))
+
+
 def second_options(fit: Fit) -> FitOptions | None:
     """Those of the second fit that `fit` needs, if it needs one."""
     is_needed = needs_site_effects(fit) or (
-        fit.options.species_by_second_fit and not denies_abundance(fit.survey)
+        fit.options.species_by_second_fit and allows_abundance(fit)
     )
     return options_of_tables(fit) if is_needed else None
 
@@ -49,7 +54,7 @@ def options_of_tables(fit: Fit) -> FitOptions:
         most = min((*filter(None, limits), _MOST_TIMES_DETECTED * fit.survey.detected))
         given = {name: given.get(name) for name in _CARRIED_OVER}
         given |= {"model": "supercommunity", "supercommunity": int(most)}
-    given["observation"] = None if denies_abundance(fit.survey) else NEGBIN
+    given["observation"] = NEGBIN if allows_abundance(fit) else None
     return FitOptions.from_mapping(given | {"site_effects": needs_site_effects(fit)})
 
 

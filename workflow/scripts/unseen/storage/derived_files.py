@@ -18,7 +18,7 @@ from unseen.storage.netcdf import write_netcdf
 
 _LABELS = (
     *("site", "other_site", "species", "other_species"),
-    *("stratum", "season", "quantity", "analysis", "term"),
+    *("stratum", "season", "quantity", "analysis", "term", "warning"),
 )
 _ABOUT = "derived.json"
 

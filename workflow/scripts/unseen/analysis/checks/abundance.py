@@ -16,16 +16,19 @@ from unseen.core.arrays import Floats, Integers
 from unseen.core.survey import Survey
 from unseen.model.observation_models import Occupancy, RoyleNichols
 
-# The usual mark of clear support, a difference of 4 in AIC. Short of it, abundance has the benefit
-# of the doubt, since real communities favour it.
-CLEAR = 2.0
+# The usual marks of clear and of decisive support: differences of 4 and 10 in AIC. Short of them,
+# abundance has the benefit of the doubt, since real communities favour it.
+CLEAR, DECISIVE = 2.0, 5.0
 _OCCUPANCY, _DETECTION = np.arange(-8, 4.6, 0.25), np.arange(-7, 4.1, 0.25)  # logits
 _COUNTS_AT_ONCE = 50
 
 
-def denies_abundance(survey: Survey) -> bool:
-    """Whether plain occupancy fits the counts of `survey` clearly better."""
-    return support_for_occupancy(survey) > CLEAR
+def denies_abundance(survey: Survey, sites_differ: bool = False) -> bool:
+    """Whether plain occupancy fits the counts of `survey` clearly better.
+
+    If `sites_differ` it must be decisive, since site effects alone forecast real surveys badly.
+    """
+    return support_for_occupancy(survey) > (DECISIVE if sites_differ else CLEAR)
 
 
 @lru_cache(maxsize=2)

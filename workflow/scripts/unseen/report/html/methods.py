@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import pandas as pd
 
 from unseen import __version__
-from unseen.analysis.checks.abundance import denies_abundance, support_for_occupancy
-from unseen.analysis.site_fit import second_fit
+from unseen.analysis.checks.abundance import support_for_occupancy
+from unseen.analysis.site_fit import allows_abundance, second_fit
 from unseen.core.words import counted
 from unseen.engines.fit import Fit
 from unseen.model.covariates.missing import MISSING
@@ -227,7 +227,7 @@ def methods_of_tables(results: SurveyResults) -> Iterator[str]:
         return
     second, of_sites = second_fit(results.lead), "richness of single sites and their similarity"
     survey, of_species = results.lead.survey, results.lead.options.species_by_second_fit
-    if (second or of_species) and denies_abundance(survey):
+    if (second or of_species) and not allows_abundance(results.lead):
         yield (
             "Detection was not modelled by abundance (Royle and Nichols 2003), since plain "
             "occupancy fitted each species' own counts better, by "
