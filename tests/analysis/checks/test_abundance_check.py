@@ -1,4 +1,4 @@
-"""Whether the counts deny abundance, and the tables that follow. The surveys are simulated."""
+"""Whether the counts deny abundance, and the tables that follow. Most surveys are simulated."""
 
 import numpy as np
 import pytest

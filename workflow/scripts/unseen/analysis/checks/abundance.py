@@ -41,21 +41,19 @@ def support_for_occupancy(survey: Survey) -> float:
     occupancy, detection = (each.ravel() for each in np.meshgrid(_OCCUPANCY, _DETECTION))
     once, twice = (-Occupancy().log_blank(occupancy, k * log_expit(-detection)) for k in (1, 2))
     individual = 2 - twice / once  # since those are λ·r and λ·r·(2 − r)
-    plain = _peak(survey, Occupancy(), occupancy, detection)
-    return plain - _peak(survey, RoyleNichols(), np.log(once / individual), logit(individual))
-
-
-def _peak(survey: Survey, observing: Occupancy, linear: Floats, detection: Floats) -> float:
-    """The sum of each species' highest log-likelihood among these pairs of predictors."""
     base = int(survey.visits.max()) + 1
     kinds, kind = np.unique(survey.visits * base + survey.counts, return_inverse=True)
     species = np.arange(survey.detected).repeat(len(survey.sites))
     tally = csr_array((np.ones(kind.size), (species, kind.ravel())))
-    logs = [
-        _log_chances(observing, linear, detection, *np.divmod(some, base))
-        for some in np.array_split(kinds, -(-len(kinds) // _COUNTS_AT_ONCE))
-    ]
-    return float((tally @ np.vstack(logs)).max(axis=1).sum())
+    batches = np.array_split(kinds, -(-len(kinds) // _COUNTS_AT_ONCE))
+
+    def peak(observing: Occupancy, linear: Floats, logits: Floats) -> float:
+        """The sum of each species' highest log-likelihood among these pairs of predictors."""
+        logs = [_log_chances(observing, linear, logits, *np.divmod(some, base)) for some in batches]
+        return float((tally @ np.vstack(logs)).max(axis=1).sum())
+
+    plain = peak(Occupancy(), occupancy, detection)
+    return plain - peak(RoyleNichols(), np.log(once / individual), logit(individual))
 
 
 def _log_chances(
